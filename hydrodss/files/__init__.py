@@ -1,0 +1,1 @@
+"""Workbooks and project files."""

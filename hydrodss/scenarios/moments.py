@@ -1,0 +1,102 @@
+"""Moment matching (Høyland, Kaut and Wallace, 2003), by least squares on the standardised values."""
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.progress import Monitor
+
+ATTEMPTS = 6
+MET = 1e-6  # the largest miss, in standardised moments and correlations, that ends the search
+MOMENT_WEIGHTS = np.array([3.0, 2.0, 1.0, 0.4])[:, None]  # higher powers move more for the same step
+
+
+def moments_of(values: Floats, probabilities: Floats) -> Floats:
+    """Rows of mean, SD, skewness and kurtosis, for variables in columns. The last two are NaN for a constant."""
+    z, mean, sd = _standardised(values, probabilities)
+    return np.array([mean, sd, probabilities @ z**3, probabilities @ z**4])
+
+
+def correlations_of(values: Floats, probabilities: Floats) -> Floats:
+    z = np.nan_to_num(_standardised(values, probabilities)[0])
+    correlation = z.T @ (probabilities[:, None] * z)
+    np.fill_diagonal(correlation, 1)
+    return correlation
+
+
+def _standardised(values: Floats, probabilities: Floats) -> tuple[Floats, Floats, Floats]:
+    mean = probabilities @ values
+    sd = np.sqrt(probabilities @ (values - mean) ** 2)
+    sd[sd <= 1e-12 * np.abs(mean)] = 0
+    return (values - mean) / np.where(sd > 0, sd, np.nan), mean, sd
+
+
+def nearest_correlation(matrix: Floats) -> Floats:
+    """The nearest matrix that can be a correlation matrix, by alternating projections (Higham, 2002)."""
+    nearest, correction = matrix.copy(), np.zeros_like(matrix)
+    for _ in range(200):
+        shifted = nearest - correction
+        values, vectors = np.linalg.eigh(shifted)
+        definite = (vectors * np.maximum(values, 1e-4)) @ vectors.T
+        correction, nearest = definite - shifted, definite.copy()
+        np.fill_diagonal(nearest, 1)
+        if np.abs(nearest - definite).max() < 1e-9:
+            break
+    scale = np.sqrt(np.diag(definite))
+    return definite / np.outer(scale, scale)
+
+
+def match(shape: Floats, floors: Floats, correlation: Floats, count: int, seed: int, monitor: Monitor) -> Floats:
+    """[scenario, variable] with mean 0, SD 1, the skewness and kurtosis in `shape`'s rows, and none under `floors`."""
+    size = len(floors)
+    wanted = np.vstack([np.zeros(size), np.ones(size), shape])
+    rng = np.random.default_rng(seed)
+    values, vectors = np.linalg.eigh(correlation)
+    root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    best, least = np.zeros((count, size)), np.inf
+    for attempt in range(ATTEMPTS if count > size else 1):
+        start = np.maximum(rng.standard_normal((count, size)) @ root, floors)
+        z, miss = _descend(start, wanted, floors, correlation, monitor, attempt / ATTEMPTS)
+        if miss < least:
+            best, least = z, miss
+        if least < MET:
+            break
+    if least >= MET:  # not everything can be met: each variable's own moments come before the correlations
+        best = _descend(best, wanted, floors, None, monitor, 1)[0]
+    for _ in range(100):  # and mean and SD before the rest
+        best = np.maximum((best - best.mean(axis=0)) / np.maximum(best.std(axis=0), 1e-12), floors)
+    return best
+
+
+def _misses(z: Floats, wanted: Floats, correlation: Floats | None) -> tuple[Floats, Floats]:
+    square = z * z
+    moments = np.array([z, square, square * z, square * square]).mean(axis=1) - wanted
+    if correlation is None:
+        return moments, np.zeros((z.shape[1], z.shape[1]))
+    apart = z.T @ z / len(z) - correlation
+    np.fill_diagonal(apart, 0)
+    return moments, apart
+
+
+def _descend(
+    start: Floats, wanted: Floats, floors: Floats, correlation: Floats | None, monitor: Monitor, done: float
+) -> tuple[Floats, float]:
+    from scipy.optimize import Bounds, minimize
+
+    def error(flat: Floats) -> tuple[float, Floats]:
+        z = flat.reshape(start.shape)
+        moments, apart = _misses(z, wanted, correlation)
+        a, b, c, d = MOMENT_WEIGHTS**2 * moments
+        gradient = a + z * (2 * b + z * (3 * c + z * 4 * d)) + z @ apart
+        return len(z) * (((MOMENT_WEIGHTS * moments) ** 2).sum() / 2 + (apart**2).sum() / 4), gradient.ravel()
+
+    found = minimize(
+        error,
+        start.ravel(),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=Bounds(np.tile(floors, len(start)), np.inf),
+        callback=lambda _: monitor.advance("Matching moments", done),
+        options={"maxiter": 3000, "ftol": 1e-20, "gtol": 1e-10},
+    )
+    z = found.x.reshape(start.shape)
+    return z, max(float(np.abs(miss).max()) for miss in _misses(z, wanted, correlation))

@@ -1,0 +1,71 @@
+"""Each step's outcomes, with their regimes and chances."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.scenarios.draws import Draws, draws_of
+from hydrodss.scenarios.generate import ScenarioSet
+from hydrodss.scenarios.regimes import Regimes
+from hydrodss.study.calendar import Step
+from hydrodss.study.problems import Place, Problems
+from hydrodss.study.series import Span, View
+from hydrodss.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """What may happen in one step. Arrays run over outcomes; scenarios that agree are one outcome."""
+
+    inflow: Floats  # [outcome, plant]
+    load: Floats
+    price: Floats  # [outcome, block]
+    regime: Ints
+    chance: Floats  # within its regime
+    transition: Floats  # [previous regime, regime]
+
+    @property
+    def weights(self) -> Floats:
+        """[previous regime, outcome]"""
+        return self.transition[:, self.regime] * self.chance
+
+
+def step_outcomes(
+    study: Study, scenarios: ScenarioSet, regimes: Regimes, steps: Sequence[Step], view: View, problems: Problems
+) -> list[Outcomes]:
+    span = Span(steps, view, problems)
+    draws = draws_of(study, scenarios, span)
+    regime, transitions = regimes.assign(draws, span)
+    expected = span.mean(span.daily(study.inflows))
+    outcomes = []
+    for t, step in enumerate(steps):
+        each = _outcomes(draws, t, regime[:, t], transitions[t], expected[t])
+        for empty in set(np.flatnonzero(transitions[t].any(axis=0))) - set(each.regime):
+            message = f"Regime {regimes.names[empty]} can occur in {step.label} but has no scenario then. Add one."
+            problems.error(Place("Scenarios"), message)
+        outcomes.append(each)
+    _check_probabilities(study, draws, steps, problems)
+    return outcomes
+
+
+def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: Floats) -> Outcomes:
+    plants, count = len(expected), len(transition)
+    weight = draws.probability[:, t]
+    table = np.column_stack([regime, draws.inflow[:, t], draws.load[:, t], draws.price[:, t]])[weight > 0]
+    if not len(table):
+        table = np.column_stack([np.arange(count), np.tile(expected, (count, 1)), np.ones((count, 1 + draws.price.shape[2]))])
+        weight = np.ones(count)
+    table, same = np.unique(table, axis=0, return_inverse=True)
+    chance, regime = np.bincount(same.ravel(), weight[weight > 0]), table[:, 0].astype(np.int64)
+    chance /= np.bincount(regime, chance)[regime]
+    return Outcomes(table[:, 1 : 1 + plants], table[:, 1 + plants], table[:, 2 + plants :], regime, chance, transition)
+
+
+def _check_probabilities(study: Study, draws: Draws, steps: Sequence[Step], problems: Problems) -> None:
+    if study.uncertainty.weighted and not study.uncertainty.regimes:
+        total = draws.probability.sum(axis=0)
+        for t in np.flatnonzero((total > 0) & (np.abs(total - 1) > 0.011))[:1]:
+            message = f"The probabilities in {steps[t].label} add up to {total[t]:.3g}. They are scaled to 1."
+            problems.warn(Place("Scenarios"), message)

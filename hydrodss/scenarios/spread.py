@@ -1,0 +1,70 @@
+"""The spread of a year's energy inflow: in the scenario-years, and as training sees it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodss.scenarios.draws import draws_of
+from hydrodss.scenarios.generate import ScenarioSet
+from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
+from hydrodss.scenarios.regimes import Regimes, energy_inflow
+from hydrodss.study.calendar import Period, Step, add_years, year_of_steps
+from hydrodss.study.problems import Problems
+from hydrodss.study.series import Span, View
+from hydrodss.study.study import Study
+
+LEAST_SHARE = 0.85
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Standard deviations, in GWh a year."""
+
+    data: float
+    model: float
+
+
+def scenario_year(study: Study, scenarios: ScenarioSet) -> Span:
+    """A normal year from Start's month or, if the study has none, the horizon's first year."""
+    first, period = study.steps[0].start.replace(day=1), study.steps[-1].period
+    year = Span(year_of_steps(first, period), View.NORMAL, Problems())
+    if np.isnan(year.daily(study.inflows)).any() or not draws_of(study, scenarios, year).probability.any() or period is Period.DAY:
+        return Span([step for step in study.steps if step.start < add_years(first, 1)], View.FORECAST, Problems())
+    return year
+
+
+def annual_spread(study: Study, scenarios: ScenarioSet, regimes: Regimes, problems: Problems) -> Spread:
+    year = scenario_year(study, scenarios)
+    totals = energy_inflow(study, draws_of(study, scenarios, year).inflow, year.steps).sum(axis=1)
+    data = float(np.sqrt(scenarios.probabilities @ (totals - scenarios.probabilities @ totals) ** 2))
+    outcomes = step_outcomes(study, scenarios, regimes, year.steps, year.view, Problems())
+    model = _model_sd(study, list(year.steps), outcomes)
+    if model < LEAST_SHARE * data and len(year.days) >= 365:
+        count = len(regimes.names)
+        remedy = (
+            "List regimes that last longer."
+            if study.uncertainty.regimes
+            else f"Set Regime count to {5 if count < 5 else count + 2} so that they last."
+        )
+        problems.warn(
+            study.settings.place("Regime count"),
+            f"In training, a year's inflow varies only {model / data:.0%} as much as in the scenarios: droughts end "
+            f"too soon, so water is valued too low in dry years. {remedy}",
+        )
+    return Spread(data, model)
+
+
+def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> float:
+    """Exact, by carrying each regime's chance and its first two moments of the running total through the year."""
+    count = len(outcomes[0].transition)
+    yearly = np.linalg.multi_dot([np.eye(count), *(each.transition for each in outcomes)])
+    chance = np.full(count, 1 / count) @ np.linalg.matrix_power(yearly, 64)
+    first, second = np.zeros((2, count))
+    for step, each in zip(steps, outcomes, strict=True):
+        energy = energy_inflow(study, each.inflow[:, None], [step])[:, 0]
+        energy -= chance @ each.weights @ energy
+        p, m1, m2 = np.array([chance, first, second]) @ each.weights
+        chance, first, second = (
+            np.bincount(each.regime, moment, count) for moment in (p, m1 + p * energy, m2 + 2 * m1 * energy + p * energy**2)
+        )
+    return float(np.sqrt(max(second.sum() - first.sum() ** 2, 0)))

@@ -1,0 +1,1 @@
+"""What the user described: the sheets, their units and calendar, the checks, and each step's figures."""

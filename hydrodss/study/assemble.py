@@ -1,0 +1,132 @@
+"""From a workbook, and perhaps a forecast, to a checked study."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from hydrodss.study import checks, sheets
+from hydrodss.study.blocks import read_blocks
+from hydrodss.study.book import Book
+from hydrodss.study.calendar import Days, Step
+from hydrodss.study.figures import span_figures
+from hydrodss.study.history import read_history
+from hydrodss.study.inflows import read_inflows
+from hydrodss.study.limit_kinds import GUIDE
+from hydrodss.study.limits import read_limits, read_outages
+from hydrodss.study.plant_tables import storage_at, storage_in
+from hydrodss.study.plants import read_plants, starting_at
+from hydrodss.study.power import read_power_system
+from hydrodss.study.problems import Place
+from hydrodss.study.reading import Change, Reading
+from hydrodss.study.rows import Row
+from hydrodss.study.series import Span, View
+from hydrodss.study.study import Study
+from hydrodss.study.uncertainty import read_uncertainty
+from hydrodss.study.waterways import read_pumps, read_waterways
+
+
+def read_study(book: Book, forecast: Book | None = None) -> Study:
+    """Raises InputError with every problem found."""
+    reading = Reading(book, forecast)
+    problems = reading.problems
+    study = _read_sheets(reading)
+    checks.check_routes(study, problems)
+    if study.steps and study.plants:
+        span = Span(study.steps, View.FORECAST, problems)
+        study = replace(study, imbalance_cost=study.settings.imbalance_cost or _default_imbalance_cost(study, span))
+        figures = span_figures(study, span)
+        checks.check_end_values(study, problems)
+        checks.check_pumps(study, problems)
+        checks.check_ranges(study, span, figures)
+        checks.check_guides(study, span, figures)
+        checks.check_magnitudes(study, figures, problems)
+        checks.check_bounded(study, figures, [np.ones((1, len(study.blocks.names)))] * len(figures), problems)
+    problems.raise_errors()
+    return replace(study, warnings=problems.sorted())
+
+
+def _read_sheets(reading: Reading) -> Study:
+    blocks, plants = read_blocks(reading), read_plants(reading)
+    start = reading.rows(sheets.START)
+    steps = _steps_from(start, reading)
+    reading.steps = (*reading.settings.steps, *steps[:1])
+    waterways, pumps = read_waterways(reading), read_pumps(reading)
+    history, uncertainty = read_history(reading), read_uncertainty(reading, plants)
+    fed = {to for plant in plants for to in (plant.flows_to, plant.spills_to)}
+    fed |= {waterway.target for waterway in waterways} | {pump.target for pump in pumps}
+    stations = [(plant.area, plant.row.place("Area")) for plant in plants if plant.area or plant.max_generation > 0]
+    study = Study(
+        book=reading.books[False],
+        forecast=reading.books.get(True),
+        settings=reading.settings,
+        steps=steps,
+        blocks=blocks,
+        plants=plants,
+        waterways=waterways,
+        pumps=pumps,
+        limits=read_limits(reading, plants),
+        outages=read_outages(reading, plants),
+        inflows=read_inflows(reading, plants, fed, history, uncertainty),
+        history=history,
+        power=read_power_system(reading, stations + [(pump.area, pump.place) for pump in pumps]),
+        uncertainty=uncertainty,
+        changes=(),
+    )
+    if start and steps:
+        study = _with_start(study, start, reading)
+    for currency, place in reading.reader.currencies.items():
+        if currency.casefold() not in ("$", reading.settings.currency.casefold()):
+            message = f"This is in {currency} but the study's Currency is {reading.settings.currency}."
+            reading.problems.warn(place, f"{message} Nothing is converted: give all money in one currency.")
+    if study.forecast and not reading.changes and not reading.problems.sheets_in_error():
+        message = "This forecast changes nothing in the study. Check the names of its sheets, and its dates."
+        reading.problems.error(Place(study.forecast.name, in_forecast=True), message)
+    return replace(study, changes=tuple(reading.changes))
+
+
+def _steps_from(start: list[Row], reading: Reading) -> tuple[Step, ...]:
+    steps = reading.settings.steps
+    if not start or not steps:
+        return steps
+    day: date = reading.constant(start, "Date")
+    if not steps[0].start <= day < steps[-1].end:
+        message = f"{day} lies outside the study's horizon, {steps[0].start} up to {steps[-1].end}. Correct either."
+        reading.problems.error(start[0].place("Date"), message)
+        return steps
+    first, *rest = [step for step in steps if step.end > day]
+    return (replace(first, start=day), *rest)
+
+
+def _with_start(study: Study, rows: list[Row], reading: Reading) -> Study:
+    """The study from the forecast's storages. A guided plant that is not listed starts on its guide."""
+    problems, plants, day = reading.problems, list(study.plants), study.steps[0].start
+    for limit in study.limits if day > study.settings.steps[0].start else ():
+        if limit.kind is GUIDE:
+            guide = limit.series.daily(Days(date.fromordinal(day.toordinal() - 1), day))[0, 0]
+            plants[limit.owner] = plants[limit.owner] if np.isnan(guide) else replace(plants[limit.owner], start_storage=guide)
+    listed = {reading.reader.names["plant"].index(row["Plant"]): row for row in rows}
+    for p, row in listed.items():
+        plant, place = study.plants[p], row.place("Level" if row["Storage"] is None else "Storage")
+        storage = storage_in(row, "Storage", plant.levels, problems)
+        if (storage is None) == (row["Level"] is None):
+            problems.error(place, f"Give {plant.name}'s Storage or its Level: one of the two.")
+            continue
+        storage = storage_at(row["Level"], plant.levels, place, problems) if storage is None else storage
+        plants[p] = starting_at(plant, storage, place, problems)
+        reading.changes.append(Change(place, f"{plant.name}, Start storage", str(day), plant.start_storage, storage))
+    for p in [p for p in study.reservoirs if p not in listed]:
+        message = f"{plants[p].name} is missing. Start must list every storage reservoir: add a row for it."
+        problems.error(rows[-1].place("Plant"), message)
+    return replace(study, plants=tuple(plants))
+
+
+def _default_imbalance_cost(study: Study, span: Span) -> float:
+    power = study.power
+    costs = [
+        *(span.daily(market.price) for market in power.markets),
+        *(span.daily(thermal.series)[:, 2] for thermal in power.thermals),
+        *(span.daily(line.series)[:, 1] for line in power.lines),
+        np.array([tranche.cost for tranche in power.tranches]),
+    ]
+    return 10 * max(float(np.nanmax(np.abs(cost), initial=0)) for cost in costs) or 1000.0

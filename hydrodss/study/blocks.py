@@ -1,0 +1,82 @@
+"""The blocks that a step is cut into, from Hours or from Calendar."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.study import sheets
+from hydrodss.study.calendar import Days
+from hydrodss.study.cells import is_blank
+from hydrodss.study.headers import USERS_COLUMNS, header_row, meanings, split_unit
+from hydrodss.study.problems import Place, fold
+from hydrodss.study.reading import Reading
+from hydrodss.study.rows import Row
+from hydrodss.study.series import Series, Span
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    names: tuple[str, ...]
+    hours: Series | None
+    weekday_shares: Floats  # [weekday, block]; used without Hours
+
+    def _shares(self, days: Days, hours: Floats | None) -> Floats:
+        if hours is None:
+            return self.weekday_shares[days.weekday]
+        total = hours.sum(axis=1, keepdims=True)
+        return hours / np.where(total > 0, total, np.nan)
+
+    def shares_between(self, start: date, end: date) -> Floats:
+        days = Days(start, end)
+        daily = self._shares(days, self.hours.daily(days) if self.hours else None)
+        known = daily[~np.isnan(daily).any(axis=1)]
+        return known.mean(axis=0) if len(known) else np.ones(len(self.names))
+
+    def daily_shares(self, span: Span) -> Floats:
+        return self._shares(span.days, span.covering(self.hours) if self.hours else None)
+
+
+def read_blocks(reading: Reading) -> Blocks:
+    calendar = reading.rows(sheets.CALENDAR)
+    named = _names_in_hours(reading)
+    names = named or list({fold(row["Block"]): row["Block"] for row in calendar}.values()) or ["All"]
+    reading.reader.names["block"] = names
+    rows = reading.rows(sheets.HOURS)
+    for row in rows:
+        if not row.start.in_forecast and row.spread("block", len(names)).sum() == 0:
+            reading.problems.error(row.start, "This row has no hours in any block. Fill them in.")
+    hours = reading.series(rows, sheets.HOURS, reading.spread("block")) if rows else None
+    shares = _calendar_shares(calendar, names, reading) if calendar else np.full((7, len(names)), 1 / len(names))
+    if named and not rows and not calendar:
+        reading.problems.error(Place("Hours"), "This sheet names blocks but gives no hours. Add a row, or remove it.")
+    blocks = Blocks(tuple(names), hours, shares)
+    reading.shares = blocks.shares_between
+    return blocks
+
+
+def _names_in_hours(reading: Reading) -> list[str]:
+    book = reading.books[False]
+    grid = book.sheets.get(book.title_of(sheets.HOURS.name) or "", ())
+    top = header_row(grid, meanings(sheets.HOURS, {}))
+    if top is None:
+        return []
+    names = [split_unit(cell)[0] for cell in grid[top] if not is_blank(cell)]
+    return list({fold(name): name for name in names if fold(name) not in {"when", *USERS_COLUMNS}}.values())
+
+
+def _calendar_shares(rows: list[Row], names: list[str], reading: Reading) -> Floats:
+    block = np.full((7, 24), -1)
+    position = {fold(name): n for n, name in enumerate(names)}
+    for row in reversed(rows):
+        first, last = row["From hour"], row["To hour"]
+        hours = np.arange(first, last if last > first else last + 24) % 24
+        if fold(row["Block"]) not in position:
+            reading.problems.error(row.place("Block"), f"Hours has no block '{row['Block']}'. Use the same names.")
+        block[np.ix_(sorted(row["Days"] or range(7)), hours)] = position.get(fold(row["Block"]), 0)
+    if (block < 0).any():
+        day, hour = np.argwhere(block < 0)[0]
+        weekday = date.fromordinal(int(day) + 1).strftime("%A")
+        reading.problems.error(rows[-1].start, f"No row covers {weekday} from {hour}:00. Add a last row for all hours.")
+    return np.stack([(block == n).mean(axis=1) for n in range(len(names))], axis=1)

@@ -1,0 +1,46 @@
+"""A workbook's cells as the user typed them, apart from any file format."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+
+from hydrodss.study.problems import fold
+
+Cell = str | float | date | None
+Grid = tuple[tuple[Cell, ...], ...]
+
+NO_RESULT = "#NO RESULT"  # stands for a formula that was saved without its result
+NOTES = "Notes"
+
+
+@dataclass(frozen=True)
+class Book:
+    """Sheets by title. A cell keeps its position, so that a problem can name it."""
+
+    name: str = ""
+    sheets: Mapping[str, Grid] = field(default_factory=dict)
+
+    def title_of(self, sheet: str) -> str | None:
+        return next((title for title in self.sheets if fold(title) == fold(sheet)), None)
+
+    def with_cell(self, title: str, row: int, column: int, cell: Cell) -> "Book":
+        rows = list(self.sheets.get(title, ()))
+        rows += [()] * (row + 1 - len(rows))
+        cells = [*rows[row], *[None] * (column + 1 - len(rows[row]))]
+        cells[column] = cell
+        rows[row] = tuple(cells)
+        return replace(self, sheets={**self.sheets, title: tuple(rows)})
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes when a cell outside Notes does. Results keep it, to know when they are out of date."""
+        digest = hashlib.sha256()
+        for title in sorted(self.sheets):
+            if fold(title) != fold(NOTES):
+                for number, row in enumerate(self.sheets[title]):
+                    filled = [f"{column}={cell}" for column, cell in enumerate(row) if cell is not None]
+                    if filled:
+                        digest.update("\0".join([title, str(number), *filled, ""]).encode(errors="replace"))
+        return digest.hexdigest()

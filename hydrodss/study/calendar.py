@@ -1,0 +1,253 @@
+"""Steps, days and the periods that a When cell names."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from enum import Enum
+from itertools import pairwise
+
+import numpy as np
+
+from hydrodss.arrays import Flags, Floats, Ints
+
+MONTH_NAMES = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+MONTHS = tuple(name[:3] for name in MONTH_NAMES)
+MOST_STEPS = 5_000
+FIRST_YEAR, LAST_YEAR = 1800, 2500
+
+
+class Period(Enum):
+    ALWAYS = "always"
+    MONTH = "month"
+    WEEK = "week"
+    DAY = "day"
+
+
+@dataclass(frozen=True)
+class When:
+    """Always, a run of months or weeks in every year, or a run of dates (as ordinals). Both ends count."""
+
+    period: Period = Period.ALWAYS
+    first: int = 0
+    last: int = 0
+
+    @classmethod
+    def between(cls, start: date, end: date) -> "When":
+        """From `start` up to, but without, `end`."""
+        return cls(Period.DAY, start.toordinal(), end.toordinal() - 1)
+
+    @property
+    def dated(self) -> bool:
+        return self.period is Period.DAY
+
+    @property
+    def rank(self) -> int:
+        """The more specific, the higher."""
+        return 2 if self.dated else int(self.period is not Period.ALWAYS)
+
+    def __str__(self) -> str:
+        if self.period is Period.ALWAYS:
+            return ""
+        return " to ".join(map(self._name, dict.fromkeys([self.first, self.last])))
+
+    def _name(self, number: int) -> str:
+        if self.dated:
+            return date.fromordinal(number).isoformat()
+        return MONTHS[number - 1] if self.period is Period.MONTH else f"W{number:02}"
+
+
+ALWAYS = When()
+
+
+@dataclass(frozen=True)
+class Step:
+    start: date
+    end: date  # the next step's start
+    period: Period
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days
+
+    @property
+    def label(self) -> str:
+        month = f"{MONTHS[self.start.month - 1]} {self.start.year}"
+        return month if self.period is Period.MONTH and self.start.day == 1 else f"{self.start.day} {month}"
+
+
+def next_month(day: date) -> date:
+    return date(day.year + day.month // 12, day.month % 12 + 1, 1)
+
+
+def add_years(day: date, years: int) -> date:
+    return date(day.year + years, day.month, 1) + timedelta(day.day - 1)
+
+
+def _begins_numbered_week(day: date) -> bool:
+    weeks, rest = divmod(day.timetuple().tm_yday - 1, 7)
+    return rest == 0 and weeks < 52
+
+
+def _numbered_week_end(day: date) -> date:
+    new_year = date(day.year + 1, 1, 1)
+    return new_year if (new_year - day).days < 14 else day + timedelta(7)
+
+
+def run_of_steps(start: date, count: int, period: Period) -> list[Step]:
+    """Weeks follow W01 to W52 if the first begins on one of those; otherwise each has seven days."""
+    numbered = _begins_numbered_week(start)
+    steps = []
+    for _ in range(count):
+        if period is Period.MONTH:
+            end = next_month(start)
+        elif period is Period.WEEK:
+            end = _numbered_week_end(start) if numbered else start + timedelta(7)
+        else:
+            end = start + timedelta(1)
+        steps.append(Step(start, end, period))
+        start = end
+    return steps
+
+
+def horizon_steps(start: date, horizon: str) -> tuple[Step, ...]:
+    """The steps of a Horizon such as `4 weeks, 11 months`, or ValueError with advice."""
+    steps: list[Step] = []
+    for part in re.split(r"[,;+]|\band\b", horizon.casefold()):
+        match = re.fullmatch(r"\s*0*([1-9][0-9]{0,8})\s*(day|week|month|year)s?\s*", part)
+        if not match:
+            raise ValueError(f"'{horizon}' is not a horizon. Write it like '36 months' or '4 weeks, 11 months'.")
+        count, period = (int(match[1]) * 12, "month") if match[2] == "year" else (int(match[1]), match[2])
+        if len(steps) + count > MOST_STEPS:
+            raise ValueError(f"A study has at most {MOST_STEPS:,} steps. Shorten it, or use longer steps.")
+        steps += run_of_steps(steps[-1].end if steps else start, count, Period(period))
+    return tuple(steps)
+
+
+def year_of_steps(start: date, period: Period) -> tuple[Step, ...]:
+    """One year from that day of the year, moved to a year without 29 February so that it has 365 days."""
+    if (start.month, start.day) == (2, 29):
+        start += timedelta(1)
+    while (add_years(start, 1) - start).days != 365:
+        start = add_years(start, 1)
+    steps = run_of_steps(start, {Period.MONTH: 12, Period.WEEK: 52, Period.DAY: 365}[period], period)
+    return (*steps[:-1], Step(steps[-1].start, add_years(start, 1), period))
+
+
+class Days:
+    """Every day from `start` up to `end`. Figures are laid out by day, then averaged over steps."""
+
+    def __init__(self, start: date, end: date) -> None:
+        self.start, self.end = start, end
+        day = np.arange(np.datetime64(start), np.datetime64(end))
+        month, year = day.astype("datetime64[M]"), day.astype("datetime64[Y]")
+        self.ordinal: Ints = np.arange(start.toordinal(), end.toordinal())
+        self.month: Ints = month.astype(np.int64) % 12 + 1
+        self.day: Ints = (day - month).astype(np.int64) + 1
+        in_year = (day - year).astype(np.int64)
+        self.week: Ints = np.minimum(in_year // 7, 51) + 1
+        self.weekday: Ints = (self.ordinal - 1) % 7
+        month_days = ((month + 1).astype("datetime64[D]") - month).astype(np.int64)
+        year_days = ((year + 1).astype("datetime64[D]") - year).astype(np.int64)
+        self._periods = {
+            Period.MONTH: (self.ordinal - self.day + 1, month_days),
+            Period.WEEK: (self.ordinal - in_year + 7 * (self.week - 1), np.where(self.week == 52, year_days - 357, 7)),
+        }
+        self._covered: dict[When, Ints] = {}
+
+    @classmethod
+    def of(cls, steps: Sequence[Step]) -> "Days":
+        return cls(steps[0].start, steps[-1].end)
+
+    def __len__(self) -> int:
+        return len(self.ordinal)
+
+    def covered(self, when: When) -> Ints:
+        """Positions of the days that `when` names."""
+        if when.dated:
+            first = self.start.toordinal()
+            return np.arange(max(when.first - first, 0), min(when.last + 1 - first, len(self)))
+        if when not in self._covered:
+            self._covered[when] = np.flatnonzero(self._within(when))
+        return self._covered[when]
+
+    def _within(self, when: When) -> Flags:
+        if when.period is Period.ALWAYS:
+            return np.ones(len(self), bool)
+        number = self.month if when.period is Period.MONTH else self.week
+        after, before = number >= when.first, number <= when.last
+        return after & before if when.first <= when.last else after | before
+
+    def periods(self, when: When) -> tuple[Ints, Ints]:
+        """For each day that `when` covers: the first day (an ordinal) and the length of its whole period."""
+        days = self.covered(when)
+        if when.dated:
+            return np.full(len(days), when.first), np.full(len(days), when.last - when.first + 1)
+        first, length = self._periods[when.period]
+        return first[days], length[days]
+
+
+def step_means(daily: Floats, steps: Sequence[Step]) -> Floats:
+    """Each step's mean of figures that have one row per day."""
+    days = np.array([step.days for step in steps])
+    sums = np.add.reduceat(daily, np.cumsum(days) - days, axis=0)
+    return sums / days.reshape(-1, *[1] * (daily.ndim - 1))
+
+
+def step_of(day: date, steps: Sequence[Step]) -> Step | None:
+    return next((step for step in steps if step.start <= day < step.end), None)
+
+
+def _month_later(day: date) -> date | None:
+    return next_month(day).replace(day=day.day) if day.day <= 28 else None
+
+
+def _end(day: date, period: Period | None) -> date | None:
+    if period is None:
+        return None
+    return _month_later(day) if period is Period.MONTH else day + timedelta(7 if period is Period.WEEK else 1)
+
+
+def _spacing(day: date, following: date) -> Period | None:
+    if _begins_numbered_week(day) and following == _numbered_week_end(day):
+        return Period.WEEK
+    return next((period for period in (Period.DAY, Period.WEEK, Period.MONTH) if _end(day, period) == following), None)
+
+
+def _common_spacing(dates: Sequence[date]) -> Period | None:
+    gaps = [(later - earlier).days for earlier, later in pairwise(dates)]
+    if not gaps:
+        return None
+    if all(day.day == 1 for day in dates):
+        return Period.MONTH
+    if all(gap % 7 == 0 for gap in gaps) or all(map(_begins_numbered_week, dates)):
+        return Period.WEEK
+    return Period.DAY if min(gaps) == 1 else None
+
+
+def period_ends(dates: Sequence[date], steps: Sequence[Step]) -> dict[date, date | None]:
+    """Where the period that starts on each date ends, as the dates' spacing shows; None where it does not."""
+    dates = sorted(set(dates))
+    starting = {step.start: step for step in steps}
+    common, numbered = _common_spacing(dates), all(map(_begins_numbered_week, dates))
+    ends: dict[date, date | None] = {}
+    period, by_step = None, False
+    for day, following in zip(dates, [*dates[1:], None], strict=False):
+        step = starting.get(day)
+        spacing = _spacing(day, following) if following else None
+        if spacing or (step and step.end == following):
+            period, by_step = spacing, step is not None and step.end == following
+            ends[day] = following
+            continue
+        # The last date, or one before a gap, is like those before it.
+        if step and (by_step or not (period or common)):
+            end: date | None = step.end
+        elif (period or common) is Period.WEEK and numbered:
+            end = _numbered_week_end(day)
+        else:
+            end = _end(day, period or common)
+        ends[day] = min(end, following) if end and following else end
+    return ends

@@ -1,0 +1,148 @@
+"""Each step's figures: everything that the dispatch needs and that is known in advance."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.study.calendar import Step
+from hydrodss.study.limit_kinds import AVAILABILITY, GUIDE, MAX_GENERATION, MIN_OUTFLOW, Measure
+from hydrodss.study.plants import cascade
+from hydrodss.study.problems import Problems
+from hydrodss.study.series import Series, Span, View
+from hydrodss.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """Arrays run over plants, areas, markets, thermal plants, lines, waterways or soft limits; blocks come last."""
+
+    days: float
+    discount: float
+    hours: Floats
+    inflow: Floats  # expected
+    availability: Floats
+    capacity: Floats  # MW, before availability and reserve
+    guide: Floats  # NaN for a plant without one
+    waterway_max: Floats
+    load: Floats
+    other_supply: Floats
+    thermal_min: Floats
+    thermal_max: Floats
+    thermal_cost: Floats
+    line_max: Floats
+    line_cost: Floats
+    line_loss: Floats  # a share
+    price: Floats
+    import_limit: Floats
+    export_limit: Floats
+    forward_min: Floats
+    forward_max: Floats
+    limit: Floats  # infinite where it does not apply
+    penalty: Floats
+    limit_share: Floats  # of the step, for which a miss counts
+    missing_water_price: float
+
+
+def step_figures(study: Study, steps: Sequence[Step], view: View = View.FORECAST) -> list[Figures]:
+    """Raises InputError if the sheets leave one of the steps uncovered."""
+    span = Span(steps, view, Problems())
+    figures = span_figures(study, span)
+    span.problems.raise_errors()
+    return figures
+
+
+def span_figures(study: Study, span: Span) -> list[Figures]:
+    power, blocks = study.power, len(study.blocks.names)
+    days = np.array([float(step.days) for step in span.steps])
+    shares = study.blocks.daily_shares(span)
+    thermal = _stacked((span.means(thermal.series) for thermal in power.thermals), span, 3)
+    line = _stacked((span.means(line.series) for line in power.lines), span, 3)
+
+    def by_block(series: Iterable[Series]) -> Floats:
+        return _stacked(map(span.means, series), span, blocks)
+
+    columns = {
+        "days": days,
+        "discount": (1 + study.settings.discount_rate) ** (-days / 365),
+        "hours": span.mean(shares) * 24 * days[:, None],
+        "inflow": span.means(study.inflows),
+        "waterway_max": _stacked((span.means(waterway.capacity) for waterway in study.waterways), span, 1)[..., 0],
+        "load": by_block(area.load for area in power.areas),
+        "other_supply": by_block(area.other_supply for area in power.areas),
+        "thermal_min": thermal[..., 0],
+        "thermal_max": thermal[..., 1],
+        "thermal_cost": thermal[..., 2],
+        "line_max": line[..., 0],
+        "line_cost": line[..., 1],
+        "line_loss": line[..., 2] / 100,
+        **{
+            name: by_block(getattr(market, name) for market in power.markets)
+            for name in ("price", "import_limit", "export_limit", "forward_min", "forward_max")
+        },
+        **_capacities(study, span),
+        **_soft_limits(study, span),
+    }
+    return [Figures(**{name: column[t] for name, column in columns.items()}) for t in range(len(days))]
+
+
+def _stacked(means: Iterable[Floats], span: Span, width: int) -> Floats:
+    each = list(means)
+    return np.stack(each, axis=1) if each else np.zeros((len(span.steps), 0, width))
+
+
+def _capacities(study: Study, span: Span) -> dict[str, Floats]:
+    rated = np.array([plant.max_generation for plant in study.plants])
+    availability = np.ones((len(span.days), len(rated)))
+    capacity = availability * rated
+    for limit in study.limits:
+        if limit.kind is AVAILABILITY:
+            availability[:, limit.owner] = np.fmin(span.daily(limit.series)[:, 0] / 100, 1)
+        elif limit.kind is MAX_GENERATION:
+            capacity[:, limit.owner] = np.fmin(span.daily(limit.series)[:, 0], rated[limit.owner])
+    for outage in study.outages if span.view is not View.NORMAL else ():
+        if outage.mw > 0 and rated[outage.plant] > 0:
+            availability[span.days.covered(outage.when), outage.plant] -= outage.mw / rated[outage.plant]
+    return {"availability": span.mean(np.maximum(availability, 0)), "capacity": span.mean(capacity)}
+
+
+def most_water_is_worth(study: Study) -> float:
+    """The most that a cms-d can be worth as energy. Blank penalties are multiples of it, so they suit any currency."""
+    return 24 * study.imbalance_cost * (float(study.full_cascade_hk.max(initial=0)) or 1.0)
+
+
+def outflow_penalties(study: Study, penalty: Floats, plant: int) -> Floats:
+    """The Min outflow penalties at and below a plant. `penalty` has soft limits on its last axis."""
+    below = set(cascade(study.plants, plant))
+    return penalty @ np.array([limit.kind is MIN_OUTFLOW and limit.owner in below for limit in study.soft_limits])
+
+
+def _soft_limits(study: Study, span: Span) -> dict[str, Floats]:
+    worth, limits = most_water_is_worth(study), study.soft_limits
+    value, penalty, share = np.zeros((3, len(span.steps), len(limits)))
+    guide = np.full((len(span.steps), len(study.plants)), np.nan)
+    of_energy = np.array([limit.kind.measure is Measure.GENERATION for limit in limits], bool)
+    # Guides come last, since their blank penalty builds on the others.
+    for n, limit in sorted(enumerate(limits), key=lambda pair: pair[1].kind is GUIDE):
+        blank = np.full(len(span.steps), 2 * (study.imbalance_cost if of_energy[n] else worth))
+        if limit.kind is GUIDE:
+            blank += outflow_penalties(study, penalty, limit.owner)
+        value[:, n], penalty[:, n], share[:, n] = limit.by_step(span, blank)
+        if limit.kind is GUIDE:
+            guide[:, limit.owner] = value[:, n]
+    per_water = penalty @ np.where(of_energy, worth / study.imbalance_cost, 1.0)
+    dearest = max([worth, *(plant.spill_cost for plant in study.plants)])
+    return {
+        "limit": value,
+        "penalty": penalty,
+        "limit_share": share,
+        "guide": guide,
+        "missing_water_price": 2 * (dearest + per_water),
+    }
+
+
+def guided_starts(study: Study, figures: Sequence[Figures], first: Floats) -> Floats:
+    """[step, plant]: training starts a guided plant on the previous step's guide. Other plants keep `first`."""
+    guides = np.array([first, *(step.guide for step in figures[:-1])])
+    return np.where(np.isnan(guides), study.start_storage, guides)

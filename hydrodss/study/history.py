@@ -1,0 +1,72 @@
+"""The Inflow history sheet."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.study import sheets
+from hydrodss.study.calendar import Days, Period, Step, add_years, period_ends, run_of_steps, step_means
+from hydrodss.study.problems import Place
+from hydrodss.study.reading import Reading
+from hydrodss.study.units import Basis
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    start: date
+    flows: Floats  # [day, plant]; NaN where there is no record
+    period: Period  # the finest When that the records support
+
+    @property
+    def end(self) -> date:
+        return date.fromordinal(self.start.toordinal() + len(self.flows))
+
+    @property
+    def plants(self) -> list[int]:
+        return [int(p) for p in np.flatnonzero(~np.isnan(self.flows).all(axis=0))]
+
+    def means(self, steps: list[Step]) -> Floats:
+        """[step, plant]; NaN unless the record covers the whole step."""
+        offsets = Days.of(steps).ordinal - self.start.toordinal()
+        inside = (offsets >= 0) & (offsets < len(self.flows))
+        return step_means(np.where(inside[:, None], self.flows[offsets * inside], np.nan), steps)
+
+    def years(self, first_month: int, period: Period) -> tuple[list[int], list[int], Floats]:
+        """Years that begin in that month, the numbers of their months or weeks, and means [year, period, plant]."""
+        count = 12 if period is Period.MONTH else 52
+        first = first_month - 1 if period is Period.MONTH else (date(2001, first_month, 1) - date(2001, 1, 1)).days // 7
+        years = list(range(self.start.year - 1, self.end.year + 1))
+        steps = run_of_steps(date(years[0], 1, 1), count * (len(years) + 1), period)[first:][: count * len(years)]
+        numbers = [(first + n) % count + 1 for n in range(count)]
+        return years, numbers, self.means(steps).reshape(len(years), count, -1)
+
+    def latest_year(self, before: date) -> list[Step]:
+        """The twelve months up to the last that has a full record before that day; none if that is over a year ago."""
+        months = run_of_steps(add_years(before.replace(day=1), -2), 24, Period.MONTH)
+        complete = np.flatnonzero(~np.isnan(self.means(months)[:, self.plants]).any(axis=1))
+        return months[complete[-1] - 11 : complete[-1] + 1] if len(complete) and complete[-1] >= 12 else []
+
+
+def read_history(reading: Reading) -> History | None:
+    rows = reading.rows(sheets.HISTORY)
+    if not rows:
+        return None
+    count = len(reading.reader.names["plant"])
+    ends = period_ends([row["Date"] for row in rows], ())
+    start = min(ends)
+    flows = np.full(((max(end or day for day, end in ends.items()) - start).days, count), np.nan)
+    volumes = np.array([rows[0].basis(("plant", p)) is Basis.VOLUME for p in range(count)])
+    seen: dict[date, Place] = {}
+    for row in rows:
+        day, end = row["Date"], ends[row["Date"]]
+        if end is None:
+            message = f"It is not clear how long the record of {day} lasts. Date each by its period's first day."
+            reading.problems.error(row.place("Date"), message)
+            return None
+        if seen.setdefault(day, row.start) is not row.start:
+            reading.problems.error(row.place("Date"), f"{day} is already listed in {seen[day]}. Remove one row.")
+        days = (end - day).days
+        flows[(day - start).days :][:days] = row.spread("plant", count) / np.where(volumes, days, 1)
+    return History(start, flows, Period.WEEK if len(flows) < 20 * len(rows) else Period.MONTH)

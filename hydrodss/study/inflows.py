@@ -1,0 +1,84 @@
+"""Expected local inflows: from Inflows or, for a plant with no column there, from the next best source."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.study import sheets
+from hydrodss.study.calendar import Period, When
+from hydrodss.study.history import History
+from hydrodss.study.plants import Plant
+from hydrodss.study.problems import Place
+from hydrodss.study.reading import Reading
+from hydrodss.study.series import Entry, Series
+from hydrodss.study.uncertainty import PROBABILITY, Uncertainty, plants_of
+
+
+def read_inflows(
+    reading: Reading, plants: Sequence[Plant], fed: set[int | None], history: History | None, uncertainty: Uncertainty
+) -> Series:
+    """`fed` are the plants that receive water from another, and so need no inflow of their own."""
+    rows = reading.rows(sheets.INFLOWS)
+    own = [row for row in rows if not row.start.in_forecast]
+    missing = np.array([not any(("plant", p) in row.values for row in own) for p in range(len(plants))], bool)
+    derived: list[Entry] = []
+    steps = reading.settings.steps
+    for means in (
+        _history_means(history, steps[-1].period if steps else None),
+        _scenario_means(uncertainty, len(plants)),
+        _statistic_means(uncertainty, plants),
+    ):
+        entries = [replace(entry, values=np.where(missing, entry.values, np.nan)) for entry in means]
+        derived += entries
+        for entry in entries:
+            missing = missing & np.isnan(entry.values)
+    faulty = reading.problems.sheets_in_error() & {"inflows", "inflow history", "scenarios", "statistics"}
+    if missing.all() and plants and not faulty:
+        reading.problems.error(Place("Inflows"), "The study has no inflow. Add Inflows, Inflow history or Scenarios.")
+    elif not faulty:
+        for p in [p for p in np.flatnonzero(missing) if p not in fed]:
+            message = f"No water reaches {plants[p].name}. If it has inflow, add a column for it in Inflows."
+            reading.problems.warn(plants[p].row.start, message)
+    columns = reading.spread("plant")
+    entries = [*derived, *reading.entries(rows, sheets.INFLOWS, columns)]
+    return reading.checked(Series("Inflows", "", tuple(columns.values()), tuple(entries), np.where(missing, 0, np.nan)))
+
+
+def _entry(when: When, values: Floats) -> Entry:
+    return Entry(when, values, lambda _: Place("Inflows"))
+
+
+def _history_means(history: History | None, step: Period | None) -> list[Entry]:
+    if history is None:
+        return []
+    period = Period.MONTH if step is Period.MONTH else history.period
+    _, numbers, means = history.years(1, period)
+    counts = (~np.isnan(means)).sum(axis=0)
+    mean = np.nansum(means, axis=0) / np.where(counts > 0, counts, np.nan)
+    return [_entry(When(period, number, number), values) for number, values in zip(numbers, mean, strict=True)]
+
+
+def _scenario_means(uncertainty: Uncertainty, plant_count: int) -> list[Entry]:
+    by_when: dict[When, list[Entry]] = {}
+    for scenario in uncertainty.listed:
+        for entry in scenario.series.entries:
+            by_when.setdefault(entry.when, []).append(entry)
+    means = []
+    for when, entries in by_when.items():
+        values = np.array([entry.values for entry in entries])
+        weights, flows = values[:, PROBABILITY], values[:, values.shape[1] - plant_count :]
+        if weights.sum() > 0:
+            bases = entries[0].bases[len(entries[0].bases) - plant_count :] if entries[0].bases else ()
+            means.append(replace(_entry(when, weights @ flows / weights.sum()), bases=bases))
+    return means
+
+
+def _statistic_means(uncertainty: Uncertainty, plants: Sequence[Plant]) -> list[Entry]:
+    means = []
+    for target in uncertainty.targets:
+        members = plants_of(target.variable.name, plants)
+        if len(members) == 1:
+            means.append(_entry(target.variable.when, np.where(np.arange(len(plants)) == members[0], target.mean, np.nan)))
+    return means

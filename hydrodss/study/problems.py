@@ -1,0 +1,95 @@
+"""Faults in the user's input, each with its place and its remedy."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Place:
+    """A cell, a whole sheet or, with no sheet, a file or an option. Rows and columns count from 0."""
+
+    sheet: str
+    row: int | None = None
+    column: int | None = None
+    in_forecast: bool = False
+
+    def __str__(self) -> str:
+        if self.row is None:
+            return self.sheet
+        return f"{self.sheet}!{column_letters(self.column or 0)}{self.row + 1}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error stops the work; a warning does not. `where` is a cell such as `Plants!D4`."""
+
+    severity: Literal["error", "warning"]
+    place: Place
+    message: str
+
+    @property
+    def where(self) -> str:
+        return str(self.place)
+
+    def __str__(self) -> str:
+        source = "forecast, " if self.place.in_forecast else ""
+        return f"{self.severity}: {source}{self.where}: {self.message}"
+
+
+class InputError(ValueError):
+    """The input cannot be used. `problems` lists everything found, warnings included."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(problems)
+        super().__init__("\n".join(map(str, self.problems)))
+
+
+def refusal(where: Place | str, message: str) -> InputError:
+    return InputError([Problem("error", Place(where) if isinstance(where, str) else where, message)])
+
+
+class Problems:
+    """Collects problems, so that the user hears of all of them at once."""
+
+    def __init__(self, found: Iterable[Problem] = ()) -> None:
+        self._found = dict.fromkeys(found)
+
+    def error(self, place: Place, message: str) -> None:
+        self._found[Problem("error", place, message)] = None
+
+    def warn(self, place: Place, message: str) -> None:
+        self._found[Problem("warning", place, message)] = None
+
+    def sorted(self) -> tuple[Problem, ...]:
+        return tuple(sorted(self._found, key=lambda problem: problem.severity))
+
+    def sheets_in_error(self) -> set[str]:
+        return {fold(problem.place.sheet) for problem in self._found if problem.severity == "error"}
+
+    def raise_errors(self) -> None:
+        if self.sheets_in_error():
+            raise InputError(self.sorted())
+
+
+def column_letters(column: int) -> str:
+    head, tail = divmod(column, 26)
+    return (column_letters(head - 1) if head else "") + chr(ord("A") + tail)
+
+
+def fold(name: str) -> str:
+    """The form in which names are compared: letter case and stray spaces do not count."""
+    return " ".join(name.split()).casefold()
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
+    spelled = {fold(each): each for each in known if each}
+    nearest = difflib.get_close_matches(fold(name), spelled, n=1, cutoff=0.5)
+    if nearest:
+        return f"Did you mean '{spelled[nearest[0]]}'?"
+    if not spelled:
+        return "The study defines none; add it there first."
+    names = list(spelled.values())
+    return f"Use one of: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."

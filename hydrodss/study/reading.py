@@ -1,0 +1,224 @@
+"""A study's sheets with a forecast laid over them, as rows and series."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.study import sheets
+from hydrodss.study.book import NOTES, Book
+from hydrodss.study.calendar import ALWAYS, Days, Step, When, period_ends
+from hydrodss.study.cells import shown
+from hydrodss.study.declaration import Overlay, Sheet
+from hydrodss.study.problems import Place, Problems, fold, suggestion
+from hydrodss.study.rows import Row, RowReader
+from hydrodss.study.series import BlockShares, Entry, Series, View
+from hydrodss.study.settings import read_settings
+from hydrodss.study.units import Basis
+
+
+@dataclass(frozen=True)
+class Change:
+    """A figure that the forecast replaced or added, in the program's units."""
+
+    place: Place
+    about: str
+    when: str
+    was: float | str | None
+    now: float | str | None
+
+
+class Reading:
+    """What the readers of the study's parts share."""
+
+    def __init__(self, book: Book, forecast: Book | None) -> None:
+        self.problems = Problems()
+        self.reader = RowReader(self.problems)
+        self.books = {False: book} | ({True: forecast} if forecast else {})
+        self.changes: list[Change] = []
+        self.shares: BlockShares | None = None
+        self._check_titles()
+        study, changed = self._layers(sheets.STUDY)
+        self.settings = read_settings(study + changed, self.reader)
+        was = {fold(row["Setting"]): shown(row["Value"]) for row in study}
+        for row in changed:
+            self._note(row, "Value", row["Setting"], was.get(fold(row["Setting"])), shown(row["Value"]))
+        self.steps: Sequence[Step] = self.settings.steps  # those that a lone date may name
+
+    def _check_titles(self) -> None:
+        known = [NOTES, *(sheet.name for sheet in sheets.SHEETS)]
+        for in_forecast, book in self.books.items():
+            for title in book.sheets:
+                place = Place(title, in_forecast=in_forecast)
+                if fold(title) not in map(fold, known):
+                    self.problems.warn(place, f"This sheet is not read. {suggestion(title, known)}")
+                elif title != book.title_of(title):
+                    self.problems.error(place, "Another sheet has the same name. Merge the two.")
+
+    def _layers(self, sheet: Sheet) -> tuple[list[Row], list[Row]]:
+        layers: dict[bool, list[Row]] = {False: [], True: []}
+        for in_forecast, book in self.books.items():
+            if title := book.title_of(sheet.name):
+                rows = self.reader.read(sheet, title, book.sheets[title], in_forecast)
+                if rows and sheet.overlay is (Overlay.STUDY_ONLY if in_forecast else Overlay.FORECAST_ONLY):
+                    home = "the study" if in_forecast else "a forecast"
+                    self.problems.error(Place(title, in_forecast=in_forecast), f"This sheet belongs in {home}. Move it.")
+                else:
+                    layers[in_forecast] = rows
+        return layers[False], layers[True]
+
+    def rows(self, sheet: Sheet) -> list[Row]:
+        study, forecast = self._layers(sheet)
+        if sheet.overlay in (Overlay.CELLS, Overlay.FORECAST_ONLY):
+            return self._merged(self._unique(study), self._unique(forecast))
+        if sheet.overlay in (Overlay.GROUPS, Overlay.ADDS):
+            for row in forecast:
+                cells = ", ".join(f"{name} {shown(v)}" for name, v in row.values.items() if isinstance(name, str))
+                self.changes.append(Change(row.start, _about(row), "", None, cells))
+        if sheet.overlay is Overlay.GROUPS:
+            replaced = {_key(row) for row in forecast}
+            study = [row for row in study if _key(row) not in replaced]
+        return study + forecast
+
+    def groups(self, sheet: Sheet) -> dict[tuple[Any, ...], list[Row]]:
+        """The sheet's rows by what they are about, spelled as in the first of them."""
+        grouped = defaultdict(list)
+        for row in self.rows(sheet):
+            grouped[_key(row)].append(row)
+        return {tuple(rows[0][name] for name in sheet.key): rows for rows in grouped.values()}
+
+    def _unique(self, rows: list[Row]) -> dict[tuple[str, ...], Row]:
+        unique: dict[tuple[str, ...], Row] = {}
+        for row in rows:
+            first = unique.setdefault(_key(row), row)
+            if first is not row:
+                message = f"{_about(row)} is already listed in {first.start}. Remove or rename one row."
+                self.problems.error(row.place(row.sheet.key[0]), message)
+        return unique
+
+    def _merged(self, study: dict[tuple[str, ...], Row], forecast: dict[tuple[str, ...], Row]) -> list[Row]:
+        for key, row in forecast.items():
+            if own := study.get(key):
+                for name in [name for name in row.values if name not in row.sheet.key]:
+                    self._note(row, name, f"{_about(row)}, {name}", own[name], row[name])
+                    own.values[name], own.moved[name] = row[name], row.place(name)
+                    own.sources = {**own.sources, name: row.sources[name]}
+            elif row.sheet.overlay is Overlay.FORECAST_ONLY:
+                study[key] = row
+            else:
+                self.not_in_study(row, [_about(own) for own in study.values()])
+        return list(study.values())
+
+    def _note(self, row: Row, name: str, about: str, was: Any, now: Any) -> None:
+        was, now = (each if isinstance(each, float | None) else str(each) for each in (was, now))
+        self.changes.append(Change(row.place(name), about, "", was, now))
+
+    def not_in_study(self, row: Row, known: Sequence[str]) -> None:
+        message = f"The study has no '{_about(row)}' in this sheet. {suggestion(_about(row), known)}"
+        self.problems.error(row.place(row.sheet.key[0]), message)
+
+    def direct(self, row: Row, name: str) -> Any:
+        """A figure in a sheet without periods, where a total or a level would make no sense."""
+        if name in row.values and row.basis(name) is not Basis.DIRECT:
+            unit = row.sheet.column(name).header
+            self.problems.error(row.sources[name].place, f"This unit cannot be used here. Use one like {unit}.")
+        return row[name]
+
+    def constant(self, rows: Sequence[Row], name: str) -> Any:
+        """A cell that cannot change over time: later rows may repeat the first's, or leave it blank."""
+        for row in rows[1:]:
+            if row[name] not in (None, rows[0][name]):
+                self.problems.error(row.place(name), f"This differs from {rows[0].place(name)}. Make them the same.")
+        return rows[0][name]
+
+    def entries(self, rows: Sequence[Row], sheet: Sheet, columns: dict[Any, str], blank: float = np.nan) -> list[Entry]:
+        """`columns` maps row keys to labels. `blank` stands for a study's blank cell that has no default."""
+        defaults = np.array([_default(sheet, key, blank) for key in columns], float)
+        return [self._entry(row, when, list(columns), defaults) for row, when in self.periods(rows)]
+
+    def series(
+        self, rows: Sequence[Row], sheet: Sheet, columns: dict[Any, str], about: str = "", absent: float = np.nan
+    ) -> Series:
+        """The series that `rows` give. `absent` applies if the study itself has none."""
+        entries = tuple(self.entries(rows, sheet, columns))
+        fallback = np.nan if any(not row.start.in_forecast for row in rows) else absent
+        return self.checked(Series(sheet.name, about, tuple(columns.values()), entries, fallback, shares=self.shares))
+
+    def checked(self, series: Series) -> Series:
+        """Check a series' rows against each other, and note what its forecast replaces."""
+        series.check_agreement(self.problems)
+        forecast = [entry for entry in series.entries if entry.in_forecast]
+        if forecast and self.settings.steps:
+            days = Days.of(self.settings.steps)
+            was, now = series.daily(days, View.STUDY), series.daily(days)
+            for entry in forecast:
+                self._note_entry(series, entry, days, was, now)
+        return series
+
+    def _note_entry(self, series: Series, entry: Entry, days: Days, was: Floats, now: Floats) -> None:
+        covered = days.covered(entry.when)
+        if not len(covered):
+            self.problems.warn(entry.place(0), f"{entry.when} lies outside the horizon, so this row changes nothing.")
+            return
+        for column in map(int, np.flatnonzero(~np.isnan(entry.values))):
+            about = ", ".join(filter(None, [series.about, series.columns[column]]))
+            old, new = (float(each[covered, column].mean()) for each in (was, now))
+            self.changes.append(Change(entry.place(column), about, str(entry.when), old if np.isfinite(old) else None, new))
+
+    def periods(self, rows: Sequence[Row]) -> list[tuple[Row, When]]:
+        """Each row with its When, a date being stretched to the period that starts there."""
+        found = [(row, row["When"]) for row in rows if not row["When"].dated]
+        for in_forecast in (False, True):
+            dated = [row for row in rows if row["When"].dated and row.start.in_forecast == in_forecast]
+            days = [date.fromordinal(row["When"].first) for row in dated]
+            ends = period_ends(days, self.steps) if days else {}
+            for row, day in zip(dated, days, strict=True):
+                if end := ends[day]:
+                    found.append((row, When.between(day, end)))
+                elif self.steps and len(ends) == 1 and not self.steps[0].start <= day < self.steps[-1].end:
+                    self.problems.warn(row.place("When"), f"{day} lies outside the horizon, so this row is not used.")
+                elif self.steps:
+                    self.problems.error(
+                        row.place("When"),
+                        f"It is not clear how long the period from {day} lasts. Date each row by the first day of "
+                        "its day, week or month; a lone date must be the first day of a step.",
+                    )
+        return found
+
+    def _entry(self, row: Row, when: When, keys: list[Any], defaults: Floats) -> Entry:
+        values = np.array([row.values.get(key, np.nan) for key in keys], float)
+        if not row.start.in_forecast:
+            values = np.where(np.isnan(values), defaults, values)
+        bases = tuple(_period_basis(row, key) for key in keys)
+        totals = [key for key, basis in zip(keys, bases, strict=True) if basis is not Basis.DIRECT]
+        if totals and when == ALWAYS:
+            self.problems.error(row.place(totals[0]), "A total needs a period. Fill in When, or give a rate instead.")
+        entry = Entry(when, values, lambda column: row.place(keys[column]), row.start.in_forecast)
+        return replace(entry, bases=bases) if totals and when != ALWAYS else entry
+
+    def spread(self, over: str) -> dict[Any, str]:
+        return {(over, n): name for n, name in enumerate(self.reader.names[over])}
+
+
+def _period_basis(row: Row, key: Any) -> Basis:
+    basis = row.basis(key) if key in row.values else Basis.DIRECT
+    # Energy that is not in a block's own column is spread over all hours, as a volume is.
+    in_block = isinstance(key, tuple) and key in row.sources and not row.sources[key].whole
+    return Basis.VOLUME if basis is Basis.ENERGY and not in_block else basis
+
+
+def _default(sheet: Sheet, key: Any, blank: float) -> Any:
+    column = sheet.column(key) if isinstance(key, str) else next(s.column for s in sheet.spreads if s.over == key[0])
+    return blank if column.default is None else column.default
+
+
+def _key(row: Row) -> tuple[str, ...]:
+    return tuple(fold(str(row[name] or "")) for name in row.sheet.key)
+
+
+def _about(row: Row) -> str:
+    return ", ".join(filter(None, (str(row[name] or "") for name in row.sheet.key)))

@@ -1,0 +1,180 @@
+"""Figures that vary with When, and their values day by day and step by step."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.study.calendar import Days, Step, When, add_years, step_means
+from hydrodss.study.problems import Place, Problems, fold
+from hydrodss.study.units import Basis
+
+BlockShares = Callable[[date, date], Floats]  # each block's share of the hours from one day up to another
+
+_EVERY_KIND_OF_DAY = Days(date(2023, 1, 1), date(2025, 1, 1))
+
+
+class View(Enum):
+    FORECAST = "the study under its forecast"
+    STUDY = "the study alone"
+    NORMAL = "the normal year: no forecast, outage or dated limit"
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One row of a sheet. A blank cell is NaN, and lets a less specific row show through."""
+
+    when: When
+    values: Floats
+    place: Callable[[int], Place]  # of each column's cell
+    in_forecast: bool = False
+    bases: tuple[Basis, ...] = ()  # empty unless some figure is a total over the period
+
+    def rates(self, days: Days, shares: BlockShares | None) -> Floats:
+        if not self.bases:
+            return self.values
+        first, length = days.periods(self.when)
+        totals = np.array([basis is not Basis.DIRECT for basis in self.bases])
+        rates = self.values / np.where(totals, length[:, None], 1.0)
+        in_block = np.array([basis is Basis.ENERGY for basis in self.bases])
+        if shares and in_block.any():
+            for start, count in set(zip(first, length, strict=True)):
+                share = shares(date.fromordinal(start), date.fromordinal(start + count))
+                rates[first == start] /= np.where(in_block & (share > 0), share, 1.0)
+        return rates
+
+    def typical_rates(self) -> Floats:
+        """The row's figures with totals turned into rates, for a period of its usual length."""
+        if not self.bases:
+            return self.values
+        start = date.fromordinal(self.when.first) if self.when.dated else date(2001, 1, 1)
+        return self.rates(Days(start, add_years(start, 1)), None)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The rows of a sheet that are about one thing, such as one market's prices."""
+
+    sheet: str
+    about: str
+    columns: tuple[str, ...]
+    entries: tuple[Entry, ...] = ()
+    fallback: float | Floats = np.nan  # where no row applies
+    repeats: bool = True  # may its last dated year stand for a normal one?
+    shares: BlockShares | None = field(default=None, repr=False)
+
+    def daily(self, days: Days, view: View = View.FORECAST) -> Floats:
+        """One row per day; NaN where nothing applies."""
+        if view is View.NORMAL:
+            laid = self._lay(days, [entry for entry in self._own if not entry.when.dated])
+            if self.repeats and np.isnan(laid).any():
+                laid = np.where(np.isnan(laid), self._last_year(days), laid)
+        else:
+            laid = self._lay(days, self.entries if view is View.FORECAST else self._own)
+        return np.where(np.isnan(laid), self.fallback, laid)
+
+    @cached_property
+    def _own(self) -> list[Entry]:
+        return [entry for entry in self.entries if not entry.in_forecast]
+
+    def _lay(self, days: Days, entries: Sequence[Entry]) -> Floats:
+        laid = np.full((len(days), len(self.columns)), np.nan)
+        for entry in sorted(entries, key=lambda entry: (entry.in_forecast, entry.when.rank)):
+            covered = days.covered(entry.when)
+            if len(covered):
+                laid[covered] = np.where(np.isnan(entry.values), laid[covered], entry.rates(days, self.shares))
+        return laid
+
+    def _last_year(self, days: Days) -> Floats:
+        dated = [entry for entry in self._own if entry.when.dated]
+        repeated = np.full((len(days), len(self.columns)), np.nan)
+        for column in range(len(self.columns)):
+            ends = [entry.when.last + 1 for entry in dated if not np.isnan(entry.values[column])]
+            if ends:
+                year = Days(add_years(date.fromordinal(max(ends)), -1), date.fromordinal(max(ends)))
+                laid = self._lay(year, self._own)[:, column]
+                if not np.isnan(laid).any():
+                    by_day = np.empty((13, 32))
+                    by_day[year.month, year.day] = laid
+                    by_day[2, 29] = by_day[2, 28]
+                    repeated[:, column] = by_day[days.month, days.day]
+        return repeated
+
+    def check_agreement(self, problems: Problems) -> None:
+        """Two rows that are equally specific must not disagree."""
+        for layer in {(entry.in_forecast, entry.when.rank) for entry in self.entries}:
+            entries = [entry for entry in self.entries if (entry.in_forecast, entry.when.rank) == layer]
+            open_entries: list[Entry] = []
+            for entry in sorted(entries, key=lambda entry: (entry.when.period.value, entry.when.first)):
+                if entry.when.dated:
+                    open_entries = [other for other in open_entries if other.when.last >= entry.when.first]
+                for other in open_entries:
+                    if _overlap(entry.when, other.when) and self._disagree(entry, other, problems):
+                        break
+                else:
+                    open_entries.append(entry)
+
+    def _disagree(self, entry: Entry, other: Entry, problems: Problems) -> bool:
+        differ = np.flatnonzero(np.abs(entry.values - other.values) > 1e-12 * np.abs(entry.values))
+        if len(differ):
+            column = int(differ[0])
+            problems.error(
+                entry.place(column),
+                f"This disagrees with {other.place(column)}, which is as specific and covers the same days. "
+                "Remove one of the rows, or narrow it.",
+            )
+        return bool(len(differ))
+
+
+def _overlap(one: When, other: When) -> bool:
+    if one.dated or one == other:
+        return True
+    if one.period is other.period and one.first == one.last and other.first == other.last:
+        return False
+    return bool(np.intersect1d(_EVERY_KIND_OF_DAY.covered(one), _EVERY_KIND_OF_DAY.covered(other)).size)
+
+
+class Span:
+    """A run of steps, seen in one way, over which series are evaluated."""
+
+    def __init__(self, steps: Sequence[Step], view: View, problems: Problems) -> None:
+        self.steps, self.view, self.problems = steps, view, problems
+        self.days = Days.of(steps)
+        self.last_days = np.cumsum([step.days for step in steps]) - 1
+        self._faulty = problems.sheets_in_error()
+
+    def daily(self, series: Series) -> Floats:
+        return series.daily(self.days, self.view)
+
+    def mean(self, daily: Floats) -> Floats:
+        return step_means(daily, self.steps)
+
+    def covering(self, series: Series) -> Floats:
+        """The daily figures of a series that must cover every day."""
+        daily = self.daily(series)
+        gaps = np.argwhere(np.isnan(daily))
+        # A cell that could not be read leaves a gap too, and has been reported as what it is.
+        if len(gaps) and fold(series.sheet) not in self._faulty:
+            self._report_gap(series, *map(int, gaps[0]))
+        return daily
+
+    def means(self, series: Series) -> Floats:
+        return self.mean(self.covering(series))
+
+    def _report_gap(self, series: Series, day: int, column: int) -> None:
+        what = ", ".join(filter(None, [series.about, series.columns[column] if len(series.columns) > 1 else ""]))
+        what = f"{series.sheet} has no figure{f' for {what}' if what else ''}"
+        blanks = [entry for entry in series.entries if day in self.days.covered(entry.when)]
+        nearest = blanks or [entry for entry in series.entries if not entry.in_forecast] or series.entries
+        place = nearest[-1].place(column) if nearest else Place(series.sheet)
+        if self.view is View.NORMAL:
+            advice = "Give End values in Plants, or add rows by month or with a blank When."
+            self.problems.error(place, f"{what} in the normal year that follows the horizon. {advice}")
+        else:
+            step = self.steps[int(np.searchsorted(self.last_days, day))]
+            advice = "Fill in the cell" if blanks else "Add rows for it, or a row with a blank When to fall back on"
+            self.problems.error(place, f"{what} in the step that starts on {step.start}. {advice}.")

@@ -1,0 +1,111 @@
+"""The Study sheet."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hydrodss.study import sheets
+from hydrodss.study.book import Book, Cell
+from hydrodss.study.calendar import Step, horizon_steps
+from hydrodss.study.cells import is_blank
+from hydrodss.study.headers import header_row, meanings, split_unit
+from hydrodss.study.problems import Place, fold, suggestion
+from hydrodss.study.rows import Row, RowReader
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str
+    currency: str
+    steps: tuple[Step, ...]  # empty if Start or Horizon could not be read
+    discount_rate: float  # rates and weights are shares here, not percent
+    reserve: float
+    imbalance_cost: float | None
+    forward_levels: int
+    scenario_count: int
+    seed: int
+    history_use: str
+    regime_count: int
+    start_regime: str | None
+    risk_weight: float
+    risk_tail: float
+    places: dict[str, Place]  # of the settings that were typed
+
+    def place(self, setting: str) -> Place:
+        return self.places.get(setting, Place(sheets.STUDY.name))
+
+
+def read_settings(rows: list[Row], reader: RowReader) -> Settings:
+    """`rows` are the study's and then the forecast's."""
+    values, places = _typed_settings(rows, reader)
+    given: dict[str, Any] = {setting.name: setting.default for setting in sheets.SETTINGS} | values
+    for setting in sheets.SETTINGS:
+        if setting.required and setting.name not in places:
+            reader.problems.error(Place("Study"), f"The setting {setting.name} is missing. Add it: {setting.help}")
+    steps: tuple[Step, ...] = ()
+    if given["Start"] and given["Horizon"]:
+        try:
+            steps = horizon_steps(given["Start"], given["Horizon"])
+        except ValueError as fault:
+            reader.problems.error(places["Horizon"], str(fault))
+    if given["Risk weight"] and not given["Risk tail"]:
+        reader.problems.error(places["Risk weight"], "A Risk weight needs a Risk tail above 0, such as 10%. Add it.")
+    if given["Imbalance cost"] == 0:
+        reader.problems.error(places["Imbalance cost"], "At no cost, no load would be served. Enter a cost above 0.")
+    if 0 < given["Discount rate"] < 0.3:
+        rate = given["Discount rate"]
+        reader.problems.warn(places["Discount rate"], f"This is read as {rate:g}% a year. For 8%, enter 8.")
+    return Settings(
+        name=given["Name"],
+        currency=given["Currency"],
+        steps=steps,
+        discount_rate=given["Discount rate"] / 100,
+        reserve=given["Reserve"] / 100,
+        imbalance_cost=given["Imbalance cost"],
+        forward_levels=given["Forward levels"],
+        scenario_count=given["Scenario count"],
+        seed=given["Seed"],
+        history_use=given["History use"],
+        regime_count=given["Regime count"],
+        start_regime=given["Start regime"],
+        risk_weight=given["Risk weight"] / 100,
+        risk_tail=(given["Risk tail"] or 100) / 100,
+        places=places,
+    )
+
+
+def _typed_settings(rows: list[Row], reader: RowReader) -> tuple[dict[str, Any], dict[str, Place]]:
+    known = {fold(setting.name): setting for setting in sheets.SETTINGS}
+    values: dict[str, Any] = {}
+    places: dict[str, Place] = {}
+    # The currency comes first, since other settings' units may name it.
+    for row in sorted(rows, key=lambda row: fold(row["Setting"]) != "currency"):
+        name, unit = split_unit(row["Setting"], known)
+        setting, place = known.get(fold(name)), row.place("Value")
+        if setting is None:
+            advice = suggestion(name, [setting.name for setting in sheets.SETTINGS])
+            reader.problems.error(row.place("Setting"), f"'{name}' is not a setting. {advice}")
+        elif setting.name in places and places[setting.name].in_forecast == place.in_forecast:
+            reader.problems.error(place, f"{setting.name} is already set in {places[setting.name]}. Remove one row.")
+        elif not is_blank(row["Value"]):
+            places[setting.name] = place
+            try:
+                scale = reader.unit(unit, setting, row.place("Setting"))
+                values[setting.name] = reader.value(row["Value"], setting, scale, place.in_forecast)
+            except ValueError as fault:
+                reader.problems.error(place, str(fault))
+            reader.currency = values.get("Currency", "$")
+    return values, places
+
+
+def with_setting(book: Book, name: str, value: Cell) -> Book:
+    """The book with one setting typed in, on its own row or a new one."""
+    title = book.title_of(sheets.STUDY.name)
+    grid = book.sheets[title] if title else ()
+    top = header_row(grid, meanings(sheets.STUDY, {}))
+    columns = {fold(split_unit(cell)[0]): n for n, cell in enumerate(grid[top])} if top is not None else {}
+    if title is None or not {"setting", "value"} <= columns.keys():
+        return book  # reading it will say what is missing
+    names = [fold(split_unit(row[columns["setting"]])[0]) if len(row) > columns["setting"] else "" for row in grid]
+    if fold(name) in names:
+        return book.with_cell(title, names.index(fold(name)), columns["value"], value)
+    return book.with_cell(title, len(grid), columns["setting"], name).with_cell(title, len(grid), columns["value"], value)
