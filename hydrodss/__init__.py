@@ -1,0 +1,64 @@
+"""Water values and monthly operating plans for hydroelectric reservoirs.
+
+The names in `__all__` are the public API, described in docs/python.md. All else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hydrodss.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from hydrodss.api import (
+        check,
+        compare,
+        load,
+        make_scenarios,
+        optimize,
+        plan,
+        run,
+        sample,
+        save,
+        simulate,
+        train,
+        update,
+        water_values,
+        write_plan,
+    )
+    from hydrodss.operation.project import Project
+    from hydrodss.operation.results import Fix, Plan
+    from hydrodss.study.problems import InputError, Problem
+
+__all__ = [
+    "Fix",
+    "InputError",
+    "Plan",
+    "Problem",
+    "Project",
+    "__version__",
+    "check",
+    "compare",
+    "load",
+    "make_scenarios",
+    "optimize",
+    "plan",
+    "run",
+    "sample",
+    "save",
+    "simulate",
+    "train",
+    "update",
+    "water_values",
+    "write_plan",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Imported on first use, so that the window and `--help` do not wait for the solvers."""
+    if name not in __all__:
+        raise AttributeError(f"module 'hydrodss' has no attribute '{name}'")
+    return getattr(import_module("hydrodss.api"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,12 +1,20 @@
 """How long work reports its progress and hears that it should stop."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
+
+CHECKPOINT_SECONDS = 60.0
 
 
 class Cancelled(Exception):
     """The work was stopped before it had anything to keep."""
+
+
+class Failure(RuntimeError):
+    """The work could not be done, through no fault that `check` finds. Its message is written for the user."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,8 @@ class Monitor:
 
     def __init__(self, listener: Callable[[Progress], None] | None = None) -> None:
         self._listener = listener
+        self.keeper: Callable[[Any], None] | None = None  # takes the checkpoints of long work
+        self._kept = time.monotonic()
         self._stop = threading.Event()
 
     def stop(self) -> None:
@@ -43,6 +53,11 @@ class Monitor:
     def tell(self, progress: Progress) -> None:
         if self._listener:
             self._listener(progress)
+
+    def checkpoint(self, result_so_far: Callable[[], Any]) -> None:
+        if self.keeper and time.monotonic() - self._kept >= CHECKPOINT_SECONDS:
+            self.keeper(result_so_far())
+            self._kept = time.monotonic()
 
     def advance(self, task: str, share: float) -> None:
         """Report progress, and give up here if asked to stop."""

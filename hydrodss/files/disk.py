@@ -16,6 +16,17 @@ def read_bytes(path: Path) -> bytes:
         raise refusal(str(path), f"The file cannot be read ({fault.strerror}). Check that you may open it.") from None
 
 
+def check_writable(path: Path) -> None:
+    """Before long work, so that its result has somewhere to go."""
+    probe = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError as fault:
+        raise refusal(str(path), f"Nothing can be written in this folder ({fault.strerror}). Choose another.") from None
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """The file is replaced whole or not at all, whatever happens meanwhile."""
     path = Path(os.path.realpath(path))

@@ -1,16 +1,17 @@
 """What each scenario means for each step: inflows, a load factor and price factors."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.scenarios.generate import YEARS, ScenarioSet
 from hydrodss.study.calendar import Days
+from hydrodss.study.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY, REGIME
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import LOAD, LOAD_FACTOR, PRICE, PRICE_FACTORS, PROBABILITY, REGIME, plants_of
+from hydrodss.study.uncertainty import LOAD, PRICE, plants_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,21 +30,31 @@ def draws_of(study: Study, scenarios: ScenarioSet, span: Span) -> Draws:
     expected = study.inflows.daily(span.days, View.STUDY if span.view is View.FORECAST else span.view)
     forecast = span.daily(study.inflows)
     expected = np.where(np.isnan(expected), forecast, expected)
-    certain = np.hstack([np.ones((len(expected), PRICE_FACTORS + len(study.blocks.names))), expected])
-    if study.uncertainty.listed:
-        daily: Iterator[Floats] = (span.daily(scenario.series) for scenario in study.uncertainty.listed)
-    else:
-        daily = _generated(study, scenarios, span.days, expected)
-    table = np.array([_by_step(days, certain, span) for days in daily])
-    inflow = table[..., -len(study.plants) :]
+    listed = study.listed.scenarios
+    draws = _draws(
+        study, map(span.daily, listed) if listed else _generated(study, scenarios, span.days, expected), expected, span
+    )
     was, now = span.mean(expected), span.mean(forecast)
     positive = (was > 0) & (now > 0)
+    return replace(
+        draws, inflow=np.where(positive, draws.inflow * (now / np.where(positive, was, 1)), draws.inflow + (now - was))
+    )
+
+
+def ensemble_draws(study: Study, span: Span) -> Draws:
+    """The forecast's traces, as they are."""
+    return _draws(study, map(span.daily, study.listed.ensemble), span.daily(study.inflows), span)
+
+
+def _draws(study: Study, daily: Iterable[Floats], expected: Floats, span: Span) -> Draws:
+    certain = np.hstack([np.ones((len(expected), PRICE_FACTORS + len(study.blocks.names))), expected])
+    table = np.array([_by_step(days, certain, span) for days in daily])
     return Draws(
         probability=table[..., PROBABILITY],
         regime=table[..., REGIME].astype(np.int64),
         load=table[..., LOAD_FACTOR],
         price=table[..., PRICE_FACTORS : -len(study.plants)],
-        inflow=np.where(positive, inflow * (now / np.where(positive, was, 1)), inflow + (now - was)),
+        inflow=table[..., -len(study.plants) :],
     )
 
 
@@ -65,7 +76,9 @@ def _generated(study: Study, scenarios: ScenarioSet, days: Days, expected: Float
     columns: dict[str, Ints] = {}  # the variable that applies on each day; -1 for none
     for v, variable in sorted(enumerate(scenarios.variables), key=lambda pair: pair[1].when.rank):
         columns.setdefault(variable.name, np.full(len(days), -1))[days.covered(variable.when)] = v
-    recorded = {study.plants[p].name: [p] for p in study.history.plants} if study.history and scenarios.source == YEARS else {}
+    recorded = (
+        {study.plants[p].name: [p] for p in study.history.plants} if study.history and scenarios.source == YEARS else {}
+    )
     rivers = {name: recorded.get(name) or plants_of(name, study.plants) for name in columns}
     for probability, values in zip(scenarios.probabilities, scenarios.values, strict=True):
         drawn = {name: np.append(values, np.nan)[column] for name, column in columns.items()}
@@ -74,7 +87,9 @@ def _generated(study: Study, scenarios: ScenarioSet, days: Days, expected: Float
             if members:
                 inflow[:, members] = _split(drawn[name], expected[:, members])
         load, price = (
-            np.nan_to_num(drawn[name] / mean[columns[name]], nan=1) if name in drawn and not rivers[name] else np.ones(len(days))
+            np.nan_to_num(drawn[name] / mean[columns[name]], nan=1)
+            if name in drawn and not rivers[name]
+            else np.ones(len(days))
             for name in (LOAD, PRICE)
         )
         factors = np.repeat(price[:, None], len(study.blocks.names), axis=1)

@@ -9,9 +9,10 @@ from hydrodss.arrays import Floats
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.moments import correlations_of, match, moments_of
 from hydrodss.scenarios.statistics import Statistics, statistics_of
+from hydrodss.study.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY
 from hydrodss.study.problems import Problems
 from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY, Variable
+from hydrodss.study.uncertainty import Variable
 
 LISTED, MATCHED, YEARS, CERTAIN = "listed", "moment matching", "historical years", "certain"
 
@@ -30,7 +31,7 @@ class ScenarioSet:
 
 def scenario_basis(study: Study) -> str:
     """Changes only with what the scenarios depend on, so that a new price or outage leaves them as they are."""
-    if study.uncertainty.listed:
+    if study.listed.scenarios:
         return _listed(study).basis
     return _basis(study, statistics_of(study, Problems()))
 
@@ -44,11 +45,13 @@ def _basis(study: Study, statistics: Statistics) -> str:
     record = statistics.record
     variables = [*(record.variables if record else ()), *(target.variable for target in statistics.targets)]
     words = [study.settings.scenario_count, study.settings.seed, *map(str, variables)]
-    return _digest(words, statistics.moments, statistics.correlation.round(6) + 0.0, record.values if record else np.zeros(0))
+    return _digest(
+        words, statistics.moments, statistics.correlation.round(6) + 0.0, record.values if record else np.zeros(0)
+    )
 
 
 def generate(study: Study, monitor: Monitor) -> ScenarioSet:
-    if study.uncertainty.listed:
+    if study.listed.scenarios:
         return _listed(study)
     statistics = statistics_of(study, Problems())
     record, basis = statistics.record, _basis(study, statistics)
@@ -58,31 +61,40 @@ def generate(study: Study, monitor: Monitor) -> ScenarioSet:
     if len(varies):
         floors = np.array([target.floor for target in statistics.targets])[varies]
         correlation = statistics.correlation[np.ix_(varies, varies)]
-        z = match(np.array(shape)[:, varies], (floors - mean[varies]) / sd[varies], correlation, count, study.settings.seed, monitor)
+        z = match(
+            np.array(shape)[:, varies],
+            (floors - mean[varies]) / sd[varies],
+            correlation,
+            count,
+            study.settings.seed,
+            monitor,
+        )
         values[:, varies] = np.maximum(mean[varies] + sd[varies] * z, floors)
     variables = tuple(target.variable for target in statistics.targets)
     equal = np.full(count, 1 / count)
     if record:
         names = tuple(map(str, record.years))
-        return ScenarioSet(YEARS, names, equal, (*record.variables, *variables), np.hstack([record.values, values]), basis)
+        return ScenarioSet(
+            YEARS, names, equal, (*record.variables, *variables), np.hstack([record.values, values]), basis
+        )
     names = tuple(str(n + 1) for n in range(count))
     return ScenarioSet(MATCHED if variables else CERTAIN, names, equal, variables, values, basis)
 
 
 def _listed(study: Study) -> ScenarioSet:
-    listed = study.uncertainty.listed
-    labels = list(listed[0].series.columns)
+    listed = study.listed.scenarios
+    labels = list(listed[0].columns)
     for b, block in enumerate(study.blocks.names):
         labels[PRICE_FACTORS + b] = f"Price factor {block}" if len(study.blocks.names) > 1 else "Price factor"
-    whens = {when: n for n, when in enumerate(dict.fromkeys(e.when for each in listed for e in each.series.entries))}
+    whens = {when: n for n, when in enumerate(dict.fromkeys(e.when for each in listed for e in each.entries))}
     table = np.full((len(listed), len(labels), len(whens)), np.nan)
     for k, scenario in enumerate(listed):
-        for entry in scenario.series.entries:
+        for entry in scenario.entries:
             table[k, :, whens[entry.when]] = entry.typical_rates()
     weights = np.nanmax(table[:, PROBABILITY], axis=1, initial=0)
     shown = [c for c in range(LOAD_FACTOR, len(labels)) if (~np.isnan(table[:, c]) & (table[:, c] != 1)).any()]
     variables = tuple(Variable(labels[c], when) for c in shown for when in whens)
-    names = tuple(scenario.name for scenario in listed)
+    names = tuple(scenario.about for scenario in listed)
     values = table[:, shown].reshape(len(listed), -1)
     basis = _digest([*names, *map(str, variables)], np.nan_to_num(table))
     return ScenarioSet(LISTED, names, weights / (weights.sum() or 1), variables, values, basis)
@@ -113,7 +125,7 @@ class Fit:
 
 def fit_of(study: Study, scenarios: ScenarioSet, problems: Problems) -> Fit | None:
     """None where nothing was matched. Warns of what could not be."""
-    statistics = None if study.uncertainty.listed else statistics_of(study, problems)
+    statistics = None if study.listed.scenarios else statistics_of(study, problems)
     if statistics is None or not statistics.targets:
         return None
     variables = tuple(target.variable for target in statistics.targets)

@@ -55,7 +55,9 @@ def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: 
     weight = draws.probability[:, t]
     table = np.column_stack([regime, draws.inflow[:, t], draws.load[:, t], draws.price[:, t]])[weight > 0]
     if not len(table):
-        table = np.column_stack([np.arange(count), np.tile(expected, (count, 1)), np.ones((count, 1 + draws.price.shape[2]))])
+        table = np.column_stack(
+            [np.arange(count), np.tile(expected, (count, 1)), np.ones((count, 1 + draws.price.shape[2]))]
+        )
         weight = np.ones(count)
     table, same = np.unique(table, axis=0, return_inverse=True)
     chance, regime = np.bincount(same.ravel(), weight[weight > 0]), table[:, 0].astype(np.int64)
@@ -64,7 +66,7 @@ def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: 
 
 
 def _check_probabilities(study: Study, draws: Draws, steps: Sequence[Step], problems: Problems) -> None:
-    if study.uncertainty.weighted and not study.uncertainty.regimes:
+    if study.listed.weighted and not study.listed.regimes:
         total = draws.probability.sum(axis=0)
         for t in np.flatnonzero((total > 0) & (np.abs(total - 1) > 0.011))[:1]:
             message = f"The probabilities in {steps[t].label} add up to {total[t]:.3g}. They are scaled to 1."

@@ -35,7 +35,7 @@ class ListedRegimes:
         if count == 1:
             return np.zeros_like(draws.regime), np.ones((len(span.steps), 1, 1))
         chances = np.zeros((len(span.steps), count, count))
-        for (previous, regime), series in self.study.uncertainty.transitions.items():
+        for (previous, regime), series in self.study.listed.transitions.items():
             chances[:, previous, regime] = span.means(series)[:, 0]
         total = chances.sum(axis=2, keepdims=True)
         certain = draws.probability.sum(axis=0) == 0
@@ -62,7 +62,9 @@ class FittedRegimes:
         months = [(step.start + timedelta(step.days // 2)).month - 1 for step in span.steps]
         first = span.steps[0]
         before = (first.start - timedelta(1 if first.period is Period.MONTH else (first.days + 1) // 2)).month - 1
-        moves = [np.eye(len(self.names)) if old == new else self.chances[new] for old, new in pairwise([before, *months])]
+        moves = [
+            np.eye(len(self.names)) if old == new else self.chances[new] for old, new in pairwise([before, *months])
+        ]
         return self.classes[:, months], np.array(moves)
 
 
@@ -70,9 +72,11 @@ Regimes = ListedRegimes | FittedRegimes
 
 
 def regimes_of(study: Study, scenarios: ScenarioSet) -> Regimes:
-    settings, listed = study.settings, study.uncertainty.regimes
+    settings, listed = study.settings, study.listed.regimes
     if listed and settings.regime_count not in (1, len(listed)):
-        raise refusal(settings.place("Regime count"), "Scenarios lists its own regimes, so none are fitted. Clear this.")
+        raise refusal(
+            settings.place("Regime count"), "Scenarios lists its own regimes, so none are fitted. Clear this."
+        )
     if len(listed) > 1 and settings.start_regime is None:
         raise refusal(settings.place("Start regime"), f"Add the setting Start regime: one of {', '.join(listed)}.")
     names = listed or tuple(str(n + 1) for n in range(settings.regime_count))
@@ -82,7 +86,11 @@ def regimes_of(study: Study, scenarios: ScenarioSet) -> Regimes:
             message = f"'{settings.start_regime}' is not a regime. {suggestion(settings.start_regime, names)}"
             raise refusal(settings.place("Start regime"), message)
         start = [fold(name) for name in names].index(fold(settings.start_regime))
-    return ListedRegimes(study, names, start or 0) if listed or len(names) == 1 else _fitted(study, scenarios, names, start)
+    return (
+        ListedRegimes(study, names, start or 0)
+        if listed or len(names) == 1
+        else _fitted(study, scenarios, names, start)
+    )
 
 
 def _fitted(study: Study, scenarios: ScenarioSet, names: tuple[str, ...], start: int | None) -> FittedRegimes:
@@ -91,7 +99,9 @@ def _fitted(study: Study, scenarios: ScenarioSet, names: tuple[str, ...], start:
     draws = draws_of(study, scenarios, Span(year, View.NORMAL, Problems()))
     energy = energy_inflow(study, draws.inflow, year)
     if np.isnan(energy).any() or ((draws.probability > 0).sum(axis=0) < count).any():
-        raise refusal(place, f"Fitting {count} regimes needs that many scenarios in every month. Lower it, or add some.")
+        raise refusal(
+            place, f"Fitting {count} regimes needs that many scenarios in every month. Lower it, or add some."
+        )
     weight = draws.probability / draws.probability.sum(axis=0)
     mean = (weight * energy).sum(axis=0)
     follows = _follows(scenarios)
@@ -113,7 +123,10 @@ def _fitted(study: Study, scenarios: ScenarioSet, names: tuple[str, ...], start:
 
 def _follows(scenarios: ScenarioSet) -> Ints:
     """Whether each scenario is the year after the one before it, as their names show."""
-    years = [int(name) if name.isdecimal() and len(name) == 4 and scenarios.source != MATCHED else 0 for name in scenarios.names]
+    years = [
+        int(name) if name.isdecimal() and len(name) == 4 and scenarios.source != MATCHED else 0
+        for name in scenarios.names
+    ]
     return np.array([False, *(earlier > 0 and later == earlier + 1 for earlier, later in pairwise(years))])
 
 
@@ -145,6 +158,8 @@ def _latest_regime(study: Study, mean: Floats, running: Floats, classes: Ints) -
     numbers = [step.start.month - 1 for step in months]
     recorded = study.history.means(months)
     usual = Span(months, View.NORMAL, Problems())
-    energy = energy_inflow(study, np.where(np.isnan(recorded), usual.mean(usual.daily(study.inflows)), recorded), months)
+    energy = energy_inflow(
+        study, np.where(np.isnan(recorded), usual.mean(usual.daily(study.inflows)), recorded), months
+    )
     level = _running_means((energy - mean[numbers])[None], np.array([False]))[0, -1]
     return int(classes[np.abs(running[:, numbers[-1]] - level).argmin(), numbers[-1]])

@@ -9,7 +9,8 @@ from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.regimes import Regimes, energy_inflow
 from hydrodss.study.calendar import Period, Step, add_years, year_of_steps
-from hydrodss.study.problems import Problems
+from hydrodss.study.figures import Figures
+from hydrodss.study.problems import Place, Problems
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 
@@ -28,7 +29,11 @@ def scenario_year(study: Study, scenarios: ScenarioSet) -> Span:
     """A normal year from Start's month or, if the study has none, the horizon's first year."""
     first, period = study.steps[0].start.replace(day=1), study.steps[-1].period
     year = Span(year_of_steps(first, period), View.NORMAL, Problems())
-    if np.isnan(year.daily(study.inflows)).any() or not draws_of(study, scenarios, year).probability.any() or period is Period.DAY:
+    if (
+        np.isnan(year.daily(study.inflows)).any()
+        or not draws_of(study, scenarios, year).probability.any()
+        or period is Period.DAY
+    ):
         return Span([step for step in study.steps if step.start < add_years(first, 1)], View.FORECAST, Problems())
     return year
 
@@ -43,7 +48,7 @@ def annual_spread(study: Study, scenarios: ScenarioSet, regimes: Regimes, proble
         count = len(regimes.names)
         remedy = (
             "List regimes that last longer."
-            if study.uncertainty.regimes
+            if study.listed.regimes
             else f"Set Regime count to {5 if count < 5 else count + 2} so that they last."
         )
         problems.warn(
@@ -65,6 +70,23 @@ def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> floa
         energy -= chance @ each.weights @ energy
         p, m1, m2 = np.array([chance, first, second]) @ each.weights
         chance, first, second = (
-            np.bincount(each.regime, moment, count) for moment in (p, m1 + p * energy, m2 + 2 * m1 * energy + p * energy**2)
+            np.bincount(each.regime, moment, count)
+            for moment in (p, m1 + p * energy, m2 + 2 * m1 * energy + p * energy**2)
         )
     return float(np.sqrt(max(second.sum() - first.sum() ** 2, 0)))
+
+
+def check_centred(study: Study, outcomes: list[Outcomes], figures: list[Figures], problems: Problems) -> None:
+    """Plans follow the expected inflow and training follows the scenarios, so the two should agree."""
+    chance, mean, expected = np.full(len(outcomes[0].transition), 1 / len(outcomes[0].transition)), 0.0, 0.0
+    for each, step in zip(outcomes, figures, strict=True):
+        mean, expected = mean + step.days * chance @ each.weights @ each.inflow, expected + step.days * step.inflow
+        chance = chance @ each.transition
+    for plant, drawn, planned in zip(study.plants, np.atleast_1d(mean), np.atleast_1d(expected), strict=True):
+        if abs(drawn - planned) > 0.2 * abs(planned) + 0.01 * np.abs(expected).max():
+            days = sum(step.days for step in figures)
+            problems.warn(
+                Place("Inflows"),
+                f"{plant.name}'s scenarios average {drawn / days:,.4g} m3/s, but its expected inflow "
+                f"{planned / days:,.4g}. Training follows the first and plans the second: check both, and their units.",
+            )

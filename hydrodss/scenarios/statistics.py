@@ -49,7 +49,9 @@ def statistics_of(study: Study, problems: Problems) -> Statistics:
     record = _record(study, rivers, Period.MONTH, problems) if rivers else None
     if record:
         moments = moments_of(record.values, _equal(record)).T
-        for variable, values, (mean, sd, skewness, kurtosis) in zip(record.variables, record.values.T, moments, strict=True):
+        for variable, values, (mean, sd, skewness, kurtosis) in zip(
+            record.variables, record.values.T, moments, strict=True
+        ):
             shape = (skewness, kurtosis) if sd > 0 else (0.0, 3.0)
             targets.append(Target(variable, mean, sd, *shape, -np.inf if values.min() < 0 else 0, Place(HISTORY.name)))
     return Statistics(tuple(targets), _correlation(study, targets, record, problems), None)

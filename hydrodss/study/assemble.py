@@ -14,6 +14,7 @@ from hydrodss.study.history import read_history
 from hydrodss.study.inflows import read_inflows
 from hydrodss.study.limit_kinds import GUIDE
 from hydrodss.study.limits import read_limits, read_outages
+from hydrodss.study.listed import read_listed
 from hydrodss.study.plant_tables import storage_at, storage_in
 from hydrodss.study.plants import read_plants, starting_at
 from hydrodss.study.power import read_power_system
@@ -26,11 +27,11 @@ from hydrodss.study.uncertainty import read_uncertainty
 from hydrodss.study.waterways import read_pumps, read_waterways
 
 
-def read_study(book: Book, forecast: Book | None = None) -> Study:
-    """Raises InputError with every problem found."""
+def read_study(book: Book, forecast: Book | None = None, moved_from: date | None = None) -> Study:
+    """Raises InputError with every problem. `moved_from` is the day that Plants' storages are for, if not Start."""
     reading = Reading(book, forecast)
     problems = reading.problems
-    study = _read_sheets(reading)
+    study = _read_sheets(reading, moved_from)
     checks.check_routes(study, problems)
     if study.steps and study.plants:
         span = Span(study.steps, View.FORECAST, problems)
@@ -46,13 +47,22 @@ def read_study(book: Book, forecast: Book | None = None) -> Study:
     return replace(study, warnings=problems.sorted())
 
 
-def _read_sheets(reading: Reading) -> Study:
+def forecast_start(book: Book, forecast: Book) -> tuple[date, Place, date | None] | None:
+    """The date on a forecast's Start sheet, its cell, and the study's own Start. Faults are left to `read_study`."""
+    reading = Reading(book, forecast)
+    read_plants(reading)
+    rows, steps = reading.rows(sheets.START), reading.settings.steps
+    return (rows[0]["Date"], rows[0].place("Date"), steps[0].start if steps else None) if rows else None
+
+
+def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
     blocks, plants = read_blocks(reading), read_plants(reading)
     start = reading.rows(sheets.START)
     steps = _steps_from(start, reading)
-    reading.steps = (*reading.settings.steps, *steps[:1])
+    reading.steps = (*reading.steps, *steps[:1])
     waterways, pumps = read_waterways(reading), read_pumps(reading)
-    history, uncertainty = read_history(reading), read_uncertainty(reading, plants)
+    history, listed = read_history(reading), read_listed(reading)
+    uncertainty = read_uncertainty(reading, plants, bool(listed.scenarios))
     fed = {to for plant in plants for to in (plant.flows_to, plant.spills_to)}
     fed |= {waterway.target for waterway in waterways} | {pump.target for pump in pumps}
     stations = [(plant.area, plant.row.place("Area")) for plant in plants if plant.area or plant.max_generation > 0]
@@ -67,14 +77,16 @@ def _read_sheets(reading: Reading) -> Study:
         pumps=pumps,
         limits=read_limits(reading, plants),
         outages=read_outages(reading, plants),
-        inflows=read_inflows(reading, plants, fed, history, uncertainty),
+        inflows=read_inflows(reading, plants, fed, history, listed, uncertainty),
         history=history,
         power=read_power_system(reading, stations + [(pump.area, pump.place) for pump in pumps]),
+        listed=listed,
         uncertainty=uncertainty,
         changes=(),
+        typed_units=reading.reader.typed_units,
     )
     if start and steps:
-        study = _with_start(study, start, reading)
+        study = _with_start(study, start, reading, moved_from or reading.settings.steps[0].start)
     for currency, place in reading.reader.currencies.items():
         if currency.casefold() not in ("$", reading.settings.currency.casefold()):
             message = f"This is in {currency} but the study's Currency is {reading.settings.currency}."
@@ -98,13 +110,15 @@ def _steps_from(start: list[Row], reading: Reading) -> tuple[Step, ...]:
     return (replace(first, start=day), *rest)
 
 
-def _with_start(study: Study, rows: list[Row], reading: Reading) -> Study:
+def _with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> Study:
     """The study from the forecast's storages. A guided plant that is not listed starts on its guide."""
     problems, plants, day = reading.problems, list(study.plants), study.steps[0].start
-    for limit in study.limits if day > study.settings.steps[0].start else ():
+    for limit in study.limits if day > began else ():
         if limit.kind is GUIDE:
             guide = limit.series.daily(Days(date.fromordinal(day.toordinal() - 1), day))[0, 0]
-            plants[limit.owner] = plants[limit.owner] if np.isnan(guide) else replace(plants[limit.owner], start_storage=guide)
+            plants[limit.owner] = (
+                plants[limit.owner] if np.isnan(guide) else replace(plants[limit.owner], start_storage=guide)
+            )
     listed = {reading.reader.names["plant"].index(row["Plant"]): row for row in rows}
     for p, row in listed.items():
         plant, place = study.plants[p], row.place("Level" if row["Storage"] is None else "Storage")
@@ -114,7 +128,9 @@ def _with_start(study: Study, rows: list[Row], reading: Reading) -> Study:
             continue
         storage = storage_at(row["Level"], plant.levels, place, problems) if storage is None else storage
         plants[p] = starting_at(plant, storage, place, problems)
-        reading.changes.append(Change(place, f"{plant.name}, Start storage", str(day), plant.start_storage, storage))
+        reading.changes.append(
+            Change(place, f"{plant.name}, Start storage", str(day), plant.start_storage, storage, "cms-d")
+        )
     for p in [p for p in study.reservoirs if p not in listed]:
         message = f"{plants[p].name} is missing. Start must list every storage reservoir: add a row for it."
         problems.error(rows[-1].place("Plant"), message)

@@ -8,8 +8,6 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
-from hydrodss.study.cells import is_blank
-from hydrodss.study.headers import USERS_COLUMNS, header_row, meanings, split_unit
 from hydrodss.study.problems import Place, fold
 from hydrodss.study.reading import Reading
 from hydrodss.study.rows import Row
@@ -40,7 +38,7 @@ class Blocks:
 
 def read_blocks(reading: Reading) -> Blocks:
     calendar = reading.rows(sheets.CALENDAR)
-    named = _names_in_hours(reading)
+    named = reading.header_names(sheets.HOURS, in_forecast=False)
     names = named or list({fold(row["Block"]): row["Block"] for row in calendar}.values()) or ["All"]
     reading.reader.names["block"] = names
     rows = reading.rows(sheets.HOURS)
@@ -54,16 +52,6 @@ def read_blocks(reading: Reading) -> Blocks:
     blocks = Blocks(tuple(names), hours, shares)
     reading.shares = blocks.shares_between
     return blocks
-
-
-def _names_in_hours(reading: Reading) -> list[str]:
-    book = reading.books[False]
-    grid = book.sheets.get(book.title_of(sheets.HOURS.name) or "", ())
-    top = header_row(grid, meanings(sheets.HOURS, {}))
-    if top is None:
-        return []
-    names = [split_unit(cell)[0] for cell in grid[top] if not is_blank(cell)]
-    return list({fold(name): name for name in names if fold(name) not in {"when", *USERS_COLUMNS}}.values())
 
 
 def _calendar_shares(rows: list[Row], names: list[str], reading: Reading) -> Floats:

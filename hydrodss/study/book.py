@@ -20,7 +20,7 @@ class Book:
     """Sheets by title. A cell keeps its position, so that a problem can name it."""
 
     name: str = ""
-    sheets: Mapping[str, Grid] = field(default_factory=dict)
+    sheets: Mapping[str, Grid] = field(default_factory=dict, repr=False)
 
     def title_of(self, sheet: str) -> str | None:
         return next((title for title in self.sheets if fold(title) == fold(sheet)), None)

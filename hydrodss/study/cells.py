@@ -85,9 +85,9 @@ def as_date(cell: Cell) -> date:
 
 def _typed_date(typed: str) -> tuple[int, int, int]:
     text = re.sub(r"[T ]0?0:00(:00(\.0+)?)?Z?$", "", typed)
-    if match := re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})(?:[-/.]([0-9]{1,2}))?", text):
-        if match[3] or "." not in text:
-            return int(match[1]), int(match[2]), int(match[3] or 1)
+    match = re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})(?:[-/.]([0-9]{1,2}))?", text)
+    if match and (match[3] or "." not in text):
+        return int(match[1]), int(match[2]), int(match[3] or 1)
     if match := re.fullmatch(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})", text):
         first, second, year = map(int, match.groups())
         if first != second and max(first, second) <= 12:

@@ -117,7 +117,9 @@ def check_magnitudes(study: Study, figures: Sequence[Figures], problems: Problem
         doubts = {
             f"gives {top / (turbine or 1):.3g} MW per m3/s": top > HIGHEST_HK * turbine,
             f"receives {flow:,.4g} m3/s and its turbines pass {turbine:,.4g}": flow > 10 * turbine > 0,
-            "stores over 50 years of its turbines' flow": plant.max_storage - plant.min_storage > 50 * 365 * turbine > 0,
+            "stores over 50 years of its turbines' flow": plant.max_storage - plant.min_storage
+            > 50 * 365 * turbine
+            > 0,
             f"has a Max generation of {plant.max_generation:,.4g} MW and a curve that reaches {top:,.4g}": (
                 top > 0 and not 0.1 < plant.max_generation / top < 10
             ),

@@ -23,6 +23,8 @@ class Overlay(Enum):
     CELLS = "replaces cells of the row with the same key"
     GROUPS = "replaces all rows with the same key"
     ADDS = "adds its rows"
+    OWN = "is an ensemble of its own"
+    FORECAST_PERIODS = "belongs in a forecast only, and gives figures for its periods"
     FORECAST_ONLY = "belongs in a forecast only"
     STUDY_ONLY = "cannot be in a forecast"
 

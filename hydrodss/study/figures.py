@@ -7,7 +7,15 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study.calendar import Step
-from hydrodss.study.limit_kinds import AVAILABILITY, GUIDE, MAX_GENERATION, MIN_OUTFLOW, Measure
+from hydrodss.study.limit_kinds import (
+    AVAILABILITY,
+    FIXED_RELEASE,
+    FIXED_STORAGE,
+    GUIDE,
+    MAX_GENERATION,
+    MIN_OUTFLOW,
+    Measure,
+)
 from hydrodss.study.plants import cascade
 from hydrodss.study.problems import Problems
 from hydrodss.study.series import Series, Span, View
@@ -123,22 +131,25 @@ def _soft_limits(study: Study, span: Span) -> dict[str, Floats]:
     value, penalty, share = np.zeros((3, len(span.steps), len(limits)))
     guide = np.full((len(span.steps), len(study.plants)), np.nan)
     of_energy = np.array([limit.kind.measure is Measure.GENERATION for limit in limits], bool)
-    # Guides come last, since their blank penalty builds on the others.
-    for n, limit in sorted(enumerate(limits), key=lambda pair: pair[1].kind is GUIDE):
+    fixed = np.array([limit.kind in (FIXED_RELEASE, FIXED_STORAGE) for limit in limits], bool)
+    per_water = np.where(of_energy, worth / study.imbalance_cost, 1.0)
+    # Guides, and then what is fixed by hand, come last: their blank penalties build on the others.
+    for n, limit in sorted(enumerate(limits), key=lambda pair: (fixed[pair[0]], pair[1].kind is GUIDE)):
         blank = np.full(len(span.steps), 2 * (study.imbalance_cost if of_energy[n] else worth))
         if limit.kind is GUIDE:
             blank += outflow_penalties(study, penalty, limit.owner)
+        elif fixed[n]:
+            blank += 2 * penalty @ (per_water * ~fixed)
         value[:, n], penalty[:, n], share[:, n] = limit.by_step(span, blank)
         if limit.kind is GUIDE:
             guide[:, limit.owner] = value[:, n]
-    per_water = penalty @ np.where(of_energy, worth / study.imbalance_cost, 1.0)
     dearest = max([worth, *(plant.spill_cost for plant in study.plants)])
     return {
         "limit": value,
         "penalty": penalty,
         "limit_share": share,
         "guide": guide,
-        "missing_water_price": 2 * (dearest + per_water),
+        "missing_water_price": 2 * (dearest + penalty @ per_water),
     }
 
 

@@ -9,15 +9,22 @@ from hydrodss.arrays import Floats
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Period, When
 from hydrodss.study.history import History
+from hydrodss.study.listed import PROBABILITY, Listed
 from hydrodss.study.plants import Plant
 from hydrodss.study.problems import Place
 from hydrodss.study.reading import Reading
 from hydrodss.study.series import Entry, Series
-from hydrodss.study.uncertainty import PROBABILITY, Uncertainty, plants_of
+from hydrodss.study.uncertainty import Uncertainty, plants_of
+from hydrodss.study.units import Basis
 
 
 def read_inflows(
-    reading: Reading, plants: Sequence[Plant], fed: set[int | None], history: History | None, uncertainty: Uncertainty
+    reading: Reading,
+    plants: Sequence[Plant],
+    fed: set[int | None],
+    history: History | None,
+    listed: Listed,
+    uncertainty: Uncertainty,
 ) -> Series:
     """`fed` are the plants that receive water from another, and so need no inflow of their own."""
     rows = reading.rows(sheets.INFLOWS)
@@ -27,7 +34,7 @@ def read_inflows(
     steps = reading.settings.steps
     for means in (
         _history_means(history, steps[-1].period if steps else None),
-        _scenario_means(uncertainty, len(plants)),
+        _scenario_means(listed.scenarios, len(plants)),
         _statistic_means(uncertainty, plants),
     ):
         entries = [replace(entry, values=np.where(missing, entry.values, np.nan)) for entry in means]
@@ -42,8 +49,13 @@ def read_inflows(
             message = f"No water reaches {plants[p].name}. If it has inflow, add a column for it in Inflows."
             reading.problems.warn(plants[p].row.start, message)
     columns = reading.spread("plant")
-    entries = [*derived, *reading.entries(rows, sheets.INFLOWS, columns)]
-    return reading.checked(Series("Inflows", "", tuple(columns.values()), tuple(entries), np.where(missing, 0, np.nan)))
+    typed, ensemble = reading.entries(rows, sheets.INFLOWS, columns), _scenario_means(listed.ensemble, len(plants))
+    series = Series(
+        "Inflows", "", tuple(columns.values()), (*derived, *typed), np.where(missing, 0, np.nan), units=("m3/s",)
+    )
+    series.check_agreement(reading.problems)
+    # An ensemble's mean comes last, and so wins over the forecast's own Inflows for its plants and dates.
+    return reading.noted(replace(series, entries=(*series.entries, *ensemble)))
 
 
 def _entry(when: When, values: Floats) -> Entry:
@@ -60,19 +72,21 @@ def _history_means(history: History | None, step: Period | None) -> list[Entry]:
     return [_entry(When(period, number, number), values) for number, values in zip(numbers, mean, strict=True)]
 
 
-def _scenario_means(uncertainty: Uncertainty, plant_count: int) -> list[Entry]:
-    by_when: dict[When, list[Entry]] = {}
-    for scenario in uncertainty.listed:
-        for entry in scenario.series.entries:
-            by_when.setdefault(entry.when, []).append(entry)
-    means = []
-    for when, entries in by_when.items():
-        values = np.array([entry.values for entry in entries])
-        weights, flows = values[:, PROBABILITY], values[:, values.shape[1] - plant_count :]
-        if weights.sum() > 0:
-            bases = entries[0].bases[len(entries[0].bases) - plant_count :] if entries[0].bases else ()
-            means.append(replace(_entry(when, weights @ flows / weights.sum()), bases=bases))
-    return means
+def _scenario_means(scenarios: Sequence[Series], plant_count: int) -> list[Entry]:
+    by_period: dict[tuple[When, tuple[Basis, ...]], list[Entry]] = {}
+    for scenario in scenarios:
+        for entry in scenario.entries:
+            by_period.setdefault((entry.when, entry.bases[-plant_count:]), []).append(entry)
+    return [_weighted_mean(entries, plant_count) for entries in by_period.values()]
+
+
+def _weighted_mean(entries: list[Entry], plant_count: int) -> Entry:
+    values = np.array([entry.values for entry in entries])
+    first, offset = entries[0], values.shape[1] - plant_count
+    weights = values[:, [PROBABILITY]] * ~np.isnan(values[:, offset:])
+    total = weights.sum(axis=0)
+    mean = (weights * np.nan_to_num(values[:, offset:])).sum(axis=0) / np.where(total > 0, total, np.nan)
+    return Entry(first.when, mean, lambda p: first.place(offset + p), first.in_forecast, first.bases[offset:])
 
 
 def _statistic_means(uncertainty: Uncertainty, plants: Sequence[Plant]) -> list[Entry]:
@@ -80,5 +94,7 @@ def _statistic_means(uncertainty: Uncertainty, plants: Sequence[Plant]) -> list[
     for target in uncertainty.targets:
         members = plants_of(target.variable.name, plants)
         if len(members) == 1:
-            means.append(_entry(target.variable.when, np.where(np.arange(len(plants)) == members[0], target.mean, np.nan)))
+            means.append(
+                _entry(target.variable.when, np.where(np.arange(len(plants)) == members[0], target.mean, np.nan))
+            )
     return means

@@ -8,6 +8,7 @@ from hydrodss.study.units import Quantity
 
 class Measure(Enum):
     OUTFLOW = "outflow"
+    RELEASE = "mean outflow over the step"
     SPILL = "spill"
     WATERWAY = "waterway"
     GENERATION = "generation"
@@ -28,7 +29,7 @@ class Measure(Enum):
 
     @property
     def by_block(self) -> bool:
-        return self.quantity in (Quantity.FLOW, Quantity.POWER)
+        return self.quantity in (Quantity.FLOW, Quantity.POWER) and self is not Measure.RELEASE
 
 
 FLOOR, CEILING = 1, -1
@@ -42,6 +43,9 @@ class LimitKind:
 
 
 MIN_OUTFLOW = LimitKind("Min outflow", Measure.OUTFLOW, (FLOOR,))
+MIN_STORAGE = LimitKind("Min storage", Measure.STORAGE, (FLOOR,))
+MAX_STORAGE = LimitKind("Max storage", Measure.STORAGE, (CEILING,))
+MIN_SPILL = LimitKind("Min spill", Measure.SPILL, (FLOOR,))
 GUIDE = LimitKind("Guide storage", Measure.STORAGE, (FLOOR, CEILING))
 MAX_GENERATION = LimitKind("Max generation", Measure.GENERATION, ())
 AVAILABILITY = LimitKind("Availability", Measure.AVAILABILITY, ())
@@ -51,19 +55,21 @@ LIMIT_KINDS = {
     for kind in (
         MIN_OUTFLOW,
         LimitKind("Max outflow", Measure.OUTFLOW, (CEILING,)),
-        LimitKind("Min storage", Measure.STORAGE, (FLOOR,)),
-        LimitKind("Max storage", Measure.STORAGE, (CEILING,)),
+        MIN_STORAGE,
+        MAX_STORAGE,
         GUIDE,
         LimitKind("Min generation", Measure.GENERATION, (FLOOR,)),
         MAX_GENERATION,
         AVAILABILITY,
-        LimitKind("Min spill", Measure.SPILL, (FLOOR,)),
+        MIN_SPILL,
         LimitKind("Max spill", Measure.SPILL, (CEILING,)),
         LimitKind("Max drawdown", Measure.DRAWDOWN, (CEILING,)),
         LimitKind("Max rise", Measure.RISE, (CEILING,)),
     )
 }
 
-# These two are not typed in Limits: the first comes from Waterways, the second closes an optimized horizon.
+# These are not typed in Limits. They come from Waterways, close an optimized horizon, or are fixed by hand in a plan.
 WATERWAY_MIN = LimitKind("Min flow", Measure.WATERWAY, (FLOOR,))
 REFILL = LimitKind("End storage", Measure.STORAGE, (FLOOR,))
+FIXED_RELEASE = LimitKind("Fixed release", Measure.RELEASE, (FLOOR, CEILING))
+FIXED_STORAGE = LimitKind("Fixed end storage", Measure.STORAGE, (FLOOR, CEILING))

@@ -62,7 +62,10 @@ def read_limits(reading: Reading, plants: Sequence[Plant]) -> tuple[Limit, ...]:
     for (name, kind_name), rows in reading.groups(sheets.LIMITS).items():
         kind, owner = LIMIT_KINDS[kind_name], reading.reader.names["plant"].index(name)
         entries = tuple(filter(None, (_entry(row, kind, plants[owner], reading) for row in rows)))
-        series = Series("Limits", f"{name}, {kind_name}", ("Value", "Penalty"), entries, repeats=kind is GUIDE)
+        units = kind.measure.quantity.value, "$/MWh" if kind.measure is Measure.GENERATION else "$/cms-d"
+        series = Series(
+            "Limits", f"{name}, {kind_name}", ("Value", "Penalty"), entries, repeats=kind is GUIDE, units=units
+        )
         reading.checked(series)
         limits += [Limit(kind, owner, name, side, series) for side in kind.sides or (0,)]
     return tuple(limits)
@@ -103,7 +106,9 @@ def _period(row: Row, reading: Reading) -> When | None:
 def _value(row: Row, kind: LimitKind, plant: Plant, reading: Reading) -> tuple[float, Basis]:
     quantity, place = kind.measure.quantity, row.place("Value")
     unit_text = row["Unit"] or (row.sources["Value"].unit_text if "Value" in row.sources else "")
-    unit = reading.reader.unit(unit_text, sheets.LIMITS.column("Value"), row.place("Unit" if row["Unit"] else "Value"), quantity)
+    unit = reading.reader.unit(
+        unit_text, sheets.LIMITS.column("Value"), row.place("Unit" if row["Unit"] else "Value"), quantity
+    )
     value = row["Value"] * unit.factor
     if isinstance(row["Value"], Percentage) and quantity is not Quantity.PERCENT:
         reading.problems.error(place, f"{kind.name} is not a percentage. Give it in {quantity.value}.")

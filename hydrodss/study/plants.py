@@ -108,7 +108,7 @@ def _station(row: Row, reading: Reading, curve: Curve | None) -> Curve:
         if "curves" not in reading.problems.sheets_in_error():
             reading.problems.error(
                 row.place("Max turbine flow" if flow is None else "HK"),
-                f"{row['Plant']} has no Curves, so it needs Max turbine flow and HK. With no station, give a flow of 0.",
+                f"{row['Plant']} has no Curves, so it needs Max turbine flow and HK. For no station, give flow 0.",
             )
         return Curve.straight(0, 0)
     return Curve.straight(flow, hk or 0)

@@ -98,7 +98,7 @@ def read_power_system(reading: Reading, stations: Sequence[tuple[str | None, Pla
         if rows[0]["From"] == rows[0]["To"]:
             reading.problems.error(rows[0].place("To"), "From and To are the same area. Correct either.")
     names = [name for name in mentions if name]
-    names = [*names, ""] if "" in mentions and len(names) != 1 or not names else names
+    names = [*names, ""] if ("" in mentions and len(names) != 1) or not names else names
     if len(names) > 1:
         _check_connected(mentions, reading)
 

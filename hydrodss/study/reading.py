@@ -11,9 +11,10 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.study import sheets
 from hydrodss.study.book import NOTES, Book
-from hydrodss.study.calendar import ALWAYS, Days, Step, When, period_ends
-from hydrodss.study.cells import shown
-from hydrodss.study.declaration import Overlay, Sheet
+from hydrodss.study.calendar import ALWAYS, Days, Period, Step, When, period_ends
+from hydrodss.study.cells import is_blank, shown
+from hydrodss.study.declaration import Column, Overlay, Sheet
+from hydrodss.study.headers import USERS_COLUMNS, header_row, meanings, split_unit
 from hydrodss.study.problems import Place, Problems, fold, suggestion
 from hydrodss.study.rows import Row, RowReader
 from hydrodss.study.series import BlockShares, Entry, Series, View
@@ -30,6 +31,13 @@ class Change:
     when: str
     was: float | str | None
     now: float | str | None
+    unit: str = ""
+
+    @property
+    def differs(self) -> bool:
+        if isinstance(self.was, float) and isinstance(self.now, float):
+            return abs(self.was - self.now) > 1e-9 * abs(self.now)
+        return self.was != self.now
 
 
 class Reading:
@@ -48,6 +56,8 @@ class Reading:
         for row in changed:
             self._note(row, "Value", row["Setting"], was.get(fold(row["Setting"])), shown(row["Value"]))
         self.steps: Sequence[Step] = self.settings.steps  # those that a lone date may name
+        if self.steps and self.steps[0].period is Period.MONTH and self.steps[0].start.day > 1:
+            self.steps = (replace(self.steps[0], start=self.steps[0].start.replace(day=1)), *self.steps)
 
     def _check_titles(self) -> None:
         known = [NOTES, *(sheet.name for sheet in sheets.SHEETS)]
@@ -64,9 +74,12 @@ class Reading:
         for in_forecast, book in self.books.items():
             if title := book.title_of(sheet.name):
                 rows = self.reader.read(sheet, title, book.sheets[title], in_forecast)
-                if rows and sheet.overlay is (Overlay.STUDY_ONLY if in_forecast else Overlay.FORECAST_ONLY):
+                barred = (Overlay.STUDY_ONLY,) if in_forecast else (Overlay.FORECAST_ONLY, Overlay.FORECAST_PERIODS)
+                if rows and sheet.overlay in barred:
                     home = "the study" if in_forecast else "a forecast"
-                    self.problems.error(Place(title, in_forecast=in_forecast), f"This sheet belongs in {home}. Move it.")
+                    self.problems.error(
+                        Place(title, in_forecast=in_forecast), f"This sheet belongs in {home}. Move it."
+                    )
                 else:
                     layers[in_forecast] = rows
         return layers[False], layers[True]
@@ -84,10 +97,18 @@ class Reading:
             study = [row for row in study if _key(row) not in replaced]
         return study + forecast
 
-    def groups(self, sheet: Sheet) -> dict[tuple[Any, ...], list[Row]]:
-        """The sheet's rows by what they are about, spelled as in the first of them."""
+    def header_names(self, sheet: Sheet, in_forecast: bool) -> list[str]:
+        """The names that a sheet defines by heading columns with them."""
+        book, known = self.books.get(in_forecast, Book()), meanings(sheet, {})
+        grid = book.sheets.get(book.title_of(sheet.name) or "", ())
+        top = header_row(grid, known)
+        names = [split_unit(cell)[0] for cell in grid[top] if not is_blank(cell)] if top is not None else []
+        return list({fold(name): name for name in names if fold(name) not in {*known, *USERS_COLUMNS}}.values())
+
+    def groups(self, sheet: Sheet, rows: Sequence[Row] | None = None) -> dict[tuple[Any, ...], list[Row]]:
+        """The sheet's rows, or those given, by what they are about, spelled as in the first of them."""
         grouped = defaultdict(list)
-        for row in self.rows(sheet):
+        for row in self.rows(sheet) if rows is None else rows:
             grouped[_key(row)].append(row)
         return {tuple(rows[0][name] for name in sheet.key): rows for rows in grouped.values()}
 
@@ -115,7 +136,7 @@ class Reading:
 
     def _note(self, row: Row, name: str, about: str, was: Any, now: Any) -> None:
         was, now = (each if isinstance(each, float | None) else str(each) for each in (was, now))
-        self.changes.append(Change(row.place(name), about, "", was, now))
+        self.changes.append(Change(row.place(name), about, "", was, now, _unit(row.sheet.column(name))))
 
     def not_in_study(self, row: Row, known: Sequence[str]) -> None:
         message = f"The study has no '{_about(row)}' in this sheet. {suggestion(_about(row), known)}"
@@ -145,12 +166,18 @@ class Reading:
     ) -> Series:
         """The series that `rows` give. `absent` applies if the study itself has none."""
         entries = tuple(self.entries(rows, sheet, columns))
+        units = tuple(_unit(_declared(sheet, key)) for key in columns)
         fallback = np.nan if any(not row.start.in_forecast for row in rows) else absent
-        return self.checked(Series(sheet.name, about, tuple(columns.values()), entries, fallback, shares=self.shares))
+        return self.checked(
+            Series(sheet.name, about, tuple(columns.values()), entries, fallback, shares=self.shares, units=units)
+        )
 
     def checked(self, series: Series) -> Series:
         """Check a series' rows against each other, and note what its forecast replaces."""
         series.check_agreement(self.problems)
+        return self.noted(series)
+
+    def noted(self, series: Series) -> Series:
         forecast = [entry for entry in series.entries if entry.in_forecast]
         if forecast and self.settings.steps:
             days = Days.of(self.settings.steps)
@@ -167,7 +194,16 @@ class Reading:
         for column in map(int, np.flatnonzero(~np.isnan(entry.values))):
             about = ", ".join(filter(None, [series.about, series.columns[column]]))
             old, new = (float(each[covered, column].mean()) for each in (was, now))
-            self.changes.append(Change(entry.place(column), about, str(entry.when), old if np.isfinite(old) else None, new))
+            self.changes.append(
+                Change(
+                    entry.place(column),
+                    about,
+                    str(entry.when),
+                    old if np.isfinite(old) else None,
+                    new,
+                    series.unit(column),
+                )
+            )
 
     def periods(self, rows: Sequence[Row]) -> list[tuple[Row, When]]:
         """Each row with its When, a date being stretched to the period that starts there."""
@@ -211,9 +247,17 @@ def _period_basis(row: Row, key: Any) -> Basis:
     return Basis.VOLUME if basis is Basis.ENERGY and not in_block else basis
 
 
+def _declared(sheet: Sheet, key: Any) -> Column:
+    return sheet.column(key) if isinstance(key, str) else next(s.column for s in sheet.spreads if s.over == key[0])
+
+
 def _default(sheet: Sheet, key: Any, blank: float) -> Any:
-    column = sheet.column(key) if isinstance(key, str) else next(s.column for s in sheet.spreads if s.over == key[0])
-    return blank if column.default is None else column.default
+    default = _declared(sheet, key).default
+    return blank if default is None else default
+
+
+def _unit(column: Column) -> str:
+    return column.quantity.value if column.quantity else ""
 
 
 def _key(row: Row) -> tuple[str, ...]:

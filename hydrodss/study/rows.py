@@ -21,9 +21,9 @@ class Source:
     """Where a row's figure came from, and the unit that its header gave."""
 
     place: Place  # of the header
-    unit: Unit = Unit()
-    unit_text: str = ""
-    whole: bool = False  # one column that serves every block
+    unit: Unit
+    unit_text: str
+    whole: bool  # one column that serves every block
 
 
 @dataclass
@@ -63,6 +63,7 @@ class RowReader:
         self.names: dict[str, list[str]] = {"area": []}
         self.currency = "$"
         self.currencies: dict[str, Place] = {}
+        self.typed_units: dict[str, float] = {}
 
     def read(self, sheet: Sheet, title: str, grid: Grid, in_forecast: bool) -> list[Row]:
         known = meanings(sheet, self.names)
@@ -126,6 +127,8 @@ class RowReader:
         except ValueError as fault:
             self.problems.error(place, str(fault))
             return Unit(math.nan)
+        if not place.in_forecast and unit.basis in (Basis.DIRECT, Basis.LEVEL):
+            self.typed_units.setdefault("level" if unit.basis is Basis.LEVEL else quantity.name.lower(), unit.factor)
         if unit.currency:
             self.currencies.setdefault(unit.currency, place)
         return unit

@@ -66,6 +66,10 @@ class Series:
     fallback: float | Floats = np.nan  # where no row applies
     repeats: bool = True  # may its last dated year stand for a normal one?
     shares: BlockShares | None = field(default=None, repr=False)
+    units: tuple[str, ...] = ()  # by column; the last serves any beyond it
+
+    def unit(self, column: int) -> str:
+        return self.units[min(column, len(self.units) - 1)] if self.units else ""
 
     def daily(self, days: Days, view: View = View.FORECAST) -> Floats:
         """One row per day; NaN where nothing applies."""

@@ -108,4 +108,6 @@ def with_setting(book: Book, name: str, value: Cell) -> Book:
     names = [fold(split_unit(row[columns["setting"]])[0]) if len(row) > columns["setting"] else "" for row in grid]
     if fold(name) in names:
         return book.with_cell(title, names.index(fold(name)), columns["value"], value)
-    return book.with_cell(title, len(grid), columns["setting"], name).with_cell(title, len(grid), columns["value"], value)
+    return book.with_cell(title, len(grid), columns["setting"], name).with_cell(
+        title, len(grid), columns["value"], value
+    )

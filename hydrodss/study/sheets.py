@@ -175,7 +175,7 @@ PRICE_LINK = Sheet("Price link", "Price factors at listed values of a variable: 
     Column("Value", "A value of the variable; for inflow, in m3/s.", required=True),
 ), _blocks("The price factor.", Q.PLAIN), key=("Variable",), overlay=Overlay.GROUPS)
 
-SCENARIOS = Sheet("Scenarios", "Listed scenarios, used as they are; none are then generated. A step's outcomes are the scenarios that have a row for it.", (
+SCENARIOS = Sheet("Scenarios", "Listed scenarios, used as they are; none are then generated. A step's outcomes are the scenarios that have a row for it. In a forecast, dated rows make an ensemble.", (
     Column("Scenario", "The scenario's name.", Kind.TEXT, required=True),
     Column("Regime", "The regime that this outcome belongs to, if Regimes are listed.", Kind.TEXT),
     Column("Probability", "Blank in every row: all are equal.", least=0, most=1),
@@ -184,7 +184,10 @@ SCENARIOS = Sheet("Scenarios", "Listed scenarios, used as they are; none are the
 ), (
     _plants("Local inflow. A plant with no column keeps its expected inflow."),
     Spread("block", Column("Price factor, or Price factor and a block's name", "Multiplies spot prices.", default=1), "Price factor ", "Price factor"),
-), key=("Scenario",), overlay=Overlay.STUDY_ONLY)
+), key=("Scenario",), overlay=Overlay.OWN)
+
+TRACES = Sheet("Traces", "In a forecast: an ensemble with one column per trace, in place of a Scenarios sheet.", (WHEN, PLANT),
+    (Spread("trace", Column("one per trace", "Local inflow. The header names the trace.", quantity=Q.FLOW)),), key=("Plant",), overlay=Overlay.FORECAST_PERIODS)
 
 REGIMES = Sheet("Regimes", "The chance of each regime, given the previous step's. Pairs not listed are 0.", (
     replace(WHEN, help="The step being entered. Blank: every step."),
@@ -234,6 +237,6 @@ START = Sheet("Start", "In a forecast: the day on which the plan begins, and tha
 SHEETS = (
     STUDY, HOURS, CALENDAR, PLANTS, CURVES, LEVELS, LIMITS, OUTAGES, INFLOWS, HISTORY, LOAD, OTHER_SUPPLY, THERMAL, LINES,
     MARKETS, PRICES, TIES, FORWARD, STATISTICS, CORRELATIONS, PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, PUMPS, SHORTAGE,
-    END_VALUES, START,
+    END_VALUES, START, TRACES,
 )
 # fmt: on

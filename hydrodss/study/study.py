@@ -10,8 +10,9 @@ from hydrodss.study.blocks import Blocks
 from hydrodss.study.book import Book
 from hydrodss.study.calendar import Step, When, year_of_steps
 from hydrodss.study.history import History
-from hydrodss.study.limit_kinds import FLOOR, GUIDE, REFILL
+from hydrodss.study.limit_kinds import GUIDE, LimitKind
 from hydrodss.study.limits import Limit, Outage
+from hydrodss.study.listed import Listed
 from hydrodss.study.plants import Plant, cascade_hk
 from hydrodss.study.power import PowerSystem
 from hydrodss.study.problems import Problem
@@ -37,8 +38,10 @@ class Study:
     inflows: Series
     history: History | None
     power: PowerSystem
+    listed: Listed
     uncertainty: Uncertainty
     changes: tuple[Change, ...]
+    typed_units: dict[str, float]  # the factors of the first "storage", "flow" and "level" units in its headers
     imbalance_cost: float = np.nan
     warnings: tuple[Problem, ...] = ()
 
@@ -51,6 +54,11 @@ class Study:
         """The storage reservoirs: plants whose storage is free to choose, and so is the state."""
         guided = {limit.owner for limit in self.limits if limit.kind is GUIDE}
         return [p for p, plant in enumerate(self.plants) if p not in guided and plant.min_storage < plant.max_storage]
+
+    @property
+    def fingerprints(self) -> tuple[str, str]:
+        """Of the study's cells and the forecast's."""
+        return self.book.fingerprint, self.forecast.fingerprint if self.forecast else ""
 
     @property
     def reservoir_names(self) -> tuple[str, ...]:
@@ -79,13 +87,9 @@ class Study:
         count = self.settings.forward_levels if self.power.trades_forward else 1
         return np.linspace(0, 1, count) if count > 1 else np.array([0.5])
 
-    def ending_as_it_starts(self) -> "Study":
-        """The study with a soft limit that each storage reservoir ends at or above its start."""
-        last = When.between(self.steps[-1].start, self.steps[-1].end)
-
-        def refill(p: int) -> Limit:
-            plant = self.plants[p]
-            entry = Entry(last, np.array([plant.start_storage, np.inf]), lambda _: plant.row.start)
-            return Limit(REFILL, p, plant.name, FLOOR, Series("Plants", plant.name, ("Value", "Penalty"), (entry,)))
-
-        return replace(self, limits=(*self.limits, *map(refill, self.reservoirs)))
+    def with_limit(self, kind: LimitKind, p: int, step: Step, value: float) -> "Study":
+        """The study with one more soft limit, on one plant in one step, at its blank penalty."""
+        plant = self.plants[p]
+        entry = Entry(When.between(step.start, step.end), np.array([value, np.inf]), lambda _: plant.row.start)
+        series = Series("Plants", plant.name, ("Value", "Penalty"), (entry,))
+        return replace(self, limits=(*self.limits, *(Limit(kind, p, plant.name, side, series) for side in kind.sides)))

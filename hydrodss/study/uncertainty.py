@@ -1,7 +1,7 @@
-"""What is not known in advance: Statistics, Correlations and Price link, or listed Scenarios and Regimes."""
+"""What is not known in advance: the Statistics, Correlations and Price link sheets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from hydrodss.study.plants import Plant
 from hydrodss.study.problems import Place, fold, suggestion
 from hydrodss.study.reading import Reading
 from hydrodss.study.rows import Row
-from hydrodss.study.series import Series
 from hydrodss.study.units import Basis, Quantity
 
 LOAD, PRICE = "Load", "Price"
@@ -49,23 +48,10 @@ class PriceLink:
 
 
 @dataclass(frozen=True, eq=False)
-class ListedScenario:
-    name: str
-    series: Series  # probability, regime, load factor, then price factors by block, then inflows by plant
-
-
-PROBABILITY, REGIME, LOAD_FACTOR, PRICE_FACTORS = range(4)
-
-
-@dataclass(frozen=True, eq=False)
 class Uncertainty:
     targets: tuple[Target, ...]
     correlations: dict[frozenset[Variable], float]
     price_links: tuple[PriceLink, ...]
-    listed: tuple[ListedScenario, ...]
-    weighted: bool  # whether the listed scenarios have probabilities typed
-    regimes: tuple[str, ...]  # listed ones
-    transitions: dict[tuple[int, int], Series]
 
 
 def plants_of(name: str, plants: Sequence[Plant]) -> list[int]:
@@ -74,7 +60,7 @@ def plants_of(name: str, plants: Sequence[Plant]) -> list[int]:
     return in_basin or [p for p, plant in enumerate(plants) if fold(plant.name) == fold(name)]
 
 
-def read_uncertainty(reading: Reading, plants: Sequence[Plant]) -> Uncertainty:
+def read_uncertainty(reading: Reading, plants: Sequence[Plant], listed: bool) -> Uncertainty:
     statistics, links = reading.rows(sheets.STATISTICS), reading.groups(sheets.PRICE_LINK)
     rivers = [name for plant in plants for name in (plant.name, plant.basin) if name]
     known = {fold(name): name for name in [*(name for (name,) in links), LOAD, PRICE, *rivers]}
@@ -82,11 +68,10 @@ def read_uncertainty(reading: Reading, plants: Sequence[Plant]) -> Uncertainty:
     _check_overlaps(targets, plants, reading)
     drawn = {fold(row["Variable"]): known.get(fold(row["Variable"]), row["Variable"]) for row in statistics}
     price_links = tuple(_price_link(rows, drawn | {fold(r): r for r in rivers}, reading) for rows in links.values())
-    listed, weighted, regimes = _listed_scenarios(reading)
     if listed and targets:
         reading.problems.warn(Place("Statistics"), "Scenarios are listed, so none are generated from these Statistics.")
     correlations = _correlations(reading, {target.variable for target in targets}, drawn)
-    return Uncertainty(targets, correlations, price_links, listed, weighted, regimes, _transitions(reading, regimes))
+    return Uncertainty(targets, correlations, price_links)
 
 
 def _target(row: Row, known: dict[str, str], plants: Sequence[Plant], reading: Reading) -> Target | None:
@@ -128,7 +113,9 @@ def _figure(row: Row, column: str, inflow: bool, reading: Reading) -> float | No
     source, when = row.sources[column], row["When"]
     unit = reading.reader.unit(source.unit_text, row.sheet.column(column), source.place, Quantity.FLOW)
     days = {Period.ALWAYS: 365.25, Period.WEEK: 8.25 if when.first == 52 else 7}.get(when.period)
-    return float(row[column] * unit.factor / ((days or MONTH_DAYS[when.first - 1]) if unit.basis is Basis.VOLUME else 1))
+    return float(
+        row[column] * unit.factor / ((days or MONTH_DAYS[when.first - 1]) if unit.basis is Basis.VOLUME else 1)
+    )
 
 
 def _check_overlaps(targets: Sequence[Target], plants: Sequence[Plant], reading: Reading) -> None:
@@ -144,7 +131,9 @@ def _check_overlaps(targets: Sequence[Target], plants: Sequence[Plant], reading:
             reading.problems.error(target.place, f"{name} has rows by month and by week. Use one of the two.")
 
 
-def _correlations(reading: Reading, variables: set[Variable], names: dict[str, str]) -> dict[frozenset[Variable], float]:
+def _correlations(
+    reading: Reading, variables: set[Variable], names: dict[str, str]
+) -> dict[frozenset[Variable], float]:
     found: dict[frozenset[Variable], float] = {}
     faulty = "statistics" in reading.problems.sheets_in_error()
     for row in reading.rows(sheets.CORRELATIONS):
@@ -175,45 +164,3 @@ def _price_link(rows: list[Row], known: dict[str, str], reading: Reading) -> Pri
             reading.problems.error(row.place("Value"), "This Value is listed twice. Remove one row.")
     factors = np.array([row.spread("block", len(blocks)) for row in rows])
     return PriceLink(known.get(fold(name), name), np.array([row["Value"] for row in rows]), factors)
-
-
-def _listed_scenarios(reading: Reading) -> tuple[tuple[ListedScenario, ...], bool, tuple[str, ...]]:
-    groups = reading.groups(sheets.SCENARIOS)
-    rows = [row for group in groups.values() for row in group]
-    regimes = {fold(row["Regime"]): row["Regime"] for row in rows if row["Regime"]}
-    weighted = any(row["Probability"] is not None for row in rows)
-    inflows = reading.spread("plant")
-    for group in groups.values():
-        for column in ["Regime"] * bool(regimes) + ["Probability"] * weighted:
-            _fill_down(group, column, reading)
-        for row in group:
-            row.values["Regime"] = list(regimes).index(fold(row["Regime"])) if row["Regime"] else 0
-            row.values.setdefault("Probability", 1 / len(groups))
-            for key in [key for key in inflows if key in row.sources and key not in row.values][:1]:
-                reading.problems.warn(row.place(key), "This is blank: a less specific row or the expected inflow applies.")
-    columns = {name: name for name in ("Probability", "Regime", "Load factor")} | reading.spread("block") | inflows
-    listed = (ListedScenario(name, reading.series(group, sheets.SCENARIOS, columns, name)) for (name,), group in groups.items())
-    return tuple(listed), weighted, tuple(regimes.values())
-
-
-def _fill_down(group: list[Row], column: str, reading: Reading) -> None:
-    """A scenario's Probability or Regime need be typed only once, if it is the same throughout."""
-    typed = {row[column] for row in group} - {None}
-    for row in [row for row in group if row[column] is None]:
-        if len(typed) == 1:
-            row.values[column] = next(iter(typed))
-        else:
-            reading.problems.error(row.place(column), f"Other rows give a {column}. Give one here too.")
-
-
-def _transitions(reading: Reading, regimes: tuple[str, ...]) -> dict[tuple[int, int], Series]:
-    reading.reader.names["regime"] = list(regimes)
-    groups = reading.groups(sheets.REGIMES)
-    if len(regimes) > 1 and not groups and "regimes" not in reading.problems.sheets_in_error():
-        reading.problems.error(Place("Regimes"), "Scenarios names regimes. Add a Regimes sheet with their chances.")
-    return {
-        (regimes.index(source), regimes.index(target)): replace(
-            reading.series(rows, sheets.REGIMES, {"Probability": "Probability"}, f"{source} to {target}"), fallback=0.0
-        )
-        for (source, target), rows in groups.items()
-    }

@@ -1,0 +1,193 @@
+"""The public functions. docs/python.md shows them at work."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hydrodss.files.project_file import SUFFIX, open_project, save_project
+from hydrodss.files.workbook import read_workbook
+from hydrodss.operation.project import Project
+from hydrodss.operation.results import Comparison, Fix, Plan, Simulation
+from hydrodss.policy.policy import Options
+from hydrodss.progress import Monitor, Progress
+from hydrodss.study.problems import InputError, Problem, refusal, suggestion
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+PathLike = str | os.PathLike[str]
+Listener = Callable[[Progress], None] | Monitor | None
+
+
+def _monitor(progress: Listener) -> Monitor:
+    return progress if isinstance(progress, Monitor) else Monitor(progress)
+
+
+def sample(name: str = "peace-columbia") -> Path:
+    """The path of a workbook that comes with the program, such as "one-reservoir" or "template"."""
+    known = {
+        Path(str(each)).stem: Path(str(each))
+        for each in resources.files("hydrodss.samples").iterdir()
+        if each.name.endswith(".xlsx")
+    }
+    if name not in known:
+        raise refusal("sample", f"There is no sample '{name}'. {suggestion(name, sorted(known))}")
+    return known[name]
+
+
+def load(study: PathLike | Project, forecast: PathLike | None = None) -> Project:
+    """A project from a workbook or a `.hydrodss` file. A forecast workbook takes the place of any that it has."""
+    if isinstance(study, Project):
+        project = study
+    elif Path(study).suffix.lower() == SUFFIX:
+        project = open_project(Path(study))
+    else:
+        project = Project(read_workbook(Path(study)), workbook=str(Path(study).absolute()))
+    return project if forecast is None else project.changed(forecast=read_workbook(Path(forecast)))
+
+
+def save(project: Project, path: PathLike) -> None:
+    """Write a `.hydrodss` file, whole or not at all."""
+    if Path(path).suffix.lower() != SUFFIX:
+        raise refusal(str(path), f"A project file's name must end in {SUFFIX}.")
+    save_project(project, Path(path))
+
+
+def check(study: PathLike | Project, forecast: PathLike | None = None, *, progress: Listener = None) -> list[Problem]:
+    """Every problem in the input, errors first. Never raises InputError."""
+    from hydrodss.operation.review import all_problems
+
+    try:
+        return all_problems(load(study, forecast), _monitor(progress))
+    except InputError as refused:
+        return refused.problems
+
+
+def optimize(study: PathLike | Project, forecast: PathLike | None = None, *, progress: Listener = None) -> Plan:
+    """The best schedule with perfect foresight of the expected outcome. Needs no training."""
+    from hydrodss.operation import optimum
+
+    return optimum.optimize(load(study, forecast).study, _monitor(progress))
+
+
+def make_scenarios(
+    study: PathLike | Project,
+    *,
+    count: int | None = None,
+    regimes: int | None = None,
+    seed: int | None = None,
+    progress: Listener = None,
+) -> Project:
+    """The project with its scenarios. The arguments, where given, replace the Study sheet's settings."""
+    project = load(study).with_settings({"Scenario count": count, "Regime count": regimes, "Seed": seed})
+    return project.with_scenarios(_monitor(progress))
+
+
+def train(
+    study: PathLike | Project,
+    forecast: PathLike | None = None,
+    *,
+    method: str = "auto",
+    grid: Iterable[int] | None = None,
+    seed: int | None = None,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    resume: bool = False,
+    progress: Listener = None,
+) -> Project:
+    """The project with its water values. `project.training` says what they are worth and why training stopped."""
+    from hydrodss.operation.learn import train_project
+
+    options = Options(method, None if grid is None else tuple(grid), iterations, time_limit, workers)
+    return train_project(load(study, forecast).with_settings({"Seed": seed}), options, _monitor(progress), resume)
+
+
+def water_values(project: PathLike | Project, *, regime: str | None = None) -> DataFrame:
+    """A row for each step and grid point: its storages, the value there, and each reservoir's marginal value."""
+    from hydrodss.operation.water_values import read_values
+
+    return read_values(load(project), regime).table()
+
+
+def plan(
+    project: PathLike | Project,
+    forecast: PathLike | None = None,
+    *,
+    fixes: Iterable[Fix] = (),
+    progress: Listener = None,
+) -> Project:
+    """The project with one more plan, `project.plans[-1]`, made with the water values as they are."""
+    from hydrodss.operation.plan import with_plan
+
+    return with_plan(load(project, forecast), _monitor(progress), tuple(fixes))
+
+
+def update(project: PathLike | Project, forecast: PathLike, *, progress: Listener = None) -> Project:
+    """The monthly routine: move to the forecast's Start, retrain from the last values, and plan."""
+    from hydrodss.operation.update import update_project
+
+    return update_project(load(project), read_workbook(Path(forecast)), Options(), _monitor(progress))
+
+
+def simulate(
+    project: PathLike | Project,
+    *,
+    count: int | None = None,
+    history: bool = False,
+    paths: PathLike | None = None,
+    seed: int | None = None,
+    progress: Listener = None,
+) -> Simulation:
+    """Follow the policy through drawn futures, the history, or the paths of a workbook."""
+    from hydrodss.operation import futures
+
+    chosen = futures.Futures(count, history, None if paths is None else read_workbook(Path(paths)), seed)
+    return futures.simulate(load(project), chosen, _monitor(progress))
+
+
+def compare(
+    project: PathLike | Project, later: PathLike | Project | None = None, *, progress: Listener = None
+) -> Comparison:
+    """A project's last two plans, or the last plan of each of two projects."""
+    from hydrodss.operation.compare import compare_projects
+
+    return compare_projects(load(project), None if later is None else load(later), _monitor(progress))
+
+
+def write_plan(plan: Plan | Project, path: PathLike) -> None:
+    """Write a plan, or a project's last, as `.xlsx` or `.pdf`."""
+    from hydrodss.reports.output import write_report
+    from hydrodss.reports.plan import plan_report
+
+    project = plan if isinstance(plan, Project) else Project(plan.inputs, plan.forecast, plans=(plan,))
+    write_report(plan_report(project.last_plan(), project), Path(path))
+
+
+def run(
+    study: PathLike | Project, folder: PathLike, forecast: PathLike | None = None, *, progress: Listener = None
+) -> Project:
+    """The whole job: scenarios, training and plan. Writes a project file, `plan.xlsx` and `plan.pdf` in the folder."""
+    project = plan(train(study, forecast, progress=progress), progress=progress)
+    write_results(project, Path(folder))
+    return project
+
+
+def project_path(project: Project, folder: Path) -> Path:
+    return folder / (Path(project.inputs.name or "study").stem + SUFFIX)
+
+
+def write_results(project: Project, folder: Path) -> list[Path]:
+    from hydrodss.reports.output import write_report
+    from hydrodss.reports.plan import plan_report
+
+    paths = [project_path(project, folder), folder / "plan.xlsx", folder / "plan.pdf"]
+    save_project(project, paths[0])
+    report = plan_report(project.last_plan(), project)
+    for path in paths[1:]:
+        write_report(report, path)
+    return paths

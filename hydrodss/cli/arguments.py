@@ -1,0 +1,148 @@
+"""The commands and their options."""
+
+import argparse
+import re
+from datetime import date
+from pathlib import Path
+from typing import NoReturn
+
+from hydrodss.study.problems import refusal
+from hydrodss.version import VERSION
+
+# Where each command lives, as module.function. Only the one that is called is imported.
+COMMANDS = {
+    "run": "planning.run",
+    "check": "inputs.check",
+    "optimize": "planning.optimize",
+    "scenarios": "inputs.scenarios",
+    "train": "training.train",
+    "verify": "training.verify",
+    "values": "training.values",
+    "plan": "planning.plan",
+    "update": "planning.update",
+    "simulate": "analysis.simulate",
+    "compare": "analysis.compare",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise refusal(self.prog, f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+
+
+def _grid(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r"[0-9]{1,6}([xX×][0-9]{1,6})*", text):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a grid such as 10x9")
+    return tuple(map(int, re.split("[xX×]", text)))
+
+
+def parser() -> Parser:
+    top = Parser(
+        prog="hydrodss",
+        usage="hydrodss [FILE] | hydrodss COMMAND ...",
+        description="Water values and operating plans for hydroelectric reservoirs. With no command, opens the window.",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"hydrodss {VERSION}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND", prog="hydrodss")
+
+    def command(name: str, does: str, source: str = "STUDY", optional: bool = False) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=does, description=does, allow_abbrev=False)
+        what = "a workbook or a project file" if source == "STUDY" else "a .hydrodss file"
+        sub.add_argument("study", type=Path, metavar=source, nargs="?" if optional else None, help=what)
+        sub.add_argument("--json", action="store_true", help="print one JSON object in place of tables")
+        return sub
+
+    run = command(
+        "run", "The whole job: scenarios, training and plan. With no STUDY, the bundled sample.", optional=True
+    )
+    run.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="DIR", help="for the project, plan.xlsx and plan.pdf"
+    )
+    check = command("check", "List every problem in the input.")
+    optimize = command("optimize", "The best schedule with perfect foresight. Needs no training.")
+    scenarios = command("scenarios", "Generate scenarios and show how well they match.")
+    scenarios.add_argument("--count", type=int, metavar="N", help="in place of Scenario count")
+    scenarios.add_argument("--regimes", type=int, metavar="N", help="in place of Regime count")
+    train = command("train", "Learn the water values. Ctrl-C saves what was learned.")
+    train.add_argument("-o", "--output", type=Path, metavar="PROJECT", help="needed unless STUDY is a project")
+    train.add_argument("--resume", action="store_true", help="go on from the water values in STUDY or PROJECT")
+    verify = command("verify", "Check the water values against the exact method and a finer grid.", "PROJECT")
+    values = command("values", "Water values, marginal values and target storages.", "PROJECT")
+    values.add_argument("--regime", metavar="R", help="the previous step's regime (default: the Start regime)")
+    plan = command("plan", "The plan for a forecast, with the water values as they are.", "PROJECT")
+    for option, figure in (("--release", "mean release in m3/s"), ("--end-storage", "end storage in cms-d")):
+        plan.add_argument(
+            option,
+            nargs=3,
+            action="append",
+            default=[],
+            metavar=("PLANT", "DATE", "FIGURE"),
+            help=f"fix the {figure} in the step that holds DATE",
+        )
+    update = command("update", "The monthly routine: move to the forecast's Start, retrain and plan.", "PROJECT")
+    update.add_argument("-o", "--output", type=Path, metavar="PROJECT", help="default: PROJECT itself")
+    simulate = command("simulate", "Follow the policy through many futures.", "PROJECT")
+    _add_futures(simulate)
+    compare = command("compare", "Two projects, or a project's last two plans.", "PROJECT")
+    compare.add_argument("later", type=Path, nargs="?", metavar="PROJECT", help="the later of two projects")
+
+    for sub in (run, check, optimize, train, plan, update, simulate):
+        sub.add_argument(
+            "--forecast", type=Path, required=sub is update, metavar="F", help="a workbook to lay over the study"
+        )
+    for sub in (run, scenarios, train, simulate):
+        sub.add_argument("--seed", type=int, metavar="S", help="in place of Seed")
+    for sub in (optimize, scenarios, values, plan, simulate, compare):
+        project = ", or .hydrodss to keep it in a project" if sub in (scenarios, plan) else ""
+        sub.add_argument("-o", "--output", type=Path, metavar="X", help=f".xlsx or .pdf{project}")
+    for sub in (run, optimize, scenarios, train, verify, values, plan, update, simulate, compare):
+        sub.add_argument(
+            "--units",
+            type=lambda text: tuple(text.split(",")),
+            metavar="U,U",
+            help="for tables and files, such as Mm3 or ksfd,cfs,ft",
+        )
+    for sub in (run, train, update):
+        _add_training(sub)
+    return top
+
+
+def _add_training(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--method", choices=("auto", "rl", "qtable", "sdp", "sddp"), default="auto")
+    sub.add_argument(
+        "--grid", type=_grid, metavar="10x9", help="points for each storage reservoir, in place of Grid points"
+    )
+    sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
+    sub.add_argument("--iterations", type=int, metavar="N", help="stop after at most this many")
+    sub.add_argument("--time-limit", type=float, metavar="SECONDS")
+    sub.add_argument("--solver", choices=("auto", "highs"), default="auto", help="highs turns the compiled solver off")
+    sub.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler")
+    sub.add_argument("--psi", type=float, help="the learning rate is 1 / visits^PSI")
+    sub.add_argument("--zeta", type=float, help="exploration falls as 1 / sweeps^ZETA")
+
+
+def _add_futures(sub: argparse.ArgumentParser) -> None:
+    source = sub.add_mutually_exclusive_group()
+    source.add_argument("--paths", type=Path, metavar="F", help="a workbook whose Scenarios sheet has dated rows")
+    source.add_argument("--history", action="store_true", help="replay Inflow history")
+    source.add_argument("--count", type=int, metavar="N", help="draw this many futures")
+    for name in ("inflow", "price", "load"):
+        sub.add_argument(f"--{name}", type=float, default=1.0, metavar="FACTOR", help=f"what if every {name} is scaled")
+    sub.add_argument("--drought", type=int, default=0, metavar="YEARS", help="what if the driest scenario-year repeats")
+    sub.add_argument("--outage", nargs=4, metavar=("PLANT", "FROM", "TO", "MW"), help="what if units are out")
+    sub.add_argument("--worth", action="store_true", help="also plan on the mean, and with perfect foresight")
+
+
+def day_in(option: str, text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise refusal(option, f"'{text}' is not a date. Write it like 2026-10-01.") from None
+
+
+def number_in(option: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise refusal(option, f"'{text}' is not a number.") from None

@@ -1,0 +1,121 @@
+"""What a command says: results to standard output; progress, warnings and errors to standard error."""
+
+import json
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from hydrodss.progress import Monitor, Progress
+from hydrodss.study.problems import Problem
+
+
+def problems_json(problems: Iterable[Problem]) -> list[dict[str, str]]:
+    return [
+        {
+            "severity": each.severity,
+            "where": each.where,
+            "message": each.message,
+            "file": "forecast" if each.place.in_forecast else "study",
+        }
+        for each in problems
+    ]
+
+
+class Console:
+    def __init__(self, as_json: bool) -> None:
+        self.as_json = as_json
+        self.monitor = Monitor(self._show)
+        self._warnings: dict[Problem, None] = {}
+        self._bar: Any = None
+        self._task = ""
+
+    def __enter__(self) -> "Console":
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="replace")  # a Windows code page may lack a plant's letters
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._end_bar()
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """The first Ctrl-C asks the work to stop and keep what it has; a second one does not wait."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            self.monitor.stop()
+
+        before = signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, before)
+
+    def _show(self, progress: Progress) -> None:
+        if sys.stderr is None:
+            return
+        if sys.stderr.isatty():
+            self._show_bar(progress)
+        elif progress.sweep:  # a log gets a line for each task and iteration
+            self.note(f"{progress.task}: value {progress.sweep.value:,.0f}")
+        elif progress.task != self._task and not progress.task.startswith(("Sweep", "Year")):
+            self.note(progress.task)
+        self._task = progress.task
+
+    def _show_bar(self, progress: Progress) -> None:
+        from tqdm import tqdm
+
+        if self._bar is None:
+            self._bar = tqdm(
+                total=100,
+                desc=progress.task,
+                leave=False,
+                bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}",
+            )
+        if progress.sweep:
+            self._bar.set_postfix_str(f"value {progress.sweep.value:,.0f}", refresh=False)
+        if progress.task != self._task:
+            self._bar.set_description_str(progress.task)
+        self._bar.update(100 * progress.share - self._bar.n)
+
+    def _end_bar(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+    def note(self, text: str) -> None:
+        self._end_bar()
+        print(text, file=sys.stderr, flush=True)
+
+    def warn(self, problems: Iterable[Problem]) -> None:
+        for problem in problems:
+            if problem not in self._warnings:
+                self._warnings[problem] = None
+                self.note(str(problem))
+
+    def result(self, as_json: Callable[[], dict[str, Any]], as_text: Callable[[], str]) -> None:
+        """Only the form that is wanted gets made."""
+        text = (
+            json.dumps({"problems": problems_json(self._warnings)} | as_json(), allow_nan=False)
+            if self.as_json
+            else as_text()
+        )
+        self._end_bar()
+        print(text, flush=True)
+
+    def refuse(self, problems: list[Problem]) -> None:
+        self.warn(problems)
+        if self.as_json:
+            print(json.dumps({"problems": problems_json(problems)}))
+
+    def fail(self, message: str) -> None:
+        self.note(f"error: {message}")
+        if self.as_json:
+            print(json.dumps({"error": message}))

@@ -1,0 +1,48 @@
+"""Parsing the command line, running a command, and turning how it ended into an exit status."""
+
+import multiprocessing
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+
+from hydrodss.cli.arguments import COMMANDS, parser
+from hydrodss.cli.console import Console
+from hydrodss.progress import Cancelled, Failure
+from hydrodss.study.problems import InputError, refusal, suggestion
+
+DONE, FAILED, REFUSED = 0, 1, 2
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    words = list(sys.argv[1:] if words is None else words)
+    with Console(as_json="--json" in words) as console:
+        try:
+            if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
+                return _open_window(words)
+            arguments = parser().parse_args(words)
+            module, function = COMMANDS[arguments.command].split(".")
+            with console.catching_interrupts():
+                return int(getattr(import_module(f"hydrodss.cli.{module}"), function)(arguments, console) or DONE)
+        except InputError as refused:
+            console.refuse(refused.problems)
+            return REFUSED
+        except (Cancelled, KeyboardInterrupt):
+            console.fail("Stopped before there was anything to keep.")
+        except Failure as failure:
+            console.fail(str(failure))
+        except MemoryError:
+            console.fail("There is not enough memory. Use fewer grid points, scenarios or steps.")
+        except Exception as fault:
+            console.note(traceback.format_exc())
+            console.fail(f"Something went wrong inside hydrodss ({fault!r}). Please report it, with the lines above.")
+        return FAILED
+
+
+def _open_window(words: list[str]) -> int:
+    if len(words) > 1 or (words and "." not in words[0]):
+        raise refusal("command", f"'{words[0]}' is not a command. {suggestion(words[0], COMMANDS)}")
+    from hydrodss.gui.app import open_window
+
+    return open_window(words[0] if words else None)

@@ -1,0 +1,96 @@
+"""The commands `run`, `optimize`, `plan` and `update`."""
+
+from argparse import Namespace
+from functools import cache
+from typing import Any
+
+from hydrodss import api
+from hydrodss.cli.arguments import day_in, number_in
+from hydrodss.cli.common import REPORTS, announced, check_output, opened, options_of, refuse_overwriting, write_output
+from hydrodss.cli.console import Console
+from hydrodss.cli.records import records
+from hydrodss.files.disk import check_writable
+from hydrodss.files.project_file import SUFFIX
+from hydrodss.files.workbook import read_workbook
+from hydrodss.operation import optimum
+from hydrodss.operation.plan import with_plan
+from hydrodss.operation.project import Project
+from hydrodss.operation.results import Fix, Plan
+from hydrodss.progress import Failure
+from hydrodss.reports.plan import plan_report
+from hydrodss.reports.text import report_text
+from hydrodss.study.problems import refusal
+
+
+def run(arguments: Namespace, console: Console) -> None:
+    from hydrodss.cli.training import trained
+
+    arguments.study = arguments.study or api.sample()
+    refuse_overwriting(arguments, arguments.output / "plan.xlsx")
+    project = opened(arguments, console, {"Seed": arguments.seed})
+    path = api.project_path(project, arguments.output)
+    project = trained(project, arguments, console, path)
+    if console.monitor.stopping:
+        raise Failure(f"Stopped. What was learned is saved in {path}; go on with: hydrodss train --resume")
+    project = with_plan(project, console.monitor, options=options_of(arguments))
+    for written in api.write_results(project, arguments.output):
+        console.note(f"Wrote {written}")
+    _show(project, console)
+
+
+def optimize(arguments: Namespace, console: Console) -> None:
+    check_output(arguments, *REPORTS)
+    project = opened(arguments, console)
+    _show(project.changed(plans=(optimum.optimize(project.study, console.monitor),)), console, arguments)
+
+
+def plan(arguments: Namespace, console: Console) -> None:
+    check_output(arguments, *REPORTS, SUFFIX)
+    fixes = [
+        Fix(plant, day_in(option, day), **{name: number_in(option, figure)})
+        for name, option in (("release", "--release"), ("end_storage", "--end-storage"))
+        for plant, day, figure in getattr(arguments, name)
+    ]
+    _show(with_plan(opened(arguments, console), console.monitor, fixes), console, arguments)
+
+
+def update(arguments: Namespace, console: Console) -> None:
+    from hydrodss.operation.update import rolled, update_project
+
+    check_output(arguments, SUFFIX)
+    path = arguments.output or arguments.study
+    if path.suffix.lower() != SUFFIX:
+        raise refusal("-o", f"Name the project file to write, such as -o study{SUFFIX}.")
+    check_writable(path)
+    project, forecast = api.load(arguments.study), read_workbook(arguments.forecast)
+    units = announced(rolled(project, forecast), arguments, console).units
+    project = update_project(project.changed(units=units), forecast, options_of(arguments), console.monitor)
+    api.save(project, path)
+    console.note(f"Wrote {path}")
+    _show(project, console)
+
+
+def _show(project: Project, console: Console, output: Namespace | None = None) -> None:
+    made = project.last_plan()
+    console.warn(made.warnings)
+    report = cache(lambda: plan_report(made, project))
+    if output:
+        write_output(output, console, project, report)
+    console.result(
+        lambda: _plan_json(made) | {"out_of_date": made.values_out_of_date},
+        lambda: report_text(report(), "Coming month"),
+    )
+
+
+def _plan_json(made: Plan) -> dict[str, Any]:
+    steps = {step["start"]: step | {"plants": {}, "violations": []} for step in records(made.tables["steps"])}
+    for row in records(made.tables["plants"]):
+        steps[row.pop("start")]["plants"][row.pop("plant")] = row
+    for row in records(made.tables["violations"]):
+        steps[row.pop("start")]["violations"].append(row)
+    figures = {name: getattr(made, name) for name in ("value", "cash", "penalties", "end_value")}
+    return (
+        figures
+        | {"steps": list(steps.values())}
+        | {name: records(made.tables[name]) for name in ("binding", "fixes") if name in made.tables}
+    )

@@ -1,0 +1,116 @@
+"""The commands `train`, `verify` and `values`."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from hydrodss import api
+from hydrodss.cli.common import REPORTS, check_output, display_of, opened, options_of, write_output
+from hydrodss.cli.console import Console
+from hydrodss.files.disk import check_writable
+from hydrodss.files.project_file import SUFFIX
+from hydrodss.operation.learn import train_project, verify_project
+from hydrodss.operation.project import Project
+from hydrodss.operation.review import review_scenarios
+from hydrodss.policy.train import FAILED
+from hydrodss.progress import Failure
+from hydrodss.reports.text import report_text, table_text
+from hydrodss.reports.training import training_table, verdict_table
+from hydrodss.study.problems import refusal
+
+
+def trained(project: Project, arguments: Namespace, console: Console, path: Path, resume: bool = False) -> Project:
+    """Trains and saves. Long runs save on the way, so that a crash loses little."""
+    options = options_of(arguments)
+    check_writable(path)
+    project = project.with_scenarios(console.monitor)
+    console.warn(review_scenarios(project).warnings)
+    console.monitor.keeper = lambda so_far: api.save(so_far, path)
+    project = train_project(project, options, console.monitor, resume)
+    api.save(project, path)
+    stopped = project.trained_policy().training.stopped
+    if stopped.startswith(FAILED):
+        raise Failure(f"{stopped.removeprefix(FAILED + '. ')} What was learned before is saved in {path}.")
+    return project
+
+
+def train(arguments: Namespace, console: Console) -> None:
+    if arguments.output is None and arguments.study.suffix.lower() != SUFFIX:
+        raise refusal("-o", f"Name the project file to write, such as -o study{SUFFIX}.")
+    check_output(arguments, SUFFIX)
+    path = arguments.output or arguments.study
+    project = opened(arguments, console, {"Seed": arguments.seed})
+    if path.exists() and not project.policy and arguments.resume:
+        saved = api.load(path)
+        project = project.changed(scenarios=saved.scenarios, policy=saved.policy, plans=saved.plans)
+    project = trained(project, arguments, console, path, arguments.resume)
+    policy = project.trained_policy()
+    console.note(f"Wrote {path}")
+    keys = (
+        "method",
+        "value",
+        "bound",
+        "iterations",
+        "lp_solves",
+        "seconds",
+        "stopped",
+        "converged",
+        "simulated",
+        "simulated_error",
+    )
+    console.result(
+        lambda: {key: getattr(policy.training, key) for key in keys} | {"grid": policy.values.grid.shape},
+        lambda: table_text(training_table(policy, display_of(project))),
+    )
+
+
+def verify(arguments: Namespace, console: Console) -> None:
+    project = opened(arguments, console)
+    verdict = verify_project(project, console.monitor)
+
+    def as_json() -> dict[str, Any]:
+        figures: dict[str, Any] = {"note": verdict.note}
+        for line in verdict.lines:
+            key, _, reservoir = line.key.partition(":")
+            figures[key] = figures.get(key, {}) | {reservoir: line.figure} if reservoir else line.figure
+        return figures
+
+    console.result(as_json, lambda: table_text(verdict_table(verdict, display_of(project))))
+
+
+def values(arguments: Namespace, console: Console) -> None:
+    from hydrodss.operation.plan import policy_warnings
+    from hydrodss.operation.water_values import read_values
+    from hydrodss.reports.values import values_report
+
+    check_output(arguments, *REPORTS)
+    project = opened(arguments, console)
+    reading, display = read_values(project, arguments.regime), display_of(project)
+    console.warn(policy_warnings(project))
+    write_output(
+        arguments,
+        console,
+        project,
+        lambda: values_report(reading, display, console.monitor, arguments.output.suffix.lower() == ".xlsx"),
+    )
+
+    def as_json() -> dict[str, Any]:
+        steps, reservoirs = range(len(project.study.steps)), range(len(reading.today))
+        figures = {
+            "reservoirs": project.study.reservoir_names,
+            "grid": [reading.axis(r).tolist() for r in reservoirs],
+            "steps": [str(step.start) for step in project.study.steps],
+            "regime": reading.policy.regimes[reading.regime],
+        }
+        if reading.fits_on_grid:
+            return figures | {"values": [reading.surface(t).tolist() for t in steps]}
+        return figures | {
+            "values": None,
+            "slices": [
+                [reading.at(t, reading.across((r,), reading.today)).tolist() for r in reservoirs] for t in steps
+            ],
+        }
+
+    console.result(
+        as_json, lambda: report_text(values_report(reading, display, console.monitor, False), "Marginal values")
+    )

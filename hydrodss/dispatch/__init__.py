@@ -1,0 +1,1 @@
+"""The dispatch LP. The only place that knows Pyomo or a solver."""

@@ -1,0 +1,62 @@
+"""A study's dispatch LPs, compiled as needed and scaled."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.compiled import CompiledStep
+from hydrodss.dispatch.formulation import Given
+from hydrodss.dispatch.futures import Cuts, Future
+from hydrodss.dispatch.lp import Rows
+from hydrodss.dispatch.measures import FLOW, MONEY, POWER, SHARE, VOLUME
+from hydrodss.study.figures import Figures
+from hydrodss.study.study import Study
+
+
+class Dispatcher:
+    def __init__(self, study: Study, figures: Sequence[Figures]) -> None:
+        """`figures` only set the scale."""
+        self.study = study
+        self._compiled: dict[object, tuple[CompiledStep, Ints]] = {}
+        self._flow = _typical([plant.curve.flows.max() for plant in study.plants], [f.inflow for f in figures])
+        self._power = _typical([plant.max_generation for plant in study.plants], [f.load for f in figures])
+        prices = [np.append(f.price, f.thermal_cost) for f in figures]
+        self.typical_price = _typical(prices, [study.imbalance_cost / 10])
+
+    def compiled(self, given: Given) -> tuple[CompiledStep, Floats, float]:
+        """The compiled step, each column's natural size, and that of money."""
+        key = type(given.future), *(np.shape(getattr(given.future, f.name)) for f in fields(given.future) if f.compare)
+        hours = 24 * given.figures.days
+        money = self._power * hours * self.typical_price
+        sizes = {FLOW: self._flow, VOLUME: self._flow * hours / 24, POWER: self._power, MONEY: money, SHARE: 1, None: 1}
+        if key not in self._compiled:
+            step = CompiledStep(self.study, given)
+            self._compiled[key] = step, np.array([list(sizes).index(unit) for unit in step.units])
+        step, units = self._compiled[key]
+        return step, np.array(list(sizes.values()))[units], money
+
+
+def cut_rows(study: Study, future: Future, positions: dict[str, Ints]) -> list[Rows]:
+    """A future's cuts as rows of the LP, regime by regime."""
+    if not isinstance(future, Cuts):
+        return []
+    return [
+        Rows(
+            np.array([positions["end_worth"][r], *positions["end"][study.reservoirs], positions["next_level"][r]]),
+            np.column_stack([np.ones(len(cuts)), -cuts[:, 1:]]),
+            cuts[:, 0] - future.base,
+        )
+        for r, cuts in enumerate(future.cuts)
+    ]
+
+
+def _typical(*choices: Sequence[Any]) -> float:
+    """The geometric mean of the sizes in the first choice that has any."""
+    for choice in choices:
+        sizes = np.abs(np.concatenate([np.ravel(each) for each in choice]))
+        if sizes.any():
+            return float(np.exp(np.log(sizes[sizes > 1e-4 * sizes.max()]).mean()))
+    return 1.0

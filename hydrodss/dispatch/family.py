@@ -1,0 +1,86 @@
+"""One step's LP over batches of starts, outcomes and levels: the dispatches of training."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.compiled import VARYING, CompiledStep, flattened
+from hydrodss.dispatch.conditions import pick
+from hydrodss.dispatch.dispatcher import Dispatcher, cut_rows
+from hydrodss.dispatch.formulation import Given
+from hydrodss.dispatch.futures import Future
+from hydrodss.dispatch.lp import Answers, Batch, LinearProgram, Rows, Scaling, Variants
+from hydrodss.study.study import Study
+
+STARTS, OUTCOMES, LEVELS = range(3)  # the columns of a case
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    study: Study
+    step: CompiledStep
+    given: Floats  # flattened
+    scaling: Scaling
+    lp: LinearProgram  # scaled, as are the variants and the cuts
+    variants: tuple[Variants, ...]
+    cuts: Rows | None = None
+
+    @classmethod
+    def of(cls, dispatcher: Dispatcher, given: Given) -> "Family":
+        """`given` holds a batch of starts, one of outcomes and one of levels."""
+        first = replace(given, **{name: pick(getattr(given, name), 0) for name in VARYING})
+        step, sizes, money = dispatcher.compiled(first)
+        values = flattened(first)
+        lp = step.lp(values)
+        family = cls(dispatcher.study, step, values, Scaling.of(lp, sizes, money), lp, ())
+        variants = tuple(family.scaled(n, getattr(given, name)) for n, name in enumerate(VARYING))
+        return replace(family, variants=variants).with_future(given.future)
+
+    def scaled(self, which: int, batch: Any) -> Variants:
+        variants = self.step.variants(self.given, VARYING[which], batch)
+        return Variants(variants.index, variants.values * self.scaling.factors[variants.index])
+
+    def with_variants(self, which: int, variants: Variants) -> "Family":
+        return replace(self, variants=(*self.variants[:which], variants, *self.variants[which + 1 :]))
+
+    def with_batch(self, which: int, batch: Any) -> "Family":
+        return self.with_variants(which, self.scaled(which, batch))
+
+    def with_future(self, future: Future) -> "Family":
+        """The future must be of the same kind and shape as before."""
+        given = self.step.with_part(self.given, "future", future)
+        rows = cut_rows(self.study, future, self.step.positions)
+        cuts = self.scaling.apply_to_rows(Rows.stacked(rows)) if rows else None
+        return replace(self, given=given, lp=self.scaling.apply(self.step.lp(given)), cuts=cuts)
+
+    def batch(self, cases: Ints, watched: Ints | None = None) -> Batch:
+        return Batch(self.lp, self.variants, cases, np.zeros(0, np.int64) if watched is None else watched, self.cuts)
+
+    def values(self, answers: Answers) -> Floats:
+        """Reward plus the worth of the water left."""
+        return -self.scaling.money * answers.objective
+
+    def variables(self, name: str) -> Ints:
+        return self.step.positions[name]
+
+    def read(self, answers: Answers, watched: Ints) -> Floats:
+        """The watched variables' values, in their own units."""
+        return answers.primal * self.scaling.sizes[watched]
+
+    def touched(self, which: int) -> Ints:
+        """What to watch for `sensitivity`: the variable of each number that varies, then the rows of A's entries."""
+        lp, index = self.lp, self.variants[which].index
+        costs, lowers, uppers = lp.offsets
+        entries, others = index[index < costs], index[index >= costs]
+        variables = np.where(others < lowers, others - costs, (others - lowers) % (uppers - lowers))
+        return np.concatenate([lp.columns[entries], variables, lp.width + lp.rows[entries]])
+
+    def sensitivity(self, which: int, primal: Floats, dual: Floats) -> Floats:
+        """How a value moves with each number of those variants, as its duals predict."""
+        index = self.variants[which].index
+        edges = np.searchsorted(index, self.lp.offsets)
+        on_entries = -primal[:, : edges[0]] * dual[:, len(index) :]
+        on_bounds = np.maximum(dual[:, edges[1] : edges[2]], 0), np.minimum(dual[:, edges[2] : len(index)], 0)
+        return -self.scaling.money * np.hstack([on_entries, primal[:, edges[0] : edges[1]], *on_bounds])

@@ -1,0 +1,143 @@
+"""Linear programs as arrays, and batches of their variants: what a solver is handed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.progress import Failure
+
+
+class SolveFailed(Failure):
+    """An LP that must have a solution was not solved."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Many rows `coefficients · x[columns] <= upper` over the same few columns. Few of them bind at once."""
+
+    columns: Ints
+    coefficients: Floats  # [row, column]
+    upper: Floats
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Rows"]) -> "Rows":
+        if len(parts) == 1:
+            return parts[0]
+        columns = np.unique(np.concatenate([part.columns for part in parts]))
+        coefficients = np.vstack([part.coefficients @ (part.columns[:, None] == columns) for part in parts])
+        return cls(columns, coefficients, np.concatenate([part.upper for part in parts]))
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Minimise cost · x, with bounds on x and on A x. Row i's activity counts as variable `width + i`.
+
+    `data` is A's entries (sorted by column), the costs, the lower bounds and the upper bounds, end to end,
+    so that one index can name any number of the LP.
+    """
+
+    width: int
+    height: int
+    rows: Ints
+    columns: Ints
+    data: Floats
+
+    @classmethod
+    def of(
+        cls, rows: Ints, columns: Ints, entries: Floats, cost: Floats, lower: Floats, upper: Floats
+    ) -> "LinearProgram":
+        order = np.argsort(columns, kind="stable")
+        data = np.concatenate([entries[order], cost, lower, upper])
+        return cls(len(cost), len(lower) - len(cost), rows[order], columns[order], data)
+
+    @property
+    def offsets(self) -> tuple[int, int, int]:
+        """Where the costs, the lower bounds and the upper bounds begin in `data`."""
+        costs = len(self.rows)
+        return costs, costs + self.width, costs + 2 * self.width + self.height
+
+    @property
+    def parts(self) -> list[Floats]:
+        """Views of the entries, costs, lower bounds and upper bounds."""
+        costs, lowers, uppers = self.offsets
+        return [self.data[:costs], self.data[costs:lowers], self.data[lowers:uppers], self.data[uppers:]]
+
+    def with_rows(self, more: Rows) -> "LinearProgram":
+        entries, cost, lower, upper = self.parts
+        count = len(more.upper)
+        return LinearProgram.of(
+            np.concatenate([self.rows, np.repeat(self.height + np.arange(count), len(more.columns))]),
+            np.concatenate([self.columns, np.tile(more.columns, count)]),
+            np.concatenate([entries, more.coefficients.ravel()]),
+            cost,
+            np.concatenate([lower, np.full(count, -np.inf)]),
+            np.concatenate([upper, more.upper]),
+        )
+
+    @cached_property
+    def column_starts(self) -> Ints:
+        return np.searchsorted(self.columns, np.arange(self.width + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """Brings an LP's numbers near 1, whatever the currency and the size of the system."""
+
+    sizes: Floats  # of each variable, rows included
+    money: float
+    factors: Floats  # on the LP's data
+
+    @classmethod
+    def of(cls, lp: LinearProgram, column_sizes: Floats, money: float) -> "Scaling":
+        row_sizes = np.zeros(lp.height)
+        np.maximum.at(row_sizes, lp.rows, np.abs(lp.parts[0]) * column_sizes[lp.columns])
+        row_sizes[row_sizes == 0] = 1
+        sizes = np.concatenate([column_sizes, row_sizes])
+        entries = column_sizes[lp.columns] / row_sizes[lp.rows]
+        return cls(sizes, money, np.concatenate([entries, column_sizes / money, 1 / sizes, 1 / sizes]))
+
+    def apply(self, lp: LinearProgram) -> LinearProgram:
+        return replace(lp, data=lp.data * self.factors)
+
+    def apply_to_rows(self, rows: Rows) -> Rows:
+        coefficients = rows.coefficients * self.sizes[rows.columns]
+        size = np.abs(coefficients).max(axis=1)
+        return Rows(rows.columns, coefficients / size[:, None], rows.upper / size)
+
+
+@dataclass(frozen=True, eq=False)
+class Variants:
+    """Alternative values for some of an LP's data."""
+
+    index: Ints
+    values: Floats  # [variant, index]
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Each case is the LP with one variant from each set. Neighbouring cases should be alike."""
+
+    lp: LinearProgram
+    variants: tuple[Variants, ...]
+    cases: Ints  # [case, set of variants]
+    watched: Ints  # the variables whose values and reduced costs are wanted
+    cuts: Rows | None = None  # more rows, which a solver may bring in as they are needed
+
+    @classmethod
+    def single(cls, lp: LinearProgram) -> "Batch":
+        return cls(lp, (), np.zeros((1, 0), np.int64), np.arange(lp.width + lp.height))
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    objective: Floats  # [case]
+    primal: Floats  # [case, watched]
+    dual: Floats
+
+    @classmethod
+    def blank(cls, batch: Batch) -> "Answers":
+        shape = len(batch.cases), len(batch.watched)
+        return cls(np.full(shape[0], np.nan), np.zeros(shape), np.zeros(shape))

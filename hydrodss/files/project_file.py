@@ -1,0 +1,90 @@
+"""The `.hydrodss` file: a zip of JSON and plain arrays. docs/project-file.md describes it. Nothing in it is code."""
+
+import io
+import json
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrodss.files import project_parts as parts
+from hydrodss.files.disk import read_bytes, write_atomically
+from hydrodss.operation.project import Project
+from hydrodss.study.problems import InputError, refusal
+from hydrodss.version import VERSION
+
+SUFFIX = ".hydrodss"
+FORMAT = 1
+INDEX = "project.json"
+MOST_UNPACKED = 8_000_000_000  # bytes
+
+# UPGRADES[n] rewrites the index of format n as that of format n + 1.
+UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+
+class Writer:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._names: dict[bytes, str] = {}
+
+    def json(self, content: Any) -> str:
+        """The member's name. Equal content, such as the inputs of several plans, is stored once."""
+        text = json.dumps(content, allow_nan=False, separators=(",", ":")).encode()
+        if text not in self._names:
+            self._names[text] = f"{len(self._archive.filelist)}.json"
+            self._archive.writestr(self._names[text], text)
+        return self._names[text]
+
+    def array(self, array: Any) -> str:
+        name, buffer = f"{len(self._archive.filelist)}.npy", io.BytesIO()
+        np.save(buffer, np.asarray(array, "<f8"), allow_pickle=False)
+        self._archive.writestr(name, buffer.getvalue())
+        return name
+
+
+class Reader:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+
+    def json(self, name: str) -> Any:
+        return json.loads(self._archive.read(name))
+
+    def array(self, name: str) -> Any:
+        return np.load(io.BytesIO(self._archive.read(name)), allow_pickle=False).astype(float)
+
+
+def project_bytes(project: Project) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        index = {"format": FORMAT, "program": VERSION} | parts.write_project(project, Writer(archive))
+        archive.writestr(INDEX, json.dumps(index, allow_nan=False, indent=1))
+    return buffer.getvalue()
+
+
+def save_project(project: Project, path: Path) -> None:
+    write_atomically(path, project_bytes(project))
+
+
+def open_project(path: Path) -> Project:
+    content = read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
+                raise refusal(path.name, "This project unpacks to over 8 GB, which no real one does. Use another copy.")
+            reader = Reader(archive)
+            return parts.read_project(_upgraded(reader.json(INDEX), path), reader)
+    except InputError:
+        raise
+    except Exception as fault:  # damage can surface as almost any error of zipfile, json or NumPy
+        raise refusal(path.name, "This is not a hydrodss project, or it is damaged. Open a backup copy.") from fault
+
+
+def _upgraded(index: dict[str, Any], path: Path) -> dict[str, Any]:
+    if index["format"] > FORMAT:
+        message = f"This project was saved by hydrodss {index.get('program')}, which is newer than this {VERSION}."
+        raise refusal(path.name, f"{message} Upgrade to open it.")
+    for version in range(index["format"], FORMAT):
+        index = UPGRADES[version](index)
+    return index

@@ -1,0 +1,1 @@
+"""Series from hydrological and market agencies."""

@@ -1,0 +1,71 @@
+"""A plan's figures over any run of days. A step that lies partly inside counts by its days."""
+
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from hydrodss.operation.results import Plan
+from hydrodss.operation.schedule_tables import level_of
+from hydrodss.study.calendar import next_month
+
+
+def months_of(plan: Plan, most: int = 12) -> list[tuple[date, date]]:
+    edges, last = [plan.study.steps[0].start], plan.study.steps[-1].end
+    while edges[-1] < last and len(edges) <= most:
+        edges.append(min(next_month(edges[-1]), last))
+    return list(pairwise(edges))
+
+
+def _within(plan: Plan, table: str, start: date, end: date) -> pd.DataFrame:
+    """The rows of the steps concerned, with the `days_in` and the `share` of each that lie inside."""
+    steps = [step for step in plan.study.steps if step.start < end and start < step.end]
+    days = {step.start: (min(step.end, end) - max(step.start, start)).days for step in steps}
+    rows = plan.tables[table]
+    rows = rows[rows["start"].isin(days)]
+    share = {step.start: days[step.start] / step.days for step in steps}
+    return rows.assign(days_in=rows["start"].map(days), share=rows["start"].map(share))
+
+
+def plants_over(plan: Plan, start: date, end: date) -> pd.DataFrame:
+    """By plant: mean flows, total generation, the storage and level on the last day, and the first step's values."""
+    rows, plants = _within(plan, "plants", start, end), plan.study.plants
+    first, last = (rows[rows["start"] == day].set_index("plant") for day in (rows["start"].min(), rows["start"].max()))
+    step = next(step for step in plan.study.steps if step.start == rows["start"].max())
+    reached = (min(end, step.end) - step.start).days / step.days
+    storage = last["start_storage"] + reached * (last["end_storage"] - last["start_storage"])
+    flows = (
+        rows[["inflow", "turbine", "spill"]].mul(rows["days_in"], axis=0).groupby(rows["plant"], sort=False).sum()
+        / (end - start).days
+    )
+    return flows.assign(
+        release=flows["turbine"] + flows["spill"],
+        generation_gwh=(rows["generation_gwh"] * rows["share"]).groupby(rows["plant"]).sum(),
+        end_storage=storage,
+        end_level=[float(level_of(plant, storage[plant.name])) for plant in plants],
+        **{name: first[name] for name in ("water_value", "energy_value", "release_cost")},
+    )
+
+
+def trade_over(plan: Plan, start: date, end: date) -> pd.DataFrame:
+    """By market: net sales, and the price averaged over the hours."""
+    rows = _within(plan, "trade", start, end)
+    weighted = rows[["forward_mw", "spot_mw", "price"]].mul(rows["hours"] * rows["share"], axis=0).astype(float)
+    sums, hours = weighted.groupby(rows["market"], sort=False).sum(), 24 * (end - start).days
+    net = sums["forward_mw"] + sums["spot_mw"]
+    return pd.DataFrame(
+        {
+            "forward_gwh": sums["forward_mw"] / 1000,
+            "spot_gwh": sums["spot_mw"] / 1000,
+            "mean_mw": net / hours,
+            "price": sums["price"] / hours,
+        }
+    )
+
+
+def system_over(plan: Plan, start: date, end: date) -> pd.Series:
+    """The system's energy and money, undiscounted."""
+    rows = _within(plan, "steps", start, end)
+    totals = [name for name in rows if name.endswith(("_gwh", "_revenue", "_cost")) or name in ("cash", "penalties")]
+    return pd.Series(np.asarray(rows["share"]) @ rows[totals].to_numpy(float), totals)

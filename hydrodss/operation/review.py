@@ -1,0 +1,84 @@
+"""Checking a project in full, and judging its scenarios."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from hydrodss.operation.project import Project
+from hydrodss.policy.problem import stages_of
+from hydrodss.progress import Monitor
+from hydrodss.scenarios.generate import MATCHED, Fit, ScenarioSet, fit_of, generate
+from hydrodss.scenarios.regimes import Regimes, regimes_of
+from hydrodss.scenarios.spread import Spread, annual_spread, check_centred
+from hydrodss.study.problems import InputError, Problem, Problems
+from hydrodss.study.series import View
+from hydrodss.study.study import Study
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioReview:
+    study: Study
+    scenarios: ScenarioSet
+    regimes: Regimes
+    fit: Fit | None
+    spread: Spread
+    warnings: tuple[Problem, ...]  # the study's too
+
+
+def review_scenarios(project: Project) -> ScenarioReview:
+    """The project's scenarios must be current. Raises InputError if they cannot be trained on."""
+    study, scenarios = project.study, project.scenarios
+    assert scenarios
+    problems = Problems(study.warnings)
+    fit, regimes = fit_of(study, scenarios, problems), regimes_of(study, scenarios)
+    stages = stages_of(study, scenarios, regimes, study.steps, View.FORECAST, problems)
+    problems.raise_errors()
+    check_centred(study, [stage.outcomes for stage in stages], [stage.figures for stage in stages], problems)
+    return ScenarioReview(
+        study, scenarios, regimes, fit, annual_spread(study, scenarios, regimes, problems), problems.sorted()
+    )
+
+
+def all_problems(project: Project, monitor: Monitor) -> list[Problem]:
+    """Errors first. Some show only in the scenarios, so those are generated if need be."""
+    found: list[Problem] = []
+    try:
+        found += project.study.warnings
+        review = review_scenarios(project.with_scenarios(monitor))
+        found += [*review.warnings, *_normal_year_problems(review)]
+    except InputError as refused:
+        found += refused.problems
+    return list(Problems(found).sorted())
+
+
+def _normal_year_problems(review: ScenarioReview) -> list[Problem]:
+    """Warnings here, since `optimize` needs no normal year. Training refuses them."""
+    study, problems = review.study, Problems()
+    try:
+        if not study.has_end_values:
+            stages_of(study, review.scenarios, review.regimes, study.normal_steps, View.NORMAL, problems)
+            problems.raise_errors()
+    except InputError as refused:
+        return [
+            replace(each, severity="warning", message=f"Training will be refused: {each.message}")
+            for each in refused.problems
+        ]
+    return []
+
+
+def errors_by_count(review: ScenarioReview, monitor: Monitor) -> "DataFrame":
+    """The worst miss of a moment and of a correlation, with fewer and with more scenarios. They must be generated."""
+    from pandas import DataFrame
+
+    study, rows = review.study, []
+    size = len(review.fit.variables) if review.fit and review.scenarios.source == MATCHED else 0
+    counts = sorted(
+        {max(round(share * size), 3) for share in (0.25, 0.5, 0.75, 1, 1.25, 2)} | {len(review.scenarios.names)}
+    )
+    for count in counts if size else ():
+        other = replace(study, settings=replace(study.settings, scenario_count=count))
+        if fit := fit_of(other, generate(other, monitor), Problems()):
+            rows.append((count, fit.moment_misses.max(), fit.correlation_miss))
+    return DataFrame(rows, columns=["count", "moment", "correlation"])

@@ -1,0 +1,84 @@
+"""The grid of storages at which values are held."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.lp import Batch, LinearProgram
+from hydrodss.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Evenly spaced from empty to full. Points are numbered with the last reservoir varying fastest."""
+
+    empty: Floats
+    full: Floats
+    shape: tuple[int, ...]
+
+    @classmethod
+    def of(cls, study: Study, shape: Sequence[int]) -> "Grid":
+        plants = [study.plants[p] for p in study.reservoirs]
+        return cls(np.array([p.min_storage for p in plants]), np.array([p.max_storage for p in plants]), tuple(shape))
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def __str__(self) -> str:
+        return " × ".join(map(str, self.shape)) or "1"
+
+    @cached_property
+    def axes(self) -> list[Floats]:
+        return [np.linspace(*each) for each in zip(self.empty, self.full, self.shape, strict=True)]
+
+    @cached_property
+    def points(self) -> Floats:
+        return np.array(list(product(*self.axes)), float).reshape(len(self), len(self.shape))
+
+    @cached_property
+    def tour(self) -> Ints:
+        """Every point once, each next to the one before, so that a solver's basis is nearly right."""
+        order = np.zeros(1, np.int64)
+        for count in self.shape:
+            rows = order[:, None] * count + np.arange(count)
+            rows[1::2] = rows[1::2, ::-1]
+            order = rows.ravel()
+        return order
+
+    def slopes(self, values: Floats) -> list[Floats]:
+        """Marginal values between adjacent points, one array per reservoir, from values [..., point]."""
+        shaped = values.reshape(*values.shape[:-1], *self.shape)
+        return [np.diff(shaped, axis=r - len(self.shape)) / (axis[1] - axis[0]) for r, axis in enumerate(self.axes)]
+
+    def corners(self, storages: Floats) -> tuple[Ints, Floats]:
+        """The points around each storage [case, reservoir], and their multilinear weights: [case, corner]."""
+        points, weights = np.zeros((len(storages), 1), np.int64), np.ones((len(storages), 1))
+        for r, count in enumerate(self.shape):
+            position = np.clip((storages[:, r] - self.empty[r]) / (self.full[r] - self.empty[r]), 0, 1) * (count - 1)
+            below = np.minimum(position.astype(np.int64), count - 2)[:, None]
+            above = position[:, None] - below
+            points = np.hstack([points * count + below, points * count + below + 1])
+            weights = np.hstack([weights * (1 - above), weights * above])
+        return points, weights
+
+    def interpolate(self, values: Floats, storages: Floats) -> Floats:
+        """[case, ...] from values [point, ...]."""
+        points, weights = self.corners(storages)
+        return np.einsum("ck,ck...->c...", weights, values[points])
+
+    def envelope(self, values: Floats, storage: Floats) -> float:
+        """The concave envelope of the values, as the dispatch sees it."""
+        from hydrodss.dispatch.highs import solve_with_highs
+
+        top, span = float(values.max()), float(np.ptp(values)) or 1.0
+        matrix = np.column_stack([(self.points - self.empty) / (self.full - self.empty), np.ones(len(self))])
+        wanted = np.append(np.clip((storage - self.empty) / (self.full - self.empty), 0, 1), 1)
+        columns, rows = np.nonzero(matrix)
+        lower, upper = (np.concatenate([np.full(len(self), bound), wanted]) for bound in (0, np.inf))
+        lp = LinearProgram.of(rows, columns, matrix[columns, rows], (top - values) / span, lower, upper)
+        return top - span * float(solve_with_highs(Batch.single(lp)).objective[0])

@@ -1,0 +1,108 @@
+"""A trained policy, with the record of how it was made."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.dispatch.futures import EndValues
+from hydrodss.policy.values import WaterValues
+from hydrodss.progress import Sweep
+from hydrodss.study.calendar import Step
+from hydrodss.study.problems import refusal, suggestion
+from hydrodss.study.study import Study
+
+METHODS = ("auto", "rl", "qtable", "sdp", "sddp")
+SOLVERS = ("auto", "highs")
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to train. None leaves the choice to the program."""
+
+    method: str = "auto"
+    grid: tuple[int, ...] | None = None
+    iterations: int | None = None
+    time_limit: float | None = None  # seconds
+    workers: int | None = None
+    solver: str = "auto"
+    cluster: str | None = None
+    psi: float | None = None  # the learning rate is 1 / visits^psi
+    zeta: float | None = None  # exploration falls as 1 / sweeps^zeta
+
+    def __post_init__(self) -> None:
+        for name, known in (("method", METHODS), ("solver", SOLVERS)):
+            if getattr(self, name) not in known:
+                raise refusal(
+                    name, f"'{getattr(self, name)}' is not a {name}. {suggestion(getattr(self, name), known)}"
+                )
+        for name in ("iterations", "time_limit", "workers", "psi", "zeta"):
+            if getattr(self, name) is not None and not getattr(self, name) > 0:
+                raise refusal(name.replace("_", " "), "Give a figure above 0.")
+        if self.psi is not None and self.psi > 1:
+            raise refusal("psi", "Give a figure above 0 and at most 1.")
+        if self.grid is not None and min(self.grid, default=2) < 2:
+            raise refusal("grid", "A grid needs at least 2 points for each reservoir.")
+
+
+@dataclass(frozen=True)
+class Training:
+    """What a training run reached, and why it stopped."""
+
+    method: str
+    value: float
+    bound: float | None  # a proven upper bound
+    iterations: int
+    lp_solves: int
+    seconds: float
+    stopped: str
+    converged: bool
+    finished: datetime
+    sweeps: tuple[Sweep, ...]
+    simulated: float | None = None  # the policy's simulated value, for sddp
+    simulated_error: float | None = None  # half its 95% confidence interval
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    values: WaterValues
+    training: Training
+    steps: tuple[Step, ...]
+    reservoirs: tuple[str, ...]
+    regimes: tuple[str, ...]
+    start_regime: int
+    transitions: Floats  # [step, previous regime, regime]
+    inputs: str  # fingerprints of the study and the forecast that it was trained on
+    forecast: str
+    memory: dict[str, Floats]  # what its method needs to resume
+
+    def chances(self, first: int = 0, regime: int | None = None) -> Floats:
+        """[t - first, regime]: the chances of the regime before step t, from that regime before step `first`."""
+        chances = [np.eye(len(self.regimes))[self.start_regime if regime is None else regime]]
+        for transition in self.transitions[first:]:
+            chances.append(chances[-1] @ transition)
+        return np.array(chances)
+
+    def first_step_of(self, study: Study) -> int:
+        """Which of the policy's steps the study begins in. Refuses a study that these values do not describe."""
+        grid, ends = self.values.grid, [step.end for step in self.steps]
+        first = len(ends) - len(study.steps)
+        plants = [study.plants[p] for p in study.reservoirs]
+        if study.reservoir_names != self.reservoirs:
+            change = "storage reservoirs"
+        elif not np.allclose(
+            [[p.min_storage for p in plants], [p.max_storage for p in plants]], [grid.empty, grid.full], atol=0
+        ):
+            change = "Min or Max storages"
+        elif (
+            first < 0
+            or ends[first:] != [step.end for step in study.steps]
+            or study.steps[0].start < self.steps[0].start
+        ):
+            change = "steps"
+        elif isinstance(self.values.future(len(ends), self.chances()[-1]), EndValues) != study.has_end_values:
+            change = "End values"
+        else:
+            return first
+        raise refusal("Training", f"The water values were learned for other {change} than the study's. Train again.")

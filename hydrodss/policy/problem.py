@@ -1,0 +1,93 @@
+"""A study as training sees it: a row of stages, each with its figures and outcomes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.scenarios.generate import ScenarioSet
+from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
+from hydrodss.scenarios.regimes import ListedRegimes, Regimes, regimes_of
+from hydrodss.study.calendar import Step
+from hydrodss.study.checks import check_bounded
+from hydrodss.study.figures import Figures, guided_starts, step_figures
+from hydrodss.study.problems import Problems
+from hydrodss.study.series import View
+from hydrodss.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    step: Step
+    figures: Figures
+    outcomes: Outcomes
+    guided: Floats  # start storages by plant; those of the storage reservoirs are placeholders
+    normal: bool
+
+    @property
+    def label(self) -> str:
+        return f"the normal year's step from {self.step.start:%d %b}" if self.normal else self.step.label
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingProblem:
+    study: Study
+    scenarios: ScenarioSet
+    regimes: Regimes
+    horizon: list[Stage]
+    normal_year: list[Stage]  # empty where End values are given
+
+    @property
+    def stages(self) -> list[Stage]:
+        return self.horizon + self.normal_year
+
+    @property
+    def today(self) -> Floats:
+        return self.study.start_storage[self.study.reservoirs]
+
+    def storages(self, stage: Stage, state: Floats) -> Floats:
+        """[case, plant], from the storage reservoirs' storages [case, reservoir]."""
+        storages = np.tile(stage.guided, (len(state), 1))
+        storages[:, self.study.reservoirs] = state
+        return storages
+
+
+def stages_of(
+    study: Study, scenarios: ScenarioSet, regimes: Regimes, steps: Sequence[Step], view: View, problems: Problems
+) -> list[Stage]:
+    figures = step_figures(study, steps, view)
+    outcomes = step_outcomes(study, scenarios, regimes, steps, view, problems)
+    check_bounded(study, figures, [each.price for each in outcomes], problems)
+    normal = view is View.NORMAL
+    guided = guided_starts(study, figures, figures[-1].guide if normal else study.start_storage)
+    return [Stage(*parts, normal) for parts in zip(steps, figures, outcomes, guided, strict=True)]
+
+
+def training_problem(study: Study, scenarios: ScenarioSet) -> TrainingProblem:
+    problems, regimes = Problems(), regimes_of(study, scenarios)
+    horizon = stages_of(study, scenarios, regimes, study.steps, View.FORECAST, problems)
+    normal = (
+        [] if study.has_end_values else stages_of(study, scenarios, regimes, study.normal_steps, View.NORMAL, problems)
+    )
+    problems.raise_errors()
+    return TrainingProblem(study, scenarios, regimes, horizon, normal)
+
+
+def on_the_mean(problem: TrainingProblem) -> TrainingProblem:
+    """The problem of a planner who takes the expected outcome for certain."""
+
+    def certain(stage: Stage) -> Stage:
+        f, one = stage.figures, np.ones(1)
+        return replace(
+            stage,
+            outcomes=Outcomes(f.inflow[None], one, np.ones((1, len(f.hours))), np.zeros(1, np.int64), one, one[None]),
+        )
+
+    regimes = ListedRegimes(problem.study, ("1",), 0)
+    return TrainingProblem(
+        problem.study,
+        problem.scenarios,
+        regimes,
+        *([*map(certain, part)] for part in (problem.horizon, problem.normal_year)),
+    )

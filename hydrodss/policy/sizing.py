@@ -1,0 +1,98 @@
+"""Choosing a method and a grid from a study's size, and refusing a grid that the machine cannot train."""
+
+import math
+
+import numpy as np
+
+from hydrodss.dispatch.measures import limit_blocks
+from hydrodss.policy.grid import Grid
+from hydrodss.policy.policy import Options
+from hydrodss.policy.problem import TrainingProblem
+from hydrodss.study.problems import refusal
+from hydrodss.study.study import Study
+
+AIMED_SECONDS = 30  # of one core
+MOST_SECONDS = 24 * 3600
+MOST_BYTES = 4e9
+MOST_POINTS = 101  # for one reservoir; more would not show
+MOST_SHOWN = 4096  # points on which cuts are read
+YEARLY_SWEEPS = 8
+
+
+def method_for(study: Study, options: Options) -> str:
+    if options.method == "auto":
+        return "sddp" if len(study.reservoirs) > 3 else "sdp" if study.settings.risk_weight else "rl"
+    if options.method in ("rl", "qtable") and study.settings.risk_weight:
+        message = f"{options.method} learns only a mean, so it cannot weigh risk. Use sdp or sddp, or clear this."
+        raise refusal(study.settings.place("Risk weight"), message)
+    return options.method
+
+
+def estimated_seconds(problem: TrainingProblem, method: str, points: int) -> float:
+    """On one core, with the compiled solver. From counts alone, so that every machine chooses the same grid."""
+    study, levels = problem.study, len(problem.study.forward_levels)
+    blocks, power = len(study.blocks.names), study.power
+    rows = len(study.plants) + blocks * (len(power.areas) + len(power.markets)) + len(study.reservoirs)
+    rows += sum(len(limit_blocks(study, limit)) for limit in study.soft_limits)
+    columns = blocks * (3 * len(study.plants) + len(power.thermals) + len(power.lines)) + 2 * rows
+    seconds_each = 1e-6 * (0.5 + 0.0008 * rows**2 + 0.01 * columns + 0.008 * points * (len(study.reservoirs) + 1))
+    dispatches = 0.0
+    for stage in problem.stages:
+        outcomes, regimes = len(stage.outcomes.regime), len(stage.outcomes.transition)
+        if method == "rl":
+            per_sweep = regimes * levels + outcomes / np.clip(outcomes // regimes // 4, 1, 5) * (
+                1.5 if levels > 1 else 1
+            )
+            dispatches += per_sweep * (1.5 * YEARLY_SWEEPS if stage.normal else 8)
+        else:
+            dispatches += outcomes * levels * (YEARLY_SWEEPS if stage.normal else 1)
+    return points * dispatches * seconds_each
+
+
+def _estimated_bytes(problem: TrainingProblem, method: str, points: int) -> float:
+    levels, regimes = len(problem.study.forward_levels), len(problem.regimes.names)
+    outcomes = max(len(stage.outcomes.regime) for stage in problem.stages)
+    table = outcomes * levels * (1 + len(problem.study.reservoirs)) if method == "qtable" else 0
+    return 8.0 * points * (len(problem.stages) * (regimes * (6 * levels + 10) + table) + 8 * outcomes * levels + 500)
+
+
+def grid_for(problem: TrainingProblem, method: str, options: Options) -> Grid:
+    study = problem.study
+    given = options.grid or [study.plants[p].grid_points for p in study.reservoirs]
+    if len(given) != len(study.reservoirs):
+        names = ", ".join(study.reservoir_names) or "this study has none"
+        raise refusal("grid", f"Give one number of points for each storage reservoir: {names}.")
+    shape = [count or 2 for count in given]
+
+    def fits(points: int) -> bool:
+        if method == "sddp":
+            return points <= MOST_SHOWN
+        return (
+            estimated_seconds(problem, method, points) <= AIMED_SECONDS
+            and _estimated_bytes(problem, method, points) < 4e8
+        )
+
+    # Points go where the spacing holds most energy, tempered so that a small lake still gets some.
+    empty = Grid.of(study, shape)
+    energy = np.sqrt((empty.full - empty.empty) * np.maximum(study.full_cascade_hk[study.reservoirs], 1e-9))
+    most = 21 if method == "sddp" else MOST_POINTS
+    while free := [r for r, count in enumerate(given) if count is None and shape[r] < most]:
+        r = max(free, key=lambda r: np.inf if shape[r] < 4 else energy[r] / (shape[r] - 1))
+        if shape[r] >= 3 and not fits(math.prod(shape) // shape[r] * (shape[r] + 1)):
+            break
+        shape[r] += 1
+    grid = Grid.of(study, shape)
+    if method != "sddp":
+        _refuse_if_too_large(problem, method, grid)
+    return grid
+
+
+def _refuse_if_too_large(problem: TrainingProblem, method: str, grid: Grid) -> None:
+    points = math.prod(grid.shape)
+    seconds, size = estimated_seconds(problem, method, points), _estimated_bytes(problem, method, points)
+    if seconds > MOST_SECONDS or size > MOST_BYTES:
+        raise refusal(
+            "grid",
+            f"A grid of {grid} has {points:,} points: {method} would need about {seconds / 3600:,.3g} hours of one "
+            f"core and {size / 1e9:,.3g} GB. Use fewer Grid points, or the method sddp, which needs no grid.",
+        )

@@ -1,0 +1,145 @@
+"""What the grid methods share: backward sweeps over the horizon, and over the normal year for the end surface."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.family import OUTCOMES, Family
+from hydrodss.dispatch.futures import EndValues, Future, Surface
+from hydrodss.dispatch.lp import Variants
+from hydrodss.policy.grid import Grid
+from hydrodss.policy.learner import Learner, chain, outcome_features, snake, solving
+from hydrodss.policy.policy import Options, Policy
+from hydrodss.policy.problem import TrainingProblem
+from hydrodss.policy.stopping import slope_change
+from hydrodss.policy.values import GridValues
+from hydrodss.policy.workers import Workers
+
+Backup = Callable[[int, Floats | None], Floats]  # Q [previous regime, point, level] of a stage, from the next's V
+
+ROUGH_YEARS = 3
+KEPT_NUMBERS = 20_000_000  # in families kept from sweep to sweep
+
+
+class GridLearner(Learner):
+    """Stages are numbered through the horizon and on through the normal year."""
+
+    def __init__(self, problem: TrainingProblem, grid: Grid, options: Options, workers: Workers) -> None:
+        super().__init__(problem, grid, options, workers)
+        self.levels = self.study.forward_levels
+        self.steps = len(problem.horizon)
+        self.q = np.zeros((self.steps, self.regime_count, len(grid), len(self.levels)))
+        self.normal = np.zeros((len(problem.normal_year), self.regime_count, len(grid)))
+        self.years = 0  # sweeps of the normal year
+        self._families: dict[int, Family] = {}
+        self._room = KEPT_NUMBERS
+
+    @abstractmethod
+    def backup(self, n: int, following: Floats | None) -> Floats: ...
+
+    def begin(self, earlier: Policy | None) -> None:
+        old = earlier.values if earlier and isinstance(earlier.values, GridValues) else None
+        same_day = self.normal_step_in(earlier, len(old.normal)) if old else None
+        if old and same_day is not None:
+            self.normal[0] = old.grid.interpolate(old.normal[same_day].T, self.grid.points).T
+            self.normal[1:] = self.normal[0]
+        elif len(self.normal):
+            self.normal[0] = (self.grid.points - self.grid.empty) @ self.linear_guess()
+            for _ in range(ROUGH_YEARS):
+                self.sweep_normal_year(self.rough_backup, "First estimate")
+        self.sweep_horizon(self.rough_backup, "First estimate")
+        self.years = 0
+
+    def resume(self, policy: Policy) -> None:
+        assert isinstance(policy.values, GridValues)
+        self.q, self.normal = policy.values.q.copy(), policy.values.normal.copy()
+        self.years = int(policy.memory["years"])
+
+    def memory(self) -> dict[str, Floats]:
+        return {"years": np.array(float(self.years))}
+
+    def values(self) -> GridValues:
+        return GridValues(self.grid, self.levels, self.q.copy(), self.normal.copy())
+
+    def following(self, t: int) -> Floats | None:
+        """V after a step of the horizon; None for the study's End values."""
+        if t + 1 < self.steps:
+            return self.q[t + 1].max(axis=2)
+        return self.normal[0] if len(self.normal) else None
+
+    def sweep_horizon(self, backup: Backup, task: str) -> None:
+        for t in reversed(range(self.steps)):
+            self.update(t, backup, task)
+
+    def update(self, t: int, backup: Backup, task: str) -> None:
+        self.tell(task, 1 - (t + 1) / self.steps)
+        with solving(self.stages[t]):
+            self.q[t] = backup(t, self.following(t))
+
+    def sweep_normal_year(self, backup: Backup, task: str) -> float:
+        """Returns the share by which the end surface's slopes moved."""
+        year = self.normal.copy()
+        for n in reversed(range(len(year))):
+            self.tell(f"{task}: the normal year", 1 - (n + 1) / len(year))
+            with solving(self.stages[self.steps + n]):
+                year[n] = backup(self.steps + n, year[(n + 1) % len(year)]).max(axis=2)
+        year -= year[0, 0, 0]  # without this, values would grow for ever at a discount rate of 0
+        change = self.slopes_moved(self.normal[0], year[0])
+        self.normal, self.years = year, self.years + 1
+        return change
+
+    def slopes_moved(self, before: Floats, after: Floats) -> float:
+        return slope_change(self.grid.slopes(before), self.grid.slopes(after), self.linear_guess())
+
+    def regime_family(self, n: int, following: Floats | None, regime: int) -> Family:
+        """A stage's dispatches at every grid point. After its outcomes come their means, regime by regime."""
+        future: Future = EndValues() if following is None else Surface.through(self.grid.points, following[regime])
+        if n in self._families:
+            return self._families[n].with_future(future)
+        stage = self.stages[n]
+        family = self.family(stage, self.grid.points, self.levels, future)
+        each = family.variants[OUTCOMES]
+        means = (np.arange(self.regime_count)[:, None] == stage.outcomes.regime) * stage.outcomes.chance @ each.values
+        family = family.with_variants(OUTCOMES, Variants(each.index, np.vstack([each.values, means])))
+        self._room -= sum(variants.values.size for variants in family.variants) + 3 * len(family.lp.data)
+        if self._room > 0:
+            self._families[n] = family
+        return family
+
+    def regimes_in(self, n: int) -> list[int]:
+        return [int(regime) for regime in np.unique(self.stages[n].outcomes.regime)]
+
+    def mean_outcome(self, n: int, regime: int) -> Ints:
+        return np.array([len(self.stages[n].outcomes.regime) + regime])
+
+    def expectation(self, n: int, by_regime: Floats) -> Floats:
+        """Q, from the mean result [regime, point, level] within each regime."""
+        stage = self.stages[n]
+        return stage.figures.discount * np.tensordot(stage.outcomes.transition, by_regime, 1)
+
+    def rough_backup(self, n: int, following: Floats | None) -> Floats:
+        """As if the outcome were always its mean, and the forward level the middle one."""
+        results = np.zeros((self.regime_count, len(self.grid), 1))
+        for regime in self.regimes_in(n):
+            family = self.regime_family(n, following, regime)
+            cases = snake(self.grid.tour, self.mean_outcome(n, regime), np.array([len(self.levels) // 2]))
+            results[regime, cases[:, 0], 0] = family.values(self.workers.solve(family.batch(cases)))
+        off_middle = np.arange(len(self.levels)) != len(self.levels) // 2
+        q = self.expectation(n, results)
+        return q - 1e-9 * np.abs(q).max() * off_middle
+
+    def every_case(self, n: int, regime: int, points: Ints) -> Ints:
+        members = np.flatnonzero(self.stages[n].outcomes.regime == regime)
+        return snake(points, members[chain(outcome_features(self.stages[n])[members])], np.arange(len(self.levels)))
+
+    def exact_backup(self, n: int, following: Floats | None, points: Ints | None = None) -> Floats:
+        """Every outcome at every level. With `points`, Q is meaningful at those alone."""
+        stage = self.stages[n]
+        results = np.zeros((len(self.grid), len(self.levels), len(stage.outcomes.regime)))
+        for regime in self.regimes_in(n):
+            family = self.regime_family(n, following, regime)
+            cases = self.every_case(n, regime, self.grid.tour if points is None else points)
+            results[cases[:, 0], cases[:, 2], cases[:, 1]] = family.values(self.workers.solve(family.batch(cases)))
+        return stage.figures.discount * np.array([self.risk.adjusted(each, results) for each in stage.outcomes.weights])

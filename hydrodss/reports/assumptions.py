@@ -1,0 +1,114 @@
+"""What a result rests on: settings and defaults, outages, and what the forecast replaced."""
+
+from datetime import date
+
+from hydrodss.policy.policy import Training
+from hydrodss.reports.display import MW, TEXT, Display
+from hydrodss.reports.model import Field, Table, Value
+from hydrodss.study import sheets
+from hydrodss.study.figures import most_water_is_worth
+from hydrodss.study.problems import Problem
+from hydrodss.study.reading import Change
+from hydrodss.study.study import Study
+from hydrodss.version import VERSION
+
+
+def footer(study: Study, training: Training | None) -> str:
+    parts = [study.settings.name, f"Forecast: {study.forecast.name or 'typed in'}" if study.forecast else "No forecast"]
+    if training:
+        parts.append(
+            f"Trained {training.finished:%Y-%m-%d %H:%M}, {'converged' if training.converged else 'NOT CONVERGED'}"
+        )
+    return " · ".join([*parts, f"hydrodss {VERSION}"])
+
+
+def settings_table(study: Study, training: Training | None, display: Display) -> Table:
+    settings, text = study.settings, Field("").text
+    used = {
+        "Start": str(study.steps[0].start),
+        "Horizon": f"{len(study.steps)} steps, up to {study.steps[-1].end}",
+        "Discount rate": f"{100 * settings.discount_rate:g}% a year",
+        "Reserve": f"{100 * settings.reserve:g}%",
+        "Imbalance cost": f"{text(study.imbalance_cost)} {display.unit('$/MWh')}",
+    }
+    if training:
+        used |= {"Forward levels": str(settings.forward_levels)} if study.power.trades_forward else {}
+        used |= {
+            "Scenario count": str(len(study.listed.scenarios) or settings.scenario_count),
+            "Seed": str(settings.seed),
+        }
+        used |= {"History use": settings.history_use} if study.history else {}
+        used["Regime count"] = str(len(study.listed.regimes) or settings.regime_count)
+        used["Risk weight"] = f"{settings.risk_weight:.0%}" + f" on the worst {settings.risk_tail:.0%}" * bool(
+            settings.risk_weight
+        )
+    listed = {"Scenario count": study.listed.scenarios, "Regime count": study.listed.regimes}
+    rows: list[tuple[Value, ...]] = [
+        (name, value, "Scenarios" if listed.get(name) else "Study" if name in settings.places else "default")
+        for name, value in used.items()
+    ]
+    if settings.history_use == sheets.FROM_YEARS and not study.listed.scenarios:
+        rows = [row for row in rows if row[0] != "Scenario count"]
+    blank = "learned from a normal year that repeats" if training else "each reservoir ends at or above its start"
+    rows.append(
+        ("End values", "as given" if study.has_end_values else blank, "Plants" if study.has_end_values else "default")
+    )
+    if any(entry.values[1] == float("inf") for limit in study.soft_limits for entry in limit.series.entries):
+        penalty = text(float(display.convert(2 * most_water_is_worth(study), "$/cms-d")))
+        rows.append(
+            ("Blank penalties", f"rank above the load: {penalty} {display.unit('$/cms-d')} for water", "default")
+        )
+    if training:
+        rows.append(("Training", f"{training.method}, {training.iterations} iterations: {training.stopped}", ""))
+    note = "No travel time. Head is fixed within a step. Water may move between a step's blocks. "
+    note += "Prices do not react to trade."
+    return Table("Assumptions", (Field("Setting"), Field("Used"), Field("From")), rows, note)
+
+
+def outages_table(study: Study, display: Display) -> Table:
+    first, end = study.steps[0].start.toordinal(), study.steps[-1].end.toordinal()
+    outages = sorted(
+        (each for each in study.outages if each.when.last >= first and each.when.first < end),
+        key=lambda each: each.when.first,
+    )
+    columns = [
+        ("Plant", TEXT, [study.plants[each.plant].name for each in outages]),
+        ("From", TEXT, [date.fromordinal(each.when.first) for each in outages]),
+        ("To", TEXT, [date.fromordinal(each.when.last) for each in outages]),
+        ("Out", MW, [each.mw for each in outages]),
+        ("Reason", TEXT, [each.reason for each in outages]),
+    ]
+    return display.table("Outages", columns, empty="No outages.")
+
+
+def changes_table(study: Study, display: Display) -> Table:
+    """Figures that the forecast repeats unchanged are left out."""
+
+    def shown(figure: float | str | None, change: Change) -> Value:
+        return float(display.convert(figure, change.unit)) if isinstance(figure, float) else figure
+
+    rows = [
+        (
+            str(change.place),
+            change.about,
+            change.when,
+            shown(change.was, change),
+            shown(change.now, change),
+            display.unit(change.unit),
+        )
+        for change in study.changes
+        if change.differs
+    ]
+    fields = tuple(map(Field, ("Cell", "What", "When", "Study", "Forecast", "Unit")))
+    return Table("What the forecast replaced", fields, rows, empty="Nothing.", keys=3)
+
+
+def changes_summary(study: Study) -> str:
+    sheets_changed = [change.place.sheet for change in study.changes if change.differs]
+    counts = ", ".join(f"{sheets_changed.count(sheet):,} in {sheet}" for sheet in dict.fromkeys(sheets_changed))
+    return f"Figures replaced by the forecast: {counts or 'none'}."
+
+
+def problems_table(problems: tuple[Problem, ...] | list[Problem], title: str = "Warnings") -> Table:
+    rows = [(("Forecast, " if each.place.in_forecast else "") + each.where, each.message) for each in problems]
+    return Table(title, (Field("Where"), Field("Message")), rows)

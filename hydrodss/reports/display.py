@@ -1,0 +1,113 @@
+"""The units that results are shown in."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.reports.model import Field, Table, Value, digits_for
+from hydrodss.study.problems import fold, refusal, suggestion
+from hydrodss.study.study import Study
+from hydrodss.study.units import FLOWS, LENGTHS, VOLUMES
+
+STORAGE_UNITS = ("cms-d", "Mm3", "ksfd", "acre-ft", "kaf", "MAF")
+FLOW_UNITS = ("m3/s", "cfs", "kcfs")
+LEVEL_UNITS = ("m", "ft")
+
+# A figure is named by its unit inside the program. TEXT is for names and dates, MIXED for rows that differ in unit.
+TEXT, MIXED, PLAIN, COUNT, SHARE = "text", "mixed", "", "count", "share"
+STORAGE, FLOW, LEVEL, MW, GWH, HOURS = "cms-d", "m3/s", "m", "MW", "GWh", "h"
+MONEY, WATER_PRICE, ENERGY_PRICE = "$", "$/cms-d", "$/MWh"
+DIGITS = {LEVEL: 2, SHARE: 1, COUNT: 0, HOURS: 0}
+
+
+@dataclass(frozen=True)
+class Display:
+    storage: str = "cms-d"
+    flow: str = "m3/s"
+    level: str = "m"
+    currency: str = "$"
+
+    @classmethod
+    def of(cls, study: Study, chosen: Sequence[str] = ()) -> "Display":
+        """The chosen units and, for the rest, those of the workbook's own headers."""
+        kinds = {"storage": (STORAGE_UNITS, VOLUMES), "flow": (FLOW_UNITS, FLOWS), "level": (LEVEL_UNITS, LENGTHS)}
+        units = {
+            kind: next(
+                (name for name in names if math.isclose(factors[name], study.typed_units.get(kind, 1.0))), names[0]
+            )
+            for kind, (names, factors) in kinds.items()
+        }
+        known = {fold(name): (kind, name) for kind, (names, _) in kinds.items() for name in names}
+        for name in chosen:
+            if (key := fold(name.replace("³", "3"))) not in known:
+                raise refusal(
+                    "units", f"'{name}' is not a unit. {suggestion(name, [name for _, name in known.values()])}"
+                )
+            units[known[key][0]] = known[key][1]
+        return cls(**units, currency=study.settings.currency)
+
+    def _conversion(self, unit: str) -> tuple[float, str]:
+        volume = VOLUMES[self.storage]
+        factor, name = {
+            STORAGE: (1 / volume, self.storage),
+            "cms-d/day": (1 / volume, f"{self.storage}/day"),
+            FLOW: (1 / FLOWS[self.flow], self.flow),
+            LEVEL: (1 / LENGTHS[self.level], self.level),
+            WATER_PRICE: (volume, f"$/{self.storage}"),
+            SHARE: (100.0, "%"),
+        }.get(unit, (1.0, "" if unit in (TEXT, MIXED, COUNT) else unit))
+        return factor, name.replace("m3", "m³").replace("$", self.currency)
+
+    def unit(self, unit: str) -> str:
+        return self._conversion(unit)[1]
+
+    def convert(self, figures: Any, unit: str) -> Floats:
+        return np.asarray(figures, float) * self._conversion(unit)[0]
+
+    def label(self, title: str, unit: str) -> str:
+        return Field(title, self.unit(unit)).header
+
+    def money_scale(self, figures: Any) -> tuple[float, str]:
+        """A divisor that keeps an axis short, and the unit that results."""
+        largest = float(np.nanmax(np.abs(figures), initial=0))
+        scale, word = (1e6, "million ") if largest >= 5e6 else (1e3, "thousand ") if largest >= 5e4 else (1.0, "")
+        return scale, word + self.currency
+
+    def table(
+        self, title: str, columns: Sequence[tuple[str, str, Iterable[Any]]], optional: Iterable[str] = (), **more: Any
+    ) -> Table:
+        """Each column is a title, a unit and figures in that unit. `optional` ones are left out if blank or zero."""
+        fields, cells = [], []
+        for heading, unit, figures in columns:
+            values: list[Value]
+            if unit == TEXT:
+                values, digits = [each if isinstance(each, str | date) else None for each in figures], None
+            else:
+                numbers = self.convert(list(figures), unit)
+                values = [each if math.isfinite(each) else None for each in numbers.tolist()]
+                largest = float(np.abs(numbers[np.isfinite(numbers)]).max(initial=0))
+                least = 2 if unit == ENERGY_PRICE and largest < 1e4 else 0
+                digits = None if unit == MIXED else DIGITS.get(unit, max(digits_for(largest), least))
+            if heading not in optional or any(
+                value and not (isinstance(value, float) and abs(value) < 1e-9) for value in values
+            ):
+                fields.append(Field(heading, self.unit(unit), digits))
+                cells.append(values)
+        return Table(title, tuple(fields), list(zip(*cells, strict=True)), **more)
+
+    def grid(self, title: str, unit: str, key: str, figures: Any) -> Table:
+        """A DataFrame whose figures all have one unit, which goes in the title."""
+        digits = self.table("", [("", unit, figures.to_numpy(float).ravel())]).fields[0].digits
+        table = self.table(
+            self.label(title, unit), [(key, TEXT, figures.index), *((name, unit, figures[name]) for name in figures)]
+        )
+        return replace(table, fields=(table.fields[0], *(Field(field.title, "", digits) for field in table.fields[1:])))
+
+    def by_row(self, figures: Iterable[float], units: Iterable[str]) -> list[float]:
+        """For a MIXED column."""
+        return [float(self.convert(figure, unit)) for figure, unit in zip(figures, units, strict=True)]

@@ -1,0 +1,139 @@
+"""Descriptions of tables and charts. The window, the terminal, Excel and paper all draw these, and do no arithmetic."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from hydrodss.arrays import Floats
+
+Value = str | float | date | None
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. A trace's `colour` counts round them.
+PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#8C8C8C", "#B8A900")
+GREY = 6
+
+
+@dataclass(frozen=True)
+class Field:
+    title: str
+    unit: str = ""
+    digits: int | None = None  # decimals; None for text and dates, or where rows differ in kind
+
+    @property
+    def header(self) -> str:
+        return f"{self.title} [{self.unit}]" if self.unit else self.title
+
+    def text(self, value: Value) -> str:
+        if value is None or isinstance(value, str | date):
+            return "" if value is None else str(value)
+        if self.digits is None:
+            return (
+                f"{value:,.{digits_for(abs(value))}f}".rstrip("0").rstrip(".") if value % 1 else f"{value + 0.0:,.0f}"
+            )
+        return f"{round(value, self.digits) + 0.0:,.{self.digits}f}"
+
+
+def digits_for(largest: float, significant: int = 4) -> int:
+    return min(max(significant - 1 - math.floor(math.log10(largest)), 0), 6) if largest > 1e-9 else 0
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    fields: tuple[Field, ...]
+    rows: Sequence[tuple[Value, ...]]  # a missing figure is None, never NaN
+    note: str = ""
+    empty: str = "None."  # what to say in place of no rows
+    keys: int = 1  # leading columns that name a row: frozen in Excel, repeated when a wide table is split
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`bars` stack from zero, up or down by sign. They and `steps` have one more x than y: the periods' edges."""
+
+    name: str  # "" keeps it out of the legend
+    x: Sequence[float] | Sequence[date] | Floats
+    y: Floats  # NaN leaves a gap
+    style: Literal["line", "dashed", "thin", "steps", "bars", "band", "points"] = "line"
+    colour: int = 0
+    top: Floats | None = None  # of a band, whose bottom is y
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    traces: tuple[Trace, ...]
+
+    @property
+    def dated(self) -> bool:
+        return any(len(trace.x) and isinstance(trace.x[0], date) for trace in self.traces)
+
+    def table(self) -> Table:
+        """Its data, for copying and saving."""
+        columns: list[tuple[str, dict[Value, float]]] = []
+        for n, trace in enumerate(self.traces):
+            name, x = (
+                trace.name or f"Series {n + 1}",
+                [each if isinstance(each, date) else float(each) for each in trace.x],
+            )
+            parts = (
+                [(name, trace.y)] if trace.top is None else [(f"{name}, low", trace.y), (f"{name}, high", trace.top)]
+            )
+            columns += [
+                (title, {a: float(b) for a, b in zip(x, y, strict=False) if math.isfinite(b)}) for title, y in parts
+            ]
+        keys = sorted(
+            {key for _, column in columns for key in column},
+            key=lambda key: key.toordinal() if isinstance(key, date) else float(key or 0),
+        )
+        rows = [(key, *(column.get(key) for _, column in columns)) for key in keys]
+        return Table(self.title, (Field(self.x_label), *(Field(title) for title, _ in columns)), rows, self.y_label)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """A figure over two storages: a heat map with contours, or a surface in 3-D."""
+
+    title: str
+    x_label: str
+    y_label: str
+    z_label: str
+    x: Floats  # evenly spaced
+    y: Floats
+    z: Floats  # [x, y]
+    today: tuple[float, float] | None = None
+
+    def table(self) -> Table:
+        fields = (Field(self.x_label), Field(self.y_label), Field(self.z_label))
+        rows = [(float(x), float(y), float(self.z[i, j])) for i, x in enumerate(self.x) for j, y in enumerate(self.y)]
+        return Table(self.title, fields, rows, keys=2)
+
+
+Item = Table | Chart | Map
+
+
+@dataclass(frozen=True)
+class Section:
+    """A tab in the window, a sheet in Excel, a heading on paper."""
+
+    title: str
+    items: tuple[Item, ...]
+    printed: bool = True  # False for detail that is too long for paper
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subtitle: str
+    sections: tuple[Section, ...]
+    notices: tuple[str, ...] = ()  # shown before all else
+    out_of_date: bool = False  # marked on every page and sheet
+    footer: str = ""  # the page number is added to it
+    signed: bool = False  # whether the first section stands alone on page one, with lines to sign
+
+    def section(self, title: str) -> Section:
+        return next(section for section in self.sections if section.title == title)

@@ -1,0 +1,155 @@
+"""Whole futures to follow a policy through: drawn, replayed from the history, or a forecast's ensemble."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.scenarios.draws import Draws, draws_of, ensemble_draws
+from hydrodss.scenarios.generate import ScenarioSet
+from hydrodss.scenarios.outcomes import Outcomes
+from hydrodss.scenarios.regimes import energy_inflow
+from hydrodss.study.calendar import Step, add_years
+from hydrodss.study.problems import Place, Problems, refusal
+from hydrodss.study.series import Span, View
+from hydrodss.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Arrays over [path, step]."""
+
+    source: str
+    names: tuple[str, ...]
+    probability: Floats  # [path]
+    inflow: Floats  # [path, step, plant]
+    load: Floats
+    price: Floats  # [path, step, block]
+    regime: Ints
+
+
+def _span(study: Study) -> Span:
+    return Span(study.steps, View.FORECAST, Problems())
+
+
+def year_numbers(steps: Sequence[Step]) -> Ints:
+    """The scenario-year that each step starts in, from 0."""
+    first = steps[0].start
+    return np.array([(12 * (step.start.year - first.year) + step.start.month - first.month) // 12 for step in steps])
+
+
+def draw(chances: Floats, random: np.random.Generator) -> Ints:
+    """One draw from each row of chances, spread evenly over the rows so that few paths still cover the range."""
+    count = len(chances)
+    uniform = (random.permutation(count) + random.random(count)) / count
+    total = np.cumsum(chances, axis=1)
+    return (total <= uniform[:, None] * total[:, -1:]).sum(axis=1).clip(max=chances.shape[1] - 1)
+
+
+def drawn_paths(
+    study: Study, scenarios: ScenarioSet, outcomes: Sequence[Outcomes], start: int, count: int, seed: int
+) -> Paths:
+    """By the regimes or, with none, as whole scenario-years."""
+    random = np.random.default_rng([seed, 1])
+    names, equal = tuple(str(n + 1) for n in range(count)), np.full(count, 1 / count)
+    if len(outcomes[0].transition) > 1:
+        regime, steps = np.full(count, start), []
+        for each in outcomes:
+            k = draw(each.weights[regime], random)
+            regime = each.regime[k]
+            steps.append((each.inflow[k], each.load[k], each.price[k], regime))
+        return Paths("drawn by regime", names, equal, *(np.stack(part, axis=1) for part in zip(*steps, strict=True)))
+    draws, years = draws_of(study, scenarios, _span(study)), year_numbers(study.steps)
+    chosen, k = np.zeros((count, len(years)), np.int64), np.zeros(count, np.int64)
+    for t, weight in enumerate(draws.probability.T):
+        # A new year has a new scenario, and so has a step whose scenarios or chances are not the last one's.
+        if t == 0 or years[t] != years[t - 1] or not np.allclose(weight, draws.probability[:, t - 1]):
+            k = draw(np.tile(weight if weight.any() else 1 + weight, (count, 1)), random)
+        chosen[:, t] = k
+    return _following("whole scenario-years", names, equal, draws, chosen)
+
+
+def _following(source: str, names: tuple[str, ...], probability: Floats, draws: Draws, chosen: Ints) -> Paths:
+    at = chosen, np.arange(chosen.shape[1])
+    return Paths(source, names, probability, draws.inflow[at], draws.load[at], draws.price[at], np.zeros_like(chosen))
+
+
+def ensemble_paths(study: Study, beyond: Paths | None) -> Paths:
+    """Past their end the traces go on as `beyond` does, each several times over; without it they must not end."""
+    draws, traces = ensemble_draws(study, _span(study)), study.listed.ensemble
+    covered, weight = draws.probability.any(axis=0), draws.probability.max(axis=1)
+    if not weight.any():
+        raise refusal(Place(traces[0].sheet, in_forecast=True), "No trace lies within the horizon. Check the dates.")
+    if beyond is None and not covered.all():
+        day = study.steps[int(covered.argmin())].start
+        raise refusal(Place(traces[0].sheet, in_forecast=True), f"The paths have no row for {day}. Cover every step.")
+    repeats = 1 if beyond is None or covered.all() else len(beyond.names) // len(traces)
+    trace = np.tile(np.arange(len(traces)), repeats)
+    names = tuple(traces[k].about + (f" ({n // len(traces) + 1})" if repeats > 1 else "") for n, k in enumerate(trace))
+    source = "listed paths" if beyond is None else "the forecast's ensemble"
+    paths = _following(
+        source, names, weight[trace] / weight[trace].sum(), draws, np.repeat(trace[:, None], len(covered), axis=1)
+    )
+    for name in ("inflow", "load", "price") if beyond else ():
+        getattr(paths, name)[:, ~covered] = getattr(beyond, name)[: len(trace), ~covered]
+    return paths
+
+
+def historical_paths(study: Study) -> Paths:
+    """One path from each year that the record covers without a gap for as long as the horizon."""
+    history, span = study.history, _span(study)
+    if history is None:
+        raise refusal("Inflow history", "A historical replay needs this sheet. Add it, or simulate the scenarios.")
+    expected, first = span.mean(span.daily(study.inflows)), study.steps[0].start.year
+    inflows = {}
+    for year in range(history.start.year, history.end.year + 1):
+        edges: list[date] = [
+            add_years(day, year - first) for day in (study.steps[0].start, *(s.end for s in study.steps))
+        ]
+        # In a year without 29 February, a step that is that day alone has no days; it takes the next one.
+        keep = [n for n in range(len(study.steps)) if edges[n] < edges[n + 1]]
+        means = history.means([replace(study.steps[n], start=edges[n], end=edges[n + 1]) for n in keep])
+        means = means[np.searchsorted(keep, range(len(study.steps))).clip(max=len(keep) - 1)]
+        if not np.isnan(means[:, history.plants]).any():
+            inflows[str(year)] = np.where(np.isnan(means), expected, means)
+    if not inflows:
+        raise refusal(
+            "Inflow history", "No stretch of the record without gaps is as long as the horizon. Shorten that."
+        )
+    shape = len(inflows), len(study.steps)
+    ones, inflow = np.ones((*shape, len(study.blocks.names))), np.array(list(inflows.values()))
+    return Paths(
+        "the history",
+        tuple(inflows),
+        np.full(shape[0], 1 / shape[0]),
+        inflow,
+        ones[..., 0].copy(),
+        ones,
+        np.zeros(shape, np.int64),
+    )
+
+
+def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes], start: int) -> Paths:
+    """Each step's likeliest regime, from the inflows so far: never from those to come."""
+    count = len(outcomes[0].transition)
+    belief, regime = np.eye(count)[np.full(len(paths.names), start)], np.zeros_like(paths.regime)
+    seen = energy_inflow(study, paths.inflow, study.steps)
+    for t, each in enumerate(outcomes if count > 1 else ()):
+        energy = energy_inflow(study, each.inflow[:, None], study.steps[t : t + 1])[:, 0]
+        mean = np.bincount(each.regime, each.chance * energy, count)
+        variance = max((each.chance * (energy - mean[each.regime]) ** 2).sum() / count, 1e-3 * energy.var(), 1e-30)
+        prior = belief @ each.transition
+        score = np.where(prior > 0, np.log(prior + 1e-300) - (seen[:, t, None] - mean) ** 2 / (2 * variance), -np.inf)
+        belief = np.exp(score - score.max(axis=1, keepdims=True))
+        belief /= belief.sum(axis=1, keepdims=True)
+        regime[:, t] = belief.argmax(axis=1)
+    return replace(paths, regime=regime)
+
+
+def with_drought(paths: Paths, study: Study, scenarios: ScenarioSet, years: int) -> Paths:
+    """The first years all have the inflows of the driest scenario-year."""
+    draws, dry = draws_of(study, scenarios, _span(study)), year_numbers(study.steps) < years
+    driest = int(energy_inflow(study, draws.inflow, study.steps)[:, dry].sum(axis=1).argmin())
+    return replace(paths, inflow=np.where(dry[:, None], draws.inflow[driest], paths.inflow))

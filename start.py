@@ -1,0 +1,119 @@
+#!/usr/bin/env python3
+"""Sets hydrodss up in .venv, if need be, and starts it. Needs only Python 3.11 or later.
+
+python start.py [ARGUMENT ...]           the window, or one of hydrodss's commands
+python start.py --test [ARGUMENT ...]    the tests; the arguments go to pytest
+python start.py --lint                   ruff, mypy and the import rules
+"""
+
+import ctypes
+import hashlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
+
+# What Qt loads on Linux, and the Debian or Ubuntu package of each.
+QT_LIBRARIES = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libxkbcommon.so.0": "libxkbcommon0",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+}
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def succeeds(*command: str) -> bool:
+    """Set-up talks on standard error, so that a command's own output can be piped."""
+    return subprocess.run(command, stdout=sys.stderr, cwd=ROOT, check=False).returncode == 0
+
+
+def loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def install_system_libraries() -> None:
+    if sys.platform != "linux":
+        return
+    missing = [package for library, package in QT_LIBRARIES.items() if not loads(library)]
+    if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+        missing.append("fonts-dejavu-core")
+    if not missing:
+        return
+    apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    may = shutil.which("apt-get") is not None
+    if os.geteuid() != 0:
+        apt = ["sudo", "-n", *apt]
+        may = may and shutil.which("sudo") is not None and succeeds("sudo", "-n", "true")
+    if may:
+        say(f"Installing Qt's system libraries: {' '.join(missing)}")
+        succeeds(*apt, "update")
+        if succeeds(*apt, "install", "-y", "--no-install-recommends", *missing):
+            return
+    say("The window and PDFs need system libraries that are missing. On Debian or Ubuntu, install them with:")
+    say(f"    sudo apt-get install {' '.join(missing)}")
+
+
+def install_packages(lock: str) -> None:
+    """Again only if the lock file, the project's description or its folder has changed."""
+    wanted = hashlib.sha256(b"".join([(ROOT / lock).read_bytes(), (ROOT / "pyproject.toml").read_bytes(), bytes(ROOT)]))
+    stamp = VENV / f"{lock}.installed"
+    if stamp.exists() and stamp.read_text() == wanted.hexdigest() and Path(PYTHON).exists():
+        return
+    say("Setting up in .venv. This takes a minute or two, once.")
+    if not Path(PYTHON).exists() or not any(SCRIPTS.glob("pip*")):
+        try:
+            venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
+        except (subprocess.CalledProcessError, SystemExit):
+            sys.exit("Python's venv module does not work. On Debian or Ubuntu: sudo apt-get install python3-venv")
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    if not (succeeds(*pip, "-r", lock) and succeeds(*pip, "--no-deps", "--editable", ".")):
+        sys.exit("The packages could not be installed. See pip's message above, and check the network.")
+    stamp.write_text(wanted.hexdigest())
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is how an older Python finds out
+        sys.exit("hydrodss needs Python 3.11 or later.")
+    task = arguments[0] if arguments[:1] in (["--test"], ["--lint"]) else None
+    install_system_libraries()
+    install_packages("requirements-dev.txt" if task else "requirements.txt")
+    if task == "--lint":
+        checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",)]
+        return sum(not succeeds(str(SCRIPTS / tool), *words) for tool, *words in checks)
+    if task == "--test":
+        return subprocess.run([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT, check=False).returncode
+    if os.name != "nt":
+        os.execv(PYTHON, [PYTHON, "-P", "-m", "hydrodss", *arguments])
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for hydrodss, which saves before it ends
+    return subprocess.run([PYTHON, "-P", "-m", "hydrodss", *arguments], check=False).returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
