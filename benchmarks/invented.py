@@ -7,6 +7,7 @@ import numpy as np
 from hydrodss.study.book import Book
 from hydrodss.study.calendar import MONTHS
 
+RIVERS = ("Åsen", "Brévent", "Cerro", "Dunvegan", "Elgå", "Fjell", "Glen", "Hauts")
 SNOWMELT = np.array([0.35, 0.3, 0.35, 0.7, 2.2, 2.6, 1.5, 1.0, 0.95, 0.9, 0.7, 0.45])
 WINTER = 1 + 0.22 * np.cos(2 * np.pi * np.arange(12) / 12)
 
@@ -21,10 +22,7 @@ def _book(name: str, sheets: dict[str, list[list]]) -> Book:
 def many_reservoirs(count: int = 20, horizon: str = "52 weeks", scenarios: int = 10) -> Book:
     """Rivers of four reservoirs each that serve one load, with gas and a market. End values are blank."""
     random = np.random.default_rng(20)
-    names = [
-        f"{['Åsen', 'Brévent', 'Cerro', 'Dunvegan', 'Elgå', 'Fjell', 'Glen', 'Hauts'][n // 4 % 8]} {n + 1}"
-        for n in range(count)
-    ]
+    names = [f"{RIVERS[n // 4 % 8]} {n + 1}" for n in range(count)]
     local, hk = random.uniform(10, 60, count), random.uniform(0.5, 3, count)
     through = np.array([local[n - n % 4 : n + 1].sum() for n in range(count)])
     size, energy = local * random.uniform(80, 300, count), through @ hk

@@ -22,6 +22,9 @@ COMMANDS = {
     "update": "planning.update",
     "simulate": "analysis.simulate",
     "compare": "analysis.compare",
+    "export": "workbooks.export",
+    "forecast": "workbooks.forecast",
+    "series": "series.series",
 }
 
 
@@ -36,7 +39,7 @@ def _grid(text: str) -> tuple[int, ...]:
     return tuple(map(int, re.split("[xX×]", text)))
 
 
-def parser() -> Parser:
+def parser(called: str = "") -> Parser:
     top = Parser(
         prog="hydrodss",
         usage="hydrodss [FILE] | hydrodss COMMAND ...",
@@ -48,7 +51,7 @@ def parser() -> Parser:
 
     def command(name: str, does: str, source: str = "STUDY", optional: bool = False) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=does, description=does, allow_abbrev=False)
-        what = "a workbook or a project file" if source == "STUDY" else "a .hydrodss file"
+        what = {"STUDY": "a workbook or a project file", "PROJECT": "a .hydrodss file", "FILE": "text or Excel"}[source]
         sub.add_argument("study", type=Path, metavar=source, nargs="?" if optional else None, help=what)
         sub.add_argument("--json", action="store_true", help="print one JSON object in place of tables")
         return sub
@@ -86,6 +89,18 @@ def parser() -> Parser:
     _add_futures(simulate)
     compare = command("compare", "Two projects, or a project's last two plans.", "PROJECT")
     compare.add_argument("later", type=Path, nargs="?", metavar="PROJECT", help="the later of two projects")
+
+    export = command("export", "The study as a clean workbook.")
+    forecast = command("forecast", "A forecast template for the coming months, filled with the current figures.")
+    forecast.add_argument("--start", metavar="DATE", help="default: the end of the last plan's first month")
+    forecast.add_argument("--months", type=int, default=12, metavar="N")
+    for sub in (export, forecast):
+        sub.add_argument("-o", "--output", type=Path, required=True, metavar="X.xlsx")
+    series = command("series", "Show how an agency's file is read, or add it to a copy of a study.", "FILE")
+    if called == "series":
+        from hydrodss.cli.series import add_options
+
+        add_options(series)
 
     for sub in (run, check, optimize, train, plan, update, simulate):
         sub.add_argument(

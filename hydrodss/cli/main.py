@@ -21,7 +21,7 @@ def main(words: Sequence[str] | None = None) -> int:
         try:
             if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
                 return _open_window(words)
-            arguments = parser().parse_args(words)
+            arguments = parser(words[0]).parse_args(words)
             module, function = COMMANDS[arguments.command].split(".")
             with console.catching_interrupts():
                 return int(getattr(import_module(f"hydrodss.cli.{module}"), function)(arguments, console) or DONE)

@@ -33,7 +33,6 @@ class Learner(ABC):
         self.regime_count = len(problem.regimes.names)
         self.iterations = 0
         self.slope_change: float | None = None
-        self.bound: float | None = None
         self.simulated: tuple[float, float] | None = None
 
     @abstractmethod
@@ -54,6 +53,11 @@ class Learner(ABC):
     @abstractmethod
     def memory(self) -> dict[str, Floats]:
         """What `resume` needs besides the values."""
+
+    @property
+    def bound(self) -> float | None:
+        """A proven upper bound on the study's value, where the method gives one."""
+        return None
 
     def random(self, *key: int) -> np.random.Generator:
         """Draws that depend on the seed and the key alone, so that a resumed run makes the same."""

@@ -46,7 +46,7 @@ def best_of_cuts(cuts: Floats, storages: Floats) -> tuple[Floats, Floats]:
     heights, slopes = cuts[:, 0] + storages @ cuts[:, 1:-1].T, cuts[:, -1]
     low, high = np.zeros(len(storages)), np.ones(len(storages))
     if not slopes.any():
-        return low, heights.min(axis=1)
+        return (low + high) / 2, heights.min(axis=1)
     for _ in range(45):  # bisection: the least cut is concave in the level
         middle = (low + high) / 2
         rising = slopes[(heights + middle[:, None] * slopes).argmin(axis=1)] > 0
@@ -68,7 +68,8 @@ class CutValues:
         return Cuts.of(chances[possible], [self.cuts[t][r] for r in possible], (self.grid.empty + self.grid.full) / 2)
 
     def _best(self, t: int, chances: Floats, storages: Floats) -> Floats:
-        return sum(chances[r] * np.array(best_of_cuts(self.cuts[t][r], storages)) for r in np.flatnonzero(chances))
+        possible = np.flatnonzero(chances)
+        return np.tensordot(chances[possible], [best_of_cuts(self.cuts[t][r], storages) for r in possible], 1)
 
     def level(self, t: int, chances: Floats, storages: Floats) -> Floats:
         return self._best(t, chances, storages)[0]

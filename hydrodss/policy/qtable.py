@@ -1,0 +1,135 @@
+"""Q-learning on a table of dispatches that were solved beforehand: the plain rule, for teaching and comparison."""
+
+import numpy as np
+from numba import njit
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.policy.learner import solving
+from hydrodss.policy.policy import Policy
+from hydrodss.policy.sdp import Sdp
+from hydrodss.policy.stopping import value_change
+from hydrodss.progress import Cancelled
+
+PSI, ZETA = 0.7, 0.5
+VISITS = 100  # to each entry of the table, on average, in an iteration
+UPDATES_AT_ONCE = 1_000_000
+VALUES_SETTLED, SLOPES_SETTLED = 0.001, 0.05
+
+
+@njit(cache=True)
+def learned(q: float, target: float, rate: float) -> float:
+    return q + rate * (target - q)
+
+
+@njit(cache=True, nogil=True)
+def play(
+    q: Floats,
+    visits: Floats,
+    rewards: Floats,
+    ends: Floats,
+    shape: Ints,
+    reached: Floats,
+    regimes: Ints,
+    discounts: Floats,
+    updates: int,
+    psi: float,
+    epsilon: float,
+    random: np.random.Generator,
+) -> None:
+    """Episodes that start anywhere. `ends` are in grid spacings; `reached` are cumulative chances of the outcomes."""
+    steps, regime_count, points, levels = q.shape
+    while updates > 0:
+        first, previous, point = random.integers(0, steps), random.integers(0, regime_count), random.integers(0, points)
+        for t in range(first, steps):
+            explores = t == first or random.random() < epsilon
+            level = random.integers(0, levels) if explores else q[t, previous, point].argmax()
+            k = np.searchsorted(reached[t, previous], random.random() * reached[t, previous, -1], side="right")
+            # The next state is one of the grid points around the end storage, the nearer the likelier.
+            following = 0
+            for r in range(len(shape)):
+                following = following * shape[r] + min(int(ends[t, point, level, k, r] + random.random()), shape[r] - 1)
+            ahead = _between(q[t + 1, regimes[t, k]], ends[t, point, level, k], shape) if t + 1 < steps else 0.0
+            at = t, previous, point, level
+            visits[at] += 1
+            q[at] = learned(q[at], discounts[t] * (rewards[t, point, level, k] + ahead), visits[at] ** -psi)
+            previous, point, updates = regimes[t, k], following, updates - 1
+            if t - first >= 3:
+                break  # or the points that the policy passes through would take nearly all the visits
+
+
+@njit(cache=True)
+def _between(q: Floats, position: Floats, shape: Ints) -> float:
+    """The best Q, linear between grid points."""
+    total = 0.0
+    for corner in range(1 << len(shape)):
+        point, weight = 0, 1.0
+        for r in range(len(shape)):
+            below, up = min(int(position[r]), shape[r] - 2), corner >> r & 1
+            point, weight = (
+                point * shape[r] + below + up,
+                weight * (position[r] - below if up else 1 + below - position[r]),
+            )
+        total += weight * q[point].max()
+    return total
+
+
+class Qtable(Sdp):
+    """The end surface, where there is one, is found as `sdp` finds it."""
+
+    visits = np.zeros(0)
+    table: tuple[Floats, Floats, Ints, Floats, Ints, Floats] | None = None
+
+    def resume(self, policy: Policy) -> None:
+        super().resume(policy)
+        self.visits = policy.memory["visits"].copy()
+
+    def memory(self) -> dict[str, Floats]:
+        return super().memory() | {"visits": self.visits.copy()}
+
+    def iterate(self) -> str | None:
+        if len(self.normal) and not self.year_settled:
+            return super().iterate()
+        self.table = self.table or self._solve_table()
+        before, random = self.q.max(axis=3), self.random(self.iterations)
+        total = max(VISITS * self.q.size, UPDATES_AT_ONCE // 2)
+        epsilon = (self.visits.sum() / total + 1) ** -(self.options.zeta or ZETA)
+        for done in range(0, total, UPDATES_AT_ONCE):
+            if self.workers.must_stop():
+                raise Cancelled
+            self.tell(f"Sweep {self.iterations + 1}", done / total)
+            updates = min(UPDATES_AT_ONCE, total - done)
+            play(self.q, self.visits, *self.table, updates, float(self.options.psi or PSI), float(epsilon), random)
+        self.slope_change = self.slopes_moved(before, self.q.max(axis=3))
+        settled = self.slope_change < SLOPES_SETTLED and value_change(before, self.q.max(axis=3)) < VALUES_SETTLED
+        return "the table's values have settled" if settled else None
+
+    def _solve_table(self) -> tuple[Floats, Floats, Ints, Floats, Ints, Floats]:
+        """Every dispatch once, against the surface of the mean outcome."""
+        grid, horizon = self.grid, self.problem.horizon
+        most = max(len(stage.outcomes.regime) for stage in horizon)
+        rewards = np.zeros((self.steps, len(grid), len(self.levels), most))
+        ends = np.zeros((*rewards.shape, len(grid.shape)))
+        chances, regimes = np.zeros((self.steps, self.regime_count, most)), np.zeros((self.steps, most), np.int64)
+        rough, following = np.empty_like(self.q), self.following(self.steps - 1)
+        for t, stage in reversed(list(enumerate(horizon))):
+            self.tell("Solving the table", 1 - (t + 1) / self.steps)
+            count = len(stage.outcomes.regime)
+            chances[t, :, :count], regimes[t, :count] = stage.outcomes.weights, stage.outcomes.regime
+            with solving(stage):
+                for regime in self.regimes_in(t):
+                    family, cases = self.regime_family(t, following, regime), self.every_case(t, regime, grid.tour)
+                    watched = family.variables("end")[self.study.reservoirs]
+                    answers = self.workers.solve(family.batch(cases, watched))
+                    end, at = family.read(answers, watched), (t, cases[:, 0], cases[:, 2], cases[:, 1])
+                    # The last step's reward keeps the worth of the water left, since no Q follows it.
+                    ahead = (
+                        grid.interpolate(following[regime], end) if following is not None and t + 1 < self.steps else 0
+                    )
+                    rewards[at] = family.values(answers) - ahead
+                    ends[at] = ((end - grid.empty) / (grid.full - grid.empty)).clip(0, 1) * (np.array(grid.shape) - 1)
+                rough[t] = self.rough_backup(t, following)
+            following = rough[t].max(axis=2)
+        if not self.visits.size:
+            self.q, self.visits = rough, np.zeros(self.q.shape)
+        discounts = np.array([stage.figures.discount for stage in horizon])
+        return rewards, ends, np.array(grid.shape, np.int64), chances.cumsum(axis=2), regimes, discounts
