@@ -13,6 +13,7 @@ Value = str | float | date | None
 # Okabe and Ito's colours, which colour-blind readers can tell apart. A trace's `colour` counts round them.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#8C8C8C", "#B8A900")
 GREY = 6
+OUT_OF_DATE = "OUT OF DATE"
 
 
 @dataclass(frozen=True)
@@ -20,23 +21,27 @@ class Field:
     title: str
     unit: str = ""
     digits: int | None = None  # decimals; None for text and dates, or where rows differ in kind
+    beside: str = ""  # such as "previous": this is the same figure as the column before, from another plan
 
     @property
     def header(self) -> str:
         return f"{self.title} [{self.unit}]" if self.unit else self.title
 
+    def decimals(self, value: float) -> int:
+        """Where the column sets none: four significant figures, less any zeros after the point."""
+        if self.digits is not None:
+            return self.digits
+        return len(f"{value:.{digits_for(abs(value))}f}".partition(".")[2].rstrip("0"))
+
     def text(self, value: Value) -> str:
         if value is None or isinstance(value, str | date):
             return "" if value is None else str(value)
-        if self.digits is None:
-            return (
-                f"{value:,.{digits_for(abs(value))}f}".rstrip("0").rstrip(".") if value % 1 else f"{value + 0.0:,.0f}"
-            )
-        return f"{round(value, self.digits) + 0.0:,.{self.digits}f}"
+        digits = self.decimals(value)
+        return f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
 def digits_for(largest: float, significant: int = 4) -> int:
-    return min(max(significant - 1 - math.floor(math.log10(largest)), 0), 6) if largest > 1e-9 else 0
+    return min(max(significant - 1 - math.floor(math.log10(largest)), 0), 6) if 1e-9 < largest < math.inf else 0
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,11 @@ class Table:
     note: str = ""
     empty: str = "None."  # what to say in place of no rows
     keys: int = 1  # leading columns that name a row: frozen in Excel, repeated when a wide table is split
+    totals: int = 0  # closing rows that sum up the others
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether the column is one of figures, and so is aligned to the right."""
+        return self.fields[column].digits is not None or any(isinstance(row[column], int | float) for row in self.rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +116,7 @@ class Map:
     y: Floats
     z: Floats  # [x, y]
     today: tuple[float, float] | None = None
+    smooth: bool = True  # False where neighbouring cells are unrelated, so that contours would mean nothing
 
     def table(self) -> Table:
         fields = (Field(self.x_label), Field(self.y_label), Field(self.z_label))
@@ -122,7 +133,8 @@ class Section:
 
     title: str
     items: tuple[Item, ...]
-    printed: bool = True  # False for detail that is too long for paper
+    printed: bool = True  # False for detail that is too long for paper; in Excel, each of its tables has a sheet
+    abreast: bool = False  # in Excel, its tables stand side by side on one sheet
 
 
 @dataclass(frozen=True)

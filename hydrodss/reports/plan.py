@@ -64,7 +64,10 @@ def plan_report(plan: Plan, project: Project) -> Report:
         ),
         Section("Binding limits", (plan_tables.binding_table(plan, display),), printed=False),
         Section(
-            "Short-term desk", tuple(plan_tables.desk_tables(plan, display)) if plan.training else (), printed=False
+            "Short-term desk",
+            tuple(plan_tables.desk_tables(plan, display)) if plan.training else (),
+            printed=False,
+            abreast=True,
         ),
         Section("Forecast", (assumptions.changes_table(study, display),) if study.forecast else (), printed=False),
     ]

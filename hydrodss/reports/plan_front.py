@@ -58,7 +58,7 @@ def front_section(plan: Plan, previous: Plan | None, display: Display) -> Sectio
             ("Release", FLOW, "release"),
             ("of which spill", FLOW, "spill"),
             ("Generation", GWH, "generation_gwh"),
-            *[("End level", LEVEL, "end_level")] * has_levels.any(),
+            *[("End level", LEVEL, "end_level")] * bool(has_levels.any()),
             *[("End storage", STORAGE, "end_storage")] * (not has_levels.all()),
         ),
         _beside(

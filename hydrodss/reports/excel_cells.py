@@ -1,0 +1,122 @@
+"""Writing text, figures and tables on a sheet. Text is always written as text, whatever it looks like."""
+
+import math
+import textwrap
+from datetime import date
+from typing import Any
+
+from hydrodss.reports.model import Field, Map, Table, Value
+
+LOOKS: dict[str, dict[str, Any]] = {
+    "": {},
+    "title": {"bold": True, "font_size": 14, "font_color": "#12395B"},
+    "stale": {"bold": True, "font_size": 14, "font_color": "#B00020"},
+    "notice": {"bold": True, "font_color": "#B00020"},
+    "caption": {"bold": True, "font_size": 12},
+    "note": {"font_color": "#4A4A4A", "font_size": 9},
+    "paragraph": {"font_color": "#4A4A4A", "font_size": 9, "text_wrap": True},
+    "header": {"bold": True, "text_wrap": True, "bg_color": "#E4E9EE", "bottom": 1, "valign": "bottom"},
+    "beside": {"italic": True, "font_color": "#4A4A4A"},
+    "total": {"bold": True, "top": 1},
+    "long": {"text_wrap": True},
+    "line": {"bottom": 1},
+}
+NARROWEST, WIDEST = 10, 60  # characters
+LINE = 15  # points
+
+
+class Formats:
+    def __init__(self, workbook: Any) -> None:
+        self._workbook = workbook
+        self._made: dict[tuple[str, str, str], Any] = {}
+
+    def of(self, look: str, number: str = "", align: str = "") -> Any:
+        if (key := (look, number, align)) not in self._made:
+            more = {"num_format": number, "align": align, "indent": int(align == "left")}
+            chosen = {name: value for name, value in more.items() if value}
+            self._made[key] = self._workbook.add_format({"valign": "top"} | LOOKS[look] | chosen)
+        return self._made[key]
+
+
+class Cells:
+    """A sheet, with the widths that its columns need. `finish` sets them."""
+
+    def __init__(self, sheet: Any, formats: Formats) -> None:
+        self.sheet, self._formats = sheet, formats
+        self._widths: dict[int, int] = {}
+        self._wrapped: list[tuple[int, int, int, str, float]] = []  # row, first column, columns, text, type size
+
+    def _widen(self, column: int, characters: int) -> None:
+        self._widths[column] = max(self._widths.get(column, NARROWEST), min(characters + 3, WIDEST))
+
+    def text(self, row: int, column: int, text: str, look: str = "", align: str = "") -> None:
+        # XlsxWriter takes a text between these tags for its own markup.
+        text += " " * (text.startswith("<r>") and text.endswith("</r>"))
+        self.sheet.write_string(row, column, text, self._formats.of(look, align=align))
+
+    def paragraph(self, row: int, column: int, span: int, text: str) -> None:
+        if text and span > 1:
+            self.sheet.merge_range(row, column, row, column + span - 1, None, self._formats.of("paragraph"))
+        if text:
+            self.text(row, column, text, "paragraph")
+            self._wrapped.append((row, column, span, text, 0.85))
+
+    def header(self, row: int, column: int, text: str, align: str = "right") -> None:
+        self.text(row, column, text, "header", align)
+        self._widen(column, max(len(text) // 3, *map(len, text.split() or [""])) + 1)
+        self._wrapped.append((row, column, 1, text, 1.25))
+
+    def value(self, row: int, column: int, value: Value, field: Field, look: str = "", align: str = "") -> None:
+        if isinstance(value, date):
+            self.sheet.write_datetime(row, column, value, self._formats.of(look, "yyyy-mm-dd", align))
+            self._widen(column, 11)
+        elif isinstance(value, str) and value:
+            self.text(row, column, value, "long" if len(value) > WIDEST - 3 else look, align)
+            self._widen(column, len(value))
+        elif isinstance(value, int | float) and math.isfinite(value):
+            digits = field.decimals(value)
+            self.sheet.write_number(row, column, value, self._formats.of(look, f"#,##{0:.{digits}f}"))
+            self._widen(column, len(f"{value:,.{digits}f}"))
+        elif look == "total":
+            self.sheet.write_blank(row, column, None, self._formats.of(look))
+
+    def table(self, top: int, left: int, table: Table) -> int:
+        """Its header and rows. Returns the row after them."""
+        if not table.rows:
+            self.text(top, left, table.empty)
+            return top + 1
+        sums = len(table.rows) - table.totals
+        for n, field in enumerate(table.fields):
+            align, look = "right" if table.is_numeric(n) else "left", "beside" if field.beside else ""
+            self.header(top, left + n, field.header, align)
+            for r, row in enumerate(table.rows):
+                self.value(top + 1 + r, left + n, row[n], field, "total" if r >= sums else look, align)
+        return top + 1 + len(table.rows)
+
+    def heat_map(self, top: int, heat: Map) -> int:
+        """Shaded cells, the highest y at the top. Returns the row after them."""
+        self.text(top, 0, f"{heat.z_label}. Across: {heat.x_label}. Down: {heat.y_label}.", "note")
+        for i, x in enumerate(heat.x.tolist(), 1):
+            self.value(top + 1, i, x, Field(""), "header")
+        for row, j in enumerate(reversed(range(len(heat.y))), top + 2):
+            self.value(row, 0, float(heat.y[j]), Field(""), "header")
+            for i, z in enumerate(heat.z[:, j].tolist(), 1):
+                self.value(row, i, z, Field(""))
+        shades = {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#56B4E9"}
+        self.sheet.conditional_format(top + 2, 1, top + 1 + len(heat.y), len(heat.x), shades)
+        return top + 2 + len(heat.y)
+
+    def line_to_sign(self, row: int, role: str) -> None:
+        self.text(row, 0, role)
+        for column in (1, 2, 3):
+            self.sheet.write_blank(row, column, None, self._formats.of("line"))
+
+    def finish(self) -> None:
+        for column, width in self._widths.items():
+            self.sheet.set_column(column, column, width)
+        lines: dict[int, int] = {}
+        for row, first, span, text, size in self._wrapped:
+            room = sum(self._widths.get(column, 8) for column in range(first, first + span)) / size
+            lines[row] = max(lines.get(row, 1), len(textwrap.wrap(text, int(room))))
+        for row, count in lines.items():
+            self.sheet.set_row(row, LINE * count)
