@@ -1,0 +1,244 @@
+"""The open project, its undoable edits, and the background work on it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtWidgets import QWidget
+from shiboken6 import isValid
+
+from hydrodss.gui import dialogs
+from hydrodss.gui.checking import Standing, standing_of
+from hydrodss.gui.jobs import Job, Lane, Work
+from hydrodss.operation.project import Project
+from hydrodss.progress import Cancelled, Monitor, Progress
+from hydrodss.reports.display import Display
+from hydrodss.scenarios.generate import ScenarioSet
+from hydrodss.study.problems import InputError, Problem
+from hydrodss.study.study import Study
+
+CHECK_DELAY = 150  # ms after the last edit
+
+Done = Callable[[Any], None]
+Failed = Callable[[Exception], None]
+
+
+@dataclass(eq=False)
+class Task:
+    """Work that the user asked for and is told of."""
+
+    label: str
+    job: Job
+    stage: str = ""  # the panel whose work it is
+    progress: Progress | None = None
+
+
+class Session(QObject):
+    """Callbacks never outlive the project that they were for: `start` abandons all work but writes."""
+
+    started = Signal()  # another project is open
+    changed = Signal()
+    checked = Signal()  # `standing`, `study`, `display` and `problems` are new
+    tasks_changed = Signal()
+    progressed = Signal(object)  # a Task
+    said = Signal(str)  # news for the status bar
+    show_place = Signal(object)
+
+    def __init__(self, window: QWidget | None = None) -> None:
+        super().__init__(window)
+        self.window = window
+        self.project: Project | None = None
+        self.path: Path | None = None
+        self.undo_stack = QUndoStack(self)
+        self.standing, self.display = Standing(), Display()
+        self.problems: list[Problem] = []
+        self.tasks: list[Task] = []
+        self._saved: Project | None = None
+        self._jobs: set[Job] = set()
+        self._check_job: Job | None = None
+        self._trial_scenarios: ScenarioSet | None = None
+        self._delay = QTimer(self, singleShot=True, interval=CHECK_DELAY)
+        self._delay.timeout.connect(self._check)
+
+    @property
+    def study(self) -> Study | None:
+        """As last checked. None if the inputs had errors."""
+        return self.standing.study
+
+    @property
+    def is_checked(self) -> bool:
+        """False from a change until `standing` has caught up with it."""
+        return self.standing.project is self.project
+
+    @property
+    def modified(self) -> bool:
+        if self.project is None or self._saved is None:
+            return self.project is not None
+        parts = ((getattr(self.project, part.name), getattr(self._saved, part.name)) for part in fields(Project))
+        return any(now != saved if isinstance(now, str | tuple) else now is not saved for now, saved in parts)
+
+    @property
+    def running(self) -> Task | None:
+        """The stage at work. There is at most one."""
+        return next((task for task in self.tasks if task.stage), None)
+
+    def start(self, project: Project | None, path: Path | None = None, modified: bool = False) -> None:
+        for job in self._jobs:
+            job.abandon()
+        self.tasks = [task for task in self.tasks if task.job not in self._jobs]
+        self._jobs.clear()
+        self.project, self.path, self._saved = project, path, None if modified else project
+        self.standing, self.display, self.problems, self._trial_scenarios = Standing(), Display(), [], None
+        self.undo_stack.clear()
+        self.started.emit()
+        self.changed.emit()
+        self.tasks_changed.emit()
+        self._check()
+
+    def edit(self, label: str, **parts: Any) -> None:
+        """An undoable change of `inputs`, `forecast` or `workbook`."""
+        if self.project and any(getattr(self.project, name) is not part for name, part in parts.items()):
+            self.undo_stack.push(_Edit(self, label, parts))
+
+    def attach(self, **parts: Any) -> None:
+        """Results carry their inputs' fingerprints, so those of inputs since edited show as out of date."""
+        assert self.project
+        self.project = self.project.changed(**parts)
+        self.changed.emit()
+        self._delay.start(CHECK_DELAY if {"inputs", "forecast"} & parts.keys() else 0)
+
+    def mark_saved(self, project: Project, path: Path) -> None:
+        self._saved, self.path = project, path
+        self.changed.emit()
+
+    def run(self, label: str, work: Work, done: Done, *, stage: str = "", failed: Failed | None = None) -> None:
+        """Calls `work(monitor)` in the background and then `done(result)` here. A stage's work may be stopped."""
+        if stage and self.running:
+            self.said.emit(f"{self.running.label} is still running. Wait for it, or stop it.")
+            return
+
+        def explain(fault: Exception) -> None:
+            if isinstance(fault, Cancelled):
+                self.said.emit(f"{label}: stopped. Nothing was changed.")
+            dialogs.show_fault(self.window, label, fault)
+
+        self._jobs.add(self._task(label, stage, work, done, failed or explain).job)
+
+    def write(self, label: str, path: Path, work: Work, done: Done | None = None, failed: Failed | None = None) -> None:
+        """As `run`, for `work(monitor)` that writes `path`. It is never abandoned, and offers a Retry if refused."""
+
+        def written(result: Any) -> None:
+            self.said.emit(f"Saved {path}")
+            if done:
+                done(result)
+
+        def offer_retry(fault: Exception) -> None:
+            retry = (lambda: self.write(label, path, work, done)) if isinstance(fault, InputError) else None
+            dialogs.show_fault(self.window, label, fault, retry)
+
+        self._task(label, "", work, written, failed or offer_retry)
+
+    def quietly(self, work: Work, done: Done, failed: Failed, lane: Lane = Lane.VIEWS) -> Job:
+        """Background work that the user did not ask for, such as building what a panel shows."""
+
+        def ended(result: Any, fault: Exception | None) -> None:
+            self._jobs.discard(job)
+            if isValid(self):
+                failed(fault) if fault else done(result)
+
+        job = Job(lane, work, ended)
+        self._jobs.add(job)
+        return job
+
+    def abandon(self, job: Job | None) -> None:
+        if job:
+            job.abandon()
+            self._jobs.discard(job)
+
+    def stop(self) -> None:
+        if self.running:
+            self.running.job.monitor.stop()
+            self.tasks_changed.emit()
+
+    def _task(self, label: str, stage: str, work: Work, done: Done, failed: Failed) -> Task:
+        def heard(progress: Progress) -> None:
+            task.progress = progress
+            if isValid(self):
+                self.progressed.emit(task)
+
+        def ended(result: Any, fault: Exception | None) -> None:
+            self._jobs.discard(task.job)
+            self.tasks.remove(task)
+            if isValid(self):
+                try:
+                    failed(fault) if fault else done(result)
+                finally:
+                    self.tasks_changed.emit()
+
+        task = Task(label, Job(Lane.STAGES if stage else Lane.FILES, work, ended, heard), stage)
+        self.tasks.append(task)
+        self.tasks_changed.emit()
+        return task
+
+    def _check(self) -> None:
+        self._delay.stop()
+        self.abandon(self._check_job)
+        if project := self.project:
+            self._check_job = self.quietly(lambda _: standing_of(project), self._stand, self._check_failed, Lane.CHECKS)
+        else:
+            self.checked.emit()
+
+    def _stand(self, standing: Standing) -> None:
+        if standing.project is not self.project:
+            return  # edited meanwhile; another check follows
+        self.standing, self.problems = standing, list(standing.problems)
+        self.display = standing.display or self.display
+        if standing.project and standing.study:
+            self._check_scenarios(standing.project)
+        self.checked.emit()
+
+    def _check_scenarios(self, project: Project) -> None:
+        """Some problems show only in the scenarios, which may take a while, so they follow the others."""
+        trial = project.changed(scenarios=self._trial_scenarios or project.scenarios)
+
+        def work(monitor: Monitor) -> tuple[ScenarioSet | None, list[Problem]]:
+            from hydrodss.operation.review import all_problems
+
+            try:
+                ready = trial.with_scenarios(monitor)
+            except InputError:
+                ready = trial  # the full check says why
+            return ready.scenarios, all_problems(ready, monitor)
+
+        def done(found: tuple[ScenarioSet | None, list[Problem]]) -> None:
+            self._trial_scenarios, problems = found
+            if project is self.project and problems != self.problems:
+                self.problems = problems
+                self.checked.emit()
+
+        self._check_job = self.quietly(work, done, self._check_failed, Lane.CHECKS)
+
+    def _check_failed(self, fault: Exception) -> None:
+        if not self.is_checked:
+            stale: Any = dict.fromkeys(("scenarios", "policy", "plan"), "out of date")
+            self.standing = Standing(self.project, **stale)
+            self.checked.emit()
+        dialogs.show_fault(self.window, "Checking the study", fault)
+
+
+class _Edit(QUndoCommand):
+    """Holds only the parts that it changes, so that undoing it leaves later results alone."""
+
+    def __init__(self, session: Session, label: str, parts: dict[str, Any]) -> None:
+        super().__init__(label)
+        self._session, self._after = session, parts
+        self._before = {name: getattr(session.project, name) for name in parts}
+
+    def redo(self) -> None:
+        self._session.attach(**self._after)
+
+    def undo(self) -> None:
+        self._session.attach(**self._before)

@@ -1,0 +1,147 @@
+"""A report's chart on screen."""
+
+from datetime import date
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from hydrodss.arrays import Floats
+from hydrodss.gui.theme import colours, trace_colour
+from hydrodss.gui.widgets.basics import column
+from hydrodss.gui.widgets.flow import Flow
+from hydrodss.gui.widgets.plot import Plot, figure_text
+from hydrodss.reports.model import PALETTE, Chart, Trace
+
+MOST_THICK = 1500  # points; Qt draws longer lines slowly unless they are one pixel wide
+MOST_KEYS = 24
+
+
+def _pen(trace: Trace) -> QPen:
+    colour = trace_colour(trace.colour)
+    if trace.style == "thin":
+        colour.setAlpha(95)
+    width = 1 if trace.style == "thin" or len(trace.y) > MOST_THICK else 1.5 if trace.style == "dashed" else 2
+    again = trace.colour >= len(PALETTE)  # the colours have come round
+    dashes = Qt.PenStyle.DashLine if trace.style == "dashed" else Qt.PenStyle.DotLine if again else None
+    return pg.mkPen(colour, width=width, style=dashes)
+
+
+def _fill(trace: Trace) -> QColor:
+    colour = trace_colour(trace.colour)
+    colour.setAlpha(60 if trace.style == "band" else 130 if trace.colour // len(PALETTE) % 2 else 255)
+    return colour
+
+
+class ChartView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot, self.legend = Plot(self.read), Flow(gap=12)
+        self._chart = Chart("", "", "", ())
+        self._marks: list[tuple[Trace, Floats, Floats]] = []  # where each trace's figures are drawn
+        self.plot.showGrid(x=True, y=True, alpha=0.16)
+        layout = column(self.plot, self.legend, gap=0)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+
+    def show_chart(self, chart: Chart) -> None:
+        self._chart, self._marks = chart, []
+        xs = [np.array([x.toordinal() if isinstance(x, date) else x for x in each.x], float) for each in chart.traces]
+        bottom = self.plot.getAxis("bottom")
+        bottom.dated, bottom.whole = chart.dated, all((x % 1 == 0).all() for x in xs)
+        self.plot.begin(chart.x_label, chart.y_label)
+        stacks: dict[tuple[int, bool], Floats] = {}
+        for trace, x in zip(chart.traces, xs, strict=True):
+            y = np.where(np.isfinite(trace.y), trace.y, np.nan)
+            if np.isnan(y).all():
+                continue
+            if trace.style == "bars":
+                self._bars(trace, x, np.nan_to_num(y), stacks)
+            elif trace.top is not None:
+                self._band(trace, x, y, trace.top)
+            else:
+                self._line(trace, x, y)
+        named = [trace for trace, _, _ in self._marks if trace.name]
+        keys: list[QWidget] = [_Key(trace.name, trace) for trace in named[:MOST_KEYS]]
+        more = [_Key(f"and {len(named) - MOST_KEYS} more: point at one", None)] if len(named) > MOST_KEYS else []
+        self.legend.set_parts([*keys, *more])
+
+    def _line(self, trace: Trace, x: Floats, y: Floats) -> None:
+        if trace.style == "points" or len(x) == 1:
+            dots = pg.ScatterPlotItem(x, y, size=10 if len(x) == 1 else 6, brush=_fill(trace), pen=colours().base)
+            self.plot.addItem(dots)
+        else:
+            at = (x.repeat(2)[1:-1], y.repeat(2)) if trace.style == "steps" else (x, y)
+            smooth = len(y) <= MOST_THICK
+            self.plot.addItem(pg.PlotCurveItem(*at, pen=_pen(trace), connect="finite", antialias=smooth))
+        self._marks.append((trace, (x[1:] + x[:-1]) / 2 if trace.style == "steps" else x, y))
+
+    def _band(self, trace: Trace, x: Floats, y: Floats, top: Floats) -> None:
+        known = np.isfinite(y) & np.isfinite(top)
+        sides = [pg.PlotCurveItem(x[known], side[known], pen=pg.mkPen(_fill(trace))) for side in (y, top)]
+        for item in (pg.FillBetweenItem(*sides, brush=_fill(trace)), *sides):
+            self.plot.addItem(item)
+        self._marks.append((trace, x, top))
+
+    def _bars(self, trace: Trace, x: Floats, y: Floats, stacks: dict[tuple[int, bool], Floats]) -> None:
+        up, down = (stacks.setdefault((len(y), rising), np.zeros(len(y))) for rising in (True, False))
+        base, gap = np.where(y >= 0, up, down), 0.06 * np.diff(x)
+        up += y.clip(min=0)
+        down += y.clip(max=0)
+        no_pen = pg.mkPen(None)
+        self.plot.addItem(
+            pg.BarGraphItem(x0=x[:-1] + gap, x1=x[1:] - gap, y0=base, y1=base + y, brush=_fill(trace), pen=no_pen)
+        )
+        self._marks.append((trace, (x[1:] + x[:-1]) / 2, base + y / 2))
+
+    def read(self, at: QPointF) -> str:
+        """The figure nearest to the pointer: one of the chart's own, never one between them."""
+        across, up = self.plot.plotItem.vb.viewPixelSize()
+        found = []
+        for trace, x, y in self._marks:
+            n = int(np.abs(x - at.x()).argmin())
+            middle, reach = y[n], abs(trace.y[n]) / 2 if trace.style == "bars" else 0
+            if trace.top is not None and abs(trace.y[n] - at.y()) < abs(middle - at.y()):
+                middle = trace.y[n]
+            if np.isfinite(middle) and np.isfinite(trace.y[n]) and (trace.style != "bars" or reach):
+                found.append((np.hypot((x[n] - at.x()) / across, max(abs(middle - at.y()) - reach, 0) / up), trace, n))
+        if not found:
+            return ""
+        _, trace, n = min(found, key=lambda each: each[0])
+        when = trace.x[n]
+        figure = figure_text(trace.y[n]) + ("" if trace.top is None else f" to {figure_text(trace.top[n])}")
+        where = f"{'from ' * (trace.style in ('bars', 'steps'))}{when if isinstance(when, date) else figure_text(when)}"
+        lines = (trace.name, f"{self._chart.x_label}: {where}", f"{self._chart.y_label}: {figure}")
+        return "\n".join(filter(None, lines))
+
+
+class _Key(QWidget):
+    """One entry of the legend, which lies below the plot so that it hides no data."""
+
+    def __init__(self, name: str, trace: Trace | None) -> None:
+        super().__init__()
+        self._name, self._trace = name, trace
+        self.setAccessibleName(name)
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance(self._name) + 28, self.fontMetrics().height() + 2)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        trace, middle = self._trace, self.height() / 2
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(colours().text))
+            painter.drawText(self.rect().adjusted(26, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, self._name)
+            if trace is None:
+                return
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(_fill(trace))
+            if trace.style in ("bars", "band"):
+                painter.drawRect(QRectF(4, middle - 5, 17, 10))
+            elif trace.style == "points":
+                painter.drawEllipse(QPointF(14, middle), 4, 4)
+            else:
+                painter.setPen(_pen(trace))
+                painter.drawLine(QPointF(2, middle), QPointF(21, middle))

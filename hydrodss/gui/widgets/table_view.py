@@ -1,0 +1,127 @@
+"""A report's table on screen, and on the clipboard."""
+
+import csv
+import io
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+
+from hydrodss.gui.widgets.basics import tip
+from hydrodss.reports.model import Field, Table, Value
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+LEFT, RIGHT = (
+    side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
+)
+MEASURED_ROWS = 120
+WIDEST = 65  # characters; longer text wraps
+
+
+def clipboard_text(rows: Iterable[Sequence[Value]]) -> str:
+    """Figures in full and with the user's decimal sign, as Excel expects; text never as a formula."""
+    point = QLocale.system().decimalPoint()
+
+    def text(value: Value) -> str:
+        if isinstance(value, float | int):
+            return f"{value:.15g}".replace(".", point)
+        return "" if value is None else "'" * str(value).startswith(("=", "+", "-", "@")) + str(value)
+
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter="\t", lineterminator="\n").writerows(map(text, row) for row in rows)
+    return buffer.getvalue()
+
+
+def copy_table(table: Table) -> None:
+    QApplication.clipboard().setText(clipboard_text([[field.header for field in table.fields], *table.rows]))
+
+
+def _heading(field: Field) -> str:
+    return "\n".join([*textwrap.wrap(field.title, 14, break_long_words=False), *[f"[{field.unit}]"] * bool(field.unit)])
+
+
+class TableModel(QAbstractTableModel):
+    def __init__(self, table: Table) -> None:
+        super().__init__()
+        self.table = table
+        self.sample = table.rows[:: len(table.rows) // MEASURED_ROWS + 1]
+        self._figures = [any(isinstance(row[c], float | int) for row in self.sample) for c in range(len(table.fields))]
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.table.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.table.fields)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return self.table.fields[index.column()].text(self.table.rows[index.row()][index.column()])
+        if role == Role.TextAlignmentRole:
+            return RIGHT if self._figures[index.column()] else LEFT
+        if role == Role.ToolTipRole and len(text := self.data(index)) > WIDEST:
+            return tip(text)
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole:
+            return _heading(self.table.fields[section])
+        if orientation == Qt.Orientation.Horizontal and role == Role.TextAlignmentRole:
+            return RIGHT if self._figures[section] else LEFT
+        return None
+
+
+class TableView(QTableView):
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = TableModel(Table("", (), ()))
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.horizontalHeader().setHighlightSections(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+
+    def show_table(self, table: Table) -> None:
+        model, metrics = TableModel(table), self.fontMetrics()
+        self.setModel(model)
+        self._model = model
+        self.setAccessibleName(table.title)
+        self.verticalHeader().setDefaultSectionSize(metrics.height() + 7)
+        widest = WIDEST * metrics.averageCharWidth()
+        for c, field in enumerate(table.fields):
+            # Qt's own measuring asks the model for every cell many times, which is slow for a wide table.
+            texts = sorted((field.text(row[c]) for row in model.sample), key=len)[-4:]
+            width = max(map(metrics.horizontalAdvance, [*texts, *_heading(field).split("\n")]))
+            self.setColumnWidth(c, min(width, widest) + 18)
+        if len(table.rows) < MEASURED_ROWS:
+            for r, cells in enumerate(table.rows):
+                if any(isinstance(cell, str) and metrics.horizontalAdvance(cell) > widest for cell in cells):
+                    self.setRowHeight(r, self.sizeHintForRow(r) + 6)
+
+    def whole_size(self) -> QSize:
+        """What it needs to show every cell."""
+        across, frame = self.horizontalHeader(), 2 * self.frameWidth() + 2
+        return QSize(across.length() + frame, across.sizeHint().height() + self.verticalHeader().length() + frame)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+    def copy(self) -> None:
+        """The selected cells or, with none or all selected, the whole table under its headers."""
+        table, selection = self._model.table, self.selectionModel().selection()
+        ranges = [selection.at(n) for n in range(selection.count())]
+        rows = sorted({r for each in ranges for r in range(each.top(), each.bottom() + 1)})
+        columns = sorted({c for each in ranges for c in range(each.left(), each.right() + 1)})
+        if not ranges or (len(rows), len(columns)) == (len(table.rows), len(table.fields)):
+            copy_table(table)
+        else:
+            QApplication.clipboard().setText(clipboard_text([table.rows[r][c] for c in columns] for r in rows))
