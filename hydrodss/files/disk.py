@@ -1,14 +1,31 @@
 """Reading and writing whole files, with messages that a user can act on."""
 
+import errno
+import glob
 import os
+import shutil
+import time
 import uuid
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from hydrodss.study.problems import refusal
+from hydrodss.study.problems import InputError, Place, Problem, refusal
+
+RETRY_PAUSES = (0.0, 0.1, 0.2, 0.4)  # seconds before each try
+ABANDONED_AFTER = 24 * 3600  # seconds
 
 
-def read_bytes(path: Path) -> bytes:
+class FileBusy(InputError):
+    """The output is open in another program. The same call may succeed once it is closed there."""
+
+
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    """A file of over `most` bytes is refused unread."""
     try:
+        if most is not None and (size := path.stat().st_size) > most:
+            message = f"This file has {size / 1e6:,.0f} MB; the limit is {most / 1e6:,.0f} MB."
+            raise refusal(path.name, f"{message} Check that it is the right one, or remove what is not needed.")
         return path.read_bytes()
     except FileNotFoundError:
         raise refusal(str(path), "There is no such file. Check its name and folder.") from None
@@ -27,21 +44,51 @@ def check_writable(path: Path) -> None:
         raise refusal(str(path), f"Nothing can be written in this folder ({fault.strerror}). Choose another.") from None
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """The file is replaced whole or not at all, whatever happens meanwhile."""
+def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] | None = None) -> None:
+    """The file is replaced whole or not at all, whatever happens meanwhile. `last_check` may still raise."""
     path = Path(os.path.realpath(path))
     draft = path.with_name(f".{path.name[:40]}.{uuid.uuid4().hex[:8]}.tmp")
     try:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with draft.open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(draft, path)
-        finally:
-            if os.path.exists(draft):
-                draft.unlink()
+        if path.is_file() and not os.access(path, os.W_OK):
+            raise refusal(str(path), "This file is read-only, and is unchanged. Choose another name.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):  # colleagues keep their access to a file that they share
+            shutil.copymode(path, draft)
+        if last_check:
+            last_check()
+        _put_in_place(draft, path)
     except OSError as fault:
-        advice = "If it is open in another program, close it there; otherwise choose another folder."
-        raise refusal(str(path), f"The file cannot be written ({fault.strerror}), and is unchanged. {advice}") from None
+        if fault.errno == errno.ENOSPC:
+            raise refusal(str(path), "The disk is full. The file is unchanged; make room, or save elsewhere.") from None
+        message = f"The file cannot be written ({fault.strerror}), and is unchanged. Choose another name or folder."
+        raise refusal(str(path), message) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    _remove_old_drafts(path)
+
+
+def _put_in_place(draft: Path, path: Path) -> None:
+    """Windows refuses while another program holds the file. A virus scanner lets go in a moment; Excel does not."""
+    for pause in RETRY_PAUSES:
+        time.sleep(pause)
+        try:
+            os.replace(draft, path)
+            return
+        except OSError as fault:
+            if fault.errno not in (errno.EACCES, errno.EBUSY) or path.is_dir():
+                raise
+    message = f"{path.name} is open in another program, such as Excel. Close it there, then try again."
+    raise FileBusy([Problem("error", Place(str(path)), message)])
+
+
+def _remove_old_drafts(path: Path) -> None:
+    """A program that is killed in mid-save leaves its draft behind."""
+    with suppress(OSError):
+        for draft in path.parent.glob(f".{glob.escape(path.name[:40])}.{'[0-9a-f]' * 8}.tmp"):
+            if time.time() - draft.stat().st_mtime > ABANDONED_AFTER:
+                draft.unlink()

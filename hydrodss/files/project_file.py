@@ -1,5 +1,6 @@
 """The `.hydrodss` file: a zip of JSON and plain arrays. docs/project-file.md describes it. Nothing in it is code."""
 
+import hashlib
 import io
 import json
 import zipfile
@@ -12,7 +13,7 @@ import numpy as np
 from hydrodss.files import project_parts as parts
 from hydrodss.files.disk import read_bytes, write_atomically
 from hydrodss.operation.project import Project
-from hydrodss.study.problems import InputError, refusal
+from hydrodss.study.problems import InputError, Place, Problem, refusal
 from hydrodss.version import VERSION
 
 SUFFIX = ".hydrodss"
@@ -22,6 +23,10 @@ MOST_UNPACKED = 8_000_000_000  # bytes
 
 # UPGRADES[n] rewrites the index of format n as that of format n + 1.
 UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+
+class ChangedOnDisk(InputError):
+    """Saving would overwrite what someone else has saved meanwhile."""
 
 
 class Writer:
@@ -63,8 +68,23 @@ def project_bytes(project: Project) -> bytes:
     return buffer.getvalue()
 
 
-def save_project(project: Project, path: Path) -> None:
-    write_atomically(path, project_bytes(project))
+def stamp_of(path: Path) -> str:
+    """Changes whenever the file does; empty if there is none. Clocks of shared drives cannot be trusted for this."""
+    return hashlib.sha256(read_bytes(path)).hexdigest() if path.exists() else ""
+
+
+def save_project(project: Project, path: Path, expected: str | None = None) -> str:
+    """The new stamp. With `expected`, raises ChangedOnDisk unless the file still has that stamp."""
+
+    def check_stamp() -> None:
+        if expected is not None and (stamp := stamp_of(path)) != expected:
+            what = "changed" if stamp else "moved or deleted"
+            message = f"This file was {what} since you opened it, so nothing was saved. Save under another name."
+            raise ChangedOnDisk([Problem("error", Place(str(path)), message)])
+
+    content = project_bytes(project)
+    write_atomically(path, content, check_stamp)
+    return hashlib.sha256(content).hexdigest()
 
 
 def open_project(path: Path) -> Project:

@@ -1,12 +1,12 @@
 """A workbook's cells as the user typed them, apart from any file format."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
-from hydrodss.study.problems import fold
+from hydrodss.study.problems import Problem, fold
 
 Cell = str | float | date | None
 Grid = tuple[tuple[Cell, ...], ...]
@@ -15,12 +15,25 @@ NO_RESULT = "#NO RESULT"  # stands for a formula that was saved without its resu
 NOTES = "Notes"
 
 
+def cell_at(row: Sequence[Cell], column: int) -> Cell:
+    return row[column] if column < len(row) else None
+
+
+def trimmed(rows: Sequence[Sequence[Cell]]) -> Grid:
+    """The rows without the empty cells at their ends, and without empty last rows."""
+    grid = [tuple(row[: next((n for n in range(len(row), 0, -1) if row[n - 1] is not None), 0)]) for row in rows]
+    while grid and not grid[-1]:
+        grid.pop()
+    return tuple(grid)
+
+
 @dataclass(frozen=True)
 class Book:
     """Sheets by title. A cell keeps its position, so that a problem can name it."""
 
     name: str = ""
     sheets: Mapping[str, Grid] = field(default_factory=dict, repr=False)
+    warnings: tuple[Problem, ...] = field(default=(), repr=False, compare=False)  # about the file, such as hidden rows
 
     def title_of(self, sheet: str) -> str | None:
         return next((title for title in self.sheets if fold(title) == fold(sheet)), None)

@@ -1,13 +1,13 @@
 """The Study sheet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hydrodss.study import sheets
-from hydrodss.study.book import Book, Cell
+from hydrodss.study.book import Book, Cell, cell_at
 from hydrodss.study.calendar import Step, horizon_steps
 from hydrodss.study.cells import is_blank
-from hydrodss.study.headers import header_row, meanings, split_unit
+from hydrodss.study.headers import layout_of, split_unit
 from hydrodss.study.problems import Place, fold, suggestion
 from hydrodss.study.rows import Row, RowReader
 
@@ -16,6 +16,7 @@ from hydrodss.study.rows import Row, RowReader
 class Settings:
     name: str
     currency: str
+    horizon: str
     steps: tuple[Step, ...]  # empty if Start or Horizon could not be read
     discount_rate: float  # rates and weights are shares here, not percent
     reserve: float
@@ -57,6 +58,7 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
     return Settings(
         name=given["Name"],
         currency=given["Currency"],
+        horizon=given["Horizon"] or "",
         steps=steps,
         discount_rate=given["Discount rate"] / 100,
         reserve=given["Reserve"] / 100,
@@ -101,13 +103,14 @@ def with_setting(book: Book, name: str, value: Cell) -> Book:
     """The book with one setting typed in, on its own row or a new one."""
     title = book.title_of(sheets.STUDY.name)
     grid = book.sheets[title] if title else ()
-    top = header_row(grid, meanings(sheets.STUDY, {}))
-    columns = {fold(split_unit(cell)[0]): n for n, cell in enumerate(grid[top])} if top is not None else {}
-    if title is None or not {"setting", "value"} <= columns.keys():
+    layout = layout_of(sheets.STUDY, grid, {})
+    names_at, values_at = (layout.position(each) if layout else None for each in ("Setting", "Value"))
+    if title is None or layout is None or names_at is None or values_at is None:
         return book  # reading it will say what is missing
-    names = [fold(split_unit(row[columns["setting"]])[0]) if len(row) > columns["setting"] else "" for row in grid]
-    if fold(name) in names:
-        return book.with_cell(title, names.index(fold(name)), columns["value"], value)
-    return book.with_cell(title, len(grid), columns["setting"], name).with_cell(
-        title, len(grid), columns["value"], value
-    )
+    for row in range(layout.first, layout.end):
+        if fold(split_unit(cell_at(grid[row], names_at))[0]) == fold(name):
+            return book.with_cell(title, row, values_at, value)
+    if value is None:
+        return book
+    above_footnotes = replace(book, sheets={**book.sheets, title: (*grid[: layout.end], (), *grid[layout.end :])})
+    return above_footnotes.with_cell(title, layout.end, names_at, name).with_cell(title, layout.end, values_at, value)

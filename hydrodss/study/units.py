@@ -1,7 +1,9 @@
 """The units a header may carry, and their factors to the program's own."""
 
+import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -102,3 +104,21 @@ def find_unit(text: str, quantity: Quantity, currency: str = "$") -> Unit:
         if _key(spelling) == _key(name):
             return Unit(unit.factor, unit.basis, money)
     raise ValueError(f"'{text}' is not a known unit here. {suggestion(text, known)}")
+
+
+_SPELLINGS = {_key(name) for units in UNITS.values() for name in units} - {""}
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is a unit of any quantity."""
+    money, per, rest = text.partition("/")
+    return _key(text) in _SPELLINGS or bool(
+        per and _CURRENCY.fullmatch(money.strip()) and _key(f"$/{rest}") in _SPELLINGS
+    )
+
+
+def unit_name(factors: dict[str, float], factor: float, chosen: Sequence[str] = ()) -> str:
+    """The one of `factors` that the user chose or, failing that, the one that has this factor."""
+    wanted = {_key(name) for name in chosen}
+    named = [name for name in factors if _key(name) in wanted]
+    return (named or [name for name in factors if math.isclose(factors[name], factor)] or list(factors))[0]

@@ -1,0 +1,186 @@
+"""A forecast workbook for a project's coming months, filled with the figures that the project has now."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.operation.project import Project
+from hydrodss.study import sheets
+from hydrodss.study.book import NOTES, Book, Cell, Grid, trimmed
+from hydrodss.study.calendar import Days, Step, horizon_steps, next_month, step_means
+from hydrodss.study.problems import fold, refusal
+from hydrodss.study.series import Series, View
+from hydrodss.study.settings import with_setting
+from hydrodss.study.study import Study
+from hydrodss.study.units import FLOWS, LENGTHS, VOLUMES, unit_name
+
+ENSEMBLES = (sheets.SCENARIOS.name, sheets.TRACES.name)
+
+
+@dataclass(frozen=True)
+class _Units:
+    storage: str
+    flow: str
+    level: str
+
+
+def forecast_template(project: Project, start: date | None = None, months: int = 12) -> Book:
+    """Unedited, it changes no figure but the start. Raises InputError."""
+    study = project.study
+    start = start or default_start(project)
+    began = study.settings.steps[0].start
+    if start < began:
+        raise refusal("start", f"{start} is before the study's Start, {began}. Choose that day or a later one.")
+    if months < 1:
+        raise refusal("months", "A forecast covers at least one month. Enter 1 or more.")
+    typed = study.typed_units
+    units = _Units(
+        unit_name(VOLUMES, typed.get("storage", 1.0), project.units),
+        unit_name(FLOWS, typed.get("flow", 1.0), project.units),
+        unit_name(LENGTHS, typed.get("level", 1.0), project.units),
+    )
+    steps = _steps(study, start, months)
+    storages, origin = _storages(project, start)
+    tables = {
+        sheets.START.name: _start(study, start, storages, units),
+        sheets.INFLOWS.name: _inflows(study, steps, units),
+        sheets.LOAD.name: _load(study, steps),
+        sheets.PRICES.name: _prices(study, steps),
+        sheets.OUTAGES.name: _outages(study, start),
+    }
+    carried = _carried(study.forecast, [NOTES, *tables, *ENSEMBLES])
+    notes = tuple((note,) for note in _notes(study, steps, origin, list(carried)))
+    filled = {title: grid for title, grid in tables.items() if len(grid) > 1 or title == sheets.OUTAGES.name}
+    return Book(f"forecast-{start}.xlsx", {NOTES: notes, **filled, **carried})
+
+
+def default_start(project: Project) -> date:
+    """The end of the last plan's first month: with weekly steps, the end of the week nearest to it."""
+    began = project.study.steps[0].start
+    if not project.plans:
+        return began
+    steps = project.plans[-1].study.steps
+    month_end = next_month(steps[0].start)
+    return max(began, min((step.end for step in steps), key=lambda end: abs(end - month_end)))
+
+
+def _steps(study: Study, start: date, months: int) -> Sequence[Step]:
+    """The steps of the study once it is moved to `start`: those months, and any more that its forecast changed."""
+    steps = horizon_steps(start, study.settings.horizon)
+    days = Days.of(steps)
+    count = sum((step.start.year - start.year) * 12 + step.start.month - start.month < months for step in steps)
+    for series in (study.inflows, *(a.load for a in study.power.areas), *(m.price for m in study.power.markets)):
+        now, own = series.daily(days), series.daily(days, View.STUDY)
+        for day in np.flatnonzero(~np.isclose(now, own, 1e-9, 0, equal_nan=True).all(axis=1))[-1:]:
+            count = max(count, sum(step.start <= start + timedelta(int(day)) for step in steps))
+    return steps[:count]
+
+
+def _storages(project: Project, start: date) -> tuple[Floats, str]:
+    """Each plant's storage on that day, as far as it is known, and a phrase that says where it is from."""
+    study = project.study
+    storages, plan = study.start_storage, project.plans[-1] if project.plans else None
+    if (
+        plan is None
+        or start == study.steps[0].start
+        or not plan.study.steps[0].start < start <= plan.study.steps[-1].end
+    ):
+        return storages, f"those of {study.steps[0].start}"
+    days = [plan.study.steps[0].start.toordinal(), *(step.end.toordinal() for step in plan.study.steps)]
+    table, planned = plan.tables["plants"], {plant.name: plant.start_storage for plant in plan.study.plants}
+    for p, plant in enumerate(study.plants):
+        if plant.name in planned:
+            path = [planned[plant.name], *table["end_storage"][table["plant"] == plant.name]]
+            storages[p] = np.clip(np.interp(start.toordinal(), days, path), plant.min_storage, plant.max_storage)
+    return storages, "what the last plan expected"
+
+
+def _figure(number: float, digits: int = 12) -> Cell:
+    """Without the last digits, which are only the trace of a change of unit. Blank where the study has no figure."""
+    return float(f"{number:.{digits}g}") if np.isfinite(number) else None
+
+
+def _start(study: Study, start: date, storages: Floats, units: _Units) -> Grid:
+    rows: list[tuple[Cell, ...]] = [("Date", "Plant", f"Storage [{units.storage}]", f"Level [{units.level}]")]
+    for plant, storage in zip(study.plants, storages, strict=True):
+        level = _figure(float(plant.levels.level(storage)) / LENGTHS[units.level], 15) if plant.levels else None
+        if plant.min_storage < plant.max_storage or not study.reservoirs:
+            volume = _figure(storage / VOLUMES[units.storage]) if level is None else None
+            rows.append((start, plant.name, volume, level))
+    return trimmed(rows)
+
+
+def _rows(series: Series, steps: Sequence[Step], *labels: Cell, factor: float = 1.0) -> list[tuple[Cell, ...]]:
+    means = step_means(series.daily(Days.of(steps)), steps) / factor
+    return [(step.start, *labels, *map(_figure, row)) for step, row in zip(steps, means, strict=True)]
+
+
+def _inflows(study: Study, steps: Sequence[Step], units: _Units) -> Grid:
+    header = ("When", *(f"{plant.name} [{units.flow}]" for plant in study.plants))
+    return trimmed([header, *_rows(study.inflows, steps, factor=FLOWS[units.flow])])
+
+
+def _load(study: Study, steps: Sequence[Step]) -> Grid:
+    areas = study.power.areas
+    several = len(areas) > 1
+    rows = [row for a in areas if a.load.entries for row in _rows(a.load, steps, *[a.name or None] * several)]
+    return trimmed([("When", *["Area"] * several, *(f"{block} [MW]" for block in study.blocks.names)), *rows])
+
+
+def _prices(study: Study, steps: Sequence[Step]) -> Grid:
+    money = study.settings.currency
+    unit = f"{'$' if set(money) & set('/[]') else money}/MWh"
+    rows = [row for market in study.power.markets for row in _rows(market.price, steps, market.name)]
+    return trimmed([("When", "Market", *(f"{block} [{unit}]" for block in study.blocks.names)), *rows])
+
+
+def _outages(study: Study, start: date) -> Grid:
+    """Only the last forecast's: the study's own would be counted twice."""
+    rows = [
+        (
+            study.plants[outage.plant].name,
+            date.fromordinal(outage.when.first),
+            date.fromordinal(outage.when.last),
+            outage.mw,
+            outage.reason or None,
+        )
+        for outage in study.outages
+        if outage.place.in_forecast and outage.when.last >= start.toordinal()
+    ]
+    return trimmed([tuple(column.header for column in sheets.OUTAGES.columns), *rows])
+
+
+def _carried(forecast: Book | None, written: Sequence[str]) -> dict[str, Grid]:
+    """A new forecast takes the place of the last, so that one's other sheets must come along."""
+    if forecast is None:
+        return {}
+    own = with_setting(forecast, "Start", None).sheets
+    return {title: grid for title, grid in own.items() if fold(title) not in map(fold, written)}
+
+
+def _notes(study: Study, steps: Sequence[Step], origin: str, carried: Sequence[str]) -> list[str]:
+    start = steps[0].start
+    notes = [
+        "Note",
+        f"A forecast for {study.settings.name}, from {start} to {steps[-1].end - timedelta(1)}. "
+        "It holds the current figures: type over those that have changed.",
+        f"Start: the storages and levels are {origin}. REPLACE THEM WITH THE ACTUAL ONES of {start}. "
+        "Give each reservoir's Storage or its Level, not both.",
+        "Inflows, Load and Prices: each row is the mean of the step that starts on its date. "
+        "A blank cell keeps the study's figure.",
+        "Outages: add any that are new. Those still standing from the last forecast are listed: keep or delete.",
+    ]
+    notes += [
+        f"Already in the study, so not to be entered again: {study.plants[outage.plant].name}, "
+        f"{outage.mw:g} MW out, {outage.when}."
+        for outage in study.outages
+        if not outage.place.in_forecast and outage.when.last >= start.toordinal()
+    ]
+    if carried:
+        notes.append(f"Copied from the last forecast: {', '.join(carried)}. Delete what no longer holds.")
+    if study.listed.ensemble:
+        notes.append("The last forecast's ensemble is not copied. Inflows holds its mean.")
+    return [*notes, "For an ensemble, add a sheet Traces with the columns When, Plant and one for each trace."]
