@@ -1,9 +1,9 @@
 """What a result rests on: settings and defaults, outages, and what the forecast replaced."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from hydrodss.policy.policy import Training
-from hydrodss.reports.display import MW, TEXT, Display
+from hydrodss.reports.display import MW, TEXT, Column, Display
 from hydrodss.reports.model import Field, Table, Value
 from hydrodss.study import sheets
 from hydrodss.study.figures import most_water_is_worth
@@ -26,10 +26,10 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
     settings, text = study.settings, Field("").text
     used = {
         "Start": str(study.steps[0].start),
-        "Horizon": f"{len(study.steps)} steps, up to {study.steps[-1].end}",
+        "Horizon": f"{len(study.steps)} steps, the last day being {study.steps[-1].end - timedelta(1)}",
         "Discount rate": f"{100 * settings.discount_rate:g}% a year",
         "Reserve": f"{100 * settings.reserve:g}%",
-        "Imbalance cost": f"{text(study.imbalance_cost)} {display.unit('$/MWh')}",
+        "Imbalance cost": f"{study.imbalance_cost:,.10g} {display.unit('$/MWh')}",
     }
     if training:
         used |= {"Forward levels": str(settings.forward_levels)} if study.power.trades_forward else {}
@@ -39,19 +39,19 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
         }
         used |= {"History use": settings.history_use} if study.history else {}
         used["Regime count"] = str(len(study.listed.regimes) or settings.regime_count)
-        used["Risk weight"] = f"{settings.risk_weight:.0%}" + f" on the worst {settings.risk_tail:.0%}" * bool(
-            settings.risk_weight
-        )
-    listed = {"Scenario count": study.listed.scenarios, "Regime count": study.listed.regimes}
-    rows: list[tuple[Value, ...]] = [
-        (name, value, "Scenarios" if listed.get(name) else "Study" if name in settings.places else "default")
-        for name, value in used.items()
-    ]
+        tail = f" on the worst {100 * settings.risk_tail:g}%" * bool(settings.risk_weight)
+        used["Risk weight"] = f"{100 * settings.risk_weight:g}%{tail}"
+    sources = {name: "Forecast" if place.in_forecast else "Study" for name, place in settings.places.items()}
+    sources |= {"Scenario count": "Scenarios"} if study.listed.scenarios else {}
+    sources |= {"Regime count": "Regimes"} if study.listed.regimes else {}
+    if study.forecast and study.forecast.title_of(sheets.START.name):
+        sources["Start"] = "Forecast"
+    rows: list[tuple[Value, ...]] = [(name, value, sources.get(name, "default")) for name, value in used.items()]
     if settings.history_use == sheets.FROM_YEARS and not study.listed.scenarios:
         rows = [row for row in rows if row[0] != "Scenario count"]
     blank = "learned from a normal year that repeats" if training else "each reservoir ends at or above its start"
     rows.append(
-        ("End values", "as given" if study.has_end_values else blank, "Plants" if study.has_end_values else "default")
+        ("End values", "as given" if study.has_end_values else blank, "Study" if study.has_end_values else "default")
     )
     if any(entry.values[1] == float("inf") for limit in study.soft_limits for entry in limit.series.entries):
         penalty = text(float(display.convert(2 * most_water_is_worth(study), "$/cms-d")))
@@ -60,9 +60,9 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
         )
     if training:
         rows.append(("Training", f"{training.method}, {training.iterations} iterations: {training.stopped}", ""))
-    note = "No travel time. Head is fixed within a step. Water may move between a step's blocks. "
-    note += "Prices do not react to trade."
-    return Table("Assumptions", (Field("Setting"), Field("Used"), Field("From")), rows, note)
+    note = "The model has no travel time, holds head fixed within a step, lets water move between a step's blocks, "
+    note += "and takes prices not to react to trade."
+    return Table("Settings and defaults", (Field("Setting"), Field("Used"), Field("From")), rows, note)
 
 
 def outages_table(study: Study, display: Display) -> Table:
@@ -71,7 +71,7 @@ def outages_table(study: Study, display: Display) -> Table:
         (each for each in study.outages if each.when.last >= first and each.when.first < end),
         key=lambda each: each.when.first,
     )
-    columns = [
+    columns: list[Column] = [
         ("Plant", TEXT, [study.plants[each.plant].name for each in outages]),
         ("From", TEXT, [date.fromordinal(each.when.first) for each in outages]),
         ("To", TEXT, [date.fromordinal(each.when.last) for each in outages]),

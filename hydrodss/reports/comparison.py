@@ -5,7 +5,7 @@ from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, ENERGY_PRICE, FLOW, GWH, LEVEL, MIXED, MONEY, STORAGE, TEXT, Display
 from hydrodss.reports.model import Chart, Report, Section, Table, Trace
 from hydrodss.reports.plan_charts import edges_of, height_of
-from hydrodss.reports.plan_front import period_text
+from hydrodss.reports.plan_periods import period_text
 
 
 def plan_name(plan: Plan) -> str:
@@ -37,7 +37,7 @@ def _causes(comparison: Comparison, display: Display) -> Table:
         f"From {period_text(comparison.start, comparison.end)}, both with the same water values. Each cause is changed "
         "alone; what is unexplained is their interplay and any other input that differs."
     )
-    return display.table("The change in value", [("Cause", TEXT, names), ("Value", MONEY, values)], note=note)
+    return display.table("The change in value", [("Cause", TEXT, names), ("Value", MONEY, values)], note=note, totals=1)
 
 
 def _levels(comparison: Comparison, display: Display) -> Table:

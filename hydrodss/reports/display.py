@@ -24,6 +24,19 @@ STORAGE, FLOW, LEVEL, MW, GWH, HOURS = "cms-d", "m3/s", "m", "MW", "GWh", "h"
 MONEY, WATER_PRICE, ENERGY_PRICE = "$", "$/cms-d", "$/MWh"
 DIGITS = {LEVEL: 2, SHARE: 1, COUNT: 0, HOURS: 0}
 
+Column = tuple[str, str, Iterable[Any]]  # a title, a unit, and figures in that unit
+
+
+def _digits(figures: Floats, unit: str) -> int | None:
+    """Four figures of the largest, and a decimal more where a small one would otherwise round to almost nothing."""
+    if unit in (MIXED, *DIGITS):
+        return DIGITS.get(unit)
+    sizes = np.abs(figures[np.isfinite(figures)]).round(7)
+    largest = float(sizes.max(initial=0))
+    digits = max(digits_for(largest), 2 if unit == ENERGY_PRICE and largest < 1e4 else 0)
+    small = ((sizes * 10**digits > 0.05) & (sizes * 10**digits < 5)).any()
+    return digits + bool(small and unit != MONEY and largest < 1e5 and digits < 2)
+
 
 @dataclass(frozen=True)
 class Display:
@@ -78,35 +91,33 @@ class Display:
         scale, word = (1e6, "million ") if largest >= 5e6 else (1e3, "thousand ") if largest >= 5e4 else (1.0, "")
         return scale, word + self.currency
 
-    def table(
-        self, title: str, columns: Sequence[tuple[str, str, Iterable[Any]]], optional: Iterable[str] = (), **more: Any
-    ) -> Table:
-        """Each column is a title, a unit and figures in that unit. `optional` ones are left out if blank or zero."""
-        fields, cells = [], []
-        for heading, unit, figures in columns:
+    def table(self, title: str, columns: Sequence[Column], optional: Iterable[str] = (), **more: Any) -> Table:
+        """`optional` columns are left out if blank or zero. Those of one unit share their decimals."""
+        numbers = {n: self.convert(list(figures), unit) for n, (_, unit, figures) in enumerate(columns) if unit != TEXT}
+        shared = {
+            unit: _digits(np.concatenate([numbers[n] for n in numbers if columns[n][1] == unit]), unit)
+            for unit in {columns[n][1] for n in numbers}
+        }
+        fields, cells, optional = [], [], set(optional)
+        for n, (heading, unit, figures) in enumerate(columns):
             values: list[Value]
             if unit == TEXT:
-                values, digits = [each if isinstance(each, str | date) else None for each in figures], None
+                values = [each if isinstance(each, str | date) else None for each in figures]
+                filled = any(values)
             else:
-                numbers = self.convert(list(figures), unit)
-                values = [each if math.isfinite(each) else None for each in numbers.tolist()]
-                largest = float(np.abs(numbers[np.isfinite(numbers)]).max(initial=0))
-                least = 2 if unit == ENERGY_PRICE and largest < 1e4 else 0
-                digits = None if unit == MIXED else DIGITS.get(unit, max(digits_for(largest), least))
-            if heading not in optional or any(
-                value and not (isinstance(value, float) and abs(value) < 1e-9) for value in values
-            ):
+                values = [each if math.isfinite(each) else None for each in numbers[n].tolist()]
+                filled = bool((np.abs(numbers[n]) > 1e-7).any())
+            if filled or heading not in optional:
+                digits = _digits(numbers[n], unit) if unit == PLAIN else shared.get(unit)
                 fields.append(Field(heading, self.unit(unit), digits))
                 cells.append(values)
         return Table(title, tuple(fields), list(zip(*cells, strict=True)), **more)
 
-    def grid(self, title: str, unit: str, key: str, figures: Any) -> Table:
+    def grid(self, title: str, unit: str, key: str, figures: Any, **more: Any) -> Table:
         """A DataFrame whose figures all have one unit, which goes in the title."""
-        digits = self.table("", [("", unit, figures.to_numpy(float).ravel())]).fields[0].digits
-        table = self.table(
-            self.label(title, unit), [(key, TEXT, figures.index), *((name, unit, figures[name]) for name in figures)]
-        )
-        return replace(table, fields=(table.fields[0], *(Field(field.title, "", digits) for field in table.fields[1:])))
+        columns = [(key, TEXT, figures.index), *((name, unit, figures[name]) for name in figures)]
+        table = self.table(self.label(title, unit), columns, **more)
+        return replace(table, fields=tuple(replace(field, unit="") for field in table.fields))
 
     def by_row(self, figures: Iterable[float], units: Iterable[str]) -> list[float]:
         """For a MIXED column."""

@@ -5,10 +5,11 @@ from dataclasses import replace
 from hydrodss.operation.periods import months_of
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
-from hydrodss.reports import assumptions, plan_charts, plan_tables
+from hydrodss.reports import assumptions, plan_blocks, plan_charts, plan_desk, plan_tables
 from hydrodss.reports.display import TEXT, Display
 from hydrodss.reports.model import Report, Section
-from hydrodss.reports.plan_front import coming_period, front_section, missed_table, period_text
+from hydrodss.reports.plan_front import front_section, missed_table
+from hydrodss.reports.plan_periods import coming_period, period_text
 
 
 def plan_report(plan: Plan, project: Project) -> Report:
@@ -40,19 +41,19 @@ def plan_report(plan: Plan, project: Project) -> Report:
                 *[plan_tables.water_table(plan, display, year_end)] * (year_end > end),
             ),
         ),
-        Section("Coming month by block", tuple(plan_tables.block_tables(plan, display, study.steps[0].end))),
+        Section("First step by block", tuple(plan_blocks.first_step_tables(plan, display))),
         Section(
             "Outages and limits",
             (
                 assumptions.outages_table(study, display),
                 missed_table(plan.tables["violations"], display),
                 plan_tables.binding_table(plan, display, study.steps[0].end),
-                plan_tables.binding_summary(plan, display, year_end),
+                *[plan_tables.binding_summary(plan, display, year_end)] * (year_end > study.steps[0].end),
             ),
         ),
         Section("Assumptions", (settings, *[assumptions.problems_table(plan.warnings)] * bool(plan.warnings))),
         Section("Schedule", (plan_tables.schedule_table(plan, display),), printed=False),
-        Section("Blocks", tuple(plan_tables.block_tables(plan, display)), printed=False),
+        Section("Blocks", tuple(plan_blocks.block_tables(plan, display)), printed=False),
         Section(
             "Balances",
             (
@@ -65,7 +66,7 @@ def plan_report(plan: Plan, project: Project) -> Report:
         Section("Binding limits", (plan_tables.binding_table(plan, display),), printed=False),
         Section(
             "Short-term desk",
-            tuple(plan_tables.desk_tables(plan, display)) if plan.training else (),
+            tuple(plan_desk.desk_tables(plan, display)) if plan.training else (),
             printed=False,
             abreast=True,
         ),
@@ -93,4 +94,6 @@ def plan_report(plan: Plan, project: Project) -> Report:
 
 def _previous(plan: Plan, project: Project) -> Plan | None:
     earlier = project.plans[: project.plans.index(plan)] if plan in project.plans else project.plans
-    return earlier[-1] if earlier and plan.training else None
+    comparable = (each for each in reversed(earlier) if each.training and plan.training)
+    previous = next(comparable, None)
+    return previous if previous and previous.study.settings.currency == plan.study.settings.currency else None

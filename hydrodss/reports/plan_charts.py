@@ -6,8 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from hydrodss.arrays import Floats
 from hydrodss.operation.results import Plan
-from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, LEVEL, MW, STORAGE, Display
+from hydrodss.reports.display import ENERGY_PRICE, FLOW, LEVEL, MW, STORAGE, Display
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.study.plants import Plant
 from hydrodss.study.study import Study
@@ -20,6 +21,7 @@ SUPPLY = {
     "imbalance": "Imbalance",
 }
 USE = {"load": "Load", "pumping": "Pumping", "losses": "Line losses", "spot": "Spot sales", "forward": "Forward sales"}
+MOST_LINES = 4
 
 
 def edges_of(study: Study) -> list[date]:
@@ -45,6 +47,15 @@ def range_traces(
     return [Trace("P10 to P90", x, low, "band", 4, high), Trace("P50", x, middle, "thin", 0)]
 
 
+def _stays_put(plan: Plan, plant: Plant) -> bool:
+    """In the plan and in all its futures, so that a chart would say nothing."""
+    storages = plan.tables["plants"].query("plant == @plant.name")[["start_storage", "end_storage"]].to_numpy(float)
+    if "ranges" in plan.tables:
+        ranges = plan.tables["ranges"].query("plant == @plant.name and quantity == 'end_storage'")
+        storages = np.append(storages, ranges[["p10", "p90"]].to_numpy(float))
+    return bool(np.ptp(storages) <= 1e-6 * (plant.max_storage - plant.min_storage))
+
+
 def level_charts(plan: Plan, display: Display) -> list[Chart]:
     study, edges, charts = plan.study, edges_of(plan.study), []
     moving = [p for p, plant in enumerate(study.plants) if plant.min_storage < plant.max_storage]
@@ -52,6 +63,8 @@ def level_charts(plan: Plan, display: Display) -> list[Chart]:
         plant = study.plants[p]
         rows, (kind, name, unit) = plan.tables["plants"].query("plant == @plant.name"), height_of(plant)
         start, traces = rows[f"start_{kind}"].iloc[0], []
+        if p not in study.reservoirs and _stays_put(plan, plant):
+            continue
         if "ranges" in plan.tables:
             traces += range_traces(
                 plan.tables["ranges"], f"end_{kind}", plant.name, edges, float(display.convert(1, unit)), start
@@ -68,12 +81,19 @@ def level_charts(plan: Plan, display: Display) -> list[Chart]:
     return charts
 
 
+def _mw_per_gwh(plan: Plan) -> Floats:
+    """Charts show power, so that steps of different lengths compare."""
+    return 1000 / 24 / plan.tables["steps"]["days"].to_numpy(float)
+
+
 def balance_chart(plan: Plan) -> Chart:
-    steps, edges = plan.tables["steps"], edges_of(plan.study)
-    mw = 1000 / 24 / steps["days"].to_numpy()
-    parts = {label: steps[f"{name}_gwh"] for name, label in SUPPLY.items()}
-    parts |= {"Spot, bought less sold": -steps["spot_gwh"], "Forward, bought less sold": -steps["forward_gwh"]}
-    parts |= {USE[name]: -steps[f"{name}_gwh"] for name in ("pumping", "losses")}
+    steps, edges, mw = plan.tables["steps"], edges_of(plan.study), _mw_per_gwh(plan)
+    parts = {SUPPLY[name]: steps[f"{name}_gwh"] for name in ("hydro", "other", "thermal")} | {
+        "Spot, bought less sold": -steps["spot_gwh"],
+        "Forward, bought less sold": -steps["forward_gwh"],
+        "Pumping and line losses": -steps["pumping_gwh"] - steps["losses_gwh"],
+        "Shortage and imbalance": steps["shortage_gwh"] + steps["imbalance_gwh"],
+    }
     shown = {label: gwh for label, gwh in parts.items() if gwh.abs().max() > 1e-9}
     colours = [n for n in range(len(PALETTE)) if n != 3]
     traces = [
@@ -90,9 +110,13 @@ def by_plant(plan: Plan, column: str) -> pd.DataFrame:
     return pd.DataFrame(rows[column].to_numpy(float).reshape(len(plan.study.steps), -1), columns=rows["plant"].unique())
 
 
-def _largest(figures: pd.DataFrame, sizes: pd.Series) -> pd.DataFrame:
-    """No more plants than there are colours to tell apart."""
-    return figures[[name for name in figures if name in set(sizes[figures.columns].nlargest(len(PALETTE) - 1).index)]]
+def _largest(figures: pd.DataFrame, sizes: pd.Series, most: int = len(PALETTE) - 1) -> pd.DataFrame:
+    """No more plants than the eye can tell apart."""
+    return figures[[name for name in figures if name in set(sizes[figures.columns].nlargest(most).index)]]
+
+
+def _cut_to(shown: pd.DataFrame, count: int) -> str:
+    return f", for the {shown.shape[1]} largest of {count} reservoirs" * (shown.shape[1] < count)
 
 
 def generation_chart(plan: Plan) -> Chart:
@@ -103,26 +127,35 @@ def generation_chart(plan: Plan) -> Chart:
     if len(parts) < generation.shape[1]:
         parts.append(("Other plants", generation.sum(axis=1) - shown.sum(axis=1)))
     traces = (
-        Trace(f"{name} ({gwh.sum() / total:.0%})", edges, gwh.to_numpy(), "bars", n)
+        Trace(f"{name} ({gwh.sum() / total:.0%})", edges, _mw_per_gwh(plan) * gwh.to_numpy(), "bars", n)
         for n, (name, gwh) in enumerate(parts)
     )
-    return Chart("Each plant's share of generation", "Date", f"Generation [{GWH}]", tuple(traces))
+    return Chart("Each plant's share of generation", "Date", f"Mean generation [{MW}]", tuple(traces))
 
 
 def release_chart(plan: Plan, display: Display) -> Chart:
     release, edges = by_plant(plan, "turbine") + by_plant(plan, "spill"), edges_of(plan.study)
-    release = _largest(release[list(plan.study.reservoir_names) or release.columns], release.sum())
+    release = release[list(plan.study.reservoir_names) or release.columns]
+    release = release.loc[:, release.sum() > 0]
+    count, release = release.shape[1], _largest(release, release.sum(), MOST_LINES)
     traces = (Trace(name, edges, display.convert(release[name], FLOW), "steps", n) for n, name in enumerate(release))
-    return Chart("Releases", "Date", display.label("Turbine flow and spill", FLOW), tuple(traces))
+    return Chart(
+        "Releases" + _cut_to(release, count), "Date", display.label("Turbine flow and spill", FLOW), tuple(traces)
+    )
 
 
 def value_chart(plan: Plan, display: Display) -> Chart:
     edges, trade = edges_of(plan.study), plan.tables["trade"]
     values = by_plant(plan, "energy_value")[list(plan.study.reservoir_names)].dropna(axis=1, how="all")
-    values = _largest(values, by_plant(plan, "generation_gwh").sum())
+    count, values = values.shape[1], _largest(values, by_plant(plan, "generation_gwh").sum(), MOST_LINES)
     traces = [Trace(name, edges, values[name].to_numpy(), "steps", n) for n, name in enumerate(values)]
     middles = [step.start + (step.end - step.start) / 2 for step in plan.study.steps]
-    for n, (market, rows) in enumerate(list(trade.groupby("market", sort=False))[:4]):
+    for n, (market, rows) in enumerate(list(trade.groupby("market", sort=False))[:MOST_LINES]):
         price = (rows["price"] * rows["hours"]).groupby(rows["start"]).sum() / rows.groupby("start")["hours"].sum()
         traces.append(Trace(f"{market} price", middles, price.to_numpy(), "dashed", len(values.columns) + n))
-    return Chart("Marginal values beside prices", "Date", display.label("Value of energy", ENERGY_PRICE), tuple(traces))
+    return Chart(
+        "Marginal values beside prices" + _cut_to(values, count),
+        "Date",
+        display.label("Value of energy", ENERGY_PRICE),
+        tuple(traces),
+    )

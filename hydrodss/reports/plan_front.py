@@ -1,14 +1,14 @@
 """Page one of the plan: the coming month, beside the previous plan's figures for the same days."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, timedelta
 
-import numpy as np
 import pandas as pd
 
-from hydrodss.operation.periods import plants_over, trade_over
+from hydrodss.operation.periods import plants_over, system_over, trade_over
 from hydrodss.operation.results import Plan
 from hydrodss.reports.display import (
-    COUNT,
     ENERGY_PRICE,
     FLOW,
     GWH,
@@ -20,81 +20,92 @@ from hydrodss.reports.display import (
     STORAGE,
     TEXT,
     WATER_PRICE,
+    Column,
     Display,
 )
 from hydrodss.reports.model import Section, Table
-from hydrodss.study.calendar import Period
+from hydrodss.reports.plan_charts import SUPPLY, USE
+from hydrodss.reports.plan_periods import coming_period, days_text, links_over
 
 PREVIOUS = "previous"
 
 
-def coming_period(plan: Plan) -> tuple[date, date]:
-    """The first step if it is a month; otherwise the steps that begin within four weeks."""
-    steps = plan.study.steps
-    near = [step for step in steps if step.period is not Period.MONTH and (step.start - steps[0].start).days < 28]
-    return steps[0].start, (near if steps[0].period is not Period.MONTH else steps[:1])[-1].end
-
-
-def period_text(start: date, end: date) -> str:
-    last = end - timedelta(1)
-    return f"{start.day} {start:%b %Y} to {last.day} {last:%b %Y}"
-
-
 def front_section(plan: Plan, previous: Plan | None, display: Display) -> Section:
     start, end = coming_period(plan)
-    if previous and not previous.study.steps[0].start <= start < end <= previous.study.steps[-1].end:
-        previous = None
-    plants, trade = plants_over(plan, start, end), trade_over(plan, start, end)
-    old_plants = plants_over(previous, start, end).reindex(plants.index) if previous else None
-    old_trade = trade_over(previous, start, end).reindex(trade.index) if previous else None
-    has_levels = plants["end_level"].notna()
+    source = ""
+    if previous and previous.study.steps[0].start <= start < end <= previous.study.steps[-1].end:
+        source = f" Previous: what the plan made {previous.made:%Y-%m-%d %H:%M} had for the same days."
+    elif previous:
+        previous, source = None, " The previous plan does not cover these days."
+
+    def both(over: Callable[[Plan, date, date], pd.DataFrame]) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        now = over(plan, start, end)
+        return now, over(previous, start, end).reindex(now.index) if previous else None
+
+    plants, steps = both(plants_over), sum(step.start < end for step in plan.study.steps)
+    has_levels = plants[0]["end_level"].notna()
     tables = [
         _beside(
             display,
             "Releases and generation",
             "Plant",
-            plants,
-            old_plants,
+            *plants,
             ("Release", FLOW, "release"),
-            ("of which spill", FLOW, "spill"),
+            ("Of which spill", FLOW, "spill"),
             ("Generation", GWH, "generation_gwh"),
             *[("End level", LEVEL, "end_level")] * bool(has_levels.any()),
             *[("End storage", STORAGE, "end_storage")] * (not has_levels.all()),
+            note=f"Flows are means.{source}",
         ),
         _beside(
             display,
             "Value of water",
             "Plant",
-            plants,
-            old_plants,
+            *plants,
             ("Marginal value", WATER_PRICE, "water_value"),
             ("As energy", ENERGY_PRICE, "energy_value"),
             ("Release cost", ENERGY_PRICE, "release_cost"),
-            note="Run a station when the price is above its release cost.",
+            note="Values are those of the first step. " * (steps > 1)
+            + "Run a station when the price is above its release cost.",
+        ),
+        _beside(
+            display,
+            "Trade",
+            "Market",
+            *both(trade_over),
+            ("Forward", GWH, "forward_gwh"),
+            ("Spot", GWH, "spot_gwh"),
+            ("Mean net", MW, "mean_mw"),
+            ("Mean price", ENERGY_PRICE, "price"),
+            note="Sales are positive, purchases negative.",
+        ),
+        _beside(
+            display,
+            "Waterways and pumps",
+            "Part",
+            *both(lambda *period: links_over(*period, FLOW).to_frame("flow")),
+            ("Mean flow", FLOW, "flow"),
         ),
     ]
-    if len(trade):
-        tables.append(
-            _beside(
-                display,
-                "Trade",
-                "Market",
-                trade,
-                old_trade,
-                ("Forward", GWH, "forward_gwh"),
-                ("Spot", GWH, "spot_gwh"),
-                ("Mean net", MW, "mean_mw"),
-                ("Mean price", ENERGY_PRICE, "price"),
-                note="Sales are positive, purchases negative.",
-            )
-        )
-    tables += [
-        _missed(plan, end, display),
-        *_chances(plan, end, display),
-        *_fixes(plan, display),
-        _value(plan, display),
-    ]
-    return Section("Coming month", tuple(tables))
+    return Section(
+        "Coming month",
+        (
+            *(table for table in tables[:3] if table.rows),
+            _system([each for each in (plan, previous) if each], start, end, display),
+            *(table for table in tables[3:] if table.rows),
+            _missed(plan, end, display),
+            *_chances(plan, end, display),
+            *_fixes(plan, display),
+            _value(plan, display),
+        ),
+    )
+
+
+def _system(plans: list[Plan], start: date, end: date, display: Display) -> Table:
+    rows = pd.DataFrame([system_over(plan, start, end) for plan in plans])
+    parts = [(label, GWH, rows[f"{name}_gwh"]) for name, label in (SUPPLY | USE).items()]
+    columns = [("Plan", TEXT, ["This plan", "Previous"][: len(plans)]), *parts, ("Cash", MONEY, rows["cash"])]
+    return display.table("Energy and cash", columns, optional=[label for label, *_ in parts[1:]])
 
 
 def _beside(
@@ -112,7 +123,11 @@ def _beside(
             (heading, unit, now[name]),
             *([(f"{heading}, {PREVIOUS}", unit, old[name])] if old is not None else []),
         ]
-    return display.table(title, columns, note=note)
+    table = display.table(title, columns, note=note)
+    if old is None:
+        return table
+    marked = (replace(field, beside=PREVIOUS) if n and n % 2 == 0 else field for n, field in enumerate(table.fields))
+    return replace(table, fields=tuple(marked))
 
 
 def _missed(plan: Plan, end: date, display: Display) -> Table:
@@ -120,7 +135,8 @@ def _missed(plan: Plan, end: date, display: Display) -> Table:
     now = missed.loc[[day < end for day in missed["start"]]]
     summed = now.groupby(["plant", "limit", "unit"], as_index=False, sort=False)[["amount", "cost"]].sum()
     later = len(missed) - len(now)
-    return missed_table(summed, display, note=f"Later in the plan, limits are missed {later} times." if later else "")
+    table = missed_table(summed, display, note=f"Misses later in the plan: {later}." if later else "")
+    return replace(table, empty="No limit is missed in this period.")
 
 
 def missed_table(missed: pd.DataFrame, display: Display, note: str = "") -> Table:
@@ -171,10 +187,10 @@ def _fixes(plan: Plan, display: Display) -> list[Table]:
 
 def _value(plan: Plan, display: Display) -> Table:
     parts = {"Cash": plan.cash, "Penalties": plan.penalties, "End value": plan.end_value, "Value": plan.value}
-    columns = [
-        ("Steps", COUNT, [len(plan.study.steps)]),
-        *((name, MONEY, np.array([figure])) for name, figure in parts.items()),
-    ]
+    columns: list[Column] = [(name, MONEY, [figure]) for name, figure in parts.items()]
     learned = plan.training is not None and not plan.study.has_end_values
-    note = "Discounted to the first day." + " End value is counted from empty reservoirs." * learned
+    note = (
+        f"{days_text(plan, plan.study.steps[-1].end)}, discounted to the first day."
+        + " End value is counted from empty reservoirs." * learned
+    )
     return display.table("Value of the whole plan", columns, note=note)

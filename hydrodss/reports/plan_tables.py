@@ -1,8 +1,7 @@
 """A plan's tables, after its first page."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,21 +13,19 @@ from hydrodss.reports.display import (
     ENERGY_PRICE,
     FLOW,
     GWH,
-    HOURS,
     LEVEL,
     MIXED,
     MONEY,
-    MW,
-    SHARE,
     STORAGE,
     TEXT,
     WATER_PRICE,
+    Column,
     Display,
 )
 from hydrodss.reports.model import Table
 from hydrodss.reports.plan_charts import SUPPLY, USE
+from hydrodss.reports.plan_periods import LINKS, days_text, links_over, month_labels
 
-Column = tuple[str, str, Iterable[Any]]
 CASH = {
     "spot_revenue": "Spot",
     "forward_revenue": "Forward",
@@ -40,7 +37,7 @@ CASH = {
 }
 
 
-def _columns(rows: pd.DataFrame, *specs: tuple[str, str, str]) -> list[Column]:
+def columns_from(rows: pd.DataFrame, *specs: tuple[str, str, str]) -> list[Column]:
     return [(title, unit, rows[name]) for title, unit, name in specs]
 
 
@@ -51,10 +48,11 @@ def rows_of(plan: Plan, table: str, end: date | None = None) -> pd.DataFrame:
 
 
 def energy_table(title: str, key: Column, rows: pd.DataFrame, display: Display) -> Table:
-    supply, use = (sum(rows[f"{name}_gwh"] for name in names) for names in (SUPPLY, USE))
+    supply, use = (rows[[f"{name}_gwh" for name in names]].sum(axis=1) for names in (SUPPLY, USE))
     parts = [(label, GWH, rows[f"{name}_gwh"]) for name, label in (SUPPLY | USE).items()]
     columns = [key, *parts, ("Supply less use", GWH, (supply - use).round(6))]
-    note = "Sales are net of purchases. Imbalance is load not served, less surplus."
+    note = "Sales are net of purchases."
+    note += " Imbalance is load not served, less surplus." * bool(rows["imbalance_gwh"].abs().max() > 1e-7)
     return display.table(title, columns, optional=[label for label, *_ in parts[1:]], note=note)
 
 
@@ -70,33 +68,46 @@ def money_table(title: str, key: Column, rows: pd.DataFrame, display: Display) -
 
 def year_ahead(plan: Plan, display: Display) -> list[Table]:
     months = months_of(plan)
-    labels = [f"{start:%b %y}" for start, _ in months]
-    plants, system = (
-        [plants_over(plan, *month) for month in months],
-        pd.DataFrame([system_over(plan, *month) for month in months]),
+    labels, plants = month_labels(months), [plants_over(plan, *month) for month in months]
+
+    def by_month(name: str) -> pd.DataFrame:
+        return pd.concat([month[name] for month in plants], axis=1, keys=labels).dropna(how="all")
+
+    spill, generation = by_month("spill"), by_month("generation_gwh")
+    generation = (
+        pd.concat([generation, generation.sum().to_frame("All plants").T]) if len(generation) > 1 else generation
     )
-    tables = []
-    for title, unit, name in (
-        ("Release", FLOW, "release"),
-        ("Generation", GWH, "generation_gwh"),
-        ("End level", LEVEL, "end_level"),
-        ("End storage", STORAGE, "end_storage"),
-        ("Release cost", ENERGY_PRICE, "release_cost"),
-    ):
-        figures = pd.concat([month[name] for month in plants], axis=1, keys=labels).dropna(how="all")
-        if len(figures):
-            tables.append(display.grid(title, unit, "Plant", figures))
-    key = ("Month", TEXT, labels)
+    split = any(step.start < start < step.end for step in plan.study.steps for start, _ in months)
+    note = "Turbine flow and spill." + " A step that spans two months counts in each by its days." * split
+    tables = [
+        display.grid("Release", FLOW, "Plant", by_month("release"), note=note),
+        display.grid("Spill", FLOW, "Plant", spill[spill.max(axis=1) > 1e-7]),
+        display.grid("Generation", GWH, "Plant", generation, totals=int(len(generation) > 1)),
+        display.grid("End level", LEVEL, "Plant", by_month("end_level")),
+        display.grid("End storage", STORAGE, "Plant", by_month("end_storage")),
+        display.grid(
+            "Release cost",
+            ENERGY_PRICE,
+            "Plant",
+            by_month("release_cost"),
+            note="In the step that holds the month's first day." * split,
+        ),
+    ]
+    for title, unit in LINKS:
+        links = pd.concat([links_over(plan, *month, unit) for month in months], axis=1, keys=labels)
+        tables.append(display.grid(title, unit, "Mean of", links))
+    system = pd.DataFrame([system_over(plan, *month) for month in months])
+    key, system = ("Month", TEXT, [*labels, "Total"]), pd.concat([system, system.sum().to_frame().T])
     return [
-        *tables,
-        energy_table("Energy balance by month", key, system, display),
-        money_table("Money by month", key, system, display),
+        *(table for table in tables if table.rows),
+        replace(energy_table("Energy balance by month", key, system, display), totals=1),
+        replace(money_table("Money by month", key, system, display), totals=1),
     ]
 
 
 def schedule_table(plan: Plan, display: Display) -> Table:
     rows = plan.tables["plants"]
-    columns = _columns(
+    columns = columns_from(
         rows,
         ("Step", TEXT, "start"),
         ("Plant", TEXT, "plant"),
@@ -133,7 +144,7 @@ def water_table(plan: Plan, display: Display, end: date | None = None) -> Table:
     gained = rows[list(flows)] @ np.array([1, 1, 1, 1, -1, -1])
     columns = [
         *([] if end else [("Step", TEXT, rows["start"])]),
-        *_columns(
+        *columns_from(
             rows,
             ("Plant", TEXT, "plant"),
             ("Start", STORAGE, "start_storage"),
@@ -142,77 +153,24 @@ def water_table(plan: Plan, display: Display, end: date | None = None) -> Table:
         ),
         ("Gap", STORAGE, (rows["start_storage"] + gained - rows["end_storage"]).round(4)),
     ]
-    title = f"Water balance, up to {end}" if end else "Water balance by step"
-    return display.table(
-        title, columns, optional=["From above", "Waterways and pumps", "Missing water"], keys=1 if end else 2
-    )
-
-
-def block_tables(plan: Plan, display: Display, end: date | None = None) -> list[Table]:
-    plants, trade, balance, links = (rows_of(plan, name, end) for name in ("plant_blocks", "trade", "balance", "links"))
-    step, block = ("Step", TEXT, "start"), (("Block", TEXT, "block"), ("Hours", HOURS, "hours"))
-    powers = SUPPLY | {
-        "lines": "Lines in",
-        "load": "Load",
-        "pumping": "Pumping",
-        "spot": "Spot bought",
-        "forward": "Forward bought",
-    }
-    stations = _columns(
-        plants,
-        step,
-        ("Plant", TEXT, "plant"),
-        *block,
-        ("Turbine flow", FLOW, "turbine"),
-        ("Spill", FLOW, "spill"),
-        ("Generation", MW, "generation_mw"),
-    )
-    markets = _columns(
-        trade,
-        step,
-        ("Market", TEXT, "market"),
-        *block,
-        ("Price", ENERGY_PRICE, "price"),
-        ("Forward", MW, "forward_mw"),
-        ("Spot", MW, "spot_mw"),
-        ("Forward revenue", MONEY, "forward_revenue"),
-        ("Spot revenue", MONEY, "spot_revenue"),
-    )
-    areas = _columns(
-        balance,
-        step,
-        ("Area", TEXT, "area"),
-        block[0],
-        *((label, MW, f"{name}_mw") for name, label in powers.items()),
-        ("Marginal cost", ENERGY_PRICE, "marginal_cost"),
-    )
-    others = _columns(links, step, ("Kind", TEXT, "kind"), ("Name", TEXT, "name"), block[0])
-    others += [
-        ("Amount", MIXED, display.by_row(links["amount"], links["unit"])),
-        ("Unit", TEXT, map(display.unit, links["unit"])),
-    ]
-    tables = [
-        display.table("Stations by block", stations, keys=3),
-        display.table("Trade by block", markets, keys=3, note="Sales are positive. Spot revenue is net of fees."),
-        display.table(
-            "Power balance by block", areas, ["Area", *powers.values()], keys=2, note="Each row's MW add up to zero."
-        ),
-        display.table("Thermal plants, lines, waterways, pumps and shortage", others, keys=3),
-    ]
-    return [table for table in tables if table.rows]
+    title = f"Water balance, {days_text(plan, end)}" if end else "Water balance by step"
+    note = "Waterways and pumps are what they bring, less what they take." * bool(rows["diverted"].any())
+    optional = ["From above", "Waterways and pumps", "Missing water"]
+    return display.table(title, columns, optional, keys=1 if end else 2, note=note)
 
 
 def binding_table(plan: Plan, display: Display, end: date | None = None) -> Table:
     rows = rows_of(plan, "binding", end)
     per_unit = [gain / float(display.convert(1, unit)) for gain, unit in zip(rows["gain"], rows["unit"], strict=True)]
-    columns = _columns(rows, ("Step", TEXT, "start"), ("Where", TEXT, "item"), ("Limit", TEXT, "limit"))
+    columns = columns_from(rows, ("Step", TEXT, "start"), ("Where", TEXT, "item"), ("Limit", TEXT, "limit"))
     columns += [
         ("At", MIXED, display.by_row(rows["bound"], rows["unit"])),
         ("Unit", TEXT, map(display.unit, rows["unit"])),
         ("Cost per unit", MONEY, per_unit),
     ]
     note = "What easing the limit by one unit, throughout the step, would earn."
-    return display.table("Binding limits", columns, note=note, empty="No limit binds.", keys=3)
+    title = f"Binding limits, {days_text(plan, end)}" if end else "Binding limits"
+    return display.table(title, columns, note=note, empty="No limit binds.", keys=3)
 
 
 def binding_summary(plan: Plan, display: Display, end: date) -> Table:
@@ -221,54 +179,9 @@ def binding_summary(plan: Plan, display: Display, end: date) -> Table:
         steps=("gain", "size"), first=("start", "first"), gain=("gain", "sum")
     )
     per_unit = [gain / float(display.convert(1, unit)) for gain, unit in zip(rows["gain"], rows["unit"], strict=True)]
-    columns = _columns(
+    columns = columns_from(
         rows, ("Where", TEXT, "item"), ("Limit", TEXT, "limit"), ("Steps", COUNT, "steps"), ("First", TEXT, "first")
     )
     columns += [("Cost", MONEY, per_unit), ("Per", TEXT, map(display.unit, rows["unit"]))]
     note = "What easing the limit by one unit, in every step where it binds, would earn."
-    return display.table(f"Binding limits, up to {end}", columns, note=note, empty="No limit binds.", keys=2)
-
-
-def desk_tables(plan: Plan, display: Display) -> list[Table]:
-    ends = {step.start: step.end for step in plan.study.steps}
-    plants, curves, cuts = (plan.tables[name] for name in ("plants", "value_curves", "cuts"))
-    values = (
-        ("Marginal value", WATER_PRICE, "water_value"),
-        ("As energy", ENERGY_PRICE, "energy_value"),
-        ("Release cost", ENERGY_PRICE, "release_cost"),
-    )
-
-    def ending(rows: pd.DataFrame) -> Column:
-        return "At the start of", TEXT, rows["start"].map(ends)
-
-    targets = _columns(
-        plants,
-        ("Plant", TEXT, "plant"),
-        ("Target storage", STORAGE, "end_storage"),
-        ("Target level", LEVEL, "end_level"),
-        *values,
-        ("Availability", SHARE, "availability"),
-    )
-    moves = _columns(
-        curves, ("Plant", TEXT, "plant"), ("Storage", STORAGE, "storage"), ("Level", LEVEL, "level"), *values
-    )
-    planes = [
-        ("Intercept", MONEY, cuts["intercept"]),
-        *((name.removeprefix("slope "), WATER_PRICE, cuts[name]) for name in cuts.columns[2:]),
-    ]
-    return [
-        display.table("Targets and values at each step's end", [ending(plants), *targets], ["Target level"], keys=2),
-        display.table(
-            "How values move with the level",
-            [ending(curves), *moves],
-            ["Level"],
-            keys=2,
-            note="The other reservoirs are at their targets.",
-        ),
-        display.table(
-            "The surface as cuts",
-            [ending(cuts), *planes],
-            note="Water is worth the least, over a date's rows, of intercept + the sum of slope × storage. "
-            "The cuts nearest the target come first.",
-        ),
-    ]
+    return display.table(f"Binding limits, {days_text(plan, end)}", columns, note=note, empty="No limit binds.", keys=2)

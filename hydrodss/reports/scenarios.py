@@ -6,7 +6,7 @@ import pandas as pd
 from hydrodss.operation.review import ScenarioReview
 from hydrodss.operation.simulate import percentiles
 from hydrodss.reports.assumptions import footer
-from hydrodss.reports.display import COUNT, FLOW, GWH, MIXED, PLAIN, SHARE, TEXT, Display
+from hydrodss.reports.display import COUNT, FLOW, GWH, MIXED, PLAIN, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Item, Map, Report, Section, Table, Trace
 from hydrodss.scenarios.draws import draws_of
 from hydrodss.scenarios.generate import Fit
@@ -26,7 +26,7 @@ def scenarios_report(review: ScenarioReview, display: Display) -> Report:
             Section("Correlations", _correlations(review.fit, display)),
         ]
     units = [_unit(review, variable) for variable in scenarios.variables]
-    columns = [("Scenario", TEXT, scenarios.names), ("Probability", PLAIN, scenarios.probabilities)]
+    columns: list[Column] = [("Scenario", TEXT, scenarios.names), ("Probability", PLAIN, scenarios.probabilities)]
     columns += [
         (str(variable), unit, values)
         for variable, unit, values in zip(scenarios.variables, units, scenarios.values.T, strict=True)
@@ -69,17 +69,20 @@ def _summary(review: ScenarioReview, display: Display) -> Table:
 
 def _moments(review: ScenarioReview, fit: Fit, display: Display) -> Table:
     units = [_unit(review, variable) for variable in fit.variables]
-    columns = [("Variable", TEXT, list(map(str, fit.variables))), ("Unit", TEXT, list(map(display.unit, units)))]
+    columns: list[Column] = [
+        ("Variable", TEXT, list(map(str, fit.variables))),
+        ("Unit", TEXT, list(map(display.unit, units))),
+    ]
     for n, name in enumerate(("Mean", "SD", "Skewness", "Kurtosis")):
         for label, figures in ((f"{name}, target", fit.wanted[n]), (name, fit.achieved[n])):
-            columns.append((label, MIXED, display.by_row(figures, units)) if n < 2 else (label, PLAIN, figures))  # type: ignore[arg-type]
+            columns.append((label, MIXED, display.by_row(figures, units)) if n < 2 else (label, PLAIN, figures))
     return display.table("Target and achieved moments", columns)
 
 
 def _correlations(fit: Fit, display: Display) -> tuple[Item, ...]:
     pairs = np.argwhere(np.triu((np.abs(fit.wanted_correlation) > 0) | (np.abs(fit.achieved_correlation) > 0.005), 1))
     at, numbers = tuple(pairs.T), np.arange(1.0, len(fit.variables) + 1)
-    columns = [
+    columns: list[Column] = [
         ("Variable", TEXT, [str(fit.variables[a]) for a, _ in pairs]),
         ("Other", TEXT, [str(fit.variables[b]) for _, b in pairs]),
         ("Target", MIXED, fit.wanted_correlation[at].round(3)),
@@ -88,7 +91,19 @@ def _correlations(fit: Fit, display: Display) -> tuple[Item, ...]:
     table = display.table("Target and achieved correlations", columns, note="Pairs not shown are 0.", keys=2)
     axis = "Variable, in the order of Moments"
     return (
-        (table, Map("Achieved correlations", axis, axis, "Correlation", numbers, numbers, fit.achieved_correlation))
+        (
+            table,
+            Map(
+                "Achieved correlations",
+                axis,
+                axis,
+                "Correlation",
+                numbers,
+                numbers,
+                fit.achieved_correlation,
+                smooth=False,
+            ),
+        )
         if len(numbers) > 1
         else ()
     )

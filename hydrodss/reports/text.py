@@ -13,7 +13,7 @@ def table_text(table: Table) -> str:
     columns = []
     for n, field in enumerate(table.fields):
         cells = [field.text(row[n]) for row in table.rows]
-        numeric = all(isinstance(row[n], float | None) for row in table.rows)
+        numeric = table.is_numeric(n)
         width = max(*map(len, [*cells, *field.title.split(), f"[{field.unit}]"]), min(len(field.title), 14))
         head = [*textwrap.wrap(field.title, width), *[f"[{field.unit}]"] * bool(field.unit)]
         columns.append((head, cells, width, str.rjust if numeric else str.ljust))

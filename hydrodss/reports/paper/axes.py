@@ -73,7 +73,7 @@ class Frame:
         height -= (len(x_lines) + 1) * TICK.line + 5
         y_lines = pen.fonts.wrap(y_label, TICK, height + 10)
         inset = len(y_lines) * TICK.line + max(tick_room(pen, y), 20) + 7
-        frame = cls((left + inset, top, width - inset - tick_room(pen, x) / 2, height), x, y)
+        frame = cls((left + inset, top, width - inset - max(tick_room(pen, x) / 2, 15), height), x, y)
         upright(pen, left, top + height / 2, y_lines)
         pen.text(left + inset + frame.box[2] / 2, top + height + TICK.line + 5, x_lines, TICK, CENTRE)
         for figure, label in x.ticks:

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from hydrodss.reports.paper.pen import CAPTION, INK, SOFT, Fonts, Pen, Point, co
 
 DASHES = ((), (5, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (2.6, 2.6), (10, 2.5), (6, 1.5, 1.2, 1.5, 1.2, 1.5), (1.2, 3.6))
 HATCHES = ((), (-45,), (45, -45), (0,), (45,), (90,), (0, 90), (20,), (70,))
-KEY = 22.0  # length of a legend's sample
+KEY = 19.0  # length of a legend's sample
 LAYERS = ("band", "bars", "thin", "dashed", "steps", "line", "points")
 
 
@@ -39,7 +39,9 @@ def _looks(traces: Sequence[Trace]) -> list[Look]:
         if family in strong:
             looks.append(Look(INK if bars else colour, 1.5, DASHES[strong.index(family) % len(DASHES)]))
         elif family in dashed:
-            looks.append(Look(colour, 0.8, DASHES[1 + dashed.index(family) % (len(DASHES) - 1)]))
+            looks.append(
+                Look(colour, 0.8, DASHES[1 + (max(len(strong) - 1, 0) + dashed.index(family)) % (len(DASHES) - 1)])
+            )
         elif family in bars:
             looks.append(Look(colour, hatch=HATCHES[bars.index(family) % len(HATCHES)]))
         else:
@@ -57,7 +59,7 @@ def _legend(chart: Chart, fonts: Fonts, width: float) -> tuple[list[tuple[int, f
             if x and x + room > width:
                 x, y, tallest = 0.0, y + tallest, 0.0
             entries.append((n, x, y, lines))
-            x, tallest = x + room + 10, max(tallest, len(lines) * TICK.line + 2)
+            x, tallest = x + room + 8, max(tallest, len(lines) * TICK.line + 2)
     return entries, y + tallest
 
 
@@ -97,7 +99,7 @@ def _shapes(trace: Trace, low: Floats, high: Floats, frame: Frame) -> list[list[
             if abs(frame.y.share(top) - frame.y.share(bottom)) > 1e-6
         ]
     if trace.style == "steps":
-        x, low = [edge for pair in zip(x, x[1:], strict=False) for edge in pair], low.repeat(2)
+        x, low = [edge for pair in pairwise(x) for edge in pair], low.repeat(2)
     runs = list(_runs(list(map(frame.point, x, low.tolist()))))
     if trace.style == "band":
         tops = _runs(list(map(frame.point, x, high.tolist())))
@@ -130,7 +132,9 @@ def draw_chart(pen: Pen, chart: Chart, width: float, plot: float) -> None:
         x_axis = date_axis(min(xs), max(xs), int((width - 50) / 38))
     else:
         x_axis = number_axis(min(xs), max(xs), int(width / 60), widen=False)
-    y_axis = number_axis(min(ys), max(ys), int(plot / 20))
+    y_axis = number_axis(min(ys), max(ys), int(plot / 17))
+    room = 0.025 * (y_axis.high - y_axis.low)  # keeps a limit from hiding under the frame
+    y_axis = replace(y_axis, low=y_axis.low - room, high=y_axis.high + room)
     frame = Frame.labelled(pen, (0, top, width, plot - 2), x_axis, y_axis, chart.x_label, chart.y_label)
     frame.draw_grid(pen)
     frame.draw_border(pen)

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QApplication
 
 from hydrodss.progress import Failure
 from hydrodss.reports.model import Report
-from hydrodss.reports.paper.pages import Page, lay_out
+from hydrodss.reports.paper.flow import Page
+from hydrodss.reports.paper.pages import lay_out
 from hydrodss.reports.paper.pen import Fonts, Pen
 from hydrodss.version import VERSION
 

@@ -45,7 +45,7 @@ def columns_of(table: Table, fonts: Fonts) -> list[Column]:
         figures = (widths[cell] for cell, row in zip(cells, table.rows, strict=True) if not isinstance(row[n], str))
         least = max(head, min(widest, WRAP_AT), *figures)
         # Twelve months' short headers are better on one line.
-        whole = fonts.width(field.title, bold) if len(field.title) <= 7 and not subhead else 0.0
+        whole = fonts.width(field.title, bold) if len(field.title) <= 8 and not subhead else 0.0
         columns.append(Column(field, cells, numeric, subhead, max(least, whole), max(widest, least, whole)))
     return columns
 
@@ -120,7 +120,8 @@ class Grid:
 
     @cached_property
     def _heads(self) -> list[list[str]]:
-        bold, heads = replace(self._style, bold=True), []
+        bold = replace(self._style, bold=True)
+        heads: list[list[str]] = []
         for n, column in enumerate(self.columns):
             width = sum(self._widths[n : n + 1 + bool(column.subhead)])
             title, unit = column.field.title, _unit(column.field)
@@ -136,9 +137,11 @@ class Grid:
     def _cells(self) -> list[tuple[list[str], ...]]:
         """[row, column, line]. A figure is never broken."""
         wrapped = [
-            [self._wrapped(cell, self._style, width) if " " in cell or not column.numeric else [cell] for cell in cells]
+            [
+                [cell] if column.numeric and " " not in cell else self._wrapped(cell, self._style, width)
+                for cell in column.cells
+            ]
             for column, width in zip(self.columns, self._widths, strict=True)
-            for cells in [column.cells]
         ]
         return list(zip(*wrapped, strict=True))
 
