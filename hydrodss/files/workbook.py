@@ -4,73 +4,135 @@ import io
 import re
 import warnings
 import zipfile
-from datetime import date, datetime, time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from hydrodss.files.disk import read_bytes
-from hydrodss.study.book import NO_RESULT, Book, Cell, Grid
-from hydrodss.study.problems import refusal
+from hydrodss.files.sheet_cells import (
+    DAY_ZERO_1900,
+    DAY_ZERO_1904,
+    MOST_CELLS,
+    Shared,
+    SheetCells,
+    Shown,
+    local_name,
+    read_sheet,
+    streamed,
+    text_of,
+)
+from hydrodss.study import sheets
+from hydrodss.study.book import NO_RESULT, Book, cell_at
+from hydrodss.study.problems import InputError, Place, Problem, column_letters, fold, refusal
+from hydrodss.study.tidy import with_serial_dates
 
-MOST_UNPACKED = 1_000_000_000  # bytes
+MOST_BYTES, MOST_UNPACKED = 100_000_000, 500_000_000
+SAVE_AGAIN = "Open it in Excel and save it as .xlsx."
 
 
 def read_workbook(path: Path) -> Book:
-    content = read_bytes(path)
+    content = read_bytes(path, MOST_BYTES)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(path.name, "This is an old or password-protected Excel file. Save it as .xlsx, with no password.")
+    if path.name.startswith("~$"):
+        raise refusal(path.name, f"This is Excel's mark that {path.name[2:]} is open. Choose that file instead.")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
-                raise MemoryError
-            parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-            has_formulas = any(re.search(rb"<(\w+:)?f[ >/]", part) for part in parts)
-        return Book(path.name, _sheets(content, has_formulas))
-    except MemoryError:
-        raise refusal(path.name, "This workbook unpacks to over 1 GB. Remove the sheets that are not needed.") from None
-    except Exception as fault:  # openpyxl passes on whatever its XML and zip readers raise
-        message = "This is not an Excel workbook, or it is damaged. Open it in Excel and save it as .xlsx."
-        raise refusal(path.name, message) from fault
+                message = f"This workbook unpacks to over {MOST_UNPACKED / 1e6:,.0f} MB, which is the limit."
+                raise refusal(path.name, f"{message} Remove the sheets that are not needed.")
+            return _book(path.name, content, archive)
+    except (InputError, MemoryError):
+        raise
+    except Exception as fault:  # damage can surface as almost any error of the zip and XML readers
+        raise refusal(path.name, f"This is not an Excel workbook, or it is damaged. {SAVE_AGAIN}") from fault
 
 
-def _sheets(content: bytes, has_formulas: bool) -> dict[str, Grid]:
-    import openpyxl
+def _book(name: str, content: bytes, archive: zipfile.ZipFile) -> Book:
+    from openpyxl.reader.excel import ExcelReader
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions that are not read anyway
-        results = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True) if has_formulas else None
-        return {sheet.title: _grid(sheet, formulas[sheet.title] if formulas else None) for sheet in results.worksheets}
+        warnings.simplefilter("ignore")  # about extensions that are not read anyway
+        package = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
+        package.read_manifest()
+        package.read_workbook()
+        listed = list(package.parser.find_sheets())
+    shared = Shared(
+        [text_of(item) for item in _part(archive, package, "sharedStrings") if local_name(item) == "si"],
+        _formats(list(_part(archive, package, "styles"))),
+        DAY_ZERO_1904 if package.wb.epoch.year == 1904 else DAY_ZERO_1900,
+        MOST_CELLS,
+    )
+    found, notices = [], []
+    for entry, link in listed:
+        with archive.open(link.target) as source:
+            found.append(read_sheet(entry.name, source, shared))
+        notices += _hidden(found[-1], entry.state in ("hidden", "veryHidden"))
+    if not found or len({sheet.title for sheet in found}) < len(package.parser.sheets):
+        raise ValueError("sheets are missing")
+    notices += _check_formulas(name, found, archive.read(package.parser.workbook_part_name))
+    grids = {sheet.title: tuple(map(tuple, sheet.rows)) for sheet in found}
+    return with_serial_dates(Book(name, grids, tuple(notices)), shared.day_zero)
 
 
-def _grid(sheet: Any, formulas: Any) -> Grid:
-    sheet.reset_dimensions()  # some programs declare a wrong size
-    calculated = set()
-    if formulas:
-        formulas.reset_dimensions()
-        calculated = {(c.row, c.column) for row in formulas.iter_rows() for c in row if c.data_type == "f"}
-    rows = []
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        cells = [_cell(cell, (number, column) in calculated) for column, cell in enumerate(row, 1)]
-        while cells and cells[-1] is None:
-            cells.pop()
-        rows.append(tuple(cells))
-    while rows and not rows[-1]:
-        rows.pop()
-    return tuple(rows)
+def _part(archive: zipfile.ZipFile, package: Any, kind: str) -> Iterator[Element]:
+    for link in package.parser.rels.values():
+        # Some programs list shared strings that they do not write.
+        if link.Type.endswith(f"/{kind}") and (kind == "styles" or link.target in archive.namelist()):
+            with archive.open(link.target) as source:
+                yield from streamed(source)
 
 
-def _cell(cell: Any, calculated: bool) -> Cell:
-    value = cell.value
-    if value is None:
-        # A formula whose result is empty text is saved as text; one that was never calculated is not.
-        return NO_RESULT if calculated and cell.data_type == "n" else None
-    if isinstance(value, datetime):
-        return value.date() if value.time() == time() else str(value)
-    if isinstance(value, bool) or not isinstance(value, int | float | date):
-        return str(value)
-    if isinstance(value, date):
-        return value
-    if cell.has_style and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
-        return f"{value * 100:.15g}%"
-    return float(value)
+def _formats(styles: list[Element]) -> dict[str | None, Shown]:
+    from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+    parts = {local_name(part): part for part in styles}
+    east_asian_dates = dict.fromkeys([*range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd")
+    own = {int(each.attrib["numFmtId"]): each.attrib["formatCode"] for each in parts.get("numFmts", ())}
+    codes = east_asian_dates | BUILTIN_FORMATS | own
+    shown = [_shown(codes.get(int(style.get("numFmtId", 0)), "")) for style in parts.get("cellXfs", ())]
+    formats: dict[str | None, Shown] = {str(n): each for n, each in enumerate(shown) if each is not Shown.NUMBER}
+    return formats | ({None: formats["0"]} if "0" in formats else {})
+
+
+def _shown(code: str) -> Shown:
+    """Quoted text, colours and padding do not count: 0.0" %" shows 8 as 8 %, where 0% shows 0.08 so."""
+    signs = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', "", code.casefold()).split(";")[0]
+    if "%" in signs:
+        return Shown.PERCENT
+    if re.search("[0#?]", signs.replace("s.0", "s").rstrip("0")) or not re.search("[dmyhs]", signs):
+        return Shown.NUMBER
+    return Shown.TIME if re.search("[hs]", signs) and not re.search("[dy]", signs) else Shown.DATE
+
+
+def _hidden(sheet: SheetCells, whole: bool) -> list[Problem]:
+    """What the user cannot see counts all the same, as it does in Excel's own sums."""
+    if fold(sheet.title) not in {fold(each.name) for each in sheets.SHEETS} or len(sheet.rows) < 2:
+        return []
+    columns = [n for n in sorted(set(sheet.hidden_columns)) if any(cell_at(r, n) is not None for r in sheet.rows[:99])]
+    hidden = [(Place(sheet.title), "This sheet is")] * whole
+    for row in sheet.hidden_rows[:1]:
+        more = len(sheet.hidden_rows) - 1
+        hidden.append((Place(sheet.title, row, 0), f"This row and {more:,} more are" if more else "This row is"))
+    if columns:
+        letters = ", ".join(map(column_letters, columns[:10]))
+        hidden.append(
+            (Place(sheet.title, 0, columns[0]), f"Columns {letters} are" if columns[1:] else "This column is")
+        )
+    advice = "hidden, but read like the rest. Delete what should not count."
+    return [Problem("warning", place, f"{what} {advice}") for place, what in hidden]
+
+
+def _check_formulas(name: str, found: list[SheetCells], workbook_xml: bytes) -> list[Problem]:
+    """Programs that cannot calculate save 0 for every formula, and ask Excel to calculate on opening."""
+    cells = [(sheet, row, column) for sheet in found for row, column in sheet.formulas if row < len(sheet.rows)]
+    uncalculated = re.search(rb'fullCalcOnLoad="(1|true)"', workbook_xml)
+    if uncalculated and all(cell_at(sheet.rows[row], column) in (0, NO_RESULT, None) for sheet, row, column in cells):
+        for sheet, row, column in cells:
+            if cell_at(sheet.rows[row], column) is not None:
+                sheet.rows[row][column] = NO_RESULT
+    if cells and b'calcMode="manual"' in workbook_xml and re.search(rb'calcOnSave="(0|false)"', workbook_xml):
+        message = "Calculation is set to manual, so formulas may show old results. Press F9 in Excel and save."
+        return [Problem("warning", Place(name), message)]
+    return []

@@ -6,6 +6,7 @@ from datetime import date
 
 from hydrodss.study.book import NO_RESULT, Cell
 from hydrodss.study.calendar import FIRST_YEAR, LAST_YEAR, MONTH_NAMES, Period, When
+from hydrodss.study.problems import visible
 from hydrodss.study.spelling import NUMERIC_DATE, ONE_SEPARATOR, UNSETTLED, Spelling
 
 EXCEL_ERRORS = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
@@ -20,7 +21,7 @@ _GROUPED = r"[-+]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]+)?"
 
 
 def is_blank(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
+    return cell is None or (isinstance(cell, str) and not visible(cell).strip())
 
 
 def shown(cell: Cell) -> str:
@@ -31,10 +32,10 @@ def shown(cell: Cell) -> str:
 
 
 def as_text(cell: Cell) -> str:
-    text = " ".join(shown(cell).split())
+    text = " ".join(visible(shown(cell)).split())
     if text == NO_RESULT:
         raise ValueError("This formula was saved without its result. Open the workbook in Excel and save it again.")
-    if text in EXCEL_ERRORS:
+    if text in EXCEL_ERRORS or re.fullmatch("Err:[0-9]{3}", text):
         raise ValueError(f"The cell shows {text}. Mend its formula, or type the value.")
     return text
 

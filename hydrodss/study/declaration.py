@@ -67,6 +67,7 @@ class Sheet:
     spreads: tuple[Spread, ...] = ()
     key: tuple[str, ...] = ()  # the columns that say what a row is about
     overlay: Overlay = Overlay.PERIODS
+    most: int = 0  # different keys, such as plants or scenarios; 0 for no limit
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -9,7 +9,7 @@ from hydrodss.study import sheets
 from hydrodss.study.book import Book, Cell, Grid, cell_at
 from hydrodss.study.cells import is_blank, is_figure, shown
 from hydrodss.study.declaration import Column, Kind, Sheet, Spread
-from hydrodss.study.problems import fold
+from hydrodss.study.problems import fold, visible
 from hydrodss.study.units import is_unit
 
 USERS_COLUMNS = {"note", "notes", "comment", "comments", "remark", "remarks"}
@@ -78,7 +78,7 @@ def meanings(sheet: Sheet, names: Mapping[str, Sequence[str]]) -> dict[str, Mean
 
 def split_unit(cell: Cell, known: Mapping[str, object] | None = None) -> tuple[str, str]:
     """A header's name and the unit in its brackets. A known name keeps brackets of its own."""
-    text = " ".join(shown(cell).split())
+    text = " ".join(visible(shown(cell)).split())
     if (known and fold(text) in known) or not text.endswith(("]", ")")) or len(text) > 300:
         return text, ""
     match = re.fullmatch(r"(.*?) ?\[([^\[\]]*)\]", text) or re.fullmatch(r"(.*?) ?\(((?:[^()]|\([^()]*\))*)\)", text)
@@ -93,7 +93,7 @@ def header_row(grid: Grid, known: Mapping[str, Meaning]) -> int | None:
         names = {fold(split_unit(cell, known)[0]) for cell in grid[number] if isinstance(cell, str)} - {""}
         matches = len(names & known.keys())
         has_figures = any(map(is_figure, grid[number]))
-        return matches, sum(not is_unit(name) for name in names) if matches and not has_figures else 0
+        return matches, sum(not is_unit(name) for name in names) if not has_figures else 0
 
     return max(filled, key=merit, default=None)
 
@@ -161,6 +161,9 @@ def _continues_header(header: Sequence[Cell], row: Sequence[Cell], known: Mappin
 
 def _heading(position: int, above: Cell, cell: Cell, below: Cell, known: Mapping[str, Meaning]) -> Heading:
     name, unit = split_unit(cell, known)
+    stem, _, last = name.rpartition(" ")
+    if not unit and fold(name) not in known and fold(stem.rstrip(",")) in known and is_unit(last):
+        name, unit = stem.rstrip(","), last
     meaning = known.get(fold(name))
     lower, lower_unit = split_unit(below, known)
     upper, upper_unit = split_unit(above, known)

@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import repeat
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days, Period, Step, add_years, period_ends, run_of_steps, step_means
+from hydrodss.study.calendar import Days, Period, Step, add_years, run_of_steps, step_means
 from hydrodss.study.problems import Place
 from hydrodss.study.reading import Reading
+from hydrodss.study.rows import Row
 from hydrodss.study.units import Basis
+
+MISSING_CODES = (-999, -999.9, -999.99, -9999, -99999, -999999)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +58,11 @@ def read_history(reading: Reading) -> History | None:
     if not rows:
         return None
     count = len(reading.reader.names["plant"])
-    ends = period_ends([row["Date"] for row in rows], ())
+    ends = reading.period_ends(rows, "Date", [row["Date"] for row in rows])
     start = min(ends)
     flows = np.full(((max(end or day for day, end in ends.items()) - start).days, count), np.nan)
-    volumes = np.array([rows[0].basis(("plant", p)) is Basis.VOLUME for p in range(count)])
     seen: dict[date, Place] = {}
+    lengths = []
     for row in rows:
         day, end = row["Date"], ends[row["Date"]]
         if end is None:
@@ -67,6 +71,25 @@ def read_history(reading: Reading) -> History | None:
             return None
         if seen.setdefault(day, row.start) is not row.start:
             reading.problems.error(row.place("Date"), f"{day} is already listed in {seen[day]}. Remove one row.")
-        days = (end - day).days
-        flows[(day - start).days :][:days] = row.spread("plant", count) / np.where(volumes, days, 1)
+        lengths.append((end - day).days)
+    keys = [("plant", p) for p in range(count)]
+    records = np.empty((len(rows), count))
+    for record, row in zip(records, rows, strict=True):
+        record[:] = list(map(row.values.get, keys, repeat(np.nan)))
+    _check_codes(records, rows, reading)
+    records /= np.where([rows[0].basis(key) is Basis.VOLUME for key in keys], np.array(lengths)[:, None], 1)
+    for record, row, days in zip(records, rows, lengths, strict=True):
+        flows[(row["Date"] - start).days :][:days] = record
     return History(start, flows, Period.WEEK if len(flows) < 20 * len(rows) else Period.MONTH)
+
+
+def _check_codes(records: Floats, rows: list[Row], reading: Reading) -> None:
+    """Agencies write figures such as -999 where they have no record. But an inflow may be negative."""
+    for p in range(records.shape[1]):
+        if (source := rows[0].sources.get(("plant", p))) and (records[:, p] < 0).any():
+            typed = (records[:, p] / source.unit.factor).round(6)
+            for n in np.flatnonzero(np.isin(typed, MISSING_CODES))[:1]:
+                message = (
+                    f"{typed[n]:g} is read as an inflow. If it stands for a missing record, clear every such cell."
+                )
+                reading.problems.warn(rows[n].place(("plant", p)), message)

@@ -1,9 +1,12 @@
 """Faults in the user's input, each with its place and its remedy."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
+
+_NO_WIDTH = dict.fromkeys([0x00AD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,12 @@ class Problems:
 
     def __init__(self, found: Iterable[Problem] = ()) -> None:
         self._found = dict.fromkeys(found)
+        self.error_count = sum(problem.severity == "error" for problem in self._found)
 
     def error(self, place: Place, message: str) -> None:
-        self._found[Problem("error", place, message)] = None
+        problem = Problem("error", place, message)
+        self.error_count += problem not in self._found
+        self._found[problem] = None
 
     def warn(self, place: Place, message: str) -> None:
         self._found[Problem("warning", place, message)] = None
@@ -78,15 +84,20 @@ def column_letters(column: int) -> str:
     return (column_letters(head - 1) if head else "") + chr(ord("A") + tail)
 
 
+def visible(text: str) -> str:
+    """Without the marks of no width that come along from web pages, and with each accent joined to its letter."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_NO_WIDTH))
+
+
 def fold(name: str) -> str:
     """The form in which names are compared: letter case and stray spaces do not count."""
-    return " ".join(name.split()).casefold()
+    return " ".join(visible(name).split()).casefold()
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     spelled = {fold(each): each for each in known if each}
-    nearest = difflib.get_close_matches(fold(name), spelled, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(fold(name)[:200], spelled, n=1, cutoff=0.5)
     if nearest:
         return f"Did you mean '{spelled[nearest[0]]}'?"
     if not spelled:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,17 @@ from hydrodss.arrays import Floats
 from hydrodss.study import sheets
 from hydrodss.study.book import NOTES, Book
 from hydrodss.study.calendar import ALWAYS, Days, Period, Step, When, period_ends
-from hydrodss.study.cells import is_blank, shown
+from hydrodss.study.cells import shown
+from hydrodss.study.columns import is_side_note
 from hydrodss.study.declaration import Column, Overlay, Sheet
-from hydrodss.study.headers import USERS_COLUMNS, header_row, meanings, split_unit
+from hydrodss.study.headers import layout_of
 from hydrodss.study.problems import Place, Problems, fold, suggestion
 from hydrodss.study.rows import Row, RowReader
 from hydrodss.study.series import BlockShares, Entry, Series, View
 from hydrodss.study.settings import read_settings
 from hydrodss.study.units import Basis
+
+SUSPECT_RATIO = 15
 
 
 @dataclass(frozen=True)
@@ -62,10 +65,13 @@ class Reading:
     def _check_titles(self) -> None:
         known = [NOTES, *(sheet.name for sheet in sheets.SHEETS)]
         for in_forecast, book in self.books.items():
+            for warning in book.warnings:
+                self.problems.warn(replace(warning.place, in_forecast=in_forecast), warning.message)
             for title in book.sheets:
                 place = Place(title, in_forecast=in_forecast)
                 if fold(title) not in map(fold, known):
-                    self.problems.warn(place, f"This sheet is not read. {suggestion(title, known)}")
+                    if book.sheets[title]:
+                        self.problems.warn(place, f"This sheet is not read. {suggestion(title, known)}")
                 elif title != book.title_of(title):
                     self.problems.error(place, "Another sheet has the same name. Merge the two.")
 
@@ -74,6 +80,12 @@ class Reading:
         for in_forecast, book in self.books.items():
             if title := book.title_of(sheet.name):
                 rows = self.reader.read(sheet, title, book.sheets[title], in_forecast)
+                if sheet.most and len(rows) > sheet.most and (count := len(set(map(_key, rows)))) > sheet.most:
+                    message = (
+                        f"This sheet lists {count:,} {sheet.name.lower()}; the limit is {sheet.most:,}. Use fewer."
+                    )
+                    self.problems.error(Place(title, in_forecast=in_forecast), message)
+                    self.problems.raise_errors()
                 barred = (Overlay.STUDY_ONLY,) if in_forecast else (Overlay.FORECAST_ONLY, Overlay.FORECAST_PERIODS)
                 if rows and sheet.overlay in barred:
                     home = "the study" if in_forecast else "a forecast"
@@ -99,11 +111,17 @@ class Reading:
 
     def header_names(self, sheet: Sheet, in_forecast: bool) -> list[str]:
         """The names that a sheet defines by heading columns with them."""
-        book, known = self.books.get(in_forecast, Book()), meanings(sheet, {})
+        book = self.books.get(in_forecast, Book())
         grid = book.sheets.get(book.title_of(sheet.name) or "", ())
-        top = header_row(grid, known)
-        names = [split_unit(cell)[0] for cell in grid[top] if not is_blank(cell)] if top is not None else []
-        return list({fold(name): name for name in names if fold(name) not in {*known, *USERS_COLUMNS}}.values())
+        layout = layout_of(sheet, grid, {})
+        names = [
+            heading.name
+            for heading in (layout.headings if layout else ())
+            if layout
+            and heading.name
+            and not (heading.meaning or heading.is_users or is_side_note(grid, layout, heading))
+        ]
+        return list({fold(name): name for name in names}.values())
 
     def groups(self, sheet: Sheet, rows: Sequence[Row] | None = None) -> dict[tuple[Any, ...], list[Row]]:
         """The sheet's rows, or those given, by what they are about, spelled as in the first of them."""
@@ -184,7 +202,19 @@ class Reading:
             was, now = series.daily(days, View.STUDY), series.daily(days)
             for entry in forecast:
                 self._note_entry(series, entry, days, was, now)
+            if series.sheet in (sheets.INFLOWS.name, sheets.LOAD.name, sheets.PRICES.name):
+                self._check_magnitude(series, forecast, was, now)
         return series
+
+    def _check_magnitude(self, series: Series, forecast: list[Entry], was: Floats, now: Floats) -> None:
+        """Cubic feet taken for cubic metres are 35 times too much, and no forecast is that on the whole."""
+        for column, name in enumerate(series.columns):
+            changed = np.abs(now[:, column] - was[:, column]) > 0
+            old, new = (float(np.abs(each[changed, column]).sum()) for each in (was, now))
+            if min(old, new) > 0 and max(old, new) > SUSPECT_RATIO * min(old, new):
+                entry = next(entry for entry in forecast if not np.isnan(entry.values[column]))
+                message = f"The forecast for {name} is {new / old:,.3g} times the study's figure. Check its unit."
+                self.problems.warn(entry.place(column), message)
 
     def _note_entry(self, series: Series, entry: Entry, days: Days, was: Floats, now: Floats) -> None:
         covered = days.covered(entry.when)
@@ -211,7 +241,7 @@ class Reading:
         for in_forecast in (False, True):
             dated = [row for row in rows if row["When"].dated and row.start.in_forecast == in_forecast]
             days = [date.fromordinal(row["When"].first) for row in dated]
-            ends = period_ends(days, self.steps) if days else {}
+            ends = self.period_ends(dated, "When", days) if days else {}
             for row, day in zip(dated, days, strict=True):
                 if end := ends[day]:
                     found.append((row, When.between(day, end)))
@@ -224,6 +254,22 @@ class Reading:
                         "its day, week or month; a lone date must be the first day of a step.",
                     )
         return found
+
+    def period_ends(self, rows: Sequence[Row], column: str, days: Sequence[date]) -> dict[date, date | None]:
+        """Where each row's period ends, or None. Only When may name a step."""
+        steps = self.steps if column == "When" else ()
+        ends, of_steps = period_ends(days, steps), {(step.start, step.end) for step in steps}
+        lengths = [(end - day).days if end else 0 for day, end in ends.items()]
+        for day, before, length, after in zip(list(ends)[1:], lengths, lengths[1:], lengths[2:], strict=False):
+            # A gap in a daily record stays a gap, even if it happens to last a week or a month.
+            if before == after == 1 < length and (day, ends[day]) not in of_steps:
+                ends[day] = day + timedelta(1)
+        for row, day in zip(rows, days, strict=True):
+            if day.day > 1 and (end := ends[day]) and (end - day).days > 27 and (day, end) not in of_steps:
+                message = f"This is read as the month from {When.between(day, end)}. For a calendar month, give its"
+                self.problems.warn(row.place(column), f"{message} first day. Excel turns Oct-26 into 26 October.")
+                break
+        return ends
 
     def _entry(self, row: Row, when: When, keys: list[Any], defaults: Floats) -> Entry:
         values = np.array([row.values.get(key, np.nan) for key in keys], float)

@@ -1,19 +1,25 @@
 """Turning one sheet's cells into typed rows in the program's units, by its declaration."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study import cells
 from hydrodss.study.book import Cell, Grid
-from hydrodss.study.calendar import ALWAYS
+from hydrodss.study.calendar import ALWAYS, MONTH_NAMES
+from hydrodss.study.columns import check_surroundings, report_unknown
 from hydrodss.study.declaration import Column, Kind, Overlay, Sheet
-from hydrodss.study.headers import USERS_COLUMNS, Meaning, header_row, is_unit_row, meanings, split_unit
+from hydrodss.study.headers import Layout, Meaning, layout_of, meanings
 from hydrodss.study.problems import Place, Problems, fold, suggestion
+from hydrodss.study.spelling import UNSETTLED, Spelling
+from hydrodss.study.tidy import table_spelling, typed_cells
 from hydrodss.study.units import Basis, Quantity, Unit, find_unit
+
+MOST_ERRORS = 500  # in one sheet; past that the fault is not in single cells
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,24 @@ class Row:
         return np.array([self.values.get((over, n), np.nan) for n in range(count)])
 
 
+class _Found(NamedTuple):
+    """A column that is read. A number from `least` to `most` needs no more than its unit's factor."""
+
+    position: int
+    meaning: Meaning
+    source: Source
+    keys: list[Any]
+    least: float
+    most: float
+
+
+def _plain_range(meaning: Meaning, source: Source) -> tuple[float, float]:
+    column, factor = meaning.column, source.unit.factor
+    if column.kind is not Kind.NUMBER or source.whole or not factor > 0:
+        return math.inf, -math.inf
+    return max(column.least / factor, -cells.LARGEST), min(column.most / factor, cells.LARGEST)
+
+
 class RowReader:
     """Reads sheets against the names defined so far, and notes what is wrong with them."""
 
@@ -64,59 +88,61 @@ class RowReader:
         self.currency = "$"
         self.currencies: dict[str, Place] = {}
         self.typed_units: dict[str, float] = {}
+        self._spellings: dict[tuple[str, bool], Spelling] = {}
 
     def read(self, sheet: Sheet, title: str, grid: Grid, in_forecast: bool) -> list[Row]:
-        known = meanings(sheet, self.names)
-        top = header_row(grid, known)
-        if top is None:
+        layout = layout_of(sheet, grid, self.names)
+        if layout is None:
             return []
-        units = grid[top + 1] if top + 1 < len(grid) and is_unit_row(grid[top + 1]) else ()
-        first = top + 1 + bool(units)
-        found = self._headers(known, grid[top], units, grid[first:], Place(title, top, 0, in_forecast))
+        header = Place(title, layout.top, 0, in_forecast)
+        found = self._headers(grid, layout, header)
+        check_surroundings(grid, layout, header, self.problems)
+        spelling = self._spellings[title, in_forecast] = table_spelling(grid, layout)
+        self._check_dates(grid, layout, spelling, header)
         sources: dict[Any, Source] = {}
-        for meaning, source in sorted(found, key=lambda pair: not pair[1].whole):
-            sources |= dict.fromkeys(_keys(meaning), source)
+        for column in sorted(found, key=lambda column: not column.source.whole):
+            sources |= dict.fromkeys(column.keys, column.source)
         needed = [c.name for c in sheet.columns if c.required and (not in_forecast or _needed_in_forecast(sheet, c))]
-        rows, absent = [], [name for name in needed if name not in sources]
-        for number in range(first, len(grid)):
-            row = Row(sheet, Place(title, number, found[0][1].place.column if found else 0, in_forecast), sources)
-            if self._fill(row, grid[number], found, needed):
+        rows, most_errors = [], self.problems.error_count + MOST_ERRORS
+        for number in range(layout.first, layout.end):
+            row = Row(sheet, Place(title, number, found[0].position if found else 0, in_forecast), sources)
+            repeats_header = len(found) > 1 and grid[number] == grid[layout.top]
+            if not repeats_header and self._fill(row, grid[number], found, needed):
                 rows.append(row)
-        for name in absent if any(not all(map(cells.is_blank, row)) for row in grid[first:]) else ():
-            self.problems.error(Place(title, top, 0, in_forecast), f"The column '{name}' is missing. Add it.")
+            if self.problems.error_count > most_errors:
+                self.problems.error(row.start, "The rest of this sheet was not checked. Mend the cells above first.")
+                self.problems.raise_errors()
+        for name in [name for name in needed if name not in sources] if layout.end > layout.first else ():
+            self.problems.error(header, f"The column '{name}' is missing. Add it.")
         return rows
 
-    def _headers(
-        self, known: dict[str, Meaning], header: tuple[Cell, ...], units: tuple[Cell, ...], body: Grid, start: Place
-    ) -> list[tuple[Meaning, Source]]:
-        found: dict[str, tuple[Meaning, Source]] = {}
-        for number in range(max(map(len, [header, *body]))):
-            place = Place(start.sheet, start.row, number, start.in_forecast)
-            name, unit_text = split_unit(_at(header, number), known)
-            unit_text = unit_text or cells.shown(_at(units, number)).strip()[1:-1]
-            meaning = known.get(fold(name))
+    def _headers(self, grid: Grid, layout: Layout, header: Place) -> list[_Found]:
+        found: dict[str, _Found] = {}
+        known = [meaning.name for meaning in meanings(layout.sheet, self.names).values()]
+        for heading in layout.headings:
+            place, meaning = replace(header, column=heading.position), heading.meaning
             if meaning is None:
-                beside = bool(found) and number > 0 and cells.is_blank(_at(header, number - 1))
-                self._unknown_column(name, [_at(row, number) for row in body], known, place, beside)
+                report_unknown(grid, layout, heading, known, place, self.problems)
             elif meaning.name in found:
                 self.problems.error(place, f"The column '{meaning.name}' appears twice. Remove one.")
             else:
-                unit = self.unit(unit_text, meaning.column, place)
+                unit = self.unit(heading.unit, meaning.column, place)
                 whole = meaning.spread is not None and meaning.name == meaning.spread.whole
-                found[meaning.name] = meaning, Source(place, unit, unit_text, whole)
+                source = Source(place, unit, heading.unit, whole)
+                found[meaning.name] = _Found(
+                    heading.position, meaning, source, _keys(meaning), *_plain_range(meaning, source)
+                )
         return list(found.values())
 
-    def _unknown_column(self, name: str, body: list[Cell], known: dict[str, Meaning], at: Place, beside: bool) -> None:
-        figures = any(isinstance(cell, float) for cell in body)
-        if fold(name) in USERS_COLUMNS or (not name and all(map(cells.is_blank, body))):
-            return
-        if not name and figures:
-            self.problems.error(at, "This column has figures but no header. Name it; a column named Note is your own.")
-        elif not name or (beside and not figures):
-            self.problems.warn(at, "The text in this column is not read. Head it Note to say that it is your own.")
-        else:
-            advice = suggestion(name, [meaning.name for meaning in known.values()])
-            self.problems.error(at, f"'{name}' is not a column of this sheet. {advice}")
+    def _check_dates(self, grid: Grid, layout: Layout, spelling: Spelling, header: Place) -> None:
+        dates = typed_cells(grid, layout, date) if spelling.only_late_days else []
+        if day := spelling.half_converted(grid[row][column] for row, column, _ in dates):
+            row, column = next((row, column) for row, column, _ in dates if grid[row][column] == day)
+            self.problems.error(
+                replace(header, row=row, column=column),
+                f"This is read as {day.day} {MONTH_NAMES[day.month - 1]}, but Excel may have swapped day and month: "
+                "only the dates that it could not swap are still text. Enter all of them like 2026-10-01.",
+            )
 
     def unit(self, text: str, column: Column, place: Place, quantity: Quantity | None = None) -> Unit:
         quantity = quantity or column.quantity
@@ -133,27 +159,30 @@ class RowReader:
             self.currencies.setdefault(unit.currency, place)
         return unit
 
-    def _fill(self, row: Row, line: tuple[Cell, ...], found: list[tuple[Meaning, Source]], needed: list[str]) -> bool:
+    def _fill(self, row: Row, line: tuple[Cell, ...], found: list[_Found], needed: list[str]) -> bool:
         """False if the row is empty, or lacks something without which it means nothing."""
-        usable, filled = True, False
-        for meaning, source in found:
-            cell = _at(line, source.place.column or 0)
+        usable, filled, values, width = True, False, row.values, len(line)
+        for position, meaning, source, keys, least, most in found:
+            cell = line[position] if position < width else None
+            if type(cell) is float and least <= cell <= most:  # nearly every cell of a long record
+                values[keys[0]], filled = cell * source.unit.factor, True
+                continue
             if cells.is_blank(cell):
                 continue
             filled = True
+            place = Place(row.start.sheet, row.start.row, position, row.start.in_forecast)
             try:
-                value = self.value(cell, meaning.column, source.unit, row.start.in_forecast)
+                value = self.value(cell, meaning.column, source.unit, place)
             except ValueError as fault:
-                at = source.place
-                self.problems.error(Place(at.sheet, row.start.row, at.column, at.in_forecast), str(fault))
+                self.problems.error(place, str(fault))
                 if meaning.column.kind is not Kind.NUMBER:
                     usable &= meaning.name not in (*needed, "When", "From", "To", "Other when")
                     needed = [name for name in needed if name != meaning.name]
                     continue
                 value = math.nan
-            for key in _keys(meaning):
-                if not (source.whole and key in row.values):
-                    row.values[key] = value
+            for key in keys:
+                if not (source.whole and key in values):
+                    values[key] = value
                     if row.sources[key] is not source:
                         row.sources = {**row.sources, key: source}
         for name in needed if filled else ():
@@ -164,15 +193,19 @@ class RowReader:
                 row.values[name] = math.nan
         return usable and filled
 
-    def value(self, cell: Cell, column: Column, unit: Unit, in_forecast: bool) -> Any:
+    def value(self, cell: Cell, column: Column, unit: Unit, place: Place) -> Any:
         """The cell as its column declares it, or ValueError with advice."""
+        spelling = self._spellings.get((place.sheet, place.in_forecast), UNSETTLED)
         match column.kind:
             case Kind.NUMBER | Kind.COUNT:
-                return _number(cell, column, unit)
+                if spelling.doubts(cell):
+                    message = f"The text '{cell}' is read with a decimal point. If it marks thousands, take it out."
+                    self.problems.warn(place, message)
+                return _number(cell, column, unit, spelling)
             case Kind.DATE:
-                return cells.as_date(cell)
+                return cells.as_date(cell, spelling)
             case Kind.WHEN:
-                return cells.as_when(cell)
+                return cells.as_when(cell, spelling)
             case Kind.WEEKDAYS:
                 return cells.as_weekdays(cell)
         if column.quantity is None:
@@ -181,17 +214,20 @@ class RowReader:
         if not (column.choices or column.refers):
             return text
         known = column.choices or self.names.get(column.refers, [])
+        if text in known:
+            return text
         if spelled := next((name for name in known if fold(name) == fold(text)), None):
             return spelled
         # Areas have no sheet of their own: the study defines one by naming it.
-        if column.refers == "area" and not in_forecast:
+        if column.refers == "area" and not place.in_forecast:
             self.names["area"].append(text)
             return text
         raise ValueError(f"'{text}' is not a known {column.refers or column.name}. {suggestion(text, known)}")
 
 
-def _number(cell: Cell, column: Column, unit: Unit) -> float:
-    number = cells.as_number(cell)
+def _number(cell: Cell, column: Column, unit: Unit, spelling: Spelling) -> float:
+    on_the_hour = column.kind is Kind.COUNT and column.name.endswith(" hour")
+    number = cells.as_number(cells.shown(cell).removesuffix(":00") if on_the_hour else cell, spelling)
     if not cells.is_percentage(cell):
         number *= unit.factor
     elif column.quantity is Quantity.PLAIN and column.kind is Kind.NUMBER:
@@ -221,7 +257,3 @@ def _needed_in_forecast(sheet: Sheet, column: Column) -> bool:
 
 def _keys(meaning: Meaning) -> list[Any]:
     return [(meaning.spread.over, n) for n in meaning.positions] if meaning.spread else [meaning.name]
-
-
-def _at(row: tuple[Cell, ...], column: int) -> Cell:
-    return row[column] if column < len(row) else None

@@ -41,7 +41,9 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
     given: dict[str, Any] = {setting.name: setting.default for setting in sheets.SETTINGS} | values
     for setting in sheets.SETTINGS:
         if setting.required and setting.name not in places:
-            reader.problems.error(Place("Study"), f"The setting {setting.name} is missing. Add it: {setting.help}")
+            blank = [row.place("Value") for row in rows if fold(split_unit(row["Setting"])[0]) == fold(setting.name)]
+            message = f"The setting {setting.name} is missing. {'Fill it in' if blank else 'Add it'}: {setting.help}"
+            reader.problems.error(blank[0] if blank else Place("Study"), message)
     steps: tuple[Step, ...] = ()
     if given["Start"] and given["Horizon"]:
         try:
@@ -92,7 +94,7 @@ def _typed_settings(rows: list[Row], reader: RowReader) -> tuple[dict[str, Any],
             places[setting.name] = place
             try:
                 scale = reader.unit(unit, setting, row.place("Setting"))
-                values[setting.name] = reader.value(row["Value"], setting, scale, place.in_forecast)
+                values[setting.name] = reader.value(row["Value"], setting, scale, place)
             except ValueError as fault:
                 reader.problems.error(place, str(fault))
             reader.currency = values.get("Currency", "$")

@@ -74,7 +74,7 @@ PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given
     Column("Spill cost", "Charged on all spill.", quantity=Q.WATER_PRICE, default=0, least=0),
     Column("End value", "What water is worth after the last step; for all storage reservoirs or none. Blank: learned from a normal year that repeats.", quantity=Q.WATER_PRICE),
     Column("Grid points", "At how many storages the value of water is learned. Blank: chosen for you.", Kind.COUNT, least=2, most=10_000),
-), key=("Plant",), overlay=Overlay.CELLS)
+), key=("Plant",), overlay=Overlay.CELLS, most=500)
 
 CURVES = Sheet("Curves", "Generation against turbine flow, from (0, 0) to the most that the turbines pass. A curve that is not concave is replaced by its envelope.", (
     PLANT,
@@ -184,7 +184,7 @@ SCENARIOS = Sheet("Scenarios", "Listed scenarios, used as they are; none are the
 ), (
     _plants("Local inflow. A plant with no column keeps its expected inflow."),
     Spread("block", Column("Price factor, or Price factor and a block's name", "Multiplies spot prices.", default=1), "Price factor ", "Price factor"),
-), key=("Scenario",), overlay=Overlay.OWN)
+), key=("Scenario",), overlay=Overlay.OWN, most=5000)
 
 TRACES = Sheet("Traces", "In a forecast: an ensemble with one column per trace, in place of a Scenarios sheet.", (WHEN, PLANT),
     (Spread("trace", Column("one per trace", "Local inflow. The header names the trace.", quantity=Q.FLOW)),), key=("Plant",), overlay=Overlay.FORECAST_PERIODS)

@@ -36,6 +36,7 @@ def typed_cells(grid: Grid, layout: Layout, kind: type) -> list[tuple[int, int, 
     found = (
         (row, column, declared(row, column))
         for row in range(layout.first, layout.end)
+        if kind in map(type, grid[row])
         for column, cell in enumerate(grid[row])
         if type(cell) is kind
     )

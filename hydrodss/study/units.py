@@ -58,7 +58,7 @@ VOLUMES = {
     "MAF": 1e6 * ACRE_FOOT,
     "ksfd": 1e3 * CFS,
 }
-FLOWS = {"m3/s": 1.0, "cms": 1.0, "cfs": CFS, "kcfs": 1e3 * CFS}
+FLOWS = {"m3/s": 1.0, "cms": 1.0, "cfs": CFS, "kcfs": 1e3 * CFS, "ft3/s": CFS}
 POWERS = {"MW": 1.0, "GW": 1e3, "kW": 1e-3}
 ENERGIES = {"MWh": 1.0, "GWh": 1e3, "kWh": 1e-3}
 LENGTHS = {"m": 1.0, "ft": FOOT}
@@ -84,12 +84,25 @@ UNITS: dict[Quantity, dict[str, Unit]] = {
 }
 
 # A sign or a three-letter code. A multiple such as k$ is not among them, so it is refused and not misread.
-_CURRENCY = re.compile(r"(US|CA?|NZ|AU?|R)?\$|[€£¥₹]|kr|[A-Z]{3}")
+_CURRENCY = re.compile(r"(US|CA?|NZ|AU?|R)?\$|[€£¥₹]|kr|[A-Z]{3}|(?i:usd|cad|eur|nok|sek|nzd|aud|brl|chf|gbp|jpy)")
+
+
+_OTHER_SPELLINGS = {
+    **dict.fromkeys(["cumec", "cumecs"], "cms"),
+    **dict.fromkeys(["cmsday", "cmsdays"], "cmsd"),
+    **dict.fromkeys(["af", "acft"], "acreft"),
+    **dict.fromkeys(["mcm", "millionm3", "millm3"], "mm3"),
+    **dict.fromkeys(["masl", "metres", "meters"], "m"),
+    **dict.fromkeys(["hr", "hrs"], "h"),
+    "sec": "s",
+    "percent": "%",
+}
 
 
 def _key(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text).casefold()
-    return re.sub(r"[\s()^\-]", "", plain).replace("feet", "ft")
+    parts = re.sub(r"[\s()^\-.·]", "", plain.replace(" per ", "/")).replace("feet", "ft").split("/")
+    return "/".join(_OTHER_SPELLINGS.get(part, part) for part in parts)
 
 
 def find_unit(text: str, quantity: Quantity, currency: str = "$") -> Unit:
