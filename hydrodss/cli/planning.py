@@ -83,7 +83,7 @@ def _show(project: Project, console: Console, output: Namespace | None = None) -
 
 
 def _plan_json(made: Plan) -> dict[str, Any]:
-    steps = {step["start"]: step | {"plants": {}, "violations": []} for step in records(made.tables["steps"])}
+    steps = {step["start"]: dict(step, plants={}, violations=[]) for step in records(made.tables["steps"])}
     for row in records(made.tables["plants"]):
         steps[row.pop("start")]["plants"][row.pop("plant")] = row
     for row in records(made.tables["violations"]):

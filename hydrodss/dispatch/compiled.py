@@ -124,8 +124,8 @@ def _polynomials(
 
     gains, constant = linear(model.objective.expr)
     cost = [product(terms, MINUS) for terms in [*(gains.get(n, {}) for n in range(len(variables))), constant]]
-    lower = [*(bound(variable.lower, -1, {}) for variable in variables), {(): 1.0}]
-    upper = [*(bound(variable.upper, 1, {}) for variable in variables), {(): 1.0}]
+    lower: list[Terms] = [*(bound(variable.lower, -1, {}) for variable in variables), {(): 1.0}]
+    upper: list[Terms] = [*(bound(variable.upper, 1, {}) for variable in variables), {(): 1.0}]
     entries = []
     for row, constraint in enumerate(constraints):
         least, body, most = constraint.to_bounded_expression()

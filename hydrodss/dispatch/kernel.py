@@ -40,17 +40,22 @@ def try_kernel(batch: Batch) -> Answers:
     data = np.concatenate([entries, np.full(height, -1.0), cost, np.zeros(height), lower, upper])
     index = moved[np.concatenate([np.zeros(0, np.int64), *(variants.index for variants in batch.variants)])]
     index += height * (index >= costs) + height * (index >= lowers)
+    cost, lower, upper = data[costs + height :].reshape(3, size)
     work = Work(
-        np.concatenate([lp.column_starts, costs + 1 + np.arange(height)]).astype(np.uint32),
-        np.concatenate([lp.rows, np.arange(height)]).astype(np.uint32),
-        data[: costs + height],
-        *data[costs + height :].reshape(3, size),
-        *np.zeros((2, size)),
-        np.zeros(size, np.int64),
-        np.zeros(height, np.uint32),
-        np.zeros((height, height)),
-        *np.zeros((2, height)),
-        np.zeros(size),
+        starts=np.concatenate([lp.column_starts, costs + 1 + np.arange(height)]).astype(np.uint32),
+        rows=np.concatenate([lp.rows, np.arange(height)]).astype(np.uint32),
+        entries=data[: costs + height],
+        cost=cost,
+        lower=lower,
+        upper=upper,
+        x=np.zeros(size),
+        reduced=np.zeros(size),
+        side=np.zeros(size, np.int64),
+        basis=np.zeros(height, np.uint32),
+        inverse=np.zeros((height, height)),
+        by_row=np.zeros(height),
+        column=np.zeros(height),
+        pivot_row=np.zeros(size),
     )
     spans = np.cumsum([0, *(len(variants.index) for variants in batch.variants)])
     sources = np.cumsum([0, *(variants.values.size for variants in batch.variants)])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.dispatch.conditions import Start
 from hydrodss.dispatch.formulation import Given
 from hydrodss.study.figures import Figures
@@ -80,7 +80,7 @@ def least_flows(segments: Floats, start: Start) -> Floats:
     return np.clip((generation - before) / np.where(hk > 0, hk, np.inf), 0, flow)
 
 
-def wasting(segments: Floats, start: Start) -> Floats:
+def wasting(segments: Floats, start: Start) -> Flags:
     """[plant, block, path]: whether the turbines pass more than their generation needs."""
     waste = (segments - least_flows(segments, start)).sum(axis=2)
     return waste > 1e-8 * start.segment_flow.sum(axis=2).T[:, None] + 1e-300

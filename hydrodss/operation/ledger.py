@@ -11,6 +11,7 @@ from hydrodss.dispatch.result import Dispatch
 from hydrodss.progress import Failure
 from hydrodss.study.calendar import Step
 from hydrodss.study.study import Study
+from hydrodss.study.waterways import Pump, Waterway
 
 CLOSES = 1e-6  # of the figures that a balance is made of
 
@@ -97,9 +98,8 @@ class Ledger:
             for below, volume in ((plant.flows_to, turbine[p]), (plant.spills_to, spill[p])):
                 if below is not None:
                     upstream[below] += volume
-        for route, volume in zip(
-            (*study.waterways, *study.pumps), [*self.volume(d.waterway), *self.volume(d.pumped)], strict=True
-        ):
+        routes: list[Waterway | Pump] = [*study.waterways, *study.pumps]
+        for route, volume in zip(routes, [*self.volume(d.waterway), *self.volume(d.pumped)], strict=True):
             diverted[route.source] -= volume
             if route.target is not None:
                 diverted[route.target] += volume

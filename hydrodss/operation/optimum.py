@@ -42,14 +42,16 @@ class Schedule:
         return np.array([ledger.dispatch.start[:, 0] for ledger in self.ledgers])
 
     def as_plan(self, study: Study) -> Plan:
-        worth, tables = self.worth, schedule_tables(self.ledgers, self.shadows)
-        money = (float(each[0]) for each in (worth.value, worth.cash, worth.penalties, worth.end_value))
+        worth = self.worth
         plan = Plan(
-            study.book,
-            study.forecast,
-            datetime.now().replace(microsecond=0),
-            *money,
-            tables=tables,
+            inputs=study.book,
+            forecast=study.forecast,
+            made=datetime.now().replace(microsecond=0),
+            value=float(worth.value[0]),
+            cash=float(worth.cash[0]),
+            penalties=float(worth.penalties[0]),
+            end_value=float(worth.end_value[0]),
+            tables=schedule_tables(self.ledgers, self.shadows),
             warnings=study.warnings,
         )
         return plan.changed(study)

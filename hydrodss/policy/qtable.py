@@ -52,7 +52,7 @@ def play(
             at = t, previous, point, level
             visits[at] += 1
             q[at] = learned(q[at], discounts[t] * (rewards[t, point, level, k] + ahead), visits[at] ** -psi)
-            previous, point, updates = regimes[t, k], following, updates - 1
+            previous, point, updates = regimes[t, k], np.int64(following), updates - 1
             if t - first >= 3:
                 break  # or the points that the policy passes through would take nearly all the visits
 

@@ -120,7 +120,9 @@ class Sddp(Learner):
         # A stall may only mean that the trajectories have missed a rare outcome, which the simulation would show.
         if stalled and (risky or gap - error <= (GAP_CLOSED if long else 1e-6) * scale):
             return "the value has stalled"
-        closed = long and gap - min(error, GAP_CLOSED * scale / 4) <= GAP_CLOSED * scale
+        # Marginal values settle later than the value, so the gap must be narrower while the run is still cheap.
+        allowed = GAP_CLOSED * scale * (1 if count > 5 * self.long_run else 0.1)
+        closed = long and gap - min(error, allowed / 4) <= allowed
         return "the gap to the simulated value has closed" if closed else None
 
     def simulate(self, care: int = 1) -> tuple[float, float]:

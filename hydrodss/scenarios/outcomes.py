@@ -60,7 +60,7 @@ def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: 
         )
         weight = np.ones(count)
     table, same = np.unique(table, axis=0, return_inverse=True)
-    chance, regime = np.bincount(same.ravel(), weight[weight > 0]), table[:, 0].astype(np.int64)
+    chance, regime = np.bincount(same.ravel(), weight[weight > 0]).astype(float), table[:, 0].astype(np.int64)
     chance /= np.bincount(regime, chance)[regime]
     return Outcomes(table[:, 1 : 1 + plants], table[:, 1 + plants], table[:, 2 + plants :], regime, chance, transition)
 

@@ -90,7 +90,7 @@ def ensemble_paths(study: Study, beyond: Paths | None) -> Paths:
     names = tuple(traces[k].about + (f" ({n // len(traces) + 1})" if repeats > 1 else "") for n, k in enumerate(trace))
     source = "listed paths" if beyond is None else "the forecast's ensemble"
     paths = _following(
-        source, names, weight[trace] / weight[trace].sum(), draws, np.repeat(trace[:, None], len(covered), axis=1)
+        source, names, weight[trace] / weight[trace].sum(), draws, np.repeat(trace[:, None], len(study.steps), axis=1)
     )
     for name in ("inflow", "load", "price") if beyond else ():
         getattr(paths, name)[:, ~covered] = getattr(beyond, name)[: len(trace), ~covered]

@@ -133,7 +133,7 @@ def _follows(scenarios: ScenarioSet) -> Ints:
 def _running_means(surplus: Floats, follows: Ints) -> Floats:
     running, level = np.empty_like(surplus), 0.0
     for k, m in np.ndindex(surplus.shape):
-        level = MEMORY * level * bool(m or follows[k]) + (1 - MEMORY) * surplus[k, m]
+        level = MEMORY * level * bool(m or follows[k]) + (1 - MEMORY) * float(surplus[k, m])
         running[k, m] = level
     return running
 

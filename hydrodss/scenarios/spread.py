@@ -70,7 +70,7 @@ def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> floa
         energy -= chance @ each.weights @ energy
         p, m1, m2 = np.array([chance, first, second]) @ each.weights
         chance, first, second = (
-            np.bincount(each.regime, moment, count)
+            np.bincount(each.regime, moment, count).astype(float)
             for moment in (p, m1 + p * energy, m2 + 2 * m1 * energy + p * energy**2)
         )
     return float(np.sqrt(max(second.sum() - first.sum() ** 2, 0)))
@@ -78,11 +78,12 @@ def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> floa
 
 def check_centred(study: Study, outcomes: list[Outcomes], figures: list[Figures], problems: Problems) -> None:
     """Plans follow the expected inflow and training follows the scenarios, so the two should agree."""
-    chance, mean, expected = np.full(len(outcomes[0].transition), 1 / len(outcomes[0].transition)), 0.0, 0.0
+    chance = np.full(len(outcomes[0].transition), 1 / len(outcomes[0].transition))
+    mean, expected = np.zeros((2, len(study.plants)))
     for each, step in zip(outcomes, figures, strict=True):
         mean, expected = mean + step.days * chance @ each.weights @ each.inflow, expected + step.days * step.inflow
         chance = chance @ each.transition
-    for plant, drawn, planned in zip(study.plants, np.atleast_1d(mean), np.atleast_1d(expected), strict=True):
+    for plant, drawn, planned in zip(study.plants, mean, expected, strict=True):
         if abs(drawn - planned) > 0.2 * abs(planned) + 0.01 * np.abs(expected).max():
             days = sum(step.days for step in figures)
             problems.warn(

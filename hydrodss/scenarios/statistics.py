@@ -52,7 +52,7 @@ def statistics_of(study: Study, problems: Problems) -> Statistics:
         for variable, values, (mean, sd, skewness, kurtosis) in zip(
             record.variables, record.values.T, moments, strict=True
         ):
-            shape = (skewness, kurtosis) if sd > 0 else (0.0, 3.0)
+            shape: tuple[float, float] = (skewness, kurtosis) if sd > 0 else (0.0, 3.0)
             targets.append(Target(variable, mean, sd, *shape, -np.inf if values.min() < 0 else 0, Place(HISTORY.name)))
     return Statistics(tuple(targets), _correlation(study, targets, record, problems), None)
 

@@ -62,7 +62,7 @@ def _calendar_shares(rows: list[Row], names: list[str], reading: Reading) -> Flo
         hours = np.arange(first, last if last > first else last + 24) % 24
         if fold(row["Block"]) not in position:
             reading.problems.error(row.place("Block"), f"Hours has no block '{row['Block']}'. Use the same names.")
-        block[np.ix_(sorted(row["Days"] or range(7)), hours)] = position.get(fold(row["Block"]), 0)
+        block[np.ix_(np.array(list(row["Days"] or range(7))), hours)] = position.get(fold(row["Block"]), 0)
     if (block < 0).any():
         day, hour = np.argwhere(block < 0)[0]
         weekday = date.fromordinal(int(day) + 1).strftime("%A")

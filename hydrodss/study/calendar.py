@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import Enum
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
@@ -228,6 +228,24 @@ def _common_spacing(dates: Sequence[date]) -> Period | None:
     return Period.DAY if min(gaps) == 1 else None
 
 
+def _spacings(dates: Sequence[date], starting: dict[date, Step]) -> list[Period | None]:
+    """Each date's spacing to the next. A hole of a week in daily rows is a gap, and not a weekly row."""
+    spacings = [_spacing(day, following) for day, following in pairwise(dates)]
+    sizes = [
+        {Period.DAY: 1, Period.WEEK: 7, Period.MONTH: 30}.get(spacing or Period.ALWAYS, 99) for spacing in spacings
+    ]
+    finest, finest_from = min(sizes, default=0), [*accumulate(reversed(sizes), min)][::-1]
+    like_steps, first = all(day in starting for day in dates), 0
+    for size, run in groupby(sizes):
+        count = len(list(run))
+        a_step = dates[first] in starting and starting[dates[first]].end == dates[first + 1]
+        stays_coarse = finest_from[first] >= size and (a_step or count > 1)
+        if size > finest and count < 3 and not stays_coarse and not (a_step and like_steps):
+            spacings[first : first + count] = [None] * count
+        first += count
+    return [*spacings, None]
+
+
 def period_ends(dates: Sequence[date], steps: Sequence[Step]) -> dict[date, date | None]:
     """Where the period that starts on each date ends, as the dates' spacing shows; None where it does not."""
     dates = sorted(set(dates))
@@ -235,11 +253,11 @@ def period_ends(dates: Sequence[date], steps: Sequence[Step]) -> dict[date, date
     common, numbered = _common_spacing(dates), all(map(_begins_numbered_week, dates))
     ends: dict[date, date | None] = {}
     period, by_step = None, False
-    for day, following in zip(dates, [*dates[1:], None], strict=False):
+    for day, following, spacing in zip(dates, [*dates[1:], None], _spacings(dates, starting), strict=False):
         step = starting.get(day)
-        spacing = _spacing(day, following) if following else None
-        if spacing or (step and step.end == following):
-            period, by_step = spacing, step is not None and step.end == following
+        is_step = step is not None and step.end == following
+        if spacing or (is_step and (by_step or period is not Period.DAY)):
+            period, by_step = spacing, is_step
             ends[day] = following
             continue
         # The last date, or one before a gap, is like those before it.

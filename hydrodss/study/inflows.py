@@ -45,7 +45,7 @@ def read_inflows(
     if missing.all() and plants and not faulty:
         reading.problems.error(Place("Inflows"), "The study has no inflow. Add Inflows, Inflow history or Scenarios.")
     elif not faulty:
-        for p in [p for p in np.flatnonzero(missing) if p not in fed]:
+        for p in [p for p in np.flatnonzero(missing).tolist() if p not in fed]:
             message = f"No water reaches {plants[p].name}. If it has inflow, add a column for it in Inflows."
             reading.problems.warn(plants[p].row.start, message)
     columns = reading.spread("plant")

@@ -1,0 +1,153 @@
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+from studies import PLANT_COLUMNS, lake, refused, settings
+
+import hydrodss
+from hydrodss.operation.review import errors_by_count, review_scenarios
+from hydrodss.policy.problem import training_problem
+from hydrodss.progress import Monitor
+
+
+def drawn(project):
+    scenarios = hydrodss.make_scenarios(project).scenarios
+    return {str(variable): values for variable, values in zip(scenarios.variables, scenarios.values.T, strict=True)}
+
+
+def outcomes(project):
+    project = hydrodss.make_scenarios(project)
+    return [stage.outcomes for stage in training_problem(project.study, project.scenarios).horizon]
+
+
+def history(years=60, persistence=0.9):
+    """Monthly flows whose wet and dry spells last."""
+    random, level, flows = np.random.default_rng(1), 0.0, []
+    for _ in range(12 * years):
+        level = persistence * level + random.normal(0, 0.12)
+        flows.append(round(4 * np.exp(level), 4))
+    rows = (f"{1966 + (9 + n) // 12}-{(9 + n) % 12 + 1:02}-01|{flow}" for n, flow in enumerate(flows))
+    return "\n".join(["Date|Lake", *rows]), np.reshape(flows, (years, 12))
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_samples_moments_and_correlations_are_met(seed):
+    values = drawn(hydrodss.make_scenarios(hydrodss.sample(), seed=seed))
+    september = values["Columbia Sep"]
+    assert (len(values), len(september)) == (26, 30)
+    moments = september.mean(), september.std(), stats.skew(september), stats.kurtosis(september, fisher=False)
+    assert moments == approx((1030, 234, 1.65, 4.23), rel=1e-6)
+    assert np.corrcoef(values["Dalles"], values["Columbia Jul"])[0, 1] == approx(0.5, abs=1e-6)
+    assert np.corrcoef(values["Dalles"], values["Peace Jul"])[0, 1] == approx(0, abs=1e-6)
+    assert (values["Load"].mean(), values["Load"].std()) == approx(
+        (0.63 * 58769 + 0.185 * (56046 + 61480), 5434 / 3.29)
+    )
+
+
+def test_the_seed_decides_the_scenarios():
+    def values(seed):
+        return drawn(lake(Study=settings(Seed=seed), Statistics="Variable|Mean|SD\nLake|4|1"))["Lake"].tolist()
+
+    assert values(3) == values(3) != values(4)
+
+
+def test_inflows_stay_at_or_above_zero():
+    values = drawn(lake(Statistics="Variable|Mean|SD|Skewness|Kurtosis\nLake|4|3.5|1|3.5"))["Lake"]
+    assert values.min() >= 0
+    assert (values.mean(), values.std()) == approx((4, 3.5))
+
+
+def test_impossible_correlations_are_repaired_openly():
+    project = lake(
+        Statistics="Variable|When|Mean|SD\nLake|Oct|4|1\nLake|Nov|4|1\nLake|Dec|4|1",
+        Correlations="Variable|When|Other|Other when|Correlation\nLake|Oct|Lake|Nov|0.9\nLake|Nov|Lake|Dec|0.9\nLake|Oct|Lake|Dec|-0.9",
+    )
+    assert any("repaired" in problem.message for problem in hydrodss.check(project))
+    assert np.corrcoef(list(drawn(project).values()))[0, 1] == approx(0.5, abs=0.02)
+
+
+def test_too_few_scenarios_give_a_warning_and_a_larger_error():
+    review = review_scenarios(hydrodss.make_scenarios(hydrodss.sample(), count=20))
+    assert any("too few" in warning.message for warning in review.warnings)
+    errors = errors_by_count(review, Monitor()).set_index("count")["correlation"]
+    assert errors[20] > 0.05 > 1e-6 > errors[52]
+
+
+def test_a_basins_draw_is_split_as_its_expected_inflows_are():
+    project = lake(
+        Plants=f"{PLANT_COLUMNS}|Basin\nA|0|9|5|9|1|0|River\nB|0|9|5|9|1|0|River",
+        Inflows="When|A|B\n|3|1",
+        Statistics="Variable|Mean|SD\nRiver|4|1\nLoad|200|10\nSnow|50|10",
+        Price_link="Variable|Value|All\nSnow|40|1.2\nSnow|60|0.8",
+    )
+    step, values = outcomes(project)[0], drawn(project)
+    order = np.argsort(values["River"])
+    assert step.inflow == approx(np.outer(values["River"][order], [0.75, 0.25]))
+    assert step.load == approx(values["Load"][order] / 200)
+    assert step.price[:, 0] == approx(np.clip(2 - 0.02 * values["Snow"][order], 0.8, 1.2))
+
+
+def test_a_steps_outcomes_are_the_scenarios_with_a_row_for_it():
+    first, second = outcomes(
+        lake(Study=settings("2 months"), Scenarios="Scenario|When|Lake\nA|Nov|1\nB|Nov|7\nC|Nov|7")
+    )
+    assert (first.inflow.tolist(), first.chance.tolist()) == ([[4]], [1])
+    assert second.inflow.tolist() == [[1], [7]]
+    assert second.chance == approx([1 / 3, 2 / 3])
+
+
+@pytest.mark.parametrize(("forecast", "inflows"), [(2, [1, 3]), (-1, [-3, 1])])
+def test_a_forecast_scales_the_outcomes_or_shifts_them(forecast, inflows):
+    project = lake(Scenarios="Scenario|Lake\nA|2\nB|6", forecast={"Inflows": f"When|Lake\n|{forecast}"})
+    assert outcomes(project)[0].inflow[:, 0] == approx(inflows)
+
+
+def test_the_history_gives_statistics_or_its_own_years():
+    text, flows = history(20)
+    december = drawn(lake(Study=settings("12 months"), Inflows=None, Inflow_history=text))["Lake Dec"]
+    assert (december.mean(), december.std(), stats.skew(december)) == approx(
+        (flows[:, 2].mean(), flows[:, 2].std(), stats.skew(flows[:, 2])), rel=1e-4
+    )
+    years = drawn(lake(Study=settings("12 months", History_use="Years"), Inflows=None, Inflow_history=text))
+    assert years["Lake Dec"] == approx(flows[:, 2])
+
+
+def test_regimes_recover_the_spread_that_independent_steps_lose():
+    text, flows = history()
+    days = np.array([31, 30, 31, 31, 28, 31, 30, 31, 30, 31, 31, 30])
+
+    def review(count):
+        study = settings("12 months", History_use="Years", Regime_count=count)
+        return review_scenarios(hydrodss.make_scenarios(lake(Study=study, Inflows=None, Inflow_history=text)))
+
+    independent, lasting = review(1), review(5)
+    energy = flows * days * 24 * 2 / 1000
+    assert independent.spread.data == approx(energy.sum(axis=1).std())
+    assert independent.spread.model == approx(np.sqrt(energy.var(axis=0).sum()))
+    assert "Regime count" in independent.warnings[0].message
+    assert lasting.spread.model == approx(lasting.spread.data, rel=0.15)
+    assert not lasting.warnings
+
+
+@pytest.mark.parametrize(("flow", "regime"), [(1, "1"), (12, "3")])
+def test_the_start_regime_follows_the_latest_history(flow, regime):
+    lines = history()[0].splitlines()
+    text = "\n".join([*lines[:-4], *(f"{line[:10]}|{flow}" for line in lines[-4:])])
+    project = lake(Study=settings("12 months", History_use="Years", Regime_count=3), Inflows=None, Inflow_history=text)
+    regimes = review_scenarios(hydrodss.make_scenarios(project)).regimes
+    assert regimes.names[regimes.start] == regime
+
+
+def test_chances_from_a_regime_must_add_up():
+    project = lake(
+        Study=settings(Start_regime="Dry"),
+        Scenarios="Scenario|Regime|Lake\n1|Dry|2\n2|Wet|6",
+        Regimes="From|To|Probability\nDry|Dry|0.5\nWet|Wet|1",
+    )
+    assert "add up to 0.5" in refused(lambda: hydrodss.train(project))["Regimes"]
+
+
+def test_only_what_they_depend_on_puts_scenarios_out_of_date():
+    project = hydrodss.make_scenarios(lake(Statistics="Variable|Mean|SD\nLake|4|1"))
+    assert project.changed(inputs=project.inputs.with_cell("Prices", 1, 2, 60.0)).scenarios_status == "done"
+    assert project.changed(inputs=project.inputs.with_cell("Statistics", 1, 2, 2.0)).scenarios_status == "out of date"
