@@ -129,7 +129,12 @@ def _power_sheets() -> dict[str, Rows]:
             ["When", "Market", "Day [EUR/MWh]", "Night [EUR/MWh]"],
             *([month, "Day-ahead", round(1.18 * price, 1), round(0.86 * price, 1)] for month, _, price in year),
         ],
-        "Ties": [["Market", "Direction", "All [MW]"], ["Day-ahead", "Import", 90], ["Day-ahead", "Export", 180]],
+        "Ties": [
+            ["When", "Market", "Direction", "All [MW]"],
+            [None, "Day-ahead", "Export", 180],
+            [None, "Day-ahead", "Import", 70],
+            *([month, "Day-ahead", "Import", 210] for month in MONTHS[5:8]),
+        ],
         "Shortage": [["Area", "Share [%]", "Cost [EUR/MWh]"], ["Kyst", 8, 140], ["Kyst", 15, 450], ["Fjell", 30, 300]],
     }
 

@@ -2,11 +2,14 @@
 
 from datetime import date, timedelta
 
+import numpy as np
+
 from hydrodss.policy.policy import Training
-from hydrodss.reports.display import MW, TEXT, Column, Display
+from hydrodss.reports.display import ENERGY_PRICE, MW, STORAGE, TEXT, WATER_PRICE, Column, Display
 from hydrodss.reports.model import Field, Table, Value
 from hydrodss.study import sheets
-from hydrodss.study.figures import most_water_is_worth
+from hydrodss.study.figures import most_water_is_worth, step_figures
+from hydrodss.study.limit_kinds import CEILING, GUIDE, Measure
 from hydrodss.study.problems import Problem
 from hydrodss.study.reading import Change
 from hydrodss.study.study import Study
@@ -79,6 +82,33 @@ def outages_table(study: Study, display: Display) -> Table:
         ("Reason", TEXT, [each.reason for each in outages]),
     ]
     return display.table("Outages", columns, empty="No outages.")
+
+
+def limits_table(study: Study, display: Display) -> Table:
+    """The soft limits that apply in the horizon, whether or not they bind."""
+    figures, rows = step_figures(study, study.steps), []
+    values, penalties = (np.array([getattr(step, name) for step in figures]).T for name in ("limit", "penalty"))
+    for limit, value, penalty in zip(study.soft_limits, values, penalties, strict=True):
+        applies, measure = np.isfinite(value), limit.kind.measure
+        if applies.any() and not (limit.kind is GUIDE and limit.side == CEILING):
+            unit, per = measure.quantity.value, ENERGY_PRICE if measure is Measure.GENERATION else WATER_PRICE
+            low, high = display.convert([value[applies].min(), value[applies].max()], unit).tolist()
+            cost = float(display.convert(penalty[applies].max(), per))
+            name = limit.owner_name, limit.kind.name
+            rows.append((*name, float(applies.sum()), low, high, display.unit(unit), cost, display.unit(per)))
+    fields = tuple(map(Field, ("Where", "Limit", "Steps", "Lowest", "Highest", "Unit", "Highest penalty", "In")))
+    note = "Over the steps in which each applies. A least flow that covers part of a step counts by its days."
+    return Table("Operating limits", fields, rows, note, keys=2)
+
+
+def end_values_table(study: Study, display: Display) -> Table:
+    curves = [(study.plants[p].name, curve) for p in study.reservoirs if (curve := study.plants[p].end_value)]
+    columns: list[Column] = [
+        ("Plant", TEXT, [name for name, curve in curves for _ in curve.storages]),
+        ("From storage", STORAGE, [storage for _, curve in curves for storage in curve.storages]),
+        ("Value", WATER_PRICE, [value for _, curve in curves for value in curve.marginals]),
+    ]
+    return display.table("End values", columns, optional=["From storage"])
 
 
 def changes_table(study: Study, display: Display) -> Table:

@@ -29,6 +29,12 @@ def plan_report(plan: Plan, project: Project) -> Report:
     settings = assumptions.settings_table(study, plan.training, display)
     if study.forecast:
         settings = replace(settings, note=f"{assumptions.changes_summary(study)} {settings.note}")
+    premises = (
+        settings,
+        assumptions.limits_table(study, display),
+        assumptions.end_values_table(study, display),
+        assumptions.problems_table(plan.warnings),
+    )
     sections = [
         front_section(plan, _previous(plan, project), display),
         Section("Year ahead", tuple(plan_tables.year_ahead(plan, display))),
@@ -51,7 +57,7 @@ def plan_report(plan: Plan, project: Project) -> Report:
                 *[plan_tables.binding_summary(plan, display, year_end)] * (year_end > study.steps[0].end),
             ),
         ),
-        Section("Assumptions", (settings, *[assumptions.problems_table(plan.warnings)] * bool(plan.warnings))),
+        Section("Assumptions", tuple(table for table in premises if table.rows)),
         Section("Schedule", (plan_tables.schedule_table(plan, display),), printed=False),
         Section("Blocks", tuple(plan_blocks.block_tables(plan, display)), printed=False),
         Section(

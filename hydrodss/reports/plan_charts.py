@@ -116,7 +116,7 @@ def _largest(figures: pd.DataFrame, sizes: pd.Series, most: int = len(PALETTE) -
 
 
 def _cut_to(shown: pd.DataFrame, count: int) -> str:
-    return f", for the {shown.shape[1]} largest of {count} reservoirs" * (shown.shape[1] < count)
+    return f", for the {shown.shape[1]} largest reservoirs" * (shown.shape[1] < count)
 
 
 def generation_chart(plan: Plan) -> Chart:

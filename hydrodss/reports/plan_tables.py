@@ -162,7 +162,11 @@ def water_table(plan: Plan, display: Display, end: date | None = None) -> Table:
 def binding_table(plan: Plan, display: Display, end: date | None = None) -> Table:
     rows = rows_of(plan, "binding", end)
     per_unit = [gain / float(display.convert(1, unit)) for gain, unit in zip(rows["gain"], rows["unit"], strict=True)]
-    columns = columns_from(rows, ("Step", TEXT, "start"), ("Where", TEXT, "item"), ("Limit", TEXT, "limit"))
+    keys = [("Step", TEXT, "start")] * (end != plan.study.steps[0].end) + [
+        ("Where", TEXT, "item"),
+        ("Limit", TEXT, "limit"),
+    ]
+    columns = columns_from(rows, *keys)
     columns += [
         ("At", MIXED, display.by_row(rows["bound"], rows["unit"])),
         ("Unit", TEXT, map(display.unit, rows["unit"])),
@@ -170,7 +174,14 @@ def binding_table(plan: Plan, display: Display, end: date | None = None) -> Tabl
     ]
     note = "What easing the limit by one unit, throughout the step, would earn."
     title = f"Binding limits, {days_text(plan, end)}" if end else "Binding limits"
-    return display.table(title, columns, note=note, empty="No limit binds.", keys=3)
+    table = display.table(title, columns, note=note, empty="No limit binds.", keys=len(keys))
+    return _costly(table, -1) if end else table
+
+
+def _costly(table: Table, column: int) -> Table:
+    """Without the limits that cost less than the last digit shown."""
+    text = table.fields[column].text
+    return replace(table, rows=[row for row in table.rows if text(row[column]) != text(0.0)])
 
 
 def binding_summary(plan: Plan, display: Display, end: date) -> Table:
@@ -184,4 +195,5 @@ def binding_summary(plan: Plan, display: Display, end: date) -> Table:
     )
     columns += [("Cost", MONEY, per_unit), ("Per", TEXT, map(display.unit, rows["unit"]))]
     note = "What easing the limit by one unit, in every step where it binds, would earn."
-    return display.table(f"Binding limits, {days_text(plan, end)}", columns, note=note, empty="No limit binds.", keys=2)
+    title = f"Binding limits, {days_text(plan, end)}"
+    return _costly(display.table(title, columns, note=note, empty="No limit binds.", keys=2), -2)

@@ -14,8 +14,11 @@ STAMP = Style(9, bold=True, colour=WHITE)
 HEAD = 20.0  # kept for the running head
 SIGNING = 44.0
 PAGE_NUMBER = 65.0
-# To keep the first section on one page, it shrinks; then its tables about the same things are joined.
-ATTEMPTS = ((False, 1.0), (False, 0.93), (False, 0.86), (True, 0.93), (True, 0.86), (True, 0.8), (True, 0.75))
+# The first section is as large as its page allows. If it must shrink far, tables about the same things are joined.
+ATTEMPTS = (
+    *((False, scale) for scale in (1.16, 1.08, 1.0, 0.93, 0.86)),
+    *((True, scale) for scale in (0.93, 0.86, 0.8, 0.75, 0.7)),
+)
 
 
 def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[Page]:

@@ -46,7 +46,8 @@ def columns_of(table: Table, fonts: Fonts) -> list[Column]:
         least = max(head, min(widest, WRAP_AT), *figures)
         # Twelve months' short headers are better on one line.
         whole = fonts.width(field.title, bold) if len(field.title) <= 8 and not subhead else 0.0
-        columns.append(Column(field, cells, numeric, subhead, max(least, whole), max(widest, least, whole)))
+        roomy = 0.0 if subhead else 0.6 * fonts.width(field.title, bold)  # a header of two lines
+        columns.append(Column(field, cells, numeric, subhead, max(least, whole), max(widest, least, whole, roomy)))
     return columns
 
 
@@ -189,7 +190,11 @@ class Grid:
 
     def _anchor(self, n: int) -> tuple[float, float]:
         left = sum(self._widths[:n])
-        return (left + self._widths[n] - self._pad, RIGHT) if self.columns[n].numeric else (left + self._pad, LEFT)
+        if self.columns[n].numeric:
+            return left + self._widths[n] - self._pad, RIGHT
+        # Text keeps its distance from the figures before it, where there is room.
+        spare = self._widths[n] - 2 * self._pad - self.columns[n].natural * self.size / BODY.size
+        return left + self._pad + (min(max(spare, 0), 10) if n and self.columns[n - 1].numeric else 0), LEFT
 
     def _draw_header(self, pen: Pen, top: float) -> None:
         bold, bottom = replace(self._style, bold=True), top + self._header_height
