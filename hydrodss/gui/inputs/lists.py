@@ -1,0 +1,139 @@
+"""The list of sheets and the list of problems."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPixmap
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from hydrodss.gui.icons import icon
+from hydrodss.gui.inputs.editor import counted
+from hydrodss.gui.theme import colours
+from hydrodss.gui.widgets.basics import column, label, tip
+from hydrodss.study import sheets
+from hydrodss.study.book import Book
+from hydrodss.study.problems import Place, Problem, fold
+from hydrodss.study.sheet_view import declared
+
+SCHEMATIC = Place("")
+MOST_LISTED = 300
+ICON_SIZE = QSize(14, 14)
+_ORDER = {fold(sheet.name): n for n, sheet in enumerate(sheets.SHEETS)}
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+Entry = tuple[Place | str, str]  # a sheet and its state, or a heading
+
+
+def _mark(state: str) -> QIcon:
+    """Of an error or a warning, in a colour that shows on a selected row too. Any other state has an empty one."""
+    mark = QIcon()
+    for mode, tone in ((QIcon.Mode.Normal, ""), (QIcon.Mode.Selected, "on_accent")):
+        blank = QPixmap(ICON_SIZE * 2)
+        blank.fill(Qt.GlobalColor.transparent)
+        mark.addPixmap(icon(state, tone).pixmap(blank.size()) if state in ("error", "warning") else blank, mode)
+    return mark
+
+
+class SheetList(QListWidget):
+    chosen = Signal(object)  # a Place
+    opened = Signal()  # by Enter
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._entries: list[Entry] = []
+        self.setAccessibleName("Sheets")
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setIconSize(ICON_SIZE)
+        self.currentRowChanged.connect(self._moved)
+
+    def show_sheets(self, inputs: Book, forecast: Book | None, problems: Sequence[Problem], current: Place) -> None:
+        states = {(fold(p.place.sheet), p.place.in_forecast): p.severity for p in reversed(problems)}
+        entries: list[Entry] = [(SCHEMATIC, "")]
+        for heading, book, in_forecast in (("Study", inputs, False), ("Forecast", forecast or Book(), True)):
+            titles = [*book.sheets]
+            if current != SCHEMATIC and current.in_forecast == in_forecast and current.sheet not in titles:
+                titles.append(current.sheet)
+            entries += [(heading.upper(), "")] * bool(titles)
+            for title in sorted(titles, key=lambda title: _ORDER.get(fold(title), len(_ORDER))):
+                empty = "empty" * (len(book.sheets.get(title, ())) < 2)
+                entries.append((Place(title, in_forecast=in_forecast), states.get((fold(title), in_forecast), empty)))
+        with QSignalBlocker(self):
+            if entries != self._entries:
+                self._entries = entries
+                self._fill()
+            self.setCurrentRow([place for place, _ in entries].index(current))
+
+    def _fill(self) -> None:
+        while self.count() > len(self._entries):
+            self.takeItem(self.count() - 1)
+        self.addItems([""] * (len(self._entries) - self.count()))
+        for n, (place, state) in enumerate(self._entries):
+            item, font, is_sheet = self.item(n), self.font(), isinstance(place, Place)
+            item.setText(place if isinstance(place, str) else place.sheet or "Schematic")
+            sheet = declared(item.text()) if is_sheet else None
+            item.setToolTip(tip(sheet.help) if sheet else "")
+            item.setFlags(
+                Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable if is_sheet else Qt.ItemFlag.NoItemFlags
+            )
+            item.setIcon(_mark(state) if is_sheet else QIcon())
+            item.setForeground(QColor(colours().quiet if state == "empty" or not is_sheet else colours().text))
+            font.setBold(not is_sheet)
+            font.setItalic(state == "empty")
+            item.setFont(font)
+            item.setSizeHint(QSize(0, self.fontMetrics().height() + (6 if is_sheet else 12)))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self.count():
+            self._fill()
+        super().changeEvent(event)
+
+    def _moved(self, row: int) -> None:
+        if row >= 0 and isinstance(place := self._entries[row][0], Place):
+            self.chosen.emit(place)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (*_ENTER, Qt.Key.Key_Right):
+            self.opened.emit()
+        else:
+            super().keyPressEvent(event)
+
+
+class ProblemList(QWidget):
+    """One line high while there are none."""
+
+    chosen = Signal(object)  # a Place
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._problems: Sequence[Problem] = ()
+        self.summary, self.list = label(role="quiet", wrap=False), QListWidget()
+        self.list.setAccessibleName("Problems")
+        self.list.setWordWrap(True)
+        self.list.setIconSize(ICON_SIZE)
+        self.list.setSpacing(1)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.itemClicked.connect(self._choose)
+        self.list.itemActivated.connect(self._choose)
+        self.list.hide()
+        self.setLayout(column(self.summary, self.list, gap=2))
+
+    def show_problems(self, problems: Sequence[Problem], checked: bool) -> None:
+        errors = sum(problem.severity == "error" for problem in problems)
+        counts = [counted(n, kind) for n, kind in ((errors, "error"), (len(problems) - errors, "warning")) if n]
+        advice = "Errors must be mended before training or planning." if errors else "Warnings do not stop the work."
+        listed = f" The first {MOST_LISTED} are listed." * (len(problems) > MOST_LISTED)
+        found = f"{' and '.join(counts)}. {advice} Choose one to go to its cell.{listed}"
+        self.summary.setText(found if problems else "No problems found." if checked else "Checking…")
+        if problems[:MOST_LISTED] != self._problems:
+            self._problems = problems[:MOST_LISTED]
+            self.list.clear()
+            marks = {severity: _mark(severity) for severity in ("error", "warning")}
+            for problem in self._problems:
+                text = f"{'Forecast, ' * problem.place.in_forecast}{problem.where}:  {problem.message}"
+                self.list.addItem(QListWidgetItem(marks[problem.severity], text))
+            self.list.setFixedHeight(min(len(problems) + 1, 4) * (self.fontMetrics().height() + 4) + 4)
+            self.list.setVisible(bool(problems))
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        self.chosen.emit(self._problems[self.list.row(item)].place)
