@@ -4,7 +4,7 @@ from argparse import Namespace
 from datetime import date
 
 from hydrodss import api
-from hydrodss.cli.common import check_output, opened
+from hydrodss.cli.common import check_output
 from hydrodss.cli.console import Console
 from hydrodss.files.export import export_workbook
 from hydrodss.files.forecast_template import default_start, forecast_template
@@ -21,7 +21,8 @@ def export(arguments: Namespace, console: Console) -> None:
 
 def forecast(arguments: Namespace, console: Console) -> None:
     check_output(arguments, ".xlsx")
-    project = opened(arguments, console)
+    project = api.load(arguments.study)
+    console.warn(project.study.warnings)
     start = _start(arguments.start) if arguments.start else default_start(project)
     _write(forecast_template(project, start, arguments.months), arguments, console, {"start": start.isoformat()})
 

@@ -6,7 +6,7 @@ import json
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from hydrodss.version import VERSION
 SUFFIX = ".hydrodss"
 FORMAT = 1
 INDEX = "project.json"
-MOST_UNPACKED = 8_000_000_000  # bytes
+MOST_BYTES, MOST_UNPACKED = 4_000_000_000, 8_000_000_000
 
 # UPGRADES[n] rewrites the index of format n as that of format n + 1.
 UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
@@ -49,12 +49,16 @@ class Writer:
         return name
 
 
+def _not_a_number(text: str) -> NoReturn:
+    raise ValueError(f"{text} is never written")
+
+
 class Reader:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
 
     def json(self, name: str) -> Any:
-        return json.loads(self._archive.read(name))
+        return json.loads(self._archive.read(name), parse_constant=_not_a_number)
 
     def array(self, name: str) -> Any:
         return np.load(io.BytesIO(self._archive.read(name)), allow_pickle=False).astype(float)
@@ -88,7 +92,7 @@ def save_project(project: Project, path: Path, expected: str | None = None) -> s
 
 
 def open_project(path: Path) -> Project:
-    content = read_bytes(path)
+    content = read_bytes(path, MOST_BYTES)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:

@@ -59,14 +59,18 @@ def as_number(cell: Cell, spelling: Spelling = UNSETTLED) -> float:
     return number
 
 
+def either_number(text: str, mark: str) -> ValueError:
+    whole, decimal = text.replace(mark, ""), float(text.replace(mark, "."))
+    return ValueError(f"The text '{text}' could mean {whole} or {decimal:g}. Enter it as a number.")
+
+
 def _typed_number(typed: str, spelling: Spelling) -> float:
     text = typed.removesuffix("%").strip().translate(_TYPOGRAPHY)
     text = re.sub(r"^\(([0-9][0-9., ']*)\)$", r"-\1", text)  # an accountant's negative
     if (match := ONE_SEPARATOR.fullmatch(text)) and (match[1] == "," or spelling.decimal_marks):
-        whole, decimal = text.replace(match[1], ""), text.replace(match[1], ".")
         if spelling.decimal_mark is None:
-            raise ValueError(f"The text '{typed}' could mean {whole} or {decimal}. Enter it as a number.")
-        return float(decimal if match[1] == spelling.decimal_mark else whole)
+            raise either_number(text, match[1])
+        return float(text.replace(match[1], "." if match[1] == spelling.decimal_mark else ""))
     if _PLAIN.fullmatch(text):
         return float(text)
     for group, point in ((",", "."), (".", ","), (" ", "."), (" ", ","), ("'", ".")):

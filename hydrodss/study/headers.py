@@ -15,7 +15,7 @@ from hydrodss.study.units import is_unit
 USERS_COLUMNS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 SEARCHED_ROWS = 50
 
-_NO_UNIT = {"-", "–", "unit", "units", "unit:", "units:", "name", "text", "date", "month", "yyyy-mm-dd"}
+_NO_UNIT = {"-", "–", "—", "unit", "units", "unit:", "units:", "name", "text", "date", "month", "yyyy-mm-dd"}
 _FOOTNOTE = re.compile(r"(notes?|sources?|comments?|remarks?|n\.?b\.?) ?:|[*†] ?\S|# ", re.IGNORECASE)
 _SUMS, _MEANS = {"total", "totals", "sum", "grand total"}, {"mean", "average"}
 
@@ -151,7 +151,7 @@ def _continues_header(header: Sequence[Cell], row: Sequence[Cell], known: Mappin
             telling = True
         elif _unit_in(cell) is not None:
             number = meaning is None or meaning.column.kind in (Kind.NUMBER, Kind.COUNT)
-            telling |= number and bool(_unit_in(cell)) and not is_blank(upper)
+            telling |= number and not is_blank(upper)
         elif cell != upper and not is_blank(upper) and fold(shown(upper)) not in USERS_COLUMNS:
             return False
     # A header merged over two rows appears in both.
@@ -195,8 +195,8 @@ def _is_under_table(sheet: Sheet, grid: Grid, number: int, headings: Sequence[He
     if not isinstance(cell, str) or heading.meaning is None:
         return False
     label = fold(cell).rstrip(":")
-    if heading.meaning.name in ("When", "Date", "Plant") and len(filled) > 1:
-        return label in _SUMS or (label in _MEANS and heading.meaning.name != "Plant")
+    if len(filled) > 1 and heading.meaning.name != "Area" and cell != cell_at(grid[number - 1], heading.position):
+        return label in _SUMS or (label in _MEANS and heading.meaning.name in ("When", "Date"))
     if len(filled) > 1 or (sheet is sheets.MARKETS and not all(map(is_blank, grid[number - 1]))):
         return len(filled) == 1 and is_footnote(cell)
     return is_footnote(cell) or (len(cell.split()) > 3 and heading.meaning.column.kind is not Kind.NUMBER)

@@ -79,7 +79,7 @@ class Reading:
         layers: dict[bool, list[Row]] = {False: [], True: []}
         for in_forecast, book in self.books.items():
             if title := book.title_of(sheet.name):
-                rows = self.reader.read(sheet, title, book.sheets[title], in_forecast)
+                rows = self.reader.read(sheet, title, book.sheets[title], in_forecast, book)
                 if sheet.most and len(rows) > sheet.most and (count := len(set(map(_key, rows)))) > sheet.most:
                     message = (
                         f"This sheet lists {count:,} {sheet.name.lower()}; the limit is {sheet.most:,}. Use fewer."

@@ -9,7 +9,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study import cells
-from hydrodss.study.book import Cell, Grid
+from hydrodss.study.book import Book, Cell, Grid
 from hydrodss.study.calendar import ALWAYS, MONTH_NAMES
 from hydrodss.study.columns import check_surroundings, report_unknown
 from hydrodss.study.declaration import Column, Kind, Overlay, Sheet
@@ -90,14 +90,14 @@ class RowReader:
         self.typed_units: dict[str, float] = {}
         self._spellings: dict[tuple[str, bool], Spelling] = {}
 
-    def read(self, sheet: Sheet, title: str, grid: Grid, in_forecast: bool) -> list[Row]:
+    def read(self, sheet: Sheet, title: str, grid: Grid, in_forecast: bool, book: Book | None = None) -> list[Row]:
         layout = layout_of(sheet, grid, self.names)
         if layout is None:
             return []
         header = Place(title, layout.top, 0, in_forecast)
         found = self._headers(grid, layout, header)
         check_surroundings(grid, layout, header, self.problems)
-        spelling = self._spellings[title, in_forecast] = table_spelling(grid, layout)
+        spelling = self._spellings[title, in_forecast] = table_spelling(grid, layout, book)
         self._check_dates(grid, layout, spelling, header)
         sources: dict[Any, Source] = {}
         for column in sorted(found, key=lambda column: not column.source.whole):
@@ -199,8 +199,7 @@ class RowReader:
         match column.kind:
             case Kind.NUMBER | Kind.COUNT:
                 if spelling.doubts(cell):
-                    message = f"The text '{cell}' is read with a decimal point. If it marks thousands, take it out."
-                    self.problems.warn(place, message)
+                    raise cells.either_number(cells.shown(cell).strip(), ".")
                 return _number(cell, column, unit, spelling)
             case Kind.DATE:
                 return cells.as_date(cell, spelling)

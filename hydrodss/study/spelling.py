@@ -20,7 +20,7 @@ class Spelling:
         return next(iter(self.decimal_marks)) if len(self.decimal_marks) == 1 else None
 
     def doubts(self, cell: object) -> bool:
-        """Text such as 55.000 is read with a decimal point, but nothing confirms that."""
+        """Whether the cell is text such as 55.000, and nothing shows that its point is a decimal point."""
         match = isinstance(cell, str) and ONE_SEPARATOR.fullmatch(cell.strip())
         return bool(match and match[1] == "." and not self.decimal_marks)
 

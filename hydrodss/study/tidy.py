@@ -43,9 +43,16 @@ def typed_cells(grid: Grid, layout: Layout, kind: type) -> list[tuple[int, int, 
     return [(row, column, each) for row, column, each in found if each and each.kind is not Kind.TEXT]
 
 
-def table_spelling(grid: Grid, layout: Layout) -> Spelling:
+def table_spelling(grid: Grid, layout: Layout, book: Book | None = None) -> Spelling:
+    """Where the sheet leaves it open, the book's other sheets may confirm that a point is a decimal point."""
     typed = [(str(grid[row][column]), each.kind in DATE_KINDS) for row, column, each in typed_cells(grid, layout, str)]
-    return spelling_of({text for text, dated in typed if not dated}, {text for text, dated in typed if dated})
+    numbers = {text for text, dated in typed if not dated}
+    spelling = spelling_of(numbers, {text for text, dated in typed if dated})
+    if book and any(map(spelling.doubts, numbers)):
+        others = [table_spelling(book.sheets[title], each) for title, each in layouts_of(book).items()]
+        if {mark for other in others for mark in other.decimal_marks} == {"."}:
+            return replace(spelling, decimal_marks=frozenset("."))
+    return spelling
 
 
 def tidied(book: Book) -> Book:
@@ -53,7 +60,7 @@ def tidied(book: Book) -> Book:
     changed: dict[str, Grid] = {}
     for title, layout in layouts_of(book).items():
         grid = book.sheets[title]
-        spelling = table_spelling(grid, layout)
+        spelling = table_spelling(grid, layout, book)
         if not spelling.half_converted(cell for row in grid[layout.first : layout.end] for cell in row):
             typed = typed_cells(grid, layout, str)
             changed[title] = _with(grid, {(r, c): _tidy(grid[r][c], each, spelling) for r, c, each in typed})

@@ -1,0 +1,75 @@
+from datetime import date
+
+import numpy as np
+import pytest
+from studies import LAKE, lake, refused, settings
+
+import hydrodss
+from hydrodss.cli.main import main
+from hydrodss.files.export import export_workbook
+from hydrodss.files.forecast_template import forecast_template
+from hydrodss.files.workbook import read_workbook
+from hydrodss.operation.update import rolled
+from hydrodss.study.calendar import MONTHS
+from hydrodss.study.figures import step_figures
+
+FORECAST = {
+    "Inflows": "When|Lake\n2026-11-01|9\n2026-12-01|8\n2027-01-01|7",
+    "Outages": "Plant|From|To|MW out|Reason\nLake|2026-09-01|2026-09-02|5|Over\nLake|2026-12-05|2026-12-20|5|Runner",
+    "Limits": "Plant|Limit|From|To|Value\nLake|Min outflow|2026-12-01|2026-12-31|1",
+}
+
+
+def seasonal(horizon, forecast=None):
+    return lake(
+        forecast,
+        Study=settings(horizon),
+        Plants=LAKE["Plants"].replace("storage", "storage [kaf]"),
+        Hours="When|Day|Night\n|16|8",
+        Inflows="When|Lake [cfs]\n" + "\n".join(f"{month}|{100 + 7 * n}" for n, month in enumerate(MONTHS)),
+        Load="When|All [GWh]\n" + "\n".join(f"{month}|{5 + n / 3}" for n, month in enumerate(MONTHS)),
+        Prices="When|Market|Day|Night\n|Spot|50|30\nW45|Spot|90|",
+        Outages="Plant|From|To|MW out\nLake|2026-11-20|2026-11-25|3",
+    )
+
+
+@pytest.mark.parametrize("horizon", ["14 months", "30 weeks", "4 weeks, 11 months", "3 days, 2 weeks, 5 months"])
+@pytest.mark.parametrize("start", [None, date(2026, 10, 29), date(2026, 11, 1), date(2026, 11, 17)])
+@pytest.mark.parametrize(("months", "forecast"), [(1, None), (12, None), (1, FORECAST)])
+def test_unedited_it_changes_no_figure(horizon, start, months, forecast):
+    project = seasonal(horizon, forecast)
+    study = rolled(project, forecast_template(project, start, months)).study
+    assert study.steps[0].start == (start or date(2026, 10, 1))
+    assert not study.warnings
+    for now, was in zip(step_figures(study, study.steps), step_figures(project.study, study.steps), strict=True):
+        for name in ("inflow", "load", "price", "availability", "limit"):
+            np.testing.assert_allclose(getattr(now, name), getattr(was, name), rtol=1e-10)
+
+
+def test_it_is_in_the_studys_units_and_carries_the_outages_that_still_stand():
+    sheets = forecast_template(seasonal("12 months", FORECAST), months=6).sheets
+    assert sheets["Start"] == (("Date", "Plant", "Storage [kaf]", "Level [m]"), (date(2026, 10, 1), "Lake", 50))
+    assert sheets["Inflows"][:2] == (("When", "Lake [cfs]"), (date(2026, 10, 1), 163))
+    assert len(sheets["Inflows"]) == 7
+    assert [row[-1] for row in sheets["Outages"][1:]] == ["Runner"]
+
+
+def test_after_a_plan_it_starts_a_month_on_from_the_planned_levels(planned_sample, tmp_path):
+    export_workbook(forecast_template(planned_sample), tmp_path / "november.xlsx")
+    forecast = read_workbook(tmp_path / "november.xlsx")
+    study, plants = rolled(planned_sample, forecast).study, planned_sample.last_plan().tables["plants"]
+    assert study.steps[0].start == date(2026, 11, 1)
+    assert study.start_storage == pytest.approx(plants["end_storage"][: len(study.plants)].tolist())
+    assert "ACTUAL" in str(forecast.sheets["Notes"])
+
+
+def test_a_start_in_the_past_is_refused():
+    assert "before the study's Start" in refused(lambda: forecast_template(lake(), date(2026, 9, 1)))["start"]
+
+
+def test_the_command(tmp_path):
+    command = ["forecast", str(hydrodss.sample()), "-o", str(tmp_path / "f.xlsx"), "--months", "3", "--start"]
+    assert main([*command, "03/04/2027"]) == 2
+    assert main([*command, "2026-11-15"]) == 0
+    dates = [row[0] for row in read_workbook(tmp_path / "f.xlsx").sheets["Load"][1:]]
+    assert dates == [date(2026, 11, 15), date(2026, 12, 1), date(2027, 1, 1)]
