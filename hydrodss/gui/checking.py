@@ -21,6 +21,10 @@ class Standing:
     knows_forecast: bool = False
 
 
+def fingerprints_of(project: Project) -> tuple[str, str]:
+    return project.inputs.fingerprint, project.forecast.fingerprint if project.forecast else ""
+
+
 def standing_of(project: Project) -> Standing:
     try:
         study = project.study
@@ -32,7 +36,7 @@ def standing_of(project: Project) -> Standing:
         study,
         display,
         problems,
-        (project.inputs.fingerprint, project.forecast.fingerprint if project.forecast else ""),
+        fingerprints_of(project),
         project.scenarios_status if study or not project.scenarios else "out of date",
         project.policy_status,
         project.plan_status(project.plans[-1] if project.plans else None),

@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
+from hydrodss.files.disk import FileBusy
 from hydrodss.gui import dialogs
 from hydrodss.gui.checking import Standing, standing_of
 from hydrodss.gui.jobs import Job, Lane, Work
@@ -46,6 +47,7 @@ class Session(QObject):
     progressed = Signal(object)  # a Task
     said = Signal(str)  # news for the status bar
     show_place = Signal(object)
+    checkpointed = Signal(object, object)  # the monitor of a training run, and its project so far; from any thread
 
     def __init__(self, window: QWidget | None = None) -> None:
         super().__init__(window)
@@ -84,6 +86,11 @@ class Session(QObject):
     def running(self) -> Task | None:
         """The stage at work. There is at most one."""
         return next((task for task in self.tasks if task.stage), None)
+
+    def with_known_scenarios(self) -> Project:
+        """The project with the scenarios that checking made, which saves generating the same ones again."""
+        assert self.project
+        return self.project.changed(scenarios=self._trial_scenarios or self.project.scenarios)
 
     def start(self, project: Project | None, path: Path | None = None, modified: bool = False) -> None:
         for job in self._jobs:
@@ -128,7 +135,7 @@ class Session(QObject):
         self._jobs.add(self._task(label, stage, work, done, failed or explain).job)
 
     def write(self, label: str, path: Path, work: Work, done: Done | None = None, failed: Failed | None = None) -> None:
-        """As `run`, for `work(monitor)` that writes `path`. It is never abandoned, and offers a Retry if refused."""
+        """As `run`, for `work(monitor)` that writes `path`. It is never abandoned, and offers a Retry if busy."""
 
         def written(result: Any) -> None:
             self.said.emit(f"Saved {path}")
@@ -136,7 +143,7 @@ class Session(QObject):
                 done(result)
 
         def offer_retry(fault: Exception) -> None:
-            retry = (lambda: self.write(label, path, work, done)) if isinstance(fault, InputError) else None
+            retry = (lambda: self.write(label, path, work, done)) if isinstance(fault, FileBusy) else None
             dialogs.show_fault(self.window, label, fault, retry)
 
         self._task(label, "", work, written, failed or offer_retry)
@@ -202,7 +209,7 @@ class Session(QObject):
 
     def _check_scenarios(self, project: Project) -> None:
         """Some problems show only in the scenarios, which may take a while, so they follow the others."""
-        trial = project.changed(scenarios=self._trial_scenarios or project.scenarios)
+        trial = self.with_known_scenarios()
 
         def work(monitor: Monitor) -> tuple[ScenarioSet | None, list[Problem]]:
             from hydrodss.operation.review import all_problems

@@ -52,7 +52,13 @@ QPushButton[role="tab"] {{ border: 1px solid transparent; border-radius: 4px; pa
 QPushButton[role="tab"]:hover {{ border-color: {c.line}; }}
 QPushButton[role="tab"]:checked {{ background: {c.chosen}; border-bottom: 2px solid {c.accent}; }}
 QPushButton[role="tab"]:focus {{ border-color: {c.accent}; }}
+QPushButton[role="tile"] {{ background: {c.base}; border: 1px solid {c.line}; border-radius: 6px; padding-left: 12px;
+    text-align: left; outline: none; }}
+QPushButton[role="tile"]:hover, QPushButton[role="tile"]:focus {{ border-color: {c.accent}; background: {c.chosen}; }}
 QToolButton[role="menu"]::menu-indicator {{ image: none; }}
+QFrame[role="card"] QTableView::item {{ padding: 0 4px; }}
+QFrame[role="card"] QTableView::item:selected {{ background: {c.chosen}; color: {c.text}; }}
+QFrame[role="card"] QHeaderView {{ background: {c.stripe}; }}
 QHeaderView::section {{ background: {c.stripe}; color: {c.quiet}; padding: 3px 6px; border: none;
     border-bottom: 1px solid {c.line}; border-right: 1px solid {c.line}; }}
 QStatusBar::item {{ border: none; }}

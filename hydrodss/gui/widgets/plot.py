@@ -40,7 +40,7 @@ class Axis(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
-        room = max(size / (85 if self.orientation == "bottom" else 38), 2)
+        room = max(size / (72 if self.orientation == "bottom" else 24), 2)
         if self.dated:
             return [_date_ticks(int(min(max(low, 400), LAST_DAY)), int(min(max(high, 400), LAST_DAY)), room)]
         spacing = round_spacing((high - low) / room)
@@ -93,7 +93,7 @@ class Plot(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.plotItem.vb.setMouseMode(pg.ViewBox.RectMode)
-        self.plotItem.layout.setContentsMargins(2, 8, 14, 2)
+        self.plotItem.layout.setContentsMargins(4, 8, 14, 7)
         self.scene().sigMouseMoved.connect(self._point)
 
     def begin(self, x_label: str, y_label: str) -> None:

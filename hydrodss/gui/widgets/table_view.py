@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
 from hydrodss.gui.widgets.basics import tip
@@ -19,6 +19,7 @@ LEFT, RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
 MEASURED_ROWS = 120
+MOST_SPARE = 90  # pixels in a column
 WIDEST = 65  # characters; longer text wraps
 
 
@@ -41,7 +42,7 @@ def copy_table(table: Table) -> None:
 
 
 def _heading(field: Field) -> str:
-    return "\n".join([*textwrap.wrap(field.title, 14, break_long_words=False), *[f"[{field.unit}]"] * bool(field.unit)])
+    return "\n".join(textwrap.wrap(field.header, 16, break_long_words=False, break_on_hyphens=False))
 
 
 class TableModel(QAbstractTableModel):
@@ -78,6 +79,7 @@ class TableView(QTableView):
     def __init__(self) -> None:
         super().__init__()
         self._model = TableModel(Table("", (), ()))
+        self._widths: list[int] = []  # what each column needs
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
         self.setTabKeyNavigation(False)
@@ -94,20 +96,33 @@ class TableView(QTableView):
         self.setAccessibleName(table.title)
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 7)
         widest = WIDEST * metrics.averageCharWidth()
+        self._widths = []
         for c, field in enumerate(table.fields):
             # Qt's own measuring asks the model for every cell many times, which is slow for a wide table.
             texts = sorted((field.text(row[c]) for row in model.sample), key=len)[-4:]
             width = max(map(metrics.horizontalAdvance, [*texts, *_heading(field).split("\n")]))
-            self.setColumnWidth(c, min(width, widest) + 18)
+            self._widths.append(min(width, widest) + 20)
+            self.setColumnWidth(c, self._widths[c])
         if len(table.rows) < MEASURED_ROWS:
             for r, cells in enumerate(table.rows):
                 if any(isinstance(cell, str) and metrics.horizontalAdvance(cell) > widest for cell in cells):
                     self.setRowHeight(r, self.sizeHintForRow(r) + 6)
+        self._spread()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._spread()
+
+    def _spread(self) -> None:
+        """Spare room is shared among the columns, but not so far that a row is hard to follow."""
+        spare = (self.viewport().width() - sum(self._widths)) // max(len(self._widths), 1)
+        for c, width in enumerate(self._widths):
+            self.setColumnWidth(c, width + min(max(spare, 0), MOST_SPARE))
 
     def whole_size(self) -> QSize:
         """What it needs to show every cell."""
         across, frame = self.horizontalHeader(), 2 * self.frameWidth() + 2
-        return QSize(across.length() + frame, across.sizeHint().height() + self.verticalHeader().length() + frame)
+        return QSize(sum(self._widths) + frame, across.sizeHint().height() + self.verticalHeader().length() + frame)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

@@ -1,0 +1,136 @@
+"""The policy through many futures, with what-ifs."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox
+
+from hydrodss.gui import dialogs
+from hydrodss.gui.checking import fingerprints_of
+from hydrodss.gui.panels.panel import Panel
+from hydrodss.gui.printing import Reporter
+from hydrodss.gui.session import Session
+from hydrodss.gui.widgets.basics import button, choice, offer, tip
+from hydrodss.gui.widgets.form import count_box, day_box, day_in, figure_box, set_day
+from hydrodss.operation.project import Project
+from hydrodss.operation.results import Simulation
+from hydrodss.progress import Monitor
+from hydrodss.reports.display import Display
+from hydrodss.reports.model import Report
+
+DRAWN, ENSEMBLE, HISTORY, WORKBOOK = "Scenarios", "The forecast's ensemble", "The history", "A workbook of paths"
+
+
+class FuturesPanel(Panel):
+    name = "Futures"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.source, self.count = choice(), count_box(200)
+        self.factors = {name: figure_box(100, 0, " %", step=5) for name in ("Inflow", "Price", "Load")}
+        self.drought, self.plant = count_box(0, "None", " years"), choice()
+        self.first, self.last, self.mw = (
+            day_box(date.today()),
+            day_box(date.today()),
+            figure_box(100, 0, " MW", step=50),
+        )
+        self.worth = QCheckBox("Show what the policy is worth")
+        self.worth.setToolTip(tip("Set it beside planning on the mean and beside perfect foresight. This is slower."))
+        self.simulate_button = button("Simulate", self.simulate, "Follow the policy through each future.", "run", True)
+        form = self.form
+        form.heading("Futures")
+        form.field("From", self.source, "Draws from the scenarios, each year of the record, or an ensemble's traces.")
+        form.field("How many", self.count, "More futures give steadier ranges.")
+        form.heading("What if")
+        for name, box in self.factors.items():
+            form.field(name, box, f"{name} as a share of what was expected. The policy is not retrained for it.")
+        form.field("Drought", self.drought, "The driest scenario, this many years running from the start.")
+        form.field("Outage at", self.plant, "A further outage, which the policy does not know of.")
+        form.field("First day", self.first, "The first day of the outage.")
+        form.field("Last day", self.last, "The last day of the outage.")
+        form.field("Out", self.mw, "The capacity that is lost.")
+        form.add(self.worth, self.simulate_button)
+        self._result: tuple[Simulation, Project, tuple[str, str]] | None = None  # and what it was made from
+        self._start: date | None = None
+        for each in (self.source, self.plant):
+            each.currentIndexChanged.connect(self.refresh)
+
+    def forget(self) -> None:
+        self._result = None
+        for box in self.factors.values():
+            box.setValue(100)
+        self.drought.setValue(0)
+        offer(self.plant, [])
+
+    def status(self) -> str:
+        if self._result is None or self.session.project is None:
+            return "not done"
+        simulation, source, fingerprints = self._result
+        same = fingerprints == self.session.standing.fingerprints and source.policy is self.session.project.policy
+        return "done" if same and not simulation.out_of_date else "out of date"
+
+    def update_form(self) -> None:
+        if study := self.session.study:
+            sources = [ENSEMBLE] * bool(study.listed.ensemble) + [DRAWN] + [HISTORY] * bool(study.history)
+            offer(self.source, [*sources, WORKBOOK])
+            offer(self.plant, ["None", *(plant.name for plant in study.plants)])
+            if self._start != study.steps[0].start:
+                self._start = study.steps[0].start
+                set_day(self.first, self._start)
+                set_day(self.last, study.steps[0].end - timedelta(1))
+        self.form.show_row(self.count, self.source.currentText() == DRAWN)
+        for box in (self.first, self.last, self.mw):
+            self.form.show_row(box, self.plant.currentIndex() > 0)
+        self.simulate_button.setEnabled(self.can_run and self.session.standing.policy != "not done")
+
+    def simulate(self) -> None:
+        source, count, worth = self.source.currentText(), self.count.value(), self.worth.isChecked()
+        path: Path | None = None
+        if source == WORKBOOK and not (path := dialogs.ask_open(self, "A workbook of paths", dialogs.WORKBOOKS)):
+            return
+        inflow, price, load = (box.value() / 100 for box in self.factors.values())
+        outage = (self.plant.currentText(), day_in(self.first), day_in(self.last), self.mw.value())
+        changes = (inflow, price, load, self.drought.value(), outage if self.plant.currentIndex() > 0 else None)
+        project = self.session.with_known_scenarios()
+
+        def work(monitor: Monitor) -> tuple[Simulation, Project, tuple[str, str]]:
+            from hydrodss.files.workbook import read_workbook
+            from hydrodss.operation.futures import Futures, simulate
+            from hydrodss.operation.simulate import WhatIf
+
+            paths = read_workbook(path) if path else None
+            futures = Futures(count if source == DRAWN else None, source == HISTORY, paths, what_if=WhatIf(*changes))
+            return simulate(project, futures, monitor, worth), project, project.study.fingerprints
+
+        def done(result: tuple[Simulation, Project, tuple[str, str]]) -> None:
+            self._result = result
+
+        self.session.run("Simulating", work, done, stage=self.name)
+
+    def choices(self) -> object:
+        return self._result
+
+    def reporter(self) -> Reporter | None:
+        now = self.session.project
+        if self._result is None or now is None:
+            return None
+        simulation, source, fingerprints = self._result
+
+        def build(_: Monitor) -> Report:
+            from hydrodss.operation.plan import policy_warnings
+            from hydrodss.reports.futures import futures_report
+
+            same = source.policy is now.policy and fingerprints == fingerprints_of(now)
+            marked = replace(simulation, out_of_date=simulation.out_of_date or not same)
+            report = futures_report(marked, source.training, Display.of(simulation.study, now.units))
+            return replace(report, notices=(*report.notices, *(each.message for each in policy_warnings(source))))
+
+        return build
+
+    def advise(self) -> None:
+        if self.session.standing.policy == "not done":
+            self.advise_training("Futures follow the trained policy through wet years and dry ones.")
+        else:
+            advice = "See the ranges of levels, generation and revenue, and the chances of spill and shortage."
+            self.view.show_advice("No futures simulated yet", advice, ("Simulate", self.simulate))

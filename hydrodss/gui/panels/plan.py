@@ -1,0 +1,199 @@
+"""The operating plan: forecast in, plan out."""
+
+from PySide6.QtCore import Signal
+
+from hydrodss.gui import dialogs
+from hydrodss.gui.panels.forecast_form import ForecastForm
+from hydrodss.gui.panels.panel import Panel
+from hydrodss.gui.panels.plan_dialogs import FixDialog
+from hydrodss.gui.printing import Reporter
+from hydrodss.gui.session import Session
+from hydrodss.gui.widgets.basics import button, choice, label, offer, row, say, tip
+from hydrodss.operation.project import Project
+from hydrodss.operation.results import Fix, Plan
+from hydrodss.policy.policy import Options
+from hydrodss.progress import Monitor
+from hydrodss.reports.model import Report
+
+RETRAIN, AS_THEY_ARE = "Train, then plan", "Plan with the old values"
+
+
+def plan_names(plans: tuple[Plan, ...]) -> list[str]:
+    """From the plans' tables, since reading their studies again is slow."""
+    return [
+        f"{n}. From {plan.tables['steps']['start'].iloc[0]}{', fixed' * bool(len(plan.tables.get('fixes', ())))}"
+        for n, plan in enumerate(plans, 1)
+    ]
+
+
+class PlanPanel(Panel):
+    name = "Plan"
+    training_wanted = Signal(object)  # with what to do afterwards
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.forecast = ForecastForm(session)
+        self.plan_button = button("Make the plan", self.plan, "Plan with the water values as they are.", "run", True)
+        self.update_button = button(
+            "Update: retrain and plan",
+            self.update_plan,
+            "The monthly routine: move the study to the forecast's start, retrain from the last values, and plan.",
+            "reload",
+        )
+        self.optimize_button = button(
+            "Optimize", self.optimize, "The best schedule if the expected figures were certain. Needs no training."
+        )
+        self.fix_button = button("Fix…", self.ask_fix, "Hold a release or an end level, and see the cost.", "fix")
+        self.unfix_button = button("Clear", self._clear_fixes, "Leave the next plan free of fixes.", "remove")
+        self.plans = choice()
+        self.plans.setToolTip(tip("Earlier plans stay in the project, each with the inputs it was made from."))
+        self.plans.setAccessibleName("Plan shown")
+        self.remove_button = button("Remove this plan…", self.remove, "Take a trial plan out of the project.", "remove")
+        self._fixed = label(role="quiet")
+        self.form.heading("Forecast")
+        self.form.add(self.forecast)
+        self.form.heading("Plan")
+        self.form.add(self.plan_button, self.update_button, self.optimize_button)
+        self.form.heading("Fixed by hand")
+        self.form.add(self._fixed, row(self.fix_button, self.unfix_button))
+        self.form.heading("Plan shown")
+        self.form.add(self.plans, self.remove_button)
+        self.fixes: tuple[Fix, ...] = ()
+        self._optimized: Plan | None = None  # kept out of the project, where it would count as the previous plan
+        self._chosen: Plan | None = None
+        self._listed: tuple[Plan, ...] = ()
+        self.plans.activated.connect(self._choose)
+
+    def forget(self) -> None:
+        self.fixes, self._optimized, self._chosen = (), None, None
+
+    def choices(self) -> Plan | None:
+        """The plan on show."""
+        plans = self.session.project.plans if self.session.project else ()
+        if self._chosen and self._chosen in (*plans, self._optimized):
+            return self._chosen
+        return plans[-1] if plans else self._optimized
+
+    def _choose(self, index: int) -> None:
+        self._chosen = self._listed[index]
+        self.refresh()
+
+    def update_form(self) -> None:
+        project, shown = self.session.project, self.choices()
+        assert project
+        self.forecast.follow()
+        for each in (self.plan_button, self.update_button, self.optimize_button, self.fix_button):
+            each.setEnabled(self.can_run)
+        self.unfix_button.setEnabled(bool(self.fixes))
+        held = (f"{f.plant}: {'end' if f.release is None else 'release'}, step from {f.day}" for f in self.fixes)
+        say(self._fixed, "\n".join(held))
+        extra = (self._optimized,) if self._optimized else ()
+        self._listed = (*project.plans, *extra)
+        offer(self.plans, plan_names(project.plans) + ["Optimized (not saved)"] * len(extra))
+        self.plans.setCurrentIndex(self._listed.index(shown) if shown else -1)
+        self.plans.setEnabled(shown is not None)
+        self.remove_button.setEnabled(shown is not None and self.session.running is None)
+
+    def plan(self, fixes: tuple[Fix, ...] | None = None) -> None:
+        status, wanted = self.session.standing.policy, self.fixes if fixes is None else fixes
+        answer = RETRAIN if status == "not done" else AS_THEY_ARE
+        if status == "out of date":
+            question = "The study has changed since training, so the water values are out of date."
+            answer = dialogs.choose(self, "Make the plan", question, (RETRAIN, AS_THEY_ARE)) or ""
+        if answer == RETRAIN:
+            self.training_wanted.emit(lambda: self._plan(wanted))
+        elif answer:
+            self._plan(wanted)
+
+    def _plan(self, fixes: tuple[Fix, ...]) -> None:
+        project = self.session.with_known_scenarios()
+
+        def work(monitor: Monitor) -> Project:
+            from hydrodss.operation.plan import with_plan
+
+            return with_plan(project, monitor, fixes)
+
+        def done(planned: Project) -> None:
+            self.fixes = fixes
+            self._keep(planned)
+
+        self.session.run("Planning", work, done, stage=self.name)
+
+    def _keep(self, planned: Project, **more: object) -> None:
+        assert self.session.project
+        self._chosen = planned.plans[-1]
+        self.session.attach(scenarios=planned.scenarios, plans=(*self.session.project.plans, self._chosen), **more)
+        self.session.said.emit("The plan is ready.")
+
+    def update_plan(self) -> None:
+        session, project = self.session, self.session.with_known_scenarios()
+        if (forecast := project.forecast) is None:
+            self.forecast.ask_and_load(self.update_plan)
+            return
+
+        def work(monitor: Monitor) -> Project:
+            from hydrodss.operation.update import update_project
+
+            return update_project(project, forecast, Options(), monitor)
+
+        def done(updated: Project) -> None:
+            assert session.project
+            # Edits made meanwhile are kept, and the new results then show as out of date.
+            if session.project.inputs is project.inputs and session.project.forecast is forecast:
+                session.edit("Move the study to the forecast's start", inputs=updated.inputs)
+            self.fixes = ()
+            self._keep(updated, policy=updated.policy)
+
+        session.run("Update", work, done, stage=self.name)
+
+    def optimize(self) -> None:
+        project = self.session.project
+        assert project
+
+        def work(monitor: Monitor) -> Plan:
+            from hydrodss.operation.optimum import optimize
+
+            return optimize(project.study, monitor)
+
+        def done(plan: Plan) -> None:
+            self._optimized = self._chosen = plan
+
+        self.session.run("Optimizing", work, done, stage=self.name)
+
+    def ask_fix(self) -> None:
+        def take(new: Fix) -> None:
+            about = (new.plant, new.day, new.release is None)
+            self.plan((*(old for old in self.fixes if (old.plant, old.day, old.release is None) != about), new))
+
+        if self.session.study:
+            FixDialog(self, self.session.study, self.session.display, take).open()
+
+    def _clear_fixes(self) -> None:
+        self.fixes = ()
+        self.session.said.emit("The next plan will have no fixes.")
+        self.refresh()
+
+    def remove(self) -> None:
+        plan, question = self.choices(), f"Remove the plan “{self.plans.currentText()}”? This cannot be undone."
+        if plan is self._optimized:
+            self._optimized = None
+            self.refresh()
+        elif dialogs.choose(self, "Remove the plan", question, ("Remove",)) and self.session.project:
+            self.session.attach(plans=tuple(each for each in self.session.project.plans if each is not plan))
+
+    def reporter(self) -> Reporter | None:
+        project, plan = self.session.project, self.choices()
+        if project is None or plan is None:
+            return None
+
+        def build(_: Monitor) -> Report:
+            from hydrodss.reports.plan import plan_report
+
+            return plan_report(plan, project)
+
+        return build
+
+    def advise(self) -> None:
+        advice = "Load this month's forecast or type the start levels at the left, or plan on the study's own figures."
+        trained = self.session.standing.policy != "not done"
+        self.view.show_advice("No plan yet", advice, ("Make the plan" if trained else RETRAIN, self.plan))

@@ -1,0 +1,129 @@
+"""Generating scenarios, and judging them."""
+
+from dataclasses import replace
+from typing import Any
+
+from hydrodss.gui.panels.panel import Panel
+from hydrodss.gui.printing import Reporter
+from hydrodss.gui.session import Session
+from hydrodss.gui.widgets.basics import button, label, say
+from hydrodss.gui.widgets.form import count_box
+from hydrodss.operation.project import Project
+from hydrodss.progress import Monitor
+from hydrodss.reports.display import Display
+from hydrodss.reports.model import Report
+from hydrodss.scenarios.generate import MATCHED
+from hydrodss.study.sheets import FROM_YEARS, SETTINGS
+
+BY_COUNT = "Error against scenario count"
+
+
+class ScenariosPanel(Panel):
+    name = "Scenarios"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.boxes = {name: count_box() for name in ("Scenario count", "Regime count", "Seed")}
+        self.generate_button = button("Generate", self.generate, "Make the scenarios with these settings.", "run", True)
+        self.counts_button = button(
+            "Try other counts", self.try_counts, "See how well fewer and more scenarios would match the statistics."
+        )
+        self._source = label(role="quiet")
+        self._typed: dict[str, int] = {}  # as the study has them
+        self._errors: tuple[str, Any] = ("", None)  # the scenarios' basis, and the misses at other counts
+        self.form.heading("Scenarios")
+        helps = {setting.name: setting.help for setting in SETTINGS}
+        for name, box in self.boxes.items():
+            self.form.field(name, box, helps[name])
+        self.form.add(self.generate_button, self.counts_button, self._source)
+
+    def forget(self) -> None:
+        self._typed, self._errors = {}, ("", None)
+
+    def update_form(self) -> None:
+        study, project = self.session.study, self.session.project
+        assert project
+        self.generate_button.setEnabled(self.can_run)
+        matched = project.scenarios is not None and project.scenarios.source == MATCHED
+        self.counts_button.setEnabled(self.can_run and matched and self.session.standing.scenarios == "done")
+        if study is None:
+            return
+        settings, listed = study.settings, study.listed
+        years = settings.history_use == FROM_YEARS and study.history is not None
+        figures = (len(listed.scenarios) or settings.scenario_count, len(listed.regimes) or settings.regime_count)
+        typed = dict(zip(self.boxes, (*figures, settings.seed), strict=True))
+        if typed != self._typed:
+            for name, box in self.boxes.items():
+                box.setValue(min(typed[name], box.maximum()))
+            self._typed = typed
+        self.form.show_row(self.boxes["Scenario count"], not years or bool(listed.scenarios))
+        self.boxes["Scenario count"].setEnabled(not listed.scenarios)
+        self.boxes["Regime count"].setEnabled(not listed.regimes)
+        source = "The Scenarios sheet lists them. " if listed.scenarios else "Each year of history is one. " * years
+        say(self._source, f"{source}Generate writes these settings to the Study sheet, so a change calls for training.")
+
+    def generate(self) -> None:
+        session = self.session
+        assert session.project
+        changes: dict[str, int | None] = {
+            name: box.value()
+            for name, box in self.boxes.items()
+            if name in self._typed and box.value() != min(self._typed[name], box.maximum())
+        }
+        before = session.project
+        wanted = session.with_known_scenarios().with_settings(changes)
+
+        def done(made: Project) -> None:
+            assert session.project
+            if session.project.inputs is before.inputs:
+                session.edit("Change the scenario settings", inputs=made.inputs)
+            self._typed = {}
+            session.attach(scenarios=made.scenarios)
+
+        session.run("Scenarios", wanted.with_scenarios, done, stage=self.name)
+
+    def try_counts(self) -> None:
+        project = self.session.project
+        assert project and project.scenarios
+        basis = project.scenarios.basis
+
+        def work(monitor: Monitor) -> Any:
+            from hydrodss.operation.review import errors_by_count, review_scenarios
+
+            return errors_by_count(review_scenarios(project), monitor)
+
+        def done(errors: Any) -> None:
+            self._errors, self.view.section = (basis, errors), BY_COUNT
+
+        self.session.run("Trying other counts", work, done, stage=self.name)
+
+    def choices(self) -> object:
+        return self._errors[0], id(self._errors[1])
+
+    def reporter(self) -> Reporter | None:
+        project, (basis, errors) = self.session.project, self._errors
+        if not (
+            project and project.scenarios and self.session.is_checked and self.session.standing.scenarios == "done"
+        ):
+            return None
+        tried = project.scenarios.basis == basis
+
+        def build(_: Monitor) -> Report:
+            from hydrodss.operation.review import review_scenarios
+            from hydrodss.reports.scenarios import count_section, scenarios_report
+
+            display = Display.of(project.study, project.units)
+            report = scenarios_report(review_scenarios(project), display)
+            return replace(report, sections=(*report.sections, count_section(errors, display))) if tried else report
+
+        return build
+
+    def advise(self) -> None:
+        if self.session.standing.scenarios == "out of date":
+            words = "The scenarios are out of date", "The statistics or settings that they were made from have changed."
+        else:
+            words = (
+                "No scenarios yet",
+                "Scenarios are the wet and dry years, loads and prices that training learns from.",
+            )
+        self.view.show_advice(*words, ("Generate", self.generate))

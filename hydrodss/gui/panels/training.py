@@ -1,0 +1,254 @@
+"""Learning the water values, watching them settle, and checking them."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from PySide6.QtCore import QTimer
+
+from hydrodss.gui import dialogs, timing
+from hydrodss.gui.jobs import Job
+from hydrodss.gui.panels.panel import Panel
+from hydrodss.gui.panels.training_form import TrainingForm
+from hydrodss.gui.printing import Reporter
+from hydrodss.gui.session import Session, Task
+from hydrodss.gui.widgets.basics import button, label, row, say
+from hydrodss.operation.project import Project
+from hydrodss.policy.policy import Options, Policy, Training
+from hydrodss.progress import Cancelled, Monitor, Sweep
+from hydrodss.reports.display import Display
+from hydrodss.reports.model import Item, Report, Section
+from hydrodss.study.problems import InputError
+
+
+@dataclass
+class _Run:
+    options: Options
+    before: Training | None  # what it resumes
+    expected: float | None = None  # seconds
+    began: float = field(default_factory=time.monotonic)
+    sweeps: list[Sweep] = field(default_factory=list)
+    pausing: bool = False
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.began
+
+    def rest(self) -> Options:
+        """Its options, with what is left of its limits."""
+        iterations, seconds = self.options.iterations, self.options.time_limit
+        return replace(
+            self.options,
+            iterations=iterations and max(iterations - len(self.sweeps), 1),
+            time_limit=seconds and max(seconds - self.elapsed, 1),
+        )
+
+
+class TrainingPanel(Panel):
+    name = "Training"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.settings = TrainingForm()
+        self.estimate, self.clock = label(role="quiet"), label()
+        self.train_button = button("Train", self.train, "Learn the water values afresh.", "run", primary=True)
+        self.pause_button = button(
+            "Pause", self.pause, "Free the computer. Resume goes on to the same limits.", "pause"
+        )
+        self.stop_button = button("Stop", session.stop, "End the run, and keep what it has learned.", "stop")
+        self.resume_button = button("Resume", self.resume, "Go on from where the last training ended.", "run")
+        self.check_button = button(
+            "Check the water values", self.check, "Set them beside the exact method and a finer grid.", "done"
+        )
+        self.form.heading("Training")
+        self.form.add(self.settings, self.estimate, self.train_button, row(self.pause_button, self.stop_button))
+        self.form.add(self.resume_button, self.clock)
+        self.form.heading("Can they be trusted?")
+        self.form.add(self.check_button)
+        self._run: _Run | None = None
+        self._paused: tuple[Options, Policy | None] | None = None  # how to go on, and from what
+        self._verdict: tuple[Policy | None, Any] = (None, None)
+        self._estimated: object = None
+        self._estimate_job: Job | None = None
+        self._ticks = QTimer(self, interval=400)
+        self._ticks.timeout.connect(self._tick)
+        self.settings.edited.connect(self.refresh)
+        session.progressed.connect(self._hear)
+
+    def forget(self) -> None:
+        self._end_run()
+        self._paused, self._verdict, self._estimated = None, (None, None), None
+        self.settings.grid.clear()
+
+    @property
+    def is_live(self) -> bool:
+        return self._run is not None
+
+    @property
+    def is_paused(self) -> bool:
+        project = self.session.project
+        return self._paused is not None and project is not None and self._paused[1] in (None, project.policy)
+
+    def update_form(self) -> None:
+        standing = self.session.standing
+        current = standing.policy == "done" and standing.knows_forecast
+        unfinished = standing.project and standing.project.training and not standing.project.training.converged
+        afresh = self._paused is not None and self._paused[1] is None
+        self.settings.setEnabled(self._run is None)
+        self.train_button.setEnabled(self.can_run)
+        self.pause_button.setEnabled(self._run is not None)
+        self.stop_button.setEnabled(self.is_working)
+        self.resume_button.setEnabled(self.can_run and (afresh or bool(current and unfinished)))
+        self.check_button.setEnabled(self.can_run and current)
+        if self._run is None:
+            say(self.clock, "Paused." * self.is_paused)
+            self._ask_estimate()
+
+    def _ask_estimate(self) -> None:
+        session = self.session
+        try:
+            options = self.settings.options()
+        except InputError as refused:
+            self._estimated = None
+            session.abandon(self._estimate_job)
+            say(self.estimate, dialogs.explain(refused)[0])
+            return
+        if self._estimated == (session.study, options):
+            return
+        self._estimated, project = (session.study, options), session.with_known_scenarios()
+        session.abandon(self._estimate_job)
+        say(self.estimate, "Estimating the time…" if session.study else "")
+        if session.study:
+            self._estimate_job = session.quietly(
+                lambda monitor: timing.estimate(project, options, monitor),
+                lambda found: say(self.estimate, found.words),
+                lambda fault: say(self.estimate, dialogs.explain(fault)[0]),
+            )
+
+    def train(self, then: Callable[[], None] | None = None) -> None:
+        """`then` follows unless the run is stopped."""
+        if options := self._options():
+            self._begin(options, False, then)
+
+    def resume(self) -> None:
+        if self._paused and self.is_paused:
+            self._begin(self._paused[0], self._paused[1] is not None)
+        elif options := self._options():
+            self._begin(replace(options, method="auto", grid=None), True)
+
+    def pause(self) -> None:
+        if self._run:
+            self._run.pausing = True
+            self.session.stop()
+
+    def _options(self) -> Options | None:
+        try:
+            return self.settings.options()
+        except InputError as refused:
+            dialogs.show_fault(self, "Training", refused)
+            return None
+
+    def _begin(self, options: Options, resume: bool, then: Callable[[], None] | None = None) -> None:
+        session = self.session
+        if session.running:
+            return
+        project = session.with_known_scenarios()
+        run = self._run = _Run(options, project.training if resume else None)
+        self._paused, same = None, project.policy if resume else None
+
+        def work(monitor: Monitor) -> tuple[Project, bool]:
+            from hydrodss.operation.learn import train_project
+
+            ready = project.with_scenarios(monitor)
+            sized = replace(options, method=same.training.method, grid=same.values.grid.shape) if same else options
+            run.expected = timing.estimate(ready, sized, monitor).seconds
+            monitor.keeper = lambda so_far: session.checkpointed.emit(monitor, so_far)
+            return train_project(ready, options, monitor, resume), monitor.stopping
+
+        def done(result: tuple[Project, bool]) -> None:
+            trained, stopped = result
+            assert trained.training
+            self._end_run()
+            self._paused = (run.rest(), trained.policy) if run.pausing and not trained.training.converged else None
+            session.attach(scenarios=trained.scenarios, policy=trained.policy)
+            session.said.emit(f"Training ended: {trained.training.stopped}.")
+            if then and not stopped:
+                then()
+
+        def failed(fault: Exception) -> None:
+            self._end_run()
+            if isinstance(fault, Cancelled):
+                self._paused = (run.rest(), same) if run.pausing else None
+                session.said.emit("Training stopped before it had learned anything new.")
+            dialogs.show_fault(self, "Training", fault)
+
+        session.run("Training", work, done, stage=self.name, failed=failed)
+        self._ticks.start()
+
+    def _end_run(self) -> None:
+        self._run = None
+        self._ticks.stop()
+
+    def _hear(self, task: Task) -> None:
+        if self._run and task.stage and task.progress and task.progress.sweep:
+            self._run.sweeps.append(task.progress.sweep)
+
+    def _tick(self) -> None:
+        if run := self._run:
+            earlier = run.before.seconds if run.before else 0
+            say(self.clock, timing.time_left(run.elapsed, earlier, run.sweeps, run.options, run.expected))
+            if self._job is None:
+                self.refresh()
+
+    def check(self) -> None:
+        project = self.session.with_known_scenarios()
+
+        def work(monitor: Monitor) -> Any:
+            from hydrodss.operation.learn import verify_project
+
+            return verify_project(project, monitor)
+
+        def done(verdict: Any) -> None:
+            self._verdict = project.policy, verdict
+
+        self.session.run("Checking the water values", work, done, stage=self.name)
+
+    def choices(self) -> object:
+        return self._run and len(self._run.sweeps), self._verdict[0]
+
+    def reporter(self) -> Reporter | None:
+        project, display, run = self.session.project, self.session.display, self._run
+        if run:
+            sweeps = (*(run.before.sweeps if run.before else ()), *run.sweeps)
+            return (lambda _: _live_report(sweeps, display)) if sweeps else None
+        if project is None or project.policy is None:
+            return None
+        verdict = self._verdict[1] if self._verdict[0] is project.policy else None
+        return lambda _: _report(project, verdict, display)
+
+    def advise(self) -> None:
+        advice = "Training learns what stored water is worth in each month. The settings at the left suit most studies."
+        self.view.show_advice("Not trained yet", advice, ("Train", self.train))
+
+
+def _live_report(sweeps: tuple[Sweep, ...], display: Display) -> Report:
+    from hydrodss.reports.training import sweep_charts
+
+    subtitle = f"Iteration {sweeps[-1].number}. It ends by itself when the values settle."
+    return Report("Training…", subtitle, (Section("Training", sweep_charts(sweeps, display)),))
+
+
+def _report(project: Project, verdict: Any, display: Display) -> Report:
+    from hydrodss.reports.training import sweep_charts, training_table, verdict_table
+
+    policy, stale = project.trained_policy(), project.policy_status != "done"
+    training = policy.training
+    items: list[Item] = [*(sweep_charts(training.sweeps, display) if training.sweeps else ())]
+    items += [training_table(policy, display), *([verdict_table(verdict, display)] if verdict else ())]
+    notices = ["OUT OF DATE: the study has changed since this training. Train again."] * stale
+    notices += ["These values were not trained with the present forecast."] * (not project.policy_knows_forecast)
+    notices += ["The values have not settled. Resume before relying on them."] * (not training.converged)
+    title = "Training converged" if training.converged else "Training did not converge"
+    subtitle = f"{training.finished:%Y-%m-%d %H:%M} · {training.stopped}"
+    return Report(title, subtitle, (Section("Training", tuple(items)),), tuple(notices), stale)

@@ -1,0 +1,65 @@
+"""Exporting, previewing and printing a report. It is built afresh each time, so its out-of-date marks are true."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtGui import QPageLayout
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
+from PySide6.QtWidgets import QWidget
+
+from hydrodss.gui import dialogs
+from hydrodss.gui.session import Session
+from hydrodss.progress import Monitor
+from hydrodss.reports.model import Report
+from hydrodss.reports.output import write_report
+from hydrodss.reports.paper import print_report
+
+Reporter = Callable[[Monitor], Report]
+KINDS = {".xlsx": "Excel workbooks (*.xlsx)", ".pdf": "PDF documents (*.pdf)"}
+
+
+def ask_target(parent: QWidget, session: Session, name: str) -> Path | None:
+    suggested = session.path.with_name(name) if session.path else name
+    return dialogs.ask_save(parent, "Export", KINDS[Path(name).suffix], suggested)
+
+
+def export(parent: QWidget, session: Session, reporter: Reporter, name: str) -> None:
+    if path := ask_target(parent, session, name):
+        session.write("Export", path, lambda monitor: write_report(reporter(monitor), path))
+
+
+def ask_printer(parent: QWidget) -> QPrinter | None:
+    printer = _printer()
+    dialog = QPrintDialog(printer, parent)
+    accepted = dialog.exec()
+    dialog.deleteLater()
+    return printer if accepted else None
+
+
+def send_to_printer(parent: QWidget, session: Session, reporter: Reporter) -> None:
+    if printer := ask_printer(parent):
+        session.run(
+            "Printing",
+            lambda monitor: print_report(reporter(monitor), printer),
+            lambda _: session.said.emit("Sent to the printer."),
+        )
+
+
+def preview(parent: QWidget, session: Session, reporter: Reporter) -> None:
+    def show(report: Report) -> None:
+        printer = _printer()
+        dialog = QPrintPreviewDialog(printer, parent)
+        dialog.setWindowTitle("Print preview")
+        # Qt asks for the pages on this thread. The slot also keeps the printer alive for the dialog.
+        dialog.paintRequested.connect(lambda _: print_report(report, printer))
+        dialog.resize(parent.window().size() * 0.9)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    session.run("Print preview", reporter, show)
+
+
+def _printer() -> QPrinter:
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setPageOrientation(QPageLayout.Orientation.Portrait)
+    return printer

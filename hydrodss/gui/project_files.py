@@ -1,0 +1,203 @@
+"""Opening and saving projects, without ever losing work unasked."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+
+from hydrodss.files.project_file import SUFFIX, ChangedOnDisk, open_project, save_project, stamp_of
+from hydrodss.gui import dialogs
+from hydrodss.gui.session import Session
+from hydrodss.operation.project import Project
+from hydrodss.progress import Monitor
+from hydrodss.study.problems import InputError
+
+SAMPLES = {
+    "peace-columbia": ("Peace and Columbia", "Two large reservoirs, two markets, monthly steps."),
+    "one-reservoir": ("One reservoir", "The smallest study, and the quickest to read."),
+    "nordic": ("Nordic", "An invented system: weekly steps, pumps, regimes."),
+}
+MOST_RECENT = 10
+SAVE, DISCARD, SAVE_AS, OVERWRITE = "Save", "Discard", "Save as…", "Overwrite"
+
+Then = Callable[[], object]
+
+
+def sample_path(name: str) -> Path:
+    return Path(str(resources.files("hydrodss.samples").joinpath(f"{name}.xlsx")))
+
+
+def sample_forecast(project: Project) -> Path | None:
+    """The forecast that comes with the project's sample, if it is one."""
+    is_sample = not project.workbook and project.inputs.name == "peace-columbia.xlsx"
+    return sample_path("peace-columbia-forecast") if is_sample else None
+
+
+@dataclass
+class _OnDisk:
+    """The open project's file as last read or written. Only the thread that saves changes it."""
+
+    path: Path | None = None
+    stamp: str = ""
+
+
+class ProjectFiles(QObject):
+    recent_changed = Signal()
+    opened = Signal()
+
+    def __init__(self, session: Session, settings: QSettings) -> None:
+        super().__init__(session)
+        self._session, self._settings, self._disk = session, settings, _OnDisk()
+        session.started.connect(self._forget_file)
+
+    def _forget_file(self) -> None:
+        self._disk = _OnDisk()
+
+    def recent(self) -> list[Path]:
+        names = str(self._settings.value("recent", "")).splitlines()
+        return [Path(name) for name in names if name]
+
+    def _set_recent(self, path: Path, listed: bool = True) -> None:
+        paths = [path] * listed + [each for each in self.recent() if each != path]
+        self._settings.setValue("recent", "\n".join(map(str, paths[:MOST_RECENT])))
+        self.recent_changed.emit()
+
+    def settle(self, then: Then) -> None:
+        """Go on only once the user has said what becomes of running and unsaved work."""
+        session = self._session
+        if session.running:
+            question = f"{session.running.label} is still running. What it has done so far will be lost."
+            if not dialogs.choose(session.window, "Work in progress", question, ("Abandon it",)):
+                return
+        answer: str | None = DISCARD
+        if session.modified:
+            question = "This project has changes that are not saved."
+            answer = dialogs.choose(session.window, "Unsaved changes", question, (SAVE, DISCARD))
+        if answer == SAVE:
+            self.save(lambda: self.settle(then) if session.modified else then())
+        elif answer:
+            then()
+
+    def new(self) -> None:
+        def blank() -> tuple[Project, _OnDisk]:
+            from hydrodss.study.template import blank_book
+
+            return Project(blank_book()), _OnDisk()
+
+        self._load("New study", blank)
+
+    def ask_and_open(self) -> None:
+        kinds = f"Projects and workbooks (*{SUFFIX} *.xlsx *.xlsm);;{dialogs.PROJECTS};;{dialogs.WORKBOOKS}"
+        if path := dialogs.ask_open(self._session.window, "Open", kinds):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        path = Path(os.path.abspath(path))
+
+        def read() -> tuple[Project, _OnDisk]:
+            if path.suffix.lower() != SUFFIX:
+                return _from_workbook(path).changed(workbook=str(path)), _OnDisk()
+            stamp = stamp_of(path)  # first, so that a change while it is read cannot pass unnoticed
+            return open_project(path), _OnDisk(path, stamp)
+
+        self._load(f"Opening {path.name}", read, path)
+
+    def open_sample(self, name: str) -> None:
+        self._load("Opening the sample", lambda: (_from_workbook(sample_path(name)), _OnDisk()))
+
+    def _load(self, label: str, read: Callable[[], tuple[Project, _OnDisk]], source: Path | None = None) -> None:
+        session = self._session
+
+        def begin() -> None:
+            settled = session.project, session.running
+            session.run(label, lambda _: read(), lambda found: arrive(settled, *found), failed=refused)
+
+        def arrive(settled: object, project: Project, disk: _OnDisk) -> None:
+            def start() -> None:
+                session.start(project, disk.path)
+                self._disk = disk
+                if source:
+                    self._set_recent(source)
+                self.opened.emit()
+
+            # Reading takes time, in which the user may have done more.
+            start() if settled == (session.project, session.running) else self.settle(start)
+
+        def refused(fault: Exception) -> None:
+            if source and isinstance(fault, InputError):
+                self._set_recent(source, listed=False)
+            dialogs.show_fault(session.window, label, fault)
+
+        self.settle(begin)
+
+    def close(self) -> None:
+        self.settle(lambda: self._session.start(None))
+
+    def save(self, then: Then | None = None) -> None:
+        if self._disk.path:
+            self._write(self._disk.path, then)
+        else:
+            self.save_as(then)
+
+    def save_as(self, then: Then | None = None) -> None:
+        session = self._session
+        if session.project:
+            suggested = session.path or Path(session.project.workbook or session.project.inputs.name or "study")
+            if path := dialogs.ask_save(
+                session.window, "Save the project", dialogs.PROJECTS, suggested.with_suffix(SUFFIX)
+            ):
+                self._write(path if path.suffix.lower() == SUFFIX else path.with_name(path.name + SUFFIX), then)
+
+    def _write(self, path: Path, then: Then | None, overwrite: bool = False) -> None:
+        session, project, disk = self._session, self._session.project, self._disk
+        assert project
+
+        def work(_: Monitor) -> None:
+            disk.stamp = save_project(project, path, disk.stamp if path == disk.path and not overwrite else None)
+            disk.path = path
+
+        def done(_: None) -> None:
+            self._set_recent(path)
+            if disk is self._disk:
+                session.mark_saved(project, path)
+                if then:
+                    then()
+
+        def failed(fault: Exception) -> None:
+            def again(overwrite: bool = overwrite) -> None:
+                if disk is self._disk:
+                    self._write(path, then, overwrite)
+
+            if not isinstance(fault, ChangedOnDisk) or disk is not self._disk:
+                dialogs.show_fault(session.window, "Saving", fault, lambda: again())
+                return
+            question = f"{path.name} has been changed or removed since you opened it, perhaps by someone else."
+            answer = dialogs.choose(session.window, "Changed on disk", question, (SAVE_AS, OVERWRITE))
+            if answer == SAVE_AS:
+                self.save_as(then)
+            elif answer:
+                again(overwrite=True)
+
+        session.write("Saving", path, work, done, failed)
+
+    def save_template(self) -> None:
+        def work(_: Monitor) -> None:
+            from hydrodss.files.export import export_workbook
+            from hydrodss.study.template import blank_book
+
+            assert path
+            export_workbook(blank_book(), path)
+
+        if path := dialogs.ask_save(
+            self._session.window, "Save the template", "Excel workbooks (*.xlsx)", "study.xlsx"
+        ):
+            self._session.write("Saving the template", path, work)
+
+
+def _from_workbook(path: Path) -> Project:
+    from hydrodss.files.workbook import read_workbook
+
+    return Project(read_workbook(path))

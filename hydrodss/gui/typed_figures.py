@@ -1,0 +1,68 @@
+"""Start levels and fixes as the user types them, in the units on show, and as the study takes them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from hydrodss.operation.results import Fix
+from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
+from hydrodss.study.book import Book
+from hydrodss.study.plants import Plant
+from hydrodss.study.problems import refusal
+from hydrodss.study.sheets import START
+from hydrodss.study.study import Study
+
+FIXABLE = {"Mean release": FLOW, "End level": LEVEL, "End storage": STORAGE}
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A reservoir's start, as a level where it has levels."""
+
+    plant: str
+    kind: str  # LEVEL or STORAGE
+    figure: float
+    lowest: float
+    highest: float
+
+
+def gauges(study: Study, display: Display) -> list[Gauge]:
+    """Of every storage reservoir, and of any other plant whose start the forecast gives."""
+    given = {change.about for change in study.changes if change.place.sheet.casefold() == START.name.casefold()}
+    found = []
+    for p, plant in enumerate(study.plants):
+        if p in study.reservoirs or f"{plant.name}, Start storage" in given:
+            storages = [plant.start_storage, plant.min_storage, plant.max_storage]
+            levels = plant.levels.level(storages).tolist() if plant.levels else [math.nan]
+            kind, figures = (STORAGE, storages) if any(map(math.isnan, levels)) else (LEVEL, levels)
+            found.append(Gauge(plant.name, kind, *display.convert(figures, kind).tolist()))
+    return found
+
+
+def with_start(forecast: Book | None, day: date, readings: Sequence[Gauge], display: Display) -> Book:
+    """The forecast with its Start sheet replaced, or a forecast of that sheet alone."""
+    forecast = forecast or Book()
+    header = ("Date", "Plant", f"Storage [{display.storage}]", f"Level [{display.level}]")
+    rows = [
+        (day, each.plant, *(each.figure if each.kind == kind else None for kind in (STORAGE, LEVEL)))
+        for each in readings
+    ]
+    return replace(forecast, sheets={**forecast.sheets, forecast.title_of(START.name) or START.name: (header, *rows)})
+
+
+def fixable(plant: Plant) -> list[str]:
+    stores = plant.min_storage < plant.max_storage
+    return [name for name, kind in FIXABLE.items() if kind == FLOW or (stores and (kind == STORAGE or plant.levels))]
+
+
+def fix_of(plant: Plant, day: date, what: str, figure: float, display: Display) -> Fix:
+    """Raises InputError."""
+    kind = FIXABLE[what]
+    inside = figure / float(display.convert(1, kind))
+    if kind == FLOW:
+        return Fix(plant.name, day, release=inside)
+    storage = plant.levels.storage(inside) if kind == LEVEL and plant.levels else inside
+    if math.isnan(storage):
+        raise refusal("Fixed by hand", f"{figure:g} {display.level} lies outside {plant.name}'s table of levels.")
+    return Fix(plant.name, day, end_storage=storage)

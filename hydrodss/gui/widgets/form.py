@@ -1,0 +1,91 @@
+"""The column of settings and buttons beside a panel's results, and the fields that go in it."""
+
+from datetime import date
+
+from PySide6.QtCore import QDate, Qt
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QDateEdit,
+    QDoubleSpinBox,
+    QFormLayout,
+    QLayout,
+    QSizePolicy,
+    QSpinBox,
+    QWidget,
+)
+
+from hydrodss.gui.theme import GAP
+from hydrodss.gui.widgets.basics import label, tip
+
+# A spin box drops a digit that would pass its limit, which turns 6800 into 680 unnoticed. So the limits
+# here are far off, and a figure out of range is refused later, with the reason.
+FAR = 999_999_999
+
+
+class Form(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows = QFormLayout(self)
+        self._rows.setContentsMargins(0, 0, 0, 0)
+        self._rows.setVerticalSpacing(GAP // 2)
+        self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+
+    def heading(self, text: str) -> None:
+        made = label(text, "heading")
+        made.setContentsMargins(0, GAP * bool(self._rows.rowCount()), 0, 0)
+        self._rows.addRow(made)
+
+    def field(self, name: str, widget: QWidget, help: str) -> None:
+        caption = label(name, wrap=False)
+        widget.setAccessibleName(name)
+        widget.setMinimumWidth(110)
+        for each in (caption, widget):
+            each.setToolTip(tip(help))
+        self._rows.addRow(caption, widget)
+
+    def add(self, *parts: QWidget | QLayout) -> None:
+        for part in parts:
+            self._rows.addRow(part)
+
+    def show_row(self, widget: QWidget, shown: bool) -> None:
+        self._rows.setRowVisible(widget, shown)
+
+
+def count_box(value: int = 0, blank: str = "", suffix: str = "") -> QSpinBox:
+    """`blank` is shown for 0."""
+    box = QSpinBox(maximum=2**31 - 1, value=value, specialValueText=blank, suffix=suffix)
+    _prepare(box)
+    return box
+
+
+def figure_box(
+    value: float = 0, decimals: int = 2, suffix: str = "", least: float = 0, step: float = 1
+) -> QDoubleSpinBox:
+    box = QDoubleSpinBox()
+    box.setDecimals(decimals)
+    box.setRange(least, FAR)
+    box.setSingleStep(step)
+    box.setSuffix(suffix)
+    box.setValue(value)
+    _prepare(box)
+    return box
+
+
+def day_box(day: date) -> QDateEdit:
+    box = QDateEdit(calendarPopup=True, displayFormat="yyyy-MM-dd")
+    set_day(box, day)
+    _prepare(box)
+    return box
+
+
+def set_day(box: QDateEdit, day: date) -> None:
+    box.setDate(QDate(day.year, day.month, day.day))
+
+
+def day_in(box: QDateEdit) -> date:
+    return date(box.date().year(), box.date().month(), box.date().day())
+
+
+def _prepare(box: QAbstractSpinBox) -> None:
+    box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)

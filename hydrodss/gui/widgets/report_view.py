@@ -1,0 +1,98 @@
+"""A report on screen: its notices, a tab for each section and, when there is no report, what to do next."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
+
+from hydrodss.gui.theme import GAP
+from hydrodss.gui.widgets.basics import button, column, label, literal, row, say
+from hydrodss.gui.widgets.flow import Flow
+from hydrodss.gui.widgets.page import Page
+from hydrodss.reports.model import Report
+
+Remedy = tuple[str, Callable[[], object]]  # a button's text and what it does
+MOST_NOTICES = 4
+
+
+class ReportView(QWidget):
+    section_changed = Signal()
+
+    def __init__(self, *tools: QWidget) -> None:
+        super().__init__()
+        self.report: Report | None = None
+        self.section = ""
+        self.title, self.subtitle, self.notices = label(role="title"), label(role="quiet"), label(role="notice")
+        self.tabs, self.page = Flow(), Page()
+        heading = row(column(self.title, self.subtitle, gap=0), *tools)
+        heading.setStretch(0, 1)
+        self._shown = QWidget()
+        self._shown.setLayout(column(heading, self.notices, self.tabs, self.page, gap=GAP - 3))
+
+        self.headline, self.advice = label(role="title"), label(role="quiet")
+        self.remedy = button("", lambda: self._remedy(), "The next thing to do.", primary=True)
+        self._remedy: Callable[[], object] = self.setFocus
+        for text in (self.headline, self.advice):
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        empty, words = QWidget(), column(None, self.headline, self.advice, row(None, self.remedy, None), None, gap=GAP)
+        middle = row(None, words, None)
+        middle.setStretch(1, 3)
+        empty.setLayout(middle)
+        self._stack = QStackedLayout(self)
+        self._stack.addWidget(empty)
+        self._stack.addWidget(self._shown)
+
+    def show_advice(self, headline: str, advice: str = "", remedy: Remedy | None = None) -> None:
+        self.report = None
+        self.page.show_items(())
+        self.headline.setText(headline)
+        self.advice.setText(advice)
+        self.remedy.setVisible(remedy is not None)
+        if remedy:
+            self.remedy.setText(remedy[0])
+            self._remedy = remedy[1]
+        self._stack.setCurrentIndex(0)
+
+    def show_waiting(self) -> None:
+        """What is on screen may no longer be what the settings beside it say."""
+        if self.report:
+            self.subtitle.setText("Updating…")
+            self.page.setEnabled(False)
+        else:
+            self.show_advice("Working…")
+
+    def show_report(self, report: Report) -> None:
+        self.report, titles = report, [section.title for section in report.sections]
+        self.title.setText(report.title)
+        self.subtitle.setText(report.subtitle)
+        more = [f"… and {len(report.notices) - MOST_NOTICES} more."] * (len(report.notices) > MOST_NOTICES)
+        say(self.notices, "\n".join([*report.notices[:MOST_NOTICES], *more]))
+        if titles != [tab.accessibleName() for tab in self.tabs.parts]:
+            self.tabs.set_parts([self._tab(title) for title in titles])
+            for earlier, later in zip(self.tabs.parts, [*self.tabs.parts[1:], self.page], strict=True):
+                self.setTabOrder(earlier, later)
+        self.tabs.setVisible(len(titles) > 1)
+        self.page.setEnabled(True)
+        self._stack.setCurrentIndex(1)
+        self.show_section(self.section if self.section in titles else titles[0])
+
+    def tab(self, title: str) -> QPushButton:
+        return next(tab for tab in self.tabs.parts if isinstance(tab, QPushButton) and tab.accessibleName() == title)
+
+    def show_section(self, title: str) -> None:
+        assert self.report
+        moved, self.section = title != self.section, title
+        self.tab(title).setChecked(True)
+        self.page.show_items(self.report.section(title).items, self.report.out_of_date)
+        if moved:
+            self.page.verticalScrollBar().setValue(0)
+            self.section_changed.emit()
+
+    def _tab(self, title: str) -> QPushButton:
+        tab = QPushButton(literal(title))
+        tab.setAccessibleName(title)
+        tab.setProperty("role", "tab")
+        tab.setCheckable(True)
+        tab.setAutoExclusive(True)
+        tab.clicked.connect(lambda: self.show_section(title))
+        return tab

@@ -1,0 +1,118 @@
+"""A run that is stopped, paused, or overtaken by what the user does meanwhile."""
+
+import threading
+
+import pytest
+
+import hydrodss
+from hydrodss import progress
+from hydrodss.files.recovery import abandoned
+from hydrodss.gui import timing
+from hydrodss.policy.policy import Options
+from hydrodss.progress import Monitor, Sweep
+
+
+@pytest.fixture
+def held(user, planned_lake, monkeypatch):
+    """The Training panel with its run waiting after the second iteration, and the event that lets it go on."""
+    go_on, tell = threading.Event(), Monitor.tell
+
+    def tell_and_wait(monitor, news):
+        tell(monitor, news)
+        if news.sweep and news.sweep.number == 2:
+            go_on.wait(120)
+
+    monkeypatch.setattr(Monitor, "tell", tell_and_wait)
+    monkeypatch.setattr(progress, "CHECKPOINT_SECONDS", 0)
+    panel = user.start(planned_lake.changed(policy=None, plans=()), "Training")
+    user.type(panel.settings.grid, "9")
+    user.click(panel.train_button, wait=False)
+    user.until(lambda: "Iteration 2" in panel.view.subtitle.text())
+    yield panel, go_on
+    go_on.set()
+
+
+def test_stop_keeps_what_was_learned_and_resume_finishes(user, held, coloured):
+    panel, go_on = held
+    assert user.status("Training") == "running" and "so far" in panel.clock.text()
+    assert coloured(panel.view.page.cards[0].view.plot) > 100
+    user.click(panel.stop_button, wait=False)
+    go_on.set()
+    user.wait()
+    assert user.session.project.training.stopped == "stopped on request"
+    assert user.status("Training") == "not settled"
+    user.click(panel.resume_button)
+    assert user.session.project.training.converged and user.session.project.training.iterations > 2
+    user.click(panel.check_button)
+    assert user.table(panel, "Training", "Check of the water values")["Value"]
+
+
+def test_pause_and_resume(user, held):
+    panel, go_on = held
+    user.click(panel.pause_button, wait=False)
+    go_on.set()
+    user.wait()
+    assert user.status("Training") == "paused"
+    user.click(panel.resume_button)
+    assert user.status("Training") == "done"
+
+
+def test_an_edit_during_a_run_is_kept_and_puts_the_result_out_of_date(user, held):
+    edited = user.session.project.with_settings({"Discount rate": 3}).inputs
+    user.session.edit("Edit", inputs=edited)
+    held[1].set()
+    user.wait()
+    assert user.session.project.inputs is edited
+    assert user.status("Training") == "out of date" and held[0].view.report.out_of_date
+    user.press("Ctrl+Z")
+    assert user.status("Training") == "done"
+
+
+def test_another_project_never_gets_the_result(user, held):
+    user.answers = ["Abandon it"]
+    user.window.menus.actions["Peace and Columbia"].trigger()
+    user.until(lambda: user.session.project.inputs.name == "peace-columbia.xlsx")
+    held[1].set()
+    user.wait()
+    assert user.session.project.policy is None and user.status("Training") == "not done"
+    assert user.go("Training").train_button.isEnabled()
+
+
+def test_closing_during_a_run_asks_first(user, held):
+    user.answers = [None, "Abandon it"]
+    user.window.close()
+    assert user.window.isVisible() and user.session.running
+    user.window.close()
+    user.until(lambda: not user.window.isVisible())
+    held[1].set()
+    user.wait()
+    assert abandoned(user.folder / "recovery") == []
+
+
+def test_a_run_leaves_checkpoints(user, held):
+    user.until(lambda: list((user.folder / "recovery").glob("*.hydrodss")))
+    (copy,) = (user.folder / "recovery").glob("*.hydrodss")
+    assert hydrodss.load(copy).training.iterations == 1
+
+
+@pytest.mark.parametrize(("grid", "words"), [("fine", "whole number"), ("5 x 5", "each storage reservoir")])
+def test_a_bad_grid_is_explained_before_and_after_the_click(user, planned_lake, grid, words):
+    panel = user.start(planned_lake, "Training")
+    user.type(panel.settings.grid, grid)
+    user.wait()
+    assert words in panel.estimate.text()
+    user.click(panel.train_button)
+    assert words in user.message() and user.session.project is planned_lake
+
+
+@pytest.mark.parametrize(
+    ("options", "expected", "words"),
+    [
+        (Options(), 40, "10 s so far, roughly 30 s left."),
+        (Options(time_limit=15), 40, "10 s so far, at most about 5 s left."),
+        (Options(iterations=60), None, "10 s so far, at most about 10 min left."),
+        (Options(), 5, "10 s so far: longer than estimated."),
+    ],
+)
+def test_time_left(options, expected, words):
+    assert timing.time_left(10, 0, [Sweep(1, 10, 0, None)], options, expected) == words

@@ -1,0 +1,215 @@
+"""The window from end to end, as an engineer works it."""
+
+from datetime import date
+
+import openpyxl
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import Qt
+from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog, QPrintPreviewWidget
+from studies import book, write_xlsx
+
+import hydrodss
+from hydrodss.gui import printing
+from hydrodss.gui.panels.plan_dialogs import FixDialog, StartLevelsDialog, TableDialog
+from hydrodss.gui.widgets.form import set_day
+
+
+def text_of(path):
+    return " ".join(page.extract_text() for page in PdfReader(path).pages)
+
+
+def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch, coloured):
+    user.files = [hydrodss.sample("one-reservoir")]
+    user.click("Open…")
+    assert user.window.panels["Inputs"].isVisible()
+    assert [user.status(stage) for stage in ("Inputs", "Scenarios", "Plan")] == ["done", "not done", "not done"]
+
+    scenarios = user.go("Scenarios")
+    user.click(scenarios.view.remedy)
+    assert user.status("Scenarios") == "done"
+    assert coloured(scenarios.view.page.cards[0].view.plot) > 300
+
+    training = user.go("Training")
+    user.type(training.settings.grid, "9")
+    user.wait()
+    assert "grid of 9" in training.estimate.text()
+    user.click(training.train_button)
+    assert user.session.project.policy.values.grid.shape == (9,)
+    assert user.status("Training") == "done"
+    assert coloured(training.view.page.cards[0].view.plot) > 100
+
+    plan = user.go("Plan")
+    user.click(plan.plan_button)
+    made = user.session.project.last_plan()
+    assert user.table(plan, "Coming month", "Value of the whole")["Value [$]"] == [pytest.approx(made.value)]
+
+    user.files = [tmp_path / "plan.xlsx", tmp_path / "plan.pdf", tmp_path / "lake.hydrodss"]
+    user.click(plan.excel_button)
+    user.click(plan.pdf_button)
+    assert "Short-term desk" in openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
+    printer = QPrinter()
+    printer.setOutputFileName(str(tmp_path / "printed.pdf"))
+    monkeypatch.setattr(printing, "ask_printer", lambda _: printer)
+    user.press("Ctrl+P")
+    for name in ("plan.pdf", "printed.pdf"):
+        assert "Releases and generation" in text_of(tmp_path / name)
+    user.click(plan.preview_button)
+    preview = plan.findChild(QPrintPreviewDialog)
+    user.until(lambda: preview.findChild(QPrintPreviewWidget).pageCount() > 1)
+    preview.reject()
+
+    assert user.window.isWindowModified()
+    user.press("Ctrl+S")
+    assert not user.window.isWindowModified()
+    user.window.close()
+    user.launch()
+    user.click("lake.hydrodss")
+    assert user.window.panels["Plan"].isVisible()
+    assert user.session.project.last_plan().value == made.value
+    assert user.status("Plan") == "done"
+
+
+def test_a_newcomer_reaches_a_plan_by_the_one_button_on_offer(user):
+    user.click("One reservoir")
+    plan = user.go("Plan")
+    user.click(plan.view.remedy)
+    assert plan.isVisible() and plan.view.report.signed
+    assert user.status("Training") == user.status("Plan") == "done"
+
+
+def test_a_month_later(user, planned_lake, tmp_path):
+    plan = user.start(planned_lake, "Plan")
+    study = planned_lake.study
+    next_month = study.steps[1].start
+    user.click(plan.forecast.levels_button)
+    dialog = plan.findChild(StartLevelsDialog)
+    set_day(dialog.day, next_month)
+    reading = round(dialog.boxes[0].value() - 1)
+    user.type(dialog.boxes[0], "99999999")
+    user.qtbot.keyClick(dialog, Qt.Key.Key_Return)
+    user.wait()
+    assert "Forecast, Start!" in user.message()
+    assert dialog.isVisible() and user.session.project.forecast is None
+    user.type(dialog.boxes[0], str(reading))
+    user.qtbot.keyClick(dialog, Qt.Key.Key_Return)
+    user.wait()
+    assert (user.status("Water values"), user.status("Plan")) == ("needs Update", "out of date")
+    assert "OUT OF DATE" in plan.view.notices.text()
+    user.click(plan.forecast.changes_button)
+    changes = plan.findChild(TableDialog)
+    assert "Start storage" in changes.view.item.rows[0][1]
+    changes.reject()
+
+    user.click(plan.update_button)
+    first, second = user.session.project.plans
+    assert second.study.steps[0].start == next_month and len(second.study.steps) == len(study.steps)
+    started = second.tables["plants"].iloc[0]
+    assert reading in (pytest.approx(started["start_level"]), pytest.approx(started["start_storage"]))
+    assert user.status("Water values") == user.status("Plan") == "done"
+
+    user.qtbot.keyClick(plan.plans, Qt.Key.Key_Up)
+    user.wait()
+    assert user.table(plan, "Coming month", "Value of the whole")["Value [$]"] == [pytest.approx(first.value)]
+    user.files = [tmp_path / "old.pdf"]
+    user.click(plan.pdf_button)
+    assert "OUT OF DATE" in text_of(tmp_path / "old.pdf")
+
+    compare = user.go("Compare")
+    user.click(compare.compare_button)
+    assert "Start storage" in user.table(compare, "Why it changed", "The change in value")["Cause"]
+    assert user.status("Compare") == "done"
+    values = user.go("Water values")
+    assert any(trace.name.startswith("Plan of") for trace in values.view.page.items[1].traces)
+
+
+def test_the_forecast_template_is_read_back(user, planned_lake, tmp_path):
+    plan = user.start(planned_lake, "Plan")
+    user.files = [tmp_path / "forecast.xlsx"] * 2
+    user.click(plan.forecast.template_button)
+    user.click(plan.forecast.load_button)
+    assert user.session.study.steps[0].start == planned_lake.study.steps[1].start
+    user.click(plan.forecast.clear_button)
+    assert user.status("Plan") == "done"
+
+
+def test_a_bad_forecast_is_refused_with_its_cell(user, planned_lake, tmp_path):
+    plan = user.start(planned_lake, "Plan")
+    day = planned_lake.study.steps[0].start
+    user.files = [write_xlsx(book(Start=f"Date|Plant|Storage\n{day}|<b>Nowhere|5"), tmp_path / "bad.xlsx")]
+    user.click(plan.forecast.load_button)
+    assert "Start!B2" in user.message()
+    assert user.session.project is planned_lake
+
+
+def test_a_release_fixed_by_hand_in_the_users_units(user, planned_lake):
+    plan = user.start(planned_lake.changed(units=("cfs",)), "Plan")
+    wanted = round(0.8 * user.table(plan, "Coming month", "Releases")["Release [cfs]"][0])
+    user.click(plan.fix_button)
+    dialog = plan.findChild(FixDialog)
+    user.type(dialog.figure, str(wanted))
+    user.qtbot.keyClick(dialog, Qt.Key.Key_Return)
+    user.wait()
+    assert user.table(plan, "Coming month", "Releases")["Release [cfs]"][0] == pytest.approx(wanted)
+    assert user.table(plan, "Coming month", "Fixed by hand")["Cost [$]"][0] > 0
+    user.answers = ["Remove"]
+    user.click(plan.remove_button)
+    assert user.session.project.plans == planned_lake.plans
+
+
+def test_an_optimized_schedule_does_not_become_the_previous_plan(user, planned_lake):
+    plan = user.start(planned_lake, "Plan")
+    user.click(plan.optimize_button)
+    assert "optimized schedule" in plan.view.title.text()
+    assert not user.session.modified
+
+
+def test_a_what_if_is_named_and_goes_out_of_date(user, planned_lake, coloured):
+    futures = user.start(planned_lake, "Futures")
+    user.type(futures.count, "20")
+    user.click(futures.simulate_button)
+    usual = user.table(futures, "Summary", "Over the horizon")["Expected"][0]
+    user.type(futures.factors["Inflow"], "50")
+    user.click(futures.simulate_button)
+    assert "20 futures" in futures.view.subtitle.text() and "inflow × 0.5" in futures.view.subtitle.text()
+    assert user.table(futures, "Summary", "Over the horizon")["Expected"][0] < usual
+    user.click(futures.view.tab("Levels"))
+    assert coloured(futures.view.page.cards[0].view.plot) > 500
+
+    user.session.edit("Edit", inputs=planned_lake.with_settings({"Discount rate": 3}).inputs)
+    user.wait()
+    assert user.status("Futures") == "out of date" and futures.view.report.out_of_date
+    user.press("Ctrl+Z")
+    assert user.status("Futures") == "done" and not futures.view.report.out_of_date
+
+
+def test_water_values_follow_the_choices(user, planned_sample, coloured):
+    values = user.start(planned_sample, "Water values")
+    surface = values.view.page.cards[0]
+    assert coloured(surface.view) > 20_000
+    user.click(surface.solid)
+    before = surface.view.grab().toImage()
+    user.qtbot.keyClick(surface.view, Qt.Key.Key_Left)
+    assert coloured(surface.view) > 5000 and surface.view.grab().toImage() != before
+    user.qtbot.keyClick(values.step, Qt.Key.Key_Down)
+    user.qtbot.keyClick(values.reservoir, Qt.Key.Key_Down)
+    user.window.menus.actions["Mm³"].trigger()
+    user.wait()
+    assert f"{date(2026, 11, 1):%b %Y}" in surface.item.title
+    assert (surface.item.x_label, surface.item.y_label) == ("MCA storage [Mm³]", "GMS storage [Mm³]")
+    user.click(values.view.tab("Trade, generation and release"))
+    assert values.view.page.items[0].title.startswith("Net sales")
+
+
+def test_scenario_settings_go_into_the_study(user):
+    user.click("Peace and Columbia")
+    scenarios = user.go("Scenarios")
+    user.type(scenarios.boxes["Scenario count"], "1")
+    user.click(scenarios.generate_button)
+    assert "Study!" in user.message() and not user.session.modified
+    user.type(scenarios.boxes["Scenario count"], "36")
+    user.click(scenarios.generate_button)
+    assert len(user.session.project.scenarios.names) == user.session.study.settings.scenario_count == 36
+    user.press("Ctrl+Z")
+    assert user.status("Scenarios") == "out of date" and scenarios.view.report is None
+    assert scenarios.boxes["Scenario count"].value() == 30

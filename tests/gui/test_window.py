@@ -1,0 +1,152 @@
+"""Files, faults and the frame around the panels."""
+
+import sys
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QMessageBox
+from studies import lake
+
+import hydrodss
+from hydrodss.files.disk import FileBusy
+from hydrodss.gui import app, dialogs, theme
+from hydrodss.gui.widgets.rail import STAGES
+from hydrodss.study.problems import Place, Problem
+
+
+@pytest.fixture
+def edited(user, tmp_path):
+    """The path of a project that is open, with an unsaved edit."""
+    hydrodss.save(lake(), path := tmp_path / "lake.hydrodss")
+    user.files = [path]
+    user.press("Ctrl+O")
+    user.session.edit("Edit", inputs=lake(Inflows="When|Lake\n|7").inputs)
+    user.wait()
+    return path
+
+
+def test_undoing_back_to_the_saved_project_clears_the_mark(user, edited):
+    assert user.window.isWindowModified() and "lake.hydrodss" in user.window.windowTitle()
+    user.press("Ctrl+Z")
+    assert not user.window.isWindowModified()
+
+
+def test_closing_saves_if_told_to(user, edited):
+    inputs, user.answers = user.session.project.inputs, [None, "Save"]
+    user.window.close()
+    assert user.window.isVisible()
+    user.window.close()
+    user.until(lambda: not user.window.isVisible())
+    assert hydrodss.load(edited).inputs.fingerprint == inputs.fingerprint
+
+
+def test_a_colleagues_save_is_not_overwritten_unasked(user, edited):
+    hydrodss.save(lake(Inflows="When|Lake\n|9"), edited)
+    theirs, user.answers = edited.read_bytes(), [None, "Overwrite"]
+    user.press("Ctrl+S")
+    assert edited.read_bytes() == theirs and user.session.modified
+    user.press("Ctrl+S")
+    assert edited.read_bytes() != theirs and not user.session.modified
+    user.press("Ctrl+S")
+    assert len(user.questions) == 2
+
+
+def test_a_damaged_file_leaves_the_open_project_alone(user, edited, tmp_path):
+    (bad := tmp_path / "bad.hydrodss").write_text("not a project")
+    project, user.files, user.answers = user.session.project, [bad], ["Discard"]
+    user.press("Ctrl+O")
+    assert "damaged" in user.message() and user.session.project is project
+
+
+def test_unsaved_work_is_offered_back_after_a_crash(user, edited):
+    inputs, folder = user.session.project.inputs, user.folder / "recovery"
+    user.window.safekeeping.keep()
+    user.wait()
+    left = {path: path.read_bytes() for path in folder.iterdir() if path.suffix != ".lock"}
+    user.session.start(None)
+    user.wait()
+    assert not list(folder.iterdir())
+    for path, content in left.items():
+        path.write_bytes(content)
+    user.launch()
+    user.answers = ["Recover"]
+    user.window.safekeeping.offer_back()
+    user.wait()
+    assert user.session.project.inputs.fingerprint == inputs.fingerprint
+    assert user.session.modified and user.session.path == edited
+
+
+def test_a_file_open_in_excel_can_be_retried(user, tmp_path):
+    path, locks = tmp_path / "plan.xlsx", [FileBusy([Problem("error", Place("plan.xlsx"), "Close it in Excel.")])]
+
+    def write(_):
+        if locks:
+            raise locks.pop()
+        path.touch()
+
+    user.session.write("Export", path, write)
+    user.wait()
+    (box,) = dialogs.open_messages()
+    assert "Close it in Excel" in box.text() and box.textFormat() == Qt.TextFormat.PlainText
+    user.click(box.button(QMessageBox.StandardButton.Retry))
+    assert path.exists()
+
+
+def test_an_unexpected_error_is_logged_and_the_project_can_be_saved(user, edited, monkeypatch):
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    monkeypatch.setattr(dialogs.log, "handlers", [])
+    handler = app.report_errors(user.window)
+    user.session.run("Dividing", lambda _: 1 / 0, print)
+    user.wait()
+    assert "ZeroDivisionError" in dialogs.open_messages()[0].detailedText()
+    assert "can be saved" in user.message()
+    sys.excepthook(KeyError, KeyError("in a slot"), None)
+    assert "can be saved" in user.message()
+    handler.close()
+    log = (user.folder / app.LOG).read_text()
+    assert "ZeroDivisionError" in log and "in a slot" in log
+    user.press("Ctrl+S")
+    assert not user.session.modified
+
+
+def test_a_dropped_workbook_opens_and_the_next_may_be_its_forecast(user):
+    for name, user.answers in (("peace-columbia", []), ("peace-columbia-forecast", ["This project's forecast"])):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(hydrodss.sample(name))])
+        how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        user.window.dropEvent(QDropEvent(QPointF(9, 9), *how))
+        user.until(lambda: user.session.project and not user.answers)
+        user.wait()
+    assert user.session.project.inputs.name == "peace-columbia.xlsx"
+    assert user.session.project.forecast.name == "peace-columbia-forecast.xlsx"
+
+
+def test_every_panel_of_a_blank_study_says_what_to_do(user):
+    user.press("Ctrl+N")
+    assert user.status("Inputs") == "has errors"
+    for number, stage in list(enumerate(STAGES, 1))[2:]:
+        user.press(f"Ctrl+{number}")
+        view = user.window.panels[stage].view
+        assert view.isVisible() and view.remedy.text() == "Go to Inputs"
+    user.click(view.remedy)
+    assert user.window.panels["Inputs"].isVisible()
+    user.press("Ctrl+W")
+    assert user.window.panels["Start"].isVisible()
+
+
+def test_the_theme_reaches_the_plots_and_is_remembered(user, planned_lake):
+    plot = user.start(planned_lake, "Training").view.page.cards[0].view.plot
+    user.window.menus.actions["Dark"].trigger()
+    assert plot.grab().toImage().pixelColor(1, 1).name() == theme.DARK.base
+    user.window.close()
+    user.launch()
+    assert user.window.theme == "Dark"
+    user.window.menus.actions["Light"].trigger()
+    assert theme.colours() is theme.LIGHT
+
+
+def test_the_manual_opens_offline(user):
+    user.window.menus.actions["The window and its keys"].trigger()
+    text = user.window.manual.pages.toPlainText()
+    assert "Ctrl+T" in text and "##" not in text
