@@ -1,0 +1,116 @@
+"""What agencies call things, in the languages of the main hydro countries. All without accents, in lower case."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+LONGEST = 400  # characters of a header or a comment that are searched
+
+_MONTHS = (
+    "january janvier januar janeiro enero gennaio januari tammikuu",
+    "february fevrier februar fevereiro febrero febbraio februari helmikuu",
+    "march mars marz maerz mrz marco marzo marts maart mrt maaliskuu",
+    "april avril abril aprile huhtikuu",
+    "may mai maio mayo maggio maj mei toukokuu",
+    "june juin juni junho junio giugno kesakuu",
+    "july juillet juli julho julio luglio heinakuu",
+    "august aout agosto augusti augustus elokuu",
+    "september septembre setembro septiembre settembre syyskuu",
+    "october octobre oktober outubro octubre ottobre lokakuu",
+    "november novembre novembro noviembre marraskuu",
+    "december decembre dezember desember dezembro diciembre dicembre joulukuu",
+)
+
+
+def _month_numbers() -> dict[str, int]:
+    meanings: dict[str, set[int]] = {}
+    for number, names in enumerate(_MONTHS, 1):
+        for name in names.split():
+            for spelling in (name, *(() if name.endswith("kuu") else (name[:3], name[:4]))):
+                meanings.setdefault(spelling, set()).add(number)
+    return {spelling: min(numbers) for spelling, numbers in meanings.items() if len(numbers) == 1}
+
+
+MONTH_NUMBERS = _month_numbers()
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+TIME_PARTS = {
+    "year": _set("year yr yyyy yy annee an ano anno jahr ar aar vuosi wy wateryear"),
+    "month": _set("month mon mo mm mois mes mese monat maned manad"),
+    "week": _set("week wk semaine semana woche kw uke vecka"),
+    "day of year": _set("doy yday jday julian"),
+    "day": _set("day dd dy jour dia giorno tag dag"),
+    "hour": _set("hour hours hr hh he hb hourending heure heures hora ora stunde time uhrzeit zeit tid klokkeslett"),
+    "minute": _set("minute minutes mi"),
+    "period": _set("period tp periodo periode"),
+    "interval": _set("interval"),
+}
+# Words that may stand beside a part of the time without making it something else, as "peak" or "count" would.
+TIME_QUALIFIERS = _set(
+    "nu no nr num number of the water hydrological hydrologic calendar delivery trading trade settlement opr operating "
+    "market local utc gmt ending end beginning begin start starting iso name est pst cst mst cet ept ppt"
+)
+DATES = _set("date dates datetime timestamp datum data dato fecha tidspunkt dt mtu instante yyyymmdd yyyymm stamp")
+OTHER_DATES = _set("modified updated update prod created issued issue published retrieved revised max min peak")
+ENDING = _set("he ending ended end hourending fin ende bis to intervalendtime")
+BEGINNING = _set("hb beginning begin start starting debut von from intervalstarttime")
+UTC = _set("utc gmt")
+
+KIND_WORDS = {
+    "flow": _set(
+        "flow flows inflow inflows outflow streamflow discharge runoff q qobs debit debits apport apports vazao vazoes "
+        "caudal portata abfluss durchfluss zufluss vannforing vattenforing tilsig virtaama nbs 00060"
+    ),
+    "load": _set("load demand consumption ail charge consommation demande carga demanda last verbrauch forbruk"),
+    "price": _set("price prices lmp lbmp hoep rrp spp smp prix preco precio prezzo preis pris pld cmo"),
+}
+NOT_MEANS = _set("max maximum maxima maximo min minimum minima minimo peak forecast forecasted 00001 00002")
+OTHER_QUANTITIES = _set(
+    "level stage height elevation depth niveau hauteur cota nivel pegel wasserstand vannstand temperature temp "
+    "precipitation precip rain rainfall snow storage 00065 00010 00045"
+)
+VALUES = _set("value values valeur valor valore wert verdi varde resultat result mean average avg va")
+FLAGS = _set(
+    "flag flags sym symbol symbole cd qualifier qualifiers quality qual qualite qcode qc qa grade status statut "
+    "approval code note notes comment comments remark remarks korrigert kontrollert interpolation count verified"
+)
+POSITIONS = _set("lat latitude lon long longitude x y")
+IDENTITIES = _set(
+    "id station stations site gauge gage param parameter parametre variable statistic node pnode zone area region "
+    "location estacao estacion stasjon ptid name point subsistema grandeur unit units"
+)
+UNITS = _set("unit units unite unidade unidad einheit enhet uom currency")
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text[:LONGEST].casefold().replace("ø", "o"))
+    return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> frozenset[str]:
+    """Of `TradingDate_utc`: trading, date and utc."""
+    return frozenset(re.findall(r"[a-z]+|[0-9]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:LONGEST]))))
+
+
+def month_number(text: str) -> int | None:
+    return MONTH_NUMBERS.get(plain(text).rstrip(".")) if len(text) < 12 else None
+
+
+def time_part(header: str) -> str:
+    """The part of the time that a column of this name holds, or nothing."""
+    if words(header) >= {"hh", "mm"} and not words(header) & {"dd", "yyyy"}:
+        return "hour"
+    own = words(re.sub(r"\(.*\)|\[.*\]", "", header[:LONGEST])) - TIME_QUALIFIERS
+    if own == {"day", "year"} or own == {"julian", "day"}:
+        return "day of year"
+    return next((part for part, names in TIME_PARTS.items() if own and own <= names), "")
+
+
+def names_time(header: str) -> bool:
+    return bool(time_part(header) or words(header) & (DATES | {"time"}) or words(header) >= {"yyyy", "mm"})

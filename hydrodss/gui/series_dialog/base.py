@@ -1,0 +1,174 @@
+"""What both import dialogs do: read off the interface thread, ask what the file leaves open, and preview."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QPlainTextEdit,
+    QWidget,
+)
+
+from hydrodss.files.series.request import Question
+from hydrodss.gui import dialogs
+from hydrodss.gui.jobs import Job, Lane
+from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
+from hydrodss.gui.series_dialog.preview import Preview
+from hydrodss.gui.theme import GAP
+from hydrodss.gui.widgets.basics import button, choice, column, label, offer, row, say
+from hydrodss.gui.widgets.item_view import ItemView
+from hydrodss.operation.project import Project
+from hydrodss.study.book import Book
+from hydrodss.study.problems import InputError
+
+T = TypeVar("T")
+WAIT_MS = 200  # for typing to pause
+
+# The reader's messages name the command's options.
+_FIELDS = {
+    "--as": "For",
+    "--by": "Average over",
+    "--every-year": "'Each month's mean, for every year'",
+    "--least-cover": "Least cover",
+    "--scale": "Scale",
+    "--stamps": "Times mark",
+    "--time-zone": "Time zone",
+    "--unit": "Unit",
+    "--year": "First year",
+}
+
+
+def _in_fields_words(text: str) -> str:
+    return re.sub("--[a-z-]+", lambda option: _FIELDS.get(option[0], option[0]), text)
+
+
+class ImportDialog(QDialog):
+    """Reads again after each change, and can be accepted only with the book that its preview shows."""
+
+    def __init__(self, title: str, project: Project, parent: QWidget | None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.project = project
+        self.result_book: Book | None = None
+        self._book: Book | None = None
+        self._job: Job | None = None
+        self._naming: Job | None = None
+        self._asked: Question | None = None
+        self._pause = QTimer(self, singleShot=True, interval=WAIT_MS)
+        self._pause.timeout.connect(self._read)
+        self.file = FileFields(self, self.changed, "File")
+        self.files = [self.file]
+        self.target = choice()
+        self.target.currentIndexChanged.connect(self.changed)
+        self.form = QFormLayout()
+        self.form.addRow("File", row(self.file.path, self.file.browse))
+        self.status, self.answers = label(role="heading"), choice()
+        self.answer = button("Answer", self._answer, "Read the file again with this answer.")
+        self.again = button("Forget my answers", self._forget, "Read the file as it is, and be asked again.")
+        self.chart, self.table, self.report = ItemView(), ItemView(), QPlainTextEdit(readOnly=True)
+        self.report.setAccessibleName("Coverage report")
+        self.report.setTabChangesFocus(True)
+        self.answers.setAccessibleName("Answer")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.add = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        fields = QWidget()
+        fields.setLayout(column(self.form, self.status, row(self.answers, self.answer), self.again, None, gap=GAP))
+        fields.setFixedWidth(24 * self.fontMetrics().height())
+        views, lower = column(self.chart), row(self.table, self.report)
+        views.addLayout(lower, 1)
+        for layout, part in ((views, 0), (lower, 0), (lower, 1)):
+            layout.setStretch(part, 1)
+        self.setLayout(column(row(fields, views, gap=GAP), buttons, margin=GAP))
+        self.resize(1120, 640)
+        self._show(None, "Choose a file.")
+
+    @abstractmethod
+    def work(self) -> Callable[[], Preview] | None:
+        """What to do off the interface thread, with the fields as they are now. None until a file is chosen."""
+
+    def find_names(self, find: Callable[[], T], found: Callable[[T], None]) -> None:
+        """A fault in the study is not shown here: it is met again when the file is added."""
+        self._naming = Job(Lane.VIEWS, lambda _: find(), lambda names, fault: None if fault else found(names))
+
+    def offer_targets(self, names: list[str]) -> None:
+        """None is chosen for the user, unless there is only one."""
+        with QSignalBlocker(self.target):
+            self.target.clear()
+            self.target.addItems(names)
+            self.target.setCurrentIndex(0 if len(names) == 1 else -1)
+        self.changed()
+
+    def changed(self) -> None:
+        self._stop()
+        self._pause.start()
+
+    def _stop(self) -> None:
+        self._pause.stop()
+        self._book = None
+        self.add.setEnabled(False)
+        if self._job:
+            self._job.abandon()
+
+    def _read(self) -> None:
+        try:
+            work = self.work()
+        except InputError as fault:
+            self._ended(None, fault)
+            return
+        self._show(None, "Reading…" if work else "Choose a file.")
+        if work:
+            self._job = Job(Lane.VIEWS, lambda _: work(), self._ended)
+
+    def _ended(self, preview: Preview | None, fault: Exception | None) -> None:
+        fault = preview.fault if preview else fault
+        if isinstance(fault, Question):
+            self._show(None, f"{fault.place}: {fault.doubt}", fault)
+        elif fault:
+            self._show(preview, dialogs.explain(fault)[0])
+        elif preview:
+            self._show(preview, "Read the warnings before you import." if preview.warnings else "")
+
+    def _show(self, preview: Preview | None, status: str, question: Question | None = None) -> None:
+        self._book, self._asked = preview.book if preview else None, question
+        self.add.setEnabled(self._book is not None)
+        say(self.status, _in_fields_words(status))
+        self.answers.setEditable(question is not None and (not question.choices or question.option == "unit"))
+        offer(self.answers, question.choices if question else [])
+        self.answers.setCurrentIndex(-1)  # so that no answer is given by default
+        for widget in (self.answers, self.answer):
+            widget.setVisible(question is not None)
+        self.again.setVisible(any(fields.answers for fields in self.files))
+        self.chart.show_item(preview.chart if preview else None)
+        self.table.show_item(preview.table if preview else None)
+        warnings = [f"Warning: {each.where}: {each.message}" for each in preview.warnings] if preview else []
+        self.report.setPlainText(_in_fields_words("\n\n".join([*warnings, *(preview.report if preview else [])])))
+        if preview and preview.columns:
+            offer(self.file.column, [FROM_FILE, *preview.columns])
+
+    def _answer(self) -> None:
+        if self._asked and (answer := self.answers.currentText().strip()):
+            asked, self._asked = self._asked, None
+            next(fields for fields in self.files if fields.prefix == asked.request.prefix).answer(asked, answer)
+            self.changed()
+
+    def _forget(self) -> None:
+        for fields in self.files:
+            fields.forget()
+
+    def accept(self) -> None:
+        if self._book is not None:
+            self.result_book = self._book
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self._stop()
+        if self._naming:
+            self._naming.abandon()
+        super().done(result)

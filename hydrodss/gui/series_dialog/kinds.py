@@ -1,0 +1,128 @@
+"""The dialog for a series, and the one for an ensemble."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QSpinBox,
+    QWidget,
+)
+
+from hydrodss.files.series.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
+from hydrodss.files.series.into import add_series, targets
+from hydrodss.files.series.reader import read_series, read_traces
+from hydrodss.files.series.request import KINDS, Kind
+from hydrodss.files.series.units import OFFERED
+from hydrodss.gui.series_dialog.base import ImportDialog
+from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
+from hydrodss.gui.series_dialog.preview import Preview, ensemble_preview, series_preview
+from hydrodss.gui.widgets.basics import choice, offer, row, tip
+from hydrodss.operation.project import Project
+from hydrodss.study.calendar import FIRST_YEAR, LAST_YEAR
+from hydrodss.study.problems import InputError
+
+
+def _saved(path: Path) -> int:
+    return path.stat().st_mtime_ns if path.is_file() else 0
+
+
+class SeriesDialog(ImportDialog):
+    """After it is accepted, `result_book` is the project's inputs with the series added."""
+
+    def __init__(self, project: Project, parent: QWidget | None = None) -> None:
+        super().__init__("Import a series", project, parent)
+        self.kind = choice(["Flow, for Inflow history", "Load", "Prices"])
+        self.every_year = QCheckBox("Each month's mean, for every year")
+        self.every_year.setToolTip(tip("For a past record. Otherwise each figure applies on its own dates only."))
+        self.upstream = FileFields(self, self.changed, "Upstream gauge", "--subtract-")
+        self.upstream.path.setPlaceholderText("None")
+        self.upstream.path.setToolTip(tip("Its flow is subtracted, day by day, to leave the local inflow."))
+        self.files.append(self.upstream)
+        self._upstream_row = row(self.upstream.path, self.upstream.browse)
+        for name, field in (
+            *(("&Kind", self.kind), ("&Column", self.file.column), ("&Unit", self.file.unit)),
+            *(("&Times mark", self.file.stamps), ("Time &zone", self.file.time_zone)),
+            *(("&Scale", self.file.scale), ("&For", self.target), ("", self.every_year)),
+        ):
+            self.form.addRow(name, field)
+        self.form.addRow("Upstream gauge", self._upstream_row)
+        for name, field in (("Its column", self.upstream.column), ("Its unit", self.upstream.unit)):
+            self.form.addRow(name, field)
+        self.form.addRow("Its scale", self.upstream.scale)
+        self._targets: dict[Kind, list[str]] = {}
+        # Choosing a plant need not read a large file again, unless it has been saved since.
+        self._read_series = lru_cache(maxsize=1)(lambda request, upstream, _: read_series(request, upstream))
+        self.find_names(lambda: targets(project.inputs), self._named)
+        self.kind.currentIndexChanged.connect(self._kind_changed)
+        self.every_year.toggled.connect(self.changed)
+        self.upstream.path.textChanged.connect(self._show_fields)
+        self._show_fields()
+
+    def _named(self, names: dict[Kind, list[str]]) -> None:
+        self._targets = names
+        self._offer_targets()
+
+    def _offer_targets(self) -> None:
+        self.offer_targets(self._targets.get(KINDS[self.kind.currentIndex()], []))
+
+    def _kind_changed(self) -> None:
+        offer(self.file.unit, [FROM_FILE, *OFFERED[KINDS[self.kind.currentIndex()]]])
+        self.file.forget()
+        self._offer_targets()
+        self._show_fields()
+
+    def _show_fields(self) -> None:
+        flow = self.kind.currentIndex() == 0
+        self.form.setRowVisible(self.every_year, not flow)
+        self.form.setRowVisible(self._upstream_row, flow)
+        for field in (self.upstream.column, self.upstream.unit, self.upstream.scale):
+            self.form.setRowVisible(field, flow and bool(self.upstream.path.text()))
+
+    def work(self) -> Callable[[], Preview] | None:
+        kind, inputs, name = KINDS[self.kind.currentIndex()], self.project.inputs, self.target.currentText()
+        request, upstream = self.file.request(kind), self.upstream.request(kind) if kind == "flow" else None
+        every_year, read = kind != "flow" and self.every_year.isChecked(), self._read_series
+
+        def preview() -> Preview:
+            series = read(request, upstream, tuple(_saved(each.path) for each in (request, upstream) if each))
+            shown = series_preview(series)
+            try:
+                added = add_series(inputs, series, name, every_year)
+            except InputError as fault:
+                return replace(shown, fault=fault)
+            report = [added.summary, *shown.report]
+            return replace(shown, book=added.book, report=report, warnings=(*shown.warnings, *added.warnings))
+
+        return preview if request else None
+
+
+class EnsembleDialog(ImportDialog):
+    """After it is accepted, `result_book` is the project's forecast, or a new one, with the traces added."""
+
+    def __init__(self, project: Project, parent: QWidget | None = None) -> None:
+        super().__init__("Import an ensemble", project, parent)
+        self.by = choice(["The study's steps", "Months"])
+        self.year = QSpinBox(minimum=FIRST_YEAR - 1, maximum=LAST_YEAR)
+        self.year.setSpecialValueText("As the plan's start needs")
+        self.year.setToolTip(tip("The year to which the first day of every trace is moved."))
+        self.cover = QSpinBox(minimum=1, maximum=100, value=int(LEAST_COVER), suffix=" %")
+        self.cover.setToolTip(tip("A period is left out if the traces cover less of it than this."))
+        for name, field in (
+            *(("&Unit", self.file.unit), ("&Scale", self.file.scale), ("&For", self.target)),
+            *(("&Average over", self.by), ("First &year", self.year), ("&Least cover", self.cover)),
+        ):
+            self.form.addRow(name, field)
+        for signal in (self.by.currentIndexChanged, self.year.valueChanged, self.cover.valueChanged):
+            signal.connect(self.changed)
+        self.find_names(lambda: rivers(project.inputs), self.offer_targets)
+
+    def work(self) -> Callable[[], Preview] | None:
+        request, project = self.file.request("flow"), self.project
+        year = self.year.value() if self.year.value() >= FIRST_YEAR else None
+        placing = Placing(self.target.currentText(), year, self.by.currentIndex() == 1, self.cover.value())
+        if request is None:
+            return None
+        return lambda: ensemble_preview(add_ensemble(project.inputs, project.forecast, read_traces(request), placing))

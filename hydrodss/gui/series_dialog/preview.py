@@ -1,0 +1,49 @@
+"""What the import dialogs show of a series or an ensemble."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodss.files.series.ensemble import Ensemble
+from hydrodss.files.series.series import Series
+from hydrodss.reports.model import GREY, Chart, Field, Table, Trace, digits_for
+from hydrodss.study.book import Book
+from hydrodss.study.calendar import next_month
+from hydrodss.study.problems import InputError, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    book: Book | None  # None if the series was read but cannot be added
+    chart: Chart
+    table: Table
+    report: list[str]
+    warnings: tuple[Problem, ...]
+    columns: tuple[str, ...] = ()
+    fault: InputError | None = None
+
+
+def series_preview(series: Series) -> Preview:
+    months = series.months()
+    means = np.array([np.nan if month.mean is None else month.mean for month in months])
+    edges = [*(month.start for month in months), next_month(months[-1].start)]
+    title = f"Monthly mean {series.kind}"
+    chart = Chart(title, "", f"{series.kind.capitalize()} [{series.unit}]", (Trace("", edges, means, "steps"),))
+    digits = digits_for(float(np.abs(np.nan_to_num(means)).max()))
+    fields = (Field("Month"), Field("Mean", series.unit, digits), Field("Complete days"))
+    table = Table("Months", fields, [(each.label, each.mean, f"{each.covered} of {each.days}") for each in months])
+    return Preview(None, chart, table, [*series.coverage(), *series.notes], series.warnings, series.columns)
+
+
+def ensemble_preview(made: Ensemble) -> Preview:
+    starts, ranges = [step.start for step in made.periods], made.ranges
+    traces = (
+        *(Trace("" if n else "Traces", starts, flows, "thin", GREY) for n, flows in enumerate(made.flows.T)),
+        Trace("Their mean", starts, ranges[:, 1]),
+        Trace("Expected in the study", starts, made.expected, "dashed", 1),
+    )
+    digits = digits_for(float(np.abs(ranges).max()))
+    fields = (Field("From"), *(Field(title, digits=digits) for title in ("Lowest", "Mean", "Highest")))
+    table = Table("Inflow [m3/s]", fields, [(day, *row) for day, row in zip(starts, ranges.tolist(), strict=True)])
+    chart = Chart("The ensemble", "Start of the period", "Inflow [m3/s]", traces)
+    return Preview(made.book, chart, table, list(made.notes), made.warnings)
