@@ -14,6 +14,7 @@ from hydrodss.version import VERSION
 
 CHART_DATA = "Chart data"
 CHART_ROWS = 19
+PAGE_ROWS, PAGE_WIDTH = 42, 95  # rows and characters on an upright page; a wider sheet shrinks to fit
 MOST_IN_FOOTER = 200  # Excel drops a footer of over 255 characters
 
 
@@ -110,29 +111,31 @@ def _stacked(cells: Cells, top: int, items: Sequence[Item], data: ChartData | No
     """Only the title is frozen, since one table's header would mislabel the next."""
     sheet, row = cells.sheet, top
     charts: list[tuple[int, Any]] = []
+    breaks = [0]
     for item in items:
+        start = row
         if isinstance(item, Chart):
-            assert data
-            if drawn := data.chart(item):
+            if data and (drawn := data.chart(item)):
                 charts.append((row, drawn))
                 row += CHART_ROWS
-            continue
-        cells.text(row, 0, item.title, "caption")
-        if isinstance(item, Map):
+        elif isinstance(item, Map):
+            cells.text(row, 0, item.title, "caption")
             row = cells.heat_map(row + 1, item) + 1
-            continue
-        row = cells.table(row + 1, 0, item)
-        cells.paragraph(row, 0, max(len(item.fields), 5), item.note)
-        row += 1 + bool(item.note)
-    if signed:
-        for n, role in enumerate(("Prepared by", "Approved by")):
-            cells.line_to_sign(row + 1 + 2 * n, role)
-        sheet.set_portrait()
-        sheet.fit_to_pages(1, 1 if row < 110 else 0)
+        else:
+            cells.text(row, 0, item.title, "caption")
+            row = cells.table(row + 1, 0, item)
+            cells.paragraph(row, 0, max(len(item.fields), 5), item.note)
+            row += 1 + bool(item.note)
+        if start > top and row - breaks[-1] > PAGE_ROWS * max(1, cells.width / PAGE_WIDTH, 1.4 * bool(charts)):
+            breaks.append(start)
+    for n, role in enumerate(("Prepared by", "Approved by") if signed else ()):
+        cells.line_to_sign(row + 1 + 2 * n, role)
     cells.finish()
     for at, chart in charts:
         sheet.insert_chart(at, 0, chart)
-    if charts:
-        sheet.set_portrait()
-        sheet.set_h_pagebreaks([at for at, _ in charts[3::3]])
     sheet.freeze_panes(1, 0)
+    sheet.set_portrait()
+    if signed and row < 2 * PAGE_ROWS:
+        sheet.fit_to_pages(1, 1)
+    else:
+        sheet.set_h_pagebreaks(breaks[1:])

@@ -23,6 +23,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 }
 NARROWEST, WIDEST = 10, 60  # characters
 LINE = 15  # points
+ROUNDING = 1e-9  # a solver's noise, which would show as -0
 
 
 class Formats:
@@ -46,6 +47,10 @@ class Cells:
         self._widths: dict[int, int] = {}
         self._wrapped: list[tuple[int, int, int, str, float]] = []  # row, first column, columns, text, type size
 
+    @property
+    def width(self) -> int:
+        return sum(self._widths.values())
+
     def _widen(self, column: int, characters: int) -> None:
         self._widths[column] = max(self._widths.get(column, NARROWEST), min(characters + 3, WIDEST))
 
@@ -63,7 +68,7 @@ class Cells:
 
     def header(self, row: int, column: int, text: str, align: str = "right") -> None:
         self.text(row, column, text, "header", align)
-        self._widen(column, max(len(text) // 3, *map(len, text.split() or [""])) + 1)
+        self._widen(column, len(text) if len(text) < 15 else max(len(text) // 3, *map(len, text.split())) + 1)
         self._wrapped.append((row, column, 1, text, 1.25))
 
     def value(self, row: int, column: int, value: Value, field: Field, look: str = "", align: str = "") -> None:
@@ -75,7 +80,9 @@ class Cells:
             self._widen(column, len(value))
         elif isinstance(value, int | float) and math.isfinite(value):
             digits = field.decimals(value)
-            self.sheet.write_number(row, column, value, self._formats.of(look, f"#,##{0:.{digits}f}"))
+            self.sheet.write_number(
+                row, column, value if abs(value) > ROUNDING else 0, self._formats.of(look, f"#,##{0:.{digits}f}")
+            )
             self._widen(column, len(f"{value:,.{digits}f}"))
         elif look == "total":
             self.sheet.write_blank(row, column, None, self._formats.of(look))

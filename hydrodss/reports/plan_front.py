@@ -26,6 +26,7 @@ from hydrodss.reports.display import (
 from hydrodss.reports.model import Section, Table
 from hydrodss.reports.plan_charts import SUPPLY, USE
 from hydrodss.reports.plan_periods import coming_period, days_text, links_over
+from hydrodss.reports.plan_tables import imbalance_note
 
 PREVIOUS = "previous"
 
@@ -83,7 +84,7 @@ def front_section(plan: Plan, previous: Plan | None, display: Display) -> Sectio
             display,
             "Waterways and pumps",
             "Part",
-            *both(lambda *period: links_over(*period, FLOW).to_frame("flow")),
+            *both(lambda each, first, last: links_over(each, first, last, FLOW).to_frame("flow")),
             ("Mean flow", FLOW, "flow"),
         ),
     ]
@@ -105,7 +106,8 @@ def _system(plans: list[Plan], start: date, end: date, display: Display) -> Tabl
     rows = pd.DataFrame([system_over(plan, start, end) for plan in plans])
     parts = [(label, GWH, rows[f"{name}_gwh"]) for name, label in (SUPPLY | USE).items()]
     columns = [("Plan", TEXT, ["This plan", "Previous"][: len(plans)]), *parts, ("Cash", MONEY, rows["cash"])]
-    return display.table("Energy and cash", columns, optional=[label for label, *_ in parts[1:]])
+    optional = [label for label, *_ in parts[1:]]
+    return display.table("Energy and cash", columns, optional, note=imbalance_note(rows))
 
 
 def _beside(

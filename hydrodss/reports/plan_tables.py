@@ -47,12 +47,15 @@ def rows_of(plan: Plan, table: str, end: date | None = None) -> pd.DataFrame:
     return rows if end is None else rows.loc[[day < end for day in rows["start"]]]
 
 
+def imbalance_note(rows: pd.DataFrame) -> str:
+    return "Imbalance is load not served, less surplus." * bool(rows["imbalance_gwh"].abs().max() > 1e-7)
+
+
 def energy_table(title: str, key: Column, rows: pd.DataFrame, display: Display) -> Table:
     supply, use = (rows[[f"{name}_gwh" for name in names]].sum(axis=1) for names in (SUPPLY, USE))
     parts = [(label, GWH, rows[f"{name}_gwh"]) for name, label in (SUPPLY | USE).items()]
     columns = [key, *parts, ("Supply less use", GWH, (supply - use).round(6))]
-    note = "Sales are net of purchases."
-    note += " Imbalance is load not served, less surplus." * bool(rows["imbalance_gwh"].abs().max() > 1e-7)
+    note = f"Sales are net of purchases. {imbalance_note(rows)}".strip()
     return display.table(title, columns, optional=[label for label, *_ in parts[1:]], note=note)
 
 

@@ -144,7 +144,7 @@ def _history(review: ScenarioReview, members: list[int], display: Display) -> li
     x = [step.start + (step.end - step.start) / 2 for step in run_of_steps(first, 12, Period.MONTH)]
     median = percentiles(flows.T, np.full(len(flows), 1 / len(flows)))[2]
     return [
-        Trace("History, lowest to highest", x, flows.min(axis=0), "band", GREY, flows.max(axis=0)),
+        Trace("History by month, lowest to highest", x, flows.min(axis=0), "band", GREY, flows.max(axis=0)),
         Trace("History, median", x, median, "dashed", 1),
     ]
 

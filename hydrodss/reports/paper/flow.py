@@ -79,7 +79,10 @@ class Flow:
         for n in range(0, len(charts), abreast):
             row = charts[n : n + abreast]
             height = max(chart_height(chart, self.fonts, width, plot) for chart in row)
-            self.place(height, *(partial(draw_chart, chart=chart, width=width, plot=plot) for chart in row))
+            # A slightly lower chart is better than a gap at the foot of the page.
+            squeeze = height - self.room + 0.01 if 0 < height - self.room < plot / 5 else 0.0
+            drawings = (partial(draw_chart, chart=chart, width=width, plot=plot - squeeze) for chart in row)
+            self.place(height - squeeze, *drawings)
 
     def _tables(self, tables: Sequence[Table]) -> None:
         waiting = [(table, natural_width(table, self.fonts) <= self.half) for table in tables]
@@ -91,7 +94,7 @@ class Flow:
             elif narrow and len(table.rows) > 2 * SHORT:
                 self._rows(fitted(table, self.fonts, self.half)[0], lanes=2)
             else:
-                for grid in fitted(table, self.fonts, self.width):
+                for grid in fitted(table, self.fonts, self.half if narrow and len(table.fields) < 4 else self.width):
                     self._rows(grid, lanes=1)
 
     def _rows(self, grid: Grid, lanes: int) -> None:

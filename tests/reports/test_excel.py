@@ -1,0 +1,94 @@
+from datetime import date, datetime
+from io import BytesIO
+from zipfile import ZipFile
+
+import numpy as np
+import openpyxl
+import pytest
+
+import hydrodss
+from hydrodss.operation.review import review_scenarios
+from hydrodss.operation.water_values import read_values
+from hydrodss.progress import Monitor
+from hydrodss.reports.comparison import comparison_report
+from hydrodss.reports.display import Display
+from hydrodss.reports.excel import workbook_bytes
+from hydrodss.reports.futures import futures_report
+from hydrodss.reports.model import Chart, Field, Report, Section, Table, Trace
+from hydrodss.reports.paper import pdf_bytes
+from hydrodss.reports.plan import plan_report
+from hydrodss.reports.scenarios import scenarios_report
+from hydrodss.reports.values import values_report
+
+
+def opened(report):
+    return openpyxl.load_workbook(BytesIO(workbook_bytes(report)))
+
+
+@pytest.fixture(scope="module")
+def workbook(planned_sample):
+    return opened(plan_report(planned_sample.last_plan(), planned_sample.changed(units=("Mm3", "cfs"))))
+
+
+def test_the_schedule_has_numbers_with_units_formats_and_frozen_headers(workbook, planned_sample):
+    sheet, plants = workbook["Schedule"], planned_sample.last_plan().tables["plants"]
+    top = sheet[sheet.freeze_panes].row - 1
+    first = {header.value: cell for header, cell in zip(sheet[top], sheet[top + 1], strict=True)}
+    assert (first["Step"].value, first["Plant"].value) == (datetime(2026, 10, 1), "GMS")
+    assert first["Turbine flow [cfs]"].value == pytest.approx(plants["turbine"][0] * 35.3146667)
+    assert first["End storage [Mm³]"].value == pytest.approx(plants["end_storage"][0] * 0.0864)
+    assert first["End level [m]"].number_format == "#,##0.00"
+    assert sheet.max_row == top + len(plants)
+    assert sheet.print_title_rows == f"${top}:${top}"
+    assert sheet.column_dimensions["A"].width > len("2026-10-01")
+
+
+def test_the_desk_has_one_sheet_under_one_header_row(workbook):
+    sheet = workbook["Short-term desk"]
+    headers = {cell.value for cell in sheet[sheet[sheet.freeze_panes].row - 1]}
+    assert {"Target storage [Mm³]", "Release cost [$/MWh]", "Intercept [$]", "GMS [$/Mm³]"} <= headers
+
+
+def test_charts_are_excels_own_and_read_the_plans_figures(workbook, planned_sample):
+    chart = workbook["Levels"]._charts[0]
+    title, cells = chart.series[-1].yVal.numRef.f.split("!")
+    drawn = [cell.value for (cell,) in workbook[title.strip("'")][cells.replace("$", "")]]
+    levels = planned_sample.last_plan().tables["plants"].query("plant == 'GMS'")["end_level"]
+    assert drawn[1:] == pytest.approx(list(levels))
+    assert len(workbook["Energy"]._charts) == 4
+
+
+def test_out_of_date_is_on_every_sheet_and_printed_page(planned_lake):
+    edited = planned_lake.with_settings({"Seed": 99})
+    for sheet in opened(plan_report(edited.last_plan(), edited)):
+        assert sheet["A1"].value.startswith("OUT OF DATE")
+        assert "OUT OF DATE" in sheet.oddHeader.right.text
+
+
+def test_text_stays_text():
+    names = ["=1+1", "<b>x</b>", "<r>x</r>", "http://x", "007"]
+    table = Table("=A1", (Field("=B2"), Field("When")), [(name, date(2026, 1, 2)) for name in names], "=SUM(1)")
+    chart = Chart("=Lake!A1", "x", "y", (Trace("=1+1", [0.0, 1.0], np.array([1.0, np.nan])),))
+    sections = (Section("a/b: [c]?", (table,)), Section("A B   C", (chart,)), Section("History", (table, table)))
+    data = workbook_bytes(Report("=2", "", sections, footer="9 R&D " + "&" * 300 + " · converged"))
+    workbook = openpyxl.load_workbook(BytesIO(data))
+    cells = [cell for sheet in workbook for row in sheet.iter_rows() for cell in row if cell.value is not None]
+    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+    assert set(names) <= {str(cell.value).strip() for cell in cells}
+    assert len(workbook.sheetnames) == 4
+    with ZipFile(BytesIO(data)) as parts:
+        assert "&amp;&amp; · converged&amp;R" in parts.read("xl/worksheets/sheet1.xml").decode()
+        assert "<c:f>Lake!" not in parts.read("xl/charts/chart1.xml").decode()
+
+
+def test_every_kind_of_report_is_written_both_ways(planned_sample, qapp):
+    project, display = hydrodss.plan(planned_sample), Display()
+    reports = {
+        "Moments": scenarios_report(review_scenarios(project), display),
+        "Curves": values_report(read_values(project, None), display, Monitor(), listed=False),
+        "Each future": futures_report(hydrodss.simulate(project, count=5), project.training, display),
+        "Why it changed": comparison_report(hydrodss.compare(project), display),
+    }
+    for sheet, report in reports.items():
+        assert opened(report)[sheet]["A1"].value.startswith(report.title)
+        assert pdf_bytes(report).startswith(b"%PDF")

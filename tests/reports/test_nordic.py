@@ -1,0 +1,31 @@
+from hydrodss.samples.make_nordic import nordic
+
+import hydrodss
+from hydrodss.reports.model import Table
+from hydrodss.reports.plan import plan_report
+
+
+def test_the_workbook_is_what_its_generator_makes():
+    def figures(book):
+        rows = [
+            [cell for cell in row if cell is not None] for title in sorted(book.sheets) for row in book.sheets[title]
+        ]
+        return [row for row in rows if row]
+
+    assert figures(hydrodss.load(hydrodss.sample("nordic")).inputs) == figures(nordic())
+
+
+def test_it_runs_without_warnings_and_every_part_is_in_the_printed_plan():
+    project = hydrodss.load(hydrodss.sample("nordic"))
+    assert hydrodss.check(project) == []
+    project = hydrodss.plan(hydrodss.train(project, iterations=1))
+    assert (project.training.method, len(project.policy.regimes)) == ("sddp", 3)
+    printed = [section for section in plan_report(project.last_plan(), project).sections if section.printed]
+    tables = [item for section in printed for item in section.items if isinstance(item, Table)]
+    words = {cell for table in tables for row in table.rows for cell in row}
+    words |= {field.header for table in tables for field in table.fields}
+    assert {
+        *("Min spill", "Max spill", "Max drawdown", "Max rise"),
+        *("Waterway: Isvatn tunnel", "Waterway: Waterworks", "Pump: Blåvatn pump", "Waterways and pumps [Mm³]"),
+        *("Pumping [GWh]", "Line losses [GWh]", "Shortage: Kyst, 8% at 140", "Value [EUR/Mm³]"),
+    } <= words
