@@ -20,6 +20,7 @@ from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import plants_of
 
 MOST_SCENARIOS = 50  # drawn one by one; more would hide one another
+MOST_RECORDS = 3_000  # drawn one by one; more would be slow to draw, and no clearer
 MOST_DAYS = 3 * 366  # of listed scenarios
 
 
@@ -46,6 +47,16 @@ def _runs(start: date, daily: Floats) -> tuple[list[date], Floats]:
     same = (daily[1:] == daily[:-1]) | (np.isnan(daily[1:]) & np.isnan(daily[:-1]))
     firsts = np.flatnonzero(np.concatenate([[True], ~same]))
     return (np.datetime64(start) + np.append(firsts, len(daily))).tolist(), daily[firsts]
+
+
+def _monthly_extremes(days: Sequence[date], figures: Floats) -> list[Trace]:
+    """Extremes and not means, so that one mistyped record still stands out."""
+    firsts = np.flatnonzero(np.diff([day.month for day in days], prepend=0))
+    months = [days[n] for n in firsts.tolist()]
+    return [
+        Trace("Each month's highest", months, np.fmax.reduceat(figures, firsts), "thin", 0),
+        Trace("Lowest", months, np.fmin.reduceat(figures, firsts), "thin", 1),
+    ]
 
 
 class _Plots:
@@ -143,7 +154,10 @@ class _Plots:
     def history(self) -> Iterator[Chart]:
         if history := self.study.history:
             for p in history.plants:
-                traces = self.steps("Recorded", history.flows[:, p], FLOW, 0, history.start)
+                edges, figures = _runs(history.start, self.display.convert(history.flows[:, p], FLOW))
+                traces = [Trace("Recorded", edges, figures, "steps")]
+                if len(figures) > MOST_RECORDS:
+                    traces = _monthly_extremes(edges[:-1], figures)
                 yield self.chart(self.study.plants[p].name, "Local inflow", FLOW, traces)
 
     def load(self) -> Iterator[Chart]:

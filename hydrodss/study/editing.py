@@ -154,8 +154,9 @@ def add_plant(view: SheetView) -> Entered:
     taken = {fold(name) for name in view.names("plant")}
     name = next(name for n in count(len(taken) + 1) if fold(name := f"Plant {n}") not in taken)
     view = SheetView(add_sheet(view), view.title)
-    column = view.position("Plant") or 0
-    return enter(view, [[name]], Block(range(view.end, view.end + 1), range(column, column + 1)), Region())
+    row, column = view.next_row, view.position("Plant") or 0
+    view = SheetView(insert_rows(view, row, 1), view.title)
+    return enter(view, [[name]], Block(range(row, row + 1), range(column, column + 1)), Region())
 
 
 def renamed_plant(view: SheetView, row: int, column: int, typed: str) -> tuple[str, str] | None:

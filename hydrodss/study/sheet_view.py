@@ -82,6 +82,11 @@ class SheetView:
         """The row after the last that holds anything."""
         return next((row + 1 for row in range(len(self.grid) - 1, self.first - 1, -1) if self.filled(row)), self.first)
 
+    @property
+    def next_row(self) -> int:
+        """Where a new row belongs: above any totals and footnotes."""
+        return self._layout.end if self._layout else self.first
+
     def filled(self, row: int) -> bool:
         return row < len(self.grid) and not all(map(is_blank, self.grid[row]))
 
@@ -197,7 +202,16 @@ class SheetView:
             return ""
         about = self.setting(row) or meaning.column
         name = about.name if about is not meaning.column else meaning.name
-        return f"{name}: {about.help if self.in_forecast else explained(about)}"
+        return f"{name}: {about.help if self.in_forecast else explained(about)}{self._unstated_unit(row, column)}"
+
+    def _unstated_unit(self, row: int, column: int) -> str:
+        """A header with no unit is read in the program's own, which may not be the one that the user has in mind."""
+        if self._layout is None or column not in self.headed or row in self.offered_settings:
+            return ""
+        setting = self.setting(row)
+        stated = split_unit(self.value(row, "Setting"))[1] if setting else self._layout.headings[column].unit
+        quantity = (setting or self.headed[column].column).quantity
+        return f" In {quantity.value}." if quantity and quantity.value and not stated else ""
 
     def choices(self, row: int, column: int) -> list[str]:
         held = self.column(row, column)

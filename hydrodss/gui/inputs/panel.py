@@ -39,7 +39,7 @@ class InputsPanel(QWidget):
         self._nothing = label(NO_PROJECT, "quiet")
         self._nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._body = self._make_body()
-        layout = column(self._make_tools(), self._make_banner(), self._nothing, self._body, self.problems, margin=GAP)
+        layout = column(self._make_tools(), self._make_banner(), self._nothing, self._body, self.problems)
         layout.setStretch(2, 1)
         layout.setStretch(3, 1)
         self.setLayout(layout)
@@ -112,6 +112,7 @@ class InputsPanel(QWidget):
         self.remark.hide()
         self._sheet.setLayout(column(self.about, self.table, self.remark, self.cell_help))
         body = QSplitter(childrenCollapsible=False, handleWidth=GAP)
+        body.setObjectName("parts")  # under which the window remembers its sizes
         for part, stretch in ((self.sheet_list, 0), (self._sheet, 3), (self.pictures, 2)):
             body.addWidget(part)
             body.setStretchFactor(body.count() - 1, stretch)
@@ -210,6 +211,7 @@ class InputsPanel(QWidget):
 
     def _open(self, place: Place) -> None:
         if place != self.place:
+            self.table.finish_typing()
             self.place = place
             self.pictures.show_for(place)
         self._refresh()
@@ -251,7 +253,7 @@ class InputsPanel(QWidget):
         if index.isValid():
             cell = Place(view.title, index.row(), index.column())
             self.cell_help.setText(f"{cell}    {self.table.cells.explanation(index)}")
-            if follow and self.table.hasFocus():
+            if follow:
                 self.pictures.follow(view.subjects(index.row(), index.column()))
 
     def _focus_sheet(self) -> None:

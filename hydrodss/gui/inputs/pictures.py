@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
@@ -52,7 +52,7 @@ class Pictures(QStackedWidget):
         session.checked.connect(self._refresh)
 
     def show_for(self, place: Place) -> None:
-        self._place, self._subjects = place, ()
+        self._place, self._subjects, self._charts = place, (), []
         self._refresh()
 
     def follow(self, subjects: Sequence[str]) -> None:
@@ -111,8 +111,11 @@ class Pictures(QStackedWidget):
         if not charts:
             self._say("Nothing to plot yet. Type in the table, or paste rows from Excel.")
             return
-        self._charts = charts
+        first, self._charts = not self._charts, charts
         offer(self.choice, [chart.title for chart in charts])
+        if first:
+            with QSignalBlocker(self.choice):
+                self.choice.setCurrentIndex(chart_about(charts, self._subjects) or 0)
         self.choice.setVisible(len(charts) > 1)
         self.setCurrentWidget(self._plots)
         self._draw()

@@ -145,7 +145,7 @@ class SheetModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             named = self.names_out_of_sight and self.view.first <= section
             name = self.text(section, min(self.view.headed, default=0))[:LONGEST_NAME] if named else ""
-            return f"{section + 1}  {name}".strip() if role == Role.DisplayRole else None
+            return f"{section + 1} · {name}".removesuffix(" · ") if role == Role.DisplayRole else None
         if role == Role.DisplayRole:
             # As in Excel's tables, the headers move up beside the letters once they have scrolled away.
             name = self.text(self.view.top, section) if self.headers_out_of_sight else ""

@@ -37,7 +37,6 @@ class SheetTable(QTableView):
         self.setEditTriggers(trigger.DoubleClicked | trigger.EditKeyPressed | trigger.AnyKeyPressed)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         # To paint itself, a header asks of every row whether it is selected; this one is told that none is.
         self.horizontalHeader().setSelectionModel(QItemSelectionModel(self.cells, self))
         self.verticalScrollBar().valueChanged.connect(self._scrolled)
@@ -88,7 +87,8 @@ class SheetTable(QTableView):
         heading, plain = QFontMetrics(bold), self.fontMetrics()
         for column in range(self.cells.columnCount()):
             texts = {self.cells.text(row, column) for row in range(view.first, view.first + MEASURED_ROWS)}
-            header = max(map(heading.horizontalAdvance, self.cells.text(view.top, column).split("\n")))
+            name, _, unit = self.cells.text(view.top, column).partition("\n")
+            header = max(heading.horizontalAdvance(name), plain.horizontalAdvance(f"AA  {unit}"))
             widest = WIDEST if view.meaning(column) else WIDEST_NOTE
             width = min(max(NARROWEST, header + 18, *(plain.horizontalAdvance(text) + 26 for text in texts)), widest)
             if width > self._measured.get(column, 0):
@@ -191,6 +191,11 @@ class SheetTable(QTableView):
 
     def remove_columns(self) -> None:
         self._editor.remove_columns(self.view, self._blocks())
+
+    def finish_typing(self) -> None:
+        if field := self.indexWidget(self.currentIndex()):
+            self.commitData(field)
+            self.closeEditor(field, Hint.NoHint)
 
     def drop_down(self) -> None:
         self.edit(self.currentIndex())
