@@ -19,6 +19,16 @@ RETRIES: tuple[dict[str, str | float], ...] = (
 
 
 def solve_with_highs(batch: Batch) -> Answers:
+    # HiGHS's own worker threads gain nothing on LPs this small, and can deadlock when their owner ends. Its
+    # scheduler belongs to the calling thread, where other code may have used it, and may again, with more threads.
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        return _solve_cases(batch)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _solve_cases(batch: Batch) -> Answers:
     lp, answers = batch.lp, Answers.blank(batch)
     data, solver = lp.data.copy(), load(lp.with_rows(batch.cuts) if batch.cuts else lp)
     updates = [_updater(solver, lp, variants.index) for variants in batch.variants]
@@ -43,16 +53,13 @@ def load(lp: LinearProgram) -> highspy.Highs:
     solver = highspy.Highs()
     for option, value in (
         ("output_flag", False),
+        ("threads", 1),
         ("presolve", "off"),
         ("primal_feasibility_tolerance", TOLERANCE),
         ("dual_feasibility_tolerance", TOLERANCE),
         ("small_matrix_value", 1e-12),
     ):
         solver.setOptionValue(option, value)
-    # HiGHS's own worker threads gain nothing on LPs this small, and can deadlock when their owner ends.
-    # Its scheduler is per thread, and refuses to run if other code there has set it up differently.
-    highspy.Highs.resetGlobalScheduler(True)
-    solver.setOptionValue("threads", 1)
     entries, cost, lower, upper = lp.parts
     model = highspy.HighsLp()
     model.num_col_, model.num_row_, model.col_cost_ = lp.width, lp.height, cost

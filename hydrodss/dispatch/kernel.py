@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hydrodss.arrays import Ints
+from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.lp import Answers, Batch, LinearProgram, Rows
 from hydrodss.dispatch.simplex import Cuts, Work, solve_cases
 
@@ -33,30 +33,14 @@ def solve_with_kernel(batch: Batch) -> Answers:
 def try_kernel(batch: Batch) -> Answers:
     """The objective is NaN for a case that could not be verified."""
     lp, cuts, moved = _with_slots(batch)
-    height, size = lp.height, lp.width + lp.height
+    height = lp.height
     entries, cost, lower, upper = lp.parts
     costs, lowers, _ = lp.offsets
     # The slacks get columns and costs of their own, so that the kernel treats all variables alike.
     data = np.concatenate([entries, np.full(height, -1.0), cost, np.zeros(height), lower, upper])
     index = moved[np.concatenate([np.zeros(0, np.int64), *(variants.index for variants in batch.variants)])]
     index += height * (index >= costs) + height * (index >= lowers)
-    cost, lower, upper = data[costs + height :].reshape(3, size)
-    work = Work(
-        starts=np.concatenate([lp.column_starts, costs + 1 + np.arange(height)]).astype(np.uint32),
-        rows=np.concatenate([lp.rows, np.arange(height)]).astype(np.uint32),
-        entries=data[: costs + height],
-        cost=cost,
-        lower=lower,
-        upper=upper,
-        x=np.zeros(size),
-        reduced=np.zeros(size),
-        side=np.zeros(size, np.int64),
-        basis=np.zeros(height, np.uint32),
-        inverse=np.zeros((height, height)),
-        by_row=np.zeros(height),
-        column=np.zeros(height),
-        pivot_row=np.zeros(size),
-    )
+    work = _work(lp, data)
     spans = np.cumsum([0, *(len(variants.index) for variants in batch.variants)])
     sources = np.cumsum([0, *(variants.values.size for variants in batch.variants)])
     values = np.concatenate([np.zeros(0), *(variants.values.ravel() for variants in batch.variants)])
@@ -64,6 +48,37 @@ def try_kernel(batch: Batch) -> Answers:
     table = np.empty((len(batch.cases), 1 + 2 * len(batch.watched)))
     solve_cases(work, cuts, data, index, values, sets, np.ascontiguousarray(batch.cases), batch.watched, table)
     return Answers(table[:, 0], *np.hsplit(table[:, 1:], 2))
+
+
+def _work(lp: LinearProgram, data: Floats) -> Work:
+    height, size, count = lp.height, lp.width + lp.height, len(lp.rows)
+    dense, spans = np.zeros((height, lp.width)), np.zeros((height, 2), np.uint32)
+    dense[lp.rows, lp.columns] = data[:count]
+    # Entries are sorted by column, so the last one written for a row stands.
+    spans[lp.rows[::-1], 0], spans[lp.rows, 1] = lp.columns[::-1], lp.columns + 1
+    cost, lower, upper = data[count + height :].reshape(3, size)
+    return Work(
+        starts=np.concatenate([lp.column_starts, count + 1 + np.arange(height)]).astype(np.uint32),
+        rows=np.concatenate([lp.rows, np.arange(height)]).astype(np.uint32),
+        columns=lp.columns,
+        entries=data[: count + height],
+        dense=dense,
+        spans=spans,
+        cost=cost,
+        lower=lower,
+        upper=upper,
+        x=np.zeros(size),
+        reduced=np.zeros(size),
+        way=np.zeros(size),
+        basic=np.zeros(size, np.int64),
+        basis=np.zeros(height, np.uint32),
+        inverse=np.zeros((height, height)),
+        residual=np.zeros(height),
+        column=np.zeros(height),
+        row=np.zeros(height),
+        pivot_row=np.zeros(size),
+        candidates=np.zeros(size, np.uint32),
+    )
 
 
 def _with_slots(batch: Batch) -> tuple[LinearProgram, Cuts, Ints]:

@@ -3,6 +3,8 @@
 The LP is `A x - s = 0` with bounds on x and s. The dual simplex first restores feasibility, using the previous
 case's reduced costs: any that have the right signs will do. The primal simplex then works with the true costs.
 Every answer is verified against the LP's own numbers; one that fails is left as NaN, for HiGHS.
+
+It is one file because Numba's cache notices changes only in the file of the function that it holds.
 """
 
 from typing import NamedTuple
@@ -12,31 +14,40 @@ from numba import njit
 
 from hydrodss.arrays import Floats, Ints
 
-FEASIBLE = 1e-9
+FEASIBLE, VERIFIED = 1e-9, 1e-8
 SMALLEST_PIVOT = 1e-9
-VERIFIED = 1e-8
-PIVOTS_PER_FACTORING = 200
+NOISE = 1e-14
+PIVOTS_PER_FACTORING = 300
 
-# Reordered sums let the loops vectorise. Infinities and NaN keep their meaning.
-compiled = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz"}, error_model="numpy")
-inlined = njit(inline="always")
+# Reordered sums let the loops vectorise; infinities and NaN keep their meaning. Nothing here allocates, and
+# counting references to the arrays would cost more than the arithmetic.
+OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
+compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
 
 class Work(NamedTuple):
-    starts: Ints  # A by columns, with the slacks' columns after its own
+    """The slacks s count as variables after x, each with a column of -1 and a cost of 0."""
+
+    starts: Ints  # the matrix by columns
     rows: Ints
+    columns: Ints
     entries: Floats
+    dense: Floats  # A by rows, with the span of each row that is not zero
+    spans: Ints
     cost: Floats
     lower: Floats
     upper: Floats
     x: Floats
     reduced: Floats
-    side: Ints  # 1 at the lower bound, -1 at the upper, 0 in the basis
+    way: Floats  # in which a nonbasic variable can move: 1, -1, or 0 if it is fixed or basic
+    basic: Ints  # each variable's place in the basis, or -1
     basis: Ints
-    inverse: Floats
-    by_row: Floats  # scratch
-    column: Floats
+    inverse: Floats  # by columns
+    residual: Floats  # s - A x
+    column: Floats  # scratch
+    row: Floats
     pivot_row: Floats
+    candidates: Ints
 
 
 class Cuts(NamedTuple):
@@ -49,292 +60,340 @@ class Cuts(NamedTuple):
     excess: Floats  # scratch
 
 
-@inlined
-def dot_column(w: Work, j: int, vector: Floats) -> float:
-    total = 0.0
-    for k in range(w.starts[j], w.starts[j + 1]):
-        total += w.entries[k] * vector[w.rows[k]]
-    return total
-
-
-@inlined
-def solve_column(w: Work, j: int) -> None:
-    """The entering column in terms of the basis."""
-    for i in range(len(w.basis)):
-        w.column[i] = dot_column(w, j, w.inverse[i])
-
-
-@inlined
-def exchange(w: Work, i: int, entering: int) -> None:
-    inverse, scale = w.inverse, 1 / w.column[i]
-    for c in range(len(w.basis)):
-        w.by_row[c] = inverse[i, c] * scale
-    for r in range(len(w.basis)):
-        factor = w.column[r]
-        if factor != 0:
-            for c in range(len(w.basis)):
-                inverse[r, c] -= factor * w.by_row[c]
-    for c in range(len(w.basis)):
-        inverse[i, c] = w.by_row[c]
-    w.basis[i], w.side[entering] = entering, 0
+@compiled
+def add(target: Floats, factor: float, source: Floats) -> None:
+    for n in range(len(target)):
+        target[n] += factor * source[n]
 
 
 @compiled
-def factor(w: Work) -> None:
-    """Invert the basis afresh, from the slacks' basis. A column that has become dependent drops out."""
-    height = len(w.basis)
-    width = len(w.x) - height
-    w.inverse[:] = 0
+def dot(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for n in range(len(one)):
+        total += one[n] * other[n]
+    return total
+
+
+@compiled
+def solve_column(w: Work, j: int) -> None:
+    """A variable's column in terms of the basis."""
+    w.column.fill(0)
+    for k in range(w.starts[j], w.starts[j + 1]):
+        add(w.column, w.entries[k], w.inverse[w.rows[k]])
+
+
+@compiled
+def combine_rows(w: Work) -> None:
+    """The matrix's rows, weighted by `row`, into `pivot_row`."""
+    w.pivot_row.fill(0)
+    for i, weight in enumerate(w.row):
+        if abs(weight) > NOISE:
+            first, last = w.spans[i, 0], w.spans[i, 1]
+            add(w.pivot_row[first:last], weight, w.dense[i, first:last])
+            w.pivot_row[w.dense.shape[1] + i] = -weight
+
+
+@compiled
+def exchange(w: Work, at: int, entering: int) -> None:
+    pivot = w.column[at]
+    w.column[at] -= 1
+    for c in range(len(w.basis)):
+        if abs(w.inverse[c, at]) > NOISE:
+            add(w.inverse[c], -w.inverse[c, at] / pivot, w.column)
+    w.basic[w.basis[at]] = -1
+    w.basis[at], w.basic[entering], w.way[entering], w.reduced[entering] = entering, at, 0, 0
+
+
+@compiled
+def rest(w: Work, j: int, low: bool) -> None:
+    """Put a nonbasic variable on a bound: the lower or the upper one as asked, if that is finite."""
+    if np.isinf(w.lower[j] if low else w.upper[j]):
+        low, w.reduced[j] = not low, 0
+    value = w.lower[j] if low else w.upper[j]
+    value = 0.0 if np.isinf(value) else value
+    if value != w.x[j]:
+        for k in range(w.starts[j], w.starts[j + 1]):
+            w.residual[w.rows[k]] -= w.entries[k] * (value - w.x[j])
+    w.x[j], w.way[j] = value, 0 if w.lower[j] == w.upper[j] else 1 if low else -1
+
+
+@compiled
+def measure_residual(w: Work) -> float:
+    worst = 0.0
+    for i in range(len(w.basis)):
+        first, last = w.spans[i, 0], w.spans[i, 1]
+        w.residual[i] = w.x[w.dense.shape[1] + i] - dot(w.dense[i, first:last], w.x[first:last])
+        worst = max(worst, abs(w.residual[i]))
+    return worst
+
+
+@compiled
+def factor(w: Work, cold: bool) -> bool:
+    """Invert the basis afresh, from that of the slacks. From cold, only free variables join it, as all must."""
+    height, width = w.dense.shape
+    for j in range(len(w.x)):
+        w.candidates[j] = np.isinf(w.lower[j]) and np.isinf(w.upper[j]) and j < width if cold else w.basic[j] >= 0
+        w.basic[j] = -1
+        if cold:  # slightly uneven costs keep the dual simplex from stalling on ties
+            w.x[j], w.reduced[j] = 0, w.cost[j] + 1e-7 * (1 + j * 0.618034 % 1)
+    w.inverse.fill(0)
     for i in range(height):
-        w.inverse[i, i], w.basis[i] = -1, width + i
+        w.inverse[i, i], w.basis[i], w.basic[width + i] = -1, width + i, i
     for j in range(width):
-        if w.side[j] == 0:
+        if w.candidates[j]:
             solve_column(w, j)
             best, size = -1, 1e-7
             for i in range(height):
-                if w.side[w.basis[i]] != 0 and abs(w.column[i]) > size:
+                if not w.candidates[w.basis[i]] and abs(w.column[i]) > size:
                     best, size = i, abs(w.column[i])
-            if best < 0:
-                w.side[j] = 1
-            else:
+            if best >= 0:
                 exchange(w, best, j)
-    for j in w.basis:
-        w.side[j], w.reduced[j] = 0, 0
-
-
-@inlined
-def place(w: Work) -> None:
-    """Put each nonbasic variable on the bound that its reduced cost asks for, and solve for the basis."""
-    w.by_row[:] = 0
+            elif np.isinf(w.lower[j]) and np.isinf(w.upper[j]):
+                return False
     for j in range(len(w.x)):
-        if w.side[j] != 0:
-            if w.reduced[j] * w.side[j] < -FEASIBLE:
-                w.side[j] = -w.side[j]
-            value = w.lower[j] if w.side[j] > 0 else w.upper[j]
-            if np.isinf(value):
-                w.side[j], w.reduced[j] = -w.side[j], 0
-                value = w.lower[j] if w.side[j] > 0 else w.upper[j]
-            w.x[j] = value = 0.0 if np.isinf(value) else value
-            if value != 0:
-                for k in range(w.starts[j], w.starts[j + 1]):
-                    w.by_row[w.rows[k]] -= w.entries[k] * value
-    for i in range(len(w.basis)):
-        total = 0.0
-        for c in range(len(w.basis)):
-            total += w.inverse[i, c] * w.by_row[c]
-        w.x[w.basis[i]] = total
-
-
-@inlined
-def move(w: Work, entering: int, step: float) -> None:
-    w.x[entering] += step
-    for i in range(len(w.basis)):
-        w.x[w.basis[i]] -= step * w.column[i]
-
-
-@inlined
-def can_move(w: Work, j: int, direction: float) -> bool:
-    return w.x[j] < w.upper[j] if direction > 0 else w.x[j] > w.lower[j]
-
-
-@inlined
-def dual_simplex(w: Work, limit: int) -> int:
-    """The number of pivots, or -1 on failure."""
-    for pivots in range(limit):
-        row, steepest, excess = -1, 0.0, 0.0
-        for i in range(len(w.basis)):
-            j = w.basis[i]
-            over = w.x[j] - min(max(w.x[j], w.lower[j]), w.upper[j])
-            if abs(over) > FEASIBLE:
-                norm = 0.0
-                for c in range(len(w.basis)):
-                    norm += w.inverse[i, c] ** 2
-                if over * over > steepest * norm:
-                    row, steepest, excess = i, over * over / norm, over
-        if row < 0:
-            return pivots
-        # Harris's ratio test: of the near ties, take the largest pivot.
-        sign, reach, inverse_row = np.sign(excess), np.inf, w.inverse[row]
-        for j in range(len(w.x)):
-            w.pivot_row[j] = a = sign * dot_column(w, j, inverse_row) if w.side[j] != 0 else 0.0
-            if abs(a) > SMALLEST_PIVOT and can_move(w, j, a):
-                room = max(w.reduced[j] if a > 0 else -w.reduced[j], 0.0) + FEASIBLE
-                if room < reach * abs(a):
-                    reach = room / abs(a)
-        entering, size = -1, SMALLEST_PIVOT
-        for j in range(len(w.x)):
-            a = w.pivot_row[j]
-            if abs(a) > size and w.reduced[j] * a <= reach * a * a and can_move(w, j, a):
-                entering, size = j, abs(a)
-        if entering < 0:
-            return -1
-        leaving, ratio = w.basis[row], max(w.reduced[entering] / w.pivot_row[entering], 0.0)
-        for j in range(len(w.x)):
-            w.reduced[j] -= ratio * w.pivot_row[j]
-        solve_column(w, entering)
-        move(w, entering, excess / w.column[row])
-        w.x[leaving] = w.upper[leaving] if sign > 0 else w.lower[leaving]
-        w.side[leaving], w.reduced[leaving], w.reduced[entering] = -int(sign), -sign * ratio, 0
-        exchange(w, row, entering)
-    return -1
-
-
-@inlined
-def primal_simplex(w: Work, limit: int) -> int:
-    """The number of pivots, or -1 on failure. Ends with the true reduced costs, none of the wrong sign."""
-    for pivots in range(limit):
-        w.by_row[:] = 0
-        for i in range(len(w.basis)):
-            cost = w.cost[w.basis[i]]
-            if cost != 0:
-                for c in range(len(w.basis)):
-                    w.by_row[c] += cost * w.inverse[i, c]
-        entering, gain = -1, FEASIBLE
-        for j in range(len(w.x)):
-            w.reduced[j] = d = w.cost[j] - dot_column(w, j, w.by_row)
-            if abs(d) > gain and w.side[j] != 0 and can_move(w, j, -d):
-                entering, gain = j, abs(d)
-        if entering < 0:
-            return pivots
-        sign = -np.sign(w.reduced[entering])
-        solve_column(w, entering)
-        reach = own = w.upper[entering] - w.x[entering] if sign > 0 else w.x[entering] - w.lower[entering]
-        for i in range(len(w.basis)):
-            j, a = w.basis[i], sign * w.column[i]
-            w.by_row[i] = max(w.x[j] - w.lower[j] if a > 0 else w.upper[j] - w.x[j], 0.0)
-            if abs(a) > SMALLEST_PIVOT:
-                reach = min(reach, (w.by_row[i] + FEASIBLE) / abs(a))
-        if np.isinf(reach):
-            return -1
-        if own <= reach:
-            move(w, entering, sign * own)
-            w.x[entering], w.side[entering] = w.upper[entering] if sign > 0 else w.lower[entering], -int(sign)
-            continue
-        row, size = -1, SMALLEST_PIVOT
-        for i in range(len(w.basis)):
-            if abs(w.column[i]) > size and w.by_row[i] <= reach * abs(w.column[i]):
-                row, size = i, abs(w.column[i])
-        if row < 0:
-            return -1
-        leaving, falls = w.basis[row], sign * w.column[row] > 0
-        bound = w.lower[leaving] if falls else w.upper[leaving]
-        move(w, entering, (w.x[leaving] - bound) / w.column[row])
-        w.x[leaving], w.side[leaving] = bound, 1 if falls else -1
-        exchange(w, row, entering)
-    return -1
-
-
-@inlined
-def verified_objective(w: Work) -> float:
-    """NaN unless x meets every row and bound, and the basis prices to zero. Neither check trusts the inverse."""
-    w.by_row[:] = 0
-    objective, worst = 0.0, 0.0
-    for j in range(len(w.x)):
-        if w.x[j] != 0:
-            objective += w.cost[j] * w.x[j]
-            for k in range(w.starts[j], w.starts[j + 1]):
-                w.by_row[w.rows[k]] += w.entries[k] * w.x[j]
-    for i in range(len(w.basis)):
-        j = w.basis[i]
-        worst = max(worst, abs(w.by_row[i]), abs(w.reduced[j]), w.lower[j] - w.x[j], w.x[j] - w.upper[j])
-        w.reduced[j] = 0
-    return objective if worst <= VERIFIED else np.nan
-
-
-@inlined
-def swap_in_worst_cut(w: Work, cuts: Cuts) -> bool:
-    """Put the most violated cut in the loosest slot. False if none is violated."""
-    for c in range(len(cuts.upper)):
-        cuts.excess[c] = -cuts.upper[c]
-    for k, j in enumerate(cuts.columns):
-        for c in range(len(cuts.upper)):
-            cuts.excess[c] += cuts.coefficients[k, c] * w.x[j]
-    worst, excess = -1, 2 * FEASIBLE
-    for c in range(len(cuts.upper)):
-        if cuts.excess[c] > excess:
-            worst, excess = c, cuts.excess[c]
-    if worst < 0:
-        return False
-    # There are more slots than columns in a cut, so some slot's slack is always in the basis.
-    height, at, loosest = len(w.basis), 0, -np.inf
-    for i, j in enumerate(w.basis):
-        if j >= len(w.x) - cuts.slots and w.upper[j] - w.x[j] > loosest:
-            at, loosest = i, w.upper[j] - w.x[j]
-    from_end = len(w.x) - w.basis[at]
-    w.upper[w.basis[at]], w.inverse[at] = cuts.upper[worst], 0
-    w.inverse[at, height - from_end] = -1
-    for k, j in enumerate(cuts.columns):
-        w.entries[w.starts[j + 1] - from_end] = cuts.coefficients[k, worst]
-        for i in range(height):
-            if w.basis[i] == j:
-                for c in range(height):
-                    w.inverse[at, c] += cuts.coefficients[k, worst] * w.inverse[i, c]
+        if w.basic[j] >= 0:
+            w.way[j], w.reduced[j] = 0, 0
+        elif cold or w.way[j] == 0:
+            rest(w, j, w.reduced[j] >= 0)
+    measure_residual(w)
     return True
 
 
 @compiled
-def optimise(w: Work, cuts: Cuts) -> tuple[float, int]:
-    """The objective, NaN if in doubt, and the number of pivots."""
-    limit, pivots = 100 + 20 * len(w.basis), 0
-    for _ in range(limit):
-        place(w)
-        dual = dual_simplex(w, limit)
-        primal = primal_simplex(w, limit + len(w.x)) if dual >= 0 else -1
-        if primal < 0:
-            break
-        pivots += dual + primal
-        if not swap_in_worst_cut(w, cuts):
-            return verified_objective(w), pivots
-    return np.nan, pivots
+def move(w: Work, step: float) -> None:
+    for i, j in enumerate(w.basis):
+        w.x[j] -= step * w.column[i]
 
 
 @compiled
-def start_cold(w: Work) -> None:
-    width = len(w.x) - len(w.basis)
+def pivot(w: Work, at: int, entering: int, falls: bool, sign: float) -> None:
+    """Exchange two variables. `column` is the entering one's, and `pivot_row` is `sign` times the leaving one's."""
+    leaving = w.basis[at]
+    bound = w.lower[leaving] if falls else w.upper[leaving]
+    step = (w.x[leaving] - bound) / w.column[at]
+    move(w, step)
+    w.x[entering] += step
+    w.x[leaving] = bound
+    add(w.reduced, -w.reduced[entering] / (sign * w.column[at]), w.pivot_row)
+    exchange(w, at, entering)
+    w.way[leaving] = 0 if w.lower[leaving] == w.upper[leaving] else 1 if falls else -1
+
+
+@compiled
+def take_row(w: Work, at: int, sign: float) -> None:
+    for c in range(len(w.basis)):
+        w.row[c] = sign * w.inverse[c, at]
+    combine_rows(w)
+
+
+@compiled
+def dual_simplex(w: Work, limit: int) -> int:
+    """The number of pivots, or -1 on failure."""
+    w.column.fill(0)
+    for i, gap in enumerate(w.residual):
+        if abs(gap) > 100 * NOISE:
+            add(w.column, gap, w.inverse[i])
+    move(w, -1.0)
+    for pivots in range(limit):
+        at, steepest, sign = -1, 0.0, 0.0
+        for i, j in enumerate(w.basis):
+            over = w.x[j] - min(max(w.x[j], w.lower[j]), w.upper[j])
+            if abs(over) > FEASIBLE:
+                norm = 0.0
+                for c in range(len(w.basis)):
+                    norm += w.inverse[c, i] ** 2
+                if over * over > steepest * norm:
+                    at, steepest, sign = i, over * over / norm, np.sign(over)
+        if at < 0:
+            return pivots
+        # Harris's ratio test: of the near ties, take the largest pivot.
+        take_row(w, at, sign)
+        count, reach = 0, np.inf
+        for j in range(len(w.x)):
+            size = w.pivot_row[j] * w.way[j]
+            if (size > SMALLEST_PIVOT) & (w.reduced[j] * w.way[j] <= reach * size):
+                reach = min(reach, (max(w.reduced[j] * w.way[j], 0.0) + FEASIBLE) / size)
+                w.candidates[count] = j
+                count += 1
+        entering, largest = -1, 0.0
+        for j in w.candidates[:count]:
+            size = abs(w.pivot_row[j])
+            if size > largest and w.reduced[j] * w.way[j] <= reach * size:
+                entering, largest = j, size
+        if entering < 0:
+            return -1
+        w.reduced[entering] = w.way[entering] * max(w.reduced[entering] * w.way[entering], 0.0)
+        solve_column(w, entering)
+        pivot(w, at, entering, sign < 0, sign)
+    return -1
+
+
+@compiled
+def price(w: Work) -> bool:
+    """The true reduced costs. Whether the basis prices to zero, which does not take the inverse on trust."""
+    for i, j in enumerate(w.basis):
+        w.column[i] = w.cost[j]
+    for c in range(len(w.basis)):
+        w.row[c] = dot(w.column, w.inverse[c])
+    combine_rows(w)
     for j in range(len(w.x)):
-        # Slightly uneven costs keep the dual simplex from stalling on ties.
-        w.side[j], w.reduced[j] = j < width, abs(w.cost[j]) + 1e-6 * (1 + j * 0.618034 % 1)
-    factor(w)
+        w.reduced[j] = w.cost[j] - w.pivot_row[j]
+    worst = 0.0
+    for j in w.basis:
+        worst, w.reduced[j] = max(worst, abs(w.reduced[j])), 0
+    return worst <= VERIFIED
 
 
 @compiled
+def primal_simplex(w: Work, limit: int) -> int:
+    """The number of steps, or -1 on failure. It ends only on freshly priced reduced costs with no wrong sign."""
+    fresh, trusted = True, price(w)
+    for steps in range(limit):
+        entering, gain = -1, FEASIBLE
+        for j in range(len(w.x)):
+            if -w.reduced[j] * w.way[j] > gain:
+                entering, gain = j, abs(w.reduced[j])
+        if entering < 0:
+            if fresh:
+                return steps if trusted else -1
+            fresh, trusted = True, price(w)
+            continue
+        sign = w.way[entering]
+        solve_column(w, entering)
+        reach = own = w.upper[entering] - w.lower[entering]
+        for i, j in enumerate(w.basis):
+            size = abs(w.column[i])
+            w.row[i] = max(w.x[j] - w.lower[j] if sign * w.column[i] > 0 else w.upper[j] - w.x[j], 0.0)
+            if (size > SMALLEST_PIVOT) & (w.row[i] + FEASIBLE < reach * size):
+                reach = (w.row[i] + FEASIBLE) / size
+        at, largest = -1, SMALLEST_PIVOT
+        for i in range(len(w.basis)):
+            if (abs(w.column[i]) > largest) & (w.row[i] <= reach * abs(w.column[i])):
+                at, largest = i, abs(w.column[i])
+        if np.isinf(reach) or (at < 0 and own > reach):
+            return -1
+        if own <= reach:
+            move(w, sign * own)
+            w.x[entering], w.way[entering] = w.upper[entering] if sign > 0 else w.lower[entering], -sign
+        else:
+            take_row(w, at, 1.0)
+            pivot(w, at, entering, sign * w.column[at] > 0, 1.0)
+            fresh = False
+    return -1
+
+
+@compiled
+def set_entry(w: Work, k: int, value: float) -> None:
+    row, j = w.rows[k], w.columns[k]
+    w.residual[row] -= (value - w.entries[k]) * w.x[j]
+    w.entries[k] = w.dense[row, j] = value
+
+
+@compiled
+def swap_in_worst_cut(w: Work, cuts: Cuts) -> bool:
+    """Put the most violated cut in the loosest slot. False if none is violated."""
+    cuts.excess.fill(0)
+    for k, j in enumerate(cuts.columns):
+        add(cuts.excess, w.x[j], cuts.coefficients[k])
+    worst, excess = -1, 2 * FEASIBLE
+    for c in range(len(cuts.upper)):
+        if cuts.excess[c] - cuts.upper[c] > excess:
+            worst, excess = c, cuts.excess[c] - cuts.upper[c]
+    if worst < 0:
+        return False
+    # There are more slots than columns in a cut, so some slot's slack is always in the basis.
+    slack, loosest = 0, -np.inf
+    for j in range(len(w.x) - cuts.slots, len(w.x)):
+        if w.basic[j] >= 0 and w.upper[j] - w.x[j] > loosest:
+            slack, loosest = j, w.upper[j] - w.x[j]
+    w.upper[slack] = cuts.upper[worst]
+    for k, j in enumerate(cuts.columns):
+        entry = w.starts[j + 1] - (len(w.x) - slack)
+        if w.basic[j] >= 0:
+            for c in range(len(w.basis)):
+                w.inverse[c, w.basic[slack]] += (cuts.coefficients[k, worst] - w.entries[entry]) * w.inverse[
+                    c, w.basic[j]
+                ]
+        set_entry(w, entry, cuts.coefficients[k, worst])
+    return True
+
+
+@compiled
+def optimise(w: Work, cuts: Cuts, priced: bool) -> int:
+    """The number of pivots, or -1 if the answer is in doubt. `priced`: the reduced costs are still the true ones."""
+    limit, total = 100 + 20 * len(w.basis), 0
+    for _ in range(limit):
+        pivots = dual_simplex(w, limit)
+        w.residual.fill(0)
+        if pivots < 0:
+            break
+        total, priced = total + pivots, priced and pivots == 0
+        if swap_in_worst_cut(w, cuts):
+            continue
+        steps = 0 if priced else primal_simplex(w, limit + len(w.x))
+        if steps < 0:
+            break
+        total, priced = total + steps, True
+        if steps == 0 or not swap_in_worst_cut(w, cuts):
+            worst = measure_residual(w)
+            for j in w.basis:
+                worst = max(worst, w.lower[j] - w.x[j], w.x[j] - w.upper[j])
+            return total if worst <= VERIFIED else -1
+    return -1
+
+
+@compiled
+def change(w: Work, data: Floats, index: Ints, values: Floats, warm: bool) -> tuple[bool, int]:
+    """Take other numbers. Whether the reduced costs still hold, and how many pivots that took."""
+    costs, size = len(w.entries), len(w.x)
+    priced, pivots, waiting = True, 0, -1
+    for n, k in enumerate(index):
+        if data[k] != values[n]:
+            priced &= k >= costs + size
+            if k < costs:
+                set_entry(w, k, values[n])
+                waiting = w.columns[k] if warm and w.basic[w.columns[k]] >= 0 else -1
+            data[k] = values[n]
+        # A basic column that has changed replaces its old self.
+        if waiting >= 0 and (n + 1 == len(index) or index[n + 1] >= w.starts[waiting + 1]):
+            solve_column(w, waiting)
+            steady = abs(w.column[w.basic[waiting]]) > 1e-3
+            if steady:
+                exchange(w, w.basic[waiting], waiting)
+            pivots, waiting = pivots + (1 if steady else PIVOTS_PER_FACTORING), -1
+    for k in index:
+        if warm and k >= costs + size:
+            j = k - costs - (size if k < costs + 2 * size else 2 * size)
+            if w.basic[j] < 0:
+                rest(w, j, w.way[j] > 0 if w.way[j] else w.reduced[j] >= 0)
+                priced &= np.isfinite(w.lower[j] - w.upper[j])
+    return priced, pivots
+
+
+@njit(cache=True, nogil=True, **OPTIONS)
 def solve_cases(
-    w: Work,
-    cuts: Cuts,
-    data: Floats,
-    index: Ints,
-    values: Floats,
-    sets: Ints,
-    cases: Ints,
-    watched: Ints,
-    answers: Floats,
+    w: Work, cuts: Cuts, data: Floats, index: Ints, values: Floats, sets: Ints, cases: Ints, watched: Ints, out: Floats
 ) -> None:
     """`w`'s entries, costs and bounds are views of `data`.
 
-    A row of `sets` gives a set's span in `index` and its start in `values`.
-    A row of `answers` takes a case's objective, then the watched values, then their reduced costs.
+    A row of `sets` gives a set of variants' span in `index`, and its start in `values`.
+    A row of `out` takes a case's objective, then the watched values, then their reduced costs.
     """
-    pivots, cold = 0, True
+    pivots, warm = 0, False
     for n in range(len(cases)):
+        priced = warm
         for s in range(len(sets)):
             if n == 0 or cases[n, s] != cases[n - 1, s]:
-                first, count = sets[s, 0], sets[s, 1] - sets[s, 0]
-                source = sets[s, 2] + cases[n, s] * count
-                for k in range(count):
-                    if index[first + k] < len(w.entries) and data[index[first + k]] != values[source + k]:
-                        pivots = PIVOTS_PER_FACTORING
-                    data[index[first + k]] = values[source + k]
+                source = sets[s, 2] + cases[n, s] * (sets[s, 1] - sets[s, 0])
+                holds, used = change(w, data, index[sets[s, 0] : sets[s, 1]], values[source:], warm)
+                priced, pivots = priced and holds, pivots + used
         for attempt in range(3):
-            if cold or attempt == 2:
-                start_cold(w)
-                pivots, cold = 0, False
-            elif attempt or pivots >= PIVOTS_PER_FACTORING:
-                factor(w)
-                pivots = 0
-            answers[n, 0], used = optimise(w, cuts)
-            pivots += used
-            if not np.isnan(answers[n, 0]):
+            if not warm or attempt or pivots >= PIVOTS_PER_FACTORING:
+                pivots, priced, warm = 0, False, factor(w, not warm or attempt == 2)
+            used = optimise(w, cuts, priced) if warm else -1
+            if used >= 0:
                 break
-        cold = np.isnan(answers[n, 0])
-        for k in range(len(watched)):
-            answers[n, 1 + k], answers[n, 1 + len(watched) + k] = w.x[watched[k]], w.reduced[watched[k]]
+        pivots, warm = pivots + used, used >= 0
+        out[n, 0] = dot(w.cost, w.x) if warm else np.nan
+        for k, j in enumerate(watched):
+            out[n, 1 + k], out[n, 1 + len(watched) + k] = w.x[j], w.reduced[j]

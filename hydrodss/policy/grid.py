@@ -50,6 +50,15 @@ class Grid:
             order = rows.ravel()
         return order
 
+    def scattered(self, count: int) -> Ints:
+        """About that many points, the corners among them, and closer together toward empty, where values bend most."""
+        each = max(round(count ** (1 / len(self.shape))), 2)
+        axes = [
+            np.unique((np.linspace(0, 1, each) ** 1.5 * (size - 1)).round().astype(np.int64)) for size in self.shape
+        ]
+        chosen = np.ravel_multi_index(np.meshgrid(*axes, indexing="ij"), self.shape)
+        return self.tour[np.isin(self.tour, chosen)]
+
     def slopes(self, values: Floats) -> list[Floats]:
         """Marginal values between adjacent points, one array per reservoir, from values [..., point]."""
         shaped = values.reshape(*values.shape[:-1], *self.shape)

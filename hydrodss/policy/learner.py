@@ -114,9 +114,9 @@ def outcome_features(stage: Stage) -> Floats:
     return np.column_stack([stage.outcomes.inflow, stage.outcomes.load, stage.outcomes.price])
 
 
-def snake(starts: Ints, outcomes: Ints, levels: Ints) -> Ints:
-    """Every case [start, outcome, level], reversing on each pass so that only one of the three changes at a time."""
-    cases = np.stack(np.meshgrid(starts, outcomes, levels, indexing="ij"), axis=-1)
+def snake(slowest: Ints, faster: Ints, levels: Ints) -> Ints:
+    """Every combination, as rows, reversing on each pass so that only one of the three changes at a time."""
+    cases = np.stack(np.meshgrid(slowest, faster, levels, indexing="ij"), axis=-1)
     cases[1::2] = cases[1::2, ::-1]
     cases = cases.reshape(-1, len(levels), 3)
     cases[1::2] = cases[1::2, ::-1]

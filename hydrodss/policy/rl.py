@@ -5,15 +5,16 @@ what is uncertain is learned: Q is the dispatch for the mean outcome (the base) 
 sampled dispatches once the base, and what its duals predict, are taken out. That remainder is kept in two parts:
 
 - one for each batch of outcomes, replaced when the batch comes round again, so that a full round has no noise;
-- one for each forward level, learned at the rate 1 / visits^psi by trying a rival level on the same outcomes.
-"""
+- one for each forward level, learned at the rate 1 / visits^psi by exploring it on the greedy level's outcomes.
 
-from functools import cache
+Q is concave in the level, so exploring the neighbours of the best one is enough to find it.
+"""
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.dispatch.family import OUTCOMES, Family
+from hydrodss.policy import sampling
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import chain, outcome_features, snake
 from hydrodss.policy.policy import Options, Policy
@@ -23,36 +24,36 @@ from hydrodss.policy.sweeps import GridLearner
 from hydrodss.policy.workers import Workers
 
 PSI, ZETA = 0.845, 0.5
-BATCHES = 5
-SMALLEST_BATCH = 4
+PILOT_POINTS = 30
+REMEMBERED = ("weights", "by_batch", "by_level", "visits", "best", "sweeps", "year_change")
 
 
 class Rl(GridLearner):
     def __init__(self, problem: TrainingProblem, grid: Grid, options: Options, workers: Workers) -> None:
         super().__init__(problem, grid, options, workers)
         shape = len(self.stages), self.regime_count, len(grid)
-        self.by_batch = np.zeros((*shape, BATCHES))
+        self.weights = np.zeros((shape[0], max(len(stage.outcomes.regime) for stage in self.stages)))
+        self.by_batch = np.zeros((*shape, sampling.MOST_BATCHES))
         self.by_level = np.zeros((*shape, len(self.levels)))
         self.visits = np.zeros((*shape, len(self.levels)))
+        self.best = np.zeros(shape)  # the level, by previous regime
         self.sweeps = np.zeros(len(self.stages))
-        self.year_change = 0.0 if problem.study.has_end_values else np.inf
-        self.batches = cache(self._batches)
+        self.year_change = np.array(np.inf if problem.normal_year else 0.0)
+        self._batches: dict[tuple[int, int], list[Ints]] = {}
 
     def resume(self, policy: Policy) -> None:
         super().resume(policy)
-        for name in ("by_batch", "by_level", "visits", "sweeps"):
+        for name in REMEMBERED:
             setattr(self, name, policy.memory[name].copy())
-        self.year_change = float(policy.memory["year_change"])
 
     def memory(self) -> dict[str, Floats]:
-        names = ("by_batch", "by_level", "visits", "sweeps", "year_change")
-        return super().memory() | {name: np.array(getattr(self, name)) for name in names}
+        return super().memory() | {name: getattr(self, name).copy() for name in REMEMBERED}
 
     def iterate(self) -> str | None:
         task = f"Sweep {self.iterations + 1}"
         for _ in range(max(2, self.steps // max(len(self.normal), 1))):
             if not self._year_settled():
-                self.year_change = self.sweep_normal_year(self.backup, task)
+                self.year_change = np.array(self.sweep_normal_year(self.backup, task))
         before = self.q.max(axis=3)
         self.sweep_horizon(self.backup, task)
         after = self.q.max(axis=3)
@@ -63,51 +64,72 @@ class Rl(GridLearner):
         return None
 
     def _year_settled(self) -> bool:
-        return self.year_change < YEAR_SETTLED and self._seen_all(range(self.steps, len(self.stages)))
+        return bool(self.year_change < YEAR_SETTLED) and self._seen_all(range(self.steps, len(self.stages)))
 
     def _seen_all(self, stages: range) -> bool:
-        return all(self.sweeps[n] > len(self.batches(n, regime)) for n in stages for regime in self.regimes_in(n))
+        return all(
+            self.sweeps[n] and self.sweeps[n] > len(self.batches(n, regime))
+            for n in stages
+            for regime in self.regimes_in(n)
+        )
 
-    def _batches(self, n: int, regime: int) -> list[Ints]:
-        """A regime's outcomes, dealt so that each batch spans them all: neighbours go to different batches."""
-        members = np.flatnonzero(self.stages[n].outcomes.regime == regime)
-        alike = members[chain(outcome_features(self.stages[n])[members])]
-        count = int(np.clip(len(members) // SMALLEST_BATCH, 1, BATCHES))
-        rounds = self.random(n, regime).permuted(np.tile(np.arange(count), (-(-len(alike) // count), 1)), axis=1)
-        return [alike[rounds.ravel()[: len(alike)] == batch] for batch in range(count)]
+    def batches(self, n: int, regime: int) -> list[Ints]:
+        if (n, regime) not in self._batches:
+            outcomes = self.stages[n].outcomes
+            members = np.flatnonzero((outcomes.regime == regime) & (self.weights[n, : len(outcomes.regime)] > 0))
+            alike = members[chain(outcome_features(self.stages[n])[members])]
+            self._batches[n, regime] = sampling.dealt(alike, self.random(n, regime))
+        return self._batches[n, regime]
 
     def backup(self, n: int, following: Floats | None) -> Floats:
         results = np.zeros(self.q.shape[1:])
         learned = self.by_batch[n].copy(), self.by_level[n].copy(), self.visits[n].copy()
         for regime in self.regimes_in(n):
             family = self.regime_family(n, following, regime)
+            if not self.sweeps[n]:
+                self._weigh(n, regime, family)
             results[regime] = self._learn(n, regime, family, *(each[regime] for each in learned))
+        q = self.expectation(n, results)
         self.by_batch[n], self.by_level[n], self.visits[n] = learned
+        self.best[n] = q.argmax(axis=2)
         self.sweeps[n] += 1
-        return self.expectation(n, results)
+        return q
+
+    def _weigh(self, n: int, regime: int, family: Family) -> None:
+        """Outcomes weigh what their chances are, unless they are so many that a few stand in for them."""
+        outcomes = self.stages[n].outcomes
+        members = np.flatnonzero(outcomes.regime == regime)
+        weights = outcomes.chance[members]
+        if len(members) > sampling.MOST_OUTCOMES and len(self.grid) > 2 * PILOT_POINTS:
+            cases = self.every_case(n, regime, self.grid.scattered(PILOT_POINTS), np.array([len(self.levels) // 2]))
+            results = np.zeros((len(self.grid), len(outcomes.regime)))
+            results[cases[:, 0], cases[:, 1]] = family.values(self.workers.solve(family.batch(cases)))
+            results = results[np.unique(cases[:, 0])][:, members]
+            features = outcome_features(self.stages[n])[members].T
+            size = results.std(axis=1).mean() / np.maximum(features.std(axis=1, keepdims=True), 1e-9)
+            weights = sampling.stand_ins(np.vstack([results, size * features]), weights)
+        self.weights[n, members] = weights
 
     def _learn(self, n: int, regime: int, family: Family, by_batch: Floats, by_level: Floats, visits: Floats) -> Floats:
         """Visit every grid point once. Updates the last three arguments; returns the estimate [point, level]."""
-        batches, sweep, chance = self.batches(n, regime), int(self.sweeps[n]), self.stages[n].outcomes.chance
+        batches, sweep, weights = self.batches(n, regime), int(self.sweeps[n]), self.weights[n]
         base, sensitivity = self._base(n, regime, family)
-        if len(batches[0]) == 1 and len(batches) == 1:
+        if (self.stages[n].outcomes.regime == regime).sum() == 1:
             return base  # nothing is uncertain
         batch, points = batches[sweep % len(batches)], np.arange(len(self.grid))
-        greedy, rival = self._choose(base + by_level, visits, sweep, self.random(n, regime, sweep))
-        outcomes = family.variants[OUTCOMES].values
-        weights = chance[batch] / chance[batch].sum()
-        predicted = sensitivity @ (weights @ outcomes[batch] - outcomes[self.mean_outcome(n, regime)[0]])
-        left = (
-            self._sample(family, batch, greedy, rival) @ weights
-            - (base + predicted)[points[:, None], np.c_[greedy, rival]]
-        )
-        tried = np.flatnonzero(rival != greedy)
-        at = tried, rival[tried]
-        visits[at] += 1
-        lead = left[tried, 1] - left[tried, 0] + by_level[tried, greedy[tried]]
-        by_level[at] += (lead - by_level[at]) / visits[at] ** (self.options.psi or PSI)
-        by_batch[:, sweep % len(batches)] = left[:, 0] - by_level[points, greedy]
-        seen = np.array([chance[each].sum() for each in batches[: sweep + 1]])
+        greedy = (base + by_level).argmax(axis=1)
+        explored = self._explore(n, regime, greedy, visits)
+        outcomes, shares = family.variants[OUTCOMES].values, weights[batch] / weights[batch].sum()
+        predicted = sensitivity @ (shares @ outcomes[batch] - outcomes[self.mean_outcome(n, regime)[0]])
+        tried = explored | (np.arange(len(self.levels)) == greedy[:, None])
+        left = self._sample(family, batch, tried) @ shares - base - predicted
+        common = left[points, greedy] - by_level[points, greedy]
+        visits[explored] += 1
+        visits[points, greedy] = np.maximum(visits[points, greedy], 1)
+        rate = visits[explored] ** -(self.options.psi or PSI)
+        by_level[explored] += rate * (left - common[:, None] - by_level)[explored]
+        by_batch[:, sweep % len(batches)] = common
+        seen = np.array([weights[each].sum() for each in batches[: sweep + 1]])
         return base + by_level + (by_batch[:, : len(seen)] @ seen / seen.sum())[:, None]
 
     def _base(self, n: int, regime: int, family: Family) -> tuple[Floats, Floats]:
@@ -117,20 +139,21 @@ class Rl(GridLearner):
         order = np.argsort(cases[:, 0] * len(self.levels) + cases[:, 2]).reshape(len(self.grid), -1)
         return family.values(answers)[order], family.sensitivity(OUTCOMES, answers.primal, answers.dual)[order]
 
-    def _choose(self, q: Floats, visits: Floats, sweep: int, random: np.random.Generator) -> tuple[Ints, Ints]:
-        """The best level at each point and, with a chance that falls with age, a rival: more likely a close one."""
-        greedy = q.argmax(axis=1)
-        regret = (q.max(axis=1, keepdims=True) - q) * np.sqrt(1 + visits) * random.uniform(0.5, 1.5, q.shape)
-        regret[np.arange(len(q)), greedy] = np.inf
-        explores = random.random(len(q)) < (sweep + 1) ** -(self.options.zeta or ZETA)
-        return greedy, np.where(explores, regret.argmin(axis=1), greedy)
+    def _explore(self, n: int, regime: int, greedy: Ints, visits: Floats) -> Flags:
+        """[point, level]: levels next to a best one. A new one is always tried; others less often with age."""
+        sweep, levels = self.sweeps[n], np.arange(len(self.levels))
+        leads_here = self.stages[n].outcomes.transition[:, regime] > 0
+        best = np.vstack([greedy, *self.best[n, leads_here & (sweep > 0)]])
+        near = (np.abs(levels - best[..., None]) <= 1).any(axis=0) & (levels != greedy[:, None])
+        chosen = self.random(n, regime, int(sweep)).random(visits.shape) < (sweep + 1) ** -(self.options.zeta or ZETA)
+        return near & (chosen | (visits == 0))
 
-    def _sample(self, family: Family, batch: Ints, greedy: Ints, rival: Ints) -> Floats:
-        """The dispatches' values [point, greedy or rival, outcome]."""
-        slots = snake(self.grid.tour, np.arange(len(batch)), np.arange(2))
-        slots = slots[(slots[:, 2] == 0) | (rival != greedy)[slots[:, 0]]]
-        point, outcome, which = slots.T
-        cases = np.column_stack([point, batch[outcome], np.where(which, rival[point], greedy[point])])
-        results = np.zeros((len(self.grid), 2, len(batch)))
-        results[point, which, outcome] = family.values(self.workers.solve(family.batch(cases)))
+    def _sample(self, family: Family, batch: Ints, tried: Flags) -> Floats:
+        """The dispatches' values [point, level, outcome]; zero for a level that is not tried."""
+        # A batch's outcomes lie further apart than neighbouring grid points do, so the points vary faster.
+        slots = snake(np.arange(len(batch)), self.grid.tour, np.arange(len(self.levels)))
+        outcome, point, level = slots[tried[slots[:, 1], slots[:, 2]]].T
+        results = np.zeros((*tried.shape, len(batch)))
+        answers = self.workers.solve(family.batch(np.column_stack([point, batch[outcome], level])))
+        results[point, level, outcome] = family.values(answers)
         return results

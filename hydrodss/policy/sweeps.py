@@ -130,9 +130,14 @@ class GridLearner(Learner):
         q = self.expectation(n, results)
         return q - 1e-9 * np.abs(q).max() * off_middle
 
-    def every_case(self, n: int, regime: int, points: Ints) -> Ints:
+    def every_case(self, n: int, regime: int, points: Ints, levels: Ints | None = None) -> Ints:
         members = np.flatnonzero(self.stages[n].outcomes.regime == regime)
-        return snake(points, members[chain(outcome_features(self.stages[n])[members])], np.arange(len(self.levels)))
+        alike = members[chain(outcome_features(self.stages[n])[members])]
+        levels = np.arange(len(self.levels)) if levels is None else levels
+        # Whichever lie closer together vary faster. On a fine grid that is the points.
+        if len(points) > 10 * len(alike):
+            return snake(alike, points, levels)[:, [1, 0, 2]]
+        return snake(points, alike, levels)
 
     def exact_backup(self, n: int, following: Floats | None, points: Ints | None = None) -> Floats:
         """Every outcome at every level. With `points`, Q is meaningful at those alone."""

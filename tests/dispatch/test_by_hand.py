@@ -40,7 +40,11 @@ CASES = {
         24 * 15 * 50 + 44_000,
         {"generation_gwh": 0.36},
     ),
-    "skips a poor segment": ({"Curves": "Plant|Flow|Generation\nLake|6|12\nLake|10|14"}, 6 * 2400 + 48_000, {"turbine": 6}),
+    "skips a poor segment": (
+        {"Curves": "Plant|Flow|Generation\nLake|6|12\nLake|10|14"},
+        6 * 2400 + 48_000,
+        {"turbine": 6},
+    ),
     "passes water down a cascade": (
         {"Plants": f"{ROUTES}\nLake|0|100|50|10|2|3000|Dam\nDam|0|0|0|8|1"},
         8 * 3600 + 46 * 3000,
@@ -79,27 +83,41 @@ CASES = {
     "rises only so fast": (price(10) | limit("Max rise", 1), 3 * 480 + 51_000, {"end_storage": 51}),
     "gives up a withdrawal": ({"Waterways": "Name|From|Min|Max\nFarm|Lake|3|5"}, 24_000 + 41_000, {"diverted": -3}),
     "bypasses its station": (
-        {"Plants": f"{ROUTES}\nLake|0|100|50|10|2|1000\nDam|0|0|0|50|1", "Waterways": "Name|From|To|Max\nCanal|Lake|Dam|5"},
+        {
+            "Plants": f"{ROUTES}\nLake|0|100|50|10|2|1000\nDam|0|0|0|50|1",
+            "Waterways": "Name|From|To|Max\nCanal|Lake|Dam|5",
+        },
         24_000 + 5 * 1200 + 39_000,
         {"diverted": -5},
     ),
     "pumps when power is cheap": (
-        price(5) | {"Plants": f"{ROUTES}\nLake|0|100|50|10|2|1000|Low\nLow|0|50|20|0||100", "Pumps": "Name|From|To|Max flow|Power\nUp|Low|Lake|6|2.5"},
+        price(5)
+        | {
+            "Plants": f"{ROUTES}\nLake|0|100|50|10|2|1000|Low\nLow|0|50|20|0||100",
+            "Pumps": "Name|From|To|Max flow|Power\nUp|Low|Lake|6|2.5",
+        },
         60_000 + 14 * 100 - 6 * 2.5 * 24 * 5,
         {"diverted": 6},
     ),
-    "loses some on the line": (AREAS | {"Lines": "From|To|Max|Cost|Loss\nNorth|South|12|1|10"}, 24 * 12 * (0.9 * 50 - 1) + 48_000, {}),
+    "loses some on the line": (
+        AREAS | {"Lines": "From|To|Max|Cost|Loss\nNorth|South|12|1|10"},
+        24 * 12 * (0.9 * 50 - 1) + 48_000,
+        {},
+    ),
     "sheds tranches before falling short": (
         NO_MARKET | {"Load": "All\n40", "Shortage": "Share|Cost\n10|100\n25|300"},
         44_000 - 24 * (4 * 100 + 10 * 300 + 6 * 3000),
         {},
     ),
     "stops at the bend of its end values": (
-        {"Plants": f"{PLANT_COLUMNS}\nLake|0|100|50|10|2", "End_values": "Plant|Storage|Value\nLake|0|3000\nLake|47|500"},
+        {
+            "Plants": f"{PLANT_COLUMNS}\nLake|0|100|50|10|2",
+            "End_values": "Plant|Storage|Value\nLake|0|3000\nLake|47|500",
+        },
         7 * 2400 + 47 * 3000,
         {"end_storage": 47},
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("method", ["optimize", "rl", "sdp", "sddp", "qtable"])

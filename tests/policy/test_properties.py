@@ -19,8 +19,9 @@ def test_sddp_finds_the_trees_optimum_and_the_grid_comes_close_from_below(seed):
     by_cuts = hydrodss.train(system.project(), method="sddp").training
     assert by_cuts.converged
     assert by_cuts.bound == approx(exact, abs=0.05)
-    on_grid = hydrodss.train(system.project(), method="sdp", grid=(21, 21)).training.value
-    assert -1e-3 <= exact - on_grid <= 400  # a step's turnover is about 30,000
+    coarse, fine = (exact - hydrodss.train(system.project(), method="sdp", grid=(n, n)).training.value for n in (6, 31))
+    assert -1e-3 <= fine <= coarse + 1e-3
+    assert fine <= coarse / 5 + 10  # the grid's error falls with its spacing; that of nine forward levels stays
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -60,7 +60,8 @@ def test_inflows_stay_at_or_above_zero():
 def test_impossible_correlations_are_repaired_openly():
     project = lake(
         Statistics="Variable|When|Mean|SD\nLake|Oct|4|1\nLake|Nov|4|1\nLake|Dec|4|1",
-        Correlations="Variable|When|Other|Other when|Correlation\nLake|Oct|Lake|Nov|0.9\nLake|Nov|Lake|Dec|0.9\nLake|Oct|Lake|Dec|-0.9",
+        Correlations="Variable|When|Other|Other when|Correlation\n"
+        "Lake|Oct|Lake|Nov|0.9\nLake|Nov|Lake|Dec|0.9\nLake|Oct|Lake|Dec|-0.9",
     )
     assert any("repaired" in problem.message for problem in hydrodss.check(project))
     assert np.corrcoef(list(drawn(project).values()))[0, 1] == approx(0.5, abs=0.02)

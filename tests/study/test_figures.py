@@ -61,7 +61,8 @@ def test_outages_count_by_their_days_and_add_up():
 
 
 def test_a_floor_counts_by_days_and_a_storage_limit_by_the_last_day():
-    limits = "Plant|Limit|From|To|Value\nLake|Min outflow|2026-11-01|2026-11-06|10\nLake|Min storage|2026-10-31|2026-11-29|40"
+    limits = "Plant|Limit|From|To|Value\nLake|Min outflow|2026-11-01|2026-11-06|10\n"
+    limits += "Lake|Min storage|2026-10-31|2026-11-29|40"
     assert figures("limit", months(2, Limits=limits)) == [[-np.inf, 40], [2, -np.inf]]
 
 
@@ -76,7 +77,8 @@ def test_a_run_of_months_wraps_round_the_year():
 
 
 def test_blank_penalties_rank_above_the_load():
-    limits = "Plant|Limit|Value|Penalty\nLake|Min outflow|1|700\nLake|Max storage|90\nLake|Min generation|1\nLake|Guide storage|50"
+    limits = "Plant|Limit|Value|Penalty\nLake|Min outflow|1|700\nLake|Max storage|90\n"
+    limits += "Lake|Min generation|1\nLake|Guide storage|50"
     worth = 24 * 500 * 2
     assert figures("penalty", lake(Limits=limits)) == approx([700, 2 * worth, 1000, 2 * worth + 700, 2 * worth + 700])
 
