@@ -43,6 +43,7 @@ class Session(QObject):
     started = Signal()  # another project is open
     changed = Signal()
     checked = Signal()  # `standing`, `study`, `display` and `problems` are new
+    reviewed = Signal()  # the slower check, of the scenarios, has ended too
     tasks_changed = Signal()
     progressed = Signal(object)  # a Task
     said = Signal(str)  # news for the status bar
@@ -58,6 +59,7 @@ class Session(QObject):
         self.standing, self.display = Standing(), Display()
         self.problems: list[Problem] = []
         self.tasks: list[Task] = []
+        self.is_reviewing = False
         self._saved: Project | None = None
         self._jobs: set[Job] = set()
         self._check_job: Job | None = None
@@ -114,6 +116,7 @@ class Session(QObject):
         """Results carry their inputs' fingerprints, so those of inputs since edited show as out of date."""
         assert self.project
         self.project = self.project.changed(**parts)
+        self._trial_scenarios = parts.get("scenarios", self._trial_scenarios)
         self.changed.emit()
         self._delay.start(CHECK_DELAY if {"inputs", "forecast"} & parts.keys() else 0)
 
@@ -203,6 +206,7 @@ class Session(QObject):
             return  # edited meanwhile; another check follows
         self.standing, self.problems = standing, list(standing.problems)
         self.display = standing.display or self.display
+        self.is_reviewing = standing.study is not None
         if standing.project and standing.study:
             self._check_scenarios(standing.project)
         self.checked.emit()
@@ -225,10 +229,13 @@ class Session(QObject):
             if project is self.project and problems != self.problems:
                 self.problems = problems
                 self.checked.emit()
+            self.is_reviewing = False
+            self.reviewed.emit()
 
         self._check_job = self.quietly(work, done, self._check_failed, Lane.CHECKS)
 
     def _check_failed(self, fault: Exception) -> None:
+        self.is_reviewing = False
         if not self.is_checked:
             stale: Any = dict.fromkeys(("scenarios", "policy", "plan"), "out of date")
             self.standing = Standing(self.project, **stale)

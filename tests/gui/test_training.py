@@ -13,7 +13,7 @@ from hydrodss.progress import Monitor, Sweep
 
 
 @pytest.fixture
-def held(user, planned_lake, monkeypatch):
+def held(user, planned_sample, monkeypatch):
     """The Training panel with its run waiting after the second iteration, and the event that lets it go on."""
     go_on, tell = threading.Event(), Monitor.tell
 
@@ -24,15 +24,16 @@ def held(user, planned_lake, monkeypatch):
 
     monkeypatch.setattr(Monitor, "tell", tell_and_wait)
     monkeypatch.setattr(progress, "CHECKPOINT_SECONDS", 0)
-    panel = user.start(planned_lake.changed(policy=None, plans=()), "Training")
-    user.type(panel.settings.grid, "9")
+    panel = user.start(planned_sample.changed(policy=None, plans=()), "Training")
+    user.type(panel.settings.grid, "3 x 3")
+    panel.settings.iterations.setValue(3)
     user.click(panel.train_button, wait=False)
     user.until(lambda: "Iteration 2" in panel.view.subtitle.text())
     yield panel, go_on
     go_on.set()
 
 
-def test_stop_keeps_what_was_learned_and_resume_finishes(user, held, coloured):
+def test_stop_keeps_what_was_learned_and_resume_goes_on(user, held, coloured):
     panel, go_on = held
     assert user.status("Training") == "running" and "so far" in panel.clock.text()
     assert coloured(panel.view.page.cards[0].view.plot) > 100
@@ -41,37 +42,43 @@ def test_stop_keeps_what_was_learned_and_resume_finishes(user, held, coloured):
     user.wait()
     assert user.session.project.training.stopped == "stopped on request"
     assert user.status("Training") == "not settled"
+    panel.settings.iterations.setValue(2)
     user.click(panel.resume_button)
-    assert user.session.project.training.converged and user.session.project.training.iterations > 2
+    assert user.session.project.training.iterations == 4
+
+
+def test_the_check_is_shown_beside_the_training(user, planned_lake):
+    panel = user.start(planned_lake, "Training")
     user.click(panel.check_button)
     assert user.table(panel, "Training", "Check of the water values")["Value"]
 
 
-def test_pause_and_resume(user, held):
+def test_a_paused_run_resumes_to_the_same_limit(user, held):
     panel, go_on = held
     user.click(panel.pause_button, wait=False)
     go_on.set()
     user.wait()
     assert user.status("Training") == "paused"
     user.click(panel.resume_button)
-    assert user.status("Training") == "done"
+    assert user.session.project.training.iterations == 3
 
 
 def test_an_edit_during_a_run_is_kept_and_puts_the_result_out_of_date(user, held):
     edited = user.session.project.with_settings({"Discount rate": 3}).inputs
     user.session.edit("Edit", inputs=edited)
+    user.session.stop()
     held[1].set()
     user.wait()
     assert user.session.project.inputs is edited
     assert user.status("Training") == "out of date" and held[0].view.report.out_of_date
     user.press("Ctrl+Z")
-    assert user.status("Training") == "done"
+    assert user.status("Training") == "not settled"
 
 
 def test_another_project_never_gets_the_result(user, held):
     user.answers = ["Abandon it"]
-    user.window.menus.actions["Peace and Columbia"].trigger()
-    user.until(lambda: user.session.project.inputs.name == "peace-columbia.xlsx")
+    user.window.menus.actions["One reservoir"].trigger()
+    user.until(lambda: user.session.project.inputs.name == "one-reservoir.xlsx")
     held[1].set()
     user.wait()
     assert user.session.project.policy is None and user.status("Training") == "not done"

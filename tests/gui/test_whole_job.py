@@ -7,7 +7,7 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog, QPrintPreviewWidget
-from studies import book, write_xlsx
+from studies import book, lake, write_xlsx
 
 import hydrodss
 from hydrodss.gui import printing
@@ -16,7 +16,7 @@ from hydrodss.gui.widgets.form import set_day
 
 
 def text_of(path):
-    return " ".join(page.extract_text() for page in PdfReader(path).pages)
+    return " ".join(word for page in PdfReader(path).pages for word in page.extract_text().split())
 
 
 def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch, coloured):
@@ -202,14 +202,15 @@ def test_water_values_follow_the_choices(user, planned_sample, coloured):
 
 
 def test_scenario_settings_go_into_the_study(user):
-    user.click("Peace and Columbia")
-    scenarios = user.go("Scenarios")
+    scenarios = user.start(lake(Statistics="Variable|When|Mean|SD\nLake|Oct|4|1"), "Scenarios")
     user.type(scenarios.boxes["Scenario count"], "1")
     user.click(scenarios.generate_button)
     assert "Study!" in user.message() and not user.session.modified
     user.type(scenarios.boxes["Scenario count"], "36")
     user.click(scenarios.generate_button)
     assert len(user.session.project.scenarios.names) == user.session.study.settings.scenario_count == 36
+    user.click(scenarios.counts_button)
+    assert scenarios.view.section == "Error against scenario count"
     user.press("Ctrl+Z")
     assert user.status("Scenarios") == "out of date" and scenarios.view.report is None
     assert scenarios.boxes["Scenario count"].value() == 30

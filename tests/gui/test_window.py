@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMessageBox
-from studies import lake
+from studies import book, lake, write_xlsx
 
 import hydrodss
 from hydrodss.files.disk import FileBusy
@@ -110,16 +110,18 @@ def test_an_unexpected_error_is_logged_and_the_project_can_be_saved(user, edited
     assert not user.session.modified
 
 
-def test_a_dropped_workbook_opens_and_the_next_may_be_its_forecast(user):
-    for name, user.answers in (("peace-columbia", []), ("peace-columbia-forecast", ["This project's forecast"])):
+def test_a_dropped_workbook_opens_and_the_next_may_be_its_forecast(user, tmp_path):
+    study, forecast = write_xlsx(lake().inputs, tmp_path / "lake.xlsx"), tmp_path / "wet.xlsx"
+    write_xlsx(book(Inflows="When|Lake\n2026-10-01|9"), forecast)
+    for path, user.answers in ((study, []), (forecast, ["This project's forecast"])):
         data = QMimeData()
-        data.setUrls([QUrl.fromLocalFile(hydrodss.sample(name))])
+        data.setUrls([QUrl.fromLocalFile(path)])
         how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
         user.window.dropEvent(QDropEvent(QPointF(9, 9), *how))
         user.until(lambda: user.session.project and not user.answers)
         user.wait()
-    assert user.session.project.inputs.name == "peace-columbia.xlsx"
-    assert user.session.project.forecast.name == "peace-columbia-forecast.xlsx"
+    assert user.session.project.inputs.name == "lake.xlsx"
+    assert user.session.project.forecast.name == "wet.xlsx"
 
 
 def test_every_panel_of_a_blank_study_says_what_to_do(user):

@@ -75,6 +75,7 @@ class TrainingPanel(Panel):
         self._ticks.timeout.connect(self._tick)
         self.settings.edited.connect(self.refresh)
         session.progressed.connect(self._hear)
+        session.reviewed.connect(self.refresh)
 
     def forget(self) -> None:
         self._end_run()
@@ -116,10 +117,11 @@ class TrainingPanel(Panel):
             return
         if self._estimated == (session.study, options):
             return
-        self._estimated, project = (session.study, options), session.with_known_scenarios()
         session.abandon(self._estimate_job)
         say(self.estimate, "Estimating the time…" if session.study else "")
-        if session.study:
+        self._estimated = None
+        if session.study and not session.is_reviewing:  # which makes the scenarios that the estimate needs
+            self._estimated, project = (session.study, options), session.with_known_scenarios()
             self._estimate_job = session.quietly(
                 lambda monitor: timing.estimate(project, options, monitor),
                 lambda found: say(self.estimate, found.words),

@@ -53,7 +53,8 @@ class Form(QWidget):
 
 def count_box(value: int = 0, blank: str = "", suffix: str = "") -> QSpinBox:
     """`blank` is shown for 0."""
-    box = QSpinBox(maximum=2**31 - 1, value=value, specialValueText=blank, suffix=suffix)
+    box = QSpinBox(maximum=2**31 - 1, value=value, suffix=suffix)
+    box.setSpecialValueText(blank)
     _prepare(box)
     return box
 
@@ -72,7 +73,9 @@ def figure_box(
 
 
 def day_box(day: date) -> QDateEdit:
-    box = QDateEdit(calendarPopup=True, displayFormat="yyyy-MM-dd")
+    box = QDateEdit()
+    box.setCalendarPopup(True)
+    box.setDisplayFormat("yyyy-MM-dd")
     set_day(box, day)
     _prepare(box)
     return box

@@ -31,7 +31,9 @@ class ItemView(QFrame):
         self.item: Item | None = None
         self.out_of_date = False  # goes into the title, and so into every picture and saved sheet
         self.title, self.note, self._empty = label(role="heading"), label(role="quiet"), label(role="quiet")
-        self.solid = QToolButton(text="3-D", checkable=True, autoRaise=True)
+        self.solid = QToolButton()
+        self.solid.setText("3-D")
+        self.solid.setCheckable(True)
         self.solid.setToolTip(tip("Show it as a surface. Drag it, or use the arrow keys, to turn it."))
         self.solid.toggled.connect(self._redraw)
         self.menu = QMenu(self)
@@ -60,7 +62,7 @@ class ItemView(QFrame):
     @property
     def view(self) -> QWidget:
         """The widget that draws the item."""
-        return self._stack.currentWidget()
+        return self._stack.currentWidget() or self._empty
 
     def show_item(self, item: Item | None) -> None:
         self.item = item
