@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import groupby
 
 from hydrodss.files.series.numbers import is_number
 from hydrodss.files.series.request import Kind, Source, listing, quoted
@@ -61,10 +62,17 @@ def _value_description(table: Table, column: int, value: str) -> str:
     return f"{value} {_CODES.get(value, '')}".strip()
 
 
-def _is_identity(name: str) -> bool:
-    own = words(name)
-    measured = own & frozenset().union(*KIND_WORDS.values(), VALUES, OTHER_QUANTITIES)
-    return bool(own & IDENTITIES) and not measured and "(" not in name and "[" not in name
+def _is_identity(table: Table, column: int) -> bool:
+    """Whether the column names stations or parameters. One headed Gauge 2 may as well hold that gauge's flows."""
+    own, cells = words(table.names[column]), table.columns[column]
+    if not own & IDENTITIES or own & frozenset().union(*KIND_WORDS.values(), VALUES, OTHER_QUANTITIES, {"time"}):
+        return False
+    if not _holds_figures(table.sample(column)):
+        return True
+    distinct = set(cells)
+    in_runs = sum(1 for _ in groupby(cells)) == len(distinct)
+    in_turn = cells[len(distinct) :] == cells[: -len(distinct)]
+    return all(map(str.isdigit, distinct)) and 2 * len(distinct) <= len(cells) and (in_runs or in_turn)
 
 
 def value_columns(table: Table, times: TimeColumns) -> list[int]:
@@ -84,7 +92,7 @@ def _is_label(table: Table, column: int) -> bool:
     own = words(table.names[column])
     if own & FLAGS or (own and own <= POSITIONS):
         return True
-    return _is_identity(table.names[column]) and 2 * len(set(table.columns[column])) <= len(table.lines)
+    return _is_identity(table, column)
 
 
 def _named(table: Table, text: str, among: Sequence[int]) -> list[int]:
@@ -196,7 +204,7 @@ def _key_column(table: Table, times: TimeColumns, others: list[int]) -> int | No
         n for n in others if len(distinct[n]) > 1 and (2 * len(distinct[n]) <= count or words(table.names[n]) & UNITS)
     ]
     for n in few:
-        if _is_identity(table.names[n]) and len(distinct[n] - {""}) > 1:
+        if _is_identity(table, n) and len(distinct[n] - {""}) > 1:
             return n
     stamps = list(zip(*(table.columns[n] for n in times.used.values()), strict=True))
     once = len(set(stamps))

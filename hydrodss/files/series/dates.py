@@ -33,6 +33,7 @@ _CLOCK = re.compile(
     r" ?(?:([ap])\.?m\.?)?[*xab]? ?(?:\(?(z|[a-z]{2,5})\)?)? ?(?:([-+])([0-9]{2}):?([0-9]{2})?)?",
 )
 _YEARS = re.compile(rf"(?:wy ?)?({_YEAR})(?:\.0+)?(?: ?[-/–] ?([0-9]{{2}}|[0-9]{{4}}))?\*?", re.IGNORECASE)
+_YEAR_AND_MONTH = re.compile(rf"{_YEAR}(?:0[1-9]|1[0-2])")
 _WEEK = re.compile(rf"({_YEAR})[- ]?W([0-9]{{1,2}})", re.IGNORECASE)
 
 
@@ -67,8 +68,13 @@ def week_label(text: str) -> tuple[int, int] | None:
     return (int(match[1]), int(match[2])) if match else None
 
 
+def is_year_and_month(text: str) -> bool:
+    """Six digits, which are a date only under a header that says so."""
+    return _YEAR_AND_MONTH.fullmatch(text) is not None
+
+
 def is_time(text: str) -> bool:
-    return bool(year_label(text) or is_date(text) or week_label(text) or month_number(text))
+    return bool(year_label(text) or is_date(text) or week_label(text) or month_number(text) or is_year_and_month(text))
 
 
 @lru_cache(maxsize=4096)

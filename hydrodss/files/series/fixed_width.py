@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hydrodss.arrays import Ints
 from hydrodss.files.series.dates import is_date
 from hydrodss.files.series.numbers import is_number
 from hydrodss.files.series.request import Source
-from hydrodss.files.series.text import Row
+from hydrodss.files.series.text import Row, check_size
 
 _UNIT_WITH_NAME = re.compile(r"\S+(?: ?[(\[][^()\[\]]{0,40}[)\]])?")
 
@@ -52,7 +53,9 @@ def _by_position(heads: list[Row], body: list[Row], source: Source) -> tuple[lis
     used = np.zeros(max(map(len, texts)) + 2, bool)
     for shape in {re.sub(r"\S", "x", text) for text in texts}:
         used[1 : len(shape) + 1] |= np.array([letter == "x" for letter in shape])
-    spans = np.flatnonzero(np.diff(used)).reshape(-1, 2).tolist()
+    spans = [(start, end) for start, end in np.flatnonzero(np.diff(used)).reshape(-1, 2).tolist()]
+    spans = sorted([*spans, *(_blank_columns(heads[0], spans) if heads else [])])
+    check_size(len(spans), len(spans) * len(body), body[0].line, source)
     rows = [
         row._replace(cells=[text[start:end].strip() for start, end in spans])
         for row, text in zip(body, texts, strict=True)
@@ -63,24 +66,34 @@ def _by_position(heads: list[Row], body: list[Row], source: Source) -> tuple[lis
             odd = next((each for each in body if len(each.cells) != usual), row)
             message = "The columns do not line up, so it is not clear which figure is which. Save the file as CSV."
             raise source.refusal(odd.line, message)
-    return [head._replace(cells=_over(head, spans, source)) for head in heads], rows
+    return [head._replace(cells=_over(head, spans)) for head in heads], rows
 
 
-def _over(head: Row, spans: list[list[int]], source: Source) -> list[str]:
-    """Each word of a header goes to the column that it overlaps most, or that is nearest."""
+def _overlaps(span: tuple[int, int], spans: list[tuple[int, int]]) -> Ints:
+    """Negative: the distance between them."""
     starts, ends = np.array(spans).T
+    return np.minimum(ends, span[1]) - np.maximum(starts, span[0])
+
+
+def _headings(head: Row, spans: list[tuple[int, int]]) -> list[re.Match[str]]:
+    """Words with one space between them belong together, unless they stand over several columns."""
+    text, found = head.text.expandtabs(), []
+    for phrase in re.finditer(r"\S+(?: \S+)*", text):
+        several = (_overlaps(phrase.span(), spans) > 0).sum() > 1
+        found += _UNIT_WITH_NAME.finditer(text, *phrase.span()) if several else [phrase]
+    return found
+
+
+def _blank_columns(head: Row, spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Headings with nothing under them, beside columns that have their own."""
+    overlaps = {heading.span(): _overlaps(heading.span(), spans) for heading in _headings(head, spans)}
+    headed = {int(overlap.argmax()) for overlap in overlaps.values() if overlap.max() > 0}
+    return [span for span, overlap in overlaps.items() if overlap.max() <= 0 and overlap.argmax() in headed]
+
+
+def _over(head: Row, spans: list[tuple[int, int]]) -> list[str]:
+    """Each heading goes to the column that it overlaps most, or that is nearest."""
     cells: list[list[str]] = [[] for _ in spans]
-    text, column, reached = head.text.expandtabs(), 0, -2
-    for word in re.finditer(r"\S+", text):
-        overlap = np.minimum(ends, word.end()) - np.maximum(starts, word.start())
-        follows, reached = word.start() == reached + 1, word.end()
-        if overlap.max() > 0 or text[word.end() + 1 : word.end() + 2].strip():
-            column = int(overlap.argmax())
-        elif not follows:
-            if overlap.max() < -3:
-                continue  # it heads a column that is blank throughout
-            column = int(overlap.argmax())
-        cells[column].append(word[0])
-    if not any(cells):
-        raise source.refusal(head.line, "This header does not stand over the columns. Save the file as CSV.")
+    for heading in _headings(head, spans):
+        cells[int(_overlaps(heading.span(), spans).argmax())].append(heading[0])
     return [" ".join(words) for words in cells]

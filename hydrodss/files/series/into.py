@@ -1,7 +1,7 @@
 """Adding a series to a study: flow to Inflow history, load to Load, and prices to Prices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -11,6 +11,7 @@ from hydrodss.files.series.request import Kind, quoted
 from hydrodss.files.series.series import Series
 from hydrodss.files.series.sheet_edit import SheetEdit, rounded
 from hydrodss.study import sheets
+from hydrodss.study.assemble import read_study
 from hydrodss.study.blocks import read_blocks
 from hydrodss.study.book import Book
 from hydrodss.study.calendar import MONTHS, Period, Step, When, next_month, period_ends, run_of_steps
@@ -31,7 +32,7 @@ _SLIP = 3  # times the study's own figure, beyond which a unit or a scale is lik
 class Added:
     book: Book
     summary: str
-    warnings: list[Problem] = field(default_factory=list)
+    warnings: list[Problem]
 
 
 def _read(book: Book) -> Reading:
@@ -60,11 +61,29 @@ def add_series(book: Book, series: Series, name: str, every_year: bool = False) 
     if faults := [p for p in reading.problems.sorted() if p.severity == "error" and fold(p.place.sheet) in needed]:
         raise InputError(faults)
     edit = SheetEdit(book, sheet, reading.reader.names, reading.settings.currency)
-    if series.kind != "flow":
-        return _into_blocks(series, name, every_year, sheet, rows, edit, reading)
-    if every_year:
+    if series.kind == "flow" and every_year:
         raise refusal("--every-year", "Inflow history keeps its dates. This is for load and prices: leave it out.")
-    return _into_history(series, name, rows, edit, reading)
+    if series.kind == "flow":
+        added = _into_history(series, name, rows, edit, reading)
+    else:
+        added = _into_blocks(series, name, every_year, sheet, rows, edit, reading)
+    return replace(added, warnings=[*added.warnings, *_new_errors(book, added.book)])
+
+
+def _new_errors(before: Book, after: Book) -> list[Problem]:
+    """Such as months that a short record leaves without inflow. The next series may mend them, so they only warn."""
+
+    def errors(book: Book) -> list[Problem]:
+        try:
+            read_study(book)
+        except InputError as refused:
+            return [problem for problem in refused.problems if problem.severity == "error"]
+        return []
+
+    found = errors(after)
+    known = {problem.message for problem in errors(before)} if found else set()
+    new = [problem for problem in found if problem.message not in known]
+    return [Problem("warning", each.place, f"With this series the study has an error. {each.message}") for each in new]
 
 
 def _target(name: str, kind: Kind, reading: Reading) -> str:

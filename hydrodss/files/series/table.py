@@ -9,7 +9,7 @@ from hydrodss.files.series.dates import is_date, is_time, year_label
 from hydrodss.files.series.fixed_width import lined_up
 from hydrodss.files.series.numbers import is_no_value, is_number
 from hydrodss.files.series.request import Source, quoted
-from hydrodss.files.series.text import MOST_CELLS, SPACES, Row
+from hydrodss.files.series.text import SPACES, Row, check_size
 from hydrodss.files.series.words import LONGEST, month_number, names_time, time_part
 
 MOST_PREAMBLE = 2_000  # lines that are searched for units and codes
@@ -228,8 +228,7 @@ def _continues(cell: str) -> bool:
 def _names(heads: list[Row], body: list[Row], separator: str, source: Source) -> list[str]:
     """Headers of several rows, such as a name over its unit, are joined."""
     width = max(len(row.cells) for row in [*heads, *body])
-    if width * len(body) > MOST_CELLS:
-        raise source.refusal(body[0].line, f"A table has at most {MOST_CELLS:,} cells. Remove the unwanted columns.")
+    check_size(width, width * len(body), body[0].line, source)
     if heads and separator == ",":
         named = max(len(row.cells) for row in heads)
         for row in [row for row in body if any(row.cells[named:])][:1]:

@@ -110,7 +110,7 @@ def text_rows(lines: list[str], separator: str, source: Source) -> list[Row]:
         count += len(cells)
         comment = _is_comment(line)
         if not comment:
-            _check_size(len(cells), count, number, source)
+            check_size(len(cells), count, number, source)
         if any(cells):
             rows.append(Row(number, cells, line, comment))
     return rows
@@ -120,7 +120,7 @@ def sheet_rows(grid: Grid, source: Source) -> list[Row]:
     rows, count = [], 0
     for number, line in enumerate(grid, 1):
         count += len(line)
-        _check_size(len(line), count, number, source)
+        check_size(len(line), count, number, source)
         cells = [_cell_text(cell) for cell in line]
         if any(cells):
             text = " ".join(filter(None, cells))
@@ -128,7 +128,7 @@ def sheet_rows(grid: Grid, source: Source) -> list[Row]:
     return rows
 
 
-def _check_size(width: int, count: int, line: int, source: Source) -> None:
+def check_size(width: int, count: int, line: int, source: Source) -> None:
     if width > MOST_COLUMNS or count > MOST_CELLS:
         limits = f"{MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells"
         raise source.refusal(line, f"A series file has at most {limits}. Remove the columns that are not needed.")

@@ -65,7 +65,7 @@ def _part_held(name: str, sample: list[str], position: int) -> str:
         return "year" if all(map(dates.year_label, sample)) and len(sample) > 1 else "date"
     if most(dates.week_label):
         return "year week"
-    if (names_time(name) or part == "month") and most(_is_year_and_month):
+    if (names_time(name) or part == "month") and most(dates.is_year_and_month):
         return "date"
     if most(month_number):
         return "month"
@@ -74,10 +74,6 @@ def _part_held(name: str, sample: list[str], position: int) -> str:
     if part and most(lambda cell: re.match("(?i)[a-z]{0,4} ?[0-9]", cell)):
         return part
     return "year" if not position and not part and most(dates.year_label) else ""
-
-
-def _is_year_and_month(text: str) -> bool:
-    return re.fullmatch("(1[89]|2[0-4])[0-9]{2}(0[1-9]|1[0-2])", text) is not None
 
 
 def _unnamed_parts(table: Table, source: Source) -> dict[str, int]:
@@ -148,7 +144,7 @@ def _counts(table: Table, column: int, most: int, what: str, source: Source) -> 
 
 def _from_dates(table: Table, used: dict[str, int], source: Source) -> tuple[Ints, list[str], Period | None]:
     def split(cell: str) -> tuple[str, str] | None:
-        return (f"{cell[:4]}-{cell[4:]}", "") if _is_year_and_month(cell) else dates.split_date(cell)
+        return (f"{cell[:4]}-{cell[4:]}", "") if dates.is_year_and_month(cell) else dates.split_date(cell)
 
     parts = _each(table, used["date"], split, "a date", source)
     lines: dict[str, int] = {}

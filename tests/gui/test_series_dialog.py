@@ -1,0 +1,106 @@
+import threading
+from datetime import date, timedelta
+
+import pytest
+from PySide6.QtCore import Qt
+from pytest import approx
+from studies import PLANT_COLUMNS, lake, settings
+
+from hydrodss import Project
+from hydrodss.gui import dialogs
+from hydrodss.gui.jobs import is_busy
+from hydrodss.gui.series_dialog import EnsembleDialog, SeriesDialog, base, kinds
+
+DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(40)]
+
+
+@pytest.fixture
+def opened(qtbot, tmp_path, monkeypatch):
+    """A dialog in which the user has browsed to a file with these lines."""
+    monkeypatch.setattr(base, "WAIT_MS", 1)
+
+    def open_with(kind, project, lines):
+        (path := tmp_path / "gauge.csv").write_text("\n".join(lines))
+        monkeypatch.setattr(dialogs, "ask_open", lambda *_: path)
+        dialog = kind(project, None)
+        qtbot.addWidget(dialog)
+        dialog.show()
+        qtbot.mouseClick(dialog.file.browse, Qt.MouseButton.LeftButton)
+        return dialog
+
+    yield open_with
+    qtbot.waitUntil(lambda: not is_busy())
+
+
+def imported(qtbot, dialog):
+    qtbot.waitUntil(dialog.add.isEnabled)
+    qtbot.mouseClick(dialog.add, Qt.MouseButton.LeftButton)
+    return dialog.result_book
+
+
+def test_a_question_is_answered_and_the_local_inflow_imported(qtbot, opened, tmp_path):
+    project = lake()
+    dialog = opened(SeriesDialog, project, ["Date,<b>A</b> (m3/s),B (m3/s)", *(f"{day},{day.day},1" for day in DAYS)])
+    qtbot.waitUntil(dialog.answers.isVisible)
+    assert "Which column" in dialog.status.text()
+    assert dialog.status.textFormat() == Qt.TextFormat.PlainText
+    assert not dialog.add.isEnabled()
+
+    dialog.answers.setCurrentIndex(0)
+    qtbot.mouseClick(dialog.answer, Qt.MouseButton.LeftButton)
+    qtbot.waitUntil(dialog.add.isEnabled)
+    assert dialog.table.item.rows == [("2024-02", 15, "29 of 29"), ("2024-03", None, "11 of 31")]
+    assert "2024-03 (11 of 31 days)" in dialog.report.toPlainText()
+    assert "'<b>A</b> (m3/s)'" in dialog.report.toPlainText()
+
+    (upstream := tmp_path / "upper.csv").write_text("\n".join(["Date,Flow (l/s)", *(f"{day},500" for day in DAYS)]))
+    dialog.upstream.path.setText(str(upstream))
+    dialog.file.scale.selectAll()
+    qtbot.keyClicks(dialog.file.scale, "2")
+    assert not dialog.add.isEnabled()  # the preview no longer shows what would be imported
+    assert Project(imported(qtbot, dialog)).study.history.flows[:2, 0] == approx([1.5, 3.5])
+    assert "Inflow history" not in project.inputs.sheets
+
+
+def test_no_plant_is_chosen_for_the_user(qtbot, opened):
+    project = lake(Plants=f"{PLANT_COLUMNS}\nLake|0|9|5|1|2|9\nPond|0|9|5|1|2|9")
+    dialog = opened(SeriesDialog, project, ["Month,Flow (m3/s)", "2024-02,5", "2024-03,6"])
+    qtbot.waitUntil(lambda: "For: Name the plant" in dialog.status.text())
+    dialog.accept()
+    assert dialog.result_book is None
+    dialog.target.setCurrentText("Pond")
+    assert imported(qtbot, dialog).sheets["Inflow history"][:2] == (("Date", "Pond [m3/s]"), (date(2024, 2, 1), 5))
+
+
+def test_prices(qtbot, opened):
+    dialog = opened(SeriesDialog, lake(), ["Month,Price ($/MWh)", "2025-10,70", "2025-11,80"])
+    dialog.kind.setCurrentText("Prices")
+    dialog.every_year.setChecked(True)
+    assert imported(qtbot, dialog).sheets["Prices"][2:] == (("Oct", "Spot", 70), ("Nov", "Spot", 80))
+
+
+def test_reading_is_off_the_interface_thread_and_can_be_left(qtbot, opened, monkeypatch):
+    threads, release, read = [], threading.Event(), kinds.read_series
+
+    def slow(*request):
+        threads.append(threading.current_thread())
+        release.wait(5)
+        return read(*request)
+
+    monkeypatch.setattr(kinds, "read_series", slow)
+    dialog = opened(SeriesDialog, lake(), ["Month,Flow (m3/s)", "2024-02,5"])
+    qtbot.waitUntil(lambda: bool(threads))
+    dialog.reject()
+    release.set()
+    qtbot.waitUntil(lambda: not is_busy())
+    assert threads[0] is not threading.main_thread()
+    assert (dialog.result_book, dialog.table.item) == (None, None)
+
+
+def test_ensemble(qtbot, opened):
+    project = lake(Study=settings("2 months", "2027-02-01"))
+    dialog = opened(EnsembleDialog, project, ["m3/s", "Date,1990,1991", *(f"{day},2,8" for day in DAYS)])
+    forecast = imported(qtbot, dialog)
+    assert forecast.sheets["Traces"][1:] == ((date(2027, 2, 1), "Lake", 2, 8),)
+    assert "It is left out; see Least cover" in dialog.report.toPlainText()
+    assert len(Project(project.inputs, forecast).study.listed.ensemble) == 2
