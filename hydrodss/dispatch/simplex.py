@@ -132,7 +132,7 @@ def factor(w: Work, cold: bool) -> bool:
     """Invert the basis afresh, from that of the slacks. From cold, only free variables join it, as all must."""
     height, width = w.dense.shape
     for j in range(len(w.x)):
-        w.candidates[j] = np.isinf(w.lower[j]) and np.isinf(w.upper[j]) and j < width if cold else w.basic[j] >= 0
+        w.candidates[j] = np.isinf(w.lower[j]) and np.isinf(w.upper[j]) if cold else w.basic[j] >= 0
         w.basic[j] = -1
         if cold:  # slightly uneven costs keep the dual simplex from stalling on ties
             w.x[j], w.reduced[j] = 0, w.cost[j] + 1e-7 * (1 + j * 0.618034 % 1)
@@ -319,6 +319,17 @@ def swap_in_worst_cut(w: Work, cuts: Cuts) -> bool:
 
 
 @compiled
+def verified(w: Work) -> bool:
+    """Whether x meets every row and bound, and no reduced cost pulls it from where it is."""
+    faults = 0
+    for j in range(len(w.x)):
+        x, reduced = w.x[j], w.reduced[j]
+        inside = (x >= w.lower[j] - VERIFIED) & (x <= w.upper[j] + VERIFIED)
+        faults += ~inside | ((reduced > VERIFIED) & (x > w.lower[j])) | ((reduced < -VERIFIED) & (x < w.upper[j]))
+    return faults == 0 and measure_residual(w) <= VERIFIED
+
+
+@compiled
 def optimise(w: Work, cuts: Cuts, priced: bool) -> int:
     """The number of pivots, or -1 if the answer is in doubt. `priced`: the reduced costs are still the true ones."""
     limit, total = 100 + 20 * len(w.basis), 0
@@ -335,10 +346,7 @@ def optimise(w: Work, cuts: Cuts, priced: bool) -> int:
             break
         total, priced = total + steps, True
         if steps == 0 or not swap_in_worst_cut(w, cuts):
-            worst = measure_residual(w)
-            for j in w.basis:
-                worst = max(worst, w.lower[j] - w.x[j], w.x[j] - w.upper[j])
-            return total if worst <= VERIFIED else -1
+            return total if verified(w) else -1
     return -1
 
 
