@@ -15,6 +15,7 @@ from hydrodss.files.series.words import (
     KIND_WORDS,
     NOT_MEANS,
     OTHER_QUANTITIES,
+    PARAMETERS,
     POSITIONS,
     UNITS,
     VALUES,
@@ -54,6 +55,7 @@ def column_description(table: Table, column: int) -> str:
 
 def _value_description(table: Table, column: int, value: str) -> str:
     """A value such as 1 in a column PARAM, with what the text above says of `PARAM = 1`."""
+    value = re.sub(r"(?<=[0-9])[.,]0+$", "", value)
     legend = re.compile(rf"\(? ?\b{re.escape(table.names[column])} ?= ?{re.escape(value)}\b ?\)?", re.IGNORECASE)
     for line in table.preamble if table.names[column] else ():
         if match := legend.search(line):
@@ -70,9 +72,12 @@ def _is_identity(table: Table, column: int) -> bool:
     if not _holds_figures(table.sample(column)):
         return True
     distinct = set(cells)
+    whole = all(re.fullmatch(r"[0-9]*([.,]0+)?", cell) for cell in distinct)
+    if own & (PARAMETERS | {"id", "ptid", "no", "number", "code"}):
+        return whole or bool(own & PARAMETERS)
     in_runs = sum(1 for _ in groupby(cells)) == len(distinct)
     in_turn = cells[len(distinct) :] == cells[: -len(distinct)]
-    return all(map(str.isdigit, distinct)) and 2 * len(distinct) <= len(cells) and (in_runs or in_turn)
+    return whole and 2 * len(distinct) <= len(cells) and (in_runs or in_turn)
 
 
 def value_columns(table: Table, times: TimeColumns) -> list[int]:
@@ -174,7 +179,7 @@ def _one_series(table: Table, times: TimeColumns, column: int, source: Source) -
         descriptions = [_value_description(table, key, value) for value in values[:_MOST_DESCRIBED]]
         best = _best(descriptions, source.request.kind) if len(values) <= _MOST_DESCRIBED else []
         # A station's name may hold a word such as Flow or Price by chance, so the others must be something else.
-        is_parameter = words(table.names[key]) & {"param", "parameter", "parametre", "variable", "statistic"}
+        is_parameter = words(table.names[key]) & PARAMETERS
         if len(best) != 1 or not (
             is_parameter or sum(_fit(d, source.request.kind) > _UNFIT for d in descriptions) == 1
         ):
@@ -186,7 +191,7 @@ def _one_series(table: Table, times: TimeColumns, column: int, source: Source) -
     described = []
     for n in others:
         own, stated = words(table.names[n]), set(table.columns[n]) - {""}
-        if len(stated) == 1 and own & (UNITS | {"param", "parameter", "parametre", "variable"}):
+        if len(stated) == 1 and own & (UNITS | PARAMETERS):
             described.append(_value_description(table, n, stated.pop()))
             if own & UNITS or _fit(described[-1], source.request.kind) != _UNFIT:
                 continue

@@ -77,7 +77,8 @@ def _overlaps(span: tuple[int, int], spans: list[tuple[int, int]]) -> Ints:
 
 def _headings(head: Row, spans: list[tuple[int, int]]) -> list[re.Match[str]]:
     """Words with one space between them belong together, unless they stand over several columns."""
-    text, found = head.text.expandtabs(), []
+    text = head.text.expandtabs()
+    found: list[re.Match[str]] = []
     for phrase in re.finditer(r"\S+(?: \S+)*", text):
         several = (_overlaps(phrase.span(), spans) > 0).sum() > 1
         found += _UNIT_WITH_NAME.finditer(text, *phrase.span()) if several else [phrase]

@@ -142,7 +142,7 @@ def _rows_for(
     chosen = [n for n in wanted if filled[n] or periods[n].period is not Period.MONTH]
     ends = period_ends([*dates, *(periods[n].start for n in chosen)], steps)
     for step in [step for step in periods if ends.get(step.start, step.end) != step.end][:1]:
-        advice = "Give a longer record, or remove the sheet's rows of another length."
+        advice = "The dates' spacing must show it: give more periods, or remove the sheet's rows of another length."
         raise refusal(sheet, f"A row for {step.start} would not be read as lasting up to {step.end}. {advice}")
     return chosen
 
@@ -197,7 +197,7 @@ def _is_rate(row: Row, key: tuple[str, int]) -> bool:
 def _summary(sheet: str, name: str, written: list[Step], replaced: int) -> str:
     what = f"{len(written):,} {_ADJECTIVES[written[0].period]} rows{f' for {name}' if name else ''}"
     span = f"from {written[0].start} to {written[-1].end - timedelta(1)}"
-    return f"{sheet} gets {what}, {span}. Of these, {replaced:,} replace figures that it had."
+    return f"{sheet} gets {what}, {span}." + f" Of these, {replaced:,} replace its own figures." * bool(replaced)
 
 
 def _block_hours(series: Series, reading: Reading) -> list[Flags]:

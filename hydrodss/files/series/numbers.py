@@ -102,8 +102,8 @@ def read_figures(
         raise source.refusal(line, message, column)
     known = {text: found[mark] for text, found in readings.items()}
     values = np.array([float(cell) if isinstance(cell, Exact) else known.get(cell, np.nan) for cell in cells], float)
-    if marked := Counter(cell for cell in cells if cell and cell not in known and not isinstance(cell, Exact)):
-        source.note(f"Taken as missing: {listing(f'{quoted(text)} ({n:,} times)' for text, n in marked.items())}.")
+    if marked := [text for text in first if text and text not in known]:
+        source.note(f"Taken as missing: {listing(map(quoted, marked))}.")
     values = without_codes(values, at, preamble, source)
     for n in np.flatnonzero(np.abs(values) > LARGEST)[:1]:
         line, column = at(n)
@@ -161,7 +161,7 @@ def without_codes(
     coded = np.isin(values, list(codes))
     if coded.any():
         used = listing(f"{code:.15g}" for code in np.unique(values[coded]))
-        source.note(f"Taken as missing: {used} ({coded.sum():,} times).")
+        source.note(f"Taken as missing: {used}.")
     return np.where(coded, np.nan, values)
 
 
@@ -169,12 +169,16 @@ def _ask_about_suspects(
     distinct: dict[str, float], values: Floats, at: Callable[[int], tuple[int, int]], source: Source
 ) -> None:
     """A code stands apart from the real figures: the only negative one, or far beyond the rest."""
-    suspects = {text: value for text, value in distinct.items() if _SUSPECTS.fullmatch(text)}
+    negative = [text for text, value in distinct.items() if value < 0]
+    lone = negative if len(negative) == 1 and "." not in negative[0] and source.request.kind != "price" else []
+    suspects = {text: value for text, value in distinct.items() if _SUSPECTS.fullmatch(text) or text in lone}
+    if source.request.kind == "load" and "0" in distinct:
+        suspects["0"] = 0.0
     rest = [value for text, value in distinct.items() if text not in suspects]
     low, high = min(rest, default=0.0), max(rest, default=np.inf)
     for text, value in suspects.items():
         apart = value < 3 * min(low, 0) or value > max(3 * high, 998) or _NINES.fullmatch(text)
-        if apart and not (source.request.kind == "price" and -99 < value < 0):
+        if (apart or (value == 0 and low > high / 5)) and not (source.request.kind == "price" and -99 < value < 0):
             line, column = at(int(np.argmax(values == value)))
             doubt = f"{text} may be a code for a missing value. Answer '{NO_CODES}' if every number is a real figure."
             raise source.question(line, doubt, "missing", [text, NO_CODES], column)

@@ -17,7 +17,7 @@ from hydrodss.files.series.spacing import laid_out
 from hydrodss.files.series.table import Table, find_table, time_column
 from hydrodss.files.series.text import MOST_BYTES, separator_of, sheet_rows, text_lines, text_rows
 from hydrodss.files.series.times import TimeColumns, read_times, time_columns
-from hydrodss.files.series.units import FileUnit, unit_of, units_in
+from hydrodss.files.series.units import OFFERED, FileUnit, unit_of, units_in
 from hydrodss.files.series.wide import made_long
 from hydrodss.files.series.words import FLAGS, NOT_MEANS, plain, words
 from hydrodss.files.workbook import read_workbook
@@ -82,6 +82,8 @@ def read_traces(request: Request) -> Traces:
                 raise source.refusal(card.line, f"A second trace begins in {card.first.year}. Keep one station's.")
             members[str(card.first.year)] = datacard.card_series([card], source)
     members = {name: _finished(member, source) for name, member in members.items()}
+    starts = {member.start for member in members.values()}
+    issued = issued or (starts.pop() if len(starts) == 1 else None)
     return Traces(members, issued, tuple(source.notes), tuple(dict.fromkeys(source.warnings)))
 
 
@@ -136,6 +138,9 @@ def _table_series(table: Table, times: TimeColumns, source: Source) -> Series:
     values = read_figures(cells, at, nearby, table.preamble, table.separator == ";", source)
     when = read_times(table, times.used, unit.american, source)
     series = laid_out(when, values, np.array(table.lines), unit, source)
+    if unit.span not in ("", series.records):
+        doubt = f"The unit is {unit.name}, but the records are {series.records}."
+        raise source.question(table.header_line, doubt, "unit", OFFERED[source.request.kind])
     return replace(series, columns=columns, unit=_money_unit(unit, described))
 
 

@@ -10,7 +10,7 @@ from hydrodss.files.series.fixed_width import lined_up
 from hydrodss.files.series.numbers import is_no_value, is_number
 from hydrodss.files.series.request import Source, quoted
 from hydrodss.files.series.text import SPACES, Row, check_size
-from hydrodss.files.series.words import LONGEST, month_number, names_time, time_part
+from hydrodss.files.series.words import DATES, LONGEST, month_number, names_time, plain, time_part
 
 MOST_PREAMBLE = 2_000  # lines that are searched for units and codes
 _SAMPLED_ROWS = 300
@@ -54,15 +54,15 @@ def _at(row: Row, column: int) -> str:
 
 def time_column(rows: list[Row]) -> int | None:
     """The column whose dates, years or months tell records from other lines."""
-    plain = [row for row in rows if not row.comment]
+    rows = [row for row in rows if not row.comment]
     counts: Counter[int] = Counter()
-    for row in plain[:: len(plain) // _SAMPLED_ROWS + 1]:
+    for row in rows[:: len(rows) // _SAMPLED_ROWS + 1]:
         if len(row.cells) > 1:
             for n, cell in enumerate(row.cells[:60]):
                 counts[n] += 3 if is_date(cell) else 2 * is_time(cell)
     most = max(counts.values(), default=0)
-    named = _named_year(plain)
-    if named is not None and (counts[named] or not most) and not any(map(is_date, plain[len(plain) // 2].cells[:60])):
+    named = _named_year(rows)
+    if named is not None and (counts[named] or not most) and not any(map(is_date, rows[len(rows) // 2].cells[:60])):
         return named
     return min(n for n, count in counts.items() if count >= 0.8 * most) if most else None
 
@@ -77,6 +77,7 @@ def _named_year(rows: list[Row]) -> int | None:
 
 
 def find_table(rows: list[Row], separator: str, source: Source) -> Table:
+    _check_serial_dates(rows, source)
     anchor = time_column(rows)
     dated = [anchor is not None and _is_record(row, anchor) for row in rows]
     if anchor is None or not any(dated):
@@ -96,6 +97,16 @@ def find_table(rows: list[Row], separator: str, source: Source) -> Table:
     columns: list[Sequence[str]] = [[_at(row, n) for row in body] for n in range(len(names))]
     around = [row.text[:LONGEST] for row in [*rows[since:top], *rows[top + 1 : first], *others][-MOST_PREAMBLE:]]
     return Table(names, columns, [row.line for row in body], around, rows[top].line, separator)
+
+
+def _check_serial_dates(rows: list[Row], source: Source) -> None:
+    """A spreadsheet's count of days, which starts from 1900 in some and 1904 in others."""
+    for n, head in enumerate(rows[:_SAMPLED_ROWS]):
+        below = rows[n + 2 : n + 5]
+        for column in [k for k, cell in enumerate(head.cells[:60]) if plain(cell) in DATES and below]:
+            if all(re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", _at(row, column)) for row in below):
+                message = f"{quoted(_at(below[0], column))} is a spreadsheet's day number. Format the column as dates."
+                raise source.refusal(below[0].line, message, column)
 
 
 def _is_record(row: Row, anchor: int) -> bool:
@@ -164,8 +175,8 @@ def _header_above(rows: list[Row], dated: list[bool], first: int, strict: bool) 
         if row.comment:
             if not passed and not strict and _is_header(row) and _heads_in_comment(row, rows[first]):
                 # It is the header only if no plain line above claims to be.
-                plain = [m for m in range(max(n - 40, 0), n) if not rows[m].comment]
-                if not (plain and _is_header(rows[plain[-1]]) and len(rows[plain[-1]].cells) >= width):
+                above = [m for m in range(max(n - 40, 0), n) if not rows[m].comment]
+                if not (above and _is_header(rows[above[-1]]) and len(rows[above[-1]].cells) >= width):
                     return n
         elif _is_header(row) and 2 * len(row.cells) > width:
             return n

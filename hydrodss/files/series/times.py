@@ -199,7 +199,7 @@ def _calendar_years(
     if table.origins and time_part(table.names[-2]) == "year":
         firsts = {months[0]}
     elif table.origins and time_part(table.names[-2]) == "month":
-        firsts, wraps = {months[0]}, any(b < a for a, b in pairwise(months[: len(set(table.origins))]))
+        firsts, wraps = {months[0]}, (12, 1) in pairwise(months[: len(set(table.origins))])
     else:
         firsts = {b for (year, a), (later, b) in steps if later == year + 1 and b == a % 12 + 1} or {months[0]}
     if table.origins and time_part(table.names[-2]) == "year":

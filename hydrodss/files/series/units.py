@@ -21,6 +21,7 @@ class FileUnit:
     factor: float  # to m3/s, MW or money per MWh; for a total, to those × days
     total: bool = False  # over the record's own period
     money: str = ""
+    span: str = ""  # "monthly" or "weekly", for a total that says what it is over
 
     @property
     def american(self) -> bool:
@@ -68,7 +69,12 @@ _MULTIPLES = {
 _MULTIPLE = "|".join(_MULTIPLES)
 _OTHER_MULTIPLE = re.compile(r"thousand|million|billion|hundred|tenths|milliers|\b[x×] ?10|\* ?10|10\^|'000|\b000s")
 _SPANS = {"d": 1.0, "day": 1.0, "h": 1 / 24, "hr": 1 / 24, "hour": 1 / 24}
-_MONEY = r"(?:us|ca?|nz|au?|r)?\$|[€£¥₹]|dollars?|euros?|kr|usd|cad|eur|gbp|nok|sek|dkk|chf|nzd|aud|brl|pln|czk|jpy|inr"
+_RECORDS = {"month": "monthly", "mo": "monthly", "week": "weekly"}
+_ALSO_WORDS = ("af", "gl", "gw", "kw", "maf", "ml", "taf")
+_MONEY = (
+    r"(?:us|ca?|nz|au?|r)?\$|[€£¥₹]|dollars?|euros?|kr|usd|cad|eur|gbp|nok|sek|dkk|"
+    r"chf|nzd|aud|brl|pln|czk|jpy|inr|currency"
+)
 _CENTS = r"c|ct|cents?|¢|p|ore"
 _PRICE = re.compile(rf"(?<![a-z])(?:({_MONEY})|({_CENTS})) ?(?:/|per|_) ?(mwhr?|kwh|megawatt ?hour)(?![a-z])")
 _CURRENCY = re.compile(rf"(?<![a-z])({_MONEY})(?![a-z])")
@@ -79,7 +85,7 @@ def _amount_pattern(kind: Kind) -> re.Pattern[str]:
     names = "|".join(f"(?P<u{n}>{pattern})" for n, (pattern, _, _) in enumerate(_AMOUNTS[kind]))
     return re.compile(
         rf"(?<![a-z0-9/^.])(?:(?P<times>{_MULTIPLE}) ?(?:of |[x*] ?)?)?(?:{names})"
-        rf"(?:(?: ?/ ?| per )(?P<span>d|day|hr?|hour|month|mo|week))?(?![a-z0-9]| ?/ ?k?[a-z]| per | ?km)"
+        rf"(?:(?: ?/ ?| per )(?P<span>d|day|hr?|hour|month|mo|week))?(?![a-z0-9]| ?/ ?k?[a-z]| per |[ .]?km)"
     )
 
 
@@ -100,14 +106,13 @@ def units_in(text: str, kind: Kind) -> list[FileUnit]:
             factor *= next(x for pattern, x in _MULTIPLES.items() if re.fullmatch(pattern, match["times"]))
         if total and match["span"] in _SPANS:
             factor, total = factor / _SPANS[match["span"]], False
-        found.append(FileUnit(match[0], factor, total))
+        found.append(FileUnit(match[0], factor, total, span=_RECORDS.get(match["span"], "") if total else ""))
     return found
 
 
 def _money(text: str | None) -> str:
-    return (
-        "$" if text and text.startswith("dollar") else "EUR" if text in ("€", "euro", "euros") else (text or "").upper()
-    )
+    names = {"dollar": "$", "€": "EUR", "euro": "EUR", "£": "GBP", "currency": ""}
+    return names.get((text or "").removesuffix("s"), (text or "").upper())
 
 
 def unit_of(own: Sequence[str], preamble: Sequence[str], line: int, source: Source) -> FileUnit:
@@ -126,6 +131,14 @@ def unit_of(own: Sequence[str], preamble: Sequence[str], line: int, source: Sour
     return given[0]
 
 
+def _is_meant(text: str, unit: FileUnit) -> bool:
+    """In free text, a unit may belong to some other figure, and a short one may be a word or a station's code."""
+    before = plain(text).partition(unit.name)[0].rstrip()
+    if re.search(r"(^|[(\[]|\bin)$", before):
+        return True
+    return not (before[-1].isdigit() or unit.name[0].isdigit() or unit.name in _ALSO_WORDS)
+
+
 def _stated(own: Sequence[str], preamble: Sequence[str], line: int, source: Source) -> FileUnit:
     kind = source.request.kind
 
@@ -135,6 +148,7 @@ def _stated(own: Sequence[str], preamble: Sequence[str], line: int, source: Sour
     labelled = [text for text in preamble if words(text) & UNITS]
     for texts in (own, labelled, preamble):
         found = [(text, unit) for text in texts for unit in units_in(text, kind)]
+        found = [(text, unit) for text, unit in found if texts is not preamble or _is_meant(text, unit)]
         if found:
             text, unit = found[0]
             if not all(unit.same(other) for _, other in found):
@@ -145,12 +159,6 @@ def _stated(own: Sequence[str], preamble: Sequence[str], line: int, source: Sour
                     raise unsure(
                         f"{quoted(each.strip())} may give a multiple of {unit.name}, such as 1000 {unit.name}."
                     )
-            if (
-                texts is preamble
-                and unit.name[0].isdigit()
-                and not re.search(rf"(\(|in ){re.escape(unit.name)}", plain(text))
-            ):
-                raise unsure(f"It is not clear whether {quoted(text.strip())} gives the unit.")
             return unit
         for text in [text for text in texts if _FOREIGN.search(plain(text)) and texts is own][:1]:
             raise unsure(f"{quoted(text)} is not in a known unit of {kind}.")

@@ -83,6 +83,7 @@ IDENTITIES = _set(
     "id station stations site gauge gage param parameter parametre variable statistic node pnode zone area region "
     "location estacao estacion stasjon ptid name point subsistema grandeur unit units"
 )
+PARAMETERS = _set("param parameter parametre variable statistic")
 UNITS = _set("unit units unite unidade unidad einheit enhet uom currency")
 
 

@@ -72,14 +72,18 @@ class ImportDialog(QDialog):
         self.again = button("Forget my answers", self._forget, "Read the file as it is, and be asked again.")
         self.chart, self.table, self.report = ItemView(), ItemView(), QPlainTextEdit(readOnly=True)
         self.report.setAccessibleName("Coverage report")
+        self.report.setPlaceholderText("Once the file is read: which months it covers, and how it was understood.")
         self.report.setTabChangesFocus(True)
+        self.answers.setPlaceholderText("Choose…")
         self.answers.setAccessibleName("Answer")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.add = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         fields = QWidget()
-        fields.setLayout(column(self.form, self.status, row(self.answers, self.answer), self.again, None, gap=GAP))
+        fields.setLayout(
+            column(self.form, self.status, self.answers, row(self.answer, self.again, None), None, gap=GAP)
+        )
         fields.setFixedWidth(24 * self.fontMetrics().height())
         views, lower = column(self.chart), row(self.table, self.report)
         views.addLayout(lower, 1)
@@ -133,7 +137,7 @@ class ImportDialog(QDialog):
         elif fault:
             self._show(preview, dialogs.explain(fault)[0])
         elif preview:
-            self._show(preview, "Read the warnings before you import." if preview.warnings else "")
+            self._show(preview, "Read the warnings in the report before you import." if preview.warnings else "")
 
     def _show(self, preview: Preview | None, status: str, question: Question | None = None) -> None:
         self._book, self._asked = preview.book if preview else None, question

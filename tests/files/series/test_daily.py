@@ -40,6 +40,8 @@ LAYOUTS = {
     "coded columns": (["# 11 00060 00001 Discharge, cubic feet per second (Maximum)", "# 12 00060 00003 Discharge, cubic feet per second (Mean)", "agency_cd\tsite_no\tdatetime\t11_00060_00001\t12_00060_00003\t12_00060_00003_cd", "5s\t15s\t20d\t14n\t14n\t10s", *rows("US\t01234567\t{d}\t90\t{n}\tA:e")], CFS),
     "unit in a column": (["x,y,id,monitoring_location_id,parameter_code,time,value,unit_of_measure,last_modified", *rows("-82.5,35.6,k{d},G-1,00060,{d},{n},ft^3/s,2025-01-{n:02} 10:00:00+00:00")], CFS),
     "parameters in rows": (["Daily Level (m) (PARAM = 2) and Daily Discharge (m3/s) (PARAM = 1)", "ID,PARAM,Date,Value,SYM", *rows("01AB,2,{d:%Y/%m/%d},3.5,"), *rows("01AB,1,{d:%Y/%m/%d},{n},B")], 1),
+    "parameters as decimals": (["Discharge (m3/s) (PARAM = 1) and Level (m) (PARAM = 2)", "ID,PARAM,Date,Value", *rows("01AB,1.0,{d},{n}"), "01AB,2.0,2024-04-01,3.5"], 1),
+    "months backwards": (["m3/s", ",".join(MONTHS[::-1]) + ",Year", "," * 9 + "16,15,,2024"], 1),
     "semicolons and comments": (["# Latitude (DD): 47.25", "# Catchment area (km²): 1000.0", "# Unit of measure: m³/s", "YYYY-MM-DD;hh:mm; Value", *rows("{d};--:--;   {n}.000")], 1),
     "header in a comment": (["#Station Name,Test", "#Unit Symbol,cumec", "#Timestamp,Value,Quality Code,Interpolation Type", *rows("{d}T09:00:00.000+10:00,{n},10,603")], 1),
     "keys and no header": (["file,timestamp,2024-05-01T10:00:00", "station,id,99001", "dataType,units,m3/s", "data,first,2024-02-01", "data,last,2024-03-31", *rows("{d},{n}")], 1),
@@ -120,6 +122,9 @@ STATIONS = ["Station,Date,Flow (m3/s)", *rows("Upper,{d},1", DAYS[:29]), *rows("
 QUESTIONS = {
     "unit": (["Date,Flow", *PLAIN[1:]], 1, "m3/s", 1),
     "unit of something else": (["# 5 m3/s is the mean", "Date,Runoff (mm)", *PLAIN[1:]], 2, "m3/s", 1),
+    "unit of another figure": (["# Usable storage: 500 Mm3", "Date,Inflow", *PLAIN[1:]], 2, "m3/s", 1),
+    "unit over another period": (["Date,Inflow (Mm3/month)", *PLAIN[1:]], 1, "m3/s", 1),
+    "missing, the only negative": ([*PLAIN, "2024-04-01,-55"], 62, "-55", 1),
     "unit with a multiple": (["# Flow in m3/s (x 10)", "Date,Flow", *PLAIN[1:]], 2, "10 m3/s", 10),
     "column": (["Date,Upper (m3/s),Lower (m3/s)", *rows("{d},1,{n}")], 1, "Lower", 1),
     "column of peaks": (["Date,Max flow (m3/s)", *PLAIN[1:]], 1, "#2", 1),
@@ -140,7 +145,7 @@ QUESTIONS = {
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_what_is_ambiguous_is_asked_and_the_answer_settles_it(name, read):
     lines, line, answer, factor = QUESTIONS[name]
-    option = name.split()[0]
+    option = name.split()[0].rstrip(",")
     with pytest.raises(Question) as asked:
         read(lines)
     assert asked.value.problems[0].where == f"gauge.csv, line {line}"
@@ -173,6 +178,7 @@ def test_years_of_first_days_settle_the_order_of_dates(means):
         ([*PLAIN[:9], "2024-02-30,8", *PLAIN[9:]], 10, "no date '2024-02-30'"),
         ([*PLAIN[:9], "2024-02-09,9,5", *PLAIN[10:]], 10, "more cells"),
         (["Date;Flow (m3/s)", *rows("{d};{n},5"), "2024-04-01;1.5"], 62, "decimal comma"),
+        (["Date,Flow (m3/s)", *(f"{45000 + n},1990" for n in range(9))], 3, "day number"),
         (["Date,Flow (m3/s)", "2020-01-01,1", "2021-01-01,2"], 2, "how long"),
         (["m3/s", "Year " + " ".join(MONTHS), "2022 " + numbers(1, 12, "{}", " "), "2023 100 200"], 4, "line up"),
     ],

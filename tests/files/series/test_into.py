@@ -84,7 +84,11 @@ def test_prices_for_every_year_leave_other_markets_alone(read):
     assert [*on(spot, date(2027, 2, 1)), *on(spot, date(2027, 3, 1))] == approx([PEAK, OFF, 20, 20])
     assert on(far, date(2027, 2, 1)) == approx([90, 90])
     assert any("in EUR" in each.message for each in added.warnings)
-    assert any("None of these dates" in each.message for each in add_series(book(**study), series, "Spot").warnings)
+
+
+def test_dated_prices_outside_the_horizon_are_warned_of(read):
+    added = add_series(book(**LAKE), read(["Month,Price ($/MWh)", "2020-01,40", "2020-02,60"], "price"), "Spot")
+    assert "None of these dates" in added.warnings[0].message
 
 
 def test_blocks_need_a_calendar_and_the_local_clock(read):
