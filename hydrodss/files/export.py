@@ -20,6 +20,7 @@ from hydrodss.study.tidy import declared_cells, tidied
 
 SPARE_ROWS = 500  # below a table, that have its drop-down lists too
 MEASURED_ROWS = 200
+PROSE_WIDTH, TALLEST_ROW = 120, 409  # characters, and points
 LONGEST_TEXT = 32_767  # that a cell of Excel holds
 FIRST_EXCEL_DATE = date(1900, 3, 1)  # its calendar is wrong before this day, and has none before 1900
 BLUE = "#1F4E79"
@@ -35,6 +36,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "text": {"num_format": "@"},  # a name such as =1+1 stays text when it is edited, too
     "left": {"align": "left"},
     "date": {"num_format": "yyyy-mm-dd", "align": "left"},
+    "rounded": {"num_format": "0.000"},
     "percent": {"num_format": "0.0##%"},
 }
 
@@ -78,7 +80,11 @@ def workbook_bytes(book: Book) -> bytes:
 
 def _write(sheet: Any, row: int, column: int, cell: Cell, style: Any, styles: dict[str, Any]) -> None:
     if isinstance(cell, int | float) and math.isfinite(cell):
-        sheet.write_number(row, column, _Exact(cell), styles["left"] if style is styles["text"] else style)
+        if style is styles["text"]:
+            style = styles["left"]
+        elif style is styles["plain"] and abs(cell) >= 1 and len(repr(cell).partition(".")[2]) > 6:
+            style = styles["rounded"]
+        sheet.write_number(row, column, _Exact(cell), style)
     elif isinstance(cell, date) and cell >= FIRST_EXCEL_DATE:
         sheet.write_datetime(row, column, cell, styles["date"])
     elif (share := _share(cell)) is not None:
@@ -101,10 +107,15 @@ def _share(cell: Cell) -> float | None:
 
 def _write_own_sheet(sheet: Any, grid: Grid, styles: dict[str, Any]) -> None:
     prose = fold(sheet.name) == fold(NOTES) and all(len(row) <= 1 for row in grid)
-    sheet.set_column(0, max(map(len, grid), default=1) - 1, 120 if prose else 16)
+    sheet.set_column(0, max(map(len, grid), default=1) - 1, PROSE_WIDTH if prose else 16)
     if prose:
         sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
     for row, line in enumerate(grid):
+        if prose and line:  # not every spreadsheet makes room for wrapped text by itself
+            lines = sum(1 + len(part) // PROSE_WIDTH for part in shown(line[0]).split("\n"))
+            sheet.set_row(row, min(15 * lines + 3, TALLEST_ROW))
         style = "plain" if not prose else "header" if line == ("Note",) else "paragraph"
         for column, cell in enumerate(line):
             _write(sheet, row, column, cell, styles[style], styles)

@@ -159,10 +159,11 @@ def _read_training(saved: Json) -> Training:
         *(s["slope_change"] for s in saved["sweeps"]),
     ]
     _need(all(isinstance(each, int | float) for each in (*figures, *(b for b in blanks if b is not None))), "training")
-    return Training(
-        **saved
-        | {"finished": datetime.fromisoformat(saved["finished"]), "sweeps": tuple(Sweep(**s) for s in saved["sweeps"])}
-    )
+    parsed: Json = {
+        "finished": datetime.fromisoformat(saved["finished"]),
+        "sweeps": tuple(Sweep(**sweep) for sweep in saved["sweeps"]),
+    }
+    return Training(**saved | parsed)
 
 
 def _write_policy(policy: Policy, out: Members) -> Json:

@@ -1,6 +1,6 @@
 """The cells of one worksheet, streamed from its XML.
 
-openpyxl's own streaming reader takes four times as long, hides merged cells, and needs a second pass to tell
+openpyxl's own streaming reader is slower, leaves out merged and hidden cells, and needs a second pass to tell
 a formula without a result from an empty cell.
 """
 
@@ -43,10 +43,16 @@ class Shared:
 @dataclass
 class SheetCells:
     title: str
-    rows: list[list[Cell]] = field(default_factory=list)
+    rows: list[tuple[Cell, ...]] = field(default_factory=list)  # the garbage collector skips tuples of numbers
     formulas: list[tuple[int, int]] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
     hidden_columns: list[int] = field(default_factory=list)
+
+    def put(self, row: int, columns: list[int], cell: Cell) -> None:
+        cells = [*self.rows[row], *[None] * (max(columns) + 1 - len(self.rows[row]))]
+        for column in columns:
+            cells[column] = cell
+        self.rows[row] = tuple(cells)
 
 
 def local_name(element: Element) -> str:
@@ -133,17 +139,16 @@ def _read_row(sheet: SheetCells, row: Element, number: int, columns: dict[str, i
             column += 1
         if not len(element):
             continue
-        first, cell = element[0], None
-        if first.tag == value_tag and first.text and element.get("t", "n") == "n" and element.get("s") not in formats:
-            cell = float(first.text)
-        if cell is None or not math.isfinite(cell):
+        first = element[0]
+        plain = first.tag == value_tag and element.get("t", "n") == "n" and element.get("s") not in formats
+        if plain and first.text and math.isfinite(figure := float(first.text)):  # nearly every cell of a long record
+            content: Cell = figure
+        else:
             content, calculated = _content(element, shared)
             if calculated:
                 sheet.formulas.append((number, column))
             if content is None:
                 continue
-        else:
-            content = cell
         if column == len(cells):
             cells.append(content)
         else:
@@ -163,8 +168,8 @@ def _keep_row(sheet: SheetCells, number: int, cells: list[Cell], shared: Shared)
     if number < 0 or (number < len(sheet.rows) and sheet.rows[number]):
         raise ValueError("a row is out of place")
     _count(sheet, len(cells) + max(number - len(sheet.rows), 0), shared)
-    sheet.rows += [[] for _ in range(number + 1 - len(sheet.rows))]
-    sheet.rows[number] = cells
+    sheet.rows += [()] * (number + 1 - len(sheet.rows))
+    sheet.rows[number] = tuple(cells)
 
 
 def _count(sheet: SheetCells, cells: int, shared: Shared) -> None:
@@ -226,9 +231,7 @@ def _fill_merged(sheet: SheetCells, merged: list[str], shared: Shared) -> None:
             continue
         is_title = isinstance(cell, str) and left == used[0] and len(rows[top]) == left + 1
         columns = [left] if is_title else [column for column in used if left <= column <= right] or [left]
-        spanned = rows[top : bottom + 1]
+        spanned = range(top, min(bottom + 1, len(rows)))
         _count(sheet, len(spanned) * len(columns), shared)
-        for row in filter(None, spanned):
-            row += [None] * (columns[-1] + 1 - len(row))
-            for column in columns:
-                row[column] = cell
+        for row in [row for row in spanned if rows[row]]:
+            sheet.put(row, columns, cell)

@@ -72,7 +72,7 @@ def _book(name: str, content: bytes, archive: zipfile.ZipFile) -> Book:
     if not found or len({sheet.title for sheet in found}) < len(package.parser.sheets):
         raise ValueError("sheets are missing")
     notices += _check_formulas(name, found, archive.read(package.parser.workbook_part_name))
-    grids = {sheet.title: tuple(map(tuple, sheet.rows)) for sheet in found}
+    grids = {sheet.title: tuple(sheet.rows) for sheet in found}
     return with_serial_dates(Book(name, grids, tuple(notices)), shared.day_zero)
 
 
@@ -131,7 +131,7 @@ def _check_formulas(name: str, found: list[SheetCells], workbook_xml: bytes) -> 
     if uncalculated and all(cell_at(sheet.rows[row], column) in (0, NO_RESULT, None) for sheet, row, column in cells):
         for sheet, row, column in cells:
             if cell_at(sheet.rows[row], column) is not None:
-                sheet.rows[row][column] = NO_RESULT
+                sheet.put(row, [column], NO_RESULT)
     if cells and b'calcMode="manual"' in workbook_xml and re.search(rb'calcOnSave="(0|false)"', workbook_xml):
         message = "Calculation is set to manual, so formulas may show old results. Press F9 in Excel and save."
         return [Problem("warning", Place(name), message)]

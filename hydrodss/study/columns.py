@@ -34,14 +34,15 @@ def report_unknown(
     if not heading.name and any(is_figure(cell) or not isinstance(cell, str) for cell in body):
         problems.error(at, "This column has figures but no header. Name it; a column named Note is your own.")
     elif not heading.name or is_side_note(grid, layout, heading):
-        report = problems.error if body and _is_inside(layout, heading) else problems.warn
+        names = bool(body) and all(len(shown(cell).split()) <= 3 for cell in body)
+        report = problems.error if names and _is_inside(layout, heading) else problems.warn
         report(at, "The text in this column is not read. Give it its header, or head it Note if it is your own.")
     else:
         problems.error(at, f"'{heading.name}' is not a column of this sheet. {suggestion(heading.name, known)}")
 
 
 def _is_inside(layout: Layout, heading: Heading) -> bool:
-    """Text with the table's columns to its right is more likely a When or an Area that lost its header."""
+    """Short text with the table's columns to its right may be a When or an Area that lost its header."""
     return any(each.meaning for each in layout.headings[heading.position :])
 
 

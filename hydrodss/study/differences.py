@@ -162,7 +162,7 @@ def _cell_differences(old: _Table, before: int, new: _Table, after: int) -> Iter
         if was != now and not _same(new.layout.column(heading), was, now):
             place = Place(new.title, after if key in new.columns else before, heading.position)
             label = "" if new.layout.sheet is sheets.STUDY and fold(heading.name) == "value" else heading.name
-            yield Difference(place, ", ".join(filter(None, [new.about(after), label])), was, now)
+            yield Difference(place, ", ".join(filter(None, [new.about(after), label])) or "Cell", was, now)
 
 
 def _same(column: Column | None, was: Cell, now: Cell) -> bool:

@@ -193,7 +193,7 @@ def _is_under_table(sheet: Sheet, grid: Grid, number: int, headings: Sequence[He
         return True
     heading, cell = filled[0]
     if not isinstance(cell, str) or heading.meaning is None:
-        return False
+        return len(filled) == 1 and not heading.name and is_footnote(cell)
     label = fold(cell).rstrip(":")
     if len(filled) > 1 and heading.meaning.name != "Area" and cell != cell_at(grid[number - 1], heading.position):
         return label in _SUMS or (label in _MEANS and heading.meaning.name in ("When", "Date"))

@@ -123,7 +123,8 @@ class Series:
                     open_entries.append(entry)
 
     def _disagree(self, entry: Entry, other: Entry, problems: Problems) -> bool:
-        differ = np.flatnonzero(np.abs(entry.values - other.values) > 1e-12 * np.abs(entry.values))
+        filled = ~np.isnan(entry.values) & ~np.isnan(other.values)  # a blank Penalty is infinite, and counts
+        differ = np.flatnonzero(filled & ~np.isclose(entry.values, other.values, rtol=1e-12, atol=0))
         if len(differ):
             column = int(differ[0])
             problems.error(

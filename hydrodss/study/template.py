@@ -24,13 +24,13 @@ GUIDE = (
 def blank_book() -> Book:
     """Every sheet of a study with its headers. A sheet with no rows reads as absent."""
     own = [sheet for sheet in sheets.SHEETS if sheet.overlay not in FORECAST_ONLY]
-    notes = ("Note", *GUIDE, *(f"{sheet.name}: {sheet.help}" for sheet in own))
+    notes = ("Note", *GUIDE, None, "THE SHEETS", *(f"{sheet.name}: {sheet.help}" for sheet in own))
     tables: dict[str, Grid] = {sheet.name: (declared_headers(sheet),) for sheet in own}
     tables[sheets.STUDY.name] = (
         (*declared_headers(sheets.STUDY), "Note"),
         *((setting.header, None, explained(setting)) for setting in sheets.SETTINGS),
     )
-    return Book("template.xlsx", {NOTES: tuple((note,) for note in notes), **tables})
+    return Book("template.xlsx", {NOTES: tuple((note,) if note else () for note in notes), **tables})
 
 
 def declared_headers(sheet: Sheet) -> tuple[str, ...]:

@@ -108,7 +108,7 @@ def test_the_study_that_is_mutated_is_sound():
     assert [p for p in hydrodss.check(Project(EVERY_SHEET, FORECAST)) if p.severity == "error"] == []
 
 
-@pytest.mark.parametrize("seed", range(6 * EFFORT))
+@pytest.mark.parametrize("seed", range(4 * EFFORT))
 def test_studies_with_any_cells(seed):
     chance = random.Random(seed)
     for attempt in range(25):

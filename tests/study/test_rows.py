@@ -33,6 +33,7 @@ def with_text(project, title, row, column, text):
         "When|Lake\n|[cfs]\nOct|100",
         "When|Lake\nUnit|cfs\nOct|100",
         "When|Lake\n|\n(month)|(cfs)\nOct|100",
+        "|When|Lake [cfs]\n|Oct|100\nSource: the gauge",
         "When|Lake, cfs\nOct|100",
         "|Inflow (cfs)\nWhen|Lake\nOct|100",
         "When|Inflow (cfs)\n|Lake\nOct|100",
@@ -61,6 +62,7 @@ def test_headers_may_be_split_over_two_rows():
         ("When|Lake\nOct|4\nTotal|4", "Inflows!A3"),
         ("When|Lake\nOct|4\nAsk Ann about these figures", "Inflows!A3"),
         ("When|Lake||Check with Ann\nOct|4||done", "Inflows!D1"),
+        ("|When|Lake\nThis was a wet month|Oct|4", "Inflows!A1"),
         ("Nov|9\nWhen|Lake\nOct|4", "Inflows!A1"),
     ],
 )
@@ -100,6 +102,12 @@ def test_a_point_in_text_needs_other_text_to_show_that_it_is_a_decimal_point():
 def test_a_columns_other_dates_settle_the_order_of_day_and_month():
     rows = "\n".join(f"{day:02}/10/2026|{day}" for day in range(1, 15))
     assert inflows(lake(Study=settings("3 days"), Inflows=f"When|Lake\n{rows}")) == [1, 2, 3]
+
+
+def test_a_blank_penalty_disagrees_with_a_typed_one_but_not_with_a_blank():
+    limits = "Plant|Limit|Value|Penalty\nLake|Min outflow|1|\nLake|Min outflow|1|"
+    assert len(lake(Limits=limits).study.limits) == 1
+    assert "disagrees" in refused(lambda: lake(Limits=limits + "50").study)["Limits!D3"]
 
 
 def test_a_name_in_brackets_is_not_a_row_of_units():

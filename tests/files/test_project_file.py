@@ -1,0 +1,100 @@
+import io
+import json
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from studies import lake, refused
+
+import hydrodss
+from hydrodss.files import project_file
+from hydrodss.files.project_file import FORMAT, INDEX, open_project, project_bytes, save_project
+
+FIXTURES = Path(__file__).with_name("fixtures")
+GRID, SDDP = FIXTURES / "format-1-grid.hydrodss", FIXTURES / "format-1-sddp.hydrodss"
+
+
+def with_index(source, path, change):
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(path, "w") as new:
+        index = json.loads(old.read(INDEX))
+        change(index)
+        for name in old.namelist():
+            new.writestr(name, json.dumps(index) if name == INDEX else old.read(name))
+    return path
+
+
+def test_every_format_has_a_fixture():
+    assert {int(path.name.split("-")[1]) for path in FIXTURES.glob("*.hydrodss")} == set(range(1, FORMAT + 1))
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.hydrodss")), ids=lambda path: path.stem)
+def test_a_file_of_each_format_opens_and_plans_as_it_did(path):
+    project = open_project(path)
+    assert project.policy_status == project.plan_status(project.last_plan()) == "done"
+    assert hydrodss.plan(project).last_plan().value == pytest.approx(project.last_plan().value, rel=1e-6)
+
+
+def test_a_project_comes_back_as_it_was_saved(planned_lake, tmp_path):
+    save_project(planned_lake.changed(units=("Mm3",)), tmp_path / "lake.hydrodss")
+    again = open_project(tmp_path / "lake.hydrodss")
+    assert (again.inputs, again.units, again.training) == (planned_lake.inputs, ("Mm3",), planned_lake.training)
+    np.testing.assert_array_equal(again.policy.values.q, planned_lake.policy.values.q)
+    for name, table in planned_lake.last_plan().tables.items():
+        pd.testing.assert_frame_equal(again.last_plan().tables[name], table, check_dtype=False)
+
+
+def test_cuts_survive_a_save(tmp_path):
+    project = open_project(SDDP)
+    save_project(project, tmp_path / "again.hydrodss")
+    cuts = [each.policy.values.cuts for each in (project, open_project(tmp_path / "again.hydrodss"))]
+    assert all(len(step[0]) for step in cuts[0])
+    np.testing.assert_equal(*cuts)
+
+
+def test_sheets_that_plans_share_are_stored_once():
+    project = open_project(GRID)
+    edited = replace(project.last_plan(), inputs=project.inputs.with_cell("Study", 20, 0, "Note: edited"))
+    archives = [project_bytes(each) for each in (project, project.changed(plans=(*project.plans, edited)))]
+    before, after = (len(zipfile.ZipFile(io.BytesIO(each)).namelist()) for each in archives)
+    assert after - before == 2  # the edited sheet, and the book that names it
+
+
+def test_an_older_format_passes_through_each_upgrade(monkeypatch):
+    def adding(unit):
+        return lambda index: index | {"units": [*index["units"], unit]}
+
+    monkeypatch.setattr(project_file, "FORMAT", FORMAT + 2)
+    monkeypatch.setitem(project_file.UPGRADES, FORMAT, adding("Mm3"))
+    monkeypatch.setitem(project_file.UPGRADES, FORMAT + 1, adding("cfs"))
+    assert open_project(GRID).units == ("Mm3", "cfs")
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    path = with_index(GRID, tmp_path / "new.hydrodss", lambda index: index.update(format=FORMAT + 1, program="9.0"))
+    assert "hydrodss 9.0, which is newer" in refused(lambda: open_project(path))["new.hydrodss"]
+
+
+@pytest.mark.parametrize(
+    ("source", "change"),
+    [
+        (GRID, lambda policy: policy["steps"].pop(1)),
+        (GRID, lambda policy: policy["reservoirs"].append("Another")),
+        (GRID, lambda policy: policy["grid"].update(shape=[3])),
+        (GRID, lambda policy: policy.update(start_regime=-1)),
+        (GRID, lambda policy: policy.update(q=policy["levels"])),
+        (GRID, lambda policy: policy["training"].update(value="high")),
+        (SDDP, lambda policy: policy["counts"].pop()),
+    ],
+)
+def test_parts_that_do_not_fit_together_are_refused(source, change, tmp_path):
+    path = with_index(source, tmp_path / "odd.hydrodss", lambda index: change(index["policy"]))
+    assert "damaged" in refused(lambda: open_project(path))["odd.hydrodss"]
+
+
+def test_half_a_file_is_refused(tmp_path):
+    content = project_bytes(lake())
+    (tmp_path / "half.hydrodss").write_bytes(content[: len(content) // 2])
+    assert "damaged" in refused(lambda: open_project(tmp_path / "half.hydrodss"))["half.hydrodss"]
