@@ -9,7 +9,6 @@ import tempfile
 import time
 from pathlib import Path
 
-from PySide6.QtGui import QImage, Qt
 from PySide6.QtWidgets import QApplication
 
 import hydrodss
@@ -42,8 +41,7 @@ def picture(window: MainWindow, stage: str, tab: str, path: Path) -> None:
         panel.view.tab(tab).click()
         settle(window)
     window.statusBar().clearMessage()
-    image = window.grab().toImage()
-    image.convertToFormat(QImage.Format.Format_RGB32, Qt.ImageConversionFlag.ThresholdDither).save(str(path), "PNG", 0)
+    window.grab().save(str(path), "PNG", 0)
 
 
 def main() -> None:
@@ -67,13 +65,15 @@ def main() -> None:
         window.show()
         window.session.start(project)
         settle(window)
-        for stage, act in (("Training", "check"), ("Futures", "simulate"), ("Compare", "compare")):
+        for stage, act, wanted in (
+            ("Training", "check", not arguments.project),
+            ("Futures", "simulate", True),
+            ("Compare", "compare", len(project.plans) > 1),
+        ):
             panel = window.go(stage)
             settle(window)
-            if (button := getattr(panel, f"{act}_button")).isEnabled() and (
-                stage != "Training" or not arguments.project
-            ):
-                button.click()
+            if wanted:
+                getattr(panel, act)()
                 settle(window)
         if arguments.all:
             picture_all(window, arguments.all)

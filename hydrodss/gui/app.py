@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from hydrodss.gui.window import MainWindow
 
 LOG = "hydrodss.log"
+# Painting calls into Python hundreds of times, and each call waits this long for a busy worker.
+SWITCH_SECONDS = 0.0005
 LAST_WAIT = 5.0  # seconds for stopped work to end
 
 
@@ -34,6 +36,7 @@ def open_window(file: str | None) -> int:
     except ImportError as fault:
         raise Failure(f"The window needs a library that is missing ({fault}). The README names them.") from fault
 
+    sys.setswitchinterval(SWITCH_SECONDS)
     app = QApplication(sys.argv[:1])
     app.setApplicationName("hydrodss")
     app.setApplicationVersion(VERSION)

@@ -59,8 +59,11 @@ QToolButton[role="menu"]::menu-indicator {{ image: none; }}
 QFrame[role="card"] QTableView::item {{ padding: 0 4px; }}
 QFrame[role="card"] QTableView::item:selected {{ background: {c.chosen}; color: {c.text}; }}
 QFrame[role="card"] QHeaderView {{ background: {c.stripe}; }}
+QFrame[role="card"] QTableCornerButton::section {{ background: {c.stripe}; border: none; }}
+QFrame[role="card"] QHeaderView::section:vertical {{ color: {c.text}; border-bottom: none; }}
 QHeaderView::section {{ background: {c.stripe}; color: {c.quiet}; padding: 3px 6px; border: none;
     border-bottom: 1px solid {c.line}; border-right: 1px solid {c.line}; }}
+QCheckBox::indicator:unchecked {{ background: {c.base}; border: 1px solid {c.quiet}; width: 12px; height: 12px; }}
 QStatusBar::item {{ border: none; }}
 """
 
@@ -90,7 +93,7 @@ def apply_theme(name: str) -> None:
 
 
 def _palette(c: Colours) -> QPalette:
-    palette, role = QPalette(QColor(c.line if c is DARK else c.window), QColor(c.window)), QPalette.ColorRole
+    palette, role = QPalette(QColor(c.stripe if c is DARK else c.window), QColor(c.window)), QPalette.ColorRole
     for colour, roles in (
         (c.base, (role.Base, role.ToolTipBase)),
         (c.stripe, (role.AlternateBase,)),

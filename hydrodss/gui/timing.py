@@ -7,6 +7,8 @@ from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor, Sweep
 
+SET_UP_SECONDS = 3  # loading the solver and building the LPs
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -33,7 +35,9 @@ def estimate(project: Project, options: Options, monitor: Monitor) -> Estimate:
     if method == "sddp":
         return Estimate("sddp runs until its bound meets the simulated value. Set a time limit to cap it.", None)
     cores = min(options.workers or core_count(), core_count())
-    seconds = estimated_seconds(problem, method, len(grid)) / cores**0.7  # a second core gives about 1.6 times
+    seconds = (
+        SET_UP_SECONDS + estimated_seconds(problem, method, len(grid)) / cores**0.7
+    )  # a second core gives about 1.6 times
     return Estimate(f"{method} on a grid of {grid}: roughly {duration(seconds)}.", seconds)
 
 

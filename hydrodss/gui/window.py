@@ -83,6 +83,7 @@ class MainWindow(QMainWindow):
                 made.shown.connect(self._follow)
             if name == "Plan":
                 self.panels[name].training_wanted.connect(self._train_for_plan)
+                self.panels[name].training_options = lambda: self.panel("Training").options()
             for key, splitter in _splitters(name, made):
                 if isinstance(state := self.settings.value(key), QByteArray):
                     splitter.restoreState(state)

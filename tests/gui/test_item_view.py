@@ -58,6 +58,19 @@ def test_axes_show_figures_in_full_and_names_as_typed(view):
     assert plot.getAxis("left").tickStrings([0.0015], 1, 0.0005) == ["0.0015"]
 
 
+def test_a_flat_curve_looks_flat(view):
+    plot = shown(view, Chart("", "x", "y", (Trace("", Y, 982 + 1e-12 * Y),))).plot
+    assert np.ptp(plot.viewRange()[1]) > 0.5
+
+
+def test_a_wide_table_keeps_its_rows_names_in_view_and_in_its_copy(view, qtbot):
+    table = shown(view, Table("Wide", tuple(map(Field, "ABCDEFGHIJKLMNOP")), [("Lake", *[1.0] * 15)] * 2))
+    assert table.verticalHeader().isVisible() and table.model().headerData(0, Qt.Orientation.Vertical) == "Lake"
+    for key in (Qt.Key.Key_A, Qt.Key.Key_C):
+        qtbot.keyClick(table, key, Qt.KeyboardModifier.ControlModifier)
+    assert QApplication.clipboard().text().splitlines()[1] == "Lake" + "\t1" * 15
+
+
 def test_a_map_is_the_right_way_round(view):
     z = np.array([[0.0, 0], [0, 0], [9, 0]])
     heat = shown(view, Map("Value", "A", "B", "Value", np.array([10.0, 20, 30]), np.array([1.0, 2]), z))

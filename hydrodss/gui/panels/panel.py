@@ -110,8 +110,9 @@ class Panel(QWidget):
             self._job = session.quietly(reporter, self._show, self._explain)
 
     def _advise(self) -> None:
-        if self.is_working:
-            self.view.show_advice("Working…", "You can go on using the window meanwhile.", ("Stop", self.session.stop))
+        if self.is_working and self.session.running:
+            advice = "You can go on using the window. The progress, and a Stop button, are at the bottom right."
+            self.view.show_advice(f"{self.session.running.label}…", advice)
         elif self.session.study is None:
             advice = "The Inputs panel lists them, and a click on one goes to its cell."
             self.view.show_advice("The inputs have errors", advice, ("Go to Inputs", lambda: self.go.emit("Inputs")))
@@ -148,14 +149,19 @@ class Panel(QWidget):
         """For files and paper."""
         return self.reporter()
 
+    def _ready_reporter(self) -> Reporter | None:
+        if (reporter := self.output_reporter()) is None:
+            self.session.said.emit("This is still being brought up to date. Try again in a moment.")
+        return reporter
+
     def export(self, ending: str) -> None:
-        if reporter := self.output_reporter():
+        if reporter := self._ready_reporter():
             printing.export(self, self.session, reporter, self.name.lower().replace(" ", "-") + ending)
 
     def preview(self) -> None:
-        if reporter := self.output_reporter():
+        if reporter := self._ready_reporter():
             printing.preview(self, self.session, reporter)
 
     def print(self) -> None:
-        if reporter := self.output_reporter():
+        if reporter := self._ready_reporter():
             printing.send_to_printer(self, self.session, reporter)

@@ -1,5 +1,7 @@
 """The operating plan: forecast in, plan out."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Signal
 
 from hydrodss.gui import dialogs
@@ -37,7 +39,8 @@ class PlanPanel(Panel):
         self.update_button = button(
             "Update: retrain and plan",
             self.update_plan,
-            "The monthly routine: move the study to the forecast's start, retrain from the last values, and plan.",
+            "The monthly routine: move the study to the forecast's start, retrain from the last values with the "
+            "Training panel's settings, and plan.",
             "reload",
         )
         self.optimize_button = button(
@@ -58,6 +61,7 @@ class PlanPanel(Panel):
         self.form.add(self._fixed, row(self.fix_button, self.unfix_button))
         self.form.heading("Plan shown")
         self.form.add(self.plans, self.remove_button)
+        self.training_options: Callable[[], Options | None] = Options  # None if they are refused
         self.fixes: tuple[Fix, ...] = ()
         self._optimized: Plan | None = None  # kept out of the project, where it would count as the previous plan
         self._chosen: Plan | None = None
@@ -130,11 +134,13 @@ class PlanPanel(Panel):
         if (forecast := project.forecast) is None:
             self.forecast.ask_and_load(self.update_plan)
             return
+        if (options := self.training_options()) is None:
+            return
 
         def work(monitor: Monitor) -> Project:
             from hydrodss.operation.update import update_project
 
-            return update_project(project, forecast, Options(), monitor)
+            return update_project(project, forecast, options, monitor)
 
         def done(updated: Project) -> None:
             assert session.project

@@ -130,13 +130,13 @@ class TrainingPanel(Panel):
 
     def train(self, then: Callable[[], None] | None = None) -> None:
         """`then` follows unless the run is stopped."""
-        if options := self._options():
+        if options := self.options():
             self._begin(options, False, then)
 
     def resume(self) -> None:
         if self._paused and self.is_paused:
             self._begin(self._paused[0], self._paused[1] is not None)
-        elif options := self._options():
+        elif options := self.options():
             self._begin(replace(options, method="auto", grid=None), True)
 
     def pause(self) -> None:
@@ -144,7 +144,8 @@ class TrainingPanel(Panel):
             self._run.pausing = True
             self.session.stop()
 
-    def _options(self) -> Options | None:
+    def options(self) -> Options | None:
+        """None, with a message to the user, if the settings are refused."""
         try:
             return self.settings.options()
         except InputError as refused:

@@ -1,6 +1,6 @@
 """The status bar's account of the work in hand."""
 
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, row
@@ -13,7 +13,8 @@ class Activity(QWidget):
         self.text, self.bar = label(wrap=False), QProgressBar(textVisible=False)
         self.stop = button("Stop", session.stop, "Stop the work in hand. Training keeps what it has learned.", "stop")
         self.bar.setFixedSize(150, 10)
-        self.setLayout(row(self.text, self.bar, self.stop, gap=10))
+        self.setLayout(row(None, self.text, self.bar, self.stop, gap=10))
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
         self.setFixedHeight(self.stop.sizeHint().height())
         session.tasks_changed.connect(self._show)
         session.progressed.connect(self._show)

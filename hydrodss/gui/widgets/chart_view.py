@@ -17,11 +17,12 @@ from hydrodss.reports.model import PALETTE, Chart, Trace
 
 MOST_THICK = 1500  # points; Qt draws longer lines slowly unless they are one pixel wide
 MOST_KEYS = 24
+FLATTEST = 1e-3  # the least height of a plot, as a share of its figures
 
 
-def _pen(trace: Trace) -> QPen:
+def _pen(trace: Trace, in_fan: bool = False) -> QPen:
     colour = trace_colour(trace.colour)
-    if trace.style == "thin":
+    if trace.style == "thin" and in_fan:
         colour.setAlpha(95)
     width = 1 if trace.style == "thin" or len(trace.y) > MOST_THICK else 1.5 if trace.style == "dashed" else 2
     again = trace.colour >= len(PALETTE)  # the colours have come round
@@ -31,7 +32,7 @@ def _pen(trace: Trace) -> QPen:
 
 def _fill(trace: Trace) -> QColor:
     colour = trace_colour(trace.colour)
-    colour.setAlpha(60 if trace.style == "band" else 130 if trace.colour // len(PALETTE) % 2 else 255)
+    colour.setAlpha(55 if trace.style == "band" else 130 if trace.colour // len(PALETTE) % 2 else 255)
     return colour
 
 
@@ -63,6 +64,9 @@ class ChartView(QWidget):
                 self._band(trace, x, y, trace.top)
             else:
                 self._line(trace, x, y)
+        # A flat curve must look flat, and not show its rounding errors magnified.
+        largest = max((float(np.nanmax(np.abs(y), initial=0)) for _, _, y in self._marks), default=0)
+        self.plot.setLimits(minYRange=max(FLATTEST * largest, 1e-6) if largest > 1e-9 else 1)
         named = [trace for trace, _, _ in self._marks if trace.name]
         keys: list[QWidget] = [_Key(trace.name, trace) for trace in named[:MOST_KEYS]]
         more = [_Key(f"and {len(named) - MOST_KEYS} more: point at one", None)] if len(named) > MOST_KEYS else []
@@ -74,8 +78,8 @@ class ChartView(QWidget):
             self.plot.addItem(dots)
         else:
             at = (x.repeat(2)[1:-1], y.repeat(2)) if trace.style == "steps" else (x, y)
-            smooth = len(y) <= MOST_THICK
-            self.plot.addItem(pg.PlotCurveItem(*at, pen=_pen(trace), connect="finite", antialias=smooth))
+            smooth, in_fan = len(y) <= MOST_THICK, sum(each.style == "thin" for each in self._chart.traces) > 5
+            self.plot.addItem(pg.PlotCurveItem(*at, pen=_pen(trace, in_fan), connect="finite", antialias=smooth))
         self._marks.append((trace, (x[1:] + x[:-1]) / 2 if trace.style == "steps" else x, y))
 
     def _band(self, trace: Trace, x: Floats, y: Floats, top: Floats) -> None:

@@ -38,7 +38,7 @@ class Form(QWidget):
     def field(self, name: str, widget: QWidget, help: str) -> None:
         caption = label(name, wrap=False)
         widget.setAccessibleName(name)
-        widget.setMinimumWidth(110)
+        widget.setMinimumSize(110, self.fontMetrics().height() + 9)
         for each in (caption, widget):
             each.setToolTip(tip(help))
         self._rows.addRow(caption, widget)

@@ -51,7 +51,9 @@ class MapView(QWidget):
         self._ramp.setRect(QRectF(0, low, 1, high - low))
         self._scale.setRange(xRange=(0, 1), yRange=(low, high), padding=0)
         self._scale_axis.title(item.z_label)
-        if item.today:  # a map over storages, and so continuous
+        self.plot.setLimits(xMin=None, xMax=None, yMin=None, yMax=None)
+        if item.today:  # a map over storages, which is continuous and ends at empty and full
+            self.plot.setLimits(xMin=item.x[0], xMax=item.x[-1], yMin=item.y[0], yMax=item.y[-1])
             self._contours(item, image, low, high)
             self.plot.addItem(pg.ScatterPlotItem([item.today[0]], [item.today[1]], size=11, brush="#D55E00", pen="w"))
             right_half, upper_half = item.today[0] > (left + right) / 2, item.today[1] > (bottom + top) / 2

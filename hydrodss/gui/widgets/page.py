@@ -78,8 +78,7 @@ class Page(QScrollArea):
             spare = (width + GAP - sum(wide + GAP for wide in shelf.values())) // max(len(tables), 1)
             widths = {card: wide + spare * (card in tables) for card, wide in shelf.items()}
             tall = max(
-                min(card.whole_height(wide), max(height, 200)) if card in tables else plot_height
-                for card, wide in widths.items()
+                _table_height(card, wide, height) if card in tables else plot_height for card, wide in widths.items()
             )
             left = 0
             for wide in widths.values():
@@ -103,3 +102,9 @@ class Page(QScrollArea):
         if card := next((card for card in self._waiting if card.geometry().intersects(seen)), None):
             card.show_item(self._waiting.pop(card))
             self._later.start()
+
+
+def _table_height(card: ItemView, width: int, page_height: int) -> int:
+    """A short table shows whole. A long or wide one scrolls by itself, so that its headers and bar stay in view."""
+    whole = card.whole_height(width)
+    return whole if whole < 1.6 * page_height and card.whole_width() <= width else min(whole, max(page_height, 200))

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QTextOption, QWheelEvent
 
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import label
@@ -37,6 +37,19 @@ class Axis(pg.AxisItem):
         self.setTextPen(c.quiet)
         self.setLabel(html.escape(text), color=c.text)
         self.enableAutoSIPrefix(False)
+        self.resizeEvent()
+
+    def resizeEvent(self, event: Any = None) -> None:
+        """A title that is longer than an upright axis takes two lines."""
+        if self.label and self.orientation != "bottom":
+            height = self.label.boundingRect().height()
+            self.label.document().setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignHCenter))
+            self.label.setTextWidth(-1)
+            if self.label.boundingRect().width() > (room := self.size().height() + 16) > 100:
+                self.label.setTextWidth(room)
+            if self.label.boundingRect().height() != height:
+                self._updateWidth()
+        super().resizeEvent(event)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))

@@ -10,7 +10,7 @@ from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersisten
 from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
-from hydrodss.gui.widgets.basics import tip
+from hydrodss.gui.widgets.basics import label, tip
 from hydrodss.reports.model import Field, Table, Value
 
 Index = QModelIndex | QPersistentModelIndex
@@ -19,6 +19,7 @@ LEFT, RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
 MEASURED_ROWS = 120
+MOST_UNFROZEN = 12  # columns
 MOST_SPARE = 90  # pixels in a column
 WIDEST = 65  # characters; longer text wraps
 
@@ -50,6 +51,8 @@ class TableModel(QAbstractTableModel):
         super().__init__()
         self.table = table
         self.sample = table.rows[:: len(table.rows) // MEASURED_ROWS + 1]
+        # The names of a wide table's rows go in the side header, which stays put when it scrolls.
+        self.frozen = table.keys if len(table.fields) > MOST_UNFROZEN else 0
         self._figures = [any(isinstance(row[c], float | int) for row in self.sample) for c in range(len(table.fields))]
 
     def rowCount(self, parent: Index | None = None) -> int:
@@ -72,7 +75,10 @@ class TableModel(QAbstractTableModel):
             return _heading(self.table.fields[section])
         if orientation == Qt.Orientation.Horizontal and role == Role.TextAlignmentRole:
             return RIGHT if self._figures[section] else LEFT
-        return None
+        return self.name_of(self.table.rows[section]) if role == Role.DisplayRole else None
+
+    def name_of(self, row: Sequence[Value]) -> str:
+        return "  ".join(field.text(cell) for field, cell in zip(self.table.fields[: self.frozen], row, strict=False))
 
 
 class TableView(QTableView):
@@ -86,7 +92,10 @@ class TableView(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.horizontalHeader().setHighlightSections(False)
-        self.verticalHeader().hide()
+        self._corner = label(role="quiet")
+        self._corner.setParent(self)
+        self._corner.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.verticalHeader().setHighlightSections(False)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
 
     def show_table(self, table: Table) -> None:
@@ -103,6 +112,12 @@ class TableView(QTableView):
             width = max(map(metrics.horizontalAdvance, [*texts, *_heading(field).split("\n")]))
             self._widths.append(min(width, widest) + 20)
             self.setColumnWidth(c, self._widths[c])
+            self.setColumnHidden(c, c < model.frozen)
+        side = sum(self._widths[: model.frozen])
+        self.verticalHeader().setVisible(bool(side))
+        self.verticalHeader().setFixedWidth(side)
+        self._corner.setText(", ".join(field.header for field in table.fields[: model.frozen]))
+        self._corner.setGeometry(6, 0, max(side - 6, 0), self.horizontalHeader().sizeHint().height())
         if len(table.rows) < MEASURED_ROWS:
             for r, cells in enumerate(table.rows):
                 if any(isinstance(cell, str) and metrics.horizontalAdvance(cell) > widest for cell in cells):
@@ -115,7 +130,7 @@ class TableView(QTableView):
 
     def _spread(self) -> None:
         """Spare room is shared among the columns, but not so far that a row is hard to follow."""
-        spare = (self.viewport().width() - sum(self._widths)) // max(len(self._widths), 1)
+        spare = (self.viewport().width() - sum(self._widths[self._model.frozen :])) // max(len(self._widths), 1)
         for c, width in enumerate(self._widths):
             self.setColumnWidth(c, width + min(max(spare, 0), MOST_SPARE))
 
@@ -136,7 +151,7 @@ class TableView(QTableView):
         ranges = [selection.at(n) for n in range(selection.count())]
         rows = sorted({r for each in ranges for r in range(each.top(), each.bottom() + 1)})
         columns = sorted({c for each in ranges for c in range(each.left(), each.right() + 1)})
-        if not ranges or (len(rows), len(columns)) == (len(table.rows), len(table.fields)):
+        if not ranges or (len(rows) == len(table.rows) and len(columns) >= len(table.fields) - self._model.frozen):
             copy_table(table)
         else:
             QApplication.clipboard().setText(clipboard_text([table.rows[r][c] for c in columns] for r in rows))
