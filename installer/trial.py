@@ -137,8 +137,8 @@ def try_archive(folder: Path, user: User) -> None:
         (few := user.home / "few").mkdir()
         for name in ("LICENSE.txt", "hydrodss-window"):
             shutil.copy(APPLICATION / name, few)
-        compile_setup(few, user.home / "setup.exe")
-        need((user.home / "setup.exe").exists(), "the Windows installer's script compiles")
+        compile_setup(few, user.home / SETUP.name)
+        need((user.home / SETUP.name).exists(), "the Windows installer's script compiles")
 
 
 def try_setup(folder: Path, user: User) -> None:

@@ -9,7 +9,7 @@ from hydrodss.reports.display import ENERGY_PRICE, MW, STORAGE, TEXT, WATER_PRIC
 from hydrodss.reports.model import Field, Table, Value
 from hydrodss.study import sheets
 from hydrodss.study.figures import most_water_is_worth, step_figures
-from hydrodss.study.limit_kinds import CEILING, GUIDE, Measure
+from hydrodss.study.limit_kinds import CEILING, GUIDE, WATERWAY_MIN, Measure
 from hydrodss.study.problems import Problem
 from hydrodss.study.reading import Change
 from hydrodss.study.study import Study
@@ -90,7 +90,10 @@ def limits_table(study: Study, display: Display) -> Table:
     values, penalties = (np.array([getattr(step, name) for step in figures]).T for name in ("limit", "penalty"))
     for limit, value, penalty in zip(study.soft_limits, values, penalties, strict=True):
         applies, measure = np.isfinite(value), limit.kind.measure
-        if applies.any() and not (limit.kind is GUIDE and limit.side == CEILING):
+        idle = (limit.kind is GUIDE and limit.side == CEILING) or (
+            limit.kind is WATERWAY_MIN and not value[applies].any()
+        )
+        if applies.any() and not idle:
             unit, per = measure.quantity.value, ENERGY_PRICE if measure is Measure.GENERATION else WATER_PRICE
             low, high = display.convert([value[applies].min(), value[applies].max()], unit).tolist()
             cost = float(display.convert(penalty[applies].max(), per))

@@ -5,6 +5,7 @@ import textwrap
 from datetime import date
 from typing import Any
 
+from hydrodss.progress import Failure
 from hydrodss.reports.model import Field, Map, Table, Value
 
 LOOKS: dict[str, dict[str, Any]] = {
@@ -22,6 +23,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "line": {"bottom": 1},
 }
 NARROWEST, WIDEST = 10, 60  # characters
+MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # cells beyond these would be dropped without a word
 LINE = 15  # points
 ROUNDING = 1e-9  # a solver's noise, which would show as -0
 
@@ -92,6 +94,8 @@ class Cells:
         if not table.rows:
             self.text(top, left, table.empty)
             return top + 1
+        if top + len(table.rows) >= MOST_ROWS or left + len(table.fields) > MOST_COLUMNS:
+            raise Failure(f"The table '{table.title}' is too large for an Excel sheet. Use fewer steps or scenarios.")
         sums = len(table.rows) - table.totals
         for n, field in enumerate(table.fields):
             align, look = "right" if table.is_numeric(n) else "left", "beside" if field.beside else ""

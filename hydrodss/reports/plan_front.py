@@ -184,6 +184,7 @@ def _fixes(plan: Plan, display: Display) -> list[Table]:
         ("Cost", MONEY, fixes["cost"]),
     ]
     note = "The cost is the revenue and water value given up in that step, by all of its fixes together."
+    note += " The chances and the level ranges are without the fixes."
     return [display.table("Fixed by hand", columns, note=note)]
 
 

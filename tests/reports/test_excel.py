@@ -9,7 +9,7 @@ import pytest
 import hydrodss
 from hydrodss.operation.review import review_scenarios
 from hydrodss.operation.water_values import read_values
-from hydrodss.progress import Monitor
+from hydrodss.progress import Failure, Monitor
 from hydrodss.reports.comparison import comparison_report
 from hydrodss.reports.display import Display
 from hydrodss.reports.excel import workbook_bytes
@@ -79,6 +79,12 @@ def test_text_stays_text():
     with ZipFile(BytesIO(data)) as parts:
         assert "&amp;&amp; · converged&amp;R" in parts.read("xl/worksheets/sheet1.xml").decode()
         assert "<c:f>Lake!" not in parts.read("xl/charts/chart1.xml").decode()
+
+
+def test_a_table_too_large_for_excel_is_refused_and_not_cut_short():
+    table = Table("Long", (Field("n"),), [(1.0,)] * 1_048_576)
+    with pytest.raises(Failure, match="too large for an Excel sheet"):
+        workbook_bytes(Report("", "", (Section("Long", (table,)),)))
 
 
 def test_every_kind_of_report_is_written_both_ways(planned_sample, qapp):

@@ -158,6 +158,13 @@ def test_no_fonts_is_a_plain_failure(monkeypatch):
         pdf_bytes(report_of())
 
 
+def test_a_missing_system_library_is_a_plain_failure(monkeypatch):
+    monkeypatch.delattr("hydrodss.reports.paper.devices", raising=False)
+    monkeypatch.setitem(sys.modules, "hydrodss.reports.paper.devices", None)
+    with pytest.raises(Failure, match="apt-get install libegl1"):
+        pdf_bytes(report_of())
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the locale is set through the environment")
 def test_no_display_is_needed_and_the_locale_sets_the_paper():
     script = (

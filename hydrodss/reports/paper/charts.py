@@ -40,7 +40,7 @@ def _looks(traces: Sequence[Trace]) -> list[Look]:
             looks.append(Look(INK if bars else colour, 1.5, DASHES[strong.index(family) % len(DASHES)]))
         elif family in dashed:
             looks.append(
-                Look(colour, 0.8, DASHES[1 + (max(len(strong) - 1, 0) + dashed.index(family)) % (len(DASHES) - 1)])
+                Look(colour, 1.0, DASHES[1 + (max(len(strong) - 1, 0) + dashed.index(family)) % (len(DASHES) - 1)])
             )
         elif family in bars:
             looks.append(Look(colour, hatch=HATCHES[bars.index(family) % len(HATCHES)]))
