@@ -14,7 +14,7 @@ from hydrodss.version import VERSION
 
 CHART_DATA = "Chart data"
 CHART_ROWS = 19
-PAGE_ROWS, PAGE_WIDTH = 42, 95  # rows and characters on an upright page; a wider sheet shrinks to fit
+PAGE_ROWS, PAGE_WIDTH = 45, 95  # rows and characters on an upright page; a wider sheet shrinks to fit
 MOST_IN_FOOTER = 200  # Excel drops a footer of over 255 characters
 
 
