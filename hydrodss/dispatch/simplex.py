@@ -19,8 +19,8 @@ SMALLEST_PIVOT = 1e-9
 NOISE = 1e-14
 PIVOTS_PER_FACTORING = 300
 
-# Reordered sums let the loops vectorise; infinities and NaN keep their meaning. Nothing here allocates, and
-# counting references to the arrays would cost more than the arithmetic.
+# Reordered sums let the loops vectorise. They also fold np.isfinite to true, so use np.isinf here. Nothing
+# allocates, and counting references to the arrays would cost more than the arithmetic.
 OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
 compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
@@ -374,7 +374,7 @@ def change(w: Work, data: Floats, index: Ints, values: Floats, warm: bool) -> tu
             j = k - costs - (size if k < costs + 2 * size else 2 * size)
             if w.basic[j] < 0:
                 rest(w, j, w.way[j] > 0 if w.way[j] else w.reduced[j] >= 0)
-                priced &= np.isfinite(w.lower[j] - w.upper[j])
+                priced &= not (np.isinf(w.lower[j]) or np.isinf(w.upper[j]))
     return priced, pivots
 
 

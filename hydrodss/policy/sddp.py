@@ -122,7 +122,7 @@ class Sddp(Learner):
             return "the value has stalled"
         # Marginal values settle later than the value, so the gap must be narrower while the run is still cheap.
         allowed = GAP_CLOSED * scale * (1 if count > 5 * self.long_run else 0.1)
-        closed = long and gap - min(error, allowed / 4) <= allowed
+        closed = long and gap - min(error, allowed) <= allowed
         return "the gap to the simulated value has closed" if closed else None
 
     def simulate(self, care: int = 1) -> tuple[float, float]:

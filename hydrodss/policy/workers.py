@@ -27,7 +27,7 @@ def core_count() -> int:
 
 
 def tasks_of(batch: Batch) -> list[Batch]:
-    effort = len(batch.cases) * max(1, (batch.lp.height // 100) ** 2)
+    effort = len(batch.cases) * max(1, (batch.lp.height // 100) ** 2) * (2 if batch.cuts else 1)
     count = max(-(-effort // LARGEST_TASK), min(USUAL_TASKS, effort // SMALLEST_TASK), 1)
     count = min(count + count % 2 if count > 1 else 1, len(batch.cases))
     tasks = []

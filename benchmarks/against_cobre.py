@@ -1,0 +1,194 @@
+"""The CPU time that `sddp` and Cobre take to reach the same bound on one invented hydro-thermal system.
+
+python benchmarks/against_cobre.py PYTHON
+
+PYTHON is an interpreter, 3.12 or later, that has cobre-python 0.18 and pyarrow. Each program runs on one thread in
+a fresh process, timed from the start of that process to the end of an iteration: imports, reading the case and
+loading Numba's cache count, and saving the results does not.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from datetime import date
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+import hydrodss
+from hydrodss.progress import Cancelled, Progress
+from hydrodss.study.book import Book
+
+OUTCOMES = 82
+COBRE_ITERATIONS = 120
+# Parts of the system on which both converge in seconds: months, outcomes, and the share by which the bounds may differ
+PARTS = {"12 months, 1 outcome": (12, 1, 1e-5), f"2 months, {OUTCOMES} outcomes": (2, OUTCOMES, 1e-3)}
+PART_ITERATIONS = 200
+MOST_SECONDS = 35
+ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")}
+
+# Mean load [MW], mean inflow as a share of the load, months of inflow stored, wettest month, thermal plants
+AREAS = {
+    "Centre": (30_000, 0.72, 4.0, 5, 40),
+    "Coast": (11_000, 0.85, 2.0, 9, 20),
+    "Plains": (9_000, 0.60, 5.0, 4, 22),
+    "Uplands": (5_000, 1.60, 1.5, 6, 8),
+}
+LINES = (  # MW, each way
+    ("Centre", "Coast", 5000),
+    ("Centre", "Plains", 1200),
+    ("Centre", "Junction", 3500),
+    ("Plains", "Junction", 2800),
+    ("Uplands", "Junction", 6000),
+)
+
+
+def invent(months: int = 12, outcomes: int = OUTCOMES) -> dict:
+    """The system as plain data, from which both programs' inputs are made. Storages are in cms-d."""
+    random = np.random.default_rng(82)
+    dates = [date(2027 + m // 12, m % 12 + 1, 1) for m in range(months + 1)]
+    angle = 2 * np.pi * np.arange(1, 13) / 12
+    plants, thermal, loads, means = [], [], [], []
+    for area, (load, share, stored, wettest, count) in AREAS.items():
+        hk = round(random.uniform(1, 3), 2)
+        flow = share * load / hk
+        storage = round(30 * stored * flow)
+        plants.append(
+            {
+                "name": f"{area} lake",
+                "area": area,
+                "storage": storage,
+                "start": round(0.4 * storage),
+                "turbine": round(1.5 * flow),
+                "hk": hk,
+            }
+        )
+        sizes, costs = 0.33 * load * random.dirichlet(np.full(count, 3)), np.sort(random.lognormal(4.6, 0.8, count))
+        for n, (size, cost) in enumerate(zip(sizes.round().tolist(), costs.round(2).tolist(), strict=True)):
+            least = round(0.4 * size) if n < count // 4 else 0
+            thermal.append({"name": f"{area} {n + 1}", "area": area, "min": least, "max": size, "cost": cost})
+        loads.append(load * (1 + 0.08 * np.cos(angle - angle[0])))
+        means.append(flow * (1 + 0.55 * np.cos(angle - angle[wettest - 1])))
+    wetness = random.lognormal(0, 0.25, (12, OUTCOMES, 1)) * random.lognormal(0, 0.25, (12, OUTCOMES, len(AREAS)))
+    inflow = np.transpose(means)[:, None] * wetness / wetness.mean(axis=1, keepdims=True)
+    return {
+        "dates": [day.isoformat() for day in dates],
+        "hours": [24 * (end - start).days for start, end in pairwise(dates)],
+        "areas": [*AREAS, "Junction"],
+        "plants": plants,
+        "thermal": thermal,
+        "lines": [{"from": one, "to": other, "max": most, "cost": 0.5} for one, other, most in LINES],
+        "shortage": 3000,
+        "load": np.transpose([*loads, np.zeros(12)])[:months].round().tolist(),  # [month][area]
+        "inflow": inflow[:months, :outcomes].round(1).tolist(),  # [month][outcome][plant]
+    }
+
+
+def book(system: dict) -> Book:
+    months = [date.fromisoformat(day) for day in system["dates"][:-1]]
+    plants, lines, outcomes = system["plants"], system["lines"], range(len(system["inflow"][0]))
+    sheets = {
+        "Study": [
+            ["Setting", "Value"],
+            ["Start", months[0]],
+            ["Horizon", f"{len(months)} months"],
+            ["Imbalance cost", system["shortage"]],
+        ],
+        "Plants": [
+            ["Plant", "Area", "Min storage", "Max storage", "Start storage", "Max turbine flow", "HK", "End value"],
+            *([p["name"], p["area"], 0, p["storage"], p["start"], p["turbine"], p["hk"], 0] for p in plants),
+        ],
+        "Load": [["When", "Area", "All"]]
+        + [[month, area, system["load"][t][a]] for t, month in enumerate(months) for a, area in enumerate(AREAS)],
+        "Thermal": [["Plant", "Area", "Min", "Max", "Cost"]]
+        + [[unit[key] for key in ("name", "area", "min", "max", "cost")] for unit in system["thermal"]],
+        "Lines": [["From", "To", "Max", "Cost"]]
+        + [
+            [line[a], line[b], line["max"], line["cost"]] for line in lines for a, b in pairwise(("from", "to", "from"))
+        ],
+        "Scenarios": [["Scenario", "When", *(plant["name"] for plant in plants)]]
+        + [[k + 1, month, *system["inflow"][t][k]] for k in outcomes for t, month in enumerate(months)],
+    }
+
+    def cell(value):
+        return float(value) if isinstance(value, int) else value
+
+    return Book("hydro-thermal.xlsx", {name: tuple(tuple(map(cell, row)) for row in sheets[name]) for name in sheets})
+
+
+def _train(system: dict, target: float, iterations: int) -> dict:
+    """As `cobre_case.train`. It stops at the target, or at the limit on iterations or on time."""
+    trace = []
+
+    def note(progress: Progress) -> None:
+        if progress.sweep:
+            trace.append((time.process_time(), -progress.sweep.value))
+            if trace[-1][1] >= target or trace[-1][0] > MOST_SECONDS:
+                raise Cancelled
+
+    project = hydrodss.Project(book(system))
+    training = hydrodss.train(project, method="sddp", workers=1, iterations=iterations, progress=note).training
+    return {"trace": trace, "lps": training.lp_solves, "stopped": training.stopped}
+
+
+def _run(*command: object) -> dict:
+    done = subprocess.run(list(map(str, command)), env=os.environ | ONE_THREAD, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{command[0]} {command[1]} failed:\n{done.stderr}")
+    return json.loads(done.stdout or "{}")
+
+
+def _both(python: str, system: dict, iterations: int, race: bool) -> tuple[dict, dict]:
+    """Cobre's run and ours. In a race, ours goes on until it has Cobre's last bound."""
+    script = Path(__file__).with_name("cobre_case.py")
+    with tempfile.TemporaryDirectory() as folder:
+        file, case = Path(folder, "system.json"), Path(folder, "case")
+        file.write_text(json.dumps(system))
+        _run(python, script, "write", file, case)
+        cobre = _run(python, script, "train", case, iterations)
+        limits = (cobre["trace"][-1][1], 100 * iterations) if race else ("inf", iterations)
+        return cobre, _run(sys.executable, __file__, "--train", file, *limits)
+
+
+def _same_problem(python: str) -> list[tuple[str, str]]:
+    rows = []
+    for name, (months, outcomes, allowed) in PARTS.items():
+        runs = _both(python, invent(months, outcomes), PART_ITERATIONS, race=False)
+        theirs, ours = (run["trace"][-1][1] for run in runs)
+        figure = f"Cobre {theirs:,.0f}, sddp {ours:,.0f}"
+        if abs(ours / theirs - 1) > allowed:
+            raise RuntimeError(f"The bounds for {name} differ, so the problems do: {figure}.")
+        rows.append((f"Bound on the cost, {name}", figure))
+    return rows
+
+
+def measure(python: str) -> list[tuple[str, str]]:
+    """Labels and figures. `python` is the interpreter that has Cobre."""
+    checks = _same_problem(python)  # this also warms Numba's cache
+    cobre, ours = _both(python, invent(), COBRE_ITERATIONS, race=True)
+    (theirs, target), (seconds, bound) = cobre["trace"][-1], ours["trace"][-1]
+    missed = f"not reached: {bound:,.0f} after {seconds:.1f} s ({ours['stopped']})"
+    return [
+        *checks,
+        (f"Bound on the whole system, Cobre after {len(cobre['trace'])} iterations", f"{target:,.0f}"),
+        (f"CPU time to that bound, Cobre {cobre['version']}", f"{theirs:.1f} s"),
+        ("CPU time to that bound, sddp", f"{seconds:.1f} s" if bound >= target else missed),
+        ("Cobre's time over sddp's", f"{theirs / seconds:.1f}" if bound >= target else f"under {theirs / seconds:.1f}"),
+        ("LPs per CPU second, Cobre", f"{cobre['lps'] / theirs:,.0f} ({cobre['lps']:,} LPs)"),
+        ("LPs per CPU second, sddp", f"{ours['lps'] / seconds:,.0f} ({ours['lps']:,} LPs)"),
+    ]
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["--train", system, target, iterations]:
+            print(json.dumps(_train(json.loads(Path(system).read_text()), float(target), int(iterations))))
+        case [python] if not python.startswith("-"):
+            for label, figure in measure(python):
+                print(f"{label:<62}{figure}")
+        case _:
+            sys.exit(__doc__)

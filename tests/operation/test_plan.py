@@ -1,0 +1,123 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+from published import hydro_thermal, lasting_droughts
+from pytest import approx
+from studies import PLANT_COLUMNS, book, lake, refused, settings
+
+import hydrodss
+from hydrodss import Fix
+from hydrodss.operation.ledger import AuditFailed
+from hydrodss.operation.optimum import Schedule
+from hydrodss.operation.periods import plants_over
+from hydrodss.study.settings import with_setting
+
+FIRST_DAY = date(2026, 10, 1)
+
+
+def under(project, **forecast):
+    return project.changed(forecast=book(**forecast))
+
+
+def test_the_sample_has_the_shape_that_the_thesis_found(planned_sample):
+    plants = planned_sample.plans[-1].tables["plants"]
+    energy = plants.groupby("plant")["generation_gwh"].sum()
+    assert (energy["GMS"] + energy["PCN"]) / energy.sum() == approx(0.51, abs=0.02)
+    assert energy["GMS"] / (energy["GMS"] + energy["PCN"]) == approx(0.80, abs=0.02)
+    for name in ("GMS", "MCA"):
+        year = plants[plants["plant"] == name][12:24].set_index("start")["end_storage"]
+        assert year.idxmin().month in (3, 4, 5)
+        assert year.idxmax().month in (7, 8, 9, 10)
+
+
+def test_a_plans_water_value_is_the_slope_of_the_cuts_at_its_target(planned_sample):
+    tables = planned_sample.plans[-1].tables
+    first = tables["plants"][tables["plants"]["start"] == FIRST_DAY].set_index("plant").loc[["GMS", "MCA"]]
+    cuts = tables["cuts"][tables["cuts"]["start"] == FIRST_DAY]
+    slopes, target = cuts[["slope GMS", "slope MCA"]].to_numpy(), first["end_storage"].to_numpy()
+    heights = cuts["intercept"].to_numpy() + slopes @ target
+    assert heights.min() == approx(planned_sample.policy.values.value(1, np.ones(1), target))
+    touching = slopes[heights < heights.min() + 1]
+    assert (touching.min(axis=0) - 0.01 <= first["water_value"]).all() and (
+        first["water_value"] <= touching.max(axis=0) + 0.01
+    ).all()
+
+
+def test_the_release_cost_is_the_price_at_which_a_station_starts_to_run():
+    def plan(price):
+        plants = f"{PLANT_COLUMNS}|Flows to\nLake|0|100|50|10|2|3000|Pond\nPond|0|100|50|0||600"
+        return hydrodss.optimize(lake(Plants=plants, Prices=f"Market|All\nSpot|{price}")).tables["plants"].iloc[0]
+
+    assert plan(10)["release_cost"] == approx(50)
+    assert (plan(49.9)["turbine"], plan(50.1)["turbine"]) == approx((0, 10))
+
+
+def test_with_no_end_values_optimize_ends_where_it_started():
+    plan = hydrodss.optimize(lake(Study=settings("5 days"), Plants=f"{PLANT_COLUMNS}\nLake|0|100|50|10|2"))
+    assert (plan.value, plan.tables["plants"]["end_storage"].iloc[-1]) == approx((5 * 4 * 2400, 50))
+
+
+def test_optimize_generates_at_the_heads_that_it_reaches():
+    rows, plan = map(hydrodss.optimize(hydrodss.sample()).tables.get, ("plant_blocks", "plants"))
+    gms = rows[rows["plant"] == "GMS"].merge(plan[["start", "plant", "start_storage"]])
+    full = (gms["start_storage"] - 55_000) / 420_000
+    curves = ([0, 1902.8 + 335.8 * share, 2320.5 + 409.5 * share] for share in full)
+    wanted = [np.interp(flow, [0, 1486.4, 1858], curve) for flow, curve in zip(gms["turbine"], curves, strict=True)]
+    assert gms["generation_mw"].tolist() == approx(wanted, abs=0.01)
+
+
+@pytest.mark.parametrize(("field", "what"), [("spill", "water"), ("generation", "energy"), ("objective", "money")])
+def test_a_result_that_does_not_add_up_is_not_shown(field, what, monkeypatch):
+    ledgers = []
+    monkeypatch.setattr(Schedule, "as_plan", lambda schedule, _: ledgers.extend(schedule.ledgers))
+    hydrodss.optimize(lake())
+    dispatch = ledgers[0].dispatch
+    with pytest.raises(AuditFailed, match=f"{what} balance of 1 Oct 2026"):
+        replace(ledgers[0], dispatch=replace(dispatch, **{field: getattr(dispatch, field) * 1.001 + 0.01})).audited()
+
+
+def test_a_plan_from_a_later_start_uses_the_values_of_those_steps(planned_lake):
+    plants = planned_lake.plans[-1].tables["plants"]
+    later = under(planned_lake, Start=f"Date|Plant|Storage\n2027-01-01|Lake|{plants['start_storage'][3]!s}")
+    assert hydrodss.plan(later).plans[-1].tables["plants"]["end_storage"].tolist() == approx(
+        plants["end_storage"][3:].tolist()
+    )
+
+
+def test_a_fixed_release_costs_what_it_gives_up():
+    plan = hydrodss.plan(hydrodss.train(lake()), fixes=[Fix("Lake", FIRST_DAY, release=6)]).plans[-1]
+    assert plan.tables["fixes"]["cost"].tolist() == [approx(4 * (2400 - 1000))]
+    assert (plan.value, plan.penalties) == approx((68_000 - 5600, 0))
+
+
+def test_a_fixed_level_outranks_the_limits_and_an_impossible_one_is_refused():
+    project = hydrodss.train(lake(Limits="Plant|Limit|Value\nLake|Min outflow|3"))
+    plan = hydrodss.plan(project, fixes=[Fix("Lake", FIRST_DAY, end_storage=53)]).plans[-1]
+    assert plan.tables["violations"][["limit", "amount"]].values.tolist() == [["Min outflow", approx(2)]]
+    errors = refused(lambda: hydrodss.plan(project, fixes=[Fix("Lake", FIRST_DAY, end_storage=60)]))
+    assert "6 cms-d away" in errors["Fixed by hand"]
+
+
+@pytest.mark.parametrize("method", ["sdp", "sddp"])
+def test_under_regimes_a_plan_weighs_the_surfaces_by_their_chances(method):
+    project = hydrodss.plan(hydrodss.train(lasting_droughts(), method=method))
+    plan = project.plans[-1]
+    assert plan.tables["plants"]["end_storage"][0] == approx(200)
+    assert plan.tables["totals"].set_index("quantity")["mean"]["value"] == approx(-234_450, rel=0.05)
+
+
+def test_an_edit_puts_results_out_of_date_and_other_steps_are_refused(planned_lake):
+    edited = planned_lake.changed(inputs=with_setting(planned_lake.inputs, "Discount rate", 3.0))
+    assert (planned_lake.policy_status, planned_lake.plan_status(planned_lake.plans[0])) == ("done", "done")
+    assert (edited.policy_status, edited.plan_status(edited.plans[0])) == ("out of date", "out of date")
+    assert hydrodss.plan(edited).plans[-1].values_out_of_date
+    longer = planned_lake.changed(inputs=with_setting(planned_lake.inputs, "Horizon", "13 months"))
+    assert "other steps" in refused(lambda: hydrodss.plan(longer))["Training"]
+
+
+def test_figures_over_any_days_count_steps_by_their_days():
+    plan = hydrodss.optimize(hydro_thermal())
+    rows, over = plan.tables["plants"], plants_over(plan, date(2026, 10, 2), date(2026, 10, 4)).loc["Lake"]
+    assert over[["release", "generation_gwh", "end_storage"]].tolist() == approx([rows["turbine"][1:].mean(), 7.2, 0])
