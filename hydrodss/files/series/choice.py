@@ -85,7 +85,9 @@ def value_columns(table: Table, times: TimeColumns) -> list[int]:
     if table.origins:
         return [len(table.names) - 1]
     figures = [n for n in range(len(table.names)) if n not in times.every and _holds_figures(table.sample(n))]
-    measured = [n for n in figures if not _is_label(table, n)]
+    first = min(times.every)
+    unnamed = [n for n in figures if n < first and not table.names[n]]  # row or station numbers, before the dates
+    measured = [n for n in figures if not _is_label(table, n) and n not in unnamed]
     return measured or figures
 
 

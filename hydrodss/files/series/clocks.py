@@ -19,7 +19,8 @@ from hydrodss.study.calendar import Period
 CHANGE_MONTHS = (2, 3, 4, 9, 10, 11)
 _CHANGE_MINUTE = 120
 _SAYS_UTC = re.compile(r"\btimes?(tamps?| ?zone)\b[^0-9]{0,30}\b(utc|gmt)\b(?! ?[-+] ?0?[1-9])")
-_SAYS_ENDING = re.compile(r"\b(hour|interval|period|week)[- ]ending\b")
+# Not followed by a date, as it is in a title such as "Report for the week ending 3 May".
+_SAYS_ENDING = re.compile(r"\b(hour|interval|week)[- ]ending\b(?![ :]*([a-z]+,? ){0,2}[0-9])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ def with_clocks(times: Times, rests: Sequence[str], table: Table, used: dict[str
             clocks = _read(_with_minutes(table.columns[column]), clock, table, source)
             return _in_utc(_from_clocks(times, clocks, heads, table, varying, source), heads, table)
     if not clocks:
-        return replace(times, stamps=_stated(heads, table))
+        return replace(times, stamps=_stated(heads, table, hourly=False))
     return _in_utc(_from_clocks(times, clocks, heads, table, {}, source), heads, table)
 
 
@@ -72,10 +73,11 @@ def _with_minutes(cells: Sequence[str]) -> Sequence[str]:
     return [cell.removesuffix(".0") for cell in cells]
 
 
-def _stated(heads: frozenset[str], table: Table) -> str:
+def _stated(heads: frozenset[str], table: Table, hourly: bool) -> str:
     if heads & (ENDING | BEGINNING):
         return "start" if heads & BEGINNING else "end"
-    return "end" if any(_SAYS_ENDING.search(plain(line)) for line in table.preamble) else ""
+    said = (match[1] for line in table.preamble for match in _SAYS_ENDING.finditer(plain(line)))
+    return "end" if any((period != "week") == hourly for period in said) else ""
 
 
 def _from_clocks(
@@ -90,7 +92,7 @@ def _from_clocks(
     times = replace(times, minutes=minutes, offsets=offsets)
     if lengths.all():
         return replace(times, lengths=lengths, stamps="start")
-    stamps = "end" if minutes.max() >= DAY and minutes.min() > 0 else _stated(heads, table)
+    stamps = "end" if minutes.max() >= DAY and minutes.min() > 0 else _stated(heads, table, bool(np.ptp(minutes)))
     if not all(each.bare for each in clocks) or len(set(minutes)) < 2:
         return replace(times, stamps=stamps)
     if "minute" in finer:

@@ -68,11 +68,14 @@ def _by_day(records: Records, offsets: Ints | None, times: Times, unit: FileUnit
         raise source.question(records.lines[0], doubt, "time_zone")
     ending = (request.stamps or times.stamps) == "end"
     days = (starts - (ending and times.minutes is not None)) // DAY
+    if (days != starts // DAY).any():
+        source.note(f"A time of midnight ends the day before it; see {request.flag('stamps')}.")
     period = times.period or _period_of(np.unique(days), records, source)
     if period is Period.MONTH:
         firsts = {day: date.fromordinal(day).replace(day=1) for day in set(days.tolist())}
         if ending and not times.period and all(first.toordinal() == day for day, first in firsts.items()):
             firsts = {day: date.fromordinal(day - 1).replace(day=1) for day in firsts}
+            source.warn(None, f"Each date is read as the end of the month before it; see {request.flag('stamps')}.")
         ends = np.array([next_month(firsts[day]).toordinal() for day in days.tolist()])
         days = np.array([firsts[day].toordinal() for day in days.tolist()])
     elif period is Period.WEEK:
@@ -146,6 +149,8 @@ def _by_hour(records: Records, offsets: Ints | None, stamps: str, unit: FileUnit
     moments = records.starts if offsets is None else records.starts - offsets
     step = Counter(np.diff(np.unique(moments)).tolist() or [60]).most_common(1)[0][0]
     ending = not ranged and (request.stamps or stamps or _stamps_shown(records, step, source)) == "end"
+    if ending:
+        source.note(f"Each time is the end of its period; see {request.flag('stamps')}.")
     if ranged:
         # A range that spans the change of the clocks seems longer than any other.
         lengths = np.minimum(records.lengths, max(Counter(records.lengths.tolist()).most_common(1)[0][0], 60))

@@ -49,7 +49,7 @@ def time_columns(table: Table, source: Source) -> TimeColumns:
     if "date" not in used and not (
         "year week" in used or ("year" in used and used.keys() & {"month", "week", "day of year"})
     ):
-        message = "No column gives dates, or years with months. Head the columns Date, or Year, Month and Day."
+        message = "No column gives dates, or years with months. Head them Date, or Year and Month, or Jan to Dec."
         raise source.refusal(table.header_line, message)
     return TimeColumns(used, every | set(used.values()))
 

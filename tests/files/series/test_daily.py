@@ -54,7 +54,6 @@ LAYOUTS = {
     "month names": (["Date,Q [m3/s]", *rows('"{d:%b} {n}, 2024",{n}')], 1),
     "compact dates": (["Unit: m3/s", *rows("{d:%Y%m%d}/1200   {n}.0")], 1),
     "split dates": (["Year,Month,Day,Flow (cms)", *rows("2024,{m},{n},{n}")], 1),
-    "split dates, unnamed": (["# flow in cfs", *rows("{d:%Y} {m} {n} {n}.5", [date(2023, 1, 1) + timedelta(n) for n in range(365)])], None),
     "day of year": (["year doy flow_cms", *rows("2024 {d:%j} {n}")], 1),
     "flags on figures": (["Date\tFlow (m3/s)", *rows("{d}\t{n} E")], 1),
     "spaces and decimal commas": (["Dato Q (m3/s)", *rows("{d} {n},0")], 1),
@@ -81,10 +80,12 @@ LAYOUTS = {
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_layout(name, means):
     lines, factor = LAYOUTS[name]
-    if factor is None:
-        assert means(lines)["2023-02"] == approx(15 * CFS)
-    else:
-        assert means(lines) == approx({month: mean * factor for month, mean in WANT.items()})
+    assert means(lines) == approx({month: mean * factor for month, mean in WANT.items()})
+
+
+def test_unnamed_columns_that_count_through_a_year_are_its_dates(means):
+    year = [date(2023, 1, 1) + timedelta(n) for n in range(365)]
+    assert means(rows("01013500 {d:%Y %m %d} {n}.5 A", year), unit="cfs")["2023-02"] == approx(15 * CFS)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

@@ -120,6 +120,12 @@ def test_times_that_may_be_starts_or_ends_are_asked_about(read):
     assert read(lines, "load", stamps="end").means[0] == approx(np.arange(24))
 
 
+def test_a_remark_says_that_times_are_ends_but_a_title_does_not(read):
+    starts, ends = (["Time,Load (MW)", *rows(f"{{{at}:%Y-%m-%d %H:%M}},{{h}}")] for at in ("t", "end"))
+    assert read(["All times are hour ending", *ends[:-3]], "load").means[0] == approx(np.arange(24))
+    assert read(["Up to the hour ending 29 Feb 24:00", *starts], "load").means[0] == approx(np.arange(24))
+
+
 def test_nodes_are_asked_about(means):
     lines = ["Date,Hour,PointOfConnection,DollarsPerMegawattHour"]
     lines += [*rows("{t:%Y-%m-%d},{he},AAA,{h}"), *rows("{t:%Y-%m-%d},{he},BBB,3")]
