@@ -48,7 +48,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--all", type=Path, metavar="FOLDER")
     parser.add_argument("--project", help="a trained project, in place of the sample")
-    parser.add_argument("--size", type=int, nargs=2, default=(1366, 728))
+    parser.add_argument("--size", type=int, nargs=2, default=(1366, 800))
     parser.add_argument("--theme", default="Light")
     arguments = parser.parse_args()
     if arguments.project:

@@ -16,9 +16,9 @@ from hydrodss.progress import Monitor
 from hydrodss.study.problems import InputError
 
 SAMPLES = {
-    "peace-columbia": ("Peace and Columbia", "Two large reservoirs, two markets, monthly steps."),
-    "one-reservoir": ("One reservoir", "The smallest study, and the quickest to read."),
-    "nordic": ("Nordic", "An invented system: weekly steps, pumps, regimes."),
+    "peace-columbia": ("Peace and Columbia", "Two large reservoirs, by month."),
+    "one-reservoir": ("One reservoir", "The smallest study."),
+    "nordic": ("Nordic", "Invented: two areas, by week."),
 }
 MOST_RECENT = 10
 SAVE, DISCARD, SAVE_AS, OVERWRITE = "Save", "Discard", "Save as…", "Overwrite"

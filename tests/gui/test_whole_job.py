@@ -123,6 +123,17 @@ def test_a_month_later(user, planned_lake, tmp_path):
     assert any(trace.name.startswith("Plan of") for trace in values.view.page.items[1].traces)
 
 
+def test_an_update_does_not_undo_an_edit_made_while_it_runs(user, planned_lake):
+    day, plant = planned_lake.study.steps[1].start, planned_lake.study.plants[0]
+    forecast = book(Start=f"Date|Plant|Storage\n{day}|{plant.name}|{plant.start_storage}")
+    plan = user.start(planned_lake.changed(forecast=forecast), "Plan")
+    user.click(plan.update_button, wait=False)
+    user.session.edit("Edit", inputs=(edited := planned_lake.with_settings({"Discount rate": 3}).inputs))
+    user.wait()
+    assert user.session.project.inputs is edited and len(user.session.project.plans) == 2
+    assert user.status("Training") == user.status("Plan") == "out of date"
+
+
 def test_the_forecast_template_is_read_back(user, planned_lake, tmp_path):
     plan = user.start(planned_lake, "Plan")
     user.files = [tmp_path / "forecast.xlsx"] * 2

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from hydrodss.arrays import Floats
 from hydrodss.gui.theme import colours, trace_colour
@@ -24,7 +24,11 @@ def _pen(trace: Trace, in_fan: bool = False) -> QPen:
     colour = trace_colour(trace.colour)
     if trace.style == "thin" and in_fan:
         colour.setAlpha(95)
-    width = 1 if trace.style == "thin" or len(trace.y) > MOST_THICK else 1.5 if trace.style == "dashed" else 2
+    width = 1.5 if trace.style in ("dashed", "thin") else 2
+    if len(trace.y) > MOST_THICK or (trace.style == "thin" and in_fan):
+        width = 1
+    else:
+        width *= QApplication.primaryScreen().devicePixelRatio()  # these pens count the screen's own pixels
     again = trace.colour >= len(PALETTE)  # the colours have come round
     dashes = Qt.PenStyle.DashLine if trace.style == "dashed" else Qt.PenStyle.DotLine if again else None
     return pg.mkPen(colour, width=width, style=dashes)

@@ -72,15 +72,17 @@ class Page(QScrollArea):
         narrow, rows = (width + GAP) // columns - GAP, max(math.ceil(count / columns), 1)
         plot_height = min((height + GAP) // rows - GAP, TALLEST_PLOT)
         plot_height = plot_height if plot_height >= PLOT_HEIGHT - 30 else max(PLOT_HEIGHT, narrow * 11 // 20)
+        plot_height = min(plot_height, page_height := max(height, 220))
         top, places = 0, []
         for shelf in self._shelves(width, narrow):
             tables = [card for card in shelf if isinstance(card.item, Table)]
             spare = (width + GAP - sum(wide + GAP for wide in shelf.values())) // max(len(tables), 1)
             widths = {card: wide + spare * (card in tables) for card, wide in shelf.items()}
             tall = max(
-                _table_height(card, wide, height) if card in tables else plot_height for card, wide in widths.items()
+                _table_height(card, wide, page_height) if card in tables else plot_height
+                for card, wide in widths.items()
             )
-            left = 0
+            tall, left = tall if len(tables) == len(shelf) else min(tall, page_height), 0
             for wide in widths.values():
                 places.append(QRect(left, top, wide, tall))
                 left += wide + GAP
@@ -107,4 +109,4 @@ class Page(QScrollArea):
 def _table_height(card: ItemView, width: int, page_height: int) -> int:
     """A short table shows whole. A long or wide one scrolls by itself, so that its headers and bar stay in view."""
     whole = card.whole_height(width)
-    return whole if whole < 1.6 * page_height and card.whole_width() <= width else min(whole, max(page_height, 200))
+    return whole if whole < 1.6 * page_height and card.whole_width() <= width else min(whole, page_height)
