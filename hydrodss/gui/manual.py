@@ -36,7 +36,10 @@ class _Pages(QTextBrowser):
         if kind != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(kind, name)
         picture = QImage(self.source().resolved(QUrl(name)).toLocalFile())
-        picture.setDevicePixelRatio(max(picture.width() / WIDEST_PICTURE, 1))
+        if picture.width() > WIDEST_PICTURE:
+            ratio = self.devicePixelRatioF()
+            picture = picture.scaledToWidth(round(WIDEST_PICTURE * ratio), Qt.TransformationMode.SmoothTransformation)
+            picture.setDevicePixelRatio(ratio)
         return picture
 
     def follow(self, link: QUrl) -> None:
