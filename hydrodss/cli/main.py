@@ -1,6 +1,7 @@
 """Parsing the command line, running a command, and turning how it ended into an exit status."""
 
 import multiprocessing
+import os
 import sys
 import traceback
 from collections.abc import Sequence
@@ -30,6 +31,8 @@ def main(words: Sequence[str] | None = None) -> int:
             return REFUSED
         except (Cancelled, KeyboardInterrupt):
             console.fail("Stopped before there was anything to keep.")
+        except BrokenPipeError:  # the reader, such as `head`, has had enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except Failure as failure:
             console.fail(str(failure))
         except MemoryError:

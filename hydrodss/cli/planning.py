@@ -55,7 +55,8 @@ def plan(arguments: Namespace, console: Console) -> None:
 
 
 def update(arguments: Namespace, console: Console) -> None:
-    from hydrodss.operation.update import rolled, update_project
+    from hydrodss.operation.roll import rolled
+    from hydrodss.operation.update import update_project
 
     check_output(arguments, SUFFIX)
     path = arguments.output or arguments.study
@@ -83,7 +84,9 @@ def _show(project: Project, console: Console, output: Namespace | None = None) -
 
 
 def _plan_json(made: Plan) -> dict[str, Any]:
-    steps = {step["start"]: dict(step, plants={}, violations=[]) for step in records(made.tables["steps"])}
+    steps: dict[str, Any] = {
+        row["start"]: row | {"plants": {}, "violations": []} for row in records(made.tables["steps"])
+    }
     for row in records(made.tables["plants"]):
         steps[row.pop("start")]["plants"][row.pop("plant")] = row
     for row in records(made.tables["violations"]):

@@ -52,7 +52,7 @@ def try_kernel(batch: Batch) -> Answers:
 
 def _work(lp: LinearProgram, data: Floats) -> Work:
     height, size, count = lp.height, lp.width + lp.height, len(lp.rows)
-    dense, spans = np.zeros((height, lp.width)), np.zeros((height, 2), np.uint32)
+    dense, spans = np.zeros((height, lp.width)), np.zeros((height, 2), np.int64)
     dense[lp.rows, lp.columns] = data[:count]
     # Entries are sorted by column, so the last one written for a row stands.
     spans[lp.rows[::-1], 0], spans[lp.rows, 1] = lp.columns[::-1], lp.columns + 1
@@ -63,7 +63,7 @@ def _work(lp: LinearProgram, data: Floats) -> Work:
         columns=lp.columns,
         entries=data[: count + height],
         dense=dense,
-        spans=spans,
+        spans=spans.astype(np.uint32),
         cost=cost,
         lower=lower,
         upper=upper,

@@ -22,6 +22,8 @@ from hydrodss.dispatch.result import (
     tie_breaks,
     wasting,
 )
+from hydrodss.study.limit_kinds import Measure
+from hydrodss.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +37,18 @@ class _Part:
 
 
 def solve_steps(
-    dispatcher: Dispatcher, givens: Sequence[Given], held: Flags | None = None
+    dispatcher: Dispatcher, givens: Sequence[Given], held: Flags | None = None, head_worth: Floats | None = None
 ) -> list[tuple[Dispatch, Shadows]]:
     """The best dispatches. Each step after the first starts where the last ended.
 
     Its own start only sets its heads, except at the `held` plants, which must begin exactly there.
+    `head_worth` [step, plant] is credited on start storages, to steer the choice; it is in no reported value.
     """
     lp, scaling, parts = _joined(dispatcher, givens)
     _, cost, lower, upper = lp.parts
     gains = -cost.copy()
+    for part, worth in zip(parts, () if head_worth is None else head_worth, strict=False):
+        cost[part.positions["start"]] -= part.weight * worth
     for part in parts if held is not None else ():
         lower[part.positions["start"][held]] = upper[part.positions["start"][held]] = part.given.start.storage[held]
 
@@ -65,6 +70,7 @@ def solve_steps(
         given = replace(part.given, start=pick(part.given.start, None), outcome=pick(part.given.outcome, None))
         objective = gains[part.columns] @ primal[part.columns] / part.weight
         dispatch = read_dispatch(given, part.positions, primal, objective, gains / part.weight)
+        _even_out_spill(dispatcher.study, dispatch)
         results.append((dispatch, read_shadows(part.given, part.positions, dual / part.weight)))
     return results
 
@@ -101,6 +107,20 @@ def _joined(dispatcher: Dispatcher, givens: Sequence[Given]) -> tuple[LinearProg
         for rows in cut_rows(dispatcher.study, part.given.future, part.positions):
             joined = joined.with_rows(rows)
     return joined, Scaling.of(joined, np.concatenate(sizes), min(moneys)), parts
+
+
+def _even_out_spill(study: Study, dispatch: Dispatch) -> None:
+    """The LP does not mind in which block water spills, but a river does: fill the lowest outflows first.
+
+    Outflow limits are the same in every block, so none is missed by more. Spill limits might be.
+    """
+    hours = dispatch.figures.hours
+    limited = {limit.owner for limit in study.soft_limits if limit.kind.measure is Measure.SPILL}
+    for p in set(np.flatnonzero(hours @ dispatch.spill[..., 0].T).tolist()) - limited:
+        turbine = dispatch.turbine[p, :, 0]
+        order = np.flatnonzero(hours)[np.argsort(turbine[hours > 0])]
+        volumes = hours @ dispatch.spill[p, :, 0] + np.cumsum(hours[order] * turbine[order])
+        dispatch.spill[p, :, 0] = np.maximum((volumes / np.cumsum(hours[order])).min() - turbine, 0)
 
 
 def _stop_waste(part: _Part, primal: Floats, lower: Floats, upper: Floats) -> int:

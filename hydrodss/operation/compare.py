@@ -1,6 +1,6 @@
 """Why a plan changed: the inputs that differ, and the change in value split among its causes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -11,13 +11,14 @@ from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.operation.control import Course, follow
-from hydrodss.operation.optimum import expected_outcomes
 from hydrodss.operation.plan import make_plan
 from hydrodss.operation.project import Project
-from hydrodss.operation.results import Comparison, Plan
+from hydrodss.operation.results import Comparison, Fix, Plan
+from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.operation.schedule_tables import Record, frame, level_of
 from hydrodss.policy.policy import Policy
 from hydrodss.progress import Monitor
+from hydrodss.study.calendar import Step
 from hydrodss.study.figures import Figures, step_figures
 from hydrodss.study.problems import refusal
 from hydrodss.study.study import Study
@@ -59,18 +60,24 @@ def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Com
     steps = tuple(step for step in new.steps if step.end <= old.steps[-1].end)
     if not steps or steps[0].start < old.steps[0].start:
         raise refusal("compare", "The later plan must begin within the earlier one. Give the earlier plan first.")
-    course = Course(policy, policy.first_step_of(new))
+    course = Course(policy, policy.first_step_of(new), policy.start_regime)
     planned = _planned_storage(earlier, steps[0].start)
-    before, after = _side(replace(old, steps=steps), planned), _side(replace(new, steps=steps), new.start_storage)
+    same_ends = tuple(replace(was, end_value=now.end_value) for was, now in zip(old.plants, new.plants, strict=True))
+    before = _side(replace(old, steps=steps, plants=same_ends), planned)
+    after = _side(replace(new, steps=steps), new.start_storage)
 
-    def value(side: _Side) -> float:
-        schedule, _ = follow(side.dispatcher, course, steps, side.figures, side.outcomes, side.storage, monitor)
+    def value(side: _Side, fixes: Sequence[Fix] = ()) -> float:
+        schedule, _ = follow(side.dispatcher, course, steps, side.figures, side.outcomes, side.storage, monitor, fixes)
         return float(schedule.worth.value[0])
 
     first, last = value(before), value(after)
     low, high = np.array([[plant.min_storage, plant.max_storage] for plant in old.plants]).T
     causes = {"Start storage": value(replace(before, storage=after.storage.clip(low, high))) - first}
     causes |= {cause: value(_swapped(before, after, names)) - first for cause, names in CAUSES.items()}
+    was_fixed, now_fixed = _fixes_in(earlier, steps), _fixes_in(later, steps)
+    if was_fixed or now_fixed:
+        free_change, first, last = last - first, value(before, was_fixed), value(after, now_fixed)
+        causes["Fixed by hand"] = last - first - free_change
     causes[UNEXPLAINED] = last - first - sum(causes.values())
     levels = [
         {
@@ -85,7 +92,16 @@ def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Com
     tables = {
         "causes": pd.DataFrame({"cause": list(causes), "change": list(causes.values())}),
         "inputs": frame(
-            list(_differences(before, after)), "input", "item", "unit", "steps", "first", "earlier", "later"
+            list(
+                _differences(replace(before, dispatcher=Dispatcher(replace(old, steps=steps), before.figures)), after)
+            ),
+            "input",
+            "item",
+            "unit",
+            "steps",
+            "first",
+            "earlier",
+            "later",
         ),
         "levels": frame(levels),
         "plants": aligned(earlier, later, "plants", ["plant"], ALIGNED),
@@ -108,6 +124,15 @@ def aligned(earlier: Plan, later: Plan, table: str, keys: list[str], columns: li
     for name in [name for name in columns if name.endswith("_gwh") or name == "cash"]:
         joined[f"{name}_earlier"] *= joined["days"] / joined["days_earlier"]  # the first step may have been cut
     return joined.drop(columns=["end", "days", "days_earlier"])
+
+
+def _fixes_in(plan: Plan, steps: tuple[Step, ...]) -> list[Fix]:
+    """Those in steps that the comparison has whole."""
+    whole = {step.start for step in plan.study.steps if step in steps}
+    rows = plan.tables["fixes"][["plant", "start", "release", "end_storage"]].values if "fixes" in plan.tables else ()
+    return [
+        Fix(plant, day, *(None if np.isnan(x) else x for x in figures)) for plant, day, *figures in rows if day in whole
+    ]
 
 
 def _names(study: Study) -> tuple[object, ...]:
@@ -185,6 +210,15 @@ def _inputs(side: _Side) -> dict[tuple[str, str, str], Floats]:
             found[label, item, unit] = np.array(
                 [x if np.ndim(x) == 0 else np.average(x[h > 0], weights=h[h > 0]) for x, h in figures]
             )
+    for plant in study.plants:
+        end_value = plant.end_value.marginals.mean() if plant.end_value else np.nan
+        for label, figure, unit in (
+            ("Min storage, physical", plant.min_storage, "cms-d"),
+            ("Max storage, physical", plant.max_storage, "cms-d"),
+            ("HK when full", plant.curve.hk(plant.max_storage), "MW/(m3/s)"),
+            ("End value (the later one is used for both)", end_value, "$/cms-d"),
+        ):
+            found[label, plant.name, unit] = np.full(len(side.figures), figure)
     for n, limit in enumerate(study.soft_limits):
         found[limit.kind.name, limit.owner_name, limit.kind.measure.quantity.value] = np.array(
             [f.limit[n] for f in side.figures]

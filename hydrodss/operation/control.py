@@ -12,8 +12,8 @@ from hydrodss.dispatch.formulation import Given
 from hydrodss.dispatch.futures import Future
 from hydrodss.dispatch.schedule import solve_steps
 from hydrodss.operation.ledger import Ledger
-from hydrodss.operation.optimum import Schedule
 from hydrodss.operation.results import Fix
+from hydrodss.operation.schedule import Schedule
 from hydrodss.policy.policy import Policy
 from hydrodss.progress import Monitor
 from hydrodss.study.calendar import Step, step_of
@@ -29,11 +29,12 @@ class Course:
 
     policy: Policy
     first: int
+    regime: int  # before that step
 
     @property
     def chances(self) -> Floats:
         """Along the expected outcome no regime is seen, so each step weighs the surfaces by their chances."""
-        return self.policy.chances(self.first)
+        return self.policy.chances(self.first, self.regime)
 
     def level(self, t: int, chances: Floats, storages: Floats) -> Floats:
         return self.policy.values.level(self.first + t, chances, storages)

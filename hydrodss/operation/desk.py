@@ -6,7 +6,7 @@ import pandas as pd
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.futures import Cuts, Future, Surface
 from hydrodss.operation.control import Course
-from hydrodss.operation.optimum import Schedule
+from hydrodss.operation.schedule import Schedule
 from hydrodss.operation.schedule_tables import Record, energy_values, frame, level_of
 from hydrodss.policy.values import best_of_cuts
 from hydrodss.study.study import Study

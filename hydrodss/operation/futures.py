@@ -10,7 +10,7 @@ from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.futures import EndValues
 from hydrodss.operation.control import Course
-from hydrodss.operation.optimum import foresee
+from hydrodss.operation.foresight import Foresight
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Simulation
 from hydrodss.operation.simulate import Tally, WhatIf, run_paths
@@ -22,7 +22,7 @@ from hydrodss.progress import Monitor
 from hydrodss.scenarios import paths as sources
 from hydrodss.scenarios.outcomes import step_outcomes
 from hydrodss.scenarios.paths import Paths
-from hydrodss.scenarios.regimes import regimes_of
+from hydrodss.scenarios.regimes import Regimes, regimes_of
 from hydrodss.study import sheets
 from hydrodss.study.book import NOTES, Book
 from hydrodss.study.checks import check_bounded
@@ -74,8 +74,12 @@ class Trial:
 def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:
     policy, project = project.trained_policy(), project.with_scenarios(monitor)
     study, what_if = futures.what_if.with_outage(project.study), futures.what_if
-    course = Course(policy, policy.first_step_of(study))
-    paths = _paths(project, futures)
+    assert project.scenarios
+    regimes = regimes_of(study, project.scenarios)
+    if regimes.names != policy.regimes:
+        raise refusal("Training", "The water values were learned for other regimes than the study's. Train again.")
+    course = Course(policy, policy.first_step_of(study), regimes.start)
+    paths = _paths(project, futures, regimes)
     figures = [
         replace(f, price=what_if.price * f.price, load=what_if.load * f.load) for f in step_figures(study, study.steps)
     ]
@@ -85,12 +89,9 @@ def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:
     return Trial(project, Dispatcher(study, figures), course, figures, paths)
 
 
-def _paths(project: Project, futures: Futures) -> Paths:
-    study, scenarios, policy, what_if = project.study, project.scenarios, project.trained_policy(), futures.what_if
+def _paths(project: Project, futures: Futures, regimes: Regimes) -> Paths:
+    study, scenarios, what_if, problems = project.study, project.scenarios, futures.what_if, Problems()
     assert scenarios
-    regimes, problems = regimes_of(study, scenarios), Problems()
-    if regimes.names != policy.regimes:
-        raise refusal("Training", "The water values were learned for other regimes than the study's. Train again.")
     outcomes = step_outcomes(study, scenarios, regimes, study.steps, View.FORECAST, problems)
     problems.raise_errors()
     seed = study.settings.seed if futures.seed is None else futures.seed
@@ -101,13 +102,13 @@ def _paths(project: Project, futures: Futures) -> Paths:
         paths = sources.historical_paths(study)
     else:
         count = futures.count or max(USUAL_COUNT, traces)
-        paths = sources.drawn_paths(study, scenarios, outcomes, policy.start_regime, count, seed)
+        paths = sources.drawn_paths(study, scenarios, outcomes, regimes.start, count, seed)
         if not traces and not what_if.drought_years and what_if.inflow == 1:
             return paths  # their regimes are known
         paths = sources.ensemble_paths(study, paths) if traces else paths
     paths = sources.with_drought(paths, study, scenarios, what_if.drought_years) if what_if.drought_years else paths
     return sources.with_judged_regimes(
-        replace(paths, inflow=what_if.inflow * paths.inflow), study, outcomes, policy.start_regime
+        replace(paths, inflow=what_if.inflow * paths.inflow), study, outcomes, regimes.start
     )
 
 
@@ -179,7 +180,7 @@ def _values_on_the_mean(trial: Trial, monitor: Monitor) -> Floats:
     rival = train(on_the_mean(training_problem(study, trial.project.scenarios)), options, monitor)
     monitor.advance("Planning on the mean", 1)
     one_regime = replace(trial.paths, regime=np.zeros_like(trial.paths.regime))
-    tally = replace(trial, course=Course(rival, 0), paths=one_regime).run(monitor)
+    tally = replace(trial, course=Course(rival, 0, 0), paths=one_regime).run(monitor)
     regimes, last = np.eye(len(policy.regimes)), len(policy.steps)
     if isinstance(policy.values.future(last, regimes[0]), EndValues):
         return tally.values
@@ -197,5 +198,5 @@ def _foreseen(trial: Trial, tally: Tally, path: int, done: float, monitor: Monit
     outcomes = [Outcome.of(*each) for each in zip(paths.inflow[path], paths.load[path], paths.price[path], strict=True)]
     future = trial.course.future(last, np.eye(len(trial.course.policy.regimes))[paths.regime[path, last]])
     heads = np.array([start[:, path] for start in tally.starts])
-    schedule, _ = foresee(trial.dispatcher, trial.figures, outcomes, future, heads, Monitor(), rounds=2)
+    schedule = Foresight(trial.dispatcher, trial.figures, outcomes, future).best(Monitor(), heads, rounds=3)
     return float(schedule.worth.value[0])

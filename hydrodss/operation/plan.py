@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from hydrodss.operation.control import follow
 from hydrodss.operation.desk import desk_tables
 from hydrodss.operation.futures import Futures, trial_of
-from hydrodss.operation.optimum import expected_outcomes
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
+from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.operation.schedule_tables import frame
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor

@@ -9,7 +9,7 @@ from hydrodss.progress import Monitor
 from hydrodss.scenarios.generate import MATCHED, Fit, ScenarioSet, fit_of, generate
 from hydrodss.scenarios.regimes import Regimes, regimes_of
 from hydrodss.scenarios.spread import Spread, annual_spread, check_centred
-from hydrodss.study.problems import InputError, Problem, Problems
+from hydrodss.study.problems import InputError, Problem, Problems, fold
 from hydrodss.study.series import View
 from hydrodss.study.study import Study
 
@@ -32,6 +32,11 @@ def review_scenarios(project: Project) -> ScenarioReview:
     study, scenarios = project.study, project.scenarios
     assert scenarios
     problems = Problems(study.warnings)
+    lasting = [c.place for c in study.changes if fold(c.place.sheet) in ("statistics", "correlations", "price link")]
+    for place in lasting[: not study.has_end_values]:
+        problems.warn(
+            place, "Scenarios serve every year, so this changes the normal year too. For this year, use Inflows."
+        )
     fit, regimes = fit_of(study, scenarios, problems), regimes_of(study, scenarios)
     stages = stages_of(study, scenarios, regimes, study.steps, View.FORECAST, problems)
     problems.raise_errors()

@@ -160,7 +160,7 @@ def _link_kinds(ledger: Ledger) -> list[tuple[str, list[str], Floats, str]]:
         ("Pump", [pump.name for pump in study.pumps], d.pumped, "m3/s"),
         (
             "Shortage",
-            [f"{each.area or 'Load'}, {each.share:.0%} at {each.cost:g}" for each in study.power.tranches],
+            [f"{each.area or 'Load'}, {100 * each.share:g}% at {each.cost:g}" for each in study.power.tranches],
             d.shed,
             "MW",
         ),

@@ -76,7 +76,7 @@ def run_paths(
     """One audited ledger for each step, over all the paths."""
     study, regimes = dispatcher.study, np.eye(len(course.policy.regimes))
     storage = np.tile(study.start_storage, (len(paths.names), 1))
-    previous = np.full(len(storage), course.policy.start_regime)
+    previous = np.full(len(storage), course.regime)
     for t, (step, f) in enumerate(zip(study.steps, figures, strict=True)):
         monitor.advance("Simulating", t / len(figures))
         level, parts, members = np.zeros(len(storage)), [], []

@@ -1,18 +1,15 @@
 """The monthly routine: roll to a new forecast, retrain from the last values, and plan."""
 
 from dataclasses import replace
-from datetime import date
 
 from hydrodss.operation.learn import train_project
 from hydrodss.operation.plan import with_plan
 from hydrodss.operation.project import Project
+from hydrodss.operation.roll import rolled, shifted_rows
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
-from hydrodss.study.assemble import forecast_start, read_study
 from hydrodss.study.book import Book
-from hydrodss.study.problems import Place, Problem, refusal
-from hydrodss.study.settings import with_setting
-from hydrodss.study.units import Basis
+from hydrodss.study.problems import Place, Problem
 
 
 def update_project(project: Project, forecast: Book, options: Options, monitor: Monitor) -> Project:
@@ -22,7 +19,10 @@ def update_project(project: Project, forecast: Book, options: Options, monitor: 
     planned = with_plan(trained, monitor, options=options)
     plan = planned.plans[-1]
     return planned.changed(
-        plans=(*project.plans, plan.changed(warnings=(*plan.warnings, *_dropped_outages(project, moved))))
+        plans=(
+            *project.plans,
+            plan.changed(warnings=(*plan.warnings, *_dropped_outages(project, moved), *shifted_rows(project, moved))),
+        )
     )
 
 
@@ -42,38 +42,6 @@ def _retraining_options(project: Project, options: Options) -> Options:
         for p, count in zip(study.reservoirs, policy.values.grid.shape, strict=True)
     )
     return replace(options, method=policy.training.method, grid=options.grid or grid)
-
-
-def rolled(project: Project, forecast: Book) -> Project:
-    """The project under a new forecast, moved to its Start with the same Horizon. Raises InputError."""
-    start, inputs = forecast_start(project.inputs, forecast), project.inputs
-    if start:
-        day, place, began = start
-        if began and day < began:
-            raise refusal(place, f"{day} is before the study's Start, {began}. Is this an old forecast?")
-        inputs = _with_start_storages(with_setting(inputs, "Start", day), forecast, day, began)
-    moved = project.changed(inputs=inputs, forecast=forecast)
-    _ = moved.study
-    return moved
-
-
-def _with_start_storages(inputs: Book, forecast: Book, day: date, began: date | None) -> Book:
-    """Today's storages go into Plants too, so that the study stays true under any later forecast."""
-    own = read_study(inputs, forecast, moved_from=began if began != day else None)
-    for plant in own.plants:
-        source = plant.row.sources.get("Start storage")
-        if (
-            source
-            and not source.place.in_forecast
-            and plant.row.start.row is not None
-            and plant.min_storage < plant.max_storage
-        ):
-            level = (
-                plant.levels.level(plant.start_storage) if plant.levels and source.unit.basis is Basis.LEVEL else None
-            )
-            figure = float(plant.start_storage if level is None else level) / source.unit.factor
-            inputs = inputs.with_cell(source.place.sheet, plant.row.start.row, source.place.column or 0, figure)
-    return inputs
 
 
 def _dropped_outages(before: Project, after: Project) -> list[Problem]:

@@ -1,6 +1,6 @@
 """Reading a policy's water values on its grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -139,6 +139,7 @@ def read_values(project: Project, regime: str | None = None) -> ValueReading:
     if regime is not None and fold(regime) not in names:
         raise refusal("regime", f"'{regime}' is not a regime. {suggestion(regime, policy.regimes)}")
     chosen = policy.start_regime if regime is None else names.index(fold(regime))
-    return ValueReading(
-        project.study, policy, policy.first_step_of(project.study), chosen, project.policy_status != "done"
-    )
+    # The values are those of whole steps, even if a forecast's Start has since cut the first.
+    first = policy.first_step_of(project.study)
+    study = replace(project.study, steps=policy.steps[first:])
+    return ValueReading(study, policy, first, chosen, project.policy_status != "done")

@@ -29,6 +29,9 @@ class Learner(ABC):
         self.problem, self.grid, self.options, self.workers = problem, grid, options, workers
         self.study, self.stages = problem.study, problem.stages
         self.dispatcher = Dispatcher(self.study, [stage.figures for stage in problem.horizon])
+        self._dispatchers = {self.study: self.dispatcher}
+        for stage in problem.normal_year[:1]:
+            self._dispatchers.setdefault(stage.study, Dispatcher(stage.study, [stage.figures]))
         self.risk = Risk(self.study.settings.risk_weight, self.study.settings.risk_tail)
         self.regime_count = len(problem.regimes.names)
         self.iterations = 0
@@ -67,9 +70,11 @@ class Learner(ABC):
         self.workers.monitor.tell(Progress(task, share))
 
     def family(self, stage: Stage, storages: Floats, levels: Floats, future: Future) -> Family:
-        start = Start.at(self.study, stage.figures, self.problem.storages(stage, storages))
+        start = Start.at(stage.study, stage.figures, self.problem.storages(stage, storages))
         outcomes = Outcome.of(stage.outcomes.inflow, stage.outcomes.load, stage.outcomes.price)
-        return Family.of(self.dispatcher, Given(stage.figures, start, outcomes, Level.fixed(levels), future))
+        return Family.of(
+            self._dispatchers[stage.study], Given(stage.figures, start, outcomes, Level.fixed(levels), future)
+        )
 
     def linear_guess(self) -> Floats:
         """A marginal value for each storage reservoir, from which a steady state can start."""

@@ -37,7 +37,7 @@ class Passes:
 
     def _start(self, n: int, storages: Floats) -> Start:
         stage = self.stages[n]
-        return Start.at(self.study, stage.figures, self.learner.problem.storages(stage, storages))
+        return Start.at(stage.study, stage.figures, self.learner.problem.storages(stage, storages))
 
     def _family(self, n: int, points: Floats, following: Following) -> Family:
         if n not in self._families:

@@ -9,16 +9,18 @@ from hydrodss.arrays import Floats
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.regimes import ListedRegimes, Regimes, regimes_of
+from hydrodss.study.assemble import read_study
 from hydrodss.study.calendar import Step
 from hydrodss.study.checks import check_bounded
 from hydrodss.study.figures import Figures, guided_starts, step_figures
-from hydrodss.study.problems import Problems
+from hydrodss.study.problems import InputError, Problems
 from hydrodss.study.series import View
 from hydrodss.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
+    study: Study  # in the normal year, without the forecast
     step: Step
     figures: Figures
     outcomes: Outcomes
@@ -53,15 +55,34 @@ class TrainingProblem:
         return storages
 
 
+def _without_forecast(study: Study) -> Study:
+    """The plants and markets as the study alone has them. The storages' ranges stay, since the grid spans them."""
+    if not any(change.when == "" for change in study.changes):
+        return study  # only periods were replaced, and the normal year leaves those out
+    try:
+        alone = read_study(study.book)
+    except InputError:
+        return study  # the forecast completes the study
+    if alone.reservoirs != study.reservoirs:
+        return study
+    pairs = zip(alone.plants, study.plants, strict=True)
+    kept = (
+        replace(own, min_storage=now.min_storage, max_storage=now.max_storage, start_storage=now.start_storage)
+        for own, now in pairs
+    )
+    return replace(alone, plants=tuple(kept), steps=study.steps)
+
+
 def stages_of(
     study: Study, scenarios: ScenarioSet, regimes: Regimes, steps: Sequence[Step], view: View, problems: Problems
 ) -> list[Stage]:
-    figures = step_figures(study, steps, view)
+    own = _without_forecast(study) if view is View.NORMAL else study
+    figures = step_figures(own, steps, view)
     outcomes = step_outcomes(study, scenarios, regimes, steps, view, problems)
-    check_bounded(study, figures, [each.price for each in outcomes], problems)
+    check_bounded(own, figures, [each.price for each in outcomes], problems)
     normal = view is View.NORMAL
     guided = guided_starts(study, figures, figures[-1].guide if normal else study.start_storage)
-    return [Stage(*parts, normal) for parts in zip(steps, figures, outcomes, guided, strict=True)]
+    return [Stage(own, *parts, normal) for parts in zip(steps, figures, outcomes, guided, strict=True)]
 
 
 def training_problem(study: Study, scenarios: ScenarioSet) -> TrainingProblem:

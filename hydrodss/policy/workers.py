@@ -13,6 +13,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from hydrodss.dispatch.lp import Answers, Batch, Variants
 from hydrodss.policy.policy import Options
@@ -48,6 +49,7 @@ class Workers(ExitStack):
         self.must_stop: Callable[[], bool] = lambda: monitor.stopping
         self._solver = _solver(options, monitor)
         self._pool: Any = None
+        self.enter_context(threadpool_limits(1))  # or NumPy's own threads would compete with the workers
         count = options.workers or core_count()
         if options.cluster:
             from hydrodss.policy.cluster import Cluster

@@ -36,9 +36,30 @@ def draws_of(study: Study, scenarios: ScenarioSet, span: Span) -> Draws:
     )
     was, now = span.mean(expected), span.mean(forecast)
     positive = (was > 0) & (now > 0)
-    return replace(
-        draws, inflow=np.where(positive, draws.inflow * (now / np.where(positive, was, 1)), draws.inflow + (now - was))
-    )
+    inflow = np.where(positive, draws.inflow * (now / np.where(positive, was, 1)), draws.inflow + (now - was))
+    load, price = expected_factors(study, span)
+    return replace(draws, inflow=inflow, load=draws.load * load, price=draws.price * price)
+
+
+def expected_factors(study: Study, span: Span) -> tuple[Floats, Floats]:
+    """On load [step] and on prices [step, block]: 1 or, where the forecast has an ensemble, its mean."""
+    load, price = np.ones(len(span.steps)), np.ones((len(span.steps), len(study.blocks.names)))
+    if study.listed.ensemble and span.view is View.FORECAST:
+        draws = ensemble_draws(study, span)
+        for t in np.flatnonzero(draws.probability.any(axis=0)):
+            weight = draws.probability[:, t] / draws.probability[:, t].sum()
+            load[t], price[t] = weight @ draws.load[:, t], weight @ draws.price[:, t]
+    return load, price
+
+
+def linked_factors(study: Study, inflow: Floats, drawn: dict[str, Floats]) -> Floats:
+    """Price link's factors [period, block], from inflows [period, plant] and from other variables' draws."""
+    factors = np.ones((len(inflow), len(study.blocks.names)))
+    for link in study.uncertainty.price_links:
+        members = plants_of(link.variable, study.plants)
+        value = inflow[:, members].sum(axis=1) if members else drawn.get(link.variable, np.full(len(inflow), np.nan))
+        factors *= np.nan_to_num([np.interp(value, link.values, column) for column in link.factors.T], nan=1).T
+    return factors
 
 
 def ensemble_draws(study: Study, span: Span) -> Draws:
@@ -92,11 +113,7 @@ def _generated(study: Study, scenarios: ScenarioSet, days: Days, expected: Float
             else np.ones(len(days))
             for name in (LOAD, PRICE)
         )
-        factors = np.repeat(price[:, None], len(study.blocks.names), axis=1)
-        for link in study.uncertainty.price_links:
-            members = plants_of(link.variable, study.plants)
-            value = inflow[:, members].sum(axis=1) if members else drawn[link.variable]
-            factors *= np.nan_to_num([np.interp(value, link.values, column) for column in link.factors.T], nan=1).T
+        factors = price[:, None] * linked_factors(study, inflow, drawn)
         yield np.column_stack([np.full(len(days), probability), np.zeros(len(days)), load, factors, inflow])
 
 

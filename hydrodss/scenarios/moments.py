@@ -81,6 +81,7 @@ def _descend(
     start: Floats, wanted: Floats, floors: Floats, correlation: Floats | None, monitor: Monitor, done: float
 ) -> tuple[Floats, float]:
     from scipy.optimize import Bounds, minimize
+    from threadpoolctl import threadpool_limits
 
     def error(flat: Floats) -> tuple[float, Floats]:
         z = flat.reshape(start.shape)
@@ -89,14 +90,15 @@ def _descend(
         gradient = a + z * (2 * b + z * (3 * c + z * 4 * d)) + z @ apart
         return len(z) * (((MOMENT_WEIGHTS * moments) ** 2).sum() / 2 + (apart**2).sum() / 4), gradient.ravel()
 
-    found = minimize(
-        error,
-        start.ravel(),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=Bounds(np.tile(floors, len(start)), np.inf),
-        callback=lambda _: monitor.advance("Matching moments", done),
-        options={"maxiter": 3000, "ftol": 1e-20, "gtol": 1e-10},
-    )
+    with threadpool_limits(1):  # on matrices this small, threads only wait for each other
+        found = minimize(
+            error,
+            start.ravel(),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=Bounds(np.tile(floors, len(start)), np.inf),
+            callback=lambda _: monitor.advance("Matching moments", done),
+            options={"maxiter": 3000, "ftol": 1e-20, "gtol": 1e-10},
+        )
     z = found.x.reshape(start.shape)
     return z, max(float(np.abs(miss).max()) for miss in _misses(z, wanted, correlation))

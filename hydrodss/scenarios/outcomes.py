@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.scenarios.draws import Draws, draws_of
+from hydrodss.scenarios.draws import Draws, draws_of, expected_factors
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.regimes import Regimes
 from hydrodss.study.calendar import Step
@@ -38,7 +38,7 @@ def step_outcomes(
     span = Span(steps, view, problems)
     draws = draws_of(study, scenarios, span)
     regime, transitions = regimes.assign(draws, span)
-    expected = span.mean(span.daily(study.inflows))
+    expected = np.column_stack([span.mean(span.daily(study.inflows)), *expected_factors(study, span)])
     outcomes = []
     for t, step in enumerate(steps):
         each = _outcomes(draws, t, regime[:, t], transitions[t], expected[t])
@@ -51,13 +51,11 @@ def step_outcomes(
 
 
 def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: Floats) -> Outcomes:
-    plants, count = len(expected), len(transition)
+    plants, count = draws.inflow.shape[2], len(transition)
     weight = draws.probability[:, t]
     table = np.column_stack([regime, draws.inflow[:, t], draws.load[:, t], draws.price[:, t]])[weight > 0]
     if not len(table):
-        table = np.column_stack(
-            [np.arange(count), np.tile(expected, (count, 1)), np.ones((count, 1 + draws.price.shape[2]))]
-        )
+        table = np.column_stack([np.arange(count), np.tile(expected, (count, 1))])
         weight = np.ones(count)
     table, same = np.unique(table, axis=0, return_inverse=True)
     chance, regime = np.bincount(same.ravel(), weight[weight > 0]).astype(float), table[:, 0].astype(np.int64)

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.scenarios.draws import Draws, draws_of, ensemble_draws
+from hydrodss.scenarios.draws import Draws, draws_of, ensemble_draws, linked_factors
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.scenarios.regimes import energy_inflow
@@ -61,14 +61,18 @@ def drawn_paths(
             regime = each.regime[k]
             steps.append((each.inflow[k], each.load[k], each.price[k], regime))
         return Paths("drawn by regime", names, equal, *(np.stack(part, axis=1) for part in zip(*steps, strict=True)))
-    draws, years = draws_of(study, scenarios, _span(study)), year_numbers(study.steps)
-    chosen, k = np.zeros((count, len(years)), np.int64), np.zeros(count, np.int64)
-    for t, weight in enumerate(draws.probability.T):
-        # A new year has a new scenario, and so has a step whose scenarios or chances are not the last one's.
-        if t == 0 or years[t] != years[t - 1] or not np.allclose(weight, draws.probability[:, t - 1]):
-            k = draw(np.tile(weight if weight.any() else 1 + weight, (count, 1)), random)
-        chosen[:, t] = k
+    draws = draws_of(study, scenarios, _span(study))
+    chosen = np.zeros((count, len(study.steps)), np.int64)
+    for run in _runs(study, draws):
+        weight = draws.probability[:, run[0]]
+        chosen[:, run] = draw(np.tile(weight if weight.any() else 1 + weight, (count, 1)), random)[:, None]
     return _following("whole scenario-years", names, equal, draws, chosen)
+
+
+def _runs(study: Study, draws: Draws) -> list[Ints]:
+    """The steps that follow one scenario: those of one year, for as long as the scenarios and their chances stay."""
+    changes = ~np.isclose(draws.probability[:, 1:], draws.probability[:, :-1]).all(axis=0)
+    return np.split(np.arange(len(study.steps)), 1 + np.flatnonzero(changes | (np.diff(year_numbers(study.steps)) > 0)))
 
 
 def _following(source: str, names: tuple[str, ...], probability: Floats, draws: Draws, chosen: Ints) -> Paths:
@@ -118,17 +122,9 @@ def historical_paths(study: Study) -> Paths:
         raise refusal(
             "Inflow history", "No stretch of the record without gaps is as long as the horizon. Shorten that."
         )
-    shape = len(inflows), len(study.steps)
-    ones, inflow = np.ones((*shape, len(study.blocks.names))), np.array(list(inflows.values()))
-    return Paths(
-        "the history",
-        tuple(inflows),
-        np.full(shape[0], 1 / shape[0]),
-        inflow,
-        ones[..., 0].copy(),
-        ones,
-        np.zeros(shape, np.int64),
-    )
+    inflow, shape = np.array(list(inflows.values())), (len(inflows), len(study.steps))
+    price, equal = np.array([linked_factors(study, each, {}) for each in inflow]), np.full(shape[0], 1 / shape[0])
+    return Paths("the history", tuple(inflows), equal, inflow, np.ones(shape), price, np.zeros(shape, np.int64))
 
 
 def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes], start: int) -> Paths:
@@ -149,7 +145,12 @@ def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes]
 
 
 def with_drought(paths: Paths, study: Study, scenarios: ScenarioSet, years: int) -> Paths:
-    """The first years all have the inflows of the driest scenario-year."""
+    """The first years each follow the driest scenario, with its load and prices."""
     draws, dry = draws_of(study, scenarios, _span(study)), year_numbers(study.steps) < years
-    driest = int(energy_inflow(study, draws.inflow, study.steps)[:, dry].sum(axis=1).argmin())
-    return replace(paths, inflow=np.where(dry[:, None], draws.inflow[driest], paths.inflow))
+    energy = energy_inflow(study, draws.inflow, study.steps)
+    parts = {name: getattr(paths, name).copy() for name in ("inflow", "load", "price")}
+    for run in [run for run in _runs(study, draws) if dry[run[0]]]:
+        driest = np.where(draws.probability[:, run[0]] > 0, energy[:, run].sum(axis=1), np.inf).argmin()
+        for name, part in parts.items():
+            part[:, run] = getattr(draws, name)[driest, run]
+    return replace(paths, **parts)

@@ -60,8 +60,8 @@ class FittedRegimes:
     def assign(self, draws: Draws, span: Span) -> tuple[Ints, Floats]:
         # A step belongs to the month of its middle day, and regimes change only between months.
         months = [(step.start + timedelta(step.days // 2)).month - 1 for step in span.steps]
-        first = span.steps[0]
-        before = (first.start - timedelta(1 if first.period is Period.MONTH else (first.days + 1) // 2)).month - 1
+        # The Start regime is that of the month before; the normal year follows itself.
+        before = months[-1] if span.view is View.NORMAL else (months[0] - 1) % 12
         moves = [
             np.eye(len(self.names)) if old == new else self.chances[new] for old, new in pairwise([before, *months])
         ]

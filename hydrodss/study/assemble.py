@@ -47,12 +47,12 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
     return replace(study, warnings=problems.sorted())
 
 
-def forecast_start(book: Book, forecast: Book) -> tuple[date, Place, date | None] | None:
-    """The date on a forecast's Start sheet, its cell, and the study's own Start. Faults are left to `read_study`."""
+def forecast_start(book: Book, forecast: Book) -> tuple[date, Place] | None:
+    """The date on a forecast's Start sheet, and its cell. Faults are left to `read_study`."""
     reading = Reading(book, forecast)
     read_plants(reading)
-    rows, steps = reading.rows(sheets.START), reading.settings.steps
-    return (rows[0]["Date"], rows[0].place("Date"), steps[0].start if steps else None) if rows else None
+    rows = reading.rows(sheets.START)
+    return (rows[0]["Date"], rows[0].place("Date")) if rows else None
 
 
 def _read_sheets(reading: Reading, moved_from: date | None) -> Study:

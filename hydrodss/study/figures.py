@@ -11,6 +11,7 @@ from hydrodss.study.limit_kinds import (
     AVAILABILITY,
     FIXED_RELEASE,
     FIXED_STORAGE,
+    FLOOR,
     GUIDE,
     MAX_GENERATION,
     MIN_OUTFLOW,
@@ -68,8 +69,13 @@ def span_figures(study: Study, span: Span) -> list[Figures]:
     thermal = _stacked((span.means(thermal.series) for thermal in power.thermals), span, 3)
     line = _stacked((span.means(line.series) for line in power.lines), span, 3)
 
+    # A day counts toward a block's figure only if the block occurs on it: by its hours, where a Calendar gives them.
+    weight = (shares > 0) * 1.0 if study.blocks.hours else shares
+    weight = np.where(np.repeat(span.mean(weight) > 0, days.astype(np.int64), axis=0), weight, 1.0)
+
     def by_block(series: Iterable[Series]) -> Floats:
-        return _stacked(map(span.means, series), span, blocks)
+        daily = (np.where(weight > 0, span.covering(each), 0.0) for each in series)
+        return _stacked((span.mean(weight * each) / span.mean(weight) for each in daily), span, blocks)
 
     columns = {
         "days": days,
@@ -144,12 +150,18 @@ def _soft_limits(study: Study, span: Span) -> dict[str, Floats]:
         if limit.kind is GUIDE:
             guide[:, limit.owner] = value[:, n]
     dearest = max([worth, *(plant.spill_cost for plant in study.plants)])
+    # Water that is kept relieves a storage floor in every later step, and must still not be worth inventing.
+    recurs = (
+        np.array([limit.kind.measure is Measure.STORAGE and limit.side == FLOOR for limit in limits], bool) & ~fixed
+    )
+    later = len(study.steps) + (0 if study.has_end_values else len(study.normal_steps))
+    relief = penalty @ per_water + later * (penalty @ recurs).max()
     return {
         "limit": value,
         "penalty": penalty,
         "limit_share": share,
         "guide": guide,
-        "missing_water_price": 2 * (dearest + penalty @ per_water),
+        "missing_water_price": 2 * (dearest + relief),
     }
 
 

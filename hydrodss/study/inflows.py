@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Period, When
+from hydrodss.study.calendar import Days, Period, When
 from hydrodss.study.history import History
 from hydrodss.study.listed import PROBABILITY, Listed
 from hydrodss.study.plants import Plant
@@ -73,11 +74,26 @@ def _history_means(history: History | None, step: Period | None) -> list[Entry]:
 
 
 def _scenario_means(scenarios: Sequence[Series], plant_count: int) -> list[Entry]:
-    by_period: dict[tuple[When, tuple[Basis, ...]], list[Entry]] = {}
+    by_period: dict[tuple[When, tuple[Basis, ...]], dict[Series, Entry]] = {}
     for scenario in scenarios:
         for entry in scenario.entries:
-            by_period.setdefault((entry.when, entry.bases[-plant_count:]), []).append(entry)
-    return [_weighted_mean(entries, plant_count) for entries in by_period.values()]
+            by_period.setdefault((entry.when, entry.bases[-plant_count:]), {})[scenario] = entry
+    means = []
+    for (when, _), own in by_period.items():
+        others = [entry for each in scenarios if each not in own and (entry := _standing_in(each, when))]
+        entries = [*own.values(), *others]
+        entries = [replace(entry, values=entry.typical_rates(), bases=()) for entry in entries] if others else entries
+        means.append(_weighted_mean(entries, plant_count))
+    return means
+
+
+def _standing_in(scenario: Series, when: When) -> Entry | None:
+    """The less specific row that applies when a scenario has none for that period."""
+    general = [entry for entry in scenario.entries if entry.when.rank < when.rank]
+    if general and when.dated:
+        day = Days(date.fromordinal(when.first), date.fromordinal(when.first + 1))
+        general = [entry for entry in general if len(day.covered(entry.when))]
+    return max(general, key=lambda entry: entry.when.rank, default=None)
 
 
 def _weighted_mean(entries: list[Entry], plant_count: int) -> Entry:

@@ -7,7 +7,7 @@ import numpy as np
 from hydrodss.study import sheets
 from hydrodss.study.calendar import When
 from hydrodss.study.problems import Place, fold
-from hydrodss.study.reading import Reading
+from hydrodss.study.reading import Change, Reading
 from hydrodss.study.rows import Row
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.units import Basis
@@ -39,6 +39,9 @@ def read_listed(reading: Reading) -> Listed:
             reading.problems.error(Place("Traces", in_forecast=True), "Scenarios gives an ensemble too. Keep one.")
         ensemble = in_columns
     _check_ensemble(ensemble, reading)
+    if ensemble:
+        place = Place(ensemble[0].sheet, in_forecast=True)
+        reading.changes.append(Change(place, "Ensemble", "", None, f"{len(ensemble)} traces"))
     return Listed(scenarios, weighted, regimes, _transitions(reading, regimes), ensemble)
 
 

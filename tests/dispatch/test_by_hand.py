@@ -190,3 +190,8 @@ def test_shortage_is_never_counted_as_supply():
 def test_a_binding_limit_has_its_cost(sheets, name, gain):
     binding = hydrodss.optimize(lake(**sheets)).tables["binding"]
     assert binding.loc[binding["limit"] == name, "gain"].tolist() == [approx(gain)]
+
+
+def test_spill_evens_out_the_outflow_over_the_blocks():
+    project = lake(Hours="When|Peak|Night\n|6|18", Prices="Market|Peak|Night\nSpot|50|-5", Inflows="When|Lake\n|70")
+    assert hydrodss.optimize(project).tables["plant_blocks"]["spill"].tolist() == approx([10, 20])

@@ -9,7 +9,7 @@ from hydrodss.cli.main import main
 from hydrodss.files.export import export_workbook
 from hydrodss.files.forecast_template import forecast_template
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation.update import rolled
+from hydrodss.operation.roll import rolled
 from hydrodss.study.calendar import MONTHS
 from hydrodss.study.figures import step_figures
 

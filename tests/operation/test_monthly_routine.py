@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 from pytest import approx
-from studies import book, lake, refused, settings, write_xlsx
+from studies import PLANT_COLUMNS, book, lake, refused, settings, write_xlsx
 
 import hydrodss
 from hydrodss.operation.update import update_project
@@ -108,3 +108,44 @@ def test_the_change_in_value_is_split_among_its_causes():
     wanted = {"Start storage": -3000, "Inflow": 2000, "Price": 4800, "Load": 0, "Outages": -2800, "Unexplained": -960}
     assert causes == approx(wanted, abs=1e-6)
     assert comparison.tables["inputs"]["input"].tolist() == ["Inflow", "Price", "Availability"]
+
+
+def test_an_update_keeps_the_meaning_of_the_studys_own_dates():
+    project = lake(
+        Study=settings("4 weeks, 3 months"),
+        Limits="Plant|Limit|From|Value\nLake|Min outflow|2026-11-01|3",
+        Inflows="When|Lake\n|4\n2026-11-01|10",
+    )
+    moved = updated(hydrodss.train(project, grid=[5]), Start=start("2026-11-01", Lake=50))
+    assert str(moved.study.limits[0].series.entries[0].when) == "2026-11-01 to 2026-11-30"
+    assert [warning.where for warning in moved.plans[-1].warnings] == ["Inflows!B3"]
+
+
+def test_a_later_forecast_does_not_bring_back_old_storages_or_dates():
+    project = hydrodss.train(lake(Study=settings("3 months")), grid=[5])
+    moved = updated(project, Study="Setting|Value\nStart|2026-11-01", Plants="Plant|Start storage\nLake|20")
+    study = updated(moved, Inflows="When|Lake\n|5").study
+    assert (study.steps[0].start, study.start_storage[0]) == (date(2026, 11, 1), 20)
+
+
+def test_an_ensembles_prices_reach_the_water_values():
+    project = hydrodss.train(lake(Study=settings("3 months"), Plants=f"{PLANT_COLUMNS}\nLake|0|600|200|20|2|1000"))
+    moved = updated(project, Scenarios="Scenario|When|Price factor\nA|2026-10-01|1.5\nA|2026-11-01|3\nA|2026-12-01|3")
+    assert moved.plans[-1].value == approx((200 + 4 * 92) * 48 * 150)
+
+
+def test_a_forecasts_plants_do_not_reach_the_normal_year():
+    project = hydrodss.train(
+        lake(Study=settings("2 months", Discount_rate=8), Plants=f"{PLANT_COLUMNS}\nLake|0|600|300|10|2"), grid=[5]
+    )
+    moved = updated(project, Plants="Plant|Max turbine flow\nLake|3")
+    assert moved.policy.values.normal == approx(project.policy.values.normal, rel=0.01, abs=1)
+
+
+def test_a_comparison_counts_fixes_and_uses_one_end_value():
+    project = hydrodss.plan(hydrodss.train(lake(Study=settings("3 days"))))
+    fixed = hydrodss.compare(hydrodss.plan(project, fixes=[hydrodss.Fix("Lake", date(2026, 10, 1), release=0)]))
+    assert fixed.tables["causes"].set_index("cause")["change"]["Fixed by hand"] == approx(-14_000)
+    revalued = hydrodss.compare(updated(project, Plants="Plant|End value\nLake|3000"))
+    assert revalued.earlier_value == approx(revalued.later_value)
+    assert revalued.tables["inputs"][["earlier", "later"]].values.tolist() == [[1000, 3000]]

@@ -10,8 +10,8 @@ from studies import PLANT_COLUMNS, book, lake, refused, settings
 import hydrodss
 from hydrodss import Fix
 from hydrodss.operation.ledger import AuditFailed
-from hydrodss.operation.optimum import Schedule
 from hydrodss.operation.periods import plants_over
+from hydrodss.operation.schedule import Schedule
 from hydrodss.study.settings import with_setting
 
 FIRST_DAY = date(2026, 10, 1)
@@ -121,3 +121,24 @@ def test_figures_over_any_days_count_steps_by_their_days():
     plan = hydrodss.optimize(hydro_thermal())
     rows, over = plan.tables["plants"], plants_over(plan, date(2026, 10, 2), date(2026, 10, 4)).loc["Lake"]
     assert over[["release", "generation_gwh", "end_storage"]].tolist() == approx([rows["turbine"][1:].mean(), 7.2, 0])
+
+
+def test_foresight_sees_the_worth_of_head():
+    project = lake(
+        Study=settings("6 months", Discount_rate=5),
+        Plants=f"{PLANT_COLUMNS}\nLake|0|600|300|||1000",
+        Curves="Plant|Storage|Flow|Generation\nLake|0|10|18\nLake|600|10|24",
+    )
+    by_policy = hydrodss.plan(hydrodss.train(project, method="sdp", grid=[21])).plans[-1].value
+    assert hydrodss.optimize(project).value >= by_policy * (1 - 1e-4)
+
+
+def test_missing_water_is_not_bought_to_keep_a_storage_floor():
+    project = lake(Study=settings("10 days"), Inflows="When|Lake\n|-1", Limits="Plant|Limit|Value\nLake|Min storage|60")
+    assert hydrodss.optimize(project).tables["plants"]["end_storage"].tolist() == approx(list(range(49, 39, -1)))
+
+
+def test_a_forecasts_start_regime_is_followed():
+    wet = hydrodss.plan(under(hydrodss.train(lasting_droughts()), Study="Setting|Value\nStart regime|Wet"))
+    wanted = hydrodss.train(wet).training.value
+    assert wet.plans[-1].tables["totals"]["mean"][0] == approx(wanted, rel=0.05) != -234_450

@@ -152,3 +152,12 @@ def test_only_what_they_depend_on_puts_scenarios_out_of_date():
     project = hydrodss.make_scenarios(lake(Statistics="Variable|Mean|SD\nLake|4|1"))
     assert project.changed(inputs=project.inputs.with_cell("Prices", 1, 2, 60.0)).scenarios_status == "done"
     assert project.changed(inputs=project.inputs.with_cell("Statistics", 1, 2, 2.0)).scenarios_status == "out of date"
+
+
+def test_a_start_in_mid_month_leaves_that_months_regime_open():
+    def first_move(day):
+        study = settings("2 months", f"2026-10-{day}", History_use="Years", Regime_count=3)
+        return outcomes(lake(Study=study, Inflows=None, Inflow_history=history(persistence=0.3)[0]))[0].transition
+
+    assert first_move("12") == approx(first_move("01"))
+    assert first_move("12").max() < 1

@@ -142,3 +142,15 @@ def test_with_neither_the_user_is_asked_for_end_values():
 )
 def test_expected_inflow_comes_from_the_next_best_source(source):
     assert figures("inflow", months(1, Inflows=None, **source)) == approx(4)
+
+
+def test_a_day_counts_only_toward_the_blocks_that_occur_on_it():
+    rows = "\n".join(f"2026-10-{day:02}|Spot|{100 if day < 10 else 20}" for day in range(5, 12))
+    calendar = "Block|Days\nWeekday|Mon-Fri\nWeekend|Sat-Sun"
+    project = lake(Study=settings("1 weeks", "2026-10-05"), Calendar=calendar, Prices=f"When|Market|All\n{rows}")
+    assert figures("price", project) == approx([100, 20])
+
+
+def test_scenarios_with_rows_of_different_reach_give_their_true_mean():
+    project = months(2, Inflows=None, Scenarios="Scenario|When|Lake\nA||2\nB||6\nB|Oct|10")
+    assert figures("inflow", project) == approx([6, 4])

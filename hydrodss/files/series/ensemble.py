@@ -12,7 +12,7 @@ from hydrodss.files.series.request import listing, quoted
 from hydrodss.files.series.series import Series
 from hydrodss.files.series.sheet_edit import SheetEdit, rounded
 from hydrodss.operation.project import Project
-from hydrodss.operation.update import rolled
+from hydrodss.operation.roll import rolled
 from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
 from hydrodss.study.book import Book
