@@ -37,22 +37,24 @@ def daily_record(years: int, plants: int = PLANTS) -> Book:
     return Book("daily.xlsx", sheets)
 
 
-def _peak_megabytes() -> float:
-    """NaN where the system does not say."""
-    status = Path("/proc/self/status")
-    lines = status.read_text().splitlines() if status.exists() else []
-    return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), float("nan"))
+def peak_megabytes(process: int | str = "self", otherwise: float = float("nan")) -> float:
+    """`otherwise` where the system does not say."""
+    try:
+        lines = Path(f"/proc/{process}/status").read_text().splitlines()
+    except OSError:
+        return otherwise
+    return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), otherwise)
 
 
 def _timed(path: Path) -> dict[str, float]:
     """CPU seconds, and the memory beyond that of the libraries. It runs in a process of its own."""
     import openpyxl  # noqa: F401  (so that importing it is not counted)
 
-    idle, marks = _peak_megabytes(), [time.process_time()]
+    idle, marks = peak_megabytes(), [time.process_time()]
     project = Project(read_workbook(path))
     assert project.study.history
     marks.append(time.process_time())
-    memory = _peak_megabytes() - idle
+    memory = peak_megabytes() - idle
     save_project(project, path.with_suffix(".hydrodss"))
     marks.append(time.process_time())
     open_project(path.with_suffix(".hydrodss"))

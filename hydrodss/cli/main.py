@@ -1,5 +1,6 @@
 """Parsing the command line, running a command, and turning how it ended into an exit status."""
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -23,6 +24,7 @@ def main(words: Sequence[str] | None = None) -> int:
             if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
                 return _open_window(words)
             arguments = parser(words[0]).parse_args(words)
+            _start_lightly()
             module, function = COMMANDS[arguments.command].split(".")
             with console.catching_interrupts():
                 return int(getattr(import_module(f"hydrodss.cli.{module}"), function)(arguments, console) or DONE)
@@ -41,6 +43,16 @@ def main(words: Sequence[str] | None = None) -> int:
             console.note(traceback.format_exc())
             console.fail(f"Something went wrong inside hydrodss ({fault!r}). Please report it, with the lines above.")
         return FAILED
+
+
+def _start_lightly() -> None:
+    """Spares a command about a second of start-up."""
+    from pyomo.common import dependencies
+
+    # This hook imports all of scipy.stats as soon as anything imports SciPy. Without it, Pyomo imports on first use.
+    hook = getattr(dependencies, "DeferredImportCallbackFinder", ())
+    sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, hook)]
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
 
 
 def _open_window(words: list[str]) -> int:

@@ -100,6 +100,8 @@ def plan_report(plan: Plan, project: Project) -> Report:
 
 def _previous(plan: Plan, project: Project) -> Plan | None:
     earlier = project.plans[: project.plans.index(plan)] if plan in project.plans else project.plans
-    comparable = (each for each in reversed(earlier) if each.training and plan.training)
-    previous = next(comparable, None)
+    comparable = [each for each in reversed(earlier) if each.training and plan.training]
+    # Last month's plan comes before this month's other trials.
+    begun_before = (each for each in comparable if each.tables["steps"]["start"][0] < plan.study.steps[0].start)
+    previous = next(begun_before, comparable[0] if comparable else None)
     return previous if previous and previous.study.settings.currency == plan.study.settings.currency else None

@@ -70,7 +70,7 @@ def span_figures(study: Study, span: Span) -> list[Figures]:
     line = _stacked((span.means(line.series) for line in power.lines), span, 3)
 
     # A day counts toward a block's figure only if the block occurs on it: by its hours, where a Calendar gives them.
-    weight = (shares > 0) * 1.0 if study.blocks.hours else shares
+    weight: Floats = (shares > 0).astype(float) if study.blocks.hours else shares
     weight = np.where(np.repeat(span.mean(weight) > 0, days.astype(np.int64), axis=0), weight, 1.0)
 
     def by_block(series: Iterable[Series]) -> Floats:

@@ -80,7 +80,7 @@ def _scenario_means(scenarios: Sequence[Series], plant_count: int) -> list[Entry
             by_period.setdefault((entry.when, entry.bases[-plant_count:]), {})[scenario] = entry
     means = []
     for (when, _), own in by_period.items():
-        others = [entry for each in scenarios if each not in own and (entry := _standing_in(each, when))]
+        others = [row for each in scenarios if each not in own and (row := _standing_in(each, when))]
         entries = [*own.values(), *others]
         entries = [replace(entry, values=entry.typical_rates(), bases=()) for entry in entries] if others else entries
         means.append(_weighted_mean(entries, plant_count))

@@ -124,7 +124,7 @@ class ForecastForm(Form):
 
 def _with_forecast(project: Project, forecast: Book) -> Project:
     """The study moves to the forecast's Start at once only if the forecast does not fit it where it is."""
-    from hydrodss.operation.update import rolled
+    from hydrodss.operation.roll import rolled
 
     taken = project.changed(forecast=forecast)
     try:
