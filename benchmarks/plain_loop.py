@@ -1,6 +1,7 @@
 """The yardstick for training speed: highspy, warm, one dispatch at a time, with the outcomes as they are listed."""
 
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,14 +14,13 @@ from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 
 
-def plain_loop(path, every: int = 1) -> tuple[float, int]:
-    """Seconds for all of a study's dispatches, and their number. With `every`, only each nth step is timed.
+def plain_loop(path) -> Iterator[tuple[float, int]]:
+    """For each step, the seconds that its dispatches take, and their number.
 
     Only the solves and the changes between them count. Reading the study and building the LPs do not.
     """
     project = hydrodss.train(path, method="sdp")
     problem, values = training_problem(project.study, project.scenarios), project.policy.values
-    seconds, timed, total = 0.0, 0, 0
     with Workers(Options(workers=1), Monitor()) as workers:
         learner = Sdp(problem, values.grid, Options(), workers)
         learner.resume(project.policy)
@@ -29,10 +29,7 @@ def plain_loop(path, every: int = 1) -> tuple[float, int]:
             listed = np.random.default_rng(t).permutation(len(stage.outcomes.regime))
             points, levels = range(len(values.grid)), range(len(values.levels))
             cases = np.array([(point, k, level) for point in points for level in levels for k in listed])
-            total += len(cases)
-            if t % every == 0:
-                batch = learner.regime_family(t, learner.following(t), 0).batch(cases)
-                began = time.perf_counter()
-                solve_with_highs(batch)
-                seconds, timed = seconds + time.perf_counter() - began, timed + len(cases)
-    return seconds * total / timed, total
+            batch = learner.regime_family(t, learner.following(t), 0).batch(cases)
+            began = time.perf_counter()
+            solve_with_highs(batch)
+            yield time.perf_counter() - began, len(cases)

@@ -1,10 +1,11 @@
 """Measures speed and memory, each figure beside its yardstick in the same run. Run it on an idle machine.
 
-python benchmarks/run.py [--cobre PYTHON] [--quick] [NAME ...]
+python benchmarks/run.py [--cobre PYTHON] [NAME ...]
 """
 
 import argparse
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -27,7 +28,7 @@ OUT = Path(SCRATCH.name)
 REPEATS = 3
 
 PLAN_LIBRARIES = "import numpy, pandas, pyomo.core, highspy, numba, scipy.spatial"
-WINDOW_LIBRARIES = "import numpy, PySide6.QtWidgets, PySide6.QtSvg"
+WINDOW_LIBRARIES = "import numpy, PySide6.QtWidgets, PySide6.QtSvg, pyqtgraph"
 FIRST_PAINT = """
 import os
 from hydrodss.cli.main import main
@@ -80,15 +81,17 @@ def variant(horizon: str = "36 months", count: int = 30) -> Path:
     return path
 
 
-def kernel(arguments):
-    plain, count = plain_loop(REFERENCE, 5 if arguments.quick else 1)
+def kernel(_):
+    """The commands run between the plain loop's steps, so that a machine whose speed drifts treats both alike."""
+    plain, count, commands = 0.0, 0, {"sdp": [], "rl": []}
+    for t, (seconds, dispatches) in enumerate(plain_loop(REFERENCE)):
+        plain, count = plain + seconds, count + dispatches
+        for method, times in commands.items() if t % 7 == 3 else ():
+            times.append(train(REFERENCE, "--method", method, repeats=1)[0])
     yield f"The plain highspy loop over {count:,} dispatches", f"{plain:.1f} s, {1e6 * plain / count:.0f} µs each"
-    for method in ("sdp", "rl"):
-        seconds = train(REFERENCE, "--method", method, repeats=5)[0]
-        yield (
-            f"train --method {method}, one core, the whole command",
-            f"{seconds:.2f} s: {plain / seconds:.1f} times faster",
-        )
+    for method, times in commands.items():
+        seconds = statistics.median(times)
+        yield f"`train --method {method}`, the whole command", f"{seconds:.2f} s: {plain / seconds:.1f} times faster"
 
 
 def scenarios(_):
@@ -154,7 +157,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(MEASURES))
     parser.add_argument("--cobre", metavar="PYTHON", help="an interpreter that has cobre-python and pyarrow")
-    parser.add_argument("--quick", action="store_true", help="time the plain loop on every fifth step only")
     arguments = parser.parse_args()
     train(CASES / "hydro-thermal.xlsx", repeats=1)  # so that no figure includes compiling
     for name in arguments.names or MEASURES:

@@ -1,5 +1,6 @@
 """Parsing the command line, running a command, and turning how it ended into an exit status."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -53,6 +54,7 @@ def _start_lightly() -> None:
     hook = getattr(dependencies, "DeferredImportCallbackFinder", ())
     sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, hook)]
     gc.set_threshold(50_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor is there any need to search them on the way out
 
 
 def _open_window(words: list[str]) -> int:

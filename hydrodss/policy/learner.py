@@ -126,3 +126,10 @@ def snake(slowest: Ints, faster: Ints, levels: Ints) -> Ints:
     cases = cases.reshape(-1, len(levels), 3)
     cases[1::2] = cases[1::2, ::-1]
     return cases.reshape(-1, 3)
+
+
+def visiting_order(points: Ints, outcomes: Ints, levels: Ints) -> Ints:
+    """Every case [point, outcome, level]. Whichever lie closer together vary faster: on a fine grid, the points."""
+    if len(points) > 10 * len(outcomes):
+        return snake(outcomes, points, levels)[:, [1, 0, 2]]
+    return snake(points, outcomes, levels)

@@ -16,14 +16,14 @@ from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.dispatch.family import OUTCOMES, Family
 from hydrodss.policy import sampling
 from hydrodss.policy.grid import Grid
-from hydrodss.policy.learner import chain, outcome_features, snake
+from hydrodss.policy.learner import chain, outcome_features, snake, visiting_order
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.stopping import SLOPES_SETTLED, VALUES_SETTLED, YEAR_SETTLED, value_change
 from hydrodss.policy.sweeps import GridLearner
 from hydrodss.policy.workers import Workers
 
-PSI, ZETA = 0.845, 0.5
+PSI, ZETA = 0.845, 1.0
 PILOT_POINTS = 30
 REMEMBERED = ("weights", "by_batch", "by_level", "visits", "best", "sweeps", "year_change")
 
@@ -150,9 +150,8 @@ class Rl(GridLearner):
 
     def _sample(self, family: Family, batch: Ints, tried: Flags) -> Floats:
         """The dispatches' values [point, level, outcome]; zero for a level that is not tried."""
-        # A batch's outcomes lie further apart than neighbouring grid points do, so the points vary faster.
-        slots = snake(np.arange(len(batch)), self.grid.tour, np.arange(len(self.levels)))
-        outcome, point, level = slots[tried[slots[:, 1], slots[:, 2]]].T
+        slots = visiting_order(self.grid.tour, np.arange(len(batch)), np.arange(len(self.levels)))
+        point, outcome, level = slots[tried[slots[:, 0], slots[:, 2]]].T
         results = np.zeros((*tried.shape, len(batch)))
         answers = self.workers.solve(family.batch(np.column_stack([point, batch[outcome], level])))
         results[point, level, outcome] = family.values(answers)

@@ -10,7 +10,7 @@ from hydrodss.dispatch.family import OUTCOMES, Family
 from hydrodss.dispatch.futures import EndValues, Future, Surface
 from hydrodss.dispatch.lp import Variants
 from hydrodss.policy.grid import Grid
-from hydrodss.policy.learner import Learner, chain, outcome_features, snake, solving
+from hydrodss.policy.learner import Learner, chain, outcome_features, snake, solving, visiting_order
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.stopping import slope_change
@@ -134,10 +134,7 @@ class GridLearner(Learner):
         members = np.flatnonzero(self.stages[n].outcomes.regime == regime)
         alike = members[chain(outcome_features(self.stages[n])[members])]
         levels = np.arange(len(self.levels)) if levels is None else levels
-        # Whichever lie closer together vary faster. On a fine grid that is the points.
-        if len(points) > 10 * len(alike):
-            return snake(alike, points, levels)[:, [1, 0, 2]]
-        return snake(points, alike, levels)
+        return visiting_order(points, alike, levels)
 
     def exact_backup(self, n: int, following: Floats | None, points: Ints | None = None) -> Floats:
         """Every outcome at every level. With `points`, Q is meaningful at those alone."""

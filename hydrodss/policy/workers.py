@@ -19,7 +19,7 @@ from hydrodss.dispatch.lp import Answers, Batch, Variants
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
 
-SMALLEST_TASK, LARGEST_TASK = 300, 2500  # dispatches of a typical small LP
+SMALLEST_TASK, LARGEST_TASK = 500, 4000  # dispatches of a typical small LP
 USUAL_TASKS = 8
 
 
