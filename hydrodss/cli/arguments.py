@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import NoReturn
 
+from hydrodss.policy.policy import METHODS, SOLVERS
 from hydrodss.study.problems import refusal
 from hydrodss.version import VERSION
 
@@ -124,14 +125,14 @@ def parser(called: str = "") -> Parser:
 
 
 def _add_training(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("--method", choices=("auto", "rl", "qtable", "sdp", "sddp"), default="auto")
+    sub.add_argument("--method", choices=METHODS, default="auto")
     sub.add_argument(
         "--grid", type=_grid, metavar="10x9", help="points for each storage reservoir, in place of Grid points"
     )
     sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
     sub.add_argument("--iterations", type=int, metavar="N", help="stop after at most this many")
     sub.add_argument("--time-limit", type=float, metavar="SECONDS")
-    sub.add_argument("--solver", choices=("auto", "highs"), default="auto", help="highs turns the compiled solver off")
+    sub.add_argument("--solver", choices=SOLVERS, default="auto", help="highs turns the compiled solver off")
     sub.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler")
     sub.add_argument("--psi", type=float, help="the learning rate is 1 / visits^PSI")
     sub.add_argument("--zeta", type=float, help="exploration falls as 1 / sweeps^ZETA")

@@ -58,6 +58,8 @@ class Menus(QObject):
     ) -> QAction:
         action = menu.addAction(text)
         action.setShortcut(QKeySequence(keys))
+        if "\t" not in text:  # Cut, Copy and Paste work on what is being typed
+            action.triggered.connect(self._window.finish_typing)
         action.triggered.connect(lambda: act())
         if picture:
             action.setIcon(icon(picture))
@@ -113,6 +115,7 @@ class Menus(QObject):
             menu.addAction(action)
         menu.addSeparator()
         # Each table and field handles these keys itself, so the menu only shows and presses them.
+        self._add(menu, "Cu&t\tCtrl+X", partial(_press, Qt.Key.Key_X), needs=self._is_open)
         self._add(menu, "&Copy\tCtrl+C", partial(_press, Qt.Key.Key_C), picture="copy", needs=self._is_open)
         self._add(menu, "&Paste\tCtrl+V", partial(_press, Qt.Key.Key_V), picture="paste", needs=self._is_open)
 

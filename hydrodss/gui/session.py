@@ -204,7 +204,9 @@ class Session(QObject):
     def _stand(self, standing: Standing) -> None:
         if standing.project is not self.project:
             return  # edited meanwhile; another check follows
-        self.standing, self.problems = standing, list(standing.problems)
+        # What the slower check found stays listed until that has run again, or the list would flicker.
+        slow = [each for each in self.problems if each not in self.standing.problems] if standing.study else []
+        self.standing, self.problems = standing, [*standing.problems, *(p for p in slow if p.severity == "warning")]
         self.display = standing.display or self.display
         self.is_reviewing = standing.study is not None
         if standing.project and standing.study:

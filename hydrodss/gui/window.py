@@ -176,7 +176,13 @@ class MainWindow(QMainWindow):
         elif answer:
             self.files.open(path)
 
+    def finish_typing(self) -> None:
+        """A cell that is still being typed counts toward a save, a run or a close."""
+        if "Inputs" in self.panels:
+            self.panels["Inputs"].table.finish_typing()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.finish_typing()
         if not self._may_close and (self.session.modified or self.session.running):
             event.ignore()
             self.files.settle(self._close_now)

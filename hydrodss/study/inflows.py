@@ -74,14 +74,14 @@ def _history_means(history: History | None, step: Period | None) -> list[Entry]:
 
 
 def _scenario_means(scenarios: Sequence[Series], plant_count: int) -> list[Entry]:
-    by_period: dict[tuple[When, tuple[Basis, ...]], dict[Series, Entry]] = {}
+    by_period: dict[tuple[When, tuple[Basis, ...]], dict[Series, list[Entry]]] = {}
     for scenario in scenarios:
         for entry in scenario.entries:
-            by_period.setdefault((entry.when, entry.bases[-plant_count:]), {})[scenario] = entry
+            by_period.setdefault((entry.when, entry.bases[-plant_count:]), {}).setdefault(scenario, []).append(entry)
     means = []
     for (when, _), own in by_period.items():
         others = [row for each in scenarios if each not in own and (row := _standing_in(each, when))]
-        entries = [*own.values(), *others]
+        entries = [*(entry for rows in own.values() for entry in rows), *others]
         entries = [replace(entry, values=entry.typical_rates(), bases=()) for entry in entries] if others else entries
         means.append(_weighted_mean(entries, plant_count))
     return means

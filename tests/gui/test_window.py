@@ -41,6 +41,17 @@ def test_closing_saves_if_told_to(user, edited):
     assert hydrodss.load(edited).inputs.fingerprint == inputs.fingerprint
 
 
+def test_saving_takes_in_a_cell_that_is_still_being_typed(user, edited):
+    panel = user.go("Inputs")
+    panel.go_to(Place("Inflows", 1, 1))
+    panel.table.edit(panel.table.currentIndex())
+    field = panel.table.indexWidget(panel.table.currentIndex())
+    field.selectAll()
+    user.qtbot.keyClicks(field, "7")
+    user.press("Ctrl+S")
+    assert hydrodss.load(edited).inputs.sheets["Inflows"][1][1] == 7
+
+
 def test_a_colleagues_save_is_not_overwritten_unasked(user, edited):
     hydrodss.save(lake(Inflows="When|Lake\n|9"), edited)
     theirs, user.answers = edited.read_bytes(), [None, "Overwrite"]
