@@ -8,6 +8,7 @@ from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX, open_project, save_project
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation.project import Project
@@ -172,8 +173,11 @@ def run(
     study: PathLike | Project, folder: PathLike, forecast: PathLike | None = None, *, progress: Listener = None
 ) -> Project:
     """The whole job: scenarios, training and plan. Writes a project file, `plan.xlsx` and `plan.pdf` in the folder."""
-    project = plan(train(study, forecast, progress=progress), progress=progress)
-    write_results(project, Path(folder))
+    project = load(study, forecast)
+    _ = project.study  # bad input is refused before a folder is made
+    destination = Destination(project_path(project, Path(folder)))
+    project = plan(train(project, progress=progress), progress=progress)
+    write_results(project, destination)
     return project
 
 
@@ -181,13 +185,14 @@ def project_path(project: Project, folder: Path) -> Path:
     return folder / (Path(project.inputs.name or "study").stem + SUFFIX)
 
 
-def write_results(project: Project, folder: Path) -> list[Path]:
+def write_results(project: Project, destination: Destination) -> list[Path]:
+    """The project, and its last plan beside it."""
     from hydrodss.reports.output import write_report
     from hydrodss.reports.plan import plan_report
 
-    paths = [project_path(project, folder), folder / "plan.xlsx", folder / "plan.pdf"]
-    save_project(project, paths[0])
+    destination.save(project)
     report = plan_report(project.last_plan(), project)
-    for path in paths[1:]:
+    paths = [destination.path.with_name(name) for name in ("plan.xlsx", "plan.pdf")]
+    for path in paths:
         write_report(report, path)
-    return paths
+    return [destination.path, *paths]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hydrodss import api
 from hydrodss.cli.console import Console
+from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
@@ -65,7 +66,7 @@ def write_output(arguments: Namespace, console: Console, project: Project, repor
 
     if arguments.output:
         if arguments.output.suffix.lower() == SUFFIX:
-            api.save(project, arguments.output)
+            Destination(arguments.output, console.note).save(project)
         else:
             write_report(report(), arguments.output)
         console.note(f"Wrote {arguments.output}")

@@ -9,7 +9,7 @@ from hydrodss.cli.arguments import day_in, number_in
 from hydrodss.cli.common import REPORTS, announced, check_output, opened, options_of, refuse_overwriting, write_output
 from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
-from hydrodss.files.disk import check_writable
+from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation import optimum
@@ -28,12 +28,12 @@ def run(arguments: Namespace, console: Console) -> None:
     arguments.study = arguments.study or api.sample()
     refuse_overwriting(arguments, arguments.output / "plan.xlsx")
     project = opened(arguments, console, {"Seed": arguments.seed})
-    path = api.project_path(project, arguments.output)
-    project = trained(project, arguments, console, path)
+    destination = Destination(api.project_path(project, arguments.output), console.note)
+    project = trained(project, arguments, console, destination)
     if console.monitor.stopping:
-        raise Failure(f"Stopped. What was learned is saved in {path}; go on with: hydrodss train --resume")
+        raise Failure(f"Stopped. What was learned is saved in {destination.path}; go on with: hydrodss train --resume")
     project = with_plan(project, console.monitor, options=options_of(arguments))
-    for written in api.write_results(project, arguments.output):
+    for written in api.write_results(project, destination):
         console.note(f"Wrote {written}")
     _show(project, console)
 
@@ -62,11 +62,11 @@ def update(arguments: Namespace, console: Console) -> None:
     path = arguments.output or arguments.study
     if path.suffix.lower() != SUFFIX:
         raise refusal("-o", f"Name the project file to write, such as -o study{SUFFIX}.")
-    check_writable(path)
+    destination = Destination(path, console.note)
     project, forecast = api.load(arguments.study), read_workbook(arguments.forecast)
     units = announced(rolled(project, forecast), arguments, console).units
     project = update_project(project.changed(units=units), forecast, options_of(arguments), console.monitor)
-    api.save(project, path)
+    destination.save(project)
     console.note(f"Wrote {path}")
     _show(project, console)
 

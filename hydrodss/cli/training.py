@@ -1,13 +1,12 @@
 """The commands `train`, `verify` and `values`."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from hydrodss import api
 from hydrodss.cli.common import REPORTS, check_output, display_of, opened, options_of, write_output
 from hydrodss.cli.console import Console
-from hydrodss.files.disk import check_writable
+from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.operation.learn import train_project, verify_project
 from hydrodss.operation.project import Project
@@ -19,18 +18,17 @@ from hydrodss.reports.training import training_table, verdict_table
 from hydrodss.study.problems import refusal
 
 
-def trained(project: Project, arguments: Namespace, console: Console, path: Path, resume: bool = False) -> Project:
+def trained(project: Project, arguments: Namespace, console: Console, destination: Destination) -> Project:
     """Trains and saves. Long runs save on the way, so that a crash loses little."""
     options = options_of(arguments)
-    check_writable(path)
     project = project.with_scenarios(console.monitor)
     console.warn(review_scenarios(project).warnings)
-    console.monitor.keeper = lambda so_far: api.save(so_far, path)
-    project = train_project(project, options, console.monitor, resume)
-    api.save(project, path)
+    console.monitor.keeper = destination.save
+    project = train_project(project, options, console.monitor, getattr(arguments, "resume", False))
+    destination.save(project)
     stopped = project.trained_policy().training.stopped
     if stopped.startswith(FAILED):
-        raise Failure(f"{stopped.removeprefix(FAILED + '. ')} What was learned before is saved in {path}.")
+        raise Failure(f"{stopped.removeprefix(FAILED + '. ')} What was learned before is saved in {destination.path}.")
     return project
 
 
@@ -39,11 +37,11 @@ def train(arguments: Namespace, console: Console) -> None:
         raise refusal("-o", f"Name the project file to write, such as -o study{SUFFIX}.")
     check_output(arguments, SUFFIX)
     path = arguments.output or arguments.study
-    project = opened(arguments, console, {"Seed": arguments.seed})
+    project, destination = opened(arguments, console, {"Seed": arguments.seed}), Destination(path, console.note)
     if path.exists() and not project.policy and arguments.resume:
         saved = api.load(path)
         project = project.changed(scenarios=saved.scenarios, policy=saved.policy, plans=saved.plans)
-    project = trained(project, arguments, console, path, arguments.resume)
+    project = trained(project, arguments, console, destination)
     policy = project.trained_policy()
     console.note(f"Wrote {path}")
     keys = (

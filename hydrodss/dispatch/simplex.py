@@ -22,7 +22,7 @@ PIVOTS_PER_FACTORING = 300
 # Reordered sums let the loops vectorise. They also fold np.isfinite to true, so use np.isinf here. Nothing
 # allocates, and counting references to the arrays would cost more than the arithmetic.
 OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
-compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+compiled = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
 
 class Work(NamedTuple):
@@ -119,11 +119,14 @@ def rest(w: Work, j: int, low: bool) -> None:
 
 @compiled
 def measure_residual(w: Work) -> float:
+    w.residual.fill(0)
+    for j in range(len(w.x)):
+        if w.x[j] != 0:
+            for k in range(w.starts[j], w.starts[j + 1]):
+                w.residual[w.rows[k]] -= w.entries[k] * w.x[j]
     worst = 0.0
-    for i in range(len(w.basis)):
-        first, last = w.spans[i, 0], w.spans[i, 1]
-        w.residual[i] = w.x[w.dense.shape[1] + i] - dot(w.dense[i, first:last], w.x[first:last])
-        worst = max(worst, abs(w.residual[i]))
+    for gap in w.residual:
+        worst = max(worst, abs(gap))
     return worst
 
 
@@ -187,15 +190,40 @@ def take_row(w: Work, at: int, sign: float) -> None:
 
 
 @compiled
-def dual_simplex(w: Work, limit: int) -> int:
-    """The number of pivots, or -1 on failure."""
+def absorb_residual(w: Work) -> None:
+    """Move the basic variables so that every row holds again."""
     w.column.fill(0)
     for i, gap in enumerate(w.residual):
         if abs(gap) > 100 * NOISE:
             add(w.column, gap, w.inverse[i])
     move(w, -1.0)
+    w.residual.fill(0)
+
+
+@compiled
+def dual_ratio_test(w: Work) -> int:
+    """Harris's: of the variables whose reduced costs reach zero about first, the one with the largest pivot."""
+    count, reach = 0, np.inf
+    for j in range(len(w.x)):
+        size = w.pivot_row[j] * w.way[j]
+        if (size > SMALLEST_PIVOT) & (w.reduced[j] * w.way[j] <= reach * size):
+            reach = min(reach, (max(w.reduced[j] * w.way[j], 0.0) + FEASIBLE) / size)
+            w.candidates[count] = j
+            count += 1
+    entering, largest = -1, 0.0
+    for j in w.candidates[:count]:
+        size = abs(w.pivot_row[j])
+        if size > largest and w.reduced[j] * w.way[j] <= reach * size:
+            entering, largest = j, size
+    return entering
+
+
+@compiled
+def dual_simplex(w: Work, limit: int) -> int:
+    """The number of pivots, or -1 on failure."""
+    absorb_residual(w)
     for pivots in range(limit):
-        at, steepest, sign = -1, 0.0, 0.0
+        at, steepest, excess = -1, 0.0, 0.0
         for i, j in enumerate(w.basis):
             over = w.x[j] - min(max(w.x[j], w.lower[j]), w.upper[j])
             if abs(over) > FEASIBLE:
@@ -203,28 +231,23 @@ def dual_simplex(w: Work, limit: int) -> int:
                 for c in range(len(w.basis)):
                     norm += w.inverse[c, i] ** 2
                 if over * over > steepest * norm:
-                    at, steepest, sign = i, over * over / norm, np.sign(over)
+                    at, steepest, excess = i, over * over / norm, over
         if at < 0:
             return pivots
-        # Harris's ratio test: of the near ties, take the largest pivot.
-        take_row(w, at, sign)
-        count, reach = 0, np.inf
-        for j in range(len(w.x)):
-            size = w.pivot_row[j] * w.way[j]
-            if (size > SMALLEST_PIVOT) & (w.reduced[j] * w.way[j] <= reach * size):
-                reach = min(reach, (max(w.reduced[j] * w.way[j], 0.0) + FEASIBLE) / size)
-                w.candidates[count] = j
-                count += 1
-        entering, largest = -1, 0.0
-        for j in w.candidates[:count]:
-            size = abs(w.pivot_row[j])
-            if size > largest and w.reduced[j] * w.way[j] <= reach * size:
-                entering, largest = j, size
-        if entering < 0:
+        take_row(w, at, np.sign(excess))
+        # A variable whose whole range does not mend the row just flips to its other bound.
+        j, left = dual_ratio_test(w), abs(excess)
+        while j >= 0 and left - abs(w.pivot_row[j]) * (w.upper[j] - w.lower[j]) > FEASIBLE:
+            left -= abs(w.pivot_row[j]) * (w.upper[j] - w.lower[j])
+            rest(w, j, w.way[j] < 0)
+            j = dual_ratio_test(w)
+        if j < 0:
             return -1
-        w.reduced[entering] = w.way[entering] * max(w.reduced[entering] * w.way[entering], 0.0)
-        solve_column(w, entering)
-        pivot(w, at, entering, sign < 0, sign)
+        if left < abs(excess):
+            absorb_residual(w)
+        w.reduced[j] = w.way[j] * max(w.reduced[j] * w.way[j], 0.0)
+        solve_column(w, j)
+        pivot(w, at, j, excess < 0, np.sign(excess))
     return -1
 
 
@@ -233,8 +256,8 @@ def price(w: Work) -> bool:
     """The true reduced costs. Whether the basis prices to zero, which does not take the inverse on trust."""
     for i, j in enumerate(w.basis):
         w.column[i] = w.cost[j]
-    for c in range(len(w.basis)):
-        w.row[c] = dot(w.column, w.inverse[c])
+    for c in range(len(w.basis)):  # a row whose slack is basic has a price of zero
+        w.row[c] = dot(w.column, w.inverse[c]) if w.basic[w.dense.shape[1] + c] < 0 else 0.0
     combine_rows(w)
     for j in range(len(w.x)):
         w.reduced[j] = w.cost[j] - w.pivot_row[j]
@@ -335,7 +358,6 @@ def optimise(w: Work, cuts: Cuts, priced: bool) -> int:
     limit, total = 100 + 20 * len(w.basis), 0
     for _ in range(limit):
         pivots = dual_simplex(w, limit)
-        w.residual.fill(0)
         if pivots < 0:
             break
         total, priced = total + pivots, priced and pivots == 0

@@ -8,6 +8,7 @@ from hydrodss.dispatch.measures import limit_blocks
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import TrainingProblem
+from hydrodss.policy.sampling import MOST_BATCHES, SMALLEST_BATCH, STAND_INS
 from hydrodss.study.problems import refusal
 from hydrodss.study.study import Study
 
@@ -16,7 +17,7 @@ MOST_SECONDS = 24 * 3600
 MOST_BYTES = 4e9
 MOST_POINTS = 101  # for one reservoir; more would not show
 MOST_SHOWN = 4096  # points on which cuts are read
-YEARLY_SWEEPS = 8
+YEARLY_SWEEPS = 5
 
 
 def method_for(study: Study, options: Options) -> str:
@@ -35,15 +36,17 @@ def estimated_seconds(problem: TrainingProblem, method: str, points: int) -> flo
     rows = len(study.plants) + blocks * (len(power.areas) + len(power.markets)) + len(study.reservoirs)
     rows += sum(len(limit_blocks(study, limit)) for limit in study.soft_limits)
     columns = blocks * (3 * len(study.plants) + len(power.thermals) + len(power.lines)) + 2 * rows
-    seconds_each = 1e-6 * (0.5 + 0.0008 * rows**2 + 0.01 * columns + 0.008 * points * (len(study.reservoirs) + 1))
+    # Fitted to the sample, on grids from 90 to 1,200 points.
+    seconds_each = 1e-6 * (0.5 + 0.0008 * rows**2 + 0.01 * columns + 0.001 * points * (len(study.reservoirs) + 1))
     dispatches = 0.0
     for stage in problem.stages:
         outcomes, regimes = len(stage.outcomes.regime), len(stage.outcomes.transition)
         if method == "rl":
-            per_sweep = regimes * levels + outcomes / np.clip(outcomes // regimes // 4, 1, 5) * (
-                1.5 if levels > 1 else 1
-            )
-            dispatches += per_sweep * (1.5 * YEARLY_SWEEPS if stage.normal else 8)
+            sampled = min(outcomes / regimes, STAND_INS)
+            batch = sampled / np.clip(sampled // SMALLEST_BATCH, 1, MOST_BATCHES)
+            # Its outcomes lie further apart, so each takes about twice the pivots.
+            per_sweep = regimes * (levels + 2 * batch * min(levels, 2))
+            dispatches += per_sweep * (YEARLY_SWEEPS if stage.normal else MOST_BATCHES + 1)
         else:
             dispatches += outcomes * levels * (YEARLY_SWEEPS if stage.normal else 1)
     return points * dispatches * seconds_each

@@ -128,3 +128,21 @@ def test_a_terminal_gets_a_progress_bar(call, monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
     call("train study.xlsx -o a.hydrodss")
     assert "%|" in terminal.getvalue()
+
+
+def test_months_of_plans_are_not_lost_to_a_fresh_training(call, tmp_path):
+    call("train study.xlsx -o a.hydrodss")
+    for _ in range(2):
+        call("plan a.hydrodss -o a.hydrodss")
+    call("train a.hydrodss")
+    assert not list(tmp_path.glob("*earlier*"))
+    call("train study.xlsx -o a.hydrodss")
+    assert len(hydrodss.load(tmp_path / "a (earlier 1).hydrodss").plans) == 2
+
+
+def test_a_project_that_someone_saves_during_training_is_not_overwritten(call, tmp_path, monkeypatch):
+    call("train study.xlsx -o a.hydrodss")
+    monkeypatch.setattr(Console, "_show", lambda *_: hydrodss.save(lake(), tmp_path / "a.hydrodss"))
+    assert "a (copy 1).hydrodss" in call("train a.hydrodss", status=1)["error"]
+    assert hydrodss.load(tmp_path / "a.hydrodss").training is None
+    assert hydrodss.load(tmp_path / "a (copy 1).hydrodss").training.converged
