@@ -183,9 +183,8 @@ def _add_lists(sheet: Any, grid: Grid, layout: Layout, lists: dict[str, str]) ->
         column = layout.column(heading)
         if column is None:
             continue
-        refers = "plant" if column.name in ("Flows to", "Spills to") else column.refers
-        source = list(column.choices or (MONTHS if column.kind is Kind.WHEN else ())) or lists.get(refers)
-        if source and not (layout.sheet is sheets.START and refers):
+        source = list(column.choices or (MONTHS if column.kind is Kind.WHEN else ())) or lists.get(column.refers)
+        if source and not (layout.sheet is sheets.START and column.refers):
             # Months and names are offers: a date is as good, and a forecast may name a plant that Start does not.
             rule = {"validate": "list", "source": source, "show_error": bool(column.choices)}
             sheet.data_validation(layout.first, heading.position, layout.end + SPARE_ROWS, heading.position, rule)

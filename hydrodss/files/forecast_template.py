@@ -10,7 +10,7 @@ from hydrodss.arrays import Floats
 from hydrodss.operation.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.book import NOTES, Book, Cell, Grid, trimmed
-from hydrodss.study.calendar import Days, Step, horizon_steps, next_month, step_means
+from hydrodss.study.calendar import Days, Step, horizon_steps, next_month, step_means, weighted_step_means
 from hydrodss.study.problems import fold, refusal
 from hydrodss.study.series import Series, View
 from hydrodss.study.settings import with_setting
@@ -113,27 +113,34 @@ def _start(study: Study, start: date, storages: Floats, units: _Units) -> Grid:
     return trimmed(rows)
 
 
-def _rows(series: Series, steps: Sequence[Step], *labels: Cell, factor: float = 1.0) -> list[tuple[Cell, ...]]:
-    means = step_means(series.daily(Days.of(steps)), steps) / factor
+def _rows(means: Floats, steps: Sequence[Step], *labels: Cell) -> list[tuple[Cell, ...]]:
     return [(step.start, *labels, *map(_figure, row)) for step, row in zip(steps, means, strict=True)]
+
+
+def _block_rows(study: Study, series: Series, steps: Sequence[Step], *labels: Cell) -> list[tuple[Cell, ...]]:
+    days = Days.of(steps)
+    return _rows(weighted_step_means(series.daily(days), study.blocks.weights(days), steps), steps, *labels)
 
 
 def _inflows(study: Study, steps: Sequence[Step], units: _Units) -> Grid:
     header = ("When", *(f"{plant.name} [{units.flow}]" for plant in study.plants))
-    return trimmed([header, *_rows(study.inflows, steps, factor=FLOWS[units.flow])])
+    means = step_means(study.inflows.daily(Days.of(steps)), steps)
+    return trimmed([header, *_rows(means / FLOWS[units.flow], steps)])
 
 
 def _load(study: Study, steps: Sequence[Step]) -> Grid:
     areas = study.power.areas
     several = len(areas) > 1
-    rows = [row for a in areas if a.load.entries for row in _rows(a.load, steps, *[a.name or None] * several)]
+    rows = [
+        row for a in areas if a.load.entries for row in _block_rows(study, a.load, steps, *[a.name or None] * several)
+    ]
     return trimmed([("When", *["Area"] * several, *(f"{block} [MW]" for block in study.blocks.names)), *rows])
 
 
 def _prices(study: Study, steps: Sequence[Step]) -> Grid:
     money = study.settings.currency
     unit = f"{'$' if set(money) & set('/[]') else money}/MWh"
-    rows = [row for market in study.power.markets for row in _rows(market.price, steps, market.name)]
+    rows = [row for market in study.power.markets for row in _block_rows(study, market.price, steps, market.name)]
     return trimmed([("When", "Market", *(f"{block} [{unit}]" for block in study.blocks.names)), *rows])
 
 

@@ -113,7 +113,7 @@ def _level_charts(simulation: Simulation, display: Display) -> list[Chart]:
 
 def _system_charts(simulation: Simulation, display: Display) -> list[Chart]:
     ranges, chances, charts = simulation.tables["ranges"], simulation.tables["chances"], []
-    x = [step.start + (step.end - step.start) / 2 for step in simulation.study.steps]
+    x = [step.middle for step in simulation.study.steps]
     for quantity in ("generation_gwh", "trade_gwh", "revenue"):
         name, unit = QUANTITIES[quantity]
         scale, unit = (

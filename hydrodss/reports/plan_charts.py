@@ -149,7 +149,7 @@ def value_chart(plan: Plan, display: Display) -> Chart:
     values = by_plant(plan, "energy_value")[list(plan.study.reservoir_names)].dropna(axis=1, how="all")
     count, values = values.shape[1], _largest(values, by_plant(plan, "generation_gwh").sum(), MOST_LINES)
     traces = [Trace(name, edges, values[name].to_numpy(), "steps", n) for n, name in enumerate(values)]
-    middles = [step.start + (step.end - step.start) / 2 for step in plan.study.steps]
+    middles = [step.middle for step in plan.study.steps]
     for n, (market, rows) in enumerate(list(trade.groupby("market", sort=False))[:MOST_LINES]):
         price = (rows["price"] * rows["hours"]).groupby(rows["start"]).sum() / rows.groupby("start")["hours"].sum()
         traces.append(Trace(f"{market} price", middles, price.to_numpy(), "dashed", len(values.columns) + n))

@@ -162,9 +162,13 @@ def water_table(plan: Plan, display: Display, end: date | None = None) -> Table:
     return display.table(title, columns, optional, keys=1 if end else 2, note=note)
 
 
+def _gains(rows: pd.DataFrame, display: Display) -> list[float]:
+    """Per unit in which each limit is shown."""
+    return [gain / float(display.convert(1, unit)) for gain, unit in zip(rows["gain"], rows["unit"], strict=True)]
+
+
 def binding_table(plan: Plan, display: Display, end: date | None = None) -> Table:
     rows = rows_of(plan, "binding", end)
-    per_unit = [gain / float(display.convert(1, unit)) for gain, unit in zip(rows["gain"], rows["unit"], strict=True)]
     keys = [("Step", TEXT, "start")] * (end != plan.study.steps[0].end) + [
         ("Where", TEXT, "item"),
         ("Limit", TEXT, "limit"),
@@ -173,7 +177,7 @@ def binding_table(plan: Plan, display: Display, end: date | None = None) -> Tabl
     columns += [
         ("At", MIXED, display.by_row(rows["bound"], rows["unit"])),
         ("Unit", TEXT, map(display.unit, rows["unit"])),
-        ("Cost per unit", MONEY, per_unit),
+        ("Cost per unit", MONEY, _gains(rows, display)),
     ]
     note = "What easing the limit by one unit, throughout the step, would earn."
     title = f"Binding limits, {days_text(plan, end)}" if end else "Binding limits"
@@ -192,11 +196,10 @@ def binding_summary(plan: Plan, display: Display, end: date) -> Table:
     rows = rows.groupby(["item", "limit", "unit"], as_index=False, sort=False).agg(
         steps=("gain", "size"), first=("start", "first"), gain=("gain", "sum")
     )
-    per_unit = [gain / float(display.convert(1, unit)) for gain, unit in zip(rows["gain"], rows["unit"], strict=True)]
     columns = columns_from(
         rows, ("Where", TEXT, "item"), ("Limit", TEXT, "limit"), ("Steps", COUNT, "steps"), ("First", TEXT, "first")
     )
-    columns += [("Cost", MONEY, per_unit), ("Per", TEXT, map(display.unit, rows["unit"]))]
+    columns += [("Cost", MONEY, _gains(rows, display)), ("Per", TEXT, map(display.unit, rows["unit"]))]
     note = "What easing the limit by one unit, in every step where it binds, would earn."
     title = f"Binding limits, {days_text(plan, end)}"
     return _costly(display.table(title, columns, note=note, empty="No limit binds.", keys=2), -2)

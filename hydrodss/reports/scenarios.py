@@ -113,7 +113,7 @@ def _fans(review: ScenarioReview, display: Display) -> list[Chart]:
     study, year = review.study, scenario_year(review.study, review.scenarios)
     draws, expected = draws_of(study, review.scenarios, year), year.mean(year.daily(study.inflows))
     shift = study.steps[0].start.year - year.steps[0].start.year
-    x = [add_years(step.start + (step.end - step.start) / 2, shift) for step in year.steps]
+    x = [add_years(step.middle, shift) for step in year.steps]
     rivers: dict[str, list[int]] = {}
     for p in np.flatnonzero(np.abs(draws.inflow).max(axis=(0, 1)) > 0):
         rivers.setdefault(study.plants[p].basin or study.plants[p].name, []).append(int(p))
@@ -141,7 +141,7 @@ def _history(review: ScenarioReview, members: list[int], display: Display) -> li
     flows = display.convert(flows[~np.isnan(flows).any(axis=1)], FLOW)
     if not len(flows):
         return []
-    x = [step.start + (step.end - step.start) / 2 for step in run_of_steps(first, 12, Period.MONTH)]
+    x = [step.middle for step in run_of_steps(first, 12, Period.MONTH)]
     median = percentiles(flows.T, np.full(len(flows), 1 / len(flows)))[2]
     return [
         Trace("History by month, lowest to highest", x, flows.min(axis=0), "band", GREY, flows.max(axis=0)),

@@ -9,6 +9,7 @@ from hydrodss.study import checks, sheets
 from hydrodss.study.blocks import read_blocks
 from hydrodss.study.book import Book
 from hydrodss.study.calendar import Days, Step
+from hydrodss.study.changes import Change
 from hydrodss.study.figures import span_figures
 from hydrodss.study.history import read_history
 from hydrodss.study.inflows import read_inflows
@@ -19,7 +20,7 @@ from hydrodss.study.plant_tables import storage_at, storage_in
 from hydrodss.study.plants import read_plants, starting_at
 from hydrodss.study.power import read_power_system
 from hydrodss.study.problems import Place
-from hydrodss.study.reading import Change, Reading
+from hydrodss.study.reading import Reading
 from hydrodss.study.rows import Row
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study

@@ -5,13 +5,13 @@ from datetime import date
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
-from hydrodss.study.problems import Place, fold
+from hydrodss.study.problems import Place, Problems, fold
 from hydrodss.study.reading import Reading
 from hydrodss.study.rows import Row
-from hydrodss.study.series import Series, Span
+from hydrodss.study.series import Series, Span, View
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,12 @@ class Blocks:
     def daily_shares(self, span: Span) -> Floats:
         return self._shares(span.days, span.covering(self.hours) if self.hours else None)
 
+    def weights(self, days: Days, view: View = View.FORECAST) -> Floats:
+        """[day, block]. A day counts toward a block's figure only if the block occurs on it; by Calendar's hours."""
+        if self.hours is None:
+            return self._shares(days, None)
+        return (self.hours.daily(days, view) > 0).astype(float)
+
 
 def read_blocks(reading: Reading) -> Blocks:
     calendar = reading.rows(sheets.CALENDAR)
@@ -46,25 +52,28 @@ def read_blocks(reading: Reading) -> Blocks:
         if not row.start.in_forecast and row.spread("block", len(names)).sum() == 0:
             reading.problems.error(row.start, "This row has no hours in any block. Fill them in.")
     hours = reading.series(rows, sheets.HOURS, reading.spread("block")) if rows else None
-    shares = _calendar_shares(calendar, names, reading) if calendar else np.full((7, len(names)), 1 / len(names))
+    shares = np.full((7, len(names)), 1 / len(names))
+    if calendar:
+        shares = np.stack([each.mean(axis=1) for each in clock_hours(calendar, names, reading.problems)], axis=1)
     if named and not rows and not calendar:
         reading.problems.error(Place("Hours"), "This sheet names blocks but gives no hours. Add a row, or remove it.")
     blocks = Blocks(tuple(names), hours, shares)
-    reading.shares = blocks.shares_between
+    reading.shares, reading.block_weights = blocks.shares_between, blocks.weights
     return blocks
 
 
-def _calendar_shares(rows: list[Row], names: list[str], reading: Reading) -> Floats:
+def clock_hours(rows: list[Row], names: list[str], problems: Problems) -> list[Flags]:
+    """For each block, its [weekday, hour]. The first row of Calendar that fits wins."""
     block = np.full((7, 24), -1)
     position = {fold(name): n for n, name in enumerate(names)}
     for row in reversed(rows):
         first, last = row["From hour"], row["To hour"]
         hours = np.arange(first, last if last > first else last + 24) % 24
         if fold(row["Block"]) not in position:
-            reading.problems.error(row.place("Block"), f"Hours has no block '{row['Block']}'. Use the same names.")
+            problems.error(row.place("Block"), f"Hours has no block '{row['Block']}'. Use the same names.")
         block[np.ix_(np.array(list(row["Days"] or range(7))), hours)] = position.get(fold(row["Block"]), 0)
     if (block < 0).any():
         day, hour = np.argwhere(block < 0)[0]
         weekday = date.fromordinal(int(day) + 1).strftime("%A")
-        reading.problems.error(rows[-1].start, f"No row covers {weekday} from {hour}:00. Add a last row for all hours.")
-    return np.stack([(block == n).mean(axis=1) for n in range(len(names))], axis=1)
+        problems.error(rows[-1].start, f"No row covers {weekday} from {hour}:00. Add a last row for all hours.")
+    return [block == n for n in range(len(names))]

@@ -19,9 +19,16 @@ def cell_at(row: Sequence[Cell], column: int) -> Cell:
     return row[column] if column < len(row) else None
 
 
+def trimmed_row(row: Sequence[Cell]) -> tuple[Cell, ...]:
+    end = len(row)
+    while end and row[end - 1] is None:
+        end -= 1
+    return tuple(row[:end])
+
+
 def trimmed(rows: Sequence[Sequence[Cell]]) -> Grid:
     """The rows without the empty cells at their ends, and without empty last rows."""
-    grid = [tuple(row[: next((n for n in range(len(row), 0, -1) if row[n - 1] is not None), 0)]) for row in rows]
+    grid = list(map(trimmed_row, rows))
     while grid and not grid[-1]:
         grid.pop()
     return tuple(grid)

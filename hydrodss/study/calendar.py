@@ -74,6 +74,10 @@ class Step:
         return (self.end - self.start).days
 
     @property
+    def middle(self) -> date:
+        return self.start + (self.end - self.start) / 2
+
+    @property
     def label(self) -> str:
         month = f"{MONTHS[self.start.month - 1]} {self.start.year}"
         return month if self.period is Period.MONTH and self.start.day == 1 else f"{self.start.day} {month}"
@@ -87,7 +91,7 @@ def add_years(day: date, years: int) -> date:
     return date(day.year + years, day.month, 1) + timedelta(day.day - 1)
 
 
-def _begins_numbered_week(day: date) -> bool:
+def begins_numbered_week(day: date) -> bool:
     weeks, rest = divmod(day.timetuple().tm_yday - 1, 7)
     return rest == 0 and weeks < 52
 
@@ -99,7 +103,7 @@ def _numbered_week_end(day: date) -> date:
 
 def run_of_steps(start: date, count: int, period: Period) -> list[Step]:
     """Weeks follow W01 to W52 if the first begins on one of those; otherwise each has seven days."""
-    numbered = _begins_numbered_week(start)
+    numbered = begins_numbered_week(start)
     steps = []
     for _ in range(count):
         if period is Period.MONTH:
@@ -197,6 +201,13 @@ def step_means(daily: Floats, steps: Sequence[Step]) -> Floats:
     return sums / days.reshape(-1, *[1] * (daily.ndim - 1))
 
 
+def weighted_step_means(daily: Floats, weights: Floats, steps: Sequence[Step]) -> Floats:
+    """Days of no weight do not count, whatever their figure. In a step that has no others, all count alike."""
+    weighed = np.repeat(step_means(weights, steps) > 0, [step.days for step in steps], axis=0)
+    weights = np.where(weighed, weights, 1.0)
+    return step_means(weights * np.where(weights > 0, daily, 0.0), steps) / step_means(weights, steps)
+
+
 def step_of(day: date, steps: Sequence[Step]) -> Step | None:
     return next((step for step in steps if step.start <= day < step.end), None)
 
@@ -212,7 +223,7 @@ def _end(day: date, period: Period | None) -> date | None:
 
 
 def _spacing(day: date, following: date) -> Period | None:
-    if _begins_numbered_week(day) and following == _numbered_week_end(day):
+    if begins_numbered_week(day) and following == _numbered_week_end(day):
         return Period.WEEK
     return next((period for period in (Period.DAY, Period.WEEK, Period.MONTH) if _end(day, period) == following), None)
 
@@ -223,7 +234,7 @@ def _common_spacing(dates: Sequence[date]) -> Period | None:
         return None
     if all(day.day == 1 for day in dates):
         return Period.MONTH
-    if all(gap % 7 == 0 for gap in gaps) or all(map(_begins_numbered_week, dates)):
+    if all(gap % 7 == 0 for gap in gaps) or all(map(begins_numbered_week, dates)):
         return Period.WEEK
     return Period.DAY if min(gaps) == 1 else None
 
@@ -250,7 +261,7 @@ def period_ends(dates: Sequence[date], steps: Sequence[Step]) -> dict[date, date
     """Where the period that starts on each date ends, as the dates' spacing shows; None where it does not."""
     dates = sorted(set(dates))
     starting = {step.start: step for step in steps}
-    common, numbered = _common_spacing(dates), all(map(_begins_numbered_week, dates))
+    common, numbered = _common_spacing(dates), all(map(begins_numbered_week, dates))
     ends: dict[date, date | None] = {}
     period, by_step = None, False
     for day, following, spacing in zip(dates, [*dates[1:], None], _spacings(dates, starting), strict=False):
@@ -268,4 +279,15 @@ def period_ends(dates: Sequence[date], steps: Sequence[Step]) -> dict[date, date
         else:
             end = _end(day, period or common)
         ends[day] = min(end, following) if end and following else end
-    return ends
+    return _without_stretched_days(ends, steps)
+
+
+def _without_stretched_days(ends: dict[date, date | None], steps: Sequence[Step]) -> dict[date, date | None]:
+    """A row between two daily ones is daily too, unless its period is a whole step."""
+    of_steps = {(step.start, step.end) for step in steps}
+    lengths = [(end - day).days if end else 0 for day, end in ends.items()]
+    return ends | {
+        day: day + timedelta(1)
+        for day, before, length, after in zip(list(ends)[1:], lengths, lengths[1:], lengths[2:], strict=False)
+        if before == after == 1 < length and (day, ends[day]) not in of_steps
+    }

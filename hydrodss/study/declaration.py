@@ -43,10 +43,16 @@ class Column:
     most: float = math.inf
     choices: tuple[str, ...] = ()
     refers: str = ""  # the kind of name it must match: "plant", "market"…
+    matched_later: bool = False  # those names are known only once every row has been read
+
+    @property
+    def unit(self) -> str:
+        """The program's own, which applies where a header names none."""
+        return self.quantity.value if self.quantity else ""
 
     @property
     def header(self) -> str:
-        return f"{self.name} [{self.quantity.value}]" if self.quantity and self.quantity.value else self.name
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
 
 
 @dataclass(frozen=True)
@@ -71,3 +77,7 @@ class Sheet:
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
+
+    def is_allowed(self, in_forecast: bool) -> bool:
+        barred = (Overlay.STUDY_ONLY,) if in_forecast else (Overlay.FORECAST_ONLY, Overlay.FORECAST_PERIODS)
+        return self.overlay not in barred

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import chain, count
 
 from hydrodss.study import sheets
-from hydrodss.study.book import Book, Cell
+from hydrodss.study.book import Book, Cell, trimmed_row
 from hydrodss.study.cells import is_blank, shown
 from hydrodss.study.headers import split_unit
 from hydrodss.study.problems import column_letters, fold
-from hydrodss.study.sheet_view import SheetView, refers_to
+from hydrodss.study.sheet_view import SheetView
 from hydrodss.study.typed_text import Region, reading_of
 
 Changes = Mapping[int, Mapping[int, Cell]]  # by row, then by column
@@ -42,20 +42,13 @@ def _with_rows(view: SheetView, rows: Iterable[tuple[Cell, ...]]) -> Book:
     return view.book if grid == view.grid else replace(view.book, sheets={**view.book.sheets, view.title: grid})
 
 
-def _trimmed(cells: Sequence[Cell]) -> tuple[Cell, ...]:
-    end = len(cells)
-    while end and cells[end - 1] is None:
-        end -= 1
-    return tuple(cells[:end])
-
-
 def _with_cells(view: SheetView, changes: Changes) -> Book:
     rows = [*view.grid, *[()] * (max(changes, default=0) + 1 - len(view.grid))]
     for row, changed in changes.items():
         cells = [*rows[row], *[None] * (max(changed, default=0) + 1 - len(rows[row]))]
         for column, cell in changed.items():
             cells[column] = cell
-        rows[row] = _trimmed(cells)
+        rows[row] = trimmed_row(cells)
     return _with_rows(view, rows)
 
 
@@ -115,7 +108,9 @@ def clear(view: SheetView, blocks: Iterable[Block]) -> Book:
         left, right = block.columns.start, block.columns.stop
         for n in range(block.rows.start, min(block.rows.stop, len(rows))):
             row = rows[n]
-            rows[n] = row[:left] + (None,) * (right - left) + row[right:] if len(row) > right else _trimmed(row[:left])
+            rows[n] = (
+                row[:left] + (None,) * (right - left) + row[right:] if len(row) > right else trimmed_row(row[:left])
+            )
     return _with_rows(view, rows)
 
 
@@ -134,7 +129,7 @@ def insert_columns(view: SheetView, before: int, number: int) -> Book:
 
 def remove_columns(view: SheetView, columns: Collection[int]) -> Book:
     kept = [column for column in range(view.width) if column not in columns]
-    return _with_rows(view, (_trimmed([row[n] for n in kept if n < len(row)]) for row in view.grid))
+    return _with_rows(view, (trimmed_row([row[n] for n in kept if n < len(row)]) for row in view.grid))
 
 
 def add_sheet(view: SheetView) -> Book:
@@ -181,7 +176,7 @@ def rename_plant(book: Book, inputs: Book, old: str, new: str) -> Book:
                     name, unit = split_unit(view.cell(row, column), {fold(old): old})
                     if fold(name) == fold(old):
                         changes.setdefault(row, {})[column] = f"{new} [{unit}]" if unit else new
-            elif refers_to(meaning.column) in kinds or meaning.column is sheets.PLANTS.column("Plant"):
+            elif meaning.column.refers in kinds or meaning.column is sheets.PLANTS.column("Plant"):
                 for row in range(view.first, view.end):
                     if fold(shown(view.cell(row, column))) == fold(old):
                         changes.setdefault(row, {})[column] = new

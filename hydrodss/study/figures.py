@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.study.calendar import Step
+from hydrodss.study.calendar import Step, weighted_step_means
 from hydrodss.study.limit_kinds import (
     AVAILABILITY,
     FIXED_RELEASE,
@@ -65,17 +65,12 @@ def step_figures(study: Study, steps: Sequence[Step], view: View = View.FORECAST
 def span_figures(study: Study, span: Span) -> list[Figures]:
     power, blocks = study.power, len(study.blocks.names)
     days = np.array([float(step.days) for step in span.steps])
-    shares = study.blocks.daily_shares(span)
+    shares, weights = study.blocks.daily_shares(span), study.blocks.weights(span.days, span.view)
     thermal = _stacked((span.means(thermal.series) for thermal in power.thermals), span, 3)
     line = _stacked((span.means(line.series) for line in power.lines), span, 3)
 
-    # A day counts toward a block's figure only if the block occurs on it: by its hours, where a Calendar gives them.
-    weight: Floats = (shares > 0).astype(float) if study.blocks.hours else shares
-    weight = np.where(np.repeat(span.mean(weight) > 0, days.astype(np.int64), axis=0), weight, 1.0)
-
     def by_block(series: Iterable[Series]) -> Floats:
-        daily = (np.where(weight > 0, span.covering(each), 0.0) for each in series)
-        return _stacked((span.mean(weight * each) / span.mean(weight) for each in daily), span, blocks)
+        return _stacked((weighted_step_means(span.covering(s), weights, span.steps) for s in series), span, blocks)
 
     columns = {
         "days": days,

@@ -18,6 +18,7 @@ SEARCHED_ROWS = 50
 _NO_UNIT = {"-", "–", "—", "unit", "units", "unit:", "units:", "name", "text", "date", "month", "yyyy-mm-dd"}
 _FOOTNOTE = re.compile(r"(notes?|sources?|comments?|remarks?|n\.?b\.?) ?:|[*†] ?\S|# ", re.IGNORECASE)
 _SUMS, _MEANS = {"total", "totals", "sum", "grand total"}, {"mean", "average"}
+_SETTINGS = {fold(setting.name): setting for setting in sheets.SETTINGS}
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,11 @@ def split_unit(cell: Cell, known: Mapping[str, object] | None = None) -> tuple[s
     return (match[1], match[2].strip()) if match else (text, "")
 
 
+def setting_named(cell: Cell) -> Column | None:
+    """The setting that a cell of the Study sheet names, with or without a unit."""
+    return _SETTINGS.get(fold(split_unit(cell)[0]))
+
+
 def header_row(grid: Grid, known: Mapping[str, Meaning]) -> int | None:
     """The row with the most known headers; rows above it are titles. None for an empty sheet."""
     filled = islice((number for number, row in enumerate(grid) if not all(map(is_blank, row))), SEARCHED_ROWS)
@@ -105,11 +111,6 @@ def _unit_in(cell: Cell) -> str | None:
     if not name and not is_figure(unit):
         return "" if fold(unit) in _NO_UNIT else unit
     return "" if fold(text) in _NO_UNIT else text if is_unit(text) else None
-
-
-def is_unit_row(row: Sequence[Cell]) -> bool:
-    filled = [cell for cell in row if not is_blank(cell)]
-    return bool(filled) and all(_unit_in(cell) is not None for cell in filled)
 
 
 def layout_of(sheet: Sheet, grid: Grid, names: Mapping[str, Sequence[str]]) -> Layout | None:

@@ -6,8 +6,9 @@ import numpy as np
 
 from hydrodss.study import sheets
 from hydrodss.study.calendar import When
+from hydrodss.study.changes import Change
 from hydrodss.study.problems import Place, fold
-from hydrodss.study.reading import Change, Reading
+from hydrodss.study.reading import Reading
 from hydrodss.study.rows import Row
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.units import Basis

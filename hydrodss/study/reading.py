@@ -1,9 +1,9 @@
 """A study's sheets with a forecast laid over them, as rows and series."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -13,34 +13,15 @@ from hydrodss.study import sheets
 from hydrodss.study.book import NOTES, Book
 from hydrodss.study.calendar import ALWAYS, Days, Period, Step, When, period_ends
 from hydrodss.study.cells import shown
+from hydrodss.study.changes import Change, added_row, cell_change, series_changes
 from hydrodss.study.columns import is_side_note
 from hydrodss.study.declaration import Column, Overlay, Sheet
 from hydrodss.study.headers import layout_of
 from hydrodss.study.problems import Place, Problems, fold, suggestion
 from hydrodss.study.rows import Row, RowReader
-from hydrodss.study.series import BlockShares, Entry, Series, View
+from hydrodss.study.series import BlockShares, Entry, Series
 from hydrodss.study.settings import read_settings
 from hydrodss.study.units import Basis
-
-SUSPECT_RATIO = 15
-
-
-@dataclass(frozen=True)
-class Change:
-    """A figure that the forecast replaced or added, in the program's units."""
-
-    place: Place
-    about: str
-    when: str
-    was: float | str | None
-    now: float | str | None
-    unit: str = ""
-
-    @property
-    def differs(self) -> bool:
-        if isinstance(self.was, float) and isinstance(self.now, float):
-            return abs(self.was - self.now) > 1e-9 * abs(self.now)
-        return self.was != self.now
 
 
 class Reading:
@@ -51,13 +32,15 @@ class Reading:
         self.reader = RowReader(self.problems)
         self.books = {False: book} | ({True: forecast} if forecast else {})
         self.changes: list[Change] = []
-        self.shares: BlockShares | None = None
+        self.shares: BlockShares | None = None  # these two are known once the blocks are read
+        self.block_weights: Callable[[Days], Floats] | None = None
         self._check_titles()
         study, changed = self._layers(sheets.STUDY)
         self.settings = read_settings(study + changed, self.reader)
         was = {fold(row["Setting"]): shown(row["Value"]) for row in study}
         for row in changed:
-            self._note(row, "Value", row["Setting"], was.get(fold(row["Setting"])), shown(row["Value"]))
+            name = row["Setting"]
+            self.changes.append(Change(row.place("Value"), name, "", was.get(fold(name)), shown(row["Value"])))
         self.steps: Sequence[Step] = self.settings.steps  # those that a lone date may name
         if self.steps and self.steps[0].period is Period.MONTH and self.steps[0].start.day > 1:
             self.steps = (replace(self.steps[0], start=self.steps[0].start.replace(day=1)), *self.steps)
@@ -86,8 +69,7 @@ class Reading:
                     )
                     self.problems.error(Place(title, in_forecast=in_forecast), message)
                     self.problems.raise_errors()
-                barred = (Overlay.STUDY_ONLY,) if in_forecast else (Overlay.FORECAST_ONLY, Overlay.FORECAST_PERIODS)
-                if rows and sheet.overlay in barred:
+                if rows and not sheet.is_allowed(in_forecast):
                     home = "the study" if in_forecast else "a forecast"
                     self.problems.error(
                         Place(title, in_forecast=in_forecast), f"This sheet belongs in {home}. Move it."
@@ -101,9 +83,7 @@ class Reading:
         if sheet.overlay in (Overlay.CELLS, Overlay.FORECAST_ONLY):
             return self._merged(self._unique(study), self._unique(forecast))
         if sheet.overlay in (Overlay.GROUPS, Overlay.ADDS):
-            for row in forecast:
-                cells = ", ".join(f"{name} {shown(v)}" for name, v in row.values.items() if isinstance(name, str))
-                self.changes.append(Change(row.start, _about(row), "", None, cells))
+            self.changes += [added_row(row, _about(row)) for row in forecast]
         if sheet.overlay is Overlay.GROUPS:
             replaced = {_key(row) for row in forecast}
             study = [row for row in study if _key(row) not in replaced]
@@ -143,7 +123,7 @@ class Reading:
         for key, row in forecast.items():
             if own := study.get(key):
                 for name in [name for name in row.values if name not in row.sheet.key]:
-                    self._note(row, name, f"{_about(row)}, {name}", own[name], row[name])
+                    self.changes.append(cell_change(own, row, name, f"{_about(row)}, {name}"))
                     own.values[name], own.moved[name] = row[name], row.place(name)
                     own.sources = {**own.sources, name: row.sources[name]}
             elif row.sheet.overlay is Overlay.FORECAST_ONLY:
@@ -151,10 +131,6 @@ class Reading:
             else:
                 self.not_in_study(row, [_about(own) for own in study.values()])
         return list(study.values())
-
-    def _note(self, row: Row, name: str, about: str, was: Any, now: Any) -> None:
-        was, now = (each if isinstance(each, float | None) else str(each) for each in (was, now))
-        self.changes.append(Change(row.place(name), about, "", was, now, _unit(row.sheet.column(name))))
 
     def not_in_study(self, row: Row, known: Sequence[str]) -> None:
         message = f"The study has no '{_about(row)}' in this sheet. {suggestion(_about(row), known)}"
@@ -184,56 +160,22 @@ class Reading:
     ) -> Series:
         """The series that `rows` give. `absent` applies if the study itself has none."""
         entries = tuple(self.entries(rows, sheet, columns))
-        units = tuple(_unit(_declared(sheet, key)) for key in columns)
+        units = tuple(_declared(sheet, key).unit for key in columns)
         fallback = np.nan if any(not row.start.in_forecast for row in rows) else absent
-        return self.checked(
-            Series(sheet.name, about, tuple(columns.values()), entries, fallback, shares=self.shares, units=units)
-        )
+        series = Series(sheet.name, about, tuple(columns.values()), entries, fallback, shares=self.shares, units=units)
+        return self.checked(series, by_block=("block", 0) in columns)
 
-    def checked(self, series: Series) -> Series:
+    def checked(self, series: Series, by_block: bool = False) -> Series:
         """Check a series' rows against each other, and note what its forecast replaces."""
         series.check_agreement(self.problems)
-        return self.noted(series)
+        return self.noted(series, by_block)
 
-    def noted(self, series: Series) -> Series:
-        forecast = [entry for entry in series.entries if entry.in_forecast]
-        if forecast and self.settings.steps:
+    def noted(self, series: Series, by_block: bool = False) -> Series:
+        if self.settings.steps and any(entry.in_forecast for entry in series.entries):
             days = Days.of(self.settings.steps)
-            was, now = series.daily(days, View.STUDY), series.daily(days)
-            for entry in forecast:
-                self._note_entry(series, entry, days, was, now)
-            if series.sheet in (sheets.INFLOWS.name, sheets.LOAD.name, sheets.PRICES.name):
-                self._check_magnitude(series, forecast, was, now)
+            weights = self.block_weights(days) if by_block and self.block_weights else None
+            self.changes += series_changes(series, days, weights, self.problems)
         return series
-
-    def _check_magnitude(self, series: Series, forecast: list[Entry], was: Floats, now: Floats) -> None:
-        """Cubic feet taken for cubic metres are 35 times too much, and no forecast is that on the whole."""
-        for column, name in enumerate(series.columns):
-            changed = np.abs(now[:, column] - was[:, column]) > 0
-            old, new = (float(np.abs(each[changed, column]).sum()) for each in (was, now))
-            if min(old, new) > 0 and max(old, new) > SUSPECT_RATIO * min(old, new):
-                entry = next(entry for entry in forecast if not np.isnan(entry.values[column]))
-                message = f"The forecast for {name} is {new / old:,.3g} times the study's figure. Check its unit."
-                self.problems.warn(entry.place(column), message)
-
-    def _note_entry(self, series: Series, entry: Entry, days: Days, was: Floats, now: Floats) -> None:
-        covered = days.covered(entry.when)
-        if not len(covered):
-            self.problems.warn(entry.place(0), f"{entry.when} lies outside the horizon, so this row changes nothing.")
-            return
-        for column in map(int, np.flatnonzero(~np.isnan(entry.values))):
-            about = ", ".join(filter(None, [series.about, series.columns[column]]))
-            old, new = (float(each[covered, column].mean()) for each in (was, now))
-            self.changes.append(
-                Change(
-                    entry.place(column),
-                    about,
-                    str(entry.when),
-                    old if np.isfinite(old) else None,
-                    new,
-                    series.unit(column),
-                )
-            )
 
     def periods(self, rows: Sequence[Row]) -> list[tuple[Row, When]]:
         """Each row with its When, a date being stretched to the period that starts there."""
@@ -259,11 +201,6 @@ class Reading:
         """Where each row's period ends, or None. Only When may name a step."""
         steps = self.steps if column == "When" else ()
         ends, of_steps = period_ends(days, steps), {(step.start, step.end) for step in steps}
-        lengths = [(end - day).days if end else 0 for day, end in ends.items()]
-        for day, before, length, after in zip(list(ends)[1:], lengths, lengths[1:], lengths[2:], strict=False):
-            # A gap in a daily record stays a gap, even if it happens to last a week or a month.
-            if before == after == 1 < length and (day, ends[day]) not in of_steps:
-                ends[day] = day + timedelta(1)
         for row, day in zip(rows, days, strict=True):
             if day.day > 1 and (end := ends[day]) and (end - day).days > 27 and (day, end) not in of_steps:
                 message = f"This is read as the month from {When.between(day, end)}. For a calendar month, give its"
@@ -300,10 +237,6 @@ def _declared(sheet: Sheet, key: Any) -> Column:
 def _default(sheet: Sheet, key: Any, blank: float) -> Any:
     default = _declared(sheet, key).default
     return blank if default is None else default
-
-
-def _unit(column: Column) -> str:
-    return column.quantity.value if column.quantity else ""
 
 
 def _key(row: Row) -> tuple[str, ...]:

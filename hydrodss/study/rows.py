@@ -210,7 +210,7 @@ class RowReader:
         if column.quantity is None:
             return cell
         text = cells.as_text(cell)
-        if not (column.choices or column.refers):
+        if column.matched_later or not (column.choices or column.refers):
             return text
         known = column.choices or self.names.get(column.refers, [])
         if text in known:

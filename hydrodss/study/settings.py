@@ -7,7 +7,7 @@ from hydrodss.study import sheets
 from hydrodss.study.book import Book, Cell, cell_at
 from hydrodss.study.calendar import Step, horizon_steps
 from hydrodss.study.cells import is_blank
-from hydrodss.study.headers import layout_of, split_unit
+from hydrodss.study.headers import layout_of, setting_named, split_unit
 from hydrodss.study.problems import Place, fold, suggestion
 from hydrodss.study.rows import Row, RowReader
 
@@ -41,7 +41,7 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
     given: dict[str, Any] = {setting.name: setting.default for setting in sheets.SETTINGS} | values
     for setting in sheets.SETTINGS:
         if setting.required and setting.name not in places:
-            blank = [row.place("Value") for row in rows if fold(split_unit(row["Setting"])[0]) == fold(setting.name)]
+            blank = [row.place("Value") for row in rows if setting_named(row["Setting"]) is setting]
             message = f"The setting {setting.name} is missing. {'Fill it in' if blank else 'Add it'}: {setting.help}"
             reader.problems.error(blank[0] if blank else Place("Study"), message)
     steps: tuple[Step, ...] = ()
@@ -78,13 +78,12 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
 
 
 def _typed_settings(rows: list[Row], reader: RowReader) -> tuple[dict[str, Any], dict[str, Place]]:
-    known = {fold(setting.name): setting for setting in sheets.SETTINGS}
     values: dict[str, Any] = {}
     places: dict[str, Place] = {}
     # The currency comes first, since other settings' units may name it.
     for row in sorted(rows, key=lambda row: fold(row["Setting"]) != "currency"):
-        name, unit = split_unit(row["Setting"], known)
-        setting, place = known.get(fold(name)), row.place("Value")
+        name, unit = split_unit(row["Setting"])
+        setting, place = setting_named(row["Setting"]), row.place("Value")
         if setting is None:
             advice = suggestion(name, [setting.name for setting in sheets.SETTINGS])
             reader.problems.error(row.place("Setting"), f"'{name}' is not a setting. {advice}")

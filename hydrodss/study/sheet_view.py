@@ -7,16 +7,12 @@ from hydrodss.study import sheets
 from hydrodss.study.book import Book, Cell, Grid
 from hydrodss.study.calendar import MONTHS, Period
 from hydrodss.study.cells import is_blank, shown
-from hydrodss.study.declaration import Column, Kind, Overlay, Sheet
-from hydrodss.study.headers import Layout, Meaning, layout_of, meanings, split_unit
+from hydrodss.study.declaration import Column, Kind, Sheet
+from hydrodss.study.headers import Layout, Meaning, layout_of, meanings, setting_named, split_unit
 from hydrodss.study.limit_kinds import LIMIT_KINDS
 from hydrodss.study.problems import fold
 from hydrodss.study.template import explained
 from hydrodss.study.units import UNITS
-
-# Columns that hold names which the reader matches only once it has read every row.
-_LATE_NAMES = {"Flows to": "plant", "Spills to": "plant", "Variable": "variable", "Other": "variable"}
-_SETTINGS = {fold(setting.name): setting for setting in sheets.SETTINGS}
 
 
 def declared(title: str) -> Sheet | None:
@@ -25,12 +21,7 @@ def declared(title: str) -> Sheet | None:
 
 def sheets_for(in_forecast: bool) -> list[Sheet]:
     """Those that a study, or a forecast, may have."""
-    barred = (Overlay.STUDY_ONLY,) if in_forecast else (Overlay.FORECAST_ONLY, Overlay.FORECAST_PERIODS)
-    return [sheet for sheet in sheets.SHEETS if sheet.overlay not in barred]
-
-
-def refers_to(column: Column) -> str:
-    return column.refers or _LATE_NAMES.get(column.name, "")
+    return [sheet for sheet in sheets.SHEETS if sheet.is_allowed(in_forecast)]
 
 
 class SheetView:
@@ -141,7 +132,7 @@ class SheetView:
         return dict(enumerate((setting for setting in sheets.SETTINGS if setting not in present), self.end))
 
     def _setting(self, row: int) -> Column | None:
-        return _SETTINGS.get(fold(split_unit(self.value(row, "Setting"), _SETTINGS)[0]))
+        return setting_named(self.value(row, "Setting"))
 
     def header(self, column: Column, name: str = "") -> str:
         unit = self._unit_of(column.quantity.value).replace("³", "3") if column.quantity else ""
@@ -210,8 +201,8 @@ class SheetView:
             return ""
         setting = self.setting(row)
         stated = split_unit(self.value(row, "Setting"))[1] if setting else self._layout.headings[column].unit
-        quantity = (setting or self.headed[column].column).quantity
-        return f" In {quantity.value}." if quantity and quantity.value and not stated else ""
+        unit = (setting or self.headed[column].column).unit
+        return f" In {unit}." if unit and not stated else ""
 
     def choices(self, row: int, column: int) -> list[str]:
         held = self.column(row, column)
@@ -223,7 +214,7 @@ class SheetView:
             limit = fold(shown(self.value(row, "Limit")))
             kind = next((kind for name, kind in LIMIT_KINDS.items() if fold(name) == limit), None)
             return list(UNITS[kind.measure.quantity]) if kind else []
-        return list(MONTHS if held.kind is Kind.WHEN else held.choices) or self.names(refers_to(held))
+        return list(MONTHS if held.kind is Kind.WHEN else held.choices) or self.names(held.refers)
 
     def texts(self, name: str) -> list[str]:
         """The different entries of a column, in order."""

@@ -32,7 +32,7 @@ AREA = Column("Area", "Leave blank in a study with one area.", Kind.TEXT, refers
 PLANT = Column("Plant", "A plant of the Plants sheet.", Kind.TEXT, required=True, refers="plant")
 MARKET = Column("Market", "A market of the Markets sheet.", Kind.TEXT, required=True, refers="market")
 STORAGE = Column("Storage", "The storage at this point.", quantity=Q.STORAGE, required=True)
-VARIABLE = Column("Variable", "A variable of Statistics.", Kind.TEXT, required=True)
+VARIABLE = Column("Variable", "A variable of Statistics.", Kind.TEXT, required=True, refers="variable", matched_later=True)
 STATISTIC_WHEN = replace(WHEN, help="A month or a week. Blank: one draw for the whole scenario-year.")
 
 
@@ -63,8 +63,8 @@ PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given
     Column("Plant", "The plant's name.", Kind.TEXT, required=True),
     AREA,
     Column("Basin", "Plants of one basin share one inflow variable in Statistics.", Kind.TEXT),
-    Column("Flows to", "The plant that receives the turbine flow. Blank: out of the system.", Kind.TEXT),
-    Column("Spills to", "The plant that receives the spill. Blank: as Flows to.", Kind.TEXT),
+    Column("Flows to", "The plant that receives the turbine flow. Blank: out of the system.", Kind.TEXT, refers="plant", matched_later=True),
+    Column("Spills to", "The plant that receives the spill. Blank: as Flows to.", Kind.TEXT, refers="plant", matched_later=True),
     Column("Min storage", "The physical minimum. Equal to Max storage for a run-of-river plant.", quantity=Q.STORAGE, required=True),
     Column("Max storage", "The physical maximum.", quantity=Q.STORAGE, required=True),
     Column("Start storage", "On the Start date. May be blank where Min and Max storage are equal.", quantity=Q.STORAGE),
@@ -153,7 +153,7 @@ FORWARD = Sheet("Forward", "The range of the forward sale that is fixed before a
 ), _blocks("Positive is a sale, negative a purchase.", Q.POWER), key=("Market", "Bound"))
 
 STATISTICS = Sheet("Statistics", "What generated scenarios must match. Give Mean and SD, or the three percentiles.", (
-    Column("Variable", "A basin or a plant (its inflow), Load or Price (the factor is draw / mean), or a name used in Price link.", Kind.TEXT, required=True),
+    replace(VARIABLE, help="A basin or a plant (its inflow), Load or Price (the factor is draw / mean), or a name used in Price link."),
     STATISTIC_WHEN,
     Column("Mean", "For inflow, in m3/s unless the header says otherwise.", quantity=None),
     Column("SD", "Standard deviation.", quantity=None, least=0),

@@ -9,6 +9,7 @@ from hydrodss.arrays import Floats
 from hydrodss.study.blocks import Blocks
 from hydrodss.study.book import Book
 from hydrodss.study.calendar import Step, When, year_of_steps
+from hydrodss.study.changes import Change
 from hydrodss.study.history import History
 from hydrodss.study.limit_kinds import GUIDE, LimitKind
 from hydrodss.study.limits import Limit, Outage
@@ -16,7 +17,6 @@ from hydrodss.study.listed import Listed
 from hydrodss.study.plants import Plant, cascade_hk
 from hydrodss.study.power import PowerSystem
 from hydrodss.study.problems import Problem
-from hydrodss.study.reading import Change
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.settings import Settings
 from hydrodss.study.uncertainty import Uncertainty

@@ -2,9 +2,7 @@
 
 from hydrodss.study import sheets
 from hydrodss.study.book import NOTES, Book, Grid
-from hydrodss.study.declaration import Column, Overlay, Sheet
-
-FORECAST_ONLY = (Overlay.FORECAST_ONLY, Overlay.FORECAST_PERIODS)
+from hydrodss.study.declaration import Column, Sheet
 
 GUIDE = (
     "Fill in Study, Plants and one source of inflow: Inflows, Inflow history or Scenarios. "
@@ -23,7 +21,7 @@ GUIDE = (
 
 def blank_book() -> Book:
     """Every sheet of a study with its headers. A sheet with no rows reads as absent."""
-    own = [sheet for sheet in sheets.SHEETS if sheet.overlay not in FORECAST_ONLY]
+    own = [sheet for sheet in sheets.SHEETS if sheet.is_allowed(in_forecast=False)]
     notes = ("Note", *GUIDE, None, "THE SHEETS", *(f"{sheet.name}: {sheet.help}" for sheet in own))
     tables: dict[str, Grid] = {sheet.name: (declared_headers(sheet),) for sheet in own}
     tables[sheets.STUDY.name] = (

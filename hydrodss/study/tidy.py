@@ -8,13 +8,11 @@ from datetime import date, timedelta
 from hydrodss.study import cells, sheets
 from hydrodss.study.book import Book, Cell, Grid, cell_at
 from hydrodss.study.declaration import Column, Kind
-from hydrodss.study.headers import Layout, layouts_of, split_unit
-from hydrodss.study.problems import fold
+from hydrodss.study.headers import Layout, layouts_of, setting_named
 from hydrodss.study.spelling import Spelling, spelling_of
 
 DATE_KINDS = (Kind.DATE, Kind.WHEN)
 SERIALS = range(10_000, 110_000)  # days of Excel's calendar that no year, month or week could be mistaken for
-_SETTINGS = {fold(setting.name): setting for setting in sheets.SETTINGS}
 
 
 def declared_cells(grid: Grid, layout: Layout) -> Callable[[int, int], Column | None]:
@@ -24,7 +22,7 @@ def declared_cells(grid: Grid, layout: Layout) -> Callable[[int, int], Column | 
 
     def declared(row: int, column: int) -> Column | None:
         if column == value and name is not None:
-            return _SETTINGS.get(fold(split_unit(cell_at(grid[row], name))[0]))
+            return setting_named(cell_at(grid[row], name))
         return columns[column]
 
     return declared

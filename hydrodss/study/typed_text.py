@@ -13,9 +13,9 @@ from hydrodss.study.book import Cell
 from hydrodss.study.calendar import MONTHS
 from hydrodss.study.cells import as_date, as_number, is_percentage, shown
 from hydrodss.study.declaration import Column, Kind
+from hydrodss.study.spelling import ONE_SEPARATOR
 
 _SHORT_DATE = re.compile(r"([0-9]{1,2})[-/.] ?([0-9]{1,2})[-/.] ?([0-9]{4})(?: 0?0:00(?::00)?)?")
-_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
@@ -48,7 +48,7 @@ class Region:
 
     def _number(self, text: str) -> float | None:
         figure = text.removesuffix("%").strip()
-        if match := _THOUSANDS_OR_DECIMALS.fullmatch(figure):
+        if match := ONE_SEPARATOR.fullmatch(figure):
             if match[1] == self.group:
                 return float(figure.replace(self.group, ""))
             if match[1] == self.decimal:
@@ -97,7 +97,7 @@ def reading_of(typed: str, cell: Cell, region: Region) -> str:
     text = typed.strip()
     if isinstance(cell, date) and _open_date(text):
         return f"{text} as {cell.day} {MONTHS[cell.month - 1]} {cell.year}"
-    match = _THOUSANDS_OR_DECIMALS.fullmatch(text) if isinstance(cell, float) else None
+    match = ONE_SEPARATOR.fullmatch(text) if isinstance(cell, float) else None
     return f"{text} as {region.text(cell)}" if match and match[1] != region.decimal else ""
 
 

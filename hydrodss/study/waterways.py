@@ -45,8 +45,9 @@ def read_waterways(reading: Reading) -> tuple[Waterway, ...]:
         else:
             capacity = reading.series(rows, sheets.WATERWAYS, {"Max": "Max"}, name)
             entries = reading.entries(rows, sheets.WATERWAYS, {"Min": "Min", "Penalty": "Penalty"}, blank=np.inf)
-            floor = reading.checked(Series("Waterways", name, ("Min", "Penalty"), tuple(entries), repeats=False))
-            minimum = Limit(WATERWAY_MIN, len(waterways), name, FLOOR, floor)
+            units = tuple(sheets.WATERWAYS.column(each).unit for each in ("Min", "Penalty"))
+            floor = Series("Waterways", name, ("Min", "Penalty"), tuple(entries), repeats=False, units=units)
+            minimum = Limit(WATERWAY_MIN, len(waterways), name, FLOOR, reading.checked(floor))
             to = None if target is None else plants.index(target)
             waterways.append(Waterway(name, plants.index(source), to, capacity, minimum, rows[0].place("To")))
     return tuple(waterways)

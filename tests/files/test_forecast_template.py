@@ -46,6 +46,15 @@ def test_unedited_it_changes_no_figure(horizon, start, months, forecast):
             np.testing.assert_allclose(getattr(now, name), getattr(was, name), rtol=1e-10)
 
 
+def test_unedited_it_keeps_the_figures_of_blocks_that_skip_some_days():
+    rows = "\n".join(f"2026-10-{day:02}|Spot|{100 if day < 10 else 20}" for day in range(5, 12))
+    calendar = "Block|Days\nWeekday|Mon-Fri\nWeekend|Sat-Sun"
+    project = lake(Study=settings("1 weeks", "2026-10-05"), Calendar=calendar, Prices=f"When|Market|All\n{rows}")
+    study = rolled(project, forecast_template(project)).study
+    assert step_figures(study, study.steps)[0].price[0] == pytest.approx([100, 20])
+    assert not [change for change in study.changes if change.differs]
+
+
 def test_it_is_in_the_studys_units_and_carries_the_outages_that_still_stand():
     sheets = forecast_template(seasonal("12 months", FORECAST), months=6).sheets
     assert sheets["Start"] == (("Date", "Plant", "Storage [kaf]", "Level [m]"), (date(2026, 10, 1), "Lake", 50))

@@ -8,13 +8,14 @@ import numpy as np
 
 from hydrodss.arrays import Flags
 from hydrodss.files.series.request import Kind, quoted
-from hydrodss.files.series.series import Series
+from hydrodss.files.series.series import ADJECTIVES, Series
 from hydrodss.files.series.sheet_edit import SheetEdit, rounded
+from hydrodss.files.series.sheet_periods import rows_for, sheet_periods
 from hydrodss.study import sheets
 from hydrodss.study.assemble import read_study
-from hydrodss.study.blocks import read_blocks
+from hydrodss.study.blocks import clock_hours, read_blocks
 from hydrodss.study.book import Book
-from hydrodss.study.calendar import MONTHS, Period, Step, When, next_month, period_ends, run_of_steps
+from hydrodss.study.calendar import MONTHS, Period, Step, When, next_month, run_of_steps
 from hydrodss.study.declaration import Sheet
 from hydrodss.study.plants import read_plants
 from hydrodss.study.problems import InputError, Place, Problem, fold, refusal, suggestion
@@ -24,7 +25,6 @@ from hydrodss.study.units import Basis, Quantity
 
 _SHEETS = {"flow": sheets.HISTORY, "load": sheets.LOAD, "price": sheets.PRICES}
 _TARGETS = {"flow": "plant", "load": "area", "price": "market"}
-_ADJECTIVES = {Period.DAY: "daily", Period.WEEK: "weekly", Period.MONTH: "monthly"}
 _SLIP = 3  # times the study's own figure, beyond which a unit or a scale is likely to be wrong
 
 
@@ -97,61 +97,11 @@ def _target(name: str, kind: Kind, reading: Reading) -> str:
     raise refusal("--as", f"{wrong} {suggestion(name, known)}")
 
 
-def _periods(dates: Sequence[date], series: Series, own: Period, steps: Sequence[Step], sheet: str) -> list[Step]:
-    """The sheet's periods, continued at its spacing as far as the series goes."""
-    ends = period_ends(dates, steps) if dates else {}
-    if None in ends.values():
-        raise refusal(sheet, "It is not clear how long this sheet's dated rows last. Date each by its first day.")
-    kept = [Step(day, end, _period_between(day, end)) for day, end in sorted(ends.items()) if end]
-    anchor = kept[0].start if kept else series.week_start if own is Period.WEEK and series.week_start else series.start
-    numbered = all(day.timetuple().tm_yday % 7 == 1 for day in dates or _week_starts(series, anchor))
-    periods, edges = list(kept), [series.start - timedelta(31), *(step.end for step in kept)]
-    for n, (day, limit) in enumerate(zip(edges, [*(step.start for step in kept), series.end], strict=True)):
-        period = kept[max(n - 1, 0)].period if kept else own
-        day = day if n else _start_before(day, period, anchor, numbered)
-        while day < min(limit, series.end):
-            end = day + timedelta(7) if period is Period.WEEK and not numbered else run_of_steps(day, 1, period)[0].end
-            if end <= limit:
-                periods.append(Step(day, end, period))
-            day = end
-    return sorted(periods, key=lambda step: step.start)
-
-
-def _week_starts(series: Series, anchor: date) -> list[date]:
-    """Numbered weeks start afresh each year, which shows in where the series' last week ends."""
-    return [anchor, series.end] if series.period is Period.WEEK else [anchor]
-
-
-def _period_between(start: date, end: date) -> Period:
-    return Period.DAY if (end - start).days == 1 else Period.WEEK if (end - start).days < 10 else Period.MONTH
-
-
-def _start_before(day: date, period: Period, anchor: date, numbered: bool) -> date:
-    if period is Period.WEEK:
-        return date(day.year, 1, 1) if numbered else day - timedelta((day - anchor).days % 7)
-    return day.replace(day=1) if period is Period.MONTH else day
-
-
-def _rows_for(
-    periods: list[Step], filled: list[bool], dates: Sequence[date], steps: Sequence[Step], sheet: str
-) -> list[int]:
-    """The periods that get a row. Those in a gap get a blank one, so that the spacing stays plain to see."""
-    if not any(filled):
-        raise refusal(sheet, "The series covers no whole period of this sheet. Give a longer record.")
-    wanted = range(filled.index(True), len(filled) - filled[::-1].index(True))
-    chosen = [n for n in wanted if filled[n] or periods[n].period is not Period.MONTH]
-    ends = period_ends([*dates, *(periods[n].start for n in chosen)], steps)
-    for step in [step for step in periods if ends.get(step.start, step.end) != step.end][:1]:
-        advice = "The dates' spacing must show it: give more periods, or remove the sheet's rows of another length."
-        raise refusal(sheet, f"A row for {step.start} would not be read as lasting up to {step.end}. {advice}")
-    return chosen
-
-
 def _spread_warning(series: Series, periods: list[Step], sheet: str) -> list[Problem]:
     finest = max((step.period for step in periods), key=list(Period).index)
     if list(Period).index(finest) <= list(Period).index(series.period):
         return []
-    message = f"The sheet is {_ADJECTIVES[finest]} and the series {series.records}, so each figure is repeated."
+    message = f"The sheet is {ADJECTIVES[finest]} and the series {series.records}, so each figure is repeated."
     return [Problem("warning", Place(sheet), message)]
 
 
@@ -169,11 +119,11 @@ def _into_history(series: Series, plant: str, rows: list[Row], edit: SheetEdit, 
     edit.add_column(plant, next((edit.unit_text(each) for each in plants if edit.has(each)), "") or "m3/s")
     unit, key = edit.unit(plant, Quantity.FLOW), ("plant", plants.index(plant))
     dated = {row["Date"]: row for row in rows}
-    periods = _periods(list(dated), series, series.period, (), sheet)
+    periods = sheet_periods(list(dated), series, series.period, (), sheet)
     means = series.step_means(periods)
     order = {row.start.row: row["Date"].toordinal() for row in rows}
     written, replaced = [], 0
-    for n in _rows_for(periods, [mean is not None for mean in means], list(dated), (), sheet):
+    for n in rows_for(periods, [mean is not None for mean in means], list(dated), (), sheet):
         step, mean, row = periods[n], means[n], dated.get(periods[n].start)
         number = (row.start.row or 0) if row else edit.add_row({"Date": step.start})
         order[number] = step.start.toordinal()
@@ -195,13 +145,13 @@ def _is_rate(row: Row, key: tuple[str, int]) -> bool:
 
 
 def _summary(sheet: str, name: str, written: list[Step], replaced: int) -> str:
-    what = f"{len(written):,} {_ADJECTIVES[written[0].period]} rows{f' for {name}' if name else ''}"
+    what = f"{len(written):,} {ADJECTIVES[written[0].period]} rows{f' for {name}' if name else ''}"
     span = f"from {written[0].start} to {written[-1].end - timedelta(1)}"
     return f"{sheet} gets {what}, {span}." + f" Of these, {replaced:,} replace its own figures." * bool(replaced)
 
 
 def _block_hours(series: Series, reading: Reading) -> list[Flags]:
-    """For each block, its [weekday, hour]. The first row of Calendar that fits wins."""
+    """For each block, its [weekday, hour]."""
     names, calendar = reading.reader.names["block"], reading.rows(sheets.CALENDAR)
     if series.by_hour and len(names) > 1:
         if not calendar:
@@ -210,11 +160,7 @@ def _block_hours(series: Series, reading: Reading) -> list[Flags]:
         if series.in_utc:
             message = "The times are in UTC, but blocks go by the local clock. Give --time-zone, such as Europe/Oslo."
             raise refusal(series.name, message)
-    block = np.zeros((7, 24), int)
-    for row in reversed(calendar):
-        hours = np.arange(row["From hour"], row["To hour"] + 24 * (row["To hour"] <= row["From hour"])) % 24
-        block[np.ix_(np.array(list(row["Days"] or range(7))), hours)] = [*map(fold, names)].index(fold(row["Block"]))
-    return [block == n for n in range(len(names))]
+    return clock_hours(calendar, names, reading.problems) if calendar else [np.ones((7, 24), bool)] * len(names)
 
 
 def _into_blocks(
@@ -264,9 +210,9 @@ def _block_means(series: Series, step: Step, hours: list[Flags]) -> list[float]:
 
 def _by_date(series: Series, hours: list[Flags], rows: list[Row], steps: Sequence[Step], sheet: str) -> Figures:
     dates = [date.fromordinal(row["When"].first) for row in rows if row["When"].dated]
-    periods = _periods(dates, series, Period.MONTH, steps, sheet)
+    periods = sheet_periods(dates, series, Period.MONTH, steps, sheet)
     means = [_block_means(series, step, hours) for step in periods]
-    chosen = _rows_for(periods, list(map(bool, means)), dates, steps, sheet)
+    chosen = rows_for(periods, list(map(bool, means)), dates, steps, sheet)
     return {When.between(periods[n].start, periods[n].start + timedelta(1)): (periods[n], means[n]) for n in chosen}
 
 

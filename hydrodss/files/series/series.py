@@ -12,6 +12,8 @@ from hydrodss.files.series.request import Kind
 from hydrodss.study.calendar import Period, Step, next_month
 from hydrodss.study.problems import Problem, refusal
 
+ADJECTIVES = {Period.DAY: "daily", Period.WEEK: "weekly", Period.MONTH: "monthly"}
+
 
 @dataclass(frozen=True)
 class Month:

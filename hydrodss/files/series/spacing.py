@@ -10,11 +10,10 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.files.series.clocks import Times, counted_from_midnight, may_change_clocks, zone_offsets
 from hydrodss.files.series.dates import DAY
 from hydrodss.files.series.request import Source
-from hydrodss.files.series.series import Series
+from hydrodss.files.series.series import ADJECTIVES, Series
 from hydrodss.files.series.units import FileUnit
-from hydrodss.study.calendar import Period, next_month, run_of_steps
+from hydrodss.study.calendar import Period, begins_numbered_week, next_month, run_of_steps
 
-_RECORDS = {Period.DAY: "daily", Period.WEEK: "weekly", Period.MONTH: "monthly"}
 MOST_HOURLY_YEARS = 150
 
 
@@ -92,7 +91,7 @@ def _by_day(records: Records, offsets: Ints | None, times: Times, unit: FileUnit
     means[np.repeat(first - first[0], counts) + _ranks(counts), 0] = np.repeat(_rates(records, unit), counts)
     start = date.fromordinal(first[0])
     week_start = start if period is Period.WEEK else None
-    return Series(start, means, np.full(means.shape, 24.0), period, _RECORDS[period], week_start)
+    return Series(start, means, np.full(means.shape, 24.0), period, ADJECTIVES[period], week_start)
 
 
 def _period_of(days: Ints, records: Records, source: Source) -> Period:
@@ -112,7 +111,7 @@ def _period_of(days: Ints, records: Records, source: Source) -> Period:
 
 def _week_ends(days: Ints) -> Ints:
     dates = [date.fromordinal(day) for day in days.tolist()]
-    if all(day.timetuple().tm_yday % 7 == 1 and day.timetuple().tm_yday < 360 for day in dates):
+    if all(map(begins_numbered_week, dates)):
         return np.array([run_of_steps(day, 1, Period.WEEK)[0].end.toordinal() for day in dates])
     return days + 7
 
