@@ -101,6 +101,8 @@ def read_power_system(reading: Reading, stations: Sequence[tuple[str | None, Pla
     names = [*names, ""] if ("" in mentions and len(names) != 1) or not names else names
     if len(names) > 1:
         _check_connected(mentions, reading)
+    else:  # a forecast's tranches replace the study's, whichever of the two names the only area
+        shortage = [row for row in shortage if row.start.in_forecast] or shortage
 
     def in_area(rows: list[Row], name: str) -> list[Row]:
         return [row for row in rows if len(names) == 1 or (row["Area"] or "") == name]

@@ -30,3 +30,10 @@ def test_a_waterways_minimum_has_its_unit():
 
 def test_repeating_a_default_is_no_change():
     assert changes({"Plants": "Plant|Spill cost\nLake|0"}) == []
+
+
+@pytest.mark.parametrize(("own", "new"), [("", "Home"), ("Home", "")])
+def test_tranches_are_replaced_whether_or_not_the_only_area_is_named(own, new):
+    forecast = {"Shortage": f"Area|Share|Cost\n{new}|5|300"}
+    study = lake(forecast, Load="Area|All\nHome|10", Shortage=f"Area|Share|Cost\n{own}|10|900").study
+    assert [tranche.cost for tranche in study.power.tranches] == [300]
