@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Level, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
@@ -102,34 +102,3 @@ def solving(stage: Stage) -> Iterator[None]:
             f"A dispatch in {stage.label} could not be solved, even from cold ({fault}). Look at that step for figures "
             "that are out of proportion: a slip of units, or a Penalty or cost millions of times the prices."
         ) from fault
-
-
-def chain(features: Floats) -> Ints:
-    """An order in which each row is followed by its nearest neighbour, so that a solver needs few pivots."""
-    spread = features.std(axis=0)
-    scaled = features / np.where(spread > 0, spread, 1)
-    order, left = [int(scaled.sum(axis=1).argmin())], np.ones(len(scaled), bool)
-    for _ in range(len(scaled) - 1):
-        left[order[-1]] = False
-        order.append(int(np.where(left, ((scaled - scaled[order[-1]]) ** 2).sum(axis=1), np.inf).argmin()))
-    return np.array(order)
-
-
-def outcome_features(stage: Stage) -> Floats:
-    return np.column_stack([stage.outcomes.inflow, stage.outcomes.load, stage.outcomes.price])
-
-
-def snake(slowest: Ints, faster: Ints, levels: Ints) -> Ints:
-    """Every combination, as rows, reversing on each pass so that only one of the three changes at a time."""
-    cases = np.stack(np.meshgrid(slowest, faster, levels, indexing="ij"), axis=-1)
-    cases[1::2] = cases[1::2, ::-1]
-    cases = cases.reshape(-1, len(levels), 3)
-    cases[1::2] = cases[1::2, ::-1]
-    return cases.reshape(-1, 3)
-
-
-def visiting_order(points: Ints, outcomes: Ints, levels: Ints) -> Ints:
-    """Every case [point, outcome, level]. Whichever lie closer together vary faster: on a fine grid, the points."""
-    if len(points) > 10 * len(outcomes):
-        return snake(outcomes, points, levels)[:, [1, 0, 2]]
-    return snake(points, outcomes, levels)

@@ -9,7 +9,8 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.conditions import Level, Start
 from hydrodss.dispatch.family import LEVELS, STARTS, Family
 from hydrodss.dispatch.futures import Cuts, EndValues, Future
-from hydrodss.policy.learner import Learner, chain, outcome_features, snake, solving
+from hydrodss.policy.learner import Learner, solving
+from hydrodss.policy.ordering import chained, snake
 from hydrodss.scenarios.paths import draw
 
 Following = list[Floats] | None  # the next step's cuts for each regime; None for the study's End values
@@ -30,7 +31,9 @@ class Passes:
         self._middle = (learner.grid.empty + learner.grid.full) / 2
         self._with_head = [r for r, p in enumerate(self.study.reservoirs) if self.study.plants[p].curve.depends_on_head]
         self._families: dict[int, Family] = {}
-        self._order = cache(lambda n: chain(outcome_features(self.stages[n])))
+        self._order = cache(
+            lambda n, regime: chained(self.stages[n], np.flatnonzero(self.stages[n].outcomes.regime == regime))
+        )
 
     def _future(self, following: Following, regime: int) -> Future:
         return EndValues() if following is None else Cuts.of(np.ones(1), [following[regime]], self._middle)
@@ -71,9 +74,7 @@ class Passes:
         values = np.zeros((count, len(outcomes.regime)))
         primal, dual = np.zeros((2, *values.shape, len(watched)))
         for regime in np.unique(outcomes.regime):
-            cases = snake(
-                np.arange(count), self._order(n)[outcomes.regime[self._order(n)] == regime], np.zeros(1, np.int64)
-            )
+            cases = snake(np.arange(count), self._order(n, regime), np.zeros(1, np.int64))
             cases[:, LEVELS] = cases[:, STARTS]
             with solving(self.stages[n]):
                 answers = self.learner.workers.solve(

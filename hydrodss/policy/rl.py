@@ -16,7 +16,7 @@ from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.dispatch.family import OUTCOMES, Family
 from hydrodss.policy import sampling
 from hydrodss.policy.grid import Grid
-from hydrodss.policy.learner import chain, outcome_features, snake, visiting_order
+from hydrodss.policy.ordering import chained, outcome_features, snake, visiting_order
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.stopping import SLOPES_SETTLED, VALUES_SETTLED, YEAR_SETTLED, value_change
@@ -77,8 +77,8 @@ class Rl(GridLearner):
         if (n, regime) not in self._batches:
             outcomes = self.stages[n].outcomes
             members = np.flatnonzero((outcomes.regime == regime) & (self.weights[n, : len(outcomes.regime)] > 0))
-            alike = members[chain(outcome_features(self.stages[n])[members])]
-            self._batches[n, regime] = sampling.dealt(alike, self.random(n, regime))
+            dealt = sampling.dealt(chained(self.stages[n], members), self.random(n, regime))
+            self._batches[n, regime] = [chained(self.stages[n], batch) for batch in dealt]
         return self._batches[n, regime]
 
     def backup(self, n: int, following: Floats | None) -> Floats:

@@ -9,7 +9,7 @@ MOST_OUTCOMES, STAND_INS = 60, 45  # beyond the first, that many stand in for th
 
 
 def dealt(alike: Ints, random: np.random.Generator) -> list[Ints]:
-    """Batches that each span all the outcomes: neighbours in `alike` go to different ones, and keep their order."""
+    """Batches that each span all the outcomes: neighbours in `alike` go to different ones."""
     count = int(np.clip(len(alike) // SMALLEST_BATCH, 1, MOST_BATCHES))
     rounds = random.permuted(np.tile(np.arange(count), (-(-len(alike) // count), 1)), axis=1)
     return [alike[rounds.ravel()[: len(alike)] == batch] for batch in range(count)]

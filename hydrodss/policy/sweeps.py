@@ -10,7 +10,8 @@ from hydrodss.dispatch.family import OUTCOMES, Family
 from hydrodss.dispatch.futures import EndValues, Future, Surface
 from hydrodss.dispatch.lp import Variants
 from hydrodss.policy.grid import Grid
-from hydrodss.policy.learner import Learner, chain, outcome_features, snake, solving, visiting_order
+from hydrodss.policy.learner import Learner, solving
+from hydrodss.policy.ordering import chained, snake, visiting_order
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.stopping import slope_change
@@ -132,9 +133,8 @@ class GridLearner(Learner):
 
     def every_case(self, n: int, regime: int, points: Ints, levels: Ints | None = None) -> Ints:
         members = np.flatnonzero(self.stages[n].outcomes.regime == regime)
-        alike = members[chain(outcome_features(self.stages[n])[members])]
         levels = np.arange(len(self.levels)) if levels is None else levels
-        return visiting_order(points, alike, levels)
+        return visiting_order(points, chained(self.stages[n], members), levels)
 
     def exact_backup(self, n: int, following: Floats | None, points: Ints | None = None) -> Floats:
         """Every outcome at every level. With `points`, Q is meaningful at those alone."""
