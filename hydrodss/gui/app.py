@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from contextlib import suppress
+from importlib import import_module
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 LOG = "hydrodss.log"
 # Painting calls into Python hundreds of times, and each call waits this long for a busy worker.
 SWITCH_SECONDS = 0.0005
+PLOTS_DELAY = 400  # ms after the window opens
 LAST_WAIT = 5.0  # seconds for stopped work to end
 
 
@@ -52,6 +54,8 @@ def open_window(file: str | None) -> int:
     if file:
         QTimer.singleShot(0, lambda: window.files.open(Path(file)))
     QTimer.singleShot(0, window.safekeeping.offer_back)
+    # While the user reads the first panel. Not on a worker: it creates Qt's types, which this thread is using.
+    QTimer.singleShot(PLOTS_DELAY, lambda: import_module("hydrodss.gui.widgets.chart_view"))
     status = app.exec()
     # A file that is being written is always finished.
     deadline = time.monotonic() + LAST_WAIT

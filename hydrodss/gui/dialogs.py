@@ -13,6 +13,7 @@ from hydrodss.study.problems import InputError, Problem
 from hydrodss.version import VERSION
 
 WORKBOOKS = "Excel workbooks (*.xlsx *.xlsm)"
+XLSX = "Excel workbooks (*.xlsx)"  # the kind that is written
 PROJECTS = "hydrodss projects (*.hydrodss)"
 MOST_LISTED = 6  # problems in a message; the rest are under its details
 
@@ -85,7 +86,7 @@ def open_messages() -> list[QMessageBox]:
 def explain(fault: BaseException) -> tuple[str, str]:
     """A plain message, and any details. An unexpected fault is also written to the log."""
     if isinstance(fault, InputError):
-        lines = [_line(problem) for problem in fault.problems if problem.severity == "error"]
+        lines = [problem_line(problem) for problem in fault.problems if problem.severity == "error"]
         if len(lines) <= MOST_LISTED:
             return "\n\n".join(lines), ""
         return "\n\n".join([*lines[:MOST_LISTED], f"… and {len(lines) - MOST_LISTED:,} more."]), "\n".join(lines)
@@ -101,7 +102,7 @@ def explain(fault: BaseException) -> tuple[str, str]:
     return message, f"hydrodss {VERSION}\n{''.join(traceback.format_exception(fault))}"
 
 
-def _line(problem: Problem) -> str:
+def problem_line(problem: Problem) -> str:
     return f"{'Forecast, ' * problem.place.in_forecast}{problem.where}: {problem.message}"
 
 

@@ -2,6 +2,7 @@
 
 import re
 from importlib import resources
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from PySide6.QtGui import (
     QShortcut,
     QTextCursor,
     QTextDocument,
+    QTextFrameFormat,
     QTextTable,
 )
 from PySide6.QtWidgets import QLineEdit, QTextBrowser, QWidget
@@ -65,13 +67,11 @@ class _Pages(QTextBrowser):
 
     def _dress(self) -> None:
         """Qt sets Markdown's tables and headings too tightly to read."""
+        edit = QTextCursor(self.document())
+        edit.beginEditBlock()  # or the page is laid out again for every cell
         for frame in self.document().rootFrame().childFrames():
             if isinstance(frame, QTextTable):
-                style = frame.format()
-                style.setCellPadding(5)
-                style.setBorderCollapse(True)
-                style.setBorderBrush(QColor(colours().line))
-                frame.setFormat(style)
+                _rule(frame)
         block = self.document().begin().next()
         while block.isValid():
             if (spacing := block.blockFormat()).headingLevel():
@@ -79,6 +79,25 @@ class _Pages(QTextBrowser):
                 spacing.setBottomMargin(GAP / 2)
                 QTextCursor(block).setBlockFormat(spacing)
             block = block.next()
+        edit.endEditBlock()
+
+
+def _rule(table: QTextTable) -> None:
+    """A line under each row."""
+    style = table.format()
+    style.setCellPadding(5)
+    style.setBorder(0)
+    style.setBorderCollapse(True)
+    style.setTopMargin(GAP / 2)
+    style.setBottomMargin(GAP)
+    table.setFormat(style)
+    for place in product(range(table.rows()), range(table.columns())):
+        cell = table.cellAt(*place)
+        ruled = cell.format().toTableCellFormat()
+        ruled.setBottomBorder(1)
+        ruled.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+        ruled.setBottomBorderBrush(QColor(colours().line))
+        cell.setFormat(ruled)
 
 
 class Manual(QWidget):

@@ -15,7 +15,7 @@ from hydrodss.reports.output import write_report
 from hydrodss.reports.paper import print_report
 
 Reporter = Callable[[Monitor], Report]
-KINDS = {".xlsx": "Excel workbooks (*.xlsx)", ".pdf": "PDF documents (*.pdf)"}
+KINDS = {".xlsx": dialogs.XLSX, ".pdf": "PDF documents (*.pdf)"}
 
 
 def ask_target(parent: QWidget, session: Session, name: str) -> Path | None:

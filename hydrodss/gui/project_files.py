@@ -191,9 +191,7 @@ class ProjectFiles(QObject):
             assert path
             export_workbook(blank_book(), path)
 
-        if path := dialogs.ask_save(
-            self._session.window, "Save the template", "Excel workbooks (*.xlsx)", "study.xlsx"
-        ):
+        if path := dialogs.ask_save(self._session.window, "Save the template", dialogs.XLSX, "study.xlsx"):
             self._session.write("Saving the template", path, work)
 
 

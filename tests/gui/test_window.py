@@ -4,7 +4,7 @@ import sys
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent
+from PySide6.QtGui import QDropEvent, QTextDocument, QTextTable
 from PySide6.QtWidgets import QMessageBox
 from studies import book, lake, write_xlsx
 
@@ -163,3 +163,15 @@ def test_the_manual_opens_offline(user):
     user.window.menus.actions["The window and its keys"].trigger()
     text = user.window.manual.pages.toPlainText()
     assert "Ctrl+T" in text and "##" not in text
+
+
+def test_the_manual_has_links_pictures_and_ruled_tables(user):
+    user.press("F1")
+    pages = user.window.manual.pages
+    pages.anchorClicked.emit(QUrl("window.md#keys"))
+    assert pages.source().fileName() == "window.md" and pages.verticalScrollBar().value() > 0
+    assert not pages.loadResource(QTextDocument.ResourceType.ImageResource.value, QUrl("images/plan.png")).isNull()
+    table = next(frame for frame in pages.document().rootFrame().childFrames() if isinstance(frame, QTextTable))
+    assert table.cellAt(1, 0).format().toTableCellFormat().bottomBorder() == 1
+    pages.backward()
+    assert pages.toPlainText().startswith("The hydrodss manual")

@@ -6,8 +6,9 @@ from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QPointF, QRect, 
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QLineEdit, QStyledItemDelegate, QTableView, QWidget
 
-from hydrodss.gui.inputs.sheet_model import Index, Role, SheetModel
+from hydrodss.gui.inputs.sheet_model import SheetModel
 from hydrodss.gui.theme import colours
+from hydrodss.gui.widgets.table_view import Index, Role
 
 ARROW_WIDTH = 18
 Hint = QAbstractItemDelegate.EndEditHint

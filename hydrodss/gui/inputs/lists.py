@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
+from hydrodss.gui.dialogs import problem_line
 from hydrodss.gui.icons import icon
 from hydrodss.gui.inputs.editor import counted
 from hydrodss.gui.theme import colours
@@ -130,8 +131,7 @@ class ProblemList(QWidget):
             self.list.clear()
             marks = {severity: _mark(severity) for severity in ("error", "warning")}
             for problem in self._problems:
-                text = f"{'Forecast, ' * problem.place.in_forecast}{problem.where}:  {problem.message}"
-                self.list.addItem(QListWidgetItem(marks[problem.severity], text))
+                self.list.addItem(QListWidgetItem(marks[problem.severity], problem_line(problem)))
             self.list.setFixedHeight(min(len(problems) + 1, 4) * (self.fontMetrics().height() + 4) + 4)
             self.list.setVisible(bool(problems))
 

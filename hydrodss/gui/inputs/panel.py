@@ -133,13 +133,11 @@ class InputsPanel(QWidget):
     def import_series(self) -> None:
         from hydrodss.gui.series_dialog import SeriesDialog
 
-        if project := self.session.project:
-            dialog = SeriesDialog(project, self)
-            if dialog.exec() and (book := dialog.result_book):
-                self.session.edit("Import a series", inputs=book)
-                changed = (title for title, grid in book.sheets.items() if grid != project.inputs.sheets.get(title))
-                self.go_to(Place(next(changed, "")))
-            dialog.deleteLater()
+        session = self.session
+        if session.project and (book := SeriesDialog(session.project, self).ask(session)):
+            before = session.project.inputs.sheets
+            session.edit("Import a series", inputs=book)
+            self.go_to(Place(next((title for title, grid in book.sheets.items() if grid != before.get(title)), "")))
 
     def add_plant(self) -> None:
         self.go_to(self.editor.add_plant())

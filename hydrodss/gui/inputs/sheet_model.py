@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QFont
 
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import tip
+from hydrodss.gui.widgets.table_view import LEFT, RIGHT, Index, Role
 from hydrodss.study import sheets
 from hydrodss.study.book import Book, Cell
 from hydrodss.study.cells import is_blank, is_figure
@@ -15,16 +16,10 @@ from hydrodss.study.problems import Problem, column_letters, fold
 from hydrodss.study.sheet_view import SheetView
 from hydrodss.study.typed_text import Region
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-
 SPARE_ROWS, SPARE_COLUMNS = 60, 3
 SHOWN_DIGITS = 8
 LONGEST_NAME = 16  # letters of a row's name, beside its number
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
-_LEFT, _RIGHT = (
-    side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
-)
 
 
 def users_region() -> Region:
@@ -133,7 +128,7 @@ class SheetModel(QAbstractTableModel):
                 return QColor(colours().chosen) if heading and not is_blank(self.view.cell(row, column)) else None
             case Role.TextAlignmentRole:
                 figure = self.view.sheet is not sheets.STUDY and is_figure(self.content(row, column)[0])
-                return _RIGHT if figure else _LEFT
+                return RIGHT if figure else LEFT
         return None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QMenu, 
 from hydrodss.gui.icons import icon
 from hydrodss.gui.inputs.cell_editor import CellEditor, Hint, arrow_of
 from hydrodss.gui.inputs.editor import Editor
-from hydrodss.gui.inputs.sheet_model import Index, SheetModel
+from hydrodss.gui.inputs.sheet_model import SheetModel
+from hydrodss.gui.widgets.table_view import Index
 from hydrodss.study.editing import Block, Entered
 from hydrodss.study.sheet_view import SheetView
 

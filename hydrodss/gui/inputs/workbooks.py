@@ -140,7 +140,7 @@ class Workbooks(QObject):
             return
         # Not the imported file's own name: an export holds figures, and would overwrite that file's formulas.
         stem = Path(book.name).stem.removesuffix(" export") or "study"
-        path = dialogs.ask_save(self._panel, "Export to Excel", "Excel workbooks (*.xlsx)", f"{stem} export.xlsx")
+        path = dialogs.ask_save(self._panel, "Export to Excel", dialogs.XLSX, f"{stem} export.xlsx")
 
         def written(_: None) -> None:
             if path and opening is self._opening and not forecast:

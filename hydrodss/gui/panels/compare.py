@@ -28,7 +28,7 @@ class ComparePanel(Panel):
         self.form.heading("Two plans")
         self.form.field("Earlier", self.earlier, "A plan of this project, or the last plan of another.")
         self.form.field("Later", self.later, "A plan made with the present water values.")
-        about = "Both are valued with the present water values, along the expected outcome and without fixes by hand."
+        about = "Both are valued with the present water values, along the expected outcome."
         self.form.add(self.compare_button, label(about, "quiet"))
         self._plans: tuple[Plan, ...] = ()
         self._laters: list[Plan] = []
@@ -36,6 +36,7 @@ class ComparePanel(Panel):
 
     def forget(self) -> None:
         self._result, self._plans, self._laters = None, (), []
+        offer(self.earlier, [])
 
     def status(self) -> str:
         project, standing = self.session.project, self.session.standing
@@ -99,6 +100,9 @@ class ComparePanel(Panel):
         if self._laters and len(self._plans) > 1:
             advice = "See which inputs differ, and how much of the change in value each one explains."
             self.view.show_advice("Why did the plan change?", advice, ("Compare", self.compare))
+        elif self._laters:
+            advice = "Each Update adds one. This plan can also be set beside the last plan of another project."
+            self.view.show_advice("Only one plan so far", advice, ("Compare with another project…", self.compare))
         else:
             advice = "It takes two plans, the later made with the present water values. Each Update adds one."
             self.view.show_advice("Nothing to compare yet", advice, ("Go to Plan", lambda: self.go.emit("Plan")))

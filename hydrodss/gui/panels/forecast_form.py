@@ -78,10 +78,8 @@ class ForecastForm(Form):
         from hydrodss.gui.series_dialog import EnsembleDialog
 
         assert self._session.project
-        dialog = EnsembleDialog(self._session.project, self)
-        if dialog.exec() and (book := dialog.result_book):
+        if book := EnsembleDialog(self._session.project, self).ask(self._session):
             self._take("Import the ensemble", lambda: book)
-        dialog.deleteLater()
 
     def _take(self, what: str, source: Callable[[], Book], then: Callable[[], None] | None = None) -> None:
         """A forecast that is refused leaves the project as it was."""

@@ -80,11 +80,6 @@ class Panel(QWidget):
         """Whether the report is being redrawn as work goes on, and so must not blink."""
         return False
 
-    @property
-    def is_current(self) -> bool:
-        """Whether the view has caught up with the project and the choices."""
-        return self._job is None and self._key == (self.session.project, self.choices())
-
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
 

@@ -99,7 +99,9 @@ class PlanPanel(Panel):
         self.remove_button.setEnabled(shown is not None and self.session.running is None)
 
     def plan(self, fixes: tuple[Fix, ...] | None = None) -> None:
-        status, wanted = self.session.standing.policy, self.fixes if fixes is None else fixes
+        assert self.session.project
+        # Not the session's standing, which lags behind a cell that was typed just now.
+        status, wanted = self.session.project.policy_status, self.fixes if fixes is None else fixes
         answer = RETRAIN if status == "not done" else AS_THEY_ARE
         if status == "out of date":
             question = "The study has changed since training, so the water values are out of date."

@@ -56,7 +56,7 @@ class ValuesPanel(Panel):
     def update_form(self) -> None:
         study, project, display = self.session.study, self.session.project, self.session.display
         policy = project.policy if project else None
-        self.form.setEnabled(bool(study and policy))
+        self.form.setEnabled(bool(study and study.reservoirs and policy))
         self.grid_button.setEnabled(self.can_run)
         names = study.reservoir_names if study else ()
         offer(self.step, [step.label for step in study.steps] if study else [])

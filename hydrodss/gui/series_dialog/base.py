@@ -19,10 +19,12 @@ from hydrodss.gui import dialogs
 from hydrodss.gui.jobs import Job, Lane
 from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
 from hydrodss.gui.series_dialog.preview import Preview
+from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import button, choice, column, label, offer, row, say
 from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.operation.project import Project
+from hydrodss.reports.display import Display
 from hydrodss.study.book import Book
 from hydrodss.study.problems import InputError
 
@@ -53,7 +55,7 @@ class ImportDialog(QDialog):
     def __init__(self, title: str, project: Project, parent: QWidget | None) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.project = project
+        self.project, self.display = project, Display()
         self.result_book: Book | None = None
         self._book: Book | None = None
         self._job: Job | None = None
@@ -96,6 +98,22 @@ class ImportDialog(QDialog):
     @abstractmethod
     def work(self) -> Callable[[], Preview] | None:
         """What to do off the interface thread, with the fields as they are now. None until a file is chosen."""
+
+    def ask(self, session: Session) -> Book | None:
+        """Run the dialog. An Update that ends meanwhile moves the study, and the import must build on that."""
+
+        def follow() -> None:
+            now = session.project
+            if now and (now.inputs is not self.project.inputs or now.forecast is not self.project.forecast):
+                self.project = now
+                self.changed()
+
+        self.display = session.display
+        session.changed.connect(follow)
+        self.exec()
+        session.changed.disconnect(follow)
+        self.deleteLater()
+        return self.result_book
 
     def find_names(self, find: Callable[[], T], found: Callable[[T], None]) -> None:
         """A fault in the study is not shown here: it is met again when the file is added."""

@@ -88,7 +88,7 @@ class SeriesDialog(ImportDialog):
 
         def preview() -> Preview:
             series = read(request, upstream, tuple(_saved(each.path) for each in (request, upstream) if each))
-            shown = series_preview(series)
+            shown = series_preview(series, self.display)
             try:
                 added = add_series(inputs, series, name, every_year)
             except InputError as fault:
@@ -125,4 +125,6 @@ class EnsembleDialog(ImportDialog):
         placing = Placing(self.target.currentText(), year, self.by.currentIndex() == 1, self.cover.value())
         if request is None:
             return None
-        return lambda: ensemble_preview(add_ensemble(project.inputs, project.forecast, read_traces(request), placing))
+        return lambda: ensemble_preview(
+            add_ensemble(project.inputs, project.forecast, read_traces(request), placing), self.display
+        )

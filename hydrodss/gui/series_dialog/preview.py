@@ -6,6 +6,7 @@ import numpy as np
 
 from hydrodss.files.series.ensemble import Ensemble
 from hydrodss.files.series.series import Series
+from hydrodss.reports.display import FLOW, Display
 from hydrodss.reports.model import GREY, Chart, Field, Table, Trace, digits_for
 from hydrodss.study.book import Book
 from hydrodss.study.calendar import next_month
@@ -23,27 +24,33 @@ class Preview:
     fault: InputError | None = None
 
 
-def series_preview(series: Series) -> Preview:
+def series_preview(series: Series, display: Display) -> Preview:
     months = series.months()
     means = np.array([np.nan if month.mean is None else month.mean for month in months])
+    means, unit = (display.convert(means, FLOW), display.unit(FLOW)) if series.kind == "flow" else (means, series.unit)
     edges = [*(month.start for month in months), next_month(months[-1].start)]
     title = f"Monthly mean {series.kind}"
-    chart = Chart(title, "", f"{series.kind.capitalize()} [{series.unit}]", (Trace("", edges, means, "steps"),))
+    chart = Chart(title, "", f"{series.kind.capitalize()} [{unit}]", (Trace("", edges, means, "steps"),))
     digits = digits_for(float(np.abs(np.nan_to_num(means)).max()))
-    fields = (Field("Month"), Field("Mean", series.unit, digits), Field("Complete days"))
-    table = Table("Months", fields, [(each.label, each.mean, f"{each.covered} of {each.days}") for each in months])
+    fields = (Field("Month"), Field("Mean", unit, digits), Field("Complete days"))
+    rows = [
+        (month.label, None if month.mean is None else mean, f"{month.covered} of {month.days}")
+        for month, mean in zip(months, means.tolist(), strict=True)
+    ]
+    table = Table("Months", fields, rows)
     return Preview(None, chart, table, [*series.coverage(), *series.notes], series.warnings, series.columns)
 
 
-def ensemble_preview(made: Ensemble) -> Preview:
-    starts, ranges = [step.start for step in made.periods], made.ranges
+def ensemble_preview(made: Ensemble, display: Display) -> Preview:
+    starts, inflow = [step.start for step in made.periods], display.label("Inflow", FLOW)
+    members, ranges, expected = (display.convert(each, FLOW) for each in (made.flows.T, made.ranges, made.expected))
     traces = (
-        *(Trace("" if n else "Traces", starts, flows, "thin", GREY) for n, flows in enumerate(made.flows.T)),
+        *(Trace("" if n else "Traces", starts, flows, "thin", GREY) for n, flows in enumerate(members)),
         Trace("Their mean", starts, ranges[:, 1]),
-        Trace("Expected in the study", starts, made.expected, "dashed", 1),
+        Trace("Expected in the study", starts, expected, "dashed", 1),
     )
     digits = digits_for(float(np.abs(ranges).max()))
     fields = (Field("From"), *(Field(title, digits=digits) for title in ("Lowest", "Mean", "Highest")))
-    table = Table("Inflow [m3/s]", fields, [(day, *row) for day, row in zip(starts, ranges.tolist(), strict=True)])
-    chart = Chart("The ensemble", "Start of the period", "Inflow [m3/s]", traces)
+    table = Table(inflow, fields, [(day, *row) for day, row in zip(starts, ranges.tolist(), strict=True)])
+    chart = Chart("The ensemble", "Start of the period", inflow, traces)
     return Preview(made.book, chart, table, list(made.notes), made.warnings)

@@ -146,7 +146,7 @@ class ItemView(QFrame):
     def save_data(self) -> None:
         table = replace(self._table(), title=self.title.text())
         report = Report(table.title, "", (Section("Data", (table,)),), out_of_date=self.out_of_date)
-        self._save("Excel workbooks (*.xlsx)", ".xlsx", lambda path: write_report(report, path))
+        self._save(dialogs.XLSX, ".xlsx", lambda path: write_report(report, path))
 
     def save_picture(self) -> None:
         buffer = QBuffer()

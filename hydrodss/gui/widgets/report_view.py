@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
 
 from hydrodss.gui.theme import GAP
-from hydrodss.gui.widgets.basics import button, column, label, literal, row, say
+from hydrodss.gui.widgets.basics import button, column, label, literal, row, say, tip
 from hydrodss.gui.widgets.flow import Flow
 from hydrodss.gui.widgets.page import Page
 from hydrodss.reports.model import Report
@@ -65,7 +65,9 @@ class ReportView(QWidget):
         self.report, titles = report, [section.title for section in report.sections]
         self.title.setText(report.title)
         self.subtitle.setText(report.subtitle)
-        more = [f"… and {len(report.notices) - MOST_NOTICES} more."] * (len(report.notices) > MOST_NOTICES)
+        hidden = len(report.notices) - MOST_NOTICES
+        more = [f"… and {hidden} more: point here to read them."] * (hidden > 0)
+        self.notices.setToolTip("".join(map(tip, report.notices[MOST_NOTICES:])))
         say(self.notices, "\n".join([*report.notices[:MOST_NOTICES], *more]))
         if titles != [tab.accessibleName() for tab in self.tabs.parts]:
             self.tabs.set_parts([self._tab(title) for title in titles])
