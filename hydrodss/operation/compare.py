@@ -18,7 +18,7 @@ from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.operation.schedule_tables import Record, frame, level_of
 from hydrodss.policy.policy import Policy
 from hydrodss.progress import Monitor
-from hydrodss.study.calendar import Step
+from hydrodss.study.calendar import Step, step_of
 from hydrodss.study.figures import Figures, step_figures
 from hydrodss.study.problems import refusal
 from hydrodss.study.study import Study
@@ -128,11 +128,7 @@ def aligned(earlier: Plan, later: Plan, table: str, keys: list[str], columns: li
 
 def _fixes_in(plan: Plan, steps: tuple[Step, ...]) -> list[Fix]:
     """Those in steps that the comparison has whole."""
-    whole = {step.start for step in plan.study.steps if step in steps}
-    rows = plan.tables["fixes"][["plant", "start", "release", "end_storage"]].values if "fixes" in plan.tables else ()
-    return [
-        Fix(plant, day, *(None if np.isnan(x) else x for x in figures)) for plant, day, *figures in rows if day in whole
-    ]
+    return [fix for fix in plan.fixes if step_of(fix.day, plan.study.steps) in steps]
 
 
 def _names(study: Study) -> tuple[object, ...]:

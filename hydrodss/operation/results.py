@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
@@ -53,6 +54,13 @@ class Plan:
         plan = replace(self, **parts)
         vars(plan)["study"] = study or self.study
         return plan
+
+    @property
+    def fixes(self) -> tuple[Fix, ...]:
+        rows = (
+            self.tables["fixes"][["plant", "start", "release", "end_storage"]].values if "fixes" in self.tables else ()
+        )
+        return tuple(Fix(plant, day, *(None if math.isnan(x) else x for x in given)) for plant, day, *given in rows)
 
     @property
     def values_out_of_date(self) -> bool:

@@ -8,9 +8,9 @@ from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
 from hydrodss.study.book import Book
 from hydrodss.study.cells import is_blank
-from hydrodss.study.headers import header_row, meanings, split_unit
+from hydrodss.study.headers import layout_of
 from hydrodss.study.plants import read_plants
-from hydrodss.study.problems import InputError, Place, Problem, fold, refusal
+from hydrodss.study.problems import InputError, Place, Problem, refusal
 from hydrodss.study.reading import Reading
 from hydrodss.study.series import Series
 from hydrodss.study.settings import with_setting
@@ -62,17 +62,16 @@ def _readable(project: Project) -> Study | None:
 def _with_limits_closed(project: Project) -> Book:
     """A blank To means the step that holds From. The steps are about to move, so its dates are written out."""
     inputs, study, title = project.inputs, _readable(project), project.inputs.title_of(sheets.LIMITS.name)
-    top = header_row(inputs.sheets[title], meanings(sheets.LIMITS, {})) if title else None
-    if study is None or title is None or top is None:
+    layout = layout_of(sheets.LIMITS, inputs.sheets[title], {}) if title else None
+    if study is None or title is None or layout is None or (since := layout.position("From")) is None:
         return inputs
-    grid = inputs.sheets[title]
-    columns = {fold(split_unit(cell)[0]): n for n, cell in enumerate(grid[top])}
-    to = columns.get("to", max(map(len, grid)))
+    grid, typed = inputs.sheets[title], layout.position("To")
+    to = max(map(len, grid)) if typed is None else typed
     for entry in (entry for limit in study.limits for entry in limit.series.entries):
         row = entry.place(0).row or 0
         if entry.when.dated and not entry.in_forecast and all(map(is_blank, grid[row][to : to + 1])):
-            inputs = inputs if "to" in columns else inputs.with_cell(title, top, to, "To")
-            inputs = inputs.with_cell(title, row, columns["from"], date.fromordinal(entry.when.first))
+            inputs = inputs.with_cell(title, layout.top, to, "To") if typed is None else inputs
+            inputs = inputs.with_cell(title, row, since, date.fromordinal(entry.when.first))
             inputs = inputs.with_cell(title, row, to, date.fromordinal(entry.when.last))
     return inputs
 

@@ -17,7 +17,7 @@ MOST_SECONDS = 24 * 3600
 MOST_BYTES = 4e9
 MOST_POINTS = 101  # for one reservoir; more would not show
 MOST_SHOWN = 4096  # points on which cuts are read
-YEARLY_SWEEPS = 5
+RL_SWEEPS, RL_YEARS, EXACT_YEARS = 5, 10, 5  # that training usually takes
 
 
 def method_for(study: Study, options: Options) -> str:
@@ -35,21 +35,21 @@ def estimated_seconds(problem: TrainingProblem, method: str, points: int) -> flo
     blocks, power = len(study.blocks.names), study.power
     rows = len(study.plants) + blocks * (len(power.areas) + len(power.markets)) + len(study.reservoirs)
     rows += sum(len(limit_blocks(study, limit)) for limit in study.soft_limits)
-    columns = blocks * (3 * len(study.plants) + len(power.thermals) + len(power.lines)) + 2 * rows
-    # Fitted to the sample, on grids from 90 to 1,200 points.
-    seconds_each = 1e-6 * (0.5 + 0.0008 * rows**2 + 0.01 * columns + 0.001 * points * (len(study.reservoirs) + 1))
-    dispatches = 0.0
+    # Fitted to studies of two and three reservoirs, on grids from 90 to 1,700 points.
+    reservoirs = len(study.reservoirs)
+    pivot_seconds = 1e-6 * (0.3 + 0.0003 * rows**2 + 0.0005 * points * (reservoirs + 1))
+    new_outcome, new_level = 3 + reservoirs**2, 1.3  # in pivots
+    pivots, every_level = 0.0, new_outcome + new_level * (levels - 1)
     for stage in problem.stages:
         outcomes, regimes = len(stage.outcomes.regime), len(stage.outcomes.transition)
         if method == "rl":
             sampled = min(outcomes / regimes, STAND_INS)
             batch = sampled / np.clip(sampled // SMALLEST_BATCH, 1, MOST_BATCHES)
-            # Its outcomes lie further apart, so each takes about twice the pivots.
-            per_sweep = regimes * (levels + 2 * batch * min(levels, 2))
-            dispatches += per_sweep * (YEARLY_SWEEPS if stage.normal else MOST_BATCHES + 1)
+            per_sweep = regimes * (every_level + batch * (new_outcome + new_level * (levels > 1)))
+            pivots += per_sweep * (RL_YEARS if stage.normal else RL_SWEEPS)
         else:
-            dispatches += outcomes * levels * (YEARLY_SWEEPS if stage.normal else 1)
-    return points * dispatches * seconds_each
+            pivots += outcomes * every_level * (EXACT_YEARS if stage.normal else 1)
+    return points * pivots * pivot_seconds
 
 
 def _estimated_bytes(problem: TrainingProblem, method: str, points: int) -> float:

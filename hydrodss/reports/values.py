@@ -11,6 +11,7 @@ from hydrodss.progress import Monitor
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, MONEY, STORAGE, TEXT, WATER_PRICE, Display
 from hydrodss.reports.model import GREY, Chart, Map, Report, Section, Table, Trace
+from hydrodss.reports.plan_charts import height_of
 
 MOST_LISTED = 200_000  # rows of grid points in a workbook
 
@@ -27,6 +28,13 @@ class ValueViews:
 
     def _storage_label(self, r: int) -> str:
         return self.display.label(f"{self._name(r)} storage", STORAGE)
+
+    def _along(self, r: int, storages: Floats) -> tuple[str, Floats]:
+        """A curve's x axis: the level where the reservoir has one. Maps keep storage, in which the grid is even."""
+        plant = self.reading.study.plants[self.reading.study.reservoirs[r]]
+        kind, _, unit = height_of(plant)
+        heights = plant.levels.level(storages) if plant.levels and kind == "level" else storages
+        return self.display.label(f"{plant.name} {kind}", unit), self.display.convert(heights, unit)
 
     def _map(self, title: str, label: str, r: int, other: int, figures: Floats) -> Map:
         x, y = (self.display.convert(self.reading.axis(each), STORAGE) for each in (r, other))
@@ -50,23 +58,21 @@ class ValueViews:
         title = f"Value of stored water at the start of {self.reading.study.steps[t].label}"
         if other is not None:
             return self._map(title, f"Value [{unit}]", r, other, values / scale)
-        trace = Trace(self._name(r), self.display.convert(self.reading.axis(r), STORAGE), values / scale)
-        return Chart(title, self._storage_label(r), f"Value [{unit}]", (trace,))
+        label, x = self._along(r, self.reading.axis(r))
+        return Chart(title, label, f"Value [{unit}]", (Trace(self._name(r), x, values / scale),))
 
     def _curve(self, name: str, t: int, r: int, others: Floats, colour: int, as_energy: bool) -> Trace:
         storage, water, energy = self.reading.marginals(t, r, others)
         y = energy if as_energy else self.display.convert(water, WATER_PRICE)
-        return Trace(name, self.display.convert(storage, STORAGE), y, "line" if colour < 8 else "dashed", colour)
+        return Trace(name, self._along(r, storage)[1], y, "line" if colour < 8 else "dashed", colour)
 
     def _marginal_chart(self, title: str, t: int, r: int, traces: list[Trace], as_energy: bool) -> Chart:
+        x_label, x = self._along(r, self.reading.today[r : r + 1])
         if t == 0:
-            now, x = (
-                self._curve("", 0, r, self.reading.today, 0, as_energy),
-                self.display.convert(self.reading.today[r : r + 1], STORAGE),
-            )
+            now = self._curve("", 0, r, self.reading.today, 0, as_energy)
             traces.append(Trace("Today", x, np.interp(x, np.asarray(now.x), now.y), "points", 3))
         label = self.display.label("Marginal value", ENERGY_PRICE if as_energy else WATER_PRICE)
-        return Chart(title, self._storage_label(r), label, tuple(traces))
+        return Chart(title, x_label, label, tuple(traces))
 
     def by_other_level(
         self, t: int, r: int, other: int | None, as_energy: bool = True, last_plan: Plan | None = None
@@ -96,7 +102,7 @@ class ValueViews:
             traces += [
                 Trace(
                     f"Plan of {last_plan.study.steps[0].label}",
-                    self.display.convert(rows["storage"], STORAGE),
+                    self._along(r, rows["storage"].to_numpy(float))[1],
                     y,
                     "dashed",
                     GREY,

@@ -92,7 +92,7 @@ def ensemble_paths(study: Study, beyond: Paths | None) -> Paths:
     repeats = 1 if beyond is None or covered.all() else len(beyond.names) // len(traces)
     trace = np.tile(np.arange(len(traces)), repeats)
     names = tuple(traces[k].about + (f" ({n // len(traces) + 1})" if repeats > 1 else "") for n, k in enumerate(trace))
-    source = "listed paths" if beyond is None else "the forecast's ensemble"
+    source = "listed paths" if beyond is None else f"the forecast's ensemble of {len(traces)} traces"
     paths = _following(
         source, names, weight[trace] / weight[trace].sum(), draws, np.repeat(trace[:, None], len(study.steps), axis=1)
     )

@@ -154,8 +154,8 @@ class Days:
         in_year = (day - year).astype(np.int64)
         self.week: Ints = np.minimum(in_year // 7, 51) + 1
         self.weekday: Ints = (self.ordinal - 1) % 7
-        month_days = ((month + 1).astype("datetime64[D]") - month).astype(np.int64)
-        year_days = ((year + 1).astype("datetime64[D]") - year).astype(np.int64)
+        month_days = ((month + np.timedelta64(1, "M")).astype("datetime64[D]") - month).astype(np.int64)
+        year_days = ((year + np.timedelta64(1, "Y")).astype("datetime64[D]") - year).astype(np.int64)
         self._periods = {
             Period.MONTH: (self.ordinal - self.day + 1, month_days),
             Period.WEEK: (self.ordinal - in_year + 7 * (self.week - 1), np.where(self.week == 52, year_days - 357, 7)),

@@ -110,10 +110,11 @@ def test_the_change_in_value_is_split_among_its_causes():
     assert comparison.tables["inputs"]["input"].tolist() == ["Inflow", "Price", "Availability"]
 
 
-def test_an_update_keeps_the_meaning_of_the_studys_own_dates():
+@pytest.mark.parametrize("header", ["Plant|Limit|From|Value", "||Period||Period\nPlant|Limit|From|Value|To"])
+def test_an_update_keeps_the_meaning_of_the_studys_own_dates(header):
     project = lake(
         Study=settings("4 weeks, 3 months"),
-        Limits="Plant|Limit|From|Value\nLake|Min outflow|2026-11-01|3",
+        Limits=f"{header}\nLake|Min outflow|2026-11-01|3",
         Inflows="When|Lake\n|4\n2026-11-01|10",
     )
     moved = updated(hydrodss.train(project, grid=[5]), Start=start("2026-11-01", Lake=50))

@@ -62,14 +62,19 @@ class PlanPanel(Panel):
         self.form.heading("Plan shown")
         self.form.add(self.plans, self.remove_button)
         self.training_options: Callable[[], Options | None] = Options  # None if they are refused
-        self.fixes: tuple[Fix, ...] = ()
+        self.fixes: tuple[Fix, ...] = self._saved_fixes()
         self._optimized: Plan | None = None  # kept out of the project, where it would count as the previous plan
         self._chosen: Plan | None = None
         self._listed: tuple[Plan, ...] = ()
         self.plans.activated.connect(self._choose)
 
     def forget(self) -> None:
-        self.fixes, self._optimized, self._chosen = (), None, None
+        self.fixes, self._optimized, self._chosen = self._saved_fixes(), None, None
+
+    def _saved_fixes(self) -> tuple[Fix, ...]:
+        """A reopened project goes on from its last plan's."""
+        project = self.session.project
+        return project.plans[-1].fixes if project and project.plans else ()
 
     def choices(self) -> Plan | None:
         """The plan on show."""
