@@ -46,7 +46,7 @@ def _runs(start: date, daily: Floats) -> tuple[list[date], Floats]:
     daily = np.where(np.isfinite(daily), daily, np.nan)
     same = (daily[1:] == daily[:-1]) | (np.isnan(daily[1:]) & np.isnan(daily[:-1]))
     firsts = np.flatnonzero(np.concatenate([[True], ~same]))
-    return (np.datetime64(start) + np.append(firsts, len(daily))).tolist(), daily[firsts]
+    return (np.datetime64(start) + np.append(firsts, len(daily)).astype("timedelta64[D]")).tolist(), daily[firsts]
 
 
 def _monthly_extremes(days: Sequence[date], figures: Floats) -> list[Trace]:
