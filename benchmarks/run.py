@@ -15,6 +15,7 @@ from pathlib import Path
 
 import against_cobre
 import files
+import numpy as np
 from plain_loop import plain_loop
 from validate import CASES, errors_between
 
@@ -105,10 +106,18 @@ def scenarios(_):
 
 def workers(_):
     for method in ("sdp", "rl"):
-        one, two = (
-            train(REFERENCE, "--method", method, "--grid", "24x18", workers=count, repeats=2)[0] for count in (1, 2)
+        runs = [[_on_fine_grid(method, count) for count in (1, 2)] for _ in range(REPEATS)]
+        (one, training_one), (two, training_two) = np.median(runs, axis=0)
+        yield (
+            f"{method} on 24 × 18, one worker and two",
+            f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times faster ({training_one / training_two:.2f} in training)",
         )
-        yield f"{method} on 24 × 18, one worker and two", f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times faster"
+
+
+def _on_fine_grid(method: str, workers: int) -> tuple[float, float]:
+    """The whole command's seconds, and those that it reports for training."""
+    seconds = train(REFERENCE, "--method", method, "--grid", "24x18", workers=workers, repeats=1)[0]
+    return seconds, hydrodss.load(OUT / "trained.hydrodss").training.seconds
 
 
 def growth(_):
