@@ -77,7 +77,8 @@ class Rl(GridLearner):
         if (n, regime) not in self._batches:
             outcomes = self.stages[n].outcomes
             members = np.flatnonzero((outcomes.regime == regime) & (self.weights[n, : len(outcomes.regime)] > 0))
-            dealt = sampling.dealt(chained(self.stages[n], members), self.random(n, regime))
+            count = sampling.batch_count(len(members), self.stages[n].normal)
+            dealt = sampling.dealt(chained(self.stages[n], members), count, self.random(n, regime))
             self._batches[n, regime] = [chained(self.stages[n], batch) for batch in dealt]
         return self._batches[n, regime]
 

@@ -8,9 +8,13 @@ MOST_BATCHES, SMALLEST_BATCH = 3, 4
 MOST_OUTCOMES, STAND_INS = 60, 45  # beyond the first, that many stand in for them all
 
 
-def dealt(alike: Ints, random: np.random.Generator) -> list[Ints]:
+def batch_count(outcomes: float, in_normal_year: bool) -> int:
+    """The normal year needs several sweeps anyway. The horizon needs one for each batch, and one to confirm."""
+    return int(np.clip(outcomes // SMALLEST_BATCH, 1, MOST_BATCHES if in_normal_year else MOST_BATCHES - 1))
+
+
+def dealt(alike: Ints, count: int, random: np.random.Generator) -> list[Ints]:
     """Batches that each span all the outcomes: neighbours in `alike` go to different ones."""
-    count = int(np.clip(len(alike) // SMALLEST_BATCH, 1, MOST_BATCHES))
     rounds = random.permuted(np.tile(np.arange(count), (-(-len(alike) // count), 1)), axis=1)
     return [alike[rounds.ravel()[: len(alike)] == batch] for batch in range(count)]
 

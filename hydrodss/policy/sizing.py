@@ -8,7 +8,7 @@ from hydrodss.dispatch.measures import limit_blocks
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import TrainingProblem
-from hydrodss.policy.sampling import MOST_BATCHES, SMALLEST_BATCH, STAND_INS
+from hydrodss.policy.sampling import STAND_INS, batch_count
 from hydrodss.study.problems import refusal
 from hydrodss.study.study import Study
 
@@ -17,7 +17,7 @@ MOST_SECONDS = 24 * 3600
 MOST_BYTES = 4e9
 MOST_POINTS = 101  # for one reservoir; more would not show
 MOST_SHOWN = 4096  # points on which cuts are read
-RL_SWEEPS, RL_YEARS, EXACT_YEARS = 5, 10, 5  # that training usually takes
+RL_SWEEPS, RL_YEARS, EXACT_YEARS = 3.5, 10, 5  # that training usually takes
 
 
 def method_for(study: Study, options: Options) -> str:
@@ -44,7 +44,7 @@ def estimated_seconds(problem: TrainingProblem, method: str, points: int) -> flo
         outcomes, regimes = len(stage.outcomes.regime), len(stage.outcomes.transition)
         if method == "rl":
             sampled = min(outcomes / regimes, STAND_INS)
-            batch = sampled / np.clip(sampled // SMALLEST_BATCH, 1, MOST_BATCHES)
+            batch = sampled / batch_count(sampled, stage.normal)
             per_sweep = regimes * (every_level + batch * (new_outcome + new_level * (levels > 1)))
             pivots += per_sweep * (RL_YEARS if stage.normal else RL_SWEEPS)
         else:
