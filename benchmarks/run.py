@@ -110,7 +110,7 @@ def workers(_):
         (one, training_one), (two, training_two) = np.median(runs, axis=0)
         yield (
             f"{method} on 24 × 18, one worker and two",
-            f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times faster ({training_one / training_two:.2f} in training)",
+            f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times ({training_one / training_two:.2f} in training)",
         )
 
 
