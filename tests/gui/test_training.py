@@ -42,9 +42,10 @@ def test_stop_keeps_what_was_learned_and_resume_goes_on(user, held, coloured):
     user.wait()
     assert user.session.project.training.stopped == "stopped on request"
     assert user.status("Training") == "not settled"
-    panel.settings.iterations.setValue(2)
+    before = user.session.project.training.sweeps
     user.click(panel.resume_button)
-    assert user.session.project.training.iterations == 4
+    training = user.session.project.training
+    assert (training.iterations, training.converged, training.sweeps[:2]) == (3, True, before)
 
 
 def test_the_check_is_shown_beside_the_training(user, planned_lake):
