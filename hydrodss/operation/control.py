@@ -19,7 +19,7 @@ from hydrodss.progress import Monitor
 from hydrodss.study.calendar import Step, step_of
 from hydrodss.study.figures import Figures, step_figures
 from hydrodss.study.limit_kinds import FIXED_RELEASE, FIXED_STORAGE
-from hydrodss.study.problems import fold, refusal, suggestion
+from hydrodss.study.problems import refusal
 from hydrodss.study.study import Study
 
 
@@ -95,10 +95,8 @@ def _by_step(fixes: Sequence[Fix], steps: Sequence[Step]) -> dict[Step, list[Fix
 
 
 def _with_fixes(study: Study, step: Step, fixes: Sequence[Fix]) -> Study:
-    names = [plant.name for plant in study.plants]
     for fix in fixes:
-        if fold(fix.plant) not in map(fold, names):
-            raise refusal("Fixed by hand", f"'{fix.plant}' is not a plant. {suggestion(fix.plant, names)}")
+        p = study.plant_named(fix.plant, "Fixed by hand")
         given = {
             kind: value
             for kind, value in ((FIXED_RELEASE, fix.release), (FIXED_STORAGE, fix.end_storage))
@@ -107,7 +105,7 @@ def _with_fixes(study: Study, step: Step, fixes: Sequence[Fix]) -> Study:
         if not given or not np.isfinite(list(given.values())).all():
             raise refusal("Fixed by hand", f"Give {fix.plant} a release or an end storage within its range.")
         for kind, value in given.items():
-            study = study.with_limit(kind, [fold(name) for name in names].index(fold(fix.plant)), step, value)
+            study = study.with_limit(kind, p, step, value)
     return study
 
 

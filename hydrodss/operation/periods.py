@@ -18,7 +18,7 @@ def months_of(plan: Plan, most: int = 12) -> list[tuple[date, date]]:
     return list(pairwise(edges))
 
 
-def _within(plan: Plan, table: str, start: date, end: date) -> pd.DataFrame:
+def rows_within(plan: Plan, table: str, start: date, end: date) -> pd.DataFrame:
     """The rows of the steps concerned, with the `days_in` and the `share` of each that lie inside."""
     steps = [step for step in plan.study.steps if step.start < end and start < step.end]
     days = {step.start: (min(step.end, end) - max(step.start, start)).days for step in steps}
@@ -30,7 +30,7 @@ def _within(plan: Plan, table: str, start: date, end: date) -> pd.DataFrame:
 
 def plants_over(plan: Plan, start: date, end: date) -> pd.DataFrame:
     """By plant: mean flows, total generation, the storage and level on the last day, and the first step's values."""
-    rows, plants = _within(plan, "plants", start, end), plan.study.plants
+    rows, plants = rows_within(plan, "plants", start, end), plan.study.plants
     first, last = (rows[rows["start"] == day].set_index("plant") for day in (rows["start"].min(), rows["start"].max()))
     step = next(step for step in plan.study.steps if step.start == rows["start"].max())
     reached = (min(end, step.end) - step.start).days / step.days
@@ -50,7 +50,7 @@ def plants_over(plan: Plan, start: date, end: date) -> pd.DataFrame:
 
 def trade_over(plan: Plan, start: date, end: date) -> pd.DataFrame:
     """By market: net sales, and the price averaged over the hours."""
-    rows = _within(plan, "trade", start, end)
+    rows = rows_within(plan, "trade", start, end)
     weighted = rows[["forward_mw", "spot_mw", "price"]].mul(rows["hours"] * rows["share"], axis=0).astype(float)
     sums, hours = weighted.groupby(rows["market"], sort=False).sum(), 24 * (end - start).days
     net = sums["forward_mw"] + sums["spot_mw"]
@@ -66,6 +66,6 @@ def trade_over(plan: Plan, start: date, end: date) -> pd.DataFrame:
 
 def system_over(plan: Plan, start: date, end: date) -> pd.Series:
     """The system's energy and money, undiscounted."""
-    rows = _within(plan, "steps", start, end)
+    rows = rows_within(plan, "steps", start, end)
     totals = [name for name in rows if name.endswith(("_gwh", "_revenue", "_cost")) or name in ("cash", "penalties")]
     return pd.Series(np.asarray(rows["share"]) @ rows[totals].to_numpy(float), totals)

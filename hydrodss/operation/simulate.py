@@ -23,7 +23,7 @@ from hydrodss.study.calendar import When
 from hydrodss.study.figures import Figures
 from hydrodss.study.limit_kinds import MIN_SPILL
 from hydrodss.study.limits import Outage
-from hydrodss.study.problems import Place, fold, refusal, suggestion
+from hydrodss.study.problems import Place, refusal
 from hydrodss.study.study import Study
 
 PERCENTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
@@ -55,13 +55,11 @@ class WhatIf:
         if self.outage is None:
             return study
         name, first, last, mw = self.outage
-        names = [plant.name for plant in study.plants]
-        if fold(name) not in map(fold, names):
-            raise refusal("What if", f"'{name}' is not a plant. {suggestion(name, names)}")
+        p = study.plant_named(name, "What if")
         if last < first or not mw > 0 or last < study.steps[0].start or first >= study.steps[-1].end:
             raise refusal("What if", "An outage needs MW above 0 and its first and last day, in order, in the horizon.")
         when = When.between(first, date.fromordinal(last.toordinal() + 1))
-        outage = Outage([fold(each) for each in names].index(fold(name)), when, mw, "What if", Place("What if"))
+        outage = Outage(p, when, mw, "What if", Place("What if"))
         return replace(study, outages=(*study.outages, outage))
 
 

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from hydrodss.operation.periods import rows_within
 from hydrodss.operation.results import Plan
 from hydrodss.reports.display import FLOW, MW
 from hydrodss.study.calendar import Period
@@ -42,14 +43,9 @@ def link_names(links: pd.DataFrame) -> pd.Series:
 
 def links_over(plan: Plan, start: date, end: date, unit: str) -> pd.Series:
     """The mean flow or power of each waterway, pump, line, thermal plant or shortage tranche with that unit."""
-    inside = {
-        step.start: (min(step.end, end) - max(step.start, start)).days / step.days
-        for step in plan.study.steps
-        if step.start < end and start < step.end
-    }
-    rows = plan.tables["links"]
-    rows = rows[rows["start"].isin(inside) & (rows["unit"] == unit)]
+    rows = rows_within(plan, "links", start, end)
+    rows = rows[rows["unit"] == unit]
     if rows.empty:
         return pd.Series(dtype=float)
-    weighted = rows["amount"] * rows["hours"] * rows["start"].map(inside)
+    weighted = rows["amount"] * rows["hours"] * rows["share"]
     return weighted.groupby(link_names(rows), sort=False).sum() / (24 * (end - start).days)

@@ -16,7 +16,7 @@ from hydrodss.study.limits import Limit, Outage
 from hydrodss.study.listed import Listed
 from hydrodss.study.plants import Plant, cascade_hk
 from hydrodss.study.power import PowerSystem
-from hydrodss.study.problems import Problem
+from hydrodss.study.problems import Problem, fold, refusal, suggestion
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.settings import Settings
 from hydrodss.study.uncertainty import Uncertainty
@@ -86,6 +86,13 @@ class Study:
         """From 0 (Min) to 1 (Max). A single level lies midway."""
         count = self.settings.forward_levels if self.power.trades_forward else 1
         return np.linspace(0, 1, count) if count > 1 else np.array([0.5])
+
+    def plant_named(self, name: str, where: str) -> int:
+        """Refuses an unknown name, as a problem at `where`."""
+        names = [plant.name for plant in self.plants]
+        if fold(name) not in map(fold, names):
+            raise refusal(where, f"'{name}' is not a plant. {suggestion(name, names)}")
+        return [fold(each) for each in names].index(fold(name))
 
     def with_limit(self, kind: LimitKind, p: int, step: Step, value: float) -> "Study":
         """The study with one more soft limit, on one plant in one step, at its blank penalty."""
