@@ -20,8 +20,8 @@ from pathlib import Path
 import numpy as np
 
 import hydrodss
+from hydrodss.cells.book import Book
 from hydrodss.progress import Cancelled, Progress
-from hydrodss.study.book import Book
 
 OUTCOMES = 82
 COBRE_ITERATIONS = 120

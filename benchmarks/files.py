@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
+from hydrodss.cells.book import Book
 from hydrodss.files.export import export_workbook
 from hydrodss.files.project_file import open_project, save_project
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation.project import Project
-from hydrodss.study.book import Book
 
 PLANTS = 50
 YEARS = (10, 100)

@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
-from hydrodss.study.book import Book
-from hydrodss.study.calendar import MONTHS
+from hydrodss.cells.book import Book
+from hydrodss.cells.when import MONTHS
 
 RIVERS = ("Åsen", "Brévent", "Cerro", "Dunvegan", "Elgå", "Fjell", "Glen", "Hauts")
 SNOWMELT = np.array([0.35, 0.3, 0.35, 0.7, 2.2, 2.6, 1.5, 1.0, 0.95, 0.9, 0.7, 0.45])

@@ -6,11 +6,12 @@ python docs/workbook_reference.py
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from hydrodss.cells.declaration import Column, Overlay
+from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR
 from hydrodss.files import sheet_cells, workbook
 from hydrodss.files.export import export_workbook
 from hydrodss.study import sheets
-from hydrodss.study.calendar import FIRST_YEAR, LAST_YEAR, MOST_STEPS
-from hydrodss.study.declaration import Column, Overlay
+from hydrodss.study.calendar import MOST_STEPS
 from hydrodss.study.template import blank_book
 
 PAGE = Path(__file__).with_name("workbook.md")

@@ -25,9 +25,9 @@ if TYPE_CHECKING:
         water_values,
         write_plan,
     )
+    from hydrodss.cells.problems import InputError, Problem
     from hydrodss.operation.project import Project
     from hydrodss.operation.results import Fix, Plan
-    from hydrodss.study.problems import InputError, Problem
 
 __all__ = [
     "Fix",

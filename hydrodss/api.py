@@ -8,6 +8,7 @@ from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hydrodss.cells.problems import InputError, Problem, refusal, suggestion
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX, open_project, save_project
 from hydrodss.files.workbook import read_workbook
@@ -15,7 +16,6 @@ from hydrodss.operation.project import Project
 from hydrodss.operation.results import Comparison, Fix, Plan, Simulation
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor, Progress
-from hydrodss.study.problems import InputError, Problem, refusal, suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -162,8 +162,8 @@ def compare(
 
 def write_plan(plan: Plan | Project, path: PathLike) -> None:
     """Write a plan, or a project's last, as `.xlsx` or `.pdf`."""
-    from hydrodss.reports.output import write_report
-    from hydrodss.reports.plan import plan_report
+    from hydrodss.drawing.output import write_report
+    from hydrodss.reports.plan.report import plan_report
 
     project = plan if isinstance(plan, Project) else Project(plan.inputs, plan.forecast, plans=(plan,))
     write_report(plan_report(project.last_plan(), project), Path(path))
@@ -187,8 +187,8 @@ def project_path(project: Project, folder: Path) -> Path:
 
 def write_results(project: Project, destination: Destination) -> list[Path]:
     """The project, and its last plan beside it."""
-    from hydrodss.reports.output import write_report
-    from hydrodss.reports.plan import plan_report
+    from hydrodss.drawing.output import write_report
+    from hydrodss.reports.plan.report import plan_report
 
     destination.save(project)
     report = plan_report(project.last_plan(), project)

@@ -14,7 +14,7 @@ analysis = Analysis(
     hiddenimports=collect_submodules("hydrodss"),
     datas=[file for package in DATA for file in collect_data_files(package)],
     # Numba caches only what it can find the source of.
-    module_collection_mode={"hydrodss.dispatch.simplex": "py"},
+    module_collection_mode={"hydrodss.dispatch.solvers.simplex": "py"},
     excludes=["tkinter", "readline", "setuptools", "pip", "PySide6.QtQml", "PySide6.QtQuick"],
 )
 # Qt's own translations are for languages that the program does not speak.

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.study.book import Book, Cell
-from hydrodss.study.calendar import MONTHS
+from hydrodss.cells.book import Book, Cell
+from hydrodss.cells.when import MONTHS
 
 Rows = list[list[Any]]
 

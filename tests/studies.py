@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from hydrodss import InputError, Project
-from hydrodss.study.book import Book
+from hydrodss.cells.book import Book
 
 
 def cell(text):

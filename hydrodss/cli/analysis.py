@@ -8,14 +8,14 @@ from hydrodss.cli.arguments import day_in, number_in
 from hydrodss.cli.common import REPORTS, check_output, display_of, opened, write_output
 from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
+from hydrodss.drawing.text import report_text
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation import futures
 from hydrodss.operation.plan import policy_warnings
 from hydrodss.operation.simulate import WhatIf
-from hydrodss.reports.comparison import comparison_report
+from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.display import Display
-from hydrodss.reports.futures import futures_report
-from hydrodss.reports.text import report_text
+from hydrodss.reports.futures.report import futures_report
 
 
 def simulate(arguments: Namespace, console: Console) -> None:

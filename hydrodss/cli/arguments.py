@@ -6,8 +6,8 @@ from datetime import date
 from pathlib import Path
 from typing import NoReturn
 
+from hydrodss.cells.problems import refusal
 from hydrodss.policy.policy import METHODS, SOLVERS
-from hydrodss.study.problems import refusal
 from hydrodss.version import VERSION
 
 # Where each command lives, as module.function. Only the one that is called is imported.

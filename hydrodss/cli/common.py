@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from hydrodss import api
+from hydrodss.cells.problems import refusal
 from hydrodss.cli.console import Console
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX
@@ -14,7 +15,6 @@ from hydrodss.policy.policy import Options
 from hydrodss.reports.assumptions import changes_summary
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
-from hydrodss.study.problems import refusal
 
 REPORTS = (".xlsx", ".pdf")
 
@@ -62,7 +62,7 @@ def refuse_overwriting(arguments: Namespace, output: Path) -> None:
 
 
 def write_output(arguments: Namespace, console: Console, project: Project, report: Callable[[], Report]) -> None:
-    from hydrodss.reports.output import write_report
+    from hydrodss.drawing.output import write_report
 
     if arguments.output:
         if arguments.output.suffix.lower() == SUFFIX:

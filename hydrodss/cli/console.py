@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from hydrodss.cells.problems import Problem
 from hydrodss.progress import Monitor, Progress
-from hydrodss.study.problems import Problem
 
 
 def problems_json(problems: Iterable[Problem]) -> list[dict[str, str]]:

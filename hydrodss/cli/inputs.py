@@ -8,9 +8,9 @@ from typing import Any
 from hydrodss import api
 from hydrodss.cli.common import REPORTS, check_output, display_of, opened, write_output
 from hydrodss.cli.console import Console, problems_json
+from hydrodss.drawing.text import report_text
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.operation.review import ScenarioReview, review_scenarios
-from hydrodss.reports.text import report_text
 
 
 def check(arguments: Namespace, console: Console) -> int:
@@ -22,7 +22,7 @@ def check(arguments: Namespace, console: Console) -> int:
 
 
 def scenarios(arguments: Namespace, console: Console) -> None:
-    from hydrodss.reports.scenarios import scenarios_report
+    from hydrodss.reports.scenarios.report import scenarios_report
 
     check_output(arguments, *REPORTS, SUFFIX)
     settings = {"Scenario count": arguments.count, "Regime count": arguments.regimes, "Seed": arguments.seed}

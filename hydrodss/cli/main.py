@@ -9,10 +9,10 @@ import traceback
 from collections.abc import Sequence
 from importlib import import_module
 
+from hydrodss.cells.problems import InputError, refusal, suggestion
 from hydrodss.cli.arguments import COMMANDS, parser
 from hydrodss.cli.console import Console
 from hydrodss.progress import Cancelled, Failure
-from hydrodss.study.problems import InputError, refusal, suggestion
 
 DONE, FAILED, REFUSED = 0, 1, 2
 

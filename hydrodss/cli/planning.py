@@ -5,10 +5,12 @@ from functools import cache
 from typing import Any
 
 from hydrodss import api
+from hydrodss.cells.problems import refusal
 from hydrodss.cli.arguments import day_in, number_in
 from hydrodss.cli.common import REPORTS, announced, check_output, opened, options_of, refuse_overwriting, write_output
 from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
+from hydrodss.drawing.text import report_text
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
@@ -17,9 +19,7 @@ from hydrodss.operation.plan import with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
 from hydrodss.progress import Failure
-from hydrodss.reports.plan import plan_report
-from hydrodss.reports.text import report_text
-from hydrodss.study.problems import refusal
+from hydrodss.reports.plan.report import plan_report
 
 
 def run(arguments: Namespace, console: Console) -> None:

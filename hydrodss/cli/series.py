@@ -6,20 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from hydrodss import api
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import InputError, refusal
+from hydrodss.cells.when import MONTHS
 from hydrodss.cli.common import check_output
 from hydrodss.cli.console import Console
+from hydrodss.drawing.text import table_text
 from hydrodss.files.export import export_workbook
-from hydrodss.files.series.dates import ORDERS
-from hydrodss.files.series.ensemble import LEAST_COVER, Ensemble, Placing, add_ensemble
-from hydrodss.files.series.into import add_series
-from hydrodss.files.series.reader import read_series, read_traces
-from hydrodss.files.series.request import KINDS, Request
-from hydrodss.files.series.series import Series
 from hydrodss.reports.model import Field, Table, digits_for
-from hydrodss.reports.text import table_text
-from hydrodss.study.book import Book
-from hydrodss.study.calendar import MONTHS
-from hydrodss.study.problems import InputError, refusal
+from hydrodss.series.dates import ORDERS
+from hydrodss.series.ensemble import LEAST_COVER, Ensemble, Placing, add_ensemble
+from hydrodss.series.into import add_series
+from hydrodss.series.reader import read_series, read_traces
+from hydrodss.series.request import KINDS, Request
+from hydrodss.series.series import Series
 
 UPSTREAM = "subtract_"
 

@@ -4,8 +4,10 @@ from argparse import Namespace
 from typing import Any
 
 from hydrodss import api
+from hydrodss.cells.problems import refusal
 from hydrodss.cli.common import REPORTS, check_output, display_of, opened, options_of, write_output
 from hydrodss.cli.console import Console
+from hydrodss.drawing.text import report_text, table_text
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.operation.learn import train_project, verify_project
@@ -13,9 +15,7 @@ from hydrodss.operation.project import Project
 from hydrodss.operation.review import review_scenarios
 from hydrodss.policy.train import FAILED
 from hydrodss.progress import Failure
-from hydrodss.reports.text import report_text, table_text
-from hydrodss.reports.training import training_table, verdict_table
-from hydrodss.study.problems import refusal
+from hydrodss.reports.training.report import training_table, verdict_table
 
 
 def trained(project: Project, arguments: Namespace, console: Console, destination: Destination) -> Project:
@@ -79,7 +79,7 @@ def verify(arguments: Namespace, console: Console) -> None:
 def values(arguments: Namespace, console: Console) -> None:
     from hydrodss.operation.plan import policy_warnings
     from hydrodss.operation.water_values import read_values
-    from hydrodss.reports.values import values_report
+    from hydrodss.reports.values.report import values_report
 
     check_output(arguments, *REPORTS)
     project = opened(arguments, console)

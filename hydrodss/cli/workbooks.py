@@ -4,13 +4,13 @@ from argparse import Namespace
 from datetime import date
 
 from hydrodss import api
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import refusal
+from hydrodss.cells.reading import as_date
 from hydrodss.cli.common import check_output
 from hydrodss.cli.console import Console
 from hydrodss.files.export import export_workbook
 from hydrodss.files.forecast_template import default_start, forecast_template
-from hydrodss.study.book import Book
-from hydrodss.study.cells import as_date
-from hydrodss.study.problems import refusal
 
 
 def export(arguments: Namespace, console: Console) -> None:

@@ -47,18 +47,18 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class ForwardRange:
     """The range left to the forward level, from 0 (Min) to 1 (Max)."""
 
     least: Floats
     most: Floats
 
     @classmethod
-    def fixed(cls, level: Floats | float) -> "Level":
+    def fixed(cls, level: Floats | float) -> "ForwardRange":
         return cls(np.asarray(level), np.asarray(level))
 
 
-FREE_LEVEL = Level(np.zeros(()), np.ones(()))
+FREE_FORWARD = ForwardRange(np.zeros(()), np.ones(()))
 
 
 def pick(batch: Any, index: Any) -> Any:

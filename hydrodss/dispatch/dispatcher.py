@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.compiled import CompiledStep
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.futures import Cuts, Future
-from hydrodss.dispatch.lp import Rows
+from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.measures import FLOW, MONEY, POWER, SHARE, VOLUME
+from hydrodss.dispatch.solvers.compiled import CompiledStep
+from hydrodss.dispatch.solvers.lp import Rows
+from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
 from hydrodss.study.figures import Figures
 from hydrodss.study.study import Study
 
@@ -28,7 +28,7 @@ class Dispatcher:
 
     def compiled(self, given: Given) -> tuple[CompiledStep, Floats, float]:
         """The compiled step, each column's natural size, and that of money."""
-        key = type(given.future), *(np.shape(getattr(given.future, f.name)) for f in fields(given.future) if f.compare)
+        key = type(given.to_go), *(np.shape(getattr(given.to_go, f.name)) for f in fields(given.to_go) if f.compare)
         hours = 24 * given.figures.days
         money = self._power * hours * self.typical_price
         sizes = {FLOW: self._flow, VOLUME: self._flow * hours / 24, POWER: self._power, MONEY: money, SHARE: 1, None: 1}
@@ -39,17 +39,17 @@ class Dispatcher:
         return step, np.array(list(sizes.values()))[units], money
 
 
-def cut_rows(study: Study, future: Future, positions: dict[str, Ints]) -> list[Rows]:
+def cut_rows(study: Study, to_go: ValueToGo, positions: dict[str, Ints]) -> list[Rows]:
     """A future's cuts as rows of the LP, regime by regime."""
-    if not isinstance(future, Cuts):
+    if not isinstance(to_go, Cuts):
         return []
     return [
         Rows(
             np.array([positions["end_worth"][r], *positions["end"][study.reservoirs], positions["next_level"][r]]),
             np.column_stack([np.ones(len(cuts)), -cuts[:, 1:]]),
-            cuts[:, 0] - future.base,
+            cuts[:, 0] - to_go.base,
         )
-        for r, cuts in enumerate(future.cuts)
+        for r, cuts in enumerate(to_go.cuts)
     ]
 
 

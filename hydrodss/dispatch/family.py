@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.compiled import VARYING, CompiledStep, flattened
 from hydrodss.dispatch.conditions import pick
 from hydrodss.dispatch.dispatcher import Dispatcher, cut_rows
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.futures import Future
-from hydrodss.dispatch.lp import Answers, Batch, LinearProgram, Rows, Scaling, Variants
+from hydrodss.dispatch.given import Given
+from hydrodss.dispatch.solvers.compiled import VARYING, CompiledStep, flattened
+from hydrodss.dispatch.solvers.lp import Answers, Batch, LinearProgram, Rows, Scaling, Variants
+from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.study.study import Study
 
 STARTS, OUTCOMES, LEVELS = range(3)  # the columns of a case
@@ -36,7 +36,7 @@ class Family:
         lp = step.lp(values)
         family = cls(dispatcher.study, step, values, Scaling.of(lp, sizes, money), lp, ())
         variants = tuple(family.scaled(n, getattr(given, name)) for n, name in enumerate(VARYING))
-        return replace(family, variants=variants).with_future(given.future)
+        return replace(family, variants=variants).with_to_go(given.to_go)
 
     def scaled(self, which: int, batch: Any) -> Variants:
         variants = self.step.variants(self.given, VARYING[which], batch)
@@ -48,10 +48,10 @@ class Family:
     def with_batch(self, which: int, batch: Any) -> "Family":
         return self.with_variants(which, self.scaled(which, batch))
 
-    def with_future(self, future: Future) -> "Family":
+    def with_to_go(self, to_go: ValueToGo) -> "Family":
         """The future must be of the same kind and shape as before."""
-        given = self.step.with_part(self.given, "future", future)
-        rows = cut_rows(self.study, future, self.step.positions)
+        given = self.step.with_part(self.given, "to_go", to_go)
+        rows = cut_rows(self.study, to_go, self.step.positions)
         cuts = self.scaling.apply_to_rows(Rows.stacked(rows)) if rows else None
         return replace(self, given=given, lp=self.scaling.apply(self.step.lp(given)), cuts=cuts)
 

@@ -4,27 +4,14 @@ Every array in `Given` holds Pyomo parameters here, so one model serves all step
 unit, by which it is scaled.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import pyomo.core as pyo
 
-from hydrodss.dispatch.conditions import Level, Outcome, Start
-from hydrodss.dispatch.futures import Cuts, EndValues, Future, Surface
-from hydrodss.dispatch.measures import FLOW, MONEY, POWER, SHARE, VOLUME, exposure, limit_blocks, shortfall_of
-from hydrodss.study.figures import Figures
+from hydrodss.dispatch.given import Given, Model
+from hydrodss.dispatch.measures import FLOW, POWER, SHARE, VOLUME, exposure, limit_blocks, shortfall_of
+from hydrodss.dispatch.parts.to_go import define_to_go
 from hydrodss.study.study import Study
-
-Model = Any  # a Pyomo ConcreteModel, whose attributes are made as it is built
-
-
-@dataclass(frozen=True, eq=False)
-class Given:
-    figures: Figures
-    start: Start
-    outcome: Outcome
-    level: Level
-    future: Future
 
 
 def build_step(study: Study, given: Given) -> Model:
@@ -47,10 +34,10 @@ def build_step(study: Study, given: Given) -> Model:
         define_limits,
         define_water_balance,
         define_energy_balance,
-        define_future,
+        define_to_go,
     ):
         define(m, study, given)
-    m.objective = pyo.Objective(expr=sum(m.earned) + m.future, sense=pyo.maximize)
+    m.objective = pyo.Objective(expr=sum(m.earned) + m.to_go, sense=pyo.maximize)
     return m
 
 
@@ -181,48 +168,3 @@ def define_energy_balance(m: Model, study: Study, given: Given) -> None:
 
     m.energy = pyo.Constraint(m.areas, m.blocks, rule=balance)
     m.earned += [-study.imbalance_cost * f.hours[b] * (m.shortfall[a, b] + m.surplus[a, b]) for a, b in m.surplus]
-
-
-def define_future(m: Model, study: Study, given: Given) -> None:
-    if isinstance(given.future, Surface):
-        _define_surface(m, study, given.future)
-    elif isinstance(given.future, Cuts):
-        _define_cuts(m, given.future)
-    elif isinstance(given.future, EndValues):
-        _define_end_values(m, study)
-    else:
-        m.future = 0
-
-
-def _define_surface(m: Model, study: Study, surface: Surface) -> None:
-    """The end storage is a convex combination of the points, so it need not lie on one."""
-    points = range(len(surface.values))
-    m.weight = pyo.Var(points, bounds=(0, None), doc=SHARE)
-    m.convex = pyo.Constraint(expr=sum(m.weight.values()) == 1)
-
-    def combination(_: Model, r: int) -> Any:
-        p = study.reservoirs[r]
-        empty = study.plants[p].min_storage
-        return sum((surface.points[n, r] - empty) * m.weight[n] for n in points) == m.end[p] - empty
-
-    m.combination = pyo.Constraint(range(len(study.reservoirs)), rule=combination)
-    m.future = surface.base + sum(surface.values[n] * m.weight[n] for n in points)
-
-
-def _define_cuts(m: Model, cuts: Cuts) -> None:
-    """The variables that the cuts bound: `end_worth <= intercept + slopes · end + slope · next_level`."""
-    regimes = range(len(cuts.chances))
-    m.end_worth = pyo.Var(regimes, doc=MONEY)
-    m.next_level = pyo.Var(regimes, bounds=(0, 1), doc=SHARE)
-    m.future = cuts.base + sum(cuts.chances[r] * m.end_worth[r] for r in regimes)
-
-
-def _define_end_values(m: Model, study: Study) -> None:
-    values = {p: value for p in study.reservoirs if (value := study.plants[p].end_value)}
-    m.end_worth = pyo.Var(list(values), doc=MONEY)
-
-    def under_line(_: Model, p: int, n: int) -> Any:
-        return m.end_worth[p] <= float(values[p].intercepts[n]) + float(values[p].marginals[n]) * m.end[p]
-
-    m.end_line = pyo.Constraint([(p, n) for p in values for n in range(len(values[p].marginals))], rule=under_line)
-    m.future = sum(m.end_worth.values())

@@ -3,8 +3,8 @@
 from typing import Any
 
 from hydrodss.study.figures import Figures
-from hydrodss.study.limit_kinds import Measure
-from hydrodss.study.limits import Limit
+from hydrodss.study.parts.limit_kinds import Measure
+from hydrodss.study.parts.limits import Limit
 from hydrodss.study.study import Study
 
 FLOW, VOLUME, POWER, MONEY, SHARE = "m3/s", "cms-d", "MW", "money", "share"

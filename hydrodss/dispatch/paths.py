@@ -8,11 +8,11 @@ import numpy as np
 from hydrodss.dispatch.conditions import pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.lp import Answers, Batch
+from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.result import Dispatch, read_dispatch, take, tie_breaks, wasting
 from hydrodss.dispatch.schedule import solve_steps
-from hydrodss.study.limit_kinds import Measure
+from hydrodss.dispatch.solvers.lp import Answers, Batch
+from hydrodss.study.parts.limit_kinds import Measure
 
 
 def solve_paths(dispatcher: Dispatcher, given: Given, solve: Callable[[Batch], Answers]) -> Dispatch:

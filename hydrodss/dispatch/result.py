@@ -6,7 +6,7 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.dispatch.conditions import Start
-from hydrodss.dispatch.formulation import Given
+from hydrodss.dispatch.given import Given
 from hydrodss.study.figures import Figures
 
 TIE_BREAK = 1e-6  # of a step's typical money, for spilling a typical flow throughout it
@@ -36,8 +36,8 @@ class Dispatch:
     shed: Floats
     shortfall: Floats
     surplus: Floats
-    objective: Floats  # the reward plus `future`
-    future: Floats  # what the water left is worth
+    objective: Floats  # the reward plus `to_go`
+    to_go: Floats  # what the water left is worth
 
     @property
     def forward(self) -> Floats:
@@ -124,7 +124,7 @@ def read_dispatch(
         + np.maximum((segments - least).sum(axis=2), 0) * wasting(segments, given.start),
         generation=np.einsum("pbjk,kpj->pbk", least, given.start.segment_hk),
         objective=objective,
-        future=gains[worth] @ primal[worth] + getattr(given.future, "base", 0.0),
+        to_go=gains[worth] @ primal[worth] + getattr(given.to_go, "base", 0.0),
     )
 
 

@@ -6,12 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints
-from hydrodss.dispatch.compiled import flattened
 from hydrodss.dispatch.conditions import pick
 from hydrodss.dispatch.dispatcher import Dispatcher, cut_rows
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.highs import solve_with_highs
-from hydrodss.dispatch.lp import Batch, LinearProgram, Scaling
+from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.result import (
     Dispatch,
     Shadows,
@@ -22,7 +19,10 @@ from hydrodss.dispatch.result import (
     tie_breaks,
     wasting,
 )
-from hydrodss.study.limit_kinds import Measure
+from hydrodss.dispatch.solvers.compiled import flattened
+from hydrodss.dispatch.solvers.highs import solve_with_highs
+from hydrodss.dispatch.solvers.lp import Batch, LinearProgram, Scaling
+from hydrodss.study.parts.limit_kinds import Measure
 from hydrodss.study.study import Study
 
 
@@ -104,7 +104,7 @@ def _joined(dispatcher: Dispatcher, givens: Sequence[Given]) -> tuple[LinearProg
         upper,
     )
     for part in parts:
-        for rows in cut_rows(dispatcher.study, part.given.future, part.positions):
+        for rows in cut_rows(dispatcher.study, part.given.to_go, part.positions):
             joined = joined.with_rows(rows)
     return joined, Scaling.of(joined, np.concatenate(sizes), min(moneys)), parts
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
+from hydrodss.cells.problems import InputError
 from hydrodss.files.disk import check_writable, read_bytes, write_atomically
 from hydrodss.files.project_file import ChangedOnDisk, open_project, save_project, stamp_of
 from hydrodss.operation.project import Project
 from hydrodss.progress import Failure
-from hydrodss.study.problems import InputError
 
 
 class Destination:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from hydrodss.study.problems import InputError, Place, Problem, refusal
+from hydrodss.cells.problems import InputError, Place, Problem, refusal
 
 RETRY_PAUSES = (0.0, 0.1, 0.2, 0.4)  # seconds before each try
 ABANDONED_AFTER = 24 * 3600  # seconds

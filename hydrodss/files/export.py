@@ -7,16 +7,16 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from hydrodss.cells.book import NOTES, Book, Cell, SheetCells
+from hydrodss.cells.declaration import Column, Kind
+from hydrodss.cells.headers import Layout, layouts_of
+from hydrodss.cells.problems import Place, column_letters, fold, refusal
+from hydrodss.cells.reading import shown
+from hydrodss.cells.tidy import declared_cells, tidied
+from hydrodss.cells.when import MONTHS
 from hydrodss.files.disk import write_atomically
 from hydrodss.study import sheets
-from hydrodss.study.book import NOTES, Book, Cell, Grid
-from hydrodss.study.calendar import MONTHS
-from hydrodss.study.cells import shown
-from hydrodss.study.declaration import Column, Kind
-from hydrodss.study.headers import Layout, layouts_of
-from hydrodss.study.problems import Place, column_letters, fold, refusal
 from hydrodss.study.template import explained
-from hydrodss.study.tidy import declared_cells, tidied
 
 SPARE_ROWS = 500  # below a table, that have its drop-down lists too
 MEASURED_ROWS = 200
@@ -105,7 +105,7 @@ def _share(cell: Cell) -> float | None:
     return None
 
 
-def _write_own_sheet(sheet: Any, grid: Grid, styles: dict[str, Any]) -> None:
+def _write_own_sheet(sheet: Any, grid: SheetCells, styles: dict[str, Any]) -> None:
     prose = fold(sheet.name) == fold(NOTES) and all(len(row) <= 1 for row in grid)
     sheet.set_column(0, max(map(len, grid), default=1) - 1, PROSE_WIDTH if prose else 16)
     if prose:
@@ -129,7 +129,7 @@ def _body_style(column: Column | None) -> str:
     return "date" if column.kind in (Kind.DATE, Kind.WHEN) else "plain"
 
 
-def _write_table(sheet: Any, grid: Grid, layout: Layout, styles: dict[str, Any]) -> None:
+def _write_table(sheet: Any, grid: SheetCells, layout: Layout, styles: dict[str, Any]) -> None:
     body = [_body_style(layout.column(heading)) for heading in layout.headings]
     measured = grid[layout.top : min(layout.end, layout.top + MEASURED_ROWS)]
     for column, style in enumerate(body):
@@ -178,7 +178,7 @@ def _name_lists(book: Book, layouts: dict[str, Layout]) -> dict[str, str]:
     return lists
 
 
-def _add_lists(sheet: Any, grid: Grid, layout: Layout, lists: dict[str, str]) -> None:
+def _add_lists(sheet: Any, grid: SheetCells, layout: Layout, lists: dict[str, str]) -> None:
     for heading in layout.headings:
         column = layout.column(heading)
         if column is None:

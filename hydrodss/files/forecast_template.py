@@ -7,15 +7,15 @@ from datetime import date, timedelta
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.book import NOTES, Book, Cell, SheetCells, trimmed
+from hydrodss.cells.problems import fold, refusal
+from hydrodss.cells.units import FLOWS, LENGTHS, VOLUMES, unit_name
 from hydrodss.operation.project import Project
 from hydrodss.study import sheets
-from hydrodss.study.book import NOTES, Book, Cell, Grid, trimmed
 from hydrodss.study.calendar import Days, Step, horizon_steps, next_month, step_means, weighted_step_means
-from hydrodss.study.problems import fold, refusal
 from hydrodss.study.series import Series, View
 from hydrodss.study.settings import with_setting
 from hydrodss.study.study import Study
-from hydrodss.study.units import FLOWS, LENGTHS, VOLUMES, unit_name
 
 ENSEMBLES = (sheets.SCENARIOS.name, sheets.TRACES.name)
 
@@ -103,7 +103,7 @@ def _figure(number: float, digits: int = 12) -> Cell:
     return float(f"{number:.{digits}g}") if np.isfinite(number) else None
 
 
-def _start(study: Study, start: date, storages: Floats, units: _Units) -> Grid:
+def _start(study: Study, start: date, storages: Floats, units: _Units) -> SheetCells:
     rows: list[tuple[Cell, ...]] = [("Date", "Plant", f"Storage [{units.storage}]", f"Level [{units.level}]")]
     for plant, storage in zip(study.plants, storages, strict=True):
         level = _figure(float(plant.levels.level(storage)) / LENGTHS[units.level], 15) if plant.levels else None
@@ -122,13 +122,13 @@ def _block_rows(study: Study, series: Series, steps: Sequence[Step], *labels: Ce
     return _rows(weighted_step_means(series.daily(days), study.blocks.weights(days), steps), steps, *labels)
 
 
-def _inflows(study: Study, steps: Sequence[Step], units: _Units) -> Grid:
+def _inflows(study: Study, steps: Sequence[Step], units: _Units) -> SheetCells:
     header = ("When", *(f"{plant.name} [{units.flow}]" for plant in study.plants))
     means = step_means(study.inflows.daily(Days.of(steps)), steps)
     return trimmed([header, *_rows(means / FLOWS[units.flow], steps)])
 
 
-def _load(study: Study, steps: Sequence[Step]) -> Grid:
+def _load(study: Study, steps: Sequence[Step]) -> SheetCells:
     areas = study.power.areas
     several = len(areas) > 1
     rows = [
@@ -137,14 +137,14 @@ def _load(study: Study, steps: Sequence[Step]) -> Grid:
     return trimmed([("When", *["Area"] * several, *(f"{block} [MW]" for block in study.blocks.names)), *rows])
 
 
-def _prices(study: Study, steps: Sequence[Step]) -> Grid:
+def _prices(study: Study, steps: Sequence[Step]) -> SheetCells:
     money = study.settings.currency
     unit = f"{'$' if set(money) & set('/[]') else money}/MWh"
     rows = [row for market in study.power.markets for row in _block_rows(study, market.price, steps, market.name)]
     return trimmed([("When", "Market", *(f"{block} [{unit}]" for block in study.blocks.names)), *rows])
 
 
-def _outages(study: Study, start: date) -> Grid:
+def _outages(study: Study, start: date) -> SheetCells:
     """Only the last forecast's: the study's own would be counted twice."""
     rows = [
         (
@@ -160,7 +160,7 @@ def _outages(study: Study, start: date) -> Grid:
     return trimmed([tuple(column.header for column in sheets.OUTAGES.columns), *rows])
 
 
-def _carried(forecast: Book | None, written: Sequence[str]) -> dict[str, Grid]:
+def _carried(forecast: Book | None, written: Sequence[str]) -> dict[str, SheetCells]:
     """A new forecast takes the place of the last, so that one's other sheets must come along."""
     if forecast is None:
         return {}

@@ -10,10 +10,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.files import project_parts as parts
 from hydrodss.files.disk import read_bytes, write_atomically
 from hydrodss.operation.project import Project
-from hydrodss.study.problems import InputError, Place, Problem, refusal
 from hydrodss.version import VERSION
 
 SUFFIX = ".hydrodss"

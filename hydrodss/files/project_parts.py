@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from hydrodss.cells.book import Book, Cell, SheetCells
+from hydrodss.cells.problems import Place, Problem
+from hydrodss.cells.when import Period, When
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
 from hydrodss.policy.grid import Grid
@@ -18,10 +21,7 @@ from hydrodss.policy.policy import METHODS, Policy, Training
 from hydrodss.policy.values import CutValues, GridValues, WaterValues
 from hydrodss.progress import Sweep
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.study.book import Book, Cell
-from hydrodss.study.book import Grid as Cells
-from hydrodss.study.calendar import Period, Step, When
-from hydrodss.study.problems import Place, Problem
+from hydrodss.study.calendar import Step
 from hydrodss.study.uncertainty import Variable
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class _Books:
     def __init__(self, members: Members) -> None:
         self._members = members
         self._written: dict[int, str] = {}
-        self._grids: dict[str, Cells] = {}
+        self._grids: dict[str, SheetCells] = {}
         self._books: dict[str, Book] = {}
 
     def write(self, book: Book | None) -> str | None:

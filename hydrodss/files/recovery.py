@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from hydrodss.cells.problems import refusal
 from hydrodss.files.disk import write_atomically
 from hydrodss.files.project_file import SUFFIX, open_project, save_project
 from hydrodss.operation.project import Project
-from hydrodss.study.problems import refusal
 
 LOCK, ORIGIN = ".lock", ".origin"
 

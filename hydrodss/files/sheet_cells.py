@@ -13,8 +13,8 @@ from enum import Enum
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
-from hydrodss.study.book import NO_RESULT, Cell
-from hydrodss.study.problems import Place, column_letters, refusal
+from hydrodss.cells.book import NO_RESULT, Cell
+from hydrodss.cells.problems import Place, column_letters, refusal
 
 MOST_ROWS, MOST_COLUMNS = 500_000, 2_000  # of a sheet
 MOST_CELLS = 10_000_000  # of a workbook

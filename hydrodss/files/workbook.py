@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from hydrodss.cells.book import NO_RESULT, Book, cell_at
+from hydrodss.cells.problems import InputError, Place, Problem, column_letters, fold, refusal
+from hydrodss.cells.tidy import with_serial_dates
 from hydrodss.files.disk import read_bytes
 from hydrodss.files.sheet_cells import (
     DAY_ZERO_1900,
@@ -23,9 +26,6 @@ from hydrodss.files.sheet_cells import (
     text_of,
 )
 from hydrodss.study import sheets
-from hydrodss.study.book import NO_RESULT, Book, cell_at
-from hydrodss.study.problems import InputError, Place, Problem, column_letters, fold, refusal
-from hydrodss.study.tidy import with_serial_dates
 
 MOST_BYTES, MOST_UNPACKED = 100_000_000, 500_000_000
 SAVE_AGAIN = "Open it in Excel and save it as .xlsx."

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from hydrodss.cells.problems import InputError, Problem
 from hydrodss.operation.project import Project, Status
 from hydrodss.reports.display import Display
-from hydrodss.study.problems import InputError, Problem
 from hydrodss.study.study import Study
 
 

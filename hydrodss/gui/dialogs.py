@@ -8,8 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
 
+from hydrodss.cells.problems import InputError, Problem
 from hydrodss.progress import Cancelled, Failure
-from hydrodss.study.problems import InputError, Problem
 from hydrodss.version import VERSION
 
 WORKBOOKS = "Excel workbooks (*.xlsx *.xlsm)"

@@ -7,12 +7,12 @@ from PySide6.QtGui import QPageLayout
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QWidget
 
+from hydrodss.drawing.output import write_report
+from hydrodss.drawing.paper import print_report
 from hydrodss.gui import dialogs
 from hydrodss.gui.session import Session
 from hydrodss.progress import Monitor
 from hydrodss.reports.model import Report
-from hydrodss.reports.output import write_report
-from hydrodss.reports.paper import print_report
 
 Reporter = Callable[[Monitor], Report]
 KINDS = {".xlsx": dialogs.XLSX, ".pdf": "PDF documents (*.pdf)"}

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
+from hydrodss.cells.problems import InputError
 from hydrodss.files.project_file import SUFFIX, ChangedOnDisk, open_project, save_project, stamp_of
 from hydrodss.gui import dialogs
 from hydrodss.gui.session import Session
 from hydrodss.operation.project import Project
 from hydrodss.progress import Monitor
-from hydrodss.study.problems import InputError
 
 SAMPLES = {
     "peace-columbia": ("Peace and Columbia", "Two large reservoirs, by month."),

@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
+from hydrodss.cells.problems import InputError, Problem
 from hydrodss.files.disk import FileBusy
 from hydrodss.gui import dialogs
 from hydrodss.gui.checking import Standing, standing_of
@@ -18,7 +19,6 @@ from hydrodss.operation.project import Project
 from hydrodss.progress import Cancelled, Monitor, Progress
 from hydrodss.reports.display import Display
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.study.problems import InputError, Problem
 from hydrodss.study.study import Study
 
 CHECK_DELAY = 150  # ms after the last edit

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import refusal
 from hydrodss.operation.results import Fix
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
-from hydrodss.study.book import Book
-from hydrodss.study.plants import Plant
-from hydrodss.study.problems import refusal
+from hydrodss.study.parts.plants import Plant
 from hydrodss.study.sheets import START
 from hydrodss.study.study import Study
 

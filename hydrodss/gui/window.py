@@ -9,6 +9,7 @@ from PySide6.QtCore import QByteArray, QSettings, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
+from hydrodss.cells.problems import Place
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.gui import dialogs
 from hydrodss.gui.icons import program_icon
@@ -23,7 +24,6 @@ from hydrodss.gui.theme import GAP, THEMES, apply_theme
 from hydrodss.gui.widgets.activity import Activity
 from hydrodss.gui.widgets.basics import column
 from hydrodss.gui.widgets.rail import Rail
-from hydrodss.study.problems import Place
 
 # Each is imported and made when it is first shown, so that the window opens quickly.
 PANELS = {

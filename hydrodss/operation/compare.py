@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.operation.control import Course, follow
@@ -20,7 +21,6 @@ from hydrodss.policy.policy import Policy
 from hydrodss.progress import Monitor
 from hydrodss.study.calendar import Step, step_of
 from hydrodss.study.figures import Figures, step_figures
-from hydrodss.study.problems import refusal
 from hydrodss.study.study import Study
 
 CAUSES = {"Inflow": ("inflow",), "Price": ("price",), "Load": ("load",), "Outages": ("availability",)}

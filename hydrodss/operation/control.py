@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.conditions import Level, Outcome, Start
+from hydrodss.cells.problems import refusal
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.futures import Future
+from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.schedule import solve_steps
+from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.results import Fix
 from hydrodss.operation.schedule import Schedule
@@ -18,8 +19,7 @@ from hydrodss.policy.policy import Policy
 from hydrodss.progress import Monitor
 from hydrodss.study.calendar import Step, step_of
 from hydrodss.study.figures import Figures, step_figures
-from hydrodss.study.limit_kinds import FIXED_RELEASE, FIXED_STORAGE
-from hydrodss.study.problems import refusal
+from hydrodss.study.parts.limit_kinds import FIXED_RELEASE, FIXED_STORAGE
 from hydrodss.study.study import Study
 
 
@@ -39,9 +39,9 @@ class Course:
     def level(self, t: int, chances: Floats, storages: Floats) -> Floats:
         return self.policy.values.level(self.first + t, chances, storages)
 
-    def future(self, t: int, chances: Floats) -> Future:
+    def to_go(self, t: int, chances: Floats) -> ValueToGo:
         """At the end of step t."""
-        return self.policy.values.future(self.first + t + 1, chances)
+        return self.policy.values.to_go(self.first + t + 1, chances)
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,8 @@ def follow(
     by_step = _by_step(fixes, steps)
     for t, (step, f) in enumerate(zip(steps, figures, strict=True)):
         monitor.advance("Planning", t / len(steps))
-        level = Level.fixed(course.level(t, chances[t], storage[None, study.reservoirs])[0])
-        given = Given(f, Start.at(study, f, storage), outcomes[t], level, course.future(t, chances[t + 1]))
+        level = ForwardRange.fixed(course.level(t, chances[t], storage[None, study.reservoirs])[0])
+        given = Given(f, Start.at(study, f, storage), outcomes[t], level, course.to_go(t, chances[t + 1]))
         dispatch, shadows = solve_steps(dispatcher, [given])[0]
         ledger = Ledger(study, step, dispatch).audited()
         if step in by_step:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.futures import Cuts, Future, Surface
+from hydrodss.dispatch.value_to_go import Cuts, Surface, ValueToGo
 from hydrodss.operation.control import Course
 from hydrodss.operation.schedule import Schedule
 from hydrodss.operation.schedule_tables import Record, energy_values, frame, level_of
@@ -22,7 +22,7 @@ def desk_tables(study: Study, course: Course, schedule: Schedule) -> dict[str, p
     for t, (ledger, shadows) in enumerate(zip(schedule.ledgers, schedule.shadows, strict=True) if names else ()):
         end = ledger.dispatch.end[:, 0]
         target = end[study.reservoirs]
-        planes = planes_of(study, course.future(t, chances[t + 1]), target)
+        planes = planes_of(study, course.to_go(t, chances[t + 1]), target)
         nearest = planes[np.argsort(planes[:, 0] + planes[:, 1:] @ target, kind="stable")[:MOST_CUTS]]
         cuts.append(
             pd.DataFrame({"start": ledger.step.start} | dict(zip(["intercept", *names], nearest.T, strict=True)))
@@ -56,19 +56,19 @@ def _just_inside(study: Study, storages: Floats) -> Floats:
     return np.clip(storages, empty + 1e-6 * (full - empty), full - 1e-6 * (full - empty))
 
 
-def planes_of(study: Study, future: Future, target: Floats) -> Floats:
+def planes_of(study: Study, to_go: ValueToGo, target: Floats) -> Floats:
     """Rows of an intercept and slopes, the least of which is the water's worth.
 
     A surface's are exact. Otherwise they touch it along each reservoir's range through the target.
     """
-    if isinstance(future, Surface):
-        return _facets(study, future)
+    if isinstance(to_go, Surface):
+        return _facets(study, to_go)
     empty, full = _range(study)
     slices = [np.where(np.arange(len(target)) == r, np.linspace(empty, full, 41), target) for r in range(len(target))]
     points = _just_inside(study, np.vstack([target, *slices]))
     planes = np.zeros((len(points), 1 + len(target)))
-    if isinstance(future, Cuts):
-        for chance, cuts in zip(future.chances, future.cuts, strict=True):
+    if isinstance(to_go, Cuts):
+        for chance, cuts in zip(to_go.chances, to_go.cuts, strict=True):
             level = best_of_cuts(cuts, target[None])[0][0]
             at_level = np.column_stack([cuts[:, 0] + level * cuts[:, -1], cuts[:, 1:-1]])
             planes += chance * at_level[(at_level[:, 0] + points @ at_level[:, 1:].T).argmin(axis=1)]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.conditions import FREE_LEVEL, Outcome, Start
+from hydrodss.dispatch.conditions import FREE_FORWARD, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.futures import Future, Nothing
+from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.schedule import solve_steps
+from hydrodss.dispatch.value_to_go import Nothing, ValueToGo
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.schedule import Schedule
 from hydrodss.progress import Monitor
@@ -25,7 +25,7 @@ class Foresight:
     dispatcher: Dispatcher
     figures: Sequence[Figures]
     outcomes: Sequence[Outcome]
-    future: Future
+    to_go: ValueToGo
 
     def best(self, monitor: Monitor, starts: Floats | None = None, rounds: int = MOST_ROUNDS) -> Schedule:
         """`starts` are the start storages [step, plant] of a schedule to improve on.
@@ -54,9 +54,9 @@ class Foresight:
         return Schedule(best.ledgers, aim.shadows)  # held storages would leave the water's duals meaningless
 
     def _solve(self, heads: Floats, held: bool = False, head_worth: Floats | None = None) -> Schedule:
-        study, futures = self.dispatcher.study, [*[Nothing()] * (len(self.figures) - 1), self.future]
-        steps = zip(self.figures, heads, self.outcomes, futures, strict=True)
-        givens = [Given(f, Start.at(study, f, head), outcome, FREE_LEVEL, after) for f, head, outcome, after in steps]
+        study, to_go_by_step = self.dispatcher.study, [*[Nothing()] * (len(self.figures) - 1), self.to_go]
+        steps = zip(self.figures, heads, self.outcomes, to_go_by_step, strict=True)
+        givens = [Given(f, Start.at(study, f, head), outcome, FREE_FORWARD, after) for f, head, outcome, after in steps]
         pinned = np.array([held and plant.curve.depends_on_head for plant in study.plants])
         dispatches, shadows = zip(*solve_steps(self.dispatcher, givens, pinned, head_worth), strict=True)
         ledgers = [Ledger(study, step, d).audited() for step, d in zip(study.steps, dispatches, strict=True)]

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.book import NOTES, Book
+from hydrodss.cells.problems import Problems, fold, refusal
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.futures import EndValues
+from hydrodss.dispatch.value_to_go import EndValues
 from hydrodss.operation.control import Course
 from hydrodss.operation.foresight import Foresight
 from hydrodss.operation.project import Project
@@ -24,10 +26,8 @@ from hydrodss.scenarios.outcomes import step_outcomes
 from hydrodss.scenarios.paths import Paths
 from hydrodss.scenarios.regimes import Regimes, regimes_of
 from hydrodss.study import sheets
-from hydrodss.study.book import NOTES, Book
 from hydrodss.study.checks import check_bounded
 from hydrodss.study.figures import Figures, step_figures
-from hydrodss.study.problems import Problems, fold, refusal
 from hydrodss.study.series import View
 
 USUAL_COUNT, MOST_PATHS = 200, 20_000
@@ -182,7 +182,7 @@ def _values_on_the_mean(trial: Trial, monitor: Monitor) -> Floats:
     one_regime = replace(trial.paths, regime=np.zeros_like(trial.paths.regime))
     tally = replace(trial, course=Course(rival, 0, 0), paths=one_regime).run(monitor)
     regimes, last = np.eye(len(policy.regimes)), len(policy.steps)
-    if isinstance(policy.values.future(last, regimes[0]), EndValues):
+    if isinstance(policy.values.to_go(last, regimes[0]), EndValues):
         return tally.values
     ends = zip(trial.paths.regime[:, -1], tally.end[study.reservoirs].T, strict=True)
     return (
@@ -196,7 +196,7 @@ def _foreseen(trial: Trial, tally: Tally, path: int, done: float, monitor: Monit
     monitor.advance("Perfect foresight", done)
     paths, last = trial.paths, len(trial.figures) - 1
     outcomes = [Outcome.of(*each) for each in zip(paths.inflow[path], paths.load[path], paths.price[path], strict=True)]
-    future = trial.course.future(last, np.eye(len(trial.course.policy.regimes))[paths.regime[path, last]])
+    future = trial.course.to_go(last, np.eye(len(trial.course.policy.regimes))[paths.regime[path, last]])
     heads = np.array([start[:, path] for start in tally.starts])
     schedule = Foresight(trial.dispatcher, trial.figures, outcomes, future).best(Monitor(), heads, rounds=3)
     return float(schedule.worth.value[0])

@@ -10,8 +10,8 @@ from hydrodss.dispatch.measures import exposure, limit_blocks, shortfall_of
 from hydrodss.dispatch.result import Dispatch
 from hydrodss.progress import Failure
 from hydrodss.study.calendar import Step
+from hydrodss.study.parts.waterways import Pump, Waterway
 from hydrodss.study.study import Study
-from hydrodss.study.waterways import Pump, Waterway
 
 CLOSES = 1e-6  # of the figures that a balance is made of
 
@@ -149,7 +149,7 @@ class Ledger:
             ("energy", list(self.power.values()), capacity),
             (
                 "money",
-                [*self.money.values(), self.penalties, d.future - d.objective],
+                [*self.money.values(), self.penalties, d.to_go - d.objective],
                 turnover + f.penalty.sum() * self._typical_flow,
             ),
         ):
@@ -176,7 +176,7 @@ class Worth:
         cash, penalties = (
             weights @ np.array([getattr(ledger, name) for ledger in ledgers]) for name in ("cash", "penalties")
         )
-        return cls(cash, penalties, weights[-1] * ledgers[-1].dispatch.future)
+        return cls(cash, penalties, weights[-1] * ledgers[-1].dispatch.to_go)
 
     @property
     def value(self) -> Floats:

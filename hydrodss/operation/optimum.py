@@ -1,15 +1,15 @@
 """`optimize`: the best schedule with perfect foresight of the expected outcome."""
 
+from hydrodss.cells.problems import Problems
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.futures import EndValues, Nothing
+from hydrodss.dispatch.value_to_go import EndValues, Nothing
 from hydrodss.operation.foresight import Foresight
 from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.progress import Monitor
 from hydrodss.study.checks import check_bounded
 from hydrodss.study.figures import step_figures
-from hydrodss.study.limit_kinds import REFILL
-from hydrodss.study.problems import Problems
+from hydrodss.study.parts.limit_kinds import REFILL
 from hydrodss.study.study import Study
 
 

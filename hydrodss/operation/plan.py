@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from hydrodss.cells.problems import Place, Problem
 from hydrodss.operation.control import follow
 from hydrodss.operation.desk import desk_tables
 from hydrodss.operation.futures import Futures, trial_of
@@ -11,7 +12,6 @@ from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.operation.schedule_tables import frame
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
-from hydrodss.study.problems import Place, Problem
 
 
 def with_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), options: Options | None = None) -> Project:

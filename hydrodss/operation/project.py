@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import InputError, refusal
 from hydrodss.operation.results import Plan
 from hydrodss.policy.policy import Policy, Training
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.generate import ScenarioSet, generate, scenario_basis
 from hydrodss.study.assemble import read_study
-from hydrodss.study.book import Book
-from hydrodss.study.problems import InputError, refusal
 from hydrodss.study.settings import with_setting
 from hydrodss.study.study import Study
 

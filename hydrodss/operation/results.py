@@ -8,10 +8,10 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Problem
 from hydrodss.policy.policy import Training
 from hydrodss.study.assemble import read_study
-from hydrodss.study.book import Book
-from hydrodss.study.problems import Problem
 from hydrodss.study.study import Study
 
 if TYPE_CHECKING:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from hydrodss.cells.problems import InputError, Problem, Problems, fold
 from hydrodss.operation.project import Project
 from hydrodss.policy.problem import stages_of
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.generate import MATCHED, Fit, ScenarioSet, fit_of, generate
 from hydrodss.scenarios.regimes import Regimes, regimes_of
 from hydrodss.scenarios.spread import Spread, annual_spread, check_centred
-from hydrodss.study.problems import InputError, Problem, Problems, fold
 from hydrodss.study.series import View
 from hydrodss.study.study import Study
 

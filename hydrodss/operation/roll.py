@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from datetime import date
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.headers import layout_of
+from hydrodss.cells.problems import InputError, Place, Problem, refusal
+from hydrodss.cells.reading import is_blank
+from hydrodss.cells.units import Basis
 from hydrodss.operation.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
-from hydrodss.study.book import Book
-from hydrodss.study.cells import is_blank
-from hydrodss.study.headers import layout_of
-from hydrodss.study.plants import read_plants
-from hydrodss.study.problems import InputError, Place, Problem, refusal
+from hydrodss.study.parts.plants import read_plants
 from hydrodss.study.reading import Reading
 from hydrodss.study.series import Series
 from hydrodss.study.settings import with_setting
 from hydrodss.study.study import Study
-from hydrodss.study.units import Basis
 
 
 def rolled(project: Project, forecast: Book) -> Project:

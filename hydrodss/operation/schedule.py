@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Problems
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.result import Shadows
 from hydrodss.operation.ledger import Ledger, Worth
@@ -14,7 +15,6 @@ from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule_tables import schedule_tables
 from hydrodss.scenarios.draws import expected_factors
 from hydrodss.study.figures import Figures
-from hydrodss.study.problems import Problems
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 

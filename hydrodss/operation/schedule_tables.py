@@ -9,8 +9,8 @@ import pandas as pd
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.result import Shadows
 from hydrodss.operation.ledger import Ledger
-from hydrodss.study.limit_kinds import CEILING, FLOOR, GUIDE, MAX_STORAGE, MIN_STORAGE, Measure
-from hydrodss.study.plants import Plant, cascade_hk
+from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, GUIDE, MAX_STORAGE, MIN_STORAGE, Measure
+from hydrodss.study.parts.plants import Plant, cascade_hk
 from hydrodss.study.study import Study
 
 Record = dict[str, Any]

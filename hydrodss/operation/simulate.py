@@ -8,22 +8,22 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.conditions import Level, Outcome, Start
+from hydrodss.cells.problems import Place, refusal
+from hydrodss.cells.when import When
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.lp import Answers, Batch
+from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.paths import solve_paths
 from hydrodss.dispatch.result import Dispatch
+from hydrodss.dispatch.solvers.lp import Answers, Batch
 from hydrodss.operation.control import Course
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.schedule_tables import Record, frame, level_of, system_energy
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.paths import Paths
-from hydrodss.study.calendar import When
 from hydrodss.study.figures import Figures
-from hydrodss.study.limit_kinds import MIN_SPILL
-from hydrodss.study.limits import Outage
-from hydrodss.study.problems import Place, refusal
+from hydrodss.study.parts.limit_kinds import MIN_SPILL
+from hydrodss.study.parts.limits import Outage
 from hydrodss.study.study import Study
 
 PERCENTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
@@ -86,7 +86,11 @@ def run_paths(
             k = np.flatnonzero(paths.regime[:, t] == regime)
             outcome = Outcome.of(paths.inflow[k, t], paths.load[k, t], paths.price[k, t])
             given = Given(
-                f, Start.at(study, f, storage[k]), outcome, Level.fixed(level[k]), course.future(t, regimes[regime])
+                f,
+                Start.at(study, f, storage[k]),
+                outcome,
+                ForwardRange.fixed(level[k]),
+                course.to_go(t, regimes[regime]),
             )
             parts.append(solve_paths(dispatcher, given, solve))
             members.append(k)
@@ -125,7 +129,7 @@ class Tally:
         study, d, probability = ledger.study, ledger.dispatch, self.paths.probability
         self.discount *= d.figures.discount
         self.starts.append(d.start)
-        self.end, self.end_value = d.end, self.discount * d.future
+        self.end, self.end_value = d.end, self.discount * d.to_go
         energy, spill = system_energy(ledger), ledger.volume(d.spill) / d.figures.days
         unserved = ledger.energy(d.shortfall).sum(axis=0) / 1000 + energy["shortage_gwh"]
         system = {

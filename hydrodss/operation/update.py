@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Place, Problem
 from hydrodss.operation.learn import train_project
 from hydrodss.operation.plan import with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.roll import rolled, shifted_rows
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
-from hydrodss.study.book import Book
-from hydrodss.study.problems import Place, Problem
 
 
 def update_project(project: Project, forecast: Book, options: Options, monitor: Monitor) -> Project:

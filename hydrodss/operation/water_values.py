@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.conditions import Level, Outcome, Start
+from hydrodss.cells.problems import fold, refusal, suggestion
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.formulation import Given
+from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.paths import solve_paths
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.project import Project
@@ -20,8 +21,7 @@ from hydrodss.policy.values import GridValues
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 from hydrodss.study.figures import Figures, guided_starts, step_figures
-from hydrodss.study.plants import cascade_hk
-from hydrodss.study.problems import fold, refusal, suggestion
+from hydrodss.study.parts.plants import cascade_hk
 from hydrodss.study.study import Study
 
 
@@ -124,9 +124,9 @@ class ValueReading:
         """The dispatch for the expected outcome from each of the storages. Where it ends is the target storage."""
         f, values, count = self._figures[t], self.policy.values, len(storages)
         outcome = Outcome.of(np.tile(f.inflow, (count, 1)), np.ones(count), np.ones((count, len(f.hours))))
-        level = Level.fixed(values.level(self.first + t, self._chances, storages))
-        future = values.future(self.first + t + 1, self._chances @ self.policy.transitions[self.first + t])
-        given = Given(f, Start.at(self.study, f, self._whole(t, storages)), outcome, level, future)
+        level = ForwardRange.fixed(values.level(self.first + t, self._chances, storages))
+        to_go = values.to_go(self.first + t + 1, self._chances @ self.policy.transitions[self.first + t])
+        given = Given(f, Start.at(self.study, f, self._whole(t, storages)), outcome, level, to_go)
         with Workers(Options(), monitor) as workers:
             return Ledger(
                 self.study, self.study.steps[t], solve_paths(self._dispatcher, given, workers.solve)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
-from hydrodss.dispatch.lp import Answers, Batch
+from hydrodss.cells.problems import refusal
+from hydrodss.dispatch.solvers.lp import Answers, Batch
 from hydrodss.progress import Cancelled
-from hydrodss.study.problems import refusal
 
 CONNECT_SECONDS = 10
 
@@ -37,11 +37,11 @@ class Cluster:
         self._client.close()
 
     def map(self, solver: Callable[[Batch], Answers], tasks: Sequence[Batch]) -> Iterator[Answers]:
-        for future in self._client.map(solver, tasks, pure=False):
+        for to_go in self._client.map(solver, tasks, pure=False):
             answers = None
             while answers is None:
                 if self._must_stop():
                     raise Cancelled
                 with suppress(TimeoutError):
-                    answers = future.result(timeout=0.5)
+                    answers = to_go.result(timeout=0.5)
             yield answers

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.lp import Batch, LinearProgram
+from hydrodss.dispatch.solvers.lp import Batch, LinearProgram
 from hydrodss.study.study import Study
 
 
@@ -82,7 +82,7 @@ class Grid:
 
     def envelope(self, values: Floats, storage: Floats) -> float:
         """The concave envelope of the values, as the dispatch sees it."""
-        from hydrodss.dispatch.highs import solve_with_highs
+        from hydrodss.dispatch.solvers.highs import solve_with_highs
 
         top, span = float(values.max()), float(np.ptp(values)) or 1.0
         matrix = np.column_stack([(self.points - self.empty) / (self.full - self.empty), np.ones(len(self))])

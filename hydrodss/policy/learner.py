@@ -7,12 +7,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.conditions import Level, Outcome, Start
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.futures import Future
-from hydrodss.dispatch.lp import SolveFailed
+from hydrodss.dispatch.given import Given
+from hydrodss.dispatch.solvers.lp import SolveFailed
+from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import Stage, TrainingProblem
@@ -69,11 +69,11 @@ class Learner(ABC):
     def tell(self, task: str, share: float) -> None:
         self.workers.monitor.tell(Progress(task, share))
 
-    def family(self, stage: Stage, storages: Floats, levels: Floats, future: Future) -> Family:
+    def family(self, stage: Stage, storages: Floats, levels: Floats, to_go: ValueToGo) -> Family:
         start = Start.at(stage.study, stage.figures, self.problem.storages(stage, storages))
         outcomes = Outcome.of(stage.outcomes.inflow, stage.outcomes.load, stage.outcomes.price)
         return Family.of(
-            self._dispatchers[stage.study], Given(stage.figures, start, outcomes, Level.fixed(levels), future)
+            self._dispatchers[stage.study], Given(stage.figures, start, outcomes, ForwardRange.fixed(levels), to_go)
         )
 
     def linear_guess(self) -> Floats:

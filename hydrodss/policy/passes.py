@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.conditions import Level, Start
+from hydrodss.dispatch.conditions import ForwardRange, Start
 from hydrodss.dispatch.family import LEVELS, STARTS, Family
-from hydrodss.dispatch.futures import Cuts, EndValues, Future
+from hydrodss.dispatch.value_to_go import Cuts, EndValues, ValueToGo
 from hydrodss.policy.learner import Learner, solving
 from hydrodss.policy.ordering import chained, snake
 from hydrodss.scenarios.paths import draw
@@ -35,7 +35,7 @@ class Passes:
             lambda n, regime: chained(self.stages[n], np.flatnonzero(self.stages[n].outcomes.regime == regime))
         )
 
-    def _future(self, following: Following, regime: int) -> Future:
+    def _to_go(self, following: Following, regime: int) -> ValueToGo:
         return EndValues() if following is None else Cuts.of(np.ones(1), [following[regime]], self._middle)
 
     def _start(self, n: int, storages: Floats) -> Start:
@@ -45,10 +45,10 @@ class Passes:
     def _family(self, n: int, points: Floats, following: Following) -> Family:
         if n not in self._families:
             self._families[n] = self.learner.family(
-                self.stages[n], self._middle[None], np.zeros(1), self._future(following, 0)
+                self.stages[n], self._middle[None], np.zeros(1), self._to_go(following, 0)
             )
         family = self._families[n].with_batch(STARTS, self._start(n, points[:, :-1]))
-        return family.with_batch(LEVELS, Level.fixed(points[:, -1]))
+        return family.with_batch(LEVELS, ForwardRange.fixed(points[:, -1]))
 
     def forward(self, n: int, position: Position, following: Following, random: np.random.Generator) -> Position:
         outcomes, grid = self.stages[n].outcomes, self.learner.grid
@@ -59,9 +59,7 @@ class Passes:
             watched = np.append(watched, family.variables("next_level"))
         for regime in np.unique(outcomes.regime[drawn]):
             k = np.flatnonzero(outcomes.regime[drawn] == regime)
-            batch = family.with_future(self._future(following, regime)).batch(
-                np.column_stack([k, drawn[k], k]), watched
-            )
+            batch = family.with_to_go(self._to_go(following, regime)).batch(np.column_stack([k, drawn[k], k]), watched)
             with solving(self.stages[n]):
                 points[k, : len(watched)] = family.read(self.learner.workers.solve(batch), watched)
         return Position(points.clip(np.append(grid.empty, 0), np.append(grid.full, 1)), outcomes.regime[drawn])
@@ -78,7 +76,7 @@ class Passes:
             cases[:, LEVELS] = cases[:, STARTS]
             with solving(self.stages[n]):
                 answers = self.learner.workers.solve(
-                    family.with_future(self._future(following, regime)).batch(cases, watched)
+                    family.with_to_go(self._to_go(following, regime)).batch(cases, watched)
                 )
             at = cases[:, 0], cases[:, 1]
             values[at], primal[at], dual[at] = family.values(answers), answers.primal, answers.dual

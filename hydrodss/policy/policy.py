@@ -6,11 +6,11 @@ from datetime import datetime
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.futures import EndValues
+from hydrodss.cells.problems import refusal, suggestion
+from hydrodss.dispatch.value_to_go import EndValues
 from hydrodss.policy.values import WaterValues
 from hydrodss.progress import Sweep
 from hydrodss.study.calendar import Step
-from hydrodss.study.problems import refusal, suggestion
 from hydrodss.study.study import Study
 
 METHODS = ("auto", "rl", "qtable", "sdp", "sddp")
@@ -101,7 +101,7 @@ class Policy:
             or study.steps[0].start < self.steps[0].start
         ):
             change = "steps"
-        elif isinstance(self.values.future(len(ends), self.chances()[-1]), EndValues) != study.has_end_values:
+        elif isinstance(self.values.to_go(len(ends), self.chances()[-1]), EndValues) != study.has_end_values:
             change = "End values"
         else:
             return first

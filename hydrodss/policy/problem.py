@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import InputError, Problems
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.regimes import ListedRegimes, Regimes, regimes_of
@@ -13,7 +14,6 @@ from hydrodss.study.assemble import read_study
 from hydrodss.study.calendar import Step
 from hydrodss.study.checks import check_bounded
 from hydrodss.study.figures import Figures, guided_starts, step_figures
-from hydrodss.study.problems import InputError, Problems
 from hydrodss.study.series import View
 from hydrodss.study.study import Study
 

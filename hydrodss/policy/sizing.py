@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.measures import limit_blocks
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sampling import STAND_INS, batch_count
-from hydrodss.study.problems import refusal
 from hydrodss.study.study import Study
 
 AIMED_SECONDS = 30  # of one core

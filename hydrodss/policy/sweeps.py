@@ -7,8 +7,8 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.family import OUTCOMES, Family
-from hydrodss.dispatch.futures import EndValues, Future, Surface
-from hydrodss.dispatch.lp import Variants
+from hydrodss.dispatch.solvers.lp import Variants
+from hydrodss.dispatch.value_to_go import EndValues, Surface, ValueToGo
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import Learner, solving
 from hydrodss.policy.ordering import chained, snake, visiting_order
@@ -96,11 +96,11 @@ class GridLearner(Learner):
 
     def regime_family(self, n: int, following: Floats | None, regime: int) -> Family:
         """A stage's dispatches at every grid point. After its outcomes come their means, regime by regime."""
-        future: Future = EndValues() if following is None else Surface.through(self.grid.points, following[regime])
+        to_go: ValueToGo = EndValues() if following is None else Surface.through(self.grid.points, following[regime])
         if n in self._families:
-            return self._families[n].with_future(future)
+            return self._families[n].with_to_go(to_go)
         stage = self.stages[n]
-        family = self.family(stage, self.grid.points, self.levels, future)
+        family = self.family(stage, self.grid.points, self.levels, to_go)
         each = family.variants[OUTCOMES]
         means = (np.arange(self.regime_count)[:, None] == stage.outcomes.regime) * stage.outcomes.chance @ each.values
         family = family.with_variants(OUTCOMES, Variants(each.index, np.vstack([each.values, means])))

@@ -6,14 +6,14 @@ from importlib import import_module
 
 import numpy as np
 
-from hydrodss.dispatch.lp import SolveFailed
+from hydrodss.cells.problems import refusal
+from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sizing import grid_for, method_for
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Cancelled, Monitor, Progress, Sweep
-from hydrodss.study.problems import refusal
 
 # The most iterations that a method takes of its own accord. Each lives in the module of its name.
 MOST_ITERATIONS = {"rl": 200, "sdp": 300, "qtable": 400, "sddp": 5000}

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.futures import Cuts, EndValues, Future, Surface
+from hydrodss.dispatch.value_to_go import Cuts, EndValues, Surface, ValueToGo
 from hydrodss.policy.grid import Grid
 
 
@@ -23,7 +23,7 @@ class GridValues:
     def surface(self, t: int, chances: Floats) -> Floats:
         return chances @ (self.q[t].max(axis=2) if t < len(self.q) else self.normal[0])
 
-    def future(self, t: int, chances: Floats) -> Future:
+    def to_go(self, t: int, chances: Floats) -> ValueToGo:
         if t == len(self.q) and not len(self.normal):
             return EndValues()
         return Surface.through(self.grid.points, self.surface(t, chances))
@@ -61,7 +61,7 @@ class CutValues:
     cuts: list[list[Floats]]  # [step][previous regime], as `Cuts` describes them; then the normal year's steps
     steps: int
 
-    def future(self, t: int, chances: Floats) -> Future:
+    def to_go(self, t: int, chances: Floats) -> ValueToGo:
         if t == len(self.cuts):
             return EndValues()
         possible = np.flatnonzero(chances)

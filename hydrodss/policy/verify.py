@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
+from hydrodss.cells.problems import refusal
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import solving
 from hydrodss.policy.policy import Options, Policy
@@ -15,7 +16,6 @@ from hydrodss.policy.train import train
 from hydrodss.policy.values import GridValues
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
-from hydrodss.study.problems import refusal
 
 AFFORDED_SECONDS = 120  # estimated, for the exact recursion and again for the finer grid
 SAMPLED_POINTS = 24

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hydrodss.dispatch.lp import Answers, Batch, Variants
+from hydrodss.dispatch.solvers.lp import Answers, Batch, Variants
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
 
@@ -76,10 +76,10 @@ class Workers(ExitStack):
 
 def _solver(options: Options, monitor: Monitor) -> Callable[[Batch], Answers]:
     if options.solver == "highs":
-        from hydrodss.dispatch.highs import solve_with_highs
+        from hydrodss.dispatch.solvers.highs import solve_with_highs
 
         return solve_with_highs
-    from hydrodss.dispatch.kernel import needs_compiling, solve_with_kernel
+    from hydrodss.dispatch.solvers.kernel import needs_compiling, solve_with_kernel
 
     if needs_compiling():
         monitor.advance("Compiling the solver (first run only)", 0)

@@ -1,1 +1,1 @@
-"""A result's tables and charts, described once, and drawn to Excel and to paper."""
+"""What is shown: a folder for each report, described as tables, charts and maps."""

@@ -4,14 +4,14 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from hydrodss.cells.problems import Problem
 from hydrodss.policy.policy import Training
 from hydrodss.reports.display import ENERGY_PRICE, MW, STORAGE, TEXT, WATER_PRICE, Column, Display
 from hydrodss.reports.model import Field, Table, Value
 from hydrodss.study import sheets
 from hydrodss.study.changes import Change
 from hydrodss.study.figures import most_water_is_worth, step_figures
-from hydrodss.study.limit_kinds import CEILING, GUIDE, WATERWAY_MIN, Measure
-from hydrodss.study.problems import Problem
+from hydrodss.study.parts.limit_kinds import CEILING, GUIDE, WATERWAY_MIN, Measure
 from hydrodss.study.study import Study
 from hydrodss.version import VERSION
 

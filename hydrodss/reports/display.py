@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import fold, refusal, suggestion
+from hydrodss.cells.units import FLOWS, LENGTHS, VOLUMES
 from hydrodss.reports.model import Field, Table, Value, digits_for
-from hydrodss.study.problems import fold, refusal, suggestion
 from hydrodss.study.study import Study
-from hydrodss.study.units import FLOWS, LENGTHS, VOLUMES
 
 STORAGE_UNITS = ("cms-d", "Mm3", "ksfd", "acre-ft", "kaf", "MAF")
 FLOW_UNITS = ("m3/s", "cfs", "kcfs")

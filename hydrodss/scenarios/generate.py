@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Problems
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.moments import correlations_of, match, moments_of
 from hydrodss.scenarios.statistics import Statistics, statistics_of
 from hydrodss.study.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY
-from hydrodss.study.problems import Problems
 from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import Variable
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
+from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.draws import Draws, draws_of, expected_factors
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.regimes import Regimes
 from hydrodss.study.calendar import Step
-from hydrodss.study.problems import Place, Problems
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 

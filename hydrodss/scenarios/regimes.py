@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
+from hydrodss.cells.problems import Place, Problems, fold, refusal, suggestion
+from hydrodss.cells.when import Period
 from hydrodss.scenarios.draws import Draws, draws_of
 from hydrodss.scenarios.generate import MATCHED, ScenarioSet
-from hydrodss.study.calendar import Period, Step, year_of_steps
-from hydrodss.study.problems import Place, Problems, fold, refusal, suggestion
+from hydrodss.study.calendar import Step, year_of_steps
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hydrodss.cells.problems import Place, Problems
+from hydrodss.cells.when import Period
 from hydrodss.scenarios.draws import draws_of
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.regimes import Regimes, energy_inflow
-from hydrodss.study.calendar import Period, Step, add_years, year_of_steps
+from hydrodss.study.calendar import Step, add_years, year_of_steps
 from hydrodss.study.figures import Figures
-from hydrodss.study.problems import Place, Problems
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Place, Problems, refusal
+from hydrodss.cells.when import Period, When
 from hydrodss.scenarios.moments import correlations_of, moments_of, nearest_correlation
-from hydrodss.study.calendar import Period, When
-from hydrodss.study.problems import Place, Problems, refusal
 from hydrodss.study.sheets import FROM_YEARS, HISTORY
 from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import Target, Variable, plants_of

@@ -1,1 +1,1 @@
-"""What the user described: the sheets, their units and calendar, the checks, and each step's figures."""
+"""The river and the grid that the user described: its calendar, its checks, and each step's figures."""

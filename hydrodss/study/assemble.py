@@ -5,27 +5,27 @@ from datetime import date
 
 import numpy as np
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Place
+from hydrodss.cells.rows import Row
 from hydrodss.study import checks, sheets
 from hydrodss.study.blocks import read_blocks
-from hydrodss.study.book import Book
 from hydrodss.study.calendar import Days, Step
 from hydrodss.study.changes import Change
 from hydrodss.study.figures import span_figures
 from hydrodss.study.history import read_history
 from hydrodss.study.inflows import read_inflows
-from hydrodss.study.limit_kinds import GUIDE
-from hydrodss.study.limits import read_limits, read_outages
 from hydrodss.study.listed import read_listed
-from hydrodss.study.plant_tables import storage_at, storage_in
-from hydrodss.study.plants import read_plants, starting_at
-from hydrodss.study.power import read_power_system
-from hydrodss.study.problems import Place
+from hydrodss.study.parts.limit_kinds import GUIDE
+from hydrodss.study.parts.limits import read_limits, read_outages
+from hydrodss.study.parts.plant_tables import storage_at, storage_in
+from hydrodss.study.parts.plants import read_plants, starting_at
+from hydrodss.study.parts.power import read_power_system
+from hydrodss.study.parts.waterways import read_pumps, read_waterways
 from hydrodss.study.reading import Reading
-from hydrodss.study.rows import Row
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import read_uncertainty
-from hydrodss.study.waterways import read_pumps, read_waterways
 
 
 def read_study(book: Book, forecast: Book | None = None, moved_from: date | None = None) -> Study:

@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 
 from hydrodss.arrays import Flags, Floats
+from hydrodss.cells.problems import Place, Problems, fold
+from hydrodss.cells.rows import Row
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
-from hydrodss.study.problems import Place, Problems, fold
 from hydrodss.study.reading import Reading
-from hydrodss.study.rows import Row
 from hydrodss.study.series import Series, Span, View
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Place, Problems
+from hydrodss.cells.reading import shown
+from hydrodss.cells.rows import Row
+from hydrodss.cells.units import Basis, Quantity
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
-from hydrodss.study.cells import shown
-from hydrodss.study.problems import Place, Problems
-from hydrodss.study.rows import Row
 from hydrodss.study.series import Entry, Series, View
-from hydrodss.study.units import Basis, Quantity
 
 SUSPECT_RATIO = 15
 

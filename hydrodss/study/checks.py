@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Place, Problems
 from hydrodss.study.figures import Figures, outflow_penalties
-from hydrodss.study.limit_kinds import CEILING, FLOOR, GUIDE
-from hydrodss.study.plants import cascade
-from hydrodss.study.problems import Place, Problems
+from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, GUIDE
+from hydrodss.study.parts.plants import cascade
 from hydrodss.study.series import Series, Span
 from hydrodss.study.study import Study
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Problems
 from hydrodss.study.calendar import Step, weighted_step_means
-from hydrodss.study.limit_kinds import (
+from hydrodss.study.parts.limit_kinds import (
     AVAILABILITY,
     FIXED_RELEASE,
     FIXED_STORAGE,
@@ -17,8 +18,7 @@ from hydrodss.study.limit_kinds import (
     MIN_OUTFLOW,
     Measure,
 )
-from hydrodss.study.plants import cascade
-from hydrodss.study.problems import Problems
+from hydrodss.study.parts.plants import cascade
 from hydrodss.study.series import Series, Span, View
 from hydrodss.study.study import Study
 

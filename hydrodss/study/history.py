@@ -7,12 +7,13 @@ from itertools import repeat
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Place
+from hydrodss.cells.rows import Row
+from hydrodss.cells.units import Basis
+from hydrodss.cells.when import Period
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days, Period, Step, add_years, run_of_steps, step_means
-from hydrodss.study.problems import Place
+from hydrodss.study.calendar import Days, Step, add_years, run_of_steps, step_means
 from hydrodss.study.reading import Reading
-from hydrodss.study.rows import Row
-from hydrodss.study.units import Basis
 
 MISSING_CODES = (-999, -999.9, -999.99, -9999, -99999, -999999)
 

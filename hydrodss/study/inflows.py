@@ -7,16 +7,17 @@ from datetime import date
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Place
+from hydrodss.cells.units import Basis
+from hydrodss.cells.when import Period, When
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days, Period, When
+from hydrodss.study.calendar import Days
 from hydrodss.study.history import History
 from hydrodss.study.listed import PROBABILITY, Listed
-from hydrodss.study.plants import Plant
-from hydrodss.study.problems import Place
+from hydrodss.study.parts.plants import Plant
 from hydrodss.study.reading import Reading
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.uncertainty import Uncertainty, plants_of
-from hydrodss.study.units import Basis
 
 
 def read_inflows(

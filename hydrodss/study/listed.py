@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hydrodss.cells.problems import Place, fold
+from hydrodss.cells.rows import Row
+from hydrodss.cells.units import Basis
+from hydrodss.cells.when import When
 from hydrodss.study import sheets
-from hydrodss.study.calendar import When
 from hydrodss.study.changes import Change
-from hydrodss.study.problems import Place, fold
 from hydrodss.study.reading import Reading
-from hydrodss.study.rows import Row
 from hydrodss.study.series import Entry, Series
-from hydrodss.study.units import Basis
 
 # A listed scenario's columns. Price factors run over the blocks, and are followed by the plants' inflows.
 PROBABILITY, REGIME, LOAD_FACTOR, PRICE_FACTORS = range(4)

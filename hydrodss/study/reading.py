@@ -9,19 +9,20 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.book import NOTES, Book
+from hydrodss.cells.columns import is_side_note
+from hydrodss.cells.declaration import Column, Overlay, Sheet
+from hydrodss.cells.headers import layout_of
+from hydrodss.cells.problems import Place, Problems, fold, suggestion
+from hydrodss.cells.reading import shown
+from hydrodss.cells.rows import Row, RowReader
+from hydrodss.cells.units import Basis
+from hydrodss.cells.when import ALWAYS, Period, When
 from hydrodss.study import sheets
-from hydrodss.study.book import NOTES, Book
-from hydrodss.study.calendar import ALWAYS, Days, Period, Step, When, period_ends
-from hydrodss.study.cells import shown
+from hydrodss.study.calendar import Days, Step, period_ends
 from hydrodss.study.changes import Change, added_row, cell_change, series_changes
-from hydrodss.study.columns import is_side_note
-from hydrodss.study.declaration import Column, Overlay, Sheet
-from hydrodss.study.headers import layout_of
-from hydrodss.study.problems import Place, Problems, fold, suggestion
-from hydrodss.study.rows import Row, RowReader
 from hydrodss.study.series import BlockShares, Entry, Series
 from hydrodss.study.settings import read_settings
-from hydrodss.study.units import Basis
 
 
 class Reading:

@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.study.calendar import Days, Step, When, add_years, step_means
-from hydrodss.study.problems import Place, Problems, fold
-from hydrodss.study.units import Basis
+from hydrodss.cells.problems import Place, Problems, fold
+from hydrodss.cells.units import Basis
+from hydrodss.cells.when import When
+from hydrodss.study.calendar import Days, Step, add_years, step_means
 
 BlockShares = Callable[[date, date], Floats]  # each block's share of the hours from one day up to another
 

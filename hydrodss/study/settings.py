@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from hydrodss.cells.book import Book, Cell, cell_at
+from hydrodss.cells.headers import layout_of, setting_named, split_unit
+from hydrodss.cells.problems import Place, fold, suggestion
+from hydrodss.cells.reading import is_blank
+from hydrodss.cells.rows import Row, RowReader
 from hydrodss.study import sheets
-from hydrodss.study.book import Book, Cell, cell_at
 from hydrodss.study.calendar import Step, horizon_steps
-from hydrodss.study.cells import is_blank
-from hydrodss.study.headers import layout_of, setting_named, split_unit
-from hydrodss.study.problems import Place, fold, suggestion
-from hydrodss.study.rows import Row, RowReader
 
 
 @dataclass(frozen=True)

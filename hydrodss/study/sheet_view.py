@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
+from hydrodss.cells.book import Book, Cell, SheetCells
+from hydrodss.cells.declaration import Column, Kind, Sheet
+from hydrodss.cells.headers import Layout, Meaning, layout_of, meanings, setting_named, split_unit
+from hydrodss.cells.problems import fold
+from hydrodss.cells.reading import is_blank, shown
+from hydrodss.cells.units import UNITS
+from hydrodss.cells.when import MONTHS, Period
 from hydrodss.study import sheets
-from hydrodss.study.book import Book, Cell, Grid
-from hydrodss.study.calendar import MONTHS, Period
-from hydrodss.study.cells import is_blank, shown
-from hydrodss.study.declaration import Column, Kind, Sheet
-from hydrodss.study.headers import Layout, Meaning, layout_of, meanings, setting_named, split_unit
-from hydrodss.study.limit_kinds import LIMIT_KINDS
-from hydrodss.study.problems import fold
+from hydrodss.study.parts.limit_kinds import LIMIT_KINDS
 from hydrodss.study.template import explained
-from hydrodss.study.units import UNITS
 
 
 def declared(title: str) -> Sheet | None:
@@ -38,7 +38,7 @@ class SheetView:
         self.inputs, self.in_forecast, self._unit_of = inputs, forecast is not None, unit_of
         self.book = forecast or inputs
         self.title = title if title in self.book.sheets else self.book.title_of(title) or title
-        self.grid: Grid = self.book.sheets.get(self.title, ())
+        self.grid: SheetCells = self.book.sheets.get(self.title, ())
         self.sheet = declared(title)
 
     def cell(self, row: int, column: int) -> Cell:

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from hydrodss.study.declaration import Column, Kind, Overlay, Sheet, Spread
-from hydrodss.study.limit_kinds import LIMIT_KINDS
-from hydrodss.study.units import Quantity as Q
+from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet, Spread
+from hydrodss.cells.units import Quantity as Q
+from hydrodss.study.parts.limit_kinds import LIMIT_KINDS
 
 FROM_STATISTICS, FROM_YEARS = "Statistics", "Years"
 

@@ -6,21 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Problem, fold, refusal, suggestion
+from hydrodss.cells.when import When
 from hydrodss.study.blocks import Blocks
-from hydrodss.study.book import Book
-from hydrodss.study.calendar import Step, When, year_of_steps
+from hydrodss.study.calendar import Step, year_of_steps
 from hydrodss.study.changes import Change
 from hydrodss.study.history import History
-from hydrodss.study.limit_kinds import GUIDE, LimitKind
-from hydrodss.study.limits import Limit, Outage
 from hydrodss.study.listed import Listed
-from hydrodss.study.plants import Plant, cascade_hk
-from hydrodss.study.power import PowerSystem
-from hydrodss.study.problems import Problem, fold, refusal, suggestion
+from hydrodss.study.parts.limit_kinds import GUIDE, LimitKind
+from hydrodss.study.parts.limits import Limit, Outage
+from hydrodss.study.parts.plants import Plant, cascade_hk
+from hydrodss.study.parts.power import PowerSystem
+from hydrodss.study.parts.waterways import Pump, Waterway
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.settings import Settings
 from hydrodss.study.uncertainty import Uncertainty
-from hydrodss.study.waterways import Pump, Waterway
 
 
 @dataclass(frozen=True, eq=False)

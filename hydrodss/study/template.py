@@ -1,8 +1,8 @@
 """The blank workbook, from which a study is built."""
 
+from hydrodss.cells.book import NOTES, Book, SheetCells
+from hydrodss.cells.declaration import Column, Sheet
 from hydrodss.study import sheets
-from hydrodss.study.book import NOTES, Book, Grid
-from hydrodss.study.declaration import Column, Sheet
 
 GUIDE = (
     "Fill in Study, Plants and one source of inflow: Inflows, Inflow history or Scenarios. "
@@ -23,7 +23,7 @@ def blank_book() -> Book:
     """Every sheet of a study with its headers. A sheet with no rows reads as absent."""
     own = [sheet for sheet in sheets.SHEETS if sheet.is_allowed(in_forecast=False)]
     notes = ("Note", *GUIDE, None, "THE SHEETS", *(f"{sheet.name}: {sheet.help}" for sheet in own))
-    tables: dict[str, Grid] = {sheet.name: (declared_headers(sheet),) for sheet in own}
+    tables: dict[str, SheetCells] = {sheet.name: (declared_headers(sheet),) for sheet in own}
     tables[sheets.STUDY.name] = (
         (*declared_headers(sheets.STUDY), "Note"),
         *((setting.header, None, explained(setting)) for setting in sheets.SETTINGS),

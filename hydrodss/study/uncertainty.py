@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Place, fold, suggestion
+from hydrodss.cells.rows import Row
+from hydrodss.cells.units import Basis, Quantity
+from hydrodss.cells.when import ALWAYS, Period, When
 from hydrodss.study import sheets
-from hydrodss.study.calendar import ALWAYS, Period, When
-from hydrodss.study.plants import Plant
-from hydrodss.study.problems import Place, fold, suggestion
+from hydrodss.study.parts.plants import Plant
 from hydrodss.study.reading import Reading
-from hydrodss.study.rows import Row
-from hydrodss.study.units import Basis, Quantity
 
 LOAD, PRICE = "Load", "Price"
 MONTH_DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)

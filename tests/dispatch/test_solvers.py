@@ -9,13 +9,13 @@ from pytest import approx
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import hydrodss
-from hydrodss.dispatch import highs, kernel
-from hydrodss.dispatch.compiled import pyomo_model
-from hydrodss.dispatch.conditions import Level, Outcome, Start, pick
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
-from hydrodss.dispatch.formulation import Given
-from hydrodss.dispatch.lp import Answers, Batch, LinearProgram, Rows, SolveFailed, Variants
+from hydrodss.dispatch.given import Given
+from hydrodss.dispatch.solvers import highs, kernel
+from hydrodss.dispatch.solvers.compiled import pyomo_model
+from hydrodss.dispatch.solvers.lp import Answers, Batch, LinearProgram, Rows, SolveFailed, Variants
 from hydrodss.study.figures import step_figures
 
 
@@ -32,8 +32,8 @@ def test_the_compiled_lp_is_the_pyomo_model(planned_sample, t):
         f,
         Start.at(study, f, storage),
         outcome,
-        Level.fixed(random.random(3)),
-        planned_sample.policy.values.future(t + 1, np.ones(1)),
+        ForwardRange.fixed(random.random(3)),
+        planned_sample.policy.values.to_go(t + 1, np.ones(1)),
     )
     Family.of(dispatcher, replace(given, figures=figures[t + 5]))  # so that it is compiled from other numbers
     family = Family.of(dispatcher, given)

@@ -8,11 +8,11 @@ from studies import LAKE, book, write_xlsx
 
 import hydrodss
 from hydrodss import Project
+from hydrodss.cells.book import Book, trimmed
+from hydrodss.cells.differences import differences
 from hydrodss.cli.main import main
 from hydrodss.files.export import export_workbook
 from hydrodss.files.workbook import read_workbook
-from hydrodss.study.book import Book, trimmed
-from hydrodss.study.differences import differences
 
 AWKWARD = [
     *("=1+1", "+1", "-", "@SUM(A1)", "{=A1}", "<b>", "<r>x</r>", "&amp;", "#N/A!", "http://example.org", "007", "1e3"),

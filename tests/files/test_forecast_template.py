@@ -5,12 +5,12 @@ import pytest
 from studies import LAKE, lake, refused, settings
 
 import hydrodss
+from hydrodss.cells.when import MONTHS
 from hydrodss.cli.main import main
 from hydrodss.files.export import export_workbook
 from hydrodss.files.forecast_template import forecast_template
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation.roll import rolled
-from hydrodss.study.calendar import MONTHS
 from hydrodss.study.figures import step_figures
 
 FORECAST = {

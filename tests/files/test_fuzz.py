@@ -15,12 +15,12 @@ from studies import book, settings
 
 import hydrodss
 from hydrodss import InputError, Project
+from hydrodss.cells.book import Book
+from hydrodss.cells.differences import differences
 from hydrodss.files.export import workbook_bytes
 from hydrodss.files.forecast_template import forecast_template
 from hydrodss.files.project_file import open_project, project_bytes
 from hydrodss.files.workbook import read_workbook
-from hydrodss.study.book import Book
-from hydrodss.study.differences import differences
 from hydrodss.study.settings import with_setting
 
 EFFORT = int(os.environ.get("HYDRODSS_FUZZ", "1"))

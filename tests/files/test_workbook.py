@@ -14,11 +14,11 @@ from studies import LAKE, book, refused, write_xlsx
 
 import hydrodss
 from hydrodss import Project
+from hydrodss.cells.book import NO_RESULT
+from hydrodss.cells.differences import differences
 from hydrodss.files import workbook
 from hydrodss.files.export import export_workbook
 from hydrodss.files.workbook import read_workbook
-from hydrodss.study.book import NO_RESULT
-from hydrodss.study.differences import differences
 
 
 @pytest.fixture

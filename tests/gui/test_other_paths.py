@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication
 from studies import PLANT_COLUMNS, book, lake, settings, write_xlsx
 
 import hydrodss
+from hydrodss.cells.problems import Place
 from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.widgets.report_view import ReportView
 from hydrodss.reports.model import Report, Section, Table
-from hydrodss.study.problems import Place
 
 
 @pytest.fixture(scope="module")

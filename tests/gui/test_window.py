@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QMessageBox
 from studies import book, lake, write_xlsx
 
 import hydrodss
+from hydrodss.cells.problems import Place, Problem
 from hydrodss.files.disk import FileBusy
 from hydrodss.gui import app, dialogs, theme
 from hydrodss.gui.widgets.rail import STAGES
-from hydrodss.study.problems import Place, Problem
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ from studies import PLANT_COLUMNS, lake, refused, settings
 
 import hydrodss
 from hydrodss import progress
-from hydrodss.dispatch import kernel
-from hydrodss.dispatch.lp import SolveFailed
+from hydrodss.dispatch.solvers import kernel
+from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.operation.learn import train_project, verify_project
 from hydrodss.policy import verify
 from hydrodss.policy.cuts import CutSet

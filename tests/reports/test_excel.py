@@ -7,18 +7,18 @@ import openpyxl
 import pytest
 
 import hydrodss
+from hydrodss.drawing.excel.workbook import workbook_bytes
+from hydrodss.drawing.paper import pdf_bytes
 from hydrodss.operation.review import review_scenarios
 from hydrodss.operation.water_values import read_values
 from hydrodss.progress import Failure, Monitor
-from hydrodss.reports.comparison import comparison_report
+from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.display import Display
-from hydrodss.reports.excel import workbook_bytes
-from hydrodss.reports.futures import futures_report
+from hydrodss.reports.futures.report import futures_report
 from hydrodss.reports.model import Chart, Field, Report, Section, Table, Trace
-from hydrodss.reports.paper import pdf_bytes
-from hydrodss.reports.plan import plan_report
-from hydrodss.reports.scenarios import scenarios_report
-from hydrodss.reports.values import values_report
+from hydrodss.reports.plan.report import plan_report
+from hydrodss.reports.scenarios.report import scenarios_report
+from hydrodss.reports.values.report import values_report
 
 
 def opened(report):

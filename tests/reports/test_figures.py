@@ -6,10 +6,10 @@ import pytest
 from studies import PLANT_COLUMNS, book, lake, refused, settings
 
 import hydrodss
+from hydrodss.drawing.text import table_text
 from hydrodss.reports.display import FLOW, STORAGE, TEXT, Display
 from hydrodss.reports.model import Field
-from hydrodss.reports.plan import plan_report
-from hydrodss.reports.text import table_text
+from hydrodss.reports.plan.report import plan_report
 
 CFS = 0.028316846592  # m³/s
 

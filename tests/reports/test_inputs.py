@@ -6,7 +6,7 @@ from studies import lake, settings
 
 import hydrodss
 from hydrodss.reports.display import Display
-from hydrodss.reports.inputs import chart_about, has_charts, sheet_charts
+from hydrodss.reports.inputs.plots import chart_about, has_charts, sheet_charts
 
 
 @pytest.mark.parametrize("sample", ["one-reservoir", "peace-columbia", "nordic"])

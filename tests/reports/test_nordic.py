@@ -2,7 +2,7 @@ from hydrodss.samples.make_nordic import nordic
 
 import hydrodss
 from hydrodss.reports.model import Table
-from hydrodss.reports.plan import plan_report
+from hydrodss.reports.plan.report import plan_report
 
 
 def test_the_workbook_is_what_its_generator_makes():

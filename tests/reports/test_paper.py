@@ -14,13 +14,13 @@ from PySide6.QtGui import QFontDatabase, QPageLayout, QPageSize
 from PySide6.QtPrintSupport import QPrinter
 
 import hydrodss
+from hydrodss.cells.book import Book
+from hydrodss.drawing.paper import pdf_bytes, print_report
+from hydrodss.drawing.paper.axes import number_axis
+from hydrodss.drawing.paper.maps import contour
 from hydrodss.progress import Failure
 from hydrodss.reports.model import Chart, Field, Map, Report, Section, Table, Trace
-from hydrodss.reports.paper import pdf_bytes, print_report
-from hydrodss.reports.paper.axes import number_axis
-from hydrodss.reports.paper.maps import contour
-from hydrodss.reports.plan import plan_report
-from hydrodss.study.book import Book
+from hydrodss.reports.plan.report import plan_report
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -159,8 +159,8 @@ def test_no_fonts_is_a_plain_failure(monkeypatch):
 
 
 def test_a_missing_system_library_is_a_plain_failure(monkeypatch):
-    monkeypatch.delattr("hydrodss.reports.paper.devices", raising=False)
-    monkeypatch.setitem(sys.modules, "hydrodss.reports.paper.devices", None)
+    monkeypatch.delattr("hydrodss.drawing.paper.devices", raising=False)
+    monkeypatch.setitem(sys.modules, "hydrodss.drawing.paper.devices", None)
     with pytest.raises(Failure, match="apt-get install libegl1"):
         pdf_bytes(report_of())
 
@@ -168,7 +168,7 @@ def test_a_missing_system_library_is_a_plain_failure(monkeypatch):
 @pytest.mark.skipif(sys.platform != "linux", reason="the locale is set through the environment")
 def test_no_display_is_needed_and_the_locale_sets_the_paper():
     script = (
-        "import sys; from hydrodss.reports.model import Report; from hydrodss.reports.paper import pdf_bytes;"
+        "import sys; from hydrodss.reports.model import Report; from hydrodss.drawing.paper import pdf_bytes;"
         "sys.stdout.buffer.write(pdf_bytes(Report('Alone', '', ())))"
     )
     environment = os.environ | {"QT_QPA_PLATFORM": "xcb", "DISPLAY": "", "LC_ALL": "en_CA.UTF-8"}

@@ -6,10 +6,10 @@ from invented import many_reservoirs
 from studies import LAKE, book
 
 import hydrodss
+from hydrodss.cells.problems import Place
 from hydrodss.reports.display import Display
-from hydrodss.reports.schematic import schematic
-from hydrodss.reports.schematic_parts import Route, Symbol
-from hydrodss.study.problems import Place
+from hydrodss.reports.inputs.schematic import schematic
+from hydrodss.reports.inputs.schematic_parts import Route, Symbol
 from hydrodss.study.template import blank_book
 
 

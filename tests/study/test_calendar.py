@@ -2,7 +2,8 @@ from datetime import date
 
 import pytest
 
-from hydrodss.study.calendar import Period, horizon_steps, period_ends, year_of_steps
+from hydrodss.cells.when import Period
+from hydrodss.study.calendar import horizon_steps, period_ends, year_of_steps
 
 
 def days(start, horizon):

@@ -4,8 +4,8 @@ from studies import LAKE, book, refused
 
 import hydrodss
 from hydrodss import Project
+from hydrodss.cells.book import Book, trimmed
 from hydrodss.files.workbook import read_workbook
-from hydrodss.study.book import Book, trimmed
 from hydrodss.study.template import blank_book
 
 

@@ -6,14 +6,15 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication
 from shiboken6 import isValid
 
+from hydrodss.cells import editing
+from hydrodss.cells.book import Book
+from hydrodss.cells.editing import Block, Entered
+from hydrodss.cells.problems import Place
+from hydrodss.cells.typed_text import Region, join_block, split_block
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import literal
-from hydrodss.study import editing, sheets
-from hydrodss.study.book import Book
-from hydrodss.study.editing import Block, Entered
-from hydrodss.study.problems import Place
+from hydrodss.study import sheets
 from hydrodss.study.sheet_view import SheetView
-from hydrodss.study.typed_text import Region, join_block, split_block
 
 MANY_CELLS = 5_000  # more are worked on in the background
 

@@ -6,14 +6,14 @@ from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Place, Problem, fold
 from hydrodss.gui.dialogs import problem_line
 from hydrodss.gui.icons import icon
 from hydrodss.gui.inputs.editor import counted
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import column, label, tip
 from hydrodss.study import sheets
-from hydrodss.study.book import Book
-from hydrodss.study.problems import Place, Problem, fold
 from hydrodss.study.sheet_view import declared
 
 SCHEMATIC = Place("")

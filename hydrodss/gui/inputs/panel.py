@@ -7,6 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QSplitter, QToolButton, QWidget
 
+from hydrodss.cells.book import NOTES, Book
+from hydrodss.cells.declaration import Overlay
+from hydrodss.cells.editing import Entered
+from hydrodss.cells.problems import Place
 from hydrodss.gui.icons import icon
 from hydrodss.gui.inputs.editor import Editor
 from hydrodss.gui.inputs.lists import SCHEMATIC, ProblemList, SheetList
@@ -17,10 +21,6 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import button, column, label, row, say, tip
 from hydrodss.study import sheets
-from hydrodss.study.book import NOTES, Book
-from hydrodss.study.declaration import Overlay
-from hydrodss.study.editing import Entered
-from hydrodss.study.problems import Place
 from hydrodss.study.sheet_view import declared, sheets_for
 
 NO_PROJECT = "No study is open. Press Import to read a workbook, or go to Start for a new study or a sample."

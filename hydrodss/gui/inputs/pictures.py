@@ -6,6 +6,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from hydrodss.cells.problems import Place
 from hydrodss.gui import dialogs
 from hydrodss.gui.inputs.lists import SCHEMATIC
 from hydrodss.gui.inputs.schematic_view import SchematicView
@@ -14,10 +15,9 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import choice, column, label, offer
 from hydrodss.gui.widgets.item_view import ItemView
-from hydrodss.reports.inputs import chart_about, has_charts, sheet_charts
+from hydrodss.reports.inputs.plots import chart_about, has_charts, sheet_charts
+from hydrodss.reports.inputs.schematic import Schematic, schematic
 from hydrodss.reports.model import Chart
-from hydrodss.reports.schematic import Schematic, schematic
-from hydrodss.study.problems import Place
 
 FIRST_STEPS = (
     "This study has no plants yet.\n\n"

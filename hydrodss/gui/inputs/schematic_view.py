@@ -18,12 +18,12 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QToolTip, QVBoxLayout, QWidget
 
+from hydrodss.cells.problems import Place, Problem
 from hydrodss.gui.inputs.symbols import draw_route, draw_symbol
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import tip
-from hydrodss.reports.schematic import LABEL_HEIGHT, SYMBOL_WIDTH, Box, Drawing, Path, Schematic
-from hydrodss.reports.schematic_parts import Route, Symbol
-from hydrodss.study.problems import Place, Problem
+from hydrodss.reports.inputs.schematic import LABEL_HEIGHT, SYMBOL_WIDTH, Box, Drawing, Path, Schematic
+from hydrodss.reports.inputs.schematic_parts import Route, Symbol
 
 LEAST_SCALE, MOST_SCALE = 0.8, 1.35
 _STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Up: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Down: 1}

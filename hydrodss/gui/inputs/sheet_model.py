@@ -6,15 +6,15 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QFont
 
+from hydrodss.cells.book import Book, Cell
+from hydrodss.cells.problems import Problem, column_letters, fold
+from hydrodss.cells.reading import is_blank, is_figure
+from hydrodss.cells.typed_text import Region
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import tip
 from hydrodss.gui.widgets.table_view import LEFT, RIGHT, Index, Role
 from hydrodss.study import sheets
-from hydrodss.study.book import Book, Cell
-from hydrodss.study.cells import is_blank, is_figure
-from hydrodss.study.problems import Problem, column_letters, fold
 from hydrodss.study.sheet_view import SheetView
-from hydrodss.study.typed_text import Region
 
 SPARE_ROWS, SPARE_COLUMNS = 60, 3
 SHOWN_DIGITS = 8

@@ -6,12 +6,12 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, QTim
 from PySide6.QtGui import QContextMenuEvent, QFont, QFontMetrics, QKeyEvent, QKeySequence, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QMenu, QTableView, QWidget
 
+from hydrodss.cells.editing import Block, Entered
 from hydrodss.gui.icons import icon
 from hydrodss.gui.inputs.cell_editor import CellEditor, Hint, arrow_of
 from hydrodss.gui.inputs.editor import Editor
 from hydrodss.gui.inputs.sheet_model import SheetModel
 from hydrodss.gui.widgets.table_view import Index
-from hydrodss.study.editing import Block, Entered
 from hydrodss.study.sheet_view import SheetView
 
 MEASURED_ROWS = 40

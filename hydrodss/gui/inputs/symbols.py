@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
 from hydrodss.gui.theme import trace_colour
-from hydrodss.reports.schematic import Point
-from hydrodss.reports.schematic_parts import Route, Symbol
+from hydrodss.reports.inputs.schematic import Point
+from hydrodss.reports.inputs.schematic_parts import Route, Symbol
 
 WATER, POWER = 0, 1  # of the palette
 _COLOURS = {Route.WATERWAY: 2, Route.PUMP: 5, Route.LINE: POWER}

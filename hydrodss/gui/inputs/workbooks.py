@@ -8,6 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import QFileSystemWatcher, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.differences import Difference, differences
+from hydrodss.cells.reading import shown
 from hydrodss.files.export import export_workbook
 from hydrodss.files.workbook import read_workbook
 from hydrodss.gui import dialogs
@@ -19,9 +22,6 @@ from hydrodss.gui.widgets.basics import column, label, literal
 from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.operation.project import Project
 from hydrodss.reports.model import Field, Table
-from hydrodss.study.book import Book
-from hydrodss.study.cells import shown
-from hydrodss.study.differences import Difference, differences
 from hydrodss.study.template import blank_book
 
 SETTLE = 500  # ms for a program to finish saving

@@ -86,7 +86,7 @@ class ComparePanel(Panel):
             return None
 
         def build(_: Monitor) -> Report:
-            from hydrodss.reports.comparison import comparison_report
+            from hydrodss.reports.comparison.report import comparison_report
 
             report = comparison_report(comparison, Display.of(comparison.later.study, project.units))
             if project.plan_status(comparison.later) == "done":

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import InputError
 from hydrodss.gui import dialogs, printing
 from hydrodss.gui.panels.plan_dialogs import StartLevelsDialog, TableDialog
 from hydrodss.gui.project_files import sample_forecast
@@ -12,8 +14,6 @@ from hydrodss.gui.widgets.form import Form
 from hydrodss.operation.project import Project
 from hydrodss.progress import Monitor
 from hydrodss.reports.assumptions import changes_table
-from hydrodss.study.book import Book
-from hydrodss.study.problems import InputError
 
 
 class ForecastForm(Form):

@@ -119,7 +119,7 @@ class FuturesPanel(Panel):
 
         def build(_: Monitor) -> Report:
             from hydrodss.operation.plan import policy_warnings
-            from hydrodss.reports.futures import futures_report
+            from hydrodss.reports.futures.report import futures_report
 
             same = source.policy is now.policy and fingerprints == fingerprints_of(now)
             marked = replace(simulation, out_of_date=simulation.out_of_date or not same)

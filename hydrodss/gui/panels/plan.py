@@ -200,7 +200,7 @@ class PlanPanel(Panel):
             return None
 
         def build(_: Monitor) -> Report:
-            from hydrodss.reports.plan import plan_report
+            from hydrodss.reports.plan.report import plan_report
 
             return plan_report(plan, project)
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFrame, QScrollArea, QWidget
 from shiboken6 import isValid
 
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import InputError
 from hydrodss.gui import dialogs
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.typed_figures import FIXABLE, fix_of, fixable, gauges, with_start
@@ -15,8 +17,6 @@ from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.operation.results import Fix
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Field, Table
-from hydrodss.study.book import Book
-from hydrodss.study.problems import InputError
 from hydrodss.study.study import Study
 
 Button = QDialogButtonBox.StandardButton

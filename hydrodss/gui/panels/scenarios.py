@@ -110,7 +110,7 @@ class ScenariosPanel(Panel):
 
         def build(_: Monitor) -> Report:
             from hydrodss.operation.review import review_scenarios
-            from hydrodss.reports.scenarios import count_section, scenarios_report
+            from hydrodss.reports.scenarios.report import count_section, scenarios_report
 
             display = Display.of(project.study, project.units)
             report = scenarios_report(review_scenarios(project), display)

@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QTimer
 
+from hydrodss.cells.problems import InputError
 from hydrodss.gui import dialogs, timing
 from hydrodss.gui.jobs import Job
 from hydrodss.gui.panels.panel import Panel
@@ -19,7 +20,6 @@ from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.progress import Cancelled, Monitor, Sweep
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Item, Report, Section
-from hydrodss.study.problems import InputError
 
 
 @dataclass
@@ -236,14 +236,14 @@ class TrainingPanel(Panel):
 
 
 def _live_report(sweeps: tuple[Sweep, ...], display: Display) -> Report:
-    from hydrodss.reports.training import sweep_charts
+    from hydrodss.reports.training.report import sweep_charts
 
     subtitle = f"Iteration {sweeps[-1].number}. It ends by itself when the values settle."
     return Report("Training…", subtitle, (Section("Training", sweep_charts(sweeps, display)),))
 
 
 def _report(project: Project, verdict: Any, display: Display) -> Report:
-    from hydrodss.reports.training import sweep_charts, training_table, verdict_table
+    from hydrodss.reports.training.report import sweep_charts, training_table, verdict_table
 
     policy, stale = project.trained_policy(), project.policy_status != "done"
     training = policy.training

@@ -5,10 +5,10 @@ import re
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
+from hydrodss.cells.problems import refusal
 from hydrodss.gui.widgets.basics import choice
 from hydrodss.gui.widgets.form import Form, count_box, figure_box
 from hydrodss.policy.policy import Options
-from hydrodss.study.problems import refusal
 
 METHODS = {
     "auto": "Automatic",

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
+from hydrodss.drawing.output import write_report
 from hydrodss.gui import printing
 from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
@@ -12,7 +13,6 @@ from hydrodss.operation.project import Project
 from hydrodss.progress import Monitor
 from hydrodss.reports.display import ENERGY_PRICE, WATER_PRICE, Display
 from hydrodss.reports.model import Report, Section, Table
-from hydrodss.reports.output import write_report
 
 OPERATION = "Trade, generation and release"
 
@@ -110,7 +110,7 @@ class ValuesPanel(Panel):
 
         def work(monitor: Monitor) -> Report:
             from hydrodss.operation.water_values import read_values
-            from hydrodss.reports.values import values_report
+            from hydrodss.reports.values.report import values_report
 
             return values_report(read_values(project, regime), Display.of(project.study, project.units), monitor)
 
@@ -124,7 +124,7 @@ def _report(project: Project, chosen: _Slice, monitor: Monitor) -> Report:
     from hydrodss.operation.plan import policy_warnings
     from hydrodss.operation.water_values import read_values
     from hydrodss.reports.assumptions import footer
-    from hydrodss.reports.values import ValueViews
+    from hydrodss.reports.values.report import ValueViews
 
     study, reading = project.study, read_values(project, chosen.regime)
     views, t, r, other = (

@@ -14,7 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hydrodss.files.series.request import Question
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import InputError
 from hydrodss.gui import dialogs
 from hydrodss.gui.jobs import Job, Lane
 from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
@@ -25,8 +26,7 @@ from hydrodss.gui.widgets.basics import button, choice, column, label, offer, ro
 from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.operation.project import Project
 from hydrodss.reports.display import Display
-from hydrodss.study.book import Book
-from hydrodss.study.problems import InputError
+from hydrodss.series.request import Question
 
 T = TypeVar("T")
 WAIT_MS = 200  # for typing to pause

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hydrodss.files.series.request import Kind, Question, Request
-from hydrodss.files.series.units import OFFERED
+from hydrodss.cells.problems import refusal
+from hydrodss.cells.reading import as_number
 from hydrodss.gui import dialogs
 from hydrodss.gui.widgets.basics import button, choice, offer, tip
-from hydrodss.study.cells import as_number
-from hydrodss.study.problems import refusal
+from hydrodss.series.request import Kind, Question, Request
+from hydrodss.series.units import OFFERED
 
 FILES = "Series (*.csv *.txt *.tsv *.rdb *.dat *.esp *.xlsx *.xlsm);;All files (*)"
 FROM_FILE = "As the file says"

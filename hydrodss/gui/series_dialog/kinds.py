@@ -11,18 +11,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hydrodss.files.series.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
-from hydrodss.files.series.into import add_series, targets
-from hydrodss.files.series.reader import read_series, read_traces
-from hydrodss.files.series.request import KINDS, Kind
-from hydrodss.files.series.units import OFFERED
+from hydrodss.cells.problems import InputError
+from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR
 from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
 from hydrodss.gui.series_dialog.preview import Preview, ensemble_preview, series_preview
 from hydrodss.gui.widgets.basics import choice, offer, row, tip
 from hydrodss.operation.project import Project
-from hydrodss.study.calendar import FIRST_YEAR, LAST_YEAR
-from hydrodss.study.problems import InputError
+from hydrodss.series.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
+from hydrodss.series.into import add_series, targets
+from hydrodss.series.reader import read_series, read_traces
+from hydrodss.series.request import KINDS, Kind
+from hydrodss.series.units import OFFERED
 
 
 def _saved(path: Path) -> int:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrodss.files.series.ensemble import Ensemble
-from hydrodss.files.series.series import Series
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import InputError, Problem
 from hydrodss.reports.display import FLOW, Display
 from hydrodss.reports.model import GREY, Chart, Field, Table, Trace, digits_for
-from hydrodss.study.book import Book
+from hydrodss.series.ensemble import Ensemble
+from hydrodss.series.series import Series
 from hydrodss.study.calendar import next_month
-from hydrodss.study.problems import InputError, Problem
 
 
 @dataclass(frozen=True, eq=False)

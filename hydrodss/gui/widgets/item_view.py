@@ -10,6 +10,7 @@ from PySide6.QtCore import QBuffer, QEvent, Qt
 from PySide6.QtGui import QContextMenuEvent, QPixmap
 from PySide6.QtWidgets import QApplication, QFrame, QMenu, QSizePolicy, QStackedLayout, QToolButton, QWidget
 
+from hydrodss.drawing.output import write_report
 from hydrodss.files.disk import write_atomically
 from hydrodss.gui import dialogs
 from hydrodss.gui.icons import icon
@@ -18,7 +19,6 @@ from hydrodss.gui.theme import GAP, colours
 from hydrodss.gui.widgets.basics import column, label, row, say, tip
 from hydrodss.gui.widgets.table_view import TableView, copy_table
 from hydrodss.reports.model import Chart, Item, Map, Report, Section, Table
-from hydrodss.reports.output import write_report
 
 
 def file_name(title: str, ending: str) -> str:

@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QApplication
 from studies import lake
 
 import hydrodss
-from hydrodss.reports.inputs import has_charts
-from hydrodss.study.book import Book
-from hydrodss.study.problems import Place
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Place
+from hydrodss.reports.inputs.plots import has_charts
 from hydrodss.study.template import blank_book
 
 

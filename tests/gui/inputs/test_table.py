@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QApplication
 from studies import LAKE, book, lake
 
 from hydrodss import Project
+from hydrodss.cells.book import Book
 from hydrodss.gui.inputs.cell_editor import arrow_of
-from hydrodss.study.book import Book
 
 Role = Qt.ItemDataRole
 TIES = "When|Market|Direction|All\n|Spot|Import|5\n|Spot|Export|5"

@@ -1,0 +1,1 @@
+"""A Book, and how its cells are read, edited and compared. Knows no river."""

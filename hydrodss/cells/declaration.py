@@ -1,0 +1,83 @@
+"""The terms in which sheets.py declares the workbook."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+from hydrodss.cells.units import Quantity
+
+
+class Kind(Enum):
+    NUMBER = "number"
+    COUNT = "whole number"
+    TEXT = "text"
+    DATE = "date"
+    WHEN = "blank, month, week or date"
+    WEEKDAYS = "days of the week"
+
+
+class Overlay(Enum):
+    """How a forecast's rows meet the study's."""
+
+    PERIODS = "replaces figures for its periods"
+    CELLS = "replaces cells of the row with the same key"
+    GROUPS = "replaces all rows with the same key"
+    ADDS = "adds its rows"
+    OWN = "is an ensemble of its own"
+    FORECAST_PERIODS = "belongs in a forecast only, and gives figures for its periods"
+    FORECAST_ONLY = "belongs in a forecast only"
+    STUDY_ONLY = "cannot be in a forecast"
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a sheet, or a setting of the Study sheet."""
+
+    name: str
+    help: str
+    kind: Kind = Kind.NUMBER
+    quantity: Quantity | None = Quantity.PLAIN  # None: the row decides what is measured
+    required: bool = False
+    default: float | str | None = None
+    least: float = -math.inf
+    most: float = math.inf
+    choices: tuple[str, ...] = ()
+    refers: str = ""  # the kind of name it must match: "plant", "market"…
+    matched_later: bool = False  # those names are known only once every row has been read
+
+    @property
+    def unit(self) -> str:
+        """The program's own, which applies where a header names none."""
+        return self.quantity.value if self.quantity else ""
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One column for each plant or each block, headed `prefix` and its name."""
+
+    over: str
+    column: Column
+    prefix: str = ""
+    whole: str = ""  # the header that serves all of them at once
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    spreads: tuple[Spread, ...] = ()
+    key: tuple[str, ...] = ()  # the columns that say what a row is about
+    overlay: Overlay = Overlay.PERIODS
+    most: int = 0  # different keys, such as plants or scenarios; 0 for no limit
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    def is_allowed(self, in_forecast: bool) -> bool:
+        barred = (Overlay.STUDY_ONLY,) if in_forecast else (Overlay.FORECAST_ONLY, Overlay.FORECAST_PERIODS)
+        return self.overlay not in barred

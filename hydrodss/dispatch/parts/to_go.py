@@ -1,0 +1,55 @@
+"""The worth of the water that a step leaves, as variables and rows of its LP."""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from hydrodss.dispatch.given import Given, Model
+from hydrodss.dispatch.measures import MONEY, SHARE
+from hydrodss.dispatch.value_to_go import Cuts, EndValues, Surface
+from hydrodss.study.study import Study
+
+
+def define_to_go(m: Model, study: Study, given: Given) -> None:
+    if isinstance(given.to_go, Surface):
+        _define_surface(m, study, given.to_go)
+    elif isinstance(given.to_go, Cuts):
+        _define_cuts(m, given.to_go)
+    elif isinstance(given.to_go, EndValues):
+        _define_end_values(m, study)
+    else:
+        m.to_go = 0
+
+
+def _define_surface(m: Model, study: Study, surface: Surface) -> None:
+    """The end storage is a convex combination of the points, so it need not lie on one."""
+    points = range(len(surface.values))
+    m.weight = pyo.Var(points, bounds=(0, None), doc=SHARE)
+    m.convex = pyo.Constraint(expr=sum(m.weight.values()) == 1)
+
+    def combination(_: Model, r: int) -> Any:
+        p = study.reservoirs[r]
+        empty = study.plants[p].min_storage
+        return sum((surface.points[n, r] - empty) * m.weight[n] for n in points) == m.end[p] - empty
+
+    m.combination = pyo.Constraint(range(len(study.reservoirs)), rule=combination)
+    m.to_go = surface.base + sum(surface.values[n] * m.weight[n] for n in points)
+
+
+def _define_cuts(m: Model, cuts: Cuts) -> None:
+    """The variables that the cuts bound: `end_worth <= intercept + slopes · end + slope · next_level`."""
+    regimes = range(len(cuts.chances))
+    m.end_worth = pyo.Var(regimes, doc=MONEY)
+    m.next_level = pyo.Var(regimes, bounds=(0, 1), doc=SHARE)
+    m.to_go = cuts.base + sum(cuts.chances[r] * m.end_worth[r] for r in regimes)
+
+
+def _define_end_values(m: Model, study: Study) -> None:
+    values = {p: value for p in study.reservoirs if (value := study.plants[p].end_value)}
+    m.end_worth = pyo.Var(list(values), doc=MONEY)
+
+    def under_line(_: Model, p: int, n: int) -> Any:
+        return m.end_worth[p] <= float(values[p].intercepts[n]) + float(values[p].marginals[n]) * m.end[p]
+
+    m.end_line = pyo.Constraint([(p, n) for p in values for n in range(len(values[p].marginals))], rule=under_line)
+    m.to_go = sum(m.end_worth.values())

@@ -1,0 +1,1 @@
+"""Compiling the model to arrays, and solving them with the simplex or HiGHS."""

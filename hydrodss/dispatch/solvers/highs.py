@@ -1,0 +1,107 @@
+"""Solving a batch with HiGHS, each case from the basis of the one before."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import highspy
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.solvers.lp import Answers, Batch, LinearProgram, Rows, SolveFailed
+
+TOLERANCE = 1e-9  # on an LP scaled so that its numbers are near 1
+# Tried in turn, from cold, when a solve fails.
+RETRIES: tuple[dict[str, str | float], ...] = (
+    {"presolve": "on"},
+    {"presolve": "on", "solver": "ipm"},
+    {"presolve": "on", "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
+)
+
+
+def solve_with_highs(batch: Batch) -> Answers:
+    # HiGHS's own worker threads gain nothing on LPs this small, and can deadlock when their owner ends. Its
+    # scheduler belongs to the calling thread, where other code may have used it, and may again, with more threads.
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        return _solve_cases(batch)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _solve_cases(batch: Batch) -> Answers:
+    lp, answers = batch.lp, Answers.blank(batch)
+    data, solver = lp.data.copy(), load(lp.with_rows(batch.cuts) if batch.cuts else lp)
+    updates = [_updater(solver, lp, variants.index) for variants in batch.variants]
+    held = [-1] * len(updates)
+    for n, case in enumerate(batch.cases.tolist()):
+        for variants, update, now, before in zip(batch.variants, updates, case, held, strict=True):
+            if now != before:
+                data[variants.index] = variants.values[now]
+                update(data)
+        held = case
+        solver.run()
+        solved = solver if _is_optimal(solver) else _from_cold(replace(lp, data=data), batch.cuts)
+        answers.objective[n] = solved.getObjectiveValue()
+        if len(batch.watched):
+            solution = solved.getSolution()
+            answers.primal[n] = np.concatenate([solution.col_value, solution.row_value])[batch.watched]
+            answers.dual[n] = np.concatenate([solution.col_dual, solution.row_dual])[batch.watched]
+    return answers
+
+
+def load(lp: LinearProgram) -> highspy.Highs:
+    solver = highspy.Highs()
+    for option, value in (
+        ("output_flag", False),
+        ("threads", 1),
+        ("presolve", "off"),
+        ("primal_feasibility_tolerance", TOLERANCE),
+        ("dual_feasibility_tolerance", TOLERANCE),
+        ("small_matrix_value", 1e-12),
+    ):
+        solver.setOptionValue(option, value)
+    entries, cost, lower, upper = lp.parts
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_, model.col_cost_ = lp.width, lp.height, cost
+    model.col_lower_, model.row_lower_ = np.split(lower, [lp.width])
+    model.col_upper_, model.row_upper_ = np.split(upper, [lp.width])
+    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = lp.column_starts, lp.rows, entries
+    if solver.passModel(model) == highspy.HighsStatus.kError:
+        raise SolveFailed("HiGHS refused the LP's numbers")
+    return solver
+
+
+def _is_optimal(solver: highspy.Highs) -> bool:
+    return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+
+def _from_cold(lp: LinearProgram, cuts: Rows | None) -> highspy.Highs:
+    for options in RETRIES:
+        solver = load(lp.with_rows(cuts) if cuts else lp)
+        for option, value in options.items():
+            solver.setOptionValue(option, value)
+        solver.run()
+        if _is_optimal(solver):
+            return solver
+    raise SolveFailed(f"HiGHS reports '{solver.modelStatusToString(solver.getModelStatus())}'")
+
+
+def _updater(solver: highspy.Highs, lp: LinearProgram, index: Ints) -> Callable[[Floats], None]:
+    """A function that hands HiGHS those numbers of the LP's data."""
+    costs, lowers, uppers = lp.offsets
+    entries = [(int(lp.rows[n]), int(lp.columns[n]), n) for n in index[index < costs]]
+    priced = (index[(index >= costs) & (index < lowers)] - costs).astype(np.int32)
+    bounded = np.unique((index[index >= lowers] - lowers) % (uppers - lowers)).astype(np.int32)
+    columns, rows = bounded[bounded < lp.width], bounded[bounded >= lp.width]
+
+    def update(data: Floats) -> None:
+        for row, column, n in entries:
+            solver.changeCoeff(row, column, data[n])
+        if len(priced):
+            solver.changeColsCost(len(priced), priced, data[costs + priced])
+        if len(columns):
+            solver.changeColsBounds(len(columns), columns, data[lowers + columns], data[uppers + columns])
+        if len(rows):
+            solver.changeRowsBounds(len(rows), rows - lp.width, data[lowers + rows], data[uppers + rows])
+
+    return update

@@ -1,0 +1,1 @@
+"""How a report is drawn: on paper, in Excel and as text."""

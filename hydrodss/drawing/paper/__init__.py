@@ -1,0 +1,30 @@
+"""Reports on paper. Preview, printer and PDF are one drawing."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from hydrodss.progress import Failure
+from hydrodss.reports.model import Report
+
+if TYPE_CHECKING:
+    from PySide6.QtPrintSupport import QPrinter
+
+
+def pdf_bytes(report: Report) -> bytes:
+    """On A4 or Letter, by the locale. Needs no display, and may be called from any thread of the window."""
+    try:
+        from hydrodss.drawing.paper import devices
+    except ImportError as fault:
+        raise Failure(
+            f"A PDF needs Qt's system libraries, and one is missing ({fault}). On Debian or Ubuntu: "
+            "sudo apt-get install libegl1 libgl1 libdbus-1-3 libfontconfig1 libglib2.0-0 libxkbcommon0"
+        ) from fault
+    return devices.pdf_bytes(report)
+
+
+def print_report(report: Report, printer: QPrinter) -> None:
+    """On the printer's paper, and only the pages that it asks for."""
+    from hydrodss.drawing.paper import devices
+
+    devices.print_report(report, printer)

@@ -1,0 +1,120 @@
+"""Placing headings, tables and charts down the pages."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import groupby
+
+from hydrodss.drawing.paper.charts import chart_height, draw_chart
+from hydrodss.drawing.paper.maps import draw_map, map_height
+from hydrodss.drawing.paper.pen import ACCENT, Fonts, Pen, Style
+from hydrodss.drawing.paper.tables import FittedTable, fitted, natural_width
+from hydrodss.reports.model import Chart, Item, Map, Table
+
+Drawing = Callable[[Pen], None]
+HEADING = Style(12, bold=True, colour=ACCENT)
+GAP, GUTTER = 11.0, 16.0
+SHORT = 14  # a table of no more rows is kept on one page
+FEWEST = 4  # rows that are left alone at the foot or the head of a page
+
+
+@dataclass
+class Page:
+    marks: list[tuple[float, float, float, Drawing]] = field(default_factory=list)
+
+    def put(self, x: float, y: float, drawing: Drawing, scale: float = 1.0) -> None:
+        self.marks.append((x, y, scale, drawing))
+
+    def draw(self, pen: Pen) -> None:
+        for x, y, scale, drawing in self.marks:
+            with pen.at(x, y, scale):
+                drawing(pen)
+
+
+class Flow:
+    """Fills pages from the top down. The first may begin lower, under a title."""
+
+    def __init__(self, fonts: Fonts, width: float, height: float, start: float = 0.0) -> None:
+        self.fonts, self.width, self.height = fonts, width, height
+        self.half = (width - GUTTER) / 2
+        self.pages, self.y = [Page()], start
+        self._heading = ""
+
+    @property
+    def room(self) -> float:
+        return self.height - self.y - (HEADING.line + GAP if self._heading else 0)
+
+    def turn(self) -> None:
+        if self.y:
+            self.pages.append(Page())
+            self.y = 0.0
+
+    def place(self, height: float, *drawings: Drawing) -> None:
+        """One drawing, or two abreast. A heading stays with what follows it."""
+        if height > self.room:
+            self.turn()
+        if self._heading:
+            self.y += 4 * bool(self.y)
+            self.pages[-1].put(0, self.y, partial(self._draw_heading, self._heading))
+            self.y, self._heading = self.y + HEADING.line + GAP - 4, ""
+        for n, drawing in enumerate(drawings):
+            self.pages[-1].put(n * (self.half + GUTTER), self.y, drawing)
+        self.y += height + GAP
+
+    def _draw_heading(self, title: str, pen: Pen) -> None:
+        pen.text(0, 0, title, HEADING)
+        pen.rule(0, HEADING.line + 1, self.width, ACCENT, 1.0)
+
+    def add(self, heading: str, items: Sequence[Item]) -> None:
+        self._heading = heading
+        for _, run in groupby(items, type):
+            alike = list(run)
+            self._tables([item for item in alike if isinstance(item, Table)])
+            self._charts([item for item in alike if isinstance(item, Chart)])
+            for heat in (item for item in alike if isinstance(item, Map)):
+                self.place(map_height(heat, self.fonts, self.width), partial(draw_map, heat=heat, width=self.width))
+
+    def _charts(self, charts: Sequence[Chart]) -> None:
+        abreast, width, plot = (2, self.half, 125.0) if len(charts) > 4 else (1, self.width, 132.0)
+        for n in range(0, len(charts), abreast):
+            row = charts[n : n + abreast]
+            height = max(chart_height(chart, self.fonts, width, plot) for chart in row)
+            # A slightly lower chart is better than a gap at the foot of the page.
+            squeeze = height - self.room + 0.01 if 0 < height - self.room < plot / 5 else 0.0
+            drawings = (partial(draw_chart, chart=chart, width=width, plot=plot - squeeze) for chart in row)
+            self.place(height - squeeze, *drawings)
+
+    def _tables(self, tables: Sequence[Table]) -> None:
+        waiting = [(table, natural_width(table, self.fonts) <= self.half) for table in tables]
+        while waiting:
+            table, narrow = waiting.pop(0)
+            if narrow and waiting and waiting[0][1] and max(len(table.rows), len(waiting[0][0].rows)) <= SHORT:
+                pair = [fitted(each, self.fonts, self.half)[0] for each in (table, waiting.pop(0)[0])]
+                self.place(max(grid.height() for grid in pair), *(grid.draw for grid in pair))
+            elif narrow and len(table.rows) > 2 * SHORT:
+                self._rows(fitted(table, self.fonts, self.half)[0], lanes=2)
+            else:
+                for grid in fitted(table, self.fonts, self.half if narrow and len(table.fields) < 4 else self.width):
+                    self._rows(grid, lanes=1)
+
+    def _rows(self, grid: FittedTable, lanes: int) -> None:
+        count, first = len(grid.row_heights), 0
+        if count <= SHORT and grid.height() <= self.height / 2:
+            self.place(grid.height(), grid.draw)
+            return
+        while first < count:
+            if grid.height(first, first + FEWEST) > self.room:
+                self.turn()
+            spans: list[tuple[int, int]] = []
+            while first < count and len(spans) < lanes:
+                end, even = first + 1, first + -(-(count - first) // (lanes - len(spans)))
+                while end < even and grid.height(first, end + 1) <= self.room:
+                    end += 1
+                if 0 < count - end < FEWEST <= end - first - FEWEST:
+                    end = count - FEWEST
+                spans.append((first, end))
+                first = end
+            height = max(grid.height(*span) for span in spans)
+            self.place(height, *(partial(grid.draw, first=start, end=end) for start, end in spans))
+            if first < count:
+                self.turn()

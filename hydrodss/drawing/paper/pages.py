@@ -1,0 +1,125 @@
+"""A report as pages: its title and notices, a first page to sign, and the head and foot of each page."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from hydrodss.drawing.paper.flow import GAP, GUTTER, Flow, Page
+from hydrodss.drawing.paper.pen import ACCENT, CENTRE, INK, NOTE, RIGHT, SHADE, SOFT, STRONG, WHITE, Fonts, Pen, Style
+from hydrodss.reports.model import OUT_OF_DATE, Item, Report, Section, Table
+
+TITLE, SUBTITLE = Style(17, bold=True, colour=ACCENT), Style(9.5, colour=SOFT)
+STAMP = Style(9, bold=True, colour=WHITE)
+HEAD = 20.0  # kept for the running head
+SIGNING = 44.0
+PAGE_NUMBER = 65.0
+# The first section is as large as its page allows. If it must shrink far, tables about the same things are joined.
+ATTEMPTS = (
+    *((False, scale) for scale in (1.16, 1.08, 1.0, 0.93, 0.86)),
+    *((True, scale) for scale in (0.93, 0.86, 0.8, 0.75, 0.7)),
+)
+
+
+def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[Page]:
+    footer = fonts.wrap(report.footer, NOTE, width - PAGE_NUMBER)
+    foot = height - max(len(footer), 1) * NOTE.line
+    body = foot - HEAD - 10
+    sections = [section for section in report.sections if section.printed]
+    flow = Flow(fonts, width, body)
+    _title(flow, report)
+    if report.signed and sections:
+        _signed_section(flow, sections.pop(0))
+    for section in sections:
+        flow.add(section.title, section.items)
+    bodies = [page for page in flow.pages if page.marks]
+    pages = [Page() for _ in bodies]
+    for number, (page, inner) in enumerate(zip(pages, bodies, strict=True), 1):
+        page.put(0, 0, partial(_draw_head, report=report, width=width, first=number == 1))
+        page.put(0, HEAD, inner.draw)
+        page.put(0, foot, partial(_draw_foot, lines=footer, width=width, count=f"Page {number} of {len(pages)}"))
+    return pages
+
+
+def _title(flow: Flow, report: Report) -> None:
+    for text, style, after in ((report.title, TITLE, 2.0), (report.subtitle, SUBTITLE, GAP)):
+        lines = flow.fonts.wrap(text, style, flow.width)
+        flow.place(len(lines) * style.line + after - GAP, partial(_draw_text, lines=lines, style=style))
+    for notice in report.notices:
+        lines = flow.fonts.wrap(notice, STRONG, flow.width - 16)
+        height = len(lines) * STRONG.line + 6
+        flow.place(height + 3 - GAP, partial(_draw_notice, lines=lines, width=flow.width, height=height))
+    flow.y += 6 * bool(report.notices)
+
+
+def _signed_section(flow: Flow, section: Section) -> None:
+    room, signing = flow.room - SIGNING, partial(_draw_signing, width=flow.width)
+    for join, scale in ATTEMPTS:
+        trial = Flow(flow.fonts, flow.width / scale, math.inf)
+        trial.add("", _joined(section.items) if join else section.items)
+        if (trial.y - GAP) * scale <= room:
+            flow.pages[-1].put(0, flow.y, trial.pages[0].draw, scale)
+            flow.pages[-1].put(0, flow.height - SIGNING, signing)
+            break
+    else:
+        # Too much for one page: the lines to sign come after all that they vouch for.
+        flow.add("", section.items)
+        flow.place(SIGNING, signing)
+    flow.turn()
+
+
+def _joined(items: Sequence[Item]) -> list[Item]:
+    """Neighbouring tables whose rows have the same names become one."""
+    joined: list[Item] = []
+    for item in items:
+        last = joined[-1] if joined else None
+        if not (isinstance(item, Table) and isinstance(last, Table) and item.rows and _names(item) == _names(last)):
+            joined.append(item)
+            continue
+        blanks = [(None,) * len(item.fields)] * last.totals
+        joined[-1] = replace(
+            last,
+            title=f"{last.title}; {item.title.lower()}",
+            fields=last.fields + item.fields[item.keys :],
+            rows=[left + right[item.keys :] for left, right in zip(last.rows, [*item.rows, *blanks], strict=False)],
+            note=f"{last.note} {item.note}",
+        )
+    return joined
+
+
+def _names(table: Table) -> list[object]:
+    return [table.fields[: table.keys], *(row[: table.keys] for row in table.rows[: len(table.rows) - table.totals])]
+
+
+def _draw_text(pen: Pen, lines: list[str], style: Style) -> None:
+    pen.text(0, 0, lines, style)
+
+
+def _draw_notice(pen: Pen, lines: list[str], width: float, height: float) -> None:
+    pen.box((0, 0, width, height), SHADE)
+    pen.box((0, 0, 3, height), INK)
+    pen.text(9, 3, lines, STRONG)
+
+
+def _draw_signing(pen: Pen, width: float) -> None:
+    half, y = (width - GUTTER) / 2, SIGNING - NOTE.line - 4
+    for x, role in ((0.0, "Prepared by"), (half + GUTTER, "Approved by")):
+        for left, length, label in ((x, half - 70, role), (x + half - 62, 62, "Date")):
+            pen.rule(left, y, length)
+            pen.text(left, y + 2, label, replace(NOTE, colour=INK))
+
+
+def _draw_head(pen: Pen, report: Report, width: float, first: bool) -> None:
+    stamp = pen.fonts.width(OUT_OF_DATE, STAMP) + 14 if report.out_of_date else 0.0
+    if not first:
+        lines = pen.fonts.wrap(f"{report.title} · {report.subtitle}", NOTE, width - stamp - 15)
+        pen.text(0, 2, lines[0] + " …" * (len(lines) > 1), NOTE)
+    if report.out_of_date:
+        pen.box((width - stamp, 0, stamp, STAMP.line + 3), INK)
+        pen.text(width - stamp / 2, 1.5, OUT_OF_DATE, STAMP, CENTRE)
+
+
+def _draw_foot(pen: Pen, lines: list[str], width: float, count: str) -> None:
+    pen.rule(0, -3, width, SOFT, 0.3)
+    pen.text(0, 0, lines, NOTE)
+    pen.text(width, 0, count, NOTE, RIGHT)

@@ -1,0 +1,1 @@
+"""A policy followed through many futures."""

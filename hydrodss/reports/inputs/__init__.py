@@ -1,0 +1,1 @@
+"""A study's inputs as plots and as a schematic."""

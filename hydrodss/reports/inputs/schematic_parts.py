@@ -1,0 +1,184 @@
+"""What a schematic shows, read from the cells even while they have faults, so that it follows a study being built."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Place
+from hydrodss.cells.rows import Row
+from hydrodss.cells.units import Basis
+from hydrodss.reports.display import FLOW, MW, STORAGE, Display
+from hydrodss.reports.model import digits_for
+from hydrodss.study import sheets
+from hydrodss.study.blocks import read_blocks
+from hydrodss.study.parts.limit_kinds import GUIDE
+from hydrodss.study.parts.plants import Plant, read_plants
+from hydrodss.study.reading import Reading
+
+
+class Symbol(Enum):
+    """The values are the legend's words."""
+
+    RESERVOIR = "Reservoir"
+    GUIDED = "Guided storage"
+    RUN_OF_RIVER = "Run of river"
+    STATION = "Station"
+    AREA = "Area"
+    MARKET = "Market"
+    THERMAL = "Thermal"
+
+
+class Route(Enum):
+    RIVER = "River"
+    SPILL = "Spill"
+    WATERWAY = "Waterway"
+    PUMP = "Pump"
+    LINE = "Power line"
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A plant, an area, a market or an area's thermal plants."""
+
+    name: str
+    facts: tuple[str, ...]
+    symbols: tuple[Symbol, ...]
+    place: Place
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    route: Route
+    source: Part
+    target: Part | None  # None: out of the system
+    label: str = ""
+    place: Place | None = None
+    both_ways: bool = False
+
+
+@dataclass(frozen=True)
+class System:
+    plants: tuple[Part, ...]
+    water: tuple[Link, ...]
+    areas: dict[Part, tuple[Part, ...]]  # each with its markets and thermal plants
+    lines: tuple[Link, ...]
+
+
+def read_system(book: Book, display: Display) -> System:
+    reading = Reading(book, None)
+    read_blocks(reading)
+    plants = read_plants(reading)
+    guided = {row["Plant"] for row in reading.rows(sheets.LIMITS) if row["Limit"] == GUIDE.name}
+    areas, lines = _power(reading, plants, display)
+    parts = tuple(_plant(plant, plant.name in guided, len(areas) > 1, display) for plant in plants)
+    return System(parts, _water(reading, plants, parts, display), areas if plants else {}, lines if plants else ())
+
+
+def _figure(value: float | None, unit: str, display: Display) -> str:
+    if value is None or not math.isfinite(value):
+        return ""
+    shown = float(display.convert(value, unit))
+    return f"{round(shown, digits_for(abs(shown), 3)):,.12g} {display.unit(unit)}"
+
+
+def _most(rows: Iterable[Row], column: str) -> float:
+    figures = [row[column] for row in rows if row[column] is not None and row.basis(column) is Basis.DIRECT]
+    return max(filter(math.isfinite, figures), default=math.nan)
+
+
+def _joined(*words: str) -> str:
+    return ", ".join(filter(None, words))
+
+
+def _plant(plant: Plant, guided: bool, name_area: bool, display: Display) -> Part:
+    kind = Symbol.GUIDED if guided else Symbol.RESERVOIR
+    live = _figure(plant.max_storage - plant.min_storage, STORAGE, display)
+    storage = f"{live} live" if live else "Storage not given"
+    if plant.min_storage == plant.max_storage:
+        kind, storage = Symbol.RUN_OF_RIVER, "No storage"
+    if not plant.max_generation > 0:
+        return Part(plant.name, (storage, "No station"), (kind,), plant.row.place("Plant"))
+    station = _figure(plant.max_generation, MW, display) + (f" to {plant.area}" if name_area and plant.area else "")
+    return Part(plant.name, (storage, station), (kind, Symbol.STATION), plant.row.place("Plant"))
+
+
+def _water(reading: Reading, plants: Sequence[Plant], parts: Sequence[Part], display: Display) -> tuple[Link, ...]:
+    named, links = {part.name: part for part in parts}, []
+    for plant, part in zip(plants, parts, strict=True):
+        links.append(Link(Route.RIVER, part, None if plant.flows_to is None else parts[plant.flows_to]))
+        if plant.spills_to is not None and plant.spills_to != plant.flows_to:
+            links.append(Link(Route.SPILL, part, parts[plant.spills_to], "Spill", plant.row.place("Spills to")))
+    for route, sheet, column in ((Route.WATERWAY, sheets.WATERWAYS, "Max"), (Route.PUMP, sheets.PUMPS, "Max flow")):
+        for (name,), rows in reading.groups(sheet).items():
+            if source := named.get(rows[0]["From"]):
+                label = _joined(name, _figure(_most(rows, column), FLOW, display))
+                links.append(Link(route, source, named.get(rows[0]["To"]), label, rows[0].place("Name")))
+    return tuple(links)
+
+
+def _power(
+    reading: Reading, plants: Sequence[Plant], display: Display
+) -> tuple[dict[Part, tuple[Part, ...]], tuple[Link, ...]]:
+    markets, load = reading.rows(sheets.MARKETS), reading.rows(sheets.LOAD)
+    thermals, lines = list(reading.groups(sheets.THERMAL).values()), reading.groups(sheets.LINES)
+    stations = [plant for plant in plants if plant.max_generation > 0]
+    places: dict[str, Place] = {}
+    for row in [*load, *(plant.row for plant in stations), *markets, *(rows[0] for rows in thermals)]:
+        places.setdefault(row["Area"] or "", row.place("Area"))
+    for ends, rows in lines.items():
+        for name, column in zip(ends, ("From", "To"), strict=True):
+            places.setdefault(name, rows[0].place(column))
+    names = [name for name in places if name]
+    names = names if len(names) == 1 else list(places)
+
+    def within(row: Row, name: str) -> bool:
+        return len(names) == 1 or (row["Area"] or "") == name
+
+    areas, named = {}, {}
+    for name in names:
+        hydro = sum(plant.max_generation for plant in stations if within(plant.row, name))
+        loads = [
+            value
+            for row in load
+            for key, value in row.values.items()
+            if isinstance(key, tuple) and within(row, name) and row.basis(key) is Basis.DIRECT
+        ]
+        peak = _figure(max(filter(math.isfinite, loads), default=math.nan), MW, display)
+        facts = (f"Hydro {_figure(hydro, MW, display)}" * (hydro > 0), f"Peak load {peak}" * bool(peak))
+        area = named[name] = Part(name or "Power system", tuple(filter(None, facts)), (Symbol.AREA,), places[name])
+        areas[area] = (
+            *(
+                Part(row["Market"], ("Market",), (Symbol.MARKET,), row.place("Market"))
+                for row in markets
+                if within(row, name)
+            ),
+            *_thermal([rows for rows in thermals if within(rows[0], name)], display),
+        )
+    return areas, _lines(lines, named, display)
+
+
+def _thermal(groups: Sequence[list[Row]], display: Display) -> list[Part]:
+    if not groups:
+        return []
+    name = groups[0][0]["Plant"] if len(groups) == 1 else f"{len(groups)} thermal plants"
+    capacity = _figure(sum(_most(rows, "Max") for rows in groups), MW, display)
+    return [Part(name, (capacity,), (Symbol.THERMAL,), groups[0][0].place("Plant"))]
+
+
+def _lines(groups: dict[tuple[str, ...], list[Row]], areas: dict[str, Part], display: Display) -> tuple[Link, ...]:
+    """Two lines that mirror each other are drawn as one."""
+    labels = {
+        ends: _joined(
+            _figure(_most(rows, "Max"), MW, display), f"{loss:g}% loss" if (loss := _most(rows, "Loss")) > 0 else ""
+        )
+        for ends, rows in groups.items()
+    }
+    links: dict[tuple[str, ...], Link] = {}
+    for (source, target), label in labels.items():
+        mirrored = labels.get((target, source)) == label
+        if source != target and not (mirrored and (target, source) in links):
+            place = groups[source, target][0].place("From")
+            links[source, target] = Link(Route.LINE, areas[source], areas[target], label, place, mirrored)
+    return tuple(links.values())

@@ -1,0 +1,51 @@
+"""The runs of days that a plan is reported over, and their names."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import pandas as pd
+
+from hydrodss.cells.when import Period
+from hydrodss.operation.periods import rows_within
+from hydrodss.operation.results import Plan
+from hydrodss.reports.display import FLOW, MW
+
+LINKS = (("Waterways and pumps", FLOW), ("Thermal plants, lines and shortage", MW))
+
+
+def coming_period(plan: Plan) -> tuple[date, date]:
+    """The first step if it is a month; otherwise the steps that begin within four weeks."""
+    steps = plan.study.steps
+    near = [step for step in steps if step.period is not Period.MONTH and (step.start - steps[0].start).days < 28]
+    return steps[0].start, (near if steps[0].period is not Period.MONTH else steps[:1])[-1].end
+
+
+def period_text(start: date, end: date) -> str:
+    last = end - timedelta(1)
+    return f"{start.day} {start:%b %Y} to {last.day} {last:%b %Y}"
+
+
+def days_text(plan: Plan, end: date) -> str:
+    return period_text(plan.study.steps[0].start, end)
+
+
+def month_labels(months: Sequence[tuple[date, date]]) -> list[str]:
+    """A part of a month names its days, so that its totals are not taken for the whole month's."""
+    return [
+        f"{start.day}–{(end - timedelta(1)).day} " * (start.day > 1 or end.day > 1) + f"{start:%b %Y}"
+        for start, end in months
+    ]
+
+
+def link_names(links: pd.DataFrame) -> pd.Series:
+    return links["kind"].astype(str) + ": " + links["name"].astype(str)
+
+
+def links_over(plan: Plan, start: date, end: date, unit: str) -> pd.Series:
+    """The mean flow or power of each waterway, pump, line, thermal plant or shortage tranche with that unit."""
+    rows = rows_within(plan, "links", start, end)
+    rows = rows[rows["unit"] == unit]
+    if rows.empty:
+        return pd.Series(dtype=float)
+    weighted = rows["amount"] * rows["hours"] * rows["share"]
+    return weighted.groupby(link_names(rows), sort=False).sum() / (24 * (end - start).days)

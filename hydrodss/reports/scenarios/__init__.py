@@ -1,0 +1,1 @@
+"""Scenarios against their data."""

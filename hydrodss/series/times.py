@@ -1,0 +1,237 @@
+"""When each record is: from a column of dates, or from columns for the year, month, day and hour."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from hydrodss.arrays import Ints
+from hydrodss.cells.when import MONTH_NAMES, Period
+from hydrodss.series import dates
+from hydrodss.series.clocks import Times, with_clocks
+from hydrodss.series.request import Source, quoted
+from hydrodss.series.table import Table
+from hydrodss.series.words import ENDING, OTHER_DATES, UTC, month_number, names_time, plain, time_part, words
+
+T = TypeVar("T")
+_CLOCK_PARTS = ("hour", "minute", "period", "interval")
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    used: dict[str, int]  # by the part of the time that each gives
+    every: frozenset[int]  # with those that say the same again, or something else such as when a row was revised
+
+
+def time_columns(table: Table, source: Source) -> TimeColumns:
+    parts: dict[str, list[int]] = {}
+    for n, name in enumerate(table.names):
+        if part := _part_held(name, table.sample(n), n):
+            parts.setdefault(part, []).append(n)
+    every = frozenset(n for columns in parts.values() for n in columns)
+    used = {
+        part: min(columns, key=lambda n: bool(words(table.names[n]) & (UTC | ENDING | {"water", "wy"})))
+        for part, columns in parts.items()
+    }
+    if table.origins:
+        used[time_part(table.names[-2])] = len(table.names) - 2
+    own = [n for n in parts.get("date", []) if not words(table.names[n]) & OTHER_DATES]
+    if "date" in parts and (own or "year" not in parts):
+        used["date"] = _date_column(own or parts["date"], used, table, source)
+    else:
+        used.pop("date", None)
+        if not any(table.names):
+            used |= _unnamed_parts(table, source)
+    if "date" not in used and not (
+        "year week" in used or ("year" in used and used.keys() & {"month", "week", "day of year"})
+    ):
+        message = "No column gives dates, or years with months. Head them Date, or Year and Month, or Jan to Dec."
+        raise source.refusal(table.header_line, message)
+    return TimeColumns(used, every | set(used.values()))
+
+
+def _part_held(name: str, sample: list[str], position: int) -> str:
+    def most(test: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
+
+    part = time_part(name)
+    if part == "year" and most(dates.year_label):
+        return part
+    if most(dates.is_date) and (names_time(name) or not position or not most(str.isdigit)):
+        return "year" if all(map(dates.year_label, sample)) and len(sample) > 1 else "date"
+    if most(dates.week_label):
+        return "year week"
+    if (names_time(name) or part == "month") and most(dates.is_year_and_month):
+        return "date"
+    if most(month_number):
+        return "month"
+    if most(lambda cell: re.search("[0-9]:[0-9]|[0-9] - [0-9]", cell) and dates.clock(cell)):
+        return "hour"
+    if part and most(lambda cell: re.match("(?i)[a-z]{0,4} ?[0-9]", cell)):
+        return part
+    return "year" if not position and not part and most(dates.year_label) else ""
+
+
+def _unnamed_parts(table: Table, source: Source) -> dict[str, int]:
+    """With no header: a year, then a column that runs through 1 to 12, then perhaps one that runs through 1 to 31."""
+    years = [n for n in range(min(len(table.names), 3)) if all(map(dates.year_label, table.sample(n) or [""]))]
+    found = {"year": years[-1]} if years else {}
+    for n, (part, counts) in enumerate((("month", [12]), ("day", [30, 31])), years[-1] + 1 if years else 0):
+        cells = set(table.columns[n]) if years and n < len(table.names) - 1 else set()
+        numbers = sorted({int(cell) if re.fullmatch("[0-9]{1,2}", cell) else 0 for cell in cells})
+        if len(numbers) not in counts or numbers != list(range(1, len(numbers) + 1)):
+            break
+        found[part] = n
+    if len(found) > 1:
+        source.note(f"The file has no header; its first columns count the {', '.join(found)}.")
+    return found
+
+
+def _date_column(columns: list[int], used: dict[str, int], table: Table, source: Source) -> int:
+    """The one that tells the records apart best; the local clock before UTC, and a period's start before its end."""
+    labels = [table.label(n) for n in columns]
+    asked = [n for n, label in zip(columns, labels, strict=True) if plain(label) == plain(source.request.date_column)]
+    if asked or (len(columns) == 1 and not source.request.date_column):
+        return (asked or columns)[0]
+    finer = [table.columns[used[part]] for part in _CLOCK_PARTS if part in used]
+    counts = {n: len(set(zip(table.columns[n], *finer, strict=True))) for n in columns}
+    ranks = {
+        n: (count < 0.9 * max(counts.values()), *(bool(words(table.names[n]) & kind) for kind in (UTC, ENDING)))
+        for n, count in counts.items()
+    }
+    best = [n for n in columns if ranks[n] == min(ranks.values())]
+    if source.request.date_column or any(table.columns[n] != table.columns[best[0]] for n in best):
+        raise source.question(table.header_line, "Which column dates the records?", "date_column", labels)
+    return best[0]
+
+
+def read_times(table: Table, used: dict[str, int], us_units: bool, source: Source) -> Times:
+    """A day that does not exist, such as a wide table's 30 February, is 0."""
+    rests: Sequence[str] = ()
+    period = None
+    if "date" in used:
+        days, rests, period = _from_dates(table, used, source)
+    elif "year week" in used:
+        labels = _each(table, used["year week"], dates.week_label, "a week such as 2026-W07", source)
+        days, period = _from_weeks(labels, table, source), Period.WEEK
+    else:
+        days, period = _from_parts(table, used, us_units, source)
+    return with_clocks(Times(days, period), rests, table, used, source)
+
+
+def _each(table: Table, column: int, read: Callable[[str], T | None], what: str, source: Source) -> list[T]:
+    cells = table.columns[column]
+    known = {}
+    for cell in dict.fromkeys(cells):
+        if (value := read(cell)) is None:
+            raise source.refusal(table.lines[cells.index(cell)], f"{quoted(cell)} is not {what}. Correct it.", column)
+        known[cell] = value
+    return [known[cell] for cell in cells]
+
+
+def _counts(table: Table, column: int, most: int, what: str, source: Source) -> list[int]:
+    def read(cell: str) -> int | None:
+        match = re.fullmatch(r"(?i)(?:[wdm]|week )?([0-9]{1,3})(?:[.,]0*)?", cell)
+        number = int(match[1]) if match else month_number(cell) if most == 12 else None
+        return number if number and number <= most else None
+
+    return _each(table, column, read, what, source)
+
+
+def _from_dates(table: Table, used: dict[str, int], source: Source) -> tuple[Ints, list[str], Period | None]:
+    def split(cell: str) -> tuple[str, str] | None:
+        return (f"{cell[:4]}-{cell[4:]}", "") if dates.is_year_and_month(cell) else dates.split_date(cell)
+
+    parts = _each(table, used["date"], split, "a date", source)
+    lines: dict[str, int] = {}
+    for (text, _), line in zip(parts, table.lines, strict=True):
+        lines.setdefault(text, line)
+    known = dates.read_dates(lines, source)
+    days = np.array([known[text] for text, _ in parts])
+    months = [text for text in lines if dates.is_whole_month(text)]
+    if months and len(months) < len(lines):
+        raise source.refusal(lines[months[0]], f"{quoted(months[0])} has no day, as other dates have. Correct it.")
+    if "day" in used and (months or (table.origins and used["day"] == len(table.names) - 2)):
+        numbers = _counts(table, used["day"], 31, "a day of the month", source)
+        firsts = map(date.fromordinal, days.tolist())
+        return (
+            np.array([dates.day_number(x.year, x.month, n) for x, n in zip(firsts, numbers, strict=True)]),
+            [],
+            Period.DAY,
+        )
+    return days, [rest for _, rest in parts], Period.MONTH if months else None
+
+
+def _from_parts(table: Table, used: dict[str, int], us_units: bool, source: Source) -> tuple[Ints, Period]:
+    labels = _each(table, used["year"], dates.year_label, "a year in four digits", source)
+    years = [year for year, _ in labels]
+    if "month" in used and ("day" in used or not used.keys() & {"week", "day of year"}):
+        months = _counts(table, used["month"], 12, "a month", source)
+        years = _calendar_years(labels, months, table, used["year"], us_units, source)
+        days = _counts(table, used["day"], 31, "a day of the month", source) if "day" in used else [1] * len(years)
+        return np.array(list(map(dates.day_number, years, months, days))), Period.DAY if "day" in used else Period.MONTH
+    if _named_water_year(table.names[used["year"]]) or any(double for _, double in labels):
+        raise source.refusal(table.header_line, "Weeks or days of a water year cannot be dated. Add a column of dates.")
+    if "day of year" in used:
+        numbers = _counts(table, used["day of year"], 366, "a day of the year", source)
+        ordinals = np.array([dates.day_number(year, 1, 1) for year in years]) + numbers - 1
+        return np.where(ordinals <= [dates.day_number(year, 12, 31) for year in years], ordinals, 0), Period.DAY
+    weeks = _counts(table, used["week"], 53, "a week's number", source)
+    return _from_weeks(list(zip(years, weeks, strict=True)), table, source), Period.WEEK
+
+
+def _named_water_year(header: str) -> bool:
+    return bool(words(header) & {"water", "wy", "wateryear", "hydrological", "hydrologic"})
+
+
+def _calendar_years(
+    labels: list[tuple[int, bool]], months: list[int], table: Table, column: int, us_units: bool, source: Source
+) -> list[int]:
+    """A water year spans two calendar years, and countries differ on which of them names it."""
+    years = [year for year, _ in labels]
+    steps = list(pairwise(zip(years, months, strict=True)))
+    wraps = any(year == later and (month, following) == (12, 1) for (year, month), (later, following) in steps)
+    named, double = _named_water_year(table.names[column]), all(double for _, double in labels)
+    if table.origins and time_part(table.names[-2]) == "year":
+        firsts = {months[0]}
+    elif table.origins and time_part(table.names[-2]) == "month":
+        firsts, wraps = {months[0]}, (12, 1) in pairwise(months[: len(set(table.origins))])
+    else:
+        firsts = {b for (year, a), (later, b) in steps if later == year + 1 and b == a % 12 + 1} or {months[0]}
+    if table.origins and time_part(table.names[-2]) == "year":
+        wraps = (12, 1) in pairwise(months) and months[0] != 1
+    first = min(firsts)
+    if not (named or double or (wraps and first != 1)):
+        return years
+    if first == 1 or len(firsts) > 1 or not wraps:
+        message = "These are water years, but the order of the months does not show when they begin. Add dates."
+        raise source.refusal(table.header_line, message, column)
+    american = first == 10 and us_units and (named or any("water year" in plain(line) for line in table.preamble))
+    by = "start" if double else source.request.water_year or ("end" if american else "")
+    if not by:
+        doubt = f"Does the year {years[0]} start or end in {years[0]}? Its months begin with {MONTH_NAMES[first - 1]}."
+        raise source.question(table.lines[0], doubt, "water_year", ["start", "end"], column)
+    source.note(f"Water years begin in {MONTH_NAMES[first - 1]}, and are named for the year in which they {by}.")
+    return [year + (month < first) - (by == "end") for year, month in zip(years, months, strict=True)]
+
+
+def _from_weeks(labels: list[tuple[int, int]], table: Table, source: Source) -> Ints:
+    """ISO weeks begin on Mondays; numbered weeks count from 1 January, and the 52nd takes the leftover days."""
+    long_years = {year for year, week in labels if week == 53}
+    iso = long_years and not table.origins and all(date(year, 12, 28).isocalendar().week == 53 for year in long_years)
+    system = source.request.weeks or ("iso" if iso else "")
+    if not system:
+        doubt = f"Is week {labels[0][1]} of {labels[0][0]} an ISO week, from Monday, or numbered from 1 January?"
+        raise source.question(table.lines[0], doubt, "weeks", ["iso", "numbered"])
+
+    def start(year: int, week: int) -> int:
+        if system == "numbered":
+            return date(year, 1, 1).toordinal() + 7 * (week - 1) if 1 <= week <= 52 else 0
+        exists = 1 <= week <= date(year, 12, 28).isocalendar().week
+        return date.fromisocalendar(year, week, 1).toordinal() if exists else 0
+
+    return np.array([start(*label) for label in labels])

@@ -1,0 +1,75 @@
+"""The kinds of operating limit that the Limits sheet may name."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from hydrodss.cells.units import Quantity
+
+
+class Measure(Enum):
+    OUTFLOW = "outflow"
+    RELEASE = "mean outflow over the step"
+    SPILL = "spill"
+    WATERWAY = "waterway"
+    GENERATION = "generation"
+    STORAGE = "storage"
+    DRAWDOWN = "drawdown"
+    RISE = "rise"
+    AVAILABILITY = "availability"
+
+    @property
+    def quantity(self) -> Quantity:
+        return {
+            Measure.GENERATION: Quantity.POWER,
+            Measure.STORAGE: Quantity.STORAGE,
+            Measure.DRAWDOWN: Quantity.DAILY_STORAGE,
+            Measure.RISE: Quantity.DAILY_STORAGE,
+            Measure.AVAILABILITY: Quantity.PERCENT,
+        }.get(self, Quantity.FLOW)
+
+    @property
+    def by_block(self) -> bool:
+        return self.quantity in (Quantity.FLOW, Quantity.POWER) and self is not Measure.RELEASE
+
+
+FLOOR, CEILING = 1, -1
+
+
+@dataclass(frozen=True)
+class LimitKind:
+    name: str
+    measure: Measure
+    sides: tuple[int, ...]  # none: the limit is hard
+
+
+MIN_OUTFLOW = LimitKind("Min outflow", Measure.OUTFLOW, (FLOOR,))
+MIN_STORAGE = LimitKind("Min storage", Measure.STORAGE, (FLOOR,))
+MAX_STORAGE = LimitKind("Max storage", Measure.STORAGE, (CEILING,))
+MIN_SPILL = LimitKind("Min spill", Measure.SPILL, (FLOOR,))
+GUIDE = LimitKind("Guide storage", Measure.STORAGE, (FLOOR, CEILING))
+MAX_GENERATION = LimitKind("Max generation", Measure.GENERATION, ())
+AVAILABILITY = LimitKind("Availability", Measure.AVAILABILITY, ())
+
+LIMIT_KINDS = {
+    kind.name: kind
+    for kind in (
+        MIN_OUTFLOW,
+        LimitKind("Max outflow", Measure.OUTFLOW, (CEILING,)),
+        MIN_STORAGE,
+        MAX_STORAGE,
+        GUIDE,
+        LimitKind("Min generation", Measure.GENERATION, (FLOOR,)),
+        MAX_GENERATION,
+        AVAILABILITY,
+        MIN_SPILL,
+        LimitKind("Max spill", Measure.SPILL, (CEILING,)),
+        LimitKind("Max drawdown", Measure.DRAWDOWN, (CEILING,)),
+        LimitKind("Max rise", Measure.RISE, (CEILING,)),
+    )
+}
+
+# These are not typed in Limits. They come from Waterways, close an optimized horizon, or are fixed by hand in a plan.
+WATERWAY_MIN = LimitKind("Min flow", Measure.WATERWAY, (FLOOR,))
+REFILL = LimitKind("End storage", Measure.STORAGE, (FLOOR,))
+FIXED_RELEASE = LimitKind("Fixed release", Measure.RELEASE, (FLOOR, CEILING))
+FIXED_STORAGE = LimitKind("Fixed end storage", Measure.STORAGE, (FLOOR, CEILING))

@@ -1,0 +1,112 @@
+"""The Levels, Curves and End values sheets: tables that belong to one plant each."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Place, Problems
+from hydrodss.cells.rows import Row
+from hydrodss.cells.units import Basis
+from hydrodss.study import sheets
+from hydrodss.study.curves import Curve, Levels, concave_envelope
+from hydrodss.study.reading import Reading
+
+
+@dataclass(frozen=True, eq=False)
+class EndValue:
+    """What storage is worth after the last step: each marginal value holds from its storage up to the next."""
+
+    storages: Floats
+    marginals: Floats
+
+    @property
+    def intercepts(self) -> Floats:
+        """The worth is the least of the lines `intercept + marginal * storage`; the first passes through zero."""
+        return np.concatenate([[0.0], np.cumsum(-np.diff(self.marginals) * self.storages[1:])])
+
+    def worth(self, storage: Floats) -> Floats:
+        return np.min(self.intercepts + self.marginals * np.asarray(storage)[..., None], axis=-1)
+
+
+def storage_at(level: float, levels: Levels | None, place: Place, problems: Problems) -> float:
+    if levels is None:
+        if "levels" not in problems.sheets_in_error():
+            problems.error(place, "This is a level, but the plant has no rows in Levels. Add them, or give a storage.")
+        return np.nan
+    storage = levels.storage(level)
+    if np.isnan(storage) and not np.isnan(level):
+        low, high = levels.levels[[0, -1]]
+        problems.error(place, f"{level:g} m lies outside this plant's Levels, {low:g} to {high:g} m. Correct either.")
+    return storage
+
+
+def storage_in(row: Row, name: str, levels: Levels | None, problems: Problems) -> float | None:
+    """A cell that holds a storage or, if its header says so, a level."""
+    if row[name] is not None and row.basis(name) is Basis.LEVEL:
+        return storage_at(row[name], levels, row.place(name), problems)
+    return None if row[name] is None else float(row[name])
+
+
+def read_levels(reading: Reading) -> dict[str, Levels]:
+    found = {}
+    for (plant,), rows in reading.groups(sheets.LEVELS).items():
+        rows.sort(key=lambda row: reading.direct(row, "Storage"))
+        storages, levels = np.array([(row["Storage"], row["Level"]) for row in rows]).T
+        falling = np.flatnonzero((np.diff(storages) <= 0) | (np.diff(levels) <= 0))
+        if len(rows) < 2:
+            reading.problems.error(rows[0].start, f"{plant} has one level only. Give at least two points.")
+        elif len(falling):
+            message = f"{plant}'s level must rise with its storage, one level per storage. Correct this point."
+            reading.problems.error(rows[falling[0] + 1].place("Level"), message)
+        else:
+            found[plant] = Levels(storages, levels)
+    return found
+
+
+def read_curves(reading: Reading, levels: dict[str, Levels]) -> dict[str, Curve]:
+    found = {}
+    for (plant,), rows in reading.groups(sheets.CURVES).items():
+        by_storage = defaultdict(list)
+        for row in rows:
+            by_storage[storage_in(row, "Storage", levels.get(plant), reading.problems)].append(row)
+        if None in by_storage and len(by_storage) > 1:
+            message = f"Other rows of {plant} give a Storage. Give one in every row of the plant, or in none."
+            reading.problems.error(by_storage[None][0].place("Storage"), message)
+        points = {storage or 0.0: _curve_points(rows, reading) for storage, rows in by_storage.items()}
+        usable = all(flow[-1] > 0 for flow, _ in points.values())
+        found[plant] = Curve.through(points) if usable else Curve.straight(0, 0)
+    return found
+
+
+def _curve_points(rows: list[Row], reading: Reading) -> tuple[Floats, Floats]:
+    points = {0.0: 0.0}
+    for row in rows:
+        flow, generation = reading.direct(row, "Flow"), reading.direct(row, "Generation")
+        if not np.isnan(flow + generation) and points.setdefault(flow, generation) != generation:
+            message = f"At this flow the curve already gives {points[flow]:g} MW. Keep one point per flow."
+            reading.problems.error(row.place("Generation"), message)
+    flows, generations = np.array(sorted(points.items())).T
+    if len(points) == 1 and not np.isnan(rows[0]["Flow"] + rows[0]["Generation"]):
+        reading.problems.error(rows[0].place("Flow"), "This curve has no flow above zero. Add a point.")
+    corners = concave_envelope(flows, generations)
+    lift = np.interp(flows, *corners) - generations
+    if lift.max() > 1e-6 * generations.max():
+        row = next(row for row in rows if row["Flow"] == flows[lift.argmax()])
+        message = f"The curve is not concave. Its envelope is used, which gives {lift.max():.3g} MW more here."
+        reading.problems.warn(row.place("Generation"), message)
+    return corners
+
+
+def read_end_values(reading: Reading, levels: dict[str, Levels]) -> dict[str, EndValue]:
+    found = {}
+    for (plant,), rows in reading.groups(sheets.END_VALUES).items():
+        storages = np.array([storage_in(row, "Storage", levels.get(plant), reading.problems) for row in rows], float)
+        order = np.argsort(storages)
+        marginals = np.array([rows[n]["Value"] for n in order])
+        for n in np.flatnonzero((np.diff(marginals) > 0) | (np.diff(storages[order]) == 0))[:1]:
+            message = f"{plant}'s End values must fall as storage rises, one value per storage. Correct this row."
+            reading.problems.error(rows[order[n + 1]].place("Value"), message)
+        found[plant] = EndValue(storages[order], marginals)
+    return found
