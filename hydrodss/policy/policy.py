@@ -62,6 +62,23 @@ class Training:
     sweeps: tuple[Sweep, ...]
     simulated: float | None = None  # the policy's simulated value, for sddp
     simulated_error: float | None = None  # half its 95% confidence interval
+    doubts: tuple[str, ...] | None = None  # a sentence for each check that failed; None if none were made
+    checks: tuple[str, ...] = ()  # and one for each that passed
+
+    @property
+    def sound(self) -> bool:
+        return self.converged and self.doubts == ()
+
+    @property
+    def verdict(self) -> str:
+        """Whether the water values can be relied on, in words."""
+        if self.sound:
+            return " ".join(["Sound.", *self.checks])
+        if self.doubts:
+            return " ".join(["Doubtful.", *self.doubts])
+        if self.converged:
+            return "Unchecked. These water values were saved without a verdict. Train again to get one."
+        return f"Doubtful. Training stopped early: {self.stopped}. Resume it."
 
 
 @dataclass(frozen=True, eq=False)
