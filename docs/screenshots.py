@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 import hydrodss
 from hydrodss.gui import jobs
-from hydrodss.gui.widgets.rail import STAGES
+from hydrodss.gui.stages import STAGES
 from hydrodss.gui.window import MainWindow
 
 # Each picture's panel and tab.
@@ -90,7 +90,7 @@ def picture_all(window: MainWindow, folder: Path) -> None:
     for number, stage in enumerate(STAGES, 1):
         window.go(stage)
         settle(window)
-        sections = panel.view.report.sections if (panel := window.report_panel()) else ()
+        sections = panel.view.report.sections if (panel := window.workspace.report_panel()) else ()
         for n, tab in enumerate([section.title for section in sections] or [""]):
             picture(window, stage, tab, folder / f"{number}-{n:02}.png")
 

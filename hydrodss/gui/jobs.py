@@ -1,6 +1,7 @@
-"""Work off the interface thread, in lanes that each have one long-lived thread."""
+"""Work off the interface thread, in lanes of long-lived threads."""
 
 import gc
+import os
 import threading
 import time
 from collections import deque
@@ -16,12 +17,14 @@ from hydrodss.progress import Cancelled, Monitor, Progress
 
 Work = Callable[[Monitor], Any]
 TELL_SECONDS = 0.1  # between reports of progress
+MOST_BESIDE = 4  # jobs at once; each holds a study's LPs in memory
 
 
 class Lane(Enum):
     """Jobs of one lane run in turn, so that a save never waits for training and two saves never cross."""
 
     STAGES = "stages"
+    BESIDE = "beside"  # but these run several at a time
     FILES = "files"
     CHECKS = "checks"
     VIEWS = "views"
@@ -38,6 +41,7 @@ class Job:
         heard: Callable[[Progress], None] | None = None,
     ) -> None:
         self.lane, self.monitor = lane, Monitor(self._tell)
+        self.has_begun = False
         self._work: Work | None = work
         self._ended: Callable[[Any, Exception | None], None] | None = ended
         self._heard, self._told, self._post = heard, 0.0, _post()
@@ -56,6 +60,7 @@ class Job:
 
     def perform(self) -> None:
         result, fault = None, None
+        self.has_begun = True
         try:
             if self.monitor.stopping or self._work is None:
                 raise Cancelled
@@ -123,5 +128,7 @@ def _queue(lane: Lane) -> SimpleQueue[Job]:
         while True:
             queue.get().perform()
 
-    threading.Thread(target=serve, name=f"hydrodss-{lane.value}", daemon=True).start()
+    threads = min(max((os.cpu_count() or 1) // 2, 2), MOST_BESIDE) if lane is Lane.BESIDE else 1
+    for _ in range(threads):
+        threading.Thread(target=serve, name=f"hydrodss-{lane.value}", daemon=True).start()
     return queue

@@ -1,34 +1,41 @@
 """The menus and their shortcuts."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, Qt, QUrl
 from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox
 
 from hydrodss.gui.icons import icon
-from hydrodss.gui.project_files import SAMPLES
+from hydrodss.gui.preferences import Preferences
+from hydrodss.gui.project_files import SAMPLES, ProjectFiles
+from hydrodss.gui.session import Session
+from hydrodss.gui.stages import STAGES, START, keys_of
 from hydrodss.gui.theme import THEMES
 from hydrodss.gui.widgets.basics import literal
-from hydrodss.gui.widgets.rail import STAGES
+from hydrodss.gui.workspace import Workspace
 from hydrodss.reports.display import FLOW_UNITS, LEVEL_UNITS, STORAGE_UNITS
 from hydrodss.version import VERSION
-
-if TYPE_CHECKING:
-    from hydrodss.gui.window import MainWindow
 
 UNITS = {"storage": STORAGE_UNITS, "flow": FLOW_UNITS, "level": LEVEL_UNITS}
 Test = Callable[[], object]
 
 
 class Menus(QObject):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(
+        self,
+        window: QMainWindow,
+        session: Session,
+        workspace: Workspace,
+        files: ProjectFiles,
+        preferences: Preferences,
+        show_manual: Callable[..., None],
+    ) -> None:
         super().__init__(window)
-        self._window, self._session = window, window.session
+        self._window, self._session = window, session
+        self._workspace, self._files, self._preferences = workspace, files, preferences
+        self._show_manual = show_manual
         self.actions: dict[str, QAction] = {}  # by their text, without the marks
         self._needs: dict[QAction, Test] = {}
         for title, fill in (
@@ -39,6 +46,7 @@ class Menus(QObject):
             ("&Help", self._help),
         ):
             fill(window.menuBar().addMenu(title))
+        workspace.changed.connect(self.follow)
 
     def follow(self) -> None:
         """Enable what can be done now, and tick the units in use."""
@@ -59,7 +67,7 @@ class Menus(QObject):
         action = menu.addAction(text)
         action.setShortcut(QKeySequence(keys))
         if "\t" not in text:  # Cut, Copy and Paste work on what is being typed
-            action.triggered.connect(self._window.finish_typing)
+            action.triggered.connect(self._workspace.finish_typing)
         action.triggered.connect(lambda: act())
         if picture:
             action.setIcon(icon(picture))
@@ -72,7 +80,7 @@ class Menus(QObject):
         return self._session.project is not None
 
     def _file(self, menu: QMenu) -> None:
-        window, files, is_open = self._window, self._window.files, self._is_open
+        go, files, is_open = self._workspace.go, self._files, self._is_open
         self._add(menu, "&New study", files.new, "Ctrl+N", "new")
         self._add(menu, "&Open…", files.ask_and_open, "Ctrl+O", "open")
         self._recent = menu.addMenu("Open &recent")
@@ -85,22 +93,22 @@ class Menus(QObject):
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S", needs=is_open)
         self._add(menu, "&Close project", files.close, "Ctrl+W", needs=is_open)
         menu.addSeparator()
-        self._add(menu, "&Import inputs…", lambda: window.go("Inputs").import_workbook(), "Ctrl+I", "import", is_open)
-        self._add(menu, "Export inp&uts…", lambda: window.go("Inputs").export_workbook(), needs=is_open)
-        self._add(menu, "Load a &forecast…", lambda: window.go("Plan").forecast.ask_and_load(), "Ctrl+L", needs=is_open)
+        self._add(menu, "&Import inputs…", lambda: go("Inputs").import_workbook(), "Ctrl+I", "import", is_open)
+        self._add(menu, "Export inp&uts…", lambda: go("Inputs").export_workbook(), needs=is_open)
+        self._add(menu, "Load a &forecast…", lambda: go("Plan").forecast.ask_and_load(), "Ctrl+L", needs=is_open)
         menu.addSeparator()
-        shown = window.report_panel
+        shown = self._workspace.report_panel
         self._add(menu, "&Export to Excel…", lambda: shown().export(".xlsx"), "Ctrl+E", "export", shown)
         self._add(menu, "Export as P&DF…", lambda: shown().export(".pdf"), "Ctrl+Shift+E", needs=shown)
         self._add(menu, "Print pre&view…", lambda: shown().preview(), "Ctrl+Shift+P", "preview", shown)
         self._add(menu, "&Print…", lambda: shown().print(), "Ctrl+P", "print", shown)
         menu.addSeparator()
-        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+        self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
 
     def _list_recent(self) -> None:
         self._recent.clear()
-        for path in self._window.files.recent():
-            self._recent.addAction(literal(str(path)), partial(self._window.files.open, path))
+        for path in self._files.recent():
+            self._recent.addAction(literal(str(path)), partial(self._files.open, path))
         if self._recent.isEmpty():
             self._recent.addAction("None yet").setEnabled(False)
 
@@ -120,9 +128,16 @@ class Menus(QObject):
         self._add(menu, "&Paste\tCtrl+V", partial(_press, Qt.Key.Key_V), picture="paste", needs=self._is_open)
 
     def _view(self, menu: QMenu) -> None:
-        for number, name in enumerate(STAGES, 1):
-            needs = self._is_open if number > 1 else None
-            self._add(menu, name, partial(self._window.go, name), f"Ctrl+{number}", STAGES[name][0], needs)
+        group_shown = ""
+        for name, stage in STAGES.items():
+            if stage.group != group_shown:
+                group_shown = stage.group
+                menu.addSeparator()
+            needs = None if name == START else self._is_open
+            self._add(menu, name, partial(self._workspace.go, name), keys_of(name), stage.picture, needs)
+        menu.addSeparator()
+        self._add(menu, "&Next stage", partial(self._workspace.step, 1), "Ctrl+Tab", needs=self._is_open)
+        self._add(menu, "&Previous stage", partial(self._workspace.step, -1), "Ctrl+Shift+Tab", needs=self._is_open)
         menu.addSeparator()
         units = menu.addMenu("&Units")
         for kind, names in UNITS.items():
@@ -135,9 +150,9 @@ class Menus(QObject):
         self._add(units, "As in the workbook", lambda: self._session.attach(units=()), needs=self._is_open)
         themes, group = menu.addMenu("&Theme"), QActionGroup(self)
         for name in THEMES:
-            action = self._add(themes, name, partial(self._window.use_theme, name))
+            action = self._add(themes, name, partial(self._preferences.use_theme, name))
             action.setCheckable(True)
-            action.setChecked(name == self._window.theme)
+            action.setChecked(name == self._preferences.theme)
             group.addAction(action)
 
     def _use_unit(self, kind: str, name: str) -> None:
@@ -145,24 +160,25 @@ class Menus(QObject):
         self._session.attach(units=(*(each for each in self._session.project.units if each not in UNITS[kind]), name))
 
     def _run(self, menu: QMenu) -> None:
-        go, session = self._window.go, self._session
+        session = self._session
 
         def idle() -> bool:
             return session.study is not None and session.running is None
 
-        self._add(menu, "&Generate scenarios", lambda: go("Scenarios").generate(), "Ctrl+G", needs=idle)
-        self._add(menu, "&Train", lambda: go("Training").train(), "Ctrl+T", needs=idle)
-        self._add(menu, "Make the &plan", lambda: go("Plan").plan(), "F5", "run", idle)
-        self._add(menu, "&Update", lambda: go("Plan").update_plan(), "Ctrl+U", "reload", idle)
-        self._add(menu, "&Optimize", lambda: go("Plan").optimize(), needs=idle)
+        def call(stage: str, method: str) -> None:
+            getattr(self._workspace.go(stage), method)()
+
+        for name, stage in STAGES.items():
+            for each in stage.commands:
+                self._add(menu, each.text, partial(call, name, each.method), each.keys, each.picture, idle)
         menu.addSeparator()
-        self._add(menu, "&Stop", session.stop, "Ctrl+.", "stop", lambda: session.running)
+        self._add(menu, "&Stop", session.stop, "Ctrl+.", "stop", lambda: session.at_work)
 
     def _help(self, menu: QMenu) -> None:
-        window = self._window
-        self._add(menu, "&Manual", window.show_manual, "F1", "help")
-        self._add(menu, "The &window and its keys", partial(window.show_manual, "window.md"))
-        self._add(menu, "Show the &log's folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(window.folder)))
+        window, folder = self._window, self._preferences.folder
+        self._add(menu, "&Manual", self._show_manual, "F1", "help")
+        self._add(menu, "The &window and its keys", partial(self._show_manual, "window.md"))
+        self._add(menu, "Show the &log's folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(folder)))
         about = f"hydrodss {VERSION}\n\nWater values and monthly operating plans for hydroelectric reservoirs."
         self._add(menu, "&About", lambda: QMessageBox.about(window, "About hydrodss", about))
 

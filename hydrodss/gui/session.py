@@ -1,7 +1,7 @@
 """The open project, its undoable edits, and the background work on it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,9 @@ from hydrodss.files.disk import FileBusy
 from hydrodss.gui import dialogs
 from hydrodss.gui.checking import Standing, standing_of
 from hydrodss.gui.jobs import Job, Lane, Work
+from hydrodss.gui.stages import STAGES
 from hydrodss.operation.project import Project
-from hydrodss.progress import Cancelled, Monitor, Progress
+from hydrodss.progress import Cancelled, Monitor, Progress, Sweep
 from hydrodss.reports.display import Display
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.study.study import Study
@@ -35,6 +36,7 @@ class Task:
     job: Job
     stage: str = ""  # the panel whose work it is
     progress: Progress | None = None
+    sweeps: list[Sweep] = field(default_factory=list)  # of any training in it
 
 
 class Session(QObject):
@@ -86,8 +88,16 @@ class Session(QObject):
 
     @property
     def running(self) -> Task | None:
-        """The stage at work. There is at most one."""
-        return next((task for task in self.tasks if task.stage), None)
+        """The stage at work. There is at most one, not counting what runs beside it."""
+        return next((task for task in self.tasks if task.job.lane is Lane.STAGES), None)
+
+    @property
+    def at_work(self) -> Task | None:
+        """The stage at work, or else the first job that runs beside it."""
+        return self.running or next((task for task in self.tasks if task.stage), None)
+
+    def tasks_of(self, stage: str) -> list[Task]:
+        return [task for task in self.tasks if task.stage == stage]
 
     def with_known_scenarios(self) -> Project:
         """The project with the scenarios that checking made, which saves generating the same ones again."""
@@ -108,7 +118,7 @@ class Session(QObject):
         self._check()
 
     def edit(self, label: str, **parts: Any) -> None:
-        """An undoable change of `inputs`, `forecast` or `workbook`."""
+        """An undoable change of some of the project's parts, such as `inputs` or `forecast`."""
         if self.project and any(getattr(self.project, name) is not part for name, part in parts.items()):
             self.undo_stack.push(_Edit(self, label, parts))
 
@@ -124,18 +134,26 @@ class Session(QObject):
         self._saved, self.path = project, path
         self.changed.emit()
 
-    def run(self, label: str, work: Work, done: Done, *, stage: str = "", failed: Failed | None = None) -> None:
-        """Calls `work(monitor)` in the background and then `done(result)` here. A stage's work may be stopped."""
-        if stage and self.running:
+    def run(
+        self, label: str, work: Work, done: Done, *, stage: str = "", beside: bool = False, failed: Failed | None = None
+    ) -> Task | None:
+        """Calls `work(monitor)` in the background and then `done(result)` here. A stage's work may be stopped.
+
+        One stage works at a time, and a second is refused. Work `beside` it waits for no stage and holds none up.
+        """
+        lane = Lane.BESIDE if beside else Lane.STAGES if stage else Lane.FILES
+        if lane is Lane.STAGES and self.running:
             self.said.emit(f"{self.running.label} is still running. Wait for it, or stop it.")
-            return
+            return None
 
         def explain(fault: Exception) -> None:
             if isinstance(fault, Cancelled):
                 self.said.emit(f"{label}: stopped. Nothing was changed.")
             dialogs.show_fault(self.window, label, fault)
 
-        self._jobs.add(self._task(label, stage, work, done, failed or explain).job)
+        task = self._task(label, lane, stage, work, done, failed or explain)
+        self._jobs.add(task.job)
+        return task
 
     def write(self, label: str, path: Path, work: Work, done: Done | None = None, failed: Failed | None = None) -> None:
         """As `run`, for `work(monitor)` that writes `path`. It is never abandoned, and offers a Retry if busy."""
@@ -149,7 +167,7 @@ class Session(QObject):
             retry = (lambda: self.write(label, path, work, done)) if isinstance(fault, FileBusy) else None
             dialogs.show_fault(self.window, label, fault, retry)
 
-        self._task(label, "", work, written, failed or offer_retry)
+        self._task(label, Lane.FILES, "", work, written, failed or offer_retry)
 
     def quietly(self, work: Work, done: Done, failed: Failed, lane: Lane = Lane.VIEWS) -> Job:
         """Background work that the user did not ask for, such as building what a panel shows."""
@@ -169,13 +187,17 @@ class Session(QObject):
             self._jobs.discard(job)
 
     def stop(self) -> None:
-        if self.running:
-            self.running.job.monitor.stop()
-            self.tasks_changed.emit()
+        """Stop the stage at work. With none, stop all that runs beside."""
+        for task in [self.running] if self.running else self.tasks:
+            if task.stage:
+                task.job.monitor.stop()
+        self.tasks_changed.emit()
 
-    def _task(self, label: str, stage: str, work: Work, done: Done, failed: Failed) -> Task:
+    def _task(self, label: str, lane: Lane, stage: str, work: Work, done: Done, failed: Failed) -> Task:
         def heard(progress: Progress) -> None:
             task.progress = progress
+            if progress.sweep:
+                task.sweeps.append(progress.sweep)
             if isValid(self):
                 self.progressed.emit(task)
 
@@ -188,7 +210,7 @@ class Session(QObject):
                 finally:
                     self.tasks_changed.emit()
 
-        task = Task(label, Job(Lane.STAGES if stage else Lane.FILES, work, ended, heard), stage)
+        task = Task(label, Job(lane, work, ended, heard), stage)
         self.tasks.append(task)
         self.tasks_changed.emit()
         return task
@@ -240,7 +262,7 @@ class Session(QObject):
         self.is_reviewing = False
         if not self.is_checked:
             stale: Any = dict.fromkeys(("scenarios", "policy", "plan"), "out of date")
-            self.standing = Standing(self.project, **stale)
+            self.standing = Standing(self.project, statuses=dict.fromkeys(STAGES, "out of date"), **stale)
             self.checked.emit()
         dialogs.show_fault(self.window, "Checking the study", fault)
 

@@ -40,6 +40,8 @@ STYLE = """
 QLabel[role="title"] {{ font-size: {large}pt; font-weight: 600; }}
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLabel[role="quiet"] {{ color: {c.quiet}; }}
+QLabel[role="caption"] {{ color: {c.quiet}; font-size: {small}pt; }}
+QFrame[role="divider"] {{ background: {c.line}; }}
 QLabel[role="notice"] {{ background: {c.warning_ground}; border-left: 3px solid {c.warning}; padding: 5px 8px; }}
 QFrame[role="card"] {{ background: {c.base}; border: 1px solid {c.line}; border-radius: 6px; }}
 QFrame[role="card"] QTableView {{ border: none; }}
@@ -83,7 +85,7 @@ def apply_theme(name: str) -> None:
     assert isinstance(app, QApplication)
     dark = name == "Dark" or (name == "System" and app.styleHints().colorScheme() == Qt.ColorScheme.Dark)
     c = DARK if dark else LIGHT
-    style = STYLE.format(c=c, large=round(app.font().pointSizeF() * 1.4))
+    style = STYLE.format(c=c, large=round(app.font().pointSizeF() * 1.4), small=round(app.font().pointSizeF() * 0.8))
     if style == app.styleSheet():
         return
     if not app.styleSheet():

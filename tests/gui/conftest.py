@@ -2,7 +2,7 @@ import gc
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
-from PySide6.QtWidgets import QAbstractButton
+from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from hydrodss.gui import dialogs, jobs
 from hydrodss.gui.window import MainWindow
@@ -43,8 +43,12 @@ class User:
         self.windows.append(self.window)
         self.window.resize(1366, 728)
         self.window.show()
+        self.activate()
+
+    def activate(self):
+        """Shortcuts follow the application's active window, which on Windows lags behind the window's own flag."""
         self.window.activateWindow()
-        self.qtbot.waitUntil(self.window.isActiveWindow)
+        self.until(lambda: QApplication.activeWindow() is self.window)
 
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
@@ -70,8 +74,7 @@ class User:
             self.wait()
 
     def press(self, keys):
-        self.window.activateWindow()
-        self.until(self.window.isActiveWindow)
+        self.activate()
         self.qtbot.keySequence(self.window, keys)
         self.wait()
 

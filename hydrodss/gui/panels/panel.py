@@ -2,14 +2,14 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
 
 from hydrodss.gui import dialogs, printing
 from hydrodss.gui.jobs import Job
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
-from hydrodss.gui.widgets.basics import button, column, row
+from hydrodss.gui.widgets.basics import button, column, row, set_primary
 from hydrodss.gui.widgets.form import Form
 from hydrodss.gui.widgets.report_view import ReportView
 from hydrodss.reports.model import Report
@@ -73,12 +73,18 @@ class Panel(QWidget):
 
     @property
     def is_working(self) -> bool:
-        return self.session.running is not None and self.session.running.stage == self.name
+        return bool(self.session.tasks_of(self.name))
 
     @property
     def is_live(self) -> bool:
         """Whether the report is being redrawn as work goes on, and so must not blink."""
         return False
+
+    def light(self, chosen: QPushButton | None) -> None:
+        """Make that button the blue one, and the others plain."""
+        tools = (self.excel_button, self.pdf_button, self.preview_button, self.print_button)
+        for each in (*self.form.findChildren(QPushButton), *tools):
+            set_primary(each, each is chosen)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
@@ -105,9 +111,9 @@ class Panel(QWidget):
             self._job = session.quietly(reporter, self._show, self._explain)
 
     def _advise(self) -> None:
-        if self.is_working and self.session.running:
+        if tasks := self.session.tasks_of(self.name):
             advice = "You can go on using the window. The progress, and a Stop button, are at the bottom right."
-            self.view.show_advice(f"{self.session.running.label}…", advice)
+            self.view.show_advice(f"{tasks[0].label}…", advice)
         elif self.session.study is None:
             advice = "The Inputs panel lists them, and a click on one goes to its cell."
             self.view.show_advice("The inputs have errors", advice, ("Go to Inputs", lambda: self.go.emit("Inputs")))

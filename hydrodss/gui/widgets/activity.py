@@ -21,14 +21,15 @@ class Activity(QWidget):
         self._show()
 
     def _show(self) -> None:
-        tasks, running = self._session.tasks, self._session.running
+        tasks, running = self._session.tasks, self._session.at_work
         self.bar.setVisible(bool(tasks))
         self.stop.setVisible(running is not None)
         if not tasks:
             self.text.clear()
             return
-        task = tasks[-1]
+        task = tasks[-1] if running is None or not tasks[-1].stage else running
         doing = "stopping…" if task.job.monitor.stopping else task.progress.task if task.progress else ""
-        self.text.setText(f"{task.label}: {doing}" if doing else f"{task.label}…")
+        others = f" (and {len(tasks) - 1} more)" if len(tasks) > 1 else ""
+        self.text.setText((f"{task.label}: {doing}" if doing else f"{task.label}…") + others)
         self.bar.setRange(0, 100 if task.progress else 0)
         self.bar.setValue(round(100 * task.progress.share) if task.progress else 0)

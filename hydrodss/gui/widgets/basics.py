@@ -39,11 +39,20 @@ def literal(text: str) -> str:
 def button(text: str, action: Callable[[], object], help: str, picture: str = "", primary: bool = False) -> QPushButton:
     made = QPushButton(text)
     made.setToolTip(tip(help))
-    made.setProperty("role", "primary" if primary else "")
-    if picture:
-        made.setIcon(icon(picture, "on_accent" if primary else ""))
+    made.setProperty("picture", picture)
+    set_primary(made, primary)
     made.clicked.connect(lambda: action())
     return made
+
+
+def set_primary(target: QPushButton, primary: bool) -> None:
+    """The primary button is the blue one: the right next step."""
+    role = "primary" if primary else "plain"
+    if target.property("role") != role:
+        target.setProperty("role", role)
+        if picture := target.property("picture"):
+            target.setIcon(icon(picture, "on_accent" if primary else ""))
+        target.setStyleSheet("/**/" if primary else "")  # Qt reads a changed role only with a changed sheet
 
 
 def choice(names: Sequence[str] = ()) -> QComboBox:

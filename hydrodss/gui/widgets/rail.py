@@ -1,38 +1,33 @@
-"""The stages of the work from left to right, each with how it stands."""
+"""The stages of the work from left to right, in groups, each with how it stands."""
+
+from itertools import groupby
 
 from PySide6.QtCore import QRect, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractButton, QFrame, QSizePolicy
 
 from hydrodss.gui.icons import icon
+from hydrodss.gui.stages import STAGES, Stage, keys_of
 from hydrodss.gui.theme import colours
-from hydrodss.gui.widgets.basics import row, tip
+from hydrodss.gui.widgets.basics import column, label, row, tip
 
-# Each stage's name, its icon and what it is for.
-STAGES = {
-    "Start": ("home", "Begin a study, or open a project or a sample."),
-    "Inputs": ("inputs", "The rivers, plants, loads and prices of the study."),
-    "Scenarios": ("scenarios", "The wet and dry years that training learns from."),
-    "Training": ("training", "Learn what stored water is worth."),
-    "Water values": ("values", "What water is worth, by storage and by month."),
-    "Plan": ("plan", "Releases, generation and trade for this forecast."),
-    "Futures": ("futures", "The ranges that the policy leads to, and what-ifs."),
-    "Compare": ("compare", "Why the plan changed."),
-}
-TONES = {"done": "good", "has errors": "error", "running": "accent", "paused": "accent"}
-TONES |= dict.fromkeys(("out of date", "not settled", "needs Update"), "warning")
+TONES = {"done": "good", "approved": "good", "has errors": "error", "running": "accent", "paused": "accent"}
+TONES |= dict.fromkeys(("out of date", "not settled", "doubtful", "needs Update"), "warning")
+MARGIN, ICON = 7, 22
+ICON_ROOM = ICON + MARGIN
 
 
-class Stage(QAbstractButton):
-    def __init__(self, name: str, number: int) -> None:
+class StageButton(QAbstractButton):
+    def __init__(self, stage: Stage) -> None:
         super().__init__()
-        self.status = ""
-        self.setText(name)
+        self.stage, self.status, self.shows_icon = stage, "", True
+        self.setText(stage.name)
         self.setCheckable(True)
         self.setAutoExclusive(True)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
-        self.setToolTip(tip(f"{STAGES[name][1]} (Ctrl+{number})"))
+        keys = keys_of(stage.name)
+        self.setToolTip(tip(f"{stage.purpose} ({keys})" if keys else stage.purpose))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
     def set_status(self, status: str) -> None:
@@ -40,11 +35,19 @@ class Stage(QAbstractButton):
         self.setAccessibleDescription(status)
         self.update()
 
-    def minimumSizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("Water values") + 30, 2 * self.fontMetrics().height() + 18)
+    def _bold(self) -> QFont:
+        font = self.font()
+        font.setBold(True)
+        return font
 
     def sizeHint(self) -> QSize:
-        return self.minimumSizeHint()
+        """Room for its name or a long status, so that the rail stands still as statuses change."""
+        name = QFontMetrics(self._bold()).horizontalAdvance(self.text())
+        status = self.fontMetrics().horizontalAdvance("needs Update") if self.stage.panel else 0
+        return QSize(max(name, status) + 2 * MARGIN, 2 * self.fontMetrics().height() + 12)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(6 * MARGIN, self.sizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         c, line = colours(), self.fontMetrics().height()
@@ -56,20 +59,23 @@ class Stage(QAbstractButton):
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
             if self.isChecked():
                 painter.fillRect(QRect(4, self.height() - 3, self.width() - 8, 3), QColor(c.accent))
-            left = 42 if self.width() > self.minimumSizeHint().width() + 26 else 8
-            if left > 8:
+            left = MARGIN
+            if self.shows_icon:
                 mode = QIcon.Mode.Normal if self.isEnabled() else QIcon.Mode.Disabled
-                picture = icon(STAGES[self.text()][0], "accent" if self.isChecked() else "quiet")
-                picture.paint(painter, QRect(10, self.height() // 2 - 12, 24, 24), mode=mode)
+                picture = icon(self.stage.picture, "accent" if self.isChecked() else "quiet")
+                picture.paint(painter, QRect(MARGIN, (self.height() - ICON) // 2, ICON, ICON), mode=mode)
+                left += ICON_ROOM
+
+            def write(text: str, top: int, colour: str) -> None:
+                painter.setPen(QColor(colour))
+                text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - left)
+                painter.drawText(QRect(left, top, self.width(), line), Qt.AlignmentFlag.AlignLeft, text)
+
             painter.setOpacity(1 if self.isEnabled() else 0.4)
-            top = self.height() // 2 - (line if self.status else line // 2)
-            painter.setPen(QColor(getattr(c, TONES.get(self.status, "quiet"))))
-            painter.drawText(QRect(left, top + line, self.width(), line), Qt.AlignmentFlag.AlignLeft, self.status)
-            font = self.font()
-            font.setBold(True)
-            painter.setFont(font)
-            painter.setPen(QColor(c.text))
-            painter.drawText(QRect(left, top, self.width(), line), Qt.AlignmentFlag.AlignLeft, self.text())
+            top = self.height() // 2 - (line if self.status else line // 2) - 1
+            write(self.status, top + line, getattr(c, TONES.get(self.status, "quiet")))
+            painter.setFont(self._bold())
+            write(self.text(), top, c.text)
 
 
 class Rail(QFrame):
@@ -77,8 +83,25 @@ class Rail(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.stages = {name: Stage(name, n) for n, name in enumerate(STAGES, 1)}
-        for name, stage in self.stages.items():
-            stage.clicked.connect(lambda _=False, name=name: self.chosen.emit(name))
+        self.stages = {name: StageButton(stage) for name, stage in STAGES.items()}
+        for name, button in self.stages.items():
+            button.clicked.connect(lambda _=False, name=name: self.chosen.emit(name))
+        self._groups = row(margin=3, gap=3)
+        for group, members in groupby(self.stages.values(), lambda button: button.stage.group):
+            caption = label(group.upper(), "caption", wrap=False)
+            caption.setIndent(MARGIN)
+            if self._groups.count():
+                divider = QFrame()
+                divider.setProperty("role", "divider")
+                divider.setFixedWidth(1)
+                self._groups.addWidget(divider)
+            self._groups.addLayout(column(caption, row(*members, gap=0), gap=1))
         self.setProperty("role", "card")
-        self.setLayout(row(*self.stages.values(), margin=3, gap=2))
+        self.setLayout(self._groups)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Spare width is shared evenly, and holds the icons if there is enough of it."""
+        spare = max(self.width() - self.sizeHint().width(), 0) // len(self.stages)
+        for button in self.stages.values():
+            button.shows_icon = spare >= ICON_ROOM - MARGIN
+            button.setMaximumWidth(button.sizeHint().width() + spare)
