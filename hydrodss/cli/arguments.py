@@ -3,12 +3,24 @@
 import argparse
 import re
 from datetime import date
+from importlib import import_module
 from pathlib import Path
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from hydrodss.cells.problems import refusal
 from hydrodss.policy.policy import METHODS, SOLVERS
 from hydrodss.version import VERSION
+
+
+class Command(NamedTuple):
+    """One whose module declares its options, in a function named like its own with `_options` added."""
+
+    lives: str
+    does: str
+    source: str = "PROJECT"
+
+
+OWN_OPTIONS: dict[str, Command] = {}
 
 # Where each command lives, as module.function. Only the one that is called is imported.
 COMMANDS = {
@@ -26,7 +38,7 @@ COMMANDS = {
     "export": "workbooks.export",
     "forecast": "workbooks.forecast",
     "series": "series.series",
-}
+} | {name: command.lives for name, command in OWN_OPTIONS.items()}
 
 
 class Parser(argparse.ArgumentParser):
@@ -102,29 +114,48 @@ def parser(called: str = "") -> Parser:
         from hydrodss.cli.series import add_options
 
         add_options(series)
+    for name, own in OWN_OPTIONS.items():
+        sub = command(name, own.does, own.source)
+        if name == called:
+            module, function = own.lives.split(".")
+            getattr(import_module(f"hydrodss.cli.{module}"), f"{function}_options")(sub)
 
     for sub in (run, check, optimize, train, plan, update, simulate):
-        sub.add_argument(
-            "--forecast", type=Path, required=sub is update, metavar="F", help="a workbook to lay over the study"
-        )
+        add_forecast(sub, required=sub is update)
     for sub in (run, scenarios, train, simulate):
-        sub.add_argument("--seed", type=int, metavar="S", help="in place of Seed")
+        add_seed(sub)
     for sub in (optimize, scenarios, values, plan, simulate, compare):
-        project = ", or .hydrodss to keep it in a project" if sub in (scenarios, plan) else ""
-        sub.add_argument("-o", "--output", type=Path, metavar="X", help=f".xlsx or .pdf{project}")
+        add_output(sub, or_project=sub not in (optimize, values))
     for sub in (run, optimize, scenarios, train, verify, values, plan, update, simulate, compare):
-        sub.add_argument(
-            "--units",
-            type=lambda text: tuple(text.split(",")),
-            metavar="U,U",
-            help="for tables and files, such as Mm3 or ksfd,cfs,ft",
-        )
+        add_units(sub)
     for sub in (run, train, update):
-        _add_training(sub)
+        add_training(sub)
     return top
 
 
-def _add_training(sub: argparse.ArgumentParser) -> None:
+def add_forecast(sub: argparse.ArgumentParser, required: bool = False) -> None:
+    sub.add_argument("--forecast", type=Path, required=required, metavar="F", help="a workbook to lay over the study")
+
+
+def add_seed(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--seed", type=int, metavar="S", help="in place of Seed")
+
+
+def add_output(sub: argparse.ArgumentParser, or_project: bool = False) -> None:
+    project = ", or .hydrodss to keep it in a project" if or_project else ""
+    sub.add_argument("-o", "--output", type=Path, metavar="X", help=f".xlsx or .pdf{project}")
+
+
+def add_units(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument(
+        "--units",
+        type=lambda text: tuple(text.split(",")),
+        metavar="U,U",
+        help="for tables and files, such as Mm3 or ksfd,cfs,ft",
+    )
+
+
+def add_training(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--method", choices=METHODS, default="auto")
     sub.add_argument(
         "--grid", type=_grid, metavar="10x9", help="points for each storage reservoir, in place of Grid points"

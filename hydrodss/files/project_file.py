@@ -17,12 +17,25 @@ from hydrodss.operation.project import Project
 from hydrodss.version import VERSION
 
 SUFFIX = ".hydrodss"
-FORMAT = 1
+FORMAT = 2
 INDEX = "project.json"
 MOST_BYTES, MOST_UNPACKED = 4_000_000_000, 8_000_000_000
 
+
+def _from_format_1(index: dict[str, Any]) -> dict[str, Any]:
+    """Its plans stood in the index, and it had none of what follows a plan."""
+    return index | {
+        "all_plans": index["plans"],
+        "plans": list(range(len(index["plans"]))),
+        "approvals": [],
+        "results": [],
+        "comments": "",
+        "logo": None,
+    }
+
+
 # UPGRADES[n] rewrites the index of format n as that of format n + 1.
-UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _from_format_1}
 
 
 class ChangedOnDisk(InputError):
@@ -48,6 +61,13 @@ class Writer:
         self._archive.writestr(name, buffer.getvalue())
         return name
 
+    def blob(self, content: bytes) -> str:
+        """Bytes that are compressed already."""
+        if content not in self._names:
+            self._names[content] = f"{len(self._archive.filelist)}.bin"
+            self._archive.writestr(self._names[content], content, zipfile.ZIP_STORED)
+        return self._names[content]
+
 
 def _not_a_number(text: str) -> NoReturn:
     raise ValueError(f"{text} is never written")
@@ -63,12 +83,15 @@ class Reader:
     def array(self, name: str) -> Any:
         return np.load(io.BytesIO(self._archive.read(name)), allow_pickle=False).astype(float)
 
+    def blob(self, name: str) -> bytes:
+        return self._archive.read(name)
+
 
 def project_bytes(project: Project) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         index = {"format": FORMAT, "program": VERSION} | parts.write_project(project, Writer(archive))
-        archive.writestr(INDEX, json.dumps(index, allow_nan=False, indent=1))
+        archive.writestr(INDEX, json.dumps(index, allow_nan=False))
     return buffer.getvalue()
 
 

@@ -1,11 +1,14 @@
 """A project: a study's inputs with everything made from them, and which of those are out of date."""
 
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, refusal
+from hydrodss.operation.approval import Approval, first_day
+from hydrodss.operation.kept import Kept, Result
 from hydrodss.operation.results import Plan
 from hydrodss.policy.policy import Policy, Training
 from hydrodss.progress import Monitor
@@ -28,6 +31,10 @@ class Project:
     plans: tuple[Plan, ...] = field(default=(), repr=False)  # oldest first
     workbook: str = ""  # where the inputs were imported from
     units: tuple[str, ...] = ()  # the user's choice for display; none: as in the workbook
+    approvals: tuple[Approval, ...] = field(default=(), repr=False)  # oldest first
+    results: tuple[Kept, ...] = field(default=(), repr=False)
+    comments: str = field(default="", repr=False)  # the engineer's, for the plan that is yet to be approved
+    logo: bytes | None = field(default=None, repr=False)  # a PNG or JPEG file's content
 
     @cached_property
     def study(self) -> Study:
@@ -92,6 +99,67 @@ class Project:
         )
         retrained = plan.training is not None and self.policy is not None and plan.training != self.policy.training
         return _status(same and not retrained and not plan.values_out_of_date)
+
+    def approval_of(self, plan: Plan) -> Approval | None:
+        return next((each for each in reversed(self.approvals) if each.plan is plan), None)
+
+    def previous_plan(self, plan: Plan) -> Plan | None:
+        """What a plan is set beside: last month's approved plan, else last month's last, else an earlier trial."""
+        if approval := self.approval_of(plan):
+            return approval.previous
+        earlier = self.plans[: self.plans.index(plan)] if plan in self.plans else self.plans
+        comparable = [each for each in reversed(earlier) if each.training and plan.training]
+        approved = [each.plan for each in reversed(self.approvals) if each.plan in comparable]
+        previous = next((each for each in comparable if first_day(each) < first_day(plan)), None)
+        if previous:
+            month = first_day(previous).replace(day=1)
+            before = (each for each in approved if month <= first_day(each) < first_day(plan))
+            previous = next(before, previous)
+        elif comparable:
+            previous = (approved or comparable)[0]
+        return previous if previous and previous.study.settings.currency == plan.study.settings.currency else None
+
+    def printing(self, plan: Plan) -> "Project":
+        """The project as a plan's pages see it. For an approved plan, that is as it stood at the approval."""
+        approval = self.approval_of(plan)
+        if approval is None:
+            return self if plan in self.plans[-1:] else self.changed(comments="")
+        return Project(
+            plan.inputs,
+            plan.forecast,
+            plans=(plan,) if approval.previous is None else (approval.previous, plan),
+            units=approval.units,
+            approvals=(approval,),
+            comments=approval.comment,
+            logo=approval.logo,
+        )
+
+    def keeping(self, result: object, name: str = "", made_from: "Project | None" = None) -> "Project":
+        """With a result in place of the last of its class and name. `made_from`: the project when the work began."""
+        source, kind = made_from or self, type(result).__name__
+        kept = Kept(kind, name, source.inputs, source.forecast, source._trained, datetime.now(), result)
+        others = (each for each in self.results if (each.kind, each.name) != (kind, name))
+        return self.changed(results=(*others, kept))
+
+    def kept(self, kind: type, name: str = "") -> Kept | None:
+        return next((each for each in self.results if (each.kind, each.name) == (kind.__name__, name)), None)
+
+    def result(self, kind: type[Result], name: str = "") -> Result | None:
+        """The first call after opening may read a study, so the window makes it in the background."""
+        kept = self.kept(kind, name)
+        return kept.result(kind) if kept else None
+
+    def result_status(self, kind: type, name: str = "") -> Status:
+        kept = self.kept(kind, name)
+        if kept is None:
+            return "not done"
+        then = (kept.inputs.fingerprint, _fingerprint(kept.forecast), kept.trained)
+        now = (self.inputs.fingerprint, _fingerprint(self.forecast), self._trained)
+        return _status(then == now and self.policy_status != "out of date")
+
+    @property
+    def _trained(self) -> datetime | None:
+        return self.policy.training.finished if self.policy else None
 
 
 def _fingerprint(book: Book | None) -> str:
