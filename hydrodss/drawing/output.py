@@ -1,5 +1,7 @@
 """Writing a report to a file, by the file's ending."""
 
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from hydrodss.cells.problems import refusal
@@ -7,14 +9,17 @@ from hydrodss.files.disk import write_atomically
 from hydrodss.reports.model import Report
 
 
-def write_report(report: Report, path: Path) -> None:
+def write_report(report: Report, path: Path, warn: Callable[[str], object] = warnings.warn) -> None:
+    """`warn` is told of letters that no font can draw."""
     if path.suffix.lower() == ".xlsx":
         from hydrodss.drawing.excel.workbook import workbook_bytes
 
         write_atomically(path, workbook_bytes(report))
     elif path.suffix.lower() == ".pdf":
-        from hydrodss.drawing.paper import pdf_bytes
+        from hydrodss.drawing.paper import font_warnings, pdf_bytes
 
         write_atomically(path, pdf_bytes(report))
+        for warning in font_warnings(report):
+            warn(warning)
     else:
         raise refusal(str(path), "The output's name must end in .xlsx or .pdf.")

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from hydrodss.reports.model import Report, Table
+from hydrodss.reports.model import Report, Table, Text
 
 WIDTH = 110
 
@@ -26,13 +26,17 @@ def table_text(table: Table) -> str:
     return "\n".join([table.title, *lines, *textwrap.wrap(table.note, WIDTH)])
 
 
+def _prose_text(text: Text) -> str:
+    paragraphs = [text.title, *text.paragraphs] if text.title else text.paragraphs
+    return "\n".join(textwrap.fill(paragraph, WIDTH) for paragraph in paragraphs)
+
+
 def report_text(report: Report, *sections: str) -> str:
-    """The tables of the named sections."""
-    tables = [
-        item
-        for section in report.sections
-        if section.title in sections
-        for item in section.items
-        if isinstance(item, Table)
-    ]
-    return "\n\n".join([f"{report.title}\n{report.subtitle}", *map(table_text, tables)])
+    """The sentences and tables of the named sections."""
+    parts = [f"{report.title}\n{report.subtitle}"]
+    for item in (item for section in report.sections if section.title in sections for item in section.items):
+        if isinstance(item, Table):
+            parts.append(table_text(item))
+        elif isinstance(item, Text):
+            parts.append(_prose_text(item))
+    return "\n\n".join(parts)

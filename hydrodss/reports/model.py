@@ -77,6 +77,11 @@ class Chart:
     x_label: str
     y_label: str
     traces: tuple[Trace, ...]
+    small: bool = (
+        False  # one of a row of like charts, taken in at a glance: low, with no x label and one legend for all
+    )
+    y_range: tuple[float, float] | None = None  # the range in use; traces are cut off outside it
+    categories: tuple[str, ...] = ()  # names for x = 0, 1, 2 and so on; bars then have edges at -0.5, 0.5, 1.5
 
     @property
     def dated(self) -> bool:
@@ -84,6 +89,8 @@ class Chart:
 
     def table(self) -> Table:
         """Its data, for copying and saving."""
+        if self.categories:
+            return self._table_by_category()
         columns: list[tuple[str, dict[Value, float]]] = []
         for n, trace in enumerate(self.traces):
             name, x = (
@@ -103,6 +110,11 @@ class Chart:
         rows = [(key, *(column.get(key) for _, column in columns)) for key in keys]
         return Table(self.title, (Field(self.x_label), *(Field(title) for title, _ in columns)), rows, self.y_label)
 
+    def _table_by_category(self) -> Table:
+        columns = [[y if math.isfinite(y) else None for y in trace.y.tolist()] for trace in self.traces]
+        titles = (self.x_label, *(trace.name or self.y_label for trace in self.traces))
+        return Table(self.title, tuple(map(Field, titles)), list(zip(self.categories, *columns, strict=True)))
+
 
 @dataclass(frozen=True, eq=False)
 class Map:
@@ -117,11 +129,26 @@ class Map:
     z: Floats  # [x, y]
     today: tuple[float, float] | None = None
     smooth: bool = True  # False where neighbouring cells are unrelated, so that contours would mean nothing
+    x_ticks: tuple[tuple[float, str], ...] = ()  # places and their labels, in place of round figures
+    y_ticks: tuple[tuple[float, str], ...] = ()
+    z_range: tuple[float, float] | None = None  # the range in use; figures outside it get its ends' shades
 
     def table(self) -> Table:
         fields = (Field(self.x_label), Field(self.y_label), Field(self.z_label))
         rows = [(float(x), float(y), float(self.z[i, j])) for i, x in enumerate(self.x) for j, y in enumerate(self.y)]
         return Table(self.title, fields, rows, keys=2)
+
+
+@dataclass(frozen=True)
+class Text:
+    """Plain sentences, across the whole width."""
+
+    title: str  # may be blank
+    paragraphs: tuple[str, ...]
+    tone: Literal["plain", "headline", "good", "doubt"] = "plain"
+
+    def table(self) -> Table:
+        return Table(self.title, (Field(self.title),), [(paragraph,) for paragraph in self.paragraphs])
 
 
 Item = Table | Chart | Map
@@ -135,6 +162,7 @@ class Section:
     items: tuple[Item, ...]
     printed: bool = True  # False for detail that is too long for paper; in Excel, each of its tables has a sheet
     abreast: bool = False  # in Excel, its tables stand side by side on one sheet
+    tab: str = ""  # in the window, sections that name the same tab are grouped under it
 
 
 @dataclass(frozen=True)
@@ -146,6 +174,8 @@ class Report:
     out_of_date: bool = False  # marked on every page and sheet
     footer: str = ""  # the page number is added to it
     signed: bool = False  # whether the first section stands alone on page one, with lines to sign
+    approved: tuple[str, str] | None = None  # by whom and when, written on the line for it
+    logo: bytes = b""  # a PNG or JPEG, beside the title
 
     def section(self, title: str) -> Section:
         return next(section for section in self.sections if section.title == title)

@@ -51,7 +51,7 @@ def test_the_desk_has_one_sheet_under_one_header_row(workbook):
 
 def test_charts_are_excels_own_and_read_the_plans_figures(workbook, planned_sample):
     chart = workbook["Levels"]._charts[0]
-    title, cells = chart.series[-1].yVal.numRef.f.split("!")
+    title, cells = chart._charts[-1].series[-1].val.numRef.f.split("!")
     drawn = [cell.value for (cell,) in workbook[title.strip("'")][cells.replace("$", "")]]
     levels = planned_sample.last_plan().tables["plants"].query("plant == 'GMS'")["end_level"]
     assert drawn[1:] == pytest.approx(list(levels))

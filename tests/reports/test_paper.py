@@ -16,8 +16,8 @@ from PySide6.QtPrintSupport import QPrinter
 import hydrodss
 from hydrodss.cells.book import Book
 from hydrodss.drawing.paper import pdf_bytes, print_report
-from hydrodss.drawing.paper.axes import number_axis
 from hydrodss.drawing.paper.maps import contour
+from hydrodss.drawing.ticks import number_axis
 from hydrodss.progress import Failure
 from hydrodss.reports.model import Chart, Field, Map, Report, Section, Table, Trace
 from hydrodss.reports.plan.report import plan_report

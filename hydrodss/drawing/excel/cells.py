@@ -12,17 +12,23 @@ LOOKS: dict[str, dict[str, Any]] = {
     "": {},
     "title": {"bold": True, "font_size": 14, "font_color": "#12395B"},
     "stale": {"bold": True, "font_size": 14, "font_color": "#B00020"},
-    "notice": {"bold": True, "font_color": "#B00020"},
+    "notice": {"bold": True, "text_wrap": True, "font_color": "#B00020"},
     "caption": {"bold": True, "font_size": 12},
     "note": {"font_color": "#4A4A4A", "font_size": 9},
     "paragraph": {"font_color": "#4A4A4A", "font_size": 9, "text_wrap": True},
+    "plain": {"text_wrap": True},
+    "headline": {"font_size": 12, "text_wrap": True},
+    "good": {"text_wrap": True, "bg_color": "#E3F3EC"},
+    "doubt": {"text_wrap": True, "bg_color": "#FCEBDD"},
     "header": {"bold": True, "text_wrap": True, "bg_color": "#E4E9EE", "bottom": 1, "valign": "bottom"},
     "beside": {"italic": True, "font_color": "#4A4A4A"},
     "total": {"bold": True, "top": 1},
     "long": {"text_wrap": True},
     "line": {"bottom": 1},
 }
-NARROWEST, WIDEST = 10, 60  # characters
+NARROWEST, WIDEST = 9, 60  # characters
+USUAL_WIDTH = 8.43  # of a column that is left alone
+LETTER_WIDTHS = {"paragraph": 0.85, "headline": 1.1, "notice": 1.1}  # against ordinary text
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # cells beyond these would be dropped without a word
 LINE = 15  # points
 ROUNDING = 1e-9  # a solver's noise, which would show as -0
@@ -44,29 +50,34 @@ class Formats:
 class Cells:
     """A sheet, with the widths that its columns need. `finish` sets them."""
 
-    def __init__(self, sheet: Any, formats: Formats) -> None:
-        self.sheet, self._formats = sheet, formats
+    def __init__(self, sheet: Any, formats: Formats, widest: int = WIDEST) -> None:
+        self.sheet, self._formats, self._widest = sheet, formats, widest
+        self._lines: dict[int, int] = {}  # of each row that has wrapped text
         self._widths: dict[int, int] = {}
         self._wrapped: list[tuple[int, int, int, str, float]] = []  # row, first column, columns, text, type size
 
-    @property
-    def width(self) -> int:
-        return sum(self._widths.values())
+    def width(self, first: int, count: int) -> float:
+        """Of some columns, in characters."""
+        return sum(self._widths.get(column, USUAL_WIDTH) for column in range(first, first + count))
+
+    def height(self, first: int, end: int) -> float:
+        """Of some rows, in points, once the sheet is finished."""
+        return LINE * sum(self._lines.get(row, 1) for row in range(first, end))
 
     def _widen(self, column: int, characters: int) -> None:
-        self._widths[column] = max(self._widths.get(column, NARROWEST), min(characters + 3, WIDEST))
+        self._widths[column] = max(self._widths.get(column, NARROWEST), min(characters + 2, self._widest))
 
     def text(self, row: int, column: int, text: str, look: str = "", align: str = "") -> None:
         # XlsxWriter takes a text between these tags for its own markup.
         text += " " * (text.startswith("<r>") and text.endswith("</r>"))
         self.sheet.write_string(row, column, text, self._formats.of(look, align=align))
 
-    def paragraph(self, row: int, column: int, span: int, text: str) -> None:
+    def paragraph(self, row: int, column: int, span: int, text: str, look: str = "paragraph", align: str = "") -> None:
         if text and span > 1:
-            self.sheet.merge_range(row, column, row, column + span - 1, None, self._formats.of("paragraph"))
+            self.sheet.merge_range(row, column, row, column + span - 1, None, self._formats.of(look))
         if text:
-            self.text(row, column, text, "paragraph")
-            self._wrapped.append((row, column, span, text, 0.85))
+            self.text(row, column, text, look, align)
+            self._wrapped.append((row, column, span, text, LETTER_WIDTHS.get(look, 1.0)))
 
     def header(self, row: int, column: int, text: str, align: str = "right") -> None:
         self.text(row, column, text, "header", align)
@@ -78,8 +89,11 @@ class Cells:
             self.sheet.write_datetime(row, column, value, self._formats.of(look, "yyyy-mm-dd", align))
             self._widen(column, 11)
         elif isinstance(value, str) and value:
-            self.text(row, column, value, "long" if len(value) > WIDEST - 3 else look, align)
+            long = len(value) > self._widest - 2
+            self.text(row, column, value, "long" if long else look, align)
             self._widen(column, len(value))
+            if long:
+                self._wrapped.append((row, column, 1, value, 1.05))
         elif isinstance(value, int | float) and math.isfinite(value):
             digits = field.decimals(value)
             self.sheet.write_number(
@@ -89,8 +103,8 @@ class Cells:
         elif look == "total":
             self.sheet.write_blank(row, column, None, self._formats.of(look))
 
-    def table(self, top: int, left: int, table: Table) -> int:
-        """Its header and rows. Returns the row after them."""
+    def table(self, top: int, left: int, table: Table, reach: int = 0) -> int:
+        """Its header and rows. Returns the row after them. A last column of sentences runs on to column `reach`."""
         if not table.rows:
             self.text(top, left, table.empty)
             return top + 1
@@ -100,8 +114,16 @@ class Cells:
         for n, field in enumerate(table.fields):
             align, look = "right" if table.is_numeric(n) else "left", "beside" if field.beside else ""
             self.header(top, left + n, field.header, align)
-            for r, row in enumerate(table.rows):
-                self.value(top + 1 + r, left + n, row[n], field, "total" if r >= sums else look, align)
+            cells = [row[n] for row in table.rows]
+            wordy = any(isinstance(cell, str) and len(cell) > self._widest for cell in cells)
+            span = reach - left - n if wordy and n == len(table.fields) - 1 else 1
+            for column in range(left + n + 1, left + n + span):
+                self.text(top, column, "", "header")
+            for r, cell in enumerate(cells):
+                if span > 1 and isinstance(cell, str):
+                    self.paragraph(top + 1 + r, left + n, span, cell, "plain", align)
+                else:
+                    self.value(top + 1 + r, left + n, cell, field, "total" if r >= sums else look, align)
         return top + 1 + len(table.rows)
 
     def heat_map(self, top: int, heat: Map) -> int:
@@ -117,17 +139,17 @@ class Cells:
         self.sheet.conditional_format(top + 2, 1, top + 1 + len(heat.y), len(heat.x), shades)
         return top + 2 + len(heat.y)
 
-    def line_to_sign(self, row: int, role: str) -> None:
+    def line_to_sign(self, row: int, role: str, filled: str = "") -> None:
         self.text(row, 0, role)
-        for column in (1, 2, 3):
+        self.text(row, 1, filled, "line")
+        for column in (2, 3, 4):
             self.sheet.write_blank(row, column, None, self._formats.of("line"))
 
     def finish(self) -> None:
         for column, width in self._widths.items():
             self.sheet.set_column(column, column, width)
-        lines: dict[int, int] = {}
-        for row, first, span, text, size in self._wrapped:
-            room = sum(self._widths.get(column, 8) for column in range(first, first + span)) / size
-            lines[row] = max(lines.get(row, 1), len(textwrap.wrap(text, int(room))))
-        for row, count in lines.items():
+        for row, first, span, text, letter_width in self._wrapped:
+            count = len(textwrap.wrap(text, int(self.width(first, span) / letter_width)))
+            self._lines[row] = max(self._lines.get(row, 1), count)
+        for row, count in self._lines.items():
             self.sheet.set_row(row, LINE * count)

@@ -7,15 +7,17 @@ from typing import Any
 
 import xlsxwriter
 
-from hydrodss.drawing.excel.cells import Cells, Formats
+from hydrodss.drawing.excel.cells import WIDEST, Cells, Formats
 from hydrodss.drawing.excel.charts import ChartData
-from hydrodss.reports.model import OUT_OF_DATE, Chart, Item, Map, Report, Section, Table
+from hydrodss.drawing.excel.stack import WIDEST_IN_STACK, Stack
+from hydrodss.reports.model import OUT_OF_DATE, Chart, Report, Section, Table
 from hydrodss.version import VERSION
 
 CHART_DATA = "Chart data"
-CHART_ROWS = 19
-PAGE_ROWS, PAGE_WIDTH = 45, 95  # rows and characters on an upright page; a wider sheet shrinks to fit
 MOST_IN_FOOTER = 200  # Excel drops a footer of over 255 characters
+MOST_ACROSS = 20  # columns on a printed page
+EXCERPT_ROWS, EXCERPT_COLUMNS = 30, 14
+EXCERPT = "Only the start of this sheet is printed. For all of it, choose Page Layout, Print Area, Clear."
 
 
 def workbook_bytes(report: Report) -> bytes:
@@ -23,20 +25,26 @@ def workbook_bytes(report: Report) -> bytes:
     with xlsxwriter.Workbook(stream, {"in_memory": True, "nan_inf_to_errors": True}) as workbook:
         workbook.set_properties({"title": report.title, "comments": f"hydrodss {VERSION}"})
         formats, taken = Formats(workbook), {CHART_DATA.lower(), "history"}  # Excel keeps the latter for itself
-        sheets = [
-            (section, Cells(workbook.add_worksheet(_sheet_name(section.title, taken)), formats))
-            for section in _sheets(report)
-        ]
+        sheets = [(section, workbook.add_worksheet(_sheet_name(section.title, taken))) for section in _sheets(report)]
         data = None
         if any(isinstance(item, Chart) for section, _ in sheets for item in section.items):
-            cells = Cells(workbook.add_worksheet(CHART_DATA), formats)
-            data = ChartData(workbook, cells, _heading(cells, report, CHART_DATA, first=False))
-        for n, (section, cells) in enumerate(sheets):
-            top = _heading(cells, report, section.title, first=n == 0)
-            if all(isinstance(item, Table) for item in section.items) and (section.abreast or len(section.items) == 1):
-                _abreast(cells, top, [item for item in section.items if isinstance(item, Table)])
+            behind = Cells(workbook.add_worksheet(CHART_DATA), formats)
+            data = ChartData(workbook, behind, _heading(behind, report, CHART_DATA))
+        for n, (section, sheet) in enumerate(sheets):
+            tables = [item for item in section.items if isinstance(item, Table)]
+            abreast = len(tables) == len(section.items) and (section.abreast or len(tables) == 1)
+            cells = Cells(sheet, formats, WIDEST if abreast else WIDEST_IN_STACK)
+            stack = Stack(cells, section.items)
+            top = _heading(cells, report, section.title, 0 if n else stack.reach)
+            if abreast:
+                _abreast(cells, top, tables)
+                if not section.printed:
+                    _print_excerpt(sheet, report)
             else:
-                _stacked(cells, top, section.items, data, signed=report.signed and n == 0)
+                stack.write(top, data, report if n == 0 else None)
+        if data:
+            behind.finish()
+            _print_excerpt(behind.sheet, report)
     return stream.getvalue()
 
 
@@ -66,76 +74,59 @@ def _in_margin(text: str) -> str:
     return text.replace("&", "&&")
 
 
-def _heading(cells: Cells, report: Report, title: str, first: bool) -> int:
-    """Writes the top of a sheet and sets it up for printing. Returns the first free row."""
-    sheet, mark = cells.sheet, f"{OUT_OF_DATE} · " * report.out_of_date
-    cells.text(0, 0, mark + (report.title if first else f"{report.title} · {title}"), "stale" if mark else "title")
-    lines = [(report.subtitle, "note")]
-    if first:
-        lines += [(report.footer, "note"), *((notice, "notice") for notice in report.notices)]
-    for row, (text, look) in enumerate(lines, 1):
-        cells.text(row, 0, text, look)
+def _heading(cells: Cells, report: Report, title: str, reach: int = 0) -> int:
+    """Writes the top of a sheet and sets it up for printing. Returns the first free row.
+
+    The first sheet has the notices too, across `reach` columns.
+    """
+    sheet = cells.sheet
+    heading = report.title if reach else f"{report.title} · {title}"
+    if report.out_of_date:
+        cells.text(0, 0, f"{OUT_OF_DATE} · {heading}", "stale")
+    else:
+        cells.text(0, 0, heading, "title")
+    cells.text(1, 0, report.subtitle, "note")
+    lines = [(report.footer, "paragraph"), *((notice, "notice") for notice in report.notices)] if reach else []
+    for row, (text, look) in enumerate(lines, 2):
+        cells.paragraph(row, 0, reach, text, look)
     sheet.hide_gridlines(2)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.set_margins(0.5, 0.5, 0.7, 0.8)
-    sheet.set_header("&L&8&A" + f"&R&B{OUT_OF_DATE}" * report.out_of_date)
+    _set_header(sheet, report)
     # The space keeps a name that starts with a digit from being read as part of the type size.
     sheet.set_footer(f"&L&8 {_in_margin(report.footer)}&R&8Page &P of &N")
-    return len(lines) + 2
+    return len(lines) + 3
+
+
+def _set_header(sheet: Any, report: Report, middle: str = "") -> None:
+    stamp = f"&R&B{OUT_OF_DATE}" if report.out_of_date else ""
+    sheet.set_header(f"&L&8&A&C&8 {middle}{stamp}")
+
+
+def _print_excerpt(sheet: Any, report: Report) -> None:
+    """What the PDF leaves out would run to hundreds of pages, and Excel cannot leave a sheet out of a printout."""
+    if sheet.dim_rowmax > EXCERPT_ROWS or sheet.dim_colmax >= EXCERPT_COLUMNS:
+        sheet.print_area(0, 0, min(sheet.dim_rowmax, EXCERPT_ROWS), min(sheet.dim_colmax, EXCERPT_COLUMNS - 1))
+        sheet.fit_to_pages(1, 0)
+        _set_header(sheet, report, EXCERPT)
 
 
 def _abreast(cells: Cells, top: int, tables: Sequence[Table]) -> None:
     """Their headers share a row, which is frozen."""
-    sheet, left, breaks = cells.sheet, 0, []
+    sheet, left = cells.sheet, 0
     for table in tables:
         cells.text(top, left, table.title, "caption")
         cells.paragraph(top + 1, left, len(table.fields), table.note)
         cells.table(top + 2, left, table)
         left += len(table.fields) + 1
-        breaks.append(left)
     alone = len(tables) == 1
     sheet.freeze_panes(top + 3, tables[0].keys if alone and tables[0].rows else 0)
     sheet.repeat_rows(top + 2)
     if alone and len(tables[0].rows) > 1 and not tables[0].totals:
         sheet.autofilter(top + 2, 0, top + 2 + len(tables[0].rows), left - 2)
-    if not alone or left > 20:
-        sheet.set_print_scale(80)
-        sheet.set_v_pagebreaks(breaks[:-1])
     if alone:
         sheet.repeat_columns(0, max(tables[0].keys - 1, 0))
+    if left > MOST_ACROSS:
+        sheet.fit_to_pages(-(-left // MOST_ACROSS), 0)
     cells.finish()
-
-
-def _stacked(cells: Cells, top: int, items: Sequence[Item], data: ChartData | None, signed: bool) -> None:
-    """Only the title is frozen, since one table's header would mislabel the next."""
-    sheet, row = cells.sheet, top
-    charts: list[tuple[int, Any]] = []
-    breaks = [0]
-    for item in items:
-        start = row
-        if isinstance(item, Chart):
-            if data and (drawn := data.chart(item)):
-                charts.append((row, drawn))
-                row += CHART_ROWS
-        elif isinstance(item, Map):
-            cells.text(row, 0, item.title, "caption")
-            row = cells.heat_map(row + 1, item) + 1
-        else:
-            cells.text(row, 0, item.title, "caption")
-            row = cells.table(row + 1, 0, item)
-            cells.paragraph(row, 0, max(len(item.fields), 5), item.note)
-            row += 1 + bool(item.note)
-        if start > top and row - breaks[-1] > PAGE_ROWS * max(1, cells.width / PAGE_WIDTH, 1.4 * bool(charts)):
-            breaks.append(start)
-    for n, role in enumerate(("Prepared by", "Approved by") if signed else ()):
-        cells.line_to_sign(row + 1 + 2 * n, role)
-    cells.finish()
-    for at, chart in charts:
-        sheet.insert_chart(at, 0, chart)
-    sheet.freeze_panes(1, 0)
-    sheet.set_portrait()
-    if signed and row < 2 * PAGE_ROWS:
-        sheet.fit_to_pages(1, 1)
-    else:
-        sheet.set_h_pagebreaks(breaks[1:])

@@ -28,3 +28,10 @@ def print_report(report: Report, printer: QPrinter) -> None:
     from hydrodss.drawing.paper import devices
 
     devices.print_report(report, printer)
+
+
+def font_warnings(report: Report) -> list[str]:
+    """A warning if some of its text would print as boxes."""
+    from hydrodss.drawing.paper import devices
+
+    return devices.font_warnings(report)

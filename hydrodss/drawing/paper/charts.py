@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby, pairwise
 
-import numpy as np
-
 from hydrodss.arrays import Floats
-from hydrodss.drawing.paper.axes import TICK, Frame, date_axis, number_axis
-from hydrodss.drawing.paper.pen import CAPTION, INK, SOFT, Fonts, Pen, Point, corners, tint
+from hydrodss.drawing.paper.axes import TICK, Frame
+from hydrodss.drawing.paper.pen import CAPTION, INK, SOFT, STRONG, Fonts, Pen, Point, corners, tint
+from hydrodss.drawing.ticks import Axis, date_axis, number_axis, spans_of, y_axis_of
 from hydrodss.reports.model import PALETTE, Chart, Trace
 
 DASHES = ((), (5, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (2.6, 2.6), (10, 2.5), (6, 1.5, 1.2, 1.5, 1.2, 1.5), (1.2, 3.6))
@@ -63,27 +62,25 @@ def _legend(chart: Chart, fonts: Fonts, width: float) -> tuple[list[tuple[int, f
     return entries, y + tallest
 
 
+def legend_height(chart: Chart, fonts: Fonts, width: float) -> float:
+    return _legend(chart, fonts, width)[1]
+
+
+def _title(chart: Chart, fonts: Fonts, width: float) -> tuple[list[str], float]:
+    """Its lines, and the room that they take."""
+    if chart.small:
+        lines = fonts.wrap(chart.title, STRONG, width)
+        return lines, len(lines) * STRONG.line + 4
+    lines = fonts.wrap(chart.title, CAPTION, width)
+    return lines, len(lines) * CAPTION.line + 6
+
+
 def chart_height(chart: Chart, fonts: Fonts, width: float, plot: float) -> float:
-    return len(fonts.wrap(chart.title, CAPTION, width)) * CAPTION.line + 6 + plot + _legend(chart, fonts, width)[1]
+    return _title(chart, fonts, width)[1] + plot + (0 if chart.small else legend_height(chart, fonts, width))
 
 
 def _places(trace: Trace) -> list[float]:
     return [float(x.toordinal() if isinstance(x, date) else x) for x in trace.x]
-
-
-def _spans(traces: Sequence[Trace]) -> list[tuple[Floats, Floats]]:
-    """The bottom and top of each trace, with the bars stacked."""
-    spans, above, below = [], np.zeros(1), np.zeros(1)
-    for trace in traces:
-        y = np.asarray(trace.y, float)
-        if trace.style == "bars":
-            y = np.nan_to_num(y)
-            base = np.where(y >= 0, above, below)
-            above, below = above + np.maximum(y, 0), below + np.minimum(y, 0)
-            spans.append((base, base + y))
-        else:
-            spans.append((y, y if trace.top is None else trace.top))
-    return spans
 
 
 def _runs(points: Sequence[Point]) -> Iterator[list[Point]]:
@@ -122,29 +119,46 @@ def _draw_trace(pen: Pen, trace: Trace, look: Look, shapes: list[list[Point]]) -
             pen.lines(shapes, look.colour, look.weight, look.dashes)
 
 
-def draw_chart(pen: Pen, chart: Chart, width: float, plot: float) -> None:
-    title = pen.fonts.wrap(chart.title, CAPTION, width)
-    pen.text(0, 0, title, CAPTION)
-    top, spans, looks = len(title) * CAPTION.line + 6, _spans(chart.traces), _looks(chart.traces)
+def _x_axis(chart: Chart, width: float) -> Axis:
+    if chart.categories:
+        return Axis(-0.5, len(chart.categories) - 0.5, list(enumerate(chart.categories)))
     xs = [x for trace in chart.traces for x in _places(trace)] or [0.0]
-    ys = [y for span in spans for side in span for y in side.tolist() if math.isfinite(y)] or [0.0]
-    if chart.dated:
-        x_axis = date_axis(min(xs), max(xs), int((width - 50) / 38))
-    else:
-        x_axis = number_axis(min(xs), max(xs), int(width / 60), widen=False)
-    y_axis = number_axis(min(ys), max(ys), int(plot / 17))
+    if not chart.dated:
+        return number_axis(min(xs), max(xs), int(width / 60), widen=False)
+    most = (width - 20) / 20 if chart.small else (width - 50) / 38
+    return date_axis(min(xs), max(xs), max(int(most), 2), short=chart.small)
+
+
+def draw_chart(pen: Pen, chart: Chart, width: float, plot: float) -> None:
+    """A small chart has its unit in its title, and leaves the legend to its row."""
+    title, top = _title(chart, pen.fonts, width)
+    pen.text(0, 0, title, STRONG if chart.small else CAPTION)
+    y_axis = y_axis_of(chart, int(plot / (13 if chart.small else 17)))
     room = 0.025 * (y_axis.high - y_axis.low)  # keeps a limit from hiding under the frame
     y_axis = replace(y_axis, low=y_axis.low - room, high=y_axis.high + room)
-    frame = Frame.labelled(pen, (0, top, width, plot - 2), x_axis, y_axis, chart.x_label, chart.y_label)
+    labels = ("", "") if chart.small else (chart.x_label, chart.y_label)
+    box = (0, top, width, plot - 2)
+    frame = Frame.labelled(pen, box, _x_axis(chart, width), y_axis, *labels, named=bool(chart.categories))
     frame.draw_grid(pen)
     frame.draw_border(pen)
-    for n in sorted(range(len(spans)), key=lambda n: LAYERS.index(chart.traces[n].style)):
-        _draw_trace(pen, chart.traces[n], looks[n], _shapes(chart.traces[n], *spans[n], frame))
+    spans, looks = spans_of(chart.traces), _looks(chart.traces)
+    with pen.within(frame.box if chart.y_range else None):
+        for n in sorted(range(len(spans)), key=lambda n: LAYERS.index(chart.traces[n].style)):
+            _draw_trace(pen, chart.traces[n], looks[n], _shapes(chart.traces[n], *spans[n], frame))
+    if not chart.small:
+        with pen.at(0, top + plot):
+            draw_legend(pen, chart, width)
+
+
+def draw_legend(pen: Pen, chart: Chart, width: float) -> None:
+    looks = _looks(chart.traces)
     for n, x, y, lines in _legend(chart, pen.fonts, width)[0]:
-        trace, middle = chart.traces[n], top + plot + y + TICK.line / 2
+        trace, middle = chart.traces[n], y + TICK.line / 2
         if trace.style in ("band", "bars"):
             sample = corners((x, middle - 4, KEY, 8))
+        elif trace.style == "points":
+            sample = [(x + KEY / 2, middle)]
         else:
-            sample = [(x + KEY / 2, middle)] if trace.style == "points" else [(x, middle), (x + KEY, middle)]
+            sample = [(x, middle), (x + KEY, middle)]
         _draw_trace(pen, trace, looks[n], [sample])
-        pen.text(x + KEY + 4, top + plot + y, lines, TICK)
+        pen.text(x + KEY + 4, y, lines, TICK)

@@ -1,7 +1,7 @@
 """Putting laid-out pages on a PDF or a printer."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF
@@ -13,10 +13,11 @@ from hydrodss.drawing.paper.flow import Page
 from hydrodss.drawing.paper.pages import lay_out
 from hydrodss.drawing.paper.pen import Fonts, Pen
 from hydrodss.progress import Failure
-from hydrodss.reports.model import Report
+from hydrodss.reports.model import Report, Table
 from hydrodss.version import VERSION
 
 MARGIN = 40.0  # points; more if the printer cannot reach so far
+MOST_LETTERS = 12
 LETTER_LANDS = {"US", "CA", "MX", "CL", "CO", "CR", "DO", "GT", "NI", "PA", "PH", "PR", "SV", "VE"}
 
 
@@ -47,6 +48,25 @@ def print_report(report: Report, printer: QPrinter) -> None:
     if not pages:
         raise Failure("The report has no such pages. Choose others, or all of them.")
     _paint(pages[::-1] if printer.pageOrder() == QPrinter.PageOrder.LastPageFirst else pages, printer)
+
+
+def font_warnings(report: Report) -> list[str]:
+    _prepare_qt()
+    lacking = Fonts().lacking("".join(_printed_texts(report)))
+    if not lacking:
+        return []
+    return [
+        f"No font on this computer has the letters {' '.join(lacking[:MOST_LETTERS])}, so they print as boxes. "
+        "Install a font that has them, such as Noto Sans, or use other letters."
+    ]
+
+
+def _printed_texts(report: Report) -> Iterator[str]:
+    yield from (report.title, report.subtitle, report.footer, *report.notices, *(report.approved or ()))
+    for item in (item for section in report.sections if section.printed for item in section.items):
+        table = item if isinstance(item, Table) else item.table()
+        yield from (table.title, table.note, *(field.header for field in table.fields))
+        yield from (cell for row in table.rows for cell in row if isinstance(cell, str))
 
 
 @cache

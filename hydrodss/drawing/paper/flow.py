@@ -1,21 +1,24 @@
 """Placing headings, tables and charts down the pages."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
 
-from hydrodss.drawing.paper.charts import chart_height, draw_chart
+from hydrodss.drawing.paper.charts import chart_height, draw_chart, draw_legend, legend_height
 from hydrodss.drawing.paper.maps import draw_map, map_height
 from hydrodss.drawing.paper.pen import ACCENT, Fonts, Pen, Style
+from hydrodss.drawing.paper.prose import passage_of
 from hydrodss.drawing.paper.tables import FittedTable, fitted, natural_width
-from hydrodss.reports.model import Chart, Item, Map, Table
+from hydrodss.reports.model import Chart, Item, Map, Table, Text
 
 Drawing = Callable[[Pen], None]
 HEADING = Style(12, bold=True, colour=ACCENT)
 GAP, GUTTER = 11.0, 16.0
 SHORT = 14  # a table of no more rows is kept on one page
 FEWEST = 4  # rows that are left alone at the foot or the head of a page
+SMALL_ABREAST, SMALL_PLOT = 4, 60.0
 
 
 @dataclass
@@ -49,8 +52,8 @@ class Flow:
             self.pages.append(Page())
             self.y = 0.0
 
-    def place(self, height: float, *drawings: Drawing) -> None:
-        """One drawing, or two abreast. A heading stays with what follows it."""
+    def place(self, height: float, *drawings: Drawing, pitch: float | None = None, gap: float = GAP) -> None:
+        """Drawings abreast, in halves of the page unless `pitch` sets them closer. A heading stays with them."""
         if height > self.room:
             self.turn()
         if self._heading:
@@ -58,8 +61,8 @@ class Flow:
             self.pages[-1].put(0, self.y, partial(self._draw_heading, self._heading))
             self.y, self._heading = self.y + HEADING.line + GAP - 4, ""
         for n, drawing in enumerate(drawings):
-            self.pages[-1].put(n * (self.half + GUTTER), self.y, drawing)
-        self.y += height + GAP
+            self.pages[-1].put(n * (pitch or self.half + GUTTER), self.y, drawing)
+        self.y += height + gap
 
     def _draw_heading(self, title: str, pen: Pen) -> None:
         pen.text(0, 0, title, HEADING)
@@ -70,9 +73,37 @@ class Flow:
         for _, run in groupby(items, type):
             alike = list(run)
             self._tables([item for item in alike if isinstance(item, Table)])
-            self._charts([item for item in alike if isinstance(item, Chart)])
+            self._small_charts([item for item in alike if isinstance(item, Chart) and item.small])
+            self._charts([item for item in alike if isinstance(item, Chart) and not item.small])
+            self._texts([item for item in alike if isinstance(item, Text)])
             for heat in (item for item in alike if isinstance(item, Map)):
                 self.place(map_height(heat, self.fonts, self.width), partial(draw_map, heat=heat, width=self.width))
+
+    def _texts(self, texts: Sequence[Text]) -> None:
+        for text in texts:
+            passage = passage_of(text, self.fonts, self.width)
+            while passage.height > max(self.room, self.height / 2):
+                first, passage = passage.split(self.room)
+                self.place(first.height, first.draw)
+                self.turn()
+            if passage.lines:
+                self.place(passage.height, passage.draw, gap=GAP if text is texts[-1] else GAP / 2)
+
+    def _small_charts(self, charts: Sequence[Chart]) -> None:
+        """In even rows, with one legend under the last."""
+        if not charts:
+            return
+        abreast = math.ceil(len(charts) / math.ceil(len(charts) / SMALL_ABREAST))
+        pitch = (self.width + GUTTER / 2) / abreast
+        width = pitch - GUTTER / 2
+        for n in range(0, len(charts), abreast):
+            row = charts[n : n + abreast]
+            height = max(chart_height(chart, self.fonts, width, SMALL_PLOT) for chart in row)
+            drawings = (partial(draw_chart, chart=chart, width=width, plot=SMALL_PLOT) for chart in row)
+            self.place(height, *drawings, pitch=pitch, gap=2)
+        fullest = max(charts, key=lambda chart: len(chart.traces))
+        legend = partial(draw_legend, chart=fullest, width=self.width)
+        self.place(legend_height(fullest, self.fonts, self.width), legend, gap=GAP - 4)
 
     def _charts(self, charts: Sequence[Chart]) -> None:
         abreast, width, plot = (2, self.half, 125.0) if len(charts) > 4 else (1, self.width, 132.0)

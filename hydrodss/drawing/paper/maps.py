@@ -6,8 +6,9 @@ from itertools import pairwise, product
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.drawing.paper.axes import TICK, Axis, Frame, number_axis, tick_room, upright
+from hydrodss.drawing.paper.axes import TICK, Frame, tick_room, upright
 from hydrodss.drawing.paper.pen import CAPTION, INK, WHITE, Fonts, Pen, Point, corners, tint
+from hydrodss.drawing.ticks import Axis, number_axis
 from hydrodss.reports.model import PALETTE, Map
 
 PLOT = 230.0
@@ -28,6 +29,10 @@ def _edges(middles: Floats, smooth: bool) -> list[float]:
     return [float(middles[0]) - half, *((middles[1:] + middles[:-1]) / 2).tolist(), float(middles[-1]) + half]
 
 
+def _axis(edges: list[float], ticks: tuple[tuple[float, str], ...]) -> Axis:
+    return Axis(edges[0], edges[-1], list(ticks)) if ticks else number_axis(edges[0], edges[-1], 6, widen=False)
+
+
 def contour(heat: Map, level: float) -> Iterator[list[Point]]:
     """The pieces of one contour, a cell at a time."""
     above = (heat.z > level).astype(int)
@@ -46,16 +51,18 @@ def draw_map(pen: Pen, heat: Map, width: float) -> None:
     title = pen.fonts.wrap(heat.title, CAPTION, width)
     pen.text(0, 0, title, CAPTION)
     top, known = len(title) * CAPTION.line + 6, heat.z[np.isfinite(heat.z)].tolist() or [0.0]
-    scale = number_axis(min(known), max(known), 10, widen=False)
+    least, most = heat.z_range or (min(known), max(known))
+    scale = number_axis(least, most, 10, widen=False)
     xs, ys = _edges(heat.x, heat.smooth), _edges(heat.y, heat.smooth)
-    x_axis, y_axis = (number_axis(edges[0], edges[-1], 6, widen=False) for edges in (xs, ys))
+    x_axis, y_axis = _axis(xs, heat.x_ticks), _axis(ys, heat.y_ticks)
     room = (0, top, min(width, WIDEST) - tick_room(pen, scale) - 35, PLOT - 2)
     frame = Frame.labelled(pen, room, x_axis, y_axis, heat.x_label, heat.y_label)
     cells: dict[int, list[list[Point]]] = {}
     for (i, (left, right)), (j, (low, high)) in product(enumerate(pairwise(xs)), enumerate(pairwise(ys))):
         if np.isfinite(heat.z[i, j]):
             cell = [frame.point(*corner) for corner in corners((left, low, right - left, high - low))]
-            cells.setdefault(min(int(SHADES * scale.share(heat.z[i, j])), SHADES - 1), []).append(cell)
+            shade = int(np.clip(SHADES * scale.share(heat.z[i, j]), 0, SHADES - 1))
+            cells.setdefault(shade, []).append(cell)
     for number, shapes in cells.items():
         pen.shapes(shapes, _shade(number), _shade(number), 0.3)
     for level, label in scale.ticks if heat.smooth else ():

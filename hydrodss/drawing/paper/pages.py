@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtGui import QImage
+
 from hydrodss.drawing.paper.flow import GAP, GUTTER, Flow, Page
 from hydrodss.drawing.paper.pen import ACCENT, CENTRE, INK, NOTE, RIGHT, SHADE, SOFT, STRONG, WHITE, Fonts, Pen, Style
 from hydrodss.reports.model import OUT_OF_DATE, Item, Report, Section, Table
@@ -14,6 +16,7 @@ STAMP = Style(9, bold=True, colour=WHITE)
 HEAD = 20.0  # kept for the running head
 SIGNING = 44.0
 PAGE_NUMBER = 65.0
+LOGO_WIDTH, LOGO_HEIGHT = 110.0, 34.0
 # The first section is as large as its page allows. If it must shrink far, tables about the same things are joined.
 ATTEMPTS = (
     *((False, scale) for scale in (1.16, 1.08, 1.0, 0.93, 0.86)),
@@ -29,7 +32,7 @@ def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[P
     flow = Flow(fonts, width, body)
     _title(flow, report)
     if report.signed and sections:
-        _signed_section(flow, sections.pop(0))
+        _signed_section(flow, sections.pop(0), report.approved)
     for section in sections:
         flow.add(section.title, section.items)
     bodies = [page for page in flow.pages if page.marks]
@@ -42,8 +45,15 @@ def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[P
 
 
 def _title(flow: Flow, report: Report) -> None:
+    width = flow.width
+    logo = QImage.fromData(report.logo)
+    if not logo.isNull():
+        scale = min(LOGO_WIDTH / logo.width(), LOGO_HEIGHT / logo.height())
+        box = (0.0, 0.0, scale * logo.width(), scale * logo.height())
+        flow.pages[-1].put(width - box[2], 0, partial(Pen.picture, box=box, image=logo))
+        width -= box[2] + GUTTER
     for text, style, after in ((report.title, TITLE, 2.0), (report.subtitle, SUBTITLE, GAP)):
-        lines = flow.fonts.wrap(text, style, flow.width)
+        lines = flow.fonts.wrap(text, style, width)
         flow.place(len(lines) * style.line + after - GAP, partial(_draw_text, lines=lines, style=style))
     for notice in report.notices:
         lines = flow.fonts.wrap(notice, STRONG, flow.width - 16)
@@ -52,8 +62,8 @@ def _title(flow: Flow, report: Report) -> None:
     flow.y += 6 * bool(report.notices)
 
 
-def _signed_section(flow: Flow, section: Section) -> None:
-    room, signing = flow.room - SIGNING, partial(_draw_signing, width=flow.width)
+def _signed_section(flow: Flow, section: Section, approved: tuple[str, str] | None) -> None:
+    room, signing = flow.room - SIGNING, partial(_draw_signing, width=flow.width, approved=approved)
     for join, scale in ATTEMPTS:
         trial = Flow(flow.fonts, flow.width / scale, math.inf)
         trial.add("", _joined(section.items) if join else section.items)
@@ -101,10 +111,12 @@ def _draw_notice(pen: Pen, lines: list[str], width: float, height: float) -> Non
     pen.text(9, 3, lines, STRONG)
 
 
-def _draw_signing(pen: Pen, width: float) -> None:
+def _draw_signing(pen: Pen, width: float, approved: tuple[str, str] | None) -> None:
     half, y = (width - GUTTER) / 2, SIGNING - NOTE.line - 4
-    for x, role in ((0.0, "Prepared by"), (half + GUTTER, "Approved by")):
-        for left, length, label in ((x, half - 70, role), (x + half - 62, 62, "Date")):
+    for x, role, (name, when) in ((0.0, "Prepared by", ("", "")), (half + GUTTER, "Approved by", approved or ("", ""))):
+        for left, length, label, filled in ((x, half - 80, role, name), (x + half - 72, 72, "Date", when)):
+            lines = pen.fonts.wrap(filled, STRONG, length)
+            pen.text(left, y - 2 - len(lines) * STRONG.line, lines, STRONG)
             pen.rule(left, y, length)
             pen.text(left, y + 2, label, replace(NOTE, colour=INK))
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QPainterPath, QPen
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QImage, QPainter, QPainterPath, QPen
 
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]  # left, top, width, height
@@ -55,6 +55,12 @@ class Fonts:
 
     def width(self, text: str, style: Style) -> float:
         return self.of(style)[1].horizontalAdvance(text) / FINE
+
+    def lacking(self, text: str) -> list[str]:
+        """The letters of the text that no installed font has."""
+        metrics = self.of(BODY)[1]
+        letters = (letter for letter in sorted(set(text)) if letter.isprintable() and not letter.isascii())
+        return [letter for letter in letters if not metrics.inFontUcs4(ord(letter))]
 
     def wrap(self, text: str, style: Style, width: float) -> list[str]:
         """Nothing is ever cut off: a word that is too long for a line goes on in the next."""
@@ -110,6 +116,17 @@ class Pen:
             yield
         finally:
             self._painter.restore()
+
+    @contextmanager
+    def within(self, box: Box | None) -> Iterator[None]:
+        """Cuts off what is drawn outside the box, if there is one."""
+        with self.at(0, 0):
+            if box:
+                self._painter.setClipRect(QRectF(*box), Qt.ClipOperation.IntersectClip)
+            yield
+
+    def picture(self, box: Box, image: QImage) -> None:
+        self._painter.drawImage(QRectF(*box), image)
 
     def text(self, x: float, top: float, lines: str | Sequence[str], style: Style = BODY, align: float = LEFT) -> None:
         if not lines:
