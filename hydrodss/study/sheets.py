@@ -5,28 +5,12 @@ from dataclasses import replace
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet, Spread
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.parts.limit_kinds import LIMIT_KINDS
-
-FROM_STATISTICS, FROM_YEARS = "Statistics", "Years"
+from hydrodss.study.parts.study_sheet import FROM_STATISTICS as FROM_STATISTICS
+from hydrodss.study.parts.study_sheet import FROM_YEARS as FROM_YEARS
+from hydrodss.study.parts.study_sheet import SETTINGS as SETTINGS
+from hydrodss.study.parts.study_sheet import STUDY as STUDY
 
 # fmt: off
-SETTINGS = (
-    Column("Name", "Shown in the window and on the printed plan.", Kind.TEXT, default="Untitled study"),
-    Column("Start", "The first day of the first step.", Kind.DATE, required=True),
-    Column("Horizon", "The steps, such as '36 months' or '4 weeks, 11 months'.", Kind.TEXT, required=True),
-    Column("Currency", "A label for all money. Nothing is converted.", Kind.TEXT, default="$"),
-    Column("Discount rate", "Makes later money count for less.", quantity=Q.YEARLY_PERCENT, default=0, least=0, most=100),
-    Column("Reserve", "Generation is held to capacity / (1 + reserve).", quantity=Q.PERCENT, default=0, least=0, most=100),
-    Column("Imbalance cost", "The cost of load not served, and of power with nowhere to go. Blank: ten times the largest price or cost, or 1000 with none.", quantity=Q.ENERGY_PRICE, least=0),
-    Column("Forward levels", "How many forward positions to choose among, from Min to Max.", Kind.COUNT, default=5, least=1, most=50),
-    Column("Scenario count", "How many scenario-years to generate.", Kind.COUNT, default=30, least=2, most=5000),
-    Column("Seed", "The same seed gives the same scenarios and the same training.", Kind.COUNT, default=1, least=0, most=2**32),
-    Column("History use", "What Inflow history gives: Statistics to generate scenarios from, or its Years as they are.", Kind.TEXT, default=FROM_STATISTICS, choices=(FROM_STATISTICS, FROM_YEARS)),
-    Column("Regime count", "How many classes, from dry to wet, to fit so that droughts last. 1: steps are independent.", Kind.COUNT, default=1, least=1, most=20),
-    Column("Start regime", "The regime before the first step. Fitted regimes are numbered from 1, the driest. Blank: from the latest history, else the middle one.", Kind.TEXT),
-    Column("Risk weight", "The weight on the worst outcomes. 0 plans for the mean.", quantity=Q.PERCENT, default=0, least=0, most=100),
-    Column("Risk tail", "The share of outcomes that count as the worst. Needed with a Risk weight.", quantity=Q.PERCENT, least=0, most=100),
-)
-
 WHEN = Column("When", "Blank (always), a month or a week such as W07 (every year), or the date on which a period starts.", Kind.WHEN)
 AREA = Column("Area", "Leave blank in a study with one area.", Kind.TEXT, refers="area")
 PLANT = Column("Plant", "A plant of the Plants sheet.", Kind.TEXT, required=True, refers="plant")
@@ -43,11 +27,6 @@ def _blocks(what: str, quantity: Q, least: float = float("-inf")) -> tuple[Sprea
 def _plants(what: str) -> Spread:
     return Spread("plant", Column("one per plant", what, quantity=Q.FLOW))
 
-
-STUDY = Sheet("Study", "The study's settings, one to a row.", (
-    Column("Setting", "The setting's name, with its unit in brackets if it has one.", Kind.TEXT, required=True),
-    Column("Value", "The setting's value.", Kind.TEXT, quantity=None),
-), overlay=Overlay.CELLS)
 
 HOURS = Sheet("Hours", "How a step's hours divide among blocks. The headers name the blocks. Without this sheet or Calendar there is one block, All.", (WHEN,),
     (Spread("block", Column("one per block", "Hours in the block. They are scaled to the step's true length.", quantity=Q.HOURS, least=0)),))
