@@ -2,17 +2,34 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
 from hydrodss.cells.problems import Problem, fold
 
+# A percentage is kept as the text 8%, and a date with a time of day as the text 2026-10-01 07:00:00.
 Cell = str | float | date | None
 SheetCells = tuple[tuple[Cell, ...], ...]
 
 NO_RESULT = "#NO RESULT"  # stands for a formula that was saved without its result
 NOTES = "Notes"
+
+
+def moment_cell(moment: datetime) -> Cell:
+    """To the nearest second, since spreadsheets keep midnight as 23:59:59.9999998 at times."""
+    rounded = (moment + timedelta(seconds=0.5)).replace(microsecond=0, tzinfo=None)
+    return rounded.date() if rounded.time() == time() else str(rounded)
+
+
+def moment_in(cell: Cell) -> datetime | None:
+    """The date and time of a cell that `moment_cell` made text of."""
+    if isinstance(cell, str) and len(cell) == len("2026-10-01 07:00:00"):
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(cell)
+            return moment if moment_cell(moment) == cell else None
+    return None
 
 
 def cell_at(row: Sequence[Cell], column: int) -> Cell:

@@ -1,4 +1,4 @@
-"""The terms in which sheets.py declares the workbook."""
+"""The terms in which a workbook's sheets are declared."""
 
 import math
 from dataclasses import dataclass
@@ -44,6 +44,8 @@ class Column:
     choices: tuple[str, ...] = ()
     refers: str = ""  # the kind of name it must match: "plant", "market"…
     matched_later: bool = False  # those names are known only once every row has been read
+    words: tuple[str, ...] = ()  # that may stand in place of a number, such as Auto
+    timed: bool = False  # its dates may have a time of day
 
     @property
     def unit(self) -> str:
@@ -74,9 +76,18 @@ class Sheet:
     key: tuple[str, ...] = ()  # the columns that say what a row is about
     overlay: Overlay = Overlay.PERIODS
     most: int = 0  # different keys, such as plants or scenarios; 0 for no limit
+    settings: tuple[Column, ...] = ()  # for a sheet of Setting and Value: what its rows may name
+    defines: str = ""  # the kind of name that its key gives, and that heads other sheets' columns
+    told_apart_by: tuple[str, ...] = ()  # with the key and When or Date, these match a row with its earlier self
+    ordered: bool = False  # the order of its rows matters
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
+
+    @property
+    def name_makes_a_row(self) -> bool:
+        """Whether a row may hold its name and nothing else."""
+        return self.overlay is Overlay.CELLS and self.key == tuple(each.name for each in self.columns if each.required)
 
     def is_allowed(self, in_forecast: bool) -> bool:
         barred = (Overlay.STUDY_ONLY,) if in_forecast else (Overlay.FORECAST_ONLY, Overlay.FORECAST_PERIODS)

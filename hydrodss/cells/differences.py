@@ -1,7 +1,7 @@
 """What changed between two versions of a workbook, cell by cell."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -77,10 +77,10 @@ class _Table:
         return Place(self.title, number, filled[0][0].position), self.about(number) or "Row", text
 
 
-def differences(old: Book, new: Book) -> list[Difference]:
+def differences(old: Book, new: Book, declared: Sequence[Sheet] = ()) -> list[Difference]:
     """In the new workbook's order. Rows are matched by what they are about, and columns by their names."""
-    old, new = tidied(old), tidied(new)
-    old_layouts, new_layouts = layouts_of(old), layouts_of(new)
+    old, new = tidied(old, declared), tidied(new, declared)
+    old_layouts, new_layouts = layouts_of(old, declared), layouts_of(new, declared)
     pairs: list[tuple[str, str]] = [(old.title_of(title) or "", title) for title in new.sheets]
     pairs += [(title, "") for title in old.sheets if not new.title_of(title)]
     found: list[Difference] = []
@@ -109,7 +109,7 @@ def _key_names(sheet: Sheet) -> tuple[str, ...]:
 def _key_text(column: Column, cell: Cell) -> str:
     if column.kind is Kind.WHEN and isinstance(cell, str):
         with suppress(ValueError):
-            return fold(str(reading.as_when(cell)))
+            return fold(str(reading.as_when(cell, timed=True)))
     return fold(split_unit(cell)[0] if column.name == "Setting" else reading.shown(cell))
 
 

@@ -34,7 +34,7 @@ class Entered:
     remark: str = ""  # how text with two readings was read
 
 
-def _with_rows(view: SheetView, rows: Iterable[tuple[Cell, ...]]) -> Book:
+def with_rows(view: SheetView, rows: Iterable[tuple[Cell, ...]]) -> Book:
     kept = list(rows)
     while kept and not kept[-1]:
         kept.pop()
@@ -42,14 +42,14 @@ def _with_rows(view: SheetView, rows: Iterable[tuple[Cell, ...]]) -> Book:
     return view.book if grid == view.grid else replace(view.book, sheets={**view.book.sheets, view.title: grid})
 
 
-def _with_cells(view: SheetView, changes: Changes) -> Book:
+def with_cells(view: SheetView, changes: Changes) -> Book:
     rows = [*view.grid, *[()] * (max(changes, default=0) + 1 - len(view.grid))]
     for row, changed in changes.items():
         cells = [*rows[row], *[None] * (max(changed, default=0) + 1 - len(rows[row]))]
         for column, cell in changed.items():
             cells[column] = cell
         rows[row] = trimmed_row(cells)
-    return _with_rows(view, rows)
+    return with_rows(view, rows)
 
 
 def _taking_offers(view: SheetView, changes: Changes) -> Book:
@@ -67,7 +67,7 @@ def _taking_offers(view: SheetView, changes: Changes) -> Book:
         for column, meaning in view.offered.items()
         if column in used or (column < last and not meaning.spread)
     }
-    return _with_cells(view, {**changes, **{row: {**cells, **changes.get(row, {})} for row, cells in added.items()}})
+    return with_cells(view, {**changes, **{row: {**cells, **changes.get(row, {})} for row, cells in added.items()}})
 
 
 def enter(view: SheetView, texts: Sequence[Sequence[str]], at: Block, region: Region) -> Entered:
@@ -80,7 +80,7 @@ def enter(view: SheetView, texts: Sequence[Sequence[str]], at: Block, region: Re
     guide = view
     if top <= view.top or view.sheet is sheets.STUDY:
         head = {top + r: dict(enumerate(row, left)) for r, row in enumerate(texts[:100])}
-        guide = SheetView(view.inputs, view.title, _with_cells(view, head))
+        guide = SheetView(view.inputs, view.title, with_cells(view, head))
     changes: dict[int, dict[int, Cell]] = {}
     readings: dict[type, str] = {}
     for row, line in enumerate(texts, top):
@@ -111,25 +111,25 @@ def clear(view: SheetView, blocks: Iterable[Block]) -> Book:
             rows[n] = (
                 row[:left] + (None,) * (right - left) + row[right:] if len(row) > right else trimmed_row(row[:left])
             )
-    return _with_rows(view, rows)
+    return with_rows(view, rows)
 
 
 def insert_rows(view: SheetView, before: int, number: int) -> Book:
-    return _with_rows(view, (*view.grid[:before], *[()] * number, *view.grid[before:]))
+    return with_rows(view, (*view.grid[:before], *[()] * number, *view.grid[before:]))
 
 
 def remove_rows(view: SheetView, rows: Collection[int]) -> Book:
-    return _with_rows(view, (cells for row, cells in enumerate(view.grid) if row not in rows))
+    return with_rows(view, (cells for row, cells in enumerate(view.grid) if row not in rows))
 
 
 def insert_columns(view: SheetView, before: int, number: int) -> Book:
     gap = (None,) * number
-    return _with_rows(view, (row[:before] + gap + row[before:] if len(row) > before else row for row in view.grid))
+    return with_rows(view, (row[:before] + gap + row[before:] if len(row) > before else row for row in view.grid))
 
 
 def remove_columns(view: SheetView, columns: Collection[int]) -> Book:
     kept = [column for column in range(view.width) if column not in columns]
-    return _with_rows(view, (trimmed_row([row[n] for n in kept if n < len(row)]) for row in view.grid))
+    return with_rows(view, (trimmed_row([row[n] for n in kept if n < len(row)]) for row in view.grid))
 
 
 def add_sheet(view: SheetView) -> Book:
@@ -137,7 +137,7 @@ def add_sheet(view: SheetView) -> Book:
     if view.headed:
         return view.book
     headers = {n: view.header(each.column, each.name) for n, each in view.offered.items() if not each.spread}
-    return _with_cells(view, {view.top: headers or {0: "Note"}})
+    return with_cells(view, {view.top: headers or {0: "Note"}})
 
 
 def remove_sheet(view: SheetView) -> Book:
@@ -180,5 +180,5 @@ def rename_plant(book: Book, inputs: Book, old: str, new: str) -> Book:
                 for row in range(view.first, view.end):
                     if fold(shown(view.cell(row, column))) == fold(old):
                         changes.setdefault(row, {})[column] = new
-        book = _with_cells(view, changes) if changes else book
+        book = with_cells(view, changes) if changes else book
     return book

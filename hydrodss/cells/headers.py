@@ -17,8 +17,8 @@ SEARCHED_ROWS = 50
 
 _NO_UNIT = {"-", "–", "—", "unit", "units", "unit:", "units:", "name", "text", "date", "month", "yyyy-mm-dd"}
 _FOOTNOTE = re.compile(r"(notes?|sources?|comments?|remarks?|n\.?b\.?) ?:|[*†] ?\S|# ", re.IGNORECASE)
+_STARRED_NAME = re.compile(r"[*†]\w\S*( \S+){0,2}(?<!\.)")
 _SUMS, _MEANS = {"total", "totals", "sum", "grand total"}, {"mean", "average"}
-_SETTINGS = {fold(setting.name): setting for setting in sheets.SETTINGS}
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,10 @@ def split_unit(cell: Cell, known: Mapping[str, object] | None = None) -> tuple[s
     return (match[1], match[2].strip()) if match else (text, "")
 
 
-def setting_named(cell: Cell) -> Column | None:
-    """The setting that a cell of the Study sheet names, with or without a unit."""
-    return _SETTINGS.get(fold(split_unit(cell)[0]))
+def setting_named(cell: Cell, settings: Sequence[Column] = ()) -> Column | None:
+    """The setting that a cell names, with or without a unit."""
+    name = fold(split_unit(cell)[0])
+    return next((setting for setting in settings or sheets.SETTINGS if fold(setting.name) == name), None)
 
 
 def header_row(grid: SheetCells, known: Mapping[str, Meaning]) -> int | None:
@@ -198,14 +199,16 @@ def _is_under_table(sheet: Sheet, grid: SheetCells, number: int, headings: Seque
     label = fold(cell).rstrip(":")
     if len(filled) > 1 and heading.meaning.name != "Area" and cell != cell_at(grid[number - 1], heading.position):
         return label in _SUMS or (label in _MEANS and heading.meaning.name in ("When", "Date"))
-    if len(filled) > 1 or (sheet is sheets.MARKETS and not all(map(is_blank, grid[number - 1]))):
-        return len(filled) == 1 and is_footnote(cell)
+    if len(filled) > 1:
+        return False
+    if sheet.name_makes_a_row and not all(map(is_blank, grid[number - 1])):
+        return is_footnote(cell) and not _STARRED_NAME.fullmatch(cell.strip())
     return is_footnote(cell) or (len(cell.split()) > 3 and heading.meaning.column.kind is not Kind.NUMBER)
 
 
-def layouts_of(book: Book) -> dict[str, Layout]:
+def layouts_of(book: Book, declared: Sequence[Sheet] = ()) -> dict[str, Layout]:
     """The table of each declared sheet, by its title in the book, without reading the study."""
-    declared = {fold(sheet.name): sheet for sheet in sheets.SHEETS}
+    by_name = {fold(sheet.name): sheet for sheet in declared or sheets.SHEETS}
     title = book.title_of(sheets.PLANTS.name) or ""
     plants = layout_of(sheets.PLANTS, book.sheets.get(title, ()), {})
     position = plants.position("Plant") if plants else None
@@ -213,8 +216,8 @@ def layouts_of(book: Book) -> dict[str, Layout]:
     cells = [cell_at(row, position) for row in rows] if position is not None else []
     names = {"plant": [" ".join(shown(cell).split()) for cell in cells if not is_blank(cell)]}
     found = {
-        title: layout_of(declared[fold(title)], grid, names)
+        title: layout_of(by_name[fold(title)], grid, names)
         for title, grid in book.sheets.items()
-        if fold(title) in declared
+        if fold(title) in by_name
     }
     return {title: layout for title, layout in found.items() if layout}

@@ -2,22 +2,20 @@
 
 import math
 import re
-from datetime import date
+from datetime import date, datetime, timedelta
 
 from hydrodss.cells.book import NO_RESULT, Cell
+from hydrodss.cells.dates import Clock, clock_after_date, date_fields, open_date, split_date
+from hydrodss.cells.names import month_number
+from hydrodss.cells.numbers import LARGEST, POINT, doubtful_mark, readings
 from hydrodss.cells.problems import visible
-from hydrodss.cells.spelling import NUMERIC_DATE, ONE_SEPARATOR, UNSETTLED, Spelling
-from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR, MONTH_NAMES, Period, When
+from hydrodss.cells.spelling import UNSETTLED, Spelling
+from hydrodss.cells.when import DAY, FIRST_YEAR, LAST_YEAR, Period, When
 
 EXCEL_ERRORS = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
-LARGEST = 1e15
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
-_PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_FIGURE = re.compile(r"[-+−(]?[.,]?[0-9][0-9.,'\s]*([eE][-+]?[0-9]+)?[%)]?")
-_MIDNIGHT = re.compile(r"(T|,? )(0?0:00(:00(\.0+)?)?(Z|[-+][0-9]{2}:?[0-9]{2})?|12:00(:00)? ?AM)$", re.IGNORECASE)
-_TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"})
-_GROUPED = r"[-+]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]+)?"
+_FIGURE = re.compile(r"[-+−(]?[$€£]?[.,]?[0-9][0-9.,'\s]*([eE][-+]?[0-9]+)?[%)]?")
 
 
 def is_blank(cell: Cell) -> bool:
@@ -59,83 +57,79 @@ def as_number(cell: Cell, spelling: Spelling = UNSETTLED) -> float:
     return number
 
 
-def either_number(text: str, mark: str) -> ValueError:
-    whole, decimal = text.replace(mark, ""), float(text.replace(mark, "."))
-    return ValueError(f"The text '{text}' could mean {whole} or {decimal:g}. Enter it as a number.")
+def either_number(text: str) -> ValueError:
+    decimal, whole = sorted(readings(text.removesuffix("%")).values(), key=abs)
+    return ValueError(f"The text '{text}' could mean {whole:.15g} or {decimal:g}. Enter it as a number.")
 
 
 def _typed_number(typed: str, spelling: Spelling) -> float:
-    text = typed.removesuffix("%").strip().translate(_TYPOGRAPHY)
-    text = re.sub(r"^\(([0-9][0-9., ']*)\)$", r"-\1", text)  # an accountant's negative
-    if (match := ONE_SEPARATOR.fullmatch(text)) and (match[1] == "," or spelling.decimal_marks):
-        if spelling.decimal_mark is None:
-            raise either_number(text, match[1])
-        return float(text.replace(match[1], "." if match[1] == spelling.decimal_mark else ""))
-    if _PLAIN.fullmatch(text):
-        return float(text)
-    for group, point in ((",", "."), (".", ","), (" ", "."), (" ", ","), ("'", ".")):
-        if re.fullmatch(_GROUPED.format(re.escape(group), re.escape(point)), text):
-            return float(text.replace(group, "").replace(point, "."))
-    if re.fullmatch(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?", text):
-        return float(text.replace(",", "."))
-    raise ValueError(f"'{typed}' is not a number. Enter a number; a unit belongs in the header.")
+    text = typed.removesuffix("%").strip()
+    found = readings(text)
+    if not found:
+        raise ValueError(f"'{typed}' is not a number. Enter a number; a unit belongs in the header.")
+    doubtful = doubtful_mark(text)
+    if doubtful is None:
+        return next(iter(found.values()))
+    if doubtful == POINT and not spelling.decimal_marks:
+        return found[POINT]
+    if spelling.decimal_mark is None:
+        raise either_number(text)
+    return found[spelling.decimal_mark]
 
 
-def _month(word: str) -> int | None:
-    word = word.casefold().rstrip(".")
-    numbers = (n for n, name in enumerate(MONTH_NAMES, 1) if len(word) >= 3 and name.casefold().startswith(word))
-    return next(numbers, None)
+def as_moment(cell: Cell, spelling: Spelling = UNSETTLED) -> datetime:
+    """A date with its time of day, to the minute. It is the time as written, whatever zone follows it."""
+    if isinstance(cell, date):
+        moment = datetime(cell.year, cell.month, cell.day)
+    else:
+        text = as_text(cell)
+        written, rest = split_date(text) or ("", "")
+        time = clock_after_date(rest) if rest else Clock()
+        if not written or time is None or time.bare or time.length or time.minute > DAY:
+            raise _not_a_date(text)
+        year, month, day = _year_month_day(written, spelling)
+        try:
+            moment = datetime(year, month, day) + timedelta(minutes=time.minute)
+        except (ValueError, OverflowError):
+            raise ValueError(f"There is no date '{text}'. Write it like 2026-10-01.") from None
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise ValueError(f"{moment.date()} lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Check the year.")
+    return moment
 
 
 def as_date(cell: Cell, spelling: Spelling = UNSETTLED) -> date:
-    if isinstance(cell, date):
-        day = cell
-    else:
-        text = as_text(cell)
-        year, month, number = _typed_date(text, spelling)
-        try:
-            day = date(year, month, number)
-        except ValueError:
-            raise ValueError(f"There is no date '{text}'. Write it like 2026-10-01.") from None
-    if not FIRST_YEAR <= day.year <= LAST_YEAR:
-        raise ValueError(f"{day} lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Check the year.")
-    return day
+    moment = as_moment(cell, spelling)
+    if moment.hour or moment.minute:
+        raise ValueError(f"'{as_text(cell)}' has a time of day, but periods are whole days. Give the date alone.")
+    return moment.date()
 
 
-def _typed_date(typed: str, spelling: Spelling) -> tuple[int, int, int]:
-    text = _MIDNIGHT.sub("", typed)
-    if ":" in text:
-        raise ValueError(f"'{typed}' has a time of day, but periods are whole days. Give the date alone.")
-    match = re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})(?:[-/.]([0-9]{1,2}))?", text)
-    if match and (match[3] or "." not in text):
-        return int(match[1]), int(match[2]), int(match[3] or 1)
-    if match := re.fullmatch(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])", text):
-        return int(match[1]), int(match[2]), int(match[3])
-    if match := re.fullmatch(r"([0-9]{1,2})[-/]([0-9]{4})", text):
-        return int(match[2]), int(match[1]), 1
-    if match := NUMERIC_DATE.fullmatch(text):
-        first, second, year = map(int, match.groups())
+def _not_a_date(text: str) -> ValueError:
+    words = re.split(r"[\s,./-]+", text)
+    if len(words) > 1 and all(month_number(word) or re.fullmatch("[0-9]{1,2}", word) for word in words):
+        return ValueError(f"'{text}' does not say which figure is the year. Write it in full, like 2026-10-01.")
+    return ValueError(f"'{text}' is not a date. Write it like 2026-10-01.")
+
+
+def _year_month_day(written: str, spelling: Spelling) -> tuple[int, int, int]:
+    if parts := open_date(written):
+        first, second, year = parts
         if first == second or max(first, second) > 12:
             return year, min(first, second), max(first, second)
         if spelling.day_first is None:
-            raise ValueError(f"The text '{typed}' could have the day or the month first. Write it like 2026-10-01.")
+            raise ValueError(f"The text '{written}' could have the day or the month first. Write it like 2026-10-01.")
         return (year, second, first) if spelling.day_first else (year, first, second)
-    words = re.split(r"[\s,./-]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text.casefold()))
-    words = words[1:] if len(words) == 4 and words[0] in {*WEEKDAYS, *(day[:3] for day in WEEKDAYS)} else words
-    months = [month for month in map(_month, words) if month]
-    numbers = sorted(int(word) for word in words if re.fullmatch("[0-9]{1,4}", word))
-    if len(months) == 1 and len(numbers) == len(words) - 1 and len(numbers) in (1, 2) and numbers[-1] > 999:
-        return numbers[-1], months[0], numbers[0] if len(numbers) == 2 else 1
-    if len(words) > 1 and len(months) + len(numbers) == len(words) and numbers and numbers[-1] < 100:
-        raise ValueError(f"'{typed}' does not say which figure is the year. Write it in full, like 2026-10-01.")
-    raise ValueError(f"'{typed}' is not a date. Write it like 2026-10-01.")
+    fields = date_fields(written)
+    if len(fields[0]) < 4:
+        raise _not_a_date(written)
+    return int(fields[0]), int(fields[1]), int(fields[2] or 1)
 
 
-def as_when(cell: Cell, spelling: Spelling = UNSETTLED) -> When:
-    """A month, a week or a single day. How far a date reaches is settled from its neighbours."""
+def as_when(cell: Cell, spelling: Spelling = UNSETTLED, timed: bool = False) -> When:
+    """A month, a week or a day; if `timed`, with its time. How far a date reaches is settled from its neighbours."""
     if not isinstance(cell, date):
         text = as_text(cell)
-        if month := _month(text):
+        if month := month_number(text):
             return When(Period.MONTH, month, month)
         if match := re.fullmatch(r"(?:w|wk|week) ?([0-9]{1,2})", text.casefold()):
             if not 1 <= int(match[1]) <= 52:
@@ -145,8 +139,8 @@ def as_when(cell: Cell, spelling: Spelling = UNSETTLED) -> When:
             return When(Period.WEEK, int(match[1]), int(match[1]))
         if not re.search(r"[0-9]{8}|[0-9][-/ ]|[-/ ][0-9]|\..*\.", text):
             raise ValueError(f"'{text}' is not a month, a week or a date. Write it like Oct, W07 or 2026-10-01.")
-    day = as_date(cell, spelling).toordinal()
-    return When(Period.DAY, day, day)
+    moment = as_moment(cell if timed else as_date(cell, spelling), spelling)
+    return When(Period.DAY, moment.toordinal(), moment.toordinal(), 60 * moment.hour + moment.minute)
 
 
 def as_weekdays(cell: Cell) -> frozenset[int]:

@@ -1,6 +1,7 @@
 """Turning one sheet's cells into typed rows in the program's units, by its declaration."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from hydrodss.cells.book import Book, Cell, SheetCells
 from hydrodss.cells.columns import check_surroundings, report_unknown
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.headers import Layout, Meaning, layout_of, meanings
+from hydrodss.cells.numbers import LARGEST
 from hydrodss.cells.problems import Place, Problems, fold, suggestion
 from hydrodss.cells.spelling import UNSETTLED, Spelling
 from hydrodss.cells.tidy import table_spelling, typed_cells
@@ -76,14 +78,15 @@ def _plain_range(meaning: Meaning, source: Source) -> tuple[float, float]:
     column, factor = meaning.column, source.unit.factor
     if column.kind is not Kind.NUMBER or source.whole or not factor > 0:
         return math.inf, -math.inf
-    return max(column.least / factor, -reading.LARGEST), min(column.most / factor, reading.LARGEST)
+    return max(column.least / factor, -LARGEST), min(column.most / factor, LARGEST)
 
 
 class RowReader:
     """Reads sheets against the names defined so far, and notes what is wrong with them."""
 
-    def __init__(self, problems: Problems) -> None:
+    def __init__(self, problems: Problems, declared: Sequence[Sheet] = ()) -> None:
         self.problems = problems
+        self._declared = declared
         self.names: dict[str, list[str]] = {"area": []}
         self.currency = "$"
         self.currencies: dict[str, Place] = {}
@@ -99,7 +102,7 @@ class RowReader:
         header = Place(title, layout.top, 0, in_forecast)
         found = self._headers(grid, layout, header)
         check_surroundings(grid, layout, header, self.problems)
-        spelling = self._spellings[title, in_forecast] = table_spelling(grid, layout, book)
+        spelling = self._spellings[title, in_forecast] = table_spelling(grid, layout, book, self._declared)
         self._check_dates(grid, layout, spelling, header)
         sources: dict[Any, Source] = {}
         for column in sorted(found, key=lambda column: not column.source.whole):
@@ -201,12 +204,12 @@ class RowReader:
         match column.kind:
             case Kind.NUMBER | Kind.COUNT:
                 if spelling.doubts(cell):
-                    raise reading.either_number(reading.shown(cell).strip(), ".")
-                return _number(cell, column, unit, spelling)
+                    raise reading.either_number(reading.shown(cell).strip())
+                return _word(cell, column) or _number(cell, column, unit, spelling)
             case Kind.DATE:
-                return reading.as_date(cell, spelling)
+                return _date(cell, column, spelling)
             case Kind.WHEN:
-                return reading.as_when(cell, spelling)
+                return reading.as_when(cell, spelling, column.timed)
             case Kind.WEEKDAYS:
                 return reading.as_weekdays(cell)
         if column.quantity is None:
@@ -224,6 +227,24 @@ class RowReader:
             self.names["area"].append(text)
             return text
         raise ValueError(f"'{text}' is not a known {column.refers or column.name}. {suggestion(text, known)}")
+
+
+def _date(cell: Cell, column: Column, spelling: Spelling) -> date:
+    """A datetime only where the column may have a time of day, and the cell has one."""
+    if not column.timed:
+        return reading.as_date(cell, spelling)
+    moment = reading.as_moment(cell, spelling)
+    return moment if moment.hour or moment.minute else moment.date()
+
+
+def _word(cell: Cell, column: Column) -> str | None:
+    """The word, such as Auto, that stands in place of a number."""
+    if not column.words or not isinstance(cell, str) or reading.is_figure(cell):
+        return None
+    text = reading.as_text(cell)
+    if word := next((word for word in column.words if fold(word) == fold(text)), None):
+        return word
+    raise ValueError(f"'{text}' is not known here. Enter a {column.kind.value}, or {' or '.join(column.words)}.")
 
 
 def _number(cell: Cell, column: Column, unit: Unit, spelling: Spelling) -> float:

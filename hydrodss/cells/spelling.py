@@ -1,12 +1,11 @@
 """How a sheet writes the numbers and dates that it holds as text. Its plain cases settle its ambiguous ones."""
 
-import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 
-NUMERIC_DATE = re.compile(r"([0-9]{1,2}) ?[-/.] ?([0-9]{1,2}) ?[-/.] ?([0-9]{4})")
-ONE_SEPARATOR = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234: a thousand, or a little over one
+from hydrodss.cells.dates import open_date
+from hydrodss.cells.numbers import POINT, doubtful_mark, mark_shown
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,7 @@ class Spelling:
 
     def doubts(self, cell: object) -> bool:
         """Whether the cell is text such as 55.000, and nothing shows that its point is a decimal point."""
-        match = isinstance(cell, str) and ONE_SEPARATOR.fullmatch(cell.strip())
-        return bool(match and match[1] == "." and not self.decimal_marks)
+        return isinstance(cell, str) and not self.decimal_marks and doubtful_mark(cell) == POINT
 
     def half_converted(self, cells: Iterable[object]) -> date | None:
         """A date that Excel may have turned round.
@@ -37,9 +35,8 @@ UNSETTLED = Spelling()
 
 
 def spelling_of(numbers: Collection[str], dates: Collection[str]) -> Spelling:
-    marks = frozenset(filter(None, map(_decimal_mark, numbers)))
-    matches = filter(None, (NUMERIC_DATE.match(text.strip()) for text in dates))
-    parts = {(int(match[1]), int(match[2]), int(match[3])) for match in matches}
+    marks = frozenset(filter(None, (mark_shown(text.strip().removesuffix("%")) for text in numbers)))
+    parts = set(filter(None, map(open_date, dates)))
     orders = {first > 12 for first, second, _ in parts if (first > 12) != (second > 12)}
     if not orders:
         orders = (
@@ -47,16 +44,6 @@ def spelling_of(numbers: Collection[str], dates: Collection[str]) -> Spelling:
         )
     late = bool(parts) and all(max(first, second) > 12 for first, second, _ in parts)
     return Spelling(marks, orders.pop() if len(orders) == 1 else None, late)
-
-
-def _decimal_mark(typed: str) -> str | None:
-    text = typed.strip(" \N{NO-BREAK SPACE}%()+-−")
-    marks = re.findall(r"[.,]", text)
-    if not marks or ONE_SEPARATOR.fullmatch(text) or not re.fullmatch(r"[0-9.,'\s]*[0-9]", text):
-        return None
-    if marks.count(marks[-1]) == 1:
-        return marks[-1]
-    return {",": ".", ".": ","}[marks[-1]] if re.fullmatch(r"[0-9]{1,3}([.,][0-9]{3})+", text) else None
 
 
 def _run_of_months(dates: set[tuple[int, int, int]]) -> bool:

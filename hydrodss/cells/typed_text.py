@@ -9,13 +9,17 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
-from hydrodss.cells.book import Cell
+from hydrodss.cells.arithmetic import worked_out
+from hydrodss.cells.book import Cell, moment_cell, moment_in
+from hydrodss.cells.dates import day_number, open_date
 from hydrodss.cells.declaration import Column, Kind
-from hydrodss.cells.reading import as_date, as_number, is_percentage, shown
-from hydrodss.cells.spelling import ONE_SEPARATOR
+from hydrodss.cells.numbers import COMMA, POINT, doubtful_mark, mark_shown
+from hydrodss.cells.reading import as_moment, as_number, is_percentage, shown
+from hydrodss.cells.spelling import UNSETTLED, Spelling
 from hydrodss.cells.when import MONTHS
 
-_SHORT_DATE = re.compile(r"([0-9]{1,2})[-/.] ?([0-9]{1,2})[-/.] ?([0-9]{4})(?: 0?0:00(?::00)?)?")
+Order = Literal["day", "month", ""]
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
@@ -25,7 +29,7 @@ class Region:
 
     decimal: str = "."
     group: str = ""
-    first: Literal["day", "month", ""] = ""  # of a date such as 03/04/2026
+    first: Order = ""  # of a date such as 03/04/2026
 
     def text(self, cell: Cell, digits: int = 15) -> str:
         if isinstance(cell, float):
@@ -42,63 +46,85 @@ class Region:
         if column and column.kind in (Kind.TEXT, Kind.WEEKDAYS) and column.quantity is not None:
             number = _number(text)
             return number if shown(number) == text else text  # so that a name such as 007 keeps its spelling
+        if text.startswith("="):
+            result = worked_out(text[1:], self._number)
+            return text if result is None else result
         if (number := self._number(text)) is not None:
             return f"{shown(number)}%" if is_percentage(text) else number
         return self._date(text) or text
 
     def _number(self, text: str) -> float | None:
-        figure = text.removesuffix("%").strip()
-        if match := ONE_SEPARATOR.fullmatch(figure):
-            if match[1] == self.group:
-                return float(figure.replace(self.group, ""))
-            if match[1] == self.decimal:
-                return float(figure.replace(self.decimal, "."))
-        return _number(figure.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
+        mark = doubtful_mark(text.removesuffix("%"))
+        if mark == self.decimal:
+            return _number(text, Spelling(frozenset(self.decimal)))
+        if mark == self.group:
+            return _number(text, Spelling(frozenset({POINT, COMMA} - {self.group})))
+        return _number(text)
 
-    def _date(self, text: str) -> date | None:
+    def _date(self, text: str) -> Cell:
         with suppress(ValueError):
-            if (parts := _open_date(text)) and self.first:
-                one, other, year = parts
-                return date(year, other, one) if self.first == "day" else date(year, one, other)
-            return as_date(text)
+            return moment_cell(as_moment(text, Spelling(day_first=self.first == "day" if self.first else None)))
         return None
 
     def unless_contradicted(self, texts: Iterable[str]) -> "Region":
-        """A block that holds 13/01/2026 was not written month first, whatever the user's own habit is."""
+        """A block that holds 13/01/2026 was written day first, whatever the user's own habit is."""
+        distinct = set(map(str.strip, texts))
         region = self
-        foreign = re.compile(rf"[-+]?[0-9]*{re.escape(self.group)}([0-9]{{1,2}}|[0-9]{{4,}})|[-+]?0[.,][0-9]{{3}}")
-        for text in map(str.strip, texts):
-            if region.group in (".", ",") and region.group in text and foreign.fullmatch(text):
-                region = replace(region, decimal=".", group="")
-            elif region.first and (match := _SHORT_DATE.fullmatch(text)):
-                month = match[2] if region.first == "day" else match[1]
-                region = replace(region, first="") if int(month) > 12 else region
+        if self.group in (POINT, COMMA) and any(self.group in x and mark_shown(x) == self.group for x in distinct):
+            region = replace(region, decimal=POINT, group="")
+        orders = _orders_shown(distinct)
+        if orders:
+            region = replace(region, first=orders.pop() if len(orders) == 1 else "")
         return region
 
 
-def _number(text: str) -> float | None:
+@dataclass(frozen=True)
+class DateDoubt:
+    """Pasted dates that read either way. The answer goes in `Region.first`."""
+
+    count: int
+    example: str
+    day_first: date
+    month_first: date
+
+
+def date_doubt(texts: Iterable[str]) -> DateDoubt | None:
+    """What to ask, once, about a block in which no date shows whether the day or the month comes first."""
+    given = [text.strip() for text in texts]
+    doubtful = [(text, parts) for text in given if (parts := _doubtful_date(text))]
+    if not doubtful or _orders_shown(given):
+        return None
+    example, (one, other, year) = doubtful[0]
+    return DateDoubt(len(doubtful), example, date(year, other, one), date(year, one, other))
+
+
+def _orders_shown(texts: Iterable[str]) -> set[Order]:
+    parts = filter(None, map(open_date, texts))
+    return {"day" if one > 12 else "month" for one, other, _ in parts if (one > 12) != (other > 12)}
+
+
+def _number(text: str, spelling: Spelling = UNSETTLED) -> float | None:
     try:
-        return as_number(text)
+        return as_number(text, spelling)
     except ValueError:
         return None
 
 
-def _open_date(text: str) -> tuple[int, int, int] | None:
+def _doubtful_date(text: str) -> tuple[int, int, int] | None:
     """The parts of a date that could have the day or the month first."""
-    match = _SHORT_DATE.fullmatch(text)
-    if not match:
-        return None
-    one, other, year = map(int, match.groups())
-    return (one, other, year) if one != other and max(one, other) <= 12 else None
+    one, other, year = open_date(text) or (0, 0, 0)
+    either_way = one != other and day_number(year, one, other) and day_number(year, other, one)
+    return (one, other, year) if either_way else None
 
 
 def reading_of(typed: str, cell: Cell, region: Region) -> str:
     """Says how text that has two readings was read; empty for any other."""
     text = typed.strip()
-    if isinstance(cell, date) and _open_date(text):
-        return f"{text} as {cell.day} {MONTHS[cell.month - 1]} {cell.year}"
-    match = ONE_SEPARATOR.fullmatch(text) if isinstance(cell, float) else None
-    return f"{text} as {region.text(cell)}" if match and match[1] != region.decimal else ""
+    day = cell if isinstance(cell, date) else moment_in(cell)
+    if day and _doubtful_date(text):
+        return f"{text} as {day.day} {MONTHS[day.month - 1]} {day.year}"
+    mark = doubtful_mark(text) if isinstance(cell, float) else None
+    return f"{text} as {region.text(cell)}" if mark and mark != region.decimal else ""
 
 
 def split_block(text: str) -> list[list[str]]:

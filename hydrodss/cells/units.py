@@ -8,11 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from hydrodss.cells.problems import suggestion
-
-CMS_DAY = 86_400.0  # m³
-FOOT = 0.3048
-CFS = FOOT**3
-ACRE_FOOT = 43_560 * CFS / CMS_DAY
+from hydrodss.cells.unit_names import ACRE_FOOT, CFS, CMS_DAY, FOOT, unit_named
 
 
 class Quantity(Enum):
@@ -30,6 +26,10 @@ class Quantity(Enum):
     ENERGY_PRICE = "$/MWh"
     WATER_PRICE = "$/cms-d"
     DAILY_STORAGE = "cms-d/day"
+    AREA = "km2"
+    DAILY_DEPTH = "mm/day"
+    ENERGY = "GWh"
+    RAMP = "m3/s/h"
 
 
 class Basis(Enum):
@@ -62,6 +62,7 @@ FLOWS = {"m3/s": 1.0, "cms": 1.0, "cfs": CFS, "kcfs": 1e3 * CFS, "ft3/s": CFS}
 POWERS = {"MW": 1.0, "GW": 1e3, "kW": 1e-3}
 ENERGIES = {"MWh": 1.0, "GWh": 1e3, "kWh": 1e-3}
 LENGTHS = {"m": 1.0, "ft": FOOT}
+MILE = 5280 * FOOT / 1e3  # km
 
 
 def _direct(factors: dict[str, float], basis: Basis = Basis.DIRECT, scale: float = 1.0) -> dict[str, Unit]:
@@ -81,6 +82,10 @@ UNITS: dict[Quantity, dict[str, Unit]] = {
     Quantity.ENERGY_PRICE: {f"$/{name}": Unit(1 / factor) for name, factor in ENERGIES.items()},
     Quantity.WATER_PRICE: {f"$/{name}": Unit(1 / factor) for name, factor in VOLUMES.items()},
     Quantity.DAILY_STORAGE: _direct(VOLUMES | {f"{name}/day": factor for name, factor in VOLUMES.items()} | FLOWS),
+    Quantity.AREA: _direct({"km2": 1.0, "ha": 0.01, "m2": 1e-6, "acres": 43_560 * FOOT**2 / 1e6, "mi2": MILE**2}),
+    Quantity.DAILY_DEPTH: _direct({"mm/day": 1.0, "in/day": 1e3 * FOOT / 12}),
+    Quantity.ENERGY: _direct(ENERGIES | {"TWh": 1e6}, scale=1e-3),
+    Quantity.RAMP: _direct({f"{name}/h": factor for name, factor in FLOWS.items()}),
 }
 
 # A sign or a three-letter code. A multiple such as k$ is not among them, so it is refused and not misread.
@@ -93,7 +98,9 @@ _OTHER_SPELLINGS = {
     **dict.fromkeys(["af", "acft"], "acreft"),
     **dict.fromkeys(["mcm", "millionm3", "millm3"], "mm3"),
     **dict.fromkeys(["masl", "metres", "meters"], "m"),
-    **dict.fromkeys(["hr", "hrs"], "h"),
+    **dict.fromkeys(["hr", "hrs", "hour"], "h"),
+    "d": "day",
+    "acre": "acres",
     "sec": "s",
     "percent": "%",
 }
@@ -116,7 +123,27 @@ def find_unit(text: str, quantity: Quantity, currency: str = "$") -> Unit:
     for spelling, unit in known.items():
         if _key(spelling) == _key(name):
             return Unit(unit.factor, unit.basis, money)
+    if other := _spelled_otherwise(name, quantity):
+        return Unit(other.factor, other.basis, money)
     raise ValueError(f"'{text}' is not a known unit here. {suggestion(text, known)}")
+
+
+def _spelled_otherwise(text: str, quantity: Quantity) -> Unit | None:
+    """Any unit of water or power that an agency's file may have, such as ML/day or 1000 m3."""
+    top, _, per = (part.strip() for part in text.partition("/"))
+    if quantity is Quantity.WATER_PRICE or (quantity is Quantity.POWER_PER_FLOW and _key(top) == "mw"):
+        below = unit_named(per.removeprefix("(").removesuffix(")"), "flow")
+        fits = below and not below.span and below.total == (quantity is Quantity.WATER_PRICE)
+        return Unit(1 / below.factor) if below and fits else None
+    stated = unit_named(text, "load" if quantity is Quantity.POWER else "flow")
+    if stated is None or stated.span:
+        return None
+    if quantity is Quantity.DAILY_STORAGE or (quantity is Quantity.STORAGE and stated.total):
+        return Unit(stated.factor)
+    if quantity in (Quantity.FLOW, Quantity.POWER):
+        total = Basis.VOLUME if quantity is Quantity.FLOW else Basis.ENERGY
+        return Unit(stated.factor, total if stated.total else Basis.DIRECT)
+    return None
 
 
 _SPELLINGS = {_key(name) for units in UNITS.values() for name in units} - {""}
@@ -125,9 +152,9 @@ _SPELLINGS = {_key(name) for units in UNITS.values() for name in units} - {""}
 def is_unit(text: str) -> bool:
     """Whether the text is a unit of any quantity."""
     money, per, rest = text.partition("/")
-    return _key(text) in _SPELLINGS or bool(
-        per and _CURRENCY.fullmatch(money.strip()) and _key(f"$/{rest}") in _SPELLINGS
-    )
+    if _key(text) in _SPELLINGS or unit_named(text, "flow") or unit_named(text, "load"):
+        return True
+    return bool(per and _CURRENCY.fullmatch(money.strip()) and _key(f"$/{rest}") in _SPELLINGS)
 
 
 def unit_name(factors: dict[str, float], factor: float, chosen: Sequence[str] = ()) -> str:

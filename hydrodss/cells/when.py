@@ -10,6 +10,7 @@ MONTH_NAMES = (
 )
 MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 FIRST_YEAR, LAST_YEAR = 1800, 2500
+DAY = 1440  # minutes
 
 
 class Period(Enum):
@@ -26,6 +27,7 @@ class When:
     period: Period = Period.ALWAYS
     first: int = 0
     last: int = 0
+    minute: int = 0  # of the first day, in a column that may hold a time of day
 
     @classmethod
     def between(cls, start: date, end: date) -> "When":
@@ -44,6 +46,8 @@ class When:
     def __str__(self) -> str:
         if self.period is Period.ALWAYS:
             return ""
+        if self.minute and self.first == self.last:
+            return "{} {:02}:{:02}".format(self._name(self.first), *divmod(self.minute, 60))
         return " to ".join(map(self._name, dict.fromkeys([self.first, self.last])))
 
     def _name(self, number: int) -> str:

@@ -13,7 +13,7 @@ from enum import Enum
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
-from hydrodss.cells.book import NO_RESULT, Cell
+from hydrodss.cells.book import NO_RESULT, Cell, moment_cell
 from hydrodss.cells.problems import Place, column_letters, refusal
 
 MOST_ROWS, MOST_COLUMNS = 500_000, 2_000  # of a sheet
@@ -198,7 +198,7 @@ def _content(element: Element, shared: Shared) -> tuple[Cell, bool]:
         case "b":
             return str(text in ("1", "true")), calculated
         case "d":
-            return _day(datetime.fromisoformat(text).replace(tzinfo=None)) if "-" in text else text, calculated
+            return moment_cell(datetime.fromisoformat(text)) if "-" in text else text, calculated
     return _unescaped(text), calculated
 
 
@@ -213,11 +213,7 @@ def _number(number: float, shown: Shown | None, day_zero: date) -> Cell:
         return "{}:{:02}".format(*divmod(round(number * 1440), 60))
     # Excel counts a 29 February 1900 that never was.
     days = number + (day_zero == DAY_ZERO_1900 and 0 < number < 60)
-    return _day(datetime.combine(day_zero, time()) + timedelta(seconds=round(days * 86_400)))
-
-
-def _day(moment: datetime) -> Cell:
-    return moment.date() if moment.time() == time() else str(moment)
+    return moment_cell(datetime.combine(day_zero, time()) + timedelta(seconds=round(days * 86_400)))
 
 
 def _fill_merged(sheet: SheetCells, merged: list[str], shared: Shared) -> None:

@@ -73,7 +73,7 @@ def _book(name: str, content: bytes, archive: zipfile.ZipFile) -> Book:
         raise ValueError("sheets are missing")
     notices += _check_formulas(name, found, archive.read(package.parser.workbook_part_name))
     grids = {sheet.title: tuple(sheet.rows) for sheet in found}
-    return with_serial_dates(Book(name, grids, tuple(notices)), shared.day_zero)
+    return with_serial_dates(Book(name, grids, tuple(notices)), shared.day_zero, sheets.SHEETS)
 
 
 def _part(archive: zipfile.ZipFile, package: Any, kind: str) -> Iterator[Element]:

@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
+from hydrodss.cells.names import plain
+from hydrodss.cells.unit_names import units_in
 from hydrodss.series.numbers import is_number
 from hydrodss.series.request import Kind, Source, listing, quoted
 from hydrodss.series.table import Table
 from hydrodss.series.times import TimeColumns
-from hydrodss.series.units import units_in
 from hydrodss.series.words import (
     FLAGS,
     IDENTITIES,
@@ -19,7 +20,6 @@ from hydrodss.series.words import (
     POSITIONS,
     UNITS,
     VALUES,
-    plain,
     words,
 )
 

@@ -9,12 +9,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from hydrodss.arrays import Ints
-from hydrodss.cells.when import Period
+from hydrodss.cells.dates import Clock, clock, clock_after_date
+from hydrodss.cells.names import plain
+from hydrodss.cells.when import DAY, Period
 from hydrodss.series import words as vocabulary
-from hydrodss.series.dates import DAY, Clock, clock, clock_after_date
 from hydrodss.series.request import Source, quoted
 from hydrodss.series.table import Table
-from hydrodss.series.words import BEGINNING, ENDING, plain, words
+from hydrodss.series.words import BEGINNING, ENDING, words
 
 CHANGE_MONTHS = (2, 3, 4, 9, 10, 11)
 _CHANGE_MINUTE = 120

@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from hydrodss.cells.when import Period
+from hydrodss.cells.dates import day_number
+from hydrodss.cells.when import DAY, Period
 from hydrodss.series.clocks import Times
-from hydrodss.series.dates import DAY, day_number
 from hydrodss.series.numbers import without_codes
 from hydrodss.series.request import Source, quoted
 from hydrodss.series.series import Series

@@ -1,58 +1,18 @@
-"""Dates and clock times as agencies write them."""
+"""A column of dates, of which one order must fit all, and agencies' labels for years and weeks."""
 
 import re
 from collections.abc import Callable, Mapping
-from datetime import date
-from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
-from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR
+from hydrodss.cells.dates import YEAR, date_fields, day_number, is_date
+from hydrodss.cells.names import month_number
 from hydrodss.series.request import Source, quoted
-from hydrodss.series.words import month_number
 
-DAY = 1440  # minutes
 ORDERS = ("dmy", "mdy", "ymd")
 
-_NAME = r"[^\W\d_]{3,10}\.?"
-_YEAR = r"(?:1[89]|2[0-4])[0-9]{2}"
-_DATE = re.compile(
-    rf"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\ )?(
-        [0-9]{{4}}[-/.][0-9]{{1,2}}[-/.][0-9]{{1,2}}
-      | [0-9]{{1,2}}[-/.]\ ?[0-9]{{1,2}}[-/.]\ ?(?:[0-9]{{4}}|[0-9]{{2}})(?![0-9])
-      | [0-9]{{1,2}}(?:st|nd|rd|th)?[-/.\ ]{{0,2}}{_NAME}[-/,\ ]{{0,2}}(?:[0-9]{{4}}|[0-9]{{2}})(?![0-9])
-      | {_NAME}[-/\ ][0-9]{{1,2}}(?:st|nd|rd|th)?[-/,\ ]{{1,2}}[0-9]{{4}}
-      | [0-9]{{4}}[-/\ ]{_NAME}(?:[-/\ ][0-9]{{1,2}})?
-      | {_YEAR}(?:0[1-9]|1[0-2])[0-3][0-9](?![.,])
-      | {_YEAR}[-/m][0-9]{{1,2}}$ | [0-9]{{1,2}}[-/]{_YEAR}$ | {_NAME}[-/,\ ]{{1,2}}(?:[0-9]{{4}}|[0-9]{{2}})$
-    )(.*)""",
-    re.VERBOSE | re.IGNORECASE,
-)
-_CLOCK = re.compile(
-    r"(?:he? ?)?([0-9]{1,2})(?:[:.h]?([0-9]{2}))?(?::?([0-9]{2}(?:[.,][0-9]+)?))?"
-    r" ?(?:([ap])\.?m\.?)?[*xab]? ?(?:\(?(z|[a-z]{2,5})\)?)? ?(?:([-+])([0-9]{2}):?([0-9]{2})?)?",
-)
-_YEARS = re.compile(rf"(?:wy ?)?({_YEAR})(?:\.0+)?(?: ?[-/–] ?([0-9]{{2}}|[0-9]{{4}}))?\*?", re.IGNORECASE)
-_YEAR_AND_MONTH = re.compile(rf"{_YEAR}(?:0[1-9]|1[0-2])")
-_WEEK = re.compile(rf"({_YEAR})[- ]?W([0-9]{{1,2}})", re.IGNORECASE)
-
-
-class Clock(NamedTuple):
-    minute: int = 0  # of the day; 1440 for 24:00
-    offset: int | None = None  # minutes ahead of UTC, where written
-    length: int = 0  # of a range such as 00:00 - 01:00
-    bare: bool = False  # an hour's number, without minutes
-
-
-def split_date(text: str) -> tuple[str, str] | None:
-    """The date with which a cell begins, and what follows it."""
-    match = _DATE.fullmatch(text) if len(text) < 90 else None
-    return (match[1], match[2]) if match and _fields(match[1]) else None
-
-
-def is_date(text: str) -> bool:
-    parts = split_date(text)
-    return parts is not None and (not parts[1] or clock_after_date(parts[1]) is not None)
+_YEARS = re.compile(rf"(?:wy ?)?({YEAR})(?:\.0+)?(?: ?[-/–] ?([0-9]{{2}}|[0-9]{{4}}))?\*?", re.IGNORECASE)
+_YEAR_AND_MONTH = re.compile(rf"{YEAR}(?:0[1-9]|1[0-2])")
+_WEEK = re.compile(rf"({YEAR})[- ]?W([0-9]{{1,2}})", re.IGNORECASE)
 
 
 def year_label(text: str) -> tuple[int, bool] | None:
@@ -77,81 +37,11 @@ def is_time(text: str) -> bool:
     return bool(year_label(text) or is_date(text) or week_label(text) or month_number(text) or is_year_and_month(text))
 
 
-@lru_cache(maxsize=4096)
-def clock(text: str) -> Clock | None:
-    """A time of day or a range of them, in a cell of its own."""
-    text = " ".join(text.casefold().split()) if len(text) < 80 else ""
-    if text in ("1 day, 0:00:00", "1900-01-01"):  # how a workbook holds 24:00
-        return Clock(DAY)
-    ends = re.split(r" ?(?:-|–|to) ?", text)
-    return _range(*ends) if len(ends) == 2 else _single(text)
-
-
-@lru_cache(maxsize=4096)
-def clock_after_date(rest: str) -> Clock | None:
-    """Here a dash with no spaces begins an offset from UTC, and not the end of a range."""
-    text = " ".join(rest.casefold().split())
-    first, *others = re.split(r"(?:^| )(?:-|–|to) |/(?=[0-9]{4}-)", text, maxsplit=1)
-    first = first.lstrip("t/_:, ")
-    if not others:
-        return _single(first) if first != "z" else Clock()
-    end = split_date(others[0])
-    return _range(first or "0:00", (end[1].lstrip("t ") or "0:00") if end else others[0])
-
-
-def _range(first: str, last: str) -> Clock | None:
-    start, end = _single(first), _single(last)
-    return Clock(start.minute, start.offset, (end.minute - start.minute) % DAY or DAY) if start and end else None
-
-
-def _single(text: str) -> Clock | None:
-    match = _CLOCK.fullmatch(text)
-    if not match:
-        return None
-    hour, minute, second, half, zone, sign, zone_hours, zone_minutes = match.groups()
-    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
-    # Workbooks keep times as fractions of a day, so that 01:00 may come back as 00:59:59.999.
-    minutes = 60 * hours + int(minute or 0) + round(float((second or "0").replace(",", ".")) / 60)
-    if minutes > DAY + 60 or int(minute or 0) > 59 or (half and int(hour) > 12):
-        return None
-    offset = 0 if zone in ("z", "utc", "gmt") else None
-    if sign:
-        offset = int(f"{sign}1") * (60 * int(zone_hours) + int(zone_minutes or 0))
-    return Clock(minutes, offset, bare=minute is None and not half)
-
-
-@lru_cache(maxsize=4096)
-def _fields(text: str) -> tuple[str, ...]:
-    """Year, month and day (blank for a whole month), or three numbers and a mark that their order is open."""
-    if text.isdigit():
-        return text[:4], text[4:6], text[6:]
-    numbers = re.findall(r"[0-9]+", text)
-    if name := re.search(r"[^\W\d_]{3,}", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text)):
-        month = month_number(name[0])
-        year, *day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        return (year, str(month), "".join(day)) if month else ()
-    if len(numbers) == 2:
-        return (*sorted(numbers, key=len, reverse=True), "")
-    return tuple(numbers) if len(numbers[0]) == 4 else (*numbers, "?")
-
-
-def is_whole_month(text: str) -> bool:
-    return not _fields(text)[2]
-
-
-def day_number(year: int, month: int, day: int) -> int:
-    """The date's ordinal; 0 if there is no such date."""
-    try:
-        return date(year, month, day).toordinal() if FIRST_YEAR <= year <= LAST_YEAR else 0
-    except ValueError:
-        return 0
-
-
 def full_year(text: str, line: int, source: Source) -> int:
     if len(text) > 2:
         return int(text)
     first = source.request.first_year
-    if not re.fullmatch(_YEAR, first):
+    if not re.fullmatch(YEAR, first):
         doubt = f"The year {quoted(text)} has no century. In which year, such as 1950, does the record begin?"
         raise source.question(line, doubt, "first_year")
     return int(first) + (int(text) - int(first)) % 100
@@ -159,7 +49,7 @@ def full_year(text: str, line: int, source: Source) -> int:
 
 def read_dates(lines: Mapping[str, int], source: Source) -> dict[str, int]:
     """The ordinal of each date, given with the line on which it first stands. One order must fit them all."""
-    fields = {text: _fields(text) for text in lines}
+    fields = {text: date_fields(text) for text in lines}
     unordered = [text for text in lines if len(fields[text]) == 4]
 
     def ordinal(text: str, order: str) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydrodss.arrays import Ints
-from hydrodss.series.dates import is_date
+from hydrodss.cells.dates import is_date
 from hydrodss.series.numbers import is_number
 from hydrodss.series.request import Source
 from hydrodss.series.text import Row, check_size

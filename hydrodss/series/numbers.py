@@ -7,23 +7,18 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.reading import LARGEST
+from hydrodss.cells import numbers
+from hydrodss.cells.names import plain
 from hydrodss.series.request import Source, listing, quoted
-from hydrodss.series.words import plain
 
 NO_CODES = "none"
 POINT, COMMA = "point", "comma"
+_MARK_NAMES = {numbers.POINT: POINT, numbers.COMMA: COMMA}
 
 _NO_VALUE = re.compile(
     r"[-–—_*.?/ ]*|#?n[/.]?[ade]\.?|nan|null|none|nil|m|miss(ing)?|no ?data|s/d|ice|eqp|ssn|bkw|dis|rat|mnt|dry|fld|zfl"
 )
-_FIGURE = re.compile(
-    r"(?:[eE*] ?)?([-+]?)[$€£]? ?([-+]?)([0-9][0-9.,' ]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?(?: ?[ABDEPRep*]{1,2})?"
-)
-_FORMS = {
-    mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+)(?:[{point}][0-9]*)?")
-    for mark, point, group in ((POINT, ".", ","), (COMMA, ",", "."))
-}
+_FLAGS = re.compile(r"^[eE*] ?| ?[ABDEPRep*]{1,2}$")  # estimated, provisional and the like
 _NINES = re.compile(r"-9{3,}0?(\.9+)?")
 _SUSPECTS = re.compile(r"-?(9{2,}[08]?(\.9+)?|8{3,}|7{3,})|-1|-9|-32768")
 _DECLARES = re.compile(r"missing|no ?data|no value|manquant|lacune|fehl|mangl|falha|faltante")
@@ -35,34 +30,12 @@ class Exact(str):
     __slots__ = ()
 
 
-def _parts(text: str) -> tuple[str, str, str] | None:
-    """Sign, digits and exponent."""
-    if len(text) > 40:
-        return None
-    if not text.isascii():
-        text = " ".join(text.replace("−", "-").replace("–", "-").replace("\u2019", "'").split())
-    if text.startswith("(") and text.endswith(")"):
-        text = "-" + text[1:-1]
-    match = _FIGURE.fullmatch(text)
-    if not match or (match[1] and match[2]):
-        return None
-    return match[1] or match[2], match[3].strip(), match[4] or ""
-
-
 def _readings(text: str) -> dict[str, float]:
-    """The number under each decimal mark that it can have."""
+    """The number under each decimal mark that it can have, by the mark's name."""
     if isinstance(text, Exact):
-        return dict.fromkeys(_FORMS, float(text))
-    parts = _parts(text)
-    if parts is None:
-        return {}
-    sign, digits, exponent = parts
-    found = {}
-    for mark, form in _FORMS.items():
-        if form.fullmatch(digits):
-            bare = re.sub("[,' ]", "", digits) if mark == POINT else re.sub("[.' ]", "", digits).replace(",", ".")
-            found[mark] = float(sign + bare + exponent)
-    return found
+        return dict.fromkeys(_MARK_NAMES.values(), float(text))
+    found = numbers.readings(text) or numbers.readings(_FLAGS.sub("", text[: numbers.LONGEST + 9]))
+    return {_MARK_NAMES[mark]: number for mark, number in found.items()}
 
 
 def is_number(text: str) -> bool:
@@ -105,7 +78,7 @@ def read_figures(
     if marked := [text for text in first if text and text not in known]:
         source.note(f"Taken as missing: {listing(map(quoted, marked))}.")
     values = without_codes(values, at, preamble, source)
-    for n in np.flatnonzero(np.abs(values) > LARGEST)[:1]:
+    for n in np.flatnonzero(np.abs(values) > numbers.LARGEST)[:1]:
         line, column = at(n)
         raise source.question(line, f"{quoted(cells[n])} is too large to be meant.", "missing", [cells[n]], column)
     return values

@@ -7,7 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from hydrodss.cells.names import plain
 from hydrodss.cells.problems import Place, Problem, refusal
+from hydrodss.cells.unit_names import StatedUnit, units_in
 from hydrodss.files.disk import read_bytes
 from hydrodss.files.workbook import read_workbook
 from hydrodss.series import datacard
@@ -19,9 +21,9 @@ from hydrodss.series.spacing import laid_out
 from hydrodss.series.table import Table, find_table, time_column
 from hydrodss.series.text import MOST_BYTES, separator_of, sheet_rows, text_lines, text_rows
 from hydrodss.series.times import TimeColumns, read_times, time_columns
-from hydrodss.series.units import OFFERED, FileUnit, unit_of, units_in
+from hydrodss.series.units import OFFERED, unit_of
 from hydrodss.series.wide import made_long
-from hydrodss.series.words import FLAGS, NOT_MEANS, plain, words
+from hydrodss.series.words import FLAGS, NOT_MEANS, words
 
 MOST_TRACES = 500
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -157,7 +159,7 @@ def _unless_flagged_missing(table: Table, column: int, source: Source) -> list[s
     return cells
 
 
-def _money_unit(unit: FileUnit, described: list[str]) -> str:
+def _money_unit(unit: StatedUnit, described: list[str]) -> str:
     money = unit.money or next((found.money for text in described for found in units_in(text, "price")), "")
     return f"{money or 'money'}/MWh"
 

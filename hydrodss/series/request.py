@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from hydrodss.cells.problems import InputError, Place, Problem, refusal
+from hydrodss.cells.unit_names import Measured
 
-Kind = Literal["flow", "load", "price"]
+Kind = Measured
 KINDS: tuple[Kind, ...] = ("flow", "load", "price")
 LISTED_CHOICES = 12
 

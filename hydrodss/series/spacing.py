@@ -7,12 +7,11 @@ from datetime import date
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.cells.when import Period
+from hydrodss.cells.unit_names import StatedUnit
+from hydrodss.cells.when import DAY, Period
 from hydrodss.series.clocks import Times, counted_from_midnight, may_change_clocks, zone_offsets
-from hydrodss.series.dates import DAY
 from hydrodss.series.request import Source
 from hydrodss.series.series import ADJECTIVES, Series
-from hydrodss.series.units import FileUnit
 from hydrodss.study.calendar import begins_numbered_week, next_month, run_of_steps
 
 MOST_HOURLY_YEARS = 150
@@ -29,7 +28,7 @@ class Records:
         return Records(self.starts[rows], self.lengths[rows], self.values[rows], self.lines[rows])
 
 
-def laid_out(times: Times, values: Floats, lines: Ints, unit: FileUnit, source: Source) -> Series:
+def laid_out(times: Times, values: Floats, lines: Ints, unit: StatedUnit, source: Source) -> Series:
     """`values` are in the file's unit, and NaN where it has none."""
     for n in np.flatnonzero((times.days == 0) & ~np.isnan(values))[:1]:
         doubt = f"There is a figure, {values[n]:g}, for a day that does not exist. Does it stand for no value?"
@@ -59,7 +58,7 @@ def _moment(minute: int) -> str:
     return f"{date.fromordinal(day)}" + (f" {rest // 60:02}:{rest % 60:02}" if rest else "")
 
 
-def _by_day(records: Records, offsets: Ints | None, times: Times, unit: FileUnit, source: Source) -> Series:
+def _by_day(records: Records, offsets: Ints | None, times: Times, unit: StatedUnit, source: Source) -> Series:
     starts, request = records.starts, source.request
     if offsets is not None and request.time_zone:
         starts = starts - offsets + zone_offsets(starts - offsets, source)
@@ -122,7 +121,7 @@ def _ranks(counts: Ints) -> Ints:
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
-def _rates(records: Records, unit: FileUnit) -> Floats:
+def _rates(records: Records, unit: StatedUnit) -> Floats:
     return records.values * unit.factor / (records.lengths / DAY if unit.total else 1)
 
 
@@ -144,7 +143,7 @@ def _without_repeats(records: Records, source: Source, allowed: np.ndarray | Non
     return records.only(~overlap)
 
 
-def _by_hour(records: Records, offsets: Ints | None, stamps: str, unit: FileUnit, source: Source) -> Series:
+def _by_hour(records: Records, offsets: Ints | None, stamps: str, unit: StatedUnit, source: Source) -> Series:
     request, ranged = source.request, records.lengths.all()
     moments = records.starts if offsets is None else records.starts - offsets
     step = Counter(np.diff(np.unique(moments)).tolist() or [60]).most_common(1)[0][0]
@@ -241,7 +240,7 @@ def _clock_changes(records: Records) -> tuple[np.ndarray, dict[int, int]]:
     return repeated, changes
 
 
-def _hourly(records: Records, changes: dict[int, int], unit: FileUnit) -> Series:
+def _hourly(records: Records, changes: dict[int, int], unit: StatedUnit) -> Series:
     ends = records.starts + records.lengths
     counts = (ends - 1) // 60 - records.starts // 60 + 1
     hour = np.repeat(records.starts // 60, counts) + _ranks(counts)

@@ -10,12 +10,14 @@ from typing import TypeVar
 import numpy as np
 
 from hydrodss.arrays import Ints
+from hydrodss.cells.dates import clock, day_number, is_date, is_whole_month, split_date
+from hydrodss.cells.names import month_number, plain
 from hydrodss.cells.when import MONTH_NAMES, Period
 from hydrodss.series import dates
 from hydrodss.series.clocks import Times, with_clocks
 from hydrodss.series.request import Source, quoted
 from hydrodss.series.table import Table
-from hydrodss.series.words import ENDING, OTHER_DATES, UTC, month_number, names_time, plain, time_part, words
+from hydrodss.series.words import ENDING, OTHER_DATES, UTC, names_time, time_part, words
 
 T = TypeVar("T")
 _CLOCK_PARTS = ("hour", "minute", "period", "interval")
@@ -61,7 +63,7 @@ def _part_held(name: str, sample: list[str], position: int) -> str:
     part = time_part(name)
     if part == "year" and most(dates.year_label):
         return part
-    if most(dates.is_date) and (names_time(name) or not position or not most(str.isdigit)):
+    if most(is_date) and (names_time(name) or not position or not most(str.isdigit)):
         return "year" if all(map(dates.year_label, sample)) and len(sample) > 1 else "date"
     if most(dates.week_label):
         return "year week"
@@ -69,7 +71,7 @@ def _part_held(name: str, sample: list[str], position: int) -> str:
         return "date"
     if most(month_number):
         return "month"
-    if most(lambda cell: re.search("[0-9]:[0-9]|[0-9] - [0-9]", cell) and dates.clock(cell)):
+    if most(lambda cell: re.search("[0-9]:[0-9]|[0-9] - [0-9]", cell) and clock(cell)):
         return "hour"
     if part and most(lambda cell: re.match("(?i)[a-z]{0,4} ?[0-9]", cell)):
         return part
@@ -144,7 +146,7 @@ def _counts(table: Table, column: int, most: int, what: str, source: Source) -> 
 
 def _from_dates(table: Table, used: dict[str, int], source: Source) -> tuple[Ints, list[str], Period | None]:
     def split(cell: str) -> tuple[str, str] | None:
-        return (f"{cell[:4]}-{cell[4:]}", "") if dates.is_year_and_month(cell) else dates.split_date(cell)
+        return (f"{cell[:4]}-{cell[4:]}", "") if dates.is_year_and_month(cell) else split_date(cell)
 
     parts = _each(table, used["date"], split, "a date", source)
     lines: dict[str, int] = {}
@@ -152,14 +154,14 @@ def _from_dates(table: Table, used: dict[str, int], source: Source) -> tuple[Int
         lines.setdefault(text, line)
     known = dates.read_dates(lines, source)
     days = np.array([known[text] for text, _ in parts])
-    months = [text for text in lines if dates.is_whole_month(text)]
+    months = [text for text in lines if is_whole_month(text)]
     if months and len(months) < len(lines):
         raise source.refusal(lines[months[0]], f"{quoted(months[0])} has no day, as other dates have. Correct it.")
     if "day" in used and (months or (table.origins and used["day"] == len(table.names) - 2)):
         numbers = _counts(table, used["day"], 31, "a day of the month", source)
         firsts = map(date.fromordinal, days.tolist())
         return (
-            np.array([dates.day_number(x.year, x.month, n) for x, n in zip(firsts, numbers, strict=True)]),
+            np.array([day_number(x.year, x.month, n) for x, n in zip(firsts, numbers, strict=True)]),
             [],
             Period.DAY,
         )
@@ -173,13 +175,13 @@ def _from_parts(table: Table, used: dict[str, int], us_units: bool, source: Sour
         months = _counts(table, used["month"], 12, "a month", source)
         years = _calendar_years(labels, months, table, used["year"], us_units, source)
         days = _counts(table, used["day"], 31, "a day of the month", source) if "day" in used else [1] * len(years)
-        return np.array(list(map(dates.day_number, years, months, days))), Period.DAY if "day" in used else Period.MONTH
+        return np.array(list(map(day_number, years, months, days))), Period.DAY if "day" in used else Period.MONTH
     if _named_water_year(table.names[used["year"]]) or any(double for _, double in labels):
         raise source.refusal(table.header_line, "Weeks or days of a water year cannot be dated. Add a column of dates.")
     if "day of year" in used:
         numbers = _counts(table, used["day of year"], 366, "a day of the year", source)
-        ordinals = np.array([dates.day_number(year, 1, 1) for year in years]) + numbers - 1
-        return np.where(ordinals <= [dates.day_number(year, 12, 31) for year in years], ordinals, 0), Period.DAY
+        ordinals = np.array([day_number(year, 1, 1) for year in years]) + numbers - 1
+        return np.where(ordinals <= [day_number(year, 12, 31) for year in years], ordinals, 0), Period.DAY
     weeks = _counts(table, used["week"], 53, "a week's number", source)
     return _from_weeks(list(zip(years, weeks, strict=True)), table, source), Period.WEEK
 

@@ -1,37 +1,9 @@
 """What agencies call things, in the languages of the main hydro countries. All without accents, in lower case."""
 
 import re
-import unicodedata
 from functools import lru_cache
 
-LONGEST = 400  # characters of a header or a comment that are searched
-
-_MONTHS = (
-    "january janvier januar janeiro enero gennaio januari tammikuu",
-    "february fevrier februar fevereiro febrero febbraio februari helmikuu",
-    "march mars marz maerz mrz marco marzo marts maart mrt maaliskuu",
-    "april avril abril aprile huhtikuu",
-    "may mai maio mayo maggio maj mei toukokuu",
-    "june juin juni junho junio giugno kesakuu",
-    "july juillet juli julho julio luglio heinakuu",
-    "august aout agosto augusti augustus elokuu",
-    "september septembre setembro septiembre settembre syyskuu",
-    "october octobre oktober outubro octubre ottobre lokakuu",
-    "november novembre novembro noviembre marraskuu",
-    "december decembre dezember desember dezembro diciembre dicembre joulukuu",
-)
-
-
-def _month_numbers() -> dict[str, int]:
-    meanings: dict[str, set[int]] = {}
-    for number, names in enumerate(_MONTHS, 1):
-        for name in names.split():
-            for spelling in (name, *(() if name.endswith("kuu") else (name[:3], name[:4]))):
-                meanings.setdefault(spelling, set()).add(number)
-    return {spelling: min(numbers) for spelling, numbers in meanings.items() if len(numbers) == 1}
-
-
-MONTH_NUMBERS = _month_numbers()
+from hydrodss.cells.names import LONGEST, plain
 
 
 def _set(text: str) -> frozenset[str]:
@@ -88,19 +60,9 @@ UNITS = _set("unit units unite unidade unidad einheit enhet uom currency")
 
 
 @lru_cache(maxsize=4096)
-def plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text[:LONGEST].casefold().replace("ø", "o"))
-    return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
-
-
-@lru_cache(maxsize=4096)
 def words(text: str) -> frozenset[str]:
     """Of `TradingDate_utc`: trading, date and utc."""
     return frozenset(re.findall(r"[a-z]+|[0-9]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:LONGEST]))))
-
-
-def month_number(text: str) -> int | None:
-    return MONTH_NUMBERS.get(plain(text).rstrip(".")) if len(text) < 12 else None
 
 
 def time_part(header: str) -> str:

@@ -1,9 +1,9 @@
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
-from hydrodss.cells.book import NO_RESULT
-from hydrodss.cells.reading import as_date, as_number, as_weekdays, as_when
+from hydrodss.cells.book import NO_RESULT, moment_cell, moment_in
+from hydrodss.cells.reading import as_date, as_moment, as_number, as_weekdays, as_when
 from hydrodss.cells.spelling import spelling_of
 
 
@@ -22,6 +22,10 @@ from hydrodss.cells.spelling import spelling_of
         ("(3.5)", -3.5),
         ("1,5E+03", 1500),
         ("8%", 8),
+        ("$78.00", 78),
+        ("-$1,234.50", -1234.5),
+        ("78,50 €", 78.5),
+        ("1.234E+03", 1234),
         ("\N{ZERO WIDTH SPACE}7", 7),
     ],
 )
@@ -73,6 +77,9 @@ def test_figures_that_contradict_each_other_settle_nothing():
         "Wednesday, October 21, 2026",
         "2026-10-21T00:00:00Z",
         "20261021",
+        "21. Okt. 2026",
+        "2026-10-20 24:00",
+        "2026-10-20 23:59:59.9999998",
     ],
 )
 def test_dates_as_text(text):
@@ -128,3 +135,18 @@ def test_a_when_is_never_guessed(cell):
 
 def test_weekdays_may_wrap_round_the_week():
     assert as_weekdays("Sat-Mon, Wed") == {5, 6, 0, 2}
+
+
+@pytest.mark.parametrize(
+    "text", ["2026-10-21 19:30:00", "21.10.2026 19:30", "Oct 21, 2026 7:30 PM", "2026-10-21T19:30Z"]
+)
+def test_a_date_with_a_time_of_day(text):
+    assert as_moment(text) == datetime(2026, 10, 21, 19, 30)
+    assert str(as_when(text, timed=True)) == "2026-10-21 19:30"
+    with pytest.raises(ValueError, match="time of day"):
+        as_when(text)
+
+
+def test_a_cell_keeps_its_time_to_the_second():
+    assert moment_cell(datetime(2026, 9, 30, 23, 59, 59, 999_999)) == date(2026, 10, 1)
+    assert moment_in(moment_cell(datetime(2026, 10, 1, 6, 59, 59, 999_999))) == datetime(2026, 10, 1, 7)

@@ -7,7 +7,7 @@ import hydrodss
 from hydrodss.cells import editing
 from hydrodss.cells.book import Book
 from hydrodss.cells.editing import Block
-from hydrodss.cells.typed_text import Region, join_block, split_block
+from hydrodss.cells.typed_text import DateDoubt, Region, date_doubt, join_block, split_block
 from hydrodss.study.assemble import read_study
 from hydrodss.study.sheet_view import SheetView
 
@@ -45,6 +45,16 @@ def paste(source, title, row, column, text, region=US):
         (US, "nan", "nan"),
         (US, "'12", "12"),
         (US, "  ", None),
+        (US, "$1,078.00", 1078.0),
+        (US, "$1,078", 1078.0),
+        (US, "=1000+200", 1200.0),
+        (US, "= -2^2 + (0.1+0.2) * 1,000 * 50%", 154.0),
+        (GERMAN, "=1,5*1.000", 1500.0),
+        (US, "=1/0", "=1/0"),
+        (US, "=9^9^9^9", "=9^9^9^9"),
+        (US, "=(1+2", "=(1+2"),
+        (US, "=A1+1", "=A1+1"),
+        (GERMAN, "03.04.2026 7:30", "2026-04-03 07:30:00"),
     ],
 )
 def test_typed_text_is_read_by_the_region_or_left_for_the_check(region, typed, cell):
@@ -58,9 +68,15 @@ def test_a_reading_that_rests_on_the_region_is_told():
     assert paste(book(**LAKE), "Inflows", 1, 0, "2026-04-03\t1,5\n", GERMAN).remark == ""
 
 
+def test_dates_in_doubt_get_one_question_unless_one_of_them_settles_it():
+    texts = ["01/01/2026", "01/02/2026", "5", "01/03/2026 07:00"]
+    assert date_doubt(texts) == DateDoubt(2, "01/02/2026", date(2026, 2, 1), date(2026, 1, 2))
+    assert date_doubt([*texts, "13/03/2026"]) is None
+
+
 def test_a_block_from_another_region_is_not_read_by_the_users():
     rows = paste(book(**LAKE), "Inflows", 1, 0, "01/02/2026\t1,234\n13/02/2026\t2,5\n").book.sheets["Inflows"]
-    assert rows[1:] == (("01/02/2026", "1,234"), (date(2026, 2, 13), 2.5))
+    assert rows[1:] == ((date(2026, 2, 1), "1,234"), (date(2026, 2, 13), 2.5))
 
 
 @pytest.mark.parametrize("region", [US, GERMAN, FRENCH, Region()])

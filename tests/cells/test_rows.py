@@ -1,12 +1,15 @@
 """Tables as people lay them out."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
 from studies import LAKE, PLANT_COLUMNS, book, lake, refused, settings
 
 from hydrodss import Project
+from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
+from hydrodss.cells.problems import Problems
+from hydrodss.cells.rows import RowReader
 from hydrodss.study.figures import step_figures
 from hydrodss.study.settings import with_setting
 
@@ -172,3 +175,21 @@ def test_a_sheet_full_of_faults_does_not_bury_the_user():
     errors = refused(lambda: lake(Inflow_history=history(range(3000), lambda day: "n/a")).study)
     assert len(errors) < 510
     assert "not checked" in list(errors.values())[-1]
+
+
+def test_a_market_may_begin_with_a_star_and_have_a_footnote_below():
+    sheet = Sheet("Markets", "", (Column("Market", "", Kind.TEXT, required=True),), (), ("Market",), Overlay.CELLS)
+    rows = RowReader(Problems()).read(sheet, "Markets", (("Market",), ("*Lake",), ("* closed in May",)), False)
+    assert [row["Market"] for row in rows] == ["*Lake"]
+
+
+def test_a_word_may_stand_for_a_count_and_a_date_may_have_a_time():
+    columns = Column("Count", "", Kind.COUNT, words=("Auto",)), Column("From", "", Kind.DATE, timed=True)
+    grid = (("Count", "From"), (" auto", "2026-10-01 07:00:00"), (3.0, date(2026, 10, 1)), ("many",))
+    problems = Problems()
+    rows = RowReader(problems).read(Sheet("Any", "", columns), "Any", grid, False)
+    assert [(row["Count"], row["From"]) for row in rows[:2]] == [
+        ("Auto", datetime(2026, 10, 1, 7)),
+        (3, date(2026, 10, 1)),
+    ]
+    assert "Enter a whole number, or Auto" in str(problems.sorted()[0])

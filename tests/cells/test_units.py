@@ -17,6 +17,16 @@ from hydrodss.cells.units import VOLUMES, Basis, Quantity, find_unit, is_unit, u
         ("€/kWh", Quantity.ENERGY_PRICE, 1000),
         ("NOK/Mm3", Quantity.WATER_PRICE, 0.0864),
         ("ft", Quantity.LEVEL, 0.3048),
+        ("ML", Quantity.STORAGE, 1000 / 86_400),
+        ("ML/day", Quantity.FLOW, 1000 / 86_400),
+        ("1000 m3", Quantity.STORAGE, 1000 / 86_400),
+        ("cubic feet per second", Quantity.FLOW, 0.028316847),
+        ("aMW", Quantity.POWER, 1),
+        ("acres", Quantity.AREA, 0.004046856),
+        ("mi²", Quantity.AREA, 2.589988),
+        ("in/d", Quantity.DAILY_DEPTH, 25.4),
+        ("MWh", Quantity.ENERGY, 0.001),
+        ("cfs per hour", Quantity.RAMP, 0.028316847),
     ],
 )
 def test_factors(text, quantity, factor):
@@ -36,7 +46,8 @@ def test_totals_and_levels_need_more_than_a_factor():
         ("MW", Quantity.FLOW),
         ("k$/MWh", Quantity.ENERGY_PRICE),
         ("øre/kWh", Quantity.ENERGY_PRICE),
-        ("1000 m3", Quantity.STORAGE),
+        ("ML/month", Quantity.FLOW),
+        ("l/s", Quantity.STORAGE),
     ],
 )
 def test_an_unknown_unit_is_refused(text, quantity):
