@@ -44,6 +44,9 @@ QLabel[role="caption"] {{ color: {c.quiet}; font-size: {small}pt; }}
 QFrame[role="divider"] {{ background: {c.line}; }}
 QLabel[role="notice"] {{ background: {c.warning_ground}; border-left: 3px solid {c.warning}; padding: 5px 8px; }}
 QFrame[role="card"] {{ background: {c.base}; border: 1px solid {c.line}; border-radius: 6px; }}
+QFrame[role="card"][tone="good"] {{ border-left: 4px solid {c.good}; }}
+QFrame[role="card"][tone="doubt"] {{ border-left: 4px solid {c.warning}; background: {c.warning_ground}; }}
+QFrame[role="card"][tone="headline"] {{ border-left: 4px solid {c.accent}; }}
 QFrame[role="card"] QTableView {{ border: none; }}
 QPushButton[role="primary"]:enabled {{ background: {c.accent}; color: {c.on_accent}; font-weight: 600;
     border: 2px solid {c.accent}; border-radius: 4px; padding: 4px 12px; }}
@@ -54,6 +57,10 @@ QPushButton[role="tab"] {{ border: 1px solid transparent; border-radius: 4px; pa
 QPushButton[role="tab"]:hover {{ border-color: {c.line}; }}
 QPushButton[role="tab"]:checked {{ background: {c.chosen}; border-bottom: 2px solid {c.accent}; }}
 QPushButton[role="tab"]:focus {{ border-color: {c.accent}; }}
+QPushButton[role="subtab"] {{ border: 1px solid transparent; border-radius: 9px; padding: 2px 9px; outline: none;
+    color: {c.quiet}; }}
+QPushButton[role="subtab"]:checked {{ background: {c.base}; border-color: {c.line}; color: {c.text}; }}
+QPushButton[role="subtab"]:hover, QPushButton[role="subtab"]:focus {{ border-color: {c.accent}; }}
 QPushButton[role="tile"] {{ background: {c.base}; border: 1px solid {c.line}; border-radius: 6px; padding-left: 12px;
     text-align: left; outline: none; }}
 QPushButton[role="tile"]:hover, QPushButton[role="tile"]:focus {{ border-color: {c.accent}; background: {c.chosen}; }}

@@ -18,7 +18,8 @@ from hydrodss.gui.jobs import Job, Lane
 from hydrodss.gui.theme import GAP, colours
 from hydrodss.gui.widgets.basics import column, label, row, say, tip
 from hydrodss.gui.widgets.table_view import TableView, copy_table
-from hydrodss.reports.model import Chart, Item, Map, Report, Section, Table
+from hydrodss.gui.widgets.text_view import TextView
+from hydrodss.reports.model import Chart, Item, Map, Report, Section, Table, Text
 
 
 def file_name(title: str, ending: str) -> str:
@@ -66,15 +67,21 @@ class ItemView(QFrame):
 
     def show_item(self, item: Item | None) -> None:
         self.item = item
-        self.title.setText(item.title + " (OUT OF DATE)" * self.out_of_date if item else "")
+        title = item.title if item else ""
+        say(self.title, f"{title} (OUT OF DATE)" if title and self.out_of_date else title)
+        self._use_tone(item.tone if isinstance(item, Text) else "plain")
         say(self.note, item.note if isinstance(item, Table) else "")
         self.solid.setVisible(isinstance(item, Map) and item.today is not None)
-        self._more.setVisible(item is not None)
+        self._more.setVisible(item is not None and not isinstance(item, Text))
         # pyqtgraph is imported only when there is something to plot.
         if isinstance(item, Chart):
             from hydrodss.gui.widgets.chart_view import ChartView
 
-            self._raise(ChartView).show_chart(item)
+            view = self._raise(ChartView)
+            view.show_chart(replace(item, x_label="") if item.small else item)
+            view.legend.setVisible(not item.small)  # the page has one for a whole row of them
+        elif isinstance(item, Text):
+            self._raise(TextView).show_text(item)
         elif isinstance(item, Map):
             from hydrodss.gui.widgets.map_view import MapView
             from hydrodss.gui.widgets.surface_view import SurfaceView
@@ -85,6 +92,11 @@ class ItemView(QFrame):
         else:
             self._empty.setText(item.empty if item else "")
             self._stack.setCurrentWidget(self._empty)
+
+    def _use_tone(self, tone: str) -> None:
+        if self.property("tone") != tone:
+            self.setProperty("tone", tone)
+            self.setStyleSheet(f"/* {tone} */")  # Qt reads a changed property only with a changed sheet
 
     def _raise(self, kind: type) -> Any:
         if kind not in self._views:
@@ -101,8 +113,11 @@ class ItemView(QFrame):
         return self.view.whole_size().width() + 2 * GAP if isinstance(self.view, TableView) else 0
 
     def whole_height(self, width: int) -> int:
-        """What a table needs to show every row."""
+        """What a table needs to show every row, or a text every line."""
         inner = width - 2 * GAP
+        if isinstance(self.view, TextView):
+            title = self.title.heightForWidth(inner) + 3 if self.title.text() else 0
+            return title + self.view.heightForWidth(inner - 2) + 2 * GAP + 1
         height = max(self.title.heightForWidth(inner - 30), self._more.sizeHint().height()) + 2 * GAP + 2
         height += self.note.heightForWidth(inner) + 3 if self.note.text() else 0
         if not isinstance(self.view, TableView):
@@ -125,7 +140,7 @@ class ItemView(QFrame):
         self.menu.clear()
         self.menu.addAction(icon("copy"), "&Copy the data", self.copy_data)
         self.menu.addAction(icon("export"), "Save the data for &Excel…", self.save_data)
-        if not isinstance(self.item, Table):
+        if isinstance(self.item, Chart | Map):
             self.menu.addSeparator()
             self.menu.addAction("Copy the &picture", lambda: QApplication.clipboard().setPixmap(self._picture()))
             self.menu.addAction("&Save the picture…", self.save_picture)

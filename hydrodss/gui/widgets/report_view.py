@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QPixmap
+from PySide6.QtWidgets import QLabel, QPushButton, QStackedLayout, QWidget
 
 from hydrodss.gui.theme import GAP
-from hydrodss.gui.widgets.basics import button, column, label, literal, row, say, tip
-from hydrodss.gui.widgets.flow import Flow
+from hydrodss.gui.widgets.basics import button, column, label, row, say, tip
 from hydrodss.gui.widgets.page import Page
+from hydrodss.gui.widgets.tabs import Tabs
 from hydrodss.reports.model import Report
 
 Remedy = tuple[str, Callable[[], object]]  # a button's text and what it does
 MOST_NOTICES = 4
+LOGO_SIZE = QSize(140, 40)
 
 
 class ReportView(QWidget):
@@ -23,9 +25,11 @@ class ReportView(QWidget):
         self.report: Report | None = None
         self.section = ""
         self.title, self.subtitle, self.notices = label(role="title"), label(role="quiet"), label(role="notice")
-        self.tabs, self.page = Flow(), Page()
-        heading = row(column(self.title, self.subtitle, gap=0), *tools)
-        heading.setStretch(0, 1)
+        self.tabs, self.page = Tabs(), Page()
+        self.tabs.chosen.connect(self.show_section)
+        self.logo = QLabel()
+        heading = row(self.logo, column(self.title, self.subtitle, gap=0), *tools)
+        heading.setStretch(1, 1)
         self._shown = QWidget()
         self._shown.setLayout(column(heading, self.notices, self.tabs, self.page, gap=GAP - 3))
 
@@ -66,35 +70,33 @@ class ReportView(QWidget):
         self.title.setText(report.title)
         self.subtitle.setText(report.subtitle)
         hidden = len(report.notices) - MOST_NOTICES
-        more = [f"… and {hidden} more: point here to read them."] * (hidden > 0)
+        more = [f"… and {hidden} more: point here to read them."] if hidden > 0 else []
         self.notices.setToolTip("".join(map(tip, report.notices[MOST_NOTICES:])))
         say(self.notices, "\n".join([*report.notices[:MOST_NOTICES], *more]))
-        if titles != [tab.accessibleName() for tab in self.tabs.parts]:
-            self.tabs.set_parts([self._tab(title) for title in titles])
-            for earlier, later in zip(self.tabs.parts, [*self.tabs.parts[1:], self.page], strict=True):
-                self.setTabOrder(earlier, later)
-        self.tabs.setVisible(len(titles) > 1)
+        self._show_logo(report.logo)
+        self.tabs.show_sections(report.sections)
         self.page.setEnabled(True)
         self._stack.setCurrentIndex(1)
         self.show_section(self.section if self.section in titles else titles[0])
 
     def tab(self, title: str) -> QPushButton:
-        return next(tab for tab in self.tabs.parts if isinstance(tab, QPushButton) and tab.accessibleName() == title)
+        return self.tabs.button(title)
 
     def show_section(self, title: str) -> None:
         assert self.report
         moved, self.section = title != self.section, title
-        self.tab(title).setChecked(True)
+        self.tabs.mark(title)
+        self.setTabOrder(self.tabs.buttons[-1], self.page)
         self.page.show_items(self.report.section(title).items, self.report.out_of_date)
         if moved:
             self.page.verticalScrollBar().setValue(0)
             self.section_changed.emit()
 
-    def _tab(self, title: str) -> QPushButton:
-        tab = QPushButton(literal(title))
-        tab.setAccessibleName(title)
-        tab.setProperty("role", "tab")
-        tab.setCheckable(True)
-        tab.setAutoExclusive(True)
-        tab.clicked.connect(lambda: self.show_section(title))
-        return tab
+    def _show_logo(self, content: bytes) -> None:
+        picture, ratio = QPixmap(), self.devicePixelRatioF()
+        self.logo.setVisible(picture.loadFromData(content))
+        if not picture.isNull():
+            fit, smooth = Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
+            picture = picture.scaled(LOGO_SIZE * ratio, fit, smooth)
+            picture.setDevicePixelRatio(ratio)
+            self.logo.setPixmap(picture)
