@@ -165,12 +165,11 @@ class Menus(QObject):
         def idle() -> bool:
             return session.study is not None and session.running is None
 
-        def call(stage: str, method: str) -> None:
-            getattr(self._workspace.go(stage), method)()
-
         for name, stage in STAGES.items():
             for each in stage.commands:
-                self._add(menu, each.text, partial(call, name, each.method), each.keys, each.picture, idle)
+                self._add(
+                    menu, each.text, partial(self._workspace.call, name, each.method), each.keys, each.picture, idle
+                )
         menu.addSeparator()
         self._add(menu, "&Stop", session.stop, "Ctrl+.", "stop", lambda: session.at_work)
 

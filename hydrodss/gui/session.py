@@ -1,7 +1,7 @@
 """The open project, its undoable edits, and the background work on it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from hydrodss.gui import dialogs
 from hydrodss.gui.checking import Standing, standing_of
 from hydrodss.gui.jobs import Job, Lane, Work
 from hydrodss.gui.stages import STAGES
+from hydrodss.gui.task import Task
 from hydrodss.operation.project import Project
-from hydrodss.progress import Cancelled, Monitor, Progress, Sweep
+from hydrodss.progress import Cancelled, Monitor, Progress
 from hydrodss.reports.display import Display
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.study.study import Study
@@ -26,17 +27,6 @@ CHECK_DELAY = 150  # ms after the last edit
 
 Done = Callable[[Any], None]
 Failed = Callable[[Exception], None]
-
-
-@dataclass(eq=False)
-class Task:
-    """Work that the user asked for and is told of."""
-
-    label: str
-    job: Job
-    stage: str = ""  # the panel whose work it is
-    progress: Progress | None = None
-    sweeps: list[Sweep] = field(default_factory=list)  # of any training in it
 
 
 class Session(QObject):
@@ -50,6 +40,7 @@ class Session(QObject):
     progressed = Signal(object)  # a Task
     said = Signal(str)  # news for the status bar
     show_place = Signal(object)
+    wanted = Signal(str, str)  # a stage to show, and the method of its panel to call
     checkpointed = Signal(object, object)  # the monitor of a training run, and its project so far; from any thread
 
     def __init__(self, window: QWidget | None = None) -> None:
@@ -195,9 +186,7 @@ class Session(QObject):
 
     def _task(self, label: str, lane: Lane, stage: str, work: Work, done: Done, failed: Failed) -> Task:
         def heard(progress: Progress) -> None:
-            task.progress = progress
-            if progress.sweep:
-                task.sweeps.append(progress.sweep)
+            task.hear(progress)
             if isValid(self):
                 self.progressed.emit(task)
 

@@ -28,22 +28,25 @@ class Stage:
     panel: str = ""  # its class, under hydrodss.gui; imported when first shown, so that the window opens quickly
     status: Callable[[Project], str] | None = None  # called in the background, for results kept in the project
     commands: tuple[Command, ...] = ()
+    steps: tuple[str, ...] = ()  # the next steps that its panel has its own buttons for
 
 
 # fmt: off
 _IN_ORDER = (
     Stage(START, "", "home", "Begin a study, or open a project or a sample."),
-    Stage("Inputs", STUDY, "inputs", "The rivers, plants, loads and prices of the study.", "inputs.panel.InputsPanel"),
+    Stage("Inputs", STUDY, "inputs", "The rivers, plants, loads and prices of the study.",
+          "inputs.panel.InputsPanel", steps=("mend",)),
     Stage("Scenarios", STUDY, "scenarios", "The wet and dry years that training learns from.",
           "panels.scenarios.ScenariosPanel", commands=(Command("&Generate scenarios", "generate", "Ctrl+G"),)),
     Stage("Training", STUDY, "training", "Learn what stored water is worth.",
-          "panels.training.TrainingPanel", commands=(Command("&Train", "train", "Ctrl+T"),)),
+          "panels.training.TrainingPanel", commands=(Command("&Train", "train", "Ctrl+T"),),
+          steps=("train", "resume")),
     Stage("Water values", STUDY, "values", "What water is worth, by storage and by month.",
           "panels.values.ValuesPanel"),
     Stage("Plan", THIS_MONTH, "plan", "Releases, generation and trade for this forecast.",
           "panels.plan.PlanPanel", commands=(Command("Make the &plan", "plan", "F5", "run"),
                                              Command("&Update", "update_plan", "Ctrl+U", "reload"),
-                                             Command("&Optimize", "optimize"))),
+                                             Command("&Optimize", "optimize")), steps=("train", "update", "plan")),
     Stage("Futures", THIS_MONTH, "futures", "The ranges that the policy leads to.", "panels.futures.FuturesPanel"),
     Stage("Compare", THIS_MONTH, "compare", "Why the plan changed.", "panels.compare.ComparePanel"),
 )

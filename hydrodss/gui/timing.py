@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor, Sweep
+from hydrodss.reports.training.methods import METHOD_NAMES
 
 SET_UP_SECONDS = 3  # loading the solver and building the LPs
 
@@ -31,14 +32,14 @@ def estimate(project: Project, options: Options, monitor: Monitor) -> Estimate:
     scenarios = project.with_scenarios(monitor).scenarios
     assert scenarios
     problem, method = training_problem(project.study, scenarios), method_for(project.study, options)
-    grid = grid_for(problem, method, options)
+    grid, name = grid_for(problem, method, options), METHOD_NAMES[method]
     if method == "sddp":
-        return Estimate("sddp runs until its bound meets the simulated value. Set a time limit to cap it.", None)
+        return Estimate(f"{name}: it runs until the values settle, or to the time limit.", None)
     cores = min(options.workers or core_count(), core_count())
     seconds = (
         SET_UP_SECONDS + estimated_seconds(problem, method, len(grid)) / cores**0.7
     )  # a second core gives about 1.6 times
-    return Estimate(f"{method} on a grid of {grid}: roughly {duration(seconds)}.", seconds)
+    return Estimate(f"{name}, with {grid} points: roughly {duration(seconds)}.", seconds)
 
 
 def time_left(elapsed: float, earlier: float, sweeps: Sequence[Sweep], options: Options, expected: float | None) -> str:

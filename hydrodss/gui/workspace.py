@@ -5,7 +5,8 @@ from importlib import import_module
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QSettings, Signal
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QPushButton, QSplitter, QStackedWidget, QWidget
+from shiboken6 import isValid
 
 from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.session import Session
@@ -32,6 +33,11 @@ class Workspace(QWidget):
         for signal in (session.changed, session.checked, session.tasks_changed):
             signal.connect(self._follow)
         session.show_place.connect(lambda place: self.go("Inputs").go_to(place))
+        session.wanted.connect(self.call)
+        self._parked: QWidget | None = None  # had the focus until it was disabled
+        app = QApplication.instance()
+        assert isinstance(app, QApplication)
+        app.focusChanged.connect(self._hold_focus)
 
     def panel(self, name: str) -> Any:
         if name not in self.panels:
@@ -56,6 +62,10 @@ class Workspace(QWidget):
         self._stack.setCurrentWidget(panel)
         self._follow()
         return panel
+
+    def call(self, stage: str, method: str) -> None:
+        self.finish_typing()
+        getattr(self.go(stage), method)()
 
     def step(self, by: int) -> None:
         """To the next stage, or the one before."""
@@ -85,6 +95,20 @@ class Workspace(QWidget):
 
         self.go("Training").train(then)
 
+    def _hold_focus(self, old: QWidget | None, new: QWidget | None) -> None:
+        """Qt passes the focus on from a button that its own run disables or hides. It stays in the panel."""
+        panel = self.panels[self.stage]
+        if old is None or new in (None, panel) or not isValid(panel) or not panel.isAncestorOf(old):
+            return
+        if not (old.isEnabled() and old.isVisible()) and isinstance(old, QPushButton):
+            self._parked = old
+            panel.setFocus()
+
+    def _return_focus(self) -> None:
+        parked, panel = self._parked, self.panels[self.stage]
+        if parked and isValid(parked) and panel.hasFocus() and parked.isEnabled() and parked.isVisible():
+            parked.setFocus()
+
     def _follow(self) -> None:
         is_open = self._session.project is not None
         if not is_open and self.stage != START:
@@ -93,6 +117,7 @@ class Workspace(QWidget):
             if name != START:
                 button.setEnabled(is_open)
                 button.set_status(self._status(name) if is_open else "")
+        self._return_focus()
         self.changed.emit()
 
     def _status(self, name: str) -> str:

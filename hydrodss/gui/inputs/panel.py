@@ -20,6 +20,7 @@ from hydrodss.gui.inputs.workbooks import Workbooks
 from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import button, column, label, row, say, tip
+from hydrodss.gui.widgets.next_step import NextStepButton
 from hydrodss.study import sheets
 from hydrodss.study.sheet_view import declared, sheets_for
 
@@ -56,6 +57,7 @@ class InputsPanel(QWidget):
         session.started.connect(self._restart)
         session.changed.connect(self._refresh)
         session.checked.connect(self._refresh)
+        session.tasks_changed.connect(self._refresh)
         next_part = QShortcut(QKeySequence("F6"), self, context=Qt.ShortcutContext.WidgetWithChildrenShortcut)
         next_part.activated.connect(self._focus_next_part)
         self._refresh()
@@ -87,10 +89,19 @@ class InputsPanel(QWidget):
         stack.redoTextChanged.connect(self._offer_redo)
         self._offer_undo(stack.undoText())
         self._offer_redo(stack.redoText())
+        self.next_button = NextStepButton(self.session, "Inputs")
         tools = QWidget()
         edits = (self.plant_button, self.sheet_button, self.forecast_button, self.undo_button, self.redo_button)
         tools.setLayout(
-            row(*edits, None, self.import_button, self.reload_button, self.export_button, self.series_button)
+            row(
+                *edits,
+                None,
+                self.import_button,
+                self.reload_button,
+                self.export_button,
+                self.series_button,
+                self.next_button,
+            )
         )
         return tools
 
@@ -227,6 +238,7 @@ class InputsPanel(QWidget):
             self.forecast_button,
         ):
             each.setEnabled(project is not None)
+        self.next_button.follow(project is not None)
         source = project.workbook if project else ""
         self.reload_button.setEnabled(bool(source))
         self.reload_button.setToolTip(tip(f"Read {source or 'the workbook'} again, and see what has changed."))

@@ -11,6 +11,7 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import button, column, row, set_primary
 from hydrodss.gui.widgets.form import Form
+from hydrodss.gui.widgets.next_step import NextStepButton
 from hydrodss.gui.widgets.report_view import ReportView
 from hydrodss.reports.model import Report
 
@@ -30,11 +31,13 @@ class Panel(QWidget):
         self.preview_button = button("Preview…", self.preview, "See the pages before printing them.", "preview")
         self.print_button = button("Print…", self.print, "Choose a printer, and print.", "print")
         self.view = ReportView(self.excel_button, self.pdf_button, self.preview_button, self.print_button)
+        self.next_button = NextStepButton(session, self.name)
+        self._lit: list[QPushButton] | None = None  # the panel's own choice of blue button, if any
         self._key: object = None
         self._job: Job | None = None
 
         inside, side = QWidget(), QScrollArea(widgetResizable=True)
-        inside.setLayout(column(self.form, None))
+        inside.setLayout(column(self.next_button, self.form, None))
         inside.layout().setContentsMargins(2, 2, GAP, 0)  # type: ignore[union-attr]
         side.setWidget(inside)
         side.setFrameShape(QFrame.Shape.NoFrame)
@@ -81,10 +84,20 @@ class Panel(QWidget):
         return False
 
     def light(self, chosen: QPushButton | None) -> None:
-        """Make that button the blue one, and the others plain."""
+        """Make that button the blue one, unless the next step lies in another stage."""
+        self._lit = [chosen] if chosen else []
+
+    def _relight(self, has_report: bool) -> None:
         tools = (self.excel_button, self.pdf_button, self.preview_button, self.print_button)
-        for each in (*self.form.findChildren(QPushButton), *tools):
-            set_primary(each, each is chosen)
+        buttons = [*self.form.findChildren(QPushButton), *tools]
+        if self._lit is None:
+            self._lit = [each for each in buttons if each.property("role") == "primary"]
+        # With no report, the panel's advice leads on, but it knows nothing of water values that lag behind.
+        lagging = self.session.standing.next_step in ("update", "resume")
+        elsewhere = self.next_button.follow(has_report or lagging)
+        for each in buttons:
+            set_primary(each, each in self._lit and not elsewhere)
+        set_primary(self.view.remedy, not elsewhere)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
@@ -109,6 +122,7 @@ class Panel(QWidget):
             if not (self.is_live and self.view.report):
                 self.view.show_waiting()
             self._job = session.quietly(reporter, self._show, self._explain)
+        self._relight(has_report=reporter is not None)
 
     def _advise(self) -> None:
         if tasks := self.session.tasks_of(self.name):

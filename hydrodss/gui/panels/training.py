@@ -13,13 +13,16 @@ from hydrodss.gui.jobs import Job
 from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.panels.training_form import TrainingForm
 from hydrodss.gui.printing import Reporter
-from hydrodss.gui.session import Session, Task
+from hydrodss.gui.session import Session
+from hydrodss.gui.task import Task
 from hydrodss.gui.widgets.basics import button, label, row, say
 from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.progress import Cancelled, Monitor, Sweep
-from hydrodss.reports.display import Display
-from hydrodss.reports.model import Item, Report, Section
+from hydrodss.reports.training.report import live_report, training_report
+
+UPDATE = "Update"  # the label of its task
+REDRAWS = 2  # each second, while training runs
 
 
 @dataclass
@@ -28,12 +31,17 @@ class _Run:
     before: Training | None  # what it resumes
     expected: float | None = None  # seconds
     began: float = field(default_factory=time.monotonic)
-    sweeps: list[Sweep] = field(default_factory=list)
+    told: list[Sweep] = field(default_factory=list)
     pausing: bool = False
 
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self.began
+
+    @property
+    def sweeps(self) -> list[Sweep]:
+        """Its iterations, without the figures told while it warmed up."""
+        return [sweep for sweep in self.told if sweep.number]
 
     def rest(self) -> Options:
         """Its options, with what is left of its limits."""
@@ -74,17 +82,17 @@ class TrainingPanel(Panel):
         self._ticks = QTimer(self, interval=400)
         self._ticks.timeout.connect(self._tick)
         self.settings.edited.connect(self.refresh)
-        session.progressed.connect(self._hear)
+        self._ticks.start()
         session.reviewed.connect(self.refresh)
 
     def forget(self) -> None:
-        self._end_run()
+        self._run = None
         self._paused, self._verdict, self._estimated = None, (None, None), None
         self.settings.grid.clear()
 
     @property
     def is_live(self) -> bool:
-        return self._run is not None
+        return self._training_task() is not None
 
     @property
     def is_paused(self) -> bool:
@@ -102,8 +110,9 @@ class TrainingPanel(Panel):
         self.stop_button.setEnabled(self.is_working)
         self.resume_button.setEnabled(self.can_run and (afresh or bool(current and unfinished)))
         self.check_button.setEnabled(self.can_run and current)
+        self.light({"train": self.train_button, "resume": self.resume_button}.get(standing.next_step))
         if self._run is None:
-            say(self.clock, "Paused." * self.is_paused)
+            say(self.clock, "Paused." if self.is_paused else "")
             self._ask_estimate()
 
     def _ask_estimate(self) -> None:
@@ -172,7 +181,7 @@ class TrainingPanel(Panel):
         def done(result: tuple[Project, bool]) -> None:
             trained, stopped = result
             assert trained.training
-            self._end_run()
+            self._run = None
             self._paused = (run.rest(), trained.policy) if run.pausing and not trained.training.converged else None
             session.attach(scenarios=trained.scenarios, policy=trained.policy)
             session.said.emit(f"Training ended: {trained.training.stopped}.")
@@ -180,29 +189,26 @@ class TrainingPanel(Panel):
                 then()
 
         def failed(fault: Exception) -> None:
-            self._end_run()
+            self._run = None
             if isinstance(fault, Cancelled):
                 self._paused = (run.rest(), same) if run.pausing else None
                 session.said.emit("Training stopped before it had learned anything new.")
             dialogs.show_fault(self, "Training", fault)
 
-        session.run("Training", work, done, stage=self.name, failed=failed)
-        self._ticks.start()
-
-    def _end_run(self) -> None:
-        self._run = None
-        self._ticks.stop()
-
-    def _hear(self, task: Task) -> None:
-        if self._run and task.stage and task.progress and task.progress.sweep:
-            self._run.sweeps.append(task.progress.sweep)
+        if task := session.run("Training", work, done, stage=self.name, failed=failed):
+            run.told = task.sweeps
 
     def _tick(self) -> None:
         if run := self._run:
             earlier = run.before.seconds if run.before else 0
             say(self.clock, timing.time_left(run.elapsed, earlier, run.sweeps, run.options, run.expected))
-            if self._job is None:
-                self.refresh()
+        if self._training_task() and self._job is None:
+            self.refresh()
+
+    def _training_task(self) -> Task | None:
+        """This panel's own run, or the training within an Update."""
+        task = self.session.running
+        return task if task and (self._run or task.label == UPDATE) else None
 
     def check(self) -> None:
         project = self.session.with_known_scenarios()
@@ -218,40 +224,23 @@ class TrainingPanel(Panel):
         self.session.run("Checking the water values", work, done, stage=self.name)
 
     def choices(self) -> object:
-        return self._run and len(self._run.sweeps), self._verdict[0]
+        task = self._training_task()
+        return task and (len(task.sweeps), int(task.elapsed * REDRAWS)), self._verdict[0]
 
     def reporter(self) -> Reporter | None:
-        project, display, run = self.session.project, self.session.display, self._run
-        if run:
-            sweeps = (*(run.before.sweeps if run.before else ()), *run.sweeps)
-            return (lambda _: _live_report(sweeps, display)) if sweeps else None
+        project, display = self.session.project, self.session.display
+        if task := self._training_task():
+            before = self._run.before if self._run else None
+            sweeps, passes = (*(before.sweeps if before else ()), *task.sweeps), tuple(task.passes)
+            # A sweep's clock starts after the scenarios are made, and goes on from the run that it resumes.
+            now = sweeps[-1].seconds + task.since_sweep if sweeps else task.elapsed
+            doing = task.progress.task if task.progress else "Preparing"
+            return lambda _: live_report(sweeps, passes, doing, now, display)
         if project is None or project.policy is None:
             return None
         verdict = self._verdict[1] if self._verdict[0] is project.policy else None
-        return lambda _: _report(project, verdict, display)
+        return lambda _: training_report(project, verdict, display)
 
     def advise(self) -> None:
         advice = "Training learns what stored water is worth in each month. The settings at the left suit most studies."
         self.view.show_advice("Not trained yet", advice, ("Train", self.train))
-
-
-def _live_report(sweeps: tuple[Sweep, ...], display: Display) -> Report:
-    from hydrodss.reports.training.report import sweep_charts
-
-    subtitle = f"Iteration {sweeps[-1].number}. It ends by itself when the values settle."
-    return Report("Training…", subtitle, (Section("Training", sweep_charts(sweeps, display)),))
-
-
-def _report(project: Project, verdict: Any, display: Display) -> Report:
-    from hydrodss.reports.training.report import sweep_charts, training_table, verdict_table
-
-    policy, stale = project.trained_policy(), project.policy_status != "done"
-    training = policy.training
-    items: list[Item] = [*(sweep_charts(training.sweeps, display) if training.sweeps else ())]
-    items += [training_table(policy, display), *([verdict_table(verdict, display)] if verdict else ())]
-    notices = ["OUT OF DATE: the study has changed since this training. Train again."] * stale
-    notices += ["These values were not trained with the present forecast."] * (not project.policy_knows_forecast)
-    notices += ["The values have not settled. Resume before relying on them."] * (not training.converged)
-    title = "Training converged" if training.converged else "Training did not converge"
-    subtitle = f"{training.finished:%Y-%m-%d %H:%M} · {training.stopped}"
-    return Report(title, subtitle, (Section("Training", tuple(items)),), tuple(notices), stale)

@@ -9,17 +9,12 @@ from hydrodss.cells.problems import refusal
 from hydrodss.gui.widgets.basics import choice
 from hydrodss.gui.widgets.form import Form, count_box, figure_box
 from hydrodss.policy.policy import Options
+from hydrodss.reports.training.methods import METHOD_NAMES
 
-METHODS = {
-    "auto": "Automatic",
-    "rl": "rl: learning",
-    "sdp": "sdp: exact",
-    "sddp": "sddp: many reservoirs",
-    "qtable": "qtable: lookup table",
-}
 METHOD_HELP = (
-    "Automatic suits most studies. rl learns from samples and is quick for up to three reservoirs. sdp tries every "
-    "outcome at every grid point. sddp needs no grid, and so copes with many reservoirs. qtable is plain Q-learning."
+    "Automatic suits most studies. Learning on a grid (rl) learns from samples, and is quick for up to three "
+    "reservoirs. Exact on a grid (sdp) tries every outcome at every point. Cuts (sddp) need no grid, and so cope with "
+    "many reservoirs. Lookup table (qtable) is plain Q-learning, for teaching."
 )
 GRID_HELP = (
     "How many storages to try in each reservoir, such as 21 x 15. More is finer and slower. "
@@ -32,7 +27,7 @@ class TrainingForm(Form):
 
     def __init__(self) -> None:
         super().__init__()
-        self.method, self.grid = choice(list(METHODS.values())), QLineEdit(placeholderText="Automatic")
+        self.method, self.grid = choice(list(METHOD_NAMES.values())), QLineEdit(placeholderText="Automatic")
         self.minutes, self.iterations = figure_box(0, 1, " min"), count_box(0, "None")
         self.workers, self.solver = count_box(0, "All"), choice(["Compiled", "HiGHS only"])
         self.psi, self.zeta = figure_box(0, 3, step=0.05), figure_box(0, 3, step=0.05)
@@ -60,7 +55,7 @@ class TrainingForm(Form):
         if not all(word.isdecimal() and len(word) < 7 for word in counts):
             raise refusal("Grid", "Give a whole number of points for each storage reservoir, such as 21 x 15.")
         return Options(
-            method=list(METHODS)[self.method.currentIndex()],
+            method=list(METHOD_NAMES)[self.method.currentIndex()],
             grid=tuple(map(int, counts)) or None,
             iterations=self.iterations.value() or None,
             time_limit=60 * self.minutes.value() or None,
