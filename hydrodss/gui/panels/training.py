@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from PySide6.QtCore import QTimer
 
@@ -18,6 +17,7 @@ from hydrodss.gui.task import Task
 from hydrodss.gui.widgets.basics import button, label, row, say
 from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options, Policy, Training
+from hydrodss.policy.verify import Verdict
 from hydrodss.progress import Cancelled, Monitor, Sweep
 from hydrodss.reports.training.report import live_report, training_report
 
@@ -76,7 +76,6 @@ class TrainingPanel(Panel):
         self.form.add(self.check_button)
         self._run: _Run | None = None
         self._paused: tuple[Options, Policy | None] | None = None  # how to go on, and from what
-        self._verdict: tuple[Policy | None, Any] = (None, None)
         self._estimated: object = None
         self._estimate_job: Job | None = None
         self._ticks = QTimer(self, interval=400)
@@ -87,7 +86,7 @@ class TrainingPanel(Panel):
 
     def forget(self) -> None:
         self._run = None
-        self._paused, self._verdict, self._estimated = None, (None, None), None
+        self._paused = self._estimated = None
         self.settings.grid.clear()
 
     @property
@@ -213,19 +212,20 @@ class TrainingPanel(Panel):
     def check(self) -> None:
         project = self.session.with_known_scenarios()
 
-        def work(monitor: Monitor) -> Any:
+        def work(monitor: Monitor) -> Verdict:
             from hydrodss.operation.learn import verify_project
 
             return verify_project(project, monitor)
 
-        def done(verdict: Any) -> None:
-            self._verdict = project.policy, verdict
+        def done(verdict: Verdict) -> None:
+            assert self.session.project
+            self.session.attach(results=self.session.project.keeping(verdict, made_from=project).results)
 
         self.session.run("Checking the water values", work, done, stage=self.name)
 
     def choices(self) -> object:
         task = self._training_task()
-        return task and (len(task.sweeps), int(task.elapsed * REDRAWS)), self._verdict[0]
+        return task and (len(task.sweeps), int(task.elapsed * REDRAWS))
 
     def reporter(self) -> Reporter | None:
         project, display = self.session.project, self.session.display
@@ -238,8 +238,7 @@ class TrainingPanel(Panel):
             return lambda _: live_report(sweeps, passes, doing, now, display)
         if project is None or project.policy is None:
             return None
-        verdict = self._verdict[1] if self._verdict[0] is project.policy else None
-        return lambda _: training_report(project, verdict, display)
+        return lambda _: training_report(project, display)
 
     def advise(self) -> None:
         advice = "Training learns what stored water is worth in each month. The settings at the left suit most studies."

@@ -52,14 +52,14 @@ def live_report(
     return Report("Training…", f"{doing}. It ends by itself when the values settle.", (Section("Training", items),))
 
 
-def training_report(project: Project, check: Verdict | None, display: Display) -> Report:
+def training_report(project: Project, display: Display) -> Report:
     policy, stale = project.trained_policy(), project.policy_status != "done"
     training = policy.training
     items: list[Item] = [Text("Verdict", (training.verdict,), "good" if training.sound else "doubt")]
     if training.sweeps:
         items += sweep_charts(training.sweeps, display)
     items.append(training_table(policy, display))
-    if check:
+    if project.result_status(Verdict) == "done" and (check := project.result(Verdict)):
         items.append(verdict_table(check, display))
     notices = []
     if stale:
