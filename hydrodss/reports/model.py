@@ -151,7 +151,7 @@ class Text:
         return Table(self.title, (Field(self.title),), [(paragraph,) for paragraph in self.paragraphs])
 
 
-Item = Table | Chart | Map
+Item = Table | Chart | Map | Text
 
 
 @dataclass(frozen=True)

@@ -64,9 +64,11 @@ def _named(row: Flow, title: str) -> QPushButton:
 def _offer(row: Flow, titles: list[str], role: str, choose: Callable[[str], None]) -> None:
     if titles == [each.accessibleName() for each in row.parts]:
         return
-    buttons = [QPushButton(literal(title), checkable=True, autoExclusive=True) for title in titles]
+    buttons = [QPushButton(literal(title)) for title in titles]
     for title, made in zip(titles, buttons, strict=True):
         made.setAccessibleName(title)
         made.setProperty("role", role)
+        made.setCheckable(True)
+        made.setAutoExclusive(True)
         made.clicked.connect(partial(lambda title, _=False: choose(title), title))
     row.set_parts(buttons)
