@@ -38,6 +38,16 @@ class Cuts:
         base = float((cuts[0][:, 0] + cuts[0][:, 1:-1] @ near).min())
         return cls(chances, base, tuple(cuts))
 
+    def touching(self, storages: Floats, target: Floats) -> Floats:
+        """Rows of an intercept and a slope for each reservoir: the plane that gives the worth at each storage."""
+        planes = np.zeros((len(storages), 1 + len(target)))
+        for chance, cuts in zip(self.chances, self.cuts, strict=True):
+            levels = np.linspace(0, 1, 201)
+            level = levels[(cuts[:, 0] + cuts[:, 1:-1] @ target + levels[:, None] * cuts[:, -1]).min(axis=1).argmax()]
+            at_level = np.column_stack([cuts[:, 0] + level * cuts[:, -1], cuts[:, 1:-1]])
+            planes += chance * at_level[(at_level[:, 0] + storages @ at_level[:, 1:].T).argmin(axis=1)]
+        return planes
+
 
 @dataclass(frozen=True)
 class EndValues:

@@ -1,7 +1,9 @@
 """Training a project, and checking what it learned."""
 
+from dataclasses import replace
+
 from hydrodss.operation.project import Project
-from hydrodss.policy.policy import Options
+from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import training_problem
 from hydrodss.policy.train import train
 from hydrodss.policy.verify import Verdict, verify
@@ -14,12 +16,12 @@ def train_project(
     """With `warm`, the end surface starts from the project's last one. `monitor.keeper` is handed whole projects."""
     project = project.with_scenarios(monitor)
     assert project.scenarios
-    problem, keeper = training_problem(project.study, project.scenarios), monitor.keeper
+    earlier = project.policy if resume or warm else None
+    problem = training_problem(project.study, project.scenarios, _kept_regime_count(earlier))
+    keeper = monitor.keeper
     monitor.keeper = keeper and (lambda policy: keeper(project.changed(policy=policy)))
     try:
-        return project.changed(
-            policy=train(problem, options, monitor, project.policy if resume or warm else None, resume)
-        )
+        return project.changed(policy=train(problem, options, monitor, earlier, resume))
     finally:
         monitor.keeper = keeper
 
@@ -27,4 +29,24 @@ def train_project(
 def verify_project(project: Project, monitor: Monitor) -> Verdict:
     policy, project = project.trained_policy(), project.with_scenarios(monitor)
     assert project.scenarios
-    return verify(training_problem(project.study, project.scenarios), policy, Options(), monitor)
+    return verify(training_problem(project.study, project.scenarios, len(policy.regimes)), policy, Options(), monitor)
+
+
+def refined(project: Project, options: Options, monitor: Monitor) -> Project:
+    """The project as it is or, if its cuts were not made near today's storages, with them learned from there.
+
+    Water values that are out of date are left alone: the user chose to plan with them.
+    """
+    policy, study = project.trained_policy(), project.study
+    trained_here = (policy.inputs, policy.forecast) == study.fingerprints
+    if trained_here or project.policy_status != "done":
+        return project
+    if policy.known(policy.first_step_of(study), study.start_storage[None, study.reservoirs])[0]:
+        return project
+    same_method = replace(options, method=policy.training.method, grid=policy.values.grid.shape)
+    return train_project(project, same_method, monitor, warm=True)
+
+
+def _kept_regime_count(policy: Policy | None) -> int | None:
+    """Values must not move because Auto has changed its mind. One regime may only mean that it was not asked."""
+    return len(policy.regimes) if policy and len(policy.regimes) > 1 else None

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.problems import refusal, suggestion
 from hydrodss.dispatch.value_to_go import EndValues
 from hydrodss.policy.values import WaterValues
@@ -100,6 +100,10 @@ class Policy:
         for transition in self.transitions[first:]:
             chances.append(chances[-1] @ transition)
         return np.array(chances)
+
+    def known(self, t: int, storages: Floats) -> Flags:
+        """[case]: whether training has looked near those storages [case, reservoir] at the start of step t."""
+        return self.values.known(t, storages)
 
     def first_step_of(self, study: Study) -> int:
         """Which of the policy's steps the study begins in. Refuses a study that these values do not describe."""

@@ -9,7 +9,8 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.problems import InputError, Problems
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
-from hydrodss.scenarios.regimes import ListedRegimes, Regimes, regimes_of
+from hydrodss.scenarios.regime_kinds import ListedRegimes, Regimes
+from hydrodss.scenarios.regimes import regimes_of
 from hydrodss.study.assemble import read_study
 from hydrodss.study.calendar import Step
 from hydrodss.study.checks import check_bounded
@@ -85,8 +86,9 @@ def stages_of(
     return [Stage(own, *parts, normal) for parts in zip(steps, figures, outcomes, guided, strict=True)]
 
 
-def training_problem(study: Study, scenarios: ScenarioSet) -> TrainingProblem:
-    problems, regimes = Problems(), regimes_of(study, scenarios)
+def training_problem(study: Study, scenarios: ScenarioSet, regime_count: int | None = None) -> TrainingProblem:
+    """`regime_count` settles what Auto would choose."""
+    problems, regimes = Problems(), regimes_of(study, scenarios, regime_count)
     horizon = stages_of(study, scenarios, regimes, study.steps, View.FORECAST, problems)
     normal = (
         [] if study.has_end_values else stages_of(study, scenarios, regimes, study.normal_steps, View.NORMAL, problems)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats
 from hydrodss.dispatch.value_to_go import Cuts, EndValues, Surface, ValueToGo
 from hydrodss.policy.grid import Grid
 
@@ -32,6 +32,9 @@ class GridValues:
         q = self.grid.interpolate(np.tensordot(chances, self.q[t], 1), storages)
         # The lowest level wins a tie, and rounding must not break one.
         return self.levels[(q >= q.max(axis=1, keepdims=True) - 1e-12 * np.abs(self.q[t]).max()).argmax(axis=1)]
+
+    def known(self, t: int, storages: Floats) -> Flags:
+        return np.ones(len(storages), bool)
 
     def value(self, t: int, chances: Floats, storage: Floats) -> float:
         return self.grid.envelope(self.surface(t, chances), storage)
@@ -66,6 +69,10 @@ class CutValues:
             return EndValues()
         possible = np.flatnonzero(chances)
         return Cuts.of(chances[possible], [self.cuts[t][r] for r in possible], (self.grid.empty + self.grid.full) / 2)
+
+    def known(self, t: int, storages: Floats) -> Flags:
+        """These cuts do not say where they were made."""
+        return np.zeros(len(storages), bool)
 
     def _best(self, t: int, chances: Floats, storages: Floats) -> Floats:
         possible = np.flatnonzero(chances)

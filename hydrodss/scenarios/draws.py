@@ -26,7 +26,11 @@ class Draws:
 
 
 def draws_of(study: Study, scenarios: ScenarioSet, span: Span) -> Draws:
-    """Under a forecast, inflows are scaled by forecast / expected, or shifted where either is not positive."""
+    """Under a forecast, inflows are scaled by forecast / expected. Where that means nothing, they are shifted.
+
+    A shift is left only where the expected inflow is not positive or the forecast is negative, so it cannot make
+    an inflow negative that never is in the data.
+    """
     expected = study.inflows.daily(span.days, View.STUDY if span.view is View.FORECAST else span.view)
     forecast = span.daily(study.inflows)
     expected = np.where(np.isnan(expected), forecast, expected)
@@ -35,8 +39,8 @@ def draws_of(study: Study, scenarios: ScenarioSet, span: Span) -> Draws:
         study, map(span.daily, listed) if listed else _generated(study, scenarios, span.days, expected), expected, span
     )
     was, now = span.mean(expected), span.mean(forecast)
-    positive = (was > 0) & (now > 0)
-    inflow = np.where(positive, draws.inflow * (now / np.where(positive, was, 1)), draws.inflow + (now - was))
+    scaled = (was > 0) & (now >= 0)
+    inflow = np.where(scaled, draws.inflow * (now / np.where(scaled, was, 1)), draws.inflow + (now - was))
     load, price = expected_factors(study, span)
     return replace(draws, inflow=inflow, load=draws.load * load, price=draws.price * price)
 

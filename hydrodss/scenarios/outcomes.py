@@ -9,7 +9,7 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.draws import Draws, draws_of, expected_factors
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.scenarios.regimes import Regimes
+from hydrodss.scenarios.regime_kinds import Regimes, energy_inflow
 from hydrodss.study.calendar import Step
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
@@ -31,12 +31,27 @@ class Outcomes:
         """[previous regime, outcome]"""
         return self.transition[:, self.regime] * self.chance
 
+    def energy(self, study: Study, step: Step) -> Floats:
+        """Each outcome's energy inflow, in GWh."""
+        return energy_inflow(study, self.inflow[:, None], [step])[:, 0]
+
+    def means(self) -> "Outcomes":
+        """One outcome for each regime that has any: the mean of its own."""
+        regimes = np.unique(self.regime)
+        shares = (regimes[:, None] == self.regime) * self.chance
+        inflow, load, price = shares @ self.inflow, shares @ self.load, shares @ self.price
+        return Outcomes(inflow, load, price, regimes, np.ones(len(regimes)), self.transition)
+
 
 def step_outcomes(
     study: Study, scenarios: ScenarioSet, regimes: Regimes, steps: Sequence[Step], view: View, problems: Problems
 ) -> list[Outcomes]:
     span = Span(steps, view, problems)
-    draws = draws_of(study, scenarios, span)
+    return outcomes_of(study, draws_of(study, scenarios, span), regimes, span)
+
+
+def outcomes_of(study: Study, draws: Draws, regimes: Regimes, span: Span) -> list[Outcomes]:
+    steps, problems = span.steps, span.problems
     regime, transitions = regimes.assign(draws, span)
     expected = np.column_stack([span.mean(span.daily(study.inflows)), *expected_factors(study, span)])
     outcomes = []

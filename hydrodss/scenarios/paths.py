@@ -11,7 +11,7 @@ from hydrodss.cells.problems import Place, Problems, refusal
 from hydrodss.scenarios.draws import Draws, draws_of, ensemble_draws, linked_factors
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes
-from hydrodss.scenarios.regimes import energy_inflow
+from hydrodss.scenarios.regime_kinds import energy_inflow
 from hydrodss.study.calendar import Step, add_years
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
@@ -129,11 +129,22 @@ def historical_paths(study: Study) -> Paths:
 
 def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes], start: int) -> Paths:
     """Each step's likeliest regime, from the inflows so far: never from those to come."""
-    count = len(outcomes[0].transition)
-    belief, regime = np.eye(count)[np.full(len(paths.names), start)], np.zeros_like(paths.regime)
     seen = energy_inflow(study, paths.inflow, study.steps)
-    for t, each in enumerate(outcomes if count > 1 else ()):
-        energy = energy_inflow(study, each.inflow[:, None], study.steps[t : t + 1])[:, 0]
+    energies = [each.energy(study, step) for each, step in zip(outcomes, study.steps, strict=True)]
+    return replace(paths, regime=judged_regimes(seen, outcomes, energies, start))
+
+
+def judged_regimes(seen: Floats, outcomes: Sequence[Outcomes], energies: Sequence[Floats], start: int) -> Ints:
+    """[path, step], from the energy inflows `seen` [path, step] and those of each step's outcomes.
+
+    A hidden Markov filter: belief(r) is proportional to sum(belief before x transition to r) x N(seen; mean of r, v),
+    where v is the variance within the regimes.
+    """
+    count, regime = len(outcomes[0].transition), np.zeros(seen.shape, np.int64)
+    if count == 1:
+        return regime
+    belief = np.eye(count)[np.full(len(seen), start)]
+    for t, (each, energy) in enumerate(zip(outcomes, energies, strict=True)):
         mean = np.bincount(each.regime, each.chance * energy, count)
         variance = max((each.chance * (energy - mean[each.regime]) ** 2).sum() / count, 1e-3 * energy.var(), 1e-30)
         prior = belief @ each.transition
@@ -141,7 +152,7 @@ def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes]
         belief = np.exp(score - score.max(axis=1, keepdims=True))
         belief /= belief.sum(axis=1, keepdims=True)
         regime[:, t] = belief.argmax(axis=1)
-    return replace(paths, regime=regime)
+    return regime
 
 
 def with_drought(paths: Paths, study: Study, scenarios: ScenarioSet, years: int) -> Paths:

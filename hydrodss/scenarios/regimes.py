@@ -1,166 +1,44 @@
-"""Regimes, listed or fitted: which one each outcome belongs to, and the chances of moving between them."""
+"""Which regimes a study has: those that it lists, or as many fitted ones as Regime count asks for."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import timedelta
-from itertools import pairwise
-
-import numpy as np
-
-from hydrodss.arrays import Floats, Ints
-from hydrodss.cells.problems import Place, Problems, fold, refusal, suggestion
-from hydrodss.cells.when import Period
-from hydrodss.scenarios.draws import Draws, draws_of
-from hydrodss.scenarios.generate import MATCHED, ScenarioSet
-from hydrodss.study.calendar import Step, year_of_steps
+from hydrodss.cells.problems import Problems, fold, refusal, suggestion
+from hydrodss.scenarios.draws import draws_of
+from hydrodss.scenarios.generate import ScenarioSet
+from hydrodss.scenarios.regime_count import best_count
+from hydrodss.scenarios.regime_kinds import ListedRegimes, Regimes, energy_inflow, fitted, numbered, regime_year
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 
-MEMORY = 0.6  # the weight on the past in each month's running mean of energy inflow
+__all__ = ["Regimes", "energy_inflow", "regimes_of"]
 
 
-def energy_inflow(study: Study, inflow: Floats, steps: Sequence[Step]) -> Floats:
-    """GWh, from local inflows [..., step, plant]."""
-    return inflow @ study.full_cascade_hk * np.array([24 * step.days for step in steps]) / 1000
-
-
-@dataclass(frozen=True, eq=False)
-class ListedRegimes:
-    study: Study
-    names: tuple[str, ...]
-    start: int
-
-    def assign(self, draws: Draws, span: Span) -> tuple[Ints, Floats]:
-        """Each [scenario, step]'s regime, and the chances [step, previous regime, regime]."""
-        count = len(self.names)
-        if count == 1:
-            return np.zeros_like(draws.regime), np.ones((len(span.steps), 1, 1))
-        chances = np.zeros((len(span.steps), count, count))
-        for (previous, regime), series in self.study.listed.transitions.items():
-            chances[:, previous, regime] = span.means(series)[:, 0]
-        total = chances.sum(axis=2, keepdims=True)
-        certain = draws.probability.sum(axis=0) == 0
-        for t, previous, _ in np.argwhere((np.abs(total - 1) > 0.011) & ~(certain[:, None, None] & (total == 0)))[:1]:
-            span.problems.error(
-                Place("Regimes"),
-                f"The chances from {self.names[previous]} into {span.steps[t].label} add up to "
-                f"{total[t, previous, 0]:.3g}. Make them add up to 1.",
-            )
-        return draws.regime, np.where(total > 0, chances / np.where(total > 0, total, 1), np.eye(count))
-
-
-@dataclass(frozen=True, eq=False)
-class FittedRegimes:
-    """Classes of equal chance, from dry to wet, for each calendar month."""
-
-    names: tuple[str, ...]
-    start: int
-    classes: Ints  # [scenario, month - 1]
-    chances: Floats  # [month - 1, previous regime, regime]
-
-    def assign(self, draws: Draws, span: Span) -> tuple[Ints, Floats]:
-        # A step belongs to the month of its middle day, and regimes change only between months.
-        months = [(step.start + timedelta(step.days // 2)).month - 1 for step in span.steps]
-        # The Start regime is that of the month before; the normal year follows itself.
-        before = months[-1] if span.view is View.NORMAL else (months[0] - 1) % 12
-        moves = [
-            np.eye(len(self.names)) if old == new else self.chances[new] for old, new in pairwise([before, *months])
-        ]
-        return self.classes[:, months], np.array(moves)
-
-
-Regimes = ListedRegimes | FittedRegimes
-
-
-def regimes_of(study: Study, scenarios: ScenarioSet) -> Regimes:
+def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None) -> Regimes:
+    """`trained` is the count that some water values were learned with. Auto keeps it, so that they stay usable."""
     settings, listed = study.settings, study.listed.regimes
-    if listed and settings.regime_count not in (1, len(listed)):
-        raise refusal(
-            settings.place("Regime count"), "Scenarios lists its own regimes, so none are fitted. Clear this."
-        )
-    if len(listed) > 1 and settings.start_regime is None:
-        raise refusal(settings.place("Start regime"), f"Add the setting Start regime: one of {', '.join(listed)}.")
-    names = listed or tuple(str(n + 1) for n in range(settings.regime_count))
-    start = None
-    if settings.start_regime is not None:
-        if fold(settings.start_regime) not in map(fold, names):
-            message = f"'{settings.start_regime}' is not a regime. {suggestion(settings.start_regime, names)}"
+    if listed:
+        if settings.regime_count not in (1, len(listed)):
+            message = "Scenarios lists its own regimes, so none are fitted. Clear this."
+            raise refusal(settings.place("Regime count"), message)
+        if len(listed) > 1 and settings.start_regime is None:
+            raise refusal(settings.place("Start regime"), f"Add the setting Start regime: one of {', '.join(listed)}.")
+        return ListedRegimes(study, listed, _start_among(listed, study) or 0)
+    count = settings.regime_count
+    if settings.regimes_auto:
+        if settings.start_regime is not None:
+            message = "With Regime count Auto, a regime's number has no fixed meaning. Clear this, or give a count."
             raise refusal(settings.place("Start regime"), message)
-        start = [fold(name) for name in names].index(fold(settings.start_regime))
-    return (
-        ListedRegimes(study, names, start or 0)
-        if listed or len(names) == 1
-        else _fitted(study, scenarios, names, start)
-    )
+        count = trained or best_count(study, scenarios)
+    start = _start_among(numbered(count), study)
+    if count == 1:
+        return ListedRegimes(study, numbered(1), 0)
+    draws = draws_of(study, scenarios, Span(regime_year(study), View.NORMAL, Problems()))
+    return fitted(study, scenarios, draws, count, start)
 
 
-def _fitted(study: Study, scenarios: ScenarioSet, names: tuple[str, ...], start: int | None) -> FittedRegimes:
-    count, place = len(names), study.settings.place("Regime count")
-    year = year_of_steps(study.steps[0].start.replace(day=1), Period.MONTH)
-    draws = draws_of(study, scenarios, Span(year, View.NORMAL, Problems()))
-    energy = energy_inflow(study, draws.inflow, year)
-    if np.isnan(energy).any() or ((draws.probability > 0).sum(axis=0) < count).any():
-        raise refusal(
-            place, f"Fitting {count} regimes needs that many scenarios in every month. Lower it, or add some."
-        )
-    weight = draws.probability / draws.probability.sum(axis=0)
-    mean = (weight * energy).sum(axis=0)
-    follows = _follows(scenarios)
-    running = _running_means(np.where(weight > 0, energy - mean, 0), follows)
-    classes = np.column_stack([_classes(running[:, m], weight[:, m], count) for m in range(12)])
-    member = np.eye(count)[classes] * weight[..., None]  # [scenario, month, regime]
-    moves = np.zeros((12, count, count))
-    for m in range(1, 12):
-        moves[m] = np.eye(count)[classes[:, m - 1]].T @ member[:, m]
-    moves[0] = np.eye(count)[classes[np.flatnonzero(follows) - 1, -1]].T @ member[follows, 0]
-    # Where no move was seen, as between generated years, the next regime does not depend on the last.
-    moves = np.where(moves.sum(axis=2, keepdims=True) > 0, moves, member.sum(axis=0)[:, None])
-    by_month = np.argsort([step.start.month for step in year])
-    if start is None:
-        start = _latest_regime(study, mean[by_month], running[:, by_month], classes[:, by_month])
-    chances = moves / moves.sum(axis=2, keepdims=True)
-    return FittedRegimes(names, count // 2 if start is None else start, classes[:, by_month], chances[by_month])
-
-
-def _follows(scenarios: ScenarioSet) -> Ints:
-    """Whether each scenario is the year after the one before it, as their names show."""
-    years = [
-        int(name) if name.isdecimal() and len(name) == 4 and scenarios.source != MATCHED else 0
-        for name in scenarios.names
-    ]
-    return np.array([False, *(earlier > 0 and later == earlier + 1 for earlier, later in pairwise(years))])
-
-
-def _running_means(surplus: Floats, follows: Ints) -> Floats:
-    running, level = np.empty_like(surplus), 0.0
-    for k, m in np.ndindex(surplus.shape):
-        level = MEMORY * level * bool(m or follows[k]) + (1 - MEMORY) * float(surplus[k, m])
-        running[k, m] = level
-    return running
-
-
-def _classes(score: Floats, weight: Floats, count: int) -> Ints:
-    order = np.argsort(score, kind="stable")
-    present = order[weight[order] > 0]
-    ranked = ((np.cumsum(weight[present]) - weight[present] / 2) * count).astype(np.int64)
-    # With uneven probabilities a class could be skipped; each must keep a scenario.
-    for n in range(len(present)):
-        ranked[n] = max(min(ranked[n], ranked[n - 1] + 1 if n else 0), count - len(present) + n)
-    classes = np.zeros(len(score), np.int64)
-    classes[present] = ranked
-    return classes
-
-
-def _latest_regime(study: Study, mean: Floats, running: Floats, classes: Ints) -> int | None:
-    """The class of the scenario that the history's last twelve months most resemble."""
-    months = study.history.latest_year(study.steps[0].start) if study.history else []
-    if not months or study.history is None:
+def _start_among(names: tuple[str, ...], study: Study) -> int | None:
+    typed = study.settings.start_regime
+    if typed is None:
         return None
-    numbers = [step.start.month - 1 for step in months]
-    recorded = study.history.means(months)
-    usual = Span(months, View.NORMAL, Problems())
-    energy = energy_inflow(
-        study, np.where(np.isnan(recorded), usual.mean(usual.daily(study.inflows)), recorded), months
-    )
-    level = _running_means((energy - mean[numbers])[None], np.array([False]))[0, -1]
-    return int(classes[np.abs(running[:, numbers[-1]] - level).argmin(), numbers[-1]])
+    folded = [fold(name) for name in names]
+    if fold(typed) not in folded:
+        raise refusal(study.settings.place("Start regime"), f"'{typed}' is not a regime. {suggestion(typed, names)}")
+    return folded.index(fold(typed))

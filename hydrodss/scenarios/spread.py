@@ -9,7 +9,7 @@ from hydrodss.cells.when import Period
 from hydrodss.scenarios.draws import draws_of
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
-from hydrodss.scenarios.regimes import Regimes, energy_inflow
+from hydrodss.scenarios.regime_kinds import Regimes, energy_inflow
 from hydrodss.study.calendar import Step, add_years, year_of_steps
 from hydrodss.study.figures import Figures
 from hydrodss.study.series import Span, View
@@ -44,30 +44,32 @@ def annual_spread(study: Study, scenarios: ScenarioSet, regimes: Regimes, proble
     totals = energy_inflow(study, draws_of(study, scenarios, year).inflow, year.steps).sum(axis=1)
     data = float(np.sqrt(scenarios.probabilities @ (totals - scenarios.probabilities @ totals) ** 2))
     outcomes = step_outcomes(study, scenarios, regimes, year.steps, year.view, Problems())
-    model = _model_sd(study, list(year.steps), outcomes)
+    model = model_sd(study, list(year.steps), outcomes)
     if model < LEAST_SHARE * data and len(year.days) >= 365:
-        count = len(regimes.names)
-        remedy = (
-            "List regimes that last longer."
-            if study.listed.regimes
-            else f"Set Regime count to {5 if count < 5 else count + 2} so that they last."
-        )
         problems.warn(
             study.settings.place("Regime count"),
             f"In training, a year's inflow varies only {model / data:.0%} as much as in the scenarios: droughts end "
-            f"too soon, so water is valued too low in dry years. {remedy}",
+            f"too soon, so water is valued too low in dry years. {_remedy(study, len(regimes.names))}",
         )
     return Spread(data, model)
 
 
-def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> float:
+def _remedy(study: Study, count: int) -> str:
+    if study.listed.regimes:
+        return "List regimes that last longer."
+    if study.settings.regimes_auto:
+        return f"Auto chose {count} as Regime count, and found no better. More scenarios would allow more regimes."
+    return "Set Regime count to Auto so that they last."
+
+
+def model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> float:
     """Exact, by carrying each regime's chance and its first two moments of the running total through the year."""
     count = len(outcomes[0].transition)
     yearly = np.linalg.multi_dot([np.eye(count), *(each.transition for each in outcomes)])
     chance = np.full(count, 1 / count) @ np.linalg.matrix_power(yearly, 64)
     first, second = np.zeros((2, count))
     for step, each in zip(steps, outcomes, strict=True):
-        energy = energy_inflow(study, each.inflow[:, None], [step])[:, 0]
+        energy = each.energy(study, step)
         energy -= chance @ each.weights @ energy
         p, m1, m2 = np.array([chance, first, second]) @ each.weights
         chance, first, second = (

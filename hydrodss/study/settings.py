@@ -4,12 +4,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hydrodss.cells.book import Book, Cell, cell_at
+from hydrodss.cells.declaration import Column, Kind
 from hydrodss.cells.headers import layout_of, setting_named, split_unit
 from hydrodss.cells.problems import Place, fold, suggestion
-from hydrodss.cells.reading import is_blank
+from hydrodss.cells.reading import is_blank, shown
 from hydrodss.cells.rows import Row, RowReader
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Step, horizon_steps
+
+AUTO = "Auto"
+MOST_REGIMES = 20
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,8 @@ class Settings:
     scenario_count: int
     seed: int
     history_use: str
-    regime_count: int
+    regime_count: int  # 1 where it is Auto
+    regimes_auto: bool
     start_regime: str | None
     risk_weight: float
     risk_tail: float
@@ -69,7 +74,8 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
         scenario_count=given["Scenario count"],
         seed=given["Seed"],
         history_use=given["History use"],
-        regime_count=given["Regime count"],
+        regime_count=1 if given["Regime count"] == AUTO else int(given["Regime count"]),
+        regimes_auto=given["Regime count"] == AUTO,
         start_regime=given["Start regime"],
         risk_weight=given["Risk weight"] / 100,
         risk_tail=(given["Risk tail"] or 100) / 100,
@@ -93,11 +99,26 @@ def _typed_settings(rows: list[Row], reader: RowReader) -> tuple[dict[str, Any],
             places[setting.name] = place
             try:
                 scale = reader.unit(unit, setting, row.place("Setting"))
-                values[setting.name] = reader.value(row["Value"], setting, scale, place)
+                values[setting.name] = _setting_value(row["Value"], setting, scale, place, reader)
             except ValueError as fault:
                 reader.problems.error(place, str(fault))
             reader.currency = values.get("Currency", "$")
     return values, places
+
+
+def _setting_value(cell: Cell, setting: Column, scale: Any, place: Place, reader: RowReader) -> Any:
+    if setting.name != "Regime count":
+        return reader.value(cell, setting, scale, place)
+    if isinstance(cell, str) and fold(cell) == fold(AUTO):
+        return AUTO
+    try:
+        return reader.value(
+            cell, replace(setting, kind=Kind.COUNT, choices=(), least=1, most=MOST_REGIMES), scale, place
+        )
+    except ValueError:
+        raise ValueError(
+            f"'{shown(cell)}' is not a Regime count. Enter {AUTO}, or a whole number from 1 to {MOST_REGIMES}."
+        ) from None
 
 
 def with_setting(book: Book, name: str, value: Cell) -> Book:
