@@ -17,7 +17,8 @@ from hydrodss.reports.model import PALETTE, Chart, Trace
 
 MOST_THICK = 1500  # points; Qt draws longer lines slowly unless they are one pixel wide
 MOST_KEYS = 24
-FLATTEST = 1e-3  # the least height of a plot, as a share of its figures
+FLAT = 1e-5  # figures that differ by less than this share are one figure
+AROUND_FLAT = 0.02
 
 
 def _pen(trace: Trace, in_fan: bool = False) -> QPen:
@@ -40,6 +41,29 @@ def _fill(trace: Trace) -> QColor:
     return colour
 
 
+def _range_if_flat(chart: Chart) -> tuple[float, float] | None:
+    """Left alone, a plot of one figure magnifies its rounding errors, or keeps the height of the chart before it."""
+    sides = [side for trace in chart.traces for side in (trace.y, trace.top) if side is not None]
+    if any(trace.style == "bars" for trace in chart.traces):
+        sides.append(np.zeros(1))
+    figures = np.concatenate([np.zeros(0), *sides])
+    figures = figures[np.isfinite(figures)]
+    largest = float(np.abs(figures).max(initial=0))
+    if largest < 1e-9:
+        return -1, 1
+    if np.ptp(figures) > FLAT * largest:
+        return None
+    return figures[0] - AROUND_FLAT * largest, figures[0] + AROUND_FLAT * largest
+
+
+def legend_keys(chart: Chart) -> list[QWidget]:
+    named = [trace for trace in chart.traces if trace.name and np.isfinite(trace.y).any()]
+    keys: list[QWidget] = [_Key(trace.name, trace) for trace in named[:MOST_KEYS]]
+    if len(named) > MOST_KEYS:
+        keys.append(_Key(f"and {len(named) - MOST_KEYS} more: point at one", None))
+    return keys
+
+
 class ChartView(QWidget):
     def __init__(self) -> None:
         super().__init__()
@@ -56,7 +80,11 @@ class ChartView(QWidget):
         xs = [np.array([x.toordinal() if isinstance(x, date) else x for x in each.x], float) for each in chart.traces]
         bottom = self.plot.getAxis("bottom")
         bottom.dated, bottom.whole = chart.dated, all((x % 1 == 0).all() for x in xs)
-        self.plot.begin(chart.x_label, chart.y_label)
+        bottom.named = dict(enumerate(chart.categories))
+        if chart.small:
+            self.plot.begin("", "")
+        else:
+            self.plot.begin(chart.x_label, chart.y_label)
         stacks: dict[tuple[int, bool], Floats] = {}
         for trace, x in zip(chart.traces, xs, strict=True):
             y = np.where(np.isfinite(trace.y), trace.y, np.nan)
@@ -68,13 +96,8 @@ class ChartView(QWidget):
                 self._band(trace, x, y, trace.top)
             else:
                 self._line(trace, x, y)
-        # A flat curve must look flat, and not show its rounding errors magnified.
-        largest = max((float(np.nanmax(np.abs(y), initial=0)) for _, _, y in self._marks), default=0)
-        self.plot.setLimits(minYRange=max(FLATTEST * largest, 1e-6) if largest > 1e-9 else 1)
-        named = [trace for trace, _, _ in self._marks if trace.name]
-        keys: list[QWidget] = [_Key(trace.name, trace) for trace in named[:MOST_KEYS]]
-        more = [_Key(f"and {len(named) - MOST_KEYS} more: point at one", None)] if len(named) > MOST_KEYS else []
-        self.legend.set_parts([*keys, *more])
+        self.plot.rest_at(chart.y_range or _range_if_flat(chart))
+        self.legend.set_parts(legend_keys(chart))
 
     def _line(self, trace: Trace, x: Floats, y: Floats) -> None:
         if trace.style == "points" or len(x) == 1:
@@ -120,8 +143,13 @@ class ChartView(QWidget):
         _, trace, n = min(found, key=lambda each: each[0])
         when = trace.x[n]
         figure = figure_text(trace.y[n]) + ("" if trace.top is None else f" to {figure_text(trace.top[n])}")
-        where = f"{'from ' * (trace.style in ('bars', 'steps'))}{when if isinstance(when, date) else figure_text(when)}"
-        lines = (trace.name, f"{self._chart.x_label}: {where}", f"{self._chart.y_label}: {figure}")
+        where = str(when) if isinstance(when, date) else figure_text(when)
+        if self._chart.categories:
+            where = self._chart.categories[n]
+        elif trace.style in ("bars", "steps"):
+            where = f"from {where}"
+        pairs = (self._chart.x_label, where), (self._chart.y_label, figure)
+        lines = [trace.name, *(f"{name}: {text}" if name else text for name, text in pairs)]
         return "\n".join(filter(None, lines))
 
 

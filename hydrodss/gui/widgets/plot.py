@@ -27,6 +27,7 @@ class Axis(pg.AxisItem):
     def __init__(self, side: str) -> None:
         super().__init__(side)
         self.dated = self.whole = False
+        self.named: dict[float, str] = {}  # ticks and their labels, in place of round figures
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickTextOffset=5)
 
@@ -36,6 +37,7 @@ class Axis(pg.AxisItem):
         self.setTickPen(c.quiet)
         self.setTextPen(c.quiet)
         self.setLabel(html.escape(text), color=c.text)
+        self.showLabel(bool(text))
         self.enableAutoSIPrefix(False)
         self.resizeEvent()
 
@@ -53,6 +55,8 @@ class Axis(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
+        if self.named:
+            return [(1.0, [place for place in self.named if low <= place <= high])]
         room = max(size / (72 if self.orientation == "bottom" else 24), 2)
         if self.dated:
             return [_date_ticks(int(min(max(low, 400), LAST_DAY)), int(min(max(high, 400), LAST_DAY)), room)]
@@ -61,6 +65,8 @@ class Axis(pg.AxisItem):
         return [(spacing, [n * spacing for n in range(int(-(-low // spacing)), int(high // spacing) + 1)])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.named:
+            return [self.named[value] for value in values]
         if self.dated:
             days = [date.fromordinal(int(value)) for value in values]
             return [f"{day.day} {day:%b}" if spacing < 28 else f"{day:%b %Y}" for day in days]
@@ -93,11 +99,12 @@ def edges(centres: Any) -> tuple[float, float]:
 
 
 class Plot(pg.PlotWidget):
-    """Drag to zoom in, Ctrl and the wheel to zoom either way, double-click to see all."""
+    """Drag to zoom in, Ctrl and the wheel to zoom either way, double-click to go back."""
 
     def __init__(self, read: Callable[[QPointF], str]) -> None:
         super().__init__(axisItems={side: Axis(side) for side in ("left", "bottom")}, enableMenu=False)
         self._read = read
+        self._y_range: tuple[float, float] | None = None
         self.readout = label(wrap=False)
         self.readout.setParent(self)
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -117,7 +124,14 @@ class Plot(pg.PlotWidget):
         self.getAxis("left").title(y_label)
         self.readout.setStyleSheet(f"background: {c.window}; color: {c.text}; border: 1px solid {c.line}; padding: 3px")
         self.readout.hide()
+        self.rest_at(None)
+
+    def rest_at(self, y_range: tuple[float, float] | None) -> None:
+        """What is shown until the user zooms, and again after a double-click. None is all that there is."""
+        self._y_range = y_range
         self.plotItem.enableAutoRange()
+        if y_range:
+            self.setYRange(*y_range)
 
     def _point(self, at: QPointF) -> None:
         box = self.plotItem.vb
@@ -140,4 +154,4 @@ class Plot(pg.PlotWidget):
             event.ignore()  # the page scrolls
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.plotItem.enableAutoRange()
+        self.rest_at(self._y_range)

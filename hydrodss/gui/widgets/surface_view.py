@@ -1,5 +1,7 @@
 """A figure over two storages in 3-D, painted without OpenGL, which remote desktops often lack."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
@@ -8,7 +10,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from hydrodss.arrays import Floats
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import tip
-from hydrodss.gui.widgets.map_view import heat_colours, span_of
+from hydrodss.gui.widgets.map_view import heat_colours, read_point, shown_span, span_of
 from hydrodss.gui.widgets.plot import figure_text, round_spacing
 from hydrodss.reports.model import Map
 
@@ -31,13 +33,13 @@ class SurfaceView(QWidget):
 
     def show_map(self, item: Map) -> None:
         i, j = (np.unique(np.linspace(0, len(axis) - 1, MOST_LINES).round().astype(int)) for axis in (item.x, item.y))
-        self._map, self._spans = item, np.array([span_of(each) for each in (item.x, item.y, item.z)])
+        self._map, self._spans = item, np.array([span_of(item.x), span_of(item.y), shown_span(item)])
         self._figures = np.stack([*np.meshgrid(item.x[i], item.y[j], indexing="ij"), item.z[np.ix_(i, j)]], axis=-1)
         self._cube = self._in_cube(self._figures)
         self.update()
 
     def _in_cube(self, figures: Floats) -> Floats:
-        return np.nan_to_num(2 * (figures - self._spans[:, 0]) / np.ptp(self._spans, axis=1) - 1, nan=-1)
+        return np.nan_to_num(2 * (figures - self._spans[:, 0]) / np.ptp(self._spans, axis=1) - 1, nan=-1).clip(-1, 1)
 
     def _project(self, points: Floats) -> Floats:
         """[..., 3]: pixels across, pixels down, and the distance from the eye."""
@@ -65,8 +67,9 @@ class SurfaceView(QWidget):
             self._paint_mesh(painter)
             seen = self._project(corners)
             near, left = corners[seen[:, 2].argmin()], corners[seen[:, 0].argmin()]
-            for axis, (name, corner) in enumerate(((item.x_label, near), (item.y_label, near), (item.z_label, left))):
-                self._paint_axis(painter, axis, name, corner)
+            self._paint_axis(painter, 0, item.x_label, near, item.x_ticks)
+            self._paint_axis(painter, 1, item.y_label, near, item.y_ticks)
+            self._paint_axis(painter, 2, item.z_label, left, ())
             if item.today:
                 x, y = item.today
                 height = np.interp(x, item.x, [np.interp(y, item.y, line) for line in item.z])
@@ -82,11 +85,16 @@ class SurfaceView(QWidget):
         tiles = np.stack([seen[:-1, :-1], seen[1:, :-1], seen[1:, 1:], seen[:-1, 1:]], axis=2).reshape(-1, 4, 3)
         shades = heat_colours().map(((z[:-1, :-1] + z[1:, 1:]).ravel() + 2) / 4, "qcolor")
         painter.setPen(QPen(QColor(0, 0, 0, 55), 1))
-        for n in np.argsort(-tiles[:, :, 2].mean(axis=1)):
+        given = np.isfinite(self._figures[..., 2])
+        whole = (given[:-1, :-1] & given[1:, :-1] & given[1:, 1:] & given[:-1, 1:]).ravel()
+        furthest_first = np.argsort(-tiles[:, :, 2].mean(axis=1))
+        for n in furthest_first[whole[furthest_first]]:
             painter.setBrush(shades[n])
             painter.drawPolygon(QPolygonF([QPointF(x, y) for x, y, _ in tiles[n].tolist()]))
 
-    def _paint_axis(self, painter: QPainter, axis: int, name: str, corner: Floats) -> None:
+    def _paint_axis(
+        self, painter: QPainter, axis: int, name: str, corner: Floats, named: Sequence[tuple[float, str]]
+    ) -> None:
         def along(position: float) -> QPointF:
             return self._at(np.where(np.arange(3) == axis, position, corner))
 
@@ -104,10 +112,11 @@ class SurfaceView(QWidget):
         spacing = round_spacing((high - low) / 4)
         painter.setPen(QColor(colours().quiet))
         painter.drawLine(along(-1), along(1))
-        for tick in np.arange(np.ceil(low / spacing) * spacing, high, spacing):
+        rounded = np.arange(np.ceil(low / spacing) * spacing, high, spacing)
+        for tick, text in named or [(each, figure_text(round(each, 9))) for each in rounded]:
             at = along(2 * (tick - low) / (high - low) - 1)
             painter.drawLine(at, at + outward / 2)
-            write(figure_text(round(tick, 9)), at + outward, side)
+            write(text, at + outward, side)
         painter.setPen(QColor(colours().text))
         if axis == 2:
             write(name, along(1) + QPointF(-50, -20), Qt.AlignmentFlag.AlignLeft)
@@ -131,8 +140,7 @@ class SurfaceView(QWidget):
         elif item := self._map:
             distance = np.linalg.norm(self._project(self._cube)[..., :2] - [at.x(), at.y()], axis=-1)
             figures = self._figures.reshape(-1, 3)[distance.argmin()]
-            pairs = zip((item.x_label, item.y_label, item.z_label), figures, strict=True)
-            text = " · ".join(f"{name}: {figure_text(figure)}" for name, figure in pairs if np.isfinite(figure))
+            text = " · ".join(read_point(item, *figures))
             QToolTip.showText(event.globalPosition().toPoint(), tip(text) if distance.min() < 40 else "", self)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
