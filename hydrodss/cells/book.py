@@ -19,7 +19,9 @@ NOTES = "Notes"
 
 def moment_cell(moment: datetime) -> Cell:
     """To the nearest second, since spreadsheets keep midnight as 23:59:59.9999998 at times."""
-    rounded = (moment + timedelta(seconds=0.5)).replace(microsecond=0, tzinfo=None)
+    rounded = (min(moment.replace(tzinfo=None), datetime.max - timedelta(seconds=1)) + timedelta(seconds=0.5)).replace(
+        microsecond=0
+    )
     return rounded.date() if rounded.time() == time() else str(rounded)
 
 

@@ -46,6 +46,7 @@ class Column:
     matched_later: bool = False  # those names are known only once every row has been read
     words: tuple[str, ...] = ()  # that may stand in place of a number, such as Auto
     timed: bool = False  # its dates may have a time of day
+    open_ended: bool = False  # a date such as 9999-12-31 is read as the last that there can be
 
     @property
     def unit(self) -> str:

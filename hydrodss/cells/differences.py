@@ -7,23 +7,10 @@ from dataclasses import dataclass
 
 from hydrodss.cells import reading
 from hydrodss.cells.book import Book, Cell, SheetCells, cell_at
-from hydrodss.cells.declaration import Column, Kind, Sheet
+from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.headers import Heading, Layout, layouts_of, split_unit
 from hydrodss.cells.problems import Place, fold
 from hydrodss.cells.tidy import tidied
-from hydrodss.study import sheets
-
-# Besides a sheet's key and its When or Date, these tell its rows apart.
-_ALSO_NAMED_BY = {
-    sheets.STUDY.name: ("Setting",),
-    sheets.CALENDAR.name: ("Block",),
-    sheets.LIMITS.name: ("From", "To"),
-    sheets.OUTAGES.name: ("From",),
-    sheets.CURVES.name: ("Storage", "Flow"),
-    sheets.LEVELS.name: ("Storage",),
-    sheets.PRICE_LINK.name: ("Value",),
-    sheets.END_VALUES.name: ("Storage",),
-}
 
 
 @dataclass(frozen=True)
@@ -77,7 +64,7 @@ class _Table:
         return Place(self.title, number, filled[0][0].position), self.about(number) or "Row", text
 
 
-def differences(old: Book, new: Book, declared: Sequence[Sheet] = ()) -> list[Difference]:
+def differences(old: Book, new: Book, declared: Sequence[Sheet]) -> list[Difference]:
     """In the new workbook's order. Rows are matched by what they are about, and columns by their names."""
     old, new = tidied(old, declared), tidied(new, declared)
     old_layouts, new_layouts = layouts_of(old, declared), layouts_of(new, declared)
@@ -102,8 +89,9 @@ def differences(old: Book, new: Book, declared: Sequence[Sheet] = ()) -> list[Di
 
 
 def _key_names(sheet: Sheet) -> tuple[str, ...]:
-    periods = [column.name for column in sheet.columns if column.name in ("When", "Date") and sheet is not sheets.START]
-    return tuple(dict.fromkeys([*sheet.key, *periods, *_ALSO_NAMED_BY.get(sheet.name, ())]))
+    dated = sheet.overlay is not Overlay.FORECAST_ONLY  # such a sheet's one date is a figure like the others
+    periods = [column.name for column in sheet.columns if column.name in ("When", "Date") and dated]
+    return tuple(dict.fromkeys([*sheet.key, *periods, *sheet.told_apart_by]))
 
 
 def _key_text(column: Column, cell: Cell) -> str:
@@ -147,7 +135,7 @@ def _row_differences(old: _Table, new: _Table) -> Iterator[Difference]:
         for place, about, text in map(new.whole, after[len(before) :]):
             yield Difference(place, about, None, text)
     order = [was for _, was in sorted(kept)]
-    if new.layout.sheet is sheets.CALENDAR and order != sorted(order):  # its first row that fits wins
+    if new.layout.sheet.ordered and order != sorted(order):
         orders = (
             ", ".join(table.about(n) for n in sorted(pair[side] for pair in kept))
             for side, table in ((1, old), (0, new))
@@ -162,7 +150,7 @@ def _cell_differences(old: _Table, before: int, new: _Table, after: int) -> Iter
         was, now = (None if reading.is_blank(cell) else cell for cell in (was, now))
         if was != now and not _same(new.layout.column(heading), was, now):
             place = Place(new.title, after if key in new.columns else before, heading.position)
-            label = "" if new.layout.sheet is sheets.STUDY and fold(heading.name) == "value" else heading.name
+            label = "" if new.layout.sheet.settings and fold(heading.name) == "value" else heading.name
             yield Difference(place, ", ".join(filter(None, [new.about(after), label])) or "Cell", was, now)
 
 

@@ -2,15 +2,12 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, count
+from itertools import chain
 
 from hydrodss.cells.book import Book, Cell, trimmed_row
-from hydrodss.cells.headers import split_unit
-from hydrodss.cells.problems import column_letters, fold
-from hydrodss.cells.reading import is_blank, shown
+from hydrodss.cells.problems import column_letters
 from hydrodss.cells.typed_text import Region, reading_of
-from hydrodss.study import sheets
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.cells.view import View
 
 Changes = Mapping[int, Mapping[int, Cell]]  # by row, then by column
 
@@ -34,7 +31,7 @@ class Entered:
     remark: str = ""  # how text with two readings was read
 
 
-def with_rows(view: SheetView, rows: Iterable[tuple[Cell, ...]]) -> Book:
+def with_rows(view: View, rows: Iterable[tuple[Cell, ...]]) -> Book:
     kept = list(rows)
     while kept and not kept[-1]:
         kept.pop()
@@ -42,7 +39,7 @@ def with_rows(view: SheetView, rows: Iterable[tuple[Cell, ...]]) -> Book:
     return view.book if grid == view.grid else replace(view.book, sheets={**view.book.sheets, view.title: grid})
 
 
-def with_cells(view: SheetView, changes: Changes) -> Book:
+def with_cells(view: View, changes: Changes) -> Book:
     rows = [*view.grid, *[()] * (max(changes, default=0) + 1 - len(view.grid))]
     for row, changed in changes.items():
         cells = [*rows[row], *[None] * (max(changed, default=0) + 1 - len(rows[row]))]
@@ -52,7 +49,7 @@ def with_cells(view: SheetView, changes: Changes) -> Book:
     return with_rows(view, rows)
 
 
-def _taking_offers(view: SheetView, changes: Changes) -> Book:
+def _taking_offers(view: View, changes: Changes) -> Book:
     """A cell filled under a header on offer, or beside a setting on offer, writes that header or setting too."""
     filled = {row: [n for n, cell in cells.items() if cell is not None] for row, cells in changes.items()}
     filled = {row: columns for row, columns in filled.items() if columns and row >= view.first}
@@ -70,7 +67,7 @@ def _taking_offers(view: SheetView, changes: Changes) -> Book:
     return with_cells(view, {**changes, **{row: {**cells, **changes.get(row, {})} for row, cells in added.items()}})
 
 
-def enter(view: SheetView, texts: Sequence[Sequence[str]], at: Block, region: Region) -> Entered:
+def enter(view: View, texts: Sequence[Sequence[str]], at: Block, region: Region) -> Entered:
     """Typed or pasted text, from the block's first cell on. The sheet grows to take it; one text fills the block."""
     if len(texts) == 1 and len(texts[0]) == 1:
         texts = [[texts[0][0]] * len(at.columns)] * len(at.rows)
@@ -78,9 +75,9 @@ def enter(view: SheetView, texts: Sequence[Sequence[str]], at: Block, region: Re
     region = region.unless_contradicted(chain.from_iterable(texts))
     # Headers and settings' names in the block itself say what its other cells hold.
     guide = view
-    if top <= view.top or view.sheet is sheets.STUDY:
+    if top <= view.top or (view.sheet and view.sheet.settings):
         head = {top + r: dict(enumerate(row, left)) for r, row in enumerate(texts[:100])}
-        guide = SheetView(view.inputs, view.title, with_cells(view, head))
+        guide = view.showing(with_cells(view, head))
     changes: dict[int, dict[int, Cell]] = {}
     readings: dict[type, str] = {}
     for row, line in enumerate(texts, top):
@@ -95,14 +92,14 @@ def enter(view: SheetView, texts: Sequence[Sequence[str]], at: Block, region: Re
     return Entered(_taking_offers(view, changes), block, remark)
 
 
-def cells_of(view: SheetView, blocks: Sequence[Block]) -> list[list[Cell]]:
+def cells_of(view: View, blocks: Sequence[Block]) -> list[list[Cell]]:
     """Blocks that lie apart close up, as they do in Excel."""
     rows = sorted({row for block in blocks for row in block.rows})
     columns = sorted({column for block in blocks for column in block.columns})
     return [[view.cell(row, column) for column in columns] for row in rows]
 
 
-def clear(view: SheetView, blocks: Iterable[Block]) -> Book:
+def clear(view: View, blocks: Iterable[Block]) -> Book:
     rows = list(view.grid)
     for block in blocks:
         left, right = block.columns.start, block.columns.stop
@@ -114,25 +111,25 @@ def clear(view: SheetView, blocks: Iterable[Block]) -> Book:
     return with_rows(view, rows)
 
 
-def insert_rows(view: SheetView, before: int, number: int) -> Book:
+def insert_rows(view: View, before: int, number: int) -> Book:
     return with_rows(view, (*view.grid[:before], *[()] * number, *view.grid[before:]))
 
 
-def remove_rows(view: SheetView, rows: Collection[int]) -> Book:
+def remove_rows(view: View, rows: Collection[int]) -> Book:
     return with_rows(view, (cells for row, cells in enumerate(view.grid) if row not in rows))
 
 
-def insert_columns(view: SheetView, before: int, number: int) -> Book:
+def insert_columns(view: View, before: int, number: int) -> Book:
     gap = (None,) * number
     return with_rows(view, (row[:before] + gap + row[before:] if len(row) > before else row for row in view.grid))
 
 
-def remove_columns(view: SheetView, columns: Collection[int]) -> Book:
+def remove_columns(view: View, columns: Collection[int]) -> Book:
     kept = [column for column in range(view.width) if column not in columns]
     return with_rows(view, (trimmed_row([row[n] for n in kept if n < len(row)]) for row in view.grid))
 
 
-def add_sheet(view: SheetView) -> Book:
+def add_sheet(view: View) -> Book:
     """A sheet that has nothing yet gets its declared headers."""
     if view.headed:
         return view.book
@@ -140,45 +137,5 @@ def add_sheet(view: SheetView) -> Book:
     return with_cells(view, {view.top: headers or {0: "Note"}})
 
 
-def remove_sheet(view: SheetView) -> Book:
+def remove_sheet(view: View) -> Book:
     return replace(view.book, sheets={title: grid for title, grid in view.book.sheets.items() if title != view.title})
-
-
-def add_plant(view: SheetView) -> Entered:
-    """A new row of Plants, under a name that is free."""
-    taken = {fold(name) for name in view.names("plant")}
-    name = next(name for n in count(len(taken) + 1) if fold(name := f"Plant {n}") not in taken)
-    view = SheetView(add_sheet(view), view.title)
-    row, column = view.next_row, view.position("Plant") or 0
-    view = SheetView(insert_rows(view, row, 1), view.title)
-    return enter(view, [[name]], Block(range(row, row + 1), range(column, column + 1)), Region())
-
-
-def renamed_plant(view: SheetView, row: int, column: int, typed: str) -> tuple[str, str] | None:
-    """The old and the new name, if typing this in this cell renames a plant and mixes it with no other."""
-    if view.sheet is not sheets.PLANTS or view.in_forecast or row < view.first or column != view.position("Plant"):
-        return None
-    old, new = shown(view.cell(row, column)), shown(Region().cell(typed, view.column(row, column)))
-    others = {fold(shown(view.cell(n, column))) for n in range(view.first, view.end) if n != row}
-    return None if is_blank(old) or is_blank(new) or others & {fold(old), fold(new)} else (old, new)
-
-
-def rename_plant(book: Book, inputs: Book, old: str, new: str) -> Book:
-    """`book` is the study's `inputs` or its forecast. Every cell and header that names the plant follows."""
-    # A variable that bears a basin's name means the basin.
-    basins = map(fold, SheetView(inputs, sheets.PLANTS.name).texts("Basin"))
-    kinds = ("plant",) if fold(old) in basins else ("plant", "variable")
-    for title in book.sheets:
-        view, changes = SheetView(inputs, title, book), dict[int, dict[int, Cell]]()
-        for column, meaning in view.headed.items():
-            if meaning.spread and meaning.spread.over == "plant" and fold(meaning.name) == fold(old):
-                for row in range(max(view.top - 1, 0), view.first):  # a header may take two rows
-                    name, unit = split_unit(view.cell(row, column), {fold(old): old})
-                    if fold(name) == fold(old):
-                        changes.setdefault(row, {})[column] = f"{new} [{unit}]" if unit else new
-            elif meaning.column.refers in kinds or meaning.column is sheets.PLANTS.column("Plant"):
-                for row in range(view.first, view.end):
-                    if fold(shown(view.cell(row, column))) == fold(old):
-                        changes.setdefault(row, {})[column] = new
-        book = with_cells(view, changes) if changes else book
-    return book

@@ -10,7 +10,6 @@ from hydrodss.cells.declaration import Column, Kind, Sheet, Spread
 from hydrodss.cells.problems import fold, visible
 from hydrodss.cells.reading import is_blank, is_figure, shown
 from hydrodss.cells.units import is_unit
-from hydrodss.study import sheets
 
 USERS_COLUMNS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 SEARCHED_ROWS = 50
@@ -86,10 +85,10 @@ def split_unit(cell: Cell, known: Mapping[str, object] | None = None) -> tuple[s
     return (match[1], match[2].strip()) if match else (text, "")
 
 
-def setting_named(cell: Cell, settings: Sequence[Column] = ()) -> Column | None:
+def setting_named(cell: Cell, settings: Sequence[Column]) -> Column | None:
     """The setting that a cell names, with or without a unit."""
     name = fold(split_unit(cell)[0])
-    return next((setting for setting in settings or sheets.SETTINGS if fold(setting.name) == name), None)
+    return next((setting for setting in settings if fold(setting.name) == name), None)
 
 
 def header_row(grid: SheetCells, known: Mapping[str, Meaning]) -> int | None:
@@ -206,15 +205,20 @@ def _is_under_table(sheet: Sheet, grid: SheetCells, number: int, headings: Seque
     return is_footnote(cell) or (len(cell.split()) > 3 and heading.meaning.column.kind is not Kind.NUMBER)
 
 
-def layouts_of(book: Book, declared: Sequence[Sheet] = ()) -> dict[str, Layout]:
-    """The table of each declared sheet, by its title in the book, without reading the study."""
-    by_name = {fold(sheet.name): sheet for sheet in declared or sheets.SHEETS}
-    title = book.title_of(sheets.PLANTS.name) or ""
-    plants = layout_of(sheets.PLANTS, book.sheets.get(title, ()), {})
-    position = plants.position("Plant") if plants else None
-    rows = book.sheets[title][plants.first : plants.end] if plants else ()
-    cells = [cell_at(row, position) for row in rows] if position is not None else []
-    names = {"plant": [" ".join(shown(cell).split()) for cell in cells if not is_blank(cell)]}
+def _names_given(book: Book, sheet: Sheet) -> list[str]:
+    grid = book.sheets.get(book.title_of(sheet.name) or "", ())
+    layout = layout_of(sheet, grid, {})
+    position = layout.position(sheet.key[0]) if layout else None
+    if layout is None or position is None:
+        return []
+    cells = (cell_at(row, position) for row in grid[layout.first : layout.end])
+    return [" ".join(shown(cell).split()) for cell in cells if not is_blank(cell)]
+
+
+def layouts_of(book: Book, declared: Sequence[Sheet]) -> dict[str, Layout]:
+    """The table of each declared sheet, by its title in the book, without reading its rows."""
+    by_name = {fold(sheet.name): sheet for sheet in declared}
+    names = {sheet.defines: _names_given(book, sheet) for sheet in declared if sheet.defines}
     found = {
         title: layout_of(by_name[fold(title)], grid, names)
         for title, grid in book.sheets.items()

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+_OPPOSITES = ({"min", "max"}, {"up", "down"})
 _NO_WIDTH = dict.fromkeys([0x00AD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 
 
@@ -94,11 +95,18 @@ def fold(name: str) -> str:
     return " ".join(visible(name).split()).casefold()
 
 
+def _means_another(name: str, known: str) -> bool:
+    """Max outflow change is no misspelling of Max outflow, and nor is Min outflow."""
+    own, other = set(name.split()), set(known.split())
+    more_words = len(other) > 1 and own > other
+    return more_words or any(own & pair and other & pair and not own & other & pair for pair in _OPPOSITES)
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     spelled = {fold(each): each for each in known if each}
     nearest = difflib.get_close_matches(fold(name)[:200], spelled, n=1, cutoff=0.5)
-    if nearest:
+    if nearest and not _means_another(fold(name), nearest[0]):
         return f"Did you mean '{spelled[nearest[0]]}'?"
     if not spelled:
         return "The study defines none; add it there first."

@@ -104,6 +104,12 @@ def as_date(cell: Cell, spelling: Spelling = UNSETTLED) -> date:
     return moment.date()
 
 
+def is_for_ever(cell: Cell) -> bool:
+    """A date such as 9999-12-31, by which databases say that something has no end."""
+    parts = split_date(shown(cell).strip())
+    return parts is not None and max(int(field) for field in date_fields(parts[0])[:3] if field) > LAST_YEAR
+
+
 def _not_a_date(text: str) -> ValueError:
     words = re.split(r"[\s,./-]+", text)
     if len(words) > 1 and all(month_number(word) or re.fullmatch("[0-9]{1,2}", word) for word in words):

@@ -19,7 +19,7 @@ from hydrodss.cells.problems import Place, Problems, fold, suggestion
 from hydrodss.cells.spelling import UNSETTLED, Spelling
 from hydrodss.cells.tidy import table_spelling, typed_cells
 from hydrodss.cells.units import Basis, Quantity, Unit, find_unit
-from hydrodss.cells.when import ALWAYS, MONTH_NAMES
+from hydrodss.cells.when import ALWAYS, LAST_YEAR, MONTH_NAMES
 
 MOST_ERRORS = 500  # in one sheet; past that the fault is not in single cells
 
@@ -209,7 +209,8 @@ class RowReader:
             case Kind.DATE:
                 return _date(cell, column, spelling)
             case Kind.WHEN:
-                return reading.as_when(cell, spelling, column.timed)
+                for_ever = column.open_ended and reading.is_for_ever(cell)
+                return reading.as_when(date(LAST_YEAR, 12, 31) if for_ever else cell, spelling, column.timed)
             case Kind.WEEKDAYS:
                 return reading.as_weekdays(cell)
         if column.quantity is None:
@@ -231,6 +232,8 @@ class RowReader:
 
 def _date(cell: Cell, column: Column, spelling: Spelling) -> date:
     """A datetime only where the column may have a time of day, and the cell has one."""
+    if column.open_ended and reading.is_for_ever(cell):
+        return date(LAST_YEAR, 12, 31)
     if not column.timed:
         return reading.as_date(cell, spelling)
     moment = reading.as_moment(cell, spelling)

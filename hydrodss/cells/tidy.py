@@ -10,20 +10,19 @@ from hydrodss.cells.book import Book, Cell, SheetCells, cell_at, moment_cell
 from hydrodss.cells.declaration import Column, Kind, Sheet
 from hydrodss.cells.headers import Layout, layouts_of, setting_named
 from hydrodss.cells.spelling import Spelling, spelling_of
-from hydrodss.study import sheets
 
 DATE_KINDS = (Kind.DATE, Kind.WHEN)
 SERIALS = range(10_000, 110_000)  # days of Excel's calendar that no year, month or week could be mistaken for
 
 
 def declared_cells(grid: SheetCells, layout: Layout) -> Callable[[int, int], Column | None]:
-    """Gives the declaration of the table's cell at a row and a column. In Study, the row's setting decides."""
+    """Gives the declaration of the table's cell at a row and a column. In a sheet of settings, the row decides."""
     columns = [layout.column(heading) for heading in layout.headings]
-    name, value = (layout.position(each) if layout.sheet is sheets.STUDY else None for each in ("Setting", "Value"))
+    name, value = (layout.position(each) if layout.sheet.settings else None for each in ("Setting", "Value"))
 
     def declared(row: int, column: int) -> Column | None:
         if column == value and name is not None:
-            return setting_named(cell_at(grid[row], name))
+            return setting_named(cell_at(grid[row], name), layout.sheet.settings)
         return columns[column]
 
     return declared
@@ -56,7 +55,7 @@ def table_spelling(
     return spelling
 
 
-def tidied(book: Book, declared: Sequence[Sheet] = ()) -> Book:
+def tidied(book: Book, declared: Sequence[Sheet]) -> Book:
     """The same study, with every cell in its place. What is ambiguous or unusable is left for the reader to report."""
     changed: dict[str, SheetCells] = {}
     for title, layout in layouts_of(book, declared).items():

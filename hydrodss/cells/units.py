@@ -26,17 +26,17 @@ class Quantity(Enum):
     ENERGY_PRICE = "$/MWh"
     WATER_PRICE = "$/cms-d"
     DAILY_STORAGE = "cms-d/day"
-    AREA = "km2"
-    DAILY_DEPTH = "mm/day"
+    SURFACE = "km2"
+    EVAPORATION = "mm/day"
     ENERGY = "GWh"
-    RAMP = "m3/s/h"
+    RAMP = "m3/s per hour"
 
 
 class Basis(Enum):
     """What is still to be done with a figure once its factor is applied."""
 
     DIRECT = 0
-    VOLUME = 1  # cms-d over the row's period: divide by its days
+    VOLUME = 1  # cms-d, or mm, over the row's period: divide by its days
     ENERGY = 2  # MW-days over the row's period and block
     LEVEL = 3  # metres: look up the storage
 
@@ -62,6 +62,7 @@ FLOWS = {"m3/s": 1.0, "cms": 1.0, "cfs": CFS, "kcfs": 1e3 * CFS, "ft3/s": CFS}
 POWERS = {"MW": 1.0, "GW": 1e3, "kW": 1e-3}
 ENERGIES = {"MWh": 1.0, "GWh": 1e3, "kWh": 1e-3}
 LENGTHS = {"m": 1.0, "ft": FOOT}
+DEPTHS = {"mm": 1.0, "in": 25.4}
 MILE = 5280 * FOOT / 1e3  # km
 
 
@@ -82,10 +83,10 @@ UNITS: dict[Quantity, dict[str, Unit]] = {
     Quantity.ENERGY_PRICE: {f"$/{name}": Unit(1 / factor) for name, factor in ENERGIES.items()},
     Quantity.WATER_PRICE: {f"$/{name}": Unit(1 / factor) for name, factor in VOLUMES.items()},
     Quantity.DAILY_STORAGE: _direct(VOLUMES | {f"{name}/day": factor for name, factor in VOLUMES.items()} | FLOWS),
-    Quantity.AREA: _direct({"km2": 1.0, "ha": 0.01, "m2": 1e-6, "acres": 43_560 * FOOT**2 / 1e6, "mi2": MILE**2}),
-    Quantity.DAILY_DEPTH: _direct({"mm/day": 1.0, "in/day": 1e3 * FOOT / 12}),
+    Quantity.SURFACE: _direct({"km2": 1.0, "ha": 0.01, "m2": 1e-6, "acres": 43_560 * FOOT**2 / 1e6, "mi2": MILE**2}),
+    Quantity.EVAPORATION: _direct({f"{name}/day": mm for name, mm in DEPTHS.items()}) | _direct(DEPTHS, Basis.VOLUME),
     Quantity.ENERGY: _direct(ENERGIES | {"TWh": 1e6}, scale=1e-3),
-    Quantity.RAMP: _direct({f"{name}/h": factor for name, factor in FLOWS.items()}),
+    Quantity.RAMP: _direct({f"{name} per hour": factor for name, factor in FLOWS.items()} | FLOWS),
 }
 
 # A sign or a three-letter code. A multiple such as k$ is not among them, so it is refused and not misread.
@@ -101,6 +102,7 @@ _OTHER_SPELLINGS = {
     **dict.fromkeys(["hr", "hrs", "hour"], "h"),
     "d": "day",
     "acre": "acres",
+    **dict.fromkeys(["inch", "inches"], "in"),
     "sec": "s",
     "percent": "%",
 }
@@ -146,7 +148,7 @@ def _spelled_otherwise(text: str, quantity: Quantity) -> Unit | None:
     return None
 
 
-_SPELLINGS = {_key(name) for units in UNITS.values() for name in units} - {""}
+_SPELLINGS = {_key(name) for units in UNITS.values() for name in units} - {"", "in"}  # in a title, that is a word
 
 
 def is_unit(text: str) -> bool:

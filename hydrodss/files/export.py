@@ -7,7 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from hydrodss.cells.book import NOTES, Book, Cell, SheetCells
+from hydrodss.cells.book import NOTES, Book, Cell, SheetCells, moment_in
 from hydrodss.cells.declaration import Column, Kind
 from hydrodss.cells.headers import Layout, layouts_of
 from hydrodss.cells.problems import Place, column_letters, fold, refusal
@@ -36,6 +36,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "text": {"num_format": "@"},  # a name such as =1+1 stays text when it is edited, too
     "left": {"align": "left"},
     "date": {"num_format": "yyyy-mm-dd", "align": "left"},
+    "moment": {"num_format": "yyyy-mm-dd hh:mm", "align": "left"},
     "rounded": {"num_format": "0.000"},
     "percent": {"num_format": "0.0##%"},
 }
@@ -56,8 +57,8 @@ def export_workbook(book: Book, path: Path) -> None:
 def workbook_bytes(book: Book) -> bytes:
     import xlsxwriter
 
-    book, buffer = tidied(book), io.BytesIO()
-    layouts = layouts_of(book)
+    book, buffer = tidied(book, sheets.SHEETS), io.BytesIO()
+    layouts = layouts_of(book, sheets.SHEETS)
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
     workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that the same study gives the same bytes
     styles = {name: workbook.add_format(style) for name, style in STYLES.items()}
@@ -87,6 +88,8 @@ def _write(sheet: Any, row: int, column: int, cell: Cell, style: Any, styles: di
         sheet.write_number(row, column, _Exact(cell), style)
     elif isinstance(cell, date) and cell >= FIRST_EXCEL_DATE:
         sheet.write_datetime(row, column, cell, styles["date"])
+    elif style is not styles["text"] and (moment := moment_in(cell)) and moment.date() >= FIRST_EXCEL_DATE:
+        sheet.write_datetime(row, column, moment, styles["moment"])
     elif (share := _share(cell)) is not None:
         sheet.write_number(row, column, _Exact(share), styles["percent"])
     elif len(text := shown(cell)) > LONGEST_TEXT:

@@ -207,10 +207,12 @@ def _number(number: float, shown: Shown | None, day_zero: date) -> Cell:
         return "#NUM!"
     if shown is Shown.PERCENT:
         return f"{number * 100:.15g}%"
-    if shown is None or abs(number) > 600_000:
+    if shown is None or (abs(number) > 600_000 and int(number) != (date.max - day_zero).days):
         return number
     if shown is Shown.TIME and 0 <= number < 400:
         return "{}:{:02}".format(*divmod(round(number * 1440), 60))
+    if number > 600_000:
+        return date.max  # which stands for no end
     # Excel counts a 29 February 1900 that never was.
     days = number + (day_zero == DAY_ZERO_1900 and 0 < number < 60)
     return moment_cell(datetime.combine(day_zero, time()) + timedelta(seconds=round(days * 86_400)))

@@ -30,7 +30,7 @@ class Reading:
 
     def __init__(self, book: Book, forecast: Book | None) -> None:
         self.problems = Problems()
-        self.reader = RowReader(self.problems)
+        self.reader = RowReader(self.problems, sheets.SHEETS)
         self.books = {False: book} | ({True: forecast} if forecast else {})
         self.changes: list[Change] = []
         self.shares: BlockShares | None = None  # these two are known once the blocks are read

@@ -46,7 +46,7 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
     given: dict[str, Any] = {setting.name: setting.default for setting in sheets.SETTINGS} | values
     for setting in sheets.SETTINGS:
         if setting.required and setting.name not in places:
-            blank = [row.place("Value") for row in rows if setting_named(row["Setting"]) is setting]
+            blank = [row.place("Value") for row in rows if setting_named(row["Setting"], sheets.SETTINGS) is setting]
             message = f"The setting {setting.name} is missing. {'Fill it in' if blank else 'Add it'}: {setting.help}"
             reader.problems.error(blank[0] if blank else Place("Study"), message)
     steps: tuple[Step, ...] = ()
@@ -89,7 +89,7 @@ def _typed_settings(rows: list[Row], reader: RowReader) -> tuple[dict[str, Any],
     # The currency comes first, since other settings' units may name it.
     for row in sorted(rows, key=lambda row: fold(row["Setting"]) != "currency"):
         name, unit = split_unit(row["Setting"])
-        setting, place = setting_named(row["Setting"]), row.place("Value")
+        setting, place = setting_named(row["Setting"], sheets.SETTINGS), row.place("Value")
         if setting is None:
             advice = suggestion(name, [setting.name for setting in sheets.SETTINGS])
             reader.problems.error(row.place("Setting"), f"'{name}' is not a setting. {advice}")

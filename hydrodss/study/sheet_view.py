@@ -41,6 +41,10 @@ class SheetView:
         self.grid: SheetCells = self.book.sheets.get(self.title, ())
         self.sheet = declared(title)
 
+    def showing(self, book: Book) -> "SheetView":
+        """The same sheet of an edited book."""
+        return SheetView(self.inputs, self.title, book)
+
     def cell(self, row: int, column: int) -> Cell:
         return self.grid[row][column] if row < len(self.grid) and column < len(self.grid[row]) else None
 
@@ -132,7 +136,7 @@ class SheetView:
         return dict(enumerate((setting for setting in sheets.SETTINGS if setting not in present), self.end))
 
     def _setting(self, row: int) -> Column | None:
-        return setting_named(self.value(row, "Setting"))
+        return setting_named(self.value(row, "Setting"), sheets.SETTINGS)
 
     def header(self, column: Column, name: str = "") -> str:
         unit = self._unit_of(column.quantity.value).replace("³", "3") if column.quantity else ""

@@ -36,7 +36,7 @@ CALENDAR = Sheet("Calendar", "Which clock hours make each block; the first row t
     Column("Days", "Such as Mon-Sat. Blank: every day.", Kind.WEEKDAYS),
     Column("From hour", "The clock time at which the block begins.", Kind.COUNT, default=0, least=0, most=24),
     Column("To hour", "The clock time at which it ends: 6 to 22 is sixteen hours.", Kind.COUNT, default=24, least=0, most=24),
-), overlay=Overlay.STUDY_ONLY)
+), overlay=Overlay.STUDY_ONLY, told_apart_by=("Block",), ordered=True)
 
 PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given as levels, with [m] or [ft] in the header.", (
     Column("Plant", "The plant's name.", Kind.TEXT, required=True),
@@ -53,19 +53,19 @@ PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given
     Column("Spill cost", "Charged on all spill.", quantity=Q.WATER_PRICE, default=0, least=0),
     Column("End value", "What water is worth after the last step; for all storage reservoirs or none. Blank: learned from a normal year that repeats.", quantity=Q.WATER_PRICE),
     Column("Grid points", "At how many storages the value of water is learned. Blank: chosen for you.", Kind.COUNT, least=2, most=10_000),
-), key=("Plant",), overlay=Overlay.CELLS, most=500)
+), key=("Plant",), overlay=Overlay.CELLS, most=500, defines="plant")
 
 CURVES = Sheet("Curves", "Generation against turbine flow, from (0, 0) to the most that the turbines pass. A curve that is not concave is replaced by its envelope.", (
     PLANT,
     replace(STORAGE, help="The storage at which this curve holds. Blank: one curve for every head.", required=False),
     Column("Flow", "Turbine flow.", quantity=Q.FLOW, required=True, least=0),
     Column("Generation", "Generation at that flow.", quantity=Q.POWER, required=True, least=0),
-), key=("Plant",), overlay=Overlay.GROUPS)
+), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage", "Flow"))
 
 LEVELS = Sheet("Levels", "Level against storage, linear between points. Plans then show levels too.", (
     PLANT, STORAGE,
     Column("Level", "The level at that storage.", quantity=Q.LEVEL, required=True),
-), key=("Plant",), overlay=Overlay.GROUPS)
+), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage",))
 
 LIMITS = Sheet("Limits", "Operating limits. Each miss costs its Penalty and is reported. The most specific row wins.", (
     PLANT,
@@ -75,7 +75,7 @@ LIMITS = Sheet("Limits", "Operating limits. Each miss costs its Penalty and is r
     Column("Value", "In m3/s, cms-d, MW, % (Availability) or cms-d per day (drawdown and rise), unless Unit says otherwise.", quantity=None, required=True),
     Column("Unit", "The unit of Value, such as cfs, Mm3 or m.", Kind.TEXT),
     Column("Penalty", "Per cms-d missed, or per MWh for Min generation. Blank ranks the limit above the load.", quantity=None, least=0),
-), key=("Plant", "Limit"))
+), key=("Plant", "Limit"), told_apart_by=("From", "To"))
 
 OUTAGES = Sheet("Outages", "Units out of service. Each counts by its days, and overlapping outages add up.", (
     PLANT,
@@ -83,7 +83,7 @@ OUTAGES = Sheet("Outages", "Units out of service. Each counts by its days, and o
     Column("To", "The last day out.", Kind.DATE, required=True),
     Column("MW out", "Lowers Availability by MW out / Max generation.", quantity=Q.POWER, required=True, least=0),
     Column("Reason", "Printed in the plan.", Kind.TEXT, default=""),
-), key=("Plant",), overlay=Overlay.ADDS)
+), key=("Plant",), overlay=Overlay.ADDS, told_apart_by=("From",))
 
 INFLOWS = Sheet("Inflows", "Expected local inflow.", (WHEN,), (_plants("Local inflow; may be negative."),))
 
@@ -152,7 +152,7 @@ CORRELATIONS = Sheet("Correlations", "Between variables of Statistics. Pairs not
 PRICE_LINK = Sheet("Price link", "Price factors at listed values of a variable: linear between them, flat beyond.", (
     VARIABLE,
     Column("Value", "A value of the variable; for inflow, in m3/s.", required=True),
-), _blocks("The price factor.", Q.PLAIN), key=("Variable",), overlay=Overlay.GROUPS)
+), _blocks("The price factor.", Q.PLAIN), key=("Variable",), overlay=Overlay.GROUPS, told_apart_by=("Value",))
 
 SCENARIOS = Sheet("Scenarios", "Listed scenarios, used as they are; none are then generated. A step's outcomes are the scenarios that have a row for it. In a forecast, dated rows make an ensemble.", (
     Column("Scenario", "The scenario's name.", Kind.TEXT, required=True),
@@ -204,7 +204,7 @@ END_VALUES = Sheet("End values", "Marginal End values that fall with storage, in
     PLANT,
     replace(STORAGE, help="Value holds from here up to the next Storage."),
     Column("Value", "What one more unit of water is worth.", quantity=Q.WATER_PRICE, required=True),
-), key=("Plant",), overlay=Overlay.GROUPS)
+), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage",))
 
 START = Sheet("Start", "In a forecast: the day on which the plan begins, and that day's storage in every storage reservoir.", (
     Column("Date", "The same in every row.", Kind.DATE, required=True),

@@ -3,6 +3,7 @@ from datetime import date, datetime
 import pytest
 
 from hydrodss.cells.book import NO_RESULT, moment_cell, moment_in
+from hydrodss.cells.problems import suggestion
 from hydrodss.cells.reading import as_date, as_moment, as_number, as_weekdays, as_when
 from hydrodss.cells.spelling import spelling_of
 
@@ -150,3 +151,10 @@ def test_a_date_with_a_time_of_day(text):
 def test_a_cell_keeps_its_time_to_the_second():
     assert moment_cell(datetime(2026, 9, 30, 23, 59, 59, 999_999)) == date(2026, 10, 1)
     assert moment_in(moment_cell(datetime(2026, 10, 1, 6, 59, 59, 999_999))) == datetime(2026, 10, 1, 7)
+
+
+def test_a_suggestion_never_changes_the_meaning():
+    known = ["Max outflow", "Max ramp up"]
+    assert suggestion("Max outflw", known) == "Did you mean 'Max outflow'?"
+    for name in ("Max outflow change", "Min outflow", "Max ramp down"):
+        assert suggestion(name, known).startswith("Use one of")

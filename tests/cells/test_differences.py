@@ -2,12 +2,13 @@ import pytest
 from studies import book
 
 from hydrodss.cells.differences import differences
+from hydrodss.study.sheets import SHEETS
 
 PRICES = "When|Market|All [$/MWh]\nOct|US|50\nNov|US|60\nOct|AB|40"
 
 
 def changes(old, new, sheet="Prices"):
-    found = differences(book(**{sheet: old}), book(**{sheet: new}))
+    found = differences(book(**{sheet: old}), book(**{sheet: new}), SHEETS)
     return [(str(each.place), each.about, each.was, each.now) for each in found]
 
 

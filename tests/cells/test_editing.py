@@ -8,6 +8,7 @@ from hydrodss.cells import editing
 from hydrodss.cells.book import Book
 from hydrodss.cells.editing import Block
 from hydrodss.cells.typed_text import DateDoubt, Region, date_doubt, join_block, split_block
+from hydrodss.study import plant_editing
 from hydrodss.study.assemble import read_study
 from hydrodss.study.sheet_view import SheetView
 
@@ -149,8 +150,8 @@ def test_rows_and_columns_are_inserted_removed_and_cleared():
 
 
 def test_plants_are_added_under_free_names_to_a_book_with_nothing():
-    first = editing.add_plant(SheetView(Book(), "Plants")).book
-    second = editing.add_plant(SheetView(first.with_cell("Plants", 1, 0, "plant 2"), "Plants"))
+    first = plant_editing.add_plant(SheetView(Book(), "Plants")).book
+    second = plant_editing.add_plant(SheetView(first.with_cell("Plants", 1, 0, "plant 2"), "Plants"))
     assert SheetView(second.book, "Plants").names("plant") == ["plant 2", "Plant 3"]
     assert str(second.block) == "A3"
 
@@ -160,7 +161,7 @@ def test_every_plant_can_be_renamed_and_the_study_stays_the_same(sample):
     project = hydrodss.load(hydrodss.sample(sample))
     inputs, names = project.inputs, [plant.name for plant in project.study.plants]
     for name in names:
-        inputs = editing.rename_plant(inputs, inputs, name, f"{name} (new)")
+        inputs = plant_editing.rename_plant(inputs, inputs, name, f"{name} (new)")
     study = read_study(inputs)
     assert [plant.name for plant in study.plants] == [f"{name} (new)" for name in names]
     assert [plant.flows_to for plant in study.plants] == [plant.flows_to for plant in project.study.plants]
@@ -170,16 +171,16 @@ def test_every_plant_can_be_renamed_and_the_study_stays_the_same(sample):
 def test_a_rename_leaves_other_things_of_that_name_alone():
     plants = "Plant|Basin\nLake|Lake\nPond"
     inputs = book(Plants=plants, Thermal="Plant\nLake", Statistics="Variable\nLake\nPond")
-    renamed = editing.rename_plant(inputs, inputs, "Lake", "Sea")
+    renamed = plant_editing.rename_plant(inputs, inputs, "Lake", "Sea")
     assert renamed.sheets == {**inputs.sheets, "Plants": grid("Plant|Basin\nSea|Lake\nPond")}
-    assert editing.rename_plant(inputs, inputs, "Pond", "Sea").sheets["Statistics"][2] == ("Sea",)
+    assert plant_editing.rename_plant(inputs, inputs, "Pond", "Sea").sheets["Statistics"][2] == ("Sea",)
     view = SheetView(inputs, "Plants")
-    assert editing.renamed_plant(view, 1, 0, "Sea") == ("Lake", "Sea")
-    assert editing.renamed_plant(view, 1, 0, "pond") is None
+    assert plant_editing.renamed_plant(view, 1, 0, "Sea") == ("Lake", "Sea")
+    assert plant_editing.renamed_plant(view, 1, 0, "pond") is None
 
 
 def test_a_new_plant_goes_above_the_totals():
-    added = editing.add_plant(SheetView(book(Plants="Plant|Max storage\nLake|5\nTotal|5"), "Plants"))
+    added = plant_editing.add_plant(SheetView(book(Plants="Plant|Max storage\nLake|5\nTotal|5"), "Plants"))
     assert [row[0] for row in added.book.sheets["Plants"]] == ["Plant", "Lake", "Plant 2", "Total"]
 
 

@@ -13,6 +13,7 @@ from hydrodss.cells.differences import differences
 from hydrodss.cli.main import main
 from hydrodss.files.export import export_workbook
 from hydrodss.files.workbook import read_workbook
+from hydrodss.study.sheets import SHEETS
 
 AWKWARD = [
     *("=1+1", "+1", "-", "@SUM(A1)", "{=A1}", "<b>", "<r>x</r>", "&amp;", "#N/A!", "http://example.org", "007", "1e3"),
@@ -71,7 +72,7 @@ def test_a_study_typed_any_way_comes_back_as_the_same_study(seed, tmp_path):
 
     messy = Book("", {title: laid_out(grid) for title, grid in clean.sheets.items()})
     again = round_trip(messy, tmp_path)
-    assert differences(messy, again) == []
+    assert differences(messy, again, SHEETS) == []
     assert round_trip(again, tmp_path).fingerprint == again.fingerprint
     values = [hydrodss.optimize(Project(each)).value for each in (clean, messy, again)]
     assert values == pytest.approx([values[0]] * 3, rel=1e-12)

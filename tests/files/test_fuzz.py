@@ -22,6 +22,7 @@ from hydrodss.files.forecast_template import forecast_template
 from hydrodss.files.project_file import open_project, project_bytes
 from hydrodss.files.workbook import read_workbook
 from hydrodss.study.settings import with_setting
+from hydrodss.study.sheets import SHEETS
 
 EFFORT = int(os.environ.get("HYDRODSS_FUZZ", "1"))
 
@@ -125,7 +126,7 @@ def test_studies_with_any_cells(seed):
                 inputs = mutated(inputs, chance)
         project = Project(inputs, forecast)
         assert all(problem.where for problem in hydrodss.check(project))
-        assert all(each.about for each in differences(EVERY_SHEET, inputs))
+        assert all(each.about for each in differences(EVERY_SHEET, inputs, SHEETS))
         if attempt % 8 == 0:
             with result_or_located_problem():
                 workbook_bytes(inputs)

@@ -14,11 +14,12 @@ from studies import LAKE, book, refused, write_xlsx
 
 import hydrodss
 from hydrodss import Project
-from hydrodss.cells.book import NO_RESULT
+from hydrodss.cells.book import NO_RESULT, Book
 from hydrodss.cells.differences import differences
 from hydrodss.files import workbook
 from hydrodss.files.export import export_workbook
 from hydrodss.files.workbook import read_workbook
+from hydrodss.study.sheets import SHEETS
 
 
 @pytest.fixture
@@ -155,7 +156,7 @@ def test_an_export_saved_again_by_libreoffice(tmp_path):
     convert = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "again", "study.xlsx"]
     subprocess.run(convert, cwd=tmp_path, check=True, capture_output=True)
     again = read_workbook(tmp_path / "again" / "study.xlsx")
-    assert differences(sample, again) == []
+    assert differences(sample, again, SHEETS) == []
     assert again.fingerprint == sample.fingerprint
 
 
@@ -180,3 +181,10 @@ def test_limits_on_size(monkeypatch, limit, cause):
     monkeypatch.setattr(workbook, limit, 100)
     (message,) = refused(lambda: read_workbook(hydrodss.sample())).values()
     assert cause in message
+
+
+def test_a_time_of_day_and_a_date_with_no_end_come_back_from_excel(tmp_path):
+    grid = (("Plant", "From", "To"), ("Lake", "2026-10-01 07:30:00", date.max))
+    export_workbook(Book("", {"Outages": grid}), tmp_path / "out.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx")["Outages"]["B2"].value == datetime(2026, 10, 1, 7, 30)
+    assert read_workbook(tmp_path / "out.xlsx").sheets["Outages"] == grid

@@ -13,7 +13,7 @@ from hydrodss.cells.problems import Place
 from hydrodss.cells.typed_text import Region, join_block, split_block
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import literal
-from hydrodss.study import sheets
+from hydrodss.study import plant_editing, sheets
 from hydrodss.study.sheet_view import SheetView
 
 MANY_CELLS = 5_000  # more are worked on in the background
@@ -74,10 +74,12 @@ class Editor(QObject):
             done(work())
 
     def type_in(self, view: SheetView, row: int, column: int, text: str, region: Region) -> None:
-        if names := editing.renamed_plant(view, row, column, text):
+        if names := plant_editing.renamed_plant(view, row, column, text):
             project = self._session.project
             books = {"inputs": view.inputs, "forecast": project.forecast if project else None}
-            renamed = {part: book and editing.rename_plant(book, view.inputs, *names) for part, book in books.items()}
+            renamed = {
+                part: book and plant_editing.rename_plant(book, view.inputs, *names) for part, book in books.items()
+            }
             self._push(f"Rename {names[0]} to {names[1]}", Place(view.title, row, column), **renamed)
         else:
             cell = Block(range(row, row + 1), range(column, column + 1))
@@ -134,7 +136,7 @@ class Editor(QObject):
     def add_plant(self) -> Place:
         """The cell of its name."""
         view = self.view(sheets.PLANTS.name)
-        added = editing.add_plant(view)
+        added = plant_editing.add_plant(view)
         self._keep("Add a plant", view, added.book, added.block)
         return Place(view.title, added.block.rows[0], added.block.columns[0])
 

@@ -22,6 +22,7 @@ from hydrodss.gui.widgets.basics import column, label, literal
 from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.operation.project import Project
 from hydrodss.reports.model import Field, Table
+from hydrodss.study.sheets import SHEETS
 from hydrodss.study.template import blank_book
 
 SETTLE = 500  # ms for a program to finish saving
@@ -42,7 +43,7 @@ def _arrival(path: Path, old: Book | None) -> Arrival:
     book = read_workbook(path)
     if old is None or old.sheets == blank_book().sheets:
         return Arrival(book, None, False)
-    found = differences(old, book)
+    found = differences(old, book, SHEETS)
     return Arrival(book, _changes_table(found) if found else None, book.sheets == old.sheets)
 
 
@@ -179,7 +180,9 @@ class Workbooks(QObject):
 
         def compare(_: object) -> tuple[Stamp, bool]:
             stamp = _stamp(path)
-            return stamp, bool(stamp and stamp != known and inputs and differences(inputs, read_workbook(Path(path))))
+            return stamp, bool(
+                stamp and stamp != known and inputs and differences(inputs, read_workbook(Path(path)), SHEETS)
+            )
 
         def compared(result: tuple[Stamp, bool]) -> None:
             if path == self._path and result[0]:

@@ -27,5 +27,5 @@ SETTINGS = (
 STUDY = Sheet("Study", "The study's settings, one to a row.", (
     Column("Setting", "The setting's name, with its unit in brackets if it has one.", Kind.TEXT, required=True),
     Column("Value", "The setting's value.", Kind.TEXT, quantity=None),
-), overlay=Overlay.CELLS)
+), overlay=Overlay.CELLS, settings=SETTINGS, told_apart_by=("Setting",))
 # fmt: on
