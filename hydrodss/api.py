@@ -79,7 +79,7 @@ def make_scenarios(
     study: PathLike | Project,
     *,
     count: int | None = None,
-    regimes: int | None = None,
+    regimes: int | str | None = None,
     seed: int | None = None,
     progress: Listener = None,
 ) -> Project:

@@ -52,6 +52,14 @@ def _grid(text: str) -> tuple[int, ...]:
     return tuple(map(int, re.split("[xX×]", text)))
 
 
+def _regimes(text: str) -> int | str:
+    if text.casefold() == "auto":
+        return "Auto"
+    if not re.fullmatch(r"-?[0-9]{1,6}", text):
+        raise argparse.ArgumentTypeError(f"'{text}' is neither a count nor auto")
+    return int(text)
+
+
 def parser(called: str = "") -> Parser:
     top = Parser(
         prog="hydrodss",
@@ -64,7 +72,11 @@ def parser(called: str = "") -> Parser:
 
     def command(name: str, does: str, source: str = "STUDY", optional: bool = False) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=does, description=does, allow_abbrev=False)
-        what = {"STUDY": "a workbook or a project file", "PROJECT": "a .hydrodss file", "FILE": "text or Excel"}[source]
+        what = {
+            "STUDY": "a workbook or a project file",
+            "PROJECT": "a .hydrodss file",
+            "FILE": "text, XML or a workbook",
+        }[source]
         sub.add_argument("study", type=Path, metavar=source, nargs="?" if optional else None, help=what)
         sub.add_argument("--json", action="store_true", help="print one JSON object in place of tables")
         return sub
@@ -79,7 +91,7 @@ def parser(called: str = "") -> Parser:
     optimize = command("optimize", "The best schedule with perfect foresight. Needs no training.")
     scenarios = command("scenarios", "Generate scenarios and show how well they match.")
     scenarios.add_argument("--count", type=int, metavar="N", help="in place of Scenario count")
-    scenarios.add_argument("--regimes", type=int, metavar="N", help="in place of Regime count")
+    scenarios.add_argument("--regimes", type=_regimes, metavar="N|auto", help="in place of Regime count")
     train = command("train", "Learn the water values. Ctrl-C saves what was learned.")
     train.add_argument("-o", "--output", type=Path, metavar="PROJECT", help="needed unless STUDY is a project")
     train.add_argument("--resume", action="store_true", help="go on from the water values in STUDY or PROJECT")

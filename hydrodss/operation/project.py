@@ -1,5 +1,6 @@
 """A project: a study's inputs with everything made from them, and which of those are out of date."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -48,11 +49,12 @@ class Project:
             vars(new)["study"] = self.study
         return new
 
-    def with_settings(self, settings: dict[str, int | None]) -> "Project":
+    def with_settings(self, settings: Mapping[str, int | str | None]) -> "Project":
         """The settings go into the Study sheet, so that the inputs always say what was used."""
         inputs = self.inputs
         for name, value in settings.items():
-            inputs = inputs if value is None else with_setting(inputs, name, float(value))
+            if value is not None:
+                inputs = with_setting(inputs, name, value if isinstance(value, str) else float(value))
         return self.changed(inputs=inputs)
 
     def with_scenarios(self, monitor: Monitor) -> "Project":

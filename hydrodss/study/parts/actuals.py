@@ -46,7 +46,7 @@ def read_actuals(reading: Reading, plants: Sequence[Plant]) -> tuple[Actual, ...
     starts = [step.start for step in reading.settings.steps[:1]]
     starts += [row["Date"] for row in reading.rows(sheets.START)[:1]]
     named = {plant.name: plant for plant in plants}
-    actuals = []
+    actuals: list[Actual] = []
     for rows in groups.values():
         dates = {row["Date"] for row in rows}
         ends = period_ends(list(dates), ())
