@@ -1,5 +1,8 @@
 """What a short-term desk needs beyond the targets: how water's value moves with the level, and the surface as cuts."""
 
+from datetime import date
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -7,43 +10,53 @@ from hydrodss.arrays import Floats
 from hydrodss.dispatch.value_to_go import Cuts, Surface, ValueToGo
 from hydrodss.operation.control import Course
 from hydrodss.operation.schedule import Schedule
-from hydrodss.operation.schedule_tables import Record, energy_values, frame, level_of
-from hydrodss.policy.values import best_of_cuts
+from hydrodss.operation.schedule_tables import energy_values, frame, level_of
+from hydrodss.progress import Monitor
 from hydrodss.study.study import Study
 
 SHOWN_STORAGES = 11
 MOST_CUTS = 100  # for each step: those that lie nearest the surface at the target
+TOUCHES = 41  # points along each reservoir's range at which planes touch a surface that is not made of facets
+CURVE_COLUMNS = ("storage", "level", "water_value", "energy_value", "release_cost")
 
 
-def desk_tables(study: Study, course: Course, schedule: Schedule) -> dict[str, pd.DataFrame]:
-    curves: list[Record] = []
-    cuts = []
-    names, chances = [f"slope {name}" for name in study.reservoir_names], course.chances
-    for t, (ledger, shadows) in enumerate(zip(schedule.ledgers, schedule.shadows, strict=True) if names else ()):
+def desk_tables(study: Study, course: Course, schedule: Schedule, monitor: Monitor) -> dict[str, pd.DataFrame]:
+    if not study.reservoirs:
+        return {"value_curves": frame([], "start", "plant", *CURVE_COLUMNS), "cuts": frame([], "start", "intercept")}
+    chances = course.chances
+    cuts, storages, water = [], [], []
+    for t, (ledger, shadows) in enumerate(zip(schedule.ledgers, schedule.shadows, strict=True)):
+        monitor.advance("Planning", t / len(schedule.ledgers))
         end = ledger.dispatch.end[:, 0]
         target = end[study.reservoirs]
         planes = planes_of(study, course.to_go(t, chances[t + 1]), target)
-        nearest = planes[np.argsort(planes[:, 0] + planes[:, 1:] @ target, kind="stable")[:MOST_CUTS]]
-        cuts.append(
-            pd.DataFrame({"start": ledger.step.start} | dict(zip(["intercept", *names], nearest.T, strict=True)))
-        )
-        for r, p in enumerate(study.reservoirs):
-            plant = study.plants[p]
-            storages, water = np.tile(end, (SHOWN_STORAGES, 1)), np.tile(shadows.water, (SHOWN_STORAGES, 1))
-            storages[:, p] = np.linspace(plant.min_storage, plant.max_storage, SHOWN_STORAGES)
-            inside = _just_inside(study, storages[:, study.reservoirs])
-            water[:, study.reservoirs] = planes[(planes[:, 0] + inside @ planes[:, 1:].T).argmin(axis=1), 1:]
-            energy, release = energy_values(study, storages, water)
-            columns = storages[:, p], level_of(plant, storages[:, p]), water[:, p], energy[:, p], release[:, p]
-            head = {"start": ledger.step.start, "plant": study.reservoir_names[r]}
-            curves += [head | dict(zip(CURVE_COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
-    return {
-        "value_curves": frame(curves, "start", "plant", *CURVE_COLUMNS),
-        "cuts": pd.concat(cuts, ignore_index=True) if cuts else frame([], "start", "intercept"),
-    }
+        cuts.append(planes[np.argsort(planes[:, 0] + planes[:, 1:] @ target, kind="stable")[:MOST_CUTS]])
+        for p in study.reservoirs:
+            storages.append(np.tile(end, (SHOWN_STORAGES, 1)))
+            storages[-1][:, p] = np.linspace(study.plants[p].min_storage, study.plants[p].max_storage, SHOWN_STORAGES)
+            water.append(np.tile(shadows.water, (SHOWN_STORAGES, 1)))
+            inside = _just_inside(study, storages[-1][:, study.reservoirs])
+            water[-1][:, study.reservoirs] = _least_at(planes, inside)[:, 1:]
+    starts = [ledger.step.start for ledger in schedule.ledgers]
+    table = pd.DataFrame(np.vstack(cuts), columns=["intercept", *(f"slope {name}" for name in study.reservoir_names)])
+    table.insert(0, "start", [start for start, planes in zip(starts, cuts, strict=True) for _ in planes])
+    return {"value_curves": _curves(study, starts, np.array(storages), np.array(water)), "cuts": table}
 
 
-CURVE_COLUMNS = ("storage", "level", "water_value", "energy_value", "release_cost")
+def _curves(study: Study, starts: list[date], storages: Floats, water: Floats) -> pd.DataFrame:
+    """Both are [curve, point, plant], with a curve for each step and, within it, each reservoir."""
+    energy, release = energy_values(study, storages, water)
+    rows = []
+    for n, (start, p) in enumerate(product(starts, study.reservoirs)):
+        plant, storage = study.plants[p], storages[n, :, p]
+        columns = storage, level_of(plant, storage), water[n, :, p], energy[n, :, p], release[n, :, p]
+        rows += [(start, plant.name, *row) for row in zip(*columns, strict=True)]
+    return pd.DataFrame(rows, columns=["start", "plant", *CURVE_COLUMNS])
+
+
+def _least_at(planes: Floats, points: Floats) -> Floats:
+    """The plane that is lowest at each point."""
+    return planes[(planes[:, 0] + points @ planes[:, 1:].T).argmin(axis=1)]
 
 
 def _range(study: Study) -> Floats:
@@ -64,14 +77,13 @@ def planes_of(study: Study, to_go: ValueToGo, target: Floats) -> Floats:
     if isinstance(to_go, Surface):
         return _facets(study, to_go)
     empty, full = _range(study)
-    slices = [np.where(np.arange(len(target)) == r, np.linspace(empty, full, 41), target) for r in range(len(target))]
+    slices = [
+        np.where(np.arange(len(target)) == r, np.linspace(empty, full, TOUCHES), target) for r in range(len(target))
+    ]
     points = _just_inside(study, np.vstack([target, *slices]))
     planes = np.zeros((len(points), 1 + len(target)))
     if isinstance(to_go, Cuts):
-        for chance, cuts in zip(to_go.chances, to_go.cuts, strict=True):
-            level = best_of_cuts(cuts, target[None])[0][0]
-            at_level = np.column_stack([cuts[:, 0] + level * cuts[:, -1], cuts[:, 1:-1]])
-            planes += chance * at_level[(at_level[:, 0] + points @ at_level[:, 1:].T).argmin(axis=1)]
+        planes = to_go.touching(points, target)
     else:
         for r, value in enumerate(study.plants[p].end_value for p in study.reservoirs):
             assert value
@@ -82,6 +94,10 @@ def planes_of(study: Study, to_go: ValueToGo, target: Floats) -> Floats:
 
 
 def _facets(study: Study, surface: Surface) -> Floats:
+    """The upper faces of the points' convex hull, found with storages and values scaled to the range 0 to 1.
+
+    A face `n · u + m v + c = 0` with m > 0 is the plane `v = -(c + n · u) / m`, which is then scaled back.
+    """
     from scipy.spatial import ConvexHull
 
     empty, full = _range(study)

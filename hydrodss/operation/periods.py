@@ -6,16 +6,34 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from hydrodss.cells.when import Period
 from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule_tables import level_of
 from hydrodss.study.calendar import next_month
+from hydrodss.study.study import Study
+
+COMING_DAYS = 28
 
 
-def months_of(plan: Plan, most: int = 12) -> list[tuple[date, date]]:
-    edges, last = [plan.study.steps[0].start], plan.study.steps[-1].end
+def months_of(study: Study, most: int = 12) -> list[tuple[date, date]]:
+    edges, last = [study.steps[0].start], study.steps[-1].end
     while edges[-1] < last and len(edges) <= most:
         edges.append(min(next_month(edges[-1]), last))
     return list(pairwise(edges))
+
+
+def reported_periods(study: Study) -> dict[str, int]:
+    """How many steps make up the coming month, the year ahead and the horizon.
+
+    The coming month is the first step if that is a month; otherwise the shorter steps that begin within four weeks.
+    """
+    steps, year_end = study.steps, months_of(study)[-1][1]
+    near = [s for s in steps if s.period is not Period.MONTH and (s.start - steps[0].start).days < COMING_DAYS]
+    return {
+        "coming": 1 if steps[0].period is Period.MONTH else len(near),
+        "year": sum(step.start < year_end for step in steps),
+        "horizon": len(steps),
+    }
 
 
 def rows_within(plan: Plan, table: str, start: date, end: date) -> pd.DataFrame:

@@ -56,6 +56,11 @@ class Plan:
         return plan
 
     @property
+    def fingerprints(self) -> tuple[str, str]:
+        """Its study's, without reading that."""
+        return self.inputs.fingerprint, self.forecast.fingerprint if self.forecast else ""
+
+    @property
     def fixes(self) -> tuple[Fix, ...]:
         rows = (
             self.tables["fixes"][["plant", "start", "release", "end_storage"]].values if "fixes" in self.tables else ()
@@ -79,6 +84,7 @@ class Simulation:
     values: tuple[float, ...]
     tables: dict[str, DataFrame] = field(repr=False)
     out_of_date: bool = False
+    one_path_until: date | None = None  # before that day, all the futures are the same drought
 
 
 @dataclass(frozen=True, eq=False)

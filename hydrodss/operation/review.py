@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from hydrodss.cells.problems import InputError, Problem, Problems, fold
+from hydrodss.cells.problems import InputError, Place, Problem, Problems, fold
 from hydrodss.operation.project import Project
 from hydrodss.policy.problem import stages_of
 from hydrodss.progress import Monitor
@@ -33,11 +33,14 @@ def review_scenarios(project: Project) -> ScenarioReview:
     assert scenarios
     problems = Problems(study.warnings)
     lasting = [c.place for c in study.changes if fold(c.place.sheet) in ("statistics", "correlations", "price link")]
-    for place in lasting[: not study.has_end_values]:
+    if lasting and not study.has_end_values:
         problems.warn(
-            place, "Scenarios serve every year, so this changes the normal year too. For this year, use Inflows."
+            lasting[0], "Scenarios serve every year, so this changes the normal year too. For this year, use Inflows."
         )
-    fit, regimes = fit_of(study, scenarios, problems), regimes_of(study, scenarios)
+    fit = fit_of(study, scenarios, problems)
+    # Auto must not choose anew under water values that were learned for its last choice.
+    trained_for = len(project.policy.regimes) if project.policy and project.policy_status == "done" else None
+    regimes = regimes_of(study, scenarios, trained_for)
     stages = stages_of(study, scenarios, regimes, study.steps, View.FORECAST, problems)
     problems.raise_errors()
     check_centred(study, [stage.outcomes for stage in stages], [stage.figures for stage in stages], problems)
@@ -87,3 +90,23 @@ def errors_by_count(review: ScenarioReview, monitor: Monitor) -> "DataFrame":
         if fit := fit_of(other, generate(other, monitor), Problems()):
             rows.append((count, fit.moment_misses.max(), fit.correlation_miss))
     return DataFrame(rows, columns=["count", "moment", "correlation"])
+
+
+def dropped_outages(project: Project) -> list[Problem]:
+    """A new forecast replaces the last, so an outage typed only there would end unnoticed."""
+    study = project.study
+    last = next((plan for plan in reversed(project.plans) if plan.fingerprints[1] != study.fingerprints[1]), None)
+    if last is None or last.forecast is None:
+        return []
+    problems = Problems()
+    for outage in last.study.outages:
+        name, when = last.study.plants[outage.plant].name, outage.when
+        if not outage.place.in_forecast or when.last < study.steps[0].start.toordinal():
+            continue
+        now = [each.when for each in study.outages if study.plants[each.plant].name == name]
+        if not any(each.first <= when.last and when.first <= each.last for each in now):
+            problems.warn(
+                Place("Outages", in_forecast=True),
+                f"The last forecast had {name} out {when}; this one does not. Add the outage if it still stands.",
+            )
+    return list(problems.sorted())

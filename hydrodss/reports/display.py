@@ -22,6 +22,7 @@ LEVEL_UNITS = ("m", "ft")
 TEXT, MIXED, PLAIN, COUNT, SHARE = "text", "mixed", "", "count", "share"
 STORAGE, FLOW, LEVEL, MW, GWH, HOURS = "cms-d", "m3/s", "m", "MW", "GWh", "h"
 MONEY, WATER_PRICE, ENERGY_PRICE = "$", "$/cms-d", "$/MWh"
+MILLIONS = "million $"
 DIGITS = {LEVEL: 2, SHARE: 1, COUNT: 0, HOURS: 0}
 
 Column = tuple[str, str, Iterable[Any]]  # a title, a unit, and figures in that unit
@@ -90,6 +91,17 @@ class Display:
         largest = float(np.nanmax(np.abs(figures), initial=0))
         scale, word = (1e6, "million ") if largest >= 5e6 else (1e3, "thousand ") if largest >= 5e4 else (1.0, "")
         return scale, word + self.currency
+
+    def rounded_money(self, columns: Sequence[Column]) -> list[Column]:
+        """Columns of money in millions, where they are large: their last digits would mean nothing."""
+        listed = [(title, unit, list(figures)) for title, unit, figures in columns]
+        scale, _ = self.money_scale([figure for _, unit, figures in listed if unit == MONEY for figure in figures])
+        return [
+            (title, MILLIONS, np.array(figures, float) / scale)
+            if unit == MONEY and scale >= 1e6
+            else (title, unit, figures)
+            for title, unit, figures in listed
+        ]
 
     def table(self, title: str, columns: Sequence[Column], optional: Iterable[str] = (), **more: Any) -> Table:
         """`optional` columns are left out if blank or zero. Those of one unit share their decimals."""

@@ -150,3 +150,19 @@ def test_a_comparison_counts_fixes_and_uses_one_end_value():
     revalued = hydrodss.compare(updated(project, Plants="Plant|End value\nLake|3000"))
     assert revalued.earlier_value == approx(revalued.later_value)
     assert revalued.tables["inputs"][["earlier", "later"]].values.tolist() == [[1000, 3000]]
+
+
+@pytest.mark.parametrize("task", ["Iteration", "Simulating"])
+def test_a_stopped_update_keeps_what_it_learned(planned_lake, task, monkeypatch):
+    def stop_there(progress):
+        if progress.sweep if task == "Iteration" else progress.task == task:
+            monitor.stop()
+
+    monkeypatch.setattr("hydrodss.progress.CHECKPOINT_SECONDS", 0)
+    monitor, checkpoints = Monitor(stop_there), []
+    monitor.keeper = checkpoints.append
+    stopped = update_project(planned_lake, book(Start=start("2026-11-01", Lake=8000)), Options(), monitor)
+    assert stopped.plans == planned_lake.plans
+    for project in (stopped, *checkpoints):
+        assert project.policy.steps[0].start == project.study.steps[0].start == date(2026, 11, 1)
+    assert checkpoints or task == "Iteration"

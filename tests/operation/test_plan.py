@@ -142,3 +142,16 @@ def test_a_forecasts_start_regime_is_followed():
     wet = hydrodss.plan(under(hydrodss.train(lasting_droughts()), Study="Setting|Value\nStart regime|Wet"))
     wanted = hydrodss.train(wet).training.value
     assert wet.plans[-1].tables["totals"]["mean"][0] == approx(wanted, rel=0.05) != -234_450
+
+
+@pytest.mark.parametrize("figure", [{"release": 1e30}, {"release": -1}, {"end_storage": 1e30}, {"release": np.nan}])
+def test_a_fix_far_out_of_reach_is_refused_in_plain_words(figure):
+    errors = refused(lambda: hydrodss.plan(hydrodss.train(lake()), fixes=[Fix("Lake", FIRST_DAY, **figure)]))
+    assert "Lake" in errors["Fixed by hand"]
+
+
+def test_every_warning_of_check_is_in_the_plan():
+    project = hydrodss.train(lake(Study=settings("12 months"), Scenarios="Scenario|Lake\nDry|1\nWet|7"), grid=[3])
+    warnings = hydrodss.check(project)
+    assert any("droughts end too soon" in warning.message for warning in warnings)
+    assert set(warnings) <= set(hydrodss.plan(project).last_plan().warnings)

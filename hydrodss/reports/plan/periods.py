@@ -5,8 +5,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from hydrodss.cells.when import Period
-from hydrodss.operation.periods import rows_within
+from hydrodss.operation.periods import reported_periods, rows_within
 from hydrodss.operation.results import Plan
 from hydrodss.reports.display import FLOW, MW
 
@@ -14,10 +13,8 @@ LINKS = (("Waterways and pumps", FLOW), ("Thermal plants, lines and shortage", M
 
 
 def coming_period(plan: Plan) -> tuple[date, date]:
-    """The first step if it is a month; otherwise the steps that begin within four weeks."""
     steps = plan.study.steps
-    near = [step for step in steps if step.period is not Period.MONTH and (step.start - steps[0].start).days < 28]
-    return steps[0].start, (near if steps[0].period is not Period.MONTH else steps[:1])[-1].end
+    return steps[0].start, steps[reported_periods(plan.study)["coming"] - 1].end
 
 
 def period_text(start: date, end: date) -> str:

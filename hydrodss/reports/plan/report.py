@@ -21,7 +21,7 @@ def plan_report(plan: Plan, project: Project) -> Report:
     study = plan.study
     display = Display.of(study, project.units)
     start, end = coming_period(plan)
-    year_end = next(step.end for step in study.steps if step.end >= months_of(plan)[-1][1])
+    year_end = next(step.end for step in study.steps if step.end >= months_of(study)[-1][1])
     steps = plan.tables["steps"]
     by_step = ("Step", TEXT, steps["start"])
     overview = (

@@ -70,7 +70,7 @@ def money_table(title: str, key: Column, rows: pd.DataFrame, display: Display) -
 
 
 def year_ahead(plan: Plan, display: Display) -> list[Table]:
-    months = months_of(plan)
+    months = months_of(plan.study)
     labels, plants = month_labels(months), [plants_over(plan, *month) for month in months]
 
     def by_month(name: str) -> pd.DataFrame:

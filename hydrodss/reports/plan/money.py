@@ -1,0 +1,38 @@
+"""Money as people are shown it: cash over a named period, and the change in the worth of stored water."""
+
+import pandas as pd
+
+from hydrodss.operation.money import EXPECTED_PATH, FUTURES
+from hydrodss.reports.display import MONEY, TEXT, Column, Display
+from hydrodss.reports.model import Table
+from hydrodss.reports.plan.periods import period_text
+
+STORED_CHANGE = "Change in worth of stored water"
+NET_RESULT = "Net result"
+
+
+def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> Table:
+    """From a table "money". Its columns add up to the net result."""
+    rows = money[money["basis"] == basis].drop_duplicates("end", keep="last")
+    periods = [period_text(start, end) for start, end in zip(rows["start"], rows["end"], strict=True)]
+    columns: list[Column] = [("Period", TEXT, periods)]
+    if basis == EXPECTED_PATH:
+        title = "Money on the expected path alone"
+        note = "If every inflow, load and price came out as expected, which tends to flatter."
+        columns.append(("Cash", MONEY, rows["cash"]))
+    else:
+        title = "Expected money"
+        note = "Means over the futures; eight in ten have cash between P10 and P90."
+        columns += [
+            ("Expected cash", MONEY, rows["cash"]),
+            ("Cash, P10", MONEY, rows["cash_p10"]),
+            ("Cash, P90", MONEY, rows["cash_p90"]),
+        ]
+    columns += [
+        ("Penalties", MONEY, rows["penalties"]),
+        (STORED_CHANGE, MONEY, rows["stored_change"]),
+        ("Discounting", MONEY, rows["discounting"]),
+        (NET_RESULT, MONEY, rows["net"]),
+    ]
+    note += " Stored water is valued at the period's end. Only the net result is discounted."
+    return display.table(title, display.rounded_money(columns), ["Penalties", "Discounting"], note=note)
