@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hydrodss.api import (
         check,
         compare,
+        explain,
         load,
         make_scenarios,
         optimize,
@@ -38,6 +39,7 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "explain",
     "load",
     "make_scenarios",
     "optimize",

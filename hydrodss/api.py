@@ -12,6 +12,7 @@ from hydrodss.cells.problems import InputError, Problem, refusal, suggestion
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX, open_project, save_project
 from hydrodss.files.workbook import read_workbook
+from hydrodss.operation.explanation import Explanation
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Comparison, Fix, Plan, Simulation
 from hydrodss.policy.policy import Options
@@ -113,6 +114,15 @@ def water_values(project: PathLike | Project, *, regime: str | None = None) -> D
     from hydrodss.operation.water_values import read_values
 
     return read_values(load(project), regime).table()
+
+
+def explain(
+    project: PathLike | Project, plant: str, *, count: int | None = None, progress: Listener = None
+) -> Explanation:
+    """Why a plant's water is worth what it is: follows one more unit of it through `count` futures."""
+    from hydrodss.operation.explain import explain_water_value
+
+    return explain_water_value(load(project), plant, _monitor(progress), count)
 
 
 def plan(

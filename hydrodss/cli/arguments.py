@@ -20,7 +20,9 @@ class Command(NamedTuple):
     source: str = "PROJECT"
 
 
-OWN_OPTIONS: dict[str, Command] = {}
+OWN_OPTIONS: dict[str, Command] = {
+    "explain": Command("water_values.explain", "Why a plant's water is worth what it is: what becomes of more of it."),
+}
 
 # Where each command lives, as module.function. Only the one that is called is imported.
 COMMANDS = {
@@ -30,7 +32,7 @@ COMMANDS = {
     "scenarios": "inputs.scenarios",
     "train": "training.train",
     "verify": "training.verify",
-    "values": "training.values",
+    "values": "water_values.values",
     "plan": "planning.plan",
     "update": "planning.update",
     "simulate": "analysis.simulate",

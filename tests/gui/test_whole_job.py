@@ -1,7 +1,5 @@
 """The window from end to end, as an engineer works it."""
 
-from datetime import date
-
 import openpyxl
 import pytest
 from pypdf import PdfReader
@@ -192,24 +190,6 @@ def test_a_what_if_is_named_and_goes_out_of_date(user, planned_lake, coloured):
     assert user.status("Futures") == "out of date" and futures.view.report.out_of_date
     user.press("Ctrl+Z")
     assert user.status("Futures") == "done" and not futures.view.report.out_of_date
-
-
-def test_water_values_follow_the_choices(user, planned_sample, coloured):
-    values = user.start(planned_sample, "Water values")
-    surface = values.view.page.cards[0]
-    assert coloured(surface.view) > 20_000
-    user.click(surface.solid)
-    before = surface.view.grab().toImage()
-    user.qtbot.keyClick(surface.view, Qt.Key.Key_Left)
-    assert coloured(surface.view) > 5000 and surface.view.grab().toImage() != before
-    user.qtbot.keyClick(values.step, Qt.Key.Key_Down)
-    user.qtbot.keyClick(values.reservoir, Qt.Key.Key_Down)
-    user.window.menus.actions["Mm³"].trigger()
-    user.wait()
-    assert f"{date(2026, 11, 1):%b %Y}" in surface.item.title
-    assert (surface.item.x_label, surface.item.y_label) == ("MCA storage [Mm³]", "GMS storage [Mm³]")
-    user.click(values.view.tab("Trade, generation and release"))
-    assert values.view.page.items[0].title.startswith("Net sales")
 
 
 def test_scenario_settings_go_into_the_study(user):

@@ -1,4 +1,4 @@
-"""What stored water is worth, for a chosen step, regime and pair of reservoirs."""
+"""What stored water is worth, and why, for a chosen step, regime and pair of reservoirs."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,22 +9,25 @@ from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer
+from hydrodss.operation.explanation import Explanation
 from hydrodss.operation.project import Project
+from hydrodss.operation.stored_energy import by_stored_energy
 from hydrodss.progress import Monitor
 from hydrodss.reports.display import ENERGY_PRICE, WATER_PRICE, Display
-from hydrodss.reports.model import Report, Section, Table
+from hydrodss.reports.model import Report, Section, Text
 
-OPERATION = "Trade, generation and release"
+WHY, DISPATCH = "Why", "Dispatch"
 
 
 @dataclass(frozen=True)
 class _Slice:
     step: int
     regime: str | None
-    reservoir: int
-    other: int | None
-    as_energy: bool
-    operation: bool  # it takes a dispatch at every point, so it waits until it is asked for
+    reservoir: str
+    other: str  # blank if there is none
+    per_mwh: bool
+    dispatched: bool  # it takes a dispatch at every point, so it waits until it is asked for
+    for_output: bool = False
 
 
 class ValuesPanel(Panel):
@@ -33,16 +36,19 @@ class ValuesPanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.step, self.regime, self.reservoir, self.other, self.measure = (choice() for _ in range(5))
-        self.form.heading("Show")
-        self.form.field("Step", self.step, "The values at the start of this step. The arrow keys move through time.")
-        self.form.field("After regime", self.regime, "How wet the step before was.")
-        self.form.field("Reservoir", self.reservoir, "Its storage runs along the bottom of each plot.")
-        self.form.field("Against", self.other, "A second reservoir, for the surface and the family of curves.")
-        self.form.field("Marginal value", self.measure, "For each MWh that the water would make, or by volume.")
+        self.why_button = button(
+            "Why this value?", self.explain, "Follow one more unit of this water through the futures.", "run"
+        )
         self.grid_button = button(
             "Export every grid point…", self.export_grid, "Values and target storages for every step.", "export"
         )
-        self.form.add(label("Reservoirs that a plot does not vary are at today's storage.", "quiet"))
+        self.form.heading("Show")
+        self.form.field("Reservoir", self.reservoir, "Its level runs along the bottom of each plot.")
+        self.form.field("Against", self.other, "A second reservoir, for the maps and the family of curves.")
+        self.form.field("Step", self.step, "The values at the start of this step. The arrow keys move through time.")
+        self.form.field("After regime", self.regime, "How wet the step before was.")
+        self.form.field("Marginal value", self.measure, "For each MWh that the water would make, or by volume.")
+        self.form.add(label("Reservoirs that a plot does not vary are at today's storage.", "quiet"), self.why_button)
         self.form.heading("For other programs")
         self.form.add(self.grid_button)
         for box in (self.step, self.regime, self.reservoir, self.other, self.measure):
@@ -57,33 +63,27 @@ class ValuesPanel(Panel):
         study, project, display = self.session.study, self.session.project, self.session.display
         policy = project.policy if project else None
         self.form.setEnabled(bool(study and study.reservoirs and policy))
+        self.why_button.setEnabled(self.can_run)
         self.grid_button.setEnabled(self.can_run)
-        names = study.reservoir_names if study else ()
+        names = [study.plants[p].name for p in by_stored_energy(study)] if study else []
         offer(self.step, [step.label for step in study.steps] if study else [])
         offer(self.regime, policy.regimes if policy else [], policy.start_regime if policy else 0)
         offer(self.reservoir, names)
-        offer(
-            self.other, [name for name in names if name != self.reservoir.currentText()], self.reservoir.currentIndex()
-        )
-        offer(
-            self.measure, [display.unit(ENERGY_PRICE), display.unit(WATER_PRICE)], max(self.measure.currentIndex(), 0)
-        )
+        offer(self.other, [name for name in names if name != self.reservoir.currentText()])
+        measures = [display.unit(ENERGY_PRICE), display.unit(WATER_PRICE)]
+        offer(self.measure, measures, max(self.measure.currentIndex(), 0))
         self.form.show_row(self.regime, self.regime.count() > 1)
         self.form.show_row(self.other, self.other.count() > 0)
 
     def _regime(self) -> str | None:
         return self.regime.currentText() if self.regime.count() > 1 else None
 
+    def _names(self) -> tuple[str, str]:
+        return self.reservoir.currentText(), self.other.currentText()
+
     def choices(self) -> _Slice:
-        r, other = self.reservoir.currentIndex(), self.other.currentIndex()
-        return _Slice(
-            self.step.currentIndex(),
-            self._regime(),
-            r,
-            None if other < 0 else other + (other >= r),
-            self.measure.currentIndex() == 0,
-            self.view.section == OPERATION,
-        )
+        per_mwh = self.measure.currentIndex() == 0
+        return _Slice(self.step.currentIndex(), self._regime(), *self._names(), per_mwh, self.view.section == DISPATCH)
 
     def reporter(self) -> Reporter | None:
         project, study = self.session.project, self.session.study
@@ -93,15 +93,30 @@ class ValuesPanel(Panel):
 
     def output_reporter(self) -> Reporter | None:
         project = self.session.project
-        return (
-            partial(_report, project, replace(self.choices(), operation=True)) if project and self.reporter() else None
-        )
+        if not (project and self.reporter()):
+            return None
+        return partial(_report, project, replace(self.choices(), dispatched=True, for_output=True))
 
     def advise(self) -> None:
         if self.session.study and not self.session.study.reservoirs:
             self.view.show_advice("Nothing to value", "No plant in this study has storage that is free to choose.")
         else:
             self.advise_training("Training finds what stored water is worth, by storage and by month.")
+
+    def explain(self) -> None:
+        session, project, plant = self.session, self.session.with_known_scenarios(), self.reservoir.currentText()
+
+        def work(monitor: Monitor) -> Explanation:
+            from hydrodss.operation.explain import explain_water_value
+
+            return explain_water_value(project, plant, monitor)
+
+        def done(explanation: Explanation) -> None:
+            assert session.project
+            self.view.section = WHY
+            session.attach(results=session.project.keeping(explanation, plant, project).results)
+
+        session.run("Following the water", work, done, stage=self.name)
 
     def export_grid(self) -> None:
         session, project, regime = self.session, self.session.project, self._regime()
@@ -110,9 +125,10 @@ class ValuesPanel(Panel):
 
         def work(monitor: Monitor) -> Report:
             from hydrodss.operation.water_values import read_values
-            from hydrodss.reports.values.report import values_report
+            from hydrodss.reports.values.report import values_report, with_warnings
 
-            return values_report(read_values(project, regime), Display.of(project.study, project.units), monitor)
+            display = Display.of(project.study, project.units)
+            return with_warnings(values_report(read_values(project, regime), display, monitor), project)
 
         def write(report: Report) -> None:
             session.write("Export", path, lambda _: write_report(report, path))
@@ -121,34 +137,33 @@ class ValuesPanel(Panel):
 
 
 def _report(project: Project, chosen: _Slice, monitor: Monitor) -> Report:
-    from hydrodss.operation.plan import policy_warnings
     from hydrodss.operation.water_values import read_values
-    from hydrodss.reports.assumptions import footer
-    from hydrodss.reports.values.report import ValueViews
+    from hydrodss.reports.values.maps import operation
+    from hydrodss.reports.values.report import Choice, chosen_sections, report_of, with_warnings
+    from hydrodss.reports.values.views import Views
 
-    study, reading = project.study, read_values(project, chosen.regime)
-    views, t, r, other = (
-        ValueViews(reading, Display.of(study, project.units)),
-        chosen.step,
-        chosen.reservoir,
-        chosen.other,
-    )
+    study, names = project.study, project.study.reservoir_names
+    views = Views(read_values(project, chosen.regime), Display.of(study, project.units), chosen.per_mwh)
+    at = Choice(chosen.step, names.index(chosen.reservoir), names.index(chosen.other) if chosen.other else None)
     earlier = [plan for plan in project.plans if plan.tables["steps"]["start"].iloc[0] < study.steps[0].start]
-    curves = views.by_other_level(t, r, other, chosen.as_energy, earlier[-1] if earlier else None)
-    waiting = Table(OPERATION, (), (), empty="Dispatching from every storage…")
-    sections = (
-        Section("Surface and curves", (views.surface(t, r, other), curves)),
-        Section("By month", (views.by_month(r, chosen.as_energy),)),
-        Section("Empty and full", (views.empty_and_full(),)),
-        Section(OPERATION, tuple(views.operation(t, r, other, monitor)) if chosen.operation else (waiting,)),
-    )
-    training = reading.policy.training
-    subtitle = f"{training.method}, trained {training.finished:%Y-%m-%d %H:%M}"
-    return Report(
-        f"{study.settings.name}: water values",
-        subtitle + (f" · after regime {chosen.regime}" if chosen.regime else ""),
-        sections,
-        tuple(warning.message for warning in policy_warnings(project)),
-        reading.out_of_date,
-        footer(study, training),
-    )
+    today, *others = chosen_sections(views, at, earlier[-1] if earlier else None)
+    if chosen.dispatched:
+        dispatch = Section(DISPATCH, tuple(operation(views, at.step, at.reservoir, at.other, monitor)))
+    else:
+        dispatch = Section(DISPATCH, (Text("", ("Dispatching from every storage…",)),))
+    return with_warnings(report_of(views.reading, [today, _why(project, chosen), *others, dispatch]), project)
+
+
+def _why(project: Project, chosen: _Slice) -> Section:
+    """An explanation of other water values than those beside it would mislead, so none is shown."""
+    from hydrodss.reports.values.why import why_section
+
+    explanation = project.result(Explanation, chosen.reservoir)
+    if explanation and project.result_status(Explanation, chosen.reservoir) == "done":
+        return why_section(explanation, Display.of(project.study, project.units), chosen.per_mwh)
+    if chosen.for_output:
+        return Section(WHY, ())
+    advice = f'Press "Why this value?" to follow one more unit of {chosen.reservoir}\'s water through the futures.'
+    if project.policy_status != "done":
+        advice = "The study has changed since training. Train again, and then ask why."
+    return Section(WHY, (Text("", (advice,)),))

@@ -1,0 +1,98 @@
+"""Marginal values as curves."""
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.operation.results import Plan
+from hydrodss.reports.display import ENERGY_PRICE, GWH
+from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
+from hydrodss.reports.values.marks import marked_traces, value_chart
+from hydrodss.reports.values.views import Views
+
+FILLS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
+FILL_COLOURS = (3, 1, 2, 4, 0)  # from red when nearly empty to blue when nearly full
+TODAY_COLOUR = 5
+
+
+def _curve(views: Views, name: str, t: int, r: int, others: Floats, colour: int) -> list[Trace]:
+    marginals = views.reading.marginals(t, r, others)
+    y = views.display.convert(views.figures(r, marginals), views.unit(r))
+    trace = Trace(name, views.heights(r, marginals.place), y, "line" if colour < len(PALETTE) else "dashed", colour)
+    return marked_traces(trace, marginals.known)
+
+
+def _chart(views: Views, title: str, t: int, r: int, traces: list[Trace]) -> Chart:
+    today = views.today(r)
+    if t == 0:
+        height = views.heights(r, views.reading.today[r : r + 1])
+        traces = [*traces, Trace("Today, in the plan", height, np.array([today]), "points", TODAY_COLOUR)]
+    label = views.display.label("Marginal value", views.unit(r))
+    return value_chart(f"{views.plant(r).name}: {title}", views.height_label(r), label, traces, today)
+
+
+def by_other_level(views: Views, t: int, r: int, other: int | None, last_plan: Plan | None = None) -> Chart:
+    """`last_plan` adds the curve that it had for the same day."""
+    reading = views.reading
+    if other is None:
+        traces = _curve(views, views.plant(r).name, t, r, reading.today, 0)
+    else:
+        name = views.plant(other).name
+        traces = _curve(views, f"{name} as today", t, r, reading.today, TODAY_COLOUR)
+        for share, colour in zip(FILLS[::2], FILL_COLOURS[::2], strict=True):
+            others = reading.today.copy()
+            others[other] = reading.filled(share)[other]
+            traces += _curve(views, f"{name} {share:.0%} full", t, r, others, colour)
+    if last_plan:
+        traces += _curve_in_plan(views, t, r, last_plan)
+    return _chart(views, f"marginal value at the start of {reading.study.steps[t].label}", t, r, traces)
+
+
+def _curve_in_plan(views: Views, t: int, r: int, plan: Plan) -> list[Trace]:
+    """A plan's curves are for its steps' ends."""
+    step = views.reading.study.steps[t]
+    near = [each.start for each in plan.study.steps if abs((each.end - step.start).days) <= step.days / 2 + 1]
+    if not near or "value_curves" not in plan.tables:
+        return []
+    curves = plan.tables["value_curves"]
+    rows = curves[(curves["start"] == near[0]) & (curves["plant"] == views.plant(r).name)]
+    if rows.empty:
+        return []
+    unit = views.unit(r)
+    y = views.display.convert(rows["energy_value" if unit == ENERGY_PRICE else "water_value"], unit)
+    x = views.heights(r, rows["storage"].to_numpy(float))
+    return [Trace(f"Plan of {plan.study.steps[0].label}", x, y, "dashed", GREY)]
+
+
+def by_month(views: Views, r: int) -> Chart:
+    reading = views.reading
+    traces = []
+    for colour, t in enumerate(views.monthly_steps):
+        traces += _curve(views, reading.study.steps[t].label, t, r, reading.today, colour)
+    return _chart(views, "marginal value by month", 0, r, traces)
+
+
+def energy_curve(views: Views, t: int) -> Chart:
+    """The value of one more MWh in store, against all that is stored."""
+    reading = views.reading
+    marginals = reading.energy_marginals(t)
+    traces = marked_traces(Trace("All equally full", marginals.place, marginals.per_mwh), marginals.known)
+    now = marginals.at(reading.stored_gwh(reading.today[None]).sum(axis=1))
+    if t == 0:
+        traces.append(Trace("As much as is stored today", now.place, now.per_mwh, "points", TODAY_COLOUR))
+    title = f"Value of stored energy at the start of {reading.study.steps[t].label}"
+    x_label = views.display.label("Total stored energy", GWH)
+    return value_chart(title, x_label, views.display.label("Marginal value", ENERGY_PRICE), traces, now.per_mwh[0])
+
+
+def energy_through_the_year(views: Views) -> Chart:
+    reading = views.reading
+    stored = reading.stored_gwh(reading.filled(FILLS)).sum(axis=1)
+    by_step = [reading.energy_marginals(t).at(stored) for t in views.year_of_steps]
+    starts = [reading.study.steps[t].start for t in views.year_of_steps]
+    traces = []
+    for n, (share, colour) in enumerate(zip(FILLS, FILL_COLOURS, strict=True)):
+        name = f"{share:.0%} full, {stored[n]:,.{0 if stored[-1] > 100 else 2}f} {GWH}"
+        trace = Trace(name, starts, np.array([each.per_mwh[n] for each in by_step]), "line", colour)
+        traces += marked_traces(trace, np.array([each.known[n] for each in by_step]))
+    label = views.display.label("Marginal value", ENERGY_PRICE)
+    return value_chart("Value of stored energy through the year", "Date", label, traces)
