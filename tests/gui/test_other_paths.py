@@ -73,7 +73,7 @@ def test_esp_traces_reach_the_plan_and_the_futures(user, planned, tmp_path):
 def test_a_series_is_added_to_the_inputs_as_they_are_when_its_dialog_closes(user, planned, tmp_path):
     (path := tmp_path / "gauge.csv").write_text("Month,Flow (m3/s)\n2024-02,0.5\n2024-03,0.6")
     inputs, moved = user.start(planned, "Inputs"), planned.with_settings({"Discount rate": 3}).inputs
-    import_through(user, inputs.series_button, path, lambda: user.session.edit("Update", inputs=moved))
+    import_through(user, inputs.tools.series_button, path, lambda: user.session.edit("Update", inputs=moved))
     sheets = user.session.project.inputs.sheets
     assert sheets["Study"] == moved.sheets["Study"] and len(sheets["Inflow history"]) == 3
     assert inputs.table.view.title == "Inflow history"

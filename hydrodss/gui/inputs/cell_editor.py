@@ -43,16 +43,18 @@ class CellEditor(QStyledItemDelegate):
         model.setData(index, editor.currentText() if isinstance(editor, QComboBox) else editor.text())
 
     def _chosen(self) -> None:
-        self._finish(self.sender(), Hint.NoHint)
+        # A list also reports its text as chosen when it loses the focus, by which time the table has let go of it.
+        if self.sender() is self._table.indexWidget(self._table.currentIndex()):
+            self.finish(self.sender(), Hint.NoHint)
 
-    def _finish(self, editor: QObject, hint: Hint) -> None:
+    def finish(self, editor: QObject, hint: Hint) -> None:
         self.commitData.emit(editor)
         self.closeEditor.emit(editor, hint)
 
     def eventFilter(self, editor: QObject, event: QEvent) -> bool:
         pressed = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
         if pressed and isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self._finish(editor, Hint.SubmitModelCache)
+            self.finish(editor, Hint.SubmitModelCache)
             return True
         return super().eventFilter(editor, event)
 

@@ -1,35 +1,44 @@
 """The user's edits, each as one step of the session's undo stack."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from datetime import date
+from itertools import chain
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 from shiboken6 import isValid
 
 from hydrodss.cells import editing
-from hydrodss.cells.book import Book
+from hydrodss.cells.book import Book, Cell
 from hydrodss.cells.editing import Block, Entered
 from hydrodss.cells.problems import Place
-from hydrodss.cells.typed_text import Region, join_block, split_block
+from hydrodss.cells.typed_text import Order, Region, date_doubt, join_block, split_block
+from hydrodss.cells.when import MONTH_NAMES
+from hydrodss.gui import dialogs
+from hydrodss.gui.inputs.bulk_edits import counted
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import literal
 from hydrodss.study import plant_editing, sheets
 from hydrodss.study.sheet_view import SheetView
 
 MANY_CELLS = 5_000  # more are worked on in the background
-
-
-def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+STUDY_IS_SHUT = (
+    "A case leaves the study as it is. Right-click these rows and copy them to the case, and change them there."
+)
 
 
 class Editor(QObject):
     entered = Signal(object)  # an Entered, once the session holds its book
+    refused = Signal(str)  # why an edit was not made
     revisited = Signal(object)  # the Place of an edit that was undone or redone
 
-    def __init__(self, session: Session, parent: QObject) -> None:
+    def __init__(self, session: Session, parent: QWidget) -> None:
         super().__init__(parent)
         self._session, self._step, self._editing = session, session.undo_stack.index(), False
+        self._parent = parent
+        self.case = ""  # the case whose sheets stand in the forecast's place
         self._places: dict[tuple[int, str], Place] = {}
         session.undo_stack.indexChanged.connect(self._stepped)
 
@@ -46,14 +55,16 @@ class Editor(QObject):
             if place := self._places.get((command, self._session.undo_stack.text(command))):
                 self.revisited.emit(place)
 
-    def _push(self, label: str, place: Place, **parts: Book | None) -> None:
+    def _push(self, label: str, place: Place, **parts: Any) -> None:
         self._places[self._session.undo_stack.index(), literal(label)] = place
         self._editing = True
         self._session.edit(literal(label), **parts)
         self._editing = False
 
     def _keep(self, label: str, view: SheetView, book: Book, at: Block | None = None) -> None:
-        if book is not view.book:
+        if self.case and not view.in_forecast:
+            self.refused.emit(STUDY_IS_SHUT)
+        elif book is not view.book:
             row, column = (at.rows[0], at.columns[0]) if at else (None, None)
             place = Place(view.title, row, column, view.in_forecast)
             parts = {"forecast": book if book.sheets else None} if view.in_forecast else {"inputs": book}
@@ -66,15 +77,20 @@ class Editor(QObject):
                 return
             where = f"{what} in {_name(view)}" if what else f"{_name(view)}!{result.block}"
             self._keep(f"{verb} {where}", view, result.book, result.block)
-            self.entered.emit(result)
+            if view.in_forecast or not self.case:
+                self.entered.emit(result)
 
         if cells > MANY_CELLS:
             self._session.run(f"Editing {view.title}", lambda _: work(), done)
         else:
             done(work())
 
+    def change(self, verb: str, view: SheetView, work: Callable[[], Entered], what: str) -> None:
+        """One undoable step, named by its verb and what it changes."""
+        self._work(verb, view, len(view.grid), work, what)
+
     def type_in(self, view: SheetView, row: int, column: int, text: str, region: Region) -> None:
-        if names := plant_editing.renamed_plant(view, row, column, text):
+        if not self.case and (names := plant_editing.renamed_plant(view, row, column, text)):
             project = self._session.project
             books = {"inputs": view.inputs, "forecast": project.forecast if project else None}
             renamed = {
@@ -85,10 +101,27 @@ class Editor(QObject):
             cell = Block(range(row, row + 1), range(column, column + 1))
             self._work("Edit", view, 1, lambda: editing.enter(view, [[text]], cell, region))
 
-    def paste(self, view: SheetView, at: Block, region: Region) -> None:
-        if text := QApplication.clipboard().text():
-            cells = max(text.count("\t") + text.count("\n"), len(at.rows) * len(at.columns))
-            self._work("Paste into", view, cells, lambda: editing.enter(view, split_block(text), at, region))
+    def paste(self, view: SheetView, at: Block, region: Region, hidden: Collection[int] = ()) -> None:
+        if not (texts := split_block(QApplication.clipboard().text())):
+            return
+        count = sum(map(len, texts))
+        rows = at.rows if count == 1 else range(at.rows[0], at.rows[0] + len(texts))
+        if any(row in hidden for row in rows):
+            self.refused.emit("That would paste into rows that the filter hides. Press Show all first.")
+        elif settled := self._with_date_order(texts, region):
+            cells = max(count, len(at.rows) * len(at.columns))
+            self._work("Paste into", view, cells, lambda: editing.enter(view, texts, at, settled))
+
+    def _with_date_order(self, texts: list[list[str]], region: Region) -> Region | None:
+        """Dates from elsewhere need not follow the user's habit, so those in doubt get one question. None: cancel."""
+        doubt = date_doubt(chain.from_iterable(texts))
+        if doubt is None or (doubt.count == 1 and region.first):
+            return region
+        orders: dict[str, Order] = {_in_words(doubt.day_first): "day", _in_words(doubt.month_first): "month"}
+        answers = sorted(orders, key=lambda answer: orders[answer] != region.first)
+        question = f"{counted(doubt.count, 'date')} could have the day or the month first. Which is {doubt.example}?"
+        answer = dialogs.choose(self._parent, "Paste", question, answers)
+        return replace(region, first=orders[answer]) if answer else None
 
     def copy(self, view: SheetView, blocks: Sequence[Block], region: Region) -> None:
         def text(_: object = None) -> str:
@@ -133,12 +166,24 @@ class Editor(QObject):
         if view.title in view.book.sheets:
             self._keep(f"Remove the sheet {_name(view)}", view, editing.remove_sheet(view))
 
-    def add_plant(self) -> Place:
-        """The cell of its name."""
+    def add_plant(self, cells: dict[str, Cell]) -> Place:
+        """A row with those cells, by their columns' names. Returns the place of its name."""
         view = self.view(sheets.PLANTS.name)
-        added = plant_editing.add_plant(view)
-        self._keep("Add a plant", view, added.book, added.block)
-        return Place(view.title, added.block.rows[0], added.block.columns[0])
+        # The headers come first, so that they are in the units that the figures were asked in.
+        added = plant_editing.add_plant(SheetView(editing.add_sheet(view), view.title))
+        book, row = added.book, added.block.rows[0]
+        for name, cell in cells.items():
+            so_far = SheetView(book, view.title, unit_of=self._session.display.unit)
+            column = so_far.position(name)
+            assert column is not None
+            header = {} if column in so_far.headed else {so_far.top: {column: so_far.placeholder(so_far.top, column)}}
+            book = editing.with_cells(so_far, {**header, row: {column: cell}})
+        self._keep(f"Add the plant {cells['Plant']}", view, book, added.block)
+        return Place(view.title, row, added.block.columns[0])
+
+
+def _in_words(day: date) -> str:
+    return f"{day.day} {MONTH_NAMES[day.month - 1]} {day.year}"
 
 
 def _name(view: SheetView) -> str:

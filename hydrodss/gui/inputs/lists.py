@@ -10,16 +10,15 @@ from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Place, Problem, fold
 from hydrodss.gui.dialogs import problem_line
 from hydrodss.gui.icons import icon
-from hydrodss.gui.inputs.editor import counted
+from hydrodss.gui.inputs.bulk_edits import counted
+from hydrodss.gui.inputs.sheet_groups import FIRST_NEEDED, grouped
 from hydrodss.gui.theme import colours
-from hydrodss.gui.widgets.basics import column, label, tip
-from hydrodss.study import sheets
+from hydrodss.gui.widgets.basics import column, label, row, tip
 from hydrodss.study.sheet_view import declared
 
 SCHEMATIC = Place("")
 MOST_LISTED = 300
 ICON_SIZE = QSize(14, 14)
-_ORDER = {fold(sheet.name): n for n, sheet in enumerate(sheets.SHEETS)}
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 Entry = tuple[Place | str, str]  # a sheet and its state, or a heading
@@ -42,22 +41,42 @@ class SheetList(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self._entries: list[Entry] = []
+        self.visited: set[Place] = set()  # an empty sheet stays listed once it has been opened
         self.setAccessibleName("Sheets")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setIconSize(ICON_SIZE)
         self.currentRowChanged.connect(self._moved)
 
-    def show_sheets(self, inputs: Book, forecast: Book | None, problems: Sequence[Problem], current: Place) -> None:
+    def lists(self, title: str, in_forecast: bool) -> bool:
+        places = (place for place, _ in self._entries if isinstance(place, Place))
+        return any(fold(place.sheet) == fold(title) and place.in_forecast == in_forecast for place in places)
+
+    def show_sheets(self, inputs: Book, over: Book, heading: str, problems: Sequence[Problem], current: Place) -> None:
+        """`over` is the forecast or a case, listed under `heading`. Empty sheets that no study needs are left out."""
+        self.visited.add(current)
         states = {(fold(p.place.sheet), p.place.in_forecast): p.severity for p in reversed(problems)}
-        entries: list[Entry] = [(SCHEMATIC, "")]
-        for heading, book, in_forecast in (("Study", inputs, False), ("Forecast", forecast or Book(), True)):
+
+        def entries_of(book: Book, in_forecast: bool) -> dict[str, list[Entry]]:
             titles = [*book.sheets]
             if current != SCHEMATIC and current.in_forecast == in_forecast and current.sheet not in titles:
                 titles.append(current.sheet)
-            entries += [(heading.upper(), "")] * bool(titles)
-            for title in sorted(titles, key=lambda title: _ORDER.get(fold(title), len(_ORDER))):
-                empty = "empty" * (len(book.sheets.get(title, ())) < 2)
-                entries.append((Place(title, in_forecast=in_forecast), states.get((fold(title), in_forecast), empty)))
+            found: dict[str, list[Entry]] = {}
+            for group, members in grouped(titles).items():
+                for title in members:
+                    place, is_empty = Place(title, in_forecast=in_forecast), len(book.sheets.get(title, ())) < 2
+                    state = states.get((fold(title), in_forecast), "empty" if is_empty else "")
+                    if (
+                        state != "empty"
+                        or in_forecast
+                        or place in self.visited
+                        or declared(title) in (None, *FIRST_NEEDED)
+                    ):
+                        found.setdefault(heading if in_forecast else group, []).append((place, state))
+            return found
+
+        entries: list[Entry] = [(SCHEMATIC, "")]
+        for group, members in (*entries_of(inputs, False).items(), *entries_of(over, True).items()):
+            entries += [(group.upper(), ""), *members]
         with QSignalBlocker(self):
             if entries != self._entries:
                 self._entries = entries
@@ -79,9 +98,10 @@ class SheetList(QListWidget):
             item.setIcon(_mark(state) if is_sheet else QIcon())
             item.setForeground(QColor(colours().quiet if state == "empty" or not is_sheet else colours().text))
             font.setBold(not is_sheet)
+            font.setPointSizeF(font.pointSizeF() * (1 if is_sheet else 0.85))
             font.setItalic(state == "empty")
             item.setFont(font)
-            item.setSizeHint(QSize(0, self.fontMetrics().height() + (6 if is_sheet else 12)))
+            item.setSizeHint(QSize(0, self.fontMetrics().height() + (4 if is_sheet else 8)))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.count():
@@ -104,7 +124,7 @@ class ProblemList(QWidget):
 
     chosen = Signal(object)  # a Place
 
-    def __init__(self) -> None:
+    def __init__(self, *tools: QWidget) -> None:
         super().__init__()
         self._problems: Sequence[Problem] = ()
         self.summary, self.list = label(role="quiet", wrap=False), QListWidget()
@@ -117,13 +137,13 @@ class ProblemList(QWidget):
         self.list.itemClicked.connect(self._choose)
         self.list.itemActivated.connect(self._choose)
         self.list.hide()
-        self.setLayout(column(self.summary, self.list, gap=2))
+        self.setLayout(column(row(self.summary, None, *tools), self.list, gap=2))
 
     def show_problems(self, problems: Sequence[Problem], checked: bool) -> None:
         errors = sum(problem.severity == "error" for problem in problems)
         counts = [counted(n, kind) for n, kind in ((errors, "error"), (len(problems) - errors, "warning")) if n]
         advice = "Errors must be mended before training or planning." if errors else "Warnings do not stop the work."
-        listed = f" The first {MOST_LISTED} are listed." * (len(problems) > MOST_LISTED)
+        listed = f" The first {MOST_LISTED} are listed." if len(problems) > MOST_LISTED else ""
         found = f"{' and '.join(counts)}. {advice} Choose one to go to its cell.{listed}"
         self.summary.setText(found if problems else "No problems found." if checked else "Checking…")
         if problems[:MOST_LISTED] != self._problems:

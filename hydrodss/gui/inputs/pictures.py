@@ -21,10 +21,11 @@ from hydrodss.reports.model import Chart
 
 FIRST_STEPS = (
     "This study has no plants yet.\n\n"
-    "1.  Press Add plant, and give it a name, its storages and its turbine.\n"
+    "1.  Press Add plant, and describe a reservoir or a station.\n"
     "2.  In Study, fill in Start and Horizon.\n"
     "3.  In Inflows, type or paste each plant's inflow.\n"
     "4.  Give the water a use: Load, or Markets and Prices.\n\n"
+    "Sheets has the rest, such as limits, levels and an inflow history.\n"
     "Or press Import to read a workbook."
 )
 

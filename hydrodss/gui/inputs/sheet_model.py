@@ -1,6 +1,6 @@
 """A sheet's cells for Qt's table, at their Excel addresses."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, Qt, Signal
@@ -18,7 +18,9 @@ from hydrodss.study.sheet_view import SheetView
 
 SPARE_ROWS, SPARE_COLUMNS = 60, 3
 SHOWN_DIGITS = 8
+MOST_UNWRAPPED, LONGEST_UNWRAPPED = 10, 8  # columns, and letters of a header
 LONGEST_NAME = 16  # letters of a row's name, beside its number
+FILTERED = " ▼"
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 
 
@@ -39,6 +41,7 @@ class SheetModel(QAbstractTableModel):
         super().__init__()
         self.view, self.region = SheetView(Book(), ""), users_region()
         self.headers_out_of_sight = self.names_out_of_sight = False
+        self.filtered: Collection[int] = ()  # columns
         self._rows = self._columns = 0
         self._marks: dict[tuple[int, int], list[Problem]] = {}
 
@@ -101,8 +104,15 @@ class SheetModel(QAbstractTableModel):
     def text(self, row: int, column: int) -> str:
         cell = self.content(row, column)[0]
         if row == self.view.top and self.view.meaning(column) and isinstance(cell, str):
-            return cell.replace(" [", "\n[", 1)  # the unit goes below the name, to keep the column narrow
+            return self._heading(cell)
         return self.region.text(cell, 15 if isinstance(cell, float) and abs(cell) >= 1e7 else SHOWN_DIGITS)
+
+    def _heading(self, header: str) -> str:
+        """The unit goes below the name to keep the column narrow. In a sheet of many columns the name wraps too."""
+        name, bracket, unit = header.partition(" [")
+        if self.view.sheet and len(self.view.sheet.columns) > MOST_UNWRAPPED:
+            name = "\n".join(name.rsplit(" ", 1)) if len(name) > LONGEST_UNWRAPPED else name
+        return f"{name}\n[{unit}" if bracket else name
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         row, column = index.row(), index.column()
@@ -144,7 +154,6 @@ class SheetModel(QAbstractTableModel):
         if role == Role.DisplayRole:
             # As in Excel's tables, the headers move up beside the letters once they have scrolled away.
             name = self.text(self.view.top, section) if self.headers_out_of_sight else ""
-            name, _, unit = name.partition("\n")
-            return f"{name}\n{column_letters(section)}  {unit}".strip()
+            return f"{name}\n{column_letters(section)}{FILTERED if section in self.filtered else ''}".strip()
         text = self.view.help(self.view.top, section) if role == Role.ToolTipRole else ""
         return tip(text) if text else None

@@ -1,27 +1,29 @@
 """The table in which a sheet is edited, with Excel's keys."""
 
 from collections.abc import Callable
+from itertools import count
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
-from PySide6.QtGui import QContextMenuEvent, QFont, QFontMetrics, QKeyEvent, QKeySequence, QMouseEvent, QShowEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QMenu, QTableView, QWidget
 
 from hydrodss.cells.editing import Block, Entered
 from hydrodss.gui.icons import icon
 from hydrodss.gui.inputs.cell_editor import CellEditor, Hint, arrow_of
+from hydrodss.gui.inputs.column_widths import needed_width
 from hydrodss.gui.inputs.editor import Editor
+from hydrodss.gui.inputs.row_filter import RowFilter, in_sight
 from hydrodss.gui.inputs.sheet_model import SheetModel
 from hydrodss.gui.widgets.table_view import Index
 from hydrodss.study.sheet_view import SheetView
 
-MEASURED_ROWS = 40
-NARROWEST, WIDEST, WIDEST_NOTE = 64, 260, 900
 Move = QAbstractItemView.CursorAction
 Key = QKeySequence.StandardKey
 
 
 class SheetTable(QTableView):
     moved = Signal()  # to another cell
+    filtered = Signal()  # or shown anew
     left = Signal()  # by Escape
 
     def __init__(self, editor: Editor) -> None:
@@ -30,6 +32,8 @@ class SheetTable(QTableView):
         self.cells.setParent(self)
         self._delegate = CellEditor(self, self.cells)
         self._measured: dict[int, int] = {}
+        self.filter, self.hidden = RowFilter(), set[int]()
+        self._is_typing = False
         self.setModel(self.cells)
         self.setItemDelegate(self._delegate)
         self.setWordWrap(False)
@@ -46,18 +50,18 @@ class SheetTable(QTableView):
         editor.entered.connect(self._entered)
         self.menu = QMenu(self)
         self._keys: list[tuple[list[QKeySequence], Callable[[], None]]] = []
-        self._offer("Cu&t", self.cut, Key.Cut)
-        self._offer("&Copy", self.copy, Key.Copy, "copy")
-        self._offer("&Paste", self.paste, Key.Paste, "paste")
-        self._offer("C&lear", self.clear, Key.Delete)
-        self._offer("Choose from the li&st", self.drop_down, "Alt+Down")
+        self.offer("Cu&t", self.cut, Key.Cut)
+        self.offer("&Copy", self.copy, Key.Copy, "copy")
+        self.offer("&Paste", self.paste, Key.Paste, "paste")
+        self.offer("C&lear", self.clear, Key.Delete)
+        self.offer("Choose from the li&st", self.drop_down, "Alt+Down")
         self.menu.addSeparator()
-        self._offer("&Insert rows above", self.insert_rows, "Ctrl++", "add")
-        self._offer("&Remove rows", self.remove_rows, "Ctrl+-", "remove")
-        self._offer("I&nsert columns to the left", self.insert_columns)
-        self._offer("Re&move columns", self.remove_columns)
+        self.offer("&Insert rows above", self.insert_rows, "Ctrl++", "add")
+        self.offer("&Remove rows", self.remove_rows, "Ctrl+-", "remove")
+        self.offer("I&nsert columns to the left", self.insert_columns)
+        self.offer("Re&move columns", self.remove_columns)
 
-    def _offer(self, text: str, act: Callable[[], None], keys: Key | str = "", picture: str = "") -> None:
+    def offer(self, text: str, act: Callable[[], None], keys: Key | str = "", picture: str = "") -> None:
         bound = QKeySequence.keyBindings(keys) if isinstance(keys, Key) else [QKeySequence(keys)]
         action = self.menu.addAction(f"{text}\t{bound[0].toString(QKeySequence.SequenceFormat.NativeText)}")
         action.triggered.connect(act)
@@ -70,31 +74,62 @@ class SheetTable(QTableView):
         return self.cells.view
 
     def show_view(self, view: SheetView) -> None:
-        self.setRowHeight(self.view.top, self.verticalHeader().defaultSectionSize())
+        old = self.view
+        if (view.title, view.in_forecast, view.grid[: view.first]) != (
+            old.title,
+            old.in_forecast,
+            old.grid[: old.first],
+        ):
+            self.filter = RowFilter()  # its columns may have moved
+        elif not self._is_typing:
+            self.filter.typed_in.clear()
+        hidden = self.filter.hidden(view, self.cells.region)
+        self._hide_rows(self.hidden & hidden)
+        self.setRowHeight(old.top, self.verticalHeader().defaultSectionSize())
         if self.cells.show_view(view):
             self._measured = {}
             self.scrollToTop()
             self.horizontalScrollBar().setValue(0)
             self.setCurrentIndex(self.cells.index(view.first, min(view.headed, default=0)))
-        if any("\n" in self.cells.text(view.top, column) for column in range(self.cells.columnCount())):
-            self.setRowHeight(view.top, 2 * self.fontMetrics().lineSpacing() + 8)
+        self._hide_rows(hidden)
+        self.cells.filtered = self.filter.kept
+        lines = 1 + max(self.cells.text(view.top, column).count("\n") for column in range(self.cells.columnCount()))
+        self.setRowHeight(view.top, min(lines, 3) * self.fontMetrics().lineSpacing() + 8)
         self._widen()
         self._scrolled()
+        self.horizontalHeader().viewport().update()
+        self.filtered.emit()
+
+    def filter_by(self, column: int, kept: frozenset[str] | None) -> None:
+        """Show only the rows with those entries in that column. None takes its filter off."""
+        self.filter.kept.pop(column, None)
+        if kept is not None:
+            self.filter.kept[column] = kept
+        self.show_view(self.view)
+        if self.currentIndex().row() in self.hidden:
+            self.go_to(next(row for row in count(self.view.first) if row not in self.hidden), column)
+
+    def clear_filter(self) -> None:
+        self.filter = RowFilter()
+        self.show_view(self.view)
+
+    def _hide_rows(self, hidden: set[int]) -> None:
+        for row in sorted(self.hidden ^ hidden):
+            self.setRowHidden(row, row in hidden)
+        self.hidden = hidden
 
     def _widen(self) -> None:
         """Columns grow to their first rows' text. A width set by hand stays until that text grows."""
-        bold, view = QFont(self.font()), self.view
-        bold.setBold(True)
-        heading, plain = QFontMetrics(bold), self.fontMetrics()
         for column in range(self.cells.columnCount()):
-            texts = {self.cells.text(row, column) for row in range(view.first, view.first + MEASURED_ROWS)}
-            name, _, unit = self.cells.text(view.top, column).partition("\n")
-            header = max(heading.horizontalAdvance(name), plain.horizontalAdvance(f"AA  {unit}"))
-            widest = WIDEST if view.meaning(column) else WIDEST_NOTE
-            width = min(max(NARROWEST, header + 18, *(plain.horizontalAdvance(text) + 26 for text in texts)), widest)
+            width = needed_width(self.cells, column, self.font())
             if width > self._measured.get(column, 0):
                 self._measured[column] = width
                 self.setColumnWidth(column, width)
+
+    def used_width(self) -> int:
+        """What it needs to show the sheet's own columns."""
+        margins = self.verticalHeader().sizeHint().width() + self.verticalScrollBar().sizeHint().width()
+        return margins + sum(map(self.columnWidth, self.view.headed))
 
     def _scrolled(self) -> None:
         """What names the columns and the rows moves into the margins as it scrolls away."""
@@ -124,6 +159,8 @@ class SheetTable(QTableView):
         self.scrollTo(self.currentIndex())
 
     def go_to(self, row: int, column: int) -> None:
+        if row in self.hidden:
+            self.clear_filter()
         index = self.cells.index(min(row, self.cells.rowCount() - 1), min(column, self.cells.columnCount() - 1))
         self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         self.scrollTo(index)
@@ -133,43 +170,55 @@ class SheetTable(QTableView):
         self._delegate.choices = self.view.choices(current.row(), current.column()) if current.isValid() else []
         self.moved.emit()
 
-    def _blocks(self) -> list[Block]:
+    def _selected(self) -> list[Block]:
         selection = self.selectionModel().selection()
         spans = [(at.top(), at.bottom(), at.left(), at.right()) for at in map(selection.at, range(selection.count()))]
         row, column = max(self.currentIndex().row(), 0), max(self.currentIndex().column(), 0)
         return [Block(range(a, b + 1), range(c, d + 1)) for a, b, c, d in sorted(spans) or [(row, row, column, column)]]
 
-    def _used_blocks(self) -> list[Block]:
+    def _blocks(self) -> list[Block]:
+        """What is selected and in sight."""
+        spare = range(self.view.end, self.view.end + 1)
+        return in_sight(self._selected(), self.hidden) or [Block(spare, range(1))]
+
+    def used_blocks(self) -> list[Block]:
         """Whole rows and columns reach only as far as the sheet does."""
 
         def cut(span: range, shown: int, used: int) -> range:
             return range(max(used, 1)) if len(span) == shown else span
 
         rows, columns = (self.cells.rowCount(), len(self.view.grid)), (self.cells.columnCount(), self.view.width)
-        return [Block(cut(block.rows, *rows), cut(block.columns, *columns)) for block in self._blocks()]
+        used = [Block(cut(block.rows, *rows), cut(block.columns, *columns)) for block in self._selected()]
+        return in_sight(used, self.hidden) or self._blocks()
 
     def _typed(self, row: int, column: int, text: str) -> None:
+        self.filter.typed_in.add(row)
+        self._is_typing = True
         self._editor.type_in(self.view, row, column, text, self.cells.region)
+        self._is_typing = False
 
     def _entered(self, entered: Entered) -> None:
         rows, columns = entered.block.rows, entered.block.columns
-        if entered.book is self.view.book and len(rows) * len(columns) > 1:
+        if entered.book is self.view.book and len(rows) * len(columns) > 1 and not self.hidden:
             corners = self.cells.index(rows[0], columns[0]), self.cells.index(rows[-1], columns[-1])
             if corners[1].isValid():
                 self.selectionModel().select(QItemSelection(*corners), QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
     def copy(self) -> None:
-        self._editor.copy(self.view, self._used_blocks(), self.cells.region)
+        self._editor.copy(self.view, self.used_blocks(), self.cells.region)
 
     def cut(self) -> None:
         self.copy()
-        self._editor.clear(self.view, self._used_blocks(), "Cut")
+        self._editor.clear(self.view, self.used_blocks(), "Cut")
 
     def paste(self) -> None:
-        self._editor.paste(self.view, self._used_blocks()[0], self.cells.region)
+        blocks = self.used_blocks()
+        # With a filter, the selection is in pieces. It counts whole, so that a paste across hidden rows is refused.
+        at = Block(range(blocks[0].rows[0], blocks[-1].rows.stop), blocks[0].columns) if self.hidden else blocks[0]
+        self._editor.paste(self.view, at, self.cells.region, self.hidden)
 
     def clear(self) -> None:
-        self._editor.clear(self.view, self._used_blocks())
+        self._editor.clear(self.view, self.used_blocks())
 
     def insert_rows(self) -> None:
         if self._whole_columns():
@@ -184,7 +233,7 @@ class SheetTable(QTableView):
             self._editor.remove_rows(self.view, self._blocks())
 
     def _whole_columns(self) -> bool:
-        block = self._blocks()[0]
+        block = self._selected()[0]
         return len(block.rows) == self.cells.rowCount() and len(block.columns) < self.cells.columnCount()
 
     def insert_columns(self) -> None:
@@ -195,8 +244,7 @@ class SheetTable(QTableView):
 
     def finish_typing(self) -> None:
         if field := self.indexWidget(self.currentIndex()):
-            self.commitData(field)
-            self.closeEditor(field, Hint.NoHint)
+            self._delegate.finish(field, Hint.NoHint)
 
     def drop_down(self) -> None:
         self.edit(self.currentIndex())
@@ -246,7 +294,8 @@ class SheetTable(QTableView):
             Move.MoveEnd: (bottom, right),
         }
         if modifiers & Qt.KeyboardModifier.ControlModifier and move in edges:
-            return self.cells.index(*edges[move])
+            row, column = edges[move]
+            return self.cells.index(next(n for n in range(row, -1, -1) if n not in self.hidden), column)
         return super().moveCursor(move, modifiers)
 
     def selectionCommand(self, index: Index, event: QEvent | None = None) -> QItemSelectionModel.SelectionFlag:

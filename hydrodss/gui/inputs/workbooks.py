@@ -14,7 +14,7 @@ from hydrodss.cells.reading import shown
 from hydrodss.files.export import export_workbook
 from hydrodss.files.workbook import read_workbook
 from hydrodss.gui import dialogs
-from hydrodss.gui.inputs.editor import counted
+from hydrodss.gui.inputs.bulk_edits import counted
 from hydrodss.gui.jobs import Lane
 from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP

@@ -15,6 +15,7 @@ from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.task import Task
 from hydrodss.gui.widgets.basics import button, label, row, say
+from hydrodss.gui.widgets.remedy import RemedyButton
 from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.policy.verify import Verdict
@@ -73,7 +74,7 @@ class TrainingPanel(Panel):
         self.form.add(self.settings, self.estimate, self.train_button, row(self.pause_button, self.stop_button))
         self.form.add(self.resume_button, self.clock)
         self.form.heading("Can they be trusted?")
-        self.form.add(self.check_button)
+        self.form.add(self.check_button, RemedyButton(session))
         self._run: _Run | None = None
         self._paused: tuple[Options, Policy | None] | None = None  # how to go on, and from what
         self._estimated: object = None

@@ -78,7 +78,7 @@ class ItemView(QFrame):
             from hydrodss.gui.widgets.chart_view import ChartView
 
             view = self._raise(ChartView)
-            view.show_chart(replace(item, x_label="") if item.small else item)
+            view.show_chart(item)
             view.legend.setVisible(not item.small)  # the page has one for a whole row of them
         elif isinstance(item, Text):
             self._raise(TextView).show_text(item)

@@ -55,10 +55,10 @@ class Page(QScrollArea):
     def _show_legend(self, charts: Sequence[Chart]) -> None:
         keys: list[QWidget] = []
         if charts:
-            from hydrodss.gui.widgets.chart_view import _Key
+            from hydrodss.gui.widgets.chart_view import legend_keys
 
             named = {trace.name: trace for chart in charts for trace in chart.traces if trace.name}
-            keys = [_Key(name, trace) for name, trace in named.items()]
+            keys = legend_keys(Chart("", "", "", tuple(named.values())))
         self.legend.set_parts(keys)
         self.legend.setVisible(bool(keys))
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog
 
 from hydrodss.gui import dialogs, jobs
 from hydrodss.gui.inputs.panel import InputsPanel
@@ -18,9 +18,8 @@ class User:
         self.table = self.panel.table
         qtbot.addWidget(self.panel)
         self.panel.resize(1200, 640)
-        with qtbot.waitActive(self.panel):
-            self.panel.show()
-            self.panel.activateWindow()
+        self.panel.show()
+        self.activate()
 
     def open(self, project):
         self.session.start(project)
@@ -73,10 +72,25 @@ class User:
     def choose(self, button, *texts):
         menu = button.menu()
         menu.aboutToShow.emit()
+        self.pick(menu, *texts)
+
+    @staticmethod
+    def pick(menu, *texts):
         for text in texts:
-            action = next(action for action in menu.actions() if action.text().replace("&", "") == text)
+            action = next(each for each in menu.actions() if each.text().replace("&", "").partition("\t")[0] == text)
             menu = action.menu()
         action.trigger()
+
+    def dialog(self):
+        """The one on show, ready for the keyboard."""
+        (dialog,) = [each for each in self.panel.findChildren(QDialog) if each.isVisible()]
+        self.activate(dialog)
+        return dialog
+
+    def activate(self, window=None):
+        window = window or self.panel
+        window.activateWindow()
+        self.qtbot.waitUntil(lambda: QApplication.activeWindow() is window)
 
     def position(self):
         return self.table.view.title, self.table.currentIndex().row(), self.table.currentIndex().column()
@@ -92,7 +106,7 @@ class User:
 
 
 @pytest.fixture
-def user(qtbot):
+def user(qtbot, qtlog):
     before = QLocale()
     QLocale.setDefault(QLocale("en_US"))
     made = User(qtbot)
@@ -100,3 +114,4 @@ def user(qtbot):
     QLocale.setDefault(before)
     assert [box.text() for box in dialogs.open_messages()] == []
     made.session.start(None)
+    assert [each.message for each in qtlog.records if "does not belong" in each.message] == []

@@ -21,10 +21,10 @@ def test_typing_edits_a_cell_and_undo_goes_back_to_it(user):
     assert user.position() == ("Plants", 2, 3)
     assert user.session.undo_stack.undoText() == "Edit Plants!D2"
     user.sheet("Inflows")
-    user.click(user.panel.undo_button)
+    user.click(user.panel.tools.undo_button)
     assert user.rows("Plants")[1][2:4] == (120, 50)
     assert user.position() == ("Plants", 1, 3)
-    user.click(user.panel.redo_button)
+    user.click(user.panel.tools.redo_button)
     assert user.rows("Plants")[1][3] == 60
 
 
@@ -55,7 +55,7 @@ def test_a_pasted_block_grows_the_table_by_the_users_region_and_copies_back(user
     user.paste("".join(f"{day:%d.%m.%Y}\t1.234,5\r\n" for day in days))
     assert user.rows("Inflows")[2:] == tuple((day, 1234.5) for day in days)
     assert user.session.undo_stack.undoText() == "Paste into Inflows!A3:B202"
-    assert user.panel.remark.isVisible() and "01.10.2026 as 1 Oct 2026" in user.panel.remark.text()
+    assert user.panel.page.remark.isVisible() and "01.10.2026 as 1 Oct 2026" in user.panel.page.remark.text()
     user.press("Ctrl+X")
     assert QApplication.clipboard().text() == "".join(f"{day}\t1234,5\n" for day in days)
     assert len(user.rows("Inflows")) == 2
@@ -115,7 +115,7 @@ def test_a_plant_is_renamed_everywhere_and_its_name_stays_text(user):
     user.wait()
     assert user.session.project.forecast.sheets["Inflows"][0][1] == "=<b>&1 [cfs]"
     assert user.drawn()[0] == user.session.study.plants[0].name == "=<b>&1"
-    assert "Rename Lake to =&lt;b&gt;&amp;1" in user.panel.undo_button.toolTip()
+    assert "Rename Lake to =&lt;b&gt;&amp;1" in user.panel.tools.undo_button.toolTip()
     user.sheet("Inflows")
     assert "<b>" not in user.cell(0, 1).data(Role.ToolTipRole)
     user.press("Ctrl+C")

@@ -24,7 +24,7 @@ def review(user):
 
 
 def test_a_first_import_needs_no_question(user, path):
-    user.click(user.panel.import_button)
+    user.click(user.panel.tools.import_button)
     user.wait()
     assert user.session.project.workbook == str(path) and user.session.study.plants[0].name == "Lake"
 
@@ -38,19 +38,19 @@ def test_a_workbook_saved_on_disk_is_offered_and_its_changes_shown_first(user, p
     assert dialog.changes.item.rows == [("Inflows!B2", "Lake", "4", "6")]
     dialog.reject()
     assert user.rows("Inflows")[1][1] == 4
-    user.click(user.panel.reload_button)
+    user.click(user.panel.tools.reload_button)
     user.click(review(user).replace)
     assert user.rows("Inflows")[1][1] == 6 and not user.panel.banner.isVisible()
-    user.click(user.panel.undo_button)
+    user.click(user.panel.tools.undo_button)
     assert user.rows("Inflows")[1][1] == 4
 
 
 def test_an_export_reads_back_the_same_and_is_what_reload_then_reads(user, path):
     user.open(hydrodss.Project(WETTER))
-    user.click(user.panel.export_button)
+    user.click(user.panel.tools.export_button)
     user.wait()
     assert user.session.project.workbook == str(path.with_name("test export.xlsx"))
-    user.click(user.panel.reload_button)
+    user.click(user.panel.tools.reload_button)
     user.wait()
     assert user.session.project.inputs is WETTER and not user.panel.findChildren(ChangesDialog)
 
@@ -58,10 +58,10 @@ def test_an_export_reads_back_the_same_and_is_what_reload_then_reads(user, path)
 def test_a_forecast_is_imported_and_removed(user, path):
     user.open(lake())
     write_xlsx(book(Inflows="When|Lake\nOct|9"), path)
-    user.choose(user.panel.forecast_button, "Import a forecast…")
+    user.choose(user.panel.tools.forecast_button, "Import a forecast…")
     user.wait()
     assert [change.now for change in user.session.study.changes] == [9] and not user.session.project.workbook
-    user.choose(user.panel.forecast_button, "Remove the forecast")
+    user.choose(user.panel.tools.forecast_button, "Remove the forecast")
     assert user.session.project.forecast is None
 
 
@@ -84,6 +84,6 @@ def test_an_imported_series_is_one_undoable_step_and_its_sheet_is_shown(user):
         dialog.done(SeriesDialog.DialogCode.Accepted)
 
     QTimer.singleShot(0, accept)
-    user.click(user.panel.series_button)
+    user.click(user.panel.tools.series_button)
     assert user.session.undo_stack.undoText() == "Import a series"
     assert user.position()[0] == "Inflows" and user.rows("Inflows")[1][1] == 6

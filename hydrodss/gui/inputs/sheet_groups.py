@@ -1,0 +1,29 @@
+"""The groups in which sheets are listed, and the few that every study starts with."""
+
+from collections.abc import Iterable
+
+from hydrodss.cells.problems import fold
+from hydrodss.study import sheets
+from hydrodss.study.sheet_view import declared
+
+GROUPS = {
+    "Time": ("Study", "Start", "Hours", "Calendar"),
+    "River": ("Plants", "Curves", "Levels", "Spillways", "Evaporation", "Waterways", "Pumps"),
+    "Limits": ("Limits", "Rules", "Rule terms", "Outages"),
+    "Water": ("Inflows", "Inflow history", "Traces", "Actuals"),
+    "Power": ("Load", "Other supply", "Thermal", "Lines", "Shortage"),
+    "Trade": ("Markets", "Prices", "Ties", "Forward"),
+    "Uncertainty": ("Statistics", "Correlations", "Price link", "Scenarios", "Regimes"),
+    "After the end": ("End values", "End energy"),
+}
+OTHERS, USERS_OWN = "More", "Your own"
+FIRST_NEEDED = (sheets.STUDY, sheets.PLANTS, sheets.INFLOWS, sheets.LOAD, sheets.MARKETS, sheets.PRICES)
+
+
+def grouped(titles: Iterable[str]) -> dict[str, list[str]]:
+    """The groups that have any of those sheets, in order."""
+    rest = {fold(title): title for title in titles}
+    found = {group: [rest.pop(fold(name)) for name in names if fold(name) in rest] for group, names in GROUPS.items()}
+    found[OTHERS] = [title for title in rest.values() if declared(title)]
+    found[USERS_OWN] = [title for title in rest.values() if not declared(title)]
+    return {group: members for group, members in found.items() if members}

@@ -1,0 +1,26 @@
+"""A dialog of a few fields over its buttons."""
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+
+from hydrodss.gui.theme import GAP
+from hydrodss.gui.widgets.basics import column
+
+Button = QDialogButtonBox.StandardButton
+
+
+class FormDialog(QDialog):
+    """`ok` is the text of the button that accepts. With none, the dialog can only be closed."""
+
+    def __init__(self, parent: QWidget, title: str, *parts: QWidget, ok: str = "") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.buttons = QDialogButtonBox(Button.Ok | Button.Cancel if ok else Button.Close)
+        if ok:
+            self.buttons.button(Button.Ok).setText(ok)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.setLayout(column(*parts, self.buttons, margin=GAP + 4, gap=GAP))
+        self.finished.connect(self.deleteLater)
+
+    def allow(self, allowed: bool) -> None:
+        self.buttons.button(Button.Ok).setEnabled(allowed)
