@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from hydrodss.operation.project import Project
+from hydrodss.operation.results import Simulation
 
 STUDY, THIS_MONTH, WHAT_IF, LOOKING_BACK = "Study", "This month", "What if", "Looking back"
 START = "Start"
@@ -47,7 +48,8 @@ _IN_ORDER = (
           "panels.plan.PlanPanel", commands=(Command("Make the &plan", "plan", "F5", "run"),
                                              Command("&Update", "update_plan", "Ctrl+U", "reload"),
                                              Command("&Optimize", "optimize")), steps=("train", "update", "plan")),
-    Stage("Futures", THIS_MONTH, "futures", "The ranges that the policy leads to.", "panels.futures.FuturesPanel"),
+    Stage("Futures", THIS_MONTH, "futures", "The ranges that the policy leads to.", "panels.futures.FuturesPanel",
+          status=lambda project: project.result_status(Simulation)),
     Stage("Compare", THIS_MONTH, "compare", "Why the plan changed.", "panels.compare.ComparePanel"),
 )
 # fmt: on

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox
 
 from hydrodss.gui import dialogs
-from hydrodss.gui.checking import fingerprints_of
 from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
@@ -51,29 +51,20 @@ class FuturesPanel(Panel):
         form.field("Last day", self.last, "The last day of the outage.")
         form.field("Out", self.mw, "The capacity that is lost.")
         form.add(self.worth, self.simulate_button)
-        self._result: tuple[Simulation, Project, tuple[str, str]] | None = None  # and what it was made from
         self._start: date | None = None
         for each in (self.source, self.plant):
             each.currentIndexChanged.connect(self.refresh)
 
     def forget(self) -> None:
-        self._result = None
         for box in self.factors.values():
             box.setValue(100)
         self.drought.setValue(0)
         offer(self.plant, [])
 
-    def status(self) -> str:
-        if self._result is None or self.session.project is None:
-            return "not done"
-        simulation, source, fingerprints = self._result
-        same = fingerprints == self.session.standing.fingerprints and source.policy is self.session.project.policy
-        return "done" if same and not simulation.out_of_date else "out of date"
-
     def update_form(self) -> None:
         if study := self.session.study:
-            sources = [ENSEMBLE] * bool(study.listed.ensemble) + [DRAWN] + [HISTORY] * bool(study.history)
-            offer(self.source, [*sources, WORKBOOK])
+            sources = {ENSEMBLE: study.listed.ensemble, DRAWN: True, HISTORY: study.history, WORKBOOK: True}
+            offer(self.source, [name for name, is_there in sources.items() if is_there])
             offer(self.plant, ["None", *(plant.name for plant in study.plants)])
             if self._start != study.steps[0].start:
                 self._start = study.steps[0].start
@@ -94,43 +85,45 @@ class FuturesPanel(Panel):
         changes = (inflow, price, load, self.drought.value(), outage if self.plant.currentIndex() > 0 else None)
         project = self.session.with_known_scenarios()
 
-        def work(monitor: Monitor) -> tuple[Simulation, Project, tuple[str, str]]:
+        def work(monitor: Monitor) -> Simulation:
             from hydrodss.files.workbook import read_workbook
-            from hydrodss.operation.futures import Futures, simulate
+            from hydrodss.operation.futures import simulate
             from hydrodss.operation.simulate import WhatIf
+            from hydrodss.operation.trial import Futures
 
             paths = read_workbook(path) if path else None
             futures = Futures(count if source == DRAWN else None, source == HISTORY, paths, what_if=WhatIf(*changes))
-            return simulate(project, futures, monitor, worth), project, project.study.fingerprints
+            return simulate(project, futures, monitor, worth)
 
-        def done(result: tuple[Simulation, Project, tuple[str, str]]) -> None:
-            self._result = result
+        def done(simulation: Simulation) -> None:
+            assert self.session.project
+            self.session.attach(results=self.session.project.keeping(simulation, made_from=project).results)
 
         self.session.run("Simulating", work, done, stage=self.name)
 
-    def choices(self) -> object:
-        return self._result
-
     def reporter(self) -> Reporter | None:
-        now = self.session.project
-        if self._result is None or now is None:
-            return None
-        simulation, source, fingerprints = self._result
-
-        def build(_: Monitor) -> Report:
-            from hydrodss.operation.plan import policy_warnings
-            from hydrodss.reports.futures.report import futures_report
-
-            same = source.policy is now.policy and fingerprints == fingerprints_of(now)
-            marked = replace(simulation, out_of_date=simulation.out_of_date or not same)
-            report = futures_report(marked, source.training, Display.of(simulation.study, now.units))
-            return replace(report, notices=(*report.notices, *(each.message for each in policy_warnings(source))))
-
-        return build
+        project = self.session.project
+        return partial(_report, project) if project and project.kept(Simulation) else None
 
     def advise(self) -> None:
         if self.session.standing.policy == "not done":
             self.advise_training("Futures follow the trained policy through wet years and dry ones.")
         else:
-            advice = "See the ranges of levels, generation and revenue, and the chances of spill and shortage."
+            advice = "See the ranges of levels, prices and water values, and the chances of spill and shortage."
             self.view.show_advice("No futures simulated yet", advice, ("Simulate", self.simulate))
+
+
+def _report(project: Project, _: Monitor) -> Report:
+    from hydrodss.operation.plan import policy_warnings
+    from hydrodss.reports.futures.report import futures_report
+
+    simulation = project.result(Simulation)
+    assert simulation
+    display = Display.of(simulation.study, project.units)
+    if project.result_status(Simulation) != "done":
+        return futures_report(replace(simulation, out_of_date=True), None, display)
+    plan = project.plans[-1] if project.plans else None
+    report = futures_report(
+        simulation, project.training, display, plan if project.plan_status(plan) == "done" else None
+    )
+    return replace(report, notices=(*report.notices, *(each.message for each in policy_warnings(project))))

@@ -13,6 +13,7 @@ from hydrodss.progress import Monitor
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
 from hydrodss.scenarios.generate import MATCHED
+from hydrodss.study.settings import AUTO
 from hydrodss.study.sheets import FROM_YEARS, SETTINGS
 
 BY_COUNT = "Error against scenario count"
@@ -23,7 +24,7 @@ class ScenariosPanel(Panel):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.boxes = {name: count_box() for name in ("Scenario count", "Regime count", "Seed")}
+        self.boxes = {"Scenario count": count_box(), "Regime count": count_box(blank=AUTO), "Seed": count_box()}
         self.generate_button = button("Generate", self.generate, "Make the scenarios with these settings.", "run", True)
         self.counts_button = button(
             "Try other counts", self.try_counts, "See how well fewer and more scenarios would match the statistics."
@@ -50,7 +51,8 @@ class ScenariosPanel(Panel):
             return
         settings, listed = study.settings, study.listed
         years = settings.history_use == FROM_YEARS and study.history is not None
-        figures = (len(listed.scenarios) or settings.scenario_count, len(listed.regimes) or settings.regime_count)
+        regimes = 0 if settings.regimes_auto else settings.regime_count  # the box shows 0 as Auto
+        figures = (len(listed.scenarios) or settings.scenario_count, len(listed.regimes) or regimes)
         typed = dict(zip(self.boxes, (*figures, settings.seed), strict=True))
         if typed != self._typed:
             for name, box in self.boxes.items():
@@ -59,17 +61,21 @@ class ScenariosPanel(Panel):
         self.form.show_row(self.boxes["Scenario count"], not years or bool(listed.scenarios))
         self.boxes["Scenario count"].setEnabled(not listed.scenarios)
         self.boxes["Regime count"].setEnabled(not listed.regimes)
-        source = "The Scenarios sheet lists them. " if listed.scenarios else "Each year of history is one. " * years
+        source = "Each year of history is one. " if years else ""
+        if listed.scenarios:
+            source = "The Scenarios sheet lists them. "
         say(self._source, f"{source}Generate writes these settings to the Study sheet, so a change calls for training.")
 
     def generate(self) -> None:
         session = self.session
         assert session.project
-        changes: dict[str, int | None] = {
+        changes: dict[str, int | str] = {
             name: box.value()
             for name, box in self.boxes.items()
             if name in self._typed and box.value() != min(self._typed[name], box.maximum())
         }
+        if changes.get("Regime count") == 0:
+            changes["Regime count"] = AUTO
         before = session.project
         wanted = session.with_known_scenarios().with_settings(changes)
 

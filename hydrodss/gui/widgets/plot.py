@@ -38,6 +38,8 @@ class Axis(pg.AxisItem):
         self.setTextPen(c.quiet)
         self.setLabel(html.escape(text), color=c.text)
         self.showLabel(bool(text))
+        if self.orientation == "bottom":  # named ticks may lie at the very ends
+            self.setStyle(hideOverlappingLabels=not self.named)
         self.enableAutoSIPrefix(False)
         self.resizeEvent()
 

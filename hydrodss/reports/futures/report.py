@@ -1,68 +1,115 @@
-"""A simulation as a report."""
+"""A simulation as a report: its fans first, and then its money and chances."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.results import Simulation
+from hydrodss.operation.results import Plan, Simulation
 from hydrodss.policy.policy import Training
 from hydrodss.reports.assumptions import footer
-from hydrodss.reports.display import COUNT, GWH, LEVEL, MIXED, MONEY, SHARE, STORAGE, TEXT, Display
-from hydrodss.reports.model import Chart, Report, Section, Table, Trace
-from hydrodss.reports.plan.charts import edges_of, height_of, range_traces
+from hydrodss.reports.display import COUNT, ENERGY_PRICE, GWH, LEVEL, MIXED, MONEY, MW, SHARE, STORAGE, TEXT, Display
+from hydrodss.reports.futures.chances import chance_charts, chance_tables
+from hydrodss.reports.futures.fans import Fans
+from hydrodss.reports.model import Item, Report, Section, Table, Text
+from hydrodss.reports.plan.money import NET_RESULT, STORED_CHANGE, money_table
+from hydrodss.reports.plan.periods import period_text
 
+# In the order that they are listed. A total that counts stored water from empty is not among them.
 QUANTITIES = {
-    "value": ("Value", MONEY),
-    "cash": ("Cash", MONEY),
-    "penalties": ("Penalties", MONEY),
-    "end_value": ("End value", MONEY),
-    "revenue": ("Net revenue, not discounted", MONEY),
+    "net": (NET_RESULT, MONEY),
+    "revenue": ("Cash", MONEY),
+    "stored_change": (f"{STORED_CHANGE}, discounted", MONEY),
+    "penalties": ("Penalties, discounted", MONEY),
     "generation_gwh": ("Hydro generation", GWH),
+    "thermal_gwh": ("Thermal generation", GWH),
     "trade_gwh": ("Net sales", GWH),
     "unserved_gwh": ("Load not served", GWH),
+    "inflow_gwh": ("Energy in the inflow", GWH),
+    "stored_gwh": ("Stored energy", GWH),
     "end_storage": ("End storage", STORAGE),
     "end_level": ("End level", LEVEL),
+    "energy_value": ("Water value", ENERGY_PRICE),
+    "area_price": ("Price", ENERGY_PRICE),
+    "line_mw": ("Mean power sent", MW),
 }
+OVER_THE_HORIZON = ("net", "generation_gwh", "trade_gwh", "unserved_gwh")
 SUMMARY = {"mean": "Expected", "p10": "P10", "p50": "P50", "p90": "P90"}
+OUT_OF_DATE = "OUT OF DATE: the inputs or the water values have changed."
 
 
-def futures_report(simulation: Simulation, training: Training | None, display: Display) -> Report:
-    tables, paths = simulation.tables, simulation.tables["paths"]
-    totals = tables["totals"].set_index("quantity").loc[[name for name in QUANTITIES if name in paths]].reset_index()
+def futures_report(
+    simulation: Simulation, training: Training | None, display: Display, plan: Plan | None = None
+) -> Report:
+    """`plan`, if it is for the same inputs, is drawn among the levels."""
+    fans, paths = Fans(simulation, display, plan), simulation.tables["paths"]
     by_path = [("Future", TEXT, paths["path"]), ("Probability", SHARE, paths["probability"])]
     by_path += [(*QUANTITIES[name], paths[name]) for name in QUANTITIES if name in paths]
-    worth = (_worth(simulation, display),) if "worth" in tables else ()
     sections = (
-        Section("Summary", (_summary("Over the horizon", totals, display), *worth, _chances(simulation, display))),
-        Section("Levels", tuple(_level_charts(simulation, display))),
-        Section("Energy and revenue", tuple(_system_charts(simulation, display))),
-        Section("Ranges", (_summary("Ranges by step", tables["ranges"], display),), printed=False),
+        Section("Levels", tuple(fans.levels())),
+        Section("Water values", tuple(fans.water_values())),
+        Section("Prices and grid", (*fans.prices(), *fans.thermal(), *fans.lines())),
+        Section("Energy and revenue", (*fans.energy(), fans.cash())),
+        Section("Summary", tuple(_summary(simulation, display))),
+        Section("Ranges", (_ranges("Ranges by step", simulation.tables["ranges"], display),), printed=False),
         Section("Each future", (display.table("Each future", by_path),), printed=False),
     )
     return Report(
         f"{simulation.study.settings.name}: futures",
         simulation.source + (f" · what if: {simulation.what_if}" if simulation.what_if else ""),
         tuple(section for section in sections if section.items),
-        ("OUT OF DATE: the inputs or the water values have changed.",) * simulation.out_of_date,
+        (OUT_OF_DATE,) if simulation.out_of_date else (),
         simulation.out_of_date,
         footer(simulation.study, training),
     )
 
 
-def _summary(title: str, rows: pd.DataFrame, display: Display) -> Table:
+def _summary(simulation: Simulation, display: Display) -> list[Item]:
+    tables = simulation.tables
+    items: list[Item] = [money_table(tables["money"], display)]
+    if "gain" in tables:
+        base = money_table(tables["base_money"], display)
+        items = [_gain(simulation, display), *items, replace(base, title=f"{base.title} in the base case", note="")]
+    totals = tables["totals"].set_index("quantity")
+    totals = totals.loc[[name for name in OVER_THE_HORIZON if name in totals.index]].reset_index()
+    items.append(_ranges("Over the horizon", totals, display))
+    if "worth" in tables:
+        items.append(_worth(tables["worth"], display))
+    return [*items, *chance_tables(simulation, display), *chance_charts(simulation)]
+
+
+def _gain(simulation: Simulation, display: Display) -> Text:
+    gain, steps = simulation.tables["gain"].iloc[0], simulation.study.steps
+    scale, unit = display.money_scale(gain[["mean", "error"]].to_numpy(float))
+    amount, error = (f"{abs(gain[name]) / scale:,.1f}" for name in ("mean", "error"))
+    words = (
+        f"That is the net result for {period_text(steps[0].start, steps[-1].end)}, on the same futures, and is good "
+        f"to {error} {unit} either way. The water values were not trained for the change."
+    )
+    if simulation.one_path_until:
+        drought = period_text(steps[0].start, simulation.one_path_until)
+        words += f" The drought, {drought}, is one path: its figures have no range and no chances."
+    return Text(f"{amount} {unit} {'better' if gain['mean'] > 0 else 'worse'} than the base case", (words,))
+
+
+def _ranges(title: str, rows: pd.DataFrame, display: Display) -> Table:
+    rows = rows[rows["quantity"].isin(QUANTITIES)]
     names, units = zip(*(QUANTITIES[name] for name in rows["quantity"]), strict=True)
     keys = [("Step", TEXT, rows["start"]), ("Plant", TEXT, rows["plant"])] if "start" in rows else []
-    columns = [*keys, ("Figure", TEXT, names), ("Unit", TEXT, list(map(display.unit, units)))]
-    columns += [(label, MIXED, display.by_row(rows[name], units)) for name, label in SUMMARY.items()]
-    return display.table(
-        title, columns, note="P10 is the figure that a tenth of futures fall below.", keys=len(keys) + 1
-    )
+    is_money = np.array(units) == MONEY
+    scale, money = display.money_scale(rows.loc[is_money, list(SUMMARY)].to_numpy(float))
+    unit_names = [money if unit == MONEY else display.unit(unit) for unit in units]
+    columns = [*keys, ("Figure", TEXT, names), ("Unit", TEXT, unit_names)]
+    for name, label in SUMMARY.items():
+        columns.append((label, MIXED, display.by_row(rows[name] / np.where(is_money, scale, 1), units)))
+    note = "P10 is the figure that a tenth of futures fall below."
+    return display.table(title, columns, note=note, keys=len(keys) + 1)
 
 
-def _worth(simulation: Simulation, display: Display) -> Table:
-    rows = simulation.tables["worth"]
+def _worth(rows: pd.DataFrame, display: Display) -> Table:
     columns = [
         ("Way of planning", TEXT, rows["strategy"]),
-        ("Expected value", MONEY, rows["value"]),
+        (f"Expected {NET_RESULT.lower()}", MONEY, rows["net"]),
         ("Against this policy", MONEY, rows["difference"]),
         ("95% confidence, either side", MONEY, rows["error"]),
         ("Futures", COUNT, rows["paths"]),
@@ -71,65 +118,3 @@ def _worth(simulation: Simulation, display: Display) -> Table:
         "On the same futures, with the same worth for the water left. Perfect foresight is tried on a sample of them."
     )
     return display.table("What the policy is worth", columns, note=note)
-
-
-def _chances(simulation: Simulation, display: Display) -> Table:
-    rows = (
-        simulation.tables["chances"]
-        .groupby(["event", "item"], as_index=False)
-        .agg(first=("chance", "first"), worst=("chance", "max"), ever=("chance_by_then", "last"))
-    )
-    rows = rows[(rows["item"] == "") | (rows["ever"] > 0)]
-    anywhere = rows["event"].map({"Spill": "Any storage reservoir"}).fillna("Anywhere")
-    columns = [
-        ("Event", TEXT, rows["event"]),
-        ("Where", TEXT, rows["item"].where(rows["item"] != "", anywhere)),
-        ("In the first step", SHARE, rows["first"]),
-        ("In the likeliest step", SHARE, rows["worst"]),
-        ("At some time", SHARE, rows["ever"]),
-    ]
-    return display.table("Chances", columns, keys=2)
-
-
-def _level_charts(simulation: Simulation, display: Display) -> list[Chart]:
-    study, charts = simulation.study, []
-    for plant in (study.plants[p] for p in study.reservoirs):
-        kind, name, unit = height_of(plant)
-        start, low, high = (
-            plant.levels.level(s) if plant.levels and kind == "level" else s
-            for s in (plant.start_storage, plant.min_storage, plant.max_storage)
-        )
-        edges = edges_of(study)
-        traces = range_traces(
-            simulation.tables["ranges"], f"end_{kind}", plant.name, edges, float(display.convert(1, unit)), float(start)
-        )
-        traces += [
-            Trace(label, [edges[0], edges[-1]], display.convert([bound] * 2, unit), "dashed", 6)
-            for label, bound in (("Empty and full", low), ("", high))
-        ]
-        charts.append(Chart(f"{plant.name}: {name.lower()}", "Date", display.label(name, unit), tuple(traces)))
-    return charts
-
-
-def _system_charts(simulation: Simulation, display: Display) -> list[Chart]:
-    ranges, chances, charts = simulation.tables["ranges"], simulation.tables["chances"], []
-    x = [step.middle for step in simulation.study.steps]
-    for quantity in ("generation_gwh", "trade_gwh", "revenue"):
-        name, unit = QUANTITIES[quantity]
-        scale, unit = (
-            display.money_scale(ranges.loc[ranges["quantity"] == quantity, ["p10", "p90"]].to_numpy())
-            if unit == MONEY
-            else (1.0, unit)
-        )
-        charts.append(
-            Chart(name, "Date", f"In each step [{unit}]", tuple(range_traces(ranges, quantity, "", x, 1 / scale)))
-        )
-    events = chances[chances["item"] == ""].groupby("event", sort=False)["chance"]
-    traces = (
-        Trace(event, edges_of(simulation.study), 100 * np.asarray(chance), "steps", n)
-        for n, (event, chance) in enumerate(events)
-    )
-    return [
-        *charts,
-        Chart("Chances of spill, shortage and missed limits", "Date", "Chance in each step [%]", tuple(traces)),
-    ]

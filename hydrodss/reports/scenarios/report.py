@@ -1,18 +1,24 @@
 """Scenarios as a report: fans against the history, and how well they meet their statistics."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
+from hydrodss.arrays import Floats
 from hydrodss.cells.when import Period
 from hydrodss.operation.review import ScenarioReview
 from hydrodss.operation.simulate import percentiles
 from hydrodss.reports.assumptions import footer
-from hydrodss.reports.display import COUNT, FLOW, GWH, MIXED, PLAIN, SHARE, TEXT, Column, Display
+from hydrodss.reports.display import COUNT, ENERGY_PRICE, FLOW, GWH, MIXED, MW, PLAIN, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Item, Map, Report, Section, Table, Trace
-from hydrodss.scenarios.draws import draws_of
+from hydrodss.scenarios.draws import Draws, draws_of
 from hydrodss.scenarios.generate import Fit
 from hydrodss.scenarios.spread import scenario_year
 from hydrodss.study.calendar import add_years, run_of_steps
+from hydrodss.study.figures import span_figures
+from hydrodss.study.series import Span
+from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import Variable, plants_of
 
 MOST_DRAWN = 40  # scenarios in a fan
@@ -51,6 +57,8 @@ def _summary(review: ScenarioReview, display: Display) -> Table:
     rows: list[tuple[str, str | float, str]] = [
         ("Scenarios", float(len(review.scenarios.names)), review.scenarios.source)
     ]
+    if review.study.settings.regimes_auto:
+        rows.append(("Regime count", f"Auto ({len(regimes.names)})", ""))
     if len(regimes.names) > 1:
         rows += [("Regimes", ", ".join(regimes.names), ""), ("Start regime", regimes.names[regimes.start], "")]
     if fit:
@@ -125,13 +133,37 @@ def _fans(review: ScenarioReview, display: Display) -> list[Chart]:
         traces += [Trace("" if k else "Scenarios", x, flow, "thin", 0) for k, flow in enumerate(flows[:MOST_DRAWN])]
         traces.append(Trace("Expected", x, display.convert(expected[:, members].sum(axis=1), FLOW), "line", 3))
         charts.append(Chart(f"{name}: inflow", "Date", display.label("Local inflow", FLOW), tuple(traces)))
-    for name, factors in (("Load", draws.load), ("Price", draws.price.mean(axis=2))):
-        if np.ptp(factors) > 0:
-            lines = (
-                Trace("" if k else "Scenarios", x, factor, "thin", 0) for k, factor in enumerate(factors[:MOST_DRAWN])
-            )
-            charts.append(Chart(f"{name} factor", "Date", "Factor on the expected figure", tuple(lines)))
+    return charts + _load_and_prices(study, year, draws, x, display)
+
+
+def _load_and_prices(study: Study, year: Span, draws: Draws, x: list[date], display: Display) -> list[Chart]:
+    """In MW and money. The factors on them often last all year, and would only be so many level lines."""
+    figures = span_figures(study, year)
+    shares = np.array([f.hours / f.hours.sum() for f in figures])  # [step, block]
+    charts = []
+    load = (np.array([f.load.sum(axis=0) for f in figures]) * shares).sum(axis=1)
+    if np.ptp(draws.load) > 0 and load.any():
+        traces = _bands(x, draws.load * load, draws.probability)
+        charts.append(Chart("Load", "Date", display.label("Mean load", MW), traces))
+    if np.ptp(draws.price) > 0:
+        for m, market in enumerate(study.power.markets):
+            price = (draws.price * np.array([f.price[m] for f in figures]) * shares).sum(axis=2)
+            label = display.label("Mean price", ENERGY_PRICE)
+            charts.append(Chart(f"{market.name}: price", "Date", label, _bands(x, price, draws.probability)))
     return charts
+
+
+def _bands(x: list[date], figures: Floats, probability: Floats) -> tuple[Trace, ...]:
+    """From arrays over [scenario, step]. In a step for which no scenario has a row, all are alike."""
+    weights = np.where(probability.any(axis=0), probability, 1.0)
+    weights /= weights.sum(axis=0)
+    mean, p10, _, p90 = np.hstack([percentiles(figures.T[[t]], weights[:, t]) for t in range(len(x))])
+    possible = np.where(weights > 0, figures, np.nan)
+    return (
+        Trace("Lowest to highest", x, np.nanmin(possible, axis=0), "band", GREY, np.nanmax(possible, axis=0)),
+        Trace("P10 to P90", x, p10, "band", 4, p90),
+        Trace("Expected", x, mean, "line", 3),
+    )
 
 
 def _history(review: ScenarioReview, members: list[int], display: Display) -> list[Trace]:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats
 from hydrodss.operation.results import Plan
 from hydrodss.reports.display import ENERGY_PRICE, GWH
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.reports.values.marks import marked_traces, value_chart
-from hydrodss.reports.values.views import Views
+from hydrodss.reports.values.views import Views, gwh_texts
 
 FILLS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 FILL_COLOURS = (3, 1, 2, 4, 0)  # from red when nearly empty to blue when nearly full
@@ -84,15 +84,31 @@ def energy_curve(views: Views, t: int) -> Chart:
     return value_chart(title, x_label, views.display.label("Marginal value", ENERGY_PRICE), traces, now.per_mwh[0])
 
 
+def _through_the_year(views: Views, names: list[str], figures: Floats, known: Flags) -> list[Trace]:
+    """A line for each of FILLS, from figures [step, fill]."""
+    starts = [views.reading.study.steps[t].start for t in views.year_of_steps]
+    traces = []
+    for name, line, flags, colour in zip(names, figures.T, known.T, FILL_COLOURS, strict=True):
+        traces += marked_traces(Trace(name, starts, line, "line", colour), flags)
+    return traces
+
+
+def through_the_year(views: Views, r: int) -> Chart:
+    reading = views.reading
+    by_step = [reading.marginals(t, r, reading.today).at(reading.filled(FILLS)[:, r]) for t in views.year_of_steps]
+    figures = views.display.convert([views.figures(r, each) for each in by_step], views.unit(r))
+    names = [f"{share:.0%} full" for share in FILLS]
+    traces = _through_the_year(views, names, figures, np.array([each.known for each in by_step]))
+    title = f"{views.plant(r).name}: marginal value through the year"
+    return value_chart(title, "Date", views.display.label("Marginal value", views.unit(r)), traces, views.today(r))
+
+
 def energy_through_the_year(views: Views) -> Chart:
     reading = views.reading
     stored = reading.stored_gwh(reading.filled(FILLS)).sum(axis=1)
     by_step = [reading.energy_marginals(t).at(stored) for t in views.year_of_steps]
-    starts = [reading.study.steps[t].start for t in views.year_of_steps]
-    traces = []
-    for n, (share, colour) in enumerate(zip(FILLS, FILL_COLOURS, strict=True)):
-        name = f"{share:.0%} full, {stored[n]:,.{0 if stored[-1] > 100 else 2}f} {GWH}"
-        trace = Trace(name, starts, np.array([each.per_mwh[n] for each in by_step]), "line", colour)
-        traces += marked_traces(trace, np.array([each.known[n] for each in by_step]))
+    names = [f"{share:.0%} full, {text}" for share, text in zip(FILLS, gwh_texts(stored), strict=True)]
+    figures, known = np.array([each.per_mwh for each in by_step]), np.array([each.known for each in by_step])
+    traces = _through_the_year(views, names, figures, known)
     label = views.display.label("Marginal value", ENERGY_PRICE)
     return value_chart("Value of stored energy through the year", "Date", label, traces)

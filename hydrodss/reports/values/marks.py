@@ -13,7 +13,7 @@ UNKNOWN_NOTE = (
     "? marks a figure that is not known to be accurate: training has not been near those storages, and the true "
     "value may be far from it."
 )
-HEADROOM = 2.5  # an axis shows up to this many times the figure that three quarters of its points lie under
+HEADROOM = 2.5  # an axis shows up to this many times its median figure
 
 
 def marked_table(table: Table, known: Flags) -> Table:
@@ -41,11 +41,14 @@ def marked_traces(trace: Trace, known: Flags) -> list[Trace]:
 
 
 def range_in_use(figures: Floats, also: float = 0.0) -> tuple[float, float] | None:
-    """Leaves out the penalties near empty and full, which would flatten all else. None if everything fits."""
+    """Leaves out the penalties near empty and full, which would flatten all else. None if everything fits.
+
+    `also` is a figure that must be well in view, such as today's.
+    """
     figures = figures[np.isfinite(figures)]
     if not len(figures):
         return None
-    reach = HEADROOM * max(float(np.quantile(np.abs(figures), 0.75)), abs(float(np.nan_to_num(also))))
+    reach = HEADROOM * max(float(np.median(np.abs(figures))), abs(float(np.nan_to_num(also))))
     if not 1e-4 * np.abs(figures).max() < reach < np.abs(figures).max():
         return None
     return max(min(float(figures.min()), 0.0), -reach / HEADROOM), min(float(figures.max()), reach)

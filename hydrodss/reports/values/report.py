@@ -49,7 +49,7 @@ def chosen_sections(views: Views, chosen: Choice, last_plan: Plan | None) -> lis
     r = chosen.reservoir
     curve = curves.by_other_level(views, chosen.step, r, chosen.other, last_plan)
     return [
-        Section("Today", (tables.headline(views, r), curve, tables.today(views))),
+        Section("Today", (tables.headline(views, r), curve, curves.through_the_year(views, r), tables.today(views))),
         Section("By month", (tables.month_by_level(views, r), curves.by_month(views, r), tables.empty_and_full(views))),
         Section("Stored energy", _stored_energy(views, chosen.step)),
         Section("Maps", tuple(_maps(views, chosen))),

@@ -7,11 +7,11 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.operation.schedule_tables import level_of
 from hydrodss.progress import Monitor
-from hydrodss.reports.display import ENERGY_PRICE, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, WATER_PRICE, Column
+from hydrodss.reports.display import COUNT, ENERGY_PRICE, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, WATER_PRICE, Column
 from hydrodss.reports.model import Field, Table, Text
 from hydrodss.reports.plan.charts import height_of
 from hydrodss.reports.values.marks import UNKNOWN, marked_table
-from hydrodss.reports.values.views import Views, ranked
+from hydrodss.reports.values.views import Views, gwh_texts, ranked
 
 MOST_LISTED = 200_000  # rows of grid points in a workbook
 SHARES = np.linspace(0, 1, 11)
@@ -71,7 +71,7 @@ def month_by_level(views: Views, r: int) -> Table:
     months = {t: reading.marginals(t, r, reading.today).at(storages) for t in views.monthly_steps}
     kind, name, height_unit = height_of(views.plant(r))
     heights = level_of(views.plant(r), storages) if kind == "level" else storages
-    columns: list[Column] = [(name, height_unit, heights), ("Full", SHARE, SHARES[::-1])]
+    columns: list[Column] = [(name, height_unit, heights), ("Full [%]", COUNT, 100 * SHARES[::-1])]
     columns += [(reading.study.steps[t].label, unit, views.figures(r, month)) for t, month in months.items()]
     title = display.label(f"{views.plant(r).name}: marginal value by month and {kind}", unit)
     note = "At the start of each step shown."
@@ -85,10 +85,9 @@ def energy_by_step(views: Views) -> Table:
     reading, display = views.reading, views.display
     stored = reading.stored_gwh(reading.filled(SHARES)).sum(axis=1)
     rows = [reading.energy_marginals(t).at(stored) for t in views.year_of_steps]
-    field = Field("", digits=0 if stored[-1] > 100 else 2)
     columns: list[Column] = [("Step", TEXT, [reading.study.steps[t].label for t in views.year_of_steps])]
-    for n, gwh in enumerate(stored):
-        columns.append((f"{field.text(float(gwh))} {GWH}", ENERGY_PRICE, [row.per_mwh[n] for row in rows]))
+    for n, gwh in enumerate(gwh_texts(stored)):
+        columns.append((gwh, ENERGY_PRICE, [row.per_mwh[n] for row in rows]))
     title = display.label("Marginal value by total stored energy", ENERGY_PRICE)
     note = "At the start of each step, from all reservoirs empty to all full, with each as full as the others."
     table = _without_units(display.table(title, columns, note=note))

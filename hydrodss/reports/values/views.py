@@ -7,7 +7,8 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.operation.stored_energy import by_stored_energy
 from hydrodss.operation.water_values import Marginals, ValueReading
-from hydrodss.reports.display import ENERGY_PRICE, WATER_PRICE, Display
+from hydrodss.reports.display import ENERGY_PRICE, GWH, WATER_PRICE, Display
+from hydrodss.reports.model import Field, digits_for
 from hydrodss.reports.plan.charts import height_of
 from hydrodss.study.parts.plants import Plant
 from hydrodss.study.study import Study
@@ -21,6 +22,11 @@ def ranked(study: Study) -> list[int]:
 def partner(study: Study, r: int) -> int | None:
     """The reservoir to show another against: the largest of the rest."""
     return next((other for other in ranked(study) if other != r), None)
+
+
+def gwh_texts(stored: Floats) -> list[str]:
+    field = Field("", digits=digits_for(float(stored.max()), 3))
+    return [f"{field.text(float(gwh))} {GWH}" for gwh in stored]
 
 
 @dataclass(frozen=True, eq=False)
