@@ -42,13 +42,16 @@ class Monitor:
         self.keeper: Callable[[Any], None] | None = None  # takes the checkpoints of long work
         self._kept = time.monotonic()
         self._stop = threading.Event()
+        self.heeded = False  # whether the work has seen that it should stop
 
     def stop(self) -> None:
         self._stop.set()
 
     @property
     def stopping(self) -> bool:
-        return self._stop.is_set()
+        if self._stop.is_set():
+            self.heeded = True
+        return self.heeded
 
     def tell(self, progress: Progress) -> None:
         if self._listener:

@@ -1,28 +1,51 @@
 """What the commands share: opening their input, and checking and writing their output."""
 
+import time
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import fields
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 
 from hydrodss import api
-from hydrodss.cells.problems import refusal
+from hydrodss.cells.book import Cell
+from hydrodss.cells.headers import setting_named
+from hydrodss.cells.problems import Place, Problems, refusal
+from hydrodss.cells.rows import RowReader
+from hydrodss.cells.units import Unit
 from hydrodss.cli.console import Console
-from hydrodss.files.destination import Destination
+from hydrodss.files.destination import Destination, write_somewhere
+from hydrodss.files.disk import check_writable
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
 from hydrodss.reports.assumptions import changes_summary
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
+from hydrodss.study.settings import with_setting
+from hydrodss.study.sheets import SETTINGS
 
 REPORTS = (".xlsx", ".pdf")
+SEED = {"Seed": "seed"}
+NO_TIME = 1e-6  # seconds
 
 
-def opened(arguments: Namespace, console: Console, settings: dict[str, int | None] | None = None) -> Project:
-    """The project, read and checked, with its warnings shown."""
-    project = api.load(arguments.study, getattr(arguments, "forecast", None)).with_settings(settings or {})
+def opened(arguments: Namespace, console: Console, settings: Mapping[str, str] | None = None) -> Project:
+    """The project, read and checked, with its warnings shown. `settings` names the options that stand in for some."""
+    project = api.load(arguments.study, getattr(arguments, "forecast", None))
+    for name, option in (settings or {}).items():
+        if (given := getattr(arguments, option)) is not None:
+            project = project.changed(inputs=with_setting(project.inputs, name, _setting(name, option, str(given))))
     return announced(project, arguments, console)
+
+
+def _setting(name: str, option: str, given: str) -> Cell:
+    setting = setting_named(name, SETTINGS)
+    assert setting
+    try:
+        value = RowReader(Problems()).value(given, setting, Unit(), Place(f"--{option}"))
+    except ValueError as fault:
+        raise refusal(f"--{option}", str(fault)) from None
+    return value if isinstance(value, str) else float(value)
 
 
 def announced(project: Project, arguments: Namespace, console: Console) -> Project:
@@ -39,7 +62,11 @@ def display_of(project: Project) -> Display:
 
 
 def options_of(arguments: Namespace) -> Options:
-    return Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+    """The time limit is for the whole command, so what has passed comes off it."""
+    options = Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+    if options.time_limit is None:
+        return options
+    return replace(options, time_limit=max(options.time_limit - (time.monotonic() - arguments.began), NO_TIME))
 
 
 def check_output(arguments: Namespace, *endings: str) -> None:
@@ -51,8 +78,29 @@ def check_output(arguments: Namespace, *endings: str) -> None:
         raise refusal(str(output), f"The output's name must end in {' or '.join(endings)}.")
     if output.is_dir():
         raise refusal(str(output), "This is a folder. Name a file.")
-    if output.suffix.lower() != SUFFIX:
+    if output.suffix.lower() == SUFFIX:
+        arguments.destination = Destination(output)
+    else:
         refuse_overwriting(arguments, output)
+        check_writable(output)
+
+
+def destination_of(arguments: Namespace, console: Console) -> Destination:
+    """For a command that saves a project: to -o, or else in place. Call it before the project is opened.
+
+    Long training saves there on the way, so that a crash loses little.
+    """
+    path: Path = arguments.output or arguments.study
+    if arguments.output:
+        check_output(arguments, SUFFIX)
+    elif path.suffix.lower() != SUFFIX:
+        raise refusal("-o", f"Name the project file to write, such as -o study{SUFFIX}.")
+    return checkpointed(Destination(path, console.note), console)
+
+
+def checkpointed(destination: Destination, console: Console) -> Destination:
+    console.monitor.keeper = destination.checkpoint
+    return destination
 
 
 def refuse_overwriting(arguments: Namespace, output: Path) -> None:
@@ -62,11 +110,17 @@ def refuse_overwriting(arguments: Namespace, output: Path) -> None:
 
 
 def write_output(arguments: Namespace, console: Console, project: Project, report: Callable[[], Report]) -> None:
+    """To the output that `check_output` passed: the project, or the report."""
     from hydrodss.drawing.output import write_report
 
-    if arguments.output:
-        if arguments.output.suffix.lower() == SUFFIX:
-            Destination(arguments.output, console.note).save(project)
-        else:
-            write_report(report(), arguments.output)
-        console.note(f"Wrote {arguments.output}")
+    if not arguments.output:
+        return
+    if arguments.output.suffix.lower() == SUFFIX:
+        arguments.destination.tell = console.note
+        arguments.destination.save(project)
+    else:
+        made = report()
+        write_somewhere(
+            arguments.output, lambda path: write_report(made, path, lambda x: console.note(f"warning: {x}"))
+        )
+    console.note(f"Wrote {arguments.output}")

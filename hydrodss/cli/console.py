@@ -1,15 +1,20 @@
 """What a command says: results to standard output; progress, warnings and errors to standard error."""
 
+import _thread
+import errno
 import json
+import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
 from hydrodss.cells.problems import Problem
 from hydrodss.progress import Monitor, Progress
+
+GRACE_SECONDS = 1.0  # for work to notice a Ctrl-C
 
 
 def problems_json(problems: Iterable[Problem]) -> list[dict[str, str]]:
@@ -31,11 +36,14 @@ class Console:
         self._warnings: dict[Problem, None] = {}
         self._bar: Any = None
         self._task = ""
+        self._has_learned = False
 
     def __enter__(self) -> "Console":
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="replace")  # a Windows code page may lack a plant's letters
+                # Windows would give a file or a pipe its old code page, which may lack a plant's letters.
+                redirected = not stream.isatty() and not os.environ.get("PYTHONIOENCODING")
+                stream.reconfigure(encoding="utf-8" if redirected else None, errors="replace")
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -51,14 +59,23 @@ class Console:
         def stop(*_: object) -> None:
             signal.signal(signal.SIGINT, signal.default_int_handler)
             self.monitor.stop()
+            grace.start()
 
+        def insist() -> None:
+            if not (self.monitor.heeded or self._has_learned):  # reading, compiling and drawing do not look
+                _thread.interrupt_main()
+
+        grace = threading.Timer(GRACE_SECONDS, insist)
         before = signal.signal(signal.SIGINT, stop)
         try:
             yield
         finally:
+            grace.cancel()
             signal.signal(signal.SIGINT, before)
 
     def _show(self, progress: Progress) -> None:
+        if progress.sweep:
+            self._has_learned = True
         if sys.stderr is None:
             return
         if sys.stderr.isatty():
@@ -92,7 +109,8 @@ class Console:
 
     def note(self, text: str) -> None:
         self._end_bar()
-        print(text, file=sys.stderr, flush=True)
+        with suppress(BrokenPipeError):  # the work goes on, though nobody is listening
+            _say(text, sys.stderr)
 
     def warn(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
@@ -108,14 +126,27 @@ class Console:
             else as_text()
         )
         self._end_bar()
-        print(text, flush=True)
+        _say(text, sys.stdout)
 
     def refuse(self, problems: list[Problem]) -> None:
         self.warn(problems)
         if self.as_json:
-            print(json.dumps({"problems": problems_json(problems)}))
+            with suppress(BrokenPipeError):
+                _say(json.dumps({"problems": problems_json(problems)}), sys.stdout)
 
     def fail(self, message: str) -> None:
         self.note(f"error: {message}")
         if self.as_json:
-            print(json.dumps({"error": message}))
+            with suppress(BrokenPipeError):
+                _say(json.dumps({"error": message}), sys.stdout)
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """Raises BrokenPipeError if the reader, such as `head`, has had enough. Windows calls that an invalid argument."""
+    try:
+        print(text, file=stream, flush=True)
+    except OSError as fault:
+        if fault.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python tries again as it exits
+        raise BrokenPipeError from None

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from hydrodss import api
-from hydrodss.cli.common import REPORTS, check_output, display_of, opened, write_output
+from hydrodss.cli.common import REPORTS, SEED, check_output, display_of, opened, write_output
 from hydrodss.cli.console import Console, problems_json
 from hydrodss.drawing.text import report_text
 from hydrodss.files.project_file import SUFFIX
@@ -25,7 +25,7 @@ def scenarios(arguments: Namespace, console: Console) -> None:
     from hydrodss.reports.scenarios.report import scenarios_report
 
     check_output(arguments, *REPORTS, SUFFIX)
-    settings = {"Scenario count": arguments.count, "Regime count": arguments.regimes, "Seed": arguments.seed}
+    settings = {"Scenario count": "count", "Regime count": "regimes"} | SEED
     project = opened(arguments, console, settings).with_scenarios(console.monitor)
     review = review_scenarios(project)
     console.warn(review.warnings)

@@ -3,9 +3,10 @@
 import atexit
 import gc
 import multiprocessing
-import os
 import sys
+import time
 import traceback
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -18,13 +19,14 @@ DONE, FAILED, REFUSED = 0, 1, 2
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    began = time.monotonic()
     multiprocessing.freeze_support()
     words = list(sys.argv[1:] if words is None else words)
     with Console(as_json="--json" in words) as console:
         try:
             if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
                 return _open_window(words)
-            arguments = parser(words[0]).parse_args(words)
+            arguments = parser(words[0]).parse_args(words, Namespace(began=began))
             _start_lightly()
             module, function = COMMANDS[arguments.command].split(".")
             with console.catching_interrupts():
@@ -34,8 +36,8 @@ def main(words: Sequence[str] | None = None) -> int:
             return REFUSED
         except (Cancelled, KeyboardInterrupt):
             console.fail("Stopped before there was anything to keep.")
-        except BrokenPipeError:  # the reader, such as `head`, has had enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except BrokenPipeError:
+            pass
         except Failure as failure:
             console.fail(str(failure))
         except MemoryError:

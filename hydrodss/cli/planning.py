@@ -5,20 +5,31 @@ from functools import cache
 from typing import Any
 
 from hydrodss import api
-from hydrodss.cells.problems import refusal
 from hydrodss.cli.arguments import day_in, number_in
-from hydrodss.cli.common import REPORTS, announced, check_output, opened, options_of, refuse_overwriting, write_output
+from hydrodss.cli.common import (
+    REPORTS,
+    SEED,
+    announced,
+    check_output,
+    checkpointed,
+    destination_of,
+    opened,
+    options_of,
+    refuse_overwriting,
+    write_output,
+)
 from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
 from hydrodss.files.destination import Destination
+from hydrodss.files.disk import check_writable
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation import optimum
 from hydrodss.operation.plan import with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
-from hydrodss.progress import Failure
+from hydrodss.progress import Cancelled, Failure
 from hydrodss.reports.plan.report import plan_report
 
 
@@ -27,12 +38,17 @@ def run(arguments: Namespace, console: Console) -> None:
 
     arguments.study = arguments.study or api.sample()
     refuse_overwriting(arguments, arguments.output / "plan.xlsx")
-    project = opened(arguments, console, {"Seed": arguments.seed})
-    destination = Destination(api.project_path(project, arguments.output), console.note)
+    project = opened(arguments, console, SEED)
+    destination = checkpointed(Destination(api.project_path(project, arguments.output), console.note), console)
+    for name in ("plan.xlsx", "plan.pdf"):
+        check_writable(arguments.output / name)
     project = trained(project, arguments, console, destination)
     if console.monitor.stopping:
         raise Failure(f"Stopped. What was learned is saved in {destination.path}; go on with: hydrodss train --resume")
-    project = with_plan(project, console.monitor, options=options_of(arguments))
+    try:
+        project = with_plan(project, console.monitor, options=options_of(arguments))
+    except Cancelled:
+        raise Failure(f"Stopped. The water values are saved in {destination.path}; go on with: hydrodss plan") from None
     for written in api.write_results(project, destination):
         console.note(f"Wrote {written}")
     _show(project, console)
@@ -58,17 +74,15 @@ def update(arguments: Namespace, console: Console) -> None:
     from hydrodss.operation.roll import rolled
     from hydrodss.operation.update import update_project
 
-    check_output(arguments, SUFFIX)
-    path = arguments.output or arguments.study
-    if path.suffix.lower() != SUFFIX:
-        raise refusal("-o", f"Name the project file to write, such as -o study{SUFFIX}.")
-    destination = Destination(path, console.note)
+    destination = destination_of(arguments, console)
     project, forecast = api.load(arguments.study), read_workbook(arguments.forecast)
     units = announced(rolled(project, forecast), arguments, console).units
-    project = update_project(project.changed(units=units), forecast, options_of(arguments), console.monitor)
-    destination.save(project)
-    console.note(f"Wrote {path}")
-    _show(project, console)
+    updated = update_project(project.changed(units=units), forecast, options_of(arguments), console.monitor)
+    destination.save(updated)
+    if len(updated.plans) == len(project.plans):
+        raise Failure(f"Stopped. What was learned is saved in {destination.path}; update that again to go on.")
+    console.note(f"Wrote {destination.path}")
+    _show(updated, console)
 
 
 def _show(project: Project, console: Console, output: Namespace | None = None) -> None:
@@ -79,7 +93,7 @@ def _show(project: Project, console: Console, output: Namespace | None = None) -
         write_output(output, console, project, report)
     console.result(
         lambda: _plan_json(made) | {"out_of_date": made.values_out_of_date},
-        lambda: report_text(report(), "Coming month"),
+        lambda: report_text(report(), "Summary", "Coming month"),
     )
 
 
@@ -95,5 +109,5 @@ def _plan_json(made: Plan) -> dict[str, Any]:
     return (
         figures
         | {"steps": list(steps.values())}
-        | {name: records(made.tables[name]) for name in ("binding", "fixes") if name in made.tables}
+        | {name: records(made.tables[name]) for name in ("binding", "fixes", "money") if name in made.tables}
     )

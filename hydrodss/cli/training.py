@@ -4,12 +4,19 @@ from argparse import Namespace
 from typing import Any
 
 from hydrodss import api
-from hydrodss.cells.problems import refusal
-from hydrodss.cli.common import REPORTS, check_output, display_of, opened, options_of, write_output
+from hydrodss.cli.common import (
+    REPORTS,
+    SEED,
+    check_output,
+    destination_of,
+    display_of,
+    opened,
+    options_of,
+    write_output,
+)
 from hydrodss.cli.console import Console
 from hydrodss.drawing.text import report_text, table_text
 from hydrodss.files.destination import Destination
-from hydrodss.files.project_file import SUFFIX
 from hydrodss.operation.learn import train_project, verify_project
 from hydrodss.operation.project import Project
 from hydrodss.operation.review import review_scenarios
@@ -19,12 +26,11 @@ from hydrodss.reports.training.report import training_table, verdict_table
 
 
 def trained(project: Project, arguments: Namespace, console: Console, destination: Destination) -> Project:
-    """Trains and saves. Long runs save on the way, so that a crash loses little."""
-    options = options_of(arguments)
+    """Trains and saves."""
+    options_of(arguments)  # a fault in them is told before any work
     project = project.with_scenarios(console.monitor)
     console.warn(review_scenarios(project).warnings)
-    console.monitor.keeper = destination.save
-    project = train_project(project, options, console.monitor, getattr(arguments, "resume", False))
+    project = train_project(project, options_of(arguments), console.monitor, getattr(arguments, "resume", False))
     destination.save(project)
     stopped = project.trained_policy().training.stopped
     if stopped.startswith(FAILED):
@@ -33,14 +39,14 @@ def trained(project: Project, arguments: Namespace, console: Console, destinatio
 
 
 def train(arguments: Namespace, console: Console) -> None:
-    if arguments.output is None and arguments.study.suffix.lower() != SUFFIX:
-        raise refusal("-o", f"Name the project file to write, such as -o study{SUFFIX}.")
-    check_output(arguments, SUFFIX)
-    path = arguments.output or arguments.study
-    project, destination = opened(arguments, console, {"Seed": arguments.seed}), Destination(path, console.note)
+    destination = destination_of(arguments, console)
+    path = destination.path
+    project = opened(arguments, console, SEED)
     if path.exists() and not project.policy and arguments.resume:
         saved = api.load(path)
-        project = project.changed(scenarios=saved.scenarios, policy=saved.policy, plans=saved.plans)
+        project = saved.changed(
+            inputs=project.inputs, forecast=project.forecast, workbook=project.workbook, units=project.units
+        )
     project = trained(project, arguments, console, destination)
     policy = project.trained_policy()
     console.note(f"Wrote {path}")
@@ -55,25 +61,28 @@ def train(arguments: Namespace, console: Console) -> None:
         "converged",
         "simulated",
         "simulated_error",
+        "verdict",
+        "sound",
     )
     console.result(
         lambda: {key: getattr(policy.training, key) for key in keys} | {"grid": policy.values.grid.shape},
-        lambda: table_text(training_table(policy, display_of(project))),
+        lambda: f"{table_text(training_table(policy, display_of(project)))}\n\n{policy.training.verdict}",
     )
 
 
 def verify(arguments: Namespace, console: Console) -> None:
     project = opened(arguments, console)
     verdict = verify_project(project, console.monitor)
+    training = project.trained_policy().training
 
     def as_json() -> dict[str, Any]:
-        figures: dict[str, Any] = {"note": verdict.note}
+        figures: dict[str, Any] = {"note": verdict.note, "verdict": training.verdict, "sound": training.sound}
         for line in verdict.lines:
             key, _, reservoir = line.key.partition(":")
             figures[key] = figures.get(key, {}) | {reservoir: line.figure} if reservoir else line.figure
         return figures
 
-    console.result(as_json, lambda: table_text(verdict_table(verdict, display_of(project))))
+    console.result(as_json, lambda: f"{table_text(verdict_table(verdict, display_of(project)))}\n\n{training.verdict}")
 
 
 def values(arguments: Namespace, console: Console) -> None:

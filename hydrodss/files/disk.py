@@ -3,17 +3,23 @@
 import errno
 import glob
 import os
+import re
 import shutil
+import stat
+import sys
 import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from hydrodss.cells.problems import InputError, Place, Problem, refusal
 
 RETRY_PAUSES = (0.0, 0.1, 0.2, 0.4)  # seconds before each try
 ABANDONED_AFTER = 24 * 3600  # seconds
+
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+_FORBIDDEN = re.compile(r'[<>:"|?*\0-\x1f]|[. ]$|^(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\.|$)', re.IGNORECASE)
 
 
 class FileBusy(InputError):
@@ -35,13 +41,37 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
 
 def check_writable(path: Path) -> None:
     """Before long work, so that its result has somewhere to go."""
+    if sys.platform == "win32" and (
+        part := forbidden_on_windows(PureWindowsPath(os.path.abspath(path.parent), path.name))
+    ):
+        raise refusal(
+            str(path), f"Windows does not allow the name '{part}'. Choose another, without < > : \" | ? or *."
+        )
     probe = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         probe.touch()
         probe.unlink()
+        _refuse_read_only(path)
+        if path.is_file():
+            _patiently(lambda: path.open("r+b").close(), path)
     except OSError as fault:
         raise refusal(str(path), f"Nothing can be written in this folder ({fault.strerror}). Choose another.") from None
+
+
+def forbidden_on_windows(path: PureWindowsPath) -> str:
+    """The first part of the path that Windows refuses, or takes for a device or a hidden stream."""
+    names = [part for part in path.parts if part != path.anchor]
+    return next((name for name in names if _FORBIDDEN.search(name)), "")
+
+
+def is_read_only(path: Path) -> bool:
+    return path.is_file() and not (os.access(path, os.W_OK) and path.stat().st_mode & _WRITE_BITS)
+
+
+def _refuse_read_only(path: Path) -> None:
+    if is_read_only(path):
+        raise refusal(str(path), "This file is read-only, and is unchanged. Choose another name.")
 
 
 def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] | None = None) -> None:
@@ -49,8 +79,7 @@ def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] 
     path = Path(os.path.realpath(path))
     draft = path.with_name(f".{path.name[:40]}.{uuid.uuid4().hex[:8]}.tmp")
     try:
-        if path.is_file() and not os.access(path, os.W_OK):
-            raise refusal(str(path), "This file is read-only, and is unchanged. Choose another name.")
+        _refuse_read_only(path)
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.write(content)
@@ -60,7 +89,7 @@ def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] 
             shutil.copymode(path, draft)
         if last_check:
             last_check()
-        _put_in_place(draft, path)
+        _patiently(lambda: os.replace(draft, path), path)
     except OSError as fault:
         if fault.errno == errno.ENOSPC:
             raise refusal(str(path), "The disk is full. The file is unchanged; make room, or save elsewhere.") from None
@@ -72,12 +101,12 @@ def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] 
     _remove_old_drafts(path)
 
 
-def _put_in_place(draft: Path, path: Path) -> None:
+def _patiently(change: Callable[[], None], path: Path) -> None:
     """Windows refuses while another program holds the file. A virus scanner lets go in a moment; Excel does not."""
     for pause in RETRY_PAUSES:
         time.sleep(pause)
         try:
-            os.replace(draft, path)
+            change()
             return
         except OSError as fault:
             if fault.errno not in (errno.EACCES, errno.EBUSY) or path.is_dir():

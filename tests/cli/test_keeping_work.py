@@ -1,0 +1,126 @@
+"""No command loses work: its own, a colleague's, or what a file held before."""
+
+import errno
+import io
+import json
+import os
+import signal
+import sys
+import time
+from pathlib import Path, PureWindowsPath
+
+import pytest
+from published import hydro_thermal
+from studies import book, lake, write_xlsx
+
+import hydrodss
+from hydrodss import progress
+from hydrodss.cli import console, inputs
+from hydrodss.cli.console import Console
+from hydrodss.cli.main import main
+from hydrodss.files.disk import forbidden_on_windows
+
+PROJECT = Path("a.hydrodss")
+
+
+@pytest.fixture(scope="module")
+def trained():
+    return hydrodss.train(hydro_thermal(), workers=1)
+
+
+@pytest.fixture
+def call(capsys, tmp_path, monkeypatch, trained):
+    monkeypatch.chdir(tmp_path)
+    write_xlsx(trained.inputs, tmp_path / "study.xlsx")
+    write_xlsx(book(Inflows="When|Lake\n|20"), tmp_path / "dry.xlsx")
+    hydrodss.save(trained, PROJECT)
+
+    def run(line, status=0):
+        assert main([*line.split(), "--json"]) == status
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+def test_a_project_that_cannot_be_opened_is_kept(call):
+    PROJECT.write_bytes(damaged := PROJECT.read_bytes()[:-50])
+    call("train study.xlsx -o a.hydrodss")
+    assert Path("a (earlier 1).hydrodss").read_bytes() == damaged
+
+
+@pytest.mark.parametrize("command", ["plan", "scenarios", "train", "update --forecast dry.xlsx"])
+def test_a_save_made_meanwhile_is_not_undone(call, monkeypatch, command):
+    load = hydrodss.api.load
+
+    def load_then_let_a_colleague_save(*paths):
+        project = load(*paths)
+        hydrodss.save(lake(), PROJECT)
+        return project
+
+    monkeypatch.setattr(hydrodss.api, "load", load_then_let_a_colleague_save)
+    assert "a (copy 1).hydrodss" in call(f"{command} a.hydrodss -o a.hydrodss", status=1)["error"]
+    assert load(PROJECT).training is None
+    assert load("a (copy 1).hydrodss").training.converged
+
+
+def test_a_read_only_project_is_refused_before_any_work(call, monkeypatch):
+    PROJECT.chmod(0o444)
+    monkeypatch.setattr(Console, "_show", lambda *_: pytest.fail("work began"))
+    assert "read-only" in call("train a.hydrodss", status=2)["problems"][0]["message"]
+
+
+def test_checkpoints_and_the_result_go_elsewhere_if_the_file_fails_midway(call, monkeypatch):
+    monkeypatch.setattr(progress, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(Console, "_show", lambda *_: PROJECT.chmod(0o444))
+    assert "saved as a (copy 1).hydrodss" in call("train a.hydrodss --method sddp", status=1)["error"]
+    (copy,) = Path().glob("*copy*")
+    assert hydrodss.load(copy).training.converged
+
+
+def test_ctrl_c_during_an_update_keeps_what_it_learned(call, monkeypatch):
+    monkeypatch.setattr(Console, "_show", lambda _, told: told.sweep and signal.raise_signal(signal.SIGINT))
+    assert "is saved in a.hydrodss" in call("update a.hydrodss --forecast dry.xlsx", status=1)["error"]
+    assert hydrodss.load(PROJECT).policy_knows_forecast
+
+
+def test_ctrl_c_ends_work_that_does_not_look_for_it(call, monkeypatch):
+    def endless(*_, **__):
+        signal.raise_signal(signal.SIGINT)
+        for _ in range(3000):
+            time.sleep(0.01)
+
+    monkeypatch.setattr(console, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(inputs.api, "check", endless)
+    assert "Stopped" in call("check study.xlsx", status=1)["error"]
+
+
+def test_an_option_is_blamed_and_not_the_cell_that_it_stands_for(call):
+    assert call("scenarios study.xlsx --count 0", status=2)["problems"][0]["where"] == "--count"
+
+
+def test_a_pipe_that_windows_has_closed_costs_no_work(call, monkeypatch):
+    class Closed(io.TextIOWrapper):
+        def write(self, _):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with Closed(open(os.devnull, "wb")) as closed, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", closed)
+        patch.setattr(sys, "stderr", closed)
+        assert main(["train", "study.xlsx", "-o", "b.hydrodss"]) == 1
+    assert hydrodss.load("b.hydrodss").training.converged
+
+
+def test_redirected_output_keeps_every_letter(call, monkeypatch):
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", redirected := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+        main(["export", "study.xlsx", "-o", "Čierny.xlsx"])
+    assert "Čierny" in redirected.buffer.getvalue().decode()
+
+
+@pytest.mark.parametrize(
+    ("path", "part"),
+    [(r"C:\a\plan 10:30.pdf", "plan 10:30.pdf"), (r"C:\Con.x\a", "Con.x"), (r"\\host\share\console.pdf", "")],
+)
+def test_names_that_windows_forbids(path, part):
+    assert forbidden_on_windows(PureWindowsPath(path)) == part
