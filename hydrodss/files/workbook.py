@@ -28,6 +28,7 @@ from hydrodss.files.sheet_cells import (
 from hydrodss.study import sheets
 
 MOST_BYTES, MOST_UNPACKED = 100_000_000, 500_000_000
+WORKBOOK_PATTERNS = "*.xlsx *.xlsm *.xlsb *.xls *.ods"
 SAVE_AGAIN = "Open it in Excel and save it as .xlsx."
 
 

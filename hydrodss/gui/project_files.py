@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
 from hydrodss.cells.problems import InputError
+from hydrodss.files.destination import keep_earlier
+from hydrodss.files.disk import is_read_only
 from hydrodss.files.project_file import SUFFIX, ChangedOnDisk, open_project, save_project, stamp_of
+from hydrodss.files.workbook import WORKBOOK_PATTERNS, read_workbook
 from hydrodss.gui import dialogs
 from hydrodss.gui.session import Session
 from hydrodss.operation.project import Project
@@ -68,8 +71,8 @@ class ProjectFiles(QObject):
     def settle(self, then: Then) -> None:
         """Go on only once the user has said what becomes of running and unsaved work."""
         session = self._session
-        if session.running:
-            question = f"{session.running.label} is still running. What it has done so far will be lost."
+        if session.at_work:
+            question = f"{session.at_work.label} is still running. What it has done so far will be lost."
             if not dialogs.choose(session.window, "Work in progress", question, ("Abandon it",)):
                 return
         answer: str | None = DISCARD
@@ -85,12 +88,12 @@ class ProjectFiles(QObject):
         def blank() -> tuple[Project, _OnDisk]:
             from hydrodss.study.template import blank_book
 
-            return Project(blank_book()), _OnDisk()
+            return Project(replace(blank_book(), name="")), _OnDisk()
 
         self._load("New study", blank)
 
     def ask_and_open(self) -> None:
-        kinds = f"Projects and workbooks (*{SUFFIX} *.xlsx *.xlsm);;{dialogs.PROJECTS};;{dialogs.WORKBOOKS}"
+        kinds = f"Projects and workbooks (*{SUFFIX} {WORKBOOK_PATTERNS});;{dialogs.PROJECTS};;{dialogs.WORKBOOKS}"
         if path := dialogs.ask_open(self._session.window, "Open", kinds):
             self.open(path)
 
@@ -112,7 +115,7 @@ class ProjectFiles(QObject):
         session = self._session
 
         def begin() -> None:
-            settled = session.project, session.running
+            settled = session.project, session.at_work
             session.run(label, lambda _: read(), lambda found: arrive(settled, *found), failed=refused)
 
         def arrive(settled: object, project: Project, disk: _OnDisk) -> None:
@@ -122,9 +125,11 @@ class ProjectFiles(QObject):
                 if source:
                     self._set_recent(source)
                 self.opened.emit()
+                if disk.path and is_read_only(disk.path):
+                    session.said.emit(f"{disk.path.name} is read-only. Save will ask for another name.")
 
             # Reading takes time, in which the user may have done more.
-            start() if settled == (session.project, session.running) else self.settle(start)
+            start() if settled == (session.project, session.at_work) else self.settle(start)
 
         def refused(fault: Exception) -> None:
             if source and isinstance(fault, InputError):
@@ -137,7 +142,7 @@ class ProjectFiles(QObject):
         self.settle(lambda: self._session.start(None))
 
     def save(self, then: Then | None = None) -> None:
-        if self._disk.path:
+        if self._disk.path and not is_read_only(self._disk.path):
             self._write(self._disk.path, then)
         else:
             self.save_as(then)
@@ -155,12 +160,18 @@ class ProjectFiles(QObject):
         session, project, disk = self._session, self._session.project, self._disk
         assert project
 
-        def work(_: Monitor) -> None:
-            disk.stamp = save_project(project, path, disk.stamp if path == disk.path and not overwrite else None)
+        def work(_: Monitor) -> str:
+            """Returns news of any copy that was kept of what the file held."""
+            own = path == disk.path and not overwrite
+            kept = "" if own else keep_earlier(path, project)
+            disk.stamp = save_project(project, path, disk.stamp if own else None)
             disk.path = path
+            return kept
 
-        def done(_: None) -> None:
+        def done(kept: str) -> None:
             self._set_recent(path)
+            if kept:
+                session.said.emit(f"Saved. {kept}")
             if disk is self._disk:
                 session.mark_saved(project, path)
                 if then:
@@ -196,6 +207,4 @@ class ProjectFiles(QObject):
 
 
 def _from_workbook(path: Path) -> Project:
-    from hydrodss.files.workbook import read_workbook
-
     return Project(read_workbook(path))

@@ -1,13 +1,23 @@
 """Running the workers' tasks on a Dask cluster."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import suppress
+from typing import Any, TypeVar
 
 from hydrodss.cells.problems import refusal
-from hydrodss.dispatch.solvers.lp import Answers, Batch
-from hydrodss.progress import Cancelled
+from hydrodss.progress import Cancelled, Failure
 
 CONNECT_SECONDS = 10
+POLL_SECONDS = 0.5
+PATIENCE_SECONDS = 20  # for a worker to be restarted
+
+Task, Answer = TypeVar("Task"), TypeVar("Answer")
+
+
+class ClusterLost(Failure):
+    """The work cannot go on there. What was learned so far is as good as it was."""
 
 
 class Cluster:
@@ -23,7 +33,7 @@ class Cluster:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as fault:
             raise refusal("--cluster", f"No scheduler answers at {address} ({fault}). Check the address.") from None
-        self._must_stop = must_stop
+        self._address, self._must_stop = address, must_stop
         try:
             self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
@@ -34,14 +44,44 @@ class Cluster:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._client.close()
+        with suppress(Exception):  # the scheduler may be gone
+            self._client.close(timeout=CONNECT_SECONDS)
 
-    def map(self, solver: Callable[[Batch], Answers], tasks: Sequence[Batch]) -> Iterator[Answers]:
-        for to_go in self._client.map(solver, tasks, pure=False):
-            answers = None
-            while answers is None:
-                if self._must_stop():
-                    raise Cancelled
-                with suppress(TimeoutError):
-                    answers = to_go.result(timeout=0.5)
-            yield answers
+    def map(self, solver: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
+        """Raises ClusterLost if the scheduler or all the workers are gone."""
+        from distributed.client import ClosedClientError
+
+        try:
+            futures = self._client.map(solver, tasks, pure=False)
+        except (OSError, ClosedClientError) as fault:
+            raise self._lost("The scheduler was lost") from fault
+        for future in futures:
+            yield self._result(future)
+
+    def _result(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        heard = time.monotonic()  # when there last was a worker
+        while not self._must_stop():
+            try:
+                return future.result(timeout=POLL_SECONDS)
+            except TimeoutError:
+                pass
+            except KilledWorker as fault:
+                raise self._lost("Workers keep dying, perhaps for lack of memory") from fault
+            except (CancelledError, OSError) as fault:
+                raise self._lost("The scheduler was lost") from fault
+            if self._has_workers():
+                heard = time.monotonic()
+            elif time.monotonic() - heard > PATIENCE_SECONDS:
+                raise self._lost(f"No worker has answered for {PATIENCE_SECONDS} s")
+        raise Cancelled
+
+    def _has_workers(self) -> bool:
+        try:
+            return bool(self._client.nthreads(callback_timeout=POLL_SECONDS * 4))
+        except Exception:  # Dask has many ways to say that the scheduler does not answer
+            return False
+
+    def _lost(self, what: str) -> ClusterLost:
+        return ClusterLost(f"{what} at {self._address}. Mend the cluster, or go on without it.")

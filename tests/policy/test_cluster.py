@@ -2,12 +2,14 @@
 
 import subprocess
 import sys
+import time
 
 import pytest
 from distributed import LocalCluster
 
 import hydrodss
 from hydrodss.operation.learn import train_project
+from hydrodss.policy import cluster as clusters
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 
@@ -34,3 +36,20 @@ def test_a_worker_killed_midway_changes_nothing(planned_sample):
                 worker.kill()
                 worker.wait()
     assert hydrodss.water_values(trained).equals(hydrodss.water_values(planned_sample))
+
+
+@pytest.mark.parametrize("lost", ["workers", "scheduler"])
+def test_a_lost_cluster_is_told_and_not_waited_for(lost, monkeypatch):
+    monkeypatch.setattr(clusters, "PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 3)
+    with (
+        LocalCluster(n_workers=1, host="127.0.0.1", protocol="tcp", dashboard_address=None, processes=False) as local,
+        clusters.Cluster(local.scheduler_address, lambda: False) as cluster,
+    ):
+        assert list(cluster.map(abs, [-1, -2])) == [1, 2]
+        if lost == "workers":
+            local.scale(0)
+        else:
+            local.sync(local.scheduler.close)
+        with pytest.raises(clusters.ClusterLost, match="go on without it"):
+            list(cluster.map(time.sleep, [0.2] * 20))
