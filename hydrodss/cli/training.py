@@ -1,21 +1,18 @@
-"""The commands `train`, `verify` and `values`."""
+"""The commands `train` and `verify`."""
 
 from argparse import Namespace
 from typing import Any
 
 from hydrodss import api
 from hydrodss.cli.common import (
-    REPORTS,
     SEED,
-    check_output,
     destination_of,
     display_of,
     opened,
     options_of,
-    write_output,
 )
 from hydrodss.cli.console import Console
-from hydrodss.drawing.text import report_text, table_text
+from hydrodss.drawing.text import table_text
 from hydrodss.files.destination import Destination
 from hydrodss.operation.learn import train_project, verify_project
 from hydrodss.operation.project import Project
@@ -83,41 +80,3 @@ def verify(arguments: Namespace, console: Console) -> None:
         return figures
 
     console.result(as_json, lambda: f"{table_text(verdict_table(verdict, display_of(project)))}\n\n{training.verdict}")
-
-
-def values(arguments: Namespace, console: Console) -> None:
-    from hydrodss.operation.plan import policy_warnings
-    from hydrodss.operation.water_values import read_values
-    from hydrodss.reports.values.report import values_report
-
-    check_output(arguments, *REPORTS)
-    project = opened(arguments, console)
-    reading, display = read_values(project, arguments.regime), display_of(project)
-    console.warn(policy_warnings(project))
-    write_output(
-        arguments,
-        console,
-        project,
-        lambda: values_report(reading, display, console.monitor, arguments.output.suffix.lower() == ".xlsx"),
-    )
-
-    def as_json() -> dict[str, Any]:
-        steps, reservoirs = range(len(project.study.steps)), range(len(reading.today))
-        figures = {
-            "reservoirs": project.study.reservoir_names,
-            "grid": [reading.axis(r).tolist() for r in reservoirs],
-            "steps": [str(step.start) for step in project.study.steps],
-            "regime": reading.policy.regimes[reading.regime],
-        }
-        if reading.fits_on_grid:
-            return figures | {"values": [reading.surface(t).tolist() for t in steps]}
-        return figures | {
-            "values": None,
-            "slices": [
-                [reading.at(t, reading.across((r,), reading.today)).tolist() for r in reservoirs] for t in steps
-            ],
-        }
-
-    console.result(
-        as_json, lambda: report_text(values_report(reading, display, console.monitor, False), "Marginal values")
-    )

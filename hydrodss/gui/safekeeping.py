@@ -23,10 +23,24 @@ class Safekeeping(QObject):
         super().__init__(session)
         self._session, self._folder, self._recovery = session, folder, Recovery(folder)
         self._learned: tuple[Monitor, Project] | None = None  # the last checkpoint, and whose it is
+        self._began_with: Project | None = None  # the project as the stage at work found it
+        self._running: object = None
         self._delay = QTimer(self, singleShot=True, interval=KEEP_DELAY)
         self._delay.timeout.connect(self.keep)
         session.changed.connect(self._changed)
         session.checkpointed.connect(self._checkpoint)
+        session.tasks_changed.connect(self._note_stage)
+
+    def _note_stage(self) -> None:
+        if self._session.running is not self._running:
+            self._running, self._began_with = self._session.running, self._session.project
+
+    def _with_learned(self, project: Project, so_far: Project) -> Project:
+        """An update moves the inputs too. Those are taken unless the user has edited meanwhile."""
+        began = self._began_with
+        if began and began.inputs is project.inputs and began.forecast is project.forecast:
+            project = project.changed(inputs=so_far.inputs, forecast=so_far.forecast)
+        return project.changed(scenarios=so_far.scenarios, policy=so_far.policy)
 
     def _changed(self) -> None:
         if not self._session.modified:
@@ -45,7 +59,7 @@ class Safekeeping(QObject):
         if self._learned and not (session.running and session.running.job.monitor is self._learned[0]):
             self._learned = None
         if project and self._learned:
-            project = project.changed(scenarios=self._learned[1].scenarios, policy=self._learned[1].policy)
+            project = self._with_learned(project, self._learned[1])
         if project and (session.modified or self._learned):
             self._do(lambda _: self._recovery.keep(project, path))
         else:

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 
+import dask
 import pytest
 from distributed import LocalCluster
 
@@ -41,8 +42,9 @@ def test_a_worker_killed_midway_changes_nothing(planned_sample):
 @pytest.mark.parametrize("lost", ["workers", "scheduler"])
 def test_a_lost_cluster_is_told_and_not_waited_for(lost, monkeypatch):
     monkeypatch.setattr(clusters, "PATIENCE_SECONDS", 0.5)
-    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 3)
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 2)
     with (
+        dask.config.set({"distributed.comm.timeouts.connect": "1s"}),
         LocalCluster(n_workers=1, host="127.0.0.1", protocol="tcp", dashboard_address=None, processes=False) as local,
         clusters.Cluster(local.scheduler_address, lambda: False) as cluster,
     ):
