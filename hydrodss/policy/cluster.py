@@ -13,7 +13,8 @@ CONNECT_SECONDS = 10
 POLL_SECONDS = 0.5
 PATIENCE_SECONDS = 20  # for a worker to be restarted
 
-Task, Answer = TypeVar("Task"), TypeVar("Answer")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
 
 
 class ClusterLost(Failure):
