@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton, QWidget
 
 from hydrodss.cells.problems import InputError, Problem
+from hydrodss.gui.icons import icon
 from hydrodss.progress import Cancelled, Failure
 from hydrodss.version import VERSION
 
@@ -16,6 +17,7 @@ WORKBOOKS = "Excel workbooks (*.xlsx *.xlsm)"
 XLSX = "Excel workbooks (*.xlsx)"  # the kind that is written
 PROJECTS = "hydrodss projects (*.hydrodss)"
 MOST_LISTED = 6  # problems in a message; the rest are under its details
+ARROWS = {"backButton": "back", "forwardButton": "forward", "toParentButton": "up"}
 
 log = logging.getLogger("hydrodss")
 _shown: list[QMessageBox] = []
@@ -23,7 +25,9 @@ _folder = ""  # the last one used
 
 
 def ask_open(parent: QWidget | None, title: str, filter: str) -> Path | None:
-    return _chosen(QFileDialog.getOpenFileName(parent, title, _folder, filter)[0])
+    dialog = QFileDialog(parent, title, _folder, filter)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return _chosen(dialog)
 
 
 def ask_save(parent: QWidget | None, title: str, filter: str, suggested: str | Path) -> Path | None:
@@ -32,13 +36,17 @@ def ask_save(parent: QWidget | None, title: str, filter: str, suggested: str | P
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(Path(suggested).suffix)
     dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kind.rpartition("*.")[2].rstrip(")")))
+    return _chosen(dialog)
+
+
+def _chosen(dialog: QFileDialog) -> Path | None:
+    global _folder
+    # Where the system has no dialog of its own, Qt's has black arrows, which a dark theme would hide.
+    for tool in dialog.findChildren(QToolButton):
+        if tool.objectName() in ARROWS:
+            tool.setIcon(icon(ARROWS[tool.objectName()]))
     name = dialog.selectedFiles()[0] if dialog.exec() else ""
     dialog.deleteLater()
-    return _chosen(name)
-
-
-def _chosen(name: str) -> Path | None:
-    global _folder
     if name:
         _folder = str(Path(name).parent)
     return Path(name) if name else None
@@ -106,8 +114,8 @@ def problem_line(problem: Problem) -> str:
     return f"{'Forecast, ' * problem.place.in_forecast}{problem.where}: {problem.message}"
 
 
-def _box(parent: QWidget | None, icon: QMessageBox.Icon, title: str, text: str) -> QMessageBox:
-    box = QMessageBox(icon, title, text, parent=parent)
+def _box(parent: QWidget | None, kind: QMessageBox.Icon, title: str, text: str) -> QMessageBox:
+    box = QMessageBox(kind, title, text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return box

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtGui import QPageLayout
-from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QWidget
 
 from hydrodss.drawing.output import write_report
@@ -43,20 +43,6 @@ def send_to_printer(parent: QWidget, session: Session, reporter: Reporter) -> No
             lambda monitor: print_report(reporter(monitor), printer),
             lambda _: session.said.emit("Sent to the printer."),
         )
-
-
-def preview(parent: QWidget, session: Session, reporter: Reporter) -> None:
-    def show(report: Report) -> None:
-        printer = _printer()
-        dialog = QPrintPreviewDialog(printer, parent)
-        dialog.setWindowTitle("Print preview")
-        # Qt asks for the pages on this thread. The slot also keeps the printer alive for the dialog.
-        dialog.paintRequested.connect(lambda _: print_report(report, printer))
-        dialog.resize(parent.window().size() * 0.9)
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
-
-    session.run("Print preview", reporter, show)
 
 
 def _printer() -> QPrinter:

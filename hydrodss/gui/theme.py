@@ -73,6 +73,7 @@ QFrame[role="card"] QHeaderView::section:vertical {{ color: {c.text}; border-bot
 QHeaderView::section {{ background: {c.stripe}; color: {c.quiet}; padding: 3px 6px; border: none;
     border-bottom: 1px solid {c.line}; border-right: 1px solid {c.line}; }}
 QCheckBox::indicator:unchecked {{ background: {c.base}; border: 1px solid {c.quiet}; width: 12px; height: 12px; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QStatusBar::item {{ border: none; }}
 """
 

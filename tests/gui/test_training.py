@@ -48,12 +48,6 @@ def test_stop_keeps_what_was_learned_and_resume_goes_on(user, held, coloured):
     assert (training.iterations, training.converged, training.sweeps[:2]) == (3, True, before)
 
 
-def test_the_check_is_shown_beside_the_training(user, planned_lake):
-    panel = user.start(planned_lake, "Training")
-    user.click(panel.check_button)
-    assert user.table(panel, "Training", "Check of the water values")["Value"]
-
-
 def test_a_paused_run_resumes_to_the_same_limit(user, held):
     panel, go_on = held
     user.click(panel.pause_button, wait=False)
@@ -124,3 +118,31 @@ def test_a_bad_grid_is_explained_before_and_after_the_click(user, planned_lake, 
 )
 def test_time_left(options, expected, words):
     assert timing.time_left(10, 0, [Sweep(1, 10, 0, None)], options, expected) == words
+
+
+def test_the_verdict_comes_first_and_the_check_is_saved_with_the_project(user, planned_lake, tmp_path):
+    panel = user.start(planned_lake, "Training")
+    assert panel.view.page.items[0].paragraphs == (planned_lake.training.verdict,)
+    panel.check_button.setFocus()
+    user.click(panel.check_button)
+    assert panel.check_button.hasFocus()
+    check = user.table(panel, "Training", "Check of the water values")
+    user.files = [tmp_path / "checked.hydrodss"]
+    user.press("Ctrl+S")
+    user.start(hydrodss.load(tmp_path / "checked.hydrodss"), "Training")
+    assert user.table(panel, "Training", "Check of the water values") == check
+
+
+def test_the_plot_moves_before_there_is_a_value(user, planned_lake):
+    panel, go_on = user.start(planned_lake, "Training"), threading.Event()
+
+    def work(monitor):
+        monitor.tell(progress.Progress("First estimate", 0.5))
+        go_on.wait(60)
+
+    user.session.run("Update", work, lambda _: None, stage="Plan")
+    user.until(lambda: "First estimate" in panel.view.subtitle.text())
+    first = panel.view.page.items[0].traces[0]
+    user.until(lambda: panel.view.page.items[0].traces[0].x[-1] > first.x[-1])
+    go_on.set()
+    assert first.y[-1] == 0.5

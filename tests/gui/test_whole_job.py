@@ -4,12 +4,13 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
-from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog, QPrintPreviewWidget
+from PySide6.QtPrintSupport import QPrinter
 from studies import book, lake, write_xlsx
 
 import hydrodss
 from hydrodss.gui import printing
 from hydrodss.gui.panels.plan_dialogs import FixDialog, StartLevelsDialog, TableDialog
+from hydrodss.gui.preview import Preview
 from hydrodss.gui.widgets.form import set_day
 
 
@@ -53,8 +54,9 @@ def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch,
     for name in ("plan.pdf", "printed.pdf"):
         assert "Releases and generation" in text_of(tmp_path / name)
     user.click(plan.preview_button)
-    preview = plan.findChild(QPrintPreviewDialog)
-    user.until(lambda: preview.findChild(QPrintPreviewWidget).pageCount() > 1)
+    preview = plan.findChild(Preview)
+    user.until(lambda: 0 in preview.sheets.images)
+    assert preview.position.text() == f"Page 1 of {len(preview.pictures.pages)}" != "Page 1 of 1"
     preview.reject()
 
     assert user.window.isWindowModified()

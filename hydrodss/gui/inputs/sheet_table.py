@@ -128,7 +128,7 @@ class SheetTable(QTableView):
 
     def used_width(self) -> int:
         """What it needs to show the sheet's own columns."""
-        margins = self.verticalHeader().sizeHint().width() + self.verticalScrollBar().sizeHint().width()
+        margins = self.fontMetrics().horizontalAdvance("000000") + self.verticalScrollBar().sizeHint().width()
         return margins + sum(map(self.columnWidth, self.view.headed))
 
     def _scrolled(self) -> None:

@@ -175,7 +175,9 @@ class Panel(QWidget):
 
     def preview(self) -> None:
         if reporter := self._ready_reporter():
-            printing.preview(self, self.session, reporter)
+            from hydrodss.gui.preview import Preview
+
+            Preview(self, self.session, reporter, self.print).open()
 
     def print(self) -> None:
         if reporter := self._ready_reporter():
