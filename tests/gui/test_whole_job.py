@@ -32,7 +32,7 @@ def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch,
     training = user.go("Training")
     user.type(training.settings.grid, "9")
     user.wait()
-    assert "grid of 9" in training.estimate.text()
+    assert "with 9 points" in training.estimate.text()
     user.click(training.train_button)
     assert user.session.project.policy.values.grid.shape == (9,)
     assert user.status("Training") == "done"
