@@ -18,6 +18,8 @@ from hydrodss.study.figures import Figures
 
 MOST_ROUNDS = 15
 SETTLED = 1e-6  # a round's gain, as a share of the money that changes hands
+STRIDES = (1, 0.4, 0.1)  # shares of the way to a round's schedule, tried in turn
+NUDGE = 1e-4  # of a storage range
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,45 +37,61 @@ class Foresight:
         """
         study = self.dispatcher.study
         today = np.tile(study.start_storage, (len(self.figures), 1))
-        if not any(plant.curve.depends_on_head for plant in study.plants):
-            return self._solve(today)
-        best = aim = self._solve(self._solve(today).starts if starts is None else starts, held=True)
+        if not any(plant.depends_on_start for plant in study.plants):
+            return self._solve(today, smooth=True)
+        if starts is None:
+            starts = self._solve(today).starts
+        best = aim = self._solve(starts, held=True)
         for n in range(rounds):
             monitor.advance("Optimizing", n / rounds)
             aim = self._solve(best.starts, head_worth=np.array([self._head_worth(best, t) for t in range(len(today))]))
-            tries = (
-                self._solve(best.starts + share * (aim.starts - best.starts), held=True) for share in (1, 0.4, 0.1)
-            )
-            turnover = sum(float(np.abs(list(ledger.money.values())).sum()) for ledger in best.ledgers)
-            better = next(
-                (each for each in tries if each.worth.value[0] > best.worth.value[0] + SETTLED * turnover), None
-            )
+            better = self._toward(best, aim)
             if better is None:
                 break
             best = better
+        if len(study.blocks.names) > 1:
+            best = self._solve(best.starts, held=True, smooth=True)
         return Schedule(best.ledgers, aim.shadows)  # held storages would leave the water's duals meaningless
 
-    def _solve(self, heads: Floats, held: bool = False, head_worth: Floats | None = None) -> Schedule:
-        study, to_go_by_step = self.dispatcher.study, [*[Nothing()] * (len(self.figures) - 1), self.to_go]
-        steps = zip(self.figures, heads, self.outcomes, to_go_by_step, strict=True)
-        givens = [Given(f, Start.at(study, f, head), outcome, FREE_FORWARD, after) for f, head, outcome, after in steps]
-        pinned = np.array([held and plant.curve.depends_on_head for plant in study.plants])
-        dispatches, shadows = zip(*solve_steps(self.dispatcher, givens, pinned, head_worth), strict=True)
+    def _toward(self, best: Schedule, aim: Schedule) -> Schedule | None:
+        """The schedule furthest along the way to `aim` that is worth more than `best`, if one is."""
+        turnover = sum(float(np.abs(list(ledger.money.values())).sum()) for ledger in best.ledgers)
+        for share in STRIDES:
+            tried = self._solve(best.starts + share * (aim.starts - best.starts), held=True)
+            if tried.worth.value[0] > best.worth.value[0] + SETTLED * turnover:
+                return tried
+        return None
+
+    def _solve(
+        self, heads: Floats, held: bool = False, head_worth: Floats | None = None, smooth: bool = False
+    ) -> Schedule:
+        """`heads` are storages [step, plant]. If `held`, plants that depend on their start begin each step there."""
+        study = self.dispatcher.study
+        givens = []
+        for t, f in enumerate(self.figures):
+            to_go = self.to_go if t == len(self.figures) - 1 else Nothing()
+            givens.append(Given(f, Start.at(study, f, heads[t]), self.outcomes[t], FREE_FORWARD, to_go))
+        pinned = np.array([plant.depends_on_start for plant in study.plants]) if held else None
+        dispatches, shadows = zip(*solve_steps(self.dispatcher, givens, pinned, head_worth, smooth), strict=True)
         ledgers = [Ledger(study, step, d).audited() for step, d in zip(study.steps, dispatches, strict=True)]
         return Schedule(ledgers, list(shadows))
 
     def _head_worth(self, schedule: Schedule, t: int) -> Floats:
-        """What one more cms-d at each plant's start would add to the worth of the step's generation."""
-        study, d = self.dispatcher.study, schedule.ledgers[t].dispatch
-        low, high = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T
-        nudge = np.where(d.start[:, 0] < (low + high) / 2, 1e-4, -1e-4) * np.maximum(high - low, 1e-300)
+        """What one more cms-d at each plant's start would add to the worth of the step's generation.
+
+        It is Σ_b H[b] × marginal cost[b] × ∂generation[b]/∂start at the same turbine flow, by a finite difference.
+        """
+        study = self.dispatcher.study
+        d = schedule.ledgers[t].dispatch
+        empty, full = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T
+        nudge = np.where(d.start[:, 0] < (empty + full) / 2, NUDGE, -NUDGE) * (full - empty)
         moved = Start.at(study, d.figures, d.start[:, 0] + nudge)
-        flow, hk = moved.segment_flow[:, None], moved.segment_hk[:, None]
-        generation = (np.clip(d.turbine - (flow.cumsum(axis=2) - flow), 0, flow) * hk).sum(axis=2)
-        with_head = [p for p, plant in enumerate(study.plants) if plant.curve.depends_on_head and low[p] < high[p]]
-        price = np.nan_to_num(
-            schedule.shadows[t].energy[[study.power.area_of(study.plants[p].area) for p in with_head]]
-        )
         worth = np.zeros(len(nudge))
-        worth[with_head] = (price * (generation - d.generation[..., 0])[with_head]) @ d.figures.hours / nudge[with_head]
+        for p, plant in enumerate(study.plants):
+            if plant.curve.depends_on_head and nudge[p]:
+                flow = moved.segment_flow[p]
+                segments = np.clip(d.turbine[p] - (flow.cumsum() - flow), 0, flow)  # [block, segment]
+                more_generation = segments @ moved.segment_hk[p] - d.generation[p, :, 0]
+                price = np.nan_to_num(schedule.shadows[t].energy[study.power.area_of(plant.area)])
+                worth[p] = (price * more_generation) @ d.figures.hours / nudge[p]
         return worth

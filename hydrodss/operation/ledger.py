@@ -2,18 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import assert_never
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats
+from hydrodss.dispatch.catalogue import MONEY_ACCOUNTS, POWER_ACCOUNTS, WATER_ACCOUNTS, all_moves, all_volumes
 from hydrodss.dispatch.measures import exposure, limit_blocks, shortfall_of
+from hydrodss.dispatch.moves import Money, Power, Water
+from hydrodss.dispatch.parts.markets import forward_revenue, spot_revenue
 from hydrodss.dispatch.result import Dispatch
 from hydrodss.progress import Failure
 from hydrodss.study.calendar import Step
-from hydrodss.study.parts.waterways import Pump, Waterway
+from hydrodss.study.parts.limit_kinds import MIN_OUTFLOW, MIN_SPILL
+from hydrodss.study.parts.plants import cascade
 from hydrodss.study.study import Study
 
 CLOSES = 1e-6  # of the figures that a balance is made of
+NOTICEABLE = 1e-4  # of a plant's turbine flow or its storage range: less is not spill, and a lake that near is full
 
 
 class AuditFailed(Failure):
@@ -43,24 +49,52 @@ class Ledger:
     @cached_property
     def trade_revenue(self) -> tuple[Floats, Floats]:
         """Spot, net of fees, and forward: each [market, block, path]."""
-        d, hours = self.dispatch, self.dispatch.figures.hours[:, None]
-        fee = np.array([market.fee for market in self.study.power.markets]).reshape(-1, 1, 1)
-        spot = (d.sold - d.bought) * self.spot_price - (d.sold + d.bought) * fee
-        return hours * spot, hours * d.forward * d.figures.price[..., None]
+        d = self.dispatch
+        spot, forward = np.zeros((2, *d.sold.shape))
+        for k, b in np.ndindex(d.sold.shape[:2]):
+            spot[k, b] = d.figures.hours[b] * spot_revenue(self.study, d, k, b)
+            forward[k, b] = d.figures.hours[b] * forward_revenue(d, k, b)
+        return spot, forward
 
     @cached_property
+    def _accounts(self) -> tuple[dict[str, Floats], dict[str, Floats], dict[str, Floats]]:
+        """Every move that the parts declare, entered under its account."""
+        d = self.dispatch
+        water = {account.name: np.zeros(d.end.shape) for account in WATER_ACCOUNTS}
+        power = {account.name: np.zeros(d.shortfall.shape) for account in POWER_ACCOUNTS}
+        money = {account.name: np.zeros(d.level.shape) for account in MONEY_ACCOUNTS}
+        for volume in all_volumes(self.study, d):
+            water[volume.account.name][volume.plant] += volume.amount
+        for b, hours in enumerate(d.figures.hours):
+            for move in all_moves(self.study, d, b):
+                match move:
+                    case Water():
+                        moved = hours / 24 * move.flow
+                        water[move.leaves_as.name][move.source] -= moved
+                        if move.target is not None:
+                            water[move.arrives_as.name][move.target] += moved
+                    case Power():
+                        power[move.account.name][move.area, b] += move.mw
+                    case Money():
+                        money[move.account.name] += hours * move.per_hour
+                    case _:
+                        assert_never(move)
+        return water, power, money
+
+    @property
+    def water(self) -> dict[str, Floats]:
+        """What adds to each plant's storage, in cms-d: [plant, path]."""
+        return self._accounts[0]
+
+    @property
+    def power(self) -> dict[str, Floats]:
+        """What adds to each area's supply, in MW: [area, block, path]. The items add up to zero."""
+        return self._accounts[1]
+
+    @property
     def money(self) -> dict[str, Floats]:
         """The cash items; costs are negative."""
-        d, f, study = self.dispatch, self.dispatch.figures, self.study
-        return {
-            "spot_revenue": self.trade_revenue[0].sum(axis=(0, 1)),
-            "forward_revenue": self.trade_revenue[1].sum(axis=(0, 1)),
-            "thermal_cost": -f.thermal_cost @ self.energy(d.thermal),
-            "line_cost": -f.line_cost @ self.energy(d.sent),
-            "spill_cost": -np.array([plant.spill_cost for plant in study.plants]) @ self.volume(d.spill),
-            "shortage_cost": -np.array([tranche.cost for tranche in study.power.tranches]) @ self.energy(d.shed),
-            "imbalance_cost": -study.imbalance_cost * self.energy(d.shortfall + d.surplus).sum(axis=0),
-        }
+        return self._accounts[2]
 
     @cached_property
     def misses(self) -> Floats:
@@ -89,77 +123,72 @@ class Ledger:
         return -(f.penalty @ self.misses + f.missing_water_price * self.dispatch.missing_water.sum(axis=0))
 
     @cached_property
-    def water(self) -> dict[str, Floats]:
-        """What adds to each plant's storage, in cms-d: [plant, path]."""
-        d, study = self.dispatch, self.study
-        turbine, spill = self.volume(d.turbine), self.volume(d.spill)
-        upstream, diverted = np.zeros((2, *turbine.shape))
-        for p, plant in enumerate(study.plants):
-            for below, volume in ((plant.flows_to, turbine[p]), (plant.spills_to, spill[p])):
-                if below is not None:
-                    upstream[below] += volume
-        routes: list[Waterway | Pump] = [*study.waterways, *study.pumps]
-        for route, volume in zip(routes, [*self.volume(d.waterway), *self.volume(d.pumped)], strict=True):
-            diverted[route.source] -= volume
-            if route.target is not None:
-                diverted[route.target] += volume
-        return {
-            "inflow": d.figures.days * d.inflow,
-            "upstream": upstream,
-            "diverted": diverted,
-            "missing_water": d.missing_water,
-            "turbine": -turbine,
-            "spill": -spill,
-        }
+    def spilled(self) -> Floats:
+        """[plant, path]: the mean flow that counts as spill.
+
+        At a station that is all that passes it by. A lake with no station releases all its water that way, so there
+        it counts only if the lake ends full, and only as far as it is not used below.
+        """
+        d = self.dispatch
+        passing = self.volume(d.spill) / d.figures.days
+        spilled = passing.copy()
+        unwanted = np.maximum(passing - self._required_spill[:, None], 0)
+        for p, plant in enumerate(self.study.plants):
+            if plant.max_generation == 0:
+                full = d.end[p] >= plant.max_storage - NOTICEABLE * (plant.max_storage - plant.min_storage)
+                stores = plant.max_storage > plant.min_storage
+                spilled[p] = np.where(full & stores, np.minimum(unwanted[p], self._unused_below(p, unwanted)), 0)
+        return spilled
 
     @cached_property
-    def power(self) -> dict[str, Floats]:
-        """What adds to each area's supply, in MW: [area, block, path]. The items add up to zero."""
-        d, f, study, system = self.dispatch, self.dispatch.figures, self.study, self.study.power
+    def spilling(self) -> Flags:
+        """[plant, path]: whether it spills. What a limit requires to pass is no mishap."""
+        has_station = np.array([plant.max_generation > 0 for plant in self.study.plants])
+        required = np.where(has_station, self._required_spill, 0)
+        flows = [plant.curve.flows.max() or self._typical_flow for plant in self.study.plants]
+        return self.spilled > (required + NOTICEABLE * np.array(flows))[:, None]
 
-        def by_area(areas: list[str | None], power: Floats) -> Floats:
-            total = np.zeros(d.shortfall.shape)
-            np.add.at(total, np.array([system.area_of(area) for area in areas], np.int64), power)
-            return total
+    @cached_property
+    def _required_spill(self) -> Floats:
+        """By plant: its Min spill or, with no station, its Min outflow too."""
+        required = np.zeros(len(self.study.plants))
+        for limit, value in zip(self.study.soft_limits, self.dispatch.figures.limit, strict=True):
+            if limit.kind is MIN_SPILL or (
+                limit.kind is MIN_OUTFLOW and self.study.plants[limit.owner].max_generation == 0
+            ):
+                required[limit.owner] = max(required[limit.owner], value)
+        return required
 
-        stations = [p for p, plant in enumerate(study.plants) if plant.max_generation > 0]
-        markets = [market.area for market in system.markets]
-        arriving = by_area([line.target for line in system.lines], (1 - f.line_loss)[:, None, None] * d.sent)
-        lift = np.array([pump.power for pump in study.pumps]).reshape(-1, 1, 1)
-        return {
-            "hydro": by_area([study.plants[p].area for p in stations], d.generation[stations]),
-            "thermal": by_area([unit.area for unit in system.thermals], d.thermal),
-            "other": np.broadcast_to(f.other_supply[..., None], d.shortfall.shape),
-            "lines": arriving - by_area([line.source for line in system.lines], d.sent),
-            "shortage": by_area([tranche.area for tranche in system.tranches], d.shed),
-            "imbalance": d.shortfall - d.surplus,
-            "load": -f.load[..., None] * d.load_factor,
-            "pumping": -by_area([pump.area for pump in study.pumps], lift * d.pumped),
-            "spot": -by_area(markets, d.sold - d.bought),
-            "forward": -by_area(markets, d.forward),
-        }
+    def _unused_below(self, lake: int, unwanted: Floats) -> Floats:
+        """The most that a station on the way down lets pass. All is unused if the way misses generation."""
+        plants = self.study.plants
+        hk = self.study.full_cascade_hk
+        below = plants[lake].spills_to
+        if below is None or hk[below] == 0 or hk[below] < hk[lake]:
+            return unwanted[lake]
+        stations = [p for p in cascade(plants, below) if plants[p].max_generation > 0]
+        return unwanted[stations].max(axis=0, initial=0)
 
     def audited(self) -> "Ledger":
         """Raises AuditFailed unless water, energy and money all add up."""
-        d, f = self.dispatch, self.dispatch.figures
+        d = self.dispatch
+        f = d.figures
         capacity = sum(plant.max_generation for plant in self.study.plants)
         turnover = self.study.imbalance_cost * 24 * f.days * (capacity + np.abs(f.load).max())
-        for what, items, floor in (
-            ("water", [d.start - d.end, *self.water.values()], f.days * self._typical_flow),
-            ("energy", list(self.power.values()), capacity),
-            (
-                "money",
-                [*self.money.values(), self.penalties, d.to_go - d.objective],
-                turnover + f.penalty.sum() * self._typical_flow,
-            ),
-        ):
-            gap = np.abs(np.sum(items, axis=0))
-            if not (gap <= CLOSES * (np.abs(items).sum(axis=0) + floor)).all():
-                raise AuditFailed(
-                    f"The {what} balance of {self.step.label} is out by {gap.max():.6g}, so the result is not shown. "
-                    "Look at that step for figures that are out of proportion, and report this with the workbook."
-                )
+        self._check("water", [d.start - d.end, *self.water.values()], f.days * self._typical_flow)
+        self._check("energy", list(self.power.values()), capacity)
+        money = [*self.money.values(), self.penalties, d.to_go - d.objective]
+        self._check("money", money, turnover + f.penalty.sum() * self._typical_flow)
         return self
+
+    def _check(self, what: str, items: list[Floats], typical: float) -> None:
+        """The items must add up to zero. `typical` allows for the solver's rounding where they are all small."""
+        gap = np.abs(np.sum(items, axis=0))
+        if not (gap <= CLOSES * (np.abs(items).sum(axis=0) + typical)).all():
+            raise AuditFailed(
+                f"The {what} balance of {self.step.label} is out by {gap.max():.6g}, so the result is not shown. "
+                "Look at that step for figures that are out of proportion, and report this with the workbook."
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,9 +202,8 @@ class Worth:
     @classmethod
     def of(cls, ledgers: list[Ledger]) -> "Worth":
         weights = np.cumprod([ledger.dispatch.figures.discount for ledger in ledgers])
-        cash, penalties = (
-            weights @ np.array([getattr(ledger, name) for ledger in ledgers]) for name in ("cash", "penalties")
-        )
+        cash = weights @ np.array([ledger.cash for ledger in ledgers])
+        penalties = weights @ np.array([ledger.penalties for ledger in ledgers])
         return cls(cash, penalties, weights[-1] * ledgers[-1].dispatch.to_go)
 
     @property

@@ -14,11 +14,14 @@ from hydrodss.study.study import Study
 
 
 def optimize(study: Study, monitor: Monitor) -> Plan:
-    bound, problems = study, Problems()
-    for p in [] if study.has_end_values else study.reservoirs:
-        bound = bound.with_limit(REFILL, p, study.steps[-1], study.plants[p].start_storage)
-    figures = step_figures(bound, study.steps)
-    outcomes, future = expected_outcomes(study, figures), EndValues() if study.has_end_values else Nothing()
+    closed = study
+    if not study.has_end_values:
+        for p in study.reservoirs:
+            closed = closed.with_limit(REFILL, p, study.steps[-1], study.plants[p].start_storage)
+    figures = step_figures(closed, study.steps)
+    outcomes = expected_outcomes(study, figures)
+    problems = Problems()
     check_bounded(study, figures, [outcome.price[None] for outcome in outcomes], problems)
     problems.raise_errors()
-    return Foresight(Dispatcher(bound, figures), figures, outcomes, future).best(monitor).as_plan(study)
+    to_go = EndValues() if study.has_end_values else Nothing()
+    return Foresight(Dispatcher(closed, figures), figures, outcomes, to_go).best(monitor).as_plan(study)

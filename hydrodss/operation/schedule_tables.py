@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
+from hydrodss.dispatch.catalogue import LINKS, POWER_ACCOUNTS, WATER_ACCOUNTS, all_bindings
+from hydrodss.dispatch.moves import Account
+from hydrodss.dispatch.parts.markets import forward_sale
 from hydrodss.dispatch.result import Shadows
 from hydrodss.operation.ledger import Ledger
-from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, GUIDE, MAX_STORAGE, MIN_STORAGE, Measure
+from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, MAX_STORAGE, MIN_STORAGE, Measure
 from hydrodss.study.parts.plants import Plant, cascade_hk
 from hydrodss.study.study import Study
 
 Record = dict[str, Any]
 MISSING_WATER = "Missing water"
+LEAST_GAIN = 1e-7  # of the Imbalance cost: a smaller dual is rounding
 
 
 def frame(records: Sequence[Record], *columns: str) -> pd.DataFrame:
@@ -37,18 +41,13 @@ def schedule_tables(ledgers: Sequence[Ledger], shadows: Sequence[Shadows]) -> di
         "violations": (_violations, ("plant", "limit", "amount", "unit", "cost")),
         "binding": (_binding, ("item", "limit", "bound", "unit", "gain")),
     }
-    return {
-        name: frame(
-            [
-                {"start": each.step.start} | row
-                for each, duals in zip(ledgers, shadows, strict=True)
-                for row in make(each, duals)
-            ],
-            "start",
-            *columns,
-        )
-        for name, (make, columns) in makers.items()
-    }
+    tables = {}
+    for name, (make, columns) in makers.items():
+        rows: list[Record] = []
+        for ledger, duals in zip(ledgers, shadows, strict=True):
+            rows += [{"start": ledger.step.start} | row for row in make(ledger, duals)]
+        tables[name] = frame(rows, "start", *columns)
+    return tables
 
 
 def level_of(plant: Plant, storage: Any) -> Floats:
@@ -56,23 +55,34 @@ def level_of(plant: Plant, storage: Any) -> Floats:
 
 
 def energy_values(study: Study, storage: Floats, water: Floats) -> tuple[Floats, Floats]:
-    """Per MWh, with plants on the last axis: the marginal value of energy and the release cost, or NaN."""
-    own = np.stack([plant.curve.hk(storage[..., p]) for p, plant in enumerate(study.plants)], axis=-1)
-    outlets = [plant.flows_to for plant in study.plants]
-    below = water[..., [p or 0 for p in outlets]] * [p is not None for p in outlets]
-    through = cascade_hk(study.plants, storage)
-    return water / (24 * np.where(through > 0, through, np.nan)), (water - below) / (
-        24 * np.where(own > 0, own, np.nan)
-    )
+    """Per MWh, with plants on the last axis, and NaN where nothing generates.
+
+    The marginal value of energy is water / (24 × cascade HK). The release cost is (water − that below) / (24 × HK).
+    """
+    own_hk = np.stack([plant.curve.hk(storage[..., p]) for p, plant in enumerate(study.plants)], axis=-1)
+    below = np.zeros(water.shape)
+    for p, plant in enumerate(study.plants):
+        if plant.flows_to is not None:
+            below[..., p] = water[..., plant.flows_to]
+    return _per_mwh(water, cascade_hk(study.plants, storage)), _per_mwh(water - below, own_hk)
+
+
+def _per_mwh(per_volume: Floats, hk: Floats) -> Floats:
+    return per_volume / (24 * np.where(hk > 0, hk, np.nan))
+
+
+def _as_shown(account: Account, amount: Any) -> Any:
+    """Adding zero turns -0.0 into 0.0."""
+    return (-amount if account.drawn else amount) + 0.0
 
 
 def system_energy(ledger: Ledger) -> dict[str, Floats]:
-    """GWh on each path. Load, pumping, line losses and sales count as positive, as supply does."""
-    used = {"load": "load", "pumping": "pumping", "lines": "losses", "spot": "spot", "forward": "forward"}
-    return {
-        f"{used.get(name, name)}_gwh": (-1 if name in used else 1) * ledger.energy(power).sum(axis=0) / 1000 + 0.0
-        for name, power in ledger.power.items()
-    }
+    """GWh on each path. What is drawn, such as load and sales, counts as positive, as supply does."""
+    energy = {}
+    for account in POWER_ACCOUNTS:
+        gwh = ledger.energy(ledger.power[account.name]).sum(axis=0) / 1000
+        energy[f"{account.total or account.name}_gwh"] = _as_shown(account, gwh)
+    return energy
 
 
 def _step(ledger: Ledger, _: Shadows) -> Iterator[Record]:
@@ -89,7 +99,9 @@ def _step(ledger: Ledger, _: Shadows) -> Iterator[Record]:
 
 
 def _plants(ledger: Ledger, shadows: Shadows) -> Iterator[Record]:
-    study, d, f = ledger.study, ledger.dispatch, ledger.dispatch.figures
+    study = ledger.study
+    d = ledger.dispatch
+    f = d.figures
     energy_value, release_cost = energy_values(study, d.start[:, 0], shadows.water)
     generation = ledger.energy(d.generation)[:, 0] / 1000
     for p, plant in enumerate(study.plants):
@@ -105,11 +117,12 @@ def _plants(ledger: Ledger, shadows: Shadows) -> Iterator[Record]:
             "highest": min([plant.max_storage, *(value for side, value in limits if side == CEILING)]),
             "guide": f.guide[p],
         }
-        flows = {name: volume[p, 0] / f.days + 0.0 for name, volume in ledger.water.items()}
+        flows = {each.name: _as_shown(each, ledger.water[each.name][p, 0] / f.days) for each in WATER_ACCOUNTS}
+        leaving = [w for w, waterway in enumerate(study.waterways) if waterway.source == p]
         yield {
             "plant": plant.name,
             "reservoir": p in study.reservoirs,
-            **flows | {name: 0.0 - flows[name] for name in ("turbine", "spill")},
+            **flows,
             **{f"{name}_storage": float(storage) for name, storage in storages.items()},
             **{f"{name}_level": float(level_of(plant, storage)) for name, storage in storages.items()},
             "generation_gwh": generation[p],
@@ -117,6 +130,9 @@ def _plants(ledger: Ledger, shadows: Shadows) -> Iterator[Record]:
             "water_value": shadows.water[p],
             "energy_value": energy_value[p],
             "release_cost": release_cost[p],
+            "release": flows["turbine"] + flows["spill"],
+            "spilled": ledger.spilled[p, 0],
+            "waterways": ledger.volume(d.waterway[leaving]).sum() / f.days,
         }
 
 
@@ -143,39 +159,34 @@ def _balance(ledger: Ledger, shadows: Shadows) -> Iterator[Record]:
 
 
 def _trade(ledger: Ledger, _: Shadows) -> Iterator[Record]:
-    d, (spot, forward) = ledger.dispatch, ledger.trade_revenue
-    for m, market in enumerate(ledger.study.power.markets):
+    study = ledger.study
+    d = ledger.dispatch
+    spot, forward = ledger.trade_revenue
+    for k, market in enumerate(study.power.markets):
         for b, block in _blocks(ledger):
-            at = m, b, 0
-            power = {"price": ledger.spot_price[at], "forward_mw": d.forward[at], "spot_mw": d.sold[at] - d.bought[at]}
-            yield {"market": market.name} | block | power | {"forward_revenue": forward[at], "spot_revenue": spot[at]}
-
-
-def _link_kinds(ledger: Ledger) -> list[tuple[str, list[str], Floats, str]]:
-    study, d = ledger.study, ledger.dispatch
-    return [
-        ("Thermal", [unit.name for unit in study.power.thermals], d.thermal, "MW"),
-        ("Line", [f"{line.source} to {line.target}" for line in study.power.lines], d.sent, "MW"),
-        ("Waterway", [waterway.name for waterway in study.waterways], d.waterway, "m3/s"),
-        ("Pump", [pump.name for pump in study.pumps], d.pumped, "m3/s"),
-        (
-            "Shortage",
-            [f"{each.area or 'Load'}, {100 * each.share:g}% at {each.cost:g}" for each in study.power.tranches],
-            d.shed,
-            "MW",
-        ),
-    ]
+            yield {
+                "market": market.name,
+                **block,
+                "price": ledger.spot_price[k, b, 0],
+                "forward_mw": forward_sale(d, k, b)[0],
+                "spot_mw": d.sold[k, b, 0] - d.bought[k, b, 0],
+                "forward_revenue": forward[k, b, 0],
+                "spot_revenue": spot[k, b, 0],
+            }
 
 
 def _links(ledger: Ledger, _: Shadows) -> Iterator[Record]:
-    for kind, names, amounts, unit in _link_kinds(ledger):
-        for n, name in enumerate(names):
+    for link in LINKS:
+        amounts = ledger.dispatch.reported[link.variable]
+        for n, name in enumerate(link.names(ledger.study)):
             for b, block in _blocks(ledger):
-                yield {"kind": kind, "name": name} | block | {"amount": amounts[n, b, 0], "unit": unit}
+                yield {"kind": link.kind, "name": name} | block | {"amount": amounts[n, b, 0], "unit": link.unit}
 
 
 def _violations(ledger: Ledger, _: Shadows) -> Iterator[Record]:
-    study, d, f = ledger.study, ledger.dispatch, ledger.dispatch.figures
+    study = ledger.study
+    d = ledger.dispatch
+    f = d.figures
     for n in np.flatnonzero(ledger.misses[:, 0]):
         limit, amount = study.soft_limits[n], ledger.misses[n, 0]
         unit = "MWh" if limit.kind.measure is Measure.GENERATION else "cms-d"
@@ -199,39 +210,6 @@ def _violations(ledger: Ledger, _: Shadows) -> Iterator[Record]:
 
 def _binding(ledger: Ledger, shadows: Shadows) -> Iterator[Record]:
     """`gain` is what easing the bound by one of its unit, throughout the step, would earn."""
-    study, f = ledger.study, ledger.dispatch.figures
-    found: list[tuple[str, str, float, str, float]] = []
-    for n, limit in enumerate(study.soft_limits):
-        measure = limit.kind.measure
-        per_day = f.days if measure in (Measure.DRAWDOWN, Measure.RISE, Measure.RELEASE) else 1
-        # A guide always binds, and its dual leaves out the refill in the next step. A floor of zero cannot be eased.
-        if limit.kind is not GUIDE and (limit.side == CEILING or f.limit[n] != 0):
-            found.append(
-                (limit.owner_name, limit.kind.name, f.limit[n], measure.quantity.value, per_day * shadows.limits[n])
-            )
-    for p, plant in enumerate(study.plants):
-        cap = min(f.capacity[p], float(plant.curve.at(ledger.dispatch.start[p, 0])[1].max()))
-        found.append(
-            (plant.name, "Capacity", cap * f.availability[p] / (1 + study.settings.reserve), "MW", shadows.capacity[p])
-        )
-        if plant.min_storage < plant.max_storage:
-            found.append((plant.name, "Full", plant.max_storage, "cms-d", shadows.storage[p]))
-            found.append((plant.name, "Empty", plant.min_storage, "cms-d", -shadows.storage[p]))
-    for m, market in enumerate(study.power.markets):
-        for name, bounds, sign in (("Export limit", f.export_limit[m], 1), ("Import limit", f.import_limit[m], -1)):
-            gains = np.maximum(sign * shadows.ties[m], 0)
-            found.append((market.name, name, bounds[gains.argmax()], "MW", gains.sum()))
-    bounds = {
-        "Line": (f.line_max, shadows.lines),
-        "Waterway": (f.waterway_max, shadows.waterways),
-        "Pump": ([p.max_flow for p in study.pumps], shadows.pumps),
-    }
-    for kind, names, _, unit in _link_kinds(ledger):
-        if kind in bounds:
-            found += [
-                (name, f"{kind} capacity", most, unit, gain)
-                for name, most, gain in zip(names, *bounds[kind], strict=True)
-            ]
-    for row in found:
-        if row[4] > 1e-7 * study.imbalance_cost and np.isfinite(row[2]):
-            yield dict(zip(("item", "limit", "bound", "unit", "gain"), row, strict=True))
+    for bound in all_bindings(ledger.study, ledger.dispatch, shadows.duals):
+        if bound.gain > LEAST_GAIN * ledger.study.imbalance_cost and np.isfinite(bound.bound):
+            yield bound._asdict()

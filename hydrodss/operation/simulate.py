@@ -1,7 +1,7 @@
 """Following a policy through many futures."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -20,7 +20,7 @@ from hydrodss.operation.ledger import Ledger
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.paths import Paths
 from hydrodss.study.figures import Figures
-from hydrodss.study.parts.limits import Outage
+from hydrodss.study.parts.outages import Outage
 from hydrodss.study.study import Study
 
 PERCENTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
@@ -102,11 +102,7 @@ def run_paths(
             parts.append(solve_paths(dispatcher, given, solve))
             members.append(k)
         back = np.argsort(np.concatenate(members))
-        joined = (
-            np.concatenate([getattr(part, field.name) for part in parts], axis=-1)[..., back]
-            for field in fields(Dispatch)[1:]
-        )
-        ledger = Ledger(study, step, Dispatch(f, *joined)).audited()
+        ledger = Ledger(study, step, Dispatch.joined(parts, back)).audited()
         yield ledger
         storage = np.clip(ledger.dispatch.end.T, empty, full)
         previous = paths.regime[:, t]

@@ -10,11 +10,11 @@ from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.reading import shown
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Basis, Quantity
-from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
 from hydrodss.study.series import Entry, Series, View
 
 SUSPECT_RATIO = 15
+SHEETS_OF_LIKE_SIZE = ("Inflows", "Load", "Prices")  # where no forecast is that many times the study's figures
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def series_changes(series: Series, days: Days, weights: Floats | None, problems:
             old, new = (_mean(each[covered, column], weight) for each in (was, now))
             known = old if np.isfinite(old) else None
             changes.append(Change(entry.place(column), about, str(entry.when), known, new, series.unit(column)))
-    if series.sheet in (sheets.INFLOWS.name, sheets.LOAD.name, sheets.PRICES.name):
+    if series.sheet in SHEETS_OF_LIKE_SIZE:
         _check_magnitude(series, forecast, was, now, problems)
     return changes
 

@@ -36,27 +36,6 @@ def check_routes(study: Study, problems: Problems) -> None:
         path.append(below)
 
 
-def check_end_values(study: Study, problems: Problems) -> None:
-    given = [study.plants[p] for p in study.reservoirs if study.plants[p].end_value]
-    for plant in [study.plants[p] for p in study.reservoirs if given and not study.plants[p].end_value]:
-        message = f"{given[0].name} has an End value but {plant.name} has none. Give one for all reservoirs or none."
-        problems.error(plant.row.place("End value"), message)
-
-
-def check_pumps(study: Study, problems: Problems) -> None:
-    for pump in study.pumps:
-        path = list(cascade(study.plants, pump.target))
-        if pump.source in path:
-            curves = [study.plants[p].curve for p in path[: path.index(pump.source)]]
-            gain = sum(float((c.generations[:, 1] / np.maximum(c.flows[:, 1], 1e-300)).max()) for c in curves)
-            if gain > pump.power:
-                problems.warn(
-                    pump.place,
-                    f"{pump.name} uses {pump.power:.3g} MW per m3/s, and the same water yields {gain:.3g} on its way "
-                    "back down: together they make energy from nothing. Check Power and HK.",
-                )
-
-
 def place_in(series: Series, span: Span, step: int, column: int = 0) -> Place:
     """The cell that gives a step its figure."""
     day = span.last_days[step]

@@ -8,6 +8,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problems
 from hydrodss.study.calendar import Step, weighted_step_means
+from hydrodss.study.parts.areas import area_figures
 from hydrodss.study.parts.limit_kinds import (
     AVAILABILITY,
     FIXED_RELEASE,
@@ -18,7 +19,12 @@ from hydrodss.study.parts.limit_kinds import (
     MIN_OUTFLOW,
     Measure,
 )
+from hydrodss.study.parts.lines import line_figures
+from hydrodss.study.parts.markets import market_figures
 from hydrodss.study.parts.plants import cascade
+from hydrodss.study.parts.pumps import pump_figures
+from hydrodss.study.parts.step_means import stacked
+from hydrodss.study.parts.thermal import thermal_figures
 from hydrodss.study.series import Series, Span, View
 from hydrodss.study.study import Study
 
@@ -35,6 +41,7 @@ class Figures:
     capacity: Floats  # MW, before availability and reserve
     guide: Floats  # NaN for a plant without one
     waterway_max: Floats
+    pump_max: Floats
     load: Floats
     other_supply: Floats
     thermal_min: Floats
@@ -63,42 +70,28 @@ def step_figures(study: Study, steps: Sequence[Step], view: View = View.FORECAST
 
 
 def span_figures(study: Study, span: Span) -> list[Figures]:
-    power, blocks = study.power, len(study.blocks.names)
     days = np.array([float(step.days) for step in span.steps])
-    shares, weights = study.blocks.daily_shares(span), study.blocks.weights(span.days, span.view)
-    thermal = _stacked((span.means(thermal.series) for thermal in power.thermals), span, 3)
-    line = _stacked((span.means(line.series) for line in power.lines), span, 3)
+    weights = study.blocks.weights(span.days, span.view)
 
     def by_block(series: Iterable[Series]) -> Floats:
-        return _stacked((weighted_step_means(span.covering(s), weights, span.steps) for s in series), span, blocks)
+        means = (weighted_step_means(span.covering(each), weights, span.steps) for each in series)
+        return stacked(means, span, len(study.blocks.names))
 
     columns = {
         "days": days,
         "discount": (1 + study.settings.discount_rate) ** (-days / 365),
-        "hours": span.mean(shares) * 24 * days[:, None],
+        "hours": span.mean(study.blocks.daily_shares(span)) * 24 * days[:, None],
         "inflow": span.means(study.inflows),
-        "waterway_max": _stacked((span.means(waterway.capacity) for waterway in study.waterways), span, 1)[..., 0],
-        "load": by_block(area.load for area in power.areas),
-        "other_supply": by_block(area.other_supply for area in power.areas),
-        "thermal_min": thermal[..., 0],
-        "thermal_max": thermal[..., 1],
-        "thermal_cost": thermal[..., 2],
-        "line_max": line[..., 0],
-        "line_cost": line[..., 1],
-        "line_loss": line[..., 2] / 100,
-        **{
-            name: by_block(getattr(market, name) for market in power.markets)
-            for name in ("price", "import_limit", "export_limit", "forward_min", "forward_max")
-        },
+        "waterway_max": stacked((span.means(waterway.capacity) for waterway in study.waterways), span, 1)[..., 0],
+        **pump_figures(study, span),
+        **area_figures(study, by_block),
+        **thermal_figures(study, span),
+        **line_figures(study, span),
+        **market_figures(study, by_block),
         **_capacities(study, span),
         **_soft_limits(study, span),
     }
     return [Figures(**{name: column[t] for name, column in columns.items()}) for t in range(len(days))]
-
-
-def _stacked(means: Iterable[Floats], span: Span, width: int) -> Floats:
-    each = list(means)
-    return np.stack(each, axis=1) if each else np.zeros((len(span.steps), 0, width))
 
 
 def _capacities(study: Study, span: Span) -> dict[str, Floats]:

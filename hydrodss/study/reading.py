@@ -21,6 +21,7 @@ from hydrodss.cells.when import ALWAYS, Period, When
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, period_ends
 from hydrodss.study.changes import Change, added_row, cell_change, series_changes
+from hydrodss.study.own_sheets import NEEDED_HEADERS, is_users_own
 from hydrodss.study.series import BlockShares, Entry, Series
 from hydrodss.study.settings import read_settings
 
@@ -35,6 +36,7 @@ class Reading:
         self.changes: list[Change] = []
         self.shares: BlockShares | None = None  # these two are known once the blocks are read
         self.block_weights: Callable[[Days], Floats] | None = None
+        self.area_uses: dict[str, list[tuple[str, Place]]] = defaultdict(list)  # each one's role and cell
         self._check_titles()
         study, changed = self._layers(sheets.STUDY)
         self.settings = read_settings(study + changed, self.reader)
@@ -62,7 +64,12 @@ class Reading:
     def _layers(self, sheet: Sheet) -> tuple[list[Row], list[Row]]:
         layers: dict[bool, list[Row]] = {False: [], True: []}
         for in_forecast, book in self.books.items():
-            if title := book.title_of(sheet.name):
+            title = book.title_of(sheet.name)
+            if title and is_users_own(sheet, book.sheets[title]):
+                needed = ", ".join(NEEDED_HEADERS[sheet.name])
+                message = f"This sheet is not read, since it lacks the headers of the program's {sheet.name}: {needed}."
+                self.problems.warn(Place(title, in_forecast=in_forecast), message)
+            elif title:
                 rows = self.reader.read(sheet, title, book.sheets[title], in_forecast, book)
                 if sheet.most and len(rows) > sheet.most and (count := len(set(map(_key, rows)))) > sheet.most:
                     message = (
@@ -110,6 +117,18 @@ class Reading:
         for row in self.rows(sheet) if rows is None else rows:
             grouped[_key(row)].append(row)
         return {tuple(rows[0][name] for name in sheet.key): rows for rows in grouped.values()}
+
+    def own_groups(self, sheet: Sheet) -> list[list[Row]]:
+        """A forecast may change the study's thermal plants and lines, but a new name there is a slip."""
+        groups = self.groups(sheet).values()
+        own = [rows for rows in groups if not rows[0].start.in_forecast]
+        for rows in groups:
+            if rows[0].start.in_forecast:
+                self.not_in_study(rows[0], [_about(each[0]) for each in own])
+        return own
+
+    def uses_area(self, row: Row, column: str, role: str) -> None:
+        self.area_uses[row[column] or ""].append((role, row.place(column)))
 
     def _unique(self, rows: list[Row]) -> dict[tuple[str, ...], Row]:
         unique: dict[tuple[str, ...], Row] = {}
@@ -165,6 +184,9 @@ class Reading:
         fallback = np.nan if any(not row.start.in_forecast for row in rows) else absent
         series = Series(sheet.name, about, tuple(columns.values()), entries, fallback, shares=self.shares, units=units)
         return self.checked(series, by_block=("block", 0) in columns)
+
+    def by_block(self, rows: Sequence[Row], sheet: Sheet, about: str, absent: float = np.nan) -> Series:
+        return self.series(rows, sheet, self.spread("block"), about, absent)
 
     def checked(self, series: Series, by_block: bool = False) -> Series:
         """Check a series' rows against each other, and note what its forecast replaces."""

@@ -14,11 +14,16 @@ from hydrodss.study.calendar import Step, year_of_steps
 from hydrodss.study.changes import Change
 from hydrodss.study.history import History
 from hydrodss.study.listed import Listed
-from hydrodss.study.parts.limit_kinds import GUIDE, LimitKind
-from hydrodss.study.parts.limits import Limit, Outage
+from hydrodss.study.parts.actuals import Actual
+from hydrodss.study.parts.end_values import EndWorth, end_worths
+from hydrodss.study.parts.limit_kinds import GUIDE, RAMPS, LimitKind
+from hydrodss.study.parts.limits import Limit
+from hydrodss.study.parts.outages import Outage
 from hydrodss.study.parts.plants import Plant, cascade_hk
+from hydrodss.study.parts.ponds import small_ponds
 from hydrodss.study.parts.power import PowerSystem
-from hydrodss.study.parts.waterways import Pump, Waterway
+from hydrodss.study.parts.pumps import Pump
+from hydrodss.study.parts.waterways import Waterway
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.settings import Settings
 from hydrodss.study.uncertainty import Uncertainty
@@ -43,12 +48,36 @@ class Study:
     uncertainty: Uncertainty
     changes: tuple[Change, ...]
     typed_units: dict[str, float]  # the factors of the first "storage", "flow" and "level" units in its headers
+    actuals: tuple[Actual, ...] = ()
     imbalance_cost: float = np.nan
     warnings: tuple[Problem, ...] = ()
 
     @cached_property
     def soft_limits(self) -> tuple[Limit, ...]:
-        return (*(limit for limit in self.limits if limit.side), *(waterway.minimum for waterway in self.waterways))
+        """Those that a step may miss at a penalty."""
+        typed = [limit for limit in self.limits if limit.side and limit.kind not in RAMPS]
+        return (*typed, *(waterway.minimum for waterway in self.waterways))
+
+    @property
+    def ramp_limits(self) -> tuple[Limit, ...]:
+        return tuple(limit for limit in self.limits if limit.kind in RAMPS)
+
+    @cached_property
+    def small_ponds(self) -> list[int]:
+        """The plants whose Pond can bind."""
+        return small_ponds(self)
+
+    @cached_property
+    def end_worths(self) -> tuple[EndWorth, ...]:
+        """The functions that add up to the study's own end value."""
+        return end_worths(self)
+
+    def end_worth(self, storages: Floats) -> Floats:
+        """The study's own end value. The last axis runs over the storage reservoirs."""
+        total = np.zeros(storages.shape[:-1])
+        for worth in self.end_worths:
+            total += (worth.intercepts + storages @ worth.slopes[:, self.reservoirs].T).min(axis=-1)
+        return total
 
     @cached_property
     def reservoirs(self) -> list[int]:

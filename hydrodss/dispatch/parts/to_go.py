@@ -45,11 +45,14 @@ def _define_cuts(m: Model, cuts: Cuts) -> None:
 
 
 def _define_end_values(m: Model, study: Study) -> None:
-    values = {p: value for p in study.reservoirs if (value := study.plants[p].end_value)}
-    m.end_worth = pyo.Var(list(values), doc=MONEY)
+    """end_worth[k] ≤ intercept + slopes · end, for each plane of each of the study's concave functions."""
+    worths = study.end_worths
+    m.end_worth = pyo.Var(range(len(worths)), doc=MONEY)
 
-    def under_line(_: Model, p: int, n: int) -> Any:
-        return m.end_worth[p] <= float(values[p].intercepts[n]) + float(values[p].marginals[n]) * m.end[p]
+    def under_plane(_: Model, k: int, n: int) -> Any:
+        stored = sum(float(slope) * m.end[p] for p, slope in enumerate(worths[k].slopes[n]) if slope)
+        return m.end_worth[k] <= float(worths[k].intercepts[n]) + stored
 
-    m.end_line = pyo.Constraint([(p, n) for p in values for n in range(len(values[p].marginals))], rule=under_line)
+    planes = [(k, n) for k, worth in enumerate(worths) for n in range(len(worth.intercepts))]
+    m.end_plane = pyo.Constraint(planes, rule=under_plane)
     m.to_go = sum(m.end_worth.values())

@@ -122,7 +122,10 @@ def _power(
     reading: Reading, plants: Sequence[Plant], display: Display
 ) -> tuple[dict[Part, tuple[Part, ...]], tuple[Link, ...]]:
     markets, load = reading.rows(sheets.MARKETS), reading.rows(sheets.LOAD)
-    thermals, lines = list(reading.groups(sheets.THERMAL).values()), reading.groups(sheets.LINES)
+    thermals, lines = (
+        list(reading.groups(sheets.THERMAL).values()),
+        {key[:2]: rows for key, rows in reading.groups(sheets.LINES).items()},
+    )
     stations = [plant for plant in plants if plant.max_generation > 0]
     places: dict[str, Place] = {}
     for row in [*load, *(plant.row for plant in stations), *markets, *(rows[0] for rows in thermals)]:

@@ -16,6 +16,8 @@ class Measure(Enum):
     DRAWDOWN = "drawdown"
     RISE = "rise"
     AVAILABILITY = "availability"
+    RAMP_UP = "rise in outflow from one hour to the next"
+    RAMP_DOWN = "fall in outflow from one hour to the next"
 
     @property
     def quantity(self) -> Quantity:
@@ -25,6 +27,8 @@ class Measure(Enum):
             Measure.DRAWDOWN: Quantity.DAILY_STORAGE,
             Measure.RISE: Quantity.DAILY_STORAGE,
             Measure.AVAILABILITY: Quantity.PERCENT,
+            Measure.RAMP_UP: Quantity.RAMP,
+            Measure.RAMP_DOWN: Quantity.RAMP,
         }.get(self, Quantity.FLOW)
 
     @property
@@ -49,6 +53,9 @@ MIN_SPILL = LimitKind("Min spill", Measure.SPILL, (FLOOR,))
 GUIDE = LimitKind("Guide storage", Measure.STORAGE, (FLOOR, CEILING))
 MAX_GENERATION = LimitKind("Max generation", Measure.GENERATION, ())
 AVAILABILITY = LimitKind("Availability", Measure.AVAILABILITY, ())
+MAX_RAMP_UP = LimitKind("Max ramp up", Measure.RAMP_UP, (CEILING,))
+MAX_RAMP_DOWN = LimitKind("Max ramp down", Measure.RAMP_DOWN, (CEILING,))
+RAMPS = (MAX_RAMP_UP, MAX_RAMP_DOWN)  # only the hourly schedule keeps these
 
 LIMIT_KINDS = {
     kind.name: kind
@@ -65,6 +72,7 @@ LIMIT_KINDS = {
         LimitKind("Max spill", Measure.SPILL, (CEILING,)),
         LimitKind("Max drawdown", Measure.DRAWDOWN, (CEILING,)),
         LimitKind("Max rise", Measure.RISE, (CEILING,)),
+        *RAMPS,
     )
 }
 

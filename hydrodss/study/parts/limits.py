@@ -1,23 +1,41 @@
-"""The Limits and Outages sheets, and what each limit asks of a step."""
+"""The Limits sheet, and what each limit asks of a step."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.problems import Place
+from hydrodss.cells.declaration import Column, Kind, Sheet
 from hydrodss.cells.rows import Percentage, Row
-from hydrodss.cells.units import Basis, Quantity
+from hydrodss.cells.units import Basis
+from hydrodss.cells.units import Quantity as Q
 from hydrodss.cells.when import ALWAYS, When
-from hydrodss.study import sheets
 from hydrodss.study.calendar import step_of
+from hydrodss.study.parts.columns import PLANT
 from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE, LIMIT_KINDS, LimitKind, Measure
 from hydrodss.study.parts.plant_tables import storage_at
 from hydrodss.study.parts.plants import Plant
-from hydrodss.study.reading import Reading
 from hydrodss.study.series import Entry, Series, Span
+
+if TYPE_CHECKING:
+    from hydrodss.study.reading import Reading
+
+# fmt: off
+LIMITS = Sheet("Limits", "Operating limits. Each miss costs its Penalty and is reported. The most specific row wins.", (
+    PLANT,
+    Column("Limit", "The kind of limit.", Kind.TEXT, required=True, choices=tuple(LIMIT_KINDS)),
+    Column("From", "A month, a week or a date. Blank: always.", Kind.WHEN),
+    Column("To", "Included. Blank: the month or week of From, or the step that holds its date.", Kind.WHEN, open_ended=True),
+    Column("Value", "In m3/s, cms-d, MW, % (Availability), cms-d per day (drawdown and rise) or m3/s per hour (ramps, which only the hourly schedule keeps), unless Unit says otherwise.", quantity=None, required=True),
+    Column("Unit", "The unit of Value, such as cfs, Mm3 or m.", Kind.TEXT),
+    Column("Penalty", "Per cms-d missed, or per MWh for Min generation. Blank ranks the limit above the load.", quantity=None, least=0),
+), key=("Plant", "Limit"), told_apart_by=("From", "To"))
+# fmt: on
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +67,9 @@ class Limit:
         return np.where(share > 0, value, -self.side * np.inf), np.where(share > 0, penalty, 0.0), share
 
 
-@dataclass(frozen=True)
-class Outage:
-    plant: int
-    when: When
-    mw: float
-    reason: str
-    place: Place
-
-
 def read_limits(reading: Reading, plants: Sequence[Plant]) -> tuple[Limit, ...]:
     limits = []
-    for (name, kind_name), rows in reading.groups(sheets.LIMITS).items():
+    for (name, kind_name), rows in reading.groups(LIMITS).items():
         kind, owner = LIMIT_KINDS[kind_name], reading.reader.names["plant"].index(name)
         entries = tuple(filter(None, (_entry(row, kind, plants[owner], reading) for row in rows)))
         units = kind.measure.quantity.value, "$/MWh" if kind.measure is Measure.GENERATION else "$/cms-d"
@@ -108,20 +117,20 @@ def _value(row: Row, kind: LimitKind, plant: Plant, reading: Reading) -> tuple[f
     quantity, place = kind.measure.quantity, row.place("Value")
     unit_text = row["Unit"] or (row.sources["Value"].unit_text if "Value" in row.sources else "")
     unit = reading.reader.unit(
-        unit_text, sheets.LIMITS.column("Value"), row.place("Unit" if row["Unit"] else "Value"), quantity
+        unit_text, LIMITS.column("Value"), row.place("Unit" if row["Unit"] else "Value"), quantity
     )
     value = row["Value"] * unit.factor
-    if isinstance(row["Value"], Percentage) and quantity is not Quantity.PERCENT:
+    if isinstance(row["Value"], Percentage) and quantity is not Q.PERCENT:
         reading.problems.error(place, f"{kind.name} is not a percentage. Give it in {quantity.value}.")
     if unit.basis is Basis.LEVEL:
         value = storage_at(value, plant.levels, place, reading.problems)
-    if quantity is not Quantity.STORAGE and value < 0:
+    if quantity is not Q.STORAGE and value < 0:
         reading.problems.error(place, f"{kind.name} cannot be negative. Correct it.")
-    elif quantity is Quantity.PERCENT and value > 100:
+    elif quantity is Q.PERCENT and value > 100:
         reading.problems.error(place, "Availability is at most 100%. Correct it.")
-    elif quantity is Quantity.PERCENT and 0 < value <= 1 and not isinstance(row["Value"], Percentage):
+    elif quantity is Q.PERCENT and 0 < value <= 1 and not isinstance(row["Value"], Percentage):
         reading.problems.warn(place, f"This is read as {value:g}% available. For 80%, enter 80.")
-    elif quantity is Quantity.STORAGE and not plant.holds(value):
+    elif quantity is Q.STORAGE and not plant.holds(value):
         report = reading.problems.error if kind is GUIDE else reading.problems.warn
         report(place, f"{value:,.8g} lies outside {plant.range_text}. Check it; for a level, put m in Unit.")
     return value, Basis.DIRECT if unit.basis is Basis.LEVEL else unit.basis
@@ -133,20 +142,6 @@ def _penalty(row: Row, kind: LimitKind, reading: Reading) -> float:
     if not kind.sides:
         reading.problems.warn(row.place("Penalty"), f"{kind.name} is a hard limit, so its Penalty is not used.")
     source = row.sources["Penalty"]
-    per = Quantity.ENERGY_PRICE if kind.measure is Measure.GENERATION else Quantity.WATER_PRICE
-    unit = reading.reader.unit(source.unit_text, sheets.LIMITS.column("Penalty"), row.place("Penalty"), per)
+    per = Q.ENERGY_PRICE if kind.measure is Measure.GENERATION else Q.WATER_PRICE
+    unit = reading.reader.unit(source.unit_text, LIMITS.column("Penalty"), row.place("Penalty"), per)
     return float(row["Penalty"] * unit.factor)
-
-
-def read_outages(reading: Reading, plants: Sequence[Plant]) -> tuple[Outage, ...]:
-    outages = []
-    for row in reading.rows(sheets.OUTAGES):
-        p, mw = reading.reader.names["plant"].index(row["Plant"]), reading.direct(row, "MW out")
-        if row["To"] < row["From"]:
-            reading.problems.error(row.place("To"), "To comes before From. Correct either.")
-        if mw > plants[p].max_generation * (1 + 1e-9):
-            message = f"This is more than {row['Plant']}'s {plants[p].max_generation:g} MW. Correct it."
-            reading.problems.error(row.place("MW out"), message)
-        when = replace(When.between(row["From"], row["To"]), last=row["To"].toordinal())
-        outages.append(Outage(p, when, mw, row["Reason"], row.start))
-    return tuple(outages)

@@ -1,33 +1,38 @@
-"""The Levels, Curves and End values sheets: tables that belong to one plant each."""
+"""The Levels and Curves sheets: tables that belong to one plant each."""
+
+from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.declaration import Column, Overlay, Sheet
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Basis
-from hydrodss.study import sheets
+from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.curves import Curve, Levels, concave_envelope
-from hydrodss.study.reading import Reading
+from hydrodss.study.parts.columns import PLANT, STORAGE
 
+if TYPE_CHECKING:
+    from hydrodss.study.reading import Reading
 
-@dataclass(frozen=True, eq=False)
-class EndValue:
-    """What storage is worth after the last step: each marginal value holds from its storage up to the next."""
+# fmt: off
+CURVES = Sheet("Curves", "Generation against turbine flow, from (0, 0) to the most that the turbines pass. A curve that is not concave is replaced by its envelope.", (
+    PLANT,
+    replace(STORAGE, help="The storage at which this curve holds. Blank: one curve for every head.", required=False),
+    Column("Flow", "Turbine flow.", quantity=Q.FLOW, required=True, least=0),
+    Column("Generation", "Generation at that flow.", quantity=Q.POWER, required=True, least=0),
+), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage", "Flow"))
 
-    storages: Floats
-    marginals: Floats
-
-    @property
-    def intercepts(self) -> Floats:
-        """The worth is the least of the lines `intercept + marginal * storage`; the first passes through zero."""
-        return np.concatenate([[0.0], np.cumsum(-np.diff(self.marginals) * self.storages[1:])])
-
-    def worth(self, storage: Floats) -> Floats:
-        return np.min(self.intercepts + self.marginals * np.asarray(storage)[..., None], axis=-1)
+LEVELS = Sheet("Levels", "Level against storage, linear between points. Plans then show levels too.", (
+    PLANT, STORAGE,
+    Column("Level", "The level at that storage.", quantity=Q.LEVEL, required=True),
+), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage",))
+# fmt: on
 
 
 def storage_at(level: float, levels: Levels | None, place: Place, problems: Problems) -> float:
@@ -51,7 +56,7 @@ def storage_in(row: Row, name: str, levels: Levels | None, problems: Problems) -
 
 def read_levels(reading: Reading) -> dict[str, Levels]:
     found = {}
-    for (plant,), rows in reading.groups(sheets.LEVELS).items():
+    for (plant,), rows in reading.groups(LEVELS).items():
         rows.sort(key=lambda row: reading.direct(row, "Storage"))
         storages, levels = np.array([(row["Storage"], row["Level"]) for row in rows]).T
         falling = np.flatnonzero((np.diff(storages) <= 0) | (np.diff(levels) <= 0))
@@ -67,7 +72,7 @@ def read_levels(reading: Reading) -> dict[str, Levels]:
 
 def read_curves(reading: Reading, levels: dict[str, Levels]) -> dict[str, Curve]:
     found = {}
-    for (plant,), rows in reading.groups(sheets.CURVES).items():
+    for (plant,), rows in reading.groups(CURVES).items():
         by_storage = defaultdict(list)
         for row in rows:
             by_storage[storage_in(row, "Storage", levels.get(plant), reading.problems)].append(row)
@@ -97,16 +102,3 @@ def _curve_points(rows: list[Row], reading: Reading) -> tuple[Floats, Floats]:
         message = f"The curve is not concave. Its envelope is used, which gives {lift.max():.3g} MW more here."
         reading.problems.warn(row.place("Generation"), message)
     return corners
-
-
-def read_end_values(reading: Reading, levels: dict[str, Levels]) -> dict[str, EndValue]:
-    found = {}
-    for (plant,), rows in reading.groups(sheets.END_VALUES).items():
-        storages = np.array([storage_in(row, "Storage", levels.get(plant), reading.problems) for row in rows], float)
-        order = np.argsort(storages)
-        marginals = np.array([rows[n]["Value"] for n in order])
-        for n in np.flatnonzero((np.diff(marginals) > 0) | (np.diff(storages[order]) == 0))[:1]:
-            message = f"{plant}'s End values must fall as storage rises, one value per storage. Correct this row."
-            reading.problems.error(rows[order[n + 1]].place("Value"), message)
-        found[plant] = EndValue(storages[order], marginals)
-    return found

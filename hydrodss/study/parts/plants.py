@@ -1,18 +1,51 @@
 """The Plants sheet: reservoirs, their stations, and how they drain into one another."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.headers import meanings
 from hydrodss.cells.problems import Place, Problems, fold, suggestion
 from hydrodss.cells.rows import Row
-from hydrodss.study import sheets
+from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.curves import Curve, Levels
-from hydrodss.study.parts.plant_tables import EndValue, read_curves, read_end_values, read_levels, storage_in
-from hydrodss.study.reading import Reading
+from hydrodss.study.parts.columns import AREA, MOST_TRAVEL_HOURS
+from hydrodss.study.parts.end_values import EndValue, read_end_values
+from hydrodss.study.parts.inflow_sheets import HISTORY, SCENARIOS
+from hydrodss.study.parts.plant_tables import read_curves, read_levels, storage_in
+
+if TYPE_CHECKING:
+    from hydrodss.study.reading import Reading
+
+# fmt: off
+PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given as levels, with [m] or [ft] in the header.", (
+    Column("Plant", "The plant's name.", Kind.TEXT, required=True),
+    AREA,
+    Column("Basin", "Plants of one basin share one inflow variable in Statistics.", Kind.TEXT),
+    Column("Flows to", "The plant that receives the turbine flow. Blank: out of the system.", Kind.TEXT, refers="plant", matched_later=True),
+    Column("Spills to", "The plant that receives the spill. Blank: as Flows to.", Kind.TEXT, refers="plant", matched_later=True),
+    Column("Min storage", "The physical minimum. Equal to Max storage for a run-of-river plant.", quantity=Q.STORAGE, required=True),
+    Column("Max storage", "The physical maximum.", quantity=Q.STORAGE, required=True),
+    Column("Start storage", "On the Start date. May be blank where Min and Max storage are equal.", quantity=Q.STORAGE),
+    Column("Max turbine flow", "For a plant without Curves. 0 for a lake with no station.", quantity=Q.FLOW, least=0),
+    Column("HK", "Generation per flow, for a plant without Curves.", quantity=Q.POWER_PER_FLOW, least=0),
+    Column("Max generation", "Blank: the top of the curve.", quantity=Q.POWER, least=0),
+    Column("Spill cost", "Charged on all spill.", quantity=Q.WATER_PRICE, default=0, least=0),
+    Column("End value", "What water is worth after the last step; for all storage reservoirs or none. Blank: learned from a normal year that repeats.", quantity=Q.WATER_PRICE),
+    Column("Grid points", "At how many storages the value of water is learned. Blank: chosen for you.", Kind.COUNT, least=2, most=10_000),
+    Column("Pond", "The most that the plant can hold back in a day, from some blocks for others. Blank: Max storage less Min storage.", quantity=Q.STORAGE, least=0),
+    Column("Travel time", "Until its outflow reaches the plant below. Only the hourly schedule counts it.", quantity=Q.HOURS, default=0, least=0, most=MOST_TRAVEL_HOURS),
+    Column("Start outflow", "The release before the hourly schedule's first hour. Blank: the plan's mean for the first step.", quantity=Q.FLOW, least=0),
+), key=("Plant",), overlay=Overlay.CELLS, most=500, defines="plant")
+# fmt: on
+
+LARGE_LAKE = 100  # cms-d: in one that holds more, a storage below 1 was probably meant as a share
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +65,15 @@ class Plant:
     grid_points: int | None
     levels: Levels | None
     row: Row
+    pond: float  # cms-d that it can hold back in a day
+    travel_hours: float
+    start_outflow: float | None
+    waterways_to: tuple[int, ...] = ()  # the plants that its waterways feed
+
+    @property
+    def depends_on_start(self) -> bool:
+        """Whether numbers of a step's LP move with its start storage."""
+        return self.curve.depends_on_head
 
     def holds(self, storage: float) -> bool:
         """Allows for the rounding of a converted unit. True of NaN, which has been reported already."""
@@ -44,7 +86,7 @@ class Plant:
 
 
 def read_plants(reading: Reading) -> tuple[Plant, ...]:
-    rows = reading.rows(sheets.PLANTS)
+    rows = reading.rows(PLANTS)
     names = reading.reader.names["plant"] = [row["Plant"] for row in rows]
     if not rows and "plants" not in reading.problems.sheets_in_error():
         reading.problems.error(Place("Plants"), "The study has no plants. Add a Plants sheet with a row for each.")
@@ -58,8 +100,8 @@ def read_plants(reading: Reading) -> tuple[Plant, ...]:
 
 def _plant(row: Row, reading: Reading, levels: Levels | None, curve: Curve | None, end: EndValue | None) -> Plant:
     problems, name = reading.problems, row["Plant"]
-    if fold(name) in meanings(sheets.SCENARIOS, {}) | meanings(sheets.HISTORY, {}):
-        problems.error(row.place("Plant"), f"'{name}' is also a column of other sheets. Rename the plant.")
+    if fold(name) in meanings(SCENARIOS, {}) | meanings(HISTORY, {}):
+        problems.error(row.place("Plant"), f"'{name}' is also a column of other  Rename the plant.")
     low, high, start = (storage_in(row, f"{which} storage", levels, problems) for which in ("Min", "Max", "Start"))
     assert low is not None and high is not None
     if start is None and low < high:
@@ -85,7 +127,12 @@ def _plant(row: Row, reading: Reading, levels: Levels | None, curve: Curve | Non
         grid_points=row["Grid points"],
         levels=levels,
         row=row,
+        pond=high - low if row["Pond"] is None else reading.direct(row, "Pond"),
+        travel_hours=row["Travel time"],
+        start_outflow=reading.direct(row, "Start outflow"),
     )
+    if plant.area or plant.max_generation > 0:
+        reading.uses_area(row, "Area", "supply")
     if low > high:
         problems.error(row.place("Min storage"), f"{name}'s Min storage is above its Max storage. Correct either.")
         return plant
@@ -95,6 +142,9 @@ def _plant(row: Row, reading: Reading, levels: Levels | None, curve: Curve | Non
 def starting_at(plant: Plant, storage: float, place: Place, problems: Problems) -> Plant:
     if not plant.holds(storage):
         problems.error(place, f"{storage:,.8g} lies outside {plant.range_text}. Correct it, or check its unit.")
+    elif 0 < storage < 1 and plant.max_storage > LARGE_LAKE:
+        message = f"This is read as {storage:g} cms-d, in a lake of {plant.max_storage:,.6g}."
+        problems.warn(place, f"{message} If it is the share that is full, give the storage itself.")
     return replace(plant, start_storage=float(np.clip(storage, plant.min_storage, plant.max_storage)))
 
 
@@ -136,6 +186,23 @@ def cascade(plants: Sequence[Plant], first: int) -> Iterator[int]:
 
 
 def cascade_hk(plants: Sequence[Plant], storage: Floats) -> Floats:
-    """MW per m³/s released from each plant, through every station below. Plants are on the last axis."""
-    own = [plant.curve.hk(storage[..., p]) for p, plant in enumerate(plants)]
-    return np.stack([sum(own[below] for below in cascade(plants, p)) for p in range(len(plants))], axis=-1)
+    """MW per m³/s released from each plant, by the route that generates most. Plants are on the last axis."""
+    own = np.stack([plant.curve.hk(storage[..., p]) for p, plant in enumerate(plants)], axis=-1)
+    through = own.copy()
+    for p in from_the_sea(plants):
+        plant = plants[p]
+        outlet = plant.flows_to if plant.curve.flows.any() else plant.spills_to
+        if outlet is not None:
+            through[..., p] += through[..., outlet]
+        for target in plant.waterways_to:
+            through[..., p] = np.maximum(through[..., p], through[..., target])
+    return through
+
+
+def from_the_sea(plants: Sequence[Plant]) -> list[int]:
+    """Each plant after all that its water runs to. Those in or above a loop, which is refused, are left out."""
+    outlets = [{plant.flows_to, plant.spills_to, *plant.waterways_to} - {None} for plant in plants]
+    ordered: dict[int, None] = {}
+    while ready := [p for p, below in enumerate(outlets) if p not in ordered and below <= ordered.keys()]:
+        ordered |= dict.fromkeys(ready)
+    return list(ordered)

@@ -1,0 +1,55 @@
+"""The parts of the system, and all that they declare."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydrodss.dispatch.moves import Account, Balance, Binding, Duals, Move, Solution, Volume
+from hydrodss.dispatch.parts.areas import AREAS
+from hydrodss.dispatch.parts.limits import LIMITS
+from hydrodss.dispatch.parts.lines import LINES
+from hydrodss.dispatch.parts.markets import MARKETS
+from hydrodss.dispatch.parts.ponds import PONDS
+from hydrodss.dispatch.parts.pumps import PUMPS
+from hydrodss.dispatch.parts.reservoirs import RESERVOIRS
+from hydrodss.dispatch.parts.shortage import SHORTAGE
+from hydrodss.dispatch.parts.stations import STATIONS
+from hydrodss.dispatch.parts.thermal import THERMAL
+from hydrodss.dispatch.parts.waterways import WATERWAYS
+from hydrodss.study.study import Study
+
+# Ponds and limits come last, since they constrain what the others move.
+PARTS = (RESERVOIRS, STATIONS, THERMAL, LINES, WATERWAYS, PUMPS, MARKETS, SHORTAGE, AREAS, PONDS, LIMITS)
+LINKS = tuple(part.link for part in PARTS if part.link)
+REPORTED = tuple(name for part in PARTS for name in part.reported)
+
+
+def _accounts(balance: Balance) -> tuple[Account, ...]:
+    declared = dict.fromkeys(account for part in PARTS for account in part.accounts if account.balance is balance)
+    return tuple(sorted(declared, key=lambda account: account.order))
+
+
+WATER_ACCOUNTS = _accounts(Balance.WATER)
+POWER_ACCOUNTS = _accounts(Balance.POWER)
+MONEY_ACCOUNTS = _accounts(Balance.MONEY)
+
+
+def all_moves(study: Study, solution: Solution, block: int) -> Iterator[Move]:
+    for part in PARTS:
+        yield from part.moves(study, solution, block)
+
+
+def all_volumes(study: Study, solution: Solution) -> Iterator[Volume]:
+    for part in PARTS:
+        yield from part.volumes(study, solution)
+
+
+def all_bindings(study: Study, dispatch: Solution, duals: Duals) -> Iterator[Binding]:
+    """Every bound that a plan may list, whether or not it binds. The soft limits come first."""
+    for part in sorted(PARTS, key=lambda part: part is not LIMITS):
+        yield from part.binding(study, dispatch, duals)
+    for link in LINKS:
+        if link.capacity:
+            for n, name in enumerate(link.names(study)):
+                gain = np.maximum(duals[link.variable][n], 0).sum()
+                yield Binding(name, f"{link.kind} capacity", link.capacity(dispatch.figures)[n], link.unit, gain)

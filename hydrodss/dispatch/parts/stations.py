@@ -1,0 +1,68 @@
+"""Each plant's turbines and its spill."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyomo.core as pyo
+
+from hydrodss.dispatch.given import Given, Model
+from hydrodss.dispatch.measures import FLOW, POWER
+from hydrodss.dispatch.moves import (
+    Account,
+    Balance,
+    Binding,
+    Duals,
+    Money,
+    Move,
+    Part,
+    Power,
+    Solution,
+    Water,
+)
+from hydrodss.study.study import Study
+
+UPSTREAM = Account(Balance.WATER, "upstream", "From above", order=20)
+TURBINE = Account(Balance.WATER, "turbine", "Turbined", order=50, drawn=True)
+SPILL = Account(Balance.WATER, "spill", "Spilled", order=60, drawn=True)
+HYDRO = Account(Balance.POWER, "hydro", "Hydro", order=10)
+SPILL_COST = Account(Balance.MONEY, "spill_cost", "Spill cost", order=50)
+
+
+def define(m: Model, study: Study, given: Given) -> None:
+    """turbine = Σ_j segment[j] and generation = Σ_j hk[j] × segment[j], with 0 ≤ segment[j] ≤ flow[j].
+
+    The segments are those of a concave curve at the step's start storage, and end at the generation cap.
+    """
+    flow = given.start.segment_flow
+    hk = given.start.segment_hk
+    segments = [range(plant.curve.segment_count) for plant in study.plants]
+    index = [(p, b, j) for p in m.plants for b in m.blocks for j in segments[p]]
+    m.segment = pyo.Var(index, bounds=lambda _, p, b, j: (0, flow[p, j]), doc=FLOW)
+    m.spill = pyo.Var(m.plants, m.blocks, bounds=(0, None), doc=FLOW)
+    m.turbine = {(p, b): sum(m.segment[p, b, j] for j in segments[p]) for p, b in m.spill}
+    m.generation = {(p, b): sum(hk[p, j] * m.segment[p, b, j] for j in segments[p]) for p, b in m.spill}
+    m.most_turbine = [sum(flow[p, j] for j in segments[p]) for p in m.plants]
+
+
+def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
+    for p, plant in enumerate(study.plants):
+        yield Water(d.turbine[p, b], p, TURBINE, plant.flows_to, UPSTREAM, plant.travel_hours)
+        yield Water(d.spill[p, b], p, SPILL, plant.spills_to, UPSTREAM, plant.travel_hours)
+        if plant.max_generation > 0:
+            yield Power(HYDRO, study.power.area_of(plant.area), d.generation[p, b])
+        if plant.spill_cost:
+            yield Money(SPILL_COST, -plant.spill_cost / 24 * d.spill[p, b])
+
+
+def binding(study: Study, d: Solution, duals: Duals) -> Iterator[Binding]:
+    """One more MW widens the last segment by 1 / its hk."""
+    f = d.figures
+    for p, plant in enumerate(study.plants):
+        flow, hk = plant.curve.segments(d.start[p, 0], f.availability[p], f.capacity[p], study.settings.reserve)
+        if flow.any():
+            last = np.flatnonzero(flow)[-1]
+            gain = np.maximum(duals["segment"][p, :, last], 0).sum() / hk[last]
+            yield Binding(plant.name, "Capacity", float(flow @ hk), POWER, gain)
+
+
+STATIONS = Part(define, (UPSTREAM, TURBINE, SPILL, HYDRO, SPILL_COST), moves, binding=binding, avoided={"spill": 1})

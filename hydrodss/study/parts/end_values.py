@@ -1,0 +1,86 @@
+"""What water is worth after the last step, where the study says so."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.cells.declaration import Column, Overlay, Sheet
+from hydrodss.cells.problems import Problems
+from hydrodss.cells.units import Quantity as Q
+from hydrodss.study.curves import Levels
+from hydrodss.study.parts.columns import PLANT, STORAGE
+from hydrodss.study.parts.plant_tables import storage_in
+
+if TYPE_CHECKING:
+    from hydrodss.study.reading import Reading
+    from hydrodss.study.study import Study
+
+# fmt: off
+END_VALUES = Sheet("End values", "Marginal End values that fall with storage, in place of one End value in Plants.", (
+    PLANT,
+    replace(STORAGE, help="Value holds from here up to the next Storage."),
+    Column("Value", "What one more unit of water is worth.", quantity=Q.WATER_PRICE, required=True),
+), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage",))
+# fmt: on
+
+
+@dataclass(frozen=True, eq=False)
+class EndValue:
+    """What storage is worth after the last step: each marginal value holds from its storage up to the next."""
+
+    storages: Floats
+    marginals: Floats
+
+    @property
+    def intercepts(self) -> Floats:
+        """The worth is the least of the lines `intercept + marginal * storage`; the first passes through zero."""
+        return np.concatenate([[0.0], np.cumsum(-np.diff(self.marginals) * self.storages[1:])])
+
+    def worth(self, storage: Floats) -> Floats:
+        return np.min(self.intercepts + self.marginals * np.asarray(storage)[..., None], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class EndWorth:
+    """A concave function of the plants' storages: the least of the planes `intercept + slopes · storages`."""
+
+    intercepts: Floats  # [plane]
+    slopes: Floats  # [plane, plant]
+
+
+def read_end_values(reading: Reading, levels: dict[str, Levels]) -> dict[str, EndValue]:
+    found = {}
+    for (plant,), rows in reading.groups(END_VALUES).items():
+        storages = np.array([storage_in(row, "Storage", levels.get(plant), reading.problems) for row in rows], float)
+        order = np.argsort(storages)
+        marginals = np.array([rows[n]["Value"] for n in order])
+        faults = np.flatnonzero((np.diff(marginals) > 0) | (np.diff(storages[order]) == 0))
+        if len(faults):
+            message = f"{plant}'s End values must fall as storage rises, one value per storage. Correct this row."
+            reading.problems.error(rows[order[faults[0] + 1]].place("Value"), message)
+        found[plant] = EndValue(storages[order], marginals)
+    return found
+
+
+def end_worths(study: Study) -> tuple[EndWorth, ...]:
+    """The functions that add up to the end value."""
+    worths = []
+    for p in study.reservoirs:
+        if value := study.plants[p].end_value:
+            slopes = np.zeros((len(value.marginals), len(study.plants)))
+            slopes[:, p] = value.marginals
+            worths.append(EndWorth(value.intercepts, slopes))
+    return tuple(worths)
+
+
+def check_end_values(study: Study, problems: Problems) -> None:
+    reservoirs = [study.plants[p] for p in study.reservoirs]
+    given = [plant.name for plant in reservoirs if plant.end_value]
+    for plant in reservoirs:
+        if given and not plant.end_value:
+            message = f"{given[0]} has an End value but {plant.name} has none. Give one for all reservoirs or none."
+            problems.error(plant.row.place("End value"), message)

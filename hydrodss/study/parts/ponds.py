@@ -1,0 +1,48 @@
+"""Which plants' ponds are small enough to bind."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from hydrodss.study.study import Study
+
+
+def small_ponds(study: Study) -> list[int]:
+    """A flow between 0 and Q leaves its daily mean by at most Q/4 cms-d, which it does by running half the day.
+
+    Water is held back only to shape some turbine's or pump's flow. So a pond cannot bind if it holds a quarter of all
+    the flows that it could serve or receive. A pond of that size takes up any swing, so none passes through it.
+    """
+    if len(study.blocks.names) == 1:
+        return []
+    flows = np.array([plant.curve.flows.max() for plant in study.plants])
+    neighbours: dict[int, set[int]] = defaultdict(set)
+    routes = [
+        (p, to) for p, plant in enumerate(study.plants) for to in (plant.flows_to, plant.spills_to, *plant.waterways_to)
+    ]
+    for pump in study.pumps:
+        routes.append((pump.source, pump.target))
+        flows[[pump.source, pump.target]] += pump.max_flow
+    for source, target in routes:
+        if target is not None:
+            neighbours[source].add(target)
+            neighbours[target].add(source)
+    small = set(range(len(study.plants)))
+    while large := {p for p in small if study.plants[p].pond >= flows[_reach(p, neighbours, small)].sum() / 4}:
+        small -= large
+    return sorted(small)
+
+
+def _reach(plant: int, neighbours: dict[int, set[int]], small: set[int]) -> list[int]:
+    """The plant, and those that it is joined to other than through a large pond."""
+    reached = {plant}
+    waiting = [plant]
+    while waiting:
+        found = neighbours[waiting.pop()] - reached
+        reached |= found
+        waiting += found & small
+    return list(reached)

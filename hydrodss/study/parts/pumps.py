@@ -1,0 +1,74 @@
+"""The Pumps sheet."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
+from hydrodss.cells.problems import Place, Problems
+from hydrodss.cells.units import Quantity as Q
+from hydrodss.study.parts.columns import AREA, PLANT
+from hydrodss.study.parts.plants import cascade
+from hydrodss.study.series import Span
+
+if TYPE_CHECKING:
+    from hydrodss.study.reading import Reading
+    from hydrodss.study.study import Study
+
+# fmt: off
+PUMPS = Sheet("Pumps", "Pumps that lift water from one plant to another.", (
+    Column("Name", "The pump's name.", Kind.TEXT, required=True),
+    AREA,
+    replace(PLANT, name="From", help="The plant whose reservoir it draws on."),
+    replace(PLANT, name="To", help="The plant that it fills."),
+    Column("Max flow", "Its capacity.", quantity=Q.FLOW, required=True, least=0),
+    Column("Power", "The load that it adds, per flow.", quantity=Q.POWER_PER_FLOW, required=True, least=0),
+), key=("Name",), overlay=Overlay.CELLS)
+# fmt: on
+
+
+@dataclass(frozen=True)
+class Pump:
+    name: str
+    area: str | None
+    source: int
+    target: int
+    max_flow: float
+    power: float  # MW per m³/s
+    place: Place
+
+
+def read_pumps(reading: Reading) -> tuple[Pump, ...]:
+    plants = reading.reader.names["plant"]
+    pumps = []
+    for row in reading.rows(PUMPS):
+        if row["From"] == row["To"]:
+            reading.problems.error(row.place("To"), "From and To are the same plant. Correct either.")
+        source = plants.index(row["From"])
+        target = plants.index(row["To"])
+        flow = reading.direct(row, "Max flow")
+        reading.uses_area(row, "Area", "supply")
+        pumps.append(Pump(row["Name"], row["Area"], source, target, flow, row["Power"], row.place("Power")))
+    return tuple(pumps)
+
+
+def pump_figures(study: Study, span: Span) -> dict[str, Floats]:
+    return {"pump_max": np.tile([pump.max_flow for pump in study.pumps], (len(span.steps), 1))}
+
+
+def check_pumps(study: Study, problems: Problems) -> None:
+    for pump in study.pumps:
+        path = list(cascade(study.plants, pump.target))
+        if pump.source in path:
+            curves = [study.plants[p].curve for p in path[: path.index(pump.source)]]
+            gain = sum(float((c.generations[:, 1] / np.maximum(c.flows[:, 1], 1e-300)).max()) for c in curves)
+            if gain > pump.power:
+                problems.warn(
+                    pump.place,
+                    f"{pump.name} uses {pump.power:.3g} MW per m3/s, and the same water yields {gain:.3g} on its way "
+                    "back down: together they make energy from nothing. Check Power and HK.",
+                )

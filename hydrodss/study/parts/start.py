@@ -1,0 +1,95 @@
+"""A forecast's Start sheet: the day on which its plan begins, and that day's storages."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
+from hydrodss.cells.rows import Row
+from hydrodss.cells.units import Quantity as Q
+from hydrodss.study.calendar import Days, Step
+from hydrodss.study.changes import Change
+from hydrodss.study.parts.columns import PLANT, STORAGE
+from hydrodss.study.parts.limit_kinds import GUIDE
+from hydrodss.study.parts.plant_tables import storage_at, storage_in
+from hydrodss.study.parts.plants import Plant, starting_at
+
+if TYPE_CHECKING:
+    from hydrodss.study.reading import Reading
+    from hydrodss.study.study import Study
+
+# fmt: off
+START = Sheet("Start", "In a forecast: the day on which the plan begins, and that day's storage in every storage reservoir.", (
+    Column("Date", "The same in every row.", Kind.DATE, required=True),
+    PLANT,
+    replace(STORAGE, help="Give this or Level.", required=False),
+    Column("Level", "Give this or Storage.", quantity=Q.LEVEL),
+    Column("Outflow", "The release before the hourly schedule's first hour, in place of Plants' Start outflow.", quantity=Q.FLOW, least=0),
+), key=("Plant",), overlay=Overlay.FORECAST_ONLY)
+# fmt: on
+
+
+def steps_from(start: list[Row], reading: Reading) -> tuple[Step, ...]:
+    steps = reading.settings.steps
+    if not start or not steps:
+        return steps
+    day: date = reading.constant(start, "Date")
+    if not steps[0].start <= day < steps[-1].end:
+        message = f"{day} lies outside the study's horizon, {steps[0].start} up to {steps[-1].end}. Correct either."
+        reading.problems.error(start[0].place("Date"), message)
+        return steps
+    first, *rest = [step for step in steps if step.end > day]
+    return (replace(first, start=day), *rest)
+
+
+def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> Study:
+    """The study from the forecast's storages. `began` is the day that Plants' storages are for."""
+    day = study.steps[0].start
+    plants = list(study.plants)
+    if day > began:
+        plants = _moved_on(study, day)
+    listed = set()
+    for row in rows:
+        p = reading.reader.names["plant"].index(row["Plant"])
+        plant = study.plants[p]
+        if row["Outflow"] is not None:
+            plants[p] = replace(plants[p], start_outflow=reading.direct(row, "Outflow"))
+            change = f"{plant.name}, Start outflow", str(day), plant.start_outflow, row["Outflow"], "m3/s"
+            reading.changes.append(Change(row.place("Outflow"), *change))
+            if row["Storage"] is None and row["Level"] is None and p not in study.reservoirs:
+                continue
+        listed.add(p)
+        place = row.place("Level" if row["Storage"] is None else "Storage")
+        if (row["Storage"] is None) == (row["Level"] is None):
+            reading.problems.error(place, f"Give {plant.name}'s Storage or its Level: one of the two.")
+            continue
+        storage = storage_in(row, "Storage", plant.levels, reading.problems)
+        if storage is None:
+            storage = storage_at(row["Level"], plant.levels, place, reading.problems)
+        plants[p] = starting_at(plants[p], storage, place, reading.problems)
+        reading.changes.append(
+            Change(place, f"{plant.name}, Start storage", str(day), plant.start_storage, storage, "cms-d")
+        )
+    for p in study.reservoirs:
+        if p not in listed:
+            message = f"{plants[p].name} is missing. Start must list every storage reservoir: add a row for it."
+            reading.problems.error(rows[-1].place("Plant"), message)
+    return replace(study, plants=tuple(plants))
+
+
+def _moved_on(study: Study, day: date) -> list[Plant]:
+    """On a later day, a guided plant is taken to be on its guide, and the first day's outflows no longer hold."""
+    plants = [
+        plant if plant.row.place("Start outflow").in_forecast else replace(plant, start_outflow=None)
+        for plant in study.plants
+    ]
+    for limit in study.limits:
+        if limit.kind is GUIDE:
+            guide = limit.series.daily(Days(day - timedelta(1), day))[0, 0]
+            if not np.isnan(guide):
+                plants[limit.owner] = replace(plants[limit.owner], start_storage=guide)
+    return plants
