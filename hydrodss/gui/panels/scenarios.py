@@ -17,6 +17,7 @@ from hydrodss.study.settings import AUTO
 from hydrodss.study.sheets import FROM_YEARS, SETTINGS
 
 BY_COUNT = "Error against scenario count"
+ADVISES_AUTO = f"Set Regime count to {AUTO}"
 
 
 class ScenariosPanel(Panel):
@@ -29,14 +30,18 @@ class ScenariosPanel(Panel):
         self.counts_button = button(
             "Try other counts", self.try_counts, "See how well fewer and more scenarios would match the statistics."
         )
+        self.auto_button = button(
+            "Let droughts last", self.use_auto, "Set Regime count to Auto. The water values then need training again."
+        )
         self._source = label(role="quiet")
         self._typed: dict[str, int] = {}  # as the study has them
         self._errors: tuple[str, Any] = ("", None)  # the scenarios' basis, and the misses at other counts
+        session.reviewed.connect(self.refresh)
         self.form.heading("Scenarios")
         helps = {setting.name: setting.help for setting in SETTINGS}
         for name, box in self.boxes.items():
             self.form.field(name, box, helps[name])
-        self.form.add(self.generate_button, self.counts_button, self._source)
+        self.form.add(self.generate_button, self.auto_button, self.counts_button, self._source)
 
     def forget(self) -> None:
         self._typed, self._errors = {}, ("", None)
@@ -47,6 +52,8 @@ class ScenariosPanel(Panel):
         self.generate_button.setEnabled(self.can_run)
         matched = project.scenarios is not None and project.scenarios.source == MATCHED
         self.counts_button.setEnabled(self.can_run and matched and self.session.standing.scenarios == "done")
+        self.auto_button.setEnabled(self.can_run)
+        self.auto_button.setVisible(any(ADVISES_AUTO in problem.message for problem in self.session.problems))
         if study is None:
             return
         settings, listed = study.settings, study.listed
@@ -87,6 +94,10 @@ class ScenariosPanel(Panel):
             session.attach(scenarios=made.scenarios)
 
         session.run("Scenarios", wanted.with_scenarios, done, stage=self.name)
+
+    def use_auto(self) -> None:
+        self.boxes["Regime count"].setValue(0)
+        self.generate()
 
     def try_counts(self) -> None:
         project = self.session.project
