@@ -27,7 +27,8 @@ from hydrodss.study.study import Study
 FEWEST_FUTURES, MOST_FUTURES = 300, 2000
 EFFORT = 1_000_000  # futures × steps × plants that take some seconds
 WORTH_NAMING = 0.01  # of all uses: smaller thermal plants and limits share a row
-ROUNDING = 1e-5  # likewise: less is left in the remainder
+MOST_NAMED = 8
+ROUNDING = 1e-5  # of all uses: less is left in the remainder
 SEASONS = (
     ("December", "January", "February"),
     ("March", "April", "May"),
@@ -105,11 +106,13 @@ def _totals(study: Study, steps: Sequence[StepUses]) -> dict[tuple[Kind, str, st
         for use, money in step.money.items():
             worth[use] += step.discount * money.mean()
     least = WORTH_NAMING * sum(map(abs, worth.values()))
+    ranked = sorted((use for use in worth if use[1]), key=lambda use: -abs(worth[use]))
+    named = {use for use in ranked[:MOST_NAMED] if abs(worth[use]) >= least}
     totals: dict[tuple[Kind, str, str], _Total] = defaultdict(lambda: _Total(np.zeros(steps[0].count)))
     for step, season in zip(steps, _seasons(study.steps), strict=True):
         for use, money in step.money.items():
             kind, item = use
-            total = totals[kind, item if abs(worth[use]) >= least else "", season if kind is Kind.SOLD else ""]
+            total = totals[kind, item if use in named else "", season if kind is Kind.SOLD else ""]
             total.value += step.discount * money
             total.money += money.mean()
             total.mwh += step.mwh[use].mean()

@@ -12,6 +12,7 @@ from hydrodss.study.study import Study
 
 WHY = "Why"
 WORTH_TELLING = 0.03  # of the water value, or as a chance
+ROUGH = 0.2  # of the water value
 NOTHING = 1e-6  # of money per cms-d
 COLOURS = {
     Kind.SOLD: 0,
@@ -74,7 +75,16 @@ def sentences(explanation: Explanation, display: Display) -> list[str]:
         words.append(f"{part} of its {noun} comes from {_phrase(explanation, told[0], display)}.")
     if others := [f"{shares[kind]:.0%} comes from {_phrase(explanation, kind, display)}" for kind in told[1:]]:
         words.append(f"Another {', and '.join(others)}.")
-    words += _spill(explanation)
+    return [*words, *_spill(explanation), *_doubts(explanation, remainder)]
+
+
+def _doubts(explanation: Explanation, remainder: float) -> list[str]:
+    uses, words = explanation.tables["uses"], []
+    traced = uses[uses["kind"] != Kind.REMAINDER.value]
+    if (traced["value"] / explanation.water_value).min() < -ROUGH:
+        words.append("It also changes when other water is used, so some of its uses cancel.")
+    if traced["error"].max() > ROUGH * abs(explanation.water_value):
+        words.append("The shares are rough: more futures would narrow them.")
     if abs(remainder) >= 2 * WORTH_TELLING:
         words.append(f"The uses that were traced add up to {1 - remainder:.0%} of the water value.")
     return words
@@ -83,7 +93,8 @@ def sentences(explanation: Explanation, display: Display) -> list[str]:
 def _phrase(explanation: Explanation, kind: Kind, display: Display) -> str:
     uses = explanation.tables["uses"]
     rows = uses[uses["kind"] == kind.value]
-    top = rows.loc[(rows["value"] * np.sign(explanation.water_value)).idxmax()]
+    named = rows[rows["item"] != ""] if (rows["item"] != "").any() else rows
+    top = named.loc[(named["value"] * np.sign(explanation.water_value)).idxmax()]
     chiefly = ""
     if len(rows) > 1:
         chiefly = ", chiefly" if abs(top["value"]) > abs(rows["value"].sum()) / 2 else ", most often"
