@@ -6,10 +6,13 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from hydrodss.arrays import Floats
 from hydrodss.cells.when import Period
 from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule_tables import level_of
-from hydrodss.study.calendar import next_month
+from hydrodss.study.calendar import Days, next_month
+from hydrodss.study.parts.plants import cascade
+from hydrodss.study.series import View
 from hydrodss.study.study import Study
 
 COMING_DAYS = 28
@@ -36,34 +39,59 @@ def reported_periods(study: Study) -> dict[str, int]:
     }
 
 
+def table_of(plan: Plan, name: str) -> pd.DataFrame:
+    """One of its tables. A plan of the first release lacks three columns of "plants", which are worked out here."""
+    rows = plan.tables[name]
+    if name != "plants" or "release" in rows:
+        return rows
+    plants = plan.study.plants
+    stations = rows["plant"].isin([plant.name for plant in plants if plant.max_generation > 0])
+    tops = rows["plant"].map({p.name: p.max_storage for p in plants if p.min_storage < p.max_storage})
+    spilled = rows["spill"].where(stations | np.isclose(rows["end_storage"], tops), 0.0)
+    return rows.assign(release=rows["turbine"] + rows["spill"], spilled=spilled, waterways=np.nan)
+
+
 def rows_within(plan: Plan, table: str, start: date, end: date) -> pd.DataFrame:
     """The rows of the steps concerned, with the `days_in` and the `share` of each that lie inside."""
     steps = [step for step in plan.study.steps if step.start < end and start < step.end]
     days = {step.start: (min(step.end, end) - max(step.start, start)).days for step in steps}
-    rows = plan.tables[table]
+    rows = table_of(plan, table)
     rows = rows[rows["start"].isin(days)]
     share = {step.start: days[step.start] / step.days for step in steps}
     return rows.assign(days_in=rows["start"].map(days), share=rows["start"].map(share))
 
 
+def storage_on(plan: Plan, day: date) -> Floats:
+    """Each plant's, at the start of that day. It runs straight within a step."""
+    rows, steps = plan.tables["plants"], plan.study.steps
+    starts, ends = (rows[name].to_numpy(float).reshape(len(steps), -1) for name in ("start_storage", "end_storage"))
+    days = [steps[0].start.toordinal(), *(step.end.toordinal() for step in steps)]
+    return np.array([np.interp(day.toordinal(), days, storages) for storages in np.vstack([starts[:1], ends]).T])
+
+
 def plants_over(plan: Plan, start: date, end: date) -> pd.DataFrame:
-    """By plant: mean flows, total generation, the storage and level on the last day, and the first step's values."""
+    """By plant: mean flows, total generation, storages and levels at both ends, and the first step's values."""
     rows, plants = rows_within(plan, "plants", start, end), plan.study.plants
-    first, last = (rows[rows["start"] == day].set_index("plant") for day in (rows["start"].min(), rows["start"].max()))
-    step = next(step for step in plan.study.steps if step.start == rows["start"].max())
-    reached = (min(end, step.end) - step.start).days / step.days
-    storage = last["start_storage"] + reached * (last["end_storage"] - last["start_storage"])
-    flows = (
-        rows[["inflow", "turbine", "spill"]].mul(rows["days_in"], axis=0).groupby(rows["plant"], sort=False).sum()
-        / (end - start).days
-    )
-    return flows.assign(
-        release=flows["turbine"] + flows["spill"],
-        generation_gwh=(rows["generation_gwh"] * rows["share"]).groupby(rows["plant"]).sum(),
-        end_storage=storage,
-        end_level=[float(level_of(plant, storage[plant.name])) for plant in plants],
-        **{name: first[name] for name in ("water_value", "energy_value", "release_cost")},
-    )
+    volumes = rows[["inflow", "turbine", "spill", "release", "spilled", "waterways"]].mul(rows["days_in"], axis=0)
+    figures = volumes.groupby(rows["plant"], sort=False).sum() / (end - start).days
+    figures["generation_gwh"] = (rows["generation_gwh"] * rows["share"]).groupby(rows["plant"]).sum()
+    for edge, day in (("start", start), ("end", end)):
+        storages = storage_on(plan, day)
+        figures[f"{edge}_storage"] = storages
+        figures[f"{edge}_level"] = [float(level_of(*each)) for each in zip(plants, storages, strict=True)]
+    first = rows[rows["start"] == rows["start"].min()].set_index("plant")
+    return figures.join(first[["water_value", "energy_value", "release_cost"]])
+
+
+def inflows_against_normal(plan: Plan, start: date, end: date) -> tuple[Floats, Floats]:
+    """By plant: the mean natural inflow, its own and all from above, and that as a share of the normal year's."""
+    study = plan.study
+    above = np.zeros((len(study.plants), len(study.plants)))
+    for p in range(len(study.plants)):
+        above[list(cascade(study.plants, p)), p] = 1
+    inflow = above @ plants_over(plan, start, end)["inflow"].to_numpy()
+    normal = above @ study.inflows.daily(Days(start, end), View.NORMAL).mean(axis=0)
+    return inflow, inflow / np.where(normal > 0, normal, np.nan)
 
 
 def trade_over(plan: Plan, start: date, end: date) -> pd.DataFrame:

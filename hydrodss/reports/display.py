@@ -22,8 +22,9 @@ LEVEL_UNITS = ("m", "ft")
 TEXT, MIXED, PLAIN, COUNT, SHARE = "text", "mixed", "", "count", "share"
 STORAGE, FLOW, LEVEL, MW, GWH, HOURS = "cms-d", "m3/s", "m", "MW", "GWh", "h"
 MONEY, WATER_PRICE, ENERGY_PRICE = "$", "$/cms-d", "$/MWh"
+PERCENT = "whole per cent"  # a share, shown without decimals
 MILLIONS = "million $"
-DIGITS = {LEVEL: 2, SHARE: 1, COUNT: 0, HOURS: 0}
+DIGITS = {LEVEL: 2, SHARE: 1, PERCENT: 0, COUNT: 0, HOURS: 0}
 
 Column = tuple[str, str, Iterable[Any]]  # a title, a unit, and figures in that unit
 
@@ -74,6 +75,7 @@ class Display:
             LEVEL: (1 / LENGTHS[self.level], self.level),
             WATER_PRICE: (volume, f"$/{self.storage}"),
             SHARE: (100.0, "%"),
+            PERCENT: (100.0, "%"),
         }.get(unit, (1.0, "" if unit in (TEXT, MIXED, COUNT) else unit))
         return factor, name.replace("m3", "m³").replace("$", self.currency)
 
@@ -85,6 +87,12 @@ class Display:
 
     def label(self, title: str, unit: str) -> str:
         return Field(title, self.unit(unit)).header
+
+    def text(self, figure: float, unit: str) -> str:
+        """A figure with its unit, for a sentence."""
+        shown = float(self.convert(figure, unit))
+        digits = 2 if unit in (LEVEL, ENERGY_PRICE) else None
+        return f"{Field('', digits=digits).text(shown)} {self.unit(unit)}".strip()
 
     def money_scale(self, figures: Any) -> tuple[float, str]:
         """A divisor that keeps an axis short, and the unit that results."""

@@ -53,6 +53,7 @@ class Table:
     empty: str = "None."  # what to say in place of no rows
     keys: int = 1  # leading columns that name a row: frozen in Excel, repeated when a wide table is split
     totals: int = 0  # closing rows that sum up the others
+    lanes: int = 1  # 2: on paper its second half stands beside its first
 
     def is_numeric(self, column: int) -> bool:
         """Whether the column is one of figures, and so is aligned to the right."""

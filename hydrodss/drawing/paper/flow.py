@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 
@@ -119,7 +119,9 @@ class Flow:
         waiting = [(table, natural_width(table, self.fonts) <= self.half) for table in tables]
         while waiting:
             table, narrow = waiting.pop(0)
-            if narrow and waiting and waiting[0][1] and max(len(table.rows), len(waiting[0][0].rows)) <= SHORT:
+            if table.lanes > 1 and len(halves := fitted(table, self.fonts, self.half)) == 1:
+                self._rows(replace(halves[0], note_width=self.width), lanes=2)
+            elif narrow and waiting and waiting[0][1] and max(len(table.rows), len(waiting[0][0].rows)) <= SHORT:
                 pair = [fitted(each, self.fonts, self.half)[0] for each in (table, waiting.pop(0)[0])]
                 self.place(max(grid.height() for grid in pair), *(grid.draw for grid in pair))
             elif narrow and len(table.rows) > 2 * SHORT:
@@ -130,7 +132,7 @@ class Flow:
 
     def _rows(self, grid: FittedTable, lanes: int) -> None:
         count, first = len(grid.row_heights), 0
-        if count <= SHORT and grid.height() <= self.height / 2:
+        if lanes == 1 and count <= SHORT and grid.height() <= self.height / 2:
             self.place(grid.height(), grid.draw)
             return
         while first < count:
@@ -145,7 +147,15 @@ class Flow:
                     end = count - FEWEST
                 spans.append((first, end))
                 first = end
-            height = max(grid.height(*span) for span in spans)
-            self.place(height, *(partial(grid.draw, first=start, end=end) for start, end in spans))
+            height = max(grid.height(*span, noted=False) for span in spans) + grid.note_height(first)
+            self.place(height, partial(self._draw_lanes, grid, spans))
             if first < count:
                 self.turn()
+
+    def _draw_lanes(self, grid: FittedTable, spans: Sequence[tuple[int, int]], pen: Pen) -> None:
+        """Rows abreast, with one caption over them and one note under."""
+        for n, (first, end) in enumerate(spans):
+            with pen.at(n * (self.half + GUTTER), 0):
+                grid.draw(pen, first, end, captioned=n == 0, noted=False)
+        if grid.note_height(spans[-1][1]):
+            grid.draw_note(pen, max(grid.height(*span, noted=False) for span in spans))

@@ -1,7 +1,6 @@
 """A report as pages: its title and notices, a first page to sign, and the head and foot of each page."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,7 +8,7 @@ from PySide6.QtGui import QImage
 
 from hydrodss.drawing.paper.flow import GAP, GUTTER, Flow, Page
 from hydrodss.drawing.paper.pen import ACCENT, CENTRE, INK, NOTE, RIGHT, SHADE, SOFT, STRONG, WHITE, Fonts, Pen, Style
-from hydrodss.reports.model import OUT_OF_DATE, Item, Report, Section, Table
+from hydrodss.reports.model import OUT_OF_DATE, Report, Section
 
 TITLE, SUBTITLE = Style(17, bold=True, colour=ACCENT), Style(9.5, colour=SOFT)
 STAMP = Style(9, bold=True, colour=WHITE)
@@ -17,11 +16,7 @@ HEAD = 20.0  # kept for the running head
 SIGNING = 44.0
 PAGE_NUMBER = 65.0
 LOGO_WIDTH, LOGO_HEIGHT = 110.0, 34.0
-# The first section is as large as its page allows. If it must shrink far, tables about the same things are joined.
-ATTEMPTS = (
-    *((False, scale) for scale in (1.16, 1.08, 1.0, 0.93, 0.86)),
-    *((True, scale) for scale in (0.93, 0.86, 0.8, 0.75, 0.7)),
-)
+SCALES = (1.1, 1.05, 1.0, 0.96, 0.92, 0.88, 0.84, 0.8, 0.77)  # the first section is as large as its page allows
 
 
 def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[Page]:
@@ -64,9 +59,9 @@ def _title(flow: Flow, report: Report) -> None:
 
 def _signed_section(flow: Flow, section: Section, approved: tuple[str, str] | None) -> None:
     room, signing = flow.room - SIGNING, partial(_draw_signing, width=flow.width, approved=approved)
-    for join, scale in ATTEMPTS:
+    for scale in SCALES:
         trial = Flow(flow.fonts, flow.width / scale, math.inf)
-        trial.add("", _joined(section.items) if join else section.items)
+        trial.add("", section.items)
         if (trial.y - GAP) * scale <= room:
             flow.pages[-1].put(0, flow.y, trial.pages[0].draw, scale)
             flow.pages[-1].put(0, flow.height - SIGNING, signing)
@@ -76,29 +71,6 @@ def _signed_section(flow: Flow, section: Section, approved: tuple[str, str] | No
         flow.add("", section.items)
         flow.place(SIGNING, signing)
     flow.turn()
-
-
-def _joined(items: Sequence[Item]) -> list[Item]:
-    """Neighbouring tables whose rows have the same names become one."""
-    joined: list[Item] = []
-    for item in items:
-        last = joined[-1] if joined else None
-        if not (isinstance(item, Table) and isinstance(last, Table) and item.rows and _names(item) == _names(last)):
-            joined.append(item)
-            continue
-        blanks = [(None,) * len(item.fields)] * last.totals
-        joined[-1] = replace(
-            last,
-            title=f"{last.title}; {item.title.lower()}",
-            fields=last.fields + item.fields[item.keys :],
-            rows=[left + right[item.keys :] for left, right in zip(last.rows, [*item.rows, *blanks], strict=False)],
-            note=f"{last.note} {item.note}",
-        )
-    return joined
-
-
-def _names(table: Table) -> list[object]:
-    return [table.fields[: table.keys], *(row[: table.keys] for row in table.rows[: len(table.rows) - table.totals])]
 
 
 def _draw_text(pen: Pen, lines: list[str], style: Style) -> None:

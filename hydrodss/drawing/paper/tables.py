@@ -95,6 +95,7 @@ class FittedTable:
     size: float
     width: float
     fonts: Fonts
+    note_width: float | None = None  # if not its own
 
     @cached_property
     def _style(self) -> Style:
@@ -161,18 +162,26 @@ class FittedTable:
 
     @cached_property
     def _note(self) -> list[str]:
-        return self.fonts.wrap(self.table.note, NOTE, self.width)
+        return self.fonts.wrap(self.table.note, NOTE, self.note_width or self.width)
 
-    def height(self, first: int = 0, end: int | None = None) -> float:
-        """Of the rows from `first` up to `end`, with their caption and header, and the note after the last."""
+    def note_height(self, end: int | None = None) -> float:
+        """The note follows the last row."""
+        last = end is None or end >= len(self.row_heights)
+        return len(self._note) * NOTE.line + 2 if last and self._note else 0
+
+    def height(self, first: int = 0, end: int | None = None, noted: bool = True) -> float:
+        """Of the rows from `first` up to `end`, with their caption and header."""
         rows = self.row_heights
         body = self._header_height + sum(rows[first:end]) if rows else BODY.line + 2 * LEADING
-        last = end is None or end >= len(rows)
-        return self._caption_height + body + (len(self._note) * NOTE.line + 2 if last and self._note else 0)
+        return self._caption_height + body + (self.note_height(end) if noted else 0)
 
-    def draw(self, pen: Pen, first: int = 0, end: int | None = None) -> None:
+    def draw(
+        self, pen: Pen, first: int = 0, end: int | None = None, captioned: bool = True, noted: bool = True
+    ) -> None:
         rows = range(len(self._cells))[first:end]
-        pen.text(0, 0, self.fonts.wrap(self.title + " (continued)" * bool(first), CAPTION, self.width), CAPTION)
+        if captioned:
+            caption = f"{self.title} (continued)" if first else self.title
+            pen.text(0, 0, self.fonts.wrap(caption, CAPTION, self.width), CAPTION)
         y = self._caption_height
         pen.rule(0, y, self.width, weight=0.7)
         if rows:
@@ -185,8 +194,11 @@ class FittedTable:
             self._draw_row(pen, r, y)
             y += self.row_heights[r]
         pen.rule(0, y, self.width)
-        if rows.stop >= len(self._cells):
-            pen.text(0, y + 2, self._note, NOTE)
+        if noted and rows.stop >= len(self._cells):
+            self.draw_note(pen, y)
+
+    def draw_note(self, pen: Pen, top: float) -> None:
+        pen.text(0, top + 2, self._note, NOTE)
 
     def _anchor(self, n: int) -> tuple[float, float]:
         left = sum(self._widths[:n])

@@ -7,21 +7,16 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
+from hydrodss.dispatch.catalogue import POWER_ACCOUNTS
 from hydrodss.operation.results import Plan
+from hydrodss.operation.stored_energy import by_stored_energy, charted_reservoirs
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, LEVEL, MW, STORAGE, Display
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.study.parts.plants import Plant
 from hydrodss.study.study import Study
 
-SUPPLY = {
-    "hydro": "Hydro",
-    "other": "Other supply",
-    "thermal": "Thermal",
-    "shortage": "Shortage",
-    "imbalance": "Imbalance",
-}
-USE = {"load": "Load", "pumping": "Pumping", "losses": "Line losses", "spot": "Spot sales", "forward": "Forward sales"}
 MOST_LINES = 4
+LOAD = "load"
 
 
 def edges_of(study: Study) -> list[date]:
@@ -56,29 +51,45 @@ def _stays_put(plan: Plan, plant: Plant) -> bool:
     return bool(np.ptp(storages) <= 1e-6 * (plant.max_storage - plant.min_storage))
 
 
+def moving_plants(plan: Plan) -> list[int]:
+    """The storage reservoirs, from the one that holds most energy; then the guided plants whose storage moves."""
+    study = plan.study
+    guided = [
+        p for p, plant in enumerate(study.plants) if p not in study.reservoirs and plant.min_storage < plant.max_storage
+    ]
+    return [*by_stored_energy(study), *(p for p in guided if not _stays_put(plan, study.plants[p]))]
+
+
+def _level_traces(plan: Plan, plant: Plant, steps: int, display: Display) -> list[Trace]:
+    """Over that many steps."""
+    kind, _, unit = height_of(plant)
+    edges, rows = edges_of(plan.study)[: steps + 1], plan.tables["plants"]
+    rows = rows[rows["plant"] == plant.name][:steps]
+    start, traces = rows[f"start_{kind}"].iloc[0], []
+    if "ranges" in plan.tables:
+        ranges = plan.tables["ranges"]
+        scale = float(display.convert(1, unit))
+        traces += range_traces(ranges[ranges["start"] < edges[-1]], f"end_{kind}", plant.name, edges, scale, start)
+    for column, label, colour in (("lowest", "Limits", GREY), ("highest", "", GREY), ("guide", "Guide", 2)):
+        if rows[f"{column}_{kind}"].notna().any():
+            traces.append(Trace(label, edges[1:], display.convert(rows[f"{column}_{kind}"], unit), "dashed", colour))
+    return [*traces, Trace("Plan", edges, display.convert([start, *rows[f"end_{kind}"]], unit), "line", 3)]
+
+
 def level_charts(plan: Plan, display: Display) -> list[Chart]:
-    study, edges, charts = plan.study, edges_of(plan.study), []
-    moving = [p for p, plant in enumerate(study.plants) if plant.min_storage < plant.max_storage]
-    for p in sorted(moving, key=lambda p: p not in study.reservoirs):
-        plant = study.plants[p]
-        rows, (kind, name, unit) = plan.tables["plants"].query("plant == @plant.name"), height_of(plant)
-        start, traces = rows[f"start_{kind}"].iloc[0], []
-        if p not in study.reservoirs and _stays_put(plan, plant):
-            continue
-        if "ranges" in plan.tables:
-            traces += range_traces(
-                plan.tables["ranges"], f"end_{kind}", plant.name, edges, float(display.convert(1, unit)), start
-            )
-        for column, label, colour in (("lowest", "Limits", GREY), ("highest", "", GREY), ("guide", "Guide", 2)):
-            if rows[f"{column}_{kind}"].notna().any():
-                traces.append(
-                    Trace(label, edges[1:], display.convert(rows[f"{column}_{kind}"], unit), "dashed", colour)
-                )
-        traces.append(Trace("Plan", edges, display.convert([start, *rows[f"end_{kind}"]], unit), "line", 3))
-        charts.append(
-            Chart(f"{plant.name}: {name.lower()} against limits", "Date", display.label(name, unit), tuple(traces))
-        )
+    charts = []
+    for plant in (plan.study.plants[p] for p in moving_plants(plan)):
+        _, name, unit = height_of(plant)
+        traces = tuple(_level_traces(plan, plant, len(plan.study.steps), display))
+        charts.append(Chart(f"{plant.name}: {name.lower()} against limits", "Date", display.label(name, unit), traces))
     return charts
+
+
+def small_level_chart(plan: Plan, p: int, steps: int, display: Display) -> Chart:
+    plant = plan.study.plants[p]
+    _, name, unit = height_of(plant)
+    traces = tuple(each for each in _level_traces(plan, plant, steps, display) if each.name not in ("P50", "Guide"))
+    return Chart(display.label(plant.name, unit), "Date", display.label(name, unit), traces, small=True)
 
 
 def _mw_per_gwh(plan: Plan) -> Floats:
@@ -88,12 +99,13 @@ def _mw_per_gwh(plan: Plan) -> Floats:
 
 def balance_chart(plan: Plan) -> Chart:
     steps, edges, mw = plan.tables["steps"], edges_of(plan.study), _mw_per_gwh(plan)
-    parts = {SUPPLY[name]: steps[f"{name}_gwh"] for name in ("hydro", "other", "thermal")} | {
-        "Spot, bought less sold": -steps["spot_gwh"],
-        "Forward, bought less sold": -steps["forward_gwh"],
-        "Pumping and line losses": -steps["pumping_gwh"] - steps["losses_gwh"],
-        "Shortage and imbalance": steps["shortage_gwh"] + steps["imbalance_gwh"],
-    }
+    parts = {}
+    for account in POWER_ACCOUNTS:
+        column = f"{account.total or account.name}_gwh"
+        if account.name != LOAD and column in steps:
+            # What is drawn stands below the axis, so a sale is a negative purchase.
+            label = account.total_label if account.total else account.label
+            parts[label] = -steps[column] if account.drawn else steps[column]
     shown = {label: gwh for label, gwh in parts.items() if gwh.abs().max() > 1e-9}
     colours = [n for n in range(len(PALETTE)) if n != 3]
     traces = [
@@ -110,19 +122,17 @@ def by_plant(plan: Plan, column: str) -> pd.DataFrame:
     return pd.DataFrame(rows[column].to_numpy(float).reshape(len(plan.study.steps), -1), columns=rows["plant"].unique())
 
 
-def _largest(figures: pd.DataFrame, sizes: pd.Series, most: int = len(PALETTE) - 1) -> pd.DataFrame:
-    """No more plants than the eye can tell apart."""
-    return figures[[name for name in figures if name in set(sizes[figures.columns].nlargest(most).index)]]
-
-
-def _cut_to(shown: pd.DataFrame, count: int) -> str:
-    return f", for the {shown.shape[1]} largest reservoirs" * (shown.shape[1] < count)
+def _charted(study: Study, figures: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The columns of the reservoirs that charts show, and words for the title if some are left out."""
+    names = [study.plants[p].name for p in charted_reservoirs(study)] or list(figures.sum().nlargest(MOST_LINES).index)
+    return figures[names], f", for the {len(names)} largest reservoirs" if len(names) < len(study.reservoirs) else ""
 
 
 def generation_chart(plan: Plan) -> Chart:
     generation, edges = by_plant(plan, "generation_gwh"), edges_of(plan.study)
     generation = generation.loc[:, generation.sum() > 0]
-    shown, total = _largest(generation, generation.sum()), generation.to_numpy().sum()
+    largest = generation.sum().nlargest(len(PALETTE) - 1).index  # no more than the eye can tell apart
+    shown, total = generation.loc[:, generation.columns.isin(largest)], generation.to_numpy().sum()
     parts = [(name, shown[name]) for name in shown]
     if len(parts) < generation.shape[1]:
         parts.append(("Other plants", generation.sum(axis=1) - shown.sum(axis=1)))
@@ -134,27 +144,26 @@ def generation_chart(plan: Plan) -> Chart:
 
 
 def release_chart(plan: Plan, display: Display) -> Chart:
-    release, edges = by_plant(plan, "turbine") + by_plant(plan, "spill"), edges_of(plan.study)
-    release = release[list(plan.study.reservoir_names) or release.columns]
-    release = release.loc[:, release.sum() > 0]
-    count, release = release.shape[1], _largest(release, release.sum(), MOST_LINES)
+    edges = edges_of(plan.study)
+    release, which = _charted(plan.study, by_plant(plan, "turbine") + by_plant(plan, "spill"))
     traces = (Trace(name, edges, display.convert(release[name], FLOW), "steps", n) for n, name in enumerate(release))
-    return Chart(
-        "Releases" + _cut_to(release, count), "Date", display.label("Turbine flow and spill", FLOW), tuple(traces)
-    )
+    return Chart(f"Releases{which}", "Date", display.label("Release", FLOW), tuple(traces))
 
 
 def value_chart(plan: Plan, display: Display) -> Chart:
     edges, trade = edges_of(plan.study), plan.tables["trade"]
-    values = by_plant(plan, "energy_value")[list(plan.study.reservoir_names)].dropna(axis=1, how="all")
-    count, values = values.shape[1], _largest(values, by_plant(plan, "generation_gwh").sum(), MOST_LINES)
-    traces = [Trace(name, edges, values[name].to_numpy(), "steps", n) for n, name in enumerate(values)]
+    values, which = _charted(plan.study, by_plant(plan, "energy_value"))
+    traces = [
+        Trace(name, edges, values[name].to_numpy(), "steps", n)
+        for n, name in enumerate(values)
+        if values[name].notna().any()
+    ]
     middles = [step.middle for step in plan.study.steps]
     for n, (market, rows) in enumerate(list(trade.groupby("market", sort=False))[:MOST_LINES]):
         price = (rows["price"] * rows["hours"]).groupby(rows["start"]).sum() / rows.groupby("start")["hours"].sum()
         traces.append(Trace(f"{market} price", middles, price.to_numpy(), "dashed", len(values.columns) + n))
     return Chart(
-        "Marginal values beside prices" + _cut_to(values, count),
+        f"Marginal values{' beside prices' if len(trade) else ''}{which}",
         "Date",
         display.label("Value of energy", ENERGY_PRICE),
         tuple(traces),

@@ -1,199 +1,134 @@
-"""Page one of the plan: the coming month, beside the previous plan's figures for the same days."""
+"""Page one: what to do, whether it can be relied on, and what may go wrong."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, timedelta
 
-import pandas as pd
+import numpy as np
 
-from hydrodss.operation.periods import plants_over, system_over, trade_over
+from hydrodss.cells.problems import Problem
+from hydrodss.operation.money import EXPECTED_PATH, FUTURES, money_of
+from hydrodss.operation.periods import inflows_against_normal, reported_periods
+from hydrodss.operation.plan import NOT_CONVERGED, TRAINING
 from hydrodss.operation.results import Plan
-from hydrodss.reports.display import (
-    ENERGY_PRICE,
-    FLOW,
-    GWH,
-    LEVEL,
-    MIXED,
-    MONEY,
-    MW,
-    SHARE,
-    STORAGE,
-    TEXT,
-    WATER_PRICE,
-    Column,
-    Display,
-)
-from hydrodss.reports.model import Section, Table
-from hydrodss.reports.plan.charts import SUPPLY, USE
-from hydrodss.reports.plan.periods import coming_period, days_text, links_over
-from hydrodss.reports.plan.tables import imbalance_note
+from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, LEVEL, PERCENT, STORAGE, TEXT, Column
+from hydrodss.reports.model import Item, Section, Table, Text
+from hydrodss.reports.plan.beside import Month
+from hydrodss.reports.plan.chances import chances_table
+from hydrodss.reports.plan.charts import height_of, moving_plants, small_level_chart
+from hydrodss.reports.plan.coming import fixes_table, missed_soon, trade_table
+from hydrodss.reports.plan.headline import headline
+from hydrodss.reports.plan.money import money_table
+from hydrodss.reports.plan.periods import day_text, last_day
 
-PREVIOUS = "previous"
+SUMMARY = "Summary"
+MOST_WARNINGS = 3
+MOST_CHARTS = 8
+ONE_LANE = 8  # more stations than this stand in two lanes
+MOST_ROWS = 26  # of reservoirs and stations together; beyond it the stations are left to the next page
 
 
-def front_section(plan: Plan, previous: Plan | None, display: Display) -> Section:
-    start, end = coming_period(plan)
-    source = ""
-    if previous and previous.study.steps[0].start <= start < end <= previous.study.steps[-1].end:
-        source = f" Previous: what the plan made {previous.made:%Y-%m-%d %H:%M} had for the same days."
-    elif previous:
-        previous, source = None, " The previous plan does not cover these days."
-
-    def both(over: Callable[[Plan, date, date], pd.DataFrame]) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-        now = over(plan, start, end)
-        return now, over(previous, start, end).reindex(now.index) if previous else None
-
-    plants, steps = both(plants_over), sum(step.start < end for step in plan.study.steps)
-    has_levels = plants[0]["end_level"].notna()
-    tables = [
-        _beside(
-            display,
-            "Releases and generation",
-            "Plant",
-            *plants,
-            ("Release", FLOW, "release"),
-            ("Of which spill", FLOW, "spill"),
-            ("Generation", GWH, "generation_gwh"),
-            *[("End level", LEVEL, "end_level")] * bool(has_levels.any()),
-            *[("End storage", STORAGE, "end_storage")] * (not has_levels.all()),
-            note=f"Flows are means.{source}",
-        ),
-        _beside(
-            display,
-            "Value of water",
-            "Plant",
-            *plants,
-            ("Marginal value", WATER_PRICE, "water_value"),
-            ("As energy", ENERGY_PRICE, "energy_value"),
-            ("Release cost", ENERGY_PRICE, "release_cost"),
-            note="Values are those of the first step. " * (steps > 1)
-            + "Run a station when the price is above its release cost.",
-        ),
-        _beside(
-            display,
-            "Trade",
-            "Market",
-            *both(trade_over),
-            ("Forward", GWH, "forward_gwh"),
-            ("Spot", GWH, "spot_gwh"),
-            ("Mean net", MW, "mean_mw"),
-            ("Mean price", ENERGY_PRICE, "price"),
-            note="Sales are positive, purchases negative.",
-        ),
-        _beside(
-            display,
-            "Waterways and pumps",
-            "Part",
-            *both(lambda each, first, last: links_over(each, first, last, FLOW).to_frame("flow")),
-            ("Mean flow", FLOW, "flow"),
-        ),
-    ]
-    return Section(
-        "Coming month",
-        (
-            *(table for table in tables[:3] if table.rows),
-            _system([each for each in (plan, previous) if each], start, end, display),
-            *(table for table in tables[3:] if table.rows),
-            _missed(plan, end, display),
-            *_chances(plan, end, display),
-            *_fixes(plan, display),
-            _value(plan, display),
-        ),
-    )
+def front_section(month: Month, comments: str) -> Section:
+    plan, display = month.plan, month.display
+    reservoirs = moving_plants(plan)
+    stations = [plant.name for plant in plan.study.plants if plant.max_generation > 0]
+    items: list[Item] = [headline(plan, month.previous, month.days[1], display), *_verdict(plan), *_warnings(plan)]
+    if comments.strip():
+        items.append(Text("Comments", tuple(line for line in comments.splitlines() if line.strip())))
+    if reservoirs:
+        items.append(_reservoirs(month, reservoirs))
+        steps = reported_periods(plan.study)["year"]
+        charted = reservoirs[: MOST_CHARTS if len(reservoirs) <= MOST_CHARTS else MOST_CHARTS // 2]
+        items += [small_level_chart(plan, p, steps, display) for p in charted]
+    if stations and len(reservoirs) + len(stations) / 2 <= MOST_ROWS:
+        items.append(_stations(month, stations))
+    items += [table for table in (trade_table(month), missed_soon(month), fixes_table(month)) if table.rows]
+    if "chances" in plan.tables:
+        items.append(chances_table(plan, display))
+    money = money_of(plan)
+    basis = FUTURES if (money["basis"] == FUTURES).any() else EXPECTED_PATH
+    items.append(money_table(money[money["period"] != "horizon"] if basis == FUTURES else money, display, basis))
+    return Section(SUMMARY, tuple(items))
 
 
-def _system(plans: list[Plan], start: date, end: date, display: Display) -> Table:
-    rows = pd.DataFrame([system_over(plan, start, end) for plan in plans])
-    parts = [(label, GWH, rows[f"{name}_gwh"]) for name, label in (SUPPLY | USE).items()]
-    columns = [("Plan", TEXT, ["This plan", "Previous"][: len(plans)]), *parts, ("Cash", MONEY, rows["cash"])]
-    optional = [label for label, *_ in parts[1:]]
-    return display.table("Energy and cash", columns, optional, note=imbalance_note(rows))
+def notices_of(plan: Plan) -> list[str]:
+    """Why its water values may not fit its inputs. What is doubtful in the values themselves is in the verdict."""
+    doubts = (plan.training.doubts if plan.training else None) or ()
+    messages = [warning.message for warning in plan.warnings if warning.place == TRAINING]
+    return [message for message in messages if message not in doubts and not message.startswith(NOT_CONVERGED)]
 
 
-def _beside(
-    display: Display,
-    title: str,
-    key: str,
-    now: pd.DataFrame,
-    old: pd.DataFrame | None,
-    *figures: tuple[str, str, str],
-    note: str = "",
-) -> Table:
-    columns = [(key, TEXT, now.index)]
-    for heading, unit, name in figures:
-        columns += [
-            (heading, unit, now[name]),
-            *([(f"{heading}, {PREVIOUS}", unit, old[name])] if old is not None else []),
+def _verdict(plan: Plan) -> list[Text]:
+    training = plan.training
+    if training is None:
+        return []
+    if training.sound and notices_of(plan):
+        return [
+            Text("Water values", ("Sound for the inputs that they were trained on, which are not these.",), "doubt")
         ]
-    table = display.table(title, columns, note=note)
-    if old is None:
-        return table
-    marked = (replace(field, beside=PREVIOUS) if n and n % 2 == 0 else field for n, field in enumerate(table.fields))
-    return replace(table, fields=tuple(marked))
+    return [Text("Water values", (training.verdict,), "good" if training.sound else "doubt")]
 
 
-def _missed(plan: Plan, end: date, display: Display) -> Table:
-    missed = plan.tables["violations"]
-    now = missed.loc[[day < end for day in missed["start"]]]
-    summed = now.groupby(["plant", "limit", "unit"], as_index=False, sort=False)[["amount", "cost"]].sum()
-    later = len(missed) - len(now)
-    table = missed_table(summed, display, note=f"Misses later in the plan: {later}." if later else "")
-    return replace(table, empty="No limit is missed in this period.")
+def _warnings(plan: Plan) -> list[Text]:
+    def reaches_all(warning: Problem) -> bool:
+        return warning.place.row is None or warning.place.sheet.casefold() == "study"
 
-
-def missed_table(missed: pd.DataFrame, display: Display, note: str = "") -> Table:
-    return display.table(
-        "Missed limits",
-        [
-            *([("Step", TEXT, missed["start"])] if "start" in missed else []),
-            ("Plant", TEXT, missed["plant"]),
-            ("Limit", TEXT, missed["limit"]),
-            ("Missed by", MIXED, display.by_row(missed["amount"], missed["unit"])),
-            ("Unit", TEXT, map(display.unit, missed["unit"])),
-            ("Penalty", MONEY, missed["cost"]),
-        ],
-        note=note,
-        empty="No limit is missed.",
-    )
-
-
-def _chances(plan: Plan, end: date, display: Display) -> list[Table]:
-    if "chances" not in plan.tables:
+    warnings = sorted((each for each in plan.warnings if each.place != TRAINING), key=reaches_all, reverse=True)
+    if not warnings:
         return []
-    chances = plan.tables["chances"]
-    chances = chances[chances["item"] == ""]
-    year_end = plan.study.steps[0].start + timedelta(365)
-    soon, year = (
-        chances[chances["start"] < day].groupby("event", sort=False)["chance_by_then"].last() for day in (end, year_end)
-    )
-    names = {"Spill": "Spill at a storage reservoir", "Shortage": "Load not served", "Missed limit": "A limit missed"}
-    reach = "Within a year" if plan.study.steps[-1].end >= year_end else "Within the horizon"
-    columns = [("Event", TEXT, soon.index.map(names)), ("In this period", SHARE, soon), (reach, SHARE, year)]
-    return [display.table("Chances", columns, note=f"From {plan.futures}.")]
+    lines = [f"{each.message} ({'Forecast, ' if each.place.in_forecast else ''}{each.where})" for each in warnings]
+    if len(lines) > MOST_WARNINGS:
+        lines = [*lines[: MOST_WARNINGS - 1], f"{len(lines) - MOST_WARNINGS + 1} more are under Assumptions."]
+    return [Text("Warning" if len(warnings) == 1 else f"{len(warnings)} warnings", tuple(lines), "doubt")]
 
 
-def _fixes(plan: Plan, display: Display) -> list[Table]:
-    fixes = plan.tables.get("fixes")
-    if fixes is None or fixes.empty:
-        return []
-    columns = [
-        ("Step", TEXT, fixes["start"]),
-        ("Plant", TEXT, fixes["plant"]),
-        ("Release", FLOW, fixes["release"]),
-        ("End storage", STORAGE, fixes["end_storage"]),
-        ("Cost", MONEY, fixes["cost"]),
+def _reservoirs(month: Month, shown: list[int]) -> Table:
+    study = month.plan.study
+    plants = [study.plants[p] for p in shown]
+    pair = month.plants.only([plant.name for plant in plants])
+    empty, full = np.array([[plant.min_storage, plant.max_storage] for plant in plants]).T
+    has_level = np.array([height_of(plant)[0] == "level" for plant in plants])
+    columns: list[Column] = []
+    for kind, unit, rows in (("level", LEVEL, has_level), ("storage", STORAGE, ~has_level)):
+        if rows.any():
+            both = [(f"{kind.title()} now", unit, pair.now[f"start_{kind}"])]
+            both += pair.columns(f"{kind.title()} planned", unit, f"end_{kind}")
+            columns += [(title, unit, np.where(rows, figures, np.nan)) for title, _, figures in both]
+    inflow, share = inflows_against_normal(month.plan, *month.days)
+    columns += [
+        ("Full now", PERCENT, (pair.now["start_storage"] - empty) / (full - empty)),
+        ("Full planned", PERCENT, (pair.now["end_storage"] - empty) / (full - empty)),
+        ("Inflow", FLOW, inflow[shown]),
+        ("Of normal", PERCENT, share[shown]),
+        *pair.columns("Release", FLOW, "release"),
+        ("Of which spill", FLOW, pair.now["spilled"]),
+        ("By waterway", FLOW, pair.now["waterways"]),
+        *pair.columns("Water value", ENERGY_PRICE, "energy_value"),
     ]
-    note = "The cost is the revenue and water value given up in that step, by all of its fixes together."
-    note += " The chances and the level ranges are without the fixes."
-    return [display.table("Fixed by hand", columns, note=note)]
+    notes = [
+        f"Planned is for the end of {day_text(last_day(month.days[1]))}.",
+        "Inflow is natural: its own and all that rises above it.",
+        *(f"{p.name} is held by: {held}." for p in plants if p.max_generation == 0 and (held := month.held_by(p.name))),
+        month.source,
+    ]
+    optional = ["Of which spill", "By waterway", "Water value"]
+    return month.table("Reservoirs", "Reservoir", pair, columns, optional, note=" ".join(notes).strip())
 
 
-def _value(plan: Plan, display: Display) -> Table:
-    parts = {"Cash": plan.cash, "Penalties": plan.penalties, "End value": plan.end_value, "Value": plan.value}
-    columns: list[Column] = [(name, MONEY, [figure]) for name, figure in parts.items()]
-    learned = plan.training is not None and not plan.study.has_end_values
-    note = (
-        f"{days_text(plan, plan.study.steps[-1].end)}, discounted to the first day."
-        + " End value is counted from empty reservoirs." * learned
-    )
-    return display.table("Value of the whole plan", columns, note=note)
+def _stations(month: Month, names: list[str]) -> Table:
+    pair, steps = month.plants.only(names), month.plan.study.steps
+    start = np.array([month.instructions[name].start_above for name in names])
+    flat_out = np.array([month.instructions[name].flat_out_above for name in names])
+    many = len(names) > ONE_LANE
+    if many:
+        pair = replace(pair, was=None)
+    columns = [*pair.columns("Release", FLOW, "release"), *pair.columns("Output", GWH, "generation_gwh")]
+    if np.isfinite(start).any():
+        columns.append(("Run above", ENERGY_PRICE, start))
+    if (flat_out > start + 0.005).any():
+        columns.append(("Flat out above", ENERGY_PRICE, flat_out))
+    columns.append(("Held by", TEXT, [month.held_by(name) for name in names]))
+    note = "Run a station when the price in its area is above its figure. What holds it comes first, at any price."
+    if np.isnan(start).any():
+        note += " With no figure, follow the plan's blocks."
+    if steps[0].end < month.days[1]:
+        note += f" Prices are for the first step, to {day_text(last_day(steps[0].end))}."
+    return month.table("Stations", "Station", pair, columns, ["Held by"], note=note, lanes=2 if many else 1)

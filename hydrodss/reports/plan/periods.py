@@ -17,9 +17,16 @@ def coming_period(plan: Plan) -> tuple[date, date]:
     return steps[0].start, steps[reported_periods(plan.study)["coming"] - 1].end
 
 
+def last_day(end: date) -> date:
+    return end - timedelta(1)
+
+
+def day_text(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
 def period_text(start: date, end: date) -> str:
-    last = end - timedelta(1)
-    return f"{start.day} {start:%b %Y} to {last.day} {last:%b %Y}"
+    return f"{day_text(start)} to {day_text(last_day(end))}"
 
 
 def days_text(plan: Plan, end: date) -> str:
@@ -28,10 +35,11 @@ def days_text(plan: Plan, end: date) -> str:
 
 def month_labels(months: Sequence[tuple[date, date]]) -> list[str]:
     """A part of a month names its days, so that its totals are not taken for the whole month's."""
-    return [
-        f"{start.day}–{(end - timedelta(1)).day} " * (start.day > 1 or end.day > 1) + f"{start:%b %Y}"
-        for start, end in months
-    ]
+    labels = []
+    for start, end in months:
+        whole = start.day == end.day == 1
+        labels.append(f"{start:%b %Y}" if whole else f"{start.day}–{last_day(end).day} {start:%b %Y}")
+    return labels
 
 
 def link_names(links: pd.DataFrame) -> pd.Series:

@@ -1,111 +1,126 @@
 """The operating plan as a report."""
 
 from dataclasses import replace
+from datetime import date
 
-from hydrodss.operation.periods import months_of
+from hydrodss.operation.money import EXPECTED_PATH, FUTURES, money_of
+from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
 from hydrodss.reports import assumptions
 from hydrodss.reports.display import TEXT, Display
 from hydrodss.reports.model import Report, Section
-from hydrodss.reports.plan import blocks as plan_blocks
-from hydrodss.reports.plan import charts as plan_charts
-from hydrodss.reports.plan import desk as plan_desk
-from hydrodss.reports.plan import tables as plan_tables
-from hydrodss.reports.plan.front import front_section, missed_table
-from hydrodss.reports.plan.periods import coming_period, period_text
+from hydrodss.reports.plan import blocks, charts, desk, tables
+from hydrodss.reports.plan.beside import Month
+from hydrodss.reports.plan.chances import all_chances_table
+from hydrodss.reports.plan.coming import COMING, coming_section, missed_table
+from hydrodss.reports.plan.front import front_section, notices_of
+from hydrodss.reports.plan.money import money_table
+from hydrodss.reports.plan.periods import period_text
+
+YEAR, LIMITS, DETAILS = "Year ahead", "Limits and assumptions", "Every step"  # tabs, after the summary and the month
 
 
 def plan_report(plan: Plan, project: Project) -> Report:
-    """The project gives the units, the previous plan, and whether this one is out of date."""
-    study = plan.study
-    display = Display.of(study, project.units)
-    start, end = coming_period(plan)
-    year_end = next(step.end for step in study.steps if step.end >= months_of(study)[-1][1])
-    steps = plan.tables["steps"]
-    by_step = ("Step", TEXT, steps["start"])
-    overview = (
-        plan_charts.balance_chart(plan),
-        plan_charts.generation_chart(plan),
-        plan_charts.value_chart(plan, display),
-        plan_charts.release_chart(plan, display),
-    )
-    settings = assumptions.settings_table(study, plan.training, display)
-    if study.forecast:
-        settings = replace(settings, note=f"{assumptions.changes_summary(study)} {settings.note}")
-    premises = (
-        settings,
-        assumptions.limits_table(study, display),
-        assumptions.end_values_table(study, display),
-        assumptions.problems_table(plan.warnings),
-    )
+    """The project gives the units, the previous plan, the comments, and whether this one is out of date."""
+    project = project.printing(plan)
+    study, display = plan.study, Display.of(plan.study, project.units)
+    month = Month(plan, project.previous_plan(plan), display)
+    year_end = study.steps[reported_periods(study)["year"] - 1].end
     sections = [
-        front_section(plan, _previous(plan, project), display),
-        Section("Year ahead", tuple(plan_tables.year_ahead(plan, display))),
-        Section("Levels", tuple(plan_charts.level_charts(plan, display))),
-        Section("Energy", tuple(chart for chart in overview if chart.traces)),
-        Section(
-            "Water balance",
-            (
-                plan_tables.water_table(plan, display, end),
-                *[plan_tables.water_table(plan, display, year_end)] * (year_end > end),
-            ),
-        ),
-        Section("First step by block", tuple(plan_blocks.first_step_tables(plan, display))),
-        Section(
-            "Outages and limits",
-            (
-                assumptions.outages_table(study, display),
-                missed_table(plan.tables["violations"], display),
-                plan_tables.binding_table(plan, display, study.steps[0].end),
-                *[plan_tables.binding_summary(plan, display, year_end)] * (year_end > study.steps[0].end),
-            ),
-        ),
-        Section("Assumptions", tuple(table for table in premises if table.rows)),
-        Section("Schedule", (plan_tables.schedule_table(plan, display),), printed=False),
-        Section("Blocks", tuple(plan_blocks.block_tables(plan, display)), printed=False),
-        Section(
-            "Balances",
-            (
-                plan_tables.energy_table("Energy balance by step", by_step, steps, display),
-                plan_tables.money_table("Money by step", by_step, steps, display),
-                plan_tables.water_table(plan, display),
-            ),
-            printed=False,
-        ),
-        Section("Binding limits", (plan_tables.binding_table(plan, display),), printed=False),
-        Section(
-            "Short-term desk",
-            tuple(plan_desk.desk_tables(plan, display)) if plan.training else (),
-            printed=False,
-            abreast=True,
-        ),
-        Section("Forecast", (assumptions.changes_table(study, display),) if study.forecast else (), printed=False),
+        front_section(month, project.comments),
+        coming_section(month),
+        Section("First step by block", tuple(blocks.first_step_tables(plan, display)), tab=COMING),
+        *_year_ahead(plan, display, month.days[1], year_end),
+        _limits(plan, display, year_end),
+        _assumptions(plan, display),
+        *_details(plan, display),
     ]
-    stale = project.plan_status(plan) == "out of date"
-    notices = ["OUT OF DATE: the inputs or the water values have changed since this plan was made."] * (
-        stale and not plan.values_out_of_date
-    )
-    notices += [warning.message for warning in plan.warnings if warning.where == "Training"]
+    approval = project.approval_of(plan)
+    stale = approval is None and project.plan_status(plan) == "out of date"
+    notices = notices_of(plan)
+    if stale and not plan.values_out_of_date:
+        notices.insert(0, "OUT OF DATE: the inputs or the water values have changed since this plan was made.")
     if plan.training is None:
         notices.append(
             "Made with perfect foresight of the expected outcome: a yardstick, and no hedge against the unknown."
         )
+    subtitle = f"{period_text(*month.days)} · made {plan.made:%Y-%m-%d %H:%M}"
     return Report(
         title=f"{study.settings.name}: {'operating plan' if plan.training else 'optimized schedule'}",
-        subtitle=f"{period_text(start, end)} · made {plan.made:%Y-%m-%d %H:%M}",
+        subtitle=f"{subtitle} · {approval}" if approval else subtitle,
         sections=tuple(section for section in sections if section.items),
         notices=tuple(notices),
         out_of_date=stale,
         footer=assumptions.footer(study, plan.training),
         signed=True,
+        approved=(approval.by, f"{approval.when:%Y-%m-%d %H:%M}") if approval else None,
+        logo=project.logo or b"",
     )
 
 
-def _previous(plan: Plan, project: Project) -> Plan | None:
-    earlier = project.plans[: project.plans.index(plan)] if plan in project.plans else project.plans
-    comparable = [each for each in reversed(earlier) if each.training and plan.training]
-    # Last month's plan comes before this month's other trials.
-    begun_before = (each for each in comparable if each.tables["steps"]["start"][0] < plan.study.steps[0].start)
-    previous = next(begun_before, comparable[0] if comparable else None)
-    return previous if previous and previous.study.settings.currency == plan.study.settings.currency else None
+def _year_ahead(plan: Plan, display: Display, month_end: date, year_end: date) -> list[Section]:
+    overview = (
+        charts.balance_chart(plan),
+        charts.generation_chart(plan),
+        charts.value_chart(plan, display),
+        charts.release_chart(plan, display),
+    )
+    money = money_of(plan)
+    bases = [basis for basis in (FUTURES, EXPECTED_PATH) if (money["basis"] == basis).any()]
+    energy, cash = tables.system_by_month(plan, display)
+    water = [tables.water_table(plan, display, end) for end in dict.fromkeys([month_end, year_end])]
+    return [
+        Section(YEAR, (*tables.year_ahead(plan, display), energy), tab=YEAR),
+        Section("Levels", tuple(charts.level_charts(plan, display)), tab=YEAR),
+        Section("Energy", tuple(chart for chart in overview if chart.traces), tab=YEAR),
+        Section("Money", (*(money_table(money, display, basis) for basis in bases), cash), tab=YEAR),
+        Section("Water balance", tuple(water), tab=YEAR),
+    ]
+
+
+def _limits(plan: Plan, display: Display, year_end: date) -> Section:
+    first_end = plan.study.steps[0].end
+    items = [assumptions.outages_table(plan.study, display), missed_table(plan.tables["violations"], display)]
+    if "chances" in plan.tables:
+        items.append(all_chances_table(plan, display))
+    items.append(tables.binding_table(plan, display, first_end))
+    if year_end > first_end:
+        items.append(tables.binding_summary(plan, display, year_end))
+    return Section("Outages and limits", tuple(items), tab=LIMITS)
+
+
+def _assumptions(plan: Plan, display: Display) -> Section:
+    study = plan.study
+    settings = assumptions.settings_table(study, plan.training, display)
+    if study.forecast:
+        settings = replace(settings, note=f"{assumptions.changes_summary(study)} {settings.note}")
+    premises = (
+        assumptions.problems_table(plan.warnings),
+        settings,
+        assumptions.limits_table(study, display),
+        assumptions.end_values_table(study, display),
+    )
+    return Section("Assumptions", tuple(table for table in premises if table.rows), tab=LIMITS)
+
+
+def _details(plan: Plan, display: Display) -> list[Section]:
+    """What is too long for paper."""
+    study, steps = plan.study, plan.tables["steps"]
+    by_step = ("Step", TEXT, steps["start"])
+    balances = (
+        tables.energy_table("Energy balance by step", by_step, steps, display),
+        tables.cash_table("Money by step", by_step, steps, display),
+        tables.water_table(plan, display),
+    )
+    sections = [
+        Section("Schedule", (tables.schedule_table(plan, display),), tab=DETAILS),
+        Section("Blocks", tuple(blocks.block_tables(plan, display)), tab=DETAILS),
+        Section("Balances", balances, tab=DETAILS),
+        Section("Binding limits", (tables.binding_table(plan, display),), tab=DETAILS),
+    ]
+    if plan.training:
+        sections.append(Section("Short-term desk", tuple(desk.desk_tables(plan, display)), abreast=True, tab=DETAILS))
+    if study.forecast:
+        sections.append(Section("Forecast", (assumptions.changes_table(study, display),), tab=LIMITS))
+    return [replace(section, printed=False) for section in sections]

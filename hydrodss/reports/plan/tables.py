@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.periods import months_of, plants_over, system_over
+from hydrodss.dispatch.catalogue import MONEY_ACCOUNTS, POWER_ACCOUNTS, WATER_ACCOUNTS
+from hydrodss.operation.periods import months_of, plants_over, system_over, table_of
 from hydrodss.operation.results import Plan
 from hydrodss.reports.display import (
     COUNT,
@@ -23,18 +24,11 @@ from hydrodss.reports.display import (
     Display,
 )
 from hydrodss.reports.model import Table
-from hydrodss.reports.plan.charts import SUPPLY, USE
 from hydrodss.reports.plan.periods import LINKS, days_text, links_over, month_labels
 
-CASH = {
-    "spot_revenue": "Spot",
-    "forward_revenue": "Forward",
-    "thermal_cost": "Thermal",
-    "line_cost": "Lines",
-    "spill_cost": "Spill",
-    "shortage_cost": "Shortage",
-    "imbalance_cost": "Imbalance",
-}
+RELEASED = "Released, no station"
+NOTHING = 1e-7
+FEW_LINKS = 12
 
 
 def columns_from(rows: pd.DataFrame, *specs: tuple[str, str, str]) -> list[Column]:
@@ -43,80 +37,111 @@ def columns_from(rows: pd.DataFrame, *specs: tuple[str, str, str]) -> list[Colum
 
 def rows_of(plan: Plan, table: str, end: date | None = None) -> pd.DataFrame:
     """Those of the steps that start before `end`."""
-    rows = plan.tables[table]
+    rows = table_of(plan, table)
     return rows if end is None else rows.loc[[day < end for day in rows["start"]]]
 
 
 def imbalance_note(rows: pd.DataFrame) -> str:
-    return "Imbalance is load not served, less surplus." * bool(rows["imbalance_gwh"].abs().max() > 1e-7)
+    return "Imbalance is load not served, less surplus." if rows["imbalance_gwh"].abs().max() > NOTHING else ""
+
+
+def energy_columns(rows: pd.DataFrame, drawn: bool | None = None) -> list[Column]:
+    """Supply and then use, or one of the two."""
+    return [
+        (account.total_label or account.label, GWH, rows[column])
+        for account in sorted(POWER_ACCOUNTS, key=lambda account: account.drawn)
+        if (column := f"{account.total or account.name}_gwh") in rows and drawn in (None, account.drawn)
+    ]
 
 
 def energy_table(title: str, key: Column, rows: pd.DataFrame, display: Display) -> Table:
-    supply, use = (rows[[f"{name}_gwh" for name in names]].sum(axis=1) for names in (SUPPLY, USE))
-    parts = [(label, GWH, rows[f"{name}_gwh"]) for name, label in (SUPPLY | USE).items()]
+    supply, use = (np.sum([list(gwh) for *_, gwh in energy_columns(rows, drawn)], axis=0) for drawn in (False, True))
+    parts = energy_columns(rows)
     columns = [key, *parts, ("Supply less use", GWH, (supply - use).round(6))]
     note = f"Sales are net of purchases. {imbalance_note(rows)}".strip()
     return display.table(title, columns, optional=[label for label, *_ in parts[1:]], note=note)
 
 
-def money_table(title: str, key: Column, rows: pd.DataFrame, display: Display) -> Table:
-    columns = [
-        key,
-        *((label, MONEY, rows[name]) for name, label in CASH.items()),
-        ("Cash", MONEY, rows["cash"]),
-        ("Penalties", MONEY, rows["penalties"]),
-    ]
-    return display.table(title, columns, optional=CASH.values(), note="Not discounted. Costs are negative.")
+def cash_table(title: str, key: Column, rows: pd.DataFrame, display: Display) -> Table:
+    parts = [(account.label, MONEY, rows[account.name]) for account in MONEY_ACCOUNTS if account.name in rows]
+    columns = [key, *parts, ("Cash", MONEY, rows["cash"]), ("Penalties", MONEY, rows["penalties"])]
+    note = "On the expected path alone, and not discounted. Costs are negative."
+    return display.table(title, columns, optional=[label for label, *_ in parts], note=note)
+
+
+def in_use(figures: pd.DataFrame) -> pd.DataFrame:
+    """Without the rows that are zero throughout."""
+    return figures[figures.abs().max(axis=1) > NOTHING]
 
 
 def year_ahead(plan: Plan, display: Display) -> list[Table]:
-    months = months_of(plan.study)
+    study, months = plan.study, months_of(plan.study)
     labels, plants = month_labels(months), [plants_over(plan, *month) for month in months]
 
     def by_month(name: str) -> pd.DataFrame:
         return pd.concat([month[name] for month in plants], axis=1, keys=labels).dropna(how="all")
 
-    spill, generation = by_month("spill"), by_month("generation_gwh")
-    generation = (
-        pd.concat([generation, generation.sum().to_frame("All plants").T]) if len(generation) > 1 else generation
-    )
-    split = any(step.start < start < step.end for step in plan.study.steps for start, _ in months)
-    note = "Turbine flow and spill." + " A step that spans two months counts in each by its days." * split
+    generation = by_month("generation_gwh").loc[[plant.name for plant in study.plants if plant.max_generation > 0]]
+    summed = len(generation) > 1
+    if summed:
+        generation = pd.concat([generation, generation.sum().to_frame("All plants").T])
+    stores = [plant.name for plant in study.plants if plant.min_storage < plant.max_storage]
+    release_note, cost_note = "All that leaves by the river, spill included.", ""
+    if any(step.start < start < step.end for step in study.steps for start, _ in months):
+        release_note += " A step that spans two months counts in each by its days."
+        cost_note = "In the step that holds the month's first day."
     tables = [
-        display.grid("Release", FLOW, "Plant", by_month("release"), note=note),
-        display.grid("Spill", FLOW, "Plant", spill[spill.max(axis=1) > 1e-7]),
-        display.grid("Generation", GWH, "Plant", generation, totals=int(len(generation) > 1)),
-        display.grid("End level", LEVEL, "Plant", by_month("end_level")),
-        display.grid("End storage", STORAGE, "Plant", by_month("end_storage")),
+        display.grid("Release", FLOW, "Plant", by_month("release"), note=release_note),
+        display.grid("Spill", FLOW, "Plant", in_use(by_month("spilled"))),
+        display.grid("Generation", GWH, "Plant", generation, totals=int(summed)),
+        display.grid("End level", LEVEL, "Plant", by_month("end_level").filter(stores, axis=0)),
+        display.grid("End storage", STORAGE, "Plant", by_month("end_storage").filter(stores, axis=0)),
         display.grid(
-            "Release cost",
-            ENERGY_PRICE,
-            "Plant",
-            by_month("release_cost"),
-            note="In the step that holds the month's first day." * split,
+            "Water value", ENERGY_PRICE, "Plant", by_month("energy_value").filter(stores, axis=0), note=cost_note
+        ),
+        display.grid(
+            "Release cost", ENERGY_PRICE, "Plant", by_month("release_cost").filter(stores, axis=0), note=cost_note
         ),
     ]
     for title, unit in LINKS:
         links = pd.concat([links_over(plan, *month, unit) for month in months], axis=1, keys=labels)
-        tables.append(display.grid(title, unit, "Mean of", links))
+        tables.append(links_table(title, unit, "Mean of", links, display))
+    return [table for table in tables if table.rows]
+
+
+def links_table(title: str, unit: str, key: str, links: pd.DataFrame, display: Display) -> Table:
+    """A long list leaves out what is idle."""
+    if len(links) <= FEW_LINKS:
+        return display.grid(title, unit, key, links)
+    used = in_use(links)
+    note = f"{len(links) - len(used)} that are not used are left out." if len(used) < len(links) else ""
+    return display.grid(title, unit, key, used, note=note)
+
+
+def system_by_month(plan: Plan, display: Display) -> tuple[Table, Table]:
+    """Energy, and money."""
+    months = months_of(plan.study)
     system = pd.DataFrame([system_over(plan, *month) for month in months])
-    key, system = ("Month", TEXT, [*labels, "Total"]), pd.concat([system, system.sum().to_frame().T])
-    return [
-        *(table for table in tables if table.rows),
+    system = pd.concat([system, system.sum().to_frame().T])
+    key = ("Month", TEXT, [*month_labels(months), "Total"])
+    return (
         replace(energy_table("Energy balance by month", key, system, display), totals=1),
-        replace(money_table("Money by month", key, system, display), totals=1),
-    ]
+        replace(cash_table("Money by month", key, system, display), totals=1),
+    )
 
 
 def schedule_table(plan: Plan, display: Display) -> Table:
-    rows = plan.tables["plants"]
+    rows = table_of(plan, "plants")
+    rows = rows.assign(released=rows["spill"] - rows["spilled"])
     columns = columns_from(
         rows,
         ("Step", TEXT, "start"),
         ("Plant", TEXT, "plant"),
         ("Local inflow", FLOW, "inflow"),
         ("Turbine flow", FLOW, "turbine"),
-        ("Spill", FLOW, "spill"),
+        (RELEASED, FLOW, "released"),
+        ("Spill", FLOW, "spilled"),
+        ("By waterway", FLOW, "waterways"),
         ("Generation", GWH, "generation_gwh"),
         ("End storage", STORAGE, "end_storage"),
         ("End level", LEVEL, "end_level"),
@@ -124,41 +149,32 @@ def schedule_table(plan: Plan, display: Display) -> Table:
         ("As energy", ENERGY_PRICE, "energy_value"),
         ("Release cost", ENERGY_PRICE, "release_cost"),
     )
-    return display.table("Schedule", columns, optional=["End level"], keys=2)
+    return display.table("Schedule", columns, optional=["End level", RELEASED, "By waterway"], keys=2)
 
 
 def water_table(plan: Plan, display: Display, end: date | None = None) -> Table:
     """By step or, with `end`, summed over the steps that start before it."""
     rows = rows_of(plan, "plants", end)
-    flows = {
-        "inflow": "Local inflow",
-        "upstream": "From above",
-        "diverted": "Waterways and pumps",
-        "missing_water": "Missing water",
-        "turbine": "Turbined",
-        "spill": "Spilled",
-    }
+    accounts = [account for account in WATER_ACCOUNTS if account.name in rows]
+    flows = [*(account.name for account in accounts), "spilled"]
     days = rows["start"].map({step.start: step.days for step in plan.study.steps})
     rows = rows.assign(**{name: rows[name] * days for name in flows})
     if end:
-        rows = rows.groupby("plant", as_index=False, sort=False).agg(
-            {"start_storage": "first", "end_storage": "last"} | dict.fromkeys(flows, "sum")
-        )
-    gained = rows[list(flows)] @ np.array([1, 1, 1, 1, -1, -1])
-    columns = [
-        *([] if end else [("Step", TEXT, rows["start"])]),
-        *columns_from(
-            rows,
-            ("Plant", TEXT, "plant"),
-            ("Start", STORAGE, "start_storage"),
-            *((label, STORAGE, name) for name, label in flows.items()),
-            ("End", STORAGE, "end_storage"),
-        ),
-        ("Gap", STORAGE, (rows["start_storage"] + gained - rows["end_storage"]).round(4)),
-    ]
+        ends = {"start_storage": "first", "end_storage": "last"}
+        rows = rows.groupby("plant", as_index=False, sort=False).agg(ends | dict.fromkeys(flows, "sum"))
+    columns: list[Column] = [] if end else [("Step", TEXT, rows["start"])]
+    columns += [("Plant", TEXT, rows["plant"]), ("Start", STORAGE, rows["start_storage"])]
+    gap = rows["start_storage"] - rows["end_storage"]
+    for account in accounts:
+        gap += -rows[account.name] if account.drawn else rows[account.name]
+        if account.name == "spill":
+            columns += [(RELEASED, STORAGE, rows["spill"] - rows["spilled"]), (account.label, STORAGE, rows["spilled"])]
+        else:
+            columns.append((account.label, STORAGE, rows[account.name]))
+    columns += [("End", STORAGE, rows["end_storage"]), ("Gap", STORAGE, gap.round(4))]
     title = f"Water balance, {days_text(plan, end)}" if end else "Water balance by step"
-    note = "Waterways and pumps are what they bring, less what they take." * bool(rows["diverted"].any())
-    optional = ["From above", "Waterways and pumps", "Missing water"]
+    note = "Waterways and pumps are what they bring, less what they take." if rows["diverted"].any() else ""
+    optional = [RELEASED, *(each.label for each in accounts if each.name not in ("inflow", "turbine", "spill"))]
     return display.table(title, columns, optional, keys=1 if end else 2, note=note)
 
 
@@ -169,10 +185,9 @@ def _gains(rows: pd.DataFrame, display: Display) -> list[float]:
 
 def binding_table(plan: Plan, display: Display, end: date | None = None) -> Table:
     rows = rows_of(plan, "binding", end)
-    keys = [("Step", TEXT, "start")] * (end != plan.study.steps[0].end) + [
-        ("Where", TEXT, "item"),
-        ("Limit", TEXT, "limit"),
-    ]
+    keys = [("Where", TEXT, "item"), ("Limit", TEXT, "limit")]
+    if end != plan.study.steps[0].end:
+        keys.insert(0, ("Step", TEXT, "start"))
     columns = columns_from(rows, *keys)
     columns += [
         ("At", MIXED, display.by_row(rows["bound"], rows["unit"])),

@@ -1,0 +1,64 @@
+"""The chances of spill, shortage and missed limits, with the lakes and limits behind them."""
+
+import pandas as pd
+
+from hydrodss.operation.periods import reported_periods
+from hydrodss.operation.results import Plan
+from hydrodss.operation.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
+from hydrodss.reports.display import SHARE, TEXT, Column, Display
+from hydrodss.reports.model import Table
+
+EVENTS = {SPILL: "Spill at a storage reservoir", SHORTAGE: "Load not served", MISSED: "A limit missed"}
+MOST_NAMED = 3
+
+
+def _by_period(plan: Plan) -> pd.DataFrame:
+    """By event and item: the chance of at least once in the coming month and in the year ahead. Likeliest first."""
+    chances, periods = plan.tables["chances"], reported_periods(plan.study)
+    columns = {}
+    for period in ("coming", "year"):
+        rows = chances[chances["start"] <= plan.study.steps[periods[period] - 1].start]
+        columns[period] = rows.groupby(["event", "item"], sort=False)["chance_by_then"].last()
+    return pd.DataFrame(columns).fillna(0).sort_values(["year", "coming"], ascending=False).reset_index()
+
+
+def _columns(plan: Plan, rows: pd.DataFrame) -> list[Column]:
+    study = plan.study
+    days = (study.steps[reported_periods(study)["year"] - 1].end - study.steps[0].start).days
+    reach = "Within a year" if days > 330 else "Within the plan"
+    return [("In this period", SHARE, rows["coming"]), (reach, SHARE, rows["year"])]
+
+
+def chances_table(plan: Plan, display: Display) -> Table:
+    rows = _by_period(plan)
+    anywhere = rows[rows["item"] == ANYWHERE].set_index("event").loc[list(EVENTS)]
+    named = rows[(rows["item"] != ANYWHERE) & (rows["year"] > 0)]
+    named = named[(named["event"] != SPILL) | named["item"].isin(plan.study.reservoir_names)]
+    where = [_behind(named[named["event"] == event]) for event in EVENTS]
+    columns = [("Event", TEXT, EVENTS.values()), *_columns(plan, anywhere), ("Where", TEXT, where)]
+    note = f"Of happening at least once, from {plan.futures}."
+    if any(where):
+        note += " Beside each name are its own two chances."
+    return display.table("Chances", columns, ["Where"], note=note)
+
+
+def _behind(rows: pd.DataFrame) -> str:
+    """What is likeliest soon comes first."""
+    rows = rows.sort_values(["coming", "year"], ascending=False)
+    names = [f"{row.item} ({_percent(row.coming)}, {_percent(row.year)})" for row in rows[:MOST_NAMED].itertuples()]
+    if len(rows) > MOST_NAMED:
+        names.append(f"and {len(rows) - MOST_NAMED} more")
+    return "; ".join(names)
+
+
+def _percent(chance: float) -> str:
+    return f"{round(100 * chance, 1):g}%"
+
+
+def all_chances_table(plan: Plan, display: Display) -> Table:
+    rows = _by_period(plan)
+    rows = rows[(rows["item"] != ANYWHERE) & (rows["year"] > 0)]
+    rows = pd.concat([rows[rows["event"] == event] for event in EVENTS])
+    columns = [("Event", TEXT, rows["event"]), ("Where", TEXT, rows["item"]), *_columns(plan, rows)]
+    note = "Of happening at least once. Spill at a station with no storage is listed too."
+    return display.table("Chances by plant and limit", columns, keys=2, note=note, empty="None in any future.")
