@@ -9,6 +9,7 @@ from hydrodss.cli.common import REPORTS, check_output, display_of, opened, write
 from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
+from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation import futures
 from hydrodss.operation.plan import policy_warnings
@@ -17,9 +18,11 @@ from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.display import Display
 from hydrodss.reports.futures.report import futures_report
 
+SIMULATION_TABLES = ("paths", "totals", "worth", "money", "gain")
+
 
 def simulate(arguments: Namespace, console: Console) -> None:
-    check_output(arguments, *REPORTS)
+    check_output(arguments, *REPORTS, SUFFIX)
     outage = None
     if arguments.outage:
         plant, first, last, mw = arguments.outage
@@ -32,19 +35,19 @@ def simulate(arguments: Namespace, console: Console) -> None:
     console.warn(policy_warnings(project))
     result = futures.simulate(project, chosen, console.monitor, arguments.worth)
     report = cache(lambda: futures_report(result, project.training, display_of(project)))
-    write_output(arguments, console, project, report)
-    tables = {name: records(table) for name, table in result.tables.items() if name in ("paths", "totals", "worth")}
+    write_output(arguments, console, project.keeping(result), report)
+    tables = {name: records(table) for name, table in result.tables.items() if name in SIMULATION_TABLES}
     console.result(
         lambda: {"value": result.value, "values": result.values} | tables, lambda: report_text(report(), "Summary")
     )
 
 
 def compare(arguments: Namespace, console: Console) -> None:
-    check_output(arguments, *REPORTS)
+    check_output(arguments, *REPORTS, SUFFIX)
     project = api.load(arguments.study)
     result = api.compare(project, arguments.later, progress=console.monitor)
     report = cache(lambda: comparison_report(result, Display.of(result.later.study, arguments.units or project.units)))
-    write_output(arguments, console, project, report)
+    write_output(arguments, console, project.keeping(result), report)
     figures = {
         "start": str(result.start),
         "end": str(result.end),

@@ -32,26 +32,20 @@ class ComparePanel(Panel):
         self.form.add(self.compare_button, label(about, "quiet"))
         self._plans: tuple[Plan, ...] = ()
         self._laters: list[Plan] = []
-        self._result: Comparison | None = None
 
     def forget(self) -> None:
-        self._result, self._plans, self._laters = None, (), []
+        self._plans, self._laters = (), []
         offer(self.earlier, [])
 
     def status(self) -> str:
-        project, standing = self.session.project, self.session.standing
-        if self._result is None or project is None:
-            return "not done"
-        later = self._result.later
-        current = later.study.fingerprints == standing.fingerprints and later.training == project.training
-        return "done" if current and not later.values_out_of_date else "out of date"
+        return self.session.project.result_status(Comparison) if self.session.project else "not done"
 
     def update_form(self) -> None:
         project = self.session.project
         assert project
         laters = [plan for plan in project.plans if plan.training == project.training]
         if (project.plans, laters) != (self._plans, self._laters) or not self.earlier.count():
-            self._plans, self._laters, names = project.plans, laters, plan_names(project.plans)
+            self._plans, self._laters, names = project.plans, laters, plan_names(project)
             offer(self.earlier, [*names, ELSEWHERE])
             offer(self.later, [names[project.plans.index(plan)] for plan in laters])
             self.earlier.setCurrentIndex(len(names) - 2 if len(names) > 1 else len(names))
@@ -73,23 +67,27 @@ class ComparePanel(Panel):
             return compare(earlier, later, project.trained_policy(), monitor)
 
         def done(comparison: Comparison) -> None:
-            self._result = comparison
+            assert self.session.project
+            source = project.changed(inputs=later.inputs, forecast=later.forecast)
+            self.session.attach(results=self.session.project.keeping(comparison, made_from=source).results)
 
         self.session.run("Comparing", work, done, stage=self.name)
 
     def choices(self) -> object:
-        return self._result
+        return self.session.project and self.session.project.kept(Comparison)
 
     def reporter(self) -> Reporter | None:
-        project, comparison = self.session.project, self._result
-        if project is None or comparison is None:
+        project = self.session.project
+        if project is None or project.kept(Comparison) is None:
             return None
 
         def build(_: Monitor) -> Report:
             from hydrodss.reports.comparison.report import comparison_report
 
+            comparison = project.result(Comparison)
+            assert comparison
             report = comparison_report(comparison, Display.of(comparison.later.study, project.units))
-            if project.plan_status(comparison.later) == "done":
+            if project.result_status(Comparison) == "done":
                 return report
             notice = "OUT OF DATE: the inputs or the water values have changed since the later plan was made."
             return replace(report, notices=(notice, *report.notices), out_of_date=True)

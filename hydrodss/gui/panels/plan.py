@@ -3,29 +3,37 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPushButton
 
 from hydrodss.gui import dialogs
 from hydrodss.gui.panels.forecast_form import ForecastForm
 from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.panels.plan_dialogs import FixDialog
+from hydrodss.gui.panels.signing_form import SigningForm
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer, row, say, tip
+from hydrodss.operation.approval import first_day
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.reports.model import Report
 
-RETRAIN, AS_THEY_ARE = "Train, then plan", "Plan with the old values"
+RETRAIN, UPDATE, AS_THEY_ARE = "Train, then plan", "Update: retrain and plan", "Plan with the old values"
 
 
-def plan_names(plans: tuple[Plan, ...]) -> list[str]:
+def plan_names(project: Project) -> list[str]:
     """From the plans' tables, since reading their studies again is slow."""
-    return [
-        f"{n}. From {plan.tables['steps']['start'].iloc[0]}{', fixed' * bool(len(plan.tables.get('fixes', ())))}"
-        for n, plan in enumerate(plans, 1)
-    ]
+    names = []
+    for n, plan in enumerate(project.plans, 1):
+        parts = [f"{n}. From {first_day(plan)}"]
+        if len(plan.tables.get("fixes", ())):
+            parts.append("fixed")
+        if approval := project.approval_of(plan):
+            parts.append(f"revision {approval.revision}" if approval.revision else "approved")
+        names.append(", ".join(parts))
+    return names
 
 
 class PlanPanel(Panel):
@@ -37,7 +45,7 @@ class PlanPanel(Panel):
         self.forecast = ForecastForm(session)
         self.plan_button = button("Make the plan", self.plan, "Plan with the water values as they are.", "run", True)
         self.update_button = button(
-            "Update: retrain and plan",
+            UPDATE,
             self.update_plan,
             "The monthly routine: move the study to the forecast's start, retrain from the last values with the "
             "Training panel's settings, and plan.",
@@ -61,6 +69,9 @@ class PlanPanel(Panel):
         self.form.add(self._fixed, row(self.fix_button, self.unfix_button))
         self.form.heading("Plan shown")
         self.form.add(self.plans, self.remove_button)
+        self.signing = SigningForm(session, self.choices)
+        self.form.heading("Sign")
+        self.form.add(self.signing)
         self.training_options: Callable[[], Options | None] = Options  # None if they are refused
         self.fixes: tuple[Fix, ...] = self._saved_fixes()
         self._optimized: Plan | None = None  # kept out of the project, where it would count as the previous plan
@@ -84,7 +95,10 @@ class PlanPanel(Panel):
         return plans[-1] if plans else self._optimized
 
     def _choose(self, index: int) -> None:
-        self._chosen = self._listed[index]
+        # The last is not pinned, so that a revision of it takes its place.
+        assert self.session.project
+        chosen = self._listed[index]
+        self._chosen = None if chosen in self.session.project.plans[-1:] else chosen
         self.refresh()
 
     def update_form(self) -> None:
@@ -94,25 +108,47 @@ class PlanPanel(Panel):
         for each in (self.plan_button, self.update_button, self.optimize_button, self.fix_button):
             each.setEnabled(self.can_run)
         self.unfix_button.setEnabled(bool(self.fixes))
+        self.signing.follow()
+        self.light(self._next_button())
         held = (f"{f.plant}: {'end' if f.release is None else 'release'}, step from {f.day}" for f in self.fixes)
         say(self._fixed, "\n".join(held))
-        extra = (self._optimized,) if self._optimized else ()
-        self._listed = (*project.plans, *extra)
-        offer(self.plans, plan_names(project.plans) + ["Optimized (not saved)"] * len(extra))
+        self._listed, names = project.plans, plan_names(project)
+        if self._optimized:
+            self._listed += (self._optimized,)
+            names.append("Optimized (not saved)")
+        offer(self.plans, names)
         self.plans.setCurrentIndex(self._listed.index(shown) if shown else -1)
         self.plans.setEnabled(shown is not None)
-        self.remove_button.setEnabled(shown is not None and self.session.running is None)
+        removable = shown is not None and project.approval_of(shown) is None
+        self.remove_button.setEnabled(removable and self.session.running is None)
+
+    def _next_button(self) -> QPushButton:
+        project, step = self.session.project, self.session.standing.next_step
+        assert project
+        if step == "update":
+            return self.update_button
+        if step != "read":
+            return self.plan_button
+        approve = self.signing.approve_button
+        return approve if approve.isEnabled() and not project.approval_of(project.plans[-1]) else self.print_button
 
     def plan(self, fixes: tuple[Fix, ...] | None = None) -> None:
         assert self.session.project
         # Not the session's standing, which lags behind a cell that was typed just now.
         status, wanted = self.session.project.policy_status, self.fixes if fixes is None else fixes
         answer = RETRAIN if status == "not done" else AS_THEY_ARE
-        if status == "out of date":
+        project = self.session.project
+        # A fix is tried on the plan that is on show, so that was asked already.
+        if status != "not done" and project.forecast and not project.policy_knows_forecast and not wanted:
+            question = "The water values were not trained with this forecast, and may be far from right for it."
+            answer = dialogs.choose(self, "Make the plan", question, (UPDATE, AS_THEY_ARE)) or ""
+        elif status == "out of date":
             question = "The study has changed since training, so the water values are out of date."
             answer = dialogs.choose(self, "Make the plan", question, (RETRAIN, AS_THEY_ARE)) or ""
         if answer == RETRAIN:
             self.training_wanted.emit(lambda: self._plan(wanted))
+        elif answer == UPDATE:
+            self.update_plan()
         elif answer:
             self._plan(wanted)
 
@@ -126,14 +162,16 @@ class PlanPanel(Panel):
 
         def done(planned: Project) -> None:
             self.fixes = fixes
-            self._keep(planned)
+            refined = {} if planned.policy is project.policy else {"policy": planned.policy}
+            self._keep(planned, **refined)
 
         self.session.run("Planning", work, done, stage=self.name)
 
     def _keep(self, planned: Project, **more: object) -> None:
         assert self.session.project
-        self._chosen = planned.plans[-1]
-        self.session.attach(scenarios=planned.scenarios, plans=(*self.session.project.plans, self._chosen), **more)
+        self._chosen = None  # the last
+        plans = (*self.session.project.plans, planned.plans[-1])
+        self.session.attach(scenarios=planned.scenarios, plans=plans, **more)
         self.session.said.emit("The plan is ready.")
 
     def update_plan(self) -> None:
@@ -147,6 +185,7 @@ class PlanPanel(Panel):
         def work(monitor: Monitor) -> Project:
             from hydrodss.operation.update import update_project
 
+            monitor.keeper = lambda so_far: session.checkpointed.emit(monitor, so_far)
             return update_project(project, forecast, options, monitor)
 
         def done(updated: Project) -> None:
@@ -155,7 +194,11 @@ class PlanPanel(Panel):
             if session.project.inputs is project.inputs and session.project.forecast is forecast:
                 session.edit("Move the study to the forecast's start", inputs=updated.inputs)
             self.fixes = ()
-            self._keep(updated, policy=updated.policy)
+            if len(updated.plans) > len(project.plans):
+                self._keep(updated, policy=updated.policy)
+            else:
+                session.attach(scenarios=updated.scenarios, policy=updated.policy)
+                session.said.emit("Update was stopped. What it learned is kept: resume training to go on.")
 
         session.run("Update", work, done, stage=self.name)
 
@@ -179,7 +222,7 @@ class PlanPanel(Panel):
             self.plan((*(old for old in self.fixes if (old.plant, old.day, old.release is None) != about), new))
 
         if self.session.study:
-            FixDialog(self, self.session.study, self.session.display, take).open()
+            FixDialog(self, self.session.study, self.choices(), self.session.display, take).open()
 
     def _clear_fixes(self) -> None:
         self.fixes = ()
@@ -208,5 +251,12 @@ class PlanPanel(Panel):
 
     def advise(self) -> None:
         advice = "Load this month's forecast or type the start levels at the left, or plan on the study's own figures."
-        trained = self.session.standing.policy != "not done"
-        self.view.show_advice("No plan yet", advice, ("Make the plan" if trained else RETRAIN, self.plan))
+        standing = self.session.standing
+        if standing.next_step == "update":
+            self.view.show_advice(
+                "No plan yet", "Update lets the forecast reach the water values.", (UPDATE, self.update_plan)
+            )
+        else:
+            self.view.show_advice(
+                "No plan yet", advice, (RETRAIN if standing.policy == "not done" else "Make the plan", self.plan)
+            )

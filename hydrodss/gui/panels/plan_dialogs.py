@@ -1,41 +1,27 @@
 """Typing today's levels, fixing a figure by hand, and reading what a forecast replaced."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QDialog, QFrame, QScrollArea, QWidget
 from shiboken6 import isValid
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError
 from hydrodss.gui import dialogs
-from hydrodss.gui.theme import GAP
 from hydrodss.gui.typed_figures import FIXABLE, fix_of, fixable, gauges, with_start
-from hydrodss.gui.widgets.basics import choice, column, label, offer
+from hydrodss.gui.widgets.basics import choice, label, offer
 from hydrodss.gui.widgets.form import FAR, Form, day_box, day_in, figure_box
+from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.gui.widgets.item_view import ItemView
-from hydrodss.operation.results import Fix
-from hydrodss.reports.display import Display
+from hydrodss.operation.results import Fix, Plan
+from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
 from hydrodss.reports.model import Field, Table
 from hydrodss.study.study import Study
 
-Button = QDialogButtonBox.StandardButton
 
-
-class _Dialog(QDialog):
-    def __init__(self, parent: QWidget, title: str, *parts: QWidget, ok: str = "") -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.buttons = QDialogButtonBox(Button.Ok | Button.Cancel if ok else Button.Close)
-        if ok:
-            self.buttons.button(Button.Ok).setText(ok)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        self.setLayout(column(*parts, self.buttons, margin=GAP + 4, gap=GAP))
-        self.finished.connect(self.deleteLater)
-
-
-class StartLevelsDialog(_Dialog):
+class StartLevelsDialog(FormDialog):
     """`take(forecast, close)` checks the forecast. The dialog stays open if it is refused, with what was typed."""
 
     def __init__(
@@ -69,26 +55,44 @@ class StartLevelsDialog(_Dialog):
             self.done(QDialog.DialogCode.Accepted)
 
 
-class FixDialog(_Dialog):
-    def __init__(self, parent: QWidget, study: Study, display: Display, take: Callable[[Fix], None]) -> None:
+class FixDialog(FormDialog):
+    """It starts from the figure that `plan` has."""
+
+    def __init__(
+        self, parent: QWidget, study: Study, plan: Plan | None, display: Display, take: Callable[[Fix], None]
+    ) -> None:
         form = Form()
         about = label("The plan is made again with this figure held, and says what that costs.", "quiet")
         super().__init__(parent, "Fix by hand", about, form, ok="Plan with this")
         self._study, self._display, self._take = study, display, take
+        self._plan = plan
         self.plant, self.step = choice([p.name for p in study.plants]), choice([step.label for step in study.steps])
         self.what, self.figure = choice(), figure_box(0, 3, least=-FAR)
         form.field("Plant", self.plant, "The plant to hold.")
         form.field("Step", self.step, "The step in which to hold it.")
         form.field("Fix its", self.what, "The release is turbine flow and spill together, as a mean over the step.")
         form.field("At", self.figure, "A figure that the water does not allow is refused.")
-        self.plant.currentIndexChanged.connect(self._follow)
-        self.what.currentIndexChanged.connect(self._follow)
+        for box in (self.plant, self.step, self.what):
+            box.currentIndexChanged.connect(self._follow)
         self._follow()
         self.setMinimumWidth(400)
 
     def _follow(self) -> None:
         offer(self.what, fixable(self._study.plants[self.plant.currentIndex()]))
-        self.figure.setSuffix(f" {self._display.unit(FIXABLE[self.what.currentText()])}")
+        unit = FIXABLE[self.what.currentText()]
+        self.figure.setSuffix(f" {self._display.unit(unit)}")
+        self.figure.setValue(float(self._display.convert(self._planned(unit), unit)))
+
+    def _planned(self, unit: str) -> float:
+        """With no plan for that plant and step, no release and today's storage."""
+        plant, step = self._study.plants[self.plant.currentIndex()], self._study.steps[self.step.currentIndex()]
+        release, storage = 0.0, plant.start_storage
+        if self._plan:
+            rows = self._plan.tables["plants"]
+            for row in rows[(rows["plant"] == plant.name) & (rows["start"] == step.start)].itertuples():
+                release, storage = row.turbine + row.spill, row.end_storage
+        level = float(plant.levels.level(storage)) if plant.levels else 0.0
+        return {FLOW: release, STORAGE: storage, LEVEL: level if math.isfinite(level) else 0.0}[unit]
 
     def accept(self) -> None:
         plant, step = self._study.plants[self.plant.currentIndex()], self._study.steps[self.step.currentIndex()]
@@ -100,7 +104,7 @@ class FixDialog(_Dialog):
             super().accept()
 
 
-class TableDialog(_Dialog):
+class TableDialog(FormDialog):
     def __init__(self, parent: QWidget, table: Table) -> None:
         self.view = ItemView()
         super().__init__(parent, table.title, self.view)
