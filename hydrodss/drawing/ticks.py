@@ -76,8 +76,8 @@ def spans_of(traces: Sequence[Trace]) -> list[tuple[Floats, Floats]]:
     return spans
 
 
-def y_axis_of(chart: Chart, most: int) -> Axis:
+def y_axis_of(chart: Chart, most: int, widen: bool = True) -> Axis:
     if chart.y_range:
         return number_axis(*chart.y_range, most)
     figures = [y for span in spans_of(chart.traces) for side in span for y in side.tolist() if math.isfinite(y)]
-    return number_axis(min(figures, default=0.0), max(figures, default=0.0), most)
+    return number_axis(min(figures, default=0.0), max(figures, default=0.0), most, widen)

@@ -9,15 +9,14 @@ import pandas as pd
 from hydrodss.arrays import Flags, Floats
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.money import Takings
-from hydrodss.operation.schedule_tables import MISSING_WATER, level_of, system_energy
+from hydrodss.operation.schedule_tables import MISSING_WATER, energy_values, level_of, system_energy
 from hydrodss.operation.simulate import PERCENTILES, percentiles
 from hydrodss.operation.stored_energy import stored_energy
 from hydrodss.scenarios.paths import Paths
-from hydrodss.study.parts.limit_kinds import MIN_SPILL
 
 SPILL, SHORTAGE, MISSED = "Spill", "Shortage", "Missed limit"
 ANYWHERE = ""
-NOTICEABLE = 1e-4  # of a plant's turbine flow or of the load: less is not counted as spill or shortage
+NOTICEABLE = 1e-4  # of the load: less is not counted as a shortage
 SUMMARY = ("mean", *PERCENTILES)
 
 Key = tuple[str, str]  # a quantity or an event, and whose it is
@@ -117,6 +116,13 @@ def _fan_figures(ledger: Ledger) -> dict[Key, Floats]:
         ("stored_gwh", ""): stored_energy(study, dispatch.end.T)[:, study.reservoirs].sum(axis=1),
         ("inflow_gwh", ""): study.full_cascade_hk @ dispatch.inflow * hours / 1000,
     }
+    prices = ledger.energy(np.nan_to_num(dispatch.marginal_cost)) / hours
+    for area, price in zip(study.power.areas, prices, strict=True):
+        figures["area_price", area.name] = price
+    energy_value, _ = energy_values(study, dispatch.start.T, dispatch.water_value.T)
+    for p in study.reservoirs:
+        if np.isfinite(energy_value[:, p]).all():
+            figures["energy_value", study.plants[p].name] = energy_value[:, p]
     if study.power.thermals:
         thermal = ledger.energy(dispatch.thermal) / 1000
         figures["thermal_gwh", ""] = thermal.sum(axis=0)
@@ -129,21 +135,12 @@ def _fan_figures(ledger: Ledger) -> dict[Key, Floats]:
 
 
 def _spills(ledger: Ledger) -> dict[Key, Flags]:
-    study, dispatch = ledger.study, ledger.dispatch
-    spill = ledger.volume(dispatch.spill) / dispatch.figures.days
-    events = {(SPILL, ANYWHERE): np.zeros(spill.shape[1], bool)}
-    for p, plant in enumerate(study.plants):
-        if plant.max_generation > 0:
-            events[SPILL, plant.name] = spill[p] > NOTICEABLE * plant.curve.flows.max() + _least_spill(ledger, p)
-            if p in study.reservoirs:
-                events[SPILL, ANYWHERE] |= events[SPILL, plant.name]
+    study = ledger.study
+    events: dict[Key, Any] = {(SPILL, ANYWHERE): ledger.spilling[study.reservoirs].any(axis=0)}
+    for plant, spilling in zip(study.plants, ledger.spilling, strict=True):
+        if plant.max_generation > 0 or plant.min_storage < plant.max_storage:
+            events[SPILL, plant.name] = spilling
     return events
-
-
-def _least_spill(ledger: Ledger, plant: int) -> float:
-    """Spill that a Min spill asks for is no mishap."""
-    limits = zip(ledger.study.soft_limits, ledger.dispatch.figures.limit, strict=True)
-    return max([0.0, *(value for limit, value in limits if limit.owner == plant and limit.kind is MIN_SPILL)])
 
 
 def _shortages(ledger: Ledger) -> dict[Key, Flags]:

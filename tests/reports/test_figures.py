@@ -80,8 +80,10 @@ def test_page_one_in_chosen_units():
         "As energy [$/MWh]": pytest.approx(1000 / 48),
         "Release cost [$/MWh]": pytest.approx(1000 / 48),
     }
-    assert found["Coming month", "Trade"].rows == [pytest.approx(("Spot", 0, 0.48, 20, 50))]
-    assert found["Coming month", "Value of the whole plan"].rows == [pytest.approx((24_000, 0, 44_000, 68_000))]
+    assert found["Summary", "Trade"].rows == [pytest.approx(("Spot", 0, 0.48, 20, 50))]
+    assert found["Summary", "Money on the expected path alone"].rows == [
+        pytest.approx(("1 Oct 2026 to 1 Oct 2026", 24_000, -6000, 18_000))
+    ]
     balance = found["Water balance", "Water balance, 1 Oct 2026 to 1 Oct 2026"]
     assert balance.rows == [pytest.approx(("Lake", 4.32, 0.3456, 0.864, 0, 3.8016, 0))]
 
@@ -97,7 +99,7 @@ def test_a_binding_limit_costs_per_shown_unit():
 
 def test_a_missed_limit_is_on_page_one():
     found = tables(optimized(lake(Limits="Plant|Limit|Value|Penalty\nLake|Min outflow|60|5000")), "Mm3")
-    missed = found["Coming month", "Missed limits"]
+    missed = found["Summary", "Missed limits"]
     assert missed.rows == [pytest.approx(("Lake", "Min outflow", 6 * 0.0864, "Mm³", 30_000))]
 
 
@@ -108,7 +110,7 @@ def test_weeks_count_in_each_month_by_their_days():
     )
     assert found["Year ahead", "End storage [cms-d]"].rows == [pytest.approx(("Lake", 900 - 70, 900 - 147))]
     assert found["Year ahead", "Waterways and pumps [m³/s]"].rows == [pytest.approx(("Waterway: Tap", 1, 1))]
-    assert row(found["Year ahead", "Money by month"], -1)["Cash [$]"] == pytest.approx(21 * 24_000)
+    assert row(found["Money", "Money by month"], -1)["Cash [$]"] == pytest.approx(21 * 24_000)
 
 
 def test_the_previous_plan_is_shown_for_the_same_days():

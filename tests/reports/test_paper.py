@@ -10,16 +10,17 @@ import numpy as np
 import pytest
 from invented import many_reservoirs
 from pypdf import PdfReader
-from PySide6.QtGui import QFontDatabase, QPageLayout, QPageSize
+from PySide6.QtGui import QFontDatabase, QFontMetricsF, QPageLayout, QPageSize
 from PySide6.QtPrintSupport import QPrinter
 
 import hydrodss
 from hydrodss.cells.book import Book
+from hydrodss.drawing.output import write_report
 from hydrodss.drawing.paper import pdf_bytes, print_report
 from hydrodss.drawing.paper.maps import contour
-from hydrodss.drawing.ticks import number_axis
+from hydrodss.drawing.ticks import number_axis, y_axis_of
 from hydrodss.progress import Failure
-from hydrodss.reports.model import Chart, Field, Map, Report, Section, Table, Trace
+from hydrodss.reports.model import Chart, Field, Map, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.report import plan_report
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -40,7 +41,7 @@ def report(planned_sample):
 
 def test_page_one_stands_alone_and_every_page_has_the_footer(report, planned_sample):
     pages = texts(pdf_bytes(report))
-    for words in ("Releases and generation", "Release cost", "Trade", "Missed limits", "Chances", "Approved by"):
+    for words in ("Water values:", "Reservoirs", "Run above", "Trade", "Chances", "Expected cash", "Approved by"):
         assert words in pages[0]
     first = planned_sample.last_plan().tables["plants"].iloc[0]
     assert f"GMS {first['turbine'] + first['spill']:,.0f} " in pages[0]
@@ -72,7 +73,7 @@ def test_thirty_plants_with_long_names_fit_on_page_one():
     project = hydrodss.Project(Book(source.name, sheets))
     first = texts(pdf_bytes(plan_report(hydrodss.optimize(project), project)), 1)[0]
     assert all(plant.name in first for plant in project.study.plants)
-    assert "Value of the whole plan" in first
+    assert "Net result" in first
     assert "Approved by" in first
 
 
@@ -147,7 +148,7 @@ def test_the_printer_gets_the_same_drawing_on_its_own_paper(tmp_path):
 
 
 def test_a_worker_thread_may_write_the_pdf(report):
-    short = replace(report, sections=report.sections[2:3], signed=False)
+    short = replace(report, sections=(report.section("Levels"),), signed=False)
     with ThreadPoolExecutor(1) as pool:
         assert texts(pool.submit(pdf_bytes, short).result()) == texts(pdf_bytes(short))
 
@@ -175,3 +176,26 @@ def test_no_display_is_needed_and_the_locale_sets_the_paper():
     pdf = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, check=True).stdout
     assert "Alone" in texts(pdf)[0]
     assert PdfReader(BytesIO(pdf)).pages[0].mediabox.width == 612
+
+
+def test_letters_that_no_font_has_get_a_warning(tmp_path):
+    def warnings_for(name):
+        found = []
+        write_report(report_of(Table("Lakes", (Field("Name"),), [(name,)])), tmp_path / "a.pdf", found.append)
+        return found
+
+    assert warnings_for("Blåvatn, 3 m³/s") == []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(QFontMetricsF, "inFontUcs4", lambda _, letter: letter != ord("湖"))
+        assert "the letters 湖, so they print as boxes" in warnings_for("Lake 湖")[0]
+
+
+def test_long_comments_run_on_and_lose_no_word():
+    pages = texts(pdf_bytes(report_of(Text("Comments", ("Wordy " * 3000, "Last")), signed=True)))
+    assert " ".join(pages).count("Wordy") == 3000
+    assert "Last" in pages[-1] and "Approved by" in pages[-1]
+
+
+def test_a_constant_lies_on_a_narrow_axis():
+    axis = y_axis_of(Chart("", "", "", (Trace("Limit", [0.0, 1.0], np.full(2, 25.0)),)), 7)
+    assert 24 < axis.low < 25 < axis.high < 26

@@ -18,7 +18,7 @@ HEADING = Style(12, bold=True, colour=ACCENT)
 GAP, GUTTER = 11.0, 16.0
 SHORT = 14  # a table of no more rows is kept on one page
 FEWEST = 4  # rows that are left alone at the foot or the head of a page
-SMALL_ABREAST, SMALL_PLOT = 4, 60.0
+SMALL_ABREAST, SMALL_PLOT = 4, 56.0
 
 
 @dataclass

@@ -13,10 +13,10 @@ from hydrodss.reports.model import OUT_OF_DATE, Report, Section
 TITLE, SUBTITLE = Style(17, bold=True, colour=ACCENT), Style(9.5, colour=SOFT)
 STAMP = Style(9, bold=True, colour=WHITE)
 HEAD = 20.0  # kept for the running head
-SIGNING = 44.0
+SIGNING = 38.0
 PAGE_NUMBER = 65.0
 LOGO_WIDTH, LOGO_HEIGHT = 110.0, 34.0
-SCALES = (1.1, 1.05, 1.0, 0.96, 0.92, 0.88, 0.84, 0.8, 0.77)  # the first section is as large as its page allows
+SCALES = (1.1, 1.05, 1.0, 0.96, 0.93, 0.9, 0.88, 0.86, 0.84, 0.82, 0.8, 0.77)  # page one is as large as will fit
 
 
 def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[Page]:

@@ -4,7 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from hydrodss.drawing.paper.pen import BODY, CAPTION, CENTRE, LEFT, NOTE, RIGHT, RULE, SHADE, SOFT, Fonts, Pen, Style
+import numpy as np
+
+from hydrodss.drawing.paper.pen import (
+    BODY,
+    CAPTION,
+    CENTRE,
+    LEFT,
+    NOTE,
+    RIGHT,
+    RULE,
+    SHADE,
+    SOFT,
+    STRONG,
+    Fonts,
+    Pen,
+    Style,
+)
 from hydrodss.reports.model import Field, Table
 
 PAD = 3.5  # either side of a cell
@@ -107,15 +123,18 @@ class FittedTable:
 
     @cached_property
     def _widths(self) -> list[float]:
-        """Spare room first unwraps text, and is then shared."""
+        """Spare room first unwraps text, then headers, and is then shared."""
         scale, spare = self.size / BODY.size, max(self.width - _least(self.columns, self.size), 0)
         wishes = [scale * (column.natural - column.least) for column in self.columns]
         granted = min(spare / (sum(wishes) or 1), 1)
-        shared = (spare - granted * sum(wishes)) / len(self.columns)
-        return [
-            scale * (column.least + 2 * PAD) + granted * wish + shared
-            for column, wish in zip(self.columns, wishes, strict=True)
-        ]
+        spare -= granted * sum(wishes)
+        widths = scale * (np.array([column.least for column in self.columns]) + 2 * PAD) + granted * np.array(wishes)
+        whole = [0 if c.subhead else self.fonts.width(c.field.title, STRONG) + 2 * PAD for c in self.columns]
+        for_headers = np.maximum(scale * np.array(whole) - widths, 0)
+        if for_headers.sum() <= spare:
+            widths += for_headers
+            spare -= for_headers.sum()
+        return list(widths + spare / len(self.columns))
 
     def _wrapped(self, text: str, style: Style, width: float) -> list[str]:
         return self.fonts.wrap(text, style, width - 1.5 * self._pad)

@@ -16,6 +16,7 @@ from hydrodss.reports.model import Table
 from hydrodss.reports.plan.periods import coming_period
 
 PREVIOUS = "previous"
+AT_AN_END = {"Empty": "Runs empty", "Full": "Runs full"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ class Month:
             return f"{hold.owner}'s {hold.what}"
         if hold.unit in (FLOW, MW) and pd.notna(hold.bound):
             return f"{hold.what} {self.display.text(hold.bound, hold.unit)}"
-        return hold.what
+        return AT_AN_END.get(hold.what, hold.what)
 
     def table(
         self, title: str, key: str, pair: Pair, columns: Sequence[Column], optional: Sequence[str] = (), **more: Any

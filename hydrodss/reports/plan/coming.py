@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from hydrodss.operation.periods import rows_within, system_over, trade_over
@@ -46,7 +47,7 @@ def _releases(month: Month) -> Table:
         *pair.columns("Generation", GWH, "generation_gwh"),
     ]
     has_levels = pair.now["end_level"].notna()
-    stores = [plant.min_storage < plant.max_storage for plant in month.plan.study.plants]
+    stores = np.array([plant.min_storage < plant.max_storage for plant in month.plan.study.plants])
     if has_levels.any():
         columns += pair.columns("End level", LEVEL, "end_level")
     if (~has_levels & stores).any():

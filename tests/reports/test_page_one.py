@@ -1,0 +1,100 @@
+"""What page one says, against hand calculation and against the plan's own dispatch."""
+
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+from studies import PLANT_COLUMNS, book, lake, settings
+
+import hydrodss
+from hydrodss.reports.plan.report import plan_report
+
+TWO_BLOCKS = {"Hours": "When|Peak|Night\n|8|16", "Prices": "Market|Peak|Night\nSpot|100|10"}
+NO_STATION = f"{PLANT_COLUMNS}|Flows to\nLake|0|100|{{}}|0||1000|Mill\nMill|0|0|0|10|2|"
+
+
+def planned(project):
+    return hydrodss.plan(hydrodss.train(project, method="sdp", grid=[3] * len(project.study.reservoirs)))
+
+
+def items(project, section="Summary"):
+    return {item.title: item for item in plan_report(project.last_plan(), project).section(section).items}
+
+
+def rows(table):
+    return {row[0]: dict(zip((field.title for field in table.fields), row, strict=True)) for row in table.rows}
+
+
+def stations(**sheets):
+    return rows(items(planned(lake(**sheets)))["Stations"])
+
+
+def test_the_headline_says_what_to_do_and_what_changed():
+    first = planned(lake(Study=settings("2 days")))
+    forecast = book(Start="Date|Plant|Storage\n2026-10-02|Lake|34", Inflows="When|Lake\n|3")
+    page = items(planned(first.changed(forecast=forecast)))
+    assert page[""].paragraphs == (
+        "By 2 Oct 2026, draw Lake down to 27 cms-d (releasing 10 m³/s). Generate 0.48 GWh and sell 0.48 GWh spot; "
+        "stored water is worth 20.83 $/MWh.",
+        "Against the previous plan for these days, the reservoirs start with 0.48 GWh less and inflow is 25% lower.",
+    )
+    wanted = {
+        "Storage now": 34,
+        "Storage planned": 27,
+        "Storage planned, previous": 38,
+        "Full now": 34,
+        "Of normal": 75,
+    }
+    assert {name: rows(page["Reservoirs"])["Lake"][name] for name in wanted} == approx(wanted)
+    assert page["Lake [cms-d]"].small
+
+
+def test_a_station_that_must_run_has_its_limit_named():
+    station = stations(Prices="Market|All\nSpot|5", Limits="Plant|Limit|Value\nLake|Min outflow|3")["Lake"]
+    assert (station["Release"], station["Run above"]) == approx((3, 1000 / 48))
+    assert station["Held by"] == "Min outflow 3 m³/s"
+
+
+def test_a_station_that_runs_for_a_limit_below_it_is_given_no_price():
+    plants = f"{PLANT_COLUMNS}|Flows to\nLake|0|100|50|10|2|2500|Mill\nMill|0|0|0|10|0.5|"
+    found = stations(Plants=plants, Limits="Plant|Limit|Value\nMill|Min outflow|3", **TWO_BLOCKS)
+    assert found["Lake"].get("Run above") is None
+    assert [each["Held by"] for each in found.values()] == ["Mill's Min outflow", "Min outflow 3 m³/s"]
+
+
+@pytest.mark.parametrize(("price", "release"), [(16, 0), (17, 6), (33, 6), (34, 10)])
+def test_a_curves_two_prices_are_those_at_which_the_plan_changes(price, release):
+    station = stations(
+        Plants=f"{PLANT_COLUMNS}\nLake|0|100|50|||1000",
+        Curves="Plant|Flow|Generation\nLake|6|15\nLake|10|20",
+        Prices=f"Market|All\nSpot|{price}",
+    )["Lake"]
+    assert [station[name] for name in ("Run above", "Flat out above")] == approx([1000 / 60, 1000 / 30])
+    assert station["Release"] == approx(release)
+
+
+def test_a_lake_with_no_station_releases_and_spills_only_when_full():
+    ordinary = planned(lake(Plants=NO_STATION.format(50)))
+    assert rows(items(ordinary, "Coming month")["Releases and generation"])["Lake"]["Of which spill"] == 0
+    balance = rows(next(iter(items(ordinary, "Water balance").values())))["Lake"]
+    assert [balance[name] for name in ("Released, no station", "Spilled", "Gap")] == approx([10, 0, 0])
+    assert items(ordinary)["Chances"].rows[0][1] == 0
+
+    page = items(planned(lake(Plants=NO_STATION.format(100), Inflows="When|Lake\n|25")))
+    assert rows(page["Reservoirs"])["Lake"]["Of which spill"] == approx(15)
+    assert page["Chances"].rows[0] == ("Spill at a storage reservoir", approx(100), approx(100), "Lake (100%, 100%)")
+
+
+def test_the_verdict_and_the_warnings_are_on_page_one():
+    project = planned(lake(Study=settings("12 months"), Scenarios="Scenario|Lake\nDry|1\nWet|7"))
+    doubtful = replace(project.policy, training=replace(project.training, doubts=("It earns less.",)))
+    project = hydrodss.plan(project.changed(policy=doubtful))
+    page = items(project)
+    assert (page["Water values"].paragraphs, page["Water values"].tone) == (("Doubtful. It earns less.",), "doubt")
+    assert "droughts end too soon" in page["Warning"].paragraphs[0]
+    assert plan_report(project.last_plan(), project).notices == ()
+
+
+def test_the_plan_has_five_tabs(planned_sample):
+    sections = plan_report(planned_sample.last_plan(), planned_sample).sections
+    assert len({section.tab or section.title for section in sections}) == 5
