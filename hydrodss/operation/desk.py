@@ -85,11 +85,8 @@ def planes_of(study: Study, to_go: ValueToGo, target: Floats) -> Floats:
     if isinstance(to_go, Cuts):
         planes = to_go.touching(points, target)
     else:
-        for r, value in enumerate(study.plants[p].end_value for p in study.reservoirs):
-            assert value
-            piece = (value.intercepts + value.marginals * points[:, r, None]).argmin(axis=1)
-            planes[:, 0] += value.intercepts[piece]
-            planes[:, 1 + r] = value.marginals[piece]
+        for piece in study.end_worths:
+            planes += _least_at(np.column_stack([piece.intercepts, piece.slopes[:, study.reservoirs]]), points)
     return np.unique(planes, axis=0)
 
 

@@ -28,19 +28,10 @@ from hydrodss.study.study import Study
 FUTURES, EXPECTED_PATH = "futures", "expected path"
 
 
-def given_worth(study: Study, storages: Floats) -> Floats:
-    """Of storages [case, reservoir], by the study's own End values."""
-    total = np.zeros(len(storages))
-    for r, p in enumerate(study.reservoirs):
-        if end_value := study.plants[p].end_value:
-            total += end_value.worth(storages[:, r])
-    return total
-
-
 def stored_worth(study: Study, course: Course, t: int, chances: Floats, storages: Floats) -> Floats:
     """Of storages [case, reservoir] at the end of step t, as that step's dispatch values them."""
     if isinstance(course.to_go(t, chances), EndValues):
-        return given_worth(study, storages)
+        return study.end_worth(storages)
     return np.array([course.policy.values.value(course.first + t + 1, chances, each) for each in storages])
 
 
@@ -130,7 +121,7 @@ def money_of(plan: Plan) -> pd.DataFrame:
 def _change_over_horizon(plan: Plan) -> float:
     study = plan.study
     if study.has_end_values:
-        today = given_worth(study, study.start_storage[None, study.reservoirs])[0]
+        today = study.end_worth(study.start_storage[study.reservoirs])
         return float(plan.end_value / plan.tables["steps"]["discount"].prod() - today)
     # Without End values, an optimized schedule must leave each reservoir as it found it.
     return 0.0 if plan.training is None else np.nan

@@ -18,7 +18,7 @@ def update_project(project: Project, forecast: Book, options: Options, monitor: 
     with what was learned, and no new plan.
     """
     moved = rolled(project, forecast)
-    trained = train_project(moved, _retraining_options(moved, options), monitor, warm=True)
+    trained = train_project(moved, retraining_options(moved, options), monitor, warm=True)
     try:
         planned = with_plan(trained, monitor, options=options)
     except Cancelled:
@@ -28,7 +28,7 @@ def update_project(project: Project, forecast: Book, options: Options, monitor: 
     return planned.changed(plans=(*project.plans, plan))
 
 
-def _retraining_options(project: Project, options: Options) -> Options:
+def retraining_options(project: Project, options: Options) -> Options:
     """The last training's method and, where Grid points are blank, its grid: values must not move for those reasons."""
     policy, study = project.policy, project.study
     if (

@@ -41,7 +41,7 @@ def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch,
     plan = user.go("Plan")
     user.click(plan.plan_button)
     made = user.session.project.last_plan()
-    assert user.table(plan, "Coming month", "Value of the whole")["Value [$]"] == [pytest.approx(made.value)]
+    assert user.table(plan, "Year ahead", "Release")["Oct 2026"] == pytest.approx([made.tables["plants"]["release"][0]])
 
     user.files = [tmp_path / "plan.xlsx", tmp_path / "plan.pdf", tmp_path / "lake.hydrodss"]
     user.click(plan.excel_button)
@@ -110,7 +110,9 @@ def test_a_month_later(user, planned_lake, tmp_path):
 
     user.qtbot.keyClick(plan.plans, Qt.Key.Key_Up)
     user.wait()
-    assert user.table(plan, "Coming month", "Value of the whole")["Value [$]"] == [pytest.approx(first.value)]
+    assert user.table(plan, "Year ahead", "Release")["Oct 2026"] == pytest.approx(
+        [first.tables["plants"]["release"][0]]
+    )
     user.files = [tmp_path / "old.pdf"]
     user.click(plan.pdf_button)
     assert "OUT OF DATE" in text_of(tmp_path / "old.pdf")
@@ -162,7 +164,7 @@ def test_a_release_fixed_by_hand_in_the_users_units(user, planned_lake):
     user.qtbot.keyClick(dialog, Qt.Key.Key_Return)
     user.wait()
     assert user.table(plan, "Coming month", "Releases")["Release [cfs]"][0] == pytest.approx(wanted)
-    assert user.table(plan, "Coming month", "Fixed by hand")["Cost [$]"][0] > 0
+    assert user.table(plan, "Summary", "Fixed by hand")["Cost [$]"][0] > 0
     user.answers = ["Remove"]
     user.click(plan.remove_button)
     assert user.session.project.plans == planned_lake.plans

@@ -145,6 +145,9 @@ def draw_chart(pen: Pen, chart: Chart, width: float, plot: float) -> None:
     with pen.within(frame.box if chart.y_range else None):
         for n in sorted(range(len(spans)), key=lambda n: LAYERS.index(chart.traces[n].style)):
             _draw_trace(pen, chart.traces[n], looks[n], _shapes(chart.traces[n], *spans[n], frame))
+        # Paper has no transparency, so a band that a later one may hide gets its edges drawn over it.
+        for n in [n for n, trace in enumerate(chart.traces) if trace.style == "band"][:-1]:
+            pen.shapes(_shapes(chart.traces[n], *spans[n], frame), None, looks[n].colour, 0.4)
     if not chart.small:
         with pen.at(0, top + plot):
             draw_legend(pen, chart, width)
