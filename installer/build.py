@@ -1,6 +1,7 @@
 """Builds the self-contained application for this system, in dist/: python installer/build.py
 
 Windows gets an installer, which needs NSIS; Linux gets an archive. The wheel that both are made from is kept too.
+With --folder, only the application's folder is made. wine.py builds for Windows on Linux.
 """
 
 import os
@@ -25,6 +26,7 @@ WINDOWS = sys.platform == "win32"
 
 
 def run(*command: str | Path) -> None:
+    WORK.mkdir(parents=True, exist_ok=True)
     if subprocess.run(command, cwd=WORK, check=False).returncode:
         sys.exit(f"This failed: {' '.join(map(str, command))}")
 
@@ -43,7 +45,7 @@ def freeze() -> None:
     if not python.exists():
         venv.create(WORK / "venv", with_pip=True, symlinks=not WINDOWS)
     pip_install(python, "-r", ROOT / "requirements.txt", "-r", HERE / "requirements.txt")
-    run(python, "-m", "build", "--quiet", "--outdir", DIST, ROOT)
+    run(python, "-m", "build", "--quiet", "--no-isolation", "--outdir", DIST, ROOT)
     pip_install(python, "--no-deps", "--force-reinstall", WHEEL)
     run(python, HERE / "icon.py", WORK)
     places = ("--distpath", DIST, "--workpath", WORK / "work")
@@ -57,8 +59,8 @@ def makensis() -> str | None:
     return shutil.which("makensis") or (shutil.which("makensis", path=usual) if WINDOWS else None)
 
 
-def compile_setup(source: Path, output: Path) -> None:
-    names = {"VERSION": VERSION, "SOURCE": source, "ICON": WORK / "hydrodss.ico", "OUTPUT": output}
+def compile_setup(source: Path, output: Path, icon: Path = WORK / "hydrodss.ico", target: str = "x86-unicode") -> None:
+    names = {"VERSION": VERSION, "SOURCE": source, "ICON": icon, "OUTPUT": output, "TARGET": target}
     defines = (f"-D{name}={value}" for name, value in names.items())
     run(makensis() or "makensis", "-V2", "-WX", *defines, HERE / "hydrodss.nsi")
 
@@ -79,9 +81,11 @@ def pack_archive() -> None:
 def main() -> None:
     if sys.platform not in ("win32", "linux"):
         sys.exit("The application is built on Windows or on Linux.")
+    if sys.argv[1:] == ["--folder"]:
+        freeze()
+        return
     if WINDOWS and not makensis():
         sys.exit("The installer needs NSIS 3. Install it, or put makensis on the PATH.")
-    WORK.mkdir(parents=True, exist_ok=True)
     freeze()
     if WINDOWS:
         compile_setup(APPLICATION, SETUP)

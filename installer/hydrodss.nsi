@@ -1,6 +1,6 @@
 ; The Windows installer. It installs for one user, and so needs no administrator.
-; build.py defines VERSION, SOURCE (the application's folder), ICON and OUTPUT.
-Unicode true
+; build.py defines VERSION, SOURCE (the application's folder), ICON, OUTPUT and TARGET.
+Target ${TARGET}
 ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor /SOLID lzma
@@ -70,6 +70,12 @@ Section
   File /r "${SOURCE}\*"
   WriteUninstaller "$INSTDIR\uninstall.exe"
 
+  ; A small training compiles the solver for this processor, so that the user's first does not wait for that.
+  DetailPrint "Preparing the solver. This takes up to a minute."
+  InitPluginsDir
+  nsExec::Exec '"$INSTDIR\hydrodss.exe" train "$INSTDIR\_internal\hydrodss\samples\one-reservoir.xlsx" --iterations 1 -o "$PLUGINSDIR\first.hydrodss"'
+  Pop $0 ; if it failed, the first training compiles instead
+
   SetOutPath "$DOCUMENTS" ; where the shortcut starts
   CreateShortcut "$SMPROGRAMS\hydrodss.lnk" "${WINDOW}"
 
@@ -95,6 +101,7 @@ Section "Uninstall"
   Delete "$INSTDIR\uninstall.exe"
   RMDir "$INSTDIR"
   Delete "$SMPROGRAMS\hydrodss.lnk"
+  RMDir /r "$LOCALAPPDATA\hydrodss\Cache"
 
   ReadRegStr $0 HKCU "${CLASSES}\.hydrodss" ""
   ${If} $0 == "${FILE_TYPE}"

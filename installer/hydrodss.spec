@@ -1,20 +1,23 @@
 # PyInstaller's recipe, run by build.py: one folder with a console executable and a windowed one.
 import runpy
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 HERE, WORK = Path(SPECPATH), Path.cwd()
 DATA = ("hydrodss.docs", "hydrodss.resources", "hydrodss.samples")
+SOURCES = {name: find_spec(name).loader.get_source(name) or "" for name in collect_submodules("hydrodss")}
+COMPILED = ["hydrodss.dispatch.solvers", *(name for name, source in SOURCES.items() if "@cached(" in source)]
 
 analysis = Analysis(
     [str(HERE / "launch.py")],
     # Commands and training methods are imported by name.
-    hiddenimports=collect_submodules("hydrodss"),
+    hiddenimports=list(SOURCES),
     datas=[file for package in DATA for file in collect_data_files(package)],
-    # Numba caches only what it can find the source of.
-    module_collection_mode={"hydrodss.dispatch.solvers.simplex": "py"},
+    # Compiled code is kept under a digest of its source, so that must be there to read.
+    module_collection_mode=dict.fromkeys(COMPILED, "py"),
     excludes=["tkinter", "readline", "setuptools", "pip", "PySide6.QtQml", "PySide6.QtQuick"],
 )
 # Qt's own translations are for languages that the program does not speak.

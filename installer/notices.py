@@ -42,8 +42,13 @@ def _packages() -> Iterator[tuple[str, str]]:
 
 
 def _python() -> tuple[str, str]:
-    places = (Path(sys.base_prefix, "LICENSE.txt"), Path(sysconfig.get_path("stdlib"), "LICENSE.txt"))
-    return f"Python {sys.version.split()[0]}", _read(next(path for path in places if path.exists()))
+    """python.org calls its licence LICENSE.txt, and conda LICENSE_PYTHON.txt."""
+    found = [
+        path for place in (sys.base_prefix, sysconfig.get_path("stdlib")) for path in Path(place).glob("LICEN[CS]E*")
+    ]
+    if not found:
+        sys.exit(f"There is no licence file in {sys.base_prefix}. Put Python's there, as LICENSE.txt.")
+    return f"Python {sys.version.split()[0]}", "\n\n".join(dict.fromkeys(map(_read, sorted(found))))
 
 
 def _system_libraries(binaries: Iterable[str]) -> Iterator[tuple[str, str]]:

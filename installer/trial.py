@@ -5,6 +5,7 @@ There it trains on two workers with the compiled solver, writes the plan, and op
 `git` installs the last commit. Linux needs Xvfb and xwininfo. On Windows, `application` installs and uninstalls.
 """
 
+import ctypes
 import json
 import os
 import re
@@ -78,11 +79,13 @@ def read_only(folder: Path, user: User) -> Iterator[None]:
 
 
 @contextmanager
-def display() -> Iterator[dict[str, str]]:
+def display(size: str = "1366x768") -> Iterator[dict[str, str]]:
     if WINDOWS:
         yield {}
         return
-    with subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24"], stdout=subprocess.PIPE) as server:
+    with subprocess.Popen(
+        ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp"], stdout=subprocess.PIPE
+    ) as server:
         try:
             assert server.stdout
             yield {"DISPLAY": f":{int(server.stdout.readline())}"}
@@ -91,17 +94,23 @@ def display() -> Iterator[dict[str, str]]:
 
 
 def window_titles(screen: dict[str, str]) -> str:
-    command = ["powershell", "-Command", "(Get-Process).MainWindowTitle"] if WINDOWS else ["xwininfo", "-root", "-tree"]
-    return subprocess.run(command, env=os.environ | screen, capture_output=True, errors="replace").stdout
+    if not WINDOWS:
+        command = ["xwininfo", "-root", "-tree"]
+        return subprocess.run(command, env=os.environ | screen, capture_output=True, errors="replace").stdout
+    titles, title, window = [], ctypes.create_unicode_buffer(500), 0
+    while window := ctypes.windll.user32.FindWindowExW(None, window, None, None):
+        ctypes.windll.user32.GetWindowTextW(window, title, len(title))
+        titles.append(title.value)
+    return "\n".join(titles)
 
 
-def try_programs(programs: Programs, folder: Path, user: User) -> None:
+def try_programs(programs: Programs, folder: Path, user: User, compiled: bool = False) -> None:
     command, window = programs
     with read_only(folder, user):
         done = user.run(command, "run", "-o", "out", "--workers", "2", "--grid", "8x6", "--json")
         need(done.returncode == 0, f"the sample runs on two workers\n{done.stderr}")
         print(f"      its plan is worth {json.loads(done.stdout)['value']:,.0f}")
-        need("Compiling" in done.stderr, "the solver is compiled")
+        need(("Compiling" in done.stderr) != compiled, f"the solver is compiled {'beforehand' if compiled else 'then'}")
         again = user.run(command, "train", PROJECT, "-o", "again.hydrodss", "--method", "sddp", "--iterations", "1")
         need(again.returncode == 0 and "Compiling" not in again.stderr, f"and is kept for next time\n{again.stderr}")
         pdf = (user.home / "out" / "plan.pdf").read_bytes()
@@ -151,7 +160,7 @@ def try_setup(folder: Path, user: User) -> None:
     # NSIS wants the folder last and without quotes, spaces and all.
     need(subprocess.run(f'"{SETUP}" /S /D={folder}').returncode == 0, "it installs")
     need(shortcut.exists() and "hydrodss-window.exe" in file_type(), "with a Start menu entry and the file type")
-    try_programs((folder / "hydrodss.exe", folder / "hydrodss-window.exe"), folder, user)
+    try_programs((folder / "hydrodss.exe", folder / "hydrodss-window.exe"), folder, user, compiled=True)
     (own := folder / "mine.hydrodss").touch()
     user.run(folder / "uninstall.exe", "/S")
     need(soon(lambda: list(folder.iterdir()) == [own] and not file_type().strip()), "it uninstalls only itself")
@@ -159,6 +168,8 @@ def try_setup(folder: Path, user: User) -> None:
 
 
 def try_package(source: str, folder: Path, user: User) -> None:
+    if WINDOWS:  # where a home of its own does not give the user a cache of their own
+        user.environment["NUMBA_CACHE_DIR"] = str(user.home / "cache")
     venv.create(folder, with_pip=True, symlinks=not WINDOWS)
     pip_install(program_in(folder, "python"), "--no-compile", "-c", ROOT / "requirements.txt", source)
     try_programs((program_in(folder, "hydrodss"),) * 2, folder, user)
