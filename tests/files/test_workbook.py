@@ -16,7 +16,7 @@ import hydrodss
 from hydrodss import Project
 from hydrodss.cells.book import NO_RESULT, Book
 from hydrodss.cells.differences import differences
-from hydrodss.files import workbook
+from hydrodss.files import sheet_cells, workbook
 from hydrodss.files.export import export_workbook
 from hydrodss.files.workbook import read_workbook
 from hydrodss.study.sheets import SHEETS
@@ -178,7 +178,7 @@ def test_limits_on_rows_and_columns(saved, row, column):
     ("limit", "cause"), [("MOST_BYTES", "limit"), ("MOST_UNPACKED", "unpacks"), ("MOST_CELLS", "cells")]
 )
 def test_limits_on_size(monkeypatch, limit, cause):
-    monkeypatch.setattr(workbook, limit, 100)
+    monkeypatch.setattr(sheet_cells if limit == "MOST_CELLS" else workbook, limit, 100)
     (message,) = refused(lambda: read_workbook(hydrodss.sample())).values()
     assert cause in message
 
