@@ -19,6 +19,7 @@ from hydrodss.reports.display import Display
 from hydrodss.reports.futures.report import futures_report
 
 SIMULATION_TABLES = ("paths", "totals", "worth", "money", "gain")
+COMPARISON_TABLES = ("causes", "inputs", "levels", "money", "outages", "gain")
 
 
 def simulate(arguments: Namespace, console: Console) -> None:
@@ -54,5 +55,5 @@ def compare(arguments: Namespace, console: Console) -> None:
         "earlier_value": result.earlier_value,
         "later_value": result.later_value,
     }
-    tables = {name: records(result.tables[name]) for name in ("causes", "inputs", "levels")}
+    tables = {name: records(result.tables[name]) for name in COMPARISON_TABLES if name in result.tables}
     console.result(lambda: figures | tables, lambda: report_text(report(), "Why it changed"))

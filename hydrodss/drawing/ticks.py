@@ -66,7 +66,7 @@ def spans_of(traces: Sequence[Trace]) -> list[tuple[Floats, Floats]]:
     spans, above, below = [], np.zeros(1), np.zeros(1)
     for trace in traces:
         y = np.asarray(trace.y, float)
-        if trace.style == "bars":
+        if trace.style == "bars" and trace.top is None:
             y = np.nan_to_num(y)
             base = np.where(y >= 0, above, below)
             above, below = above + np.maximum(y, 0), below + np.minimum(y, 0)

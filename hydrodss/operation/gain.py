@@ -10,6 +10,7 @@ from hydrodss.cells.problems import refusal
 from hydrodss.operation.control import Course
 from hydrodss.operation.money import stored_worth
 from hydrodss.operation.project import Project
+from hydrodss.operation.results import Plan
 from hydrodss.operation.simulate import percentiles
 from hydrodss.operation.tally import Tally
 from hydrodss.operation.trial import Futures, trial_of
@@ -52,6 +53,13 @@ class Ends:
         storages = tally.end[study.reservoirs].T
         return cls(study, tally.paths.probability, tally.paths.regime[:, -1], earned, storages, tally.discount)
 
+    @classmethod
+    def in_plan(cls, plan: Plan) -> "Ends":
+        rows, discount = plan.tables["ends"], float(plan.tables["steps"]["discount"].prod())
+        probability, regimes, earned = (rows[name].to_numpy() for name in ("probability", "regime", "earned"))
+        storages = rows[[f"storage {name}" for name in plan.study.reservoir_names]].to_numpy(float)
+        return cls(plan.study, probability, regimes.astype(np.int64), earned, storages, discount)
+
     def table(self) -> pd.DataFrame:
         storages = {f"storage {name}": self.storages[:, r] for r, name in enumerate(self.study.reservoir_names)}
         return pd.DataFrame({"probability": self.probability, "regime": self.regimes, "earned": self.earned} | storages)
@@ -61,10 +69,7 @@ def ends_of(project: Project, monitor: Monitor, futures: Futures | None = None) 
     """On the usual futures, a plan that is up to date has them already. Either way they are without fixes."""
     plan = project.plans[-1] if project.plans else None
     if futures in (None, Futures()) and plan and "ends" in plan.tables and project.plan_status(plan) == "done":
-        rows, discount = plan.tables["ends"], float(plan.tables["steps"]["discount"].prod())
-        probability, regimes, earned = (rows[name].to_numpy() for name in ("probability", "regime", "earned"))
-        storages = rows[[f"storage {name}" for name in project.study.reservoir_names]].to_numpy(float)
-        return Ends(project.study, probability, regimes.astype(np.int64), earned, storages, discount)
+        return Ends.in_plan(plan)
     return Ends.of(project.study, trial_of(project, futures or Futures(), monitor).run(monitor))
 
 

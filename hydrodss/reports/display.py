@@ -94,6 +94,13 @@ class Display:
         digits = 2 if unit in (LEVEL, ENERGY_PRICE) else None
         return f"{Field('', digits=digits).text(shown)} {self.unit(unit)}".strip()
 
+    def money(self, figure: float, signed: bool = False) -> str:
+        """For a sentence, to three figures if it is in millions."""
+        sign = "+" if signed and figure > 0 else ""
+        if abs(figure) < 1e6:
+            return f"{sign}{Field('', digits=0).text(figure)} {self.currency}"
+        return f"{sign}{figure / 1e6:,.{digits_for(abs(figure) / 1e6, 3)}f} million {self.currency}"
+
     def money_scale(self, figures: Any) -> tuple[float, str]:
         """A divisor that keeps an axis short, and the unit that results."""
         largest = float(np.nanmax(np.abs(figures), initial=0))

@@ -69,7 +69,7 @@ class Trace:
     y: Floats  # NaN leaves a gap
     style: Literal["line", "dashed", "thin", "steps", "bars", "band", "points"] = "line"
     colour: int = 0
-    top: Floats | None = None  # of a band, whose bottom is y
+    top: Floats | None = None  # of a band whose bottom is y, or of bars that float from y and do not stack
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,8 @@ class Chart:
         return Table(self.title, (Field(self.x_label), *(Field(title) for title, _ in columns)), rows, self.y_label)
 
     def _table_by_category(self) -> Table:
-        columns = [[y if math.isfinite(y) else None for y in trace.y.tolist()] for trace in self.traces]
+        heights = (trace.y if trace.top is None else trace.top - trace.y for trace in self.traces)
+        columns = [[y if math.isfinite(y) else None for y in each.tolist()] for each in heights]
         titles = (self.x_label, *(trace.name or self.y_label for trace in self.traces))
         return Table(self.title, tuple(map(Field, titles)), list(zip(self.categories, *columns, strict=True)))
 

@@ -121,7 +121,13 @@ class ChartData:
         lines = self._workbook.add_chart({"type": "line"})
         names = chart.categories or _places(next(trace for trace in traces if trace.style == "bars"))[:-1]
         x = self._write(chart.x_label, names)
+        unnamed = []
         for trace in traces:
+            if trace.style == "bars" and trace.top is not None:
+                unnamed += [len(columns.series), len(columns.series) + 2]
+                for name, heights, fill in _floating(trace, trace.top):
+                    columns.add_series(self._series(name, x, heights.tolist()) | {"fill": fill, "gap": 15})
+                continue
             series = self._series(trace.name, x, trace.y.tolist())
             if trace.style == "bars":
                 columns.add_series(series | {"fill": {"color": _colour(trace)}, "border": {"none": True}, "gap": 15})
@@ -132,7 +138,8 @@ class ChartData:
         if lines.series and columns.series:
             columns.combine(lines)
         drawn = columns if columns.series else lines
-        drawn.set_legend({"position": "bottom"} if any(trace.name for trace in traces) else {"none": True})
+        legend = {"position": "bottom", "delete_series": unnamed}
+        drawn.set_legend(legend if any(trace.name for trace in traces) else {"none": True})
         x_axis: dict[str, Any] = {"text_axis": True}
         if chart.dated:
             monthly = all(isinstance(day, date) and day.day == 1 for day in names)
@@ -182,6 +189,17 @@ class ChartData:
         drawn.set_legend({"position": "bottom", "delete_series": unnamed})
         largest = max(abs(x) for trace in traces for x in _places(trace) if isinstance(x, float))
         return drawn, {"num_format": "#,##0" if largest >= 100 else "General"}
+
+
+def _floating(trace: Trace, top: Floats) -> list[tuple[str, Floats, dict[str, Any]]]:
+    """Bars that float, as three that stack: an invisible foot, the part above zero and the part below."""
+    low, high = np.minimum(trace.y, top), np.maximum(trace.y, top)
+    fill = {"color": _colour(trace)}
+    return [
+        (f"{trace.name}, foot", np.clip(0, low, high), {"none": True}),
+        (trace.name, np.maximum(high, 0) - np.maximum(low, 0), fill),
+        (f"{trace.name}, below zero", np.minimum(low, 0) - np.minimum(high, 0), fill),
+    ]
 
 
 def _sides(trace: Trace, number: int) -> list[tuple[str, Floats]]:

@@ -1,11 +1,30 @@
 """Two plans side by side, as a report."""
 
+from hydrodss.operation.compare import UNEXPLAINED
 from hydrodss.operation.results import Comparison, Plan
 from hydrodss.reports.assumptions import footer
-from hydrodss.reports.display import COUNT, ENERGY_PRICE, FLOW, GWH, LEVEL, MIXED, MONEY, STORAGE, TEXT, Display
-from hydrodss.reports.model import Chart, Report, Section, Table, Trace
+from hydrodss.reports.comparison.waterfall import waterfall_chart
+from hydrodss.reports.display import (
+    COUNT,
+    ENERGY_PRICE,
+    FLOW,
+    GWH,
+    LEVEL,
+    MIXED,
+    MONEY,
+    MW,
+    STORAGE,
+    TEXT,
+    Column,
+    Display,
+)
+from hydrodss.reports.model import Chart, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of
+from hydrodss.reports.plan.headline import listed
+from hydrodss.reports.plan.money import NET_PARTS
 from hydrodss.reports.plan.periods import period_text
+
+MOST_NAMED = 3
 
 
 def plan_name(plan: Plan) -> str:
@@ -14,10 +33,19 @@ def plan_name(plan: Plan) -> str:
 
 def comparison_report(comparison: Comparison, display: Display) -> Report:
     study = comparison.later.study
+    causes = comparison.tables["causes"]
+    why: list[Item] = [
+        _headline(comparison, display),
+        _causes(comparison, display),
+        waterfall_chart("The change in net result, cause by cause", causes["cause"], causes["change"], display),
+    ]
+    if "money" in comparison.tables:
+        why.append(_money(comparison, display))
+    why.append(_levels(comparison, display))
+    if len(comparison.tables.get("outages", ())):
+        why.append(_outages(comparison, display))
     sections = (
-        Section(
-            "Why it changed", (_causes(comparison, display), _levels(comparison, display), _inputs(comparison, display))
-        ),
+        Section("Why it changed", (*why, _inputs(comparison, display))),
         Section("Levels", tuple(_level_charts(comparison, display))),
         Section("Side by side", _side_by_side(comparison, display), printed=False),
     )
@@ -29,19 +57,68 @@ def comparison_report(comparison: Comparison, display: Display) -> Report:
     )
 
 
+def _headline(comparison: Comparison, display: Display) -> Text:
+    change = comparison.later_value - comparison.earlier_value
+    causes = comparison.tables["causes"].set_index("cause")["change"].drop(UNEXPLAINED)
+    largest = causes[causes.abs().nlargest(MOST_NAMED).index]
+    named = [
+        f"{cause.lower()} ({display.money(each, signed=True)})" for cause, each in largest.items() if abs(each) >= 0.5
+    ]
+    verdict = (
+        f"{display.money(abs(change))} {'better' if change > 0 else 'worse'}" if abs(change) >= 0.5 else "the same"
+    )
+    sentences = [
+        f"From {period_text(comparison.start, comparison.end)}, on the expected path alone, "
+        f"the later plan's net result is {verdict}."
+    ]
+    if named:
+        sentences.append(f"The {'cause is' if len(named) == 1 else 'largest causes are'} {listed(named)}.")
+    for gained in comparison.tables["gain"].itertuples() if "gain" in comparison.tables else ():
+        sentences.append(
+            f"Over the futures, with each plan following its own water values, the change is "
+            f"{display.money(gained.mean, signed=True)}, give or take {display.money(gained.error)}."
+        )
+    return Text("", (" ".join(sentences),), "headline")
+
+
 def _causes(comparison: Comparison, display: Display) -> Table:
     causes = comparison.tables["causes"]
-    names = ["With the earlier inputs", *causes["cause"], "With the later inputs"]
-    values = [comparison.earlier_value, *causes["change"], comparison.later_value]
+    columns: list[Column] = [
+        ("Cause", TEXT, [*causes["cause"], "All"]),
+        ("Change", MONEY, [*causes["change"], comparison.later_value - comparison.earlier_value]),
+    ]
+    note = "In the net result. Each cause is changed alone; what is unexplained is mostly their interplay."
+    return display.table("The change in value", display.rounded_money(columns), note=note, totals=1)
+
+
+def _money(comparison: Comparison, display: Display) -> Table:
+    rows = comparison.tables["money"].set_index("side")
+    rows.loc["change"] = rows.loc["later"] - rows.loc["earlier"]
+    columns: list[Column] = [("With", TEXT, ["The earlier inputs", "The later inputs", "Change"])]
+    columns += [(title, MONEY, rows[name]) for name, title in NET_PARTS.items()]
     note = (
-        f"From {period_text(comparison.start, comparison.end)}, both with the same water values. Each cause is changed "
-        "alone; what is unexplained is their interplay and any other input that differs."
+        "Both follow the later plan's water values, and count stored water from the later plan's start storages. "
+        "Only the net result is discounted."
     )
-    return display.table("The change in value", [("Cause", TEXT, names), ("Value", MONEY, values)], note=note, totals=1)
+    title = f"Money on the expected path alone, {period_text(comparison.start, comparison.end)}"
+    return display.table(title, display.rounded_money(columns), ["Penalties", "Discounting"], note=note, totals=1)
+
+
+def _outages(comparison: Comparison, display: Display) -> Table:
+    rows = comparison.tables["outages"]
+    columns: list[Column] = [("Of", TEXT, rows["item"]), ("Change", TEXT, rows["change"])]
+    for side in ("earlier", "later"):
+        columns += [
+            (f"{side.title()}, from", TEXT, rows[f"{side}_from"]),
+            ("To", TEXT, rows[f"{side}_to"]),
+            ("Out", MW, rows[f"{side}_mw"]),
+        ]
+    return display.table("Outages that differ", columns)
 
 
 def _levels(comparison: Comparison, display: Display) -> Table:
-    rows = comparison.tables["levels"]
+    stores = [plant.min_storage < plant.max_storage for plant in comparison.later.study.plants]
+    rows = comparison.tables["levels"].loc[stores]
     columns = [("Plant", TEXT, rows["plant"])]
     for kind, unit in (("level", LEVEL), ("storage", STORAGE)):
         planned, actual = rows[f"planned_{kind}"], rows[f"actual_{kind}"]
@@ -64,7 +141,7 @@ def _inputs(comparison: Comparison, display: Display) -> Table:
     ]
     columns += [(name.title(), MIXED, display.by_row(rows[name], rows["unit"])) for name in ("earlier", "later")]
     columns.append(("Unit", TEXT, list(map(display.unit, rows["unit"]))))
-    note = "Means over the steps that differ. Blank: no figure, or no limit."
+    note = "Means, over the steps in which it rose or those in which it fell. Blank: no figure, or no limit."
     return display.table("Inputs that differ", columns, note=note, empty="No input differs.", keys=2)
 
 
@@ -104,8 +181,8 @@ def _side_by_side(comparison: Comparison, display: Display) -> tuple[Table, Tabl
         paired(
             "Each plant",
             "plants",
-            ("Turbine flow", FLOW, "turbine"),
-            ("Spill", FLOW, "spill"),
+            ("Release", FLOW, "release"),
+            ("Of which spill", FLOW, "spilled"),
             ("Generation", GWH, "generation_gwh"),
             ("End storage", STORAGE, "end_storage"),
             ("End level", LEVEL, "end_level"),

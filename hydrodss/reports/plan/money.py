@@ -9,6 +9,13 @@ from hydrodss.reports.plan.periods import period_text
 
 STORED_CHANGE = "Change in worth of stored water"
 NET_RESULT = "Net result"
+NET_PARTS = {
+    "cash": "Cash",
+    "penalties": "Penalties",
+    "stored_change": STORED_CHANGE,
+    "discounting": "Discounting",
+    "net": NET_RESULT,
+}
 
 
 def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> Table:
@@ -28,11 +35,6 @@ def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> 
             ("Cash, P10", MONEY, rows["cash_p10"]),
             ("Cash, P90", MONEY, rows["cash_p90"]),
         ]
-    columns += [
-        ("Penalties", MONEY, rows["penalties"]),
-        (STORED_CHANGE, MONEY, rows["stored_change"]),
-        ("Discounting", MONEY, rows["discounting"]),
-        (NET_RESULT, MONEY, rows["net"]),
-    ]
+    columns += [(heading, MONEY, rows[name]) for name, heading in NET_PARTS.items() if name != "cash"]
     note += " Stored water is valued at the period's end. Only the net result is discounted."
     return display.table(title, display.rounded_money(columns), ["Penalties", "Discounting"], note=note)
