@@ -55,3 +55,14 @@ def test_a_map_with_levels_and_blank_cells_draws(qtbot, coloured, kind):
     view.resize(500, 400)
     view.show_map(Map("", "A", "B", "Value", X, X, z, (1, 1), x_ticks=((0, "650"), (3, "672")), z_range=(2, 5)))
     assert coloured(view) > 5000
+
+
+def test_a_bar_with_a_top_floats(charts):
+    edges, nothing = X - 0.5, np.nan
+    totals = Trace("", edges, np.array([100, nothing, 70]), "bars")
+    fall = Trace("", edges, np.array([nothing, 100, nothing]), "bars", 3, np.array([nothing, 70, nothing]))
+    charts.show_chart(Chart("", "", "Value", (totals, fall), categories=("Before", "Inflow", "After")))
+    charts.grab()
+    assert charts.read(QPointF(1, 85)) == "Inflow\nValue: -30"
+    spot = charts.plot.mapFromScene(charts.plot.plotItem.vb.mapViewToScene(QPointF(1.2, 85)))
+    assert charts.plot.grab().toImage().pixelColor(spot).name() == "#d55e00"

@@ -50,6 +50,13 @@ def test_a_what_if_is_drawn_beside_the_base_case(islands):
     assert shown.section("Summary").items[0].title == "432.0 thousand $ worse than the base case"
 
 
+def test_prices_and_water_values_have_fans(islands):
+    """Gas sets both areas' price, since the line has room. The turbines are full, so more water is only kept."""
+    shown = report(islands, 1)
+    assert lines(shown, "Prices and grid", "South: price")["P50"] == pytest.approx([90, 90], rel=1e-4)
+    assert lines(shown, "Water values", "Lake")["P50"] == pytest.approx([10, 10], rel=1e-3)
+
+
 def test_a_drought_has_no_chances_while_it_is_one_path(planned_sample):
     shown = report(planned_sample, 10, drought_years=1)
     titles = [item.title for item in shown.section("Summary").items if isinstance(item, Table)]

@@ -73,6 +73,18 @@ def test_what_is_not_known_to_be_accurate_is_marked_everywhere(two_lakes, monkey
     assert np.isnan(heat.z).any(axis=1).tolist() == [True] * 4 + [False] * 17
 
 
+def test_a_lake_with_no_station_is_valued_by_the_station_that_its_canal_feeds():
+    project = lake(
+        Study=settings(Discount_rate=0),
+        Plants=f"{PLANT_COLUMNS}\nLake|0|100|50|0|0|960\nStation|0|0|0|10|2|",
+        Inflows="When|Lake|Station\n|0|0",
+        Waterways="Name|From|To|Max\nCanal|Lake|Station|50",
+    )
+    project = hydrodss.train(project, method="sdp", grid=[11])
+    assert item(project, "Today", "Water values").rows == [pytest.approx(("Lake", 50, 50, 2.4, 20, 960))]
+    assert item(project, "By month and level", "Lake").rows[-1][-1] == pytest.approx(50)
+
+
 def test_a_penalty_near_empty_does_not_flatten_the_rest():
     assert range_in_use(np.array([9000.0, *[40] * 9])) == (0, 100)
     assert range_in_use(np.array([9000.0, *[40] * 9]), also=400) == (0, 1000)

@@ -1,5 +1,6 @@
 """A report's chart on screen."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -9,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QApplication, QWidget
 
 from hydrodss.arrays import Floats
+from hydrodss.drawing.ticks import spans_of
 from hydrodss.gui.theme import colours, trace_colour
 from hydrodss.gui.widgets.basics import column
 from hydrodss.gui.widgets.flow import Flow
@@ -43,10 +45,7 @@ def _fill(trace: Trace) -> QColor:
 
 def _range_if_flat(chart: Chart) -> tuple[float, float] | None:
     """Left alone, a plot of one figure magnifies its rounding errors, or keeps the height of the chart before it."""
-    sides = [side for trace in chart.traces for side in (trace.y, trace.top) if side is not None]
-    if any(trace.style == "bars" for trace in chart.traces):
-        sides.append(np.zeros(1))
-    figures = np.concatenate([np.zeros(0), *sides])
+    figures = np.concatenate([np.zeros(0), *(side for span in spans_of(chart.traces) for side in span)])
     figures = figures[np.isfinite(figures)]
     largest = float(np.abs(figures).max(initial=0))
     if largest < 1e-9:
@@ -64,12 +63,29 @@ def legend_keys(chart: Chart) -> list[QWidget]:
     return keys
 
 
+@dataclass(frozen=True, eq=False)
+class _Mark:
+    """Where a trace's figures are drawn. A line's two sides are the same."""
+
+    trace: Trace
+    x: Floats
+    low: Floats
+    high: Floats
+
+    def height_from(self, n: int, y: float) -> float:
+        """To a bar, or to the nearer side of anything else. NaN where nothing is drawn."""
+        low, high = sorted((self.low[n], self.high[n]))
+        if self.trace.style == "bars":
+            return max(low - y, y - high, 0.0) if low < high else np.nan
+        return float(np.minimum(abs(y - low), abs(y - high)))
+
+
 class ChartView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.plot, self.legend = Plot(self.read), Flow(gap=12)
         self._chart = Chart("", "", "", ())
-        self._marks: list[tuple[Trace, Floats, Floats]] = []  # where each trace's figures are drawn
+        self._marks: list[_Mark] = []
         self.plot.showGrid(x=True, y=True, alpha=0.16)
         layout = column(self.plot, self.legend, gap=0)
         layout.setStretch(0, 1)
@@ -85,17 +101,18 @@ class ChartView(QWidget):
             self.plot.begin("", "")
         else:
             self.plot.begin(chart.x_label, chart.y_label)
-        stacks: dict[tuple[int, bool], Floats] = {}
-        for trace, x in zip(chart.traces, xs, strict=True):
-            y = np.where(np.isfinite(trace.y), trace.y, np.nan)
-            if np.isnan(y).all():
+        for trace, x, span in zip(chart.traces, xs, spans_of(chart.traces), strict=True):
+            if not np.isfinite(trace.y).any():
                 continue
+            low, high = (np.where(np.isfinite(side), side, np.nan) for side in span)
             if trace.style == "bars":
-                self._bars(trace, x, np.nan_to_num(y), stacks)
+                self._bars(trace, x, low, high)
             elif trace.top is not None:
-                self._band(trace, x, y, trace.top)
+                self._band(trace, x, low, high)
             else:
-                self._line(trace, x, y)
+                self._line(trace, x, low)
+            is_by_period = trace.style in ("bars", "steps") and len(x) > 1
+            self._marks.append(_Mark(trace, (x[1:] + x[:-1]) / 2 if is_by_period else x, low, high))
         self.plot.rest_at(chart.y_range or _range_if_flat(chart))
         self.legend.set_parts(legend_keys(chart))
 
@@ -107,42 +124,36 @@ class ChartView(QWidget):
             at = (x.repeat(2)[1:-1], y.repeat(2)) if trace.style == "steps" else (x, y)
             smooth, in_fan = len(y) <= MOST_THICK, sum(each.style == "thin" for each in self._chart.traces) > 5
             self.plot.addItem(pg.PlotCurveItem(*at, pen=_pen(trace, in_fan), connect="finite", antialias=smooth))
-        self._marks.append((trace, (x[1:] + x[:-1]) / 2 if trace.style == "steps" else x, y))
 
     def _band(self, trace: Trace, x: Floats, y: Floats, top: Floats) -> None:
         known = np.isfinite(y) & np.isfinite(top)
         sides = [pg.PlotCurveItem(x[known], side[known], pen=pg.mkPen(_fill(trace))) for side in (y, top)]
         for item in (pg.FillBetweenItem(*sides, brush=_fill(trace)), *sides):
             self.plot.addItem(item)
-        self._marks.append((trace, x, top))
 
-    def _bars(self, trace: Trace, x: Floats, y: Floats, stacks: dict[tuple[int, bool], Floats]) -> None:
-        up, down = (stacks.setdefault((len(y), rising), np.zeros(len(y))) for rising in (True, False))
-        base, gap = np.where(y >= 0, up, down), 0.06 * np.diff(x)
-        up += y.clip(min=0)
-        down += y.clip(max=0)
-        no_pen = pg.mkPen(None)
-        self.plot.addItem(
-            pg.BarGraphItem(x0=x[:-1] + gap, x1=x[1:] - gap, y0=base, y1=base + y, brush=_fill(trace), pen=no_pen)
-        )
-        self._marks.append((trace, (x[1:] + x[:-1]) / 2, base + y / 2))
+    def _bars(self, trace: Trace, x: Floats, base: Floats, end: Floats) -> None:
+        drawn, gap = np.isfinite(base + end), 0.06 * np.diff(x)
+        sides = {"x0": (x[:-1] + gap)[drawn], "x1": (x[1:] - gap)[drawn], "y0": base[drawn], "y1": end[drawn]}
+        self.plot.addItem(pg.BarGraphItem(**sides, brush=_fill(trace), pen=pg.mkPen(None)))
 
     def read(self, at: QPointF) -> str:
         """The figure nearest to the pointer: one of the chart's own, never one between them."""
         across, up = self.plot.plotItem.vb.viewPixelSize()
         found = []
-        for trace, x, y in self._marks:
-            n = int(np.abs(x - at.x()).argmin())
-            middle, reach = y[n], abs(trace.y[n]) / 2 if trace.style == "bars" else 0
-            if trace.top is not None and abs(trace.y[n] - at.y()) < abs(middle - at.y()):
-                middle = trace.y[n]
-            if np.isfinite(middle) and np.isfinite(trace.y[n]) and (trace.style != "bars" or reach):
-                found.append((np.hypot((x[n] - at.x()) / across, max(abs(middle - at.y()) - reach, 0) / up), trace, n))
+        for mark in self._marks:
+            n = int(np.abs(mark.x - at.x()).argmin())
+            if np.isfinite(off := mark.height_from(n, at.y())):
+                found.append((np.hypot((mark.x[n] - at.x()) / across, off / up), mark.trace, n))
         if not found:
             return ""
         _, trace, n = min(found, key=lambda each: each[0])
         when = trace.x[n]
-        figure = figure_text(trace.y[n]) + ("" if trace.top is None else f" to {figure_text(trace.top[n])}")
+        if trace.top is None:
+            figure = figure_text(trace.y[n])
+        elif trace.style == "bars":
+            figure = figure_text(trace.top[n] - trace.y[n])
+        else:
+            figure = f"{figure_text(trace.y[n])} to {figure_text(trace.top[n])}"
         where = str(when) if isinstance(when, date) else figure_text(when)
         if self._chart.categories:
             where = self._chart.categories[n]

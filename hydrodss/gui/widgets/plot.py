@@ -1,6 +1,7 @@
 """What charts and heat maps share: titled axes in the theme's colours, zooming, and a read-out under the pointer."""
 
 import html
+import textwrap
 from collections.abc import Callable
 from datetime import date, timedelta
 from itertools import pairwise
@@ -8,7 +9,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QMouseEvent, QTextOption, QWheelEvent
+from PySide6.QtGui import QFontMetricsF, QMouseEvent, QTextOption, QWheelEvent
 
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import label
@@ -25,9 +26,9 @@ class Axis(pg.AxisItem):
     """Figures in full, never with a hidden factor. Dates are ordinals, so that no time zone can shift them."""
 
     def __init__(self, side: str) -> None:
+        self.named: dict[float, str] = {}  # ticks and their labels, in place of round figures
         super().__init__(side)
         self.dated = self.whole = False
-        self.named: dict[float, str] = {}  # ticks and their labels, in place of round figures
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickTextOffset=5)
 
@@ -44,7 +45,11 @@ class Axis(pg.AxisItem):
         self.resizeEvent()
 
     def resizeEvent(self, event: Any = None) -> None:
-        """A title that is longer than an upright axis takes two lines."""
+        """A title that is longer than an upright axis takes two lines, and named ticks as many as they need."""
+        if self.label and self.orientation == "bottom":
+            lines = max((self._fitted(name).count("\n") + 1 for name in self.named.values()), default=1)
+            height = (lines + self.label.isVisible()) * QFontMetricsF(self.label.font()).lineSpacing() + 10
+            self.setHeight(height if lines > 1 else None)
         if self.label and self.orientation != "bottom":
             height = self.label.boundingRect().height()
             self.label.document().setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignHCenter))
@@ -68,12 +73,19 @@ class Axis(pg.AxisItem):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.named:
-            return [self.named[value] for value in values]
+            return [self._fitted(self.named[value]) for value in values]
         if self.dated:
             days = [date.fromordinal(int(value)) for value in values]
             return [f"{day.day} {day:%b}" if spacing < 28 else f"{day:%b %Y}" for day in days]
         digits = len(f"{spacing:.12f}".rstrip("0").partition(".")[2])
         return [Field("", digits=digits).text(float(value)) for value in values]
+
+    def _fitted(self, name: str) -> str:
+        """In as many lines as keep it clear of its neighbours."""
+        if self.orientation != "bottom":
+            return name
+        letters = self.size().width() / len(self.named) / QFontMetricsF(self.label.font()).averageCharWidth()
+        return textwrap.fill(name, max(int(letters) - 1, 4), break_long_words=False)
 
 
 def round_spacing(least: float) -> float:
