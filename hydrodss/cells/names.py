@@ -32,6 +32,7 @@ def _month_numbers() -> dict[str, int]:
 
 
 MONTH_NUMBERS = _month_numbers()
+_COUNTED_MONTHS = {f"{number:0{width}}月": number for number in range(1, 13) for width in (1, 2)}
 
 
 @lru_cache(maxsize=4096)
@@ -41,4 +42,5 @@ def plain(text: str) -> str:
 
 
 def month_number(text: str) -> int | None:
-    return MONTH_NUMBERS.get(plain(text).rstrip(".")) if len(text) < 12 else None
+    name = plain(text).rstrip(".") if len(text) < 12 else ""
+    return MONTH_NUMBERS.get(name) or _COUNTED_MONTHS.get(name)

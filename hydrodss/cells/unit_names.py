@@ -6,7 +6,7 @@ from typing import Literal
 
 from hydrodss.cells.names import LONGEST, plain
 
-Measured = Literal["flow", "load", "price"]
+Measured = Literal["flow", "load", "price", "level", "storage"]
 
 CMS_DAY = 86_400.0  # m³
 FOOT = 0.3048
@@ -17,7 +17,7 @@ ACRE_FOOT = 43_560 * CFS / CMS_DAY
 @dataclass(frozen=True)
 class StatedUnit:
     name: str
-    factor: float  # to m3/s, MW or money per MWh; for a total, to those × days
+    factor: float  # to m3/s, MW, money per MWh, m or cms-d; for a total, to those × days
     total: bool = False  # over the record's own period
     money: str = ""
     span: str = ""  # "monthly" or "weekly", for a total that says what it is over
@@ -59,6 +59,8 @@ _AMOUNTS: dict[Measured, tuple[tuple[str, float, bool], ...]] = {
         (r"kw|kilowatts?", 1e-3, False),
     ),
 }
+_AMOUNTS["storage"] = tuple((pattern, factor, False) for pattern, factor, total in _AMOUNTS["flow"] if total)
+_AMOUNTS["level"] = ((r"m|masl|moh|met(?:er|re)s?", 1, False), (r"cm", 0.01, False), (r"ft|f(?:ee|oo)t", FOOT, False))
 _MULTIPLES = {
     r"thousands?|1[, ]?000s?|10\^?3|1e3": 1e3,
     r"millions?|mill?\.?|mio\.?|1,?000,?000|10\^?6|1e6": 1e6,

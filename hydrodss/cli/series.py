@@ -18,7 +18,8 @@ from hydrodss.series.dates import ORDERS
 from hydrodss.series.ensemble import LEAST_COVER, Ensemble, Placing, add_ensemble
 from hydrodss.series.into import add_series
 from hydrodss.series.reader import read_series, read_traces
-from hydrodss.series.request import KINDS, Request
+from hydrodss.series.request import KINDS, Kind, Request
+from hydrodss.series.roles import ROLES
 from hydrodss.series.series import Series
 
 UPSTREAM = "subtract_"
@@ -28,6 +29,8 @@ READING: dict[str, dict[str, Any]] = {
     "column": {"metavar": "C", "help": "a header, #3 for the third column, or a station named in the rows"},
     "sheet": {"metavar": "S", "help": "of a workbook"},
     "table": {"metavar": "N", "help": "of a file that holds several tables"},
+    "first_line": {"metavar": "N", "type": int, "help": "the line of the first record"},
+    "roles": {"metavar": "R,R", "help": f"what each column holds, from the left: {', '.join(ROLES)}"},
     "where": {"metavar": "COLUMN=VALUE", "action": "append", "help": "read only these rows; may be repeated"},
     "unit": {"metavar": "U", "help": "of the file's figures, such as cfs, Mm3, GWh or EUR/MWh"},
     "scale": {"metavar": "FACTOR", "type": float, "help": "multiplies every figure, as by a ratio of drainage areas"},
@@ -43,13 +46,18 @@ READING: dict[str, dict[str, Any]] = {
 }
 
 
-def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--kind", choices=KINDS, required=True, help="what the file's figures are")
+def add_reading_options(parser: ArgumentParser) -> None:
     reading = parser.add_argument_group("reading the file", "Needed only where the file leaves something open.")
     for name, settings in READING.items():
         reading.add_argument(_flag(name), **settings)
-        reading.add_argument(_flag(UPSTREAM + name), **settings).help = SUPPRESS
-    reading.add_argument(
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--kind", choices=KINDS, required=True, help="what the file's figures are")
+    add_reading_options(parser)
+    for name, settings in READING.items():
+        parser.add_argument(_flag(UPSTREAM + name), **settings).help = SUPPRESS
+    parser.add_argument(
         "--subtract",
         type=Path,
         metavar="FILE",
@@ -77,12 +85,12 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def _request(arguments: Namespace, path: Path, prefix: str = "") -> Request:
+def request_of(arguments: Namespace, path: Path, kind: Kind, prefix: str = "") -> Request:
     given = {name: getattr(arguments, prefix + name) for name in READING}
     options: dict[str, Any] = {
         name: tuple(x) if isinstance(x, list) else x for name, x in given.items() if x is not None
     }
-    return Request(path, arguments.kind, prefix=_flag(prefix), **options)
+    return Request(path, kind, prefix=_flag(prefix), **options)
 
 
 def _check_call(arguments: Namespace) -> None:
@@ -97,20 +105,19 @@ def _check_call(arguments: Namespace) -> None:
         given = getattr(arguments, name)
         if given is not None and given is not False and given != "" and not getattr(arguments, needed):
             raise refusal("--as" if name == "name" else _flag(name), f"This needs {_flag(needed)} too.")
-    if arguments.ensemble and (
-        arguments.kind != "flow" or arguments.subtract or arguments.column or arguments.every_year
-    ):
-        raise refusal("--ensemble", "This takes --kind flow, and none of --subtract, --column and --every-year.")
+    if arguments.ensemble and (arguments.kind != "flow" or arguments.subtract or arguments.every_year):
+        raise refusal("--ensemble", "This takes --kind flow, and neither --subtract nor --every-year.")
     check_output(arguments, ".xlsx")
 
 
 def series(arguments: Namespace, console: Console) -> None:
     _check_call(arguments)
-    request = _request(arguments, arguments.study)
+    request = request_of(arguments, arguments.study, arguments.kind)
     if arguments.ensemble:
         _ensemble(request, arguments, console)
         return
-    read = read_series(request, _request(arguments, arguments.subtract, UPSTREAM) if arguments.subtract else None)
+    upstream = request_of(arguments, arguments.subtract, arguments.kind, UPSTREAM) if arguments.subtract else None
+    read = read_series(request, upstream)
     console.warn(read.warnings)
     if all(month.mean is None for month in read.months()) and not arguments.into:
         raise InputError(

@@ -115,6 +115,17 @@ def _named(table: Table, text: str, among: Sequence[int]) -> list[int]:
     return next(filter(None, ([n for n in among if test(n)] for test in tests)), [])
 
 
+def pick(names: list[str], line: int, source: Source) -> int:
+    """Of series that a file keeps apart, each under its name."""
+    table, asked = Table(names, [], [], [], line, ""), source.request.column
+    every = range(len(names))
+    found = _named(table, asked, every) if asked else _best(names, source.request.kind)
+    if len(found) != 1:
+        doubt = f"{quoted(asked)} names no one series." if asked else f"Which series is the mean {source.request.kind}?"
+        raise source.question(line, doubt, "column", [table.label(n) for n in every])
+    return found[0]
+
+
 def choose(table: Table, times: TimeColumns, source: Source) -> tuple[Table, int, list[str]]:
     """The rows and the column of one series, and all that describes it."""
     request = source.request

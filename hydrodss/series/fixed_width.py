@@ -17,7 +17,7 @@ _UNIT_WITH_NAME = re.compile(r"\S+(?: ?[(\[][^()\[\]]{0,40}[)\]])?")
 
 def lined_up(heads: list[Row], body: list[Row], source: Source) -> tuple[list[Row], list[Row]]:
     """The header's rows and the records, with each cell in its column."""
-    for rows in (body, [row._replace(cells=_with_times_joined(row.cells)) for row in body]):
+    for rows in (body, with_times_joined(body)):
         width = max(len(row.cells) for row in rows)
         if _can_count(rows):
             named = [_header_cells(head, width) for head in heads]
@@ -26,7 +26,12 @@ def lined_up(heads: list[Row], body: list[Row], source: Source) -> tuple[list[Ro
     return _by_position(heads, body, source)
 
 
-def _with_times_joined(cells: Sequence[str]) -> list[str]:
+def with_times_joined(rows: list[Row]) -> list[Row]:
+    """A date and its time are one cell, though a space parts them."""
+    return [row._replace(cells=_joined(row.cells)) if ":" in row.text else row for row in rows]
+
+
+def _joined(cells: Sequence[str]) -> list[str]:
     joined: list[str] = []
     for cell in cells:
         if joined and (":" in cell or cell.upper() in ("AM", "PM")) and is_date(f"{joined[-1]} {cell}"):
@@ -39,7 +44,7 @@ def _with_times_joined(cells: Sequence[str]) -> list[str]:
 def _can_count(rows: list[Row]) -> bool:
     """A short row hides which of its figures is blank, unless all that rows lack is a flag at the end."""
     least = min(len(row.cells) for row in rows)
-    return not any(is_number(cell) for row in rows for cell in row.cells[least:])
+    return not any(is_number(cell) or set(cell) == {"-"} for row in rows for cell in row.cells[least:])
 
 
 def _header_cells(head: Row, width: int) -> list[str]:

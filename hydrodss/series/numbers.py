@@ -17,6 +17,7 @@ _MARK_NAMES = {numbers.POINT: POINT, numbers.COMMA: COMMA}
 
 _NO_VALUE = re.compile(
     r"[-–—_*.?/ ]*|#?n[/.]?[ade]\.?|nan|null|none|nil|m|miss(ing)?|no ?data|s/d|ice|eqp|ssn|bkw|dis|rat|mnt|dry|fld|zfl"
+    r"|lucke|lacune|fehlwert|manquant|mangler|falha|gap|欠測|閉局"
 )
 _FLAGS = re.compile(r"^[eE*] ?| ?[ABDEPRep*]{1,2}$")  # estimated, provisional and the like
 _NINES = re.compile(r"-9{3,}0?(\.9+)?")
@@ -43,7 +44,7 @@ def is_number(text: str) -> bool:
 
 
 def is_no_value(text: str) -> bool:
-    return len(text) < 20 and _NO_VALUE.fullmatch(text.casefold()) is not None
+    return len(text) < 20 and _NO_VALUE.fullmatch(text.casefold() if text.isascii() else plain(text)) is not None
 
 
 def read_figures(
@@ -99,6 +100,8 @@ def _decimal_mark(
         return POINT
     others = set(_marks_shown(map(_readings, nearby)))
     if any("," in text for text in doubtful):
+        if semicolons and not others:  # the figures in the header may show it
+            others = set(_marks_shown(_readings(cell.strip()) for line in preamble for cell in line.split(";")))
         if len(others) == 1:
             return others.pop()
     elif COMMA not in others:

@@ -1,32 +1,28 @@
 """Reading an agency's file as one series, or as an ensemble's traces."""
 
-import math
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
 import numpy as np
 
-from hydrodss.cells.names import plain
 from hydrodss.cells.problems import Place, Problem, refusal
 from hydrodss.cells.unit_names import StatedUnit, units_in
-from hydrodss.files.disk import read_bytes
-from hydrodss.files.workbook import read_workbook
 from hydrodss.series import datacard
-from hydrodss.series.choice import choose, value_columns
+from hydrodss.series.choice import choose, pick, value_columns
+from hydrodss.series.exchange import Stream
 from hydrodss.series.numbers import read_figures
+from hydrodss.series.opening import Streams, opened
 from hydrodss.series.request import Request, Source, quoted
 from hydrodss.series.series import Series
 from hydrodss.series.spacing import laid_out
-from hydrodss.series.table import Table, find_table, time_column
-from hydrodss.series.text import MOST_BYTES, separator_of, sheet_rows, text_lines, text_rows
+from hydrodss.series.table import Table
 from hydrodss.series.times import TimeColumns, read_times, time_columns
 from hydrodss.series.units import OFFERED, unit_of
 from hydrodss.series.wide import made_long
 from hydrodss.series.words import FLAGS, NOT_MEANS, words
 
 MOST_TRACES = 500
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SUMMARIES = NOT_MEANS | {"mean", "average", "median"}
 
 
@@ -41,10 +37,14 @@ class Traces:
 def read_series(request: Request, upstream: Request | None = None) -> Series:
     """The file's series times its scale, less the upstream gauge's. Raises InputError, or its kind Question."""
     source = Source(request)
-    content = _opened(source)
+    content = opened(source)
     if isinstance(content, Table):
         table = made_long(content, source)
         series = _table_series(table, time_columns(table, source), source)
+    elif isinstance(content, Streams):
+        names = [stream.name for stream in content.streams]
+        stream = content.streams[pick(names, content.streams[0].lines[0], source)]
+        series = replace(_stream_series(stream, source), columns=tuple(names))
     else:
         series = _card_series(datacard.read_cards(content, source), source)
     series = _finished(series, source)
@@ -60,22 +60,28 @@ def read_series(request: Request, upstream: Request | None = None) -> Series:
 
 
 def read_traces(request: Request) -> Traces:
-    """From an ESP file, or from a table with a column for each trace."""
+    """From an ESP file, from an ensemble in PI-XML, or from a table with a column for each trace."""
     source = Source(request)
-    content = _opened(source)
+    content = opened(source)
     members, issued = {}, None
     if isinstance(content, Table):
+        if request.column:
+            raise refusal(request.flag("column"), "Every column of this table is a trace. Leave the option out.")
         times = time_columns(content, source)
         columns = [n for n in value_columns(content, times) if not words(content.names[n]) & _SUMMARIES]
         _check_count(len(columns), source)
         for n in columns:
-            own = Source(replace(request, column=f"#{n + 1}"))
-            own.sheet = source.sheet
-            members[content.label(n)] = _table_series(content, times, own)
-            source.warnings += own.warnings
-            for note in own.notes:
-                if not note.startswith("The column is"):
-                    source.note(note)
+            members[content.label(n)] = _column_series(content, times, n, source)
+    elif isinstance(content, Streams):
+        streams = [stream for stream in content.streams if stream.member]
+        subjects = list(dict.fromkeys(stream.subject for stream in streams))
+        subject = subjects[pick(subjects, streams[0].lines[0], source)] if streams else ""
+        streams = [stream for stream in streams if stream.subject == subject]
+        _check_count(len(streams), source)
+        for stream in streams:
+            if stream.member in members:
+                raise source.refusal(stream.lines[0], f"Member {stream.member} is given twice. Keep one forecast's.")
+            members[stream.member] = _stream_series(stream, source)
     else:
         cards, issued = datacard.read_cards(content, source), datacard.issued(content)
         _check_count(len(cards), source)
@@ -89,42 +95,28 @@ def read_traces(request: Request) -> Traces:
     return Traces(members, issued, tuple(source.notes), tuple(dict.fromkeys(source.warnings)))
 
 
+def _column_series(table: Table, times: TimeColumns, column: int, source: Source) -> Series:
+    own = Source(replace(source.request, column=f"#{column + 1}"))
+    own.sheet = source.sheet
+    series = _table_series(table, times, own)
+    source.warnings += own.warnings
+    for note in own.notes:
+        if not note.startswith("The column is"):
+            source.note(note)
+    return series
+
+
+def _stream_series(stream: Stream, source: Source) -> Series:
+    source.note(f"The series is {quoted(stream.subject)}.")
+    return _column_series(stream.table(), TimeColumns({"date": 0}, frozenset([0])), 1, source)
+
+
 def _check_count(count: int, source: Source) -> None:
     if not 2 <= count <= MOST_TRACES:
         message = f"An ensemble has 2 to {MOST_TRACES} traces, and this file has {count}."
-        raise source.refusal(None, f"{message} Give an ESP file, or a table with a column for each trace.")
-
-
-def _opened(source: Source) -> Table | list[str]:
-    """The file's table or, of a DATACARD file, its lines."""
-    request = source.request
-    if not (math.isfinite(request.scale) and 1e-9 <= request.scale <= 1e9):
-        raise refusal(request.flag("scale"), f"The scale must be a positive factor, and not {request.scale:g}.")
-    if request.path.is_file() and request.path.stat().st_size > MOST_BYTES:
-        raise source.refusal(None, f"A series file has at most {MOST_BYTES // 10**6} MB. Split it by station or year.")
-    content = read_bytes(request.path)
-    if content.startswith(_WORKBOOKS):
-        return _sheet_table(source)
-    lines = text_lines(content, source)
-    if datacard.is_datacard(lines):
-        return lines
-    separator = separator_of(lines)
-    return find_table(text_rows(lines, separator, source), separator, source)
-
-
-def _sheet_table(source: Source) -> Table:
-    grids, asked = read_workbook(source.request.path).sheets, source.request.sheet
-    titles = [title for title in grids if not asked or plain(title) == plain(asked)]
-    if not titles:
-        raise source.question(None, f"There is no sheet {quoted(asked)}.", "sheet", grids)
-    rows = {title: sheet_rows(grids[title], source) for title in titles}
-    dated = [title for title in titles if time_column(rows[title]) is not None]
-    dated = [title for title in dated if len(rows[title]) > 3] or dated
-    if len(dated) > 1:
-        raise source.question(None, "Several sheets hold dated records. Which is wanted?", "sheet", dated)
-    source.sheet = (dated or titles)[0]
-    source.note(f"The sheet is {quoted(source.sheet)}.")
-    return find_table(rows[source.sheet], "", source)
+        raise source.refusal(
+            None, f"{message} Give an ESP file, PI-XML with members, or a table with a column for each trace."
+        )
 
 
 def _table_series(table: Table, times: TimeColumns, source: Source) -> Series:
@@ -187,7 +179,7 @@ def _finished(series: Series, source: Source) -> Series:
         means=series.means * request.scale,
         name=request.path.name,
         kind=request.kind,
-        unit={"flow": "m3/s", "load": "MW"}.get(request.kind, series.unit),
+        unit={"flow": "m3/s", "load": "MW", "level": "m", "storage": "cms-d"}.get(request.kind, series.unit),
         notes=tuple(source.notes),
         warnings=tuple(dict.fromkeys(source.warnings)),
     )

@@ -9,7 +9,7 @@ from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.cells.unit_names import Measured
 
 Kind = Measured
-KINDS: tuple[Kind, ...] = ("flow", "load", "price")
+KINDS: tuple[Kind, ...] = ("flow", "load", "price")  # that a study can take; levels and storages are only read
 LISTED_CHOICES = 12
 
 
@@ -21,6 +21,8 @@ class Request:
     kind: Kind = "flow"
     sheet: str = ""
     table: str = ""
+    first_line: int = 0  # of the records
+    roles: str = ""  # what each column holds, like station,day,month,year,figure
     column: str = ""
     where: tuple[str, ...] = ()  # each like PARAM=1
     unit: str = ""
@@ -82,6 +84,11 @@ class Source:
 
     def refusal(self, line: int | None, message: str, column: int = 0) -> InputError:
         return refusal(self.place(line, column), message)
+
+    def unreadable(self, line: int | None, message: str) -> InputError:
+        """For a layout that no rule foresees."""
+        flags = f"{self.request.flag('first_line')} and {self.request.flag('roles')}"
+        return self.refusal(line, f"{message} Or point out the records and their columns with {flags}.")
 
     def question(
         self, line: int | None, doubt: str, option: str, choices: Iterable[str] = (), column: int = 0

@@ -15,6 +15,7 @@ from hydrodss.series.series import ADJECTIVES, Series
 from hydrodss.study.calendar import begins_numbered_week, next_month, run_of_steps
 
 MOST_HOURLY_YEARS = 150
+RARE = 0.01  # the share of records that may clash
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,23 +131,40 @@ def _in_order(records: Records) -> Records:
 
 
 def _without_repeats(records: Records, source: Source, allowed: np.ndarray | None = None) -> Records:
-    """A record that is given twice counts once; two that overlap and differ are refused."""
+    """A record that is given twice counts once. Two that differ are refused, unless that is a rare slip."""
     overlap = np.r_[False, records.starts[1:] < (records.starts + records.lengths)[:-1]]
     overlap &= True if allowed is None else ~allowed
     same = np.r_[False, (np.diff(records.starts) == 0) & (np.diff(records.values) == 0)]
-    for n in np.flatnonzero(overlap & ~same)[:1]:
-        figures = f"{records.values[n]:g} here, and {records.values[n - 1]:g} on line {records.lines[n - 1]}"
+    if (overlap & same).any():
+        source.note(f"{(overlap & same).sum():,} records are given twice, with the same figure, and count once.")
+    clashes = np.flatnonzero(overlap & ~same)
+    if not len(clashes):
+        return records.only(~overlap)
+    n = clashes[0]
+    figures = f"{records.values[n]:g} here, and {records.values[n - 1]:g} on line {records.lines[n - 1]}"
+    clash = f"{_moment(records.starts[n])} has two figures: {figures}."
+    if len(clashes) > RARE * len(overlap):
         advice = f"Remove one, or choose a station or a parameter with {source.request.flag('where')} COLUMN=VALUE."
-        raise source.refusal(records.lines[n], f"{_moment(records.starts[n])} has two figures: {figures}. {advice}")
-    if overlap.any():
-        source.note(f"{overlap.sum():,} records are given twice, with the same figure, and count once.")
-    return records.only(~overlap)
+        raise source.refusal(records.lines[n], f"{clash} {advice}")
+    record = np.cumsum(~overlap) - 1
+    means = np.bincount(record, records.values) / np.bincount(record)
+    # A day's mean can bear a doubtful hour. A doubtful day or month is no figure at all.
+    brief = records.lengths[n] < DAY
+    if not brief:
+        means[record[clashes]] = np.nan
+    more = f" So do {len(clashes) - 1:,} more times." if len(clashes) > 1 else ""
+    source.warn(records.lines[n], f"{clash}{more} {'Their mean is' if brief else 'Neither is'} used.")
+    return replace(records.only(~overlap), values=means)
 
 
 def _by_hour(records: Records, offsets: Ints | None, stamps: str, unit: StatedUnit, source: Source) -> Series:
     request, ranged = source.request, records.lengths.all()
     moments = records.starts if offsets is None else records.starts - offsets
-    step = Counter(np.diff(np.unique(moments)).tolist() or [60]).most_common(1)[0][0]
+    step, filled = _usual_step(moments), ~np.isnan(records.values)
+    if not ranged and not unit.total and _skips_stamps(moments[filled], step):
+        records, moments = records.only(filled), moments[filled]
+        offsets, step = None if offsets is None else offsets[filled], _usual_step(moments)
+        source.note("Figures stand only at some of the times, at even steps. Each lasts until the next.")
     ending = not ranged and (request.stamps or stamps or _stamps_shown(records, step, source)) == "end"
     if ending:
         source.note(f"Each time is the end of its period; see {request.flag('stamps')}.")
@@ -181,6 +199,18 @@ def _by_hour(records: Records, offsets: Ints | None, stamps: str, unit: StatedUn
     length = int(np.median(records.lengths))
     series = _hourly(_without_repeats(records, source, repeated), changes, unit)
     return replace(series, records="hourly" if length == 60 else f"{length}-minute", in_utc=in_utc)
+
+
+def _usual_step(moments: Ints) -> int:
+    return Counter(np.diff(np.unique(moments)).tolist() or [60]).most_common(1)[0][0]
+
+
+def _skips_stamps(filled: Ints, step: int) -> bool:
+    """Whether the figures keep, for a week or from end to end, a longer step than the rows do."""
+    gaps = np.diff(np.unique(filled))
+    changes = np.flatnonzero(np.r_[True, np.diff(gaps) != 0, True])
+    runs = zip(gaps[changes[:-1]].tolist(), np.diff(changes).tolist(), strict=True) if len(gaps) > 2 else ()
+    return any(step < gap < DAY and (count == len(gaps) or count * gap >= 7 * DAY) for gap, count in runs)
 
 
 def _stamps_shown(records: Records, step: int, source: Source) -> str:

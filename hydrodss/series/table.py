@@ -50,7 +50,7 @@ class Table:
         return filled[:: len(filled) // _SAMPLED_ROWS + 1]
 
 
-def _at(row: Row, column: int) -> str:
+def cell_in(row: Row, column: int) -> str:
     return row.cells[column] if column < len(row.cells) else ""
 
 
@@ -81,22 +81,22 @@ def _named_year(rows: list[Row]) -> int | None:
 def find_table(rows: list[Row], separator: str, source: Source) -> Table:
     _check_serial_dates(rows, source)
     anchor = time_column(rows)
-    dated = [anchor is not None and _is_record(row, anchor) for row in rows]
+    dated = [anchor is not None and is_record(row, anchor) for row in rows]
     if anchor is None or not any(dated):
         message = "No dated records were found. Each row needs a date, or a year in four digits, beside its figures."
-        raise source.refusal(next((row.line for row in rows if not row.comment), None), message)
+        raise source.unreadable(next((row.line for row in rows if not row.comment), None), message)
     starts = _table_starts(rows, dated)
     number = _chosen(starts, rows, source)
     top, first = starts[number]
     end = starts[number + 1][0] if number + 1 < len(starts) else len(rows)
     since = max((n + 1 for n in range(top) if dated[n]), default=0) if number else 0
-    heads = [row for row in rows[top:first] if not _is_rule(row) and (row is rows[top] or not row.comment)]
+    heads = [row for row in rows[top:first] if not is_rule(row) and (row is rows[top] or not row.comment)]
     heads = [_uncommented(row) for row in heads]
-    body, others = _records(rows[first:end], dated[first:end], heads, anchor, source)
+    body, others = records(rows[first:end], dated[first:end], heads, anchor, source)
     if separator == SPACES:
         heads, body = lined_up(heads, body, source)
     names = _names(heads, body, separator, source)
-    columns: list[Sequence[str]] = [[_at(row, n) for row in body] for n in range(len(names))]
+    columns: list[Sequence[str]] = [[cell_in(row, n) for row in body] for n in range(len(names))]
     around = [row.text[:LONGEST] for row in [*rows[since:top], *rows[top + 1 : first], *others][-MOST_PREAMBLE:]]
     return Table(names, columns, [row.line for row in body], around, rows[top].line, separator)
 
@@ -106,22 +106,24 @@ def _check_serial_dates(rows: list[Row], source: Source) -> None:
     for n, head in enumerate(rows[:_SAMPLED_ROWS]):
         below = rows[n + 2 : n + 5]
         for column in [k for k, cell in enumerate(head.cells[:60]) if plain(cell) in DATES and below]:
-            if all(re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", _at(row, column)) for row in below):
-                message = f"{quoted(_at(below[0], column))} is a spreadsheet's day number. Format the column as dates."
+            if all(re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", cell_in(row, column)) for row in below):
+                message = (
+                    f"{quoted(cell_in(below[0], column))} is a spreadsheet's day number. Format the column as dates."
+                )
                 raise source.refusal(below[0].line, message, column)
 
 
-def _is_record(row: Row, anchor: int) -> bool:
-    return not row.comment and is_time(_at(row, anchor)) and not _heads_years(row, anchor)
+def is_record(row: Row, anchor: int) -> bool:
+    return not row.comment and is_time(cell_in(row, anchor)) and not _heads_years(row, anchor)
 
 
 def _heads_years(row: Row, anchor: int) -> bool:
     """A header whose months or years happen to stand over the column of dates."""
     cell = row.cells[anchor]
-    return bool(month_number(cell) and month_number(_at(row, anchor + 1)))
+    return bool(month_number(cell) and month_number(cell_in(row, anchor + 1)))
 
 
-def _is_rule(row: Row) -> bool:
+def is_rule(row: Row) -> bool:
     """A line of dashes, or the row of an RDB file that gives each column's width and type."""
     return all(re.fullmatch(r"[-=_+:# ]*|[0-9]{1,3}[sdn]", cell[:200]) for cell in row.cells)
 
@@ -134,7 +136,7 @@ def _uncommented(row: Row) -> Row:
     return Row(row.line, cells, text)
 
 
-def _is_header(row: Row) -> bool:
+def is_header(row: Row) -> bool:
     cells = [cell for cell in _uncommented(row).cells if cell]
     if len(cells) < 2 or any(map(is_date, cells[:60])) or cells[0].endswith((":", "=")):
         return False
@@ -163,7 +165,7 @@ def _begins_records(rows: list[Row], dated: list[bool], n: int) -> bool:
 
 def _could_head(row: Row, record: Row) -> bool:
     fits = len(row.cells) >= len([*filter(None, record.cells)]) and not any(map(is_date, row.cells[:60]))
-    return fits and not row.comment and not _is_rule(row) and len(row.cells) <= len(record.cells) + 2
+    return fits and not row.comment and not is_rule(row) and len(row.cells) <= len(record.cells) + 2
 
 
 def _header_above(rows: list[Row], dated: list[bool], first: int, strict: bool) -> int | None:
@@ -175,12 +177,12 @@ def _header_above(rows: list[Row], dated: list[bool], first: int, strict: bool) 
         if dated[n] or passed >= _HEADER_ROWS:
             break
         if row.comment:
-            if not passed and not strict and _is_header(row) and _heads_in_comment(row, rows[first]):
+            if not passed and not strict and is_header(row) and _heads_in_comment(row, rows[first]):
                 # It is the header only if no plain line above claims to be.
                 above = [m for m in range(max(n - 40, 0), n) if not rows[m].comment]
-                if not (above and _is_header(rows[above[-1]]) and len(rows[above[-1]].cells) >= width):
+                if not (above and is_header(rows[above[-1]]) and len(rows[above[-1]].cells) >= width):
                     return n
-        elif _is_header(row) and 2 * len(row.cells) > width:
+        elif is_header(row) and 2 * len(row.cells) > width:
             return n
         elif any(map(is_date, row.cells[:60])):
             break
@@ -204,22 +206,22 @@ def _chosen(starts: list[tuple[int, int]], rows: list[Row], source: Source) -> i
     raise source.question(rows[starts[-1][0]].line, doubt, "table", numbers)
 
 
-def _records(
+def records(
     rows: list[Row], dated: list[bool], heads: list[Row], anchor: int, source: Source
 ) -> tuple[list[Row], list[Row]]:
     """The records, and the remarks among and below them."""
-    last = max(n for n, is_record in enumerate(dated) if is_record)
-    finer = bool(heads) and bool(time_part(_at(heads[0], anchor + 1)))
+    last = max(n for n, is_dated in enumerate(dated) if is_dated)
+    finer = bool(heads) and bool(time_part(cell_in(heads[0], anchor + 1)))
     repeated = [head.cells for head in heads]
     body: list[Row] = []
     others, skipped = [], []
     for n, row in enumerate(rows):
-        cell = _at(row, anchor)
+        cell = cell_in(row, anchor)
         if dated[n]:
             body.append(row)
-        elif row.comment or _is_rule(row) or row.cells in repeated:
+        elif row.comment or is_rule(row) or row.cells in repeated:
             others.append(row)
-        elif finer and not cell and _continues(_at(row, anchor + 1)):
+        elif finer and not cell and _continues(cell_in(row, anchor + 1)):
             cells = [*row.cells[:anchor], body[-1].cells[anchor], *row.cells[anchor + 1 :]]
             body.append(row._replace(cells=cells))
         elif n < last and cell[:1].isdigit() and any(map(is_number, row.cells[anchor + 1 :])):
@@ -249,5 +251,5 @@ def _names(heads: list[Row], body: list[Row], separator: str, source: Source) ->
             raise source.refusal(row.line, message)
     # A lone remark under the header belongs to no column, unless it is a unit over figures.
     heads = [row for n, row in enumerate(heads) if not n or any(row.cells[1:])]
-    names = [" ".join(filter(None, (_at(row, n) for row in heads)))[:LONGEST] for n in range(width)]
+    names = [" ".join(filter(None, (cell_in(row, n) for row in heads)))[:LONGEST] for n in range(width)]
     return [str(year[0]) if (year := year_label(name)) and not year[1] else name for name in names]

@@ -21,6 +21,7 @@ SPACES = " "
 COMMENT_MARKS = ("#", "//", "\\\\", "%", "!", "$ ", "* ")
 
 _SAMPLED_LINES = 200
+_JAPANESE_DATE = rb"[0-9](\x94N|\x8c\x8e|\x93\xfa)"  # a year, a month or a day, in Shift JIS
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,8 +41,8 @@ def text_lines(content: bytes, source: Source) -> list[str]:
     text = _decoded(content).replace("\ufeff", "").replace("ï»¿", "").rstrip("\x1a\0")
     if "\0" in text:
         raise source.refusal(None, "This is neither text nor an Excel workbook. Save it as CSV or .xlsx.")
-    if text.lstrip()[:1] in ("{", "<"):
-        raise source.refusal(None, "This looks like JSON, XML or a web page. Download the series as CSV or Excel.")
+    if text.lstrip()[:1] == "{":
+        raise source.refusal(None, "This looks like JSON. Download the series as CSV or Excel.")
     text = re.sub(r"\r{0,2}\n|\r", "\n", text) if "\r" in text else text
     if text.count("\n") > MOST_LINES:
         raise source.refusal(None, f"A series file has at most {MOST_LINES:,} lines. Split it by station or by year.")
@@ -63,6 +64,8 @@ def _decoded(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
+        if re.search(_JAPANESE_DATE, head):
+            return content.decode("cp932", "replace")
         return content.decode("cp1252", "replace")  # digits and separators are the same in all the older encodings
 
 
@@ -92,11 +95,19 @@ def _is_record(cells: list[str]) -> bool:
     return any(map(is_time, cells)) and sum(is_number(cell) or is_time(cell) for cell in cells) > 1
 
 
+def _has_figures(cells: list[str]) -> bool:
+    return sum(map(is_number, cells[:60])) > 1
+
+
 def separator_of(lines: list[str]) -> str:
     """The one that cuts most lines into a date and figures. Commas and spaces also occur within cells, so come last."""
     filled = [line for line in lines if line.strip() and not _is_comment(line)]
-    sample = filled[:: len(filled) // _SAMPLED_LINES + 1]
-    scores = {mark: sum(map(_is_record, map(_splitter(mark), sample))) for mark in ("\t", ";", "|", ",", SPACES)}
+    stride = 2 * len(filled) // _SAMPLED_LINES + 1
+    sample = [*filled[::stride], *filled[1::stride]]  # in pairs, since every other line may lack its figure
+    split = {mark: list(map(_splitter(mark), sample)) for mark in ("\t", ";", "|", ",", SPACES)}
+    scores = {mark: sum(map(_is_record, rows)) for mark, rows in split.items()}
+    if 4 * max(scores.values()) < len(sample):  # its dates may be in parts that look like any number
+        scores = {mark: scores[mark] + sum(map(_has_figures, rows)) for mark, rows in split.items()}
     best = next(mark for mark, score in scores.items() if 2 * score >= max(scores.values()))
     if best == "," and scores[SPACES] >= scores[","] and not any(re.search(r", |,[^0-9]|,$", x) for x in sample):
         return SPACES  # its commas are all within numbers

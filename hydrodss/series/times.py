@@ -17,7 +17,7 @@ from hydrodss.series import dates
 from hydrodss.series.clocks import Times, with_clocks
 from hydrodss.series.request import Source, quoted
 from hydrodss.series.table import Table
-from hydrodss.series.words import ENDING, OTHER_DATES, UTC, names_time, time_part, words
+from hydrodss.series.words import CLOCKS, ENDING, OTHER_DATES, UTC, names_time, time_part, words
 
 T = TypeVar("T")
 _CLOCK_PARTS = ("hour", "minute", "period", "interval")
@@ -46,13 +46,11 @@ def time_columns(table: Table, source: Source) -> TimeColumns:
         used["date"] = _date_column(own or parts["date"], used, table, source)
     else:
         used.pop("date", None)
-        if not any(table.names):
-            used |= _unnamed_parts(table, source)
     if "date" not in used and not (
         "year week" in used or ("year" in used and used.keys() & {"month", "week", "day of year"})
     ):
         message = "No column gives dates, or years with months. Head them Date, or Year and Month, or Jan to Dec."
-        raise source.refusal(table.header_line, message)
+        raise source.unreadable(table.header_line, message)
     return TimeColumns(used, every | set(used.values()))
 
 
@@ -65,6 +63,8 @@ def _part_held(name: str, sample: list[str], position: int) -> str:
         return part
     if most(is_date) and (names_time(name) or not position or not most(str.isdigit)):
         return "year" if all(map(dates.year_label, sample)) and len(sample) > 1 else "date"
+    if sample and all(cell.upper() in CLOCKS for cell in sample):
+        return "clock"
     if most(dates.week_label):
         return "year week"
     if (names_time(name) or part == "month") and most(dates.is_year_and_month):
@@ -76,21 +76,6 @@ def _part_held(name: str, sample: list[str], position: int) -> str:
     if part and most(lambda cell: re.match("(?i)[a-z]{0,4} ?[0-9]", cell)):
         return part
     return "year" if not position and not part and most(dates.year_label) else ""
-
-
-def _unnamed_parts(table: Table, source: Source) -> dict[str, int]:
-    """With no header: a year, then a column that runs through 1 to 12, then perhaps one that runs through 1 to 31."""
-    years = [n for n in range(min(len(table.names), 3)) if all(map(dates.year_label, table.sample(n) or [""]))]
-    found = {"year": years[-1]} if years else {}
-    for n, (part, counts) in enumerate((("month", [12]), ("day", [30, 31])), years[-1] + 1 if years else 0):
-        cells = set(table.columns[n]) if years and n < len(table.names) - 1 else set()
-        numbers = sorted({int(cell) if re.fullmatch("[0-9]{1,2}", cell) else 0 for cell in cells})
-        if len(numbers) not in counts or numbers != list(range(1, len(numbers) + 1)):
-            break
-        found[part] = n
-    if len(found) > 1:
-        source.note(f"The file has no header; its first columns count the {', '.join(found)}.")
-    return found
 
 
 def _date_column(columns: list[int], used: dict[str, int], table: Table, source: Source) -> int:

@@ -55,7 +55,9 @@ def _months(table: Table, source: Source) -> tuple[str, Across, str] | None:
     groups: dict[str, Across] = defaultdict(dict)
     for n, name in enumerate(table.names):
         named = [word for word in words(name) if word in MONTH_NUMBERS]
-        if len(named) == 1 and not words(name) & FLAGS:
+        if not named and month_number(name):
+            groups[""][n] = str(month_number(name))
+        elif len(named) == 1 and not words(name) & FLAGS:
             rest = re.sub(rf"{named[0]}\.?", "", plain(name), count=1).strip(" _-")
             groups[rest][n] = str(MONTH_NUMBERS[named[0]])
     groups = {rest: across for rest, across in groups.items() if len(across) > 2}
@@ -99,6 +101,8 @@ def _part_counted(name: str, across: Across, table: Table) -> str:
     if len(numbers) < 12 or numbers[0] > 1 or numbers[-1] - numbers[0] != len(numbers) - 1:
         return ""
     parts, dated, last = set(map(time_part, table.names)), _has_dates(table), numbers[-1]
+    if any(month_number(column[0]) for column in table.columns):
+        parts.add("month")
     if not dated and not parts & {"month", "week", "day of year"}:
         return {12: "month", 52: "week", 53: "week"}.get(last, "")
     if last == 31 and "day" not in parts and (not dated or _dates_are_months(table)):

@@ -31,6 +31,10 @@ OTHER_DATES = _set("modified updated update prod created issued issue published 
 ENDING = _set("he ending ended end hourending fin ende bis to intervalendtime")
 BEGINNING = _set("hb beginning begin start starting debut von from intervalstarttime")
 UTC = _set("utc gmt")
+CLOCKS = _set(
+    "UTC GMT BST WET WEST CET CEST MEZ MESZ EET EEST NST NDT AST ADT EST EDT CST CDT MST MDT PST PDT AKST AKDT BRT "
+    "BRST CLT CLST AEST AEDT ACST ACDT NZST NZDT UTC+1 UTC+2"
+)
 
 KIND_WORDS = {
     "flow": _set(
@@ -38,6 +42,10 @@ KIND_WORDS = {
         "caudal portata abfluss durchfluss zufluss vannforing vattenforing tilsig virtaama nbs 00060"
     ),
     "load": _set("load demand consumption ail charge consommation demande carga demanda last verbrauch forbruk"),
+    "level": _set(
+        "level levels stage height elevation niveau hauteur cota nivel wasserstand vannstand 00062 00065 62614"
+    ),
+    "storage": _set("storage contents volume volumen inhalt magasinvolum 00054"),
     "price": _set("price prices lmp lbmp hoep rrp spp smp prix preco precio prezzo preis pris pld cmo"),
 }
 NOT_MEANS = _set("max maximum maxima maximo min minimum minima minimo peak forecast forecasted 00001 00002")

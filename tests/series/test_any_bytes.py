@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from hydrodss import InputError
-from hydrodss.series import reader, text
+from hydrodss.series import opening, reader, text
 from hydrodss.series.request import KINDS, Question, Request
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(35)]
@@ -69,7 +69,7 @@ def test_damaged_files_are_read_or_refused(seed, saved):
 @pytest.mark.parametrize(
     ("module", "limit"),
     [
-        (reader, "MOST_BYTES"),
+        (opening, "MOST_BYTES"),
         (text, "MOST_LINES"),
         (text, "MOST_COLUMNS"),
         (text, "MOST_CELLS"),

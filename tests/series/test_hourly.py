@@ -102,9 +102,25 @@ def test_a_missing_hour_leaves_its_month_out(read):
     assert month.covered < 31
 
 
-def test_an_hour_repeated_on_an_ordinary_day_is_refused(read):
-    with pytest.raises(InputError, match="2024-02-06 01:00 has two figures"):
-        read(["Time,Load (MW)", *rows("{t:%Y-%m-%d %H:%M},{h}"), "2024-02-06 01:00,7"], "load")
+def test_one_hour_that_clashes_warns_and_many_are_refused(read):
+    lines = ["Time,Load (MW)", *rows("{t:%Y-%m-%d %H:%M},{h}")]
+    series = read([*lines, "2024-02-06 01:00,7"], "load")
+    assert "2024-02-06 01:00 has two figures" in series.warnings[0].message
+    assert series.months()[0].mean == approx(11.5 + 3 / (29 * 24))
+    with pytest.raises(InputError, match="has two figures"):
+        read([*lines, *(f"2024-02-06 {hour}:00,70" for hour in range(24))], "load")
+
+
+def test_figures_at_every_other_time_last_until_the_next_but_a_gap_is_a_gap(means):
+    lines = ["Date;Heures;Consommation (MW)", *rows("{t:%Y-%m-%d};{t:%H:%M};{h}", minutes=15)]
+    lines[2::2] = [line.rpartition(";")[0] + ";" for line in lines[2::2]]
+    assert means(lines, "load") == approx({"2024-02": 11.5})
+    assert means([*lines[:99], *lines[101:]], "load") == {}
+
+
+def test_a_column_of_clocks_names_no_stations(means):
+    lines = ["time,zone,load (MW)", *rows("{t:%Y-%m-%d %H:%M},{t:%Z},{h}", 11)]
+    assert means(lines, "load") == approx({"2024-11": MEANS[11]})
 
 
 def test_utc_is_moved_to_the_local_clock_when_asked(read):

@@ -1,0 +1,159 @@
+"""What stands among a file's records but is not one: small dated tables in its header, and years on their own lines."""
+
+import re
+from itertools import groupby
+
+from hydrodss.cells.dates import date_fields, day_number, is_date, split_date
+from hydrodss.cells.names import month_number
+from hydrodss.cells.unit_names import units_in
+from hydrodss.series.dates import ORDERS, year_label
+from hydrodss.series.numbers import is_number
+from hydrodss.series.request import Source, listing
+from hydrodss.series.table import cell_in, is_header, is_record, is_rule, time_column
+from hydrodss.series.text import Row
+from hydrodss.series.words import KIND_WORDS, time_part, words
+
+LONGEST_ASIDE = 30  # lines
+_YEAR_LINE = re.compile(r"([^0-9]{0,30}?)((?:1[89]|2[0-4])[0-9]{2}(?: ?[-/–] ?[0-9]{2,4})?)[^0-9a-zA-Z]*")
+
+
+def masked(text: str) -> str:
+    """Its form, whatever its figures."""
+    return re.sub(r"[0-9]+", "9", " ".join(text.split()))
+
+
+def without_asides(rows: list[Row], source: Source) -> list[Row]:
+    """Dated lines that are not records, such as the history of a gauge's datum, become comments."""
+    anchor = time_column(rows)
+    if anchor is None:
+        return rows
+    dated = [is_record(row, anchor) for row in rows]
+    if source.request.first_line:
+        aside = [n for n, row in enumerate(rows) if dated[n] and row.line < source.request.first_line]
+    else:
+        runs = [list(run) for is_dated, run in groupby(range(len(rows)), dated.__getitem__) if is_dated]
+        aside = [] if source.request.table else _apart_from_records(rows, runs, anchor, source)
+    rows = list(rows)
+    for n in aside:
+        rows[n] = rows[n]._replace(comment=True)
+    return rows
+
+
+def _apart_from_records(rows: list[Row], runs: list[list[int]], anchor: int, source: Source) -> list[int]:
+    """Going outwards from the longest run of dated lines, the short runs that do not carry it on."""
+    if len(runs) < 2:
+        return []
+    main = max(range(len(runs)), key=lambda k: (len(runs[k]), k))
+    forms = {masked(cell_in(rows[n], anchor)) for n in runs[main]}
+    aside, headers = [], []
+    for side in (runs[:main][::-1], runs[main + 1 :]):
+        kept = nearer = runs[main]
+        for run in side:
+            between = _text(rows[min(run[-1], nearer[-1]) + 1 : max(run[0], nearer[0])])
+            edges = (run[-1], kept[0]) if run[0] < kept[0] else (kept[-1], run[0])
+            follows = _are_neighbours(*(cell_in(rows[n], anchor) for n in edges))
+            alike = bool(forms & {masked(cell_in(rows[n], anchor)) for n in run})
+            lead, main_lead = _lead(rows, run), _lead(rows, runs[main])
+            short = len(run) <= LONGEST_ASIDE and len(run) < len(runs[main])
+            if not short or (lead and main_lead and masked(lead.text) == masked(main_lead.text)):
+                apart = False
+            elif lead and main_lead and is_header(lead) and is_header(main_lead):
+                apart = _names_the_kind(main_lead, source) and not _names_the_kind(lead, source)
+            else:
+                apart = not alike or _weight(between) > (2 if follows else 1)
+            if apart:
+                aside += run
+                headers += [rows.index(lead)] if lead and is_header(lead) else []
+            else:
+                kept = run
+            nearer = run
+    if aside:
+        lines = listing(str(rows[n].line) for n in sorted(aside))
+        advice = f"If they are records, see {source.request.flag('first_line')}."
+        source.note(f"Dated lines that stand apart from the records are not read: {lines}. {advice}")
+    return aside + headers
+
+
+def _text(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if not row.comment and not is_rule(row)]
+
+
+def _lead(rows: list[Row], run: list[int]) -> Row | None:
+    """The line of text above a run."""
+    return next(reversed(_text(rows[max(run[0] - 5, 0) : run[0]])), None)
+
+
+def _weight(between: list[Row]) -> int:
+    """How far these lines part two runs. A remark counts one, and a label such as `Values:` or a header two."""
+    return sum(2 if re.match(r"[^0-9]+[:=]", row.text) or is_header(row) else 1 for row in between)
+
+
+def _names_the_kind(header: Row, source: Source) -> bool:
+    kind = source.request.kind
+    return bool(words(header.text) & KIND_WORDS[kind] or units_in(header.text, kind))
+
+
+def _are_neighbours(one: str, other: str) -> bool:
+    """Whether two dates are at most a month apart, in some order of day and month."""
+
+    def day(text: str, order: str) -> int:
+        parts = split_date(text)
+        fields = date_fields(parts[0]) if parts else ()
+        named = dict(zip(order if len(fields) == 4 else "ymd", fields, strict=False))
+        year = int(named["y"]) + (2000 if len(named["y"]) <= 2 else 0) if named else 0
+        return day_number(year, int(named["m"]), int(named["d"] or 1)) if named else 0
+
+    if not (is_date(one) and is_date(other)):
+        return True
+    return any(a and b and abs(a - b) <= 31 for a, b in ((day(one, order), day(other, order)) for order in ORDERS))
+
+
+def with_years_carried(rows: list[Row], source: Source) -> list[Row]:
+    """A year on a line of its own goes into a new first column of the rows below it."""
+    years = {n: found for n, row in enumerate(rows) if len(row.text) < 200 and (found := _year_alone(row))}
+    if not years:
+        return rows
+    below = [row for n, row in enumerate(rows) if n > min(years) and _begins_within_a_year(row)]
+    if not below or any(year_label(_first(row)) or is_date(_first(row)) for row in below) or _has_years(rows, below):
+        return rows
+    header = "Water year" if any("water" in words(label) for label, _ in years.values()) else "Year"
+    carried, year = [], ""
+    for n, row in enumerate(rows):
+        if n in years:
+            year = years[n][1]
+            continue
+        is_head = _counts_across(row) or (is_header(row) and not _begins_within_a_year(row))
+        cell = header if is_head else year if _begins_within_a_year(row) else ""
+        carried.append(row._replace(cells=[cell, *row.cells], text=f"{cell:<12}{row.text}") if cell else row)
+    source.note("Each year stands on a line of its own, above its records.")
+    return carried
+
+
+def _year_alone(row: Row) -> tuple[str, str] | None:
+    match = _YEAR_LINE.fullmatch(row.text.strip())
+    if not match or not year_label(match[2]) or (words(match[1]) and time_part(match[1]) != "year"):
+        return None
+    return match[1], match[2]
+
+
+def _first(row: Row) -> str:
+    return next(filter(None, row.cells))
+
+
+def _begins_within_a_year(row: Row) -> bool:
+    """With a month or a day, and then figures."""
+    begins = _first(row)[0].isdigit() or month_number(_first(row)) is not None
+    return begins and not row.comment and any(map(is_number, row.cells[1:])) and not _counts_across(row)
+
+
+def _counts_across(row: Row) -> bool:
+    """A header such as 1 to 31, which may have nothing over its first column."""
+    numbers = [int(match[1]) for cell in row.cells[:200] if (match := re.fullmatch(r"\D*([0-9]{1,2})\D*", cell))]
+    return len(numbers) >= 12 and numbers == list(range(1, len(numbers) + 1))
+
+
+def _has_years(rows: list[Row], below: list[Row]) -> bool:
+    named = any(
+        time_part(cell) == "year" for row in rows[:300] if is_header(row) and not _year_alone(row) for cell in row.cells
+    )
+    return named or any(map(is_date, below[0].cells[:60]))
