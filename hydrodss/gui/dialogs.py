@@ -9,11 +9,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton, QWidget
 
 from hydrodss.cells.problems import InputError, Problem
+from hydrodss.files.workbook import WORKBOOK_PATTERNS
 from hydrodss.gui.icons import icon
 from hydrodss.progress import Cancelled, Failure
 from hydrodss.version import VERSION
 
-WORKBOOKS = "Excel workbooks (*.xlsx *.xlsm)"
+WORKBOOKS = f"Workbooks ({WORKBOOK_PATTERNS})"
 XLSX = "Excel workbooks (*.xlsx)"  # the kind that is written
 PROJECTS = "hydrodss projects (*.hydrodss)"
 MOST_LISTED = 6  # problems in a message; the rest are under its details

@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow
 
 from hydrodss.files.project_file import SUFFIX
+from hydrodss.files.workbook import WORKBOOK_PATTERNS
 from hydrodss.gui import dialogs
 from hydrodss.gui.icons import program_icon
 from hydrodss.gui.manual import START_PAGE, Manual
@@ -112,4 +113,5 @@ class MainWindow(QMainWindow):
 
 def _dropped(event: QDropEvent) -> Path | None:
     paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-    return paths[0] if len(paths) == 1 and paths[0].suffix.lower() in (SUFFIX, ".xlsx", ".xlsm", ".xls") else None
+    endings = (SUFFIX, *WORKBOOK_PATTERNS.replace("*", "").split())
+    return paths[0] if len(paths) == 1 and paths[0].suffix.lower() in endings else None

@@ -26,7 +26,7 @@ def test_the_blue_button_leads_from_the_inputs_to_a_plan(user):
 def test_after_a_forecast_every_panel_leads_to_update(user, planned_lake):
     forecast = book(Inflows="When|Lake\n2026-10-01|1")
     user.start(planned_lake.changed(forecast=forecast), "Inputs")
-    for stage in ("Inputs", "Training", "Water values", "Futures", "Compare"):
+    for stage in ("Inputs", "Training", "Water values", "Plan", "Futures", "Compare"):
         user.go(stage)
         assert ["Update" in each.text() for each in blue(user)] == [True], stage
     user.go("Plan")._plan(())
