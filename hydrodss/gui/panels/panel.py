@@ -42,7 +42,7 @@ class Panel(QWidget):
         side.setWidget(inside)
         side.setFrameShape(QFrame.Shape.NoFrame)
         side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        side.setFixedWidth(max(270, self.fontMetrics().horizontalAdvance("n") * 35))
+        side.setFixedWidth(max(250, self.fontMetrics().horizontalAdvance("n") * 31))
         self.setLayout(row(side, self.view))
         session.started.connect(self._restart)
         for signal in (session.changed, session.checked, session.tasks_changed):

@@ -21,6 +21,8 @@ LEFT, RIGHT = (
 MEASURED_ROWS = 120
 MOST_UNFROZEN = 12  # columns
 MOST_SPARE = 90  # pixels in a column
+NARROWEST_HEADING, WIDEST_HEADING = 8, 16  # characters
+MOST_LOOSE = 7  # columns; with more, headings wrap tightly so that the table fits
 WIDEST = 65  # characters; longer text wraps
 
 
@@ -42,8 +44,14 @@ def copy_table(table: Table) -> None:
     QApplication.clipboard().setText(clipboard_text([[field.header for field in table.fields], *table.rows]))
 
 
-def _heading(field: Field) -> str:
-    return "\n".join(textwrap.wrap(field.header, 16, break_long_words=False, break_on_hyphens=False))
+def _heading(field: Field, tight: bool) -> str:
+    """A `tight` one is as narrow as three lines allow. Its unit is never broken."""
+    words = field.header.replace(f"[{field.unit}]", f"[{field.unit}]".replace(" ", "\N{NO-BREAK SPACE}"))
+    for letters in range(NARROWEST_HEADING if tight else WIDEST_HEADING, WIDEST_HEADING + 1):
+        lines = textwrap.wrap(words, letters, break_long_words=False, break_on_hyphens=False)
+        if len(lines) <= 3:
+            break
+    return "\n".join(lines)
 
 
 class TableModel(QAbstractTableModel):
@@ -53,6 +61,7 @@ class TableModel(QAbstractTableModel):
         self.sample = table.rows[:: len(table.rows) // MEASURED_ROWS + 1]
         # The names of a wide table's rows go in the side header, which stays put when it scrolls.
         self.frozen = table.keys if len(table.fields) > MOST_UNFROZEN else 0
+        self.headings = [_heading(field, len(table.fields) > MOST_LOOSE) for field in table.fields]
         self._figures = [any(isinstance(row[c], float | int) for row in self.sample) for c in range(len(table.fields))]
 
     def rowCount(self, parent: Index | None = None) -> int:
@@ -72,7 +81,7 @@ class TableModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole:
-            return _heading(self.table.fields[section])
+            return self.headings[section]
         if orientation == Qt.Orientation.Horizontal and role == Role.TextAlignmentRole:
             return RIGHT if self._figures[section] else LEFT
         return self.name_of(self.table.rows[section]) if role == Role.DisplayRole else None
@@ -109,8 +118,8 @@ class TableView(QTableView):
         for c, field in enumerate(table.fields):
             # Qt's own measuring asks the model for every cell many times, which is slow for a wide table.
             texts = sorted((field.text(row[c]) for row in model.sample), key=len)[-4:]
-            width = max(map(metrics.horizontalAdvance, [*texts, *_heading(field).split("\n")]))
-            self._widths.append(min(width, widest) + 20)
+            width = max(map(metrics.horizontalAdvance, [*texts, *model.headings[c].split("\n")]))
+            self._widths.append(min(width, widest) + 16)
             self.setColumnWidth(c, self._widths[c])
             self.setColumnHidden(c, c < model.frozen)
         side = sum(self._widths[: model.frozen])
