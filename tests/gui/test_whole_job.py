@@ -36,7 +36,7 @@ def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch,
     user.click(training.train_button)
     assert user.session.project.policy.values.grid.shape == (9,)
     assert user.status("Training") == "done"
-    assert coloured(training.view.page.cards[0].view.plot) > 100
+    assert coloured(training.view.page.cards[1].view.plot) > 100
 
     plan = user.go("Plan")
     user.click(plan.plan_button)
