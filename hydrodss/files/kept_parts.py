@@ -12,12 +12,12 @@ import numpy as np
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Problem
 from hydrodss.files.members import Json, optional, typed
-from hydrodss.files.policy_parts import read_training, write_training
+from hydrodss.files.policy_parts import read_policy, read_training, write_policy, write_training
 from hydrodss.files.saved_tables import SavedTables, pack, read_cell, read_tables, unpack, write_cell, write_tables
 from hydrodss.files.shelves import ReadingShelf, WritingShelf, read_problem
 from hydrodss.operation.kept import Kept, SavedRecord, SavedStudy
 from hydrodss.operation.results import Plan
-from hydrodss.policy.policy import Training
+from hydrodss.policy.policy import Policy, Training
 from hydrodss.study.study import Study
 
 
@@ -75,6 +75,8 @@ def write_content(part: Any, shelf: WritingShelf) -> Any:
             return {"study": [shelf.book(part.inputs), shelf.book(part.forecast)]}
         case Plan():
             return {"plan": shelf.plan(part)}
+        case Policy():
+            return {"policy": write_policy(part, shelf.out)}
         case Training():
             return {"training": write_training(part)}
         case Problem():
@@ -117,6 +119,8 @@ def read_content(saved: Any, shelf: ReadingShelf) -> Any:
             return SavedStudy(shelf.book(inputs), optional(forecast, shelf.book))
         case {"plan": number}:
             return shelf.plan(number)
+        case {"policy": policy}:
+            return read_policy(policy, shelf.source)
         case {"training": training}:
             return read_training(training)
         case {"problem": problem}:

@@ -2,11 +2,13 @@
 
 from datetime import datetime
 
-from hydrodss.files.kept_parts import read_kept, write_kept
+from hydrodss.files.kept_parts import read_content, read_kept, write_content, write_kept
 from hydrodss.files.members import Json, Members, need, optional, texts, typed
 from hydrodss.files.policy_parts import read_policy, read_scenarios, write_policy, write_scenarios
 from hydrodss.files.shelves import ReadingShelf, WritingShelf
 from hydrodss.operation.approval import Approval
+from hydrodss.operation.case import Case
+from hydrodss.operation.kept import rebuilt
 from hydrodss.operation.project import Project
 
 
@@ -21,6 +23,8 @@ def write_project(project: Project, out: Members) -> Json:
         "workbook": project.workbook,
         "units": project.units,
         "approvals": [_write_approval(approval, shelf) for approval in project.approvals],
+        "cases": [write_content(case, shelf) for case in project.cases],
+        "actuals": shelf.book(project.actuals),
         "results": [write_kept(kept, shelf) for kept in project.results],
         "comments": project.comments,
         "logo": optional(project.logo, out.blob),
@@ -43,6 +47,8 @@ def read_project(index: Json, source: Members) -> Project:
         workbook=typed(index["workbook"], str),
         units=texts(index["units"]),
         approvals=tuple(_read_approval(saved, shelf) for saved in typed(index["approvals"], list)),
+        cases=tuple(typed(rebuilt(read_content(saved, shelf), Case), Case) for saved in index.get("cases", [])),
+        actuals=optional(index.get("actuals"), shelf.book),
         results=tuple(read_kept(saved, shelf) for saved in typed(index["results"], list)),
         comments=typed(index["comments"], str),
         logo=optional(index["logo"], source.blob),

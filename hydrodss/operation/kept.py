@@ -47,23 +47,24 @@ class Kept:
             return self.content
         if "_result" not in vars(self):
             try:
-                vars(self)["_result"] = _rebuilt(self.content, kind)
+                vars(self)["_result"] = rebuilt(self.content, kind)
             except (TypeError, ValueError, KeyError) as fault:
                 raise refusal(self.kind, "This saved result cannot be read. Run it again.") from fault
         return vars(self)["_result"]
 
 
-def _rebuilt(saved: Any, owner: type) -> Any:
+def rebuilt(saved: Any, owner: type) -> Any:
+    """`owner` is the class of the record, or of the one that holds it."""
     match saved:
         case SavedRecord():
             kind = _class_named(saved.kind, owner)
-            return kind(**{name: _rebuilt(part, kind) for name, part in saved.fields.items()})
+            return kind(**{name: rebuilt(part, kind) for name, part in saved.fields.items()})
         case SavedStudy():
             return read_study(saved.inputs, saved.forecast)
         case tuple() | list():
-            return type(saved)(_rebuilt(part, owner) for part in saved)
+            return type(saved)(rebuilt(part, owner) for part in saved)
         case dict():
-            return {key: _rebuilt(part, owner) for key, part in saved.items()}
+            return {key: rebuilt(part, owner) for key, part in saved.items()}
         case _:
             return saved
 

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Any, Literal
 
 from hydrodss.cells.book import Book
-from hydrodss.cells.problems import InputError, refusal
+from hydrodss.cells.problems import InputError, fold, refusal, suggestion
 from hydrodss.operation.approval import Approval, first_day
+from hydrodss.operation.case import Case
 from hydrodss.operation.kept import Kept, Result
 from hydrodss.operation.results import Plan
 from hydrodss.policy.policy import Policy, Training
@@ -33,6 +34,8 @@ class Project:
     workbook: str = ""  # where the inputs were imported from
     units: tuple[str, ...] = ()  # the user's choice for display; none: as in the workbook
     approvals: tuple[Approval, ...] = field(default=(), repr=False)  # oldest first
+    cases: tuple[Case, ...] = field(default=(), repr=False)
+    actuals: Book | None = field(default=None, repr=False)  # one sheet, which gathers those of past forecasts and files
     results: tuple[Kept, ...] = field(default=(), repr=False)
     comments: str = field(default="", repr=False)  # the engineer's, for the plan that is yet to be approved
     logo: bytes | None = field(default=None, repr=False)  # a PNG or JPEG file's content
@@ -135,6 +138,26 @@ class Project:
             comments=approval.comment,
             logo=approval.logo,
         )
+
+    def case_named(self, name: str) -> Case:
+        for case in self.cases:
+            if fold(case.name) == fold(name):
+                return case
+        advice = suggestion(name, [case.name for case in self.cases]) if self.cases else "The project has none yet."
+        raise refusal("Cases", f"There is no case '{name}'. {advice}")
+
+    def with_case(self, case: Case) -> "Project":
+        """In the place of the case of that name, or after the others."""
+        return self.changed(cases=tuple(({fold(c.name): c for c in self.cases} | {fold(case.name): case}).values()))
+
+    def case_basis(self, case: Case) -> str:
+        """Changes whenever the case would have to be run again."""
+        books = (self.inputs, self.forecast, case.changes)
+        return repr((*map(_fingerprint, books), str(self._trained), [(str(each), each.factor) for each in case.quick]))
+
+    def case_status(self, case: Case) -> Status:
+        """One that failed is not done, so that it is tried again."""
+        return "not done" if case.result is None else _status(case.ran_on == self.case_basis(case))
 
     def keeping(self, result: object, name: str = "", made_from: "Project | None" = None) -> "Project":
         """With a result in place of the last of its class and name. `made_from`: the project when the work began."""
