@@ -1,0 +1,71 @@
+"""The base that cases and outages are measured from."""
+
+from dataclasses import dataclass
+
+from hydrodss.cells.problems import Place, Problem, refusal
+from hydrodss.operation.gain import Ends, EndSurface, Estimate, ends_of, gain
+from hydrodss.operation.learn import train_project
+from hydrodss.operation.plan import make_plan
+from hydrodss.operation.project import Project
+from hydrodss.operation.results import Plan
+from hydrodss.policy.policy import Options
+from hydrodss.progress import Failure, Monitor
+from hydrodss.study.study import Study
+
+
+def check_base(project: Project) -> None:
+    """Water values that are behind would make any alternative, which is trained afresh, look better than it is."""
+    project.trained_policy()
+    if project.policy_status != "done":
+        raise refusal("Training", "The study has changed since training. Train again, so that the base is up to date.")
+    if not project.policy_knows_forecast:
+        raise refusal("Training", "The water values do not know this forecast. Update first, so that the base does.")
+
+
+@dataclass(frozen=True, eq=False)
+class Base:
+    project: Project
+    plan: Plan  # up to date, and with nothing fixed by hand
+    ends: Ends
+
+    @classmethod
+    def of(cls, project: Project, options: Options, monitor: Monitor) -> "Base":
+        check_base(project)
+        project = project.with_scenarios(monitor)
+        known = [*project.plans[-1:], *(case.result.base for case in project.cases if case.result)]
+        current = (p for p in known if project.plan_status(p) == "done" and "ends" in p.tables and not p.fixes)
+        plan = next(current, None) or make_plan(project, monitor, options=options)
+        return cls(project, plan, ends_of(project.changed(plans=(plan,)), monitor))
+
+    def retrained(self, other: Project, options: Options, monitor: Monitor) -> Project:
+        """From the base's water values, by its method."""
+        trained = train_project(other, other.same_method(options), monitor, warm=True)
+        monitor.advance("Training", 1)  # a stop leaves half-learned values, whose gain would mislead
+        training = trained.trained_policy().training
+        if "could not be solved" in training.stopped:
+            raise Failure(f"Training stopped: {training.stopped}")
+        return trained
+
+    def gain(self, other: Project, monitor: Monitor) -> Estimate:
+        """On the same futures and, unless the other values its last water otherwise, the same end surface."""
+        study, own = other.study, self.project.study
+        shared = _reservoirs(study) == _reservoirs(own) and not study.has_end_values and not own.has_end_values
+        surface = None if shared else EndSurface.of(other)
+        return gain(self.ends, ends_of(other, monitor), EndSurface.of(self.project), surface)
+
+    def imbalance_warnings(self, other: Project) -> list[Problem]:
+        """A blank Imbalance cost follows the highest price, and blank penalties follow it."""
+        was, now = self.project.study.imbalance_cost, other.study.imbalance_cost
+        totals = other.last_plan().tables["totals"].set_index("quantity")["mean"]
+        matters = abs(totals["penalties"]) > 1e-6 * abs(totals["cash"]) or totals["unserved_gwh"] > 1e-6
+        if was == now or other.study.settings.imbalance_cost or not matters:
+            return []
+        message = (
+            f"Imbalance cost is blank, so it follows the prices: {now:,.0f} in this case and {was:,.0f} in the base. "
+            "Shortages and missed limits are therefore priced differently. Set it in Study to compare like with like."
+        )
+        return [Problem("warning", Place("Study"), message)]
+
+
+def _reservoirs(study: Study) -> list[tuple[str, float, float]]:
+    return [(study.plants[p].name, study.plants[p].min_storage, study.plants[p].max_storage) for p in study.reservoirs]

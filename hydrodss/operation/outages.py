@@ -1,0 +1,77 @@
+"""The outage planner: what an outage costs for each day that it could start on."""
+
+import math
+from datetime import date, timedelta
+
+import pandas as pd
+
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal
+from hydrodss.operation.alternatives import Base
+from hydrodss.operation.answers import OutageCosts
+from hydrodss.operation.case import Case
+from hydrodss.operation.cases import LONGEST_NAME, changed_by
+from hydrodss.operation.project import Project
+from hydrodss.operation.subtasks import part_of
+from hydrodss.policy.policy import Options
+from hydrodss.progress import Monitor
+from hydrodss.study import sheets
+from hydrodss.study.study import Study
+
+OUTAGE = Place("Outage")
+LONGEST_OUTAGE = 3650  # days
+
+
+def outage_case(plant: str, mw: float, days: int, start: date) -> Case:
+    row = (plant, start, start + timedelta(days - 1), float(mw), "From the outage planner")
+    ending = f" {mw:g} MW out from {start}"
+    name = plant[: LONGEST_NAME - len(ending)] + ending
+    return Case(name, Book(name, {sheets.OUTAGES.name: (("Plant", "From", "To", "MW out", "Reason"), row)}))
+
+
+def outage_starts(study: Study, days: int, first: date, last: date) -> list[date]:
+    """The first days of the steps from `first` to `last`."""
+    if not 1 <= days <= LONGEST_OUTAGE:
+        raise refusal(OUTAGE, f"Give the outage from 1 to {LONGEST_OUTAGE:,} days.")
+    starts = [step.start for step in study.steps if first <= step.start <= last]
+    if not starts:
+        within = f"{study.steps[0].start} to {study.steps[-1].start}"
+        raise refusal(OUTAGE, f"No step begins from {first} to {last}. Choose days that hold a step's first, {within}.")
+    return starts
+
+
+def outage_costs(
+    project: Project, plant: str, mw: float, days: int, first: date, last: date, options: Options, monitor: Monitor
+) -> OutageCosts:
+    """The water values are retrained for each start, so the reservoirs make room for the outage or save up for it."""
+    study = project.study
+    if not (math.isfinite(mw) and mw > 0):
+        raise refusal(OUTAGE, "Give the MW that are out, above 0.")
+    starts = outage_starts(study, days, first, last)
+    try:
+        changed_by(project, outage_case(plant, mw, days, starts[0]).changes)
+    except InputError as refused:
+        raise refusal(OUTAGE, refused.problems[0].message) from None
+    base, rows, unsettled = Base.of(project, options, monitor), [], []
+    for n, start in enumerate(starts):
+        task = part_of(monitor, f"Outage from {start}", n, len(starts))
+        changed = changed_by(base.project, outage_case(plant, mw, days, start).changes).project
+        trained = base.retrained(changed, options, task)
+        gain, end = base.gain(trained, task), start + timedelta(days)
+        money = {"cost": 0.0 - gain.mean, "cost_error": gain.error, "cost_p10": -gain.p90, "cost_p90": -gain.p10}
+        rows.append({"start": start, "end": end} | money | {"days_counted": (min(end, study.steps[-1].end) - start).days})
+        if not trained.trained_policy().training.converged:
+            unsettled.append(start)
+    messages = []
+    if cut := [row["start"] for row in rows if row["days_counted"] != days]:
+        messages.append(
+            f"An outage that starts on {cut[0]} or later runs past the horizon, and only its days within it are "
+            "costed. Lengthen Horizon to cost them all."
+        )
+    if unsettled:
+        messages.append(f"Training did not converge for {len(unsettled)} of the starts, first for {unsettled[0]}.")
+    if not base.project.trained_policy().training.converged:
+        messages.append("The base's training did not converge, so every cost may be too low. Resume it.")
+    warnings = tuple(Problem("warning", OUTAGE, message) for message in messages)
+    name = next((each.name for each in study.plants if fold(each.name) == fold(plant)), plant)
+    return OutageCosts(study, name, float(mw), days, pd.DataFrame(rows), warnings)
