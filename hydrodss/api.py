@@ -25,7 +25,7 @@ PathLike = str | os.PathLike[str]
 Listener = Callable[[Progress], None] | Monitor | None
 
 
-def _monitor(progress: Listener) -> Monitor:
+def monitor_of(progress: Listener) -> Monitor:
     return progress if isinstance(progress, Monitor) else Monitor(progress)
 
 
@@ -64,7 +64,7 @@ def check(study: PathLike | Project, forecast: PathLike | None = None, *, progre
     from hydrodss.operation.review import all_problems
 
     try:
-        return all_problems(load(study, forecast), _monitor(progress))
+        return all_problems(load(study, forecast), monitor_of(progress))
     except InputError as refused:
         return refused.problems
 
@@ -73,7 +73,7 @@ def optimize(study: PathLike | Project, forecast: PathLike | None = None, *, pro
     """The best schedule with perfect foresight of the expected outcome. Needs no training."""
     from hydrodss.operation import optimum
 
-    return optimum.optimize(load(study, forecast).study, _monitor(progress))
+    return optimum.optimize(load(study, forecast).study, monitor_of(progress))
 
 
 def make_scenarios(
@@ -86,7 +86,7 @@ def make_scenarios(
 ) -> Project:
     """The project with its scenarios. The arguments, where given, replace the Study sheet's settings."""
     project = load(study).with_settings({"Scenario count": count, "Regime count": regimes, "Seed": seed})
-    return project.with_scenarios(_monitor(progress))
+    return project.with_scenarios(monitor_of(progress))
 
 
 def train(
@@ -106,7 +106,7 @@ def train(
     from hydrodss.operation.learn import train_project
 
     options = Options(method, None if grid is None else tuple(grid), iterations, time_limit, workers)
-    return train_project(load(study, forecast).with_settings({"Seed": seed}), options, _monitor(progress), resume)
+    return train_project(load(study, forecast).with_settings({"Seed": seed}), options, monitor_of(progress), resume)
 
 
 def water_values(project: PathLike | Project, *, regime: str | None = None) -> DataFrame:
@@ -122,7 +122,7 @@ def explain(
     """Why a plant's water is worth what it is: follows one more unit of it through `count` futures."""
     from hydrodss.operation.explain import explain_water_value
 
-    return explain_water_value(load(project), plant, _monitor(progress), count)
+    return explain_water_value(load(project), plant, monitor_of(progress), count)
 
 
 def plan(
@@ -135,14 +135,14 @@ def plan(
     """The project with one more plan, `project.plans[-1]`, made with the water values as they are."""
     from hydrodss.operation.plan import with_plan
 
-    return with_plan(load(project, forecast), _monitor(progress), tuple(fixes))
+    return with_plan(load(project, forecast), monitor_of(progress), tuple(fixes))
 
 
 def update(project: PathLike | Project, forecast: PathLike, *, progress: Listener = None) -> Project:
     """The monthly routine: move to the forecast's Start, retrain from the last values, and plan."""
     from hydrodss.operation.update import update_project
 
-    return update_project(load(project), read_workbook(Path(forecast)), Options(), _monitor(progress))
+    return update_project(load(project), read_workbook(Path(forecast)), Options(), monitor_of(progress))
 
 
 def simulate(
@@ -158,7 +158,7 @@ def simulate(
     from hydrodss.operation import futures
 
     chosen = futures.Futures(count, history, None if paths is None else read_workbook(Path(paths)), seed)
-    return futures.simulate(load(project), chosen, _monitor(progress))
+    return futures.simulate(load(project), chosen, monitor_of(progress))
 
 
 def compare(
@@ -167,7 +167,7 @@ def compare(
     """A project's last two plans, or the last plan of each of two projects."""
     from hydrodss.operation.compare import compare_projects
 
-    return compare_projects(load(project), None if later is None else load(later), _monitor(progress))
+    return compare_projects(load(project), None if later is None else load(later), monitor_of(progress))
 
 
 def write_plan(plan: Plan | Project, path: PathLike) -> None:

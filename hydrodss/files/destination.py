@@ -91,6 +91,10 @@ def _loss(earlier: Project, project: Project) -> str:
 
     if len(earlier.plans) > 1 and not plans(earlier) <= plans(project):
         return f"held {len(earlier.plans)} plans"
+    if earlier.actuals and not project.actuals:
+        return "held actuals"
+    if earlier.cases and not project.cases and not plans(earlier) & plans(project):
+        return "held cases"
     return "" if approved(earlier) <= approved(project) else "held an approved plan"
 
 

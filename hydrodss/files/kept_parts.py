@@ -27,7 +27,7 @@ def write_kept(kept: Kept, shelf: WritingShelf) -> Json:
         "name": kept.name,
         "inputs": shelf.book(kept.inputs),
         "forecast": shelf.book(kept.forecast),
-        "trained": kept.trained and kept.trained.isoformat(),
+        "trained": kept.trained,
         "made": kept.made.isoformat(),
         "content": write_content(kept.content, shelf),
     }
@@ -39,7 +39,7 @@ def read_kept(saved: Json, shelf: ReadingShelf) -> Kept:
         typed(saved["name"], str),
         shelf.book(saved["inputs"]),
         optional(saved["forecast"], shelf.book),
-        optional(saved["trained"], datetime.fromisoformat),
+        typed(saved["trained"], str),
         datetime.fromisoformat(saved["made"]),
         typed(read_content(saved["content"], shelf), SavedRecord),
     )

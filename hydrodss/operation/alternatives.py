@@ -8,6 +8,7 @@ from hydrodss.operation.learn import train_project
 from hydrodss.operation.plan import make_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
+from hydrodss.operation.update import _retraining_options as retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Failure, Monitor
 from hydrodss.study.study import Study
@@ -39,7 +40,7 @@ class Base:
 
     def retrained(self, other: Project, options: Options, monitor: Monitor) -> Project:
         """From the base's water values, by its method."""
-        trained = train_project(other, other.same_method(options), monitor, warm=True)
+        trained = train_project(other, retraining_options(other, options), monitor, warm=True)
         monitor.advance("Training", 1)  # a stop leaves half-learned values, whose gain would mislead
         training = trained.trained_policy().training
         if "could not be solved" in training.stopped:

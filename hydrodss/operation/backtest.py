@@ -24,6 +24,7 @@ from hydrodss.operation.record import Stretch, trains_on_record, whole_record, w
 from hydrodss.operation.stored_energy import stored_energy
 from hydrodss.operation.strategies import Stepped, followed, foreseen, years_foreseen
 from hydrodss.operation.subtasks import part_of
+from hydrodss.operation.update import _retraining_options as retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study import sheets
@@ -54,7 +55,7 @@ def backtest(project: Project, options: Options, monitor: Monitor, hold_out: boo
     if not stretches:
         raise refusal(sheets.HISTORY.name, "The record has no whole year. A backtest needs at least one.")
     parts = _parts(alone.study, stretches, per_year) if hold_out else []
-    options = project.same_method(options)
+    options = retraining_options(project, options)
 
     def learn(source: Project, monitor: Monitor) -> tuple[Steady, Steady]:
         assert source.scenarios

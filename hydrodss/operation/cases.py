@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from hydrodss.cells.book import Book
-from hydrodss.cells.problems import InputError, Place, Problem, refusal
+from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal
 from hydrodss.operation.actuals import with_forecast_actuals
 from hydrodss.operation.alternatives import Base
 from hydrodss.operation.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.operation.lasting import yearly_gain
-from hydrodss.operation.overlay.book import laid_over
+from hydrodss.operation.overlay.book import DECLARED, laid_over
 from hydrodss.operation.plan import TRAINING, with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.quick_changes import checked, read_quick_change, rows_of
@@ -128,7 +128,7 @@ def _causes(base: Base, case: Case, total: float, monitor: Monitor) -> dict[str,
     turns: list[tuple[str, Book, tuple[QuickChange, ...]]] = []
     sheets_so_far = {}
     for title, grid in case.changes.sheets.items():
-        if len(grid) > 1 and (sheet := sheets.named(title)):
+        if len(grid) > 1 and (sheet := DECLARED.get(fold(title))):
             sheets_so_far[title] = grid
             turns.append((CAUSES.get(sheet.name.casefold(), sheet.name), Book(case.name, dict(sheets_so_far)), ()))
     turns += [(each.what.capitalize(), case.changes, case.quick[: n + 1]) for n, each in enumerate(case.quick)]

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from hydrodss.arrays import Floats
 from hydrodss.cells.book import Book, cell_at
 from hydrodss.cells.headers import layout_of
 from hydrodss.cells.problems import Problems
@@ -98,7 +99,7 @@ def with_regime_moved(inputs: Book, before: Project, happened: Happened, today: 
     return with_setting(inputs, "Start regime", regimes.names[judged])
 
 
-def _known_inflow(study: Study, happened: Happened, steps: list[Step]) -> np.ndarray | None:
+def _known_inflow(study: Study, happened: Happened, steps: list[Step]) -> Floats | None:
     """[step, plant], with the expected inflow for small rivers that have no actuals."""
     span = Span(steps, View.FORECAST, Problems())
     actual, expected = happened.means(INFLOW, steps), span.mean(span.daily(study.inflows))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.when import When
 from hydrodss.operation.happened import Happened, diverting_plants
 from hydrodss.operation.ledger import Ledger
@@ -29,7 +29,7 @@ class Operation:
         return cls(turbine + spill, spill, happened.storages([step.end for step in steps]))
 
     @property
-    def known(self) -> Floats:
+    def known(self) -> Flags:
         return ~np.isnan(self.release) | ~np.isnan(self.end_storage)
 
 

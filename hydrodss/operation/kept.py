@@ -38,7 +38,7 @@ class Kept:
     name: str  # tells apart those of one kind, such as one for each plant
     inputs: Book = field(repr=False)
     forecast: Book | None = field(repr=False)
-    trained: datetime | None  # when its water values were learned
+    trained: str  # names the training of its water values
     made: datetime
     content: Any = field(repr=False)  # the result, or its SavedRecord
 

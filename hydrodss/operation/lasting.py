@@ -9,8 +9,11 @@ from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.operation.case import Gain
 from hydrodss.operation.gain import sampling_error
 from hydrodss.operation.normal_year import Steady, every_year, steady_problem
+from hydrodss.cells.problems import fold
+from hydrodss.operation.overlay.book import DECLARED
 from hydrodss.operation.project import Project
 from hydrodss.operation.simulate import run_paths
+from hydrodss.operation.update import _retraining_options as retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
@@ -33,7 +36,7 @@ def _lasting(study: Study) -> set[tuple[str, str, float | str | None]]:
         for change in study.changes
         if change.differs
         and not change.when[:1].isdigit()
-        and (sheets.named(change.place.sheet) not in PASSING or change.about.startswith("Reserve"))
+        and (DECLARED.get(fold(change.place.sheet)) not in PASSING or change.about.startswith("Reserve"))
         and not change.about.endswith((", Start storage", ", End value", ", Grid points"))
     }
 
@@ -51,7 +54,7 @@ def _yearly_values(project: Project, options: Options, monitor: Monitor) -> Floa
     policy, year = project.trained_policy(), every_year(project.study)
     assert project.scenarios
     problem = steady_problem(year, project.scenarios, len(policy.regimes))
-    steady = Steady.learn(problem, project.same_method(options), monitor, policy)
+    steady = Steady.learn(problem, retraining_options(project, options), monitor, policy)
     first, per_year = year.steps[0], len(year.steps)
     steps = tuple(run_of_steps(first.start, (SETTLING_YEARS + COUNTED_YEARS) * per_year, first.period))
     study, regime = replace(year, steps=steps), problem.regimes.start

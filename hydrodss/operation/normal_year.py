@@ -16,6 +16,7 @@ from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.operation.control import Course
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem, on_the_mean, stages_of
+from hydrodss.policy.sizing import method_for
 from hydrodss.policy.train import train
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.generate import ScenarioSet
@@ -134,7 +135,7 @@ class Steady:
         """`earlier` only gives a head start. Cuts along one year's trajectories would not serve all the others."""
         study, outcomes = problem.study, [stage.outcomes for stage in problem.horizon]
         first = 0
-        if options.method == "sddp":
+        if method_for(study, options) == "sddp":
             problem = replace(problem, study=replace(study, steps=study.steps[-1:]), horizon=problem.horizon[-1:])
             first = 1
         policy = train(problem, options, monitor, earlier and replace(earlier, inputs="", forecast=""))
@@ -143,7 +144,7 @@ class Steady:
 
     @classmethod
     def on_the_mean(cls, problem: TrainingProblem, options: Options, monitor: Monitor) -> "Steady":
-        method = "sddp" if options.method == "sddp" else "sdp"
+        method = "sddp" if method_for(problem.study, options) == "sddp" else "sdp"
         return cls.learn(on_the_mean(problem), replace(options, method=method), monitor, None)
 
     def phase(self, day: date) -> int:

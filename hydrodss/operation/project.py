@@ -153,7 +153,7 @@ class Project:
     def case_basis(self, case: Case) -> str:
         """Changes whenever the case would have to be run again."""
         books = (self.inputs, self.forecast, case.changes)
-        return repr((*map(_fingerprint, books), str(self._trained), [(str(each), each.factor) for each in case.quick]))
+        return repr((*map(_fingerprint, books), self._trained, [(str(each), each.factor) for each in case.quick]))
 
     def case_status(self, case: Case) -> Status:
         """One that failed is not done, so that it is tried again."""
@@ -183,8 +183,10 @@ class Project:
         return _status(then == now and self.policy_status != "out of date")
 
     @property
-    def _trained(self) -> datetime | None:
-        return self.policy.training.finished if self.policy else None
+    def _trained(self) -> str:
+        """Tells one training from another."""
+        training = self.training
+        return f"{training.finished.isoformat()} {training.lp_solves} {training.seconds}" if training else ""
 
 
 def _fingerprint(book: Book | None) -> str:

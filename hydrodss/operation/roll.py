@@ -8,6 +8,9 @@ from hydrodss.cells.headers import layout_of
 from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.cells.reading import is_blank
 from hydrodss.cells.units import Basis
+from hydrodss.operation.actuals import all_actuals, anchors_of, happened_in, with_forecast_actuals
+from hydrodss.operation.catching_up import with_history_lengthened, with_regime_moved
+from hydrodss.operation.happened import Happened
 from hydrodss.operation.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
@@ -30,9 +33,22 @@ def rolled(project: Project, forecast: Book) -> Project:
     today = read_study(inputs, forecast, moved_from=began)
     if today.steps[0].start != began:
         inputs = with_setting(inputs, "Start", today.steps[0].start)
-    moved = project.changed(inputs=_with_start_storages(inputs, own, today), forecast=forecast)
+    gathered = with_forecast_actuals(project) if _readable(project) else project
+    moved = gathered.changed(inputs=_with_start_storages(inputs, own, today), forecast=forecast)
+    moved = _caught_up(gathered, moved)
     _ = moved.study
     return moved
+
+
+def _caught_up(before: Project, moved: Project) -> Project:
+    """With what the actuals add to the history, and the regime that they lead to."""
+    actuals, _ = all_actuals(moved)
+    if not actuals or not _readable(before):
+        return moved
+    now = Happened(moved.study, actuals, {**anchors_of(before, actuals), **anchors_of(moved, actuals)})
+    inputs = with_history_lengthened(moved.inputs, now, happened_in(before, moved.study))
+    inputs = with_regime_moved(inputs, before, now, moved.study.steps[0].start)
+    return moved if inputs == moved.inputs else moved.changed(inputs=inputs)
 
 
 def _with_start_storages(inputs: Book, own: Reading, today: Study) -> Book:

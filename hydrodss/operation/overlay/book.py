@@ -19,6 +19,7 @@ from hydrodss.study.calendar import Days
 from hydrodss.study.parts.actuals_sheet import ACTUALS
 from hydrodss.study.study import Study
 
+DECLARED = {fold(sheet.name): sheet for sheet in sheets.SHEETS}
 ENSEMBLES = (sheets.SCENARIOS, sheets.TRACES)
 
 
@@ -51,14 +52,13 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
     changes = tidied(changes, sheets.SHEETS)
     forecast = tidied(study.forecast, sheets.SHEETS) if study.forecast else Book(changes.name)
     result = Overlaid(replace(forecast, warnings=()), warnings=list(changes.warnings))
-    declared = {fold(sheet.name): sheet for sheet in sheets.SHEETS}
     if any(changes.sheets.get(changes.title_of(sheet.name) or "") for sheet in ENSEMBLES):
         for sheet in ENSEMBLES:
             result.put(sheet.name, ())
     elif study.listed.ensemble and (inflows := daily_figures(study, sheets.INFLOWS, changes)):
         result.book = _with_ensemble_scaled(study, result.book, inflows[()])
     for title, grid in changes.sheets.items():
-        sheet = declared.get(fold(title))
+        sheet = DECLARED.get(fold(title))
         if not grid or fold(title) in (fold(NOTES), fold(ACTUALS.name)):
             continue
         if title != changes.title_of(title):
