@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         write_plan,
     )
     from hydrodss.cells.problems import InputError, Problem
+    from hydrodss.decisions import actuals, add_actuals, adopt_case, approve, backtest, case, cases, outage, remove_case, write_report
     from hydrodss.operation.project import Project
     from hydrodss.operation.results import Fix, Plan
 
@@ -38,6 +39,16 @@ __all__ = [
     "Project",
     "__version__",
     "check",
+    "actuals",
+    "add_actuals",
+    "adopt_case",
+    "approve",
+    "backtest",
+    "case",
+    "cases",
+    "outage",
+    "remove_case",
+    "write_report",
     "compare",
     "explain",
     "load",
@@ -59,7 +70,8 @@ def __getattr__(name: str) -> Any:
     """Imported on first use, so that the window and `--help` do not wait for the solvers."""
     if name not in __all__:
         raise AttributeError(f"module 'hydrodss' has no attribute '{name}'")
-    return getattr(import_module("hydrodss.api"), name)
+    api = import_module("hydrodss.api")
+    return getattr(api if hasattr(api, name) else import_module("hydrodss.decisions"), name)
 
 
 def __dir__() -> list[str]:

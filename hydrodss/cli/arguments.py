@@ -22,6 +22,12 @@ class Command(NamedTuple):
 
 OWN_OPTIONS: dict[str, Command] = {
     "explain": Command("water_values.explain", "Why a plant's water is worth what it is: what becomes of more of it."),
+    "approve": Command("looking_back.approve", "Freeze the last plan, with who approves it and when."),
+    "case": Command("what_if.case", "Add or replace a case and run it; or adopt it, or remove it."),
+    "cases": Command("what_if.cases", "Run the cases that are out of date, and set all side by side."),
+    "outage": Command("what_if.outage", "The cost of an outage for each day that it could start on."),
+    "actuals": Command("looking_back.actuals", "The plan beside what happened."),
+    "backtest": Command("looking_back.backtest", "Run the whole record, beside its rivals and the real operation."),
 }
 
 # Where each command lives, as module.function. Only the one that is called is imported.

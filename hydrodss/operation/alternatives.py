@@ -8,6 +8,7 @@ from hydrodss.operation.learn import train_project
 from hydrodss.operation.plan import make_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
+from hydrodss.operation.subtasks import part_of
 from hydrodss.operation.update import _retraining_options as retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Failure, Monitor
@@ -40,7 +41,7 @@ class Base:
 
     def retrained(self, other: Project, options: Options, monitor: Monitor) -> Project:
         """From the base's water values, by its method."""
-        trained = train_project(other, retraining_options(other, options), monitor, warm=True)
+        trained = train_project(other, retraining_options(other, options), part_of(monitor, "Training"), warm=True)
         monitor.advance("Training", 1)  # a stop leaves half-learned values, whose gain would mislead
         training = trained.trained_policy().training
         if "could not be solved" in training.stopped:

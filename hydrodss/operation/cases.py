@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal
 from hydrodss.operation.actuals import with_forecast_actuals
-from hydrodss.operation.alternatives import Base
+from hydrodss.operation.alternatives import Base, check_base
 from hydrodss.operation.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.operation.lasting import yearly_gain
 from hydrodss.operation.overlay.book import DECLARED, laid_over
@@ -146,6 +146,13 @@ def _causes(base: Base, case: Case, total: float, monitor: Monitor) -> dict[str,
         causes[label] = causes.get(label, 0.0) + so_far - sum(causes.values())
         waiting = []
     return causes | {", ".join(dict.fromkeys(waiting)) or ADAPTING: total - sum(causes.values())}
+
+
+def with_case_run(project: Project, case: Case, options: Options, monitor: Monitor) -> Project:
+    """Changes that cannot be read raise InputError, so that a slip does not replace a good case of that name."""
+    check_base(project)
+    changed_by(project, case.changes, case.quick)
+    return project.with_case(run_case(Base.of(project, options, monitor), case, options, monitor))
 
 
 def with_cases_run(project: Project, options: Options, monitor: Monitor) -> Project:

@@ -48,7 +48,7 @@ class Stepped:
             "inflow_gwh": 24 * d.figures.days * study.full_cascade_hk @ d.inflow[:, 0] / 1000,
             "hydro_gwh": energy["hydro_gwh"][0],
             "thermal_gwh": energy["thermal_gwh"][0],
-            "spill_gwh": 24 * at_stations @ ledger.volume(d.spill)[:, 0] / 1000,
+            "spill_gwh": 24 * d.figures.days * at_stations @ ledger.spilled[:, 0] / 1000,
             "unserved_gwh": ledger.energy(d.shortfall).sum() / 1000 + energy["shortage_gwh"][0],
         }
         empty, full = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T

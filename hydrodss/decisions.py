@@ -1,0 +1,108 @@
+"""The public functions for what follows a plan. docs/python.md shows them at work."""
+
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+
+from hydrodss.api import Listener, PathLike, load, monitor_of
+from hydrodss.files.workbook import read_workbook
+from hydrodss.operation.answers import Backtest, OutageCosts, Review
+from hydrodss.operation.project import Project
+from hydrodss.policy.policy import Options
+
+
+def approve(project: PathLike | Project, by: str, comment: str | None = None) -> Project:
+    """The project with its last plan frozen, as `project.approvals[-1]`."""
+    from hydrodss.operation.approve import approved
+
+    return approved(load(project), by, comment)
+
+
+def case(
+    project: PathLike | Project,
+    name: str,
+    changes: PathLike | None = None,
+    *,
+    quick: str | Iterable[str] = (),
+    progress: Listener = None,
+) -> Project:
+    """The project with that case added or replaced, and run. `changes` is a workbook like a forecast."""
+    from hydrodss.operation.cases import new_case, with_case_run
+
+    opened, book = load(project), None if changes is None else read_workbook(Path(changes))
+    made = new_case(opened, name, book, [quick] if isinstance(quick, str) else quick)
+    return with_case_run(opened, made, Options(), monitor_of(progress))
+
+
+def cases(project: PathLike | Project, *, progress: Listener = None) -> Project:
+    """The project with every case up to date. Each of `project.cases` has a `result`, or a `failure` that says why."""
+    from hydrodss.operation.cases import with_cases_run
+
+    return with_cases_run(load(project), Options(), monitor_of(progress))
+
+
+def adopt_case(project: PathLike | Project, name: str) -> Project:
+    """The project with the case's changes in its forecast, and with its water values and plan."""
+    from hydrodss.operation.cases import adopted
+
+    return adopted(load(project), name)
+
+
+def remove_case(project: PathLike | Project, name: str) -> Project:
+    """The project without that case."""
+    from hydrodss.operation.cases import without_case
+
+    return without_case(load(project), name)
+
+
+def outage(
+    project: PathLike | Project, plant: str, mw: float, days: int, first: date, last: date, *, progress: Listener = None
+) -> OutageCosts:
+    """The cost of that outage for each step's first day from `first` to `last`."""
+    from hydrodss.operation.outages import outage_costs
+
+    return outage_costs(load(project), plant, mw, days, first, last, Options(), monitor_of(progress))
+
+
+def add_actuals(project: PathLike | Project, workbook: PathLike) -> Project:
+    """The project with the figures of a workbook's Actuals sheet among its own."""
+    from hydrodss.operation.actuals import actuals_in, with_actuals
+
+    opened = load(project)
+    return with_actuals(opened, actuals_in(opened.study, read_workbook(Path(workbook)))[0])
+
+
+def actuals(project: PathLike | Project, *, month: date | None = None, progress: Listener = None) -> Review:
+    """That month's plan beside what happened; by default the latest plan that has actuals."""
+    from hydrodss.operation.review_plan import review_plan
+
+    return review_plan(load(project), monitor_of(progress), month)
+
+
+def backtest(project: PathLike | Project, *, hold_out: bool = False, progress: Listener = None) -> Backtest:
+    """The whole record by the water values, beside planning on the mean, perfect foresight and the real operation."""
+    from hydrodss.operation import backtest
+
+    return backtest.backtest(load(project), Options(), monitor_of(progress), hold_out)
+
+
+def write_report(project: Project, path: PathLike, answer: OutageCosts | Review | Backtest | None = None) -> None:
+    """Write one of the project's answers as `.xlsx` or `.pdf`; with none named, its cases side by side."""
+    from hydrodss.drawing import output
+    from hydrodss.reports.actuals.report import review_report
+    from hydrodss.reports.backtest.report import backtest_report
+    from hydrodss.reports.cases.report import cases_report
+    from hydrodss.reports.outages.report import outage_report
+
+    match answer:
+        case None:
+            report = cases_report(project)
+        case OutageCosts():
+            report = outage_report(answer, project, answer.study.fingerprints != project.study.fingerprints)
+        case Review():
+            report = review_report(answer, project)
+        case Backtest():
+            report = backtest_report(answer, project, answer.study.book.fingerprint != project.inputs.fingerprint)
+        case _:
+            raise TypeError(f"There is no report of a {type(answer).__name__}.")
+    output.write_report(report, Path(path))

@@ -1,0 +1,161 @@
+"""A plan beside what happened, as a report."""
+
+import numpy as np
+import pandas as pd
+
+from hydrodss.operation.answers import Review
+from hydrodss.operation.project import Project
+from hydrodss.operation.schedule_tables import level_of
+from hydrodss.operation.stored_energy import charted_reservoirs
+from hydrodss.operation.variance import OPERATION, UNACCOUNTED
+from hydrodss.reports.assumptions import footer
+from hydrodss.reports.display import COUNT, FLOW, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, Column, Display
+from hydrodss.reports.model import Chart, Item, Report, Section, Table, Text, Trace
+from hydrodss.reports.plan.charts import edges_of, height_of, range_traces
+from hydrodss.reports.plan.money import NET_RESULT, STORED_CHANGE
+from hydrodss.reports.plan.periods import period_text
+from hydrodss.reports.words import money_text, waterfall_chart
+
+DUE_WITHIN = 0.8  # of outcomes, between P10 and P90
+FEWEST_MONTHS = 6  # from which to say anything of the ranges
+NEGLIGIBLE = 0.005  # of the causes' sizes together
+STEPS_BEYOND = 2  # that a chart shows after the period
+
+
+def review_report(review: Review, project: Project) -> Report:
+    plan, study = review.plan, review.plan.study
+    display, approval = Display.of(study, project.units), project.approval_of(plan)
+    causes = review.tables["causes"]
+    telling = causes["change"].abs() > NEGLIGIBLE * causes["change"].abs().sum() + 0.5
+    shown = causes[telling | (causes["cause"] != UNACCOUNTED)]
+    summary: list[Item] = [
+        _headline(review, causes[telling], display),
+        *_plant_tables(review.tables["plants"], display),
+        *_level_charts(review, display),
+    ]
+    money = (
+        waterfall_chart("Actual less planned, by cause", shown["cause"].tolist(), shown["change"].tolist(), display),
+        _money_table(review, display),
+        _causes_table(shown, display),
+    )
+    sections = [Section("Plan and outcome", tuple(summary)), Section("Money", money)]
+    if len(months := review.tables["months"]):
+        sections.append(Section("Ranges", tuple(_range_items(months, display))))
+    which = str(approval) if approval else f"The month's last plan, made {plan.made:%Y-%m-%d %H:%M} and not approved"
+    return Report(
+        title=f"{study.settings.name}: plan against outcome",
+        subtitle=f"{period_text(review.start, review.end)} · {which}",
+        sections=tuple(sections),
+        notices=tuple(warning.message for warning in review.warnings),
+        footer=footer(study, plan.training),
+        logo=project.logo or b"",
+    )
+
+
+def _headline(review: Review, causes: pd.DataFrame, display: Display) -> Text:
+    plants, total = review.tables["plants"], review.tables["causes"]["change"].sum()
+    known, weight = plants["actual_inflow"].notna(), review.plan.study.full_cascade_hk
+    planned, actual = ((weight * plants[f"{side}_inflow"])[known].sum() for side in ("planned", "actual"))
+    sentences = [f"Inflow was {actual / planned:.0%} of what the plan expected."] if planned > 0 else []
+    if causes.empty:
+        sentences.append("The money came out as planned.")
+    else:
+        ranked = causes.sort_values("change", key=abs, ascending=False)
+        parts = [
+            f"{cause.lower()} {'added' if change > 0 else 'cost'} {money_text(change, display)}"
+            for cause, change in ranked.to_numpy()
+        ]
+        way = "better" if total >= 0 else "worse"
+        sentences.append(f"The result was {money_text(total, display)} {way} than planned: {', '.join(parts)}.")
+    return Text("", (" ".join(sentences),), "headline")
+
+
+def _plant_tables(plants: pd.DataFrame, display: Display) -> list[Table]:
+    def table(title: str, rows: pd.DataFrame, figures: list[tuple[str, str, str]], note: str = "") -> Table:
+        columns: list[Column] = [("Plant", TEXT, rows["plant"])]
+        for name, label, unit in figures:
+            if rows[f"planned_{name}"].notna().any():
+                columns += [(f"{label}, {side}", unit, rows[f"{side}_{name}"]) for side in ("planned", "actual")]
+        return display.table(title, columns, note=note)
+
+    lakes = plants[plants["reservoir"]]
+    given = plants[plants[["actual_inflow", "actual_turbine", "actual_spill"]].notna().any(axis=1)]
+    flows = [("inflow", "Inflow", FLOW), ("turbine", "Turbine flow", FLOW), ("spill", "Spill", FLOW)]
+    note = "A blank is unknown. Inflow that Actuals leaves blank comes from the water balance, and generation from curves."
+    tables = [
+        table("Reservoirs at the end", lakes, [("end_level", "Level", LEVEL), ("end_storage", "Storage", STORAGE)]),
+        table("Mean flows", given, [*flows, ("generation_gwh", "Generation", GWH)], note),
+    ]
+    return [each for each in tables if each.rows]
+
+
+def _level_charts(review: Review, display: Display) -> list[Chart]:
+    plan, study, charts = review.plan, review.plan.study, []
+    count = min(sum(step.start < review.end for step in study.steps) + STEPS_BEYOND, len(study.steps))
+    edges, actual = edges_of(study)[: count + 1], review.tables["storages"]
+    for plant in (study.plants[p] for p in charted_reservoirs(study)):
+        kind, _, unit = height_of(plant)
+        rows = plan.tables["plants"][plan.tables["plants"]["plant"] == plant.name][:count]
+        start, traces = rows[f"start_{kind}"].iloc[0], []
+        if "ranges" in plan.tables:
+            ranges = plan.tables["ranges"][plan.tables["ranges"]["start"] < edges[-1]]
+            traces += range_traces(ranges, f"end_{kind}", plant.name, edges, float(display.convert(1, unit)), start)[:1]
+        storages = actual[f"storage {plant.name}"].to_numpy(float)
+        heights = level_of(plant, storages) if kind == "level" else storages
+        traces.append(Trace("Actual", actual["day"].tolist(), display.convert(heights, unit), "line", 3))
+        traces.append(Trace("Plan", edges, display.convert([start, *rows[f"end_{kind}"]], unit), "dashed", 0))
+        charts.append(Chart(display.label(plant.name, unit), "Date", display.unit(unit), tuple(traces), small=True))
+    return charts
+
+
+def _money_table(review: Review, display: Display) -> Table:
+    money = review.tables["money"]
+    columns: list[Column] = [("", TEXT, ["Planned", "Actual", "Difference"])]
+    titles = {"cash": "Cash", "penalties": "Penalties", "stored_change": STORED_CHANGE, "net": NET_RESULT}
+    columns += [(title, MONEY, [*money[name], money[name][1] - money[name][0]]) for name, title in titles.items()]
+    note = (
+        "Both are the model's figures, for the planned and for the actual flows; they are not the accounts. Stored "
+        "water is valued at the plan's marginal values, which overstates a large surplus and understates a large lack."
+    )
+    return display.table("Money", display.rounded_money(columns), ["Penalties"], note=note, totals=1)
+
+
+def _causes_table(causes: pd.DataFrame, display: Display) -> Table:
+    columns: list[Column] = [("Cause", TEXT, causes["cause"]), ("Actual less planned", MONEY, causes["change"])]
+    note = (
+        "The planned releases meet first the actual inflows, then the prices, then the loads; one that is not given "
+        f"counts as planned. {OPERATION} is what releasing otherwise then changed. {UNACCOUNTED} is the difference "
+        "between the measured storages and those that the flows lead to."
+    )
+    return display.table("By cause", display.rounded_money(columns), note=note)
+
+
+def _range_items(months: pd.DataFrame, display: Display) -> list[Item]:
+    within = months["within"].astype(bool)
+    count, share = months["start"].nunique(), within.mean()
+    text = f"{within.sum()} of {len(months)} month-end storages lay within their plan's range; eight in ten should."
+    # Two standard errors, counting each month once: a month's reservoirs rise and fall together.
+    doubt = 2 * np.sqrt(DUE_WITHIN * (1 - DUE_WITHIN) / count)
+    if count < FEWEST_MONTHS:
+        text += f" It takes {FEWEST_MONTHS} months or more to judge by."
+    elif share < DUE_WITHIN - doubt:
+        text += " That is too few for chance: the ranges are too narrow, or the plans were not followed."
+    else:
+        text += " That is in keeping with the ranges."
+    below, above = ~within & (months["actual"] < months["p10"]), ~within & (months["actual"] > months["p90"])
+    sums = pd.DataFrame({"all": 1, "below": below, "within": within, "above": above}).groupby(months["plant"]).sum()
+    by_plant: list[Column] = [
+        ("Plant", TEXT, sums.index),
+        ("Months", COUNT, sums["all"]),
+        ("Below P10", COUNT, sums["below"]),
+        ("Above P90", COUNT, sums["above"]),
+        ("Within", SHARE, sums["within"] / sums["all"]),
+    ]
+    by_month: list[Column] = [("Plan from", TEXT, months["start"]), ("Plant", TEXT, months["plant"])]
+    by_month += [(name.capitalize(), STORAGE, months[name]) for name in ("p10", "p50", "p90", "actual")]
+    by_month.append(("Lay", TEXT, np.select([below, above], ["below", "above"], "within").tolist()))
+    return [
+        Text("", (text,)),
+        display.table("How often the end storage lay within its range", by_plant),
+        display.table("End storage, month by month", by_month, keys=2),
+    ]

@@ -1,0 +1,198 @@
+"""The backtest as a report. Page one has the verdict, the figures behind it, and how the test was made."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hydrodss.operation.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
+from hydrodss.operation.gain import NORMAL_95
+from hydrodss.operation.project import Project
+from hydrodss.reports.assumptions import footer
+from hydrodss.reports.backtest import charts
+from hydrodss.reports.backtest.charts import NAMES, year_labels
+from hydrodss.reports.display import GWH, MONEY, SHARE, TEXT, Column, Display
+from hydrodss.reports.model import Item, Report, Section, Table, Text
+from hydrodss.reports.plan.periods import period_text
+from hydrodss.reports.words import money_text
+
+DRIEST_SHOWN = 5
+ALIKE = 1e-6  # of the yearly value
+
+
+@dataclass(frozen=True)
+class _Margin:
+    """What the water values earn a year over a rival, in the same years."""
+
+    mean: float
+    error: float  # half its 95% interval, taking the years as independent; NaN from one year
+    won: int
+    years: int
+
+    @classmethod
+    def over(cls, backtest: Backtest, run: str, rival: str) -> "_Margin":
+        own, other = (backtest.rows("years", run, name)["value"].to_numpy() for name in (POLICY, rival))
+        gains = np.where(np.abs(own - other) > ALIKE * np.abs(own).mean(), own - other, 0.0)
+        error = NORMAL_95 * gains.std(ddof=1) / np.sqrt(len(gains)) if len(gains) > 1 else np.nan
+        return cls(float((own - other).mean()) if gains.any() else 0.0, float(error), int((gains > 0).sum()), len(gains))
+
+    def against(self, rival: str, display: Display) -> str:
+        if not self.mean:
+            return f"the same as {rival}"
+        text = f"{money_text(self.mean, display)} a year {'more' if self.mean > 0 else 'less'} than {rival}"
+        return text if abs(self.mean) > self.error else f"{text}, which is within what chance could give"
+
+
+def backtest_report(backtest: Backtest, project: Project, out_of_date: bool = False) -> Report:
+    study, display = backtest.study, Display.of(backtest.study, project.units)
+    years = backtest.rows("years", RECORD)
+    verdict: list[Item] = [_headline(backtest, display), _strategies(backtest, RECORD, display)]
+    if backtest.actual_run == ACTUAL_YEARS:
+        verdict.append(_strategies(backtest, ACTUAL_YEARS, display))
+    verdict += [*charts.page_one(backtest, display), _fairness(backtest)]
+    sections = [
+        Section("Verdict", tuple(verdict)),
+        Section("Dry years", (_driest(backtest, display), *charts.droughts(backtest, display))),
+    ]
+    if backtest.yearly_value[ACTUAL] is not None:
+        sections.append(Section("Real operation", tuple(charts.real_operation(backtest, display))))
+    sections += [
+        Section("Year by year", tuple(_by_year(backtest, run, display) for run in backtest.tables["years"]["run"].unique())),
+        Section("Method", (_method(backtest),)),
+        Section("Steps", (_by_step(backtest, display),), printed=False),
+    ]
+    notices = ["OUT OF DATE: the inputs, the actuals or the water values have changed since this backtest was run."]
+    return Report(
+        title=f"{study.settings.name}: backtest",
+        subtitle=f"{len(years)} years of the record, {period_text(years['start'].iloc[0], years['end'].iloc[-1])}",
+        sections=tuple(sections),
+        notices=(*(notices if out_of_date else ()), *(warning.message for warning in backtest.warnings)),
+        out_of_date=out_of_date,
+        footer=footer(study, None if out_of_date else project.training),
+        logo=project.logo or b"",
+    )
+
+
+def _headline(backtest: Backtest, display: Display) -> Text:
+    mean, foresight = (_Margin.over(backtest, RECORD, rival) for rival in (MEAN_ONLY, FORESIGHT))
+    text = f"Over {mean.years} years, the water values earn {mean.against('planning on the mean', display)}."
+    if foresight.mean < 0:
+        text += f" Knowing every inflow beforehand would add {money_text(foresight.mean, display)} a year"
+        if mean.mean > 0:
+            text += f", so they take {mean.mean / (mean.mean - foresight.mean):.0%} of all that there is to gain"
+        text += "."
+    paragraphs = [text]
+    if backtest.yearly_value[ACTUAL] is not None:
+        real = _Margin.over(backtest, backtest.actual_run, ACTUAL)
+        period = f"{real.years} years that have" if real.years > 1 else "one year that has"
+        paragraphs.append(f"In the {period} actuals, they earn {real.against('the real operation', display)}.")
+    return Text("", tuple(paragraphs), "headline")
+
+
+def _strategies(backtest: Backtest, run: str, display: Display) -> Table:
+    rows = backtest.tables["years"][backtest.tables["years"]["run"] == run]
+    by_strategy = rows.groupby("strategy", sort=False)
+    means = by_strategy.mean(numeric_only=True).sort_values("value", ascending=False)
+    margins = [None if name == POLICY else _Margin.over(backtest, run, name) for name in means.index]
+    columns: list[Column] = [
+        ("Run by", TEXT, [NAMES[name] for name in means.index]),
+        ("Value", MONEY, means["value"]),
+        ("Against water values", MONEY, [-each.mean if each else np.nan for each in margins]),
+        ("95% within ±", MONEY, [each.error if each else np.nan for each in margins]),
+        ("Worst year", MONEY, by_strategy["value"].min()[means.index]),
+        ("Hydro", GWH, means["hydro_gwh"]),
+        ("Thermal", GWH, means["thermal_gwh"]),
+        ("Spilled", GWH, means["spill_gwh"]),
+        ("Not served", GWH, means["unserved_gwh"]),
+    ]
+    labels = year_labels(backtest.rows("years", run))
+    title = f"A mean year, {labels[0]} to {labels[-1]}" + (", from the real storages" if run == ACTUAL_YEARS else "")
+    note = "Value is cash less penalties, with the change in the worth of stored water." if run == RECORD else ""
+    if note and (means["value"] < 0).all():
+        note += " It is negative because serving the load costs more than sales bring: nearer zero is better."
+    return display.table(title, display.rounded_money(columns), ["Thermal", "Not served", "95% within ±"], note=note)
+
+
+def _fairness(backtest: Backtest) -> Text:
+    title = "How fair is this test?"
+    if backtest.held_out:
+        text = (
+            f"The record was cut into {backtest.held_out} parts, and each was run by water values that were learned "
+            "without it. So was planning on the mean. Neither had seen the years that it met."
+        )
+        return Text(title, (text,), "good")
+    if backtest.trained_on_record:
+        text = (
+            "The water values were learned from these same years, which flatters them. For a stricter test, hold each "
+            "part of the record out in turn: tick Hold out in the window, or add --hold-out to the command."
+        )
+        return Text(title, (text,), "doubt")
+    text = (
+        "The water values were learned from the study's own Statistics or Scenarios, and not from Inflow history. "
+        "The test is independent unless those were taken from these years."
+    )
+    return Text(title, (text,))
+
+
+def _method(backtest: Backtest) -> Text:
+    paragraphs = [
+        "Every year has today's plants and a normal year's loads, prices and limits, with no forecast, outage or dated "
+        "limit. Only the inflows are the record's; prices follow them only through Price link. Storages carry over "
+        "from each step to the next, through all the years.",
+        "The water values are those of a normal year that repeats, learned by the project's method. Each step is "
+        "dispatched knowing its own inflow and nothing later, and the regime is judged from the inflows so far. "
+        "Planning on the mean does the same with water values that take the mean inflow for certain.",
+        "Perfect foresight knows every inflow beforehand, so nobody could reach it. It shows how much is left to gain.",
+        "All are valued alike and without discounting. Water that a year leaves or takes is valued by the same water "
+        "values for all, so emptying the lakes earns nothing. The ± takes the years as independent, which "
+        "understates it where reservoirs carry water for several years.",
+    ]
+    if backtest.yearly_value[ACTUAL] is not None:
+        paragraphs.append(
+            "The real operation is the storage reservoirs' actual releases, in that same normal year's system and shaped "
+            "as well as possible within each step. The operators met other prices, loads and outages, and knew neither "
+            "the step's inflow nor today's limits, so some of the difference was never theirs to gain."
+        )
+    return Text("", tuple(paragraphs))
+
+
+def _by_strategy(backtest: Backtest, run: str, column: str) -> pd.DataFrame:
+    rows = backtest.tables["years"][backtest.tables["years"]["run"] == run]
+    return pd.DataFrame({name: each[column].to_numpy() for name, each in rows.groupby("strategy", sort=False)})
+
+
+def _driest(backtest: Backtest, display: Display) -> Table:
+    years = backtest.rows("years", RECORD).reset_index(drop=True)
+    dry = years["inflow_gwh"].nsmallest(DRIEST_SHOWN).index
+    columns: list[Column] = [
+        ("Year", TEXT, [year_labels(years)[n] for n in dry]),
+        ("Inflow, of the mean", SHARE, years["inflow_gwh"][dry] / (years["inflow_gwh"].mean() or np.nan)),
+    ]
+    optional = []
+    for column, label, unit in (("value", "Value", MONEY), ("lowest_gwh", "Lowest store", GWH), ("unserved_gwh", "Not served", GWH)):
+        figures = _by_strategy(backtest, RECORD, column).loc[dry]
+        columns += [(f"{label}: {NAMES[name].lower()}", unit, figures[name]) for name in (POLICY, MEAN_ONLY)]
+        if not figures[[POLICY, MEAN_ONLY]].to_numpy().round(6).any():
+            optional += [title for title, *_ in columns[-2:]]
+    return display.table("The driest years", display.rounded_money(columns), optional)
+
+
+def _by_year(backtest: Backtest, run: str, display: Display) -> Table:
+    years, values = backtest.rows("years", run), _by_strategy(backtest, run, "value")
+    columns: list[Column] = [("Year", TEXT, year_labels(years)), ("Inflow", GWH, years["inflow_gwh"])]
+    columns += [(NAMES[name], MONEY, values[name]) for name in values]
+    columns += [
+        ("Lowest store", GWH, years["lowest_gwh"]),
+        ("Spilled", GWH, years["spill_gwh"]),
+        ("Not served", GWH, years["unserved_gwh"]),
+    ]
+    title = "Each year's value" + (", from the real storages" if run == ACTUAL_YEARS else "")
+    note = "The energies are the water values'. Foresight may lose in one year what it more than gains in others."
+    return display.table(title, display.rounded_money(columns), ["Spilled", "Not served"], note=note)
+
+
+def _by_step(backtest: Backtest, display: Display) -> Table:
+    steps = backtest.tables["steps"][backtest.tables["steps"]["run"] == RECORD]
+    columns: list[Column] = [("Step", TEXT, backtest.rows("steps", RECORD)["start"])]
+    columns += [(NAMES[name], GWH, rows["stored_gwh"]) for name, rows in steps.groupby("strategy", sort=False)]
+    return display.table("Stored energy at each step's end", columns)

@@ -1,0 +1,82 @@
+"""Several plans on one table or chart. They are read from their tables alone, which spares reading their studies."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from hydrodss.operation.money import FUTURES
+from hydrodss.operation.results import Plan
+from hydrodss.operation.stored_energy import charted_reservoirs
+from hydrodss.operation.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
+from hydrodss.reports.display import FLOW, MONEY, SHARE, TEXT, Column, Display
+from hydrodss.reports.model import GREY, PALETTE, Chart, Item, Table, Trace
+from hydrodss.reports.plan.charts import edges_of, height_of
+from hydrodss.reports.plan.money import STORED_CHANGE
+from hydrodss.reports.plan.periods import period_text
+from hydrodss.study.study import Study
+
+Plans = Mapping[str, Plan]  # the base's first
+COLOURS = [n for n in range(len(PALETTE)) if n != GREY]
+
+
+def _year_ahead(plans: Plans) -> pd.DataFrame:
+    rows = pd.concat(plan.tables["money"] for plan in plans.values())
+    return rows[(rows["basis"] == FUTURES) & (rows["period"] == "year")].reset_index(drop=True)
+
+
+def money_table(plans: Plans, display: Display) -> Table:
+    rows = _year_ahead(plans)
+    against_base = (rows["cash"] - rows["cash"][0]).where(rows.index > 0)
+    columns: list[Column] = [
+        ("Case", TEXT, list(plans)),
+        ("Expected cash", MONEY, rows["cash"]),
+        ("Less the base's", MONEY, against_base),
+        ("Cash, P10", MONEY, rows["cash_p10"]),
+        ("Cash, P90", MONEY, rows["cash_p90"]),
+        ("Penalties", MONEY, rows["penalties"]),
+        (STORED_CHANGE, MONEY, rows["stored_change"]),
+    ]
+    title = f"Money, {period_text(rows['start'][0], rows['end'][0])}"
+    note = "Not discounted. Each case values its stored water by its own water values."
+    return display.table(title, display.rounded_money(columns), ["Penalties"], note=note)
+
+
+def chances_table(plans: Plans, display: Display) -> Table:
+    end: date = _year_ahead(plans)["end"][0]
+
+    def chance(plan: Plan, event: str) -> float:
+        rows = plan.tables["chances"]
+        rows = rows[(rows["event"] == event) & (rows["item"] == ANYWHERE) & (rows["start"] < end)]
+        return float(rows["chance_by_then"].max())
+
+    columns: list[Column] = [("Case", TEXT, list(plans))]
+    columns += [(event, SHARE, [chance(plan, event) for plan in plans.values()]) for event in (SPILL, SHORTAGE, MISSED)]
+    last = end - timedelta(1)
+    return display.table(f"Chance of at least one, by {last.day} {last:%b %Y}", columns)
+
+
+def reservoir_items(plans: Plans, study: Study, display: Display) -> list[Item]:
+    """Along the expected path, for the reservoirs that hold most energy."""
+    edges, charts = edges_of(study), []
+    first_step: list[Column] = [("Case", TEXT, list(plans))]
+    for plant in (study.plants[p] for p in charted_reservoirs(study)):
+        kind, name, unit = height_of(plant)
+        levels, releases, firsts = [], [], []
+        for n, (case, plan) in enumerate(plans.items()):
+            rows = plan.tables["plants"][plan.tables["plants"]["plant"] == plant.name]
+            colour = COLOURS[(n - 1) % len(COLOURS)] if n else GREY
+            height = np.array([rows[f"start_{kind}"].iloc[0], *rows[f"end_{kind}"]])
+            release = rows["release"].to_numpy(float)
+            levels.append(Trace(case, edges, display.convert(height, unit), "line", colour))
+            releases.append(Trace(case, edges, display.convert(release, FLOW), "steps", colour))
+            firsts.append((release[0], height[1]))
+        first_step.append((f"{plant.name} release", FLOW, [release for release, _ in firsts]))
+        first_step.append((f"{plant.name} end {name.lower()}", unit, [height for _, height in firsts]))
+        charts.append(Chart(f"{plant.name}: {name.lower()}", "Date", display.label(name, unit), tuple(levels)))
+        charts.append(Chart(f"{plant.name}: release", "Date", display.label("Release", FLOW), tuple(releases)))
+    if not charts:
+        return []
+    note = "These and the charts follow the expected inflows, loads and prices."
+    return [display.table(f"What to do from {period_text(edges[0], edges[1])}", first_step, note=note), *charts]

@@ -1,0 +1,144 @@
+"""The cost of an outage by its start, over the calendar of those already planned."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from hydrodss.operation.answers import OutageCosts
+from hydrodss.operation.project import Project
+from hydrodss.reports.assumptions import footer
+from hydrodss.reports.display import COUNT, MONEY, MW, TEXT, Column, Display
+from hydrodss.reports.model import GREY, Chart, Report, Section, Table, Text, Trace
+from hydrodss.reports.plan.periods import period_text
+from hydrodss.reports.words import give_or_take, money_text
+
+
+@dataclass(frozen=True)
+class Planned:
+    """An outage that is in the study already, cut to the days shown."""
+
+    name: str
+    start: date
+    end: date
+    mw: float
+    reason: str
+
+
+def calendar_span(costs: OutageCosts) -> tuple[date, date]:
+    return costs.starts["start"].min(), costs.starts["end"].max()
+
+
+def planned_outages(costs: OutageCosts) -> list[Planned]:
+    start, end = (day.toordinal() for day in calendar_span(costs))
+    study = costs.study
+    found = [
+        Planned(
+            study.plants[each.plant].name,
+            date.fromordinal(max(each.when.first, start)),
+            date.fromordinal(min(each.when.last + 1, end)),
+            each.mw,
+            each.reason,
+        )
+        for each in study.outages
+        if each.when.first < end and start <= each.when.last
+    ]
+    return sorted(found, key=lambda each: (each.name != costs.plant, each.name, each.start))
+
+
+def cheapest_start(costs: OutageCosts) -> date:
+    """Among those that are costed whole, if any is."""
+    whole = costs.starts[costs.starts["days_counted"] == costs.starts["days_counted"].max()]
+    return whole["start"][whole["cost"].idxmin()]
+
+
+def outage_report(costs: OutageCosts, project: Project, out_of_date: bool = False) -> Report:
+    study, display = costs.study, Display.of(costs.study, project.units)
+    planned = planned_outages(costs)
+    items = (_headline(costs, display), _chart(costs, planned, display), _table(costs, planned, display))
+    sections = [Section("Cost by start", items)]
+    if planned:
+        sections.append(Section("Already planned", (_planned_table(planned, display),)))
+    notices = [warning.message for warning in costs.warnings]
+    if out_of_date:
+        notices.insert(0, "OUT OF DATE: the inputs or the water values have changed since these costs were found.")
+    return Report(
+        title=f"{study.settings.name}: when to take {costs.plant} out",
+        subtitle=f"{costs.mw:g} MW for {costs.days} days · {period_text(*calendar_span(costs))}",
+        sections=tuple(sections),
+        notices=tuple(notices),
+        out_of_date=out_of_date,
+        footer=footer(study, None if out_of_date else project.training),
+        logo=project.logo or b"",
+    )
+
+
+def _headline(costs: OutageCosts, display: Display) -> Text:
+    rows = costs.starts.set_index("start")
+    cheapest, dearest = cheapest_start(costs), rows["cost"].idxmax()
+    cost, error = rows.loc[cheapest, ["cost", "cost_error"]]
+    amount = f"{money_text(cost, display)}{give_or_take(error, cost, display)}" if cost > error else "nothing to speak of"
+    text = f"Starting on {cheapest.day} {cheapest:%B %Y} costs {'least, ' if len(rows) > 1 else ''}{amount}."
+    if rows["cost"][dearest] > max(cost, 0) + error:
+        text += f" The dearest start, {dearest.day} {dearest:%B %Y}, costs {money_text(rows['cost'][dearest], display)}."
+    tied = rows[(rows["cost"] - cost <= np.hypot(rows["cost_error"], error)) & (rows["days_counted"] == costs.days)]
+    if len(tied) > 1:
+        others = "One other start is" if len(tied) == 2 else f"{len(tied) - 1} other starts are"
+        text += f" {others} as cheap, as far as the futures can tell."
+    return Text("", (text,), "headline")
+
+
+def _chart(costs: OutageCosts, planned: list[Planned], display: Display) -> Chart:
+    rows = costs.starts
+    scale, unit = display.money_scale(rows["cost"])
+    days, cost, error = rows["start"].tolist(), rows["cost"].to_numpy() / scale, rows["cost_error"].to_numpy() / scale
+    low, high = min((cost - error).min(), 0.0), max((cost + error).max(), 0.0) or 1.0
+    traces = []
+    names = list(dict.fromkeys(each.name for each in planned))
+    lane = 0.3 * (high - low) / max(len(names), 4)
+    for n, name in enumerate(names):  # a lane for each plant, under the costs
+        own = [each for each in planned if each.name == name]
+        x = [day for each in own for day in (each.start, each.end, each.end)]
+        top = np.tile([1.0, 1.0, np.nan], len(own)) * (low - (n + 0.3) * lane)
+        label = f"{name} already out" if len(names) <= 5 or name == costs.plant else "" if n < len(names) - 1 else "Others"
+        traces.append(Trace(label, x, top - 0.7 * lane, "band", n + 1 if label.endswith("out") else GREY, top))
+    if error.max() > 0.002 * np.abs(cost).max():
+        traces.append(Trace("95% interval", days, cost - error, "band", 0, cost + error))
+    traces += [Trace("Cost", days, cost, "line", 0), Trace("", days, cost, "points", 0)]
+    return Chart("Cost of the outage, by its first day", "Date", f"Expected cost [{unit}]", tuple(traces))
+
+
+def _table(costs: OutageCosts, planned: list[Planned], display: Display) -> Table:
+    rows = costs.starts
+    least = rows["cost"][rows["start"] == cheapest_start(costs)].iloc[0]
+    overlaps = [
+        ", ".join(dict.fromkeys(each.name for each in planned if each.start < end and start < each.end))
+        for start, end in zip(rows["start"], rows["end"], strict=True)
+    ]
+    columns: list[Column] = [
+        ("First day", TEXT, rows["start"]),
+        ("Last day", TEXT, [day - timedelta(1) for day in rows["end"]]),
+        ("Cost", MONEY, rows["cost"]),
+        ("95% within ±", MONEY, rows["cost_error"]),
+        ("Above the cheapest", MONEY, rows["cost"] - least),
+        ("Cost, P90", MONEY, rows["cost_p90"]),
+        ("Days not costed", COUNT, costs.days - rows["days_counted"]),
+        ("Also out then", TEXT, overlaps),
+    ]
+    note = (
+        "The expected loss against the base, discounted, on the same futures, with the water values learned again for "
+        "each start. One future in ten costs more than P90."
+    )
+    optional = ["95% within ±", "Days not costed", "Also out then"]
+    return display.table("Cost by start", display.rounded_money(columns), optional, note=note)
+
+
+def _planned_table(planned: list[Planned], display: Display) -> Table:
+    columns: list[Column] = [
+        ("Plant", TEXT, [each.name for each in planned]),
+        ("From", TEXT, [each.start for each in planned]),
+        ("To", TEXT, [each.end - timedelta(1) for each in planned]),
+        ("Out", MW, [each.mw for each in planned]),
+        ("Reason", TEXT, [each.reason for each in planned]),
+    ]
+    return display.table("Outages already planned for those days", columns, ["Reason"])
