@@ -27,7 +27,18 @@ if TYPE_CHECKING:
         write_plan,
     )
     from hydrodss.cells.problems import InputError, Problem
-    from hydrodss.decisions import actuals, add_actuals, adopt_case, approve, backtest, case, cases, outage, remove_case, write_report
+    from hydrodss.decisions import (
+        actuals,
+        add_actuals,
+        adopt_case,
+        approve,
+        backtest,
+        case,
+        cases,
+        outage,
+        remove_case,
+        write_report,
+    )
     from hydrodss.operation.project import Project
     from hydrodss.operation.results import Fix, Plan
 
@@ -38,7 +49,6 @@ __all__ = [
     "Problem",
     "Project",
     "__version__",
-    "check",
     "actuals",
     "add_actuals",
     "adopt_case",
@@ -46,15 +56,15 @@ __all__ = [
     "backtest",
     "case",
     "cases",
-    "outage",
-    "remove_case",
-    "write_report",
+    "check",
     "compare",
     "explain",
     "load",
     "make_scenarios",
     "optimize",
+    "outage",
     "plan",
+    "remove_case",
     "run",
     "sample",
     "save",
@@ -63,6 +73,7 @@ __all__ = [
     "update",
     "water_values",
     "write_plan",
+    "write_report",
 ]
 
 

@@ -49,7 +49,9 @@ def case(arguments: Namespace, console: Console) -> None:
         console.result(lambda: {"removed": arguments.name}, lambda: f"Removed {arguments.name}.")
         return
     if is_new:
-        chosen = new_case(project, arguments.name, arguments.changes and read_workbook(arguments.changes), arguments.quick)
+        chosen = new_case(
+            project, arguments.name, arguments.changes and read_workbook(arguments.changes), arguments.quick
+        )
     else:
         chosen = project.case_named(arguments.name)
     if project.case_status(chosen) != "done":

@@ -65,7 +65,9 @@ def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = (
             passed = Problem("warning", Place("Quick change"), f"The days of '{change}' have passed.")
             changed = replace(changed, warnings=(*changed.warnings, passed))
     if changed.project.study.steps != base.steps:
-        raise refusal(Place(sheets.STUDY.name, in_forecast=True), "A case keeps the base's Start and Horizon. Remove them.")
+        raise refusal(
+            Place(sheets.STUDY.name, in_forecast=True), "A case keeps the base's Start and Horizon. Remove them."
+        )
     return changed
 
 

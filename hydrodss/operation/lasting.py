@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.problems import fold
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.operation.case import Gain
 from hydrodss.operation.gain import sampling_error
 from hydrodss.operation.normal_year import Steady, every_year, steady_problem
-from hydrodss.cells.problems import fold
 from hydrodss.operation.overlay.book import DECLARED
 from hydrodss.operation.project import Project
 from hydrodss.operation.simulate import run_paths
@@ -63,7 +63,9 @@ def _yearly_values(project: Project, options: Options, monitor: Monitor) -> Floa
     earned = np.zeros(FUTURES)
     with Workers(options, monitor) as workers:
         course = steady.course(first.start, regime)
-        for t, ledger in enumerate(run_paths(Dispatcher(study, figures), course, figures, paths, workers.solve, monitor)):
+        for t, ledger in enumerate(
+            run_paths(Dispatcher(study, figures), course, figures, paths, workers.solve, monitor)
+        ):
             if t == SETTLING_YEARS * per_year:
                 earned -= [steady.worth(first.start, each) for each in ledger.dispatch.start.T]
             if t >= SETTLING_YEARS * per_year:

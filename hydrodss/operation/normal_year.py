@@ -66,7 +66,9 @@ def every_year(study: Study) -> Study:
         changes=(),
         actuals=(),
     )
-    return _with_each_series(bare, lambda series: _EveryYear(**{f.name: getattr(series, f.name) for f in fields(Series)}))
+    return _with_each_series(
+        bare, lambda series: _EveryYear(**{f.name: getattr(series, f.name) for f in fields(Series)})
+    )
 
 
 def _year_from(study: Study) -> tuple[Step, ...]:

@@ -59,7 +59,9 @@ def outage_costs(
         trained = base.retrained(changed, options, task)
         gain, end = base.gain(trained, task), start + timedelta(days)
         money = {"cost": 0.0 - gain.mean, "cost_error": gain.error, "cost_p10": -gain.p90, "cost_p90": -gain.p10}
-        rows.append({"start": start, "end": end} | money | {"days_counted": (min(end, study.steps[-1].end) - start).days})
+        rows.append(
+            {"start": start, "end": end} | money | {"days_counted": (min(end, study.steps[-1].end) - start).days}
+        )
         if not trained.trained_policy().training.converged:
             unsettled.append(start)
     messages = []

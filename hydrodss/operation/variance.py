@@ -54,7 +54,9 @@ class _Replay:
         for t, (step, f) in enumerate(zip(study.steps, figures, strict=True)):
             outcome = Outcome.of(self._known(INFLOW, t, outcomes[t].inflow), outcomes[t].load, outcomes[t].price)
             level = ForwardRange.fixed(self.forward_levels[t])
-            dispatch, _ = solve_steps(dispatcher, [Given(f, Start.at(study, f, storage), outcome, level, EndValues())])[0]
+            dispatch, _ = solve_steps(dispatcher, [Given(f, Start.at(study, f, storage), outcome, level, EndValues())])[
+                0
+            ]
             ledger = Ledger(study, step, dispatch).audited()
             # Forward trade was settled at the expected prices, whatever the spot price came to.
             settled = (dispatch.forward[..., 0] * (planned[t].price - f.price) * f.hours).sum()

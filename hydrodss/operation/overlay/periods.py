@@ -45,7 +45,9 @@ def daily_figures(study: Study, sheet: Sheet, book: Book) -> Daily:
     title = book.title_of(sheet.name)
     if title is None:
         return {}
-    settings = {name: grid for name, grid in study.book.sheets.items() if name == study.book.title_of(sheets.STUDY.name)}
+    settings = {
+        name: grid for name, grid in study.book.sheets.items() if name == study.book.title_of(sheets.STUDY.name)
+    }
     reading = Reading(Book(sheets=settings), Book(book.name, {title: book.sheets[title]}))
     reading.reader.names |= _names(study)
     reading.steps = (*reading.steps, *study.steps)

@@ -81,7 +81,9 @@ def _plant_tables(plants: pd.DataFrame, display: Display) -> list[Table]:
     lakes = plants[plants["reservoir"]]
     given = plants[plants[["actual_inflow", "actual_turbine", "actual_spill"]].notna().any(axis=1)]
     flows = [("inflow", "Inflow", FLOW), ("turbine", "Turbine flow", FLOW), ("spill", "Spill", FLOW)]
-    note = "A blank is unknown. Inflow that Actuals leaves blank comes from the water balance, and generation from curves."
+    note = (
+        "A blank is unknown. Inflow that Actuals leaves blank comes from the water balance, and generation from curves."
+    )
     tables = [
         table("Reservoirs at the end", lakes, [("end_level", "Level", LEVEL), ("end_storage", "Storage", STORAGE)]),
         table("Mean flows", given, [*flows, ("generation_gwh", "Generation", GWH)], note),

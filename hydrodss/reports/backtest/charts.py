@@ -61,7 +61,9 @@ def _low_points(backtest: Backtest) -> Chart:
         edges = [*years["start"], years["end"].iloc[-1]]
         traces.append(Trace(NAMES[name], edges, years["lowest_gwh"].to_numpy(), "steps", COLOURS[name]))
     full = float(energy_when_full(backtest.study).sum())
-    return Chart(f"Each year's lowest stored energy, of {full:,.0f} GWh when full", "", f"Stored [{GWH}]", tuple(traces))
+    return Chart(
+        f"Each year's lowest stored energy, of {full:,.0f} GWh when full", "", f"Stored [{GWH}]", tuple(traces)
+    )
 
 
 def _stored(backtest: Backtest, run: str, title: str, start: date = date.min, end: date = date.max) -> Chart:
@@ -82,7 +84,9 @@ def droughts(backtest: Backtest, display: Display) -> list[Chart]:
     last = int(years["inflow_gwh"].rolling(count).sum().idxmin())
     first, labels = last - count + 1, year_labels(years)
     title = f"Through the driest run of years, {labels[first]} to {labels[last]}"
-    drought = _stored(backtest, RECORD, title, years["start"][first] - timedelta(366), years["end"][last] + timedelta(366))
+    drought = _stored(
+        backtest, RECORD, title, years["start"][first] - timedelta(366), years["end"][last] + timedelta(366)
+    )
     gain = years["value"].to_numpy() - backtest.rows("years", RECORD, MEAN_ONLY)["value"].to_numpy()
     scale, unit = display.money_scale(gain)
     wetness = 100 * years["inflow_gwh"].to_numpy() / (years["inflow_gwh"].mean() or 1.0)

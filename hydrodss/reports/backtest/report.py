@@ -34,7 +34,9 @@ class _Margin:
         own, other = (backtest.rows("years", run, name)["value"].to_numpy() for name in (POLICY, rival))
         gains = np.where(np.abs(own - other) > ALIKE * np.abs(own).mean(), own - other, 0.0)
         error = NORMAL_95 * gains.std(ddof=1) / np.sqrt(len(gains)) if len(gains) > 1 else np.nan
-        return cls(float((own - other).mean()) if gains.any() else 0.0, float(error), int((gains > 0).sum()), len(gains))
+        return cls(
+            float((own - other).mean()) if gains.any() else 0.0, float(error), int((gains > 0).sum()), len(gains)
+        )
 
     def against(self, rival: str, display: Display) -> str:
         if not self.mean:
@@ -57,7 +59,9 @@ def backtest_report(backtest: Backtest, project: Project, out_of_date: bool = Fa
     if backtest.yearly_value[ACTUAL] is not None:
         sections.append(Section("Real operation", tuple(charts.real_operation(backtest, display))))
     sections += [
-        Section("Year by year", tuple(_by_year(backtest, run, display) for run in backtest.tables["years"]["run"].unique())),
+        Section(
+            "Year by year", tuple(_by_year(backtest, run, display) for run in backtest.tables["years"]["run"].unique())
+        ),
         Section("Method", (_method(backtest),)),
         Section("Steps", (_by_step(backtest, display),), printed=False),
     ]
@@ -169,7 +173,11 @@ def _driest(backtest: Backtest, display: Display) -> Table:
         ("Inflow, of the mean", SHARE, years["inflow_gwh"][dry] / (years["inflow_gwh"].mean() or np.nan)),
     ]
     optional = []
-    for column, label, unit in (("value", "Value", MONEY), ("lowest_gwh", "Lowest store", GWH), ("unserved_gwh", "Not served", GWH)):
+    for column, label, unit in (
+        ("value", "Value", MONEY),
+        ("lowest_gwh", "Lowest store", GWH),
+        ("unserved_gwh", "Not served", GWH),
+    ):
         figures = _by_strategy(backtest, RECORD, column).loc[dry]
         columns += [(f"{label}: {NAMES[name].lower()}", unit, figures[name]) for name in (POLICY, MEAN_ONLY)]
         if not figures[[POLICY, MEAN_ONLY]].to_numpy().round(6).any():

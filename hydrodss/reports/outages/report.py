@@ -77,10 +77,14 @@ def _headline(costs: OutageCosts, display: Display) -> Text:
     rows = costs.starts.set_index("start")
     cheapest, dearest = cheapest_start(costs), rows["cost"].idxmax()
     cost, error = rows.loc[cheapest, ["cost", "cost_error"]]
-    amount = f"{money_text(cost, display)}{give_or_take(error, cost, display)}" if cost > error else "nothing to speak of"
+    amount = (
+        f"{money_text(cost, display)}{give_or_take(error, cost, display)}" if cost > error else "nothing to speak of"
+    )
     text = f"Starting on {cheapest.day} {cheapest:%B %Y} costs {'least, ' if len(rows) > 1 else ''}{amount}."
     if rows["cost"][dearest] > max(cost, 0) + error:
-        text += f" The dearest start, {dearest.day} {dearest:%B %Y}, costs {money_text(rows['cost'][dearest], display)}."
+        text += (
+            f" The dearest start, {dearest.day} {dearest:%B %Y}, costs {money_text(rows['cost'][dearest], display)}."
+        )
     tied = rows[(rows["cost"] - cost <= np.hypot(rows["cost_error"], error)) & (rows["days_counted"] == costs.days)]
     if len(tied) > 1:
         others = "One other start is" if len(tied) == 2 else f"{len(tied) - 1} other starts are"
@@ -100,7 +104,9 @@ def _chart(costs: OutageCosts, planned: list[Planned], display: Display) -> Char
         own = [each for each in planned if each.name == name]
         x = [day for each in own for day in (each.start, each.end, each.end)]
         top = np.tile([1.0, 1.0, np.nan], len(own)) * (low - (n + 0.3) * lane)
-        label = f"{name} already out" if len(names) <= 5 or name == costs.plant else "" if n < len(names) - 1 else "Others"
+        label = (
+            f"{name} already out" if len(names) <= 5 or name == costs.plant else "" if n < len(names) - 1 else "Others"
+        )
         traces.append(Trace(label, x, top - 0.7 * lane, "band", n + 1 if label.endswith("out") else GREY, top))
     if error.max() > 0.002 * np.abs(cost).max():
         traces.append(Trace("95% interval", days, cost - error, "band", 0, cost + error))
