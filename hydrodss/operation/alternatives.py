@@ -9,7 +9,7 @@ from hydrodss.operation.plan import make_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
 from hydrodss.operation.subtasks import part_of
-from hydrodss.operation.update import _retraining_options as retraining_options
+from hydrodss.operation.update import retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Failure, Monitor
 from hydrodss.study.study import Study

@@ -24,7 +24,7 @@ from hydrodss.operation.record import Stretch, trains_on_record, whole_record, w
 from hydrodss.operation.stored_energy import stored_energy
 from hydrodss.operation.strategies import Stepped, followed, foreseen, years_foreseen
 from hydrodss.operation.subtasks import part_of
-from hydrodss.operation.update import _retraining_options as retraining_options
+from hydrodss.operation.update import retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study import sheets
@@ -108,7 +108,7 @@ def _parts(study: Study, stretches: list[Stretch], per_year: int) -> list[tuple[
 
 def _operated_years(happened: Happened, record: Stretch, study: Study) -> list[Stretch]:
     """Those in which every storage reservoir's releases or storages are known throughout."""
-    known = Operation.of(happened, record.steps).known[:, study.reservoirs].all(axis=1)
+    known = np.asarray(Operation.of(happened, record.steps).known[:, study.reservoirs].all(axis=1))
     return whole_years(record, len(study.steps), known) if study.reservoirs else []
 
 

@@ -13,7 +13,7 @@ from hydrodss.operation.normal_year import Steady, every_year, steady_problem
 from hydrodss.operation.overlay.book import DECLARED
 from hydrodss.operation.project import Project
 from hydrodss.operation.simulate import run_paths
-from hydrodss.operation.update import _retraining_options as retraining_options
+from hydrodss.operation.update import retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor

@@ -25,7 +25,7 @@ from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.progress import Monitor
 from hydrodss.study.figures import Figures, step_figures
 from hydrodss.study.parts.actuals import INFLOW, LOAD, PRICE
-from hydrodss.study.parts.plant_tables import EndValue
+from hydrodss.study.parts.end_values import EndValue
 from hydrodss.study.study import Study
 
 OPERATION, UNACCOUNTED = "Operation", "Unaccounted water"

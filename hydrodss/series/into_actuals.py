@@ -27,7 +27,7 @@ def owners_of(figure: str, study: Study) -> list[str]:
 
 
 def actuals_of(series: Series, figure: str, name: str, study: Study) -> list[Actual]:
-    """One for each of the series' days, or months, that has a whole record. `name` may be blank if there is one only."""
+    """One for each day, or month, that has a whole record. `name` may be blank if there is one only."""
     column, known = FIGURES[figure][0], owners_of(figure, study)
     owner = next((each for each in known if fold(each) == fold(name) or (not name and len(known) == 1)), None)
     if owner is None:

@@ -53,8 +53,8 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
     forecast = tidied(study.forecast, sheets.SHEETS) if study.forecast else Book(changes.name)
     result = Overlaid(replace(forecast, warnings=()), warnings=list(changes.warnings))
     if any(changes.sheets.get(changes.title_of(sheet.name) or "") for sheet in ENSEMBLES):
-        for sheet in ENSEMBLES:
-            result.put(sheet.name, ())
+        for ensemble in ENSEMBLES:
+            result.put(ensemble.name, ())
     elif study.listed.ensemble and (inflows := daily_figures(study, sheets.INFLOWS, changes)):
         result.book = _with_ensemble_scaled(study, result.book, inflows[()])
     for title, grid in changes.sheets.items():
@@ -114,7 +114,8 @@ def _lay_start(study: Study, over: SheetTable, title: str, result: Overlaid) -> 
             result.warnings.append(Problem("warning", typed.place, message))
             return
     listed = [plant for plant in study.plants if plant.min_storage < plant.max_storage]
-    grid = (("Date", "Plant", "Storage"), *((today, plant.name, plant.start_storage) for plant in listed))
+    rows = [(today, plant.name, plant.start_storage) for plant in listed]
+    grid: SheetCells = (("Date", "Plant", "Storage"), *rows)
     result.put(ACTUALS.name, ())  # measured storages would win over the case's
     _lay_rows(study, SheetTable.of(sheets.START, grid), over, title, result)
 

@@ -9,12 +9,12 @@ from hydrodss.operation.schedule_tables import level_of
 from hydrodss.operation.stored_energy import charted_reservoirs
 from hydrodss.operation.variance import OPERATION, UNACCOUNTED
 from hydrodss.reports.assumptions import footer
+from hydrodss.reports.comparison.waterfall import waterfall_chart
 from hydrodss.reports.display import COUNT, FLOW, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, Column, Display
 from hydrodss.reports.model import Chart, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of, range_traces
 from hydrodss.reports.plan.money import NET_RESULT, STORED_CHANGE
 from hydrodss.reports.plan.periods import period_text
-from hydrodss.reports.words import money_text, waterfall_chart
 
 DUE_WITHIN = 0.8  # of outcomes, between P10 and P90
 FEWEST_MONTHS = 6  # from which to say anything of the ranges
@@ -62,11 +62,11 @@ def _headline(review: Review, causes: pd.DataFrame, display: Display) -> Text:
     else:
         ranked = causes.sort_values("change", key=abs, ascending=False)
         parts = [
-            f"{cause.lower()} {'added' if change > 0 else 'cost'} {money_text(change, display)}"
+            f"{cause.lower()} {'added' if change > 0 else 'cost'} {display.money(abs(change))}"
             for cause, change in ranked.to_numpy()
         ]
         way = "better" if total >= 0 else "worse"
-        sentences.append(f"The result was {money_text(total, display)} {way} than planned: {', '.join(parts)}.")
+        sentences.append(f"The result was {display.money(abs(total))} {way} than planned: {', '.join(parts)}.")
     return Text("", (" ".join(sentences),), "headline")
 
 

@@ -14,7 +14,6 @@ from hydrodss.reports.backtest.charts import NAMES, year_labels
 from hydrodss.reports.display import GWH, MONEY, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import Item, Report, Section, Table, Text
 from hydrodss.reports.plan.periods import period_text
-from hydrodss.reports.words import money_text
 
 DRIEST_SHOWN = 5
 ALIKE = 1e-6  # of the yearly value
@@ -41,7 +40,7 @@ class _Margin:
     def against(self, rival: str, display: Display) -> str:
         if not self.mean:
             return f"the same as {rival}"
-        text = f"{money_text(self.mean, display)} a year {'more' if self.mean > 0 else 'less'} than {rival}"
+        text = f"{display.money(abs(self.mean))} a year {'more' if self.mean > 0 else 'less'} than {rival}"
         return text if abs(self.mean) > self.error else f"{text}, which is within what chance could give"
 
 
@@ -81,7 +80,7 @@ def _headline(backtest: Backtest, display: Display) -> Text:
     mean, foresight = (_Margin.over(backtest, RECORD, rival) for rival in (MEAN_ONLY, FORESIGHT))
     text = f"Over {mean.years} years, the water values earn {mean.against('planning on the mean', display)}."
     if foresight.mean < 0:
-        text += f" Knowing every inflow beforehand would add {money_text(foresight.mean, display)} a year"
+        text += f" Knowing every inflow beforehand would add {display.money(abs(foresight.mean))} a year"
         if mean.mean > 0:
             text += f", so they take {mean.mean / (mean.mean - foresight.mean):.0%} of all that there is to gain"
         text += "."
@@ -153,9 +152,9 @@ def _method(backtest: Backtest) -> Text:
     ]
     if backtest.yearly_value[ACTUAL] is not None:
         paragraphs.append(
-            "The real operation is the storage reservoirs' actual releases, in that same normal year's system and shaped "
-            "as well as possible within each step. The operators met other prices, loads and outages, and knew neither "
-            "the step's inflow nor today's limits, so some of the difference was never theirs to gain."
+            "The real operation is the storage reservoirs' actual releases, in that same normal year's system and "
+            "shaped as well as possible within each step. The operators met other prices, loads, outages and limits, "
+            "and did not know the step's inflow, so some of the difference was never theirs to gain."
         )
     return Text("", tuple(paragraphs))
 

@@ -15,10 +15,11 @@ from hydrodss.operation.overlay.table import SheetTable
 from hydrodss.operation.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.cases import plans as side_by_side
+from hydrodss.reports.comparison.waterfall import waterfall_chart
 from hydrodss.reports.display import MONEY, TEXT, Column, Display
-from hydrodss.reports.model import Field, Item, Report, Section, Table, Text
+from hydrodss.reports.errors import with_error
+from hydrodss.reports.model import Chart, Field, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.periods import period_text
-from hydrodss.reports.words import give_or_take, money_text, signed_bars, waterfall_chart
 
 MOST_SPELLED = 4  # rows of a sheet that are written out
 
@@ -38,8 +39,7 @@ def cases_report(project: Project, names: Sequence[str] | None = None) -> Report
         plans = {BASE: next(iter(current.values())).base} | {name: each.plan for name, each in current.items()}
         summary += [side_by_side.money_table(plans, display), side_by_side.chances_table(plans, display)]
         if len(current) > 1:
-            gains = [each.gain.mean for each in current.values()]
-            summary.append(signed_bars("Gain over the base", list(current), gains, display))
+            summary.append(_gain_chart(current, display))
         sections += [
             Section("Levels and releases", tuple(side_by_side.reservoir_items(plans, study, display))),
             Section("Causes", tuple(_causes(current, display))),
@@ -63,13 +63,13 @@ def _headline(results: dict[str, CaseResult], display: Display) -> Text:
     def sentence(name: str) -> str:
         gain, yearly = results[name].gain, results[name].yearly_gain
         if abs(gain.mean) <= gain.error:
-            text = f"{name} cannot be told from the base{give_or_take(gain.error, gain.mean, display)}"
+            text = f"{name} cannot be told from the base"
         else:
             verb = "gains" if gain.mean > 0 else "loses"
-            text = f"{name} {verb} {money_text(gain.mean, display)}{give_or_take(gain.error, gain.mean, display)}"
+            text = f"{name} {verb} {with_error(gain.mean, gain.error, display)}"
         if yearly:
             way = "more" if yearly.mean >= 0 else "less"
-            text += f", and earns {money_text(yearly.mean, display)} {way} in a normal year"
+            text += f", and earns {display.money(abs(yearly.mean))} {way} in a normal year"
         return f"{text}."
 
     ranked = sorted(results, key=lambda name: -results[name].gain.mean)
@@ -98,6 +98,17 @@ def _gains(cases: Sequence[Case], current: dict[str, CaseResult], display: Displ
         "has its own water values and meets the same futures as the base; eight in ten gain between P10 and P90."
     )
     return display.table("Gain over the base", display.rounded_money(columns), [*titles[1:], "Note"], note=note)
+
+
+def _gain_chart(results: dict[str, CaseResult], display: Display) -> Chart:
+    gains = np.array([each.gain.mean for each in results.values()])
+    scale, unit = display.money_scale(gains)
+    edges = [n - 0.5 for n in range(len(gains) + 1)]
+    sides = [(name, on, colour) for name, on, colour in (("Gain", gains >= 0, 2), ("Loss", gains < 0, 3)) if on.any()]
+    traces = tuple(
+        Trace(name, edges, np.where(on, gains / scale, np.nan), "bars", colour) for name, on, colour in sides
+    )
+    return Chart("Against the base", "", f"Gain [{unit}]", traces, categories=tuple(results))
 
 
 def _causes(results: dict[str, CaseResult], display: Display) -> list[Item]:

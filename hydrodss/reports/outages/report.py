@@ -9,9 +9,9 @@ from hydrodss.operation.answers import OutageCosts
 from hydrodss.operation.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, MONEY, MW, TEXT, Column, Display
+from hydrodss.reports.errors import with_error
 from hydrodss.reports.model import GREY, Chart, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.periods import period_text
-from hydrodss.reports.words import give_or_take, money_text
 
 
 @dataclass(frozen=True)
@@ -77,14 +77,10 @@ def _headline(costs: OutageCosts, display: Display) -> Text:
     rows = costs.starts.set_index("start")
     cheapest, dearest = cheapest_start(costs), rows["cost"].idxmax()
     cost, error = rows.loc[cheapest, ["cost", "cost_error"]]
-    amount = (
-        f"{money_text(cost, display)}{give_or_take(error, cost, display)}" if cost > error else "nothing to speak of"
-    )
+    amount = f"{with_error(cost, error, display)}" if cost > error else "nothing to speak of"
     text = f"Starting on {cheapest.day} {cheapest:%B %Y} costs {'least, ' if len(rows) > 1 else ''}{amount}."
     if rows["cost"][dearest] > max(cost, 0) + error:
-        text += (
-            f" The dearest start, {dearest.day} {dearest:%B %Y}, costs {money_text(rows['cost'][dearest], display)}."
-        )
+        text += f" The dearest start, {dearest.day} {dearest:%B %Y}, costs {display.money(abs(rows['cost'][dearest]))}."
     tied = rows[(rows["cost"] - cost <= np.hypot(rows["cost_error"], error)) & (rows["days_counted"] == costs.days)]
     if len(tied) > 1:
         others = "One other start is" if len(tied) == 2 else f"{len(tied) - 1} other starts are"
