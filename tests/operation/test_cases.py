@@ -105,7 +105,7 @@ def test_a_lasting_change_gains_in_a_normal_year(base):
     """A tenth more energy from the same 4 m3/s, which all goes in November at 80 and then at 50."""
     case = with_case(base, "Runner", Plants="Plant|HK\nLake|2.2").cases[0]
     november = 30 * 10
-    assert case.result.yearly_gain.mean == pytest.approx(0.2 * 24 * (november * 80 + (4 * 365 - november) * 50))
+    assert case.result.yearly_gain.mean == pytest.approx(0.2 * 24 * (november * 80 + (4 * 365.25 - november) * 50))
 
 
 def test_the_outage_planner_costs_each_start(base):

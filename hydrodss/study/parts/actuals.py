@@ -90,7 +90,7 @@ def _figures(row: Row, end: date, plant: Plant | None, problems: Problems) -> It
         if row[typed] is None:
             continue
         if owner == "Plant" and plant is None:
-            if "Plant" not in row.values:
+            if row.place("Plant") not in {each.place for each in problems.sorted()}:  # else it is misspelt
                 problems.error(row.place("Plant"), f"This row gives {typed} but no Plant. Name the plant.")
             return
         if column == STORAGE and plant:
