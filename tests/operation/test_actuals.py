@@ -14,7 +14,7 @@ from hydrodss.progress import Monitor
 from hydrodss.reports.plan.report import plan_report
 
 OCT, NOV, DEC = (date(2026, month, 1) for month in (10, 11, 12))
-PLENTY = {"Study": settings("3 months"), "Plants": f"{PLANT_COLUMNS}|Grid points\nLake|0|5000|3000|10|2|1000|3"}
+PLENTY = {"Study": settings("3 months"), "Plants": f"{PLANT_COLUMNS}|Grid points\nLake|0|5000|3000|10|2|1000|11"}
 OCTOBER = "Date|Plant|End storage|Turbine flow|Spill\n2026-10-01|Lake|2907|8|1"  # 9 left and it fell by 3, so 6 came
 
 
