@@ -11,6 +11,7 @@ from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.measures import FLOW, MONEY, POWER, SHARE, VOLUME
 from hydrodss.dispatch.solvers.compiled import CompiledStep
 from hydrodss.dispatch.solvers.lp import Rows
+from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
 from hydrodss.study.figures import Figures
 from hydrodss.study.study import Study
@@ -40,16 +41,17 @@ class Dispatcher:
 
 
 def cut_rows(study: Study, to_go: ValueToGo, positions: dict[str, Ints]) -> list[Rows]:
-    """A future's cuts as rows of the LP, regime by regime."""
+    """Regime by regime, each cut as the row: end_worth - slopes · state at the end <= intercept - base."""
     if not isinstance(to_go, Cuts):
         return []
+    state = State.of(study, list(to_go.guides))
     return [
         Rows(
-            np.array([positions["end_worth"][r], *positions["end"][study.reservoirs], positions["next_level"][r]]),
-            np.column_stack([np.ones(len(cuts)), -cuts[:, 1:]]),
-            cuts[:, 0] - to_go.base,
+            np.append(positions["end_worth"][regime], state.end_columns(positions, regime)),
+            np.column_stack([np.ones(len(planes)), -planes.slopes]),
+            planes.intercept - to_go.base,
         )
-        for r, cuts in enumerate(to_go.cuts)
+        for regime, planes in enumerate(to_go.planes)
     ]
 
 

@@ -48,11 +48,13 @@ class Family:
     def with_batch(self, which: int, batch: Any) -> "Family":
         return self.with_variants(which, self.scaled(which, batch))
 
-    def with_to_go(self, to_go: ValueToGo) -> "Family":
-        """The future must be of the same kind and shape as before."""
+    def with_to_go(self, to_go: ValueToGo, slack: float = 0.0) -> "Family":
+        """It must be of the same kind and shape as before. `slack` is money by which a solver may overrate cuts."""
         given = self.step.with_part(self.given, "to_go", to_go)
         rows = cut_rows(self.study, to_go, self.step.positions)
         cuts = self.scaling.apply_to_rows(Rows.stacked(rows)) if rows else None
+        if cuts and slack:
+            cuts = replace(cuts, slack=slack / self.scaling.money)
         return replace(self, given=given, lp=self.scaling.apply(self.step.lp(given)), cuts=cuts)
 
     def batch(self, cases: Ints, watched: Ints | None = None) -> Batch:
@@ -69,6 +71,10 @@ class Family:
         """The watched variables' values, in their own units."""
         return answers.primal * self.scaling.sizes[watched]
 
+    def gains(self, dual: Floats, watched: Ints) -> Floats:
+        """What one more unit of each watched variable would add to the value, from their reduced costs."""
+        return -self.scaling.money * dual / self.scaling.sizes[watched]
+
     def touched(self, which: int) -> Ints:
         """What to watch for `sensitivity`: the variable of each number that varies, then the rows of A's entries."""
         lp, index = self.lp, self.variants[which].index
@@ -78,9 +84,18 @@ class Family:
         return np.concatenate([lp.columns[entries], variables, lp.width + lp.rows[entries]])
 
     def sensitivity(self, which: int, primal: Floats, dual: Floats) -> Floats:
-        """How a value moves with each number of those variants, as its duals predict."""
+        """[case, number]: how a value moves with each number of those variants, from the `touched` variables.
+
+        At an optimal basis, with x the variables, d their reduced costs and y the rows' duals, the least cost z has
+            dz / dA[i, j]  = -y[i] x[j]        dz / d lower[j] = max(d[j], 0)
+            dz / d cost[j] =  x[j]             dz / d upper[j] = min(d[j], 0)
+        and the value is -z in the scaling's money.
+        """
         index = self.variants[which].index
-        edges = np.searchsorted(index, self.lp.offsets)
-        on_entries = -primal[:, : edges[0]] * dual[:, len(index) :]
-        on_bounds = np.maximum(dual[:, edges[1] : edges[2]], 0), np.minimum(dual[:, edges[2] : len(index)], 0)
-        return -self.scaling.money * np.hstack([on_entries, primal[:, edges[0] : edges[1]], *on_bounds])
+        costs, lowers, uppers = np.searchsorted(index, self.lp.offsets)
+        row_duals = dual[:, len(index) :]
+        on_entries = -row_duals * primal[:, :costs]
+        on_costs = primal[:, costs:lowers]
+        on_lowers = np.maximum(dual[:, lowers:uppers], 0)
+        on_uppers = np.minimum(dual[:, uppers : len(index)], 0)
+        return -self.scaling.money * np.hstack([on_entries, on_costs, on_lowers, on_uppers])

@@ -1,10 +1,12 @@
 """What the water left at a step's end is worth. Storages here are those of the storage reservoirs."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.dispatch.planes import Planes
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +26,33 @@ class Surface:
 class Cuts:
     """For each of some regimes, the least of its cuts, at the best forward level for the next step.
 
-    A cut is a row: its intercept, a slope for each reservoir, and one for the level. Cuts come and go in their
-    thousands, so they join the compiled LP as rows of numbers and are not parameters of the model.
+    Cuts come and go in their thousands, so they join the compiled LP as rows of numbers and are not parameters of
+    the model.
     """
 
     chances: Floats  # [regime]
     base: float  # taken out of the intercepts, to keep the LP's numbers small
-    cuts: tuple[Floats, ...] = field(default=(), compare=False)
+    planes: tuple[Planes, ...] = field(default=(), compare=False)  # [regime]
+    guides: Mapping[str, float] = field(default_factory=dict, compare=False)  # of the guided plants in their state
 
     @classmethod
-    def of(cls, chances: Floats, cuts: list[Floats], near: Floats) -> "Cuts":
-        """`near` is any storage in range."""
-        base = float((cuts[0][:, 0] + cuts[0][:, 1:-1] @ near).min())
-        return cls(chances, base, tuple(cuts))
+    def of(cls, chances: Floats, planes: Sequence[Planes], near: Floats, guides: Mapping[str, float]) -> "Cuts":
+        """`near` is any storage of the reservoirs that is in range."""
+        point = np.array([[*near, *guides.values(), 0.5]])
+        return cls(chances, float(planes[0].heights(point).min()), tuple(planes), guides)
 
     def touching(self, storages: Floats, target: Floats) -> Floats:
-        """Rows of an intercept and a slope for each reservoir: the plane that gives the worth at each storage."""
-        planes = np.zeros((len(storages), 1 + len(target)))
-        for chance, cuts in zip(self.chances, self.cuts, strict=True):
-            levels = np.linspace(0, 1, 201)
-            level = levels[(cuts[:, 0] + cuts[:, 1:-1] @ target + levels[:, None] * cuts[:, -1]).min(axis=1).argmax()]
-            at_level = np.column_stack([cuts[:, 0] + level * cuts[:, -1], cuts[:, 1:-1]])
-            planes += chance * at_level[(at_level[:, 0] + storages @ at_level[:, 1:].T).argmin(axis=1)]
-        return planes
+        """Rows of an intercept and a slope for each reservoir: the plane that gives the worth at each storage.
+
+        Guided plants are held on their guides, and the forward level at the best for the `target` storage.
+        """
+        reservoirs, rows = len(target), np.zeros((len(storages), 1 + len(target)))
+        for chance, planes in zip(self.chances, self.planes, strict=True):
+            held = planes.at_best_forward(np.array([[*target, *self.guides.values()]]))[0, reservoirs:]
+            lowest = planes[planes.lowest(np.column_stack([storages, np.tile(held, (len(storages), 1))]))]
+            intercept = lowest.intercept + lowest.slopes[:, reservoirs:] @ held
+            rows += chance * np.column_stack([intercept, lowest.slopes[:, :reservoirs]])
+        return rows
 
 
 @dataclass(frozen=True)

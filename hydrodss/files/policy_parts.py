@@ -9,7 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from hydrodss.cells.when import Period, When
+from hydrodss.dispatch.planes import Planes
 from hydrodss.files.members import Json, Members, need, optional, texts, typed
+from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import METHODS, Policy, Training
 from hydrodss.policy.values import CutValues, GridValues, WaterValues
@@ -69,8 +71,7 @@ def write_policy(policy: Policy, out: Members) -> Json:
     if isinstance(values, GridValues):
         learned: Json = {name: out.array(getattr(values, name)) for name in ("levels", "q", "normal")}
     else:
-        cuts = [each for step in values.cuts for each in step]
-        learned = {"cuts": out.array(np.vstack(cuts)), "counts": [len(each) for each in cuts]}
+        learned = _write_cuts(values, out)
     return learned | {
         "grid": {"empty": grid.empty.tolist(), "full": grid.full.tolist(), "shape": grid.shape},
         "training": write_training(policy.training),
@@ -83,6 +84,37 @@ def write_policy(policy: Policy, out: Members) -> Json:
         "forecast": policy.forecast,
         "memory": {name: out.array(array) for name, array in policy.memory.items()},
     }
+
+
+def _write_cuts(values: CutValues, out: Members) -> Json:
+    cuts = [each for step in values.cuts for each in step]
+    return {
+        "cuts": out.array(np.vstack([np.column_stack([each.planes.intercept, each.planes.slopes]) for each in cuts])),
+        "counts": [len(each) for each in cuts],
+        "points": out.array(np.vstack([each.points for each in cuts])),
+        "guided": values.guided,
+        "guides": out.array(values.guides),
+        "energy": values.energy.tolist(),
+    }
+
+
+def _read_cuts(saved: Json, source: Members, grid: Grid) -> CutValues:
+    """Format 1 has only `cuts` and `counts`: its state has no guided plants, and its trial points are not known."""
+    steps, regimes, counts = len(saved["steps"]), len(saved["regimes"]), saved["counts"]
+    rows, guided = source.array(saved["cuts"]), texts(saved.get("guided", []))
+    coordinates, stages = len(grid.shape) + len(guided) + 1, len(counts) // regimes
+    need(rows.shape == (sum(counts), 1 + coordinates) and not np.isnan(rows).any(), "cuts")
+    need(min(counts) > 0 and len(counts) == stages * regimes and stages >= steps, "cuts")
+    points = source.array(saved["points"]) if "points" in saved else np.full((len(rows), coordinates), np.nan)
+    guides = source.array(saved["guides"]) if "guides" in saved else np.zeros((stages, 0))
+    energy = np.array(saved.get("energy", np.ones(len(grid.shape))), float)
+    need(points.shape == (len(rows), coordinates) and guides.shape == (stages, len(guided)), "cuts")
+    need(energy.shape == grid.empty.shape and (energy >= 0).all() and not np.isnan(guides).any(), "cuts")
+    cuts = [
+        CutSet(Planes(rows[first:last, 0], rows[first:last, 1:]), points[first:last])
+        for first, last in pairwise([0, *np.cumsum(counts)])
+    ]
+    return CutValues(grid, [cuts[n : n + regimes] for n in range(0, len(cuts), regimes)], steps, guided, guides, energy)
 
 
 def _read_values(saved: Json, source: Members) -> WaterValues:
@@ -98,11 +130,7 @@ def _read_values(saved: Json, source: Members) -> WaterValues:
         need(not normal.size or normal.shape[1:] == (regimes, len(grid)), "values")
         need(not any(np.isnan(each).any() for each in (levels, q, normal)), "values")
         return GridValues(grid, levels, q, normal.reshape(-1, regimes, len(grid)))
-    rows, counts = source.array(saved["cuts"]), saved["counts"]
-    need(rows.shape == (sum(counts), len(grid.shape) + 2) and not np.isnan(rows).any(), "cuts")
-    need(min(counts) >= 0 and len(counts) % regimes == 0 and len(counts) >= steps * regimes, "cuts")
-    cuts = np.split(rows, np.cumsum(counts)[:-1])
-    return CutValues(grid, [cuts[n : n + regimes] for n in range(0, len(cuts), regimes)], steps)
+    return _read_cuts(saved, source, grid)
 
 
 def read_policy(saved: Json, source: Members) -> Policy:

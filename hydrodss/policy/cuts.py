@@ -1,38 +1,48 @@
-"""A step's cuts, with those dropped that no longer matter."""
+"""One surface's cuts, each with the trial point at which it was made."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Floats
+from hydrodss.dispatch.planes import Planes
+
+ROUNDING = 1e-12  # as a share of a height
 
 
 @dataclass(frozen=True, eq=False)
 class CutSet:
-    """Keeps the cuts that are lowest at some trial point (level 1 dominance). A point is storages, then a level."""
+    planes: Planes
+    points: Floats  # [cut, coordinate]; NaN for a cut that was saved without its point
 
-    cuts: Floats  # rows of an intercept and a slope for each coordinate
-    points: Floats
-    lowest: Floats  # at each point
-    owner: Ints  # the cut that gives it
+    def __len__(self) -> int:
+        return len(self.planes)
 
-    @classmethod
-    def of(cls, cuts: Floats, points: Floats) -> "CutSet":
-        heights = heights_at(cuts, points)
-        return cls(cuts, points, heights.min(axis=1), heights.argmin(axis=1))
+    def raised(self, by: Floats | float) -> "CutSet":
+        return CutSet(self.planes.raised(by), self.points)
 
-    def adding(self, cuts: Floats, points: Floats) -> "CutSet":
-        at_old = heights_at(cuts, self.points)
-        least = at_old.min(axis=1)
-        lower = least < self.lowest - 1e-13 * np.abs(self.lowest)
-        every = np.vstack([self.cuts, cuts])
-        fresh = CutSet.of(every, points)
-        owner = np.concatenate([np.where(lower, len(self.cuts) + at_old.argmin(axis=1), self.owner), fresh.owner])
-        kept = np.bincount(owner, minlength=len(every)) > 0
-        lowest = np.concatenate([np.where(lower, least, self.lowest), fresh.lowest])
-        return CutSet(every[kept], np.vstack([self.points, points]), lowest, (np.cumsum(kept) - 1)[owner])
+    def joined(self, new: "CutSet") -> "CutSet":
+        return CutSet(self.planes.joined(new.planes), np.vstack([self.points, new.points]))
 
+    def lifted_over(self, new: "CutSet") -> "CutSet":
+        """Each cut raised until it lies on or above the values that the `new` cuts found at their own points.
 
-def heights_at(cuts: Floats, points: Floats) -> Floats:
-    """[point, cut]"""
-    return cuts[:, 0] + points @ cuts[:, 1:].T
+        Where head bends the value upward, a tangent passes under it elsewhere, and the least of many tangents sinks
+        far below it. Lifted, they close on its concave envelope, which is what a grid gives too.
+        """
+        if not len(new):
+            return self
+        found = new.planes.own_heights(new.points)
+        return self.raised((found[:, None] - self.planes.heights(new.points)).max(axis=0, initial=0))
+
+    def pruned(self) -> "CutSet":
+        """Keeps a cut if it is the lowest at any trial point (level 1 dominance), or as low as any at its own."""
+        lowest = self.planes.lowest(self.points)
+        least = self.planes[lowest].own_heights(self.points)
+        kept = self.planes.own_heights(self.points) <= least + ROUNDING * np.abs(least)
+        # A point that was tried again needs no second cut that says the same.
+        again = np.ones(len(self), bool)
+        again[np.unique(self.points, axis=0, return_index=True)[1]] = False
+        kept &= ~again
+        kept[lowest] = True
+        return CutSet(self.planes[np.flatnonzero(kept)], self.points[kept])

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.solvers.lp import Batch, LinearProgram
+from hydrodss.dispatch.solvers.lp import Batch, LinearProgram, Variants
 from hydrodss.study.study import Study
 
 
@@ -80,14 +80,25 @@ class Grid:
         points, weights = self.corners(storages)
         return np.einsum("ck,ck...->c...", weights, values[points])
 
-    def envelope(self, values: Floats, storage: Floats) -> float:
-        """The concave envelope of the values, as the dispatch sees it."""
+    def envelope(self, values: Floats, storages: Floats) -> Floats:
+        """The concave envelope of the values at storages [case, reservoir], as the dispatch sees it.
+
+        It is the most of sum(w x values) over weights w >= 0 that add up to 1 and mix the points into the storage.
+        """
         from hydrodss.dispatch.solvers.highs import solve_with_highs
 
         top, span = float(values.max()), float(np.ptp(values)) or 1.0
-        matrix = np.column_stack([(self.points - self.empty) / (self.full - self.empty), np.ones(len(self))])
-        wanted = np.append(np.clip((storage - self.empty) / (self.full - self.empty), 0, 1), 1)
+        matrix = np.column_stack([self._fills(self.points), np.ones(len(self))])
+        wanted = np.column_stack([self._fills(storages), np.ones(len(storages))])
         columns, rows = np.nonzero(matrix)
-        lower, upper = (np.concatenate([np.full(len(self), bound), wanted]) for bound in (0, np.inf))
+        lower = np.concatenate([np.zeros(len(self)), wanted[0]])
+        upper = np.concatenate([np.full(len(self), np.inf), wanted[0]])
         lp = LinearProgram.of(rows, columns, matrix[columns, rows], (top - values) / span, lower, upper)
-        return top - span * float(solve_with_highs(Batch.single(lp)).objective[0])
+        _, lowers, uppers = lp.offsets
+        row_bounds = np.concatenate([start + lp.width + np.arange(lp.height) for start in (lowers, uppers)])
+        cases = np.arange(len(storages))[:, None]
+        batch = Batch(lp, (Variants(row_bounds, np.hstack([wanted, wanted])),), cases, np.zeros(0, np.int64))
+        return top - span * solve_with_highs(batch).objective
+
+    def _fills(self, storages: Floats) -> Floats:
+        return np.clip((storages - self.empty) / (self.full - self.empty), 0, 1)

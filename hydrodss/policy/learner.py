@@ -1,29 +1,38 @@
 """What every training method has in common."""
 
+import hashlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
+from typing import TypeGuard
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
 from hydrodss.dispatch.given import Given
+from hydrodss.dispatch.solvers.compiled import numbers_of
 from hydrodss.dispatch.solvers.lp import SolveFailed
-from hydrodss.dispatch.value_to_go import ValueToGo
+from hydrodss.dispatch.value_to_go import EndValues, ValueToGo
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import Stage, TrainingProblem
 from hydrodss.policy.risk import Risk
+from hydrodss.policy.steady_state import SteadyState, YearProgress
+from hydrodss.policy.stopping import Simulated, Stop
 from hydrodss.policy.values import WaterValues
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Progress
 
+LONGEST_MEMORY = 200  # years
+
 
 class Learner(ABC):
-    """A method's values are usable from the end of `begin` or `resume` on, even if an iteration is cut short."""
+    """A method's values are usable even if `begin` or an iteration is cut short."""
 
     def __init__(self, problem: TrainingProblem, grid: Grid, options: Options, workers: Workers) -> None:
         self.problem, self.grid, self.options, self.workers = problem, grid, options, workers
@@ -36,18 +45,23 @@ class Learner(ABC):
         self.regime_count = len(problem.regimes.names)
         self.iterations = 0
         self.slope_change: float | None = None
-        self.simulated: tuple[float, float] | None = None
+        self.simulated: Simulated | None = None  # of the values as they stand
+        self.year = YearProgress(self._steady_state())
 
     @abstractmethod
     def begin(self, earlier: Policy | None) -> None:
-        """Make first, rough values; from an earlier policy for other inputs, if that helps."""
+        """Make first values, from an earlier policy for other inputs if that helps."""
+
+    def can_resume(self, policy: Policy) -> bool:
+        """Whether the policy remembers all that `resume` needs."""
+        return self.memory().keys() <= policy.memory.keys()
 
     @abstractmethod
     def resume(self, policy: Policy) -> None:
         """Take up this method's own policy for the same inputs."""
 
     @abstractmethod
-    def iterate(self) -> str | None:
+    def iterate(self) -> Stop | None:
         """Improve the values. Returns why there is no need to go on, if so."""
 
     @abstractmethod
@@ -57,10 +71,18 @@ class Learner(ABC):
     def memory(self) -> dict[str, Floats]:
         """What `resume` needs besides the values."""
 
+    @abstractmethod
+    def any_to_go(self) -> ValueToGo:
+        """One of the kind that this method's dispatches end on."""
+
     @property
     def bound(self) -> float | None:
         """A proven upper bound on the study's value, where the method gives one."""
         return None
+
+    def value(self) -> float:
+        """Today's."""
+        return self.values().value(0, np.eye(self.regime_count)[self.problem.regimes.start], self.problem.today)
 
     def random(self, *key: int) -> np.random.Generator:
         """Draws that depend on the seed and the key alone, so that a resumed run makes the same."""
@@ -71,25 +93,75 @@ class Learner(ABC):
 
     def family(self, stage: Stage, storages: Floats, levels: Floats, to_go: ValueToGo) -> Family:
         start = Start.at(stage.study, stage.figures, self.problem.storages(stage, storages))
+        return self.family_from(stage, start, levels, to_go)
+
+    def family_from(self, stage: Stage, start: Start, levels: Floats, to_go: ValueToGo) -> Family:
         outcomes = Outcome.of(stage.outcomes.inflow, stage.outcomes.load, stage.outcomes.price)
         return Family.of(
             self._dispatchers[stage.study], Given(stage.figures, start, outcomes, ForwardRange.fixed(levels), to_go)
         )
 
+    @cached_property
+    def digests(self) -> Floats:
+        """A figure for each stage that changes with anything its dispatches depend on."""
+        horizon, year = self.problem.horizon, self.problem.normal_year
+        return np.array([digest for part in (horizon, year) if part for digest in self._digests_of(part)])
+
+    def _digests_of(self, stages: list[Stage]) -> list[float]:
+        study, first = stages[0].study, stages[0]
+        least, most = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T
+        starts = Start.at(study, first.figures, np.linspace(least, most, 41))
+        to_go = self.any_to_go() if self.problem.normal_year else EndValues()
+        model = self.family_from(first, pick(starts, slice(1)), np.zeros(1), to_go).step.form
+        curves = [table for plant in study.plants for table in (plant.curve.flows, plant.curve.generations)]
+        risk = np.array([self.risk.weight, self.risk.tail, len(study.forward_levels)])
+        common = digest_of([*model, *numbers_of(starts), *curves, risk])
+        return [digest_of([np.array(common), *numbers_of(each.figures), *numbers_of(each.outcomes)]) for each in stages]
+
+    def same_normal_year(self, earlier: Policy, same_day: int) -> bool:
+        """Whether the earlier policy had settled on this very year, which then began `same_day` steps earlier."""
+        if "digests" not in earlier.memory or not earlier.memory["year_standing"][-1]:
+            return False
+        old = np.roll(earlier.memory["digests"][len(earlier.steps) :], -same_day)
+        return np.array_equal(old, self.digests[len(self.problem.horizon) :])
+
     def linear_guess(self) -> Floats:
         """A marginal value for each storage reservoir, from which a steady state can start."""
         return 24 * self.dispatcher.typical_price * self.study.full_cascade_hk[self.study.reservoirs]
 
+    def scale(self, value: float) -> float:
+        """The money that a gap is a share of: the value's size, unless that is near zero or mostly end worth."""
+        turnover = self.problem.energy_inflow(self.problem.horizon) * self.dispatcher.typical_price
+        if self.problem.normal_year:
+            return min(max(abs(value), 0.1 * turnover), turnover) or abs(value) or 1.0
+        return max(abs(value), 0.02 * turnover) or 1.0
+
+    def _steady_state(self) -> SteadyState:
+        """An error lasts at least as long as water stays in store, and fades at least as fast as money does."""
+        year = self.problem.normal_year
+        stored = 24 * (self.grid.full - self.grid.empty) @ self.study.full_cascade_hk[self.study.reservoirs]
+        least = np.exp(-self.problem.energy_inflow(year) / stored) if stored > 0 else 0.0
+        most = min(math.prod(stage.figures.discount for stage in year), 1 - 1 / LONGEST_MEMORY)
+        return SteadyState(min(float(least), most), most, self.linear_guess())
+
+    def is_like(self, earlier: Policy | None) -> TypeGuard[Policy]:
+        """Whether an earlier policy has the same reservoirs and as many regimes."""
+        if earlier is None or earlier.reservoirs != self.study.reservoir_names:
+            return False
+        ranges = [earlier.values.grid.empty, earlier.values.grid.full], [self.grid.empty, self.grid.full]
+        return len(earlier.regimes) == self.regime_count and np.allclose(*ranges)
+
     def normal_step_in(self, earlier: Policy | None, count: int) -> int | None:
         """The step of an earlier policy's normal year, of `count` steps, that begins when this one's does."""
-        grid = self.grid
-        if earlier is None or not count or not self.problem.normal_year:
-            return None
-        if earlier.reservoirs != self.study.reservoir_names or len(earlier.regimes) != self.regime_count:
-            return None
-        if not np.allclose([earlier.values.grid.empty, earlier.values.grid.full], [grid.empty, grid.full]):
+        if not (self.is_like(earlier) and count and self.problem.normal_year):
             return None
         return round((self.study.steps[-1].end - earlier.steps[-1].end).days / 365.25 * count) % count
+
+
+def digest_of(arrays: list[Floats]) -> float:
+    """Of 48 bits, which a float holds exactly."""
+    content = b"".join(np.ascontiguousarray(array + 0.0).tobytes() for array in arrays)
+    return float(int.from_bytes(hashlib.sha256(content).digest()[:6]))
 
 
 @contextmanager

@@ -28,6 +28,15 @@ def chained(stage: Stage, outcomes: Ints) -> Ints:
     return outcomes[_untangled(features, order) if len(order) <= MOST_UNTANGLED else order]
 
 
+def route(points: Floats) -> Ints:
+    """An order in which each point is near the one before: halves by the widest coordinate, over and over."""
+    if len(points) <= 2:
+        return np.arange(len(points))
+    from scipy.spatial import cKDTree
+
+    return cKDTree(points, leafsize=1, balanced_tree=False).indices
+
+
 def _untangled(features: Floats, order: list[int]) -> Ints:
     """Reverses stretches of the route for as long as that shortens it (2-opt). Its two ends are free."""
     apart = np.pad(np.abs(features[:, None] - features).sum(axis=2), (0, 1))

@@ -1,123 +1,237 @@
-"""The dispatches of SDDP in one step: forward along trajectories, and backward over every outcome for cuts."""
+"""The dispatches of one step along trajectories: forward for one outcome each, and backward over every outcome."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.conditions import ForwardRange, Start
-from hydrodss.dispatch.family import LEVELS, STARTS, Family
-from hydrodss.dispatch.value_to_go import Cuts, EndValues, ValueToGo
+from hydrodss.arrays import Flags, Floats, Ints
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
+from hydrodss.dispatch.family import LEVELS, OUTCOMES, STARTS, Family
+from hydrodss.dispatch.planes import Planes
+from hydrodss.dispatch.state import State
+from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
+from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.learner import Learner, solving
-from hydrodss.policy.ordering import chained, snake
+from hydrodss.policy.ordering import chained, route, snake
+from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.scenarios.paths import draw
 
-Following = list[Floats] | None  # the next step's cuts for each regime; None for the study's End values
+Following = Sequence[ValueToGo]  # after each regime
+
+NUDGE = 1e-4  # of a storage's range, for the slope of those numbers
 
 
 @dataclass(frozen=True, eq=False)
 class Position:
     """Where some trajectories stand at a step's start."""
 
-    points: Floats  # [trajectory, each storage reservoir and then the forward level]
+    points: Floats  # [trajectory, coordinate]
     regime: Ints  # the previous step's
+
+    def __len__(self) -> int:
+        return len(self.regime)
+
+    def __getitem__(self, chosen: Ints | Flags) -> "Position":
+        return Position(self.points[chosen], self.regime[chosen])
+
+    def joined(self, more: "Position") -> "Position":
+        return Position(np.vstack([self.points, more.points]), np.concatenate([self.regime, more.regime]))
+
+    def distinct(self) -> tuple["Position", Ints]:
+        """Without repeats, and where each trajectory is among those."""
+        table = np.column_stack([self.regime, self.points])
+        _, first, same = np.unique(table, axis=0, return_index=True, return_inverse=True)
+        return self[first], same.ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Each point's dispatches: reward plus the value to go. Zero for an outcome that was not solved."""
+
+    values: Floats  # [point, outcome]
+    slopes: Floats  # [point, outcome, coordinate]
 
 
 class Passes:
-    def __init__(self, learner: Learner) -> None:
-        self.learner, self.study, self.stages = learner, learner.study, learner.stages
-        self.chooses_level = len(self.study.forward_levels) > 1
-        self._middle = (learner.grid.empty + learner.grid.full) / 2
-        self._with_head = [r for r, p in enumerate(self.study.reservoirs) if self.study.plants[p].curve.depends_on_head]
-        self._families: dict[int, Family] = {}
-        self._order = cache(
-            lambda n, regime: chained(self.stages[n], np.flatnonzero(self.stages[n].outcomes.regime == regime))
-        )
+    """Stages are numbered through the horizon and on through the normal year."""
 
-    def _to_go(self, following: Following, regime: int) -> ValueToGo:
-        return EndValues() if following is None else Cuts.of(np.ones(1), [following[regime]], self._middle)
-
-    def _start(self, n: int, storages: Floats) -> Start:
-        stage = self.stages[n]
-        return Start.at(stage.study, stage.figures, self.learner.problem.storages(stage, storages))
-
-    def _family(self, n: int, points: Floats, following: Following) -> Family:
-        if n not in self._families:
-            self._families[n] = self.learner.family(
-                self.stages[n], self._middle[None], np.zeros(1), self._to_go(following, 0)
-            )
-        family = self._families[n].with_batch(STARTS, self._start(n, points[:, :-1]))
-        return family.with_batch(LEVELS, ForwardRange.fixed(points[:, -1]))
+    def __init__(self, learner: Learner, state: State) -> None:
+        self.learner, self.state, self.stages = learner, state, learner.stages
+        self.chooses_forward = len(learner.study.forward_levels) > 1
+        self._families: dict[tuple[int, type], Family] = {}
+        self._order = cache(self._order_of_outcomes)
+        self.outcomes_solved = cache(self._outcomes_solved)
+        self._means = cache(lambda n: self.stages[n].outcomes.means())
+        self._half_full = cache(lambda n: self._exact_start(n, (state.least + state.most)[None] / 2))
+        # The storages that move more of the LP than its water balance: its heads, surfaces or spillways.
+        self.bent = [
+            c for c, p in enumerate(state.plants) if any(s.study.plants[p].depends_on_start for s in self.stages)
+        ]
 
     def forward(self, n: int, position: Position, following: Following, random: np.random.Generator) -> Position:
-        outcomes, grid = self.stages[n].outcomes, self.learner.grid
+        """One outcome is drawn for each trajectory. Only cuts choose the next forward level; else it is left midway."""
+        outcomes = self.stages[n].outcomes
         drawn = draw(outcomes.weights[position.regime], random)
-        family, points = self._family(n, position.points, following), np.full(position.points.shape, 0.5)
-        watched = family.variables("end")[self.study.reservoirs]
-        if following is not None and self.chooses_level:
-            watched = np.append(watched, family.variables("next_level"))
-        for regime in np.unique(outcomes.regime[drawn]):
-            k = np.flatnonzero(outcomes.regime[drawn] == regime)
-            batch = family.with_to_go(self._to_go(following, regime)).batch(np.column_stack([k, drawn[k], k]), watched)
-            with solving(self.stages[n]):
-                points[k, : len(watched)] = family.read(self.learner.workers.solve(batch), watched)
-        return Position(points.clip(np.append(grid.empty, 0), np.append(grid.full, 1)), outcomes.regime[drawn])
-
-    def _every_outcome(
-        self, n: int, family: Family, following: Following, watched: Ints
-    ) -> tuple[Floats, Floats, Floats]:
-        """Values [point, outcome], and the watched variables' primals and duals."""
-        outcomes, count = self.stages[n].outcomes, len(family.variants[STARTS].values)
-        values = np.zeros((count, len(outcomes.regime)))
-        primal, dual = np.zeros((2, *values.shape, len(watched)))
-        for regime in np.unique(outcomes.regime):
-            cases = snake(np.arange(count), self._order(n, regime), np.zeros(1, np.int64))
-            cases[:, LEVELS] = cases[:, STARTS]
-            with solving(self.stages[n]):
-                answers = self.learner.workers.solve(
-                    family.with_to_go(self._to_go(following, regime)).batch(cases, watched)
-                )
-            at = cases[:, 0], cases[:, 1]
-            values[at], primal[at], dual[at] = family.values(answers), answers.primal, answers.dual
-        return values, primal, dual
-
-    def expected(self, n: int, position: Position, following: Following) -> Floats:
-        """Each trajectory's mean, over its outcomes, of reward plus the next cuts: discounted, not risk-adjusted."""
-        family, stage = self._family(n, position.points, following), self.stages[n]
-        values = self._every_outcome(n, family, following, np.zeros(0, np.int64))[0]
-        return stage.figures.discount * (stage.outcomes.weights[position.regime] * values).sum(axis=1)
-
-    def backward(self, n: int, points: Floats, following: Following) -> list[Floats]:
-        """For each previous regime, a cut at each point."""
-        family, stage, width = self._family(n, points, following), self.stages[n], points.shape[1]
-        own = np.append(family.variables("start")[self.study.reservoirs], family.variables("level"))
-        values, primal, dual = self._every_outcome(
-            n, family, following, np.append(own, family.touched(STARTS)) if self._with_head else own
+        family = self._family(n, position.points, following[0])
+        if isinstance(following[0], Cuts) and self.chooses_forward:
+            watched = self.state.end_columns(family.step.positions)
+        else:
+            watched = family.variables("end")[self.state.plants]
+        # Trajectories that agree in everything are solved once.
+        _, first, same = np.unique(
+            np.column_stack([drawn, position.points]), axis=0, return_index=True, return_inverse=True
         )
-        slopes = -family.scaling.money * dual[..., :width] / family.scaling.sizes[own]
-        slopes[..., -1] *= self.chooses_level
-        if self._with_head:
-            flat = (each[..., width:].reshape(values.size, -1) for each in (primal, dual))
-            sensitivity = family.sensitivity(STARTS, *flat).reshape(*values.shape, -1)
-            slopes[..., self._with_head] += sensitivity @ self._head_effects(n, family, points[:, :-1])
-        cuts = []
-        for chances in stage.outcomes.weights:
+        groups = [first[outcomes.regime[drawn[first]] == regime] for regime in range(len(following))]
+        batches = [
+            family.with_to_go(to_go).batch(np.column_stack([k, drawn[k], k]), watched)
+            for to_go, k in zip(following, groups, strict=True)
+            if len(k)
+        ]
+        with solving(self.stages[n]):
+            answers = self.learner.workers.solve_all(batches)
+        points = np.full(position.points.shape, 0.5)
+        points[np.concatenate(groups), : len(watched)] = np.vstack([family.read(each, watched) for each in answers])
+        return Position(points[first[same.ravel()]].clip(self.state.least, self.state.most), outcomes.regime[drawn])
+
+    def expected(self, n: int, position: Position, following: Following) -> tuple[Floats, Floats]:
+        """For each trajectory, g E[reward + value to go]: as it is, and adjusted for risk."""
+        stage = self.stages[n]
+        needed = stage.outcomes.transition[position.regime] > 0
+        values = self._solve(n, stage.outcomes, position.points, needed, following, with_slopes=False).values
+        chances = stage.outcomes.weights[position.regime]
+        adjusted = self.learner.risk.weights(chances, values)
+        discount = stage.figures.discount
+        return discount * (chances * values).sum(axis=1), discount * (adjusted * values).sum(axis=1)
+
+    def backward(
+        self, n: int, position: Position, following: Following, on_means: bool = False, slack: float = 0.0
+    ) -> list[CutSet]:
+        """New cuts for each previous regime: at point p, g E[value] + g E[slope] · (x - p), with E adjusted for risk.
+
+        A point serves every regime whose outcomes were solved there. `on_means` solves each regime's mean outcome
+        alone, for a rough estimate. `slack` is money by which a dispatch may overrate the next step's cuts, which
+        saves pivots and leaves the new cuts valid, though a little high.
+        """
+        stage = self.stages[n]
+        outcomes = self._means(n) if on_means else stage.outcomes
+        needed = self._regimes_solved(n)[position.regime]
+        results = self._solve(n, outcomes, position.points, needed, following, with_slopes=True, slack=slack)
+        cut_sets = []
+        for leads_to, chances in zip(outcomes.transition > 0, outcomes.weights, strict=True):
+            served = needed[:, leads_to].all(axis=1)
+            points, values = position.points[served], results.values[served]
             weights = stage.figures.discount * self.learner.risk.weights(chances, values)
-            slope = np.einsum("mk,mkd->md", weights, slopes)
-            cuts.append(np.column_stack([(weights * values).sum(axis=1) - (slope * points).sum(axis=1), slope]))
-        return cuts
+            slopes = np.einsum("pk,pkc->pc", weights, results.slopes[served])
+            cut_sets.append(CutSet(Planes.through(points, (weights * values).sum(axis=1), slopes), points))
+        return cut_sets
 
-    def _head_effects(self, n: int, family: Family, storages: Floats) -> Floats:
-        """[point, number of the LP, reservoir]: how the curves move with storage. Water balances' duals omit this."""
-        grid, count = self.learner.grid, len(self._with_head)
-        inward = np.where(storages < self._middle, 1e-4, -1e-4) * (grid.full - grid.empty)
-        nudges = inward[:, None] * np.eye(storages.shape[1])[self._with_head]
-        same = np.repeat(storages, count, axis=0)
-        moved = self._start(n, same + nudges.reshape(same.shape))
-        heads_only = replace(moved, storage=self.learner.problem.storages(self.stages[n], same))
-        change = (
-            family.scaled(STARTS, heads_only).values.reshape(len(storages), count, -1)
-            - family.variants[STARTS].values[:, None]
-        )
-        return (change / inward[:, self._with_head, None]).swapaxes(1, 2)
+    def under(self, n: int, cuts: Sequence[CutSet]) -> Following:
+        """The value to go at the start of stage n, from its cuts after each regime."""
+        state, reservoirs = self.state, len(self.learner.study.reservoirs)
+        guides = {each.name: float(self.stages[n].guided[each.plant]) for each in state.coordinates[reservoirs:-1]}
+        middle = (state.least + state.most)[:reservoirs] / 2
+        return [Cuts.of(np.ones(1), [each.planes], middle, guides) for each in cuts]
+
+    def rows(self, to_go: ValueToGo) -> int:
+        return self._plain_family(0, to_go).lp.height
+
+    def _outcomes_solved(self, n: int) -> float:
+        """At a trial point, on average."""
+        return float(self._regimes_solved(n)[:, self.stages[n].outcomes.regime].sum(axis=1).mean())
+
+    def shares_points(self, n: int) -> bool:
+        """Whether a trial point gives a cut to every regime."""
+        return bool(self._regimes_solved(n).all())
+
+    def _regimes_solved(self, n: int) -> Flags:
+        """[previous regime, regime]. Within a month regimes last, so a point needs only its own regime's outcomes."""
+        leads_to = self.stages[n].outcomes.transition > 0
+        if (leads_to.sum(axis=1) == 1).all():
+            return leads_to
+        return np.ones_like(leads_to)
+
+    def _solve(
+        self,
+        n: int,
+        outcomes: Outcomes,
+        points: Floats,
+        needed: Flags,
+        following: Following,
+        with_slopes: bool,
+        slack: float = 0.0,
+    ) -> Results:
+        """Every outcome of the regimes that each point needs [point, regime]."""
+        family = self._family(n, points, following[0])
+        if outcomes is not self.stages[n].outcomes:
+            family = family.with_batch(OUTCOMES, Outcome.of(outcomes.inflow, outcomes.load, outcomes.price))
+        own = self.state.start_columns(family.step.positions)
+        watched = own if with_slopes else own[:0]
+        if with_slopes and self.bent:
+            watched = np.append(own, family.touched(STARTS))
+        order = route((points - self.state.least) / (self.state.most - self.state.least))
+        batches = []
+        for regime in np.unique(outcomes.regime):
+            members = np.flatnonzero(outcomes.regime == regime)
+            chain = self._order(n, regime) if outcomes is self.stages[n].outcomes else members
+            if needed[:, regime].any():
+                cases = snake(order[needed[order, regime]], chain, np.zeros(1, np.int64))
+                cases[:, LEVELS] = cases[:, STARTS]
+                batches.append(family.with_to_go(following[regime], slack).batch(cases, watched))
+        with solving(self.stages[n]):
+            answers = self.learner.workers.solve_all(batches)
+        values = np.zeros((len(points), len(outcomes.regime)))
+        slopes = np.zeros((*values.shape, len(own) if with_slopes else 0))
+        effects = self._bending(n, family, points) if with_slopes and self.bent else None
+        for batch, each in zip(batches, answers, strict=True):
+            point, outcome = batch.cases[:, STARTS], batch.cases[:, OUTCOMES]
+            values[point, outcome] = family.values(each)
+            if with_slopes:
+                slopes[point, outcome] = family.gains(each.dual[:, : len(own)], own)
+            if effects is not None:
+                moves = family.sensitivity(STARTS, each.primal[:, len(own) :], each.dual[:, len(own) :])
+                slopes[point, outcome] += np.einsum("kn,kcn->kc", moves, effects[point])
+        if with_slopes and not self.chooses_forward:
+            slopes[..., -1] = 0
+        return Results(values, slopes)
+
+    def _plain_family(self, n: int, to_go: ValueToGo) -> Family:
+        """The stage's LP, for values to go of that kind."""
+        if (n, type(to_go)) not in self._families:
+            self._families[n, type(to_go)] = self.learner.family_from(
+                self.stages[n], self._half_full(n), np.zeros(1), to_go
+            )
+        return self._families[n, type(to_go)]
+
+    def _family(self, n: int, points: Floats, to_go: ValueToGo) -> Family:
+        storage, forward = self.state.split(points, self.stages[n].guided)
+        if self.bent:
+            start = self._exact_start(n, points)
+        else:
+            start = replace(pick(self._half_full(n), np.zeros(len(points), np.int64)), storage=storage)
+        return self._plain_family(n, to_go).with_batch(STARTS, start).with_batch(LEVELS, ForwardRange.fixed(forward))
+
+    def _exact_start(self, n: int, points: Floats) -> Start:
+        stage = self.stages[n]
+        return Start.at(stage.study, stage.figures, self.state.split(points, stage.guided)[0])
+
+    def _order_of_outcomes(self, n: int, regime: int) -> Ints:
+        return chained(self.stages[n], np.flatnonzero(self.stages[n].outcomes.regime == regime))
+
+    def _bending(self, n: int, family: Family, points: Floats) -> Floats:
+        """[point, coordinate, number of the LP]: d number / d storage, by a nudge, with the start itself held.
+
+        The start's reduced cost is what one more cms-d is worth as water. By the chain rule, what it is worth as
+        head is the sum over the LP's numbers of (d value / d number) x (d number / d storage).
+        """
+        state, bent = self.state, self.bent
+        inward = np.where(points < (state.least + state.most) / 2, NUDGE, -NUDGE) * (state.most - state.least)
+        same = np.repeat(points, len(bent), axis=0)
+        nudges = inward[:, None] * np.eye(len(state))[bent]
+        moved = self._exact_start(n, same + nudges.reshape(same.shape))
+        held = replace(moved, storage=state.split(same, self.stages[n].guided)[0])
+        numbers = family.scaled(STARTS, held).values.reshape(len(points), len(bent), -1)
+        effects = np.zeros((len(points), len(state), numbers.shape[2]))
+        effects[:, bent] = (numbers - family.variants[STARTS].values[:, None]) / inward[:, bent, None]
+        return effects

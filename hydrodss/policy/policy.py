@@ -8,7 +8,7 @@ import numpy as np
 from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.problems import refusal, suggestion
 from hydrodss.dispatch.value_to_go import EndValues
-from hydrodss.policy.values import WaterValues
+from hydrodss.policy.values import CutValues, WaterValues
 from hydrodss.progress import Sweep
 from hydrodss.study.calendar import Step
 from hydrodss.study.study import Study
@@ -60,7 +60,7 @@ class Training:
     converged: bool
     finished: datetime
     sweeps: tuple[Sweep, ...]
-    simulated: float | None = None  # the policy's simulated value, for sddp
+    simulated: float | None = None  # what the policy earns on the model's own outcomes
     simulated_error: float | None = None  # half its 95% confidence interval
     doubts: tuple[str, ...] | None = None  # a sentence for each check that failed; None if none were made
     checks: tuple[str, ...] = ()  # and one for each that passed
@@ -101,9 +101,9 @@ class Policy:
             chances.append(chances[-1] @ transition)
         return np.array(chances)
 
-    def known(self, t: int, storages: Floats) -> Flags:
+    def known(self, t: int, storages: Floats, regime: int | None = None) -> Flags:
         """[case]: whether training has looked near those storages [case, reservoir] at the start of step t."""
-        return self.values.known(t, storages)
+        return self.values.known(t, self.start_regime if regime is None else regime, storages)
 
     def first_step_of(self, study: Study) -> int:
         """Which of the policy's steps the study begins in. Refuses a study that these values do not describe."""
@@ -116,6 +116,8 @@ class Policy:
             [[p.min_storage for p in plants], [p.max_storage for p in plants]], [grid.empty, grid.full], atol=0
         ):
             change = "Min or Max storages"
+        elif isinstance(self.values, CutValues) and set(self.values.guided) - {plant.name for plant in study.plants}:
+            change = "guided plants"
         elif (
             first < 0
             or ends[first:] != [step.end for step in study.steps]

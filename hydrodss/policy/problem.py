@@ -49,6 +49,11 @@ class TrainingProblem:
     def today(self) -> Floats:
         return self.study.start_storage[self.study.reservoirs]
 
+    def energy_inflow(self, stages: Sequence[Stage]) -> float:
+        """MWh, expected over those stages."""
+        hk = self.study.full_cascade_hk
+        return float(sum(24 * stage.figures.days * np.abs(stage.figures.inflow) @ hk for stage in stages))
+
     def storages(self, stage: Stage, state: Floats) -> Floats:
         """[case, plant], from the storage reservoirs' storages [case, reservoir]."""
         storages = np.tile(stage.guided, (len(state), 1))

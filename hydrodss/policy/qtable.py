@@ -4,24 +4,25 @@ import numpy as np
 from numba import njit
 
 from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.solvers.cache import cached
 from hydrodss.policy.learner import solving
 from hydrodss.policy.policy import Policy
 from hydrodss.policy.sdp import Sdp
-from hydrodss.policy.stopping import value_change
+from hydrodss.policy.stopping import Stop, ValuesSettled
 from hydrodss.progress import Cancelled
 
 PSI, ZETA = 0.7, 0.5
 VISITS = 100  # to each entry of the table, on average, in an iteration
 UPDATES_AT_ONCE = 1_000_000
-VALUES_SETTLED, SLOPES_SETTLED = 0.001, 0.05
+SETTLED = ValuesSettled(values=0.001, slopes=0.05, reason="the table's values have settled")
 
 
-@njit(cache=True)
+@njit
 def learned(q: float, target: float, rate: float) -> float:
     return q + rate * (target - q)
 
 
-@njit(cache=True, nogil=True)
+@cached(nogil=True)
 def play(
     q: Floats,
     visits: Floats,
@@ -57,7 +58,7 @@ def play(
                 break  # or the points that the policy passes through would take nearly all the visits
 
 
-@njit(cache=True)
+@njit
 def _between(q: Floats, position: Floats, shape: Ints) -> float:
     """The best Q, linear between grid points."""
     total = 0.0
@@ -86,8 +87,8 @@ class Qtable(Sdp):
     def memory(self) -> dict[str, Floats]:
         return super().memory() | {"visits": self.visits.copy()}
 
-    def iterate(self) -> str | None:
-        if len(self.normal) and not self.year_settled:
+    def iterate(self) -> Stop | None:
+        if self.needs_year:
             return super().iterate()
         self.table = self.table or self._solve_table()
         before, random = self.q.max(axis=3), self.random(self.iterations)
@@ -100,8 +101,7 @@ class Qtable(Sdp):
             updates = min(UPDATES_AT_ONCE, total - done)
             play(self.q, self.visits, *self.table, updates, float(self.options.psi or PSI), float(epsilon), random)
         self.slope_change = self.slopes_moved(before, self.q.max(axis=3))
-        settled = self.slope_change < SLOPES_SETTLED and value_change(before, self.q.max(axis=3)) < VALUES_SETTLED
-        return "the table's values have settled" if settled else None
+        return SETTLED.stop(before, self.q.max(axis=3), self.slope_change)
 
     def _solve_table(self) -> tuple[Floats, Floats, Ints, Floats, Ints, Floats]:
         """Every dispatch once, against the surface of the mean outcome."""

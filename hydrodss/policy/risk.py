@@ -13,11 +13,17 @@ class Risk:
     tail: float
 
     def weights(self, chances: Floats, values: Floats) -> Floats:
-        """The weights to put on values [..., outcome] in place of their chances [outcome]."""
+        """The weights to put on values [..., outcome] in place of their chances.
+
+        They give (1 - weight) x the mean + weight x the mean of the worst `tail` share. The outcome that straddles
+        the tail's edge counts for its part within it.
+        """
+        chances = np.broadcast_to(chances, values.shape)
         if not self.weight:
-            return np.broadcast_to(chances, values.shape)
+            return chances
         order = np.argsort(values, axis=-1, kind="stable")
-        within = np.diff(np.minimum(np.cumsum(chances[order], axis=-1), self.tail), axis=-1, prepend=0)
+        reached = np.cumsum(np.take_along_axis(chances, order, axis=-1), axis=-1)
+        within = np.diff(np.minimum(reached, self.tail), axis=-1, prepend=0)
         worst = np.empty(values.shape)
         np.put_along_axis(worst, order, within / self.tail, axis=-1)
         return (1 - self.weight) * chances + self.weight * worst

@@ -19,13 +19,14 @@ from hydrodss.policy.grid import Grid
 from hydrodss.policy.ordering import chained, outcome_features, snake, visiting_order
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
-from hydrodss.policy.stopping import SLOPES_SETTLED, VALUES_SETTLED, YEAR_SETTLED, value_change
+from hydrodss.policy.stopping import Stop, ValuesSettled
 from hydrodss.policy.sweeps import GridLearner
 from hydrodss.policy.workers import Workers
 
 PSI, ZETA = 0.845, 1.0
 PILOT_POINTS = 30
-REMEMBERED = ("weights", "by_batch", "by_level", "visits", "best", "sweeps", "year_change")
+REMEMBERED = ("weights", "by_batch", "by_level", "visits", "best", "sweeps")
+SETTLED = ValuesSettled(values=0.0002, slopes=0.002, reason="values and marginal values have settled")
 
 
 class Rl(GridLearner):
@@ -38,7 +39,6 @@ class Rl(GridLearner):
         self.visits = np.zeros((*shape, len(self.levels)))
         self.best = np.zeros(shape)  # the level, by previous regime
         self.sweeps = np.zeros(len(self.stages))
-        self.year_change = np.array(np.inf if problem.normal_year else 0.0)
         self._batches: dict[tuple[int, int], list[Ints]] = {}
 
     def resume(self, policy: Policy) -> None:
@@ -49,22 +49,20 @@ class Rl(GridLearner):
     def memory(self) -> dict[str, Floats]:
         return super().memory() | {name: getattr(self, name).copy() for name in REMEMBERED}
 
-    def iterate(self) -> str | None:
+    def iterate(self) -> Stop | None:
         task = f"Sweep {self.iterations + 1}"
-        for _ in range(max(2, self.steps // max(len(self.normal), 1))):
-            if not self._year_settled():
-                self.year_change = np.array(self.sweep_normal_year(self.backup, task))
+        # The horizon is swept too, now and then, so that a stop leaves it in step with the end surface.
+        for _ in range(max(2, self.steps // max(len(self.normal), 1), self.year.sweeps // 2)):
+            if self.needs_year:
+                self.sweep_normal_year(task)
+                self.year.settled &= self._seen_all(range(self.steps, len(self.stages)))
         before = self.q.max(axis=3)
         self.sweep_horizon(self.backup, task)
         after = self.q.max(axis=3)
         self.slope_change = self.slopes_moved(before, after)
-        settled = self.slope_change < SLOPES_SETTLED and value_change(before, after) < VALUES_SETTLED
-        if settled and self._year_settled() and self._seen_all(range(self.steps)):
-            return "values and marginal values have settled"
-        return None
-
-    def _year_settled(self) -> bool:
-        return bool(self.year_change < YEAR_SETTLED) and self._seen_all(range(self.steps, len(self.stages)))
+        if self.needs_year or not self._seen_all(range(self.steps)):
+            return None
+        return SETTLED.stop(before, after, self.slope_change)
 
     def _seen_all(self, stages: range) -> bool:
         return all(

@@ -1,224 +1,240 @@
 """Stochastic dual dynamic programming: cuts along sampled trajectories, for systems too large for a grid.
 
-The forward level is part of a cut's point, so it is continuous and is chosen before the outcome is known.
-With End values blank, the normal year's cuts are made afresh in each yearly sweep, less the value at empty:
-old cuts would hold the surface at a height that means nothing. The horizon is trained once they have settled.
+With End values blank, the first iterations settle the end surface (`normal_year.py`). Each later one follows the
+policy along many trajectories, picks the points where the cuts are most in doubt, and adds cuts there from the last
+step back. It then simulates the policy, and asks the rules of `stopping.py`. Iterations grow with the work done, so
+that a large study needs only a few dozen, each with plenty for every worker.
 """
+
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.policy.cuts import CutSet, heights_at
+from hydrodss.dispatch.state import State, guided_plants
+from hydrodss.dispatch.value_to_go import ValueToGo
+from hydrodss.policy import head_start, rollout
+from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import Learner
+from hydrodss.policy.normal_year import ROAMING_YEARS, NormalYear
 from hydrodss.policy.passes import Following, Passes, Position
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
-from hydrodss.policy.stopping import slope_change
-from hydrodss.policy.values import CutValues, best_of_cuts
-from hydrodss.policy.workers import Workers
+from hydrodss.policy.stopping import GAP_RULES, RULES, Standing, Stop, slope_change
+from hydrodss.policy.trials import Trials
+from hydrodss.policy.values import CutValues
+from hydrodss.policy.workers import Workers, dispatch_microseconds
 
-STALL_ITERATIONS, STALLED = 20, 1e-9
-LONG_RUN = 1_000_000  # dispatches of a small LP, after which the gap may end training
-LONG_STALLED, GAP_CLOSED = 1e-5, 0.01
-CHECKED_PATHS = 32
-ROAMING_YEARS, MOST_YEARS, YEAR_SETTLED = 4, 15, 0.005
+# Work is in nominal seconds.
+FIRST_WORK, GROWTH = 0.25, 0.25  # an iteration's: at the least, and as a share of all before it
+STEP_WORK = 0.004  # of setting up a step's dispatches in one iteration
+YEAR_WORK = 1.5  # of one sweep of the normal year
+CHECK_SHARE = 0.12  # of an iteration's dispatches, for the simulation
+FEWEST_POINTS, FIRST_POINTS, MOST_POINTS = 3, 48, 1000  # for a step and regime
+YEAR_POINTS = (16, 400)
+FEWEST_PATHS = 96
+ROUGH_POINTS, ROUGH_YEARS = 8, 2
+YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.02  # with few reservoirs, and with many
+SLACK = 0.2  # of a step's share of the gap
 
 
 class Sddp(Learner):
     def __init__(self, problem: TrainingProblem, grid: Grid, options: Options, workers: Workers) -> None:
         super().__init__(problem, grid, options, workers)
-        self.passes, self.steps = Passes(self), len(problem.horizon)
-        self.horizon: list[list[CutSet]] = []  # [step][previous regime]
-        self.normal: list[list[Floats]] = []
-        self.normal_points = np.zeros((0, 0, 0))  # [step, point, coordinate]
-        self.years, self.year_settled = 0, not problem.normal_year
-        self.history: list[float] = []  # the value after each iteration against the final end surface
-        self.next_check = 0
-        outcomes = max(len(stage.outcomes.regime) for stage in self.stages)
-        self.trajectories = int(np.clip(600 // outcomes, 4, 16))
-        self.year_points = int(
-            np.clip(3e5 / (outcomes * max(len(problem.normal_year), 1) * len(self.study.plants)), 32, 128)
-        )
-        self.long_run = (
-            LONG_RUN / max(1, len(self.study.plants) / 4) ** 1.5 / (self.trajectories * outcomes * self.steps)
-        )
+        self.guided = tuple(self.study.plants[p].name for p in guided_plants(self.study))
+        self.state = State.of(self.study, self.guided)
+        self.passes = Passes(self, self.state)
+        self.trials = Trials(self.passes)
+        self.steps = len(problem.horizon)
+        guess = [self.trials.linear_guess()] * self.regime_count
+        self.horizon = [guess] * self.steps  # [step][previous regime]
+        self.normal = NormalYear(self.trials, [guess] * len(problem.normal_year), [])
+        self.borrowed = self.steps  # so many first steps have cuts that only steer, and are to be made afresh
+        self.work = 0.0  # on the horizon
+        self.earlier_work = 0.0  # on the policy that this one started from
+        self.history: list[Standing] = []
+        self._paths: list[Position] | None = None
 
     def begin(self, earlier: Policy | None) -> None:
-        old = earlier.values.cuts[len(earlier.steps) :] if earlier and isinstance(earlier.values, CutValues) else []
-        same_day, count = self.normal_step_in(earlier, len(old)), len(self.problem.normal_year)
-        if same_day is not None:
-            self.normal = [old[(same_day + n * len(old) // count) % len(old)] for n in range(count)]
-        elif count:
-            guess = self.linear_guess()
-            self.normal = [[np.array([[-guess @ self.grid.empty, *guess, 0.0]])] * self.regime_count] * count
-            self._sweep_normal_year()
-        self._restart_horizon([self._spread(3, self.random(0)).points] * self.steps)
+        if self.is_like(earlier) and isinstance(earlier.values, CutValues) and earlier.values.guided == self.guided:
+            start = head_start.of(self, earlier, earlier.values)
+            self.horizon, self.borrowed = start.horizon, start.borrowed
+            self.earlier_work = start.work
+            if start.normal:
+                self.normal = self.normal.taking(start.normal)
+                return
+        if self.problem.normal_year:
+            self.borrowed = self.steps
+            for year in range(ROUGH_YEARS):
+                counts = [ROUGH_POINTS * self.regime_count] * len(self.normal.cuts)
+                self.normal = self.normal.roamed(counts, self.random(4, year)).swept("First estimate", on_means=True)
+            self.normal = replace(self.normal, points=[])
+        if not self.earlier_work:
+            self._estimate_horizon()
 
     def resume(self, policy: Policy) -> None:
         assert isinstance(policy.values, CutValues)
-        memory, cuts = policy.memory, policy.values.cuts
-        points = np.split(memory["points"], np.cumsum(memory["point_counts"][:-1]).astype(np.int64))
-        self.horizon = [[CutSet.of(each, at) for each in step] for step, at in zip(cuts, points, strict=False)]
-        self.normal, self.normal_points, self.history = (
-            cuts[self.steps :],
-            memory["normal_points"],
-            list(memory["history"]),
-        )
-        self.years, self.year_settled = int(memory["years"]), bool(memory["year_settled"])
+        cuts, memory = policy.values.cuts, policy.memory
+        self.horizon, self.normal = cuts[: self.steps], self.normal.resumed(cuts[self.steps :], memory["year_points"])
+        self.year.resume(memory)
+        borrowed, self.work, self.earlier_work = memory["progress"].tolist()
+        self.borrowed = int(borrowed)
+        self.history = [Standing(*row) for row in memory["standings"].tolist()]
 
     def memory(self) -> dict[str, Floats]:
-        points = [step[0].points for step in self.horizon]
-        kept = {
-            name: np.array(getattr(self, name), float) for name in ("normal_points", "history", "years", "year_settled")
+        return self.year.memory() | {
+            "digests": self.digests,
+            "year_points": self.normal.listed_points(),
+            "progress": np.array([self.borrowed, self.work, self.earlier_work]),
+            "standings": np.array([astuple(each) for each in self.history]),
         }
-        return kept | {"points": np.vstack(points), "point_counts": np.array([len(each) for each in points], float)}
 
     def values(self) -> CutValues:
-        return CutValues(self.grid, [[each.cuts for each in step] for step in self.horizon] + self.normal, self.steps)
+        guided = self.state.plants[len(self.study.reservoirs) :]
+        guides = np.array([stage.guided[guided] for stage in self.stages])
+        energy = self.trials.energy[: len(self.study.reservoirs)]
+        return CutValues(self.grid, self.horizon + self.normal.cuts, self.steps, self.guided, guides, energy)
+
+    def any_to_go(self) -> ValueToGo:
+        return self.passes.under(0, self.horizon[0])[0]
 
     @property
     def bound(self) -> float | None:
-        exact = not self.normal and not any(self.study.plants[p].curve.depends_on_head for p in self.study.reservoirs)
-        return self._value() if exact else None
+        proven = not (self.problem.normal_year or self.passes.bent or self.borrowed)
+        return self.value() if proven else None
 
-    def iterate(self) -> str | None:
+    def iterate(self) -> Stop | None:
         self.simulated = None
-        if not self.year_settled:
-            self.slope_change = self._sweep_normal_year()
-            self._restart_horizon(
-                [position.points for position in self._forward(self.trajectories, self.random(1, self.years))]
-            )
-            self.year_settled = self.years >= MOST_YEARS or (
-                self.years > ROAMING_YEARS and self.slope_change < YEAR_SETTLED
-            )
+        if self.problem.normal_year and not self.year.settled:
+            self._sweep_normal_year()
             return None
-        before = self._slopes(self.horizon[0][self.problem.regimes.start].cuts, self.problem.today[None])
-        # One trajectory starts anywhere, so that the cuts also serve a plan from other levels.
-        random = self.random(2, self.iterations)
-        positions = self._forward(self.trajectories, random, roaming=1)
-        for t in reversed(range(self.steps)):
-            self.tell(f"Sweep {self.iterations + 1}", 1 - (t + 1) / self.steps)
-            points = np.vstack([np.unique(positions[t].points, axis=0), self._scattered(random)])
-            cuts = self.passes.backward(t, points, self._following(t, self.horizon))
-            self.horizon[t] = [old.adding(new, points) for old, new in zip(self.horizon[t], cuts, strict=True)]
-        after = self._slopes(self.horizon[0][self.problem.regimes.start].cuts, self.problem.today[None])
-        self.slope_change = slope_change(before, after, self.linear_guess())
-        self.history.append(self._value())
-        return self._settled()
+        before = self._todays_slopes()
+        self._sweep_horizon()
+        self.slope_change = slope_change(before, self._todays_slopes(), self.linear_guess())
+        standing = self._check(CHECK_SHARE)
+        if any(rule.within_reach(standing) and not rule.stop([standing]) for rule in GAP_RULES):
+            standing = self._check(4 * CHECK_SHARE)
+        self.history.append(standing)
+        return next(filter(None, (rule.stop(self.history) for rule in RULES)), None)
 
-    def _settled(self) -> str | None:
-        count, scale = len(self.history), self._scale()
-        moved = np.ptp(self.history[-STALL_ITERATIONS - 1 :]) / scale if count > STALL_ITERATIONS else np.inf
-        long, risky = count > self.long_run, bool(self.risk.weight)
-        stalled = moved <= (LONG_STALLED * (100 if risky else 1) if long else STALLED)
-        if not stalled and (risky or not long or count < max(self.next_check, STALL_ITERATIONS)):
-            return None
-        self.next_check = count + max(count // 6, 5)
-        self.simulated = simulated, error = self.simulate()
-        gap = self.history[-1] - simulated
-        # A stall may only mean that the trajectories have missed a rare outcome, which the simulation would show.
-        if stalled and (risky or gap - error <= (GAP_CLOSED if long else 1e-6) * scale):
-            return "the value has stalled"
-        # Marginal values settle later than the value, so the gap must be narrower while the run is still cheap.
-        allowed = GAP_CLOSED * scale * (1 if count > 5 * self.long_run else 0.1)
-        closed = long and gap - min(error, allowed) <= allowed
-        return "the gap to the simulated value has closed" if closed else None
-
-    def simulate(self, care: int = 1) -> tuple[float, float]:
-        """The policy's expected value, and half its 95% confidence interval.
-
-        Along each path, every step's cuts are compared with the mean over all its outcomes. Those shortfalls add
-        up to the gap, without the luck of the path, so a few dozen paths do the work of thousands.
-        """
-        positions = self._forward(CHECKED_PATHS * care, self.random(3, self.iterations))
-        values, discount = np.full(CHECKED_PATHS * care, self._value()), 1.0
-        for t, position in enumerate(positions):
-            self.tell("Simulating the policy", t / self.steps)
-            promised = np.array([heights_at(each.cuts, position.points).min(axis=1) for each in self.horizon[t]])
-            expected = self.passes.expected(t, position, self._following(t, self.horizon))
-            values += discount * (expected - promised[position.regime, np.arange(len(values))])
-            discount *= self.stages[t].figures.discount
-        return float(values.mean()), float(2 * values.std(ddof=1) / np.sqrt(len(values)))
-
-    def _value(self) -> float:
-        return float(best_of_cuts(self.horizon[0][self.problem.regimes.start].cuts, self.problem.today[None])[1][0])
-
-    def _scale(self) -> float:
-        """The size of the value, unless that is near zero or is mostly the worth of the water at the end."""
-        energy = sum(
-            24 * s.figures.days * np.abs(s.figures.inflow) @ self.study.full_cascade_hk for s in self.problem.horizon
+    def _sweep_normal_year(self) -> None:
+        stages = range(self.steps, len(self.stages))
+        each = float(np.clip(self._points_for(YEAR_WORK, stages), *YEAR_POINTS))
+        normal = self.normal
+        if not self.year.slopes:
+            self.year.slopes = [normal.slopes()]
+        roaming = self.year.sweeps < ROAMING_YEARS and np.isnan(self.year.rate)
+        if roaming or not normal.points:
+            share = 0.5 if roaming and not self.year.sweeps else 1
+            normal = normal.roamed(self._counts(share * each, stages), self.random(5, self.year.sweeps))
+        self.normal = normal.swept(f"Year {self.year.sweeps + 1}: the normal year")
+        self.slope_change = self.year.record(self.normal.slopes())
+        self.year.settled = not roaming and self.year.error < (
+            YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
         )
-        turnover = float(energy) * self.dispatcher.typical_price
-        size = max(abs(self._value()), 0.02 * turnover)
-        return (min(size, turnover) if self.normal else size) or 1.0
+        self.borrowed = self.steps
+        # So that a stop leaves the horizon in step with the end surface. Ever less often, if the years are many.
+        if not self.earlier_work and not self.year.settled and self.year.sweeps.bit_count() == 1:
+            self._estimate_horizon()
+
+    def _estimate_horizon(self) -> None:
+        """Rough cuts from the mean outcomes: first spread over the range, then along trajectories as well."""
+        random, horizon = self.random(0, self.year.sweeps), list(self.horizon)
+        for follows in (False, True) if not self.year.sweeps else (True,):
+            values = self.values()
+            first = rollout.today(self.passes, values, ROUGH_POINTS * self.regime_count)
+            paths = rollout.trajectories(self.passes, values, first, random) if follows else []
+            for t in reversed(range(self.steps)):
+                self.tell("First estimate", 1 - (t + 1) / self.steps)
+                points = self.trials.spread(t, ROUGH_POINTS // 2 if follows else ROUGH_POINTS, random)
+                if follows:
+                    points = points.joined(paths[t].distinct()[0])
+                cuts = self.passes.backward(t, points, self._following(t, horizon), on_means=True)
+                horizon[t] = [self._tidied(each, each) for each in cuts]
+            self.horizon = list(horizon)
+
+    def _sweep_horizon(self) -> None:
+        random, paths = self.random(2, self.iterations), self._trajectories()
+        counts = self._counts(self._next_points(), range(self.steps))
+        slack = SLACK * max(self.history[-1].gap, 0) * self.scale(self.value()) / self.steps if self.history else 0.0
+        self._paths = None
+        # Steps whose cuts were taken over unchanged need none until the simulation says so.
+        for t in reversed(range(self.borrowed or self.steps)):
+            self.tell(f"Sweep {self.iterations + 1}", 1 - (t + 1) / self.steps)
+            points = self.trials.chosen(t, paths[t], self._from_today(), self.horizon[t], counts[t], random)
+            if t < self.borrowed:
+                points = points.joined(self.trials.again(t, self.horizon[t], random)).distinct()[0]
+            cuts = self.passes.backward(t, points, self._following(t, self.horizon), slack=slack)
+            if t < self.borrowed:
+                self.horizon[t] = [self._tidied(new, new) for new in cuts]
+                self.borrowed = t
+            else:
+                self.horizon[t] = [
+                    self._tidied(old.joined(new), new) for old, new in zip(self.horizon[t], cuts, strict=True)
+                ]
+            self.work += STEP_WORK + len(points) * self.passes.outcomes_solved(t) * self._dispatch_work()
+
+    def _tidied(self, cuts: CutSet, new: CutSet) -> CutSet:
+        return (cuts.lifted_over(new) if self.passes.bent else cuts).pruned()
+
+    def _check(self, share: float) -> Standing:
+        """Simulates the policy with about that share of the next iteration's dispatches."""
+        values, from_today = self.values(), np.arange(self._from_today())
+        paths = [position[from_today] for position in self._trajectories()]
+        dispatches = share * max(GROWTH * self.work, 2 * FIRST_WORK) / self._dispatch_work()
+        random = self.random(3, len(self.history), round(100 * share))
+        self.simulated = check = rollout.simulate(
+            self.passes, values, paths, dispatches, random, lambda t, at: self.trials.doubt(at, self.horizon[t])
+        )
+        scale = self.scale(check.promised)
+        work = max(self.work, self.earlier_work)
+        return Standing(work, check.promised / scale, check.gap / scale, check.gap_error / scale)
+
+    def _trajectories(self) -> list[Position]:
+        """Under the cuts as they stand. The simulation and the next iteration share them.
+
+        The first start today. The others start anywhere, and again now and then, so that the cuts also serve a plan
+        from other levels.
+        """
+        if self._paths is None:
+            values, random = self.values(), self.random(1, round(1e6 * self.work))
+            from_today, roaming = self._from_today(), self.trials.roaming_paths(self._from_today())
+            first = rollout.today(self.passes, values, from_today).joined(self.trials.anywhere(0, roaming, random))
+            self._paths = rollout.trajectories(
+                self.passes, values, first, random, lambda t, at: self.trials.scattered(t, at, from_today, random)
+            )
+        return self._paths
+
+    def _from_today(self) -> int:
+        """Trajectories are cheap beside cuts, the more so the more outcomes there are."""
+        points = max(self._counts(self._next_points(), range(self.steps)))
+        outcomes = min(map(self.passes.outcomes_solved, range(self.steps)))
+        return max(round(points * np.clip(outcomes / 12, 1, 4)), FEWEST_PATHS)
+
+    def _next_points(self) -> float:
+        first = min(max(self._points_for(FIRST_WORK, range(self.steps)), FEWEST_POINTS), FIRST_POINTS)
+        return min(max(self._points_for(GROWTH * self.work, range(self.steps)), first), MOST_POINTS)
+
+    def _points_for(self, work: float, stages: range) -> float:
+        """How many cuts that much work gives to each of those stages and regimes."""
+        return work / self._work_of(1, stages)
+
+    def _work_of(self, each: float, stages: range) -> float:
+        return float(each * sum(len(self.stages[n].outcomes.regime) for n in stages) * self._dispatch_work())
+
+    def _counts(self, each: float, stages: range) -> list[int]:
+        """The trial points that give `each` cuts to every regime. Where regimes last, a point serves only its own."""
+        return [round(each * len(self.stages[n].outcomes.regime) / self.passes.outcomes_solved(n)) for n in stages]
+
+    def _dispatch_work(self) -> float:
+        return 1e-6 * dispatch_microseconds(self.passes.rows(self.any_to_go()), cuts=500)
 
     def _following(self, t: int, horizon: list[list[CutSet]]) -> Following:
-        if t + 1 < self.steps:
-            return [each.cuts for each in horizon[t + 1]]
-        return self.normal[0] if self.normal else None
+        values = replace(self.values(), cuts=horizon + self.normal.cuts)
+        return rollout.following(values, t + 1, self.regime_count)
 
-    def _slopes(self, cuts: Floats, storages: Floats) -> list[Floats]:
-        points = np.column_stack([storages, best_of_cuts(cuts, storages)[0]])
-        return list(cuts[heights_at(cuts, points).argmin(axis=1), 1:-1].T)
-
-    def _spread(self, count: int, random: np.random.Generator) -> Position:
-        """From all empty to all full, the reservoirs roughly together."""
-        fill = np.linspace(0, 1, count)[:, None] if count > 1 else random.random((1, 1))
-        fill = fill + 2 * fill * (1 - fill) * random.uniform(-0.5, 0.5, (count, len(self.grid.shape)))
-        level = random.random(count) if self.passes.chooses_level else np.full(count, 0.5)
-        points = np.column_stack([self.grid.empty + fill * (self.grid.full - self.grid.empty), level])
-        return Position(points, random.integers(self.regime_count, size=count))
-
-    def _scattered(self, random: np.random.Generator) -> Floats:
-        """More trial points, anywhere, where reservoirs are few enough for the whole surface to be looked at."""
-        count = self.trajectories // 2 if len(self.grid.shape) <= 3 else 0
-        fill = random.beta(0.6, 0.8, (count, len(self.grid.shape)))  # the surface bends most near its edges
-        level = random.random(count) if self.passes.chooses_level else np.full(count, 0.5)
-        return np.column_stack([self.grid.empty + fill * (self.grid.full - self.grid.empty), level])
-
-    def _forward(self, count: int, random: np.random.Generator, roaming: int = 0) -> list[Position]:
-        today, regime = self.problem.today, self.problem.regimes.start
-        level = best_of_cuts(self.horizon[0][regime].cuts, today[None])[0]
-        first = Position(np.tile(np.append(today, level), (count, 1)), np.full(count, regime))
-        if roaming:
-            anywhere = self._spread(roaming, random)
-            first.points[:roaming], first.regime[:roaming] = anywhere.points, anywhere.regime
-        positions = [first]
-        for t in range(self.steps - 1):
-            positions.append(self.passes.forward(t, positions[-1], self._following(t, self.horizon), random))
-        return positions
-
-    def _restart_horizon(self, points: list[Floats]) -> None:
-        horizon: list[list[CutSet]] = [[] for _ in range(self.steps)]
-        for t in reversed(range(self.steps)):
-            self.tell("First estimate", 1 - (t + 1) / self.steps)
-            horizon[t] = [
-                CutSet.of(cuts, points[t]) for cuts in self.passes.backward(t, points[t], self._following(t, horizon))
-            ]
-        self.horizon = horizon
-
-    def _sweep_normal_year(self) -> float:
-        """Returns the share by which the end surface's slopes moved."""
-        count, year = len(self.normal), list(self.normal)
-        # The points follow the policy for a few years and then stay, so that the sweeps can settle.
-        points = self._roam() if self.years < ROAMING_YEARS else self.normal_points
-        for n in reversed(range(count)):
-            self.tell(f"Year {self.years + 1}: the normal year", 1 - (n + 1) / count)
-            year[n] = self.passes.backward(self.steps + n, points[n], year[(n + 1) % count])
-        shift = np.eye(year[0][0].shape[1])[0] * best_of_cuts(year[0][0], self.grid.empty[None])[1][0]
-        before, after = (
-            self._slopes(cuts[0][self.problem.regimes.start], points[0][:, :-1]) for cuts in (self.normal, year)
-        )
-        self.normal = [[np.unique(cuts - shift, axis=0) for cuts in step] for step in year]
-        self.normal_points, self.years = points, self.years + 1
-        return slope_change(before, after, self.linear_guess())
-
-    def _roam(self) -> Floats:
-        """Trial points for each step: half along the policy's trajectories, half spread from empty to full."""
-        random, count = self.random(4, self.years), len(self.normal)
-        position, points = self._spread(self.year_points // 2, random), []
-        for n in [*range(count)] * (2 if self.years else 1):  # the first year forgets where they began
-            points.append(np.vstack([position.points, self._spread(self.year_points // 2, random).points]))
-            position = self.passes.forward(self.steps + n, position, self.normal[(n + 1) % count], random)
-        return np.array(points[-count:])
+    def _todays_slopes(self) -> list[Floats]:
+        planes = self.horizon[0][self.problem.regimes.start].planes
+        point = rollout.today(self.passes, self.values(), 1).points
+        return list(planes.storage_slopes[planes.lowest(point), : len(self.study.reservoirs)].T)

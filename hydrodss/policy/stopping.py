@@ -1,22 +1,117 @@
-"""Measures of how far values have moved, by which training decides that they have settled."""
+"""When training has done enough. Each rule gives its own reason."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 
-SLOPES_SETTLED = 0.002
-VALUES_SETTLED = 0.0002
-YEAR_SETTLED = 0.001  # slopes of the end surface, from one yearly sweep to the next
+SOUND_GAP = 0.01  # the widest gap between promise and simulation that passes
+
+
+@dataclass(frozen=True)
+class Stop:
+    reason: str
+    converged: bool = True
+    final: bool = False  # more iterations would not help
+
+
+@dataclass(frozen=True)
+class Simulated:
+    promised: float
+    earned: float  # the mean, even under risk
+    error: float  # half its 95% confidence interval
+    gap: float  # the promise less what is earned, both adjusted for risk
+    gap_error: float
+    off_guide: tuple[str, ...] = ()  # plants that left the guide on which these values take them to start
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where `sddp` stood after an iteration. Money is in shares of the study's scale."""
+
+    work: float  # in nominal seconds: counted, not timed, so that every machine stops at the same point
+    value: float
+    gap: float  # promise less simulated value
+    error: float  # half the gap's 95% confidence interval
+
+
+@dataclass(frozen=True)
+class GapClosed:
+    """The gap is within `allowed`, sampling error included. A wider gap is allowed only once the run is costly."""
+
+    allowed: float
+    after_work: float
+    reason: str = "the gap to the simulated value has closed"
+
+    def within_reach(self, now: Standing) -> bool:
+        """Whether a more careful simulation might be all that is missing."""
+        return now.work >= self.after_work and abs(now.gap) + now.error / 2 <= self.allowed
+
+    def stop(self, history: Sequence[Standing]) -> Stop | None:
+        now = history[-1]
+        if now.work >= self.after_work and abs(now.gap) + now.error <= self.allowed:
+            return Stop(self.reason)
+        return None
+
+
+@dataclass(frozen=True)
+class Stalled:
+    """Since a third of the work, the value has moved by a small share of the gap, and the gap has not narrowed.
+
+    Cuts cannot close a gap that comes from a value which is not concave. That is convergence only if it is narrow.
+    """
+
+    moved: float = 0.05
+    narrowed: float = 0.75
+    fewest_iterations: int = 6
+
+    def stop(self, history: Sequence[Standing]) -> Stop | None:
+        now = history[-1]
+        earlier = [n for n, each in enumerate(history) if each.work <= now.work / 3]
+        since = history[earlier[-1] :] if earlier else []
+        if len(since) < self.fewest_iterations:
+            return None
+        first, last = (np.mean([abs(each.gap) for each in part]) for part in (since[:3], since[-3:]))
+        if np.ptp([each.value for each in since]) > self.moved * last or last < self.narrowed * first:
+            return None
+        if abs(now.gap) + now.error <= SOUND_GAP:
+            return Stop("the value has stalled")
+        return Stop("the value has stalled with the gap to the simulated value still open", converged=False, final=True)
+
+
+GAP_RULES = (
+    GapClosed(1e-9, 0.0, "the simulated value equals the promised one"),
+    GapClosed(1e-5, 0.7),
+    GapClosed(1e-4, 1.5),
+    GapClosed(1e-3, 4.0),
+    GapClosed(SOUND_GAP, 12.0),
+)
+RULES = (*GAP_RULES, Stalled())
+
+
+@dataclass(frozen=True)
+class ValuesSettled:
+    """A sweep of a grid method has moved the values, and the marginal values, by less than these shares."""
+
+    values: float
+    slopes: float
+    reason: str
+
+    def stop(self, before: Floats, after: Floats, slope_change: float) -> Stop | None:
+        value_change = np.abs(after - before).mean() / (np.abs(after).mean() or 1.0)
+        if value_change < self.values and slope_change < self.slopes:
+            return Stop(self.reason)
+        return None
 
 
 def slope_change(before: Sequence[Floats], after: Sequence[Floats], typical: Floats) -> float:
     """Mean move over mean size, for the reservoir that moved most. Next to `typical`, tiny slopes count as zero."""
-    floor = 1e-3 * float(typical.max(initial=0)) or 1e-300
+    floor = negligible_slope(typical)
     pairs = zip(before, after, strict=True)
     return max((float(np.abs(new - old).mean() / max(np.abs(new).mean(), floor)) for old, new in pairs), default=0.0)
 
 
-def value_change(before: Floats, after: Floats) -> float:
-    return float(np.abs(after - before).mean() / (np.abs(after).mean() or 1.0))
+def negligible_slope(typical: Floats) -> float:
+    return 1e-3 * float(typical.max(initial=0)) or 1e-300

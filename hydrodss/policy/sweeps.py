@@ -21,6 +21,8 @@ from hydrodss.policy.workers import Workers
 Backup = Callable[[int, Floats | None], Floats]  # Q [previous regime, point, level] of a stage, from the next's V
 
 ROUGH_YEARS = 3
+YEAR_ERROR = 0.002  # of the end surface's slopes, at which it has settled
+WATCHED_SLOPES = 300
 KEPT_NUMBERS = 20_000_000  # in families kept from sweep to sweep
 
 
@@ -33,7 +35,6 @@ class GridLearner(Learner):
         self.steps = len(problem.horizon)
         self.q = np.zeros((self.steps, self.regime_count, len(grid), len(self.levels)))
         self.normal = np.zeros((len(problem.normal_year), self.regime_count, len(grid)))
-        self.years = 0  # sweeps of the normal year
         self._families: dict[int, Family] = {}
         self._room = KEPT_NUMBERS
 
@@ -41,28 +42,43 @@ class GridLearner(Learner):
     def backup(self, n: int, following: Floats | None) -> Floats: ...
 
     def begin(self, earlier: Policy | None) -> None:
+        guess = (self.grid.points - self.grid.empty) @ self.linear_guess()
+        self.q += guess[:, None]
+        self.normal += guess
+        if len(self.normal):
+            self._begin_normal_year(earlier)
+        self.sweep_horizon(self.rough_backup, "First estimate")
+
+    def _begin_normal_year(self, earlier: Policy | None) -> None:
         old = earlier.values if earlier and isinstance(earlier.values, GridValues) else None
         same_day = self.normal_step_in(earlier, len(old.normal)) if old else None
-        if old and same_day is not None:
-            self.normal[0] = old.grid.interpolate(old.normal[same_day].T, self.grid.points).T
-            self.normal[1:] = self.normal[0]
-        elif len(self.normal):
-            self.normal[0] = (self.grid.points - self.grid.empty) @ self.linear_guess()
+        if earlier and old and same_day is not None:
+            for n in range(len(self.normal)):
+                surfaces = old.normal[(same_day + n * len(old.normal) // len(self.normal)) % len(old.normal)]
+                self.normal[n] = old.grid.interpolate(surfaces.T, self.grid.points).T
+            self.normal -= self.normal[0, 0, 0]
+            if old.grid.shape == self.grid.shape and self.same_normal_year(earlier, same_day):
+                self.year.resume(earlier.memory)
+                return
+            self.year.take_rate(earlier.memory)
+        else:
             for _ in range(ROUGH_YEARS):
-                self.sweep_normal_year(self.rough_backup, "First estimate")
-        self.sweep_horizon(self.rough_backup, "First estimate")
-        self.years = 0
+                self._sweep_year(self.rough_backup, "First estimate")
+        self.year.slopes = [self._end_slopes()]
 
     def resume(self, policy: Policy) -> None:
         assert isinstance(policy.values, GridValues)
         self.q, self.normal = policy.values.q.copy(), policy.values.normal.copy()
-        self.years = int(policy.memory["years"])
+        self.year.resume(policy.memory)
 
     def memory(self) -> dict[str, Floats]:
-        return {"years": np.array(float(self.years))}
+        return self.year.memory() | {"digests": self.digests}
 
     def values(self) -> GridValues:
         return GridValues(self.grid, self.levels, self.q.copy(), self.normal.copy())
+
+    def any_to_go(self) -> ValueToGo:
+        return Surface.through(self.grid.points, np.zeros(len(self.grid)))
 
     def following(self, t: int) -> Floats | None:
         """V after a step of the horizon; None for the study's End values."""
@@ -79,17 +95,29 @@ class GridLearner(Learner):
         with solving(self.stages[t]):
             self.q[t] = backup(t, self.following(t))
 
-    def sweep_normal_year(self, backup: Backup, task: str) -> float:
-        """Returns the share by which the end surface's slopes moved."""
+    @property
+    def needs_year(self) -> bool:
+        return len(self.normal) > 0 and not self.year.settled
+
+    def sweep_normal_year(self, task: str) -> None:
+        if not self.year.slopes:
+            self.year.slopes = [self._end_slopes()]
+        self._sweep_year(self.backup, task)
+        self.slope_change = self.year.record(self._end_slopes())
+        self.year.settled = self.year.error < YEAR_ERROR
+
+    def _sweep_year(self, backup: Backup, task: str) -> None:
         year = self.normal.copy()
         for n in reversed(range(len(year))):
             self.tell(f"{task}: the normal year", 1 - (n + 1) / len(year))
             with solving(self.stages[self.steps + n]):
                 year[n] = backup(self.steps + n, year[(n + 1) % len(year)]).max(axis=2)
-        year -= year[0, 0, 0]  # without this, values would grow for ever at a discount rate of 0
-        change = self.slopes_moved(self.normal[0], year[0])
-        self.normal, self.years = year, self.years + 1
-        return change
+        self.normal = year - year[0, 0, 0]  # without this, values would grow for ever at a discount rate of 0
+
+    def _end_slopes(self) -> Floats:
+        """[reservoir, place], at places spread evenly over the grid and the regimes."""
+        slopes = [each.ravel() for each in self.grid.slopes(self.normal[0])]
+        return np.array([each[np.linspace(0, len(each) - 1, WATCHED_SLOPES).round().astype(int)] for each in slopes])
 
     def slopes_moved(self, before: Floats, after: Floats) -> float:
         return slope_change(self.grid.slopes(before), self.grid.slopes(after), self.linear_guess())

@@ -12,11 +12,15 @@ from hydrodss.policy.learner import Learner
 from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sizing import grid_for, method_for
+from hydrodss.policy.stopping import Stop
+from hydrodss.policy.verdict import judged, simulated
 from hydrodss.policy.workers import Workers
-from hydrodss.progress import Cancelled, Monitor, Progress, Sweep
+from hydrodss.progress import Cancelled, Failure, Monitor, Progress, Sweep
 
 # The most iterations that a method takes of its own accord. Each lives in the module of its name.
-MOST_ITERATIONS = {"rl": 200, "sdp": 300, "qtable": 400, "sddp": 5000}
+MOST_ITERATIONS = {"rl": 200, "sdp": 1000, "qtable": 1400, "sddp": 1000}
+FIRST_SECONDS = 2.0  # that the first estimate may take, whatever the time limit
+CHECKPOINT = Stop("a checkpoint was saved during training", converged=False)
 FAILED = "a dispatch could not be solved"
 
 
@@ -25,7 +29,7 @@ def train(
 ) -> Policy:
     """A stop, the time limit or a failed solve keeps what was learned; before any values exist, they raise.
 
-    `earlier` is continued if `resume` is set, and otherwise only gives the end surface a head start.
+    `earlier` is continued if `resume` is set, and otherwise only gives a head start.
     """
     resumed = _resumable(problem, options, earlier) if resume else None
     method = resumed.training.method if resumed else method_for(problem.study, options)
@@ -34,13 +38,13 @@ def train(
     run = _Run(method, options, monitor, resumed.training if resumed else None)
     with Workers(options, monitor) as workers:
         learner: Learner = kind(problem, grid, options, workers)
-        if resumed:
+        if resumed and learner.can_resume(resumed):
             learner.resume(resumed)
-            learner.iterations = resumed.training.iterations
         else:
-            learner.begin(earlier)
+            run.begin(learner, earlier)
+        learner.iterations = resumed.training.iterations if resumed else 0
         workers.must_stop = lambda: monitor.stopping or run.out_of_time
-        return run.policy(learner, *run.iterate(learner))
+        return run.policy(learner, run.iterate(learner))
 
 
 def _resumable(problem: TrainingProblem, options: Options, policy: Policy | None) -> Policy:
@@ -69,39 +73,53 @@ class _Run:
     def seconds(self) -> float:
         return time.monotonic() - self.began + (self.before.seconds if self.before else 0)
 
-    def iterate(self, learner: Learner) -> tuple[str, bool]:
-        """Why it stopped, and whether it converged."""
+    def begin(self, learner: Learner, earlier: Policy | None) -> None:
+        """The time limit cuts the first estimate short. A stop on request ends it with nothing to keep."""
+        workers = learner.workers
+        workers.must_stop = lambda: self.monitor.stopping or (self.out_of_time and self.seconds > FIRST_SECONDS)
+        try:
+            learner.begin(earlier)
+        except Cancelled:
+            if self.monitor.stopping:
+                raise
+
+    def iterate(self, learner: Learner) -> Stop:
         try:
             for _ in range(self.options.iterations or MOST_ITERATIONS[self.method]):
-                settled = learner.iterate()
+                stop = learner.iterate()
                 learner.iterations += 1
-                self.sweeps.append(Sweep(learner.iterations, self.seconds, _value(learner), learner.slope_change))
+                self.sweeps.append(Sweep(learner.iterations, self.seconds, learner.value(), learner.slope_change))
                 self.monitor.tell(Progress(f"Iteration {learner.iterations}", 1, self.sweeps[-1]))
-                if settled:
-                    return settled, True
-                self.monitor.checkpoint(lambda: self.policy(learner, "a checkpoint was saved during training", False))
+                if stop:
+                    learner.simulated = learner.simulated or simulated(learner, learner.values())
+                    return stop
+                self.monitor.checkpoint(lambda: self.policy(learner, CHECKPOINT))
         except Cancelled:
-            return "stopped on request" if self.monitor.stopping else "the time limit was reached", False
+            return Stop("stopped on request" if self.monitor.stopping else "the time limit was reached", False)
         except SolveFailed as fault:
-            return f"{FAILED}. {fault}", False
-        return "the iteration limit was reached", False
+            return Stop(f"{FAILED}. {fault}", False)
+        except Failure as fault:
+            return Stop(str(fault), False)
+        return Stop("the iteration limit was reached", False)
 
-    def policy(self, learner: Learner, stopped: str, converged: bool) -> Policy:
-        problem, study = learner.problem, learner.study
-        simulated, error = learner.simulated or (None, None)
+    def policy(self, learner: Learner, stop: Stop) -> Policy:
+        problem, study, check = learner.problem, learner.study, learner.simulated
+        doubts, checks = judged(learner, stop)
         training = Training(
             method=self.method,
-            value=_value(learner),
+            value=learner.value(),
             bound=learner.bound,
             iterations=learner.iterations,
             lp_solves=learner.workers.solved + (self.before.lp_solves if self.before else 0),
             seconds=self.seconds,
-            stopped=stopped,
-            converged=converged,
+            stopped=stop.reason,
+            converged=stop.converged,
             finished=datetime.now().replace(microsecond=0),
             sweeps=tuple(self.sweeps),
-            simulated=simulated,
-            simulated_error=error,
+            simulated=check.earned if check else None,
+            simulated_error=check.error if check else None,
+            doubts=doubts,
+            checks=checks,
         )
         transitions = np.array([stage.outcomes.transition for stage in problem.horizon])
         regimes = problem.regimes
@@ -116,8 +134,3 @@ class _Run:
             *study.fingerprints,
             learner.memory(),
         )
-
-
-def _value(learner: Learner) -> float:
-    problem = learner.problem
-    return learner.values().value(0, np.eye(learner.regime_count)[problem.regimes.start], problem.today)

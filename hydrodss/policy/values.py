@@ -8,9 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrodss.arrays import Flags, Floats
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.dispatch.value_to_go import Cuts, EndValues, Surface, ValueToGo
+from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.grid import Grid
+from hydrodss.policy.nearness import distance_to_nearest, placed
+
+KNOWN_WITHIN = 0.1  # of a cut's trial point, where the way from all empty to all full is 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,59 +37,74 @@ class GridValues:
         # The lowest level wins a tie, and rounding must not break one.
         return self.levels[(q >= q.max(axis=1, keepdims=True) - 1e-12 * np.abs(self.q[t]).max()).argmax(axis=1)]
 
-    def known(self, t: int, storages: Floats) -> Flags:
+    def known(self, t: int, regime: int, storages: Floats) -> Flags:
         return np.ones(len(storages), bool)
 
     def value(self, t: int, chances: Floats, storage: Floats) -> float:
-        return self.grid.envelope(self.surface(t, chances), storage)
+        return float(self.grid.envelope(self.surface(t, chances), storage[None])[0])
+
+    def promised(self, t: int, regime: Ints, points: Floats) -> Floats:
+        """The value at points of a `State`, each after its own regime, as the dispatch before them sees it."""
+        values = np.zeros(len(points))
+        for each in np.unique(regime):
+            storages = points[regime == each, : len(self.grid.shape)]
+            values[regime == each] = self.grid.envelope(self.q[t, each].max(axis=1), storages)
+        return values
 
     def read(self, t: int, chances: Floats, storages: Floats) -> Floats:
         """The best Q, linear between grid points."""
         return self.grid.interpolate(self.surface(t, chances), storages)
 
 
-def best_of_cuts(cuts: Floats, storages: Floats) -> tuple[Floats, Floats]:
-    """At each storage, the forward level at which the least cut is highest, and that height."""
-    heights, slopes = cuts[:, 0] + storages @ cuts[:, 1:-1].T, cuts[:, -1]
-    low, high = np.zeros(len(storages)), np.ones(len(storages))
-    if not slopes.any():
-        return (low + high) / 2, heights.min(axis=1)
-    for _ in range(45):  # bisection: the least cut is concave in the level
-        middle = (low + high) / 2
-        rising = slopes[(heights + middle[:, None] * slopes).argmin(axis=1)] > 0
-        low, high = np.where(rising, middle, low), np.where(rising, high, middle)
-    level = low.round(12)
-    return level, (heights + level[:, None] * slopes).min(axis=1)
-
-
 @dataclass(frozen=True, eq=False)
 class CutValues:
+    """The cuts carry guided plants too. Where only reservoirs are asked about, those are on their guides."""
+
     grid: Grid  # on which to show them
-    cuts: list[list[Floats]]  # [step][previous regime], as `Cuts` describes them; then the normal year's steps
+    cuts: list[list[CutSet]]  # [step][previous regime]; then the normal year's steps
     steps: int
+    guided: tuple[str, ...]
+    guides: Floats  # [step, guided plant], at each of those steps' starts
+    energy: Floats  # what each reservoir holds, by which it counts in a distance
 
     def to_go(self, t: int, chances: Floats) -> ValueToGo:
         if t == len(self.cuts):
             return EndValues()
         possible = np.flatnonzero(chances)
-        return Cuts.of(chances[possible], [self.cuts[t][r] for r in possible], (self.grid.empty + self.grid.full) / 2)
-
-    def known(self, t: int, storages: Floats) -> Flags:
-        """These cuts do not say where they were made."""
-        return np.zeros(len(storages), bool)
-
-    def _best(self, t: int, chances: Floats, storages: Floats) -> Floats:
-        possible = np.flatnonzero(chances)
-        return np.tensordot(chances[possible], [best_of_cuts(self.cuts[t][r], storages) for r in possible], 1)
+        planes = [self.cuts[t][regime].planes for regime in possible]
+        guides = dict(zip(self.guided, self.guides[t].tolist(), strict=True))
+        return Cuts.of(chances[possible], planes, (self.grid.empty + self.grid.full) / 2, guides)
 
     def level(self, t: int, chances: Floats, storages: Floats) -> Floats:
-        return self._best(t, chances, storages)[0]
+        possible = np.flatnonzero(chances).tolist()
+        return chances[possible] @ np.array([self._at_best_forward(t, r, storages)[:, -1] for r in possible])
+
+    def known(self, t: int, regime: int, storages: Floats) -> Flags:
+        """Cuts are close near the points where they were made, and may be far too high elsewhere."""
+        grid, tried = self.grid, self.cuts[t][regime].points[:, : len(self.grid.shape)]
+        if np.isnan(tried).any():
+            return np.zeros(len(storages), bool)
+        # Tempered, since a small lake's own value depends on its own level.
+        places, others = (placed(each, grid.empty, grid.full, np.sqrt(self.energy)) for each in (storages, tried))
+        return distance_to_nearest(places, others) <= KNOWN_WITHIN
 
     def value(self, t: int, chances: Floats, storage: Floats) -> float:
         return float(self.read(t, chances, storage[None])[0])
 
+    def promised(self, t: int, regime: Ints, points: Floats) -> Floats:
+        values = np.zeros(len(points))
+        for each in np.unique(regime):
+            values[regime == each] = self.cuts[t][each].planes.least(points[regime == each])
+        return values
+
     def read(self, t: int, chances: Floats, storages: Floats) -> Floats:
-        return self._best(t, chances, storages)[1]
+        possible = np.flatnonzero(chances).tolist()
+        values = [self.cuts[t][r].planes.least(self._at_best_forward(t, r, storages)) for r in possible]
+        return chances[possible] @ np.array(values)
+
+    def _at_best_forward(self, t: int, regime: int, storages: Floats) -> Floats:
+        on_guides = np.tile(self.guides[t], (len(storages), 1))
+        return self.cuts[t][regime].planes.at_best_forward(np.hstack([storages, on_guides]))
 
 
 WaterValues = GridValues | CutValues

@@ -1,24 +1,28 @@
-"""Checking a trained policy: against the exact recursion and a finer grid or, for cuts, against its simulated value."""
+"""Checking a trained policy: against its simulated value and, for a grid, the exact recursion and a finer grid."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import refusal
 from hydrodss.policy.grid import Grid
-from hydrodss.policy.learner import solving
+from hydrodss.policy.learner import Learner, solving
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
+from hydrodss.policy.sddp import Sddp
 from hydrodss.policy.sdp import Sdp
 from hydrodss.policy.sizing import estimated_seconds
+from hydrodss.policy.stopping import Stop
 from hydrodss.policy.train import train
-from hydrodss.policy.values import GridValues
+from hydrodss.policy.values import CutValues, GridValues
+from hydrodss.policy.verdict import judged, simulated
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 
 AFFORDED_SECONDS = 120  # estimated, for the exact recursion and again for the finer grid
 SAMPLED_POINTS = 24
+CARE = 16  # times the simulation that ends a grid method's training
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Line:
 class Verdict:
     lines: list[Line] = field(default_factory=list)
     note: str = ""
+    sound: bool = False
+    words: str = ""  # as training gives them, but from a more careful simulation. The note begins with them
 
 
 def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: Monitor) -> Verdict:
@@ -40,12 +46,20 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
         raise refusal(
             "Training", "The inputs have changed since training, so there is nothing to check against. Train again."
         )
+    values, training = policy.values, policy.training
     with Workers(options, monitor) as workers:
-        if not isinstance(policy.values, GridValues):
-            return _against_simulation(problem, policy, options, workers)
-        lines, note = _against_recursion(problem, policy, policy.values, options, workers)
-    more, remark = _against_finer_grid(problem, policy, policy.values, options, monitor)
-    return Verdict(lines + more, f"{note} {remark}")
+        learner = (Sdp if isinstance(values, GridValues) else Sddp)(problem, values.grid, options, workers)
+        parts = [_against_simulation(learner, policy)]
+        if isinstance(values, GridValues):
+            parts.insert(0, Verdict(*_against_recursion(problem, policy, values, options, workers)))
+    if isinstance(values, GridValues):
+        parts.append(Verdict(*_against_finer_grid(problem, policy, values, options, monitor)))
+    if "year_standing" in policy.memory:
+        learner.year.resume(policy.memory)
+    doubts, checks = judged(learner, Stop(training.stopped, training.converged))
+    checked = replace(training, doubts=doubts, checks=checks)
+    note = " ".join(filter(None, [checked.verdict, *(part.note for part in parts)]))
+    return Verdict([line for part in parts for line in part.lines], note, checked.sound, checked.verdict)
 
 
 def _against_recursion(
@@ -146,36 +160,25 @@ def _against_finer_grid(
     return lines, f"The grid is {values.grid}; the finer one is {finer.values.grid}."
 
 
-def _against_simulation(problem: TrainingProblem, policy: Policy, options: Options, workers: Workers) -> Verdict:
-    from hydrodss.policy.sddp import Sddp
-
-    learner = Sddp(problem, policy.values.grid, options, workers)
-    learner.resume(policy)
+def _against_simulation(learner: Learner, policy: Policy) -> Verdict:
+    """Also leaves the simulation with the learner."""
     value, bound = policy.training.value, policy.training.bound
-    simulated, error = learner.simulate(care=4)
-    size = abs(value) or 1.0
+    learner.simulated = check = simulated(learner, policy.values, CARE)
+    by_cuts, scale = isinstance(policy.values, CutValues), learner.scale(value)
+    promise = "Value under the cuts" if by_cuts else "Promised value"
     lines = [
-        Line(
-            "value" if bound is None else "bound",
-            "Value under the cuts" if bound is None else "Upper bound",
-            value,
-            "$",
-        ),
-        Line("simulated", "Simulated value", simulated, "$"),
-        Line("simulated_error", "95% confidence, either side", error, "$"),
+        Line("value", promise, value, "$") if bound is None else Line("bound", "Upper bound", value, "$"),
+        Line("simulated", "Simulated value", check.earned, "$"),
+        Line("simulated_error", "95% confidence, either side", check.error, "$"),
+        Line("gap", "Gap", check.gap / scale, "share"),
+        Line("gap_error", "95% confidence, either side", check.gap_error / scale, "share"),
     ]
-    if problem.study.settings.risk_weight:
+    if learner.risk.weight:
+        return Verdict(lines, "The promise and the gap are adjusted for risk, and the simulated value is not.")
+    if bound is not None:
+        return Verdict(lines, "No policy can expect more than the bound, and this one earns the simulated value.")
+    if by_cuts:
         return Verdict(
-            lines, "The first figure is risk-adjusted and the simulated one is not, so there is no gap to close."
+            lines, "With head or a learned end surface, the value under the cuts is an estimate, not a bound."
         )
-    lines += [
-        Line("gap", "Gap", (value - simulated) / size, "share"),
-        Line("gap_error", "95% confidence, either side", error / size, "share"),
-    ]
-    note = (
-        "With head-dependent curves or a learned end surface, the value under the cuts is an estimate and not a bound."
-    )
-    return Verdict(
-        lines,
-        note if bound is None else "No policy can expect more than the bound, and this one earns the simulated value.",
-    )
+    return Verdict(lines)

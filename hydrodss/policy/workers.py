@@ -6,7 +6,7 @@ the study, start at once, and cannot outlive the program.
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
@@ -19,17 +19,30 @@ from hydrodss.dispatch.solvers.lp import Answers, Batch, Variants
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
 
-SMALLEST_TASK, LARGEST_TASK = 500, 4000  # dispatches of a typical small LP
-USUAL_TASKS = 8
+# In nominal microseconds. A task must repay its cold start, and be short enough for a stop to be heard.
+SMALLEST_TASK, LARGEST_TASK = 2500, 40_000
+USUAL_TASKS = 16
+COLD_START = 12  # dispatches' worth
+MOST_COLD_SHARE = 0.08
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def dispatch_microseconds(rows: int, cuts: int) -> float:
+    """A dispatch's nominal time. It comes from counts alone, so that every machine makes the same choices."""
+    return 1.5 + 0.15 * rows + (2 + 0.001 * cuts if cuts else 0)
+
+
+def microseconds(batch: Batch) -> float:
+    return len(batch.cases) * dispatch_microseconds(batch.lp.height, len(batch.cuts.upper) if batch.cuts else 0)
+
+
 def tasks_of(batch: Batch) -> list[Batch]:
-    effort = len(batch.cases) * max(1, (batch.lp.height // 100) ** 2) * (2 if batch.cuts else 1)
-    count = max(-(-effort // LARGEST_TASK), min(USUAL_TASKS, effort // SMALLEST_TASK), 1)
+    effort = microseconds(batch)
+    repaying = min(effort // SMALLEST_TASK, len(batch.cases) * MOST_COLD_SHARE // COLD_START, USUAL_TASKS)
+    count = int(max(-(-effort // LARGEST_TASK), repaying, 2 if effort > SMALLEST_TASK else 1))
     count = min(count + count % 2 if count > 1 else 1, len(batch.cases))
     tasks = []
     for cases in np.array_split(batch.cases, count):
@@ -60,18 +73,21 @@ class Workers(ExitStack):
             self.callback(self._pool.shutdown, cancel_futures=True)
 
     def solve(self, batch: Batch) -> Answers:
+        return self.solve_all([batch])[0]
+
+    def solve_all(self, batches: Sequence[Batch]) -> list[Answers]:
         """Raises Cancelled between tasks once `must_stop` says so."""
-        tasks = tasks_of(batch)
-        results: Iterator[Answers] = (self._pool.map if self._pool and len(tasks) > 1 else map)(self._solver, tasks)
-        parts = []
-        for answers in results:
-            if self.must_stop():
-                raise Cancelled
-            self.solved += len(answers.objective)
-            parts.append(answers)
-        return Answers(
-            *(np.concatenate([getattr(part, name) for part in parts]) for name in ("objective", "primal", "dual"))
-        )
+        tasks = [tasks_of(batch) for batch in batches]
+        every = [task for own in tasks for task in own]
+        shared = self._pool is not None and sum(map(microseconds, every)) > SMALLEST_TASK
+        results: Iterator[Answers] = (self._pool.map if shared else map)(self._solver, every)
+        return [Answers.joined([self._counted(next(results)) for _ in own]) for own in tasks]
+
+    def _counted(self, answers: Answers) -> Answers:
+        if self.must_stop():
+            raise Cancelled
+        self.solved += len(answers.objective)
+        return answers
 
 
 def _solver(options: Options, monitor: Monitor) -> Callable[[Batch], Answers]:

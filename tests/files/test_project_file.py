@@ -1,7 +1,7 @@
 import io
 import json
 import zipfile
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -51,7 +51,7 @@ def test_cuts_survive_a_save(tmp_path):
     save_project(project, tmp_path / "again.hydrodss")
     cuts = [each.policy.values.cuts for each in (project, open_project(tmp_path / "again.hydrodss"))]
     assert all(len(step[0]) for step in cuts[0])
-    np.testing.assert_equal(*cuts)
+    np.testing.assert_equal(*([[asdict(each) for each in step] for step in both] for both in cuts))
 
 
 def test_sheets_that_plans_share_are_stored_once():

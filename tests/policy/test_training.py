@@ -10,10 +10,11 @@ from studies import PLANT_COLUMNS, lake, refused, settings
 
 import hydrodss
 from hydrodss import progress
+from hydrodss.dispatch.planes import Planes
 from hydrodss.dispatch.solvers import kernel
 from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.operation.learn import train_project, verify_project
-from hydrodss.policy import verify
+from hydrodss.policy import sddp, verify
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.policy import Options
 from hydrodss.policy.qtable import learned
@@ -164,7 +165,7 @@ def test_long_training_hands_over_checkpoints(monkeypatch):
     monkeypatch.setattr(progress, "CHECKPOINT_SECONDS", 0)
     monitor, kept = Monitor(), []
     monitor.keeper = kept.append
-    train_project(hydro_thermal(), Options("sddp", iterations=3), monitor)
+    train_project(hydrodss.load(hydrodss.sample("one-reservoir")), Options("sddp", iterations=3), monitor)
     assert [project.training.iterations for project in kept] == [1, 2, 3]
 
 
@@ -190,8 +191,15 @@ def test_blank_grid_points_favour_the_larger_reservoir():
 
 
 def test_a_cut_that_is_nowhere_the_lowest_is_dropped():
-    cuts = CutSet.of(np.array([[5.0, 1], [9, 0]]), np.array([[0.0], [10]]))
-    assert cuts.adding(np.array([[7.0, 0]]), np.array([[8.0]])).cuts.tolist() == [[5, 1], [7, 0]]
+    # 5 + x made at 0, and 9 at 10; then 7 at 8.
+    planes = Planes(np.array([5.0, 9, 7]), np.array([[1.0], [0], [0]]))
+    assert CutSet(planes, np.array([[0.0], [10], [8]])).pruned().planes.intercept.tolist() == [5, 7]
+
+
+def test_a_tangent_under_a_value_that_bends_upward_is_lifted():
+    points = np.array([[0.0], [1], [2]])
+    tangents = CutSet(Planes.through(points, points[:, 0] ** 2, 2 * points), points)
+    assert tangents.lifted_over(tangents).planes.least(points).tolist() == [0, 2, 4]
 
 
 @pytest.mark.parametrize("afforded", [120, 0])
@@ -207,8 +215,9 @@ def test_the_check_tells_a_rough_policy_from_an_exact_one(afforded, monkeypatch)
     assert 0 < abs(good["finer_grid_change:P0"]) < 0.5
 
 
-def test_the_check_of_cuts_brackets_the_optimum():
+def test_the_check_of_cuts_brackets_the_optimum(monkeypatch):
     system = System(4)
+    monkeypatch.setattr(sddp, "FIRST_POINTS", 3)  # or one iteration would be exact
     lines = {
         line.key: line.figure
         for line in verify_project(hydrodss.train(system.project(), method="sddp", iterations=1), Monitor()).lines

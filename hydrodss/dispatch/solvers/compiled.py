@@ -18,13 +18,13 @@ VARYING = ("start", "outcome", "level")  # the parts of Given that a batch runs 
 MINUS: Terms = {(): -1.0}
 
 
-def _numbers(part: Any) -> list[Floats]:
+def numbers_of(part: Any) -> list[Floats]:
     return [np.asarray(getattr(part, field.name), float) for field in fields(part) if field.compare]
 
 
 def flattened(given: Given) -> Floats:
     """Every number of `given` in one vector, and a 1."""
-    return np.concatenate([*(a.ravel() for f in fields(given) for a in _numbers(getattr(given, f.name))), [1.0]])
+    return np.concatenate([*(a.ravel() for f in fields(given) for a in numbers_of(getattr(given, f.name))), [1.0]])
 
 
 def pyomo_model(study: Study, given: Given) -> Model:
@@ -43,7 +43,7 @@ def pyomo_model(study: Study, given: Given) -> Model:
         return held[()]
 
     parts = [getattr(given, field.name) for field in fields(given)]
-    model = build_step(study, Given(*(type(part)(*map(symbolic, _numbers(part))) for part in parts)))
+    model = build_step(study, Given(*(type(part)(*map(symbolic, numbers_of(part))) for part in parts)))
     model.given = parameters
     return model
 
@@ -64,7 +64,7 @@ class CompiledStep:
         }
         self._shape, data = _polynomials(model, variables, constraints, number)
         self._data = Polynomials.of(data)
-        ends = np.cumsum([sum(a.size for a in _numbers(getattr(given, f.name))) for f in fields(given)])
+        ends = np.cumsum([sum(a.size for a in numbers_of(getattr(given, f.name))) for f in fields(given)])
         self._spans = {f.name: range(a, b) for f, a, b in zip(fields(given), [0, *ends], ends, strict=False)}
         self._varying = {}
         for name in VARYING:
@@ -75,10 +75,16 @@ class CompiledStep:
         if len(set(every)) < len(every):
             raise TypeError("A number of the LP may depend on the start, the outcome or the level, but not on two.")
 
+    @property
+    def form(self) -> list[Floats]:
+        """Arrays that are the same for two steps only if the same `Given` gives the same LP."""
+        parts = self._data.coefficients, self._data.factors, self._data.starts, self._shape.rows, self._shape.columns
+        return [np.asarray(part, float) for part in parts]
+
     def with_part(self, values: Floats, name: str, part: Any) -> Floats:
         """A flattened Given with one part replaced."""
         changed, span = values.copy(), self._spans[name]
-        changed[span.start : span.stop] = np.concatenate([[], *(array.ravel() for array in _numbers(part))])
+        changed[span.start : span.stop] = np.concatenate([[], *(array.ravel() for array in numbers_of(part))])
         return changed
 
     def lp(self, values: Floats) -> LinearProgram:
@@ -87,7 +93,7 @@ class CompiledStep:
 
     def variants(self, values: Floats, name: str, batch: Any) -> Variants:
         """The numbers that change when one part of the flattened Given runs through `batch`."""
-        arrays = _numbers(batch)
+        arrays = numbers_of(batch)
         count, span = len(arrays[0]), self._spans[name]
         index, used, polynomials = self._varying[name]
         table = np.tile(values[used], (count, 1))

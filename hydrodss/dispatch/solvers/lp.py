@@ -21,6 +21,7 @@ class Rows:
     columns: Ints
     coefficients: Floats  # [row, column]
     upper: Floats
+    slack: float = 0.0  # by which a solver may leave a row unmet
 
     @classmethod
     def stacked(cls, parts: Sequence["Rows"]) -> "Rows":
@@ -103,9 +104,9 @@ class Scaling:
         return replace(lp, data=lp.data * self.factors)
 
     def apply_to_rows(self, rows: Rows) -> Rows:
+        """For rows in money, such as cuts."""
         coefficients = rows.coefficients * self.sizes[rows.columns]
-        size = np.abs(coefficients).max(axis=1)
-        return Rows(rows.columns, coefficients / size[:, None], rows.upper / size)
+        return Rows(rows.columns, coefficients / self.money, rows.upper / self.money)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,3 +142,8 @@ class Answers:
     def blank(cls, batch: Batch) -> "Answers":
         shape = len(batch.cases), len(batch.watched)
         return cls(np.full(shape[0], np.nan), np.zeros(shape), np.zeros(shape))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Answers"]) -> "Answers":
+        objective = np.concatenate([part.objective for part in parts])
+        return cls(objective, np.vstack([part.primal for part in parts]), np.vstack([part.dual for part in parts]))

@@ -1,0 +1,24 @@
+"""How far apart two sets of storages are, for the purpose of cuts."""
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+
+MOST_DISTANCES = 250_000  # worked out at once
+
+
+def placed(storages: Floats, empty: Floats, full: Floats, energy: Floats) -> Floats:
+    """Storages [case, reservoir] in a space where the way from all empty to all full has a length of 1.
+
+    A reservoir counts by the `energy` that it holds. The square root of how full it is opens up the range near
+    empty, where values bend most.
+    """
+    weights = energy / energy.sum() if energy.sum() > 0 else np.ones(len(energy)) / max(len(energy), 1)
+    return np.sqrt(np.clip((storages - empty) / (full - empty), 0, 1) * weights)
+
+
+def distance_to_nearest(places: Floats, others: Floats) -> Floats:
+    """From each of `places` to the nearest of `others`."""
+    size, lengths = max(MOST_DISTANCES // len(others), 1), (others**2).sum(axis=1)
+    parts = [(lengths - 2 * places[n : n + size] @ others.T).min(axis=1) for n in range(0, len(places), size)]
+    return np.sqrt(np.maximum(np.concatenate([np.zeros(0), *parts]) + (places**2).sum(axis=1), 0))

@@ -1,0 +1,103 @@
+"""The end surface of `sddp`: the steady state of a normal year that repeats for ever, by relative value iteration.
+
+Each yearly sweep makes every cut afresh and takes off the value at empty, since old cuts would hold the surface at
+a height that means nothing. The trial points follow the policy at first and then stay, so that the sweeps can settle.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.policy.cuts import ROUNDING, CutSet
+from hydrodss.policy.passes import Following, Position
+from hydrodss.policy.trials import Trials
+
+ROAMING_YEARS = 2
+PROBED_FILLS = np.linspace(0.05, 0.95, 19)
+PROBED_WIDTH = 0.05  # of a reservoir's range, either side: one cut's slope would jump from sweep to sweep
+
+
+@dataclass(frozen=True, eq=False)
+class NormalYear:
+    trials: Trials
+    cuts: list[list[CutSet]]  # [step][previous regime]
+    points: list[Position]  # of the last sweep
+
+    def taking(self, cuts: list[list[CutSet]]) -> "NormalYear":
+        """Another policy's year, with its trial points if those are known."""
+        points = []
+        if not np.isnan(cuts[0][0].points).any():
+            points = [self.trials.tried(self._first + n, step) for n, step in enumerate(cuts)]
+        return replace(self, cuts=self._from_empty(cuts), points=points)
+
+    def listed_points(self) -> Floats:
+        """Rows of a step, a regime and a point."""
+        rows = [
+            np.column_stack([np.full(len(each), n), each.regime, each.points]) for n, each in enumerate(self.points)
+        ]
+        return np.vstack([np.zeros((0, 2 + len(self.trials.state))), *rows])
+
+    def resumed(self, cuts: list[list[CutSet]], listed_points: Floats) -> "NormalYear":
+        by_step = [listed_points[listed_points[:, 0] == n] for n in np.unique(listed_points[:, 0])]
+        return replace(self, cuts=cuts, points=[Position(rows[:, 2:], rows[:, 1].astype(np.int64)) for rows in by_step])
+
+    @property
+    def _first(self) -> int:
+        """The stage that the year begins with."""
+        return len(self.trials.passes.learner.problem.horizon)
+
+    def _after(self, n: int, cuts: list[list[CutSet]]) -> Following:
+        following = (n + 1) % len(cuts)
+        return self.trials.passes.under(self._first + following, cuts[following])
+
+    def roamed(self, counts: list[int], random: np.random.Generator) -> "NormalYear":
+        """With that many new trial points in each step: some along the policy's trajectories, the rest spread out."""
+        trials, steps = self.trials, len(self.cuts)
+        on_paths = 0.1 * trials.reservoirs if trials.covers_surface else 0.7
+        position = trials.anywhere(self._first, max(round(on_paths * max(counts)), 2), random)
+        visited = []
+        for n in [*range(steps // 2, steps), *range(steps)]:  # half a year in which to forget where they began
+            visited.append(position)
+            position = trials.passes.forward(self._first + n, position, self._after(n, self.cuts), random)
+        points = []
+        for n, (position, count) in enumerate(zip(visited[-steps:], counts, strict=True)):
+            followed = position[random.permutation(len(position))[: round(on_paths * count)]].distinct()[0]
+            others = trials.spread(self._first + n, max((count - len(followed)) // trials.regime_count, 2), random)
+            if trials.covers_surface and trials.reservoirs > 1:
+                others = trials.spread(self._first + n, 2, random).joined(
+                    trials.anywhere(self._first + n, len(others), random)
+                )
+            points.append(followed.joined(others))
+        return replace(self, points=points)
+
+    def swept(self, task: str, on_means: bool = False) -> "NormalYear":
+        passes, year = self.trials.passes, list(self.cuts)
+        for n in reversed(range(len(year))):
+            passes.learner.tell(task, 1 - (n + 1) / len(year))
+            year[n] = passes.backward(self._first + n, self.points[n], self._after(n, year), on_means)
+            if passes.bent:
+                year[n] = [each.lifted_over(each) for each in year[n]]
+        return replace(self, cuts=self._from_empty(year))
+
+    def _from_empty(self, year: list[list[CutSet]]) -> list[list[CutSet]]:
+        at_empty = self._read(year[0][0], self.trials.passes.learner.grid.empty[None])[0]
+        if abs(at_empty) <= ROUNDING * np.abs(year[0][0].planes.intercept).max():
+            return year
+        return [[each.raised(-at_empty) for each in step] for step in year]
+
+    def slopes(self) -> Floats:
+        """[reservoir, place]: the end surface's, with the reservoirs equally full, in every regime."""
+        grid = self.trials.passes.learner.grid
+        span = grid.full - grid.empty
+        centres = grid.empty + PROBED_FILLS[:, None] * span
+        offsets = PROBED_WIDTH * np.diag(span)[:, None]
+        above, below = ((centres + side * offsets).reshape(-1, len(span)) for side in (1, -1))
+        rises = [(self._read(cuts, above) - self._read(cuts, below)).reshape(len(span), -1) for cuts in self.cuts[0]]
+        return np.hstack(rises) / (2 * PROBED_WIDTH * span[:, None])
+
+    def _read(self, cuts: CutSet, storages: Floats) -> Floats:
+        """At the year's start, with the guided plants on their guides."""
+        learner = self.trials.passes.learner
+        whole = learner.problem.storages(learner.stages[self._first], storages)
+        return cuts.planes.least(cuts.planes.at_best_forward(whole[:, self.trials.state.plants]))

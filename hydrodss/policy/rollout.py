@@ -1,0 +1,114 @@
+"""What a policy really earns on the model's own outcomes, against what its values promise.
+
+The sum of a path's rewards is too noisy to show a gap of 1%. But with V the learned values and x a path's states,
+
+    earned = V_0(x_0) - E[ sum_t D_t (V_t(x_t) - g E[reward + V_t+1 | x_t]) ]
+
+since the V telescope. D_t discounts to the first day. Each bracket is a step's shortfall against its own promise,
+over all its outcomes, so a path's luck is gone. Brackets cost a dispatch for each outcome, so they are worked out at
+a sample of the states, and each counts 1 / its chance of being in the sample (Horvitz and Thompson).
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.policy.passes import Following, Passes, Position
+from hydrodss.policy.stopping import Simulated
+from hydrodss.policy.values import GridValues, WaterValues
+
+
+def following(values: WaterValues, t: int, regime_count: int) -> Following:
+    """The value to go at the start of step t."""
+    return [values.to_go(t, certain) for certain in np.eye(regime_count)]
+
+
+def today(passes: Passes, values: WaterValues, count: int) -> Position:
+    problem = passes.learner.problem
+    storage, regime = problem.study.start_storage[None], problem.regimes.start
+    forward = values.level(0, np.eye(len(problem.regimes.names))[regime], problem.today[None])
+    return Position(np.repeat(passes.state.points(storage, forward), count, axis=0), np.full(count, regime))
+
+
+def trajectories(
+    passes: Passes,
+    values: WaterValues,
+    first: Position,
+    random: np.random.Generator,
+    moved: Callable[[int, Position], Position] | None = None,
+) -> list[Position]:
+    """Where the policy takes them at each step's start. `moved` may put some elsewhere on the way."""
+    learner, positions = passes.learner, [first]
+    steps, reservoirs = len(learner.problem.horizon), len(learner.study.reservoirs)
+    for t in range(1, steps):
+        learner.tell("Simulating the policy", t / steps)
+        position = passes.forward(t - 1, positions[-1], following(values, t, learner.regime_count), random)
+        if isinstance(values, GridValues):
+            for regime, certain in enumerate(np.eye(learner.regime_count)):
+                members = position.regime == regime
+                position.points[members, -1] = values.level(t, certain, position.points[members, :reservoirs])
+        positions.append(moved(t, position) if moved else position)
+    return positions
+
+
+def simulate(
+    passes: Passes,
+    values: WaterValues,
+    positions: list[Position],
+    dispatches: float,
+    random: np.random.Generator,
+    doubt: Callable[[int, Position], Floats] | None = None,
+) -> Simulated:
+    """From trajectories that start today, with about that many dispatches. `doubt` says where shortfalls are likely."""
+    learner, count = passes.learner, len(positions[0])
+    distinct = [position.distinct() for position in positions]
+    discounts = np.cumprod([1.0, *(stage.figures.discount for stage in learner.problem.horizon[:-1])])
+    weights = [np.ones(len(each)) if doubt is None else doubt(t, each) for t, (each, _) in enumerate(distinct)]
+    # Nowhere may the chance be so small that a surprise there would swamp the estimate.
+    floor = 0.3 * np.concatenate(weights).mean() or 1.0
+    weights = [
+        d * (w + floor) * np.bincount(same) for d, w, (_, same) in zip(discounts, weights, distinct, strict=True)
+    ]
+    costs = [passes.outcomes_solved(t) for t in range(len(positions))]
+    chances = _sampling_chances(weights, costs, dispatches)
+    shortfalls = np.zeros((2, count))  # plain, and adjusted for risk
+    for t, (position, same) in enumerate(distinct):
+        learner.tell("Checking the policy", t / len(positions))
+        chosen = np.diff(np.floor(np.cumsum(chances[t]) + (offset := random.random())), prepend=np.floor(offset)) > 0
+        if chosen.any():
+            sample = position[chosen]
+            expected = passes.expected(t, sample, following(values, t + 1, learner.regime_count))
+            each = np.zeros((2, len(position)))
+            each[:, chosen] = (values.promised(t, sample.regime, sample.points) - np.array(expected)) / chances[t][
+                chosen
+            ]
+            shortfalls += discounts[t] * each[:, same]
+    promised = float(values.promised(0, positions[0].regime[:1], positions[0].points[:1])[0])
+    plain, adjusted = shortfalls.mean(axis=1).tolist()
+    errors = (2 * shortfalls.std(axis=1, ddof=1) / np.sqrt(count)).tolist()
+    off_guide = _off_guide(passes, positions) if isinstance(values, GridValues) else ()
+    return Simulated(promised, promised - plain, errors[0], adjusted, errors[1], off_guide)
+
+
+def _sampling_chances(weights: list[Floats], costs: list[float], dispatches: float) -> list[Floats]:
+    """In proportion to weight / sqrt(cost), which gives the least variance for the dispatches, and at most 1."""
+    cost = np.repeat(costs, [len(each) for each in weights])
+    share, certain = np.concatenate(weights) / np.sqrt(cost), np.zeros(len(cost), bool)
+    chance = np.ones(len(cost))
+    while not certain.all():
+        left = max(dispatches - cost[certain].sum(), 0.1 * dispatches)
+        chance = np.where(certain, 1.0, share * left / (share * cost)[~certain].sum())
+        if chance.max() <= 1:
+            break
+        certain |= chance >= 1
+    return np.split(chance.clip(max=1), np.cumsum([len(each) for each in weights])[:-1])
+
+
+def _off_guide(passes: Passes, positions: list[Position]) -> tuple[str, ...]:
+    """The guided plants that start a step, on average, more than 2% of their range from their guide."""
+    state, reservoirs = passes.state, len(passes.learner.study.reservoirs)
+    assumed = np.array([stage.guided[state.plants] for stage in passes.learner.problem.horizon])
+    storages = np.array([position.points[:, : len(state.plants)] for position in positions])
+    apart = np.abs(storages - assumed[:, None]).mean(axis=(0, 1)) / (state.most - state.least)[: len(state.plants)]
+    return tuple(state.coordinates[c].name for c in range(reservoirs, len(state.plants)) if apart[c] > 0.02)

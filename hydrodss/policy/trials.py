@@ -1,0 +1,120 @@
+"""Where `sddp` makes its next cuts."""
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.planes import Planes
+from hydrodss.policy.cuts import CutSet
+from hydrodss.policy.nearness import distance_to_nearest, placed
+from hydrodss.policy.passes import Passes, Position
+
+FEW_RESERVOIRS = 3  # so few that the whole surface can be looked at
+ROAMING_DAYS = 90  # that a roaming path lasts, on average
+
+
+class Trials:
+    def __init__(self, passes: Passes) -> None:
+        self.passes, self.state = passes, passes.state
+        study, self.regime_count = passes.learner.study, passes.learner.regime_count
+        self.reservoirs = len(study.reservoirs)
+        self.covers_surface = self.reservoirs <= FEW_RESERVOIRS
+        self.energy = 24 * (self.state.most - self.state.least)[:-1] * study.full_cascade_hk[self.state.plants]
+
+    def linear_guess(self) -> CutSet:
+        """A surface to start from."""
+        slopes, empty = np.zeros((1, len(self.state))), self.state.least[None]
+        slopes[0, : self.reservoirs] = self.passes.learner.linear_guess()
+        return CutSet(Planes.through(empty, np.zeros(1), slopes), empty)
+
+    def chosen(
+        self, n: int, paths: Position, from_today: int, cuts: list[CutSet], count: int, random: np.random.Generator
+    ) -> Position:
+        """About `count` trial points. The first `from_today` of the paths are those that started today."""
+        elsewhere = round(self._roaming_share * count)
+        is_roaming = np.arange(len(paths)) >= from_today
+        points = self.most_doubtful(paths[~is_roaming], cuts, count - elsewhere, random)
+        if self.covers_surface:
+            points = points.joined(self.anywhere(n, elsewhere - elsewhere // 3, random))
+            elsewhere //= 3
+        roaming = paths[is_roaming]
+        return points.joined(roaming[random.permutation(len(roaming))[:elsewhere]]).distinct()[0]
+
+    def roaming_paths(self, from_today: int) -> int:
+        return max(round(self._roaming_share * from_today / 2), 8)
+
+    def scattered(self, n: int, paths: Position, from_today: int, random: np.random.Generator) -> Position:
+        """Some of the roaming paths start anywhere again, so that every step is tried from all levels."""
+        chance = max(self.passes.stages[n].figures.days / ROAMING_DAYS, 0.08)
+        moved = (np.arange(len(paths)) >= from_today) & (random.random(len(paths)) < chance)
+        return paths[~moved].joined(self.anywhere(n, int(moved.sum()), random))
+
+    def tried(self, n: int, cuts: list[CutSet]) -> Position:
+        """The points at which a step's cuts were made."""
+        regime = np.repeat(np.arange(len(cuts)), [len(each) for each in cuts])
+        if self.passes.shares_points(n):
+            regime[:] = 0
+        points = np.vstack([each.points for each in cuts]).clip(self.state.least, self.state.most)
+        return Position(points, regime)[~np.isnan(points).any(axis=1)].distinct()[0]
+
+    def again(self, n: int, cuts: list[CutSet], random: np.random.Generator) -> Position:
+        """Where to make a step's cuts afresh: where they were, and at least at empty and full in every regime."""
+        return self.tried(n, cuts).joined(self.spread(n, 2, random))
+
+    @property
+    def _roaming_share(self) -> float:
+        return 0.5 if self.covers_surface else 0.2
+
+    def spread(self, n: int, count: int, random: np.random.Generator) -> Position:
+        """For every regime, `count` points from all empty to all full, the reservoirs roughly together."""
+        along = np.tile(np.linspace(0, 1, count), self.regime_count)
+        return self._at(n, self._about(along, random), np.repeat(np.arange(self.regime_count), count), random)
+
+    def anywhere(self, n: int, count: int, random: np.random.Generator) -> Position:
+        """Points over the whole range, and more of them near its edges, where the surface bends most."""
+        along = np.clip(1.1 * ((np.arange(count) + random.random(count)) / max(count, 1)) ** 1.3 - 0.04, 0, 1)
+        fill = self._about(random.permutation(along), random)
+        if self.covers_surface and self.reservoirs > 1:
+            fill = np.clip(1.06 * random.beta(0.8, 0.9, fill.shape) - 0.03, 0, 1)
+        return self._at(n, fill, (np.arange(count) + random.integers(self.regime_count)) % self.regime_count, random)
+
+    def _about(self, along: Floats, random: np.random.Generator) -> Floats:
+        apart = random.uniform(-1, 1, (len(along), self.reservoirs))
+        return along[:, None] + (along * (1 - along))[:, None] * apart
+
+    def _at(self, n: int, fill: Floats, regime: Ints, random: np.random.Generator) -> Position:
+        """Guided plants start on their guide. Those that gain by leaving it are found doing so on trajectories."""
+        forward = random.random(len(fill)) if self.passes.chooses_forward else np.full(len(fill), 0.5)
+        points = self.state.points(np.tile(self.passes.stages[n].guided, (len(fill), 1)), forward)
+        least, most = self.state.least[: self.reservoirs], self.state.most[: self.reservoirs]
+        points[:, : self.reservoirs] = least + fill * (most - least)
+        return Position(points.clip(self.state.least, self.state.most), regime)
+
+    def doubt(self, position: Position, cuts: list[CutSet]) -> Floats:
+        """In proportion to how far the cuts may lie above the value at each point.
+
+        A tangent's error grows with the distance from where it was made, and with how sharply the value bends,
+        which it does most where it is steep.
+        """
+        doubt, span = np.zeros(len(position)), self.state.most - self.state.least
+        for regime in np.unique(position.regime):
+            points, own = position.points[position.regime == regime], cuts[regime]
+            steepness = np.abs(own.planes.slopes[own.planes.lowest(points)]) @ span
+            distance = distance_to_nearest(self._placed(points), self._placed(np.nan_to_num(own.points)))
+            doubt[position.regime == regime] = steepness * distance
+        return doubt
+
+    def most_doubtful(
+        self, position: Position, cuts: list[CutSet], count: int, random: np.random.Generator
+    ) -> Position:
+        """At most `count` distinct points, drawn with chances in proportion to their doubt."""
+        distinct, same = position.distinct()
+        if len(distinct) <= count:
+            return distinct
+        doubt = self.doubt(distinct, cuts)
+        weight = (doubt + 0.02 * doubt.mean() + 1e-300) * np.bincount(same)
+        return distinct[np.argsort(random.exponential(size=len(distinct)) / weight)[:count]]
+
+    def _placed(self, points: Floats) -> Floats:
+        state = self.state
+        storages = placed(points[:, :-1], state.least[:-1], state.most[:-1], self.energy)
+        return np.column_stack([storages, 0.3 * points[:, -1]])
