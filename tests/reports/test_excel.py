@@ -5,6 +5,7 @@ from zipfile import ZipFile
 import numpy as np
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import from_excel
 
 import hydrodss
 from hydrodss.drawing.excel.workbook import workbook_bytes
@@ -98,3 +99,21 @@ def test_every_kind_of_report_is_written_both_ways(planned_sample, qapp):
     for sheet, report in reports.items():
         assert opened(report)[sheet]["A1"].value.startswith(report.title)
         assert pdf_bytes(report).startswith(b"%PDF")
+
+
+def test_it_prints_like_the_pdf_with_a_page_for_each_long_sheet(workbook):
+    assert workbook.sheetnames[0] == "Summary" and workbook["Summary"].page_setup.orientation == "portrait"
+    assert (
+        sum(column.width * (column.max - column.min + 1) for column in workbook["Summary"].column_dimensions.values())
+        < 140
+    )
+    for sheet in (workbook[name] for name in ("Stations by block", "Short-term desk", "Chart data")):
+        assert int(sheet.print_area.rpartition("$")[2]) <= 46
+        assert "Only the start of this sheet is printed" in sheet.oddHeader.center.text
+
+
+def test_dates_tick_on_the_first_of_a_month():
+    days = [date(2026, 5, 20), date(2027, 5, 20)]
+    report = Report("", "", (Section("Levels", (Chart("Level", "Date", "m", (Trace("Plan", days, np.ones(2)),)),)),))
+    axis = opened(report)["Levels"]._charts[0].x_axis
+    assert (axis.majorTimeUnit, from_excel(axis.scaling.min)) == ("months", datetime(2026, 5, 1))

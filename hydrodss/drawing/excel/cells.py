@@ -26,7 +26,8 @@ LOOKS: dict[str, dict[str, Any]] = {
     "long": {"text_wrap": True},
     "line": {"bottom": 1},
 }
-NARROWEST, WIDEST = 9, 60  # characters
+NARROWEST, WIDEST = 8, 60  # characters
+SHORT_TEXT = 14
 USUAL_WIDTH = 8.43  # of a column that is left alone
 LETTER_WIDTHS = {"paragraph": 0.85, "headline": 1.1, "notice": 1.1}  # against ordinary text
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # cells beyond these would be dropped without a word
@@ -81,8 +82,8 @@ class Cells:
 
     def header(self, row: int, column: int, text: str, align: str = "right") -> None:
         self.text(row, column, text, "header", align)
-        self._widen(column, len(text) if len(text) < 15 else max(len(text) // 3, *map(len, text.split())) + 1)
-        self._wrapped.append((row, column, 1, text, 1.25))
+        self._widen(column, max([len(text) // 4, *map(len, text.split())]))
+        self._wrapped.append((row, column, 1, text, 1.1))
 
     def value(self, row: int, column: int, value: Value, field: Field, look: str = "", align: str = "") -> None:
         if isinstance(value, date):
@@ -115,7 +116,7 @@ class Cells:
             align, look = "right" if table.is_numeric(n) else "left", "beside" if field.beside else ""
             self.header(top, left + n, field.header, align)
             cells = [row[n] for row in table.rows]
-            wordy = any(isinstance(cell, str) and len(cell) > self._widest for cell in cells)
+            wordy = any(isinstance(cell, str) and len(cell) > SHORT_TEXT for cell in cells)
             span = reach - left - n if wordy and n == len(table.fields) - 1 else 1
             for column in range(left + n + 1, left + n + span):
                 self.text(top, column, "", "header")

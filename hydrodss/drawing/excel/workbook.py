@@ -7,16 +7,16 @@ from typing import Any
 
 import xlsxwriter
 
-from hydrodss.drawing.excel.cells import WIDEST, Cells, Formats
+from hydrodss.drawing.excel.cells import Cells, Formats
 from hydrodss.drawing.excel.charts import ChartData
-from hydrodss.drawing.excel.stack import WIDEST_IN_STACK, Stack
+from hydrodss.drawing.excel.stack import Stack
 from hydrodss.reports.model import OUT_OF_DATE, Chart, Report, Section, Table
 from hydrodss.version import VERSION
 
 CHART_DATA = "Chart data"
 MOST_IN_FOOTER = 200  # Excel drops a footer of over 255 characters
 MOST_ACROSS = 20  # columns on a printed page
-EXCERPT_ROWS, EXCERPT_COLUMNS = 30, 14
+EXCERPT_ROWS, EXCERPT_COLUMNS = 45, 14
 EXCERPT = "Only the start of this sheet is printed. For all of it, choose Page Layout, Print Area, Clear."
 
 
@@ -33,13 +33,13 @@ def workbook_bytes(report: Report) -> bytes:
         for n, (section, sheet) in enumerate(sheets):
             tables = [item for item in section.items if isinstance(item, Table)]
             abreast = len(tables) == len(section.items) and (section.abreast or len(tables) == 1)
-            cells = Cells(sheet, formats, WIDEST if abreast else WIDEST_IN_STACK)
-            stack = Stack(cells, section.items)
+            stack = Stack(sheet, formats, section.items)
+            cells = Cells(sheet, formats) if abreast else stack.cells
             top = _heading(cells, report, section.title, 0 if n else stack.reach)
             if abreast:
                 _abreast(cells, top, tables)
                 if not section.printed:
-                    _print_excerpt(sheet, report)
+                    _print_excerpt(sheet, report, tables)
             else:
                 stack.write(top, data, report if n == 0 else None)
         if data:
@@ -54,7 +54,7 @@ def _sheets(report: Report) -> Iterator[Section]:
         if section.printed or section.abreast or len(section.items) == 1:
             yield section
         else:
-            yield from (Section(item.title, (item,)) for item in section.items)
+            yield from (Section(item.title, (item,), printed=False) for item in section.items)
 
 
 def _sheet_name(title: str, taken: set[str]) -> str:
@@ -104,11 +104,12 @@ def _set_header(sheet: Any, report: Report, middle: str = "") -> None:
     sheet.set_header(f"&L&8&A&C&8 {middle}{stamp}")
 
 
-def _print_excerpt(sheet: Any, report: Report) -> None:
+def _print_excerpt(sheet: Any, report: Report, tables: Sequence[Table] = ()) -> None:
     """What the PDF leaves out would run to hundreds of pages, and Excel cannot leave a sheet out of a printout."""
-    if sheet.dim_rowmax > EXCERPT_ROWS or sheet.dim_colmax >= EXCERPT_COLUMNS:
-        sheet.print_area(0, 0, min(sheet.dim_rowmax, EXCERPT_ROWS), min(sheet.dim_colmax, EXCERPT_COLUMNS - 1))
-        sheet.fit_to_pages(1, 0)
+    columns = min(len(tables[0].fields), MOST_ACROSS) if tables else EXCERPT_COLUMNS
+    if sheet.dim_rowmax > EXCERPT_ROWS or sheet.dim_colmax >= columns:
+        sheet.print_area(0, 0, min(sheet.dim_rowmax, EXCERPT_ROWS), columns - 1)
+        sheet.fit_to_pages(1, 1)
         _set_header(sheet, report, EXCERPT)
 
 
