@@ -124,7 +124,7 @@ class Flow:
             elif narrow and waiting and waiting[0][1] and max(len(table.rows), len(waiting[0][0].rows)) <= SHORT:
                 pair = [fitted(each, self.fonts, self.half)[0] for each in (table, waiting.pop(0)[0])]
                 self.place(max(grid.height() for grid in pair), *(grid.draw for grid in pair))
-            elif narrow and len(table.rows) > 2 * SHORT:
+            elif narrow and len(table.rows) > SHORT:
                 self._rows(fitted(table, self.fonts, self.half)[0], lanes=2)
             else:
                 for grid in fitted(table, self.fonts, self.half if narrow and len(table.fields) < 4 else self.width):

@@ -22,21 +22,45 @@ from hydrodss.reports.display import (
 )
 from hydrodss.reports.model import Section, Table
 from hydrodss.reports.plan.beside import Month
-from hydrodss.reports.plan.periods import links_over
+from hydrodss.reports.plan.periods import day_text, last_day, links_over
 from hydrodss.reports.plan.tables import energy_columns, imbalance_note
 
 COMING = "Coming month"
+ONE_LANE = 8  # more stations than this stand in two lanes
 
 
-def coming_section(month: Month) -> Section:
+def coming_section(month: Month, with_stations: bool) -> Section:
     flows = month.pair(lambda plan, start, end: links_over(plan, start, end, FLOW).to_frame("flow"))
-    tables = (
+    tables = [stations_table(month)] if with_stations else []
+    tables += (
         _releases(month),
         _values(month),
         _system(month),
         month.table("Waterways and pumps", "Part", flows, flows.columns("Mean flow", FLOW, "flow")),
     )
     return Section(COMING, tuple(table for table in tables if table.rows), tab=COMING)
+
+
+def stations_table(month: Month) -> Table:
+    names = [plant.name for plant in month.plan.study.plants if plant.max_generation > 0]
+    pair, steps = month.plants.only(names), month.plan.study.steps
+    start = np.array([month.instructions[name].start_above for name in names])
+    flat_out = np.array([month.instructions[name].flat_out_above for name in names])
+    many = len(names) > ONE_LANE
+    if many:
+        pair = replace(pair, was=None)
+    columns = [*pair.columns("Release", FLOW, "release"), *pair.columns("Output", GWH, "generation_gwh")]
+    if np.isfinite(start).any():
+        columns.append(("Run above", ENERGY_PRICE, start))
+    if (flat_out > start + 0.005).any():
+        columns.append(("Flat out above", ENERGY_PRICE, flat_out))
+    columns.append(("Held by", TEXT, [month.held_by(name) for name in names]))
+    note = "Run a station when the price in its area is above its figure. What holds it comes first, at any price."
+    if np.isnan(start).any():
+        note += " With no figure, follow the plan's blocks."
+    if steps[0].end < month.days[1]:
+        note += f" Prices are for the first step, to {day_text(last_day(steps[0].end))}."
+    return month.table("Stations", "Station", pair, columns, ["Held by"], note=note, lanes=2 if many else 1)
 
 
 def _releases(month: Month) -> Table:
@@ -63,12 +87,11 @@ def _values(month: Month) -> Table:
         *pair.columns("Marginal value", WATER_PRICE, "water_value"),
         *pair.columns("As energy", ENERGY_PRICE, "energy_value"),
         *pair.columns("Release cost", ENERGY_PRICE, "release_cost"),
-        ("Held by", TEXT, [month.held_by(name) for name in pair.now.index]),
     ]
     note = "The release cost is what a MWh takes from the worth of the water, at full flow."
     if month.plan.study.steps[0].end < month.days[1]:
         note += " Values are those of the first step."
-    return month.table("Value of water", "Plant", pair, columns, ["Held by"], note=note)
+    return month.table("Value of water", "Plant", pair, columns, note=note)
 
 
 def _system(month: Month) -> Table:

@@ -1,7 +1,5 @@
 """Page one: what to do, whether it can be relied on, and what may go wrong."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hydrodss.cells.problems import Problem
@@ -9,12 +7,12 @@ from hydrodss.operation.money import EXPECTED_PATH, FUTURES, money_of
 from hydrodss.operation.periods import inflows_against_normal, reported_periods
 from hydrodss.operation.plan import NOT_CONVERGED, TRAINING
 from hydrodss.operation.results import Plan
-from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, LEVEL, PERCENT, STORAGE, TEXT, Column
+from hydrodss.reports.display import ENERGY_PRICE, FLOW, LEVEL, PERCENT, STORAGE, Column
 from hydrodss.reports.model import Item, Section, Table, Text
 from hydrodss.reports.plan.beside import Month
 from hydrodss.reports.plan.chances import chances_table
 from hydrodss.reports.plan.charts import height_of, moving_plants, small_level_chart
-from hydrodss.reports.plan.coming import fixes_table, missed_soon, trade_table
+from hydrodss.reports.plan.coming import fixes_table, missed_soon, stations_table, trade_table
 from hydrodss.reports.plan.headline import headline
 from hydrodss.reports.plan.money import money_table
 from hydrodss.reports.plan.periods import day_text, last_day
@@ -22,14 +20,12 @@ from hydrodss.reports.plan.periods import day_text, last_day
 SUMMARY = "Summary"
 MOST_WARNINGS = 3
 MOST_CHARTS = 8
-ONE_LANE = 8  # more stations than this stand in two lanes
 MOST_ROWS = 26  # of reservoirs and stations together; beyond it the stations are left to the next page
 
 
 def front_section(month: Month, comments: str) -> Section:
     plan, display = month.plan, month.display
     reservoirs = moving_plants(plan)
-    stations = [plant.name for plant in plan.study.plants if plant.max_generation > 0]
     items: list[Item] = [headline(plan, month.previous, month.days[1], display), *_verdict(plan), *_warnings(plan)]
     if comments.strip():
         items.append(Text("Comments", tuple(line for line in comments.splitlines() if line.strip())))
@@ -38,8 +34,8 @@ def front_section(month: Month, comments: str) -> Section:
         steps = reported_periods(plan.study)["year"]
         charted = reservoirs[: MOST_CHARTS if len(reservoirs) <= MOST_CHARTS else MOST_CHARTS // 2]
         items += [small_level_chart(plan, p, steps, display) for p in charted]
-    if stations and len(reservoirs) + len(stations) / 2 <= MOST_ROWS:
-        items.append(_stations(month, stations))
+    if has_room_for_stations(plan) and (stations := stations_table(month)).rows:
+        items.append(stations)
     items += [table for table in (trade_table(month), missed_soon(month), fixes_table(month)) if table.rows]
     if "chances" in plan.tables:
         items.append(chances_table(plan, display))
@@ -47,6 +43,11 @@ def front_section(month: Month, comments: str) -> Section:
     basis = FUTURES if (money["basis"] == FUTURES).any() else EXPECTED_PATH
     items.append(money_table(money[money["period"] != "horizon"] if basis == FUTURES else money, display, basis))
     return Section(SUMMARY, tuple(items))
+
+
+def has_room_for_stations(plan: Plan) -> bool:
+    stations = sum(plant.max_generation > 0 for plant in plan.study.plants)
+    return len(moving_plants(plan)) + stations / 2 <= MOST_ROWS
 
 
 def notices_of(plan: Plan) -> list[str]:
@@ -111,24 +112,3 @@ def _reservoirs(month: Month, shown: list[int]) -> Table:
     ]
     optional = ["Of which spill", "By waterway", "Water value"]
     return month.table("Reservoirs", "Reservoir", pair, columns, optional, note=" ".join(notes).strip())
-
-
-def _stations(month: Month, names: list[str]) -> Table:
-    pair, steps = month.plants.only(names), month.plan.study.steps
-    start = np.array([month.instructions[name].start_above for name in names])
-    flat_out = np.array([month.instructions[name].flat_out_above for name in names])
-    many = len(names) > ONE_LANE
-    if many:
-        pair = replace(pair, was=None)
-    columns = [*pair.columns("Release", FLOW, "release"), *pair.columns("Output", GWH, "generation_gwh")]
-    if np.isfinite(start).any():
-        columns.append(("Run above", ENERGY_PRICE, start))
-    if (flat_out > start + 0.005).any():
-        columns.append(("Flat out above", ENERGY_PRICE, flat_out))
-    columns.append(("Held by", TEXT, [month.held_by(name) for name in names]))
-    note = "Run a station when the price in its area is above its figure. What holds it comes first, at any price."
-    if np.isnan(start).any():
-        note += " With no figure, follow the plan's blocks."
-    if steps[0].end < month.days[1]:
-        note += f" Prices are for the first step, to {day_text(last_day(steps[0].end))}."
-    return month.table("Stations", "Station", pair, columns, ["Held by"], note=note, lanes=2 if many else 1)

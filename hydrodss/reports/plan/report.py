@@ -9,15 +9,16 @@ from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
 from hydrodss.reports import assumptions
 from hydrodss.reports.display import TEXT, Display
-from hydrodss.reports.model import Report, Section
+from hydrodss.reports.model import Report, Section, Table
 from hydrodss.reports.plan import blocks, charts, desk, tables
 from hydrodss.reports.plan.beside import Month
 from hydrodss.reports.plan.chances import all_chances_table
 from hydrodss.reports.plan.coming import COMING, coming_section, missed_table
-from hydrodss.reports.plan.front import front_section, notices_of
+from hydrodss.reports.plan.front import front_section, has_room_for_stations, notices_of
 from hydrodss.reports.plan.money import money_table
 from hydrodss.reports.plan.periods import period_text
 
+MOST_OUTAGES = 60  # on paper
 YEAR, LIMITS, DETAILS = "Year ahead", "Limits and assumptions", "Every step"  # tabs, after the summary and the month
 
 
@@ -27,15 +28,18 @@ def plan_report(plan: Plan, project: Project) -> Report:
     study, display = plan.study, Display.of(plan.study, project.units)
     month = Month(plan, project.previous_plan(plan), display)
     year_end = study.steps[reported_periods(study)["year"] - 1].end
+    outages = assumptions.outages_table(study, display)
     sections = [
         front_section(month, project.comments),
-        coming_section(month),
+        coming_section(month, with_stations=not has_room_for_stations(plan)),
         Section("First step by block", tuple(blocks.first_step_tables(plan, display)), tab=COMING),
         *_year_ahead(plan, display, month.days[1], year_end),
-        _limits(plan, display, year_end),
+        _limits(plan, display, _on_paper(outages, month.days[1]), year_end),
         _assumptions(plan, display),
         *_details(plan, display),
     ]
+    if len(outages.rows) > MOST_OUTAGES:
+        sections.append(Section("Outages", (outages,), printed=False, tab=LIMITS))
     approval = project.approval_of(plan)
     stale = approval is None and project.plan_status(plan) == "out of date"
     notices = notices_of(plan)
@@ -68,7 +72,7 @@ def _year_ahead(plan: Plan, display: Display, month_end: date, year_end: date) -
     )
     money = money_of(plan)
     bases = [basis for basis in (FUTURES, EXPECTED_PATH) if (money["basis"] == basis).any()]
-    energy, cash = tables.system_by_month(plan, display)
+    energy, cash = tables.system_by_month(plan, display, year_end)
     water = [tables.water_table(plan, display, end) for end in dict.fromkeys([month_end, year_end])]
     return [
         Section(YEAR, (*tables.year_ahead(plan, display), energy), tab=YEAR),
@@ -79,9 +83,19 @@ def _year_ahead(plan: Plan, display: Display, month_end: date, year_end: date) -
     ]
 
 
-def _limits(plan: Plan, display: Display, year_end: date) -> Section:
+def _on_paper(outages: Table, month_end: date) -> Table:
+    """Of a long list, those that begin by the end of the coming month."""
+    if len(outages.rows) <= MOST_OUTAGES:
+        return outages
+    column = [field.title for field in outages.fields].index("From")
+    soon = [row for row in outages.rows if isinstance(day := row[column], date) and day < month_end]
+    note = f"Another {len(outages.rows) - len(soon):,} begin later. The workbook and the window list them all."
+    return replace(outages, title="Outages in the coming month", rows=soon, note=note)
+
+
+def _limits(plan: Plan, display: Display, outages: Table, year_end: date) -> Section:
     first_end = plan.study.steps[0].end
-    items = [assumptions.outages_table(plan.study, display), missed_table(plan.tables["violations"], display)]
+    items = [outages, missed_table(plan.tables["violations"], display)]
     if "chances" in plan.tables:
         items.append(all_chances_table(plan, display))
     items.append(tables.binding_table(plan, display, first_end))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.dispatch.catalogue import MONEY_ACCOUNTS, POWER_ACCOUNTS, WATER_ACCOUNTS
+from hydrodss.operation.instructions import POND
 from hydrodss.operation.periods import months_of, plants_over, system_over, table_of
 from hydrodss.operation.results import Plan
 from hydrodss.reports.display import (
@@ -118,9 +119,9 @@ def links_table(title: str, unit: str, key: str, links: pd.DataFrame, display: D
     return display.grid(title, unit, key, used, note=note)
 
 
-def system_by_month(plan: Plan, display: Display) -> tuple[Table, Table]:
-    """Energy, and money."""
-    months = months_of(plan.study)
+def system_by_month(plan: Plan, display: Display, year_end: date) -> tuple[Table, Table]:
+    """Energy, and money. They go on to the end of the year's last step, so that their totals are the year's."""
+    months = [(start, min(end, year_end)) for start, end in months_of(plan.study, 14) if start < year_end]
     system = pd.DataFrame([system_over(plan, *month) for month in months])
     system = pd.concat([system, system.sum().to_frame().T])
     key = ("Month", TEXT, [*month_labels(months), "Total"])
@@ -183,8 +184,14 @@ def _gains(rows: pd.DataFrame, display: Display) -> list[float]:
     return [gain / float(display.convert(1, unit)) for gain, unit in zip(rows["gain"], rows["unit"], strict=True)]
 
 
-def binding_table(plan: Plan, display: Display, end: date | None = None) -> Table:
+def _worth_printing(plan: Plan, end: date) -> pd.DataFrame:
+    """Having no pond binds nearly every such plant in every step, and is no limit that someone could ease."""
     rows = rows_of(plan, "binding", end)
+    return rows[(rows["limit"] != POND) | (rows["bound"] > 0)]
+
+
+def binding_table(plan: Plan, display: Display, end: date | None = None) -> Table:
+    rows = _worth_printing(plan, end) if end else plan.tables["binding"]
     keys = [("Where", TEXT, "item"), ("Limit", TEXT, "limit")]
     if end != plan.study.steps[0].end:
         keys.insert(0, ("Step", TEXT, "start"))
@@ -207,7 +214,7 @@ def _costly(table: Table, column: int) -> Table:
 
 
 def binding_summary(plan: Plan, display: Display, end: date) -> Table:
-    rows = rows_of(plan, "binding", end)
+    rows = _worth_printing(plan, end)
     rows = rows.groupby(["item", "limit", "unit"], as_index=False, sort=False).agg(
         steps=("gain", "size"), first=("start", "first"), gain=("gain", "sum")
     )
