@@ -111,8 +111,10 @@ def explain(fault: BaseException) -> tuple[str, str]:
     return message, f"hydrodss {VERSION}\n{''.join(traceback.format_exception(fault))}"
 
 
-def problem_line(problem: Problem) -> str:
-    return f"{'Forecast, ' * problem.place.in_forecast}{problem.where}: {problem.message}"
+def problem_line(problem: Problem, case: str = "") -> str:
+    """In a case, the cells that lie over the study are the case's own."""
+    book = f"{case or 'Forecast'}, " if problem.place.in_forecast else ""
+    return f"{book}{problem.where}: {problem.message}"
 
 
 def _box(parent: QWidget | None, kind: QMessageBox.Icon, title: str, text: str) -> QMessageBox:

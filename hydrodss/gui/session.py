@@ -27,6 +27,7 @@ CHECK_DELAY = 150  # ms after the last edit
 
 Done = Callable[[Any], None]
 Failed = Callable[[Exception], None]
+Change = Callable[[Project], dict[str, Any]]  # gives the parts to replace
 
 
 class Session(QObject):
@@ -40,6 +41,7 @@ class Session(QObject):
     progressed = Signal(object)  # a Task
     said = Signal(str)  # news for the status bar
     show_place = Signal(object)
+    edit_case = Signal(str)  # to open its changes in Inputs
     wanted = Signal(str, str)  # a stage to show, and the method of its panel to call
     checkpointed = Signal(object, object)  # the monitor of a training run, and its project so far; from any thread
 
@@ -111,7 +113,12 @@ class Session(QObject):
     def edit(self, label: str, **parts: Any) -> None:
         """An undoable change of some of the project's parts, such as `inputs` or `forecast`."""
         if self.project and any(getattr(self.project, name) is not part for name, part in parts.items()):
-            self.undo_stack.push(_Edit(self, label, parts))
+            before = {name: getattr(self.project, name) for name in parts}
+            self.edit_by(label, lambda _: parts, lambda _: before)
+
+    def edit_by(self, label: str, do: Change, undo: Change) -> None:
+        """As `edit`, for a change within a part that also gains results, such as one of the cases."""
+        self.undo_stack.push(_Edit(self, label, do, undo))
 
     def attach(self, **parts: Any) -> None:
         """Results carry their inputs' fingerprints, so those of inputs since edited show as out of date."""
@@ -257,15 +264,16 @@ class Session(QObject):
 
 
 class _Edit(QUndoCommand):
-    """Holds only the parts that it changes, so that undoing it leaves later results alone."""
+    """Changes only some parts of the project, so that undoing it leaves later results alone."""
 
-    def __init__(self, session: Session, label: str, parts: dict[str, Any]) -> None:
+    def __init__(self, session: Session, label: str, do: Change, undo: Change) -> None:
         super().__init__(label)
-        self._session, self._after = session, parts
-        self._before = {name: getattr(session.project, name) for name in parts}
+        self._session, self._do, self._undo = session, do, undo
 
     def redo(self) -> None:
-        self._session.attach(**self._after)
+        assert self._session.project
+        self._session.attach(**self._do(self._session.project))
 
     def undo(self) -> None:
-        self._session.attach(**self._before)
+        assert self._session.project
+        self._session.attach(**self._undo(self._session.project))

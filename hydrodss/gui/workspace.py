@@ -33,6 +33,7 @@ class Workspace(QWidget):
         for signal in (session.changed, session.checked, session.tasks_changed):
             signal.connect(self._follow)
         session.show_place.connect(lambda place: self.go("Inputs").go_to(place))
+        session.edit_case.connect(lambda name: self.go("Inputs").open_case(name))
         session.wanted.connect(self.call)
         self._parked: QWidget | None = None  # had the focus until it was disabled
         app = QApplication.instance()

@@ -139,7 +139,7 @@ class ProblemList(QWidget):
         self.list.hide()
         self.setLayout(column(row(self.summary, None, *tools), self.list, gap=2))
 
-    def show_problems(self, problems: Sequence[Problem], checked: bool) -> None:
+    def show_problems(self, problems: Sequence[Problem], checked: bool, case: str = "") -> None:
         errors = sum(problem.severity == "error" for problem in problems)
         counts = [counted(n, kind) for n, kind in ((errors, "error"), (len(problems) - errors, "warning")) if n]
         advice = "Errors must be mended before training or planning." if errors else "Warnings do not stop the work."
@@ -151,7 +151,7 @@ class ProblemList(QWidget):
             self.list.clear()
             marks = {severity: _mark(severity) for severity in ("error", "warning")}
             for problem in self._problems:
-                self.list.addItem(QListWidgetItem(marks[problem.severity], problem_line(problem)))
+                self.list.addItem(QListWidgetItem(marks[problem.severity], problem_line(problem, case)))
             self.list.setFixedHeight(min(len(problems) + 1, 4) * (self.fontMetrics().height() + 4) + 4)
             self.list.setVisible(bool(problems))
 

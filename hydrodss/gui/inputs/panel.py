@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtGui import QHideEvent, QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from hydrodss.cells.book import Book
@@ -22,6 +22,10 @@ from hydrodss.study import sheets
 from hydrodss.study.sheet_view import declared
 
 NO_PROJECT = "No study is open. Press Import to read a workbook, or go to Start for a new study or a sample."
+IN_CASE = (
+    "You are editing the case “{}”. The study and its forecast stay as they are. "
+    "Add a sheet with Sheets, or right-click rows of the study to copy them to the case."
+)
 LEAST_PICTURE_WIDTH, LEAST_PICTURE_HEIGHT = 380, 220
 
 
@@ -32,13 +36,15 @@ class InputsPanel(QWidget):
         self.editor, self.workbooks = Editor(session, self), Workbooks(session, self)
         self.sheet_list, self.page = SheetList(), SheetPage(self.editor)
         self.table, self.remedy_button = self.page.table, RemedyButton(session)
-        self.pictures, self.problems = Pictures(session), ProblemList(self.remedy_button)
+        self.pictures, self.problems = Pictures(session, self.editor.layer), ProblemList(self.remedy_button)
         self.tools = Toolbar(session, self.editor, self.workbooks, self.sheet_list)
         self._shown: tuple[object, ...] = ()
         self._nothing = label(NO_PROJECT, "quiet")
         self._nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._body = self._make_body()
-        layout = column(self.tools, self._make_banner(), self._nothing, self._body, self.problems)
+        layout = column(
+            self.tools, self._make_banner(), self._make_case_banner(), self._nothing, self._body, self.problems
+        )
         layout.setStretchFactor(self._nothing, 1)
         layout.setStretchFactor(self._body, 1)
         self.setLayout(layout)
@@ -49,10 +55,12 @@ class InputsPanel(QWidget):
         self.sheet_list.opened.connect(self._focus_sheet)
         self.table.left.connect(self.sheet_list.setFocus)
         self.table.moved.connect(self._follow_cell)
-        self.editor.revisited.connect(self._reveal)
+        self.editor.revisited.connect(self._revisit)
+        self.table.menu.addSeparator()
+        self.table.offer("Copy these rows to the forecast or the open case", self._copy_to_layer)
         self.workbooks.news.connect(self._announce)
         session.started.connect(self._restart)
-        for signal in (session.changed, session.checked, session.tasks_changed):
+        for signal in (session.changed, self.editor.layer.checked, session.tasks_changed):
             signal.connect(self._refresh)
         next_part = QShortcut(QKeySequence("F6"), self, context=Qt.ShortcutContext.WidgetWithChildrenShortcut)
         next_part.activated.connect(self._focus_next_part)
@@ -66,6 +74,14 @@ class InputsPanel(QWidget):
         self.banner.setLayout(layout)
         self.banner.hide()
         return self.banner
+
+    def _make_case_banner(self) -> QWidget:
+        self.case_banner, self._case_note = QWidget(), label(role="notice")
+        self.done_button = button("Done: back to Cases", self._close_case, "The case is then to be run.", "done", True)
+        layout = row(self._case_note, self.done_button)
+        layout.setStretch(0, 1)
+        self.case_banner.setLayout(layout)
+        return self.case_banner
 
     def _make_body(self) -> QSplitter:
         self._beside = QSplitter(childrenCollapsible=False, handleWidth=GAP)
@@ -100,6 +116,33 @@ class InputsPanel(QWidget):
         """Show a cell or a sheet, and put the cursor there. A place that names a file shows the schematic."""
         self._reveal(place)
         self._focus_sheet()
+
+    def open_case(self, name: str) -> None:
+        """Show a case's changes in the forecast's place. With no name, show the forecast again."""
+        self._open(SCHEMATIC)
+        self.editor.layer.open(name)
+        first = next(iter(self.editor.layer.book.sheets), None)
+        self.go_to(Place(first, in_forecast=True) if name and first else SCHEMATIC)
+
+    def _close_case(self) -> None:
+        self.open_case("")
+        self.session.wanted.emit("Cases", "setFocus")
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """Coming back later, nobody must take a case for the study."""
+        if self.editor.case and not event.spontaneous():
+            self.open_case("")
+
+    def _revisit(self, place: Place, case: str) -> None:
+        if self.isVisible() or not case:
+            self.editor.layer.open(case)
+            self._reveal(place)
+
+    def _copy_to_layer(self) -> None:
+        if not self.place.in_forecast and (
+            place := self.editor.copy_to_layer(self.table.view, self.table.used_blocks())
+        ):
+            self.go_to(place)
 
     def import_workbook(self, path: Path | None = None) -> None:
         self.workbooks.bring_in(Path(path) if path else None)
@@ -144,15 +187,18 @@ class InputsPanel(QWidget):
         for part in (self._body, self.problems):
             part.setVisible(project is not None)
         self.tools.follow(self.place)
+        case, problems = self.editor.case, self.editor.layer.problems
+        self.case_banner.setVisible(bool(case))
+        self._case_note.setText(IN_CASE.format(case))
         inputs, over = project.inputs if project else Book(), self.editor.view("", True).book
         self.page.setVisible(self.place != SCHEMATIC)
-        self.sheet_list.show_sheets(inputs, over, "Forecast", session.problems, self.place)
-        self.problems.show_problems(session.problems, session.standing.project is not None)
+        self.sheet_list.show_sheets(inputs, over, f"Case: {case}" if case else "Forecast", problems, self.place)
+        self.problems.show_problems(problems, session.standing.project is not None, case)
         shown = (self.place, inputs, over, session.display)
         if self.place != SCHEMATIC and shown != self._shown:
             self._shown = shown
             self.page.show_view(self.editor.view(self.place.sheet, self.place.in_forecast))
-        self.page.mark(session.problems)
+        self.page.mark(problems)
 
     def _follow_cell(self) -> None:
         if (index := self.table.currentIndex()).isValid():

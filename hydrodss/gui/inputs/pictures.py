@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from hydrodss.cells.problems import Place
 from hydrodss.gui import dialogs
+from hydrodss.gui.inputs.layer import Layer
 from hydrodss.gui.inputs.lists import SCHEMATIC
 from hydrodss.gui.inputs.schematic_view import SchematicView
 from hydrodss.gui.jobs import Job
@@ -31,8 +32,9 @@ FIRST_STEPS = (
 
 
 class Pictures(QStackedWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, layer: Layer) -> None:
         super().__init__()
+        self._layer = layer
         self._session, self._place = session, SCHEMATIC
         self._job: Job | None = None
         self._basis: tuple[object, ...] = ()  # what the picture on show, or on its way, is made from
@@ -50,7 +52,7 @@ class Pictures(QStackedWidget):
             self.addWidget(page)
         self.setMinimumWidth(280)
         session.started.connect(self._forget)
-        session.checked.connect(self._refresh)
+        layer.checked.connect(self._refresh)
 
     def show_for(self, place: Place) -> None:
         self._place, self._subjects, self._charts = place, (), []
@@ -77,8 +79,8 @@ class Pictures(QStackedWidget):
 
     def _refresh(self) -> None:
         session, place = self._session, self._place
-        project, study, display = session.standing.project, session.study, session.display
-        self.schematic.mark(session.problems)
+        project, study, display = session.standing.project, self._layer.study, session.display
+        self.schematic.mark(self._layer.problems)
         if project is None or not self.isVisible():
             return
         plotted = has_charts(place.sheet)
