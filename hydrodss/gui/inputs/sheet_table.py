@@ -53,8 +53,9 @@ class SheetTable(SheetGrid):
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
-        self._delegate.choices = self.view.choices(current.row(), current.column()) if current.isValid() else []
-        self.moved.emit()
+        if current.isValid():
+            self._delegate.choices = self.view.choices(current.row(), current.column())
+            self.moved.emit()
 
     def _typed(self, row: int, column: int, text: str) -> None:
         self.filter.typed_in.add(row)
