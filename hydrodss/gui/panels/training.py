@@ -32,17 +32,12 @@ class _Run:
     before: Training | None  # what it resumes
     expected: float | None = None  # seconds
     began: float = field(default_factory=time.monotonic)
-    told: list[Sweep] = field(default_factory=list)
+    sweeps: list[Sweep] = field(default_factory=list)
     pausing: bool = False
 
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self.began
-
-    @property
-    def sweeps(self) -> list[Sweep]:
-        """Its iterations, without the figures told while it warmed up."""
-        return [sweep for sweep in self.told if sweep.number]
 
     def rest(self) -> Options:
         """Its options, with what is left of its limits."""
@@ -196,7 +191,7 @@ class TrainingPanel(Panel):
             dialogs.show_fault(self, "Training", fault)
 
         if task := session.run("Training", work, done, stage=self.name, failed=failed):
-            run.told = task.sweeps
+            run.sweeps = task.sweeps
 
     def _tick(self) -> None:
         if run := self._run:

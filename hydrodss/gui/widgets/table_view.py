@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtGui import QFont, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
 from hydrodss.gui.widgets.basics import label, tip
@@ -23,6 +23,7 @@ MOST_UNFROZEN = 12  # columns
 MOST_SPARE = 90  # pixels in a column
 NARROWEST_HEADING, WIDEST_HEADING = 8, 16  # characters
 MOST_LOOSE = 7  # columns; with more, headings wrap tightly so that the table fits
+BOLD_WIDTH = 1.15  # times that of plain type
 WIDEST = 65  # characters; longer text wraps
 
 
@@ -46,7 +47,9 @@ def copy_table(table: Table) -> None:
 
 def _heading(field: Field, tight: bool) -> str:
     """A `tight` one is as narrow as three lines allow. Its unit is never broken."""
-    words = field.header.replace(f"[{field.unit}]", f"[{field.unit}]".replace(" ", "\N{NO-BREAK SPACE}"))
+    words = field.beside or field.header.replace(
+        f"[{field.unit}]", f"[{field.unit}]".replace(" ", "\N{NO-BREAK SPACE}")
+    )
     for letters in range(NARROWEST_HEADING if tight else WIDEST_HEADING, WIDEST_HEADING + 1):
         lines = textwrap.wrap(words, letters, break_long_words=False, break_on_hyphens=False)
         if len(lines) <= 3:
@@ -75,6 +78,11 @@ class TableModel(QAbstractTableModel):
             return self.table.fields[index.column()].text(self.table.rows[index.row()][index.column()])
         if role == Role.TextAlignmentRole:
             return RIGHT if self._figures[index.column()] else LEFT
+        if role == Role.FontRole:
+            font = QFont()
+            font.setBold(index.row() >= len(self.table.rows) - self.table.totals)
+            font.setItalic(bool(self.table.fields[index.column()].beside))
+            return font
         if role == Role.ToolTipRole and len(text := self.data(index)) > WIDEST:
             return tip(text)
         return None
@@ -84,6 +92,8 @@ class TableModel(QAbstractTableModel):
             return self.headings[section]
         if orientation == Qt.Orientation.Horizontal and role == Role.TextAlignmentRole:
             return RIGHT if self._figures[section] else LEFT
+        if orientation == Qt.Orientation.Horizontal and role == Role.ToolTipRole:
+            return tip(self.table.fields[section].header)
         return self.name_of(self.table.rows[section]) if role == Role.DisplayRole else None
 
     def name_of(self, row: Sequence[Value]) -> str:
@@ -119,6 +129,8 @@ class TableView(QTableView):
             # Qt's own measuring asks the model for every cell many times, which is slow for a wide table.
             texts = sorted((field.text(row[c]) for row in model.sample), key=len)[-4:]
             width = max(map(metrics.horizontalAdvance, [*texts, *model.headings[c].split("\n")]))
+            for total in table.rows[len(table.rows) - table.totals :]:
+                width = max(width, round(BOLD_WIDTH * metrics.horizontalAdvance(field.text(total[c]))))
             self._widths.append(min(width, widest) + 16)
             self.setColumnWidth(c, self._widths[c])
             self.setColumnHidden(c, c < model.frozen)
@@ -139,6 +151,11 @@ class TableView(QTableView):
 
     def _spread(self) -> None:
         """Spare room is shared among the columns, but not so far that a row is hard to follow."""
+        # Left to itself, Qt keeps two scroll bars that are each needed only because of the other.
+        whole, policy = self.whole_size(), Qt.ScrollBarPolicy
+        fits = whole.width() <= self.width() and whole.height() <= self.height()
+        self.setHorizontalScrollBarPolicy(policy.ScrollBarAlwaysOff if fits else policy.ScrollBarAsNeeded)
+        self.setVerticalScrollBarPolicy(policy.ScrollBarAlwaysOff if fits else policy.ScrollBarAsNeeded)
         spare = (self.viewport().width() - sum(self._widths[self._model.frozen :])) // max(len(self._widths), 1)
         for c, width in enumerate(self._widths):
             self.setColumnWidth(c, width + min(max(spare, 0), MOST_SPARE))

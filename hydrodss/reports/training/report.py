@@ -43,7 +43,7 @@ def live_report(
     """`passes` are times, each with how many passes through the steps were done by then."""
     if sweeps:
         items: tuple[Item, ...] = sweep_charts(sweeps, display, now)
-        doing = f"Iteration {sweeps[-1].number}" if sweeps[-1].number else doing
+        doing = f"Iteration {sweeps[-1].number}"
     else:
         seconds, done = np.array([(0.0, 0.0), *passes, (now, passes[-1][1] if passes else 0.0)]).T
         items = (

@@ -1,7 +1,8 @@
 from dataclasses import replace
 
-from hydrodss.operation.case import Case, QuickChange
 from studies import book, lake
+
+from hydrodss.operation.case import Case, QuickChange
 
 
 def test_a_case_is_edited_apart_from_the_study_and_its_forecast(user):
