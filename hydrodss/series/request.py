@@ -38,7 +38,7 @@ class Request:
     scale: float = 1.0
     prefix: str = "--"  # how this file's options begin on the command line
 
-    def answered(self, option: str, answer: str) -> "Request":
+    def answered(self, option: str, answer: str | int) -> "Request":
         before = getattr(self, option)
         change: dict[str, Any] = {option: (*before, answer) if isinstance(before, tuple) else answer}
         return replace(self, **change)

@@ -9,7 +9,8 @@ from studies import PLANT_COLUMNS, lake, settings
 from hydrodss import Project
 from hydrodss.gui import dialogs
 from hydrodss.gui.jobs import is_busy
-from hydrodss.gui.series_dialog import EnsembleDialog, SeriesDialog, base, kinds
+from hydrodss.gui.series_dialog import EnsembleDialog, RecordDialog, SeriesDialog, base, fields, kinds
+from hydrodss.series.remembered import Layouts
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(40)]
 
@@ -18,6 +19,7 @@ DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(40)]
 def opened(qtbot, tmp_path, monkeypatch):
     """A dialog in which the user has browsed to a file with these lines."""
     monkeypatch.setattr(base, "WAIT_MS", 1)
+    monkeypatch.setattr(fields, "layouts", lambda: Layouts(tmp_path / "layouts.json"))
 
     def open_with(kind, project, lines):
         (path := tmp_path / "gauge.csv").write_text("\n".join(lines))
@@ -104,3 +106,33 @@ def test_ensemble(qtbot, opened):
     assert forecast.sheets["Traces"][1:] == ((date(2027, 2, 1), "Lake", 2, 8),)
     assert "It is left out; see Least cover" in dialog.report.toPlainText()
     assert len(Project(project.inputs, forecast).study.listed.ensemble) == 2
+
+
+def test_a_layout_is_pointed_out_once_and_known_next_month(qtbot, opened):
+    def lines(month, name, days):
+        return [f"Gauge 7, {name} 2024", "A;B (m3/s);C;D;E", *(f"{n};{month};7.5;2024;{month}" for n in range(1, days))]
+
+    dialog = opened(SeriesDialog, lake(), lines(2, "February", 30))
+    qtbot.waitUntil(lambda: "Point out the records" in dialog.status.text())
+    qtbot.mouseClick(dialog.file.point, Qt.MouseButton.LeftButton)
+    qtbot.waitUntil(lambda: dialog.file.pointing is not None)
+    pointing = dialog.file.pointing
+    pointing.table.selectRow(2)
+    for box, role in zip(pointing.choices, ["Day", "The figure", "", "Year", "Month"], strict=True):
+        box.setCurrentText(role)
+    qtbot.mouseClick(pointing.ok, Qt.MouseButton.LeftButton)
+    assert imported(qtbot, dialog).sheets["Inflow history"][1] == (date(2024, 2, 1), 2)
+    qtbot.waitUntil(lambda: not is_busy())
+
+    dialog = opened(SeriesDialog, lake(), lines(3, "March", 32))
+    qtbot.waitUntil(lambda: "as you pointed out" in dialog.status.text())
+    assert imported(qtbot, dialog).sheets["Inflow history"][-1] == (date(2024, 3, 31), 3)
+
+
+def test_a_record_is_only_read(qtbot, opened):
+    def levels(project, parent):
+        return RecordDialog(project, {"Level": ("level", ["Lake"])}, parent)
+
+    dialog = opened(levels, lake(), ["Date,Stage (ft)", *(f"{day},10" for day in DAYS)])
+    imported(qtbot, dialog)
+    assert (dialog.target.currentText(), dialog.series.months()[0].mean) == ("Lake", approx(3.048))

@@ -36,6 +36,9 @@ _FIELDS = {
     "--as": "For",
     "--by": "Average over",
     "--every-year": "'Each month's mean, for every year'",
+    "--first-line and --roles": "'Point out the records'",
+    "--first-line": "'Point out the records'",
+    "--roles": "'Point out the records'",
     "--least-cover": "Least cover",
     "--scale": "Scale",
     "--stamps": "Times mark",
@@ -46,7 +49,7 @@ _FIELDS = {
 
 
 def _in_fields_words(text: str) -> str:
-    return re.sub("--[a-z-]+", lambda option: _FIELDS.get(option[0], option[0]), text)
+    return re.sub("--[a-z-]+(?: and --roles)?", lambda option: _FIELDS.get(option[0], option[0]), text)
 
 
 class ImportDialog(QDialog):
@@ -57,6 +60,7 @@ class ImportDialog(QDialog):
         self.setWindowTitle(title)
         self.project, self.display = project, Display()
         self.result_book: Book | None = None
+        self.preview: Preview | None = None
         self._book: Book | None = None
         self._job: Job | None = None
         self._naming: Job | None = None
@@ -69,6 +73,7 @@ class ImportDialog(QDialog):
         self.target.currentIndexChanged.connect(self.changed)
         self.form = QFormLayout()
         self.form.addRow("File", row(self.file.path, self.file.browse))
+        self.form.addRow("", self.file.point)
         self.status, self.answers = label(role="heading"), choice()
         self.answer = button("Answer", self._answer, "Read the file again with this answer.")
         self.again = button("Forget my answers", self._forget, "Read the file as it is, and be asked again.")
@@ -155,10 +160,14 @@ class ImportDialog(QDialog):
         elif fault:
             self._show(preview, dialogs.explain(fault)[0])
         elif preview:
-            self._show(preview, "Read the warnings in the report before you import." if preview.warnings else "")
+            news = ["Read as you pointed out for an earlier file of this form."] if self.file.recalled else []
+            if preview.warnings:
+                news.append("Read the warnings in the report before you import.")
+            self._show(preview, " ".join(news))
 
     def _show(self, preview: Preview | None, status: str, question: Question | None = None) -> None:
         self._book, self._asked = preview.book if preview else None, question
+        self.preview = preview
         self.add.setEnabled(self._book is not None)
         say(self.status, _in_fields_words(status))
         self.answers.setEditable(question is not None and (not question.choices or question.option == "unit"))
@@ -177,20 +186,25 @@ class ImportDialog(QDialog):
     def _answer(self) -> None:
         if self._asked and (answer := self.answers.currentText().strip()):
             asked, self._asked = self._asked, None
-            next(fields for fields in self.files if fields.prefix == asked.request.prefix).answer(asked, answer)
+            next(fields for fields in self.files if fields.prefix == asked.request.prefix).answer(
+                asked.option, answer, asked.choices
+            )
             self.changed()
 
     def _forget(self) -> None:
         for fields in self.files:
-            fields.forget()
+            fields.forget_for_good()
 
     def accept(self) -> None:
         if self._book is not None:
             self.result_book = self._book
+            self.file.remember()
             super().accept()
 
     def done(self, result: int) -> None:
         self._stop()
+        for fields in self.files:
+            fields.stop()
         if self._naming:
             self._naming.abandon()
         super().done(result)

@@ -1,9 +1,11 @@
 """The fields that say which file to read, and how."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import (
     QLineEdit,
     QWidget,
@@ -11,13 +13,25 @@ from PySide6.QtWidgets import (
 
 from hydrodss.cells.problems import refusal
 from hydrodss.cells.reading import as_number
+from hydrodss.files.workbook import WORKBOOK_PATTERNS
 from hydrodss.gui import dialogs
+from hydrodss.gui.jobs import Job, Lane, Work
+from hydrodss.gui.series_dialog.pointing import PointingDialog
 from hydrodss.gui.widgets.basics import button, choice, offer, tip
-from hydrodss.series.request import Kind, Question, Request
+from hydrodss.progress import Failure
+from hydrodss.series.opening import first_rows
+from hydrodss.series.remembered import SHOWN_ROWS, Answers, Layouts
+from hydrodss.series.request import Kind, Request
+from hydrodss.series.text import Row
 from hydrodss.series.units import OFFERED
 
-FILES = "Series (*.csv *.txt *.tsv *.rdb *.dat *.esp *.xlsx *.xlsm);;All files (*)"
+FILES = f"Series (*.csv *.txt *.tsv *.rdb *.dat *.esp *.xml {WORKBOOK_PATTERNS});;All files (*)"
 FROM_FILE = "As the file says"
+
+
+def layouts() -> Layouts:
+    folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
+    return Layouts(Path(folder, "series-layouts.json"))
 
 
 class FileFields:
@@ -25,7 +39,11 @@ class FileFields:
 
     def __init__(self, dialog: QWidget, changed: Callable[[], None], title: str, prefix: str = "--") -> None:
         self._dialog, self._changed, self._title, self.prefix = dialog, changed, title, prefix
-        self.answers: list[tuple[str, str]] = []
+        self.answers: Answers = []
+        self.recalled = False  # whether the answers are those given for an earlier file
+        self.pointing: PointingDialog | None = None
+        self._asked: Request | None = None
+        self._job: Job | None = None
         self.path, self.scale = QLineEdit(), QLineEdit("1")
         self.column, self.unit = choice([FROM_FILE]), choice([FROM_FILE, *OFFERED["flow"]])
         self.unit.setEditable(True)
@@ -35,7 +53,10 @@ class FileFields:
         self.stamps.currentIndexChanged.connect(changed)
         self.time_zone.textChanged.connect(changed)
         self.browse = button("Browse…", self._browse, f"Choose the {title.lower()}.")
-        self.browse.setAutoDefault(False)
+        self.point = button("Point out the records…", self._point, "For a layout that is not understood by itself.")
+        self.point.setEnabled(False)
+        for each in (self.browse, self.point):
+            each.setAutoDefault(False)
         self.path.setAccessibleName(title)
         self.unit.setToolTip(tip("The unit of the file's figures. Type another, such as 1000 m3, if it is not listed."))
         self.scale.setToolTip(tip("Multiplies every figure: the plant's drainage area over the gauge's, for example."))
@@ -49,25 +70,87 @@ class FileFields:
 
     def forget(self) -> None:
         """What was true of one file must not be applied to the next."""
+        self.stop()
         self.answers.clear()
+        self.recalled = False
         offer(self.column, [FROM_FILE])
         self.unit.setCurrentText(FROM_FILE)
         self.stamps.setCurrentIndex(0)
         self._changed()
 
-    def answer(self, question: Question, answer: str) -> None:
-        if question.option == "column":
-            offer(self.column, [FROM_FILE, *question.choices])
+    def answer(self, option: str, answer: Any, choices: Sequence[str] = ()) -> None:
+        if option == "column":
+            offer(self.column, [FROM_FILE, *(choices or [answer])])
             self.column.setCurrentText(answer)
-        elif question.option in ("unit", "stamps"):
-            (self.unit if question.option == "unit" else self.stamps).setCurrentText(answer)
-        elif question.option == "time_zone" and self.time_zone.isVisible():
+        elif option in ("unit", "stamps"):
+            (self.unit if option == "unit" else self.stamps).setCurrentText(answer)
+        elif option == "time_zone" and self.time_zone.isVisible():
             self.time_zone.setText(answer)
         else:
-            self.answers.append((question.option, answer))
+            self.answers.append((option, answer))
+
+    def _point(self) -> None:
+        request = self._asked
+        if request is None:
+            return
+
+        def read(rows: list[Row] | None, fault: Exception | None) -> None:
+            if fault:
+                dialogs.show_fault(self._dialog, self._title, fault)
+            elif rows:
+                self.pointing = pointing = PointingDialog(rows, request.first_line, request.roles, self._dialog)
+                pointing.accepted.connect(lambda: self._pointed(pointing.first_line, pointing.roles))
+                pointing.finished.connect(pointing.deleteLater)
+                pointing.open()
+            else:
+                dialogs.show_fault(
+                    self._dialog, self._title, Failure("This file has no lines and columns to point at.")
+                )
+
+        self._begin(lambda _: first_rows(request, SHOWN_ROWS), read)
+
+    def _pointed(self, first_line: int, roles: str) -> None:
+        self.answers = [
+            *(each for each in self.answers if each[0] == "sheet"),
+            ("first_line", first_line),
+            ("roles", roles),
+        ]
+        self.recalled = False
+        offer(self.column, [FROM_FILE])
+        self._changed()
+
+    def _recall(self, request: Request) -> None:
+        def found(answers: Answers | None, _: Exception | None) -> None:
+            if answers:
+                for option, answer in answers:
+                    self.answer(option, answer)
+                self.recalled = True
+                self._changed()
+
+        self._begin(lambda _: layouts().recall(request), found)
+
+    def _begin(self, work: Work, ended: Callable[[Any, Exception | None], None]) -> None:
+        self.stop()
+        self._job = Job(Lane.VIEWS, work, ended)
+
+    def stop(self) -> None:
+        if self._job:
+            self._job.abandon()
+
+    def remember(self) -> None:
+        """The layout, if the user pointed it out."""
+        if (request := self._asked) and request.first_line:
+            Job(Lane.FILES, lambda _: layouts().remember(request), lambda *_: None)
+
+    def forget_for_good(self) -> None:
+        if (request := self._asked) and self.recalled:
+            Job(Lane.FILES, lambda _: layouts().forget(request), lambda *_: None)
+        self.forget()
 
     def request(self, kind: Kind) -> Request | None:
+        self.point.setEnabled(bool(self.path.text().strip()))
         if not self.path.text().strip():
+            self._asked = None
             return None
         try:
             scale = as_number(self.scale.text().replace("%", "?"))
@@ -79,4 +162,7 @@ class FileFields:
         request = replace(request, stamps=stamps, time_zone=self.time_zone.text().strip())
         for option, answer in self.answers:
             request = request.answered(option, answer)
+        before, self._asked = self._asked, request
+        if before is None or (before.path, before.kind) != (path, kind):
+            self._recall(request)
         return request

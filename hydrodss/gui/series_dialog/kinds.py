@@ -1,6 +1,6 @@
-"""The dialog for a series, and the one for an ensemble."""
+"""The dialogs for a series, for a record of what happened, and for an ensemble."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from hydrodss.cells.problems import InputError
+from hydrodss.cells.problems import InputError, refusal
 from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR
 from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
@@ -22,6 +22,7 @@ from hydrodss.series.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
 from hydrodss.series.into import add_series, targets
 from hydrodss.series.reader import read_series, read_traces
 from hydrodss.series.request import KINDS, Kind
+from hydrodss.series.series import Series
 from hydrodss.series.units import OFFERED
 
 
@@ -97,6 +98,48 @@ class SeriesDialog(ImportDialog):
             return replace(shown, book=added.book, report=report, warnings=(*shown.warnings, *added.warnings))
 
         return preview if request else None
+
+
+class RecordDialog(ImportDialog):
+    """Only reads. After it is accepted, `series` is the record, `figure` what it is of, and `target` whose it is."""
+
+    def __init__(
+        self, project: Project, figures: Mapping[str, tuple[Kind, list[str]]], parent: QWidget | None = None
+    ) -> None:
+        """`figures` has each thing that a record may be of, with its kind and the names that it may be for."""
+        super().__init__("Import a record", project, parent)
+        self.series: Series | None = None
+        self.figure, self._figures = choice(list(figures)), figures
+        for name, field in (
+            *(("&Of", self.figure), ("&Column", self.file.column), ("&Unit", self.file.unit)),
+            *(("&Times mark", self.file.stamps), ("Time &zone", self.file.time_zone)),
+            *(("&Scale", self.file.scale), ("&For", self.target)),
+        ):
+            self.form.addRow(name, field)
+        self.figure.currentIndexChanged.connect(self._figure_changed)
+        self._figure_changed()
+
+    def _figure_changed(self) -> None:
+        kind, names = self._figures[self.figure.currentText()]
+        offer(self.file.unit, [FROM_FILE, *OFFERED[kind]])
+        self.file.forget()
+        self.offer_targets(names)
+
+    def work(self) -> Callable[[], Preview] | None:
+        request = self.file.request(self._figures[self.figure.currentText()][0])
+        inputs, chosen = self.project.inputs, self.target.currentIndex() >= 0 or not self.target.count()
+        if request is None:
+            return None
+
+        def preview() -> Preview:
+            shown = series_preview(read_series(request), self.display)
+            return replace(shown, book=inputs) if chosen else replace(shown, fault=refusal("For", "Choose one."))
+
+        return preview
+
+    def accept(self) -> None:
+        self.series = self.preview.series if self.preview else None
+        super().accept()
 
 
 class EnsembleDialog(ImportDialog):

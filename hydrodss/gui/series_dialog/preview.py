@@ -22,6 +22,7 @@ class Preview:
     warnings: tuple[Problem, ...]
     columns: tuple[str, ...] = ()
     fault: InputError | None = None
+    series: Series | None = None
 
 
 def series_preview(series: Series, display: Display) -> Preview:
@@ -38,7 +39,9 @@ def series_preview(series: Series, display: Display) -> Preview:
         for month, mean in zip(months, means.tolist(), strict=True)
     ]
     table = Table("Months", fields, rows)
-    return Preview(None, chart, table, [*series.coverage(), *series.notes], series.warnings, series.columns)
+    return Preview(
+        None, chart, table, [*series.coverage(), *series.notes], series.warnings, series.columns, series=series
+    )
 
 
 def ensemble_preview(made: Ensemble, display: Display) -> Preview:
