@@ -2,7 +2,8 @@
 """Sets hydrodss up in .venv, if need be, and starts it. Needs only Python 3.11 or later.
 
 python start.py [ARGUMENT ...]           the window, or one of hydrodss's commands
-python start.py --test [ARGUMENT ...]    the tests; the arguments go to pytest
+python start.py --test [ARGUMENT ...]    the tests, on every core; the arguments go to pytest
+python start.py --lowest [ARGUMENT ...]  the same, with the lowest versions that pyproject.toml allows
 python start.py --lint                   ruff, mypy and the import rules
 """
 
@@ -17,9 +18,8 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
-SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
+VENV, LOWEST_VENV = ROOT / ".venv", ROOT / "build" / "lowest"
+IN_PARALLEL = ("--numprocesses", "auto", "--maxprocesses", "8", "--dist", "loadgroup")
 
 # What Qt loads on Linux, and the Debian or Ubuntu package of each.
 QT_LIBRARIES = {
@@ -80,39 +80,66 @@ def install_system_libraries() -> None:
     say(f"    sudo apt-get install {' '.join(missing)}")
 
 
-def install_packages(lock: str) -> None:
-    """Again only if the lock file, the project's description or its folder has changed."""
-    wanted = hashlib.sha256(b"".join([(ROOT / lock).read_bytes(), (ROOT / "pyproject.toml").read_bytes(), bytes(ROOT)]))
-    stamp = VENV / f"{lock}.installed"
-    if stamp.exists() and stamp.read_text() == wanted.hexdigest() and Path(PYTHON).exists():
+def program(environment: Path, name: str) -> str:
+    return str(environment / "Scripts" / f"{name}.exe" if os.name == "nt" else environment / "bin" / name)
+
+
+def locked(name: str) -> list[str]:
+    return [line for line in (ROOT / name).read_text().splitlines() if line and not line.startswith("#")]
+
+
+def lowest() -> list[str]:
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    bounded = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    return [*(each.replace(">=", "==") for each in bounded), "pypdf", "pytest", "pytest-qt", "pytest-xdist"]
+
+
+def install_packages(environment: Path, name: str, packages: list[str]) -> None:
+    """Again only if the packages, the project's description or its folder has changed."""
+    wanted = hashlib.sha256(b"".join([str(packages).encode(), (ROOT / "pyproject.toml").read_bytes(), bytes(ROOT)]))
+    stamp, python = environment / f"{name}.installed", program(environment, "python")
+    if stamp.exists() and stamp.read_text() == wanted.hexdigest() and Path(python).exists():
         return
-    say("Setting up in .venv. This takes a minute or two, once.")
-    if not Path(PYTHON).exists() or not any(SCRIPTS.glob("pip*")):
+    say(f"Setting up in {environment.relative_to(ROOT)}. This takes a minute or two, once.")
+    if not Path(python).exists() or not any(Path(python).parent.glob("pip*")):
         try:
-            venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
+            venv.create(environment, clear=True, with_pip=True, symlinks=os.name != "nt")
         except (subprocess.CalledProcessError, SystemExit):
             sys.exit("Python's venv module does not work. On Debian or Ubuntu: sudo apt-get install python3-venv")
-    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
-    if not (succeeds(*pip, "-r", lock) and succeeds(*pip, "--no-deps", "--editable", ".")):
+    pip = (python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    if not (succeeds(*pip, *packages) and succeeds(*pip, "--no-deps", "--editable", ".")):
         sys.exit("The packages could not be installed. See pip's message above, and check the network.")
     stamp.write_text(wanted.hexdigest())
+
+
+def test(environment: Path, *arguments: str) -> int:
+    command = [program(environment, "python"), "-m", "pytest", *IN_PARALLEL, *arguments]
+    return subprocess.run(command, cwd=ROOT, check=False).returncode
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is how an older Python finds out
         sys.exit("hydrodss needs Python 3.11 or later.")
-    task = arguments[0] if arguments[:1] in (["--test"], ["--lint"]) else None
+    task = arguments[0] if arguments else ""
     install_system_libraries()
-    install_packages("requirements-dev.txt" if task else "requirements.txt")
+    if task == "--lowest":
+        install_packages(LOWEST_VENV, "lowest", lowest())
+        # Old libraries warn of what is deprecated in the new ones that they are installed with.
+        return test(LOWEST_VENV, "-W", "ignore::DeprecationWarning", *arguments[1:])
+    lock = "requirements-dev.txt" if task in ("--test", "--lint") else "requirements.txt"
+    install_packages(VENV, lock, locked(lock))
     if task == "--lint":
         checks = [("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports",)]
-        return sum(not succeeds(str(SCRIPTS / tool), *words) for tool, *words in checks)
+        return sum(not succeeds(program(VENV, tool), *words) for tool, *words in checks)
     if task == "--test":
-        return subprocess.run([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT, check=False).returncode
+        return test(VENV, *arguments[1:])
+    python = program(VENV, "python")
     if os.name != "nt":
-        os.execv(PYTHON, [PYTHON, "-P", "-m", "hydrodss", *arguments])
+        os.execv(python, [python, "-P", "-m", "hydrodss", *arguments])
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for hydrodss, which saves before it ends
-    return subprocess.run([PYTHON, "-P", "-m", "hydrodss", *arguments], check=False).returncode
+    return subprocess.run([python, "-P", "-m", "hydrodss", *arguments], check=False).returncode
 
 
 if __name__ == "__main__":

@@ -27,6 +27,14 @@ from build import APPLICATION, ARCHIVE, ROOT, SETUP, WHEEL, WINDOWS, compile_set
 Programs = tuple[Path, Path]  # for commands, and for the window
 PATIENCE = 90  # seconds
 PROJECT = Path("out", "peace-columbia.hydrodss")
+# Between them they load every library, so that one trimmed from the application too eagerly is missed.
+OTHER_COMMANDS = (
+    ("scenarios", PROJECT, "--regimes", "auto", "-o", "scenarios.pdf"),
+    ("values", PROJECT, "-o", "values.pdf"),
+    ("simulate", PROJECT, "--count", "3", "-o", "futures.xlsx"),
+    ("export", PROJECT, "-o", "study.xlsx"),
+    ("check", "study.xlsx"),
+)
 
 
 def need(holds: object, what: str) -> None:
@@ -119,6 +127,9 @@ def try_programs(programs: Programs, folder: Path, user: User, compiled: bool = 
             need("xl/charts/chart1.xml" in workbook.namelist(), "plan.xlsx has charts")
         optimized = user.run(command, "optimize", PROJECT)
         need(optimized.returncode == 0, f"HiGHS solves\n{optimized.stderr}")
+        for words in OTHER_COMMANDS:
+            done = user.run(command, *words)
+            need(done.returncode == 0, f"{words[0]} runs\n{done.stderr}")
         with display() as screen, user.start(window, PROJECT, **screen) as opened:
             try:
                 soon(lambda: opened.poll() is not None or PROJECT.stem in window_titles(screen))
@@ -128,6 +139,17 @@ def try_programs(programs: Programs, folder: Path, user: User, compiled: bool = 
                 if WINDOWS:  # pip's launcher runs the program as a child
                     subprocess.run(["taskkill", "/F", "/T", "/PID", str(opened.pid)], capture_output=True)
                 opened.kill()
+
+
+def try_failed_start(window: Path, user: User) -> None:
+    """With a library taken away, as a virus scanner may do."""
+    library = window.with_name("_internal") / "PySide6" / "Qt6Widgets.dll"
+    taken = library.rename(library.with_suffix(".taken"))
+    with user.start(window) as opened:
+        told = soon(lambda: "could not start" in window_titles({}))
+        opened.kill()
+    taken.rename(library)
+    need(told, "a window that cannot start says so")
 
 
 def try_archive(folder: Path, user: User) -> None:
@@ -161,6 +183,7 @@ def try_setup(folder: Path, user: User) -> None:
     need(subprocess.run(f'"{SETUP}" /S /D={folder}').returncode == 0, "it installs")
     need(shortcut.exists() and "hydrodss-window.exe" in file_type(), "with a Start menu entry and the file type")
     try_programs((folder / "hydrodss.exe", folder / "hydrodss-window.exe"), folder, user, compiled=True)
+    try_failed_start(folder / "hydrodss-window.exe", user)
     (own := folder / "mine.hydrodss").touch()
     user.run(folder / "uninstall.exe", "/S")
     need(soon(lambda: list(folder.iterdir()) == [own] and not file_type().strip()), "it uninstalls only itself")

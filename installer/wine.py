@@ -93,7 +93,7 @@ def locked(*locks: Path) -> list[str]:
 
 
 def pip(*arguments: str | Path) -> None:
-    run(sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check", *arguments, *FOR_WINDOWS)
+    run(sys.executable, "-m", "pip", "--quiet", "--quiet", "--disable-pip-version-check", *arguments, *FOR_WINDOWS)
 
 
 def environment(folder: Path, *locks: Path) -> None:

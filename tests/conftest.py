@@ -1,10 +1,20 @@
 import os
+import sys
 
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if sys.platform != "win32":  # where the offscreen platform has no fonts
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import pytest
 
 import hydrodss
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share a process, and so their fixtures. Real windows must not take the focus from each other."""
+    for item in items:
+        on_screen = "gui" in item.path.parts and os.environ.get("QT_QPA_PLATFORM") != "offscreen"
+        item.add_marker(pytest.mark.xdist_group("window" if on_screen else f"{item.path.parent.name}-{item.path.stem}"))
 
 
 @pytest.fixture(scope="session")

@@ -13,11 +13,9 @@ jobs:
   tests:
     runs-on: windows-latest
     timeout-minutes: 45
-    env:
-      QT_QPA_PLATFORM: windows # the offscreen platform has no fonts there
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: python start.py --test
@@ -26,16 +24,16 @@ jobs:
     runs-on: windows-latest
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # pip clones this checkout
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: choco install nsis --yes --no-progress
       - run: python installer/build.py
       - run: python installer/trial.py
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: hydrodss-setup
           path: dist/hydrodss-*-setup.exe
