@@ -9,6 +9,7 @@ from hydrodss.cells.problems import Place, Problem, Problems, refusal
 from hydrodss.operation.control import FixCost, follow
 from hydrodss.operation.desk import desk_tables
 from hydrodss.operation.gain import Ends
+from hydrodss.operation.learn import refined
 from hydrodss.operation.money import EXPECTED_PATH, money_rows, on_expected_path
 from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.project import Project
@@ -25,7 +26,8 @@ NOT_CONVERGED = "Training did not converge"
 
 
 def with_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), options: Options | None = None) -> Project:
-    project = project.with_scenarios(monitor)
+    """From storages that training never came near, the water values are first learned there."""
+    project = refined(project.with_scenarios(monitor), options or Options(), monitor)
     return project.changed(plans=(*project.plans, make_plan(project, monitor, fixes, options)))
 
 

@@ -17,6 +17,8 @@ from hydrodss.study.study import Study
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+TRIED_COUNTS = (0.25, 0.5, 0.75, 1, 1.25, 2)  # scenarios for each variable that is matched
+
 
 @dataclass(frozen=True, eq=False)
 class ScenarioReview:
@@ -82,11 +84,11 @@ def errors_by_count(review: ScenarioReview, monitor: Monitor) -> "DataFrame":
     from pandas import DataFrame
 
     study, rows = review.study, []
-    size = len(review.fit.variables) if review.fit and review.scenarios.source == MATCHED else 0
-    counts = sorted(
-        {max(round(share * size), 3) for share in (0.25, 0.5, 0.75, 1, 1.25, 2)} | {len(review.scenarios.names)}
-    )
-    for count in counts if size else ():
+    counts: set[int] = set()
+    if review.fit and review.fit.variables and review.scenarios.source == MATCHED:
+        variables = len(review.fit.variables)
+        counts = {len(review.scenarios.names), *(max(round(share * variables), 3) for share in TRIED_COUNTS)}
+    for count in sorted(counts):
         other = replace(study, settings=replace(study.settings, scenario_count=count))
         if fit := fit_of(other, generate(other, monitor), Problems()):
             rows.append((count, fit.moment_misses.max(), fit.correlation_miss))

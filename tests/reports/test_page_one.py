@@ -79,6 +79,7 @@ def test_a_lake_with_no_station_releases_and_spills_only_when_full():
     balance = rows(next(iter(items(ordinary, "Water balance").values())))["Lake"]
     assert [balance[name] for name in ("Released, no station", "Spilled", "Gap")] == approx([10, 0, 0])
     assert items(ordinary)["Chances"].rows[0][1] == 0
+    assert "what happens on one path" in items(ordinary)["Chances"].note
 
     page = items(planned(lake(Plants=NO_STATION.format(100), Inflows="When|Lake\n|25")))
     assert rows(page["Reservoirs"])["Lake"]["Of which spill"] == approx(15)

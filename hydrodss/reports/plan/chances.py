@@ -1,5 +1,6 @@
 """The chances of spill, shortage and missed limits, with the lakes and limits behind them."""
 
+import numpy as np
 import pandas as pd
 
 from hydrodss.operation.periods import reported_periods
@@ -37,9 +38,16 @@ def chances_table(plan: Plan, display: Display) -> Table:
     where = [_behind(named[named["event"] == event]) for event in EVENTS]
     columns = [("Event", TEXT, EVENTS.values()), *_columns(plan, anywhere), ("Where", TEXT, where)]
     note = f"Of happening at least once, from {plan.futures}."
-    if any(where):
+    if _all_alike(plan):
+        note = "The futures are all alike, so this is what happens on one path. Add scenarios for true chances."
+    elif any(where):
         note += " Beside each name are its own two chances."
     return display.table("Chances", columns, ["Where"], note=note)
+
+
+def _all_alike(plan: Plan) -> bool:
+    ranges = plan.tables["ranges"]
+    return all(np.allclose(ranges[name], ranges["mean"], rtol=1e-7, atol=1e-7) for name in ("p10", "p90"))
 
 
 def _behind(rows: pd.DataFrame) -> str:

@@ -36,5 +36,10 @@ def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> 
             ("Cash, P90", MONEY, rows["cash_p90"]),
         ]
     columns += [(heading, MONEY, rows[name]) for name, heading in NET_PARTS.items() if name != "cash"]
-    note += " Stored water is valued at the period's end. Only the net result is discounted."
-    return display.table(title, display.rounded_money(columns), ["Penalties", "Discounting"], note=note)
+    optional = ["Penalties", "Discounting"]
+    if rows["net"].notna().any():
+        note += " Stored water is valued at the period's end. Only the net result is discounted."
+    else:
+        note += " The plan was saved without the worth of its stored water; make it again to see that."
+        optional += [STORED_CHANGE, NET_RESULT]
+    return display.table(title, display.rounded_money(columns), optional, note=note)
