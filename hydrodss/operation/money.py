@@ -95,11 +95,22 @@ def on_expected_path(study: Study, course: Course, ledgers: Sequence[Ledger], st
     return Earnings.of([Takings.of(ledger) for ledger in ledgers], start_worth)
 
 
-def money_rows(study: Study, basis: str, earnings: dict[str, Earnings], probability: Floats) -> pd.DataFrame:
+def _is_rough(study: Study, course: Course | None, steps: int) -> bool:
+    """Whether today's storages are valued, after that many steps, by cuts that were made far from them."""
+    if course is None or isinstance(course.to_go(steps - 1, course.chances[steps]), EndValues):
+        return False
+    today, likeliest = study.start_storage[None, study.reservoirs], int(course.chances[steps].argmax())
+    return not course.policy.known(course.first + steps, today, likeliest)[0]
+
+
+def money_rows(
+    study: Study, course: Course | None, basis: str, earnings: dict[str, Earnings], probability: Floats
+) -> pd.DataFrame:
     """A row for each of the `reported_periods`. `end` is the day after its last."""
     return pd.DataFrame(
         {"basis": basis, "period": period, "start": study.steps[0].start, "end": study.steps[count - 1].end}
         | earnings[period].summary(probability)
+        | {"rough": _is_rough(study, course, count)}
         for period, count in reported_periods(study).items()
     )
 
@@ -115,7 +126,7 @@ def money_of(plan: Plan) -> pd.DataFrame:
         change = _change_over_horizon(plan) if count == len(steps) else np.nan
         takings = [Takings(row[0], row[1:2], row[2:3], np.array([change])) for row in columns[:count]]
         earnings[period] = Earnings.of(takings, np.zeros(1))
-    return money_rows(study, EXPECTED_PATH, earnings, np.ones(1))
+    return money_rows(study, None, EXPECTED_PATH, earnings, np.ones(1))
 
 
 def _change_over_horizon(plan: Plan) -> float:

@@ -80,7 +80,7 @@ def _money_on_path(trial: Trial, schedule: Schedule) -> pd.DataFrame:
         period: on_expected_path(study, trial.course, schedule.ledgers[:steps], study.start_storage)
         for period, steps in reported_periods(study).items()
     }
-    return money_rows(study, EXPECTED_PATH, earnings, np.ones(1))
+    return money_rows(study, trial.course, EXPECTED_PATH, earnings, np.ones(1))
 
 
 def _fixes_table(costs: Sequence[FixCost]) -> pd.DataFrame:

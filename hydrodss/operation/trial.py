@@ -85,7 +85,7 @@ class Trial:
             "chances": tally.chances(),
             "paths": pd.DataFrame({"path": self.paths.names, "probability": probability} | totals),
             "totals": pd.DataFrame({"quantity": list(totals)} | dict(zip(SUMMARY, summary, strict=True))),
-            "money": money_rows(study, FUTURES, earnings, probability),
+            "money": money_rows(study, self.course, FUTURES, earnings, probability),
         }
 
 

@@ -155,3 +155,12 @@ def test_every_warning_of_check_is_in_the_plan():
     warnings = hydrodss.check(project)
     assert any("droughts end too soon" in warning.message for warning in warnings)
     assert set(warnings) <= set(hydrodss.plan(project).last_plan().warnings)
+
+
+def test_a_plan_from_storages_that_were_never_visited_first_learns_them(monkeypatch):
+    trained = hydrodss.train(lake(Study=settings("3 days")), method="sddp")
+    moved = under(trained, Start="Date|Plant|Storage\n2026-10-02|Lake|3")
+    monkeypatch.setattr("hydrodss.policy.policy.Policy.known", lambda _, t, storages, regime=None: np.array([False]))
+    planned = hydrodss.plan(moved)
+    assert planned.policy_knows_forecast and planned.plan_status(planned.last_plan()) == "done"
+    assert planned.last_plan().tables["plants"]["water_value"][0] == approx(2400)
