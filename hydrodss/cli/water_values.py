@@ -65,7 +65,9 @@ def explain(arguments: Namespace, console: Console) -> None:
     display = display_of(project)
     report = cache(lambda: with_warnings(why_report(result, project.study, project.training, display), project))
     write_output(arguments, console, project.keeping(result, result.plant), report)
-    figures = {name: getattr(result, name) for name in ("plant", "water_value", "futures", "error", "spill_chance")}
+    figures = {
+        name: getattr(result, name) for name in ("plant", "water_value", "futures", "error", "spill_chance", "known")
+    }
     console.result(
         lambda: figures | {"uses": records(result.tables["uses"]), "words": sentences(result, display)},
         lambda: report_text(report(), WHY),

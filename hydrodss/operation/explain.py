@@ -53,16 +53,16 @@ def explain_water_value(project: Project, plant: str, monitor: Monitor, count: i
     p = study.plant_named(plant, "explain")
     Futures(count)  # refuses a count that is out of range
     trial = trial_of(project, Futures(count=1), monitor)
-    scenarios = trial.project.scenarios
+    course, scenarios = trial.course, trial.project.scenarios
     assert scenarios
-    regimes = regimes_of(study, scenarios, len(trial.course.policy.regimes))
+    regimes = regimes_of(study, scenarios, len(course.policy.regimes))
     outcomes = step_outcomes(study, scenarios, regimes, study.steps, View.FORECAST, Problems())
     count = count or _usual_count(study, outcomes)
     with Workers(Options(), monitor) as workers:
         seed = study.settings.seed
-        tracer = Tracer(trial.dispatcher, trial.course, trial.figures, outcomes, workers.solve, p, count, seed)
+        tracer = Tracer(trial.dispatcher, course, trial.figures, outcomes, workers.solve, p, count, seed)
         steps = tracer.trace(monitor)
-    water_value = float(planned_water_values(trial.dispatcher, trial.course, trial.figures[0])[p])
+    water_value = float(planned_water_values(trial.dispatcher, course, trial.figures[0])[p])
     traced = np.sum([step.discount * money for step in steps for money in step.money.values()], axis=0)
     spilled = np.sum([step.spilled for step in steps], axis=0)
     return Explanation(
@@ -73,6 +73,7 @@ def explain_water_value(project: Project, plant: str, monitor: Monitor, count: i
         futures=count,
         error=_error(traced),
         spill_chance=float((spilled > 0.5).mean()),
+        known=bool(course.policy.known(course.first, study.start_storage[None, study.reservoirs], course.regime)[0]),
         tables={"uses": _uses(study, steps, water_value), "steps": _by_step(study, steps)},
     )
 

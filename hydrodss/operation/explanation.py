@@ -36,4 +36,5 @@ class Explanation:
     futures: int
     error: float  # half the 95% interval of the uses' sum, without the remainder
     spill_chance: float  # that most of the water is spilled
+    known: bool  # whether the water values are known to be accurate at today's storages
     tables: dict[str, DataFrame] = field(repr=False)

@@ -93,7 +93,7 @@ class ValueReading:
 
     def known(self, t: int, storages: Floats) -> Flags:
         """Whether V is known to be accurate there. Cuts are not, far from where training has been."""
-        return self.policy.known(self.first + t, storages)
+        return self.policy.known(self.first + t, storages, self.regime)
 
     @property
     def is_today_known(self) -> bool:

@@ -50,6 +50,7 @@ class ScenariosPanel(Panel):
         study, project = self.session.study, self.session.project
         assert project
         self.generate_button.setEnabled(self.can_run)
+        self.light(self.generate_button if self.session.standing.scenarios != "done" else None)
         matched = project.scenarios is not None and project.scenarios.source == MATCHED
         self.counts_button.setEnabled(self.can_run and matched and self.session.standing.scenarios == "done")
         self.auto_button.setEnabled(self.can_run)

@@ -13,6 +13,7 @@ UNKNOWN_NOTE = (
     "? marks a figure that is not known to be accurate: training has not been near those storages, and the true "
     "value may be far from it."
 )
+UNKNOWN_TODAY = f"{UNKNOWN}: training has no record of being near today's storages. Make a plan, or train again."
 HEADROOM = 2.5  # an axis shows up to this many times its median figure
 
 

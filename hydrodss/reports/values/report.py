@@ -11,6 +11,7 @@ from hydrodss.progress import Monitor
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Item, Report, Section
+from hydrodss.reports.training.methods import method_name
 from hydrodss.reports.values import curves, maps, tables
 from hydrodss.reports.values.views import Views, partner, ranked
 
@@ -72,7 +73,7 @@ def _stored_energy(views: Views, t: int) -> tuple[Item, ...]:
 
 def report_of(reading: ValueReading, sections: Sequence[Section]) -> Report:
     policy, study = reading.policy, reading.study
-    subtitle = f"Trained {policy.training.finished:%Y-%m-%d %H:%M} by {policy.training.method}"
+    subtitle = f"Trained {policy.training.finished:%Y-%m-%d %H:%M} · {method_name(policy.training.method)}"
     if len(policy.regimes) > 1:
         subtitle += f" · after regime {policy.regimes[reading.regime]}"
     return Report(

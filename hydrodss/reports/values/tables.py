@@ -1,6 +1,7 @@
 """Water values as tables."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from hydrodss.progress import Monitor
 from hydrodss.reports.display import COUNT, ENERGY_PRICE, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, WATER_PRICE, Column
 from hydrodss.reports.model import Field, Table, Text
 from hydrodss.reports.plan.charts import height_of
-from hydrodss.reports.values.marks import UNKNOWN, marked_table
+from hydrodss.reports.values.marks import UNKNOWN, UNKNOWN_TODAY, marked_table
 from hydrodss.reports.values.views import Views, gwh_texts, ranked
 
 MOST_LISTED = 200_000  # rows of grid points in a workbook
@@ -31,8 +32,9 @@ def headline(views: Views, r: int) -> Text:
     if views.unit(r) == ENERGY_PRICE:
         words.append("Where energy fetches less than this, the water is better kept, unless a limit calls for it.")
     if not reading.is_today_known:
-        words.append(f"{UNKNOWN}: training has not been near today's storages. Make a plan, or train again.")
-    return Text(f"{views.plant(r).name}'s water is worth {figure} {unit} today", (" ".join(words),))
+        words.append(UNKNOWN_TODAY)
+    tone: Literal["plain", "doubt"] = "plain" if reading.is_today_known else "doubt"
+    return Text(f"{views.plant(r).name}'s water is worth {figure} {unit} today", (" ".join(words),), tone)
 
 
 def today(views: Views) -> Table:

@@ -8,6 +8,7 @@ from hydrodss.policy.policy import Training
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import ENERGY_PRICE, SHARE, TEXT, WATER_PRICE, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Report, Section, Table, Text, Trace
+from hydrodss.reports.values.marks import UNKNOWN_TODAY
 from hydrodss.study.study import Study
 
 WHY = "Why"
@@ -81,6 +82,8 @@ def sentences(explanation: Explanation, display: Display) -> list[str]:
 def _doubts(explanation: Explanation, remainder: float) -> list[str]:
     uses, words = explanation.tables["uses"], []
     traced = uses[uses["kind"] != Kind.REMAINDER.value]
+    if not explanation.known:
+        words.append(UNKNOWN_TODAY)
     if (traced["value"] / explanation.water_value).min() < -ROUGH:
         words.append("It also changes when other water is used, so some of its uses cancel.")
     if traced["error"].max() > ROUGH * abs(explanation.water_value):
