@@ -60,6 +60,8 @@ def reference() -> Iterator[str]:
     yield from ("", "## The sheets")
     for sheet in sheets.SHEETS:
         overlay = IN_A_FORECAST.get(sheet.overlay, "").format(key=", ".join(sheet.key))
+        if sheet.overlay is Overlay.GROUPS and not sheet.key:
+            overlay = "In a forecast, its rows replace all the study's."
         yield from ("", f"### {sheet.name}", "", f"{sheet.help} {overlay}".strip())
         if sheet is sheets.STUDY:
             yield from ("", "Its two columns are Setting and Value. A unit goes in brackets after the setting's name.")

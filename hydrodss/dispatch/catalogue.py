@@ -6,6 +6,7 @@ import numpy as np
 
 from hydrodss.dispatch.moves import Account, Balance, Binding, Duals, Move, Solution, Volume
 from hydrodss.dispatch.parts.areas import AREAS
+from hydrodss.dispatch.parts.evaporation import EVAPORATION
 from hydrodss.dispatch.parts.limits import LIMITS
 from hydrodss.dispatch.parts.lines import LINES
 from hydrodss.dispatch.parts.markets import MARKETS
@@ -13,13 +14,28 @@ from hydrodss.dispatch.parts.ponds import PONDS
 from hydrodss.dispatch.parts.pumps import PUMPS
 from hydrodss.dispatch.parts.reservoirs import RESERVOIRS
 from hydrodss.dispatch.parts.shortage import SHORTAGE
+from hydrodss.dispatch.parts.spillways import SPILLWAYS
 from hydrodss.dispatch.parts.stations import STATIONS
 from hydrodss.dispatch.parts.thermal import THERMAL
 from hydrodss.dispatch.parts.waterways import WATERWAYS
 from hydrodss.study.study import Study
 
 # Ponds and limits come last, since they constrain what the others move.
-PARTS = (RESERVOIRS, STATIONS, THERMAL, LINES, WATERWAYS, PUMPS, MARKETS, SHORTAGE, AREAS, PONDS, LIMITS)
+PARTS = (
+    RESERVOIRS,
+    STATIONS,
+    SPILLWAYS,
+    EVAPORATION,
+    THERMAL,
+    LINES,
+    WATERWAYS,
+    PUMPS,
+    MARKETS,
+    SHORTAGE,
+    AREAS,
+    PONDS,
+    LIMITS,
+)
 LINKS = tuple(part.link for part in PARTS if part.link)
 REPORTED = tuple(name for part in PARTS for name in part.reported)
 

@@ -1,7 +1,7 @@
 """A row of steps joined into one LP, in which each starts where the last ended."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class Chain:
     lp: LinearProgram  # not scaled; its costs and bounds are changed in place between solves
     scaling: Scaling
     steps: list[Placed]
+
+    def copy(self) -> "Chain":
+        return replace(self, lp=replace(self.lp, data=self.lp.data.copy()))
 
     def solve(self) -> tuple[Floats, Floats]:
         """Each variable's value, and what raising its active bound would gain. Rows follow the columns."""

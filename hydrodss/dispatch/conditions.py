@@ -7,27 +7,52 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study.figures import Figures
+from hydrodss.study.parts.plants import cascade
 from hydrodss.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Start storages, and the turbine segments that their heads give: [plant, segment]."""
+    """Start storages, and all that follows from them. Arrays are [plant] or [plant, segment]."""
 
     storage: Floats
     segment_flow: Floats
     segment_hk: Floats
+    # The cms-d that evaporate in the step are intercept + slope × start storage, near this start.
+    evaporation_intercept: Floats
+    evaporation_slope: Floats
+    # These two are used only for plants with a spillway.
+    most_spill: Floats
+    least_end: Floats
 
     @classmethod
     def at(cls, study: Study, figures: Figures, storage: Floats) -> "Start":
         most = max(plant.curve.segment_count for plant in study.plants)
         flow, hk = np.zeros((2, *storage.shape, most))
+        intercept, slope, most_spill, least_end = np.zeros((4, *storage.shape))
         for p, plant in enumerate(study.plants):
             count = plant.curve.segment_count
             flow[..., p, :count], hk[..., p, :count] = plant.curve.segments(
                 storage[..., p], figures.availability[p], figures.capacity[p], study.settings.reserve
             )
-        return cls(storage, flow, hk)
+            if plant.surface:
+                area = np.array(plant.surface.tangent(storage[..., p]))
+                intercept[..., p], slope[..., p] = figures.days * figures.evaporation[p] * area
+        for p in study.spillways:
+            most_spill[..., p] = _expected_spill(study, figures, p, storage[..., p], flow[..., p, :].sum(axis=-1))
+            least_end[..., p] = study.plants[p].min_storage
+        return cls(storage, flow, hk, intercept, slope, most_spill, least_end)
+
+
+def _expected_spill(study: Study, figures: Figures, p: int, storage: Floats, turbines: Floats) -> Floats:
+    """What training lets a spillway pass: its flow at the start or, if more, at the level that the lake would reach.
+
+    That is with the expected natural inflow, the turbines full and the spillway open.
+    """
+    spillway = study.spillways[p]
+    natural = sum(inflow for k, inflow in enumerate(figures.inflow) if p in cascade(study.plants, k))
+    water = storage + figures.days * (natural - turbines)
+    return np.maximum(spillway.most_spill(storage), (water - spillway.settles_at(water, figures.days)) / figures.days)
 
 
 @dataclass(frozen=True, eq=False)

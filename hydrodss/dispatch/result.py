@@ -30,6 +30,7 @@ class Dispatch:
     start: Floats
     end: Floats
     missing_water: Floats
+    evaporated: Floats
     turbine: Floats
     most_turbine: Floats  # what the turbines can pass, at the step's head
     spill: Floats
@@ -94,6 +95,7 @@ def read_dispatch(
     `primal` and `dual` are [variable, path]. A dual is what raising the variable's active bound would gain.
     """
     hours = given.figures.hours
+    start = take(primal, positions["start"])
     segments = take(primal, positions["segment"])
     least = least_flows(segments, given.start)
     to_go = np.full(len(objective), getattr(given.to_go, "base", 0.0))
@@ -107,9 +109,10 @@ def read_dispatch(
         inflow=given.outcome.inflow.T.copy(),
         load_factor=given.outcome.load.copy(),
         price_factor=given.outcome.price.T.copy(),
-        start=take(primal, positions["start"]),
+        start=start,
         end=take(primal, positions["end"]),
         missing_water=take(primal, positions["missing_water"]),
+        evaporated=given.start.evaporation_intercept.T + given.start.evaporation_slope.T * start,
         turbine=least.sum(axis=2),
         most_turbine=given.start.segment_flow.sum(axis=2).T,
         spill=take(primal, positions["spill"]) + idle_flow(segments, given.start),

@@ -8,6 +8,7 @@ import numpy as np
 from hydrodss.arrays import Flags, Floats
 from hydrodss.dispatch.chain import Chain, Placed, chain_of
 from hydrodss.dispatch.conditions import pick
+from hydrodss.dispatch.crests import respecting_spillways
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.result import Dispatch, Shadows, read_dispatch, read_shadows, take
@@ -38,28 +39,37 @@ def solve_steps(
             cost[starts] -= step.weight * head_worth[t]
         if held is not None:
             lower[starts[held]] = upper[starts[held]] = step.given.start.storage[held]
-    # Duals come from the LP as it is, so that the costs which break ties stay out of every reported figure.
-    _, dual = chain.solve()
-    primal = _with_ties_broken(chain)
+    nudges = _nudges(chain)
+    cost += nudges
+    first = exact = respecting_spillways(dispatcher.study, chain)
+    dual = _duals(exact, nudges)
+    primal, _ = exact.solve()
+    while _stop_idling(chain, primal):
+        exact = respecting_spillways(dispatcher.study, chain)
+        primal, _ = exact.solve()
     if smooth:
-        primal = smoothed(chain, primal, dual)
+        primal = smoothed(exact, primal, dual if exact is first else _duals(exact, nudges))
+    _, _, lower, upper = exact.lp.parts
     primal = np.clip(primal, lower, upper) + 0.0  # adding zero turns -0.0 into 0.0
-    return [_read(step, primal, dual, gains) for step in chain.steps]
+    return [_read(step, primal, dual, gains) for step in first.steps]
 
 
-def _with_ties_broken(chain: Chain) -> Floats:
-    _, cost, _, _ = chain.lp.parts
+def _duals(chain: Chain, nudges: Floats) -> Floats:
+    """Without the costs that break ties, so that those stay out of every reported figure."""
+    plain = chain.copy()
+    _, cost, _, _ = plain.lp.parts
+    cost -= nudges
+    return plain.solve()[1]
+
+
+def _nudges(chain: Chain) -> Floats:
+    """The costs that break ties, on the LP as it is before scaling."""
     width = chain.lp.width
-    unscaled = chain.scaling.money / chain.scaling.sizes[:width]
+    nudges = np.zeros(width)
     for t, step in enumerate(chain.steps):
         earliness = 2 - t / len(chain.steps)  # spill late, not early
-        cost += (
-            earliness * unscaled * tie_breaks(step.positions, step.given.figures, step.given.start.segment_hk, width)
-        )
-    primal, _ = chain.solve()
-    while _stop_idling(chain, primal):
-        primal, _ = chain.solve()
-    return primal
+        nudges += earliness * tie_breaks(step.positions, step.given.figures, step.given.start.segment_hk, width)
+    return nudges * chain.scaling.money / chain.scaling.sizes[:width]
 
 
 def _stop_idling(chain: Chain, primal: Floats) -> bool:

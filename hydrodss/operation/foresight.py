@@ -1,7 +1,7 @@
 """The best schedule for a known future: one LP over the horizon, repeated until the heads settle."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from hydrodss.dispatch.conditions import FREE_FORWARD, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.schedule import solve_steps
+from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.dispatch.value_to_go import Nothing, ValueToGo
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.schedule import Schedule
@@ -17,6 +18,7 @@ from hydrodss.progress import Monitor
 from hydrodss.study.figures import Figures
 
 MOST_ROUNDS = 15
+MOST_SURFACES = 4
 SETTLED = 1e-6  # a round's gain, as a share of the money that changes hands
 STRIDES = (1, 0.4, 0.1)  # shares of the way to a round's schedule, tried in turn
 NUDGE = 1e-4  # of a storage range
@@ -28,20 +30,57 @@ class Foresight:
     figures: Sequence[Figures]
     outcomes: Sequence[Outcome]
     to_go: ValueToGo
+    surfaces_at: Floats | None = None  # storages [step, plant] at which evaporation is made linear
 
     def best(self, monitor: Monitor, starts: Floats | None = None, rounds: int = MOST_ROUNDS) -> Schedule:
         """`starts` are the start storages [step, plant] of a schedule to improve on.
 
-        Head makes the problem non-linear. Each round credits storage with what its head would earn, solves, and moves
-        toward that schedule as far as the true value rises. Every schedule kept generates at its own heads.
+        The LP takes each lake's surface as a straight line through a trial storage. So where the surface bends, all is
+        repeated from the storages that were reached, until the evaporation is theirs.
         """
         study = self.dispatcher.study
         today = np.tile(study.start_storage, (len(self.figures), 1))
-        if not any(plant.depends_on_start for plant in study.plants):
+        trial = replace(self, surfaces_at=today if starts is None else starts)
+        best = trial._with_heads(monitor, starts, rounds)
+        for _ in range(MOST_SURFACES):
+            if self._evaporates_truly(best):
+                break
+            trial = replace(self, surfaces_at=best.starts)
+            best = trial._with_heads(monitor, trial._solve(best.starts).starts, rounds)
+        return best
+
+    def _evaporates_truly(self, schedule: Schedule) -> bool:
+        study = self.dispatcher.study
+        if not any(plant.surface and plant.surface.varies for plant in study.plants):
+            return True
+        gap = total = 0.0
+        for ledger in schedule.ledgers:
+            d = ledger.dispatch
+            start = Start.at(study, d.figures, d.start[:, 0])
+            true = start.evaporation_intercept + start.evaporation_slope * start.storage
+            gap += np.abs(true - d.evaporated[:, 0]).sum()
+            total += np.abs(true).sum()
+        return gap <= SETTLED * total
+
+    def _with_heads(self, monitor: Monitor, starts: Floats | None, rounds: int) -> Schedule:
+        """Head makes the problem non-linear.
+
+        Each round credits storage with what its head would earn, solves, and moves toward that schedule as far as the
+        true value rises. Every schedule kept generates at its own heads.
+        """
+        study = self.dispatcher.study
+        today = np.tile(study.start_storage, (len(self.figures), 1))
+        if not any(plant.curve.depends_on_head for plant in study.plants):
             return self._solve(today, smooth=True)
         if starts is None:
             starts = self._solve(today).starts
-        best = aim = self._solve(starts, held=True)
+        try:
+            best = self._solve(starts, held=True)
+        except SolveFailed:
+            if not study.spillways:
+                raise
+            best = self._solve(self._reachable(starts), held=True)
+        aim = best
         for n in range(rounds):
             monitor.advance("Optimizing", n / rounds)
             aim = self._solve(best.starts, head_worth=np.array([self._head_worth(best, t) for t in range(len(today))]))
@@ -53,11 +92,27 @@ class Foresight:
             best = self._solve(best.starts, held=True, smooth=True)
         return Schedule(best.ledgers, aim.shadows)  # held storages would leave the water's duals meaningless
 
+    def _reachable(self, heads: Floats) -> Floats:
+        """Start storages near those that can be reached at their own heads, found one step after another.
+
+        Below its crest a lake has only its turbines, and they may pass less at the true head than at the one assumed.
+        """
+        heads = heads.copy()
+        for t in range(len(heads) - 1):
+            first, _ = solve_steps(self.dispatcher, self._givens(heads)[t:], smooth=False)[0]
+            heads[t + 1] = first.end[:, 0]
+        return heads
+
     def _toward(self, best: Schedule, aim: Schedule) -> Schedule | None:
         """The schedule furthest along the way to `aim` that is worth more than `best`, if one is."""
         turnover = sum(float(np.abs(list(ledger.money.values())).sum()) for ledger in best.ledgers)
         for share in STRIDES:
-            tried = self._solve(best.starts + share * (aim.starts - best.starts), held=True)
+            try:
+                tried = self._solve(best.starts + share * (aim.starts - best.starts), held=True)
+            except SolveFailed:
+                if not self.dispatcher.study.spillways:
+                    raise
+                continue  # a blend of two schedules may need spill from below a crest
             if tried.worth.value[0] > best.worth.value[0] + SETTLED * turnover:
                 return tried
         return None
@@ -65,16 +120,26 @@ class Foresight:
     def _solve(
         self, heads: Floats, held: bool = False, head_worth: Floats | None = None, smooth: bool = False
     ) -> Schedule:
-        """`heads` are storages [step, plant]. If `held`, plants that depend on their start begin each step there."""
+        """`heads` are storages [step, plant]. If `held`, plants whose curves depend on head begin each step there."""
+        study = self.dispatcher.study
+        pinned = np.array([plant.curve.depends_on_head for plant in study.plants]) if held else None
+        solved = solve_steps(self.dispatcher, self._givens(heads), pinned, head_worth, smooth)
+        ledgers = [Ledger(study, step, d).audited() for step, (d, _) in zip(study.steps, solved, strict=True)]
+        return Schedule(ledgers, [shadows for _, shadows in solved])
+
+    def _givens(self, heads: Floats) -> list[Given]:
         study = self.dispatcher.study
         givens = []
         for t, f in enumerate(self.figures):
+            start = Start.at(study, f, heads[t])
+            if self.surfaces_at is not None and any(plant.surface for plant in study.plants):
+                near = Start.at(study, f, self.surfaces_at[t])
+                start = replace(
+                    start, evaporation_intercept=near.evaporation_intercept, evaporation_slope=near.evaporation_slope
+                )
             to_go = self.to_go if t == len(self.figures) - 1 else Nothing()
-            givens.append(Given(f, Start.at(study, f, heads[t]), self.outcomes[t], FREE_FORWARD, to_go))
-        pinned = np.array([plant.depends_on_start for plant in study.plants]) if held else None
-        dispatches, shadows = zip(*solve_steps(self.dispatcher, givens, pinned, head_worth, smooth), strict=True)
-        ledgers = [Ledger(study, step, d).audited() for step, d in zip(study.steps, dispatches, strict=True)]
-        return Schedule(ledgers, list(shadows))
+            givens.append(Given(f, start, self.outcomes[t], FREE_FORWARD, to_go))
+        return givens
 
     def _head_worth(self, schedule: Schedule, t: int) -> Floats:
         """What one more cms-d at each plant's start would add to the worth of the step's generation.

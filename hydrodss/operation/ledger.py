@@ -8,10 +8,11 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats
 from hydrodss.dispatch.catalogue import MONEY_ACCOUNTS, POWER_ACCOUNTS, WATER_ACCOUNTS, all_moves, all_volumes
-from hydrodss.dispatch.measures import exposure, limit_blocks, shortfall_of
+from hydrodss.dispatch.measures import exposure, limit_blocks
 from hydrodss.dispatch.moves import Money, Power, Water
 from hydrodss.dispatch.parts.markets import forward_revenue, spot_revenue
 from hydrodss.dispatch.result import Dispatch
+from hydrodss.dispatch.shortfalls import inner_shortfall, shortfall
 from hydrodss.progress import Failure
 from hydrodss.study.calendar import Step
 from hydrodss.study.parts.limit_kinds import MIN_OUTFLOW, MIN_SPILL
@@ -19,6 +20,7 @@ from hydrodss.study.parts.plants import cascade
 from hydrodss.study.study import Study
 
 CLOSES = 1e-6  # of the figures that a balance is made of
+ROUNDING = 1e-8  # of a limit: a smaller miss is the solver's
 NOTICEABLE = 1e-4  # of a plant's turbine flow or its storage range: less is not spill, and a lake that near is full
 
 
@@ -98,14 +100,30 @@ class Ledger:
 
     @cached_property
     def misses(self) -> Floats:
-        """[soft limit, path], in cms-d or MWh."""
-        d, f = self.dispatch, self.dispatch.figures
+        """[soft limit, path], in cms-d or MWh: what its penalty in the step's figures is paid on."""
+        return self._misses(self.dispatch.figures.inner_weight)
+
+    @property
+    def miss_sizes(self) -> Floats:
+        """As `misses`, but a storage limit that ends within the step counts in full, whatever its own penalty."""
+        weights = self.dispatch.figures.inner_weight
+        return self.misses if (weights == 1).all() else self._misses(np.ones(len(weights)))
+
+    def _misses(self, inner_weights: Floats) -> Floats:
+        study = self.study
+        d = self.dispatch
+        f = d.figures
         misses = np.zeros((len(f.limit), len(d.level)))
-        for n, limit in enumerate(self.study.soft_limits):
-            for b in limit_blocks(self.study, limit) if f.limit_share[n] else ():
-                short = shortfall_of(d, limit, f.limit[n], f, b)
-                rounding = 1e-8 * (abs(f.limit[n]) + self._typical_flow)
-                misses[n] += f.limit_share[n] * exposure(limit, f.hours[b]) * np.where(short > rounding, short, 0)
+        for n in np.flatnonzero(f.limit_share).tolist():
+            limit = study.soft_limits[n]
+            slots = [k for k, slot in enumerate(study.inner_slots) if slot.limit == n and np.isfinite(f.inner_limit[k])]
+            size = max(abs(each) for each in (0, f.limit[n], *f.inner_limit[slots]) if np.isfinite(each))
+            for b in limit_blocks(study, limit):
+                short = shortfall(study, d, n, b)
+                for k in slots:
+                    short = np.maximum(short, inner_weights[k] * inner_shortfall(study, d, k, b))
+                missed = np.where(short > ROUNDING * (size + self._typical_flow), short, 0)
+                misses[n] += f.limit_share[n] * exposure(limit, f.hours[b]) * missed
         return misses
 
     @cached_property
@@ -176,10 +194,18 @@ class Ledger:
         capacity = sum(plant.max_generation for plant in self.study.plants)
         turnover = self.study.imbalance_cost * 24 * f.days * (capacity + np.abs(f.load).max())
         self._check("water", [d.start - d.end, *self.water.values()], f.days * self._typical_flow)
+        self._check_spillways()
         self._check("energy", list(self.power.values()), capacity)
         money = [*self.money.values(), self.penalties, d.to_go - d.objective]
         self._check("money", money, turnover + f.penalty.sum() * self._typical_flow)
         return self
+
+    def _check_spillways(self) -> None:
+        d = self.dispatch
+        for p, spillway in self.study.spillways.items():
+            spill = (d.spill[p] + d.overflow[p])[d.figures.hours > 0].max(axis=0)
+            excess = np.maximum(spill - spillway.allows(d.start[p], d.end[p]), 0)
+            self._check("spillway", [excess], self._typical_flow + spillway.flows[-1])
 
     def _check(self, what: str, items: list[Floats], typical: float) -> None:
         """The items must add up to zero. `typical` allows for the solver's rounding where they are all small."""

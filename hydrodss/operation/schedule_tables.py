@@ -12,7 +12,7 @@ from hydrodss.dispatch.moves import Account
 from hydrodss.dispatch.parts.markets import forward_sale
 from hydrodss.dispatch.result import Shadows
 from hydrodss.operation.ledger import Ledger
-from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, MAX_STORAGE, MIN_STORAGE, Measure
+from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, MAX_STORAGE, MIN_STORAGE
 from hydrodss.study.parts.plants import Plant, cascade_hk
 from hydrodss.study.study import Study
 
@@ -188,16 +188,17 @@ def _violations(ledger: Ledger, _: Shadows) -> Iterator[Record]:
     d = ledger.dispatch
     f = d.figures
     for n in np.flatnonzero(ledger.misses[:, 0]):
-        limit, amount = study.soft_limits[n], ledger.misses[n, 0]
-        unit = "MWh" if limit.kind.measure is Measure.GENERATION else "cms-d"
+        limit = study.soft_limits[n]
         yield {
             "plant": limit.owner_name,
-            "limit": limit.kind.name,
-            "amount": amount,
-            "unit": unit,
-            "cost": amount * f.penalty[n],
+            "limit": limit.name,
+            "amount": ledger.miss_sizes[n, 0],
+            "unit": "MWh" if limit.kind.measure.of_energy else "cms-d",
+            "cost": ledger.misses[n, 0] * f.penalty[n],
         }
-    for p in np.flatnonzero(d.missing_water[:, 0] > 1e-9 * f.days * np.abs(d.inflow).max()):
+    for p in np.flatnonzero(
+        d.missing_water[:, 0] > 1e-9 * (f.days * np.abs(d.inflow).max() + np.abs(d.evaporated).max())
+    ):
         amount = d.missing_water[p, 0]
         yield {
             "plant": study.plants[p].name,

@@ -10,7 +10,8 @@ from hydrodss.reports.display import ENERGY_PRICE, MW, STORAGE, TEXT, WATER_PRIC
 from hydrodss.reports.model import Field, Table, Value
 from hydrodss.study import sheets
 from hydrodss.study.changes import Change
-from hydrodss.study.figures import most_water_is_worth, step_figures
+from hydrodss.study.figures import step_figures
+from hydrodss.study.parts.limit_figures import most_water_is_worth
 from hydrodss.study.parts.limit_kinds import CEILING, GUIDE, WATERWAY_MIN, Measure
 from hydrodss.study.study import Study
 from hydrodss.version import VERSION

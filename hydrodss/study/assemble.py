@@ -15,12 +15,15 @@ from hydrodss.study.inflows import read_inflows
 from hydrodss.study.listed import read_listed
 from hydrodss.study.parts import lines, thermal
 from hydrodss.study.parts.actuals import matched, read_actuals, start_rows
-from hydrodss.study.parts.end_values import check_end_values
+from hydrodss.study.parts.end_values import check_end_values, read_end_energy
+from hydrodss.study.parts.evaporation import read_evaporation
 from hydrodss.study.parts.limits import read_limits
-from hydrodss.study.parts.outages import read_outages
+from hydrodss.study.parts.outages import read_outages, with_outages
 from hydrodss.study.parts.plants import read_plants
 from hydrodss.study.parts.power import read_power_system
 from hydrodss.study.parts.pumps import check_pumps, read_pumps
+from hydrodss.study.parts.rules import read_rules
+from hydrodss.study.parts.spillways import check_spillways, with_spillways
 from hydrodss.study.parts.start import steps_from, with_start
 from hydrodss.study.parts.waterways import read_waterways, with_waterways
 from hydrodss.study.reading import Reading
@@ -40,7 +43,9 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
         study = replace(study, imbalance_cost=study.settings.imbalance_cost or _default_imbalance_cost(study, span))
         figures = span_figures(study, span)
         check_end_values(study, problems)
-        check_pumps(study, problems)
+        check_pumps(study, figures, problems)
+        check_spillways(study, problems)
+        checks.check_rules(study, problems)
         checks.check_ranges(study, span, figures)
         checks.check_guides(study, span, figures)
         checks.check_magnitudes(study, figures, problems)
@@ -65,7 +70,8 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
     steps = steps_from(start, reading)
     reading.steps = (*reading.steps, *steps[:1])
     waterways = read_waterways(reading)
-    plants = with_waterways(plants, waterways)
+    plants = with_spillways(reading, with_waterways(plants, waterways))
+    evaporation, plants = read_evaporation(reading, plants)
     pumps = read_pumps(reading)
     history = read_history(reading)
     listed = read_listed(reading)
@@ -82,8 +88,10 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
         plants=plants,
         waterways=waterways,
         pumps=pumps,
-        limits=read_limits(reading, plants),
-        outages=read_outages(reading, plants),
+        limits=(*read_limits(reading, plants), *read_rules(reading)),
+        items=tuple(reading.items),
+        evaporation=evaporation,
+        end_energy=read_end_energy(reading),
         inflows=read_inflows(reading, plants, fed, history, listed, uncertainty),
         history=history,
         power=power,
@@ -93,6 +101,7 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
         changes=(),
         typed_units=reading.reader.typed_units,
     )
+    study = with_outages(study, read_outages(reading))
     if start and steps:
         study = with_start(study, start, reading, moved_from or reading.settings.steps[0].start)
     for currency, place in reading.reader.currencies.items():

@@ -1,12 +1,16 @@
 """Checks that need more than one sheet."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Place, Problems
-from hydrodss.study.figures import Figures, outflow_penalties
+from hydrodss.study.figures import Figures
+from hydrodss.study.parts.inner_limits import Form
+from hydrodss.study.parts.items import OUTFLOW, SPILL, STEADY
+from hydrodss.study.parts.limit_figures import outflow_penalties
 from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, GUIDE
 from hydrodss.study.parts.plants import cascade
 from hydrodss.study.series import Series, Span
@@ -59,14 +63,31 @@ def check_ranges(study: Study, span: Span, figures: Sequence[Figures]) -> None:
     for t, m, b in crossed(column("forward_min"), column("forward_max")):
         series = study.power.markets[m].forward_min
         span.problems.error(place_in(series, span, t, b), f"Min is above Max in {span.steps[t].label}. Correct either.")
-    limit, limits = column("limit"), study.soft_limits
-    for n, floor in enumerate(limits):
-        for k, ceiling in enumerate(limits):
-            alike = (floor.owner, floor.kind.measure) == (ceiling.owner, ceiling.kind.measure)
-            if alike and (floor.side, ceiling.side) == (FLOOR, CEILING):
-                for t in np.flatnonzero(limit[:, n] > limit[:, k])[:1]:
-                    message = f"This is above {ceiling.kind.name} in {span.steps[t].label}, so one of them is missed."
-                    span.problems.warn(place_in(floor.series, span, int(t)), message)
+    values = column("limit")
+    for (n, floor), (k, ceiling) in product(enumerate(study.soft_limits), repeat=2):
+        alike = (floor.owner_name, floor.kind.measure) == (ceiling.owner_name, ceiling.kind.measure)
+        if alike and (floor.side, ceiling.side) == (FLOOR, CEILING):
+            above = np.flatnonzero(values[:, n] > values[:, k])
+            if len(above):
+                message = f"This is above {ceiling.name} in {span.steps[above[0]].label}, so one of them is missed."
+                span.problems.warn(place_in(floor.series, span, int(above[0])), message)
+
+
+def check_rules(study: Study, problems: Problems) -> None:
+    """What has no upper bound can all be moved to the days of a step on which a rule is not in force."""
+    for slot in study.inner_slots:
+        rule = study.soft_limits[slot.limit]
+        if slot.form is Form.TERMS:
+            for term in rule.terms:
+                held_down = rule.side * term.factor < 0
+                if term.word not in STEADY and np.isinf(term.gauge.most if held_down else term.gauge.least):
+                    what = "spill" if term.word in (OUTFLOW, SPILL) else "trade"
+                    problems.warn(
+                        rule.series.entries[0].place(0),
+                        f"{rule.owner_name} begins, ends or changes within a step. There, {term.item.name}'s {what} is "
+                        "taken to fall on the days that allow it. To see those days, use shorter steps.",
+                    )
+                    break
 
 
 def check_guides(study: Study, span: Span, figures: Sequence[Figures]) -> None:

@@ -1,4 +1,4 @@
-"""A station's generation against turbine flow and head, and a reservoir's level against storage."""
+"""A station's generation against turbine flow and head, and a reservoir's level, surface and spill against storage."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.unit_names import CMS_DAY
 
 
 def concave_envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -88,3 +89,73 @@ class Levels:
 
     def storage(self, level: float) -> float:
         return float(Levels(self.levels, self.storages).level(level))
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """A lake's area in km² against its storage: linear between points, and flat beyond them."""
+
+    storages: Floats
+    areas: Floats
+
+    @classmethod
+    def constant(cls, area: float) -> "Surface":
+        return cls(np.zeros(1), np.array([area]))
+
+    @classmethod
+    def of(cls, levels: Levels) -> "Surface":
+        """Between two levels, the mean area is the storage gained over the rise. It is taken to hold midway."""
+        areas = np.diff(levels.storages) * CMS_DAY / np.diff(levels.levels) / 1e6
+        return cls((levels.storages[:-1] + levels.storages[1:]) / 2, areas)
+
+    @property
+    def varies(self) -> bool:
+        return len(self.areas) > 1
+
+    def tangent(self, storage: Floats) -> tuple[Floats, Floats]:
+        """The intercept and the slope of the straight piece that each storage lies on."""
+        slopes = np.concatenate([[0.0], np.diff(self.areas) / np.diff(self.storages), [0.0]])
+        slope = slopes[np.searchsorted(self.storages, storage)]
+        return np.interp(storage, self.storages, self.areas) - slope * storage, slope
+
+
+@dataclass(frozen=True, eq=False)
+class Spillway:
+    """The most that can be spilled at each storage, from Min to Max storage. A storage comes twice where that jumps."""
+
+    storages: Floats
+    flows: Floats
+
+    @classmethod
+    def through(cls, storages: Floats, flows: Floats, empty: float, full: float) -> "Spillway":
+        """Nothing below the first point, linear between points, and the last one's flow above it."""
+        corners = [(empty, float(np.interp(empty, storages, flows, left=0)))]
+        if empty < storages[0] <= full:
+            corners.append((storages[0], 0.0))
+        corners += [(storage, flow) for storage, flow in zip(storages, flows, strict=True) if empty < storage < full]
+        corners.append((full, float(np.interp(full, storages, flows, left=0))))
+        return cls(*np.array(list(dict.fromkeys(corners))).T)
+
+    @property
+    def rounding(self) -> float:
+        return 1e-7 * float(self.storages[-1] - self.storages[0])
+
+    def most_spill(self, storage: ArrayLike) -> Floats:
+        """A storage that rounding leaves just under a jump counts as on it."""
+        storage = np.asarray(storage, float)
+        for crest in self.storages[1:][np.diff(self.storages) == 0]:
+            storage = np.where(storage >= crest - self.rounding, np.maximum(storage, crest), storage)
+        return np.interp(storage, self.storages, self.flows)
+
+    def settles_at(self, water: Floats, days: float) -> Floats:
+        """The storage h that is left of `water` after days of open spillway: h + days × spill(h) = water."""
+        return np.interp(water, self.storages + days * self.flows, self.storages)
+
+    def allows(self, start: Floats, end: Floats) -> Floats:
+        """The most spill in a step: that at the higher of its two storages. A lake that ends full overflows freely."""
+        return np.where(end >= self.storages[-1] - self.rounding, np.inf, self.most_spill(np.maximum(start, end)))
+
+    def pieces(self) -> list[tuple[float, float, float, float]]:
+        """Each straight piece's lowest and highest storage, and its flows at those."""
+        pieces = zip(self.storages[:-1], self.storages[1:], self.flows[:-1], self.flows[1:], strict=True)
+        return [piece for piece in pieces if piece[1] > piece[0]]

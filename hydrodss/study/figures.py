@@ -9,19 +9,11 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problems
 from hydrodss.study.calendar import Step, weighted_step_means
 from hydrodss.study.parts.areas import area_figures
-from hydrodss.study.parts.limit_kinds import (
-    AVAILABILITY,
-    FIXED_RELEASE,
-    FIXED_STORAGE,
-    FLOOR,
-    GUIDE,
-    MAX_GENERATION,
-    MIN_OUTFLOW,
-    Measure,
-)
+from hydrodss.study.parts.capacity import capacity_figures, daily_availability
+from hydrodss.study.parts.evaporation import evaporation_figures
+from hydrodss.study.parts.limit_figures import limit_figures
 from hydrodss.study.parts.lines import line_figures
 from hydrodss.study.parts.markets import market_figures
-from hydrodss.study.parts.plants import cascade
 from hydrodss.study.parts.pumps import pump_figures
 from hydrodss.study.parts.step_means import stacked
 from hydrodss.study.parts.thermal import thermal_figures
@@ -37,6 +29,8 @@ class Figures:
     discount: float
     hours: Floats
     inflow: Floats  # expected
+    evaporation: Floats  # m³/s for each km² of surface
+    most_evaporation: Floats  # m³/s: more than can evaporate at any storage
     availability: Floats
     capacity: Floats  # MW, before availability and reserve
     guide: Floats  # NaN for a plant without one
@@ -58,6 +52,10 @@ class Figures:
     limit: Floats  # infinite where it does not apply
     penalty: Floats
     limit_share: Floats  # of the step, for which a miss counts
+    limit_slack: Floats  # infinite where only its inner limits hold; else zero
+    inner_share: Floats  # these three run over the study's inner slots
+    inner_limit: Floats  # infinite where the slot is idle
+    inner_weight: Floats  # its penalty, over that of its limit
     missing_water_price: float
 
 
@@ -72,6 +70,7 @@ def step_figures(study: Study, steps: Sequence[Step], view: View = View.FORECAST
 def span_figures(study: Study, span: Span) -> list[Figures]:
     days = np.array([float(step.days) for step in span.steps])
     weights = study.blocks.weights(span.days, span.view)
+    availability = daily_availability(study, span)
 
     def by_block(series: Iterable[Series]) -> Floats:
         means = (weighted_step_means(span.covering(each), weights, span.steps) for each in series)
@@ -88,69 +87,11 @@ def span_figures(study: Study, span: Span) -> list[Figures]:
         **thermal_figures(study, span),
         **line_figures(study, span),
         **market_figures(study, by_block),
-        **_capacities(study, span),
-        **_soft_limits(study, span),
+        **evaporation_figures(study, span),
+        **capacity_figures(study, span, availability),
+        **limit_figures(study, span, availability),
     }
     return [Figures(**{name: column[t] for name, column in columns.items()}) for t in range(len(days))]
-
-
-def _capacities(study: Study, span: Span) -> dict[str, Floats]:
-    rated = np.array([plant.max_generation for plant in study.plants])
-    availability = np.ones((len(span.days), len(rated)))
-    capacity = availability * rated
-    for limit in study.limits:
-        if limit.kind is AVAILABILITY:
-            availability[:, limit.owner] = np.fmin(span.daily(limit.series)[:, 0] / 100, 1)
-        elif limit.kind is MAX_GENERATION:
-            capacity[:, limit.owner] = np.fmin(span.daily(limit.series)[:, 0], rated[limit.owner])
-    for outage in study.outages if span.view is not View.NORMAL else ():
-        if outage.mw > 0 and rated[outage.plant] > 0:
-            availability[span.days.covered(outage.when), outage.plant] -= outage.mw / rated[outage.plant]
-    return {"availability": span.mean(np.maximum(availability, 0)), "capacity": span.mean(capacity)}
-
-
-def most_water_is_worth(study: Study) -> float:
-    """The most that a cms-d can be worth as energy. Blank penalties are multiples of it, so they suit any currency."""
-    return 24 * study.imbalance_cost * (float(study.full_cascade_hk.max(initial=0)) or 1.0)
-
-
-def outflow_penalties(study: Study, penalty: Floats, plant: int) -> Floats:
-    """The Min outflow penalties at and below a plant. `penalty` has soft limits on its last axis."""
-    below = set(cascade(study.plants, plant))
-    return penalty @ np.array([limit.kind is MIN_OUTFLOW and limit.owner in below for limit in study.soft_limits])
-
-
-def _soft_limits(study: Study, span: Span) -> dict[str, Floats]:
-    worth, limits = most_water_is_worth(study), study.soft_limits
-    value, penalty, share = np.zeros((3, len(span.steps), len(limits)))
-    guide = np.full((len(span.steps), len(study.plants)), np.nan)
-    of_energy = np.array([limit.kind.measure is Measure.GENERATION for limit in limits], bool)
-    fixed = np.array([limit.kind in (FIXED_RELEASE, FIXED_STORAGE) for limit in limits], bool)
-    per_water = np.where(of_energy, worth / study.imbalance_cost, 1.0)
-    # Guides, and then what is fixed by hand, come last: their blank penalties build on the others.
-    for n, limit in sorted(enumerate(limits), key=lambda pair: (fixed[pair[0]], pair[1].kind is GUIDE)):
-        blank = np.full(len(span.steps), 2 * (study.imbalance_cost if of_energy[n] else worth))
-        if limit.kind is GUIDE:
-            blank += outflow_penalties(study, penalty, limit.owner)
-        elif fixed[n]:
-            blank += 2 * penalty @ (per_water * ~fixed)
-        value[:, n], penalty[:, n], share[:, n] = limit.by_step(span, blank)
-        if limit.kind is GUIDE:
-            guide[:, limit.owner] = value[:, n]
-    dearest = max([worth, *(plant.spill_cost for plant in study.plants)])
-    # Water that is kept relieves a storage floor in every later step, and must still not be worth inventing.
-    recurs = (
-        np.array([limit.kind.measure is Measure.STORAGE and limit.side == FLOOR for limit in limits], bool) & ~fixed
-    )
-    later = len(study.steps) + (0 if study.has_end_values else len(study.normal_steps))
-    relief = penalty @ per_water + later * (penalty @ recurs).max()
-    return {
-        "limit": value,
-        "penalty": penalty,
-        "limit_share": share,
-        "guide": guide,
-        "missing_water_price": 2 * (dearest + relief),
-    }
 
 
 def guided_starts(study: Study, figures: Sequence[Figures], first: Floats) -> Floats:

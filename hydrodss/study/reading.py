@@ -22,6 +22,7 @@ from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, period_ends
 from hydrodss.study.changes import Change, added_row, cell_change, series_changes
 from hydrodss.study.own_sheets import NEEDED_HEADERS, is_users_own
+from hydrodss.study.parts.items import Item
 from hydrodss.study.series import BlockShares, Entry, Series
 from hydrodss.study.settings import read_settings
 
@@ -37,6 +38,7 @@ class Reading:
         self.shares: BlockShares | None = None  # these two are known once the blocks are read
         self.block_weights: Callable[[Days], Floats] | None = None
         self.area_uses: dict[str, list[tuple[str, Place]]] = defaultdict(list)  # each one's role and cell
+        self.items: list[Item] = []
         self._check_titles()
         study, changed = self._layers(sheets.STUDY)
         self.settings = read_settings(study + changed, self.reader)
@@ -91,7 +93,7 @@ class Reading:
         if sheet.overlay in (Overlay.CELLS, Overlay.FORECAST_ONLY):
             return self._merged(self._unique(study), self._unique(forecast))
         if sheet.overlay in (Overlay.GROUPS, Overlay.ADDS):
-            self.changes += [added_row(row, _about(row)) for row in forecast]
+            self.changes += [added_row(row, _about(row) or sheet.name) for row in forecast]
         if sheet.overlay is Overlay.GROUPS:
             replaced = {_key(row) for row in forecast}
             study = [row for row in study if _key(row) not in replaced]
@@ -118,13 +120,13 @@ class Reading:
             grouped[_key(row)].append(row)
         return {tuple(rows[0][name] for name in sheet.key): rows for rows in grouped.values()}
 
-    def own_groups(self, sheet: Sheet) -> list[list[Row]]:
+    def own_groups(self, sheet: Sheet, rows: Sequence[Row] | None = None) -> list[list[Row]]:
         """A forecast may change the study's thermal plants and lines, but a new name there is a slip."""
-        groups = self.groups(sheet).values()
-        own = [rows for rows in groups if not rows[0].start.in_forecast]
-        for rows in groups:
-            if rows[0].start.in_forecast:
-                self.not_in_study(rows[0], [_about(each[0]) for each in own])
+        groups = self.groups(sheet, rows).values()
+        own = [group for group in groups if not group[0].start.in_forecast]
+        for group in groups:
+            if group[0].start.in_forecast:
+                self.not_in_study(group[0], [_about(each[0]) for each in own])
         return own
 
     def uses_area(self, row: Row, column: str, role: str) -> None:

@@ -11,8 +11,12 @@ from hydrodss.cells.reading import is_blank, shown
 from hydrodss.cells.units import UNITS
 from hydrodss.cells.when import MONTHS, Period
 from hydrodss.study import sheets
+from hydrodss.study.own_sheets import is_users_own
 from hydrodss.study.parts.limit_kinds import LIMIT_KINDS
 from hydrodss.study.template import explained
+
+# Where the things that can have an outage are named.
+UNIT_NAMES = ((sheets.PLANTS, "Plant"), (sheets.THERMAL, "Plant"), (sheets.PUMPS, "Name"), (sheets.LINES, "Name"))
 
 
 def declared(title: str) -> Sheet | None:
@@ -40,6 +44,8 @@ class SheetView:
         self.title = title if title in self.book.sheets else self.book.title_of(title) or title
         self.grid: SheetCells = self.book.sheets.get(self.title, ())
         self.sheet = declared(title)
+        if self.sheet and is_users_own(self.sheet, self.grid):
+            self.sheet = None
 
     def showing(self, book: Book) -> "SheetView":
         """The same sheet of an edited book."""
@@ -240,6 +246,12 @@ class SheetView:
                 return texts(sheets.PLANTS, "Plant")
             case "market":
                 return texts(sheets.MARKETS, "Market")
+            case "rule":
+                return texts(sheets.RULES, "Rule")
+            case "unit":
+                return _distinct([name for sheet, column in UNIT_NAMES for name in texts(sheet, column)])
+            case "item":
+                return _distinct([*self.names("unit"), *texts(sheets.WATERWAYS, "Name"), *self.names("market")])
             case "regime":
                 return texts(sheets.SCENARIOS, "Regime")
             case "block":

@@ -4,7 +4,9 @@ from hydrodss.study.parts.actuals_sheet import ACTUALS as ACTUALS
 from hydrodss.study.parts.areas import LOAD as LOAD
 from hydrodss.study.parts.areas import OTHER_SUPPLY as OTHER_SUPPLY
 from hydrodss.study.parts.columns import WHEN as WHEN
+from hydrodss.study.parts.end_values import END_ENERGY as END_ENERGY
 from hydrodss.study.parts.end_values import END_VALUES as END_VALUES
+from hydrodss.study.parts.evaporation import EVAPORATION as EVAPORATION
 from hydrodss.study.parts.inflow_sheets import CORRELATIONS as CORRELATIONS
 from hydrodss.study.parts.inflow_sheets import HISTORY as HISTORY
 from hydrodss.study.parts.inflow_sheets import INFLOWS as INFLOWS
@@ -24,7 +26,10 @@ from hydrodss.study.parts.plant_tables import CURVES as CURVES
 from hydrodss.study.parts.plant_tables import LEVELS as LEVELS
 from hydrodss.study.parts.plants import PLANTS as PLANTS
 from hydrodss.study.parts.pumps import PUMPS as PUMPS
+from hydrodss.study.parts.rules import RULE_TERMS as RULE_TERMS
+from hydrodss.study.parts.rules import RULES as RULES
 from hydrodss.study.parts.shortage import SHORTAGE as SHORTAGE
+from hydrodss.study.parts.spillways import SPILLWAYS as SPILLWAYS
 from hydrodss.study.parts.start import START as START
 from hydrodss.study.parts.study_sheet import FROM_STATISTICS as FROM_STATISTICS
 from hydrodss.study.parts.study_sheet import FROM_YEARS as FROM_YEARS
@@ -37,8 +42,8 @@ from hydrodss.study.parts.waterways import WATERWAYS as WATERWAYS
 
 # fmt: off
 SHEETS = (
-    STUDY, HOURS, CALENDAR, PLANTS, CURVES, LEVELS, LIMITS, OUTAGES, INFLOWS, HISTORY, LOAD, OTHER_SUPPLY, THERMAL, LINES,
-    MARKETS, PRICES, TIES, FORWARD, STATISTICS, CORRELATIONS, PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, PUMPS, SHORTAGE,
-    END_VALUES, START, ACTUALS, TRACES,
+    STUDY, HOURS, CALENDAR, PLANTS, CURVES, LEVELS, SPILLWAYS, LIMITS, RULES, RULE_TERMS, OUTAGES, INFLOWS, HISTORY,
+    EVAPORATION, LOAD, OTHER_SUPPLY, THERMAL, LINES, MARKETS, PRICES, TIES, FORWARD, STATISTICS, CORRELATIONS,
+    PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, PUMPS, SHORTAGE, END_VALUES, END_ENERGY, START, ACTUALS, TRACES,
 )
 # fmt: on

@@ -7,19 +7,22 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.book import Book
-from hydrodss.cells.problems import Problem, fold, refusal, suggestion
+from hydrodss.cells.problems import Place, Problem, fold, refusal, suggestion
 from hydrodss.cells.when import When
 from hydrodss.study.blocks import Blocks
 from hydrodss.study.calendar import Step, year_of_steps
 from hydrodss.study.changes import Change
+from hydrodss.study.curves import Spillway
 from hydrodss.study.history import History
 from hydrodss.study.listed import Listed
 from hydrodss.study.parts.actuals import Actual
-from hydrodss.study.parts.end_values import EndWorth, end_worths
+from hydrodss.study.parts.end_values import EndValue, EndWorth, end_worths
+from hydrodss.study.parts.inner_limits import Slot, inner_slots
+from hydrodss.study.parts.items import Item
 from hydrodss.study.parts.limit_kinds import GUIDE, RAMPS, LimitKind
 from hydrodss.study.parts.limits import Limit
-from hydrodss.study.parts.outages import Outage
-from hydrodss.study.parts.plants import Plant, cascade_hk
+from hydrodss.study.parts.outages import NamedOutage, Outage, outage_of, units_named, with_outages
+from hydrodss.study.parts.plants import Plant, cascade_hk, from_the_sea
 from hydrodss.study.parts.ponds import small_ponds
 from hydrodss.study.parts.power import PowerSystem
 from hydrodss.study.parts.pumps import Pump
@@ -39,8 +42,10 @@ class Study:
     plants: tuple[Plant, ...]
     waterways: tuple[Waterway, ...]
     pumps: tuple[Pump, ...]
-    limits: tuple[Limit, ...]
-    outages: tuple[Outage, ...]
+    limits: tuple[Limit, ...]  # rules too
+    items: tuple[Item, ...]  # all that a rule or an outage may name
+    evaporation: Series  # mm/day, by plant
+    end_energy: EndValue | None  # by MWh in store
     inflows: Series
     history: History | None
     power: PowerSystem
@@ -48,6 +53,8 @@ class Study:
     uncertainty: Uncertainty
     changes: tuple[Change, ...]
     typed_units: dict[str, float]  # the factors of the first "storage", "flow" and "level" units in its headers
+    outages: tuple[Outage, ...] = ()  # of hydro plants
+    other_outages: tuple[NamedOutage, ...] = ()
     actuals: tuple[Actual, ...] = ()
     imbalance_cost: float = np.nan
     warnings: tuple[Problem, ...] = ()
@@ -57,6 +64,31 @@ class Study:
         """Those that a step may miss at a penalty."""
         typed = [limit for limit in self.limits if limit.side and limit.kind not in RAMPS]
         return (*typed, *(waterway.minimum for waterway in self.waterways))
+
+    @cached_property
+    def inner_slots(self) -> tuple[Slot, ...]:
+        """The LP's rows for limits that end or change within a step."""
+        return inner_slots(self)
+
+    @property
+    def rules(self) -> tuple[Limit, ...]:
+        return tuple(limit for limit in self.limits if limit.terms)
+
+    @property
+    def named_outages(self) -> tuple[NamedOutage, ...]:
+        """All outages, whatever they take out."""
+        of_plants = (
+            NamedOutage(
+                "plant", self.plants[each.plant].name, (each.plant,), each.when, each.mw, each.reason, each.place
+            )
+            for each in self.outages
+        )
+        return (*of_plants, *self.other_outages)
+
+    @cached_property
+    def spillways(self) -> dict[int, Spillway]:
+        """By plant, each before those below it."""
+        return {p: spillway for p in reversed(from_the_sea(self.plants)) if (spillway := self.plants[p].spillway)}
 
     @property
     def ramp_limits(self) -> tuple[Limit, ...]:
@@ -96,7 +128,7 @@ class Study:
 
     @property
     def has_end_values(self) -> bool:
-        return all(self.plants[p].end_value for p in self.reservoirs)
+        return self.end_energy is not None or all(self.plants[p].end_value for p in self.reservoirs)
 
     @property
     def normal_steps(self) -> tuple[Step, ...]:
@@ -123,6 +155,14 @@ class Study:
         if fold(name) not in map(fold, names):
             raise refusal(where, f"'{name}' is not a plant. {suggestion(name, names)}")
         return [fold(each) for each in names].index(fold(name))
+
+    def with_outage(self, name: str, when: When, mw: float, reason: str, where: str) -> "Study":
+        """The study with one more outage. Refuses an unknown name, as a problem at `where`."""
+        try:
+            units = units_named(self.items, name)
+        except ValueError as fault:
+            raise refusal(where, str(fault)) from None
+        return with_outages(self, [outage_of(units, when, mw, reason, Place(where))])
 
     def with_limit(self, kind: LimitKind, p: int, step: Step, value: float) -> "Study":
         """The study with one more soft limit, on one plant in one step, at its blank penalty."""

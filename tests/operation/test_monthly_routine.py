@@ -49,7 +49,7 @@ def test_the_sample_through_three_months(tmp_path):
     assert [project.plan_status(plan) for plan in project.plans] == ["out of date"] * 3 + ["done"]
     first = project.plans[-1].tables["plants"].set_index("plant")[:5]
     assert (steps[-1]["days"][0], first["inflow"]["GMS"], first["start_storage"]["GMS"]) == approx((20, 200, 290_000))
-    assert first["start_storage"]["KNA"] == 50_000  # not listed, so on its guide
+    assert first["start_storage"]["KNA"] == approx(66_000 - 16_000 * 11 / 31)  # not listed, so on its guide
     assert project.changed(forecast=None).study.start_storage[0] == 290_000
     assert project.policy.values.grid.shape == (5, 4)
     assert any("GMS out 2027-02-01" in warning.message for warning in project.plans[-1].warnings)

@@ -68,7 +68,7 @@ def test_a_floor_counts_by_days_and_a_storage_limit_by_the_last_day():
 
 def test_a_ceiling_for_part_of_a_step_keeps_its_height():
     project = months(1, Limits="Plant|Limit|From|To|Value\nLake|Max outflow|2026-10-01|2026-10-10|3")
-    assert (figures("limit", project), figures("limit_share", project)) == approx((3, 10 / 31))
+    assert (figures("limit", project), figures("limit_slack", project)) == approx((3, float("inf")))
 
 
 def test_a_run_of_months_wraps_round_the_year():

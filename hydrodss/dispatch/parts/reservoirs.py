@@ -1,6 +1,7 @@
 """Each plant's storage, and its local inflow."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pyomo.core as pyo
 
@@ -22,7 +23,7 @@ MISSING_WATER = Account(Balance.WATER, "missing_water", "Missing water", order=4
 
 
 def define(m: Model, study: Study, given: Given) -> None:
-    """Min storage ≤ end ≤ Max storage, and 0 ≤ missing water ≤ what a negative inflow takes.
+    """Min storage ≤ end ≤ Max storage, and 0 ≤ missing water ≤ what a negative inflow and evaporation take.
 
     The start is a fixed variable, so that its reduced cost is the whole worth of one more cms-d.
     """
@@ -30,8 +31,16 @@ def define(m: Model, study: Study, given: Given) -> None:
     start = given.start.storage
     f = given.figures
     m.start = pyo.Var(m.plants, bounds=lambda _, p: (start[p], start[p]), doc=VOLUME)
-    m.end = pyo.Var(m.plants, bounds=lambda _, p: (plants[p].min_storage, plants[p].max_storage), doc=VOLUME)
-    m.missing_water = pyo.Var(m.plants, bounds=lambda _, p: (0, f.days * given.outcome.loss[p]), doc=VOLUME)
+
+    def storage_range(_: Model, p: int) -> tuple[Any, float]:
+        least = given.start.least_end[p] if p in study.spillways else plants[p].min_storage
+        return least, plants[p].max_storage
+
+    def can_go_missing(_: Model, p: int) -> tuple[float, Any]:
+        return 0, f.days * (given.outcome.loss[p] + f.most_evaporation[p])
+
+    m.end = pyo.Var(m.plants, bounds=storage_range, doc=VOLUME)
+    m.missing_water = pyo.Var(m.plants, bounds=can_go_missing, doc=VOLUME)
     m.earned += [-f.missing_water_price * m.missing_water[p] for p in m.plants]
 
 

@@ -18,22 +18,51 @@ class Measure(Enum):
     AVAILABILITY = "availability"
     RAMP_UP = "rise in outflow from one hour to the next"
     RAMP_DOWN = "fall in outflow from one hour to the next"
+    RULE_FLOW = "a rule's flow in each block"
+    RULE_MEAN_FLOW = "a rule's mean flow"
+    RULE_POWER = "a rule's power in each block"
+    RULE_MEAN_POWER = "a rule's mean power"
+    RULE_STORAGE = "a rule's storage"
 
     @property
     def quantity(self) -> Quantity:
-        return {
-            Measure.GENERATION: Quantity.POWER,
-            Measure.STORAGE: Quantity.STORAGE,
-            Measure.DRAWDOWN: Quantity.DAILY_STORAGE,
-            Measure.RISE: Quantity.DAILY_STORAGE,
-            Measure.AVAILABILITY: Quantity.PERCENT,
-            Measure.RAMP_UP: Quantity.RAMP,
-            Measure.RAMP_DOWN: Quantity.RAMP,
-        }.get(self, Quantity.FLOW)
+        match self:
+            case Measure.OUTFLOW | Measure.RELEASE | Measure.SPILL | Measure.WATERWAY:
+                return Quantity.FLOW
+            case Measure.RULE_FLOW | Measure.RULE_MEAN_FLOW:
+                return Quantity.FLOW
+            case Measure.GENERATION | Measure.RULE_POWER | Measure.RULE_MEAN_POWER:
+                return Quantity.POWER
+            case Measure.STORAGE | Measure.RULE_STORAGE:
+                return Quantity.STORAGE
+            case Measure.DRAWDOWN | Measure.RISE:
+                return Quantity.DAILY_STORAGE
+            case Measure.AVAILABILITY:
+                return Quantity.PERCENT
+            case Measure.RAMP_UP | Measure.RAMP_DOWN:
+                return Quantity.RAMP
+
+    @property
+    def as_mean(self) -> bool:
+        """Whether a flow or a power holds as the mean over a step's blocks."""
+        return self in (Measure.RELEASE, Measure.RULE_MEAN_FLOW, Measure.RULE_MEAN_POWER)
 
     @property
     def by_block(self) -> bool:
-        return self.quantity in (Quantity.FLOW, Quantity.POWER) and self is not Measure.RELEASE
+        return self.quantity in (Quantity.FLOW, Quantity.POWER) and not self.as_mean
+
+    @property
+    def of_energy(self) -> bool:
+        """Whether a miss is in MWh. All others are in cms-d."""
+        return self.quantity is Quantity.POWER
+
+    @property
+    def of_storage(self) -> bool:
+        return self.quantity is Quantity.STORAGE
+
+    @property
+    def penalty_quantity(self) -> Quantity:
+        return Quantity.ENERGY_PRICE if self.of_energy else Quantity.WATER_PRICE
 
 
 FLOOR, CEILING = 1, -1
@@ -81,3 +110,4 @@ WATERWAY_MIN = LimitKind("Min flow", Measure.WATERWAY, (FLOOR,))
 REFILL = LimitKind("End storage", Measure.STORAGE, (FLOOR,))
 FIXED_RELEASE = LimitKind("Fixed release", Measure.RELEASE, (FLOOR, CEILING))
 FIXED_STORAGE = LimitKind("Fixed end storage", Measure.STORAGE, (FLOOR, CEILING))
+FIXED = (FIXED_RELEASE, FIXED_STORAGE)

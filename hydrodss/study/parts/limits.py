@@ -1,32 +1,32 @@
-"""The Limits sheet, and what each limit asks of a step."""
+"""The Limits sheet."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Column, Kind, Sheet
 from hydrodss.cells.rows import Percentage, Row
-from hydrodss.cells.units import Basis
+from hydrodss.cells.units import Basis, Unit
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.cells.when import ALWAYS, When
 from hydrodss.study.calendar import step_of
 from hydrodss.study.parts.columns import PLANT
-from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE, LIMIT_KINDS, LimitKind, Measure
+from hydrodss.study.parts.items import Gauge, Item
+from hydrodss.study.parts.limit_kinds import GUIDE, LIMIT_KINDS, LimitKind, Measure
 from hydrodss.study.parts.plant_tables import storage_at
 from hydrodss.study.parts.plants import Plant
-from hydrodss.study.series import Entry, Series, Span
+from hydrodss.study.series import Entry, Series
 
 if TYPE_CHECKING:
     from hydrodss.study.reading import Reading
 
 # fmt: off
-LIMITS = Sheet("Limits", "Operating limits. Each miss costs its Penalty and is reported. The most specific row wins.", (
+LIMITS = Sheet("Limits", "Operating limits. Each miss costs its Penalty and is reported. Within a Tier, the most specific row wins.", (
     PLANT,
     Column("Limit", "The kind of limit.", Kind.TEXT, required=True, choices=tuple(LIMIT_KINDS)),
     Column("From", "A month, a week or a date. Blank: always.", Kind.WHEN),
@@ -34,58 +34,84 @@ LIMITS = Sheet("Limits", "Operating limits. Each miss costs its Penalty and is r
     Column("Value", "In m3/s, cms-d, MW, % (Availability), cms-d per day (drawdown and rise) or m3/s per hour (ramps, which only the hourly schedule keeps), unless Unit says otherwise.", quantity=None, required=True),
     Column("Unit", "The unit of Value, such as cfs, Mm3 or m.", Kind.TEXT),
     Column("Penalty", "Per cms-d missed, or per MWh for Min generation. Blank ranks the limit above the load.", quantity=None, least=0),
-), key=("Plant", "Limit"), told_apart_by=("From", "To"))
+    Column("Tier", "Any name. Rows with different Tiers all hold, and their penalties add: contingent storage, or a flow that is wanted and one that is required.", Kind.TEXT),
+), key=("Plant", "Limit", "Tier"), told_apart_by=("From", "To"))
 # fmt: on
+
+
+NO_OWNER = -1
+
+
+@dataclass(frozen=True)
+class Term:
+    """One of the figures that a rule adds up."""
+
+    item: Item
+    word: str  # as under Quantity
+    factor: float
+
+    @property
+    def gauge(self) -> Gauge:
+        return self.item.gauges[self.word]
 
 
 @dataclass(frozen=True, eq=False)
 class Limit:
     kind: LimitKind
-    owner: int  # a plant; for a waterway's minimum, the waterway
+    owner: int  # a plant; for a waterway's minimum, the waterway; for a rule, NO_OWNER
     owner_name: str
     side: int  # FLOOR or CEILING; 0 for a hard limit
     series: Series  # Value and Penalty. A blank Penalty is infinite here, and is ranked step by step
+    tier: str = ""
+    terms: tuple[Term, ...] = ()  # of a rule
 
-    def by_step(self, span: Span, blank_penalty: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each step's value (infinite where it does not apply), its penalty, and the share of the step that counts."""
-        value, penalty = span.daily(self.series).T
-        if self.kind is GUIDE:
-            span.covering(replace(self.series, fallback=np.array([np.nan, np.inf])))
-        days = [step.days for step in span.steps]
-        applies = ~np.isnan(value)
-        penalty = np.where(np.isfinite(penalty), penalty, np.repeat(blank_penalty, days))
-        if self.kind.measure is Measure.STORAGE:
-            value, penalty, share = value[span.last_days], penalty[span.last_days], applies[span.last_days] * 1.0
-        else:
-            share = span.mean(applies * 1.0)
-            counted = np.where(share > 0, share, 1.0)
-            value, penalty = (span.mean(np.where(applies, each, 0.0)) / counted for each in (value, penalty))
-            # Days without a floor have a floor of zero. Days without a ceiling have no figure to average with,
-            # so a ceiling keeps its height and a miss counts for the days that it covers.
-            if self.side == FLOOR:
-                value, share = value * share, np.ceil(share)
-        return np.where(share > 0, value, -self.side * np.inf), np.where(share > 0, penalty, 0.0), share
+    @property
+    def name(self) -> str:
+        return f"{self.kind.name} ({self.tier})" if self.tier else self.kind.name
+
+    @property
+    def plants(self) -> set[int]:
+        """Those that it bears on directly."""
+        if self.terms:
+            return {term.item.index for term in self.terms if term.item.kind == "plant"}
+        return set() if self.kind.measure is Measure.WATERWAY else {self.owner}
 
 
 def read_limits(reading: Reading, plants: Sequence[Plant]) -> tuple[Limit, ...]:
     limits = []
-    for (name, kind_name), rows in reading.groups(LIMITS).items():
-        kind, owner = LIMIT_KINDS[kind_name], reading.reader.names["plant"].index(name)
-        entries = tuple(filter(None, (_entry(row, kind, plants[owner], reading) for row in rows)))
-        units = kind.measure.quantity.value, "$/MWh" if kind.measure is Measure.GENERATION else "$/cms-d"
-        series = Series(
-            "Limits", f"{name}, {kind_name}", ("Value", "Penalty"), entries, repeats=kind is GUIDE, units=units
-        )
-        reading.checked(series)
-        limits += [Limit(kind, owner, name, side, series) for side in kind.sides or (0,)]
+    for (name, kind_name, tier), rows in reading.groups(LIMITS).items():
+        kind = LIMIT_KINDS[kind_name]
+        owner = reading.reader.names["plant"].index(name)
+        if tier and kind is GUIDE:
+            reading.problems.error(rows[0].place("Tier"), "A plant has one guide. Leave its Tier blank.")
+        about = ", ".join(filter(None, (name, kind_name, tier)))
+        values = [_value(row, kind, plants[owner], reading) for row in rows]
+        series = limit_series(about, kind, rows, values, reading)
+        limits += [Limit(kind, owner, name, side, series, tier or "") for side in kind.sides or (0,)]
     return tuple(limits)
 
 
-def _entry(row: Row, kind: LimitKind, plant: Plant, reading: Reading) -> Entry | None:
+def limit_series(
+    about: str, kind: LimitKind, rows: Sequence[Row], values: Sequence[tuple[float, Basis]], reading: Reading
+) -> Series:
+    """From rows with From, To and Penalty, and the value of each in the program's units."""
+    entries = [_entry(row, kind, value, basis, reading) for row, (value, basis) in zip(rows, values, strict=True)]
+    units = kind.measure.quantity.value, kind.measure.penalty_quantity.value
+    series = Series(
+        rows[0].sheet.name,
+        about,
+        ("Value", "Penalty"),
+        tuple(filter(None, entries)),
+        repeats=kind is GUIDE,
+        units=units,
+    )
+    return reading.checked(series)
+
+
+def _entry(row: Row, kind: LimitKind, value: float, basis: Basis, reading: Reading) -> Entry | None:
     when = _period(row, reading)
     if when is None:
         return None
-    value, basis = _value(row, kind, plant, reading)
     if basis is not Basis.DIRECT and when == ALWAYS:
         reading.problems.error(row.place("Unit"), "A total needs a period. Fill in From, or give a rate instead.")
         return None
@@ -113,12 +139,16 @@ def _period(row: Row, reading: Reading) -> When | None:
     return None
 
 
+def unit_of_value(row: Row, quantity: Q, reading: Reading) -> Unit:
+    """That under Unit, or else in Value's header."""
+    text = row["Unit"] or (row.sources["Value"].unit_text if "Value" in row.sources else "")
+    return reading.reader.unit(text, row.sheet.column("Value"), row.place("Unit" if row["Unit"] else "Value"), quantity)
+
+
 def _value(row: Row, kind: LimitKind, plant: Plant, reading: Reading) -> tuple[float, Basis]:
-    quantity, place = kind.measure.quantity, row.place("Value")
-    unit_text = row["Unit"] or (row.sources["Value"].unit_text if "Value" in row.sources else "")
-    unit = reading.reader.unit(
-        unit_text, LIMITS.column("Value"), row.place("Unit" if row["Unit"] else "Value"), quantity
-    )
+    quantity = kind.measure.quantity
+    place = row.place("Value")
+    unit = unit_of_value(row, quantity, reading)
     value = row["Value"] * unit.factor
     if isinstance(row["Value"], Percentage) and quantity is not Q.PERCENT:
         reading.problems.error(place, f"{kind.name} is not a percentage. Give it in {quantity.value}.")
@@ -142,6 +172,6 @@ def _penalty(row: Row, kind: LimitKind, reading: Reading) -> float:
     if not kind.sides:
         reading.problems.warn(row.place("Penalty"), f"{kind.name} is a hard limit, so its Penalty is not used.")
     source = row.sources["Penalty"]
-    per = Q.ENERGY_PRICE if kind.measure is Measure.GENERATION else Q.WATER_PRICE
-    unit = reading.reader.unit(source.unit_text, LIMITS.column("Penalty"), row.place("Penalty"), per)
+    per = kind.measure.penalty_quantity
+    unit = reading.reader.unit(source.unit_text, row.sheet.column("Penalty"), row.place("Penalty"), per)
     return float(row["Penalty"] * unit.factor)

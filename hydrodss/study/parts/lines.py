@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Column, Kind, Sheet
+from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
+from hydrodss.study.parts import items
 from hydrodss.study.parts.columns import WHEN
+from hydrodss.study.parts.items import Gauge, Item, highest
+from hydrodss.study.parts.outages import mw_out
 from hydrodss.study.parts.step_means import stacked
 from hydrodss.study.series import Series, Span
 
@@ -33,26 +40,48 @@ MAX, COST, LOSS = range(3)  # the columns of a line's series
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    name: str  # its Name or, without one, its two ends
+    name: str  # its Name or, without one, its two ends. Both directions of a line may share a Name
     source: str
     target: str
     series: Series  # Max, Cost, Loss
 
 
 def read_lines(reading: Reading) -> tuple[Line, ...]:
-    lines = []
-    for rows in reading.own_groups(LINES):
+    lines: list[Line] = []
+    for rows in reading.own_groups(LINES, _with_names(reading.rows(LINES))):
         first = rows[0]
         if first["From"] == first["To"]:
             reading.problems.error(first.place("To"), "From and To are the same area. Correct either.")
         name = first["Name"] or f"{first['From']} to {first['To']}"
         series = reading.series(rows, LINES, {column: column for column in ("Max", "Cost", "Loss")}, name)
+        most = highest(series, MAX)
+        reading.items.append(Item("line", name, len(lines), {items.FLOW: Gauge("sent", Q.POWER, most)}, most))
         lines.append(Line(name, first["From"], first["To"], series))
         reading.uses_area(first, "From", "line out")
         reading.uses_area(first, "To", "line in")
     return tuple(lines)
 
 
+def _with_names(rows: list[Row]) -> list[Row]:
+    """A forecast's row may leave out the Name of the only line between its two areas."""
+    names = defaultdict(set)
+    for row in rows:
+        if not row.start.in_forecast:
+            names[row["From"], row["To"]].add(row["Name"])
+    for row in rows:
+        between = names[row["From"], row["To"]]
+        if row["Name"] is None and len(between) == 1 and None not in between:
+            row.values["Name"] = next(iter(between))
+    return rows
+
+
 def line_figures(study: Study, span: Span) -> dict[str, Floats]:
-    means = stacked((span.means(line.series) for line in study.power.lines), span, 3)
-    return {"line_max": means[..., MAX], "line_cost": means[..., COST], "line_loss": means[..., LOSS] / 100}
+    lines = study.power.lines
+    out = mw_out(study, span, "line", len(lines))
+    means = []
+    for n, line in enumerate(lines):
+        daily = span.covering(line.series)
+        daily[:, MAX] = np.maximum(daily[:, MAX] - out[:, n], 0)
+        means.append(span.mean(daily))
+    table = stacked(means, span, 3)
+    return {"line_max": table[..., MAX], "line_cost": table[..., COST], "line_loss": table[..., LOSS] / 100}

@@ -11,7 +11,9 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.problems import Place
 from hydrodss.cells.units import Quantity as Q
+from hydrodss.study.parts import items
 from hydrodss.study.parts.columns import AREA, MARKET, WHEN, per_block
+from hydrodss.study.parts.items import Gauge, Item, highest
 from hydrodss.study.parts.step_means import ByBlock
 from hydrodss.study.series import Series
 
@@ -61,7 +63,7 @@ def read_markets(reading: Reading) -> tuple[Market, ...]:
     def series(sheet: Sheet, *key: str, absent: float = np.nan) -> Series:
         return reading.by_block(groups[sheet.name].get(key, []), sheet, ", ".join(key), absent)
 
-    markets = []
+    markets: list[Market] = []
     for row in rows:
         name = row["Market"]
         reading.uses_area(row, "Area", "market")
@@ -75,6 +77,8 @@ def read_markets(reading: Reading) -> tuple[Market, ...]:
         absent = np.nan if any(not row.start.in_forecast for rows in bounds for row in rows) else 0.0
         low, high = (series(FORWARD, name, bound, absent=absent) for bound in ("Min", "Max"))
         price = series(PRICES, name)
+        net_sale = Gauge("net_sale", Q.POWER, highest(ties[1], slice(None)), -highest(ties[0], slice(None)))
+        reading.items.append(Item("market", name, len(markets), {items.FLOW: net_sale}))
         markets.append(Market(name, row["Area"], row["Fee"], price, ties[0], ties[1], low, high, row.start))
     return tuple(markets)
 

@@ -6,22 +6,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
-from hydrodss.cells.problems import Place
+from hydrodss.cells.problems import Place, suggestion
 from hydrodss.cells.units import Quantity as Q
-from hydrodss.cells.when import When
-from hydrodss.study.parts.columns import PLANT
-from hydrodss.study.parts.plants import Plant
+from hydrodss.cells.when import Period, When
+from hydrodss.study.parts.items import Item, named
+from hydrodss.study.series import Span, View
 
 if TYPE_CHECKING:
     from hydrodss.study.reading import Reading
+    from hydrodss.study.study import Study
 
 # fmt: off
 OUTAGES = Sheet("Outages", "Units out of service. Each counts by its days, and overlapping outages add up.", (
-    PLANT,
+    Column("Plant", "A plant, a thermal plant, a pump or a named line.", Kind.TEXT, required=True, refers="unit", matched_later=True),
     Column("From", "The first day out.", Kind.DATE, required=True),
     Column("To", "The last day out. For no end, give a far date such as 9999-12-31.", Kind.DATE, required=True, open_ended=True),
-    Column("MW out", "Lowers Availability by MW out / Max generation.", quantity=Q.POWER, required=True, least=0),
+    Column("MW out", "Lowers a plant's Availability by MW out / Max generation, a thermal plant's or a line's Max by MW out, and a pump's Max flow by MW out / Power.", quantity=Q.POWER, required=True, least=0),
     Column("Reason", "Printed in the plan.", Kind.TEXT, default=""),
 ), key=("Plant",), overlay=Overlay.ADDS, told_apart_by=("From",))
 # fmt: on
@@ -29,6 +33,8 @@ OUTAGES = Sheet("Outages", "Units out of service. Each counts by its days, and o
 
 @dataclass(frozen=True)
 class Outage:
+    """Of a hydro plant."""
+
     plant: int
     when: When
     mw: float
@@ -36,15 +42,69 @@ class Outage:
     place: Place
 
 
-def read_outages(reading: Reading, plants: Sequence[Plant]) -> tuple[Outage, ...]:
+@dataclass(frozen=True)
+class NamedOutage:
+    """Of anything that can have one. It takes out every item of that kind and name: both directions of a line."""
+
+    kind: str
+    name: str
+    indices: tuple[int, ...]
+    when: When
+    mw: float
+    reason: str
+    place: Place
+
+
+def read_outages(reading: Reading) -> list[NamedOutage]:
+    """Read after all that they may name."""
     outages = []
     for row in reading.rows(OUTAGES):
-        p, mw = reading.reader.names["plant"].index(row["Plant"]), reading.direct(row, "MW out")
+        mw = reading.direct(row, "MW out")
         if row["To"] < row["From"]:
             reading.problems.error(row.place("To"), "To comes before From. Correct either.")
-        if mw > plants[p].max_generation * (1 + 1e-9):
-            message = f"This is more than {row['Plant']}'s {plants[p].max_generation:g} MW. Correct it."
-            reading.problems.error(row.place("MW out"), message)
-        when = replace(When.between(row["From"], row["To"]), last=row["To"].toordinal())
-        outages.append(Outage(p, when, mw, row["Reason"], row.start))
-    return tuple(outages)
+        try:
+            units = units_named(reading.items, row["Plant"])
+        except ValueError as fault:
+            reading.problems.error(row.place("Plant"), str(fault))
+            continue
+        rated = max(unit.rated_mw or 0 for unit in units)
+        if mw > rated * (1 + 1e-9):
+            reading.problems.error(
+                row.place("MW out"), f"This is more than {units[0].name}'s {rated:g} MW. Correct it."
+            )
+        when = When(Period.DAY, row["From"].toordinal(), row["To"].toordinal())
+        outages.append(outage_of(units, when, mw, row["Reason"], row.start))
+    return outages
+
+
+def units_named(items: Sequence[Item], name: str) -> list[Item]:
+    """Those that an outage of this name takes out, or ValueError with advice. A plant's name means the plant."""
+    units = [item for item in items if item.rated_mw is not None]
+    found = named(units, name)
+    if not found:
+        advice = suggestion(name, [unit.name for unit in units])
+        raise ValueError(f"'{name}' is not a known plant, thermal plant, pump or line. {advice}")
+    found = [unit for unit in found if unit.kind == "plant"] or found
+    if found[0].kind != found[-1].kind:
+        raise ValueError(f"'{name}' is both a {found[0].kind} and a {found[-1].kind}. Rename one of them.")
+    return found
+
+
+def outage_of(units: Sequence[Item], when: When, mw: float, reason: str, place: Place) -> NamedOutage:
+    return NamedOutage(units[0].kind, units[0].name, tuple(unit.index for unit in units), when, mw, reason, place)
+
+
+def with_outages(study: Study, outages: Sequence[NamedOutage]) -> Study:
+    of_plants = [Outage(o.indices[0], o.when, o.mw, o.reason, o.place) for o in outages if o.kind == "plant"]
+    others = [outage for outage in outages if outage.kind != "plant"]
+    return replace(study, outages=(*study.outages, *of_plants), other_outages=(*study.other_outages, *others))
+
+
+def mw_out(study: Study, span: Span, kind: str, count: int) -> Floats:
+    """[day, item], for the items of one kind. The normal year has no outages."""
+    out = np.zeros((len(span.days), count))
+    if span.view is not View.NORMAL:
+        for outage in study.named_outages:
+            if outage.kind == kind:
+                out[np.ix_(span.days.covered(outage.when), np.array(outage.indices))] += outage.mw
+    return out

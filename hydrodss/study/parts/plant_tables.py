@@ -54,6 +54,16 @@ def storage_in(row: Row, name: str, levels: Levels | None, problems: Problems) -
     return None if row[name] is None else float(row[name])
 
 
+def storage_or_level(row: Row, levels: Levels | None, problems: Problems) -> float:
+    """The storage in a row that has one of the columns Storage and Level filled. NaN if it cannot be had."""
+    if (row["Storage"] is None) == (row["Level"] is None):
+        place = row.place("Level" if row["Storage"] is None else "Storage")
+        problems.error(place, f"Give {row['Plant']}'s Storage or its Level: one of the two.")
+        return np.nan
+    storage = storage_in(row, "Storage", levels, problems)
+    return storage_at(row["Level"], levels, row.place("Level"), problems) if storage is None else storage
+
+
 def read_levels(reading: Reading) -> dict[str, Levels]:
     found = {}
     for (plant,), rows in reading.groups(LEVELS).items():

@@ -14,10 +14,12 @@ from hydrodss.cells.headers import meanings
 from hydrodss.cells.problems import Place, Problems, fold, suggestion
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
-from hydrodss.study.curves import Curve, Levels
+from hydrodss.study.curves import Curve, Levels, Spillway, Surface
+from hydrodss.study.parts import items
 from hydrodss.study.parts.columns import AREA, MOST_TRAVEL_HOURS
 from hydrodss.study.parts.end_values import EndValue, read_end_values
 from hydrodss.study.parts.inflow_sheets import HISTORY, SCENARIOS
+from hydrodss.study.parts.items import Gauge, Item
 from hydrodss.study.parts.plant_tables import read_curves, read_levels, storage_in
 
 if TYPE_CHECKING:
@@ -40,6 +42,7 @@ PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given
     Column("End value", "What water is worth after the last step; for all storage reservoirs or none. Blank: learned from a normal year that repeats.", quantity=Q.WATER_PRICE),
     Column("Grid points", "At how many storages the value of water is learned. Blank: chosen for you.", Kind.COUNT, least=2, most=10_000),
     Column("Pond", "The most that the plant can hold back in a day, from some blocks for others. Blank: Max storage less Min storage.", quantity=Q.STORAGE, least=0),
+    Column("Surface", "For Evaporation. Blank: it follows from Levels.", quantity=Q.SURFACE, least=0),
     Column("Travel time", "Until its outflow reaches the plant below. Only the hourly schedule counts it.", quantity=Q.HOURS, default=0, least=0, most=MOST_TRAVEL_HOURS),
     Column("Start outflow", "The release before the hourly schedule's first hour. Blank: the plan's mean for the first step.", quantity=Q.FLOW, least=0),
 ), key=("Plant",), overlay=Overlay.CELLS, most=500, defines="plant")
@@ -69,11 +72,18 @@ class Plant:
     travel_hours: float
     start_outflow: float | None
     waterways_to: tuple[int, ...] = ()  # the plants that its waterways feed
+    surface: Surface | None = None  # of a plant that has Evaporation
+    spillway: Spillway | None = None
 
     @property
     def depends_on_start(self) -> bool:
         """Whether numbers of a step's LP move with its start storage."""
-        return self.curve.depends_on_head
+        return self.curve.depends_on_head or self.spillway is not None or bool(self.surface and self.surface.varies)
+
+    @property
+    def outlets(self) -> set[int]:
+        """The plants that its water runs to."""
+        return {to for to in (self.flows_to, self.spills_to, *self.waterways_to) if to is not None}
 
     def holds(self, storage: float) -> bool:
         """Allows for the rounding of a converted unit. True of NaN, which has been reported already."""
@@ -89,13 +99,27 @@ def read_plants(reading: Reading) -> tuple[Plant, ...]:
     rows = reading.rows(PLANTS)
     names = reading.reader.names["plant"] = [row["Plant"] for row in rows]
     if not rows and "plants" not in reading.problems.sheets_in_error():
-        reading.problems.error(Place("Plants"), "The study has no plants. Add a Plants sheet with a row for each.")
+        reading.problems.error(Place("Plants"), "The study has no plants. Add a row for each to Plants.")
     levels = read_levels(reading)
     curves, end_values = read_curves(reading, levels), read_end_values(reading, levels)
-    return tuple(
+    plants = tuple(
         _plant(row, reading, levels.get(name), curves.get(name), end_values.get(name))
         for row, name in zip(rows, names, strict=True)
     )
+    reading.items += [_item(plant, p) for p, plant in enumerate(plants)]
+    return plants
+
+
+def _item(plant: Plant, p: int) -> Item:
+    gauges = {
+        items.OUTFLOW: Gauge("outflow", Q.FLOW),
+        items.TURBINE_FLOW: Gauge("turbine", Q.FLOW, float(plant.curve.flows.max())),
+        items.SPILL: Gauge("spill", Q.FLOW),
+        items.INFLOW: Gauge("inflow", Q.FLOW),
+        items.STORED: Gauge("end", Q.STORAGE),
+        items.GENERATION: Gauge("generation", Q.POWER, plant.max_generation),
+    }
+    return Item("plant", plant.name, p, gauges, plant.max_generation)
 
 
 def _plant(row: Row, reading: Reading, levels: Levels | None, curve: Curve | None, end: EndValue | None) -> Plant:
@@ -185,6 +209,17 @@ def cascade(plants: Sequence[Plant], first: int) -> Iterator[int]:
         below = plants[below].flows_to
 
 
+def downstream(plants: Sequence[Plant], first: int) -> set[int]:
+    """A plant and all that its water can run to, by any route."""
+    reached = {first}
+    waiting = [first]
+    while waiting:
+        found = plants[waiting.pop()].outlets - reached
+        reached |= found
+        waiting += found
+    return reached
+
+
 def cascade_hk(plants: Sequence[Plant], storage: Floats) -> Floats:
     """MW per m³/s released from each plant, by the route that generates most. Plants are on the last axis."""
     own = np.stack([plant.curve.hk(storage[..., p]) for p, plant in enumerate(plants)], axis=-1)
@@ -201,7 +236,7 @@ def cascade_hk(plants: Sequence[Plant], storage: Floats) -> Floats:
 
 def from_the_sea(plants: Sequence[Plant]) -> list[int]:
     """Each plant after all that its water runs to. Those in or above a loop, which is refused, are left out."""
-    outlets = [{plant.flows_to, plant.spills_to, *plant.waterways_to} - {None} for plant in plants]
+    outlets = [plant.outlets for plant in plants]
     ordered: dict[int, None] = {}
     while ready := [p for p, below in enumerate(outlets) if p not in ordered and below <= ordered.keys()]:
         ordered |= dict.fromkeys(ready)

@@ -21,16 +21,13 @@ def small_ponds(study: Study) -> list[int]:
         return []
     flows = np.array([plant.curve.flows.max() for plant in study.plants])
     neighbours: dict[int, set[int]] = defaultdict(set)
-    routes = [
-        (p, to) for p, plant in enumerate(study.plants) for to in (plant.flows_to, plant.spills_to, *plant.waterways_to)
-    ]
+    routes = [(p, to) for p, plant in enumerate(study.plants) for to in plant.outlets]
     for pump in study.pumps:
         routes.append((pump.source, pump.target))
         flows[[pump.source, pump.target]] += pump.max_flow
     for source, target in routes:
-        if target is not None:
-            neighbours[source].add(target)
-            neighbours[target].add(source)
+        neighbours[source].add(target)
+        neighbours[target].add(source)
     small = set(range(len(study.plants)))
     while large := {p for p in small if study.plants[p].pond >= flows[_reach(p, neighbours, small)].sum() / 4}:
         small -= large

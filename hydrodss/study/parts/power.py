@@ -28,6 +28,15 @@ class PowerSystem:
         return 0 if len(self.areas) == 1 else [area.name for area in self.areas].index(name or "")
 
     @property
+    def line_labels(self) -> list[str]:
+        """Each line's name, with its ends where another line has the same."""
+        names = [line.name for line in self.lines]
+        return [
+            line.name if names.count(line.name) == 1 else f"{line.name}, {line.source} to {line.target}"
+            for line in self.lines
+        ]
+
+    @property
     def trades_forward(self) -> bool:
         return any(market.forward_min.entries or market.forward_max.entries for market in self.markets)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -11,11 +12,15 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.units import Quantity as Q
+from hydrodss.study.parts import items
 from hydrodss.study.parts.columns import AREA, PLANT
-from hydrodss.study.parts.plants import cascade
+from hydrodss.study.parts.items import Gauge, Item
+from hydrodss.study.parts.outages import mw_out
+from hydrodss.study.parts.plants import cascade, downstream
 from hydrodss.study.series import Span
 
 if TYPE_CHECKING:
+    from hydrodss.study.figures import Figures
     from hydrodss.study.reading import Reading
     from hydrodss.study.study import Study
 
@@ -44,7 +49,7 @@ class Pump:
 
 def read_pumps(reading: Reading) -> tuple[Pump, ...]:
     plants = reading.reader.names["plant"]
-    pumps = []
+    pumps: list[Pump] = []
     for row in reading.rows(PUMPS):
         if row["From"] == row["To"]:
             reading.problems.error(row.place("To"), "From and To are the same plant. Correct either.")
@@ -52,15 +57,23 @@ def read_pumps(reading: Reading) -> tuple[Pump, ...]:
         target = plants.index(row["To"])
         flow = reading.direct(row, "Max flow")
         reading.uses_area(row, "Area", "supply")
+        gauges = {items.FLOW: Gauge("pumped", Q.FLOW, flow)}
+        reading.items.append(Item("pump", row["Name"], len(pumps), gauges, flow * row["Power"]))
         pumps.append(Pump(row["Name"], row["Area"], source, target, flow, row["Power"], row.place("Power")))
     return tuple(pumps)
 
 
 def pump_figures(study: Study, span: Span) -> dict[str, Floats]:
-    return {"pump_max": np.tile([pump.max_flow for pump in study.pumps], (len(span.steps), 1))}
+    """An outage takes MW out / Power off the Max flow."""
+    most = np.array([pump.max_flow for pump in study.pumps])
+    power = np.array([pump.power or np.inf for pump in study.pumps])
+    lost = mw_out(study, span, "pump", len(study.pumps)) / power
+    return {"pump_max": span.mean(np.maximum(most - lost, 0))}
 
 
-def check_pumps(study: Study, problems: Problems) -> None:
+def check_pumps(study: Study, figures: Sequence[Figures], problems: Problems) -> None:
+    """Water that a pump lifts may come straight back to it."""
+    unwanted = next((step for step, f in zip(study.steps, figures, strict=True) if _energy_is_unwanted(f)), None)
     for pump in study.pumps:
         path = list(cascade(study.plants, pump.target))
         if pump.source in path:
@@ -72,3 +85,16 @@ def check_pumps(study: Study, problems: Problems) -> None:
                     f"{pump.name} uses {pump.power:.3g} MW per m3/s, and the same water yields {gain:.3g} on its way "
                     "back down: together they make energy from nothing. Check Power and HK.",
                 )
+        if unwanted and pump.source in downstream(study.plants, pump.target):
+            problems.warn(
+                pump.place,
+                f"In {unwanted.label} a price is negative, or fixed supply exceeds all use. {pump.name} may then pump "
+                "water in a loop, up and straight down again, only to burn energy, and the value counts what that "
+                "earns. If it cannot run so, give it an outage then, or limit the spill above it.",
+            )
+
+
+def _energy_is_unwanted(f: Figures) -> bool:
+    fixed_supply = f.other_supply.sum(axis=0) + f.thermal_min.sum()
+    most_use = f.load.sum(axis=0) + f.export_limit.sum(axis=0)
+    return bool((((f.price < 0).any(axis=0) | (fixed_supply > most_use)) & (f.hours > 0)).any())

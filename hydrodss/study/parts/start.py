@@ -14,9 +14,11 @@ from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.calendar import Days, Step
 from hydrodss.study.changes import Change
 from hydrodss.study.parts.columns import PLANT, STORAGE
-from hydrodss.study.parts.limit_kinds import GUIDE
-from hydrodss.study.parts.plant_tables import storage_at, storage_in
+from hydrodss.study.parts.guides import guide_line
+from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE
+from hydrodss.study.parts.plant_tables import storage_or_level
 from hydrodss.study.parts.plants import Plant, starting_at
+from hydrodss.study.series import View
 
 if TYPE_CHECKING:
     from hydrodss.study.reading import Reading
@@ -51,7 +53,7 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
     day = study.steps[0].start
     plants = list(study.plants)
     if day > began:
-        plants = _moved_on(study, day)
+        plants = _moved_on(study, began, day)
     listed = set()
     for row in rows:
         p = reading.reader.names["plant"].index(row["Plant"])
@@ -64,12 +66,9 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
                 continue
         listed.add(p)
         place = row.place("Level" if row["Storage"] is None else "Storage")
-        if (row["Storage"] is None) == (row["Level"] is None):
-            reading.problems.error(place, f"Give {plant.name}'s Storage or its Level: one of the two.")
+        storage = storage_or_level(row, plant.levels, reading.problems)
+        if np.isnan(storage):
             continue
-        storage = storage_in(row, "Storage", plant.levels, reading.problems)
-        if storage is None:
-            storage = storage_at(row["Level"], plant.levels, place, reading.problems)
         plants[p] = starting_at(plants[p], storage, place, reading.problems)
         reading.changes.append(
             Change(place, f"{plant.name}, Start storage", str(day), plant.start_storage, storage, "cms-d")
@@ -81,15 +80,16 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
     return replace(study, plants=tuple(plants))
 
 
-def _moved_on(study: Study, day: date) -> list[Plant]:
+def _moved_on(study: Study, began: date, day: date) -> list[Plant]:
     """On a later day, a guided plant is taken to be on its guide, and the first day's outflows no longer hold."""
     plants = [
         plant if plant.row.place("Start outflow").in_forecast else replace(plant, start_outflow=None)
         for plant in study.plants
     ]
     for limit in study.limits:
-        if limit.kind is GUIDE:
-            guide = limit.series.daily(Days(day - timedelta(1), day))[0, 0]
+        if limit.kind is GUIDE and limit.side == FLOOR:
+            eve = Days(day - timedelta(1), day)
+            guide = guide_line(limit.series, eve, View.FORECAST, began, plants[limit.owner].start_storage)[0]
             if not np.isnan(guide):
                 plants[limit.owner] = replace(plants[limit.owner], start_storage=guide)
     return plants

@@ -12,7 +12,9 @@ import numpy as np
 from hydrodss.cells.declaration import Column, Kind, Sheet
 from hydrodss.cells.problems import Place
 from hydrodss.cells.units import Quantity as Q
+from hydrodss.study.parts import items
 from hydrodss.study.parts.columns import MOST_TRAVEL_HOURS, WHEN
+from hydrodss.study.parts.items import Gauge, Item, highest
 from hydrodss.study.parts.limit_kinds import FLOOR, WATERWAY_MIN
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.parts.plants import Plant
@@ -63,6 +65,8 @@ def read_waterways(reading: Reading) -> tuple[Waterway, ...]:
             minimum = Limit(WATERWAY_MIN, len(waterways), name, FLOOR, reading.checked(floor))
             to = None if target is None else plants.index(target)
             hours = reading.constant(rows, "Travel time") or 0.0
+            gauges = {items.FLOW: Gauge("waterway", Q.FLOW, highest(capacity))}
+            reading.items.append(Item("waterway", name, len(waterways), gauges))
             waterways.append(Waterway(name, plants.index(source), to, capacity, minimum, rows[0].place("To"), hours))
     return tuple(waterways)
 

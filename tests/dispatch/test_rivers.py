@@ -1,0 +1,288 @@
+"""Rules, tiers, stored energy, evaporation, spillways, parallel lines and outages, over three uncertain days.
+
+Each is set against a recursion over whole cms-d that is written out here. Where the data are whole numbers, so are
+the best releases. Training must promise that value, and its policy must earn it over all eight futures.
+"""
+
+from functools import cache
+from itertools import product
+
+import pytest
+from pytest import approx
+from studies import PLANT_COLUMNS, book, lake, refused, settings, write_xlsx
+
+import hydrodss
+from hydrodss.study.rule_editing import rule_choices, rule_in, rule_sentences, rule_units, with_rule
+
+INFLOWS = (0, 4)  # at A, each as likely
+PRICES = (10, 30, 20)
+DATES = ("2026-10-01", "2026-10-02", "2026-10-03")
+FULL, TURBINES, KEPT = 10, 4, 100
+ONE = f"{PLANT_COLUMNS}|Area|Surface [km2]\nA|0|{FULL}|6|{TURBINES}|1|{KEPT}|North|86.4"
+TWO = f"{ONE}\nB|0|{FULL}|6|{TURBINES}|2|{KEPT}|North"
+RULES, TERMS = "Rule|Bound|Value|Penalty", "Rule|Item|Quantity|Factor"
+SOUTH = {"Markets": "Market|Area\nSpot|South"}
+
+
+def study(forecast=None, **sheets):
+    base = {
+        "Study": settings("3 days"),
+        "Plants": ONE,
+        "Inflows": "When|A|B\n|2|0" if "\nB|" in sheets.get("Plants", "") else "When|A\n|2",
+        "Scenarios": "Scenario|A\nDry|0\nWet|4",
+        "Markets": "Market|Area\nSpot|North",
+        "Prices": "When|Market|All\n" + "\n".join(f"{day}|Spot|{p}" for day, p in zip(DATES, PRICES, strict=True)),
+    }
+    return lake(forecast, **base | sheets)
+
+
+def recursion(reward, start=(6,), end_value=lambda *storages: KEPT * sum(storages), loss=0):
+    """`reward(t, inflow, turbines, spills, ends)` is a day's, or None if that is not allowed."""
+
+    def choices(storage):
+        return [(min(q, storage - end), storage - end - min(q, storage - end), end)
+                for end in range(min(storage, FULL) + 1) for q in range(TURBINES + 1)]  # fmt: skip
+
+    @cache
+    def value(t, storages):
+        if t == len(PRICES):
+            return end_value(*storages)
+        total = 0
+        for inflow in INFLOWS:
+            water = (storages[0] + inflow - loss, *storages[1:])
+            if water[0] < 0:
+                return -1e9
+            options = [zip(*each, strict=True) for each in product(*(set(choices(each)) for each in water))]
+            earned = ((reward(t, inflow, q, spill, ends), ends) for q, spill, ends in options)
+            total += max(money + value(t + 1, ends) for money, ends in earned if money is not None)
+        return total / len(INFLOWS)
+
+    return value(0, start)
+
+
+def sales(t, turbines):
+    return 24 * PRICES[t] * sum(hk * flow for hk, flow in zip((1, 2), turbines, strict=False))
+
+
+def two_poles(t, mw):
+    return 24 * PRICES[t] * (min(mw, 2) + 0.5 * max(mw - 2, 0))
+
+
+SECOND_DAY = "Plant|From|To|MW out\n{}|2026-10-02|2026-10-02|{}"
+CASES = {
+    "a joint ceiling": (
+        {"Plants": TWO, "Rules": f"{RULES}\nR|Max|5|2000", "Rule_terms": f"{TERMS}\nR|A|Outflow\nR|B|Outflow"},
+        lambda: recursion(lambda t, i, q, s, e: sales(t, q) - 2000 * max(sum(q + s) - 5, 0), (6, 6)),
+    ),
+    "a joint floor": (
+        {"Plants": TWO, "Rules": f"{RULES}\nR|Min|9|", "Rule_terms": f"{TERMS}\nR|A|Storage\nR|B|Storage"},
+        lambda: recursion(lambda t, i, q, s, e: sales(t, q) - 1e6 * max(9 - sum(e), 0), (6, 6)),
+    ),
+    "a share of the inflow that comes": (
+        {"Rules": f"{RULES}\nR|Min|0|", "Rule_terms": f"{TERMS}\nR|A|Spill\nR|A|Inflow|-0.5"},
+        lambda: recursion(lambda t, i, q, s, e: sales(t, q) if s[0] >= i / 2 else None),
+    ),
+    "tiers": (
+        {"Limits": "Plant|Limit|Value|Penalty|Tier\nA|Min storage|5|150|Alert\nA|Min storage|2|400|Emergency"},
+        lambda: recursion(lambda t, i, q, s, e: sales(t, q) - 150 * max(5 - e[0], 0) - 400 * max(2 - e[0], 0)),
+    ),
+    "stored energy": (
+        {"Plants": TWO.replace(f"|{KEPT}|", "||"), "End_energy": "Stored [MWh]|Value\n0|25\n192|5"},
+        lambda: recursion(
+            lambda t, i, q, s, e: sales(t, q), (6, 6), lambda a, b: 24 * (5 * (a + 2 * b) + 20 * min(a + 2 * b, 8))
+        ),
+    ),
+    "evaporation": (
+        {"Evaporation": "When|A\n|1"},
+        lambda: recursion(lambda t, i, q, s, e: sales(t, q), loss=1),
+    ),
+    "parallel lines": (
+        SOUTH | {"Lines": "Name|From|To|Max|Loss\nPole 1|North|South|2|0\nPole 2|North|South|9|50"},
+        lambda: recursion(lambda t, i, q, s, e: two_poles(t, q[0])),
+    ),
+    "a line's outage": (
+        SOUTH | {"Lines": "Name|From|To|Max\nLink|North|South|4", "Outages": SECOND_DAY.format("Link", 3)},
+        lambda: recursion(lambda t, i, q, s, e: sales(t, q) if t != 1 or q[0] <= 1 else None),
+    ),
+    "a thermal outage": (
+        {"Thermal": "Plant|Area|Min|Max|Cost\nGas|North|5|5|15", "Outages": SECOND_DAY.format("Gas", 3)},
+        lambda: recursion(lambda t, i, q, s, e: sales(t, q) + 24 * (2 if t == 1 else 5) * (PRICES[t] - 15)),
+    ),
+}
+
+
+def earned(project, tmp_path):
+    rows = [
+        f"P{k}|{day}|{inflow}"
+        for k, path in enumerate(product(INFLOWS, repeat=3))
+        for day, inflow in zip(DATES, path, strict=True)
+    ]
+    paths = write_xlsx(book(Scenarios="\n".join(["Scenario|When|A", *rows])), tmp_path / "paths.xlsx")
+    return hydrodss.simulate(project, paths=paths).value
+
+
+@pytest.mark.parametrize("method", ["sdp", "sddp"])
+@pytest.mark.parametrize("case", CASES)
+def test_over_uncertain_days(case, method, tmp_path):
+    sheets, wanted = CASES[case]
+    project = study(**sheets)
+    trained = hydrodss.train(project, method=method, grid=[FULL + 1] * len(project.study.reservoirs), workers=1)
+    assert [trained.training.value, earned(trained, tmp_path)] == approx([wanted()] * 2)
+
+
+def test_a_pumps_outage_over_uncertain_days(tmp_path):
+    """Each cms-d that it lifts costs at most 24 x 0.1 x 30, and is worth 100 or more, since A never fills."""
+    sheets = {
+        "Plants": f"{PLANT_COLUMNS}|Area\nA|0|100|6|0||{KEPT}|North\nB|0|10|10|0||0|North",
+        "Pumps": "Name|Area|From|To|Max flow|Power\nLift|North|B|A|3|0.1",
+        "Outages": SECOND_DAY.format("Lift", 0.2),
+    }
+    trained = hydrodss.train(study(**sheets), method="sddp", workers=1)
+    wanted = KEPT * (6 + 3 * 2 + 7) - 2.4 * (3 * 10 + 1 * 30 + 3 * 20)
+    assert [trained.training.value, earned(trained, tmp_path)] == approx([wanted] * 2)
+
+
+# A's spill feeds B, whose station gives three times as much. A passes nothing below 7, and 1 more for each cms-d above.
+CREST = {
+    "Plants": f"{PLANT_COLUMNS}|Area|Spills to\nA|0|{FULL}|6|1|1|{KEPT}|North|B\nB|0|0|0|20|3||North",
+    "Spillways": "Plant|Storage|Max spill\nA|7|0\nA|10|3",
+}
+
+
+def over_the_crest(inflows, step=0.125):
+    """The best value on a known path, over storages in eighths."""
+
+    @cache
+    def value(t, start):
+        if t == len(inflows):
+            return KEPT * start
+        options = []
+        for end in (n * step for n in range(int(FULL / step) + 1)):
+            outflow = start + inflows[t] - end
+            spill = outflow if end == FULL else min(outflow, max(start - 7, end - 7, 0))
+            if 0 <= outflow <= spill + 1:
+                options.append(24 * PRICES[t] * (3 * spill + outflow - spill) + value(t + 1, end))
+        return max(options)
+
+    return value(0, 6)
+
+
+@pytest.mark.parametrize("inflow", [0, 2, 4])
+def test_optimize_finds_the_best_way_over_a_crest(inflow):
+    plan = hydrodss.optimize(study(**CREST, Inflows=f"When|A|B\n|{inflow}|0", Scenarios=None))
+    assert plan.value == approx(over_the_crest([inflow] * 3))
+
+
+@pytest.mark.parametrize("method", ["sdp", "sddp"])
+def test_a_policy_keeps_to_its_spillway_and_comes_near_the_best(method, tmp_path):
+    project = study(**CREST)
+    assert "training only comes near it" in str(project.study.warnings)
+    trained = hydrodss.train(project, method=method, workers=1)
+    foresight = sum(over_the_crest(path) for path in product(INFLOWS, repeat=3)) / 8
+    assert 0.85 * foresight < earned(trained, tmp_path) <= foresight
+    rows = hydrodss.plan(trained).plans[-1].tables["plants"].query("plant == 'A'")
+    highest = rows[["start_storage", "end_storage"]].max(axis=1)
+    assert (rows["spill"] <= (highest - 7).clip(lower=0) + 1e-6).all()
+
+
+def test_a_full_lake_overflows_beyond_its_spillway():
+    plan = hydrodss.optimize(study(**CREST, Inflows="When|A|B\n|15|0", Scenarios=None))
+    assert plan.value == approx(over_the_crest([15] * 3))
+
+
+def test_optimize_keeps_to_a_spillway_at_the_heads_that_it_reaches():
+    curves = "Plant|Storage|Flow|Generation\nA|0|0.5|0.2\nA|10|1|1"
+    plan = hydrodss.optimize(study(**CREST, Curves=curves, Inflows="When|A|B\n|0|0", Scenarios=None))
+    rows = plan.tables["plants"].query("plant == 'A'")
+    assert rows["spill"].tolist() == approx([0, 0, 0], abs=1e-9)
+    assert rows["turbine"].tolist()[1:] == approx((0.5 + 0.05 * rows["start_storage"]).tolist()[1:])
+
+
+def test_evaporation_follows_the_surface_that_the_levels_give():
+    """The lake has 43.2 km² around 250 cms-d, and 86.4 km² around 1,000."""
+    plan = hydrodss.optimize(
+        lake(
+            Study=settings("3 months"),
+            Plants=f"{PLANT_COLUMNS}\nLake|0|1500|1400|10|2|1000",
+            Levels="Plant|Storage|Level\nLake|0|100\nLake|500|101\nLake|1500|102",
+            Evaporation="When|Lake [mm]\nOct|100\nNov|100\nDec|100",
+        )
+    )
+    rows = plan.tables["plants"]
+    areas = (43.2 + 43.2 * (rows["start_storage"] - 250) / 750).clip(upper=86.4)
+    assert areas.iloc[-1] < 86
+    assert (rows["evaporation"] * [31, 30, 31]).tolist() == approx((areas * 100 / 86.4).tolist())
+
+
+def test_a_forecast_may_change_a_rule_and_add_evaporation_and_an_outage():
+    project = study(
+        {
+            "Rules": "Rule|From|Bound|Value\nR|2026-10-02|Max|1",
+            "Evaporation": "When|A\n2026-10-03|1",
+            "Lines": "When|From|To|Max\n2026-10-01|North|South|3",
+            "Outages": "Plant|From|To|MW out\nlink|2026-10-03|2026-10-03|8",
+        },
+        **SOUTH,
+        Lines="Name|From|To|Max\nLink|North|South|9",
+        Rules=f"{RULES}\nR|Max|4",
+        Rule_terms=f"{TERMS}\nR|Link|Flow",
+    )
+    plants = hydrodss.optimize(project).tables["plants"]
+    assert plants[["turbine", "evaporation"]].values.T.tolist() == [approx([3, 1, 1]), approx([0, 0, 1])]
+
+
+def test_rules_and_tiers_are_named_where_they_bind_and_where_they_are_missed():
+    plan = hydrodss.optimize(
+        study(
+            Limits="Plant|Limit|Value|Penalty|Tier\nA|Min storage|10|1|Alert",
+            Rules=f"{RULES}\nLicence|Max|3",
+            Rule_terms=f"{TERMS}\nLicence|Spot|Flow",
+        )
+    )
+    assert set(plan.tables["violations"]["limit"]) == {"Min storage (Alert)"}
+    binding = plan.tables["binding"].query("item == 'Licence'")
+    assert binding[["limit", "bound", "unit"]].values.tolist() == [["Rule maximum", 3, "MW"]] * 3
+
+
+@pytest.mark.parametrize(
+    ("sheets", "where", "words"),
+    [
+        ({"Rules": f"{RULES}\nR|Min|1", "Rule_terms": f"{TERMS}\nR|Z|Outflow"}, "Rule terms!B2", "not a known plant"),
+        ({"Rules": f"{RULES}\nR|Min|1", "Rule_terms": f"{TERMS}\nR|Spot|Spill"}, "Rule terms!C2", "Use Flow"),
+        ({"Rules": f"{RULES}\nR|Min|1"}, "Rules!A2", "has no terms"),
+        ({"Rule_terms": f"{TERMS}\nR|A|Spill"}, "Rule terms!A2", "has no row in Rules"),
+        (
+            {"Rules": f"{RULES}\nR|Min|1", "Rule_terms": f"{TERMS}\nR|A|Outflow\nR|A|Storage"},
+            "Rules!D2",
+            "adds flows to storages",
+        ),
+        ({"Spillways": "Plant|Storage|Max spill\nA|5|9\nA|8|2"}, "Spillways!C3", "cannot fall"),
+        ({"Evaporation": "When|A\n|1", "Plants": ONE.replace("|86.4", "")}, "Evaporation!B2", "surface is not known"),
+        ({"End_energy": "Stored|Value\n0|5\n1|9"}, "End energy!B3", "must fall"),
+        ({"Outages": SECOND_DAY.format("Coal", 1)}, "Outages!A2", "not a known plant, thermal plant"),
+        ({"Limits": "Plant|Limit|Value\nA|Max outflow change|1"}, "Limits!B2", "Max ramp up"),
+    ],
+)
+def test_a_fault_is_refused_at_its_cell(sheets, where, words):
+    errors = refused(lambda: study(**sheets).study)
+    assert list(errors) == [where]
+    assert words in errors[where]
+
+
+@pytest.mark.parametrize("title", ["Rules", "Evaporation", "Spillways", "End_energy", "Actuals"])
+def test_a_sheet_of_the_users_own_is_passed_over(title):
+    warnings = lake(**{title: "Clause|Text\n4|Keep the fish ladder wet"}).study.warnings
+    assert [(each.where, "not read" in each.message) for each in warnings] == [(title.replace("_", " "), True)]
+
+
+def test_the_editor_builds_a_rule_and_says_it_in_words():
+    inputs = study(Plants=TWO).inputs
+    assert rule_choices(inputs)["Spot"] == ("Flow",)
+    terms = [("A", "Outflow", 1.0), ("B", "Spill", -0.5)]
+    assert "cfs" in rule_units(terms)
+    first = with_rule(inputs, "Treaty", [("A", "Storage", 1.0)], "Max", 3)
+    edited = with_rule(first, "Treaty", terms, "Min", 1200, penalty=5.0, unit="cfs")
+    assert rule_sentences(edited) == {"Treaty": "A outflow − 0.5 × B spill ≥ 1,200 cfs"}
+    assert rule_in(edited, "treaty") == (terms, "Min", 1200, "cfs", "Each block", 5)
+    (rule,) = hydrodss.Project(edited).study.rules
+    assert rule.series.entries[0].values.tolist() == approx([1200 * 0.3048**3, 5])
