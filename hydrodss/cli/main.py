@@ -16,6 +16,7 @@ from hydrodss.cli.console import Console
 from hydrodss.progress import Cancelled, Failure
 
 DONE, FAILED, REFUSED = 0, 1, 2
+_WITHOUT_LP = ("export", "forecast", "series")
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -27,7 +28,7 @@ def main(words: Sequence[str] | None = None) -> int:
             if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
                 return _open_window(words)
             arguments = parser(words[0]).parse_args(words, Namespace(began=began))
-            _start_lightly()
+            _start_lightly(arguments.command)
             module, function = COMMANDS[arguments.command].split(".")
             with console.catching_interrupts():
                 return int(getattr(import_module(f"hydrodss.cli.{module}"), function)(arguments, console) or DONE)
@@ -48,15 +49,17 @@ def main(words: Sequence[str] | None = None) -> int:
         return FAILED
 
 
-def _start_lightly() -> None:
+def _start_lightly(command: str) -> None:
     """Spares a command about a second of start-up."""
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor is there any need to search them on the way out
+    if command in _WITHOUT_LP:
+        return
     from pyomo.common import dependencies
 
     # This hook imports all of scipy.stats as soon as anything imports SciPy. Without it, Pyomo imports on first use.
     hook = getattr(dependencies, "DeferredImportCallbackFinder", ())
     sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, hook)]
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
-    atexit.register(gc.freeze)  # nor is there any need to search them on the way out
 
 
 def _open_window(words: list[str]) -> int:

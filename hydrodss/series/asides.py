@@ -1,7 +1,7 @@
 """What stands among a file's records but is not one: small dated tables in its header, and years on their own lines."""
 
 import re
-from itertools import groupby
+from itertools import pairwise
 
 from hydrodss.cells.dates import date_fields, day_number, is_date, split_date
 from hydrodss.cells.names import month_number
@@ -31,56 +31,76 @@ def without_asides(rows: list[Row], source: Source) -> list[Row]:
     if source.request.first_line:
         aside = [n for n, row in enumerate(rows) if dated[n] and row.line < source.request.first_line]
     else:
-        runs = [list(run) for is_dated, run in groupby(range(len(rows)), dated.__getitem__) if is_dated]
-        aside = [] if source.request.table else _apart_from_records(rows, runs, anchor, source)
+        aside = [] if source.request.table else _Runs(rows, dated, anchor, source).apart_from_records()
     rows = list(rows)
     for n in aside:
         rows[n] = rows[n]._replace(comment=True)
     return rows
 
 
-def _apart_from_records(rows: list[Row], runs: list[list[int]], anchor: int, source: Source) -> list[int]:
-    """Going outwards from the longest run of dated lines, the short runs that do not carry it on."""
-    if len(runs) < 2:
-        return []
-    main = max(range(len(runs)), key=lambda k: (len(runs[k]), k))
-    forms = {masked(cell_in(rows[n], anchor)) for n in runs[main]}
-    aside, headers = [], []
-    for side in (runs[:main][::-1], runs[main + 1 :]):
-        kept = nearer = runs[main]
-        for run in side:
-            between = _text(rows[min(run[-1], nearer[-1]) + 1 : max(run[0], nearer[0])])
-            edges = (run[-1], kept[0]) if run[0] < kept[0] else (kept[-1], run[0])
-            follows = _are_neighbours(*(cell_in(rows[n], anchor) for n in edges))
-            alike = bool(forms & {masked(cell_in(rows[n], anchor)) for n in run})
-            lead, main_lead = _lead(rows, run), _lead(rows, runs[main])
-            short = len(run) <= LONGEST_ASIDE and len(run) < len(runs[main])
-            if not short or (lead and main_lead and masked(lead.text) == masked(main_lead.text)):
-                apart = False
-            elif lead and main_lead and is_header(lead) and is_header(main_lead):
-                apart = _names_the_kind(main_lead, source) and not _names_the_kind(lead, source)
+class _Runs:
+    """The runs of dated lines, as lists of rows' numbers. The longest is taken for records."""
+
+    def __init__(self, rows: list[Row], dated: list[bool], anchor: int, source: Source) -> None:
+        self._rows, self._anchor, self._source = rows, anchor, source
+        self._runs: list[list[int]] = []
+        for n in [n for n, is_dated in enumerate(dated) if is_dated]:
+            if n and dated[n - 1] and rows[n].line == rows[n - 1].line + 1:
+                self._runs[-1].append(n)
             else:
-                apart = not alike or _weight(between) > (2 if follows else 1)
-            if apart:
-                aside += run
-                headers += [rows.index(lead)] if lead and is_header(lead) else []
-            else:
-                kept = run
-            nearer = run
-    if aside:
-        lines = listing(str(rows[n].line) for n in sorted(aside))
-        advice = f"If they are records, see {source.request.flag('first_line')}."
-        source.note(f"Dated lines that stand apart from the records are not read: {lines}. {advice}")
-    return aside + headers
+                self._runs.append([n])
+        self._main = max(reversed(self._runs), key=len, default=[])
+
+    def apart_from_records(self) -> list[int]:
+        """Going outwards from the longest, the short runs that do not carry it on, with their headers."""
+        if len(self._runs) < 2:
+            return []
+        position, forms = self._runs.index(self._main), self._forms(self._main[:1000])
+        aside, headers = [], []
+        for side in (self._runs[:position][::-1], self._runs[position + 1 :]):
+            kept = self._main
+            for nearer, run in pairwise([self._main, *side]):
+                if self._is_apart(run, nearer, kept, forms):
+                    aside += run
+                    headers += [n for n in self._lead(run) if is_header(self._rows[n])]
+                else:
+                    kept = run
+        if aside:
+            lines = listing(str(self._rows[n].line) for n in sorted(aside))
+            advice = f"If they are records, see {self._source.request.flag('first_line')}."
+            self._source.note(f"Dated lines that stand apart from the records are not read: {lines}. {advice}")
+        return aside + headers
+
+    def _is_apart(self, run: list[int], nearer: list[int], kept: list[int], forms: set[str]) -> bool:
+        """`nearer` is the next run towards the longest, and `kept` the next that holds records."""
+        if len(run) > LONGEST_ASIDE or len(run) >= len(self._main):
+            return False
+        leads = [self._rows[n] for n in self._lead(run) + self._lead(self._main)]
+        if len(leads) == 2 and masked(leads[0].text) == masked(leads[1].text):
+            return False  # another page, or another year
+        if len(leads) == 2 and all(map(is_header, leads)):
+            return not _names_the_kind(leads[0], self._source) and _names_the_kind(leads[1], self._source)
+        if not forms & self._forms(run):
+            return True
+        weight = _weight(_text(self._rows[min(run[-1], nearer[-1]) + 1 : max(run[0], nearer[0])]))
+        if self._follow([run[-1], kept[0]] if run[0] < kept[0] else [kept[-1], run[0]]):
+            return weight > 2
+        return weight > 1 or len(run) == 1 or not self._follow(run)
+
+    def _forms(self, run: list[int]) -> set[str]:
+        return {re.sub(r"[^\W\d]+", "a", masked(cell_in(self._rows[n], self._anchor))) for n in run}
+
+    def _follow(self, numbers: list[int]) -> bool:
+        return all(_are_neighbours(*pair) for pair in pairwise(cell_in(self._rows[n], self._anchor) for n in numbers))
+
+    def _lead(self, run: list[int]) -> list[int]:
+        """The line of text above a run, if there is one."""
+        above = range(max(run[0] - 5, 0), run[0])
+        return [n for n in above if _text([self._rows[n]]) and not is_record(self._rows[n], self._anchor)][-1:]
 
 
 def _text(rows: list[Row]) -> list[Row]:
     return [row for row in rows if not row.comment and not is_rule(row)]
-
-
-def _lead(rows: list[Row], run: list[int]) -> Row | None:
-    """The line of text above a run."""
-    return next(reversed(_text(rows[max(run[0] - 5, 0) : run[0]])), None)
 
 
 def _weight(between: list[Row]) -> int:

@@ -88,7 +88,7 @@ def value_columns(table: Table, times: TimeColumns) -> list[int]:
     first = min(times.every)
     unnamed = [n for n in figures if n < first and not table.names[n]]  # row or station numbers, before the dates
     measured = [n for n in figures if not _is_label(table, n) and n not in unnamed]
-    return measured or figures
+    return measured or [n for n in figures if n > first or not (n in unnamed or _is_identity(table, n))]
 
 
 def _holds_figures(sample: list[str]) -> bool:
@@ -119,7 +119,8 @@ def pick(names: list[str], line: int, source: Source) -> int:
     """Of series that a file keeps apart, each under its name."""
     table, asked = Table(names, [], [], [], line, ""), source.request.column
     every = range(len(names))
-    found = _named(table, asked, every) if asked else _best(names, source.request.kind)
+    either = [re.sub("(?i)forecast(ed)?", "", name) for name in names]  # these files are mostly of forecasts
+    found = _named(table, asked, every) if asked else _best(either, source.request.kind)
     if len(found) != 1:
         doubt = f"{quoted(asked)} names no one series." if asked else f"Which series is the mean {source.request.kind}?"
         raise source.question(line, doubt, "column", [table.label(n) for n in every])

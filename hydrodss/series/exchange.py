@@ -12,13 +12,13 @@ from hydrodss.series.text import MOST_COLUMNS, MOST_LINES
 
 # Elements by their names without a prefix. An element that begins a series forgets what described the last.
 _BEGINS = {"series", "timeSeries", "OM_Observation"}
-_HOLDS_RECORDS = {"series", "values", "MeasurementTimeseries"}
+_HOLDS_RECORDS = {"values", "MeasurementTimeseries"}
 _NAMES = (
     *("locationId", "parameterId", "qualifierId", "ensembleId"),  # PI
     *("siteCode", "variableCode", "variableName", "option"),  # WaterML 1
     *("featureOfInterest", "observedProperty"),  # WaterML 2
 )
-_UNITS = ("units", "unitCode", "unitAbbreviation", "unitsAbbreviation", "uom")
+_UNITS = ("units", "unitAbbreviation", "unitsAbbreviation", "unitCode", "uom")
 _MEMBERS = ("ensembleMemberIndex", "ensembleMemberId")
 _NO_VALUES = ("missVal", "noDataValue")
 _DESCRIBING = {*_NAMES, *_UNITS, *_MEMBERS, *_NO_VALUES, "type", "interpolationType"}
@@ -120,7 +120,7 @@ class _Reader:
         self._text.clear()
         if name in _BEGINS:
             self._about = {}
-        if name in _HOLDS_RECORDS:
+        if name in _BEGINS or name in _HOLDS_RECORDS:
             self._stream = None
 
     def _end(self, tag: str) -> None:
@@ -142,8 +142,9 @@ class _Reader:
         elif name in _DESCRIBING and self._stream is None:
             keys = ("href", "title") if name == "interpolationType" else ("code", "title", "href")
             if said := text or next((own[key] for key in keys if key in own), ""):
-                several = name == "qualifierId" and name in self._about
-                self._about[name] = f"{self._about[name]} {said}" if several else said
+                if name == "qualifierId" and name in self._about:
+                    self._about[name] += f" {said}"
+                self._about.setdefault(name, said)  # a later unit is that of time
 
     def _record(self, time: str, figure: str) -> None:
         if self._stream is None:

@@ -21,7 +21,7 @@ SPACES = " "
 COMMENT_MARKS = ("#", "//", "\\\\", "%", "!", "$ ", "* ")
 
 _SAMPLED_LINES = 200
-_JAPANESE_DATE = rb"[0-9](\x94N|\x8c\x8e|\x93\xfa)"  # a year, a month or a day, in Shift JIS
+_JAPANESE_DATE = rb"[0-9](\x94N|\x8c\x8e|\x93\xfa|\x8e\x9e)"  # a year, month, day or hour, in Shift JIS
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

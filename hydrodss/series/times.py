@@ -20,6 +20,7 @@ from hydrodss.series.table import Table
 from hydrodss.series.words import CLOCKS, ENDING, OTHER_DATES, UTC, names_time, time_part, words
 
 T = TypeVar("T")
+_OFFSET = re.compile(r"(UTC|GMT)[-+][0-9:]{1,5}|[-+][0-9]{2}:[0-9]{2}")
 _CLOCK_PARTS = ("hour", "minute", "period", "interval")
 
 
@@ -63,7 +64,7 @@ def _part_held(name: str, sample: list[str], position: int) -> str:
         return part
     if most(is_date) and (names_time(name) or not position or not most(str.isdigit)):
         return "year" if all(map(dates.year_label, sample)) and len(sample) > 1 else "date"
-    if sample and all(cell.upper() in CLOCKS for cell in sample):
+    if sample and all(cell.upper() in CLOCKS or _OFFSET.fullmatch(cell) for cell in sample):
         return "clock"
     if most(dates.week_label):
         return "year week"

@@ -107,7 +107,7 @@ def _part_counted(name: str, across: Across, table: Table) -> str:
         return {12: "month", 52: "week", 53: "week"}.get(last, "")
     if last == 31 and "day" not in parts and (not dated or _dates_are_months(table)):
         return "day"
-    if (not name or time_part(name) or plain(name) in ("h", "p")) and last in (23, 24, 25, 48, 50, 96, 100):
+    if (not name or time_part(name) or plain(name) in ("h", "p", "時")) and last in (23, 24, 25, 48, 50, 96, 100):
         return "hour" if last <= 25 else "period"
     return ""
 

@@ -33,7 +33,7 @@ BEGINNING = _set("hb beginning begin start starting debut von from intervalstart
 UTC = _set("utc gmt")
 CLOCKS = _set(
     "UTC GMT BST WET WEST CET CEST MEZ MESZ EET EEST NST NDT AST ADT EST EDT CST CDT MST MDT PST PDT AKST AKDT BRT "
-    "BRST CLT CLST AEST AEDT ACST ACDT NZST NZDT UTC+1 UTC+2"
+    "BRST CLT CLST AEST AEDT ACST ACDT NZST NZDT"
 )
 
 KIND_WORDS = {

@@ -63,7 +63,7 @@ DAILY = {
     "pages": ["Page: 1", "Values:", *rows("{d},{n}")[:9], "Page: 2", "Values:", *rows("{d},{n}")[9:]],
     "PI-XML": in_pi(pi("H.obs", "m", EVENTS[::2]), pi("QINE", "CMS", [*EVENTS, '<event date="2024-04-01" time="00:00:00" value="-1.0"/>'])),
     "PI-XML of means": in_pi(pi("Q", "m3/s", ENDS, "<type>mean</type>")),
-    "WaterML 1": ["<r><timeSeries><variable><variableCode>00060</variableCode></variable><values>", *rows('<value dateTime="{d}T00:00:00.000">{n}</value>'), "</values></timeSeries></r>"],
+    "WaterML 1": ["<r><timeSeries><variableCode>00065</variableCode><values>", *rows('<value dateTime="{d}">1</value>'), "</values></timeSeries>", "<timeSeries><variable><variableCode>00060</variableCode></variable><values>", *rows('<value dateTime="{d}T00:00:00.000">{n}</value>'), "</values></timeSeries></r>"],
     "WaterML 2": ['<w:Collection><om:OM_Observation><om:observedProperty xlink:title="Discharge"/><w:MeasurementTimeseries><w:uom code="m3/s"/>', *rows("<w:point><w:MeasurementTVP><w:time>{d}T00:00:00+10:00</w:time><w:value>{n}</w:value></w:MeasurementTVP></w:point>"), "</w:MeasurementTimeseries></om:OM_Observation></w:Collection>"],
 }
 BY_MONTH = {
@@ -71,6 +71,8 @@ BY_MONTH = {
     "written another way": ["Datum history", "2019-12-01;511", "Flows", *monthly("{y}-{m:02}-01 00:00;{m}")],
     "with a header of its own": ["Date;Gauge zero", "2019-07-01;511", "Date;Flow", *monthly("{y}-{m:02}-01;{m}")],
     "under one header only": ["Date;Gauge zero", "2019-07-01;511", "Values:", *monthly("{y}-{m:02}-01;{m}")],
+    "above an empty line": ["Gauge zero", "2018-01-01;512", "2019-07-01;511", "", *monthly("{y}-{m:02}-01;{m}")],
+    "years between empty lines": [*monthly("{y}-{m:02}-01;{m}")[:2], "", *monthly("{y}-{m:02}-01;{m}")[2:]],
     "year and month": monthly("{y} {m} {m}.0"),
     "twelve across": [f"{year},{counting(12)}" for year in (2020, 2021)],
     "and their total": [f"6 {year} {counting(12, separator=' ')} 78" for year in (2020, 2021)],
@@ -96,6 +98,11 @@ def test_stations_and_centuries_are_asked_about_though_there_is_no_header(means)
     with pytest.raises(Question, match="--where"):
         means(lines, unit="m3/s", first_year="2000")
     assert means(lines, unit="m3/s", first_year="2000", where=("#1=2",)) == WANT
+
+
+def test_a_stations_number_is_never_taken_for_its_missing_figures(means):
+    with pytest.raises(InputError, match="No column holds figures"):
+        means(rows("7731;{n};{m};2024;"), unit="m3/s")
 
 
 def test_what_no_rule_foresees_is_pointed_out(means):
