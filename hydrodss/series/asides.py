@@ -95,8 +95,8 @@ class _Runs:
 
     def _lead(self, run: list[int]) -> list[int]:
         """The line of text above a run, if there is one."""
-        above = range(max(run[0] - 5, 0), run[0])
-        return [n for n in above if _text([self._rows[n]]) and not is_record(self._rows[n], self._anchor)][-1:]
+        above = [n for n in range(max(run[0] - 5, 0), run[0]) if _text([self._rows[n]])][-1:]
+        return [n for n in above if not is_record(self._rows[n], self._anchor)]
 
 
 def _text(rows: list[Row]) -> list[Row]:
