@@ -34,7 +34,7 @@ class InputsPanel(QWidget):
         super().__init__()
         self.session, self.place = session, SCHEMATIC
         self.editor, self.workbooks = Editor(session, self), Workbooks(session, self)
-        self.sheet_list, self.page = SheetList(), SheetPage(self.editor)
+        self.sheet_list, self.page = SheetList(), SheetPage(session, self.editor)
         self.table, self.remedy_button = self.page.table, RemedyButton(session)
         self.pictures, self.problems = Pictures(session, self.editor.layer), ProblemList(self.remedy_button)
         self.tools = Toolbar(session, self.editor, self.workbooks, self.sheet_list)

@@ -9,8 +9,10 @@ from hydrodss.cells.declaration import Overlay
 from hydrodss.cells.editing import Entered
 from hydrodss.cells.problems import Place, Problem
 from hydrodss.gui.inputs.editor import Editor
+from hydrodss.gui.inputs.rule_list import RuleList
 from hydrodss.gui.inputs.sheet_table import SheetTable
 from hydrodss.gui.inputs.table_bar import TableBar
+from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import column, label, say
 from hydrodss.study.sheet_view import SheetView
 
@@ -20,22 +22,24 @@ OVERLAY = "A filled cell takes the place of the study's figure; a blank one leav
 
 
 class SheetPage(QWidget):
-    def __init__(self, editor: Editor) -> None:
+    def __init__(self, session: Session, editor: Editor) -> None:
         super().__init__()
         self.table = SheetTable(editor)
         self.bar = TableBar(self.table, editor)
+        self.rules = RuleList(session, editor)
         self.about, self.remark, self.cell_help = label(role="quiet"), label(role="notice"), label(role="quiet")
         self.cell_help.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.cell_help.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.cell_help.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.remark.hide()
-        self.setLayout(column(self.about, self.bar, self.table, self.remark, self.cell_help, gap=3))
+        self.setLayout(column(self.about, self.rules, self.bar, self.table, self.remark, self.cell_help, gap=3))
         self.table.moved.connect(self._explain_cell)
         editor.entered.connect(self._remark_on)
         editor.refused.connect(self._remark)
 
     def show_view(self, view: SheetView) -> None:
         self.table.show_view(view)
+        self.rules.show_view(view)
         self.table.setAccessibleName(view.title)
         about = view.sheet.help if view.sheet else NOT_READ
         if view.in_forecast and view.sheet and view.sheet.overlay in (Overlay.PERIODS, Overlay.CELLS):

@@ -1,6 +1,7 @@
 """A training run as charts and a table, and the check of its policy."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -56,11 +57,14 @@ def training_report(project: Project, display: Display) -> Report:
     policy, stale = project.trained_policy(), project.policy_status != "done"
     training = policy.training
     items: list[Item] = [Text("Verdict", (training.verdict,), "good" if training.sound else "doubt")]
+    check = project.result(Verdict) if project.result_status(Verdict) == "done" else None
+    if check and check.words:
+        items.append(Text("Verdict of the check", (check.words,), "good" if check.sound else "doubt"))
     if training.sweeps:
         items += sweep_charts(training.sweeps, display)
+    if check:
+        items.append(replace(verdict_table(check, display), note=check.note.removeprefix(check.words).strip()))
     items.append(training_table(policy, display))
-    if project.result_status(Verdict) == "done" and (check := project.result(Verdict)):
-        items.append(verdict_table(check, display))
     notices = []
     if stale:
         notices.append("OUT OF DATE: the study has changed since this training. Train again.")
