@@ -120,6 +120,7 @@ class SheetGrid(QTableView):
 
     def _settle(self) -> None:
         """A cell that was gone to while the table was hidden was scrolled to for the wrong size."""
+        self.scrollToTop()
         self.horizontalScrollBar().setValue(0)
         self.scrollTo(self.currentIndex())
 
