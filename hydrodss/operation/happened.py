@@ -37,6 +37,14 @@ def diverting_plants(study: Study) -> set[int]:
     return {p for route in routes for p in route if p is not None}
 
 
+def owner_names(study: Study) -> dict[str, list[str]]:
+    """For each column of Actuals, what its figures may be of."""
+    return {column: [plant.name for plant in study.plants] for column in OWNERS} | {
+        LOAD: [area.name for area in study.power.areas],
+        PRICE: [market.name for market in study.power.markets],
+    }
+
+
 class Happened:
     """Of two figures for the same day, the later among `actuals` wins. NaN is unknown."""
 
@@ -47,10 +55,7 @@ class Happened:
         self.end = max((each.end for each in actuals), default=self.start)
         days = (self.end - self.start).days
         plants = [plant.name for plant in study.plants]
-        self._names = dict.fromkeys(OWNERS, plants) | {
-            LOAD: [area.name for area in study.power.areas],
-            PRICE: [market.name for market in study.power.markets],
-        }
+        self._names = owner_names(study)
         self._actuals = [each for each in actuals if each.owner in self._names[each.column]]
         self._daily = {name: np.full((days, len(self._names[name])), np.nan) for name in OWNERS if name != STORAGE}
         self._storage = np.full((days + 1, len(plants)), np.nan)  # at the start of each day, where measured

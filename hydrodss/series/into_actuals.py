@@ -5,9 +5,11 @@ from datetime import date, timedelta
 
 from hydrodss.cells.problems import Place, fold, refusal, suggestion
 from hydrodss.cells.when import Period
+from hydrodss.operation.happened import owner_names
 from hydrodss.series.request import Kind
 from hydrodss.series.series import Series
-from hydrodss.study.parts.actuals import GENERATION, INFLOW, LOAD, OWNERS, PRICE, SPILL, TURBINE, Actual
+from hydrodss.study.parts.actuals import GENERATION, INFLOW, LOAD, OWNERS, PRICE, SPILL, STORAGE, TURBINE, Actual
+from hydrodss.study.parts.plants import Plant
 from hydrodss.study.study import Study
 
 # What a file may hold, with its column of Actuals and the kind that it is read as.
@@ -16,14 +18,15 @@ FIGURES: dict[str, tuple[str, Kind]] = {
     "turbine": (TURBINE, "flow"),
     "spill": (SPILL, "flow"),
     "generation": (GENERATION, "load"),
+    "level": (STORAGE, "level"),
+    "storage": (STORAGE, "storage"),
     "load": (LOAD, "load"),
     "price": (PRICE, "price"),
 }
 
 
 def owners_of(figure: str, study: Study) -> list[str]:
-    parts = {"Plant": study.plants, "Area": study.power.areas, "Market": study.power.markets}
-    return [each.name for each in parts[OWNERS[FIGURES[figure][0]]]]  # type: ignore[attr-defined]
+    return owner_names(study)[FIGURES[figure][0]]
 
 
 def actuals_of(series: Series, figure: str, name: str, study: Study) -> list[Actual]:
@@ -35,7 +38,8 @@ def actuals_of(series: Series, figure: str, name: str, study: Study) -> list[Act
         wrong = f"The study has no {what} '{name}'." if name else f"Name the {what} that these figures are of."
         raise refusal("--as", f"{wrong} {suggestion(name, known)}")
     place, actuals = Place(series.name), []
-    for start, end, mean in _records(series):
+    records = _storages(series, study.plants[known.index(owner)]) if column == STORAGE else _records(series)
+    for start, end, mean in records:
         if mean < 0 and column in (TURBINE, SPILL, GENERATION):
             raise refusal(place, f"The figure for {start} is negative, which {column} cannot be. Check the column.")
         actuals.append(Actual(column, owner, start, end, mean, place))
@@ -50,3 +54,24 @@ def _records(series: Series) -> list[tuple[date, date, float]]:
         return [(each.start, each.start + timedelta(each.days), each.mean) for each in months if each.mean is not None]
     days = ((series.start + timedelta(n), mean) for n, mean in enumerate(series.daily().tolist()))
     return [(day, day + timedelta(1), mean) for day, mean in days if not math.isnan(mean)]
+
+
+def _storages(series: Series, plant: Plant) -> list[tuple[date, date, float]]:
+    """A day ends midway between its mean and the next day's; the last, at its own."""
+    if series.period is not Period.DAY:
+        raise refusal(series.name, "A week's or a month's mean does not say where it ended. Use a daily record.")
+    if series.kind == "level" and plant.levels is None:
+        raise refusal(series.name, f"{plant.name} has no rows in Levels, so a level gives no storage. Add them.")
+    means = {start: mean for start, _, mean in _records(series)}
+    records = []
+    for day, mean in means.items():
+        end = day + timedelta(1)
+        figure = (mean + means.get(end, mean)) / 2
+        storage = plant.levels.storage(figure) if plant.levels and series.kind == "level" else figure
+        if math.isnan(storage):
+            message = (
+                f"The level of {day}, {figure:,.2f} m, lies outside {plant.name}'s Levels. Check the gauge's datum."
+            )
+            raise refusal(series.name, message)
+        records.append((day, end, storage))
+    return records
