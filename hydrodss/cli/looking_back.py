@@ -50,6 +50,7 @@ def actuals_options(sub: ArgumentParser) -> None:
     sub.add_argument("--from-file", type=Path, metavar="F", help="add a workbook's sheet Actuals, or an agency's file")
     sub.add_argument("--figure", choices=into_actuals.FIGURES, help="what an agency's file holds")
     sub.add_argument("--as", dest="name", default="", metavar="NAME", help="the plant, area or market that it is of")
+    sub.add_argument("--clear", action="store_true", help="first forget the actuals that the project has gathered")
     sub.add_argument("--month", metavar="DATE", help="a day in the plan's month (default: the latest with actuals)")
     add_output(sub)
     add_units(sub)
@@ -61,16 +62,19 @@ def actuals(arguments: Namespace, console: Console) -> None:
     if (arguments.figure and not arguments.from_file) or (arguments.name and not arguments.figure):
         raise refusal("--figure", "An agency's file takes --from-file, --figure and --as together.")
     month = day_in("--month", arguments.month) if arguments.month else None
-    place = InPlace(arguments, console, must_save=bool(arguments.from_file))
-    project = _with_file(place.project, arguments, console) if arguments.from_file else place.project
+    changes = bool(arguments.from_file or arguments.clear)
+    place = InPlace(arguments, console, must_save=changes)
+    project = place.project.changed(actuals=None) if arguments.clear else place.project
+    if arguments.from_file:
+        project = _with_file(project, arguments, console)
     place.save(project)
     try:
         review = review_plan(project, console.monitor, month)
     except InputError as refused:
-        if not arguments.from_file or arguments.output or month:
+        if not changes or arguments.output or month:
             raise
         why = refused.problems[0].message  # years of actuals for a backtest need no plan
-        console.result(lambda: {"plants": {}}, lambda: f"The actuals are kept, with no plan to set beside them. {why}")
+        console.result(lambda: {"plants": {}}, lambda: f"Saved, with nothing to set beside a plan. {why}")
         return
     console.warn(review.warnings)
     report = cache(lambda: review_report(review, place.shown(project)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from hydrodss.operation.answers import OutageCosts, actuals_status, backtest_status, cases_status
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Simulation
 
@@ -51,6 +52,14 @@ _IN_ORDER = (
     Stage("Futures", THIS_MONTH, "futures", "The ranges that the policy leads to.", "panels.futures.FuturesPanel",
           status=lambda project: project.result_status(Simulation)),
     Stage("Compare", THIS_MONTH, "compare", "Why the plan changed.", "panels.compare.ComparePanel"),
+    Stage("Cases", WHAT_IF, "cases", "Named alternatives, side by side.", "panels.cases.CasesPanel",
+          status=cases_status, commands=(Command("Run the &cases", "run_all"),)),
+    Stage("Outages", WHAT_IF, "outages", "When an outage costs least.", "panels.outages.OutagesPanel",
+          status=lambda project: project.result_status(OutageCosts)),
+    Stage("Actuals", LOOKING_BACK, "actuals", "The plan beside what happened.", "panels.actuals.ActualsPanel",
+          status=actuals_status),
+    Stage("Backtest", LOOKING_BACK, "backtest", "What the water values would have earned over the whole record.",
+          "panels.backtest.BacktestPanel", status=backtest_status, commands=(Command("Run the &backtest", "run"),)),
 )
 # fmt: on
 STAGES = {stage.name: stage for stage in _IN_ORDER}

@@ -7,6 +7,7 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from hydrodss.cells.problems import Problem
+from hydrodss.operation.project import Project, Status
 from hydrodss.operation.results import Plan
 from hydrodss.study.study import Study
 
@@ -77,3 +78,24 @@ class Backtest:
         rows = self.tables["years"]
         means = rows[rows["run"] == run].groupby("strategy", sort=False)["value"].mean()
         return {strategy: float(value) for strategy, value in means.items()}
+
+
+def backtest_status(project: Project) -> Status:
+    """It rests on the actuals too."""
+    status = project.result_status(Backtest)
+    backtest = project.result(Backtest) if status == "done" else None
+    if backtest and backtest.actuals != (project.actuals.fingerprint if project.actuals else ""):
+        return "out of date"
+    return status
+
+
+def cases_status(project: Project) -> Status:
+    statuses = set(map(project.case_status, project.cases))
+    if statuses <= {"not done"}:
+        return "not done"
+    return "done" if statuses == {"done"} else "out of date"
+
+
+def actuals_status(project: Project) -> Status:
+    """Raises InputError."""
+    return "done" if project.actuals or project.study.actuals else "not done"

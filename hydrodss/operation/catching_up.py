@@ -14,6 +14,7 @@ from hydrodss.cells.units import Basis, Quantity, Unit, find_unit
 from hydrodss.cells.when import Period
 from hydrodss.operation.happened import Happened
 from hydrodss.operation.project import Project
+from hydrodss.progress import Monitor
 from hydrodss.scenarios.outcomes import step_outcomes
 from hydrodss.scenarios.paths import Paths, with_judged_regimes
 from hydrodss.scenarios.regimes import regimes_of
@@ -86,13 +87,15 @@ def with_regime_moved(inputs: Book, before: Project, happened: Happened, today: 
     study, settings = before.study, before.study.settings
     steps = tuple(step for step in study.steps if step.middle < today)
     follows_history = settings.start_regime is None and (study.history is not None or settings.regimes_auto)
-    if follows_history or not steps or not before.scenarios or before.scenarios_status != "done":
+    if follows_history or not steps or max(settings.regime_count, len(study.listed.regimes)) == 1:
         return inputs
-    regimes = regimes_of(study, before.scenarios)
     inflow = _known_inflow(study, happened, [replace(step, end=min(step.end, today)) for step in steps])
-    if len(regimes.names) == 1 or inflow is None:
+    if inflow is None:
         return inputs
-    outcomes = step_outcomes(study, before.scenarios, regimes, steps, View.STUDY, Problems())
+    scenarios = before.with_scenarios(Monitor()).scenarios
+    assert scenarios
+    regimes = regimes_of(study, scenarios)
+    outcomes = step_outcomes(study, scenarios, regimes, steps, View.STUDY, Problems())
     ones = np.ones((1, len(steps)))
     path = Paths("actuals", ("",), np.ones(1), inflow[None], ones, ones[..., None], np.zeros(ones.shape, np.int64))
     judged = with_judged_regimes(path, replace(study, steps=steps), outcomes, regimes.start).regime[0, -1]

@@ -29,6 +29,11 @@ def outage_case(plant: str, mw: float, days: int, start: date) -> Case:
     return Case(name, Book(name, {sheets.OUTAGES.name: (("Plant", "From", "To", "MW out", "Reason"), row)}))
 
 
+def out_of_service(study: Study) -> dict[str, float]:
+    """What can be taken out, with its capacity in MW."""
+    return {plant.name: plant.max_generation for plant in study.plants if plant.max_generation > 0}
+
+
 def outage_starts(study: Study, days: int, first: date, last: date) -> list[date]:
     """The first days of the steps from `first` to `last`."""
     if not 1 <= days <= LONGEST_OUTAGE:

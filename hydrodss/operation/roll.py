@@ -35,19 +35,22 @@ def rolled(project: Project, forecast: Book) -> Project:
         inputs = with_setting(inputs, "Start", today.steps[0].start)
     gathered = with_forecast_actuals(project) if _readable(project) else project
     moved = gathered.changed(inputs=_with_start_storages(inputs, own, today), forecast=forecast)
-    moved = _caught_up(gathered, moved)
+    moved = _caught_up(project.changed(forecast=None), with_forecast_actuals(moved))
     _ = moved.study
     return moved
 
 
 def _caught_up(before: Project, moved: Project) -> Project:
-    """With what the actuals add to the history, and the regime that they lead to."""
+    """With what the actuals add to the history, and the regime that they lead to. `before` has not moved."""
     actuals, _ = all_actuals(moved)
-    if not actuals or not _readable(before):
+    if not actuals:
         return moved
-    now = Happened(moved.study, actuals, {**anchors_of(before, actuals), **anchors_of(moved, actuals)})
-    inputs = with_history_lengthened(moved.inputs, now, happened_in(before, moved.study))
-    inputs = with_regime_moved(inputs, before, now, moved.study.steps[0].start)
+    readable = _readable(before) is not None
+    anchors = {**(anchors_of(before, actuals) if readable else {}), **anchors_of(moved, actuals)}
+    now = Happened(moved.study, actuals, anchors)
+    inputs = with_history_lengthened(moved.inputs, now, happened_in(before, moved.study) if readable else None)
+    if readable:
+        inputs = with_regime_moved(inputs, before, now, moved.study.steps[0].start)
     return moved if inputs == moved.inputs else moved.changed(inputs=inputs)
 
 

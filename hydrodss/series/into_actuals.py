@@ -69,9 +69,7 @@ def _storages(series: Series, plant: Plant) -> list[tuple[date, date, float]]:
         figure = (mean + means.get(end, mean)) / 2
         storage = plant.levels.storage(figure) if plant.levels and series.kind == "level" else figure
         if math.isnan(storage):
-            message = (
-                f"The level of {day}, {figure:,.2f} m, lies outside {plant.name}'s Levels. Check its datum."
-            )
+            message = f"The level of {day}, {figure:,.2f} m, lies outside {plant.name}'s Levels. Check its datum."
             raise refusal(series.name, message)
         records.append((day, end, storage))
     return records

@@ -1,0 +1,119 @@
+"""What really happened: taking it in, and setting it beside the plan."""
+
+from datetime import date
+
+from hydrodss.cells.problems import Problem
+from hydrodss.gui import dialogs, printing
+from hydrodss.gui.panels.panel import Panel
+from hydrodss.gui.printing import Reporter
+from hydrodss.gui.session import Session
+from hydrodss.gui.widgets.basics import button, choice, label, offer, row
+from hydrodss.operation.actuals import actuals_in, with_actuals
+from hydrodss.operation.approval import first_day
+from hydrodss.progress import Monitor
+from hydrodss.reports.model import Report
+from hydrodss.study.parts.actuals import Actual
+
+LATEST = "The latest with actuals"
+
+
+class ActualsPanel(Panel):
+    name = "Actuals"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.month = choice()
+        self.load_button = button("From a workbook…", self.load, "Add the figures of its sheet Actuals.", "import")
+        self.record_button = button("From an agency's file…", self.read_record, "Flows, levels or prices.", "series")
+        self.save_button = button("Export…", self.save, "The gathered actuals, as a workbook to correct.", "export")
+        self.clear_button = button("Clear", self.clear, "Forget the gathered actuals. Undo brings them back.", "remove")
+        self.form.heading("Plan against outcome")
+        self.form.field("Plan for", self.month, "The month's approved plan, or else its last.")
+        self.form.heading("Add actuals")
+        about = "Each forecast's sheet Actuals is gathered by Update. A figure for the same days replaces the earlier."
+        self.form.add(self.load_button, self.record_button, row(self.save_button, self.clear_button))
+        self.form.add(label(about, "quiet"))
+        self._months: list[date | None] = [None]
+        self.month.activated.connect(self.refresh)
+
+    def update_form(self) -> None:
+        project = self.session.project
+        assert project
+        months = sorted({first_day(plan).replace(day=1) for plan in project.plans}, reverse=True)
+        self._months = [None, *months]
+        offer(self.month, [LATEST, *(f"{month:%B %Y}" for month in months)])
+        for each in (self.load_button, self.record_button):
+            each.setEnabled(self.session.study is not None)
+        for each in (self.save_button, self.clear_button):
+            each.setEnabled(project.actuals is not None)
+
+    def load(self) -> None:
+        study = self.session.study
+        if study is None or not (path := dialogs.ask_open(self, "A workbook with Actuals", dialogs.WORKBOOKS)):
+            return
+
+        def work(_: Monitor) -> tuple[tuple[Actual, ...], list[Problem]]:
+            from hydrodss.files.workbook import read_workbook
+
+            return actuals_in(study, read_workbook(path))
+
+        self.session.run("Reading the actuals", work, lambda found: self._add(*found))
+
+    def read_record(self) -> None:
+        from hydrodss.gui.series_dialog import RecordDialog
+        from hydrodss.series.into_actuals import FIGURES, actuals_of, owners_of
+
+        project, study = self.session.project, self.session.study
+        assert project and study
+        figures = {name.capitalize(): (kind, owners_of(name, study)) for name, (_, kind) in FIGURES.items()}
+        dialog = RecordDialog(project, figures, self)
+        dialog.ask(self.session)
+        if series := dialog.series:
+            figure, name = dialog.figure.currentText().lower(), dialog.target.currentText()
+            self.session.run(
+                "Reading the actuals",
+                lambda _: tuple(actuals_of(series, figure, name, study)),
+                lambda found: self._add(found, []),
+            )
+
+    def _add(self, actuals: tuple[Actual, ...], warnings: list[Problem]) -> None:
+        assert self.session.project
+        self.session.edit("Add actuals", actuals=with_actuals(self.session.project, actuals).actuals)
+        self.session.said.emit(" ".join([f"Added {len(actuals):,} figures.", *map(dialogs.problem_line, warnings)]))
+
+    def save(self) -> None:
+        from hydrodss.files.export import export_workbook
+
+        book = self.session.project and self.session.project.actuals
+        if book and (path := printing.ask_target(self, self.session, "actuals-gathered.xlsx")):
+            self.session.write("Export the actuals", path, lambda _: export_workbook(book, path))
+
+    def clear(self) -> None:
+        self.session.edit("Clear the actuals", actuals=None)
+
+    def choices(self) -> date | None:
+        return self._months[max(self.month.currentIndex(), 0)]
+
+    def reporter(self) -> Reporter | None:
+        project, study, month = self.session.project, self.session.study, self.choices()
+        if not (project and study and project.plans and (project.actuals or study.actuals)):
+            return None
+
+        def build(monitor: Monitor) -> Report:
+            from hydrodss.operation.review_plan import review_plan
+            from hydrodss.reports.actuals.report import review_report
+
+            return review_report(review_plan(project, monitor, month), project)
+
+        return build
+
+    def advise(self) -> None:
+        if self.session.project and not self.session.project.plans:
+            advice = "Actuals are set beside a plan. Those of earlier years serve the backtest."
+            self.view.show_advice("No plan yet", advice, ("Go to Plan", lambda: self.go.emit("Plan")))
+        else:
+            advice = (
+                "Next month's forecast template asks for this month's figures, in its sheet Actuals. They may also come "
+                "from a workbook of their own, or from an agency's file."
+            )
+            self.view.show_advice("Did the plan come true?", advice, ("From a workbook…", self.load))
