@@ -113,7 +113,7 @@ class ActualsPanel(Panel):
             self.view.show_advice("No plan yet", advice, ("Go to Plan", lambda: self.go.emit("Plan")))
         else:
             advice = (
-                "Next month's forecast template asks for this month's figures, in its sheet Actuals. They may also come "
-                "from a workbook of their own, or from an agency's file."
+                "Next month's forecast template asks for this month's figures, in its sheet Actuals. They may also "
+                "come from a workbook of their own, or from an agency's file."
             )
             self.view.show_advice("Did the plan come true?", advice, ("From a workbook…", self.load))

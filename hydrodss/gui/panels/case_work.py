@@ -1,4 +1,4 @@
-"""Adding, changing and running cases in the session. Each edit finds the cases as they are when it is done or undone."""
+"""Adding, changing and running cases in the session. An edit finds them as they are when it is done or undone."""
 
 from collections.abc import Sequence
 from dataclasses import replace

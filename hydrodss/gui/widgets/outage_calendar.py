@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
@@ -64,7 +65,7 @@ class OutageCalendar(QFrame):
     def column_of(self, n: int) -> QRectF:
         """The room of a start's bar, which is as wide as the time to the next."""
         bars = self.bars
-        gaps = [self._x(b.start) - self._x(a.start) for a, b in zip(bars, bars[1:], strict=False)]
+        gaps = [self._x(b.start) - self._x(a.start) for a, b in pairwise(bars)]
         width = gaps[min(n, len(gaps) - 1)] if gaps else 4.0 * self._line
         left = self._x(bars[n].start)
         return QRectF(
