@@ -134,13 +134,19 @@ class Steady:
 
     @classmethod
     def learn(cls, problem: TrainingProblem, options: Options, monitor: Monitor, earlier: Policy | None) -> "Steady":
-        """`earlier` only gives a head start. Cuts along one year's trajectories would not serve all the others."""
+        """`earlier` only gives a head start.
+
+        Cuts are good where trajectories went. Those of a first year all leave from one storage, so with cuts the
+        second year of two is used, by which time they have spread as the years do.
+        """
         study, outcomes = problem.study, [stage.outcomes for stage in problem.horizon]
         first = 0
         if method_for(study, options) == "sddp":
-            problem = replace(problem, study=replace(study, steps=study.steps[-1:]), horizon=problem.horizon[-1:])
-            first = 1
-        policy = train(problem, options, monitor, earlier and replace(earlier, inputs="", forecast=""))
+            first = len(study.steps)
+            steps = (*study.steps, *study.normal_steps)
+            stages = [replace(stage, step=step) for stage, step in zip(problem.horizon * 2, steps, strict=True)]
+            problem = replace(problem, study=replace(study, steps=steps), horizon=stages)
+        policy = train(problem, options, monitor, earlier)
         monitor.advance("Learning the normal year", 1)
         return cls(study, outcomes, policy, first)
 

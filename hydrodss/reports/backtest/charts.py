@@ -20,6 +20,7 @@ NAMES = {
 }
 COLOURS = {POLICY: 0, MEAN_ONLY: 1, FORESIGHT: 2, ACTUAL: 3}
 DROUGHT_YEARS = 3
+BILLION = 1e9
 
 
 def year_labels(years: pd.DataFrame) -> list[str]:
@@ -44,6 +45,8 @@ def _cumulative(backtest: Backtest, run: str, against: str, display: Display) ->
         if name != against
     }
     scale, unit = display.money_scale(list(gains.values()))
+    if max(np.abs(gain).max() for gain in gains.values()) >= 20 * BILLION:
+        scale, unit = BILLION, f"billion {display.currency}"
     days = [years["start"].iloc[0], *years["end"]]
     traces = [
         Trace(NAMES[name], days, gain / scale, "dashed" if name == FORESIGHT else "line", COLOURS[name])
@@ -90,7 +93,7 @@ def droughts(backtest: Backtest, display: Display) -> list[Chart]:
     gain = years["value"].to_numpy() - backtest.rows("years", RECORD, MEAN_ONLY)["value"].to_numpy()
     scale, unit = display.money_scale(gain)
     wetness = 100 * years["inflow_gwh"].to_numpy() / (years["inflow_gwh"].mean() or 1.0)
-    points = Trace("One year", wetness, gain / scale, "points", COLOURS[POLICY])
+    points = Trace("", wetness, gain / scale, "points", COLOURS[POLICY])
     zero = Trace("", [wetness.min(), wetness.max()], np.zeros(2), "thin", GREY)
     title = "In which years the water values gain over planning on the mean"
     return [drought, Chart(title, "The year's inflow [% of the mean]", f"Gain [{unit}]", (zero, points))]

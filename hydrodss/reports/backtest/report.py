@@ -16,6 +16,7 @@ from hydrodss.reports.model import Item, Report, Section, Table, Text
 from hydrodss.reports.plan.periods import period_text
 
 DRIEST_SHOWN = 5
+DRY_SHARE = 5  # one year in so many counts as dry
 ALIKE = 1e-6  # of the yearly value
 
 
@@ -25,7 +26,6 @@ class _Margin:
 
     mean: float
     error: float  # half its 95% interval, taking the years as independent; NaN from one year
-    won: int
     years: int
 
     @classmethod
@@ -33,9 +33,7 @@ class _Margin:
         own, other = (backtest.rows("years", run, name)["value"].to_numpy() for name in (POLICY, rival))
         gains = np.where(np.abs(own - other) > ALIKE * np.abs(own).mean(), own - other, 0.0)
         error = NORMAL_95 * gains.std(ddof=1) / np.sqrt(len(gains)) if len(gains) > 1 else np.nan
-        return cls(
-            float((own - other).mean()) if gains.any() else 0.0, float(error), int((gains > 0).sum()), len(gains)
-        )
+        return cls(float((own - other).mean()) if gains.any() else 0.0, float(error), len(gains))
 
     def against(self, rival: str, display: Display) -> str:
         if not self.mean:
@@ -58,10 +56,10 @@ def backtest_report(backtest: Backtest, project: Project, out_of_date: bool = Fa
     if backtest.yearly_value[ACTUAL] is not None:
         sections.append(Section("Real operation", tuple(charts.real_operation(backtest, display))))
     sections += [
+        Section("Method", (_method(backtest),)),
         Section(
             "Year by year", tuple(_by_year(backtest, run, display) for run in backtest.tables["years"]["run"].unique())
         ),
-        Section("Method", (_method(backtest),)),
         Section("Steps", (_by_step(backtest, display),), printed=False),
     ]
     notices = ["OUT OF DATE: the inputs, the actuals or the water values have changed since this backtest was run."]
@@ -79,10 +77,11 @@ def backtest_report(backtest: Backtest, project: Project, out_of_date: bool = Fa
 def _headline(backtest: Backtest, display: Display) -> Text:
     mean, foresight = (_Margin.over(backtest, RECORD, rival) for rival in (MEAN_ONLY, FORESIGHT))
     text = f"Over {mean.years} years, the water values earn {mean.against('planning on the mean', display)}."
+    text += _in_dry_years(backtest, display)
     if foresight.mean < 0:
         text += f" Knowing every inflow beforehand would add {display.money(abs(foresight.mean))} a year"
         if mean.mean > 0:
-            text += f", so they take {mean.mean / (mean.mean - foresight.mean):.0%} of all that there is to gain"
+            text += f": the water values get {mean.mean / (mean.mean - foresight.mean):.0%} of the way there"
         text += "."
     paragraphs = [text]
     if backtest.yearly_value[ACTUAL] is not None:
@@ -90,6 +89,16 @@ def _headline(backtest: Backtest, display: Display) -> Text:
         period = f"{real.years} years that have" if real.years > 1 else "one year that has"
         paragraphs.append(f"In the {period} actuals, they earn {real.against('the real operation', display)}.")
     return Text("", tuple(paragraphs), "headline")
+
+
+def _in_dry_years(backtest: Backtest, display: Display) -> str:
+    """Hedging costs a little in most years and pays in a few, which a mean hides."""
+    own, rival = (backtest.rows("years", RECORD, name).reset_index(drop=True) for name in (POLICY, MEAN_ONLY))
+    count, gains = len(own) // DRY_SHARE, own["value"] - rival["value"]
+    if count < 2 or gains.abs().max() <= ALIKE * own["value"].abs().mean():
+        return ""
+    gain = gains[own["inflow_gwh"].nsmallest(count).index].mean()
+    return f" In the {count} driest, it is {display.money(abs(gain))} a year {'more' if gain > 0 else 'less'}."
 
 
 def _strategies(backtest: Backtest, run: str, display: Display) -> Table:
@@ -117,7 +126,7 @@ def _strategies(backtest: Backtest, run: str, display: Display) -> Table:
 
 
 def _fairness(backtest: Backtest) -> Text:
-    title = "How fair is this test?"
+    title = "How fair the test is"
     if backtest.held_out:
         text = (
             f"The record was cut into {backtest.held_out} parts, and each was run by water values that were learned "
