@@ -192,7 +192,7 @@ def _items(ledger: Ledger) -> list[tuple[Use, Floats, Floats | None]]:
     items.append(((Kind.SHORTAGE, ""), ledger.money["shortage_cost"] - study.imbalance_cost * shortfall, -unserved))
     items.append(((Kind.SPILLED, ""), ledger.money["spill_cost"], None))
     for n, limit in enumerate(study.soft_limits):
-        name = f"{limit.owner_name}, {limit.kind.name}"
+        name = f"{limit.owner_name}, {limit.name}"
         items.append(((Kind.LIMIT, name), -f.penalty[n] * ledger.misses[n], None))
     listed = np.sum([money for _, money, _ in items], axis=0)
     return [*items, ((Kind.OTHER, ""), ledger.cash + ledger.penalties - listed, None)]

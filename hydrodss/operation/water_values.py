@@ -131,12 +131,20 @@ class ValueReading:
         return self.mesh({r: self.axis(r) for r in reservoirs}, others)
 
     def marginals(self, t: int, r: int, others: Floats) -> Marginals:
-        """One reservoir's, from empty to full."""
-        storages = self.mesh({r: self.drawn_axis(r)}, others)
-        middle = (storages[1:] + storages[:-1]) / 2
-        per_volume = np.diff(self.at(t, storages)) / np.diff(storages[:, r])
+        """One reservoir's, from empty to full. `others` are the rest's storages: one row, or one for each interval."""
+        axis = self.drawn_axis(r)
+        lower, upper = np.broadcast_to(others, (2, len(axis) - 1, len(self.today))).copy()
+        lower[:, r] = axis[:-1]
+        upper[:, r] = axis[1:]
+        middle = (lower + upper) / 2
+        per_volume = (self.at(t, upper) - self.at(t, lower)) / np.diff(axis)
         per_mwh = per_volume / self.mwh_per_volume(t, middle)[:, r]
         return Marginals(middle[:, r], per_volume, per_mwh, self.known(t, middle))
+
+    def marginals_together(self, t: int, r: int) -> Marginals:
+        """With the others as full as it is. Lakes rise and fall together, so in other months that is likeliest."""
+        shares = np.linspace(0, 1, len(self.drawn_axis(r)))
+        return self.marginals(t, r, self.filled((shares[1:] + shares[:-1]) / 2))
 
     def energy_marginals(self, t: int) -> Marginals:
         """ΔV / ΔE for the stored energy E of all the reservoirs, as they fill together by equal shares."""

@@ -46,6 +46,22 @@ def test_month_by_level(two_lakes):
     assert [rows[0], rows[5], rows[-1]] == list(map(pytest.approx, [(210, 100, 20), (208, 50, 20), (200, 0, 50)]))
 
 
+def test_other_months_take_the_other_lakes_to_be_as_full():
+    """Two lakes serve 30 cms-d of load. Both 10% full, they fall short of it; with B as full as today they do not."""
+    project = lake(
+        Study=settings(Discount_rate=0, Imbalance_cost=700),
+        Plants=f"{PLANT_COLUMNS}\nA|0|100|50|50|2|960\nB|0|100|90|50|2|960",
+        Inflows="When|A|B\n|0|0",
+        Markets=None,
+        Prices=None,
+        Load="When|All\n|60",
+    )
+    project = hydrodss.train(project, method="sdp", grid=(21, 21))
+    assert item(project, "By month and level", "A").rows[-2] == pytest.approx((10, 10, 700))
+    as_today = item(project, "Curves", "A: marginal value at the start of 1 Oct")
+    assert as_today.z[2, 18] == pytest.approx(20)
+
+
 def test_stored_energy_is_worth_the_mean_of_its_lakes(two_lakes):
     table = item(two_lakes, "Stored energy", "Marginal value by total")
     assert table.fields[-1].title == "5.76 GWh"

@@ -48,7 +48,9 @@ class ValuesPanel(Panel):
         self.form.field("Step", self.step, "The values at the start of this step. The arrow keys move through time.")
         self.form.field("After regime", self.regime, "How wet the step before was.")
         self.form.field("Marginal value", self.measure, "For each MWh that the water would make, or by volume.")
-        self.form.add(label("Reservoirs that a plot does not vary are at today's storage.", "quiet"), self.why_button)
+        self.form.add(
+            label("For one step, reservoirs that a plot does not vary are as today.", "quiet"), self.why_button
+        )
         self.form.heading("For other programs")
         self.form.add(self.grid_button)
         for box in (self.step, self.regime, self.reservoir, self.other, self.measure):

@@ -25,9 +25,9 @@ AROUND_FLAT = 0.02
 
 def _pen(trace: Trace, in_fan: bool = False) -> QPen:
     colour = trace_colour(trace.colour)
-    if trace.style == "thin" and in_fan:
-        colour.setAlpha(95)
-    width = 1.5 if trace.style in ("dashed", "thin") else 2
+    if trace.style == "thin":
+        colour.setAlpha(115 if in_fan else 190)
+    width = {"thin": 1.0, "dashed": 1.5}.get(trace.style, 2.0)
     if len(trace.y) > MOST_THICK or (trace.style == "thin" and in_fan):
         width = 1
     else:

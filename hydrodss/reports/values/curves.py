@@ -4,6 +4,7 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats
 from hydrodss.operation.results import Plan
+from hydrodss.operation.water_values import Marginals
 from hydrodss.reports.display import ENERGY_PRICE, GWH
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.reports.values.marks import marked_traces, value_chart
@@ -14,37 +15,39 @@ FILL_COLOURS = (3, 1, 2, 4, 0)  # from red when nearly empty to blue when nearly
 TODAY_COLOUR = 5
 
 
-def _curve(views: Views, name: str, t: int, r: int, others: Floats, colour: int) -> list[Trace]:
-    marginals = views.reading.marginals(t, r, others)
+def _curve(views: Views, name: str, r: int, marginals: Marginals, colour: int) -> list[Trace]:
     y = views.display.convert(views.figures(r, marginals), views.unit(r))
     trace = Trace(name, views.heights(r, marginals.place), y, "line" if colour < len(PALETTE) else "dashed", colour)
     return marked_traces(trace, marginals.known)
 
 
-def _chart(views: Views, title: str, t: int, r: int, traces: list[Trace]) -> Chart:
-    today = views.today(r)
-    if t == 0:
-        height = views.heights(r, views.reading.today[r : r + 1])
-        traces = [*traces, Trace("Today, in the plan", height, np.array([today]), "points", TODAY_COLOUR)]
+def _chart(views: Views, title: str, r: int, traces: list[Trace]) -> Chart:
     label = views.display.label("Marginal value", views.unit(r))
-    return value_chart(f"{views.plant(r).name}: {title}", views.height_label(r), label, traces, today)
+    return value_chart(f"{views.plant(r).name}: {title}", views.height_label(r), label, traces, views.today(r))
+
+
+def _together(views: Views) -> str:
+    return ", with all equally full" if len(views.reading.today) > 1 else ""
 
 
 def by_other_level(views: Views, t: int, r: int, other: int | None, last_plan: Plan | None = None) -> Chart:
     """`last_plan` adds the curve that it had for the same day."""
     reading = views.reading
     if other is None:
-        traces = _curve(views, views.plant(r).name, t, r, reading.today, 0)
+        traces = _curve(views, views.plant(r).name, r, reading.marginals(t, r, reading.today), 0)
     else:
         name = views.plant(other).name
-        traces = _curve(views, f"{name} as today", t, r, reading.today, TODAY_COLOUR)
+        traces = _curve(views, f"{name} as today", r, reading.marginals(t, r, reading.today), TODAY_COLOUR)
         for share, colour in zip(FILLS[::2], FILL_COLOURS[::2], strict=True):
             others = reading.today.copy()
             others[other] = reading.filled(share)[other]
-            traces += _curve(views, f"{name} {share:.0%} full", t, r, others, colour)
+            traces += _curve(views, f"{name} {share:.0%} full", r, reading.marginals(t, r, others), colour)
     if last_plan:
         traces += _curve_in_plan(views, t, r, last_plan)
-    return _chart(views, f"marginal value at the start of {reading.study.steps[t].label}", t, r, traces)
+    if t == 0:
+        height = views.heights(r, reading.today[r : r + 1])
+        traces.append(Trace("Today, in the plan", height, np.array([views.today(r)]), "points", TODAY_COLOUR))
+    return _chart(views, f"marginal value at the start of {reading.study.steps[t].label}", r, traces)
 
 
 def _curve_in_plan(views: Views, t: int, r: int, plan: Plan) -> list[Trace]:
@@ -67,8 +70,8 @@ def by_month(views: Views, r: int) -> Chart:
     reading = views.reading
     traces = []
     for colour, t in enumerate(views.monthly_steps):
-        traces += _curve(views, reading.study.steps[t].label, t, r, reading.today, colour)
-    return _chart(views, "marginal value by month", 0, r, traces)
+        traces += _curve(views, reading.study.steps[t].label, r, reading.marginals_together(t, r), colour)
+    return _chart(views, f"marginal value by month{_together(views)}", r, traces)
 
 
 def energy_curve(views: Views, t: int) -> Chart:
@@ -95,11 +98,11 @@ def _through_the_year(views: Views, names: list[str], figures: Floats, known: Fl
 
 def through_the_year(views: Views, r: int) -> Chart:
     reading = views.reading
-    by_step = [reading.marginals(t, r, reading.today).at(reading.filled(FILLS)[:, r]) for t in views.year_of_steps]
+    by_step = [reading.marginals_together(t, r).at(reading.filled(FILLS)[:, r]) for t in views.year_of_steps]
     figures = views.display.convert([views.figures(r, each) for each in by_step], views.unit(r))
     names = [f"{share:.0%} full" for share in FILLS]
     traces = _through_the_year(views, names, figures, np.array([each.known for each in by_step]))
-    title = f"{views.plant(r).name}: marginal value through the year"
+    title = f"{views.plant(r).name}: marginal value through the year{_together(views)}"
     return value_chart(title, "Date", views.display.label("Marginal value", views.unit(r)), traces, views.today(r))
 
 

@@ -70,7 +70,7 @@ def month_by_level(views: Views, r: int) -> Table:
     """Full at the top, as a lake is."""
     reading, display, unit = views.reading, views.display, views.unit(r)
     storages = reading.filled(SHARES[::-1])[:, r]
-    months = {t: reading.marginals(t, r, reading.today).at(storages) for t in views.monthly_steps}
+    months = {t: reading.marginals_together(t, r).at(storages) for t in views.monthly_steps}
     kind, name, height_unit = height_of(views.plant(r))
     heights = level_of(views.plant(r), storages) if kind == "level" else storages
     columns: list[Column] = [(name, height_unit, heights), ("Full [%]", COUNT, 100 * SHARES[::-1])]
@@ -78,8 +78,8 @@ def month_by_level(views: Views, r: int) -> Table:
     title = display.label(f"{views.plant(r).name}: marginal value by month and {kind}", unit)
     note = "At the start of each step shown."
     if len(reading.today) > 1:
-        note += " The other reservoirs are at today's storage."
-    table = _without_units(display.table(title, columns, note=note, keys=2))
+        note += " The other reservoirs are as full as this one."
+    table = _without_units(display.table(title, columns, note=note))
     return marked_table(table, np.array([month.known for month in months.values()]).T)
 
 

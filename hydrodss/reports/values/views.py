@@ -31,7 +31,7 @@ def gwh_texts(stored: Floats) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Views:
-    """`r` is a storage reservoir. Those that a view does not vary are at today's storage."""
+    """`r` is a storage reservoir, by its number among them."""
 
     reading: ValueReading
     display: Display

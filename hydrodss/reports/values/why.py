@@ -13,6 +13,7 @@ from hydrodss.study.study import Study
 
 WHY = "Why"
 WORTH_TELLING = 0.03  # of the water value, or as a chance
+LARGE_REMAINDER = 0.06
 ROUGH = 0.2  # of the water value
 NOTHING = 1e-6  # of money per cms-d
 COLOURS = {
@@ -66,14 +67,17 @@ def sentences(explanation: Explanation, display: Display) -> list[str]:
         return ["One more unit of it adds nothing.", *_spill(explanation)]
     shares = {kind: value / whole for kind, value in _by_kind(explanation).items()}
     remainder = shares.pop(Kind.REMAINDER, 0.0)
+    noun = "its worth" if whole > 0 else "its cost"
+    if abs(remainder) >= LARGE_REMAINDER and remainder < 1:
+        shares = {kind: share / (1 - remainder) for kind, share in shares.items()}
+        noun = "what was traced"
     told = sorted((kind for kind in shares if shares[kind] >= WORTH_TELLING), key=lambda kind: -shares[kind])[:3]
     words = [] if whole > 0 else ["There is too much of it: one more unit is a cost."]
-    noun = "worth" if whole > 0 else "cost"
     if told:
         share = shares[told[0]]
         # Other uses can be negative, and then one may come to more than the whole.
         part = f"{share:.0%}" if share < 0.995 else "All" if len(told) == 1 else "Most"
-        words.append(f"{part} of its {noun} comes from {_phrase(explanation, told[0], display)}.")
+        words.append(f"{part} of {noun} comes from {_phrase(explanation, told[0], display)}.")
     if others := [f"{shares[kind]:.0%} comes from {_phrase(explanation, kind, display)}" for kind in told[1:]]:
         words.append(f"Another {', and '.join(others)}.")
     return [*words, *_spill(explanation), *_doubts(explanation, remainder)]
@@ -88,7 +92,7 @@ def _doubts(explanation: Explanation, remainder: float) -> list[str]:
         words.append("It also changes when other water is used, so some of its uses cancel.")
     if traced["error"].max() > ROUGH * abs(explanation.water_value):
         words.append("The shares are rough: more futures would narrow them.")
-    if abs(remainder) >= 2 * WORTH_TELLING:
+    if abs(remainder) >= LARGE_REMAINDER:
         words.append(f"The uses that were traced add up to {1 - remainder:.0%} of the water value.")
     return words
 
