@@ -20,10 +20,10 @@ LEVEL_WITHIN = 0.002  # of its range: a reservoir that moves less is held
 WORTH_SAYING = 0.01  # a smaller share is no change
 
 
-def listed(parts: Sequence[str], between: str = ", ") -> str:
+def listed(parts: Sequence[str]) -> str:
     if len(parts) < 2:
         return "".join(parts)
-    return f"{between.join(parts[:-1])}{between.strip(' ,')} and {parts[-1]}"
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
 def headline(plan: Plan, previous: Plan | None, end: date, display: Display) -> Text:
@@ -57,7 +57,7 @@ def _energy(plan: Plan, plants: pd.DataFrame, end: date, display: Display) -> st
     system = system_over(plan, plan.study.steps[0].start, end)
     actions = [f"Generate {display.text(system['hydro_gwh'], GWH)}"]
     if system["thermal_gwh"] > 1e-6:
-        actions = [f"{actions[0]} from water", f"{display.text(system['thermal_gwh'], GWH)} from thermal plants"]
+        actions[0] += f" from water and {display.text(system['thermal_gwh'], GWH)} from thermal plants"
     for market, where in (("forward_gwh", "forward"), ("spot_gwh", "spot")):
         if abs(system[market]) > 1e-6:
             actions.append(
