@@ -12,6 +12,8 @@ from hydrodss.study.parts.limit_kinds import AVAILABILITY, WATERWAY_MIN
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.study import Study
 
+MM_PER_DAY = 86.4  # over one km², in each m³/s
+
 Label = tuple[str, str, str]  # what an input is, whose it is, and its unit
 Inputs = Iterator[tuple[Label, Floats | float]]  # its figure in each step, or in all
 
@@ -54,17 +56,43 @@ def _prices(old: Study, new: Study) -> Study:
 
 
 def _outages(old: Study, new: Study) -> Study:
-    return replace(_with_limits(old, new, lambda limit: limit.kind is AVAILABILITY), outages=new.outages)
+    others = new.other_outages if _same_parts(old, new) else old.other_outages
+    available = _with_limits(old, new, lambda limit: limit.kind is AVAILABILITY)
+    return replace(available, outages=new.outages, other_outages=others)
+
+
+def _same_parts(old: Study, new: Study) -> bool:
+    return [(item.kind, item.name) for item in old.items] == [(item.kind, item.name) for item in new.items]
+
+
+def _is_rule(limit: Limit) -> bool:
+    return bool(limit.terms)
+
+
+def _rule_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
+    yield from _soft_limits(study, figures, _is_rule)
+    for rule in study.rules:
+        for term in rule.terms:
+            yield (f"Factor of {term.item.name} {term.word.lower()}", rule.owner_name, ""), term.factor
+
+
+def _evaporation(old: Study, new: Study) -> Study:
+    return replace(old, evaporation=new.evaporation, plants=_taking(old.plants, new.plants, "surface"))
+
+
+def _evaporation_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
+    for label, per_km2 in _by_step(figures, "evaporation", study.plants, "Evaporation", "mm/day"):
+        yield label, per_km2 * MM_PER_DAY
 
 
 def _is_plain_limit(limit: Limit) -> bool:
-    return limit.kind not in (AVAILABILITY, WATERWAY_MIN)
+    return limit.kind not in (AVAILABILITY, WATERWAY_MIN) and not _is_rule(limit)
 
 
 def _soft_limits(study: Study, figures: Sequence[Figures], concerned: Callable[[Limit], bool]) -> Inputs:
     for n, limit in enumerate(study.soft_limits):
         if concerned(limit):
-            label = limit.kind.name, limit.owner_name, limit.kind.measure.quantity.value
+            label = limit.name, limit.owner_name, limit.kind.measure.quantity.value
             yield label, np.array([step.limit[n] for step in figures])
 
 
@@ -103,12 +131,21 @@ def _shortage_inputs(study: Study, _: Sequence[Figures]) -> Inputs:
         yield ("Shortage cost", name, "$/MWh"), tranche.cost
 
 
+def _routes(old: Study, new: Study) -> Study:
+    plants = _taking(old.plants, new.plants, "waterways_to")
+    return replace(old, waterways=new.waterways, pumps=new.pumps, plants=plants)
+
+
 def _route_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
     yield from _by_step(figures, "waterway_max", study.waterways, "Waterway max", "m3/s")
     yield from _by_step(figures, "pump_max", study.pumps, "Pump max", "m3/s")
     yield from _soft_limits(study, figures, lambda limit: limit.kind is WATERWAY_MIN)
     for pump in study.pumps:
         yield ("Pump power", pump.name, "MW/(m3/s)"), pump.power
+
+
+def _plants(old: Study, new: Study) -> Study:
+    return replace(old, plants=_taking(new.plants, old.plants, "surface", "waterways_to"))
 
 
 def _plant_inputs(study: Study, _: Sequence[Figures]) -> Inputs:
@@ -119,6 +156,9 @@ def _plant_inputs(study: Study, _: Sequence[Figures]) -> Inputs:
         yield ("HK when full", plant.name, "MW/(m3/s)"), float(plant.curve.hk(plant.max_storage))
         yield ("Pond", plant.name, "cms-d"), plant.pond
         yield ("Spill cost", plant.name, "$/cms-d"), plant.spill_cost
+        if plant.spillway:
+            middle = np.array((plant.min_storage + plant.max_storage) / 2)
+            yield ("Max spill when half full", plant.name, "m3/s"), float(plant.spillway.allows(middle, middle))
         end_value = float(plant.end_value.marginals.mean()) if plant.end_value else np.nan
         yield ("End value (the later one is used for both)", plant.name, "$/cms-d"), end_value
 
@@ -150,19 +190,21 @@ LOAD = Cause(
     lambda study, figures: _by_step(figures, "load", study.power.areas, "Load", "MW"),
     always=True,
 )
-CAUSES = (
-    INFLOW,
-    PRICE,
-    LOAD,
-    Cause(
-        "Outages",
-        _outages,
-        lambda study, figures: _by_step(figures, "availability", study.plants, "Availability", "share"),
-        always=True,
-    ),
-    Cause("Limits", lambda old, new: _with_limits(old, new, _is_plain_limit), _limit_inputs),
+OUTAGES = Cause(
+    "Outages",
+    _outages,
+    lambda study, figures: _by_step(figures, "availability", study.plants, "Availability", "share"),
+    always=True,
+)
+LIMITS = Cause("Limits", lambda old, new: _with_limits(old, new, _is_plain_limit), _limit_inputs)
+# Rules and outages refer to these parts by their numbers.
+NUMBERED = (
+    Cause("Rules", lambda old, new: _with_limits(old, new, _is_rule), _rule_inputs),
     Cause("Thermal plants", lambda old, new: _with_power(old, thermals=new.power.thermals), _thermal_inputs),
     Cause("Lines", lambda old, new: _with_power(old, lines=new.power.lines), _line_inputs),
+    Cause("Waterways and pumps", _routes, _route_inputs),
+)
+OTHERS = (
     Cause(
         "Other supply",
         lambda old, new: _with_power(old, areas=_taking(old.power.areas, new.power.areas, "other_supply")),
@@ -170,9 +212,26 @@ CAUSES = (
     ),
     Cause("Trade limits and fees", _trade_terms, _trade_inputs),
     Cause("Shortage costs", lambda old, new: _with_power(old, tranches=new.power.tranches), _shortage_inputs),
-    Cause(
-        "Waterways and pumps", lambda old, new: replace(old, waterways=new.waterways, pumps=new.pumps), _route_inputs
-    ),
-    Cause("Plants", lambda old, new: replace(old, plants=new.plants), _plant_inputs),
+    Cause("Evaporation", _evaporation, _evaporation_inputs),
+    Cause("Plants", _plants, _plant_inputs),
     Cause("Settings", _settings, _setting_inputs),
 )
+
+
+def _all_numbered(old: Study, new: Study) -> Study:
+    for cause in NUMBERED:
+        old = cause.swapped(old, new)
+    return replace(old, items=new.items, other_outages=new.other_outages)
+
+
+def _all_numbered_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
+    for cause in NUMBERED:
+        yield from cause.inputs(study, figures)
+
+
+def causes_between(old: Study, new: Study) -> tuple[Cause, ...]:
+    """Where parts were added or removed, whatever refers to them can only change together with them."""
+    referred_to = old.rules or new.rules or old.other_outages or new.other_outages
+    together = Cause("Thermal plants, lines, waterways, pumps and rules", _all_numbered, _all_numbered_inputs)
+    numbered = (together,) if referred_to and not _same_parts(old, new) else NUMBERED
+    return INFLOW, PRICE, LOAD, OUTAGES, LIMITS, *numbered, *OTHERS

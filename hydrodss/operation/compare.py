@@ -11,7 +11,7 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.operation.causes import CAUSES, LOAD, PRICE, Cause
+from hydrodss.operation.causes import LOAD, PRICE, Cause, causes_between
 from hydrodss.operation.control import Course, follow
 from hydrodss.operation.gain import Ends, EndSurface, gain
 from hydrodss.operation.input_changes import input_differences, outage_differences
@@ -97,7 +97,7 @@ def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Com
     course = Course(policy, policy.first_step_of(new), policy.start_regime)
     planned = storage_on(earlier, steps[0].start)
     same_ends = tuple(replace(was, end_value=now.end_value) for was, now in zip(old.plants, new.plants, strict=True))
-    before = _Side.of(replace(old, steps=steps, plants=same_ends), planned)
+    before = _Side.of(replace(old, steps=steps, plants=same_ends, end_energy=new.end_energy), planned)
     after = _Side.of(replace(new, steps=steps), new.start_storage)
     inputs = input_differences(replace(old, steps=steps), before.figures, after.study, after.figures)
 
@@ -148,7 +148,7 @@ def _causes(
     causes = {"Start storage": 0.0}
     if not np.array_equal(before.storage, after.storage):
         causes["Start storage"] = _value(replace(before, storage=after.storage).followed(course, monitor)) - value
-    for cause in CAUSES:
+    for cause in causes_between(before.study, after.study):
         side, change = before.swapped(cause, after), 0.0
         if cause.name in differing or not side.has_figures_of(before):
             change = _value(side.followed(course, monitor)) - value

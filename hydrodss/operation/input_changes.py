@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.operation.causes import CAUSES, Label
+from hydrodss.operation.causes import Label, causes_between
 from hydrodss.operation.schedule_tables import Record, frame
 from hydrodss.study.figures import Figures
 from hydrodss.study.study import Study
@@ -27,7 +27,7 @@ def input_differences(
     """
     steps, rows = new.steps, []
     days = np.array([step.days for step in steps])
-    for cause in CAUSES:
+    for cause in causes_between(old, new):
         earlier, later = dict(cause.inputs(old, old_figures)), dict(cause.inputs(new, new_figures))
         for label in earlier | later:
             was, now = (_in_each_step(figures, label, len(steps)) for figures in (earlier, later))
@@ -70,7 +70,7 @@ def _outages(study: Study) -> list[tuple[str, date, date, float]]:
     """Those that touch its steps."""
     first, end = study.steps[0].start.toordinal(), study.steps[-1].end.toordinal()
     return sorted(
-        (study.plants[each.plant].name, date.fromordinal(each.when.first), date.fromordinal(each.when.last), each.mw)
-        for each in study.outages
+        (each.name, date.fromordinal(each.when.first), date.fromordinal(each.when.last), each.mw)
+        for each in study.named_outages
         if each.when.last >= first and each.when.first < end
     )

@@ -13,13 +13,14 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from hydrodss.arrays import Floats
 from hydrodss.operation.periods import rows_within
 from hydrodss.operation.results import Plan
-from hydrodss.study.parts.limit_kinds import FIXED_RELEASE, GUIDE, LIMIT_KINDS
+from hydrodss.study.parts.limit_kinds import CEILING, FIXED_RELEASE, FLOOR, GUIDE
 from hydrodss.study.parts.plants import Plant, cascade
+from hydrodss.study.study import Study
 
 CAPACITY, POND = "Capacity", "Pond"  # as the table "binding" names them
-BY_BLOCK = {FIXED_RELEASE.name, *(kind.name for kind in LIMIT_KINDS.values() if kind.measure.by_block)}
 NO_STORAGE, OUT_OF_SERVICE, GUIDED, THE_RIVER = "No storage", "Out of service", "Its guide", "The river below"
 NEAR = 2e-3  # a price within this share of a threshold is at it
 IDLE = 1e-5  # of Max generation
@@ -33,6 +34,7 @@ class Hold:
     owner: str = ""  # blank if it is the plant's own
     bound: float = np.nan  # NaN if it has none, or changes within the period
     unit: str = ""
+    sides: tuple[int, ...] = ()  # the ways in which it can keep a station from following the price
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def instructions(plan: Plan, end: date) -> dict[str, Instruction]:
     """By plant, with what holds it in the steps that begin before `end`."""
     study, first = plan.study, plan.study.steps[0]
     binding = rows_within(plan, "binding", first.start, end)
-    holds = _holds(binding[binding["limit"] != CAPACITY])
+    holds = _holds(study, binding[binding["limit"] != CAPACITY])
     plants = rows_within(plan, "plants", first.start, first.end).set_index("plant")
     blocks = rows_within(plan, "plant_blocks", first.start, first.end)
     balance = rows_within(plan, "balance", first.start, first.end)
@@ -69,19 +71,33 @@ def instructions(plan: Plan, end: date) -> dict[str, Instruction]:
             start, flat_out = _thresholds(plant, plants["release_cost"][plant.name])
             output = blocks.loc[blocks["plant"] == plant.name, "generation_mw"].to_numpy(float)
             price = prices[study.power.area_of(plant.area)]
-            explained = any(hold.what in BY_BLOCK for hold in own)
-            if explained or _agrees(output, price, start, flat_out, IDLE * plant.max_generation):
+            named = {side for hold in own for side in hold.sides}
+            if _held_sides(output, price, start, flat_out, IDLE * plant.max_generation) <= named:
                 found[plant.name] = Instruction(start, flat_out, tuple(own))
             else:
                 found[plant.name] = Instruction(np.nan, np.nan, (*own, *_other_holds(plan, p, holds)))
     return found
 
 
-def _holds(binding: pd.DataFrame) -> dict[str, list[Hold]]:
+def _holds(study: Study, binding: pd.DataFrame) -> dict[str, list[Hold]]:
+    """By plant. A rule holds each plant that it names."""
+    limits = {(limit.owner_name, limit.name): limit for limit in study.soft_limits}
     holds: dict[str, list[Hold]] = {}
-    for (item, limit, unit), bounds in binding.groupby(["item", "limit", "unit"], sort=False)["bound"]:
+    for (item, name, unit), bounds in binding.groupby(["item", "limit", "unit"], sort=False)["bound"]:
+        limit = limits.get((item, name))
+        on_flows = limit is not None and (limit.kind.measure.by_block or limit.kind.measure.as_mean)
+        if limit and limit.terms:
+            for p in limit.plants:
+                rule = Hold(f"Rule {item}", sides=(FLOOR, CEILING) if on_flows else ())
+                holds.setdefault(study.plants[p].name, []).append(rule)
+            continue
+        sides: tuple[int, ...] = ()
+        if name == FIXED_RELEASE.name:
+            sides = FIXED_RELEASE.sides
+        elif limit and on_flows:
+            sides = (limit.side,)
         steady = bounds.max() - bounds.min() <= 1e-9 * bounds.abs().max()
-        holds.setdefault(item, []).append(Hold(limit, "", bounds.iloc[0] if steady else np.nan, unit))
+        holds.setdefault(item, []).append(Hold(name, "", bounds.iloc[0] if steady else np.nan, unit, sides))
     return holds
 
 
@@ -95,23 +111,21 @@ def _thresholds(plant: Plant, release_cost: float) -> tuple[float, float]:
     return float(prices.min()), float(prices.max())
 
 
-def _agrees(output: np.ndarray, price: np.ndarray, start: float, flat_out: float, idle: float) -> bool:
-    """Whether each block's output is what those thresholds would give."""
+def _held_sides(output: Floats, price: Floats, start: float, flat_out: float, idle: float) -> set[int]:
+    """FLOOR if some block's output is more than those thresholds would give, and CEILING if some block's is less."""
     margin = NEAR * np.maximum(np.abs(price), 1)
     runs_at_a_loss = (output > idle) & (price < start - margin)
     stands_idle = (output <= idle) & (price > start + margin)
     holds_back = (output < output.max() - idle) & (price > flat_out + margin)
-    return not (runs_at_a_loss | stands_idle | holds_back).any()
+    found = {FLOOR: runs_at_a_loss, CEILING: stands_idle | holds_back}
+    return {side for side, blocks in found.items() if blocks.any()}
 
 
 def _other_holds(plan: Plan, p: int, holds: dict[str, list[Hold]]) -> list[Hold]:
-    """Its own pond; else the first limit down the river; else the first pond there."""
+    """Its own pond; else the first limit on flows down the river; else the first pond there."""
     plants = plan.study.plants
     if any(hold.what == POND for hold in holds.get(plants[p].name, [])):
         return [Hold(POND)]
-    below = [plants[n].name for n in cascade(plants, p)][1:]
-    for wanted in (BY_BLOCK, {POND}):
-        for name in below:
-            if found := [Hold(hold.what, name) for hold in holds.get(name, []) if hold.what in wanted]:
-                return found
-    return [Hold(THE_RIVER)]
+    below = [(plants[n].name, hold) for n in list(cascade(plants, p))[1:] for hold in holds.get(plants[n].name, [])]
+    found = [(name, hold) for name, hold in below if hold.sides] or [each for each in below if each[1].what == POND]
+    return [Hold(hold.what, name) for name, hold in found[:1]] or [Hold(THE_RIVER)]

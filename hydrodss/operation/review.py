@@ -102,11 +102,11 @@ def dropped_outages(project: Project) -> list[Problem]:
     if last is None or last.forecast is None:
         return []
     problems = Problems()
-    for outage in last.study.outages:
-        name, when = last.study.plants[outage.plant].name, outage.when
+    for outage in last.study.named_outages:
+        name, when = outage.name, outage.when
         if not outage.place.in_forecast or when.last < study.steps[0].start.toordinal():
             continue
-        now = [each.when for each in study.outages if study.plants[each.plant].name == name]
+        now = [each.when for each in study.named_outages if each.name == name]
         if not any(each.first <= when.last and when.first <= each.last for each in now):
             problems.warn(
                 Place("Outages", in_forecast=True),

@@ -1,14 +1,14 @@
 """Following a policy through many futures."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.problems import Place, refusal
-from hydrodss.cells.when import When
+from hydrodss.cells.problems import refusal
+from hydrodss.cells.when import Period, When
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
@@ -20,7 +20,6 @@ from hydrodss.operation.ledger import Ledger
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.paths import Paths
 from hydrodss.study.figures import Figures
-from hydrodss.study.parts.outages import Outage
 from hydrodss.study.study import Study
 
 PERCENTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
@@ -59,12 +58,9 @@ class WhatIf:
         if self.outage is None:
             return study
         name, first, last, mw = self.outage
-        p = study.plant_named(name, "What if")
         if last < first or not mw > 0 or last < study.steps[0].start or first >= study.steps[-1].end:
             raise refusal("What if", "An outage needs MW above 0 and its first and last day, in order, in the horizon.")
-        when = When.between(first, date.fromordinal(last.toordinal() + 1))
-        outage = Outage(p, when, mw, "What if", Place("What if"))
-        return replace(study, outages=(*study.outages, outage))
+        return study.with_outage(name, When(Period.DAY, first.toordinal(), last.toordinal()), mw, "What if", "What if")
 
 
 def run_paths(

@@ -160,7 +160,7 @@ def _misses(ledger: Ledger) -> dict[Key, Flags]:
     dry = ledger.dispatch.missing_water > 1e-9
     events[MISSED, ANYWHERE] = ledger.misses.any(axis=0) | dry.any(axis=0)
     for limit, misses in zip(study.soft_limits, ledger.misses, strict=True):
-        key = MISSED, f"{limit.owner_name}, {limit.kind.name}"
+        key = MISSED, f"{limit.owner_name}, {limit.name}"
         events[key] = events.get(key, False) | (misses > 0)
     for p in np.flatnonzero(dry.any(axis=1)):
         events[MISSED, f"{study.plants[p].name}, {MISSING_WATER}"] = dry[p]

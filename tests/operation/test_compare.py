@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 from pytest import approx
-from studies import book, lake, settings
+from studies import PLANT_COLUMNS, book, lake, settings
 
 import hydrodss
 from hydrodss.drawing.text import report_text
@@ -13,7 +13,12 @@ from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.comparison.waterfall import waterfall_chart
 from hydrodss.reports.display import Display
 
-THERMAL = "Plant|Max|Cost\nGas|5|30"
+PARTS = {
+    "Plants": f"{PLANT_COLUMNS}|Surface [km2]\nLake|0|100|50|10|2|1000|10",
+    "Thermal": "Plant|Max|Cost\nGas|5|30",
+    "Rules": "Rule|Bound|Value\nCap|Max|50",
+    "Rule_terms": "Rule|Item|Quantity\nCap|Lake|Outflow",
+}
 
 
 def compared(forecast, earlier=None, **sheets):
@@ -27,11 +32,14 @@ def compared(forecast, earlier=None, **sheets):
         ({"Limits": "Plant|Limit|Value\nLake|Max outflow|6"}, "Limits", -3 * 4 * 1400),
         ({"Thermal": "Plant|Max|Cost\nGas|5|40"}, "Thermal plants", -72 * 5 * 10),
         ({"Plants": "Plant|Max turbine flow\nLake|8"}, "Plants", -3 * 2 * 1400),
+        ({"Outages": "Plant|From|To|MW out\nGas|2026-10-01|2026-10-01|5"}, "Outages", -24 * 5 * 20),
+        ({"Rules": "Rule|Bound|Value\nCap|Max|7"}, "Rules", -3 * 3 * 1400),
+        ({"Evaporation": "When|Lake\n|8.64"}, "Evaporation", -3 * 1000),
         ({"Other_supply": "When|All\n|1"}, "Other supply", 72 * 50),
     ],
 )
 def test_a_lone_change_is_explained_whole(forecast, cause, change):
-    causes = compared(forecast, Thermal=THERMAL).tables["causes"].set_index("cause")["change"]
+    causes = compared(forecast, **PARTS).tables["causes"].set_index("cause")["change"]
     assert causes[causes.abs() > 1e-6].to_dict() == approx({cause: change})
 
 
@@ -64,3 +72,15 @@ def test_a_waterfalls_bars_follow_on():
     chart = waterfall_chart("", ["Inflow", "Load", "Price"], [30, 0, -50], Display())
     assert chart.table().rows == [("Inflow", 30, None, None), ("Price", None, -50, None), ("All", None, None, -20)]
     assert (chart.traces[1].y[1], chart.traces[1].top[1]) == (30, -20)
+
+
+def test_a_new_thermal_plant_changes_together_with_the_rules_that_may_name_it():
+    thermal = "Plant|Max|Cost\nCoal|2|20\nGas|5|30"
+    first, second = (
+        hydrodss.plan(hydrodss.train(lake(**PARTS | more, Outages="Plant|From|To|MW out\nGas|2026-10-01|2026-10-01|1")))
+        for more in ({}, {"Thermal": thermal})
+    )
+    causes = hydrodss.compare(first, second).tables["causes"]
+    assert causes[causes["change"].abs() > 1e-6].values.tolist() == [
+        ["Thermal plants, lines, waterways, pumps and rules", approx(24 * 2 * 30)]
+    ]

@@ -99,3 +99,22 @@ def test_the_verdict_and_the_warnings_are_on_page_one():
 def test_the_plan_has_five_tabs(planned_sample):
     sections = plan_report(planned_sample.last_plan(), planned_sample).sections
     assert len({section.tab or section.title for section in sections}) == 5
+
+
+def test_rules_tiers_and_evaporation_are_in_the_printed_plan():
+    project = planned(
+        lake(
+            Plants=f"{PLANT_COLUMNS}|Surface [km2]\nLake|0|100|50|10|2|1000|10",
+            Prices="Market|All\nSpot|5",
+            Evaporation="When|Lake\n|8.64",
+            Limits="Plant|Limit|Value|Penalty|Tier\nLake|Min storage|60|1|Wanted",
+            Rules="Rule|Bound|Value\nTreaty|Min|3",
+            Rule_terms="Rule|Item|Quantity\nTreaty|Lake|Outflow",
+        )
+    )
+    page = items(project)
+    assert "Rule Treaty" in rows(page["Stations"])["Lake"]["Held by"]
+    assert page["Missed limits"].rows[0][:3] == ("Lake", "Min storage (Wanted)", approx(10))
+    assert "Lake, Min storage (Wanted) (100%" in page["Chances"].rows[2][3]
+    balance = rows(next(iter(items(project, "Water balance").values())))["Lake"]
+    assert [balance["Evaporation"], balance["Gap"]] == approx([1, 0])

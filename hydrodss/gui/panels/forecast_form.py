@@ -91,7 +91,7 @@ class ForecastForm(Form):
             if session.project.inputs is not project.inputs:
                 self._take(what, source, then)  # edited meanwhile, so it was checked against other inputs
                 return
-            session.edit(what, inputs=taken.inputs, forecast=taken.forecast)
+            session.edit(what, inputs=taken.inputs, forecast=taken.forecast, actuals=taken.actuals)
             if then:
                 then()
 

@@ -192,7 +192,7 @@ class PlanPanel(Panel):
             assert session.project
             # Edits made meanwhile are kept, and the new results then show as out of date.
             if session.project.inputs is project.inputs and session.project.forecast is forecast:
-                session.edit("Move the study to the forecast's start", inputs=updated.inputs)
+                session.edit("Move the study to the forecast's start", inputs=updated.inputs, actuals=updated.actuals)
             self.fixes = ()
             if len(updated.plans) > len(project.plans):
                 self._keep(updated, policy=updated.policy)
