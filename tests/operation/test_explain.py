@@ -66,6 +66,13 @@ def test_it_raises_the_head_while_it_is_kept():
     assert uses(why) == pytest.approx({"Kept past the horizon": 1000, "Raising the head": 0.01 * 10 * 24 * 50})
 
 
+def test_what_evaporates_of_it_is_not_kept():
+    # The surface grows by 0.0259 km² for each cms-d, and 50 mm from that is 0.015 cms-d, lost on day two.
+    levels = "Plant|Storage|Level\nLake|0|100\nLake|50|105\nLake|100|107"
+    why = explained(start=60, end_value=1000, Levels=levels, Evaporation="When|Lake [mm/day]\n|50")
+    assert uses(why)["Kept past the horizon"] == pytest.approx(985)
+
+
 def test_a_full_lake_spills_it():
     why = explained(start=100, Inflows="When|Lake\n|30")
     assert (uses(why), why.spill_chance) == ({"Spilled": 0}, 1)
@@ -111,6 +118,13 @@ def test_on_a_fine_grid_the_traced_uses_add_up_to_the_slope_of_the_values(planne
     reading = read_values(planned_lake)
     slope = reading.marginals(0, 0, reading.today).at(reading.today).per_volume[0]
     assert why.tables["uses"].query("kind != 'Remainder'")["value"].sum() == pytest.approx(slope, rel=0.03)
+
+
+def test_it_is_kept_in_the_project_file(planned_lake, tmp_path):
+    why = hydrodss.explain(planned_lake, planned_lake.study.plants[0].name, count=20)
+    hydrodss.save(planned_lake.keeping(why, why.plant), tmp_path / "why.hydrodss")
+    again = hydrodss.load(tmp_path / "why.hydrodss").result(type(why), why.plant)
+    assert (uses(again), words(again)) == (uses(why), words(why))
 
 
 def test_an_unknown_plant_is_refused(planned_lake):

@@ -114,8 +114,8 @@ class FuturesPanel(Panel):
 
 
 def _report(project: Project, _: Monitor) -> Report:
-    from hydrodss.operation.plan import policy_warnings
     from hydrodss.reports.futures.report import futures_report
+    from hydrodss.reports.values.report import with_warnings
 
     simulation = project.result(Simulation)
     assert simulation
@@ -126,4 +126,4 @@ def _report(project: Project, _: Monitor) -> Report:
     report = futures_report(
         simulation, project.training, display, plan if project.plan_status(plan) == "done" else None
     )
-    return replace(report, notices=(*report.notices, *(each.message for each in policy_warnings(project))))
+    return with_warnings(report, project)
