@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from hydrodss.samples import nordic_actuals
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.book import Book, Cell
@@ -20,20 +21,23 @@ Fjell has glacier and snowmelt inflow, a smelter and wind. Kyst has autumn rain,
 Isvatn has no station: a tunnel leads it to Blåvatn, into which a pump also lifts water from Langvatn.
 Storfoss must spill for the salmon in summer. Øyvatn supplies the town's waterworks.
 Sætervatn may be drawn down, and Øyvatn may rise, only so fast.
-Three regimes are fitted to the history, so that dry spells last. Water left at the end is valued by End values."""
+Storfoss has two tiers of minimum flow: one that is required, and a higher one that anglers would like.
+Røyrvatn can spill only above its crest. The three largest lakes evaporate, from the surfaces that their Levels give.
+Travel times and ramp limits count only in the hourly schedule.
+Regimes are fitted to the history, so that dry spells last. Water left at the end is valued by End values."""
 
 # fmt: off
 PLANTS: Rows = [
     ["Plant", "Area", "Basin", "Flows to", "Spills to", "Min storage [Mm3]", "Max storage [Mm3]", "Start storage [Mm3]",
-     "Max turbine flow [m3/s]", "HK [MW/(m3/s)]"],
-    ["Isvatn",    "Fjell", "Bredalen", "Blåvatn",   "Langvatn", 0, 150, 128,  0, 0],
-    ["Blåvatn",   "Fjell", "Bredalen", "Langvatn",  None,       0, 620, 510, 42, 3.3],
-    ["Langvatn",  "Fjell", "Bredalen", "Storfoss",  None,       0, 240, 195, 66, 1.6],
-    ["Storfoss",  "Fjell", "Bredalen", None,        None,       0,   0,   0, 80, 0.45],
-    ["Røyrvatn",  "Kyst",  "Vestelva", "Sætervatn", None,       0, 330, 262, 36, 2.4],
-    ["Mørkvatn",  "Kyst",  "Vestelva", "Sætervatn", "Øyvatn",   0,  95,  70, 17, 1.9],
-    ["Sætervatn", "Kyst",  "Vestelva", "Øyvatn",    None,       0, 130,  98, 62, 1.1],
-    ["Øyvatn",    "Kyst",  "Vestelva", None,        None,       0,  45,  31, 74, 0.35],
+     "Max turbine flow [m3/s]", "HK [MW/(m3/s)]", "Travel time [h]"],
+    ["Isvatn",    "Fjell", "Bredalen", "Blåvatn",   "Langvatn", 0, 150, 128,  0, 0,    5],
+    ["Blåvatn",   "Fjell", "Bredalen", "Langvatn",  None,       0, 620, 510, 42, 3.3,  1],
+    ["Langvatn",  "Fjell", "Bredalen", "Storfoss",  None,       0, 240, 195, 66, 1.6,  3],
+    ["Storfoss",  "Fjell", "Bredalen", None,        None,       0,   0,   0, 80, 0.45, 0],
+    ["Røyrvatn",  "Kyst",  "Vestelva", "Sætervatn", None,       0, 330, 262, 36, 2.4,  2],
+    ["Mørkvatn",  "Kyst",  "Vestelva", "Sætervatn", "Øyvatn",   0,  95,  70, 17, 1.9,  1],
+    ["Sætervatn", "Kyst",  "Vestelva", "Øyvatn",    None,       0, 130,  98, 62, 1.1,  4],
+    ["Øyvatn",    "Kyst",  "Vestelva", None,        None,       0,  45,  31, 74, 0.35, 0],
 ]
 # Mean inflow in m3/s, the week of the melt's peak, and the melt's share of the year's water.
 CATCHMENTS = {
@@ -47,7 +51,7 @@ LAKES = {
     "Øyvatn": (43, 47.5, 0.35),
 }
 LIMITS: Rows = [
-    ["Plant", "Limit", "From", "To", "Value", "Unit", "Penalty"],
+    ["Plant", "Limit", "From", "To", "Value", "Unit", "Penalty", "Tier"],
     ["Storfoss",  "Min outflow",  None,  None,  6,   "m3/s",    None],
     ["Storfoss",  "Min spill",    "Jun", "Sep", 4,   "m3/s",    None],
     ["Langvatn",  "Max spill",    None,  None,  90,  "m3/s",    2000],
@@ -55,7 +59,18 @@ LIMITS: Rows = [
     ["Sætervatn", "Max drawdown", None,  None,  1.5, "Mm3/day", None],
     ["Øyvatn",    "Max rise",     None,  None,  1.2, "Mm3/day", 300],
     ["Øyvatn",    "Min outflow",  None,  None,  5,   "m3/s",    None],
+    ["Storfoss",  "Min outflow",  "Jun", "Aug", 15,  "m3/s",    600, "Angling"],
+    ["Langvatn",  "Max ramp down", None, None,  20,  "m3/s/h",  None],
+    ["Øyvatn",    "Max ramp up",  None,  None,  30,  "m3/s/h",  None],
+    ["Øyvatn",    "Max ramp down", None, None,  15,  "m3/s/h",  None],
 ]
+SPILLWAYS: Rows = [
+    ["Plant", "Level [m]", "Max spill [m3/s]"],
+    ["Røyrvatn", 721, 0],
+    ["Røyrvatn", 722, 40],
+    ["Røyrvatn", 723, 110],
+]
+EVAPORATION = [0, 0, 2, 10, 30, 55, 60, 45, 25, 10, 2, 0]  # mm in each month
 PRICES = [62, 59, 51, 44, 33, 29, 27, 33, 40, 46, 54, 60]
 COLD = [1.3, 1.28, 1.16, 1.0, 0.84, 0.73, 0.68, 0.72, 0.83, 0.99, 1.15, 1.27]
 # fmt: on
@@ -141,8 +156,9 @@ def _power_sheets() -> dict[str, Rows]:
 
 def nordic() -> Book:
     levels, end_values = _lake_tables()
+    history = _history()
     sheets: dict[str, Rows] = {
-        "Notes": [[line] for line in NOTES.splitlines()],
+        "Notes": [[line] for line in (*NOTES.splitlines(), nordic_actuals.NOTE)],
         "Study": [
             ["Setting", "Value"],
             ["Name", "Bredalen and Vestelva (invented)"],
@@ -152,22 +168,27 @@ def nordic() -> Book:
             ["Discount rate [%/yr]", 4],
             ["Imbalance cost [EUR/MWh]", 1000],
             ["History use", "Years"],
-            ["Regime count", 3],
+            ["Regime count", "Auto"],
         ],
         "Calendar": [["Block", "Days", "From hour", "To hour"], ["Day", "Mon-Fri", 7, 21], ["Night"]],
         "Plants": PLANTS,
         "Levels": levels,
+        "Spillways": SPILLWAYS,
         "Limits": LIMITS,
         "Outages": [
             ["Plant", "From", "To", "MW out", "Reason"],
             ["Røyrvatn", date(2026, 10, 12), date(2026, 10, 23), 43, "Unit 2 inspection"],
             ["Blåvatn", date(2027, 6, 7), date(2027, 7, 16), 69, "Unit 1 runner replacement"],
         ],
-        "Inflow history": _history(),
+        "Inflow history": history,
+        "Evaporation": [
+            ["When", "Blåvatn [mm]", "Langvatn [mm]", "Røyrvatn [mm]"],
+            *([month, mm, mm, mm] for month, mm in zip(MONTHS, EVAPORATION, strict=True)),
+        ],
         **_power_sheets(),
         "Waterways": [
-            ["Name", "From", "To", "Min [m3/s]", "Max [m3/s]"],
-            ["Isvatn tunnel", "Isvatn", "Blåvatn", 0, 14],
+            ["Name", "From", "To", "Min [m3/s]", "Max [m3/s]", "Travel time [h]"],
+            ["Isvatn tunnel", "Isvatn", "Blåvatn", 0, 14, 2],
             ["Waterworks", "Øyvatn", None, 1.2, 1.2],
         ],
         "Pumps": [
@@ -175,6 +196,7 @@ def nordic() -> Book:
             ["Blåvatn pump", "Fjell", "Langvatn", "Blåvatn", 12, 4.2],
         ],
         "End values": end_values,
+        "Actuals": nordic_actuals.actuals([row[:10] for row in PLANTS], history, START),
     }
 
     def cell(value: Any) -> Cell:

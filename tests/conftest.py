@@ -20,7 +20,8 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def planned_sample():
     """The Peace and Columbia sample on a coarse grid, trained and planned."""
-    return hydrodss.plan(hydrodss.train(hydrodss.sample(), method="sdp", grid=(5, 4)))
+    one_regime = hydrodss.load(hydrodss.sample()).with_settings({"Regime count": 1})
+    return hydrodss.plan(hydrodss.train(one_regime, method="sdp", grid=(5, 4)))
 
 
 @pytest.fixture(scope="session")

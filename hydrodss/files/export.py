@@ -16,6 +16,7 @@ from hydrodss.cells.tidy import declared_cells, tidied
 from hydrodss.cells.when import MONTHS
 from hydrodss.files.disk import write_atomically
 from hydrodss.study import sheets
+from hydrodss.study.own_sheets import is_users_own
 from hydrodss.study.template import explained
 
 SPARE_ROWS = 500  # below a table, that have its drop-down lists too
@@ -57,8 +58,11 @@ def export_workbook(book: Book, path: Path) -> None:
 def workbook_bytes(book: Book) -> bytes:
     import xlsxwriter
 
-    book, buffer = tidied(book, sheets.SHEETS), io.BytesIO()
-    layouts = layouts_of(book, sheets.SHEETS)
+    declared = [
+        each for each in sheets.SHEETS if not is_users_own(each, book.sheets.get(book.title_of(each.name) or "", ()))
+    ]
+    book, buffer = tidied(book, declared), io.BytesIO()
+    layouts = layouts_of(book, declared)
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
     workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that the same study gives the same bytes
     styles = {name: workbook.add_format(style) for name, style in STYLES.items()}
@@ -171,13 +175,20 @@ def _add_help(sheet: Any, layout: Layout) -> None:
 
 
 def _name_lists(book: Book, layouts: dict[str, Layout]) -> dict[str, str]:
-    """Formulas for the cells that name the plants and the markets, so that the lists follow later edits."""
+    """Formulas for the cells that name the plants, markets and rules, so that the lists follow later edits."""
     lists = {}
-    for sheet, name in ((sheets.START, "Plant"), (sheets.PLANTS, "Plant"), (sheets.MARKETS, "Market")):
+    for sheet, name in (
+        (sheets.START, "Plant"),
+        (sheets.PLANTS, "Plant"),
+        (sheets.MARKETS, "Market"),
+        (sheets.RULES, "Rule"),
+    ):
         title = book.title_of(sheet.name) or ""
         if (layout := layouts.get(title)) and (position := layout.position(name)) is not None:
             letters = column_letters(position)
             lists[fold(name)] = f"='{title}'!${letters}${layout.first + 1}:${letters}${layout.end + 50}"
+    if "plant" in lists:  # where other things may be named too, the plants are the ones on offer
+        lists["unit"] = lists["item"] = lists["plant"]
     return lists
 
 

@@ -10,6 +10,7 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.book import NOTES, Book, Cell, SheetCells, trimmed
 from hydrodss.cells.problems import fold, refusal
 from hydrodss.cells.units import FLOWS, LENGTHS, VOLUMES, unit_name
+from hydrodss.files import actuals_template
 from hydrodss.operation.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, horizon_steps, next_month, step_means, weighted_step_means
@@ -46,9 +47,12 @@ def forecast_template(project: Project, start: date | None = None, months: int =
     storages, origin = _storages(project, start)
     tables = {
         sheets.START.name: _start(study, start, storages, units),
+        sheets.ACTUALS.name: actuals_template.actuals_asked(study, start, units.storage, units.flow, units.level),
         sheets.INFLOWS.name: _inflows(study, steps, units),
         sheets.LOAD.name: _load(study, steps),
         sheets.PRICES.name: _prices(study, steps),
+        sheets.THERMAL.name: _thermal(study, steps),
+        sheets.LINES.name: _lines(study, steps),
         sheets.OUTAGES.name: _outages(study, start),
     }
     carried = _carried(study.forecast, [NOTES, *tables, *ENSEMBLES])
@@ -72,10 +76,14 @@ def _steps(study: Study, start: date, months: int) -> Sequence[Step]:
     steps = horizon_steps(start, study.settings.horizon)
     days = Days.of(steps)
     count = sum((step.start.year - start.year) * 12 + step.start.month - start.month < months for step in steps)
-    for series in (study.inflows, *(a.load for a in study.power.areas), *(m.price for m in study.power.markets)):
+    power = study.power
+    written = [study.inflows, *(area.load for area in power.areas), *(market.price for market in power.markets)]
+    written += [*(unit.series for unit in power.thermals), *(line.series for line in power.lines)]
+    for series in written:
         now, own = series.daily(days), series.daily(days, View.STUDY)
-        for day in np.flatnonzero(~np.isclose(now, own, 1e-9, 0, equal_nan=True).all(axis=1))[-1:]:
-            count = max(count, sum(step.start <= start + timedelta(int(day)) for step in steps))
+        changed = np.flatnonzero(~np.isclose(now, own, 1e-9, 0, equal_nan=True).all(axis=1))
+        if len(changed):
+            count = max(count, sum(step.start <= start + timedelta(int(changed[-1])) for step in steps))
     return steps[:count]
 
 
@@ -137,9 +145,29 @@ def _load(study: Study, steps: Sequence[Step]) -> SheetCells:
     return trimmed([("When", *["Area"] * several, *(f"{block} [MW]" for block in study.blocks.names)), *rows])
 
 
-def _prices(study: Study, steps: Sequence[Step]) -> SheetCells:
+def _per_mwh(study: Study) -> str:
     money = study.settings.currency
-    unit = f"{'$' if set(money) & set('/[]') else money}/MWh"
+    return f"{'$' if set(money) & set('/[]') else money}/MWh"
+
+
+def _thermal(study: Study, steps: Sequence[Step]) -> SheetCells:
+    rows: list[tuple[Cell, ...]] = [("When", "Plant", "Min [MW]", "Max [MW]", f"Cost [{_per_mwh(study)}]")]
+    days = Days.of(steps)
+    for unit in study.power.thermals:
+        rows += _rows(step_means(unit.series.daily(days), steps), steps, unit.name)
+    return trimmed(rows)
+
+
+def _lines(study: Study, steps: Sequence[Step]) -> SheetCells:
+    rows: list[tuple[Cell, ...]] = [("When", "From", "To", "Name", "Max [MW]", f"Cost [{_per_mwh(study)}]", "Loss [%]")]
+    days = Days.of(steps)
+    for line in study.power.lines:
+        rows += _rows(step_means(line.series.daily(days), steps), steps, line.source, line.target, line.given_name)
+    return trimmed(rows)
+
+
+def _prices(study: Study, steps: Sequence[Step]) -> SheetCells:
+    unit = _per_mwh(study)
     rows = [row for market in study.power.markets for row in _block_rows(study, market.price, steps, market.name)]
     return trimmed([("When", "Market", *(f"{block} [{unit}]" for block in study.blocks.names)), *rows])
 
@@ -148,13 +176,13 @@ def _outages(study: Study, start: date) -> SheetCells:
     """Only the last forecast's: the study's own would be counted twice."""
     rows = [
         (
-            study.plants[outage.plant].name,
+            outage.name,
             date.fromordinal(outage.when.first),
             date.fromordinal(outage.when.last),
             outage.mw,
             outage.reason or None,
         )
-        for outage in study.outages
+        for outage in study.named_outages
         if outage.place.in_forecast and outage.when.last >= start.toordinal()
     ]
     return trimmed([tuple(column.header for column in sheets.OUTAGES.columns), *rows])
@@ -176,16 +204,18 @@ def _notes(study: Study, steps: Sequence[Step], origin: str, carried: Sequence[s
         "It holds the current figures: type over those that have changed.",
         f"Start: the storages and levels are {origin}. REPLACE THEM WITH THE ACTUAL ONES of {start}. "
         "Give each reservoir's Storage or its Level, not both.",
-        "Inflows, Load and Prices: each row is the mean of the step that starts on its date. "
+        "Inflows, Load, Prices, Thermal and Lines: each row is the mean of the step that starts on its date. "
         "A blank cell keeps the study's figure.",
-        "Outages: add any that are new. Those still standing from the last forecast are listed: keep or delete.",
+        "Outages: add any that are new, of plants, thermal plants, pumps or named lines. "
+        "Those still standing from the last forecast are listed: keep or delete.",
     ]
     notes += [
-        f"Already in the study, so not to be entered again: {study.plants[outage.plant].name}, "
-        f"{outage.mw:g} MW out, {outage.when}."
-        for outage in study.outages
+        f"Already in the study, so not to be entered again: {outage.name}, {outage.mw:g} MW out, {outage.when}."
+        for outage in study.named_outages
         if not outage.place.in_forecast and outage.when.last >= start.toordinal()
     ]
+    if start > study.steps[0].start:
+        notes.append(actuals_template.NOTE)
     if carried:
         notes.append(f"Copied from the last forecast: {', '.join(carried)}. Delete what no longer holds.")
     if study.listed.ensemble:

@@ -6,13 +6,17 @@ import numpy as np
 
 from hydrodss.cells.problems import Problem
 from hydrodss.policy.policy import Training
-from hydrodss.reports.display import ENERGY_PRICE, MW, STORAGE, TEXT, WATER_PRICE, Column, Display
+from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, MW, STORAGE, TEXT, WATER_PRICE, Column, Display
 from hydrodss.reports.model import Field, Table, Value
 from hydrodss.study import sheets
+from hydrodss.study.calendar import Days
 from hydrodss.study.changes import Change
 from hydrodss.study.figures import step_figures
+from hydrodss.study.parts.inner_limits import Form
 from hydrodss.study.parts.limit_figures import most_water_is_worth
-from hydrodss.study.parts.limit_kinds import CEILING, GUIDE, WATERWAY_MIN, Measure
+from hydrodss.study.parts.limit_kinds import CEILING, GUIDE, WATERWAY_MIN
+from hydrodss.study.parts.rules import rule_in_words
+from hydrodss.study.settings import AUTO
 from hydrodss.study.study import Study
 from hydrodss.version import VERSION
 
@@ -43,7 +47,9 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
         }
         used |= {"History use": settings.history_use} if study.history else {}
         used["Regime count"] = str(len(study.listed.regimes) or settings.regime_count)
-        tail = f" on the worst {100 * settings.risk_tail:g}%" * bool(settings.risk_weight)
+        if settings.regimes_auto and not study.listed.regimes:
+            used["Regime count"] = AUTO
+        tail = f" on the worst {100 * settings.risk_tail:g}%" if settings.risk_weight else ""
         used["Risk weight"] = f"{100 * settings.risk_weight:g}%{tail}"
     sources = {name: "Forecast" if place.in_forecast else "Study" for name, place in settings.places.items()}
     sources |= {"Scenario count": "Scenarios"} if study.listed.scenarios else {}
@@ -64,19 +70,18 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
         )
     if training:
         rows.append(("Training", f"{training.method}, {training.iterations} iterations: {training.stopped}", ""))
-    note = "The model has no travel time, holds head fixed within a step, lets water move between a step's blocks, "
-    note += "and takes prices not to react to trade."
+    note = "Steps count no travel time or ramps, hold head fixed, and take prices not to react to trade."
     return Table("Settings and defaults", (Field("Setting"), Field("Used"), Field("From")), rows, note)
 
 
 def outages_table(study: Study, display: Display) -> Table:
     first, end = study.steps[0].start.toordinal(), study.steps[-1].end.toordinal()
     outages = sorted(
-        (each for each in study.outages if each.when.last >= first and each.when.first < end),
+        (each for each in study.named_outages if each.when.last >= first and each.when.first < end),
         key=lambda each: each.when.first,
     )
     columns: list[Column] = [
-        ("Plant", TEXT, [study.plants[each.plant].name for each in outages]),
+        ("Plant", TEXT, [each.name for each in outages]),
         ("From", TEXT, [date.fromordinal(each.when.first) for each in outages]),
         ("To", TEXT, [date.fromordinal(each.when.last) for each in outages]),
         ("Out", MW, [each.mw for each in outages]),
@@ -88,24 +93,74 @@ def outages_table(study: Study, display: Display) -> Table:
 def limits_table(study: Study, display: Display) -> Table:
     """The soft limits that apply in the horizon, whether or not they bind."""
     figures, rows = step_figures(study, study.steps), []
-    values, penalties = (np.array([getattr(step, name) for step in figures]).T for name in ("limit", "penalty"))
-    for limit, value, penalty in zip(study.soft_limits, values, penalties, strict=True):
-        applies, measure = np.isfinite(value), limit.kind.measure
-        idle = (limit.kind is GUIDE and limit.side == CEILING) or (
-            limit.kind is WATERWAY_MIN and not value[applies].any()
-        )
+    values = np.array([step.limit for step in figures])
+    inner = np.array([step.inner_limit for step in figures])
+    penalties = np.array([step.penalty for step in figures])
+    for n, limit in enumerate(study.soft_limits):
+        on_days = [k for k, slot in enumerate(study.inner_slots) if slot == (n, Form.DAY)]
+        asked = np.column_stack([values[:, n], inner[:, on_days]])
+        applies = np.isfinite(asked).any(axis=1)
+        asked = asked[np.isfinite(asked)]
+        idle = (limit.kind is GUIDE and limit.side == CEILING) or (limit.kind is WATERWAY_MIN and not asked.any())
         if applies.any() and not idle:
-            unit, per = measure.quantity.value, ENERGY_PRICE if measure is Measure.GENERATION else WATER_PRICE
-            low, high = display.convert([value[applies].min(), value[applies].max()], unit).tolist()
-            cost = float(display.convert(penalty[applies].max(), per))
-            name = limit.owner_name, limit.kind.name
+            unit = limit.kind.measure.quantity.value
+            per = limit.kind.measure.penalty_quantity.value
+            low, high = display.convert([asked.min(), asked.max()], unit).tolist()
+            cost = float(display.convert(penalties[applies, n].max(), per))
+            name = limit.owner_name, limit.name
             rows.append((*name, float(applies.sum()), low, high, display.unit(unit), cost, display.unit(per)))
     fields = tuple(map(Field, ("Where", "Limit", "Steps", "Lowest", "Highest", "Unit", "Highest penalty", "In")))
     note = "Over the steps in which each applies. A least flow that covers part of a step counts by its days."
     return Table("Operating limits", fields, rows, note, keys=2)
 
 
+def rules_table(study: Study) -> Table:
+    rows: list[tuple[Value, ...]] = []
+    for rule in study.rules:
+        measure = rule.kind.measure
+        holds = (
+            "In each block" if measure.by_block else "As the step's mean" if measure.as_mean else "At the step's end"
+        )
+        rows.append((rule.owner_name, "At most" if rule.side == CEILING else "At least", rule_in_words(rule), holds))
+    fields = tuple(map(Field, ("Rule", "Bound", "Sum", "Holds")))
+    return Table("Rules", fields, rows, "Their figures are among the operating limits.")
+
+
+def lakes_table(study: Study, display: Display) -> Table:
+    """The plants that have a Pond of their own, a spillway or evaporation."""
+    evaporation = study.evaporation.daily(Days.of(study.steps)).mean(axis=0)
+    shown = [
+        (plant, evaporation[p])
+        for p, plant in enumerate(study.plants)
+        if plant.row["Pond"] is not None or plant.spillway or plant.surface
+    ]
+    plants = [plant for plant, _ in shown]
+    columns: list[Column] = [
+        ("Plant", TEXT, [plant.name for plant in plants]),
+        ("Pond", STORAGE, [np.nan if plant.row["Pond"] is None else plant.pond for plant in plants]),
+        ("Spills from", STORAGE, [plant.spillway.crest if plant.spillway else np.nan for plant in plants]),
+        ("Spillway when full", FLOW, [plant.spillway.flows[-1] if plant.spillway else np.nan for plant in plants]),
+        ("Largest surface", "km²", [plant.surface.areas.max() if plant.surface else np.nan for plant in plants]),
+        ("Mean evaporation", "mm/day", [rate if plant.surface else np.nan for plant, rate in shown]),
+    ]
+    return display.table("Ponds, spillways and evaporation", columns, optional=[title for title, _, _ in columns[1:]])
+
+
+def premises(study: Study, display: Display) -> list[Table]:
+    """What the river is taken to be. Tables with no rows are left out."""
+    tables = (
+        limits_table(study, display),
+        rules_table(study),
+        lakes_table(study, display),
+        end_values_table(study, display),
+    )
+    return [table for table in tables if table.rows]
+
+
 def end_values_table(study: Study, display: Display) -> Table:
+    if energy := study.end_energy:
+        steps: list[Column] = [("From stored", GWH, energy.storages / 1000), ("Value", ENERGY_PRICE, energy.marginals)]
+        return display.table("End values", steps, note="Of the energy stored in all storage reservoirs together.")
     curves = [(study.plants[p].name, curve) for p in study.reservoirs if (curve := study.plants[p].end_value)]
     columns: list[Column] = [
         ("Plant", TEXT, [name for name, curve in curves for _ in curve.storages]),

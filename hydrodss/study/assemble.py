@@ -9,6 +9,7 @@ from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Place
 from hydrodss.study import checks
 from hydrodss.study.blocks import read_blocks
+from hydrodss.study.calendar import horizon_steps
 from hydrodss.study.figures import span_figures
 from hydrodss.study.history import read_history
 from hydrodss.study.inflows import read_inflows
@@ -69,6 +70,8 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
     start = start_rows(reading, plants, actuals)
     steps = steps_from(start, reading)
     reading.steps = (*reading.steps, *steps[:1])
+    if start and steps:
+        reading.moved_end = horizon_steps(steps[0].start, reading.settings.horizon)[-1].end
     waterways = read_waterways(reading)
     plants = with_spillways(reading, with_waterways(plants, waterways))
     evaporation, plants = read_evaporation(reading, plants)

@@ -1,6 +1,7 @@
 """What a forecast replaced or added, for the user to check."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -62,15 +63,21 @@ def _as_typed(row: Row, name: str) -> str:
     return f"{row[name] / source.unit.factor:.12g} {source.unit_text}"
 
 
-def series_changes(series: Series, days: Days, weights: Floats | None, problems: Problems) -> list[Change]:
-    """One for each of the forecast's figures. `weights` are the days', by column, where they do not count alike."""
+def series_changes(
+    series: Series, days: Days, weights: Floats | None, problems: Problems, moved_end: date | None
+) -> list[Change]:
+    """One for each of the forecast's figures. `weights` are the days', by column, where they do not count alike.
+
+    Rows from the horizon's end up to `moved_end` are no slip: an update moves the horizon over them.
+    """
     forecast = [entry for entry in series.entries if entry.in_forecast]
     was, now = series.daily(days, View.STUDY), series.daily(days)
     changes = []
     for entry in forecast:
         covered = days.covered(entry.when)
         if not len(covered):
-            problems.warn(entry.place(0), f"{entry.when} lies outside the horizon, so this row changes nothing.")
+            if not (moved_end and days.end.toordinal() <= entry.when.first < moved_end.toordinal()):
+                problems.warn(entry.place(0), f"{entry.when} lies outside the horizon, so this row changes nothing.")
             continue
         for column in map(int, np.flatnonzero(~np.isnan(entry.values))):
             about = ", ".join(filter(None, [series.about, series.columns[column]]))

@@ -137,6 +137,11 @@ class Spillway:
         return cls(*np.array(list(dict.fromkeys(corners))).T)
 
     @property
+    def crest(self) -> float:
+        """The storage above which it passes water."""
+        return float(self.storages[self.flows == 0].max(initial=self.storages[0]))
+
+    @property
     def rounding(self) -> float:
         return 1e-7 * float(self.storages[-1] - self.storages[0])
 

@@ -54,7 +54,7 @@ class Figures:
     limit_share: Floats  # of the step, for which a miss counts
     limit_slack: Floats  # infinite where only its inner limits hold; else zero
     inner_share: Floats  # these three run over the study's inner slots
-    inner_limit: Floats  # infinite where the slot is idle
+    inner_limit: Floats  # out of reach where the slot is idle
     inner_weight: Floats  # its penalty, over that of its limit
     missing_water_price: float
 

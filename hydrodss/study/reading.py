@@ -39,6 +39,7 @@ class Reading:
         self.block_weights: Callable[[Days], Floats] | None = None
         self.area_uses: dict[str, list[tuple[str, Place]]] = defaultdict(list)  # each one's role and cell
         self.items: list[Item] = []
+        self.moved_end: date | None = None  # where the horizon would end, were it moved to the forecast's Start
         self._check_titles()
         study, changed = self._layers(sheets.STUDY)
         self.settings = read_settings(study + changed, self.reader)
@@ -199,7 +200,7 @@ class Reading:
         if self.settings.steps and any(entry.in_forecast for entry in series.entries):
             days = Days.of(self.settings.steps)
             weights = self.block_weights(days) if by_block and self.block_weights else None
-            self.changes += series_changes(series, days, weights, self.problems)
+            self.changes += series_changes(series, days, weights, self.problems, self.moved_end)
         return series
 
     def periods(self, rows: Sequence[Row]) -> list[tuple[Row, When]]:

@@ -82,6 +82,10 @@ CASES = {
         {"Rules": f"{RULES}\nR|Min|0|", "Rule_terms": f"{TERMS}\nR|A|Spill\nR|A|Inflow|-0.5"},
         lambda: recursion(lambda t, i, q, s, e: sales(t, q) if s[0] >= i / 2 else None),
     ),
+    "a share of the inflow on one day": (
+        {"Rules": "Rule|From|Bound|Value\nR|2026-10-02|Min|0", "Rule_terms": f"{TERMS}\nR|A|Spill\nR|A|Inflow|-0.5"},
+        lambda: recursion(lambda t, i, q, s, e: sales(t, q) if t != 1 or s[0] >= i / 2 else None),
+    ),
     "tiers": (
         {"Limits": "Plant|Limit|Value|Penalty|Tier\nA|Min storage|5|150|Alert\nA|Min storage|2|400|Emergency"},
         lambda: recursion(lambda t, i, q, s, e: sales(t, q) - 150 * max(5 - e[0], 0) - 400 * max(2 - e[0], 0)),

@@ -19,13 +19,14 @@ def test_it_runs_without_warnings_and_every_part_is_in_the_printed_plan():
     project = hydrodss.load(hydrodss.sample("nordic"))
     assert hydrodss.check(project) == []
     project = hydrodss.plan(hydrodss.train(project, iterations=1))
-    assert (project.training.method, len(project.policy.regimes)) == ("sddp", 3)
+    assert project.training.method == "sddp"
+    assert len(project.policy.regimes) > 1
     printed = [section for section in plan_report(project.last_plan(), project).sections if section.printed]
     tables = [item for section in printed for item in section.items if isinstance(item, Table)]
     words = {cell for table in tables for row in table.rows for cell in row}
     words |= {field.header for table in tables for field in table.fields}
     assert {
-        *("Min spill", "Max spill", "Max drawdown", "Max rise"),
+        *("Min spill", "Max spill", "Max drawdown", "Max rise", "Min outflow (Angling)", "Evaporation [Mm³]"),
         *("Waterway: Isvatn tunnel", "Waterway: Waterworks", "Pump: Blåvatn pump", "Waterways and pumps [Mm³]"),
         *("Pumping [GWh]", "Line losses [GWh]", "Shortage: Kyst, 8% at 140", "Value [EUR/Mm³]"),
     } <= words

@@ -1,7 +1,7 @@
 """The plots that stand beside a study's sheets."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 
@@ -10,13 +10,16 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import fold
 from hydrodss.cells.when import Period
-from hydrodss.reports.display import ENERGY_PRICE, FLOW, LEVEL, MW, PLAIN, SHARE, STORAGE, WATER_PRICE, Display
+from hydrodss.operation.stored_energy import energy_when_full
+from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, LEVEL, MW, PLAIN, SHARE, STORAGE, WATER_PRICE, Display
+from hydrodss.reports.inputs.plotter import Plotter, runs
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
 from hydrodss.study.listed import PRICE_FACTORS
 from hydrodss.study.parts.limit_kinds import Measure
-from hydrodss.study.series import Series, View
+from hydrodss.study.parts.rules import rule_in_words
+from hydrodss.study.series import View
 from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import plants_of
 
@@ -42,14 +45,6 @@ def chart_about(charts: Sequence[Chart], subjects: Sequence[str]) -> int | None:
     return scores.index(max(scores)) if any(scores) else None
 
 
-def _runs(start: date, daily: Floats) -> tuple[list[date], Floats]:
-    """The edges and figures of the runs of days over which a figure stays the same."""
-    daily = np.where(np.isfinite(daily), daily, np.nan)
-    same = (daily[1:] == daily[:-1]) | (np.isnan(daily[1:]) & np.isnan(daily[:-1]))
-    firsts = np.flatnonzero(np.concatenate([[True], ~same]))
-    return (np.datetime64(start) + np.append(firsts, len(daily)).astype("timedelta64[D]")).tolist(), daily[firsts]
-
-
 def _monthly_extremes(days: Sequence[date], figures: Floats) -> list[Trace]:
     """Extremes and not means, so that one mistyped record still stands out."""
     firsts = np.flatnonzero(np.diff([day.month for day in days], prepend=0))
@@ -60,39 +55,7 @@ def _monthly_extremes(days: Sequence[date], figures: Floats) -> list[Trace]:
     ]
 
 
-class _Plots:
-    def __init__(self, study: Study, in_forecast: bool, display: Display) -> None:
-        self.study, self.in_forecast, self.display = study, in_forecast, display
-        self.days = Days.of(study.settings.steps)
-        self.view = View.FORECAST if in_forecast else View.STUDY
-
-    def chart(self, subject: str, what: str, unit: str, traces: Iterable[Trace], x: str = "Date") -> Chart:
-        title = f"{subject}: {what[0].lower()}{what[1:]}" if subject else what
-        return Chart(title, x, self.display.label(what, unit), tuple(traces))
-
-    def steps(self, name: str, daily: Floats, unit: str, colour: int, start: date | None = None) -> list[Trace]:
-        edges, figures = _runs(start or self.days.start, self.display.convert(daily, unit))
-        return [] if np.isnan(figures).all() else [Trace(name, edges, figures, "steps", colour)]
-
-    def columns(self, series: Series, unit: str, names: dict[int, str] | None = None, colour: int = 0) -> list[Trace]:
-        """A forecast's figures stand in front of the study's, which are grey."""
-        if not series.entries:
-            return []
-        daily, before = series.daily(self.days, self.view), series.daily(self.days, View.STUDY)
-        changed = np.flatnonzero(~np.isclose(daily, before, equal_nan=True).all(axis=1))
-        days = changed[-1] + 1 if len(changed) else len(daily)  # a forecast is shown as far as it reaches
-        # Columns with the same figures would hide one another, so they share a trace.
-        alike: dict[bytes, dict[int, str]] = defaultdict(dict)
-        for column, name in (names or dict(enumerate(series.columns))).items():
-            alike[daily[:days, column].tobytes() + before[:days, column].tobytes()][column] = name
-        earlier, traces = list[Trace](), list[Trace]()
-        for n, group in enumerate(alike.values()):
-            now, was = daily[:days, min(group)], before[:days, min(group)]
-            if not np.array_equal(now, was, equal_nan=True):
-                earlier += self.steps("" if earlier else "Without the forecast", was, unit, GREY)
-            traces += self.steps(", ".join(group.values()), now, unit, colour + n)
-        return earlier + traces
-
+class _Plots(Plotter):
     def hours(self) -> Iterator[Chart]:
         blocks, steps = self.study.blocks, self.study.settings.steps[:104]
         shares = np.array([blocks.shares_between(step.start, step.end) for step in steps])
@@ -122,18 +85,35 @@ class _Plots:
 
     def limits(self) -> Iterator[Chart]:
         groups: dict[tuple[str, Measure], list[Trace]] = defaultdict(list)
-        for limit in {id(limit.series): limit for limit in self.study.limits}.values():
+        for limit in {id(limit.series): limit for limit in self.study.limits if not limit.terms}.values():
             traces, unit = groups[limit.owner_name, limit.kind.measure], limit.kind.measure.quantity.value
-            traces += self.columns(limit.series, unit, {0: limit.kind.name}, len(traces))
+            traces += self.columns(limit.series, unit, {0: limit.name}, len(traces))
         for (plant, measure), traces in groups.items():
             yield self.chart(plant, f"{measure.value.capitalize()} limits", measure.quantity.value, traces)
 
+    def rules(self) -> Iterator[Chart]:
+        for rule in self.study.rules:
+            unit = rule.kind.measure.quantity.value
+            traces = self.columns(rule.series, unit, {0: rule_in_words(rule)})
+            yield self.chart(rule.owner_name, rule.name, unit, traces)
+
+    def spillways(self) -> Iterator[Chart]:
+        show = self.display
+        for p, spillway in self.study.spillways.items():
+            trace = Trace("Max spill", show.convert(spillway.storages, STORAGE), show.convert(spillway.flows, FLOW))
+            yield self.chart(self.study.plants[p].name, "Max spill", FLOW, [trace], show.label("Storage", STORAGE))
+
+    def evaporation(self) -> Iterator[Chart]:
+        lakes = {p: plant.name for p, plant in enumerate(self.study.plants) if plant.surface}
+        if lakes:
+            yield self.chart("", "Evaporation", "mm/day", self.columns(self.study.evaporation, "mm/day", lakes))
+
     def outages(self) -> Iterator[Chart]:
-        out: dict[int, Floats] = defaultdict(lambda: np.zeros(len(self.days)))
-        for outage in self.study.outages:
+        out: dict[str, Floats] = defaultdict(lambda: np.zeros(len(self.days)))
+        for outage in self.study.named_outages:
             if self.in_forecast or not outage.place.in_forecast:
-                out[outage.plant][self.days.covered(outage.when)] += outage.mw
-        traces = [trace for p, mw in out.items() for trace in self.steps(self.study.plants[p].name, mw, MW, p)]
+                out[outage.name][self.days.covered(outage.when)] += outage.mw
+        traces = [trace for n, (name, mw) in enumerate(out.items()) for trace in self.steps(name, mw, MW, n)]
         yield self.chart("", "Capacity out", MW, traces)
 
     def inflows(self) -> Iterator[Chart]:
@@ -155,7 +135,7 @@ class _Plots:
     def history(self) -> Iterator[Chart]:
         if history := self.study.history:
             for p in history.plants:
-                edges, figures = _runs(history.start, self.display.convert(history.flows[:, p], FLOW))
+                edges, figures = runs(history.start, self.display.convert(history.flows[:, p], FLOW))
                 traces = [Trace("Recorded", edges, figures, "steps")]
                 if len(figures) > MOST_RECORDS:
                     traces = _monthly_extremes(edges[:-1], figures)
@@ -177,7 +157,7 @@ class _Plots:
     def lines(self) -> Iterator[Chart]:
         by_source: dict[str, list[Trace]] = defaultdict(list)
         for n, line in enumerate(self.study.power.lines):
-            by_source[line.source] += self.columns(line.series, MW, {0: f"To {line.target}"}, n)
+            by_source[line.source] += self.columns(line.series, MW, {0: line.given_name or f"To {line.target}"}, n)
         for source, traces in by_source.items():
             yield self.chart(source, "Most that can be sent", MW, traces)
 
@@ -227,7 +207,7 @@ class _Plots:
         for p, plant in enumerate(self.study.plants):
             traces: list[Trace] = []
             for daily in [daily[:, first + p] for daily in drawn if not np.isnan(daily[:, first + p]).all()]:
-                edges, figures = _runs(start, self.display.convert(daily, FLOW))
+                edges, figures = runs(start, self.display.convert(daily, FLOW))
                 x = [edge for run in pairwise(edges) for edge in run]
                 traces.append(Trace("" if traces else name, x, figures.repeat(2), "thin", 4))
             if traces:
@@ -264,6 +244,13 @@ class _Plots:
                 trace = Trace("End value", edges, show.convert(end.marginals, WATER_PRICE), "steps")
                 yield self.chart(plant.name, "End value", WATER_PRICE, [trace], show.label("Storage", STORAGE))
 
+    def end_energy(self) -> Iterator[Chart]:
+        if end := self.study.end_energy:
+            full = energy_when_full(self.study)[self.study.reservoirs].sum()
+            edges = np.append(end.storages / 1000, max(full, end.storages[-1] / 1000))
+            trace = Trace("End value", edges, end.marginals, "steps")
+            yield self.chart("", "End value", ENERGY_PRICE, [trace], self.display.label("Stored energy", GWH))
+
 
 _BY_SHEET: dict[str, Callable[[_Plots], Iterator[Chart]]] = {
     sheets.HOURS.name: _Plots.hours,
@@ -271,6 +258,11 @@ _BY_SHEET: dict[str, Callable[[_Plots], Iterator[Chart]]] = {
     sheets.CURVES.name: _Plots.curves,
     sheets.LEVELS.name: _Plots.levels,
     sheets.LIMITS.name: _Plots.limits,
+    sheets.RULES.name: _Plots.rules,
+    sheets.RULE_TERMS.name: _Plots.rules,
+    sheets.SPILLWAYS.name: _Plots.spillways,
+    sheets.EVAPORATION.name: _Plots.evaporation,
+    sheets.END_ENERGY.name: _Plots.end_energy,
     sheets.OUTAGES.name: _Plots.outages,
     sheets.INFLOWS.name: _Plots.inflows,
     sheets.HISTORY.name: _Plots.history,

@@ -122,15 +122,15 @@ def _power(
     reading: Reading, plants: Sequence[Plant], display: Display
 ) -> tuple[dict[Part, tuple[Part, ...]], tuple[Link, ...]]:
     markets, load = reading.rows(sheets.MARKETS), reading.rows(sheets.LOAD)
-    thermals, lines = (
-        list(reading.groups(sheets.THERMAL).values()),
-        {key[:2]: rows for key, rows in reading.groups(sheets.LINES).items()},
-    )
+    thermals = list(reading.groups(sheets.THERMAL).values())
+    lines: dict[tuple[str, ...], list[list[Row]]] = {}  # by their two ends: each line's rows
+    for (source, target, _), rows in reading.groups(sheets.LINES).items():
+        lines.setdefault((source, target), []).append(rows)
     stations = [plant for plant in plants if plant.max_generation > 0]
     places: dict[str, Place] = {}
     for row in [*load, *(plant.row for plant in stations), *markets, *(rows[0] for rows in thermals)]:
         places.setdefault(row["Area"] or "", row.place("Area"))
-    for ends, rows in lines.items():
+    for ends, (rows, *_) in lines.items():
         for name, column in zip(ends, ("From", "To"), strict=True):
             places.setdefault(name, rows[0].place(column))
     names = [name for name in places if name]
@@ -170,18 +170,22 @@ def _thermal(groups: Sequence[list[Row]], display: Display) -> list[Part]:
     return [Part(name, (capacity,), (Symbol.THERMAL,), groups[0][0].place("Plant"))]
 
 
-def _lines(groups: dict[tuple[str, ...], list[Row]], areas: dict[str, Part], display: Display) -> tuple[Link, ...]:
-    """Two lines that mirror each other are drawn as one."""
-    labels = {
-        ends: _joined(
-            _figure(_most(rows, "Max"), MW, display), f"{loss:g}% loss" if (loss := _most(rows, "Loss")) > 0 else ""
-        )
-        for ends, rows in groups.items()
-    }
+def _line_label(parallel: list[list[Row]], display: Display) -> str:
+    capacity = _figure(sum(_most(rows, "Max") for rows in parallel), MW, display)
+    losses = sorted({_most(rows, "Loss") for rows in parallel})
+    loss = f"{losses[0]:g}" if len(losses) == 1 else f"{losses[0]:g} to {losses[-1]:g}"
+    return _joined(capacity, f"{loss}% loss" if losses[-1] > 0 else "")
+
+
+def _lines(
+    groups: dict[tuple[str, ...], list[list[Row]]], areas: dict[str, Part], display: Display
+) -> tuple[Link, ...]:
+    """Lines that run side by side are drawn as one, and so are two that mirror each other."""
+    labels = {ends: _line_label(parallel, display) for ends, parallel in groups.items()}
     links: dict[tuple[str, ...], Link] = {}
     for (source, target), label in labels.items():
         mirrored = labels.get((target, source)) == label
         if source != target and not (mirrored and (target, source) in links):
-            place = groups[source, target][0].place("From")
+            place = groups[source, target][0][0].place("From")
             links[source, target] = Link(Route.LINE, areas[source], areas[target], label, place, mirrored)
     return tuple(links.values())

@@ -122,6 +122,15 @@ def _terms(limit: Limit, value: Floats) -> Inner:
     return Inner(Form.TERMS, tight.mean(), -limit.side * np.where(tight, ceiling, extreme).mean())
 
 
+def idle_limit(study: Study, slot: Slot) -> float:
+    """One that cannot bind, with a share of 1. It is finite in rows that move with head, whose slope training takes."""
+    limit = study.soft_limits[slot.limit]
+    if slot.form in (Form.TURBINES, Form.FLUSH, Form.DRAWDOWN):
+        plant = study.plants[limit.owner]
+        return -limit.side * (1 + plant.max_storage - plant.min_storage)
+    return -limit.side * np.inf
+
+
 def uneven_steps(daily: Floats, span: Span) -> Ints:
     """The steps in which a limit's [day, value and penalty] is not the same on every day."""
     changes = (np.nan_to_num(daily[1:], nan=-np.inf) != np.nan_to_num(daily[:-1], nan=-np.inf)).any(axis=1)

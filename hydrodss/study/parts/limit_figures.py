@@ -9,7 +9,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study.parts.guides import guide_line
-from hydrodss.study.parts.inner_limits import Form, Inner, daily_limit, days_of, inner_limits, uneven_steps
+from hydrodss.study.parts.inner_limits import Form, Inner, daily_limit, days_of, idle_limit, inner_limits, uneven_steps
 from hydrodss.study.parts.items import INFLOW
 from hydrodss.study.parts.limit_kinds import CEILING, FIXED, FLOOR, GUIDE, MIN_OUTFLOW, REFILL
 from hydrodss.study.parts.limits import Limit
@@ -41,7 +41,7 @@ def limit_figures(study: Study, span: Span, availability: Floats) -> dict[str, F
     steps = len(span.steps)
     figures = {name: np.zeros((steps, len(limits))) for name in ("limit", "penalty", "limit_share", "limit_slack")}
     figures["guide"] = np.full((steps, len(study.plants)), np.nan)
-    figures["inner_limit"] = np.tile([-limits[slot.limit].side * np.inf for slot in study.inner_slots], (steps, 1))
+    figures["inner_limit"] = np.tile([idle_limit(study, slot) for slot in study.inner_slots], (steps, 1))
     figures["inner_share"] = np.ones(figures["inner_limit"].shape)
     figures["inner_weight"] = np.ones(figures["inner_limit"].shape)
     # Guides, and then what is fixed by hand, come last: their blank penalties build on the others.

@@ -40,10 +40,14 @@ MAX, COST, LOSS = range(3)  # the columns of a line's series
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    name: str  # its Name or, without one, its two ends. Both directions of a line may share a Name
+    given_name: str | None  # both directions of a line may share it
     source: str
     target: str
     series: Series  # Max, Cost, Loss
+
+    @property
+    def name(self) -> str:
+        return self.given_name or f"{self.source} to {self.target}"
 
 
 def read_lines(reading: Reading) -> tuple[Line, ...]:
@@ -56,7 +60,7 @@ def read_lines(reading: Reading) -> tuple[Line, ...]:
         series = reading.series(rows, LINES, {column: column for column in ("Max", "Cost", "Loss")}, name)
         most = highest(series, MAX)
         reading.items.append(Item("line", name, len(lines), {items.FLOW: Gauge("sent", Q.POWER, most)}, most))
-        lines.append(Line(name, first["From"], first["To"], series))
+        lines.append(Line(first["Name"], first["From"], first["To"], series))
         reading.uses_area(first, "From", "line out")
         reading.uses_area(first, "To", "line in")
     return tuple(lines)

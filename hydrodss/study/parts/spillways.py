@@ -14,10 +14,11 @@ from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.curves import Spillway
 from hydrodss.study.parts.columns import PLANT, STORAGE
-from hydrodss.study.parts.limit_kinds import FLOOR, Measure
+from hydrodss.study.parts.items import highest
+from hydrodss.study.parts.limit_kinds import CEILING, Measure
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.parts.plant_tables import storage_or_level
-from hydrodss.study.parts.plants import Plant, downstream
+from hydrodss.study.parts.plants import Plant
 
 if TYPE_CHECKING:
     from hydrodss.study.reading import Reading
@@ -31,6 +32,8 @@ SPILLWAYS = Sheet("Spillways", "What can be spilled at each level: nothing below
     Column("Max spill", "With all gates open.", quantity=Q.FLOW, required=True, least=0),
 ), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage", "Level"))
 # fmt: on
+
+WORTH_SPILLING = 0.5  # of a plant's cascade HK, which its spill may still give below
 
 
 def with_spillways(reading: Reading, plants: Sequence[Plant]) -> tuple[Plant, ...]:
@@ -66,27 +69,28 @@ def _spillway(plant: Plant, rows: list[Row], reading: Reading) -> Spillway | Non
 
 
 def check_spillways(study: Study, problems: Problems) -> None:
-    """Training's LP only comes near a spillway, which matters if spilling can earn something or keep a limit."""
-    for p, plant in enumerate(study.plants):
-        if plant.spillway is None:
+    """Training's LP only comes near a spillway. That matters where water is spilled by choice, and not just when full."""
+    hk = study.full_cascade_hk
+    for p in study.spillways:
+        plant = study.plants[p]
+        if plant.spills_to is not None and hk[plant.spills_to] > WORTH_SPILLING * hk[p]:
+            why = "still generates much below it"
+        elif any(_calls_for_spill(limit, plant) for limit in study.soft_limits if p in limit.plants):
+            why = "may be needed to keep a limit"
+        else:
             continue
-        below = downstream(study.plants, plant.spills_to) if plant.spills_to is not None else set()
-        feeds = any(study.plants[k].max_generation > 0 for k in below)
-        limited = any(
-            limit.plants & below or (p in limit.plants and _calls_for_spill(limit)) for limit in study.soft_limits
+        problems.warn(
+            Place(SPILLWAYS.name),
+            f"{plant.name}'s spill {why}. Plans and simulations keep to its spillway exactly, but training only "
+            "comes near it, so water values close to the crest are less sure. Read the training's verdict.",
         )
-        if feeds or limited:
-            why = "reaches a station below" if feeds else "bears on a limit"
-            problems.warn(
-                Place(SPILLWAYS.name),
-                f"{plant.name}'s spill {why}. Plans and simulations keep to its spillway exactly, but training only "
-                "comes near it, so water values close to the crest are less sure. Check them with verify.",
-            )
 
 
-def _calls_for_spill(limit: Limit) -> bool:
+def _calls_for_spill(limit: Limit, plant: Plant) -> bool:
     if limit.terms:
         return True
-    if limit.side == FLOOR:
-        return limit.kind.measure in (Measure.OUTFLOW, Measure.SPILL)
-    return limit.kind.measure in (Measure.STORAGE, Measure.RISE)
+    if limit.side == CEILING:
+        return limit.kind.measure in (Measure.STORAGE, Measure.RISE)
+    if limit.kind.measure is Measure.OUTFLOW:
+        return highest(limit.series) > plant.curve.flows[:, -1].min()
+    return limit.kind.measure is Measure.SPILL
