@@ -116,7 +116,7 @@ def policy_warnings(project: Project) -> list[Problem]:
     messages = []
     if project.policy_status != "done":
         messages.append("The study has changed since training, so the water values are OUT OF DATE. Train again.")
-    if not training.converged:
+    if not training.converged and not training.doubts:  # else the doubts say so
         messages.append(f"{NOT_CONVERGED}: {training.stopped}. Resume it before relying on these figures.")
     messages += training.doubts or ()
     if not project.policy_knows_forecast:
