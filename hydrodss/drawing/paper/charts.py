@@ -134,7 +134,7 @@ def draw_chart(pen: Pen, chart: Chart, width: float, plot: float) -> None:
     title, top = _title(chart, pen.fonts, width)
     pen.text(0, 0, title, STRONG if chart.small else CAPTION)
     y_axis = y_axis_of(chart, int(plot / 11), widen=False) if chart.small else y_axis_of(chart, int(plot / 17))
-    room = 0.025 * (y_axis.high - y_axis.low)  # keeps a limit from hiding under the frame
+    room = (0.07 if chart.small else 0.025) * (y_axis.high - y_axis.low)  # keeps a limit from hiding under the frame
     y_axis = replace(y_axis, low=y_axis.low - room, high=y_axis.high + room)
     labels = ("", "") if chart.small else (chart.x_label, chart.y_label)
     box = (0, top, width, plot - 2)

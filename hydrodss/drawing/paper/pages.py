@@ -16,7 +16,7 @@ HEAD = 20.0  # kept for the running head
 SIGNING = 38.0
 PAGE_NUMBER = 65.0
 LOGO_WIDTH, LOGO_HEIGHT = 110.0, 34.0
-SCALES = (1.1, 1.05, 1.0, 0.96, 0.93, 0.9, 0.88, 0.86, 0.84, 0.82, 0.8, 0.77)  # page one is as large as will fit
+SCALES = (1.1, 1.05, 1.0, 0.96, 0.93, 0.9, 0.88, 0.86, 0.84, 0.82, 0.8, 0.77, 0.74)  # page one is as large as will fit
 
 
 def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[Page]:
@@ -24,7 +24,9 @@ def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[P
     foot = height - max(len(footer), 1) * NOTE.line
     body = foot - HEAD - 10
     sections = [section for section in report.sections if section.printed]
-    flow = Flow(fonts, width, body)
+    flow = Flow(
+        fonts, width, body, 0.0 if report.out_of_date else -HEAD
+    )  # page one has no running head, only the stamp
     _title(flow, report)
     if report.signed and sections:
         _signed_section(flow, sections.pop(0), report.approved)
@@ -45,7 +47,7 @@ def _title(flow: Flow, report: Report) -> None:
     if not logo.isNull():
         scale = min(LOGO_WIDTH / logo.width(), LOGO_HEIGHT / logo.height())
         box = (0.0, 0.0, scale * logo.width(), scale * logo.height())
-        flow.pages[-1].put(width - box[2], 0, partial(Pen.picture, box=box, image=logo))
+        flow.pages[-1].put(width - box[2], flow.y, partial(Pen.picture, box=box, image=logo))
         width -= box[2] + GUTTER
     for text, style, after in ((report.title, TITLE, 2.0), (report.subtitle, SUBTITLE, GAP)):
         lines = flow.fonts.wrap(text, style, width)
