@@ -59,8 +59,9 @@ def makensis() -> str | None:
     return shutil.which("makensis") or (shutil.which("makensis", path=usual) if WINDOWS else None)
 
 
-def compile_setup(source: Path, output: Path, icon: Path = WORK / "hydrodss.ico", target: str = "x86-unicode") -> None:
-    names = {"VERSION": VERSION, "SOURCE": source, "ICON": icon, "OUTPUT": output, "TARGET": target}
+def compile_setup(source: Path, output: Path, **other: str | Path) -> None:
+    names = {"VERSION": VERSION, "SOURCE": source, "ICON": WORK / "hydrodss.ico", "OUTPUT": output}
+    names |= {"TARGET": "x86-unicode", "COMPRESSOR": "lzma"} | other
     defines = (f"-D{name}={value}" for name, value in names.items())
     run(makensis() or "makensis", "-V2", "-WX", *defines, HERE / "hydrodss.nsi")
 

@@ -1,9 +1,9 @@
 ; The Windows installer. It installs for one user, and so needs no administrator.
-; build.py defines VERSION, SOURCE (the application's folder), ICON, OUTPUT and TARGET.
+; build.py defines VERSION, SOURCE (the application's folder), ICON, OUTPUT, TARGET and COMPRESSOR.
 Target ${TARGET}
 ManifestDPIAware true
 RequestExecutionLevel user
-SetCompressor /SOLID lzma
+SetCompressor /SOLID ${COMPRESSOR}
 
 !include "LogicLib.nsh"
 !include "MUI2.nsh"

@@ -2,6 +2,7 @@
 
 setup    a Windows Python with the locked packages, in build/wine (or $HYDRODSS_WINE)
 build    the installer, in dist/, from the files that git tracks, as they are now
+quick    the same, but less compressed, which saves five minutes
 trial    installs it, and runs trial.py on what it installs
 window   a picture of the window at 150% scale, in dist/window.png
 test     start.py --test; what follows this word goes to pytest
@@ -171,13 +172,14 @@ def setup() -> None:
     (HOME / "ready").touch()
 
 
-def build_installer() -> None:
+def build_installer(compressor: str = "lzma") -> None:
     copy_source()
     environment(FOR_BUILDING, build.ROOT / "requirements.txt", build.HERE / "requirements.txt")
     wine(PYTHON / "python.exe", SOURCE / "installer" / "build.py", "--folder")
     output = SOURCE / "dist" / build.SETUP.name
     # A 64-bit installer, which needs no 32-bit Wine. The program that it holds is 64-bit anyway.
-    build.compile_setup(SOURCE / "dist" / "hydrodss", output, FOR_BUILDING.with_name("hydrodss.ico"), "amd64-unicode")
+    settings = {"TARGET": "amd64-unicode", "COMPRESSOR": compressor, "ICON": FOR_BUILDING.with_name("hydrodss.ico")}
+    build.compile_setup(SOURCE / "dist" / "hydrodss", output, **settings)
     build.DIST.mkdir(exist_ok=True)
     print(f"Wrote {shutil.copy(output, build.DIST)}")
 
@@ -208,7 +210,13 @@ def test(*arguments: str) -> None:
 
 
 def main(words: list[str]) -> None:
-    steps = {"setup": setup, "build": build_installer, "trial": trial, "window": window}
+    steps = {
+        "setup": setup,
+        "build": build_installer,
+        "quick": lambda: build_installer("zlib"),
+        "trial": trial,
+        "window": window,
+    }
     if "test" in words:
         words, for_pytest = words[: words.index("test") + 1], words[words.index("test") + 1 :]
         steps["test"] = lambda: test(*for_pytest)
