@@ -71,6 +71,7 @@ def plan(arguments: Namespace, console: Console) -> None:
 
 
 def update(arguments: Namespace, console: Console) -> None:
+    from hydrodss.cli.training import fail_if_broken_off
     from hydrodss.operation.roll import rolled
     from hydrodss.operation.update import update_project
 
@@ -79,6 +80,7 @@ def update(arguments: Namespace, console: Console) -> None:
     units = announced(rolled(project, forecast), arguments, console).units
     updated = update_project(project.changed(units=units), forecast, options_of(arguments), console.monitor)
     destination.save(updated)
+    fail_if_broken_off(updated, destination)
     if len(updated.plans) == len(project.plans):
         raise Failure(f"Stopped. What was learned is saved in {destination.path}; update that again to go on.")
     console.note(f"Wrote {destination.path}")

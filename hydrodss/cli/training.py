@@ -17,6 +17,7 @@ from hydrodss.files.destination import Destination
 from hydrodss.operation.learn import train_project, verify_project
 from hydrodss.operation.project import Project
 from hydrodss.operation.review import review_scenarios
+from hydrodss.policy.cluster import LOST
 from hydrodss.policy.train import FAILED
 from hydrodss.progress import Failure
 from hydrodss.reports.training.report import training_table, verdict_table
@@ -29,10 +30,14 @@ def trained(project: Project, arguments: Namespace, console: Console, destinatio
     console.warn(review_scenarios(project).warnings)
     project = train_project(project, options_of(arguments), console.monitor, getattr(arguments, "resume", False))
     destination.save(project)
-    stopped = project.trained_policy().training.stopped
-    if stopped.startswith(FAILED):
-        raise Failure(f"{stopped.removeprefix(FAILED + '. ')} What was learned before is saved in {destination.path}.")
+    fail_if_broken_off(project, destination)
     return project
+
+
+def fail_if_broken_off(project: Project, destination: Destination) -> None:
+    cause, _, details = project.trained_policy().training.stopped.partition(". ")
+    if cause in (FAILED, LOST):
+        raise Failure(f"{details} What was learned before is saved in {destination.path}.")
 
 
 def train(arguments: Namespace, console: Console) -> None:

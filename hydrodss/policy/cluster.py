@@ -1,5 +1,6 @@
 """Running the workers' tasks on a Dask cluster."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -10,6 +11,7 @@ from hydrodss.cells.problems import refusal
 from hydrodss.progress import Cancelled, Failure
 
 CONNECT_SECONDS = 10
+LOST = "the cluster was lost"
 POLL_SECONDS = 0.5
 PATIENCE_SECONDS = 20  # for a worker to be restarted
 
@@ -19,6 +21,10 @@ Answer = TypeVar("Answer")
 
 class ClusterLost(Failure):
     """The work cannot go on there. What was learned so far is as good as it was."""
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 class Cluster:
@@ -42,11 +48,14 @@ class Cluster:
             raise refusal("--cluster", f"The scheduler has no workers. Start one: dask worker {address}") from None
 
     def __enter__(self) -> "Cluster":
+        # Dask would log a lost scheduler as a traceback, where ClusterLost says it in words.
+        logging.getLogger("distributed.client").addFilter(_has_no_traceback)
         return self
 
     def __exit__(self, *_: object) -> None:
         with suppress(Exception):  # the scheduler may be gone
             self._client.close(timeout=CONNECT_SECONDS)
+        logging.getLogger("distributed.client").removeFilter(_has_no_traceback)
 
     def map(self, solver: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
         """Raises ClusterLost if the scheduler or all the workers are gone."""
@@ -55,7 +64,7 @@ class Cluster:
         try:
             futures = self._client.map(solver, tasks, pure=False)
         except (OSError, ClosedClientError) as fault:
-            raise self._lost("The scheduler was lost") from fault
+            raise self._lost("No scheduler answers") from fault
         for future in futures:
             yield self._result(future)
 
@@ -71,7 +80,7 @@ class Cluster:
             except KilledWorker as fault:
                 raise self._lost("Workers keep dying, perhaps for lack of memory") from fault
             except (CancelledError, OSError) as fault:
-                raise self._lost("The scheduler was lost") from fault
+                raise self._lost("No scheduler answers") from fault
             if self._has_workers():
                 heard = time.monotonic()
             elif time.monotonic() - heard > PATIENCE_SECONDS:
@@ -85,4 +94,4 @@ class Cluster:
             return False
 
     def _lost(self, what: str) -> ClusterLost:
-        return ClusterLost(f"{what} at {self._address}. Mend the cluster, or go on without it.")
+        return ClusterLost(f"{LOST}. {what} at {self._address}. Mend the cluster, or go on without it.")
