@@ -17,6 +17,7 @@ from hydrodss.operation.simulate import WhatIf
 from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.display import Display
 from hydrodss.reports.futures.report import futures_report
+from hydrodss.reports.values.report import with_warnings
 
 SIMULATION_TABLES = ("paths", "totals", "worth", "money", "gain")
 COMPARISON_TABLES = ("causes", "inputs", "levels", "money", "outages", "gain")
@@ -35,7 +36,7 @@ def simulate(arguments: Namespace, console: Console) -> None:
     project = opened(arguments, console)
     console.warn(policy_warnings(project))
     result = futures.simulate(project, chosen, console.monitor, arguments.worth)
-    report = cache(lambda: futures_report(result, project.training, display_of(project)))
+    report = cache(lambda: with_warnings(futures_report(result, project.training, display_of(project)), project))
     write_output(arguments, console, project.keeping(result), report)
     tables = {name: records(table) for name, table in result.tables.items() if name in SIMULATION_TABLES}
     console.result(

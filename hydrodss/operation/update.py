@@ -19,6 +19,8 @@ def update_project(project: Project, forecast: Book, options: Options, monitor: 
     """
     moved = rolled(project, forecast)
     trained = train_project(moved, retraining_options(moved, options), monitor, warm=True)
+    if monitor.keeper:
+        monitor.keeper(trained)  # planning may yet fail
     try:
         planned = with_plan(trained, monitor, options=options)
     except Cancelled:

@@ -70,6 +70,7 @@ def test_an_ensemble_gives_one_decision_and_ranges_beyond_it(trained, ensemble):
         (WhatIf(price=2), value(8) + 48_000),
         (WhatIf(drought_years=1), value(2)),
         (WhatIf(outage=("Lake", date(2026, 10, 2), date(2026, 10, 2), 20)), value(8) - 10 * 1400),
+        (WhatIf(outage=("Lake", date(2026, 10, 2), date.max, 20)), value(8) - 10 * 1400),
     ],
 )
 def test_what_ifs(trained, what_if, wanted):

@@ -165,4 +165,4 @@ def test_a_stopped_update_keeps_what_it_learned(planned_lake, task, monkeypatch)
     assert stopped.plans == planned_lake.plans
     for project in (stopped, *checkpoints):
         assert project.policy.steps[0].start == project.study.steps[0].start == date(2026, 11, 1)
-    assert checkpoints or task == "Iteration"
+    assert checkpoints

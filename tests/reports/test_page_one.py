@@ -117,4 +117,5 @@ def test_rules_tiers_and_evaporation_are_in_the_printed_plan():
     assert page["Missed limits"].rows[0][:3] == ("Lake", "Min storage (Wanted)", approx(10))
     assert "Lake, Min storage (Wanted) (100%" in page["Chances"].rows[2][3]
     balance = rows(next(iter(items(project, "Water balance").values())))["Lake"]
+    assert items(project, "Assumptions")["Rules"].rows[0][0] == "Treaty"
     assert [balance["Evaporation"], balance["Gap"]] == approx([1, 0])

@@ -24,9 +24,8 @@ def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[P
     foot = height - max(len(footer), 1) * NOTE.line
     body = foot - HEAD - 10
     sections = [section for section in report.sections if section.printed]
-    flow = Flow(
-        fonts, width, body, 0.0 if report.out_of_date else -HEAD
-    )  # page one has no running head, only the stamp
+    top = 0.0 if report.out_of_date else -HEAD  # page one has no running head, but may have the stamp
+    flow = Flow(fonts, width, body, top)
     _title(flow, report)
     if report.signed and sections:
         _signed_section(flow, sections.pop(0), report.approved)

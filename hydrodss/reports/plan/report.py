@@ -109,12 +109,7 @@ def _assumptions(plan: Plan, display: Display) -> Section:
     settings = assumptions.settings_table(study, plan.training, display)
     if study.forecast:
         settings = replace(settings, note=f"{assumptions.changes_summary(study)} {settings.note}")
-    premises = (
-        assumptions.problems_table(plan.warnings),
-        settings,
-        assumptions.limits_table(study, display),
-        assumptions.end_values_table(study, display),
-    )
+    premises = (assumptions.problems_table(plan.warnings), settings, *assumptions.premises(study, display))
     return Section("Assumptions", tuple(table for table in premises if table.rows), tab=LIMITS)
 
 
