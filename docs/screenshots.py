@@ -1,29 +1,34 @@
-"""Remakes the manual's pictures of the window: python docs/screenshots.py [--all FOLDER ...]
+"""Remakes the manual's pictures by working through a month in the window: python docs/screenshots.py
 
-It needs a display; on a server, run it under xvfb-run. With --all it pictures every tab of every panel instead,
-for looking over a change to the window.
+It needs a display; on a server, run it under xvfb-run. With --all it pictures every tab of every panel of a project
+instead, for looking over a change to the window.
 """
 
 import argparse
 import tempfile
 import time
+from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 
+import numpy as np
+from PySide6.QtGui import QFont, QImage
 from PySide6.QtWidgets import QApplication
 
 import hydrodss
-from hydrodss.gui import jobs
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Place
+from hydrodss.gui import dialogs, jobs
+from hydrodss.gui.panels.case_work import add_case
 from hydrodss.gui.stages import STAGES
+from hydrodss.gui.widgets.form import set_day
 from hydrodss.gui.window import MainWindow
+from hydrodss.operation.case import Case, QuickChange
 
-# Each picture's panel and tab.
-PICTURES = {
-    "inputs": ("Inputs", ""),
-    "training": ("Training", ""),
-    "water-values": ("Water values", "Surface and curves"),
-    "plan": ("Plan", "Energy"),
-    "futures": ("Futures", "Levels"),
-}
+IMAGES = Path(__file__).parent / "images"
+COLOURS = 256  # a picture with a palette is a third of the size
+WINTER = date(2026, 11, 1), date(2027, 3, 31)
+INVENTED_INFLOW = 0.8  # of the forecast
 
 
 def settle(window: MainWindow) -> None:
@@ -32,57 +37,76 @@ def settle(window: MainWindow) -> None:
         QApplication.processEvents()
         time.sleep(0.01)
         quiet = 0 if jobs.is_busy() or not window.session.is_checked else quiet + 1
+    for box in dialogs.open_messages():
+        raise SystemExit(f"{box.text()}\n{box.detailedText()}")
 
 
-def picture(window: MainWindow, stage: str, tab: str, path: Path) -> None:
-    panel = window.go(stage)
+def save(window: MainWindow, path: Path) -> None:
     settle(window)
-    if tab:
-        panel.view.tab(tab).click()
-        settle(window)
     window.statusBar().clearMessage()
-    window.grab().save(str(path), "PNG", 0)
+    image = window.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    colours, counts = np.unique(np.frombuffer(image.constBits(), np.uint32), return_counts=True)
+    commonest = colours[np.argsort(-counts)[:COLOURS]].tolist()
+    image.convertToFormat(QImage.Format.Format_Indexed8, commonest).save(str(path), "PNG", 0)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--all", type=Path, metavar="FOLDER")
-    parser.add_argument("--project", help="a trained project, in place of the sample")
-    parser.add_argument("--size", type=int, nargs=2, default=(1366, 800))
-    parser.add_argument("--theme", default="Light")
-    arguments = parser.parse_args()
-    if arguments.project:
-        project = hydrodss.load(arguments.project)
-    else:
-        project = hydrodss.plan(hydrodss.train(hydrodss.sample()))
-        project = hydrodss.update(project, hydrodss.sample("peace-columbia-forecast"))
-    app = QApplication([])
-    jobs.collect_garbage_here(app)
-    with tempfile.TemporaryDirectory() as settings:
-        window = MainWindow(Path(settings))
-        window.use_theme(arguments.theme)
-        window.resize(*arguments.size)
-        window.show()
-        window.session.start(project)
+def invented_actuals(plan: hydrodss.Plan) -> Book:
+    """The plan's first month with its releases kept, and less inflow to the storage reservoirs."""
+    step, plants = plan.study.steps[0], plan.tables["plants"]
+    days = (step.end - step.start).days
+    rows = [("Date", "Plant", "Turbine flow", "Spill", "Inflow", "End storage")]
+    for row in plants[plants["start"] == step.start].itertuples():
+        lost = row.inflow * (1 - INVENTED_INFLOW) if row.plant in plan.study.reservoir_names else 0.0
+        rows.append((step.start, row.plant, row.turbine, row.spill, row.inflow - lost, row.end_storage - lost * days))
+    return Book("Invented actuals", {"Actuals": tuple(rows)})
+
+
+def walk(window: MainWindow) -> Iterator[str]:
+    """Does what docs/a-month.md describes, and names each picture when the window is ready for it."""
+    session = window.session
+
+    def show(stage: str, act: str = "", tab: str = ""):
+        panel = window.go(stage)
         settle(window)
-        for stage, act, wanted in (
-            ("Training", "check", not arguments.project),
-            ("Futures", "simulate", True),
-            ("Compare", "compare", len(project.plans) > 1),
-        ):
-            panel = window.go(stage)
+        if act:
+            getattr(panel, act)()
             settle(window)
-            if wanted:
-                getattr(panel, act)()
-                settle(window)
-        if arguments.all:
-            picture_all(window, arguments.all)
-        else:
-            for name, (stage, tab) in PICTURES.items():
-                picture(window, stage, tab, Path(__file__).parent / "images" / f"{name}.png")
-        window.session.start(None)
-        window.close()
-        settle(window)
+        if tab:
+            panel.view.show_section(tab)
+        return panel
+
+    window.files.open_sample("peace-columbia")
+    settle(window)
+    show("Inputs").go_to(Place("Plants"))
+    yield "inputs"
+    show("Training", "train")
+    yield "training"
+    show("Plan", "plan").forecast.load(hydrodss.sample("peace-columbia-forecast"))
+    yield "forecast"
+    show("Plan", "update_plan")
+    yield "plan"
+    show("Water values")
+    yield "water-values"
+    show("Water values", "explain", "Why")
+    yield "why"
+    show("Compare", "compare")
+    yield "compare"
+    show("Futures", "simulate")
+    yield "futures"
+    show("Cases")
+    add_case(session, Case("Dry winter", quick=(QuickChange("inflow", 0.75, *WINTER),)))
+    add_case(session, Case("Dear winter", quick=(QuickChange("price", 1.2, *WINTER),)))
+    yield "cases"
+    set_day(show("Outages").last, date(2027, 5, 1))
+    show("Outages", "find_costs")
+    yield "outages"
+    session.edit("Add actuals", actuals=invented_actuals(session.project.last_plan()))
+    show("Actuals")
+    yield "actuals"
+    session.start(hydrodss.load(hydrodss.sample("nordic")))
+    show("Training", "train")
+    show("Backtest", "run")
+    yield "backtest"
 
 
 def picture_all(window: MainWindow, folder: Path) -> None:
@@ -90,9 +114,38 @@ def picture_all(window: MainWindow, folder: Path) -> None:
     for number, stage in enumerate(STAGES, 1):
         window.go(stage)
         settle(window)
-        sections = panel.view.report.sections if (panel := window.workspace.report_panel()) else ()
-        for n, tab in enumerate([section.title for section in sections] or [""]):
-            picture(window, stage, tab, folder / f"{number}-{n:02}.png")
+        panel = window.workspace.report_panel()
+        for n, section in enumerate(panel.view.report.sections if panel else [None]):
+            if section:
+                panel.view.show_section(section.title)
+            save(window, folder / f"{number:02}-{n:02}.png")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--all", type=Path, nargs=2, metavar=("PROJECT", "FOLDER"))
+    parser.add_argument("--size", type=int, nargs=2, default=(1366, 800))
+    parser.add_argument("--theme", default="Light")
+    arguments = parser.parse_args()
+    app = QApplication([])
+    font = app.font()
+    font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)  # coloured fringes would use up the palette
+    app.setFont(font)
+    jobs.collect_garbage_here(app)
+    with tempfile.TemporaryDirectory() as settings:
+        window = MainWindow(Path(settings))
+        window.use_theme(arguments.theme)
+        window.resize(*arguments.size)
+        window.show()
+        if arguments.all:
+            window.session.start(hydrodss.load(arguments.all[0]))
+            picture_all(window, arguments.all[1])
+        else:
+            for name in walk(window):
+                save(window, IMAGES / f"{name}.png")
+        window.session.start(None)
+        window.close()
+        settle(window)
 
 
 if __name__ == "__main__":
