@@ -15,10 +15,11 @@ from hydrodss.reports.model import Chart, Item, Map, Report, Table, Text
 # The tables share their columns, so longer text wraps: sooner where there are many columns to fit on the page.
 WIDEST_OF_FEW, WIDEST_OF_MANY = 30, 20  # characters
 FEWEST_COLUMNS, MANY_COLUMNS = 8, 11
-CHART_ROWS, SMALL_CHART_ROWS, SMALL_ABREAST = 14, 9, 4
+CHART_ROWS, SMALL_CHART_ROWS, SMALL_ABREAST = 14, 8, 4
 PAGE_WIDTH, PAGE_HEIGHT = 510, 690  # points within the margins, on A4 and on Letter
 LARGEST_SCALE = 0.8  # at which its type is about as large as the PDF's
 SMALLEST_SCALE = 0.55  # to which a page to sign may shrink, to stay one page
+FURTHER_SCALE = 0.85  # or by which, if its width has shrunk it that far already
 PIXEL = 0.75  # points
 LOGO_WIDTH, LOGO_HEIGHT = 150, 42  # pixels
 
@@ -109,7 +110,7 @@ class Stack:
         cells = self.cells
         cells.sheet.set_portrait()
         cells.sheet.print_area(0, 0, starts[-1], self.reach - 1)
-        if signed and cells.height(0, starts[-1]) * SMALLEST_SCALE <= PAGE_HEIGHT:
+        if signed and cells.height(0, starts[-1]) * min(SMALLEST_SCALE, FURTHER_SCALE * scale) <= PAGE_HEIGHT:
             cells.sheet.fit_to_pages(1, 1)
             return
         if scale == LARGEST_SCALE:

@@ -172,7 +172,7 @@ class FittedTable:
 
     @cached_property
     def _header_height(self) -> float:
-        lines = max(map(len, self._heads)) + any(column.subhead for column in self.columns)
+        lines = max(len(head) + bool(column.subhead) for head, column in zip(self._heads, self.columns, strict=True))
         return lines * self._style.line + 2 * LEADING
 
     @cached_property

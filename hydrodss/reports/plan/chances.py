@@ -8,6 +8,7 @@ from hydrodss.operation.results import Plan
 from hydrodss.operation.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
 from hydrodss.reports.display import SHARE, TEXT, Column, Display
 from hydrodss.reports.model import Table
+from hydrodss.reports.plan.charts import moving_plants
 
 EVENTS = {SPILL: "Spill at a storage reservoir", SHORTAGE: "Load not served", MISSED: "A limit missed"}
 MOST_NAMED = 3
@@ -34,6 +35,8 @@ def chances_table(plan: Plan, display: Display) -> Table:
     rows = _by_period(plan)
     anywhere = rows[rows["item"] == ANYWHERE].set_index("event").loc[list(EVENTS)]
     named = rows[(rows["item"] != ANYWHERE) & (rows["year"] > 0)]
+    guided = [plan.study.plants[p].name for p in moving_plants(plan) if p not in plan.study.reservoirs]
+    guided_spill = _behind(named[(named["event"] == SPILL) & named["item"].isin(guided)])
     named = named[(named["event"] != SPILL) | named["item"].isin(plan.study.reservoir_names)]
     where = [_behind(named[named["event"] == event]) for event in EVENTS]
     columns = [("Event", TEXT, EVENTS.values()), *_columns(plan, anywhere), ("Where", TEXT, where)]
@@ -42,6 +45,8 @@ def chances_table(plan: Plan, display: Display) -> Table:
         note = "The futures are all alike, so this is what happens on one path. Add scenarios for true chances."
     elif any(where):
         note += " Beside each name are its own two chances."
+    if guided_spill:
+        note += f" Spill at a plant that follows a guide is not counted: {guided_spill}."
     return display.table("Chances", columns, ["Where"], note=note)
 
 

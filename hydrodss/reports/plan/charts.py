@@ -71,8 +71,11 @@ def _level_traces(plan: Plan, plant: Plant, steps: int, display: Display) -> lis
         scale = float(display.convert(1, unit))
         traces += range_traces(ranges[ranges["start"] < edges[-1]], f"end_{kind}", plant.name, edges, scale, start)
     for column, label, colour in (("lowest", "Limits", GREY), ("highest", "", GREY), ("guide", "Guide", 2)):
-        if rows[f"{column}_{kind}"].notna().any():
-            traces.append(Trace(label, edges[1:], display.convert(rows[f"{column}_{kind}"], unit), "dashed", colour))
+        bounds = display.convert(rows[f"{column}_{kind}"], unit)
+        if np.isfinite(bounds).any():
+            # Each holds at a step's end. The first limit is drawn back to the start, and a guide is not.
+            first = np.nan if column == "guide" else bounds[0]
+            traces.append(Trace(label, edges, np.append(first, bounds), "dashed", colour))
     return [*traces, Trace("Plan", edges, display.convert([start, *rows[f"end_{kind}"]], unit), "line", 3)]
 
 

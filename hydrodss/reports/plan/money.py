@@ -26,7 +26,7 @@ def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> 
     columns: list[Column] = [("Period", TEXT, periods)]
     if basis == EXPECTED_PATH:
         title = "Money on the expected path alone"
-        note = "If every inflow, load and price came out as expected, which tends to flatter."
+        note = "If every inflow, load and price came out as expected. The mean over the futures may be better or worse."
         columns.append(("Cash", MONEY, rows["cash"]))
     else:
         title = "Expected money"
