@@ -61,8 +61,10 @@ def follow(
     monitor: Monitor,
     fixes: Sequence[Fix] = (),
 ) -> tuple[Schedule, list[FixCost]]:
-    study, chances = dispatcher.study, course.chances
-    schedule, costs = Schedule([], []), []
+    study = dispatcher.study
+    chances = course.chances
+    schedule = Schedule([], [])
+    costs = []
     by_step = _by_step(fixes, steps)
     for t, (step, f) in enumerate(zip(steps, figures, strict=True)):
         monitor.advance("Planning", t / len(steps))

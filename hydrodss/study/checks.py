@@ -98,7 +98,9 @@ def check_guides(study: Study, span: Span, figures: Sequence[Figures]) -> None:
     for n, limit in enumerate(study.soft_limits):
         if limit.kind is GUIDE and limit.side == FLOOR:
             worth = 24 * price * study.full_cascade_hk[limit.owner] + outflow_penalties(study, penalty, limit.owner)
-            for t in np.flatnonzero(penalty[:, n] < worth)[:1]:
+            too_cheap = np.flatnonzero(penalty[:, n] < worth)
+            if len(too_cheap):
+                t = too_cheap[0]
                 span.problems.warn(
                     place_in(limit.series, span, int(t), 1),
                     f"{limit.owner_name}'s water can be worth {worth[t]:,.0f} per cms-d, more than this Penalty, so "

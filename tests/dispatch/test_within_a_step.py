@@ -209,5 +209,7 @@ def test_a_pump_that_could_burn_energy_gets_a_warning():
     assert not warnings_of(lake(**sheets))
 
 
-def test_a_start_storage_that_looks_like_a_share_gets_a_warning():
-    assert "the share that is full" in warnings_of(lake(Plants=f"{PLANT_COLUMNS}\nLake|0|3000|0.5|10|2|1000"))
+@pytest.mark.parametrize("unit", ["", " [Mm3]"])
+def test_a_start_storage_that_looks_like_a_share_gets_a_warning(unit):
+    columns = PLANT_COLUMNS.replace("storage", f"storage{unit}")
+    assert "the share that is full" in warnings_of(lake(Plants=f"{columns}\nLake|0|3000|0.5|100|2|1000"))

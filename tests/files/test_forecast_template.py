@@ -2,7 +2,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from studies import LAKE, lake, refused, settings
+from studies import LAKE, PLANT_COLUMNS, lake, refused, settings
 
 import hydrodss
 from hydrodss.cells.when import MONTHS
@@ -82,3 +82,19 @@ def test_the_command(tmp_path):
     assert main([*command, "2026-11-15"]) == 0
     dates = [row[0] for row in read_workbook(tmp_path / "f.xlsx").sheets["Load"][1:]]
     assert dates == [date(2026, 11, 15), date(2026, 12, 1), date(2027, 1, 1)]
+
+
+def test_it_carries_thermal_plants_and_lines_and_its_later_rows_draw_no_warning():
+    project = lake(
+        Study=settings("3 months"),
+        Plants=f"{PLANT_COLUMNS}|Area\nLake|0|100|50|10|2|1000|North",
+        Markets="Market|Area\nSpot|South",
+        Thermal="When|Plant|Area|Max|Cost\n|Gas|South|5|40\nDec|Gas|South|5|45",
+        Lines="Name|From|To|Max|Loss\nPole 1|North|South|5|1\nPole 2|North|South|9|4",
+    )
+    template = forecast_template(project, date(2026, 12, 1))
+    assert [row[-1] for row in template.sheets["Thermal"][1:]] == [45, 40, 40]
+    assert [row[3:5] for row in template.sheets["Lines"][1::3]] == [("Pole 1", 5), ("Pole 2", 9)]
+    study = project.changed(forecast=template).study
+    assert study.warnings == ()
+    assert [change.about for change in study.changes if change.differs] == []

@@ -13,6 +13,7 @@ from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.headers import meanings
 from hydrodss.cells.problems import Place, Problems, fold, suggestion
 from hydrodss.cells.rows import Row
+from hydrodss.cells.units import Basis
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.curves import Curve, Levels, Spillway, Surface
 from hydrodss.study.parts import items
@@ -48,7 +49,7 @@ PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given
 ), key=("Plant",), overlay=Overlay.CELLS, most=500, defines="plant")
 # fmt: on
 
-LARGE_LAKE = 100  # cms-d: in one that holds more, a storage below 1 was probably meant as a share
+LARGE_LAKE = 100  # in the unit typed: in one that holds more, a storage below 1 was probably meant as a share
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,15 +161,21 @@ def _plant(row: Row, reading: Reading, levels: Levels | None, curve: Curve | Non
     if low > high:
         problems.error(row.place("Min storage"), f"{name}'s Min storage is above its Max storage. Correct either.")
         return plant
-    return starting_at(plant, plant.start_storage, row.place("Start storage"), problems)
+    return starting_at(plant, plant.start_storage, row, "Start storage", problems)
 
 
-def starting_at(plant: Plant, storage: float, place: Place, problems: Problems) -> Plant:
+def starting_at(plant: Plant, storage: float, row: Row, column: str, problems: Problems) -> Plant:
+    """`storage` is from that cell."""
+    place = row.place(column)
     if not plant.holds(storage):
         problems.error(place, f"{storage:,.8g} lies outside {plant.range_text}. Correct it, or check its unit.")
-    elif 0 < storage < 1 and plant.max_storage > LARGE_LAKE:
-        message = f"This is read as {storage:g} cms-d, in a lake of {plant.max_storage:,.6g}."
-        problems.warn(place, f"{message} If it is the share that is full, give the storage itself.")
+    elif row[column] is not None and column != "Level" and row.basis(column) is Basis.DIRECT:
+        factor = row.sources[column].unit.factor if column in row.sources else 1.0
+        if 0 < storage / factor < 1 and plant.max_storage / factor > LARGE_LAKE:
+            message = (
+                f"This is read as {storage / factor:g} in a lake of {plant.max_storage / factor:,.6g}: all but empty."
+            )
+            problems.warn(place, f"{message} If it is the share that is full, give the storage itself.")
     return replace(plant, start_storage=float(np.clip(storage, plant.min_storage, plant.max_storage)))
 
 

@@ -65,13 +65,13 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
             if row["Storage"] is None and row["Level"] is None and p not in study.reservoirs:
                 continue
         listed.add(p)
-        place = row.place("Level" if row["Storage"] is None else "Storage")
+        column = "Level" if row["Storage"] is None else "Storage"
         storage = storage_or_level(row, plant.levels, reading.problems)
         if np.isnan(storage):
             continue
-        plants[p] = starting_at(plants[p], storage, place, reading.problems)
+        plants[p] = starting_at(plants[p], storage, row, column, reading.problems)
         reading.changes.append(
-            Change(place, f"{plant.name}, Start storage", str(day), plant.start_storage, storage, "cms-d")
+            Change(row.place(column), f"{plant.name}, Start storage", str(day), plant.start_storage, storage, "cms-d")
         )
     for p in study.reservoirs:
         if p not in listed:
