@@ -52,7 +52,7 @@ class StartPanel(QScrollArea):
             Tile("open", "Open…", "A project or an Excel workbook.", files.ask_and_open),
             Tile("new", "New study", "Blank, to be filled in here.", files.new),
             Tile("export", "Save the template for Excel…", "To fill in there, and then open.", files.save_template),
-            Tile("help", "Manual", "A first plan in ten minutes.", show_manual),
+            Tile("help", "Manual", "A first plan, and a month in pictures.", show_manual),
         )
         samples = [Tile("values", *words, partial(files.open_sample, name)) for name, words in SAMPLES.items()]
         self._recent = column()
@@ -64,9 +64,7 @@ class StartPanel(QScrollArea):
         )
         for n in range(3):
             lists.setStretch(n, 1)
-        steps = (
-            "Work along the bar above, from Inputs to Plan. You can also drop a workbook or a project on this window."
-        )
+        steps = "The blue button is always the next step. You can also drop a workbook or a project on this window."
         title = row(logo, column(None, label("hydrodss", "title"), about, None, gap=0), None, gap=GAP + 4)
         body = QWidget()
         body.setMaximumWidth(1200)

@@ -4,6 +4,7 @@ import csv
 import io
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, QSize, Qt
@@ -65,7 +66,7 @@ class TableModel(QAbstractTableModel):
         # The names of a wide table's rows go in the side header, which stays put when it scrolls.
         self.frozen = table.keys if len(table.fields) > MOST_UNFROZEN else 0
         self.headings = [_heading(field, len(table.fields) > MOST_LOOSE) for field in table.fields]
-        self._figures = [any(isinstance(row[c], float | int) for row in self.sample) for c in range(len(table.fields))]
+        self._figures = [replace(table, rows=self.sample).is_numeric(c) for c in range(len(table.fields))]
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.table.rows)
