@@ -97,7 +97,9 @@ def walk(window: MainWindow) -> Iterator[str]:
     add_case(session, Case("Dry winter", quick=(QuickChange("inflow", 0.75, *WINTER),)))
     add_case(session, Case("Dear winter", quick=(QuickChange("price", 1.2, *WINTER),)))
     yield "cases"
-    set_day(show("Outages").last, date(2027, 5, 1))
+    outages = show("Outages")
+    set_day(outages.first, date(2026, 12, 1))
+    set_day(outages.last, date(2027, 5, 1))
     show("Outages", "find_costs")
     yield "outages"
     session.edit("Add actuals", actuals=invented_actuals(session.project.last_plan()))
