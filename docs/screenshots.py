@@ -45,9 +45,15 @@ def save(window: MainWindow, path: Path) -> None:
     settle(window)
     window.statusBar().clearMessage()
     image = window.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    image.convertToFormat(QImage.Format.Format_Indexed8, palette_of(image)).save(str(path), "PNG", 0)
+
+
+def palette_of(image: QImage) -> list[int]:
+    """The commonest colours exactly, and then the commonest of each shade, so that a few coloured words stay so."""
     colours, counts = np.unique(np.frombuffer(image.constBits(), np.uint32), return_counts=True)
-    commonest = colours[np.argsort(-counts)[:COLOURS]].tolist()
-    image.convertToFormat(QImage.Format.Format_Indexed8, commonest).save(str(path), "PNG", 0)
+    ranked = colours[np.argsort(-counts)]
+    one_per_shade = ranked[np.sort(np.unique(ranked & 0xF0F0F0, return_index=True)[1])]
+    return list(dict.fromkeys([*ranked[: COLOURS // 4].tolist(), *one_per_shade.tolist()]))[:COLOURS]
 
 
 def invented_actuals(plan: hydrodss.Plan) -> Book:
