@@ -12,7 +12,7 @@ import hydrodss
 from hydrodss.cells.problems import Place, Problem
 from hydrodss.files.disk import FileBusy
 from hydrodss.gui import app, dialogs, theme
-from hydrodss.gui.widgets.rail import STAGES
+from hydrodss.gui.stages import STAGES, keys_of
 
 
 @pytest.fixture
@@ -138,8 +138,8 @@ def test_a_dropped_workbook_opens_and_the_next_may_be_its_forecast(user, tmp_pat
 def test_every_panel_of_a_blank_study_says_what_to_do(user):
     user.press("Ctrl+N")
     assert user.status("Inputs") == "has errors"
-    for number, stage in list(enumerate(STAGES, 1))[2:]:
-        user.press(f"Ctrl+{number}")
+    for stage in list(STAGES)[2:]:
+        user.press(keys_of(stage) or "Ctrl+Tab")
         view = user.window.panels[stage].view
         assert view.isVisible() and view.remedy.text() == "Go to Inputs"
     user.click(view.remedy)
@@ -149,7 +149,7 @@ def test_every_panel_of_a_blank_study_says_what_to_do(user):
 
 
 def test_the_theme_reaches_the_plots_and_is_remembered(user, planned_lake):
-    plot = user.start(planned_lake, "Training").view.page.cards[0].view.plot
+    plot = user.start(planned_lake, "Training").view.page.cards[1].view.plot
     user.window.menus.actions["Dark"].trigger()
     assert plot.grab().toImage().pixelColor(1, 1).name() == theme.DARK.base
     user.window.close()

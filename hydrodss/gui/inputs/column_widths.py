@@ -2,6 +2,7 @@
 
 from PySide6.QtGui import QFont, QFontMetrics
 
+from hydrodss.gui.inputs.cell_editor import ARROW_WIDTH
 from hydrodss.gui.inputs.sheet_model import SheetModel
 
 MEASURED_ROWS = 40
@@ -19,4 +20,6 @@ def needed_width(cells: SheetModel, column: int, font: QFont) -> int:
         *map(heading.horizontalAdvance, cells.text(view.top, column).split("\n")),
         *map(plain.horizontalAdvance, texts),
     ]
+    if (meaning := view.meaning(column)) and (meaning.column.choices or meaning.column.refers):
+        widths += [plain.horizontalAdvance(text) + ARROW_WIDTH // 2 for text in texts]
     return min(max(NARROWEST, max(widths) + PADDING), WIDEST if view.meaning(column) else WIDEST_NOTE)

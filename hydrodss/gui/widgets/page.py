@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.flow import Flow
 from hydrodss.gui.widgets.item_view import ItemView
-from hydrodss.reports.model import Chart, Item, Table, Text
+from hydrodss.reports.model import Chart, Item, Map, Table, Text
 
 COLUMN_WIDTH, PLOT_HEIGHT, TALLEST_PLOT = 470, 290, 760
 NARROWEST_TABLE = 340
@@ -95,16 +95,17 @@ class Page(QScrollArea):
             worded = [card for card in shelf if isinstance(card.item, Table | Text)]
             spare = (width + GAP - sum(wide + GAP for wide in shelf.values())) // max(len(worded), 1)
             widths = {card: wide + spare if card in worded else wide for card, wide in shelf.items()}
-            heights = [_height(card, widths[card], page_height) for card in worded]
+            heights = {card: _height(card, widths[card], page_height) for card in worded}
             if _is_small(self.items[len(places)]):
                 tall = SMALL_HEIGHT
             elif len(worded) == len(shelf):
-                tall = max(heights)
+                tall = max(heights.values())
             else:
-                tall = min(max([plot.height(), *heights]), page_height)
+                tall = min(max([plot.height(), *heights.values()]), page_height)
             left = 0
-            for wide in widths.values():
-                places.append(QRect(left, top, wide, tall))
+            for card, wide in widths.items():
+                own = heights.get(card, tall)  # a short table is not stretched far, or its note would be lost below it
+                places.append(QRect(left, top, wide, own if own < tall / 2 else tall))
                 left += wide + GAP
             top += tall + GAP
             if len(places) == last_small + 1 and self.legend.parts:
@@ -141,6 +142,11 @@ class Page(QScrollArea):
             if unlike or sum(each + GAP for each in shelves[-1].values()) + wide > width:
                 shelves.append({})
             shelves[-1][card] = wide
+        # One of several plots keeps the size of the others. The only one takes the width that is free.
+        plots = [card for card, item in zip(self.cards, self.items, strict=False) if isinstance(item, Chart | Map)]
+        for shelf in shelves:
+            if len(plots) == 1 and list(shelf) == plots and not _is_small(self.items[self.cards.index(plots[0])]):
+                shelf[plots[0]] = width
         return shelves
 
     def _draw_visible(self) -> None:
