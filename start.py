@@ -103,7 +103,7 @@ def install_packages(environment: Path, name: str, packages: list[str]) -> None:
     if stamp.exists() and stamp.read_text() == wanted.hexdigest() and Path(python).exists():
         return
     say(f"Setting up in {environment.relative_to(ROOT)}. This takes a minute or two, once.")
-    if not Path(python).exists() or not any(Path(python).parent.glob("pip*")):
+    if not Path(python).exists() or subprocess.run([python, "-c", "import pip"], capture_output=True).returncode:
         try:
             venv.create(environment, clear=True, with_pip=True, symlinks=os.name != "nt")
         except (subprocess.CalledProcessError, SystemExit):

@@ -102,12 +102,9 @@ def environment(folder: Path, *locks: Path) -> None:
     packages, stamp = locked(*locks), folder / "filled"
     if stamp.exists() and stamp.read_text().split() == packages:
         return
-    wine(PYTHON / "python.exe", "-m", "venv", "--clear", folder)
-    pip("download", "--dest", WHEELS, *packages, "setuptools")
-    site = folder / "Lib" / "site-packages"
-    for old in [*site.glob("setuptools*"), site / "pkg_resources", site / "_distutils_hack"]:
-        shutil.rmtree(old, ignore_errors=True)
-    pip("install", "--no-index", "--find-links", WHEELS, "--target", site, "--upgrade", *packages)
+    wine(PYTHON / "python.exe", "-m", "venv", "--clear", "--without-pip", folder)
+    pip("download", "--dest", WHEELS, *packages, "pip", "setuptools")
+    pip("install", "--no-index", "--find-links", WHEELS, "--target", folder / "Lib" / "site-packages", *packages, "pip")
     stamp.write_text("\n".join(packages))
 
 

@@ -39,7 +39,7 @@ class Safekeeping(QObject):
         """An update moves the inputs too. Those are taken unless the user has edited meanwhile."""
         began = self._began_with
         if began and began.inputs is project.inputs and began.forecast is project.forecast:
-            project = project.changed(inputs=so_far.inputs, forecast=so_far.forecast)
+            project = project.changed(inputs=so_far.inputs, forecast=so_far.forecast, actuals=so_far.actuals)
         return project.changed(scenarios=so_far.scenarios, policy=so_far.policy)
 
     def _changed(self) -> None:
