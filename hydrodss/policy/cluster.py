@@ -59,11 +59,11 @@ class Cluster:
 
     def map(self, solver: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
         """Raises ClusterLost if the scheduler or all the workers are gone."""
-        from distributed.client import ClosedClientError
-
         try:
             futures = self._client.map(solver, tasks, pure=False)
-        except (OSError, ClosedClientError) as fault:
+        except Exception as fault:
+            if self._has_workers():
+                raise
             raise self._lost("No scheduler answers") from fault
         for future in futures:
             yield self._result(future)
