@@ -189,6 +189,7 @@ class InputsPanel(QWidget):
         self.tools.follow(self.place)
         case, problems = self.editor.case, self.editor.layer.problems
         self.case_banner.setVisible(bool(case))
+        self.remedy_button.setEnabled(not case)
         self._case_note.setText(IN_CASE.format(case))
         inputs, over = project.inputs if project else Book(), self.editor.view("", True).book
         self.page.setVisible(self.place != SCHEMATIC)

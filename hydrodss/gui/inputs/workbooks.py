@@ -16,6 +16,7 @@ from hydrodss.files.workbook import read_workbook
 from hydrodss.gui import dialogs
 from hydrodss.gui.inputs.bulk_edits import counted
 from hydrodss.gui.jobs import Lane
+from hydrodss.gui.new_study import new_study
 from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import column, label, literal
@@ -41,7 +42,7 @@ class Arrival:
 
 def _arrival(path: Path, old: Book | None) -> Arrival:
     book = read_workbook(path)
-    if old is None or old.sheets == blank_book().sheets:
+    if old is None or old.sheets in (blank_book().sheets, new_study().sheets):
         return Arrival(book, None, False)
     found = differences(old, book, SHEETS)
     return Arrival(book, _changes_table(found) if found else None, book.sheets == old.sheets)

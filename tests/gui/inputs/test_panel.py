@@ -6,6 +6,7 @@ from studies import lake
 import hydrodss
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Place
+from hydrodss.gui.new_study import new_study
 from hydrodss.reports.inputs.plots import has_charts
 from hydrodss.study.template import blank_book
 
@@ -14,7 +15,7 @@ def errors(user):
     return [problem.where for problem in user.session.problems if problem.severity == "error"]
 
 
-@pytest.mark.parametrize("start", [blank_book(), Book()], ids=["template", "no sheets"])
+@pytest.mark.parametrize("start", [new_study(), Book()], ids=["new", "no sheets"])
 def test_a_study_is_built_from_nothing(user, start):
     assert not user.panel.tools.plant_button.isEnabled()
     user.open(hydrodss.Project(start))
@@ -179,3 +180,12 @@ def test_a_warnings_advice_is_taken_in_one_click(user):
     user.click(user.panel.remedy_button)
     assert user.session.project.study.settings.regimes_auto
     user.session.start(None)
+
+
+@pytest.mark.parametrize("sample", ["", "peace-columbia", "nordic"])
+def test_plants_fits_a_small_screen(user, sample):
+    user.panel.resize(1260, 600)  # in a window of 1280 × 720
+    user.session.start(hydrodss.load(hydrodss.sample(sample)) if sample else hydrodss.Project(new_study()))
+    user.sheet("Plants")
+    last = max(user.table.view.headed)
+    assert user.table.columnViewportPosition(last) + user.table.columnWidth(last) <= user.table.viewport().width()
