@@ -7,7 +7,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.planes import Planes
 
-ROUNDING = 1e-12  # as a share of a height
+ROOM = 250  # cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +35,19 @@ class CutSet:
         found = new.planes.own_heights(new.points)
         return self.raised((found[:, None] - self.planes.heights(new.points)).max(axis=0, initial=0))
 
-    def pruned(self) -> "CutSet":
-        """Keeps a cut if it is the lowest at any trial point (level 1 dominance), or as low as any at its own."""
+    def pruned(self, room: int = ROOM) -> "CutSet":
+        """Keeps each cut that is the lowest at any trial point (level 1 dominance), and others while there is room.
+
+        A cut that newer ones have passed at every trial point may still be the only one to tell of a bend between
+        them. Those that lie least above the surface at their own points stay longest.
+        """
+        if np.isnan(self.points).any():
+            return self
         lowest = self.planes.lowest(self.points)
-        least = self.planes[lowest].own_heights(self.points)
-        kept = self.planes.own_heights(self.points) <= least + ROUNDING * np.abs(least)
-        # A point that was tried again needs no second cut that says the same.
-        again = np.ones(len(self), bool)
-        again[np.unique(self.points, axis=0, return_index=True)[1]] = False
-        kept &= ~again
+        excess = self.planes.own_heights(self.points) - self.planes[lowest].own_heights(self.points)
+        # A point that was tried again needs only its newest cut.
+        newest = len(self) - 1 - np.unique(self.points[::-1], axis=0, return_index=True)[1]
+        kept = np.zeros(len(self), bool)
+        kept[newest[np.argsort(excess[newest], kind="stable")[:room]]] = True
         kept[lowest] = True
         return CutSet(self.planes[np.flatnonzero(kept)], self.points[kept])

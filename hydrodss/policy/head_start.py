@@ -30,7 +30,7 @@ def of(learner: Learner, earlier: Policy, values: CutValues) -> HeadStart:
     normal, same_end = [], not old_year and not count
     if same_day is not None:
         normal = [old_year[(same_day + n * len(old_year) // count) % len(old_year)] for n in range(count)]
-        learner.year.take_rate(earlier.memory)
+        learner.year.take_over(earlier.memory)
         if learner.same_normal_year(earlier, same_day):
             learner.year.resume(earlier.memory)
             same_end = same_day == 0

@@ -139,10 +139,12 @@ class Learner(ABC):
     def _steady_state(self) -> SteadyState:
         """An error lasts at least as long as water stays in store, and fades at least as fast as money does."""
         year = self.problem.normal_year
-        stored = 24 * (self.grid.full - self.grid.empty) @ self.study.full_cascade_hk[self.study.reservoirs]
+        energy = 24 * (self.grid.full - self.grid.empty) * self.study.full_cascade_hk[self.study.reservoirs]
+        stored = energy.sum()
+        weights = np.sqrt(np.minimum(energy * len(energy) / stored, 1)) if stored > 0 else np.ones(len(energy))
         least = np.exp(-self.problem.energy_inflow(year) / stored) if stored > 0 else 0.0
         most = min(math.prod(stage.figures.discount for stage in year), 1 - 1 / LONGEST_MEMORY)
-        return SteadyState(min(float(least), most), most, self.linear_guess())
+        return SteadyState(min(float(least), most), most, self.linear_guess(), weights)
 
     def is_like(self, earlier: Policy | None) -> TypeGuard[Policy]:
         """Whether an earlier policy has the same reservoirs and as many regimes."""

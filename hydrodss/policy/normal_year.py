@@ -1,7 +1,7 @@
 """The end surface of `sddp`: the steady state of a normal year that repeats for ever, by relative value iteration.
 
 Each yearly sweep makes every cut afresh and takes off the value at empty, since old cuts would hold the surface at
-a height that means nothing. The trial points follow the policy at first and then stay, so that the sweeps can settle.
+a height that means nothing. Trial points are added three times and then stay, so that the sweeps can settle.
 """
 
 from dataclasses import dataclass, replace
@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.policy.cuts import ROUNDING, CutSet
+from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.passes import Following, Position
 from hydrodss.policy.trials import Trials
 
-ROAMING_YEARS = 2
+ROUNDING = 1e-12  # as a share of a height
 PROBED_FILLS = np.linspace(0.05, 0.95, 19)
 PROBED_WIDTH = 0.05  # of a reservoir's range, either side: one cut's slope would jump from sweep to sweep
 
@@ -51,31 +51,38 @@ class NormalYear:
         following = (n + 1) % len(cuts)
         return self.trials.passes.under(self._first + following, cuts[following])
 
-    def roamed(self, counts: list[int], random: np.random.Generator) -> "NormalYear":
-        """With that many new trial points in each step: some along the policy's trajectories, the rest spread out."""
-        trials, steps = self.trials, len(self.cuts)
-        on_paths = 0.1 * trials.reservoirs if trials.covers_surface else 0.7
-        position = trials.anywhere(self._first, max(round(on_paths * max(counts)), 2), random)
-        visited = []
-        for n in [*range(steps // 2, steps), *range(steps)]:  # half a year in which to forget where they began
-            visited.append(position)
-            position = trials.passes.forward(self._first + n, position, self._after(n, self.cuts), random)
-        points = []
-        for n, (position, count) in enumerate(zip(visited[-steps:], counts, strict=True)):
-            followed = position[random.permutation(len(position))[: round(on_paths * count)]].distinct()[0]
-            others = trials.spread(self._first + n, max((count - len(followed)) // trials.regime_count, 2), random)
-            if trials.covers_surface and trials.reservoirs > 1:
-                others = trials.spread(self._first + n, 2, random).joined(
-                    trials.anywhere(self._first + n, len(others), random)
-                )
-            points.append(followed.joined(others))
+    def with_points(self, counts: list[int], random: np.random.Generator) -> "NormalYear":
+        """With about that many more trial points in each step: some on the policy's trajectories, the rest anywhere."""
+        trials, points = self.trials, []
+        on_paths = {0: 0.0, 1: 0.0, 2: 0.3, 3: 0.4}.get(trials.reservoirs, 0.8)
+        paths = self._roam(round(on_paths * max(counts)), random) if on_paths else []
+        for n, count in enumerate(counts):
+            stage, elsewhere = self._first + n, round((1 - on_paths) * count)
+            if paths:
+                more = trials.furthest(paths[n], self.cuts[n], count - elsewhere)
+                more = more.joined(trials.anywhere(stage, elsewhere, random))
+            else:
+                more = trials.spread(stage, elsewhere // trials.regime_count, random)
+            had = self.points[n] if self.points else trials.spread(stage, 2, random)
+            points.append(had.joined(more).distinct()[0])
         return replace(self, points=points)
 
-    def swept(self, task: str, on_means: bool = False) -> "NormalYear":
+    def _roam(self, count: int, random: np.random.Generator) -> list[Position]:
+        """Where trajectories stand in each step. Half of them start anywhere again now and then."""
+        trials, steps, visited = self.trials, len(self.cuts), []
+        lead = max(steps // 6, 1)  # steps in which they forget where they began
+        position = trials.anywhere(self._first + steps - lead, count, random)
+        for n in [*range(steps - lead, steps), *range(steps)]:
+            position = trials.scattered(self._first + n, position, count // 2, random)
+            visited.append(position)
+            position = trials.passes.forward(self._first + n, position, self._after(n, self.cuts), random)
+        return visited[lead:]
+
+    def swept(self, task: str) -> "NormalYear":
         passes, year = self.trials.passes, list(self.cuts)
         for n in reversed(range(len(year))):
             passes.learner.tell(task, 1 - (n + 1) / len(year))
-            year[n] = passes.backward(self._first + n, self.points[n], self._after(n, year), on_means)
+            year[n] = passes.backward(self._first + n, self.points[n], self._after(n, year))
             if passes.bent:
                 year[n] = [each.lifted_over(each) for each in year[n]]
         return replace(self, cuts=self._from_empty(year))

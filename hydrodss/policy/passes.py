@@ -83,7 +83,14 @@ class Passes:
         _, first, same = np.unique(
             np.column_stack([drawn, position.points]), axis=0, return_index=True, return_inverse=True
         )
-        groups = [first[outcomes.regime[drawn[first]] == regime] for regime in range(len(following))]
+        groups = []
+        for regime in range(len(following)):
+            members = first[outcomes.regime[drawn[first]] == regime]
+            if len(members):
+                rank = np.zeros(len(outcomes.regime))
+                rank[self._order(n, regime)] = np.arange((outcomes.regime == regime).sum())
+                members = members[np.argsort(rank[drawn[members]], kind="stable")]
+            groups.append(members)
         batches = [
             family.with_to_go(to_go).batch(np.column_stack([k, drawn[k], k]), watched)
             for to_go, k in zip(following, groups, strict=True)

@@ -58,18 +58,12 @@ def simulate(
     positions: list[Position],
     dispatches: float,
     random: np.random.Generator,
-    doubt: Callable[[int, Position], Floats] | None = None,
 ) -> Simulated:
-    """From trajectories that start today, with about that many dispatches. `doubt` says where shortfalls are likely."""
+    """From trajectories that start today, with about that many dispatches."""
     learner, count = passes.learner, len(positions[0])
     distinct = [position.distinct() for position in positions]
     discounts = np.cumprod([1.0, *(stage.figures.discount for stage in learner.problem.horizon[:-1])])
-    weights = [np.ones(len(each)) if doubt is None else doubt(t, each) for t, (each, _) in enumerate(distinct)]
-    # Nowhere may the chance be so small that a surprise there would swamp the estimate.
-    floor = 0.3 * np.concatenate(weights).mean() or 1.0
-    weights = [
-        d * (w + floor) * np.bincount(same) for d, w, (_, same) in zip(discounts, weights, distinct, strict=True)
-    ]
+    weights = [discount * np.bincount(same) for discount, (_, same) in zip(discounts, distinct, strict=True)]
     costs = [passes.outcomes_solved(t) for t in range(len(positions))]
     chances = _sampling_chances(weights, costs, dispatches)
     shortfalls = np.zeros((2, count))  # plain, and adjusted for risk

@@ -1,9 +1,9 @@
 """Stochastic dual dynamic programming: cuts along sampled trajectories, for systems too large for a grid.
 
 With End values blank, the first iterations settle the end surface (`normal_year.py`). Each later one follows the
-policy along many trajectories, picks the points where the cuts are most in doubt, and adds cuts there from the last
-step back. It then simulates the policy, and asks the rules of `stopping.py`. Iterations grow with the work done, so
-that a large study needs only a few dozen, each with plenty for every worker.
+policy along many trajectories, picks the points furthest from earlier ones, and adds cuts there from the last
+step back. Now and then it simulates the policy, and asks the rules of `stopping.py`. Iterations grow with the work
+done, so that a large study needs only a few dozen, each with plenty for every worker.
 """
 
 from dataclasses import astuple, replace
@@ -17,25 +17,28 @@ from hydrodss.policy import head_start, rollout
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import Learner
-from hydrodss.policy.normal_year import ROAMING_YEARS, NormalYear
+from hydrodss.policy.normal_year import NormalYear
 from hydrodss.policy.passes import Following, Passes, Position
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
-from hydrodss.policy.stopping import GAP_RULES, RULES, Standing, Stop, slope_change
+from hydrodss.policy.stopping import GAP_RULES, RULES, Standing, Stop, next_check, slope_change
 from hydrodss.policy.trials import Trials
 from hydrodss.policy.values import CutValues
 from hydrodss.policy.workers import Workers, dispatch_microseconds
 
 # Work is in nominal seconds.
-FIRST_WORK, GROWTH = 0.25, 0.25  # an iteration's: at the least, and as a share of all before it
+FIRST_WORK, GROWTH = 0.25, 0.06  # an iteration's: at the least, and as a share of all before it
 STEP_WORK = 0.004  # of setting up a step's dispatches in one iteration
 YEAR_WORK = 1.5  # of one sweep of the normal year
-CHECK_SHARE = 0.12  # of an iteration's dispatches, for the simulation
-FEWEST_POINTS, FIRST_POINTS, MOST_POINTS = 3, 48, 1000  # for a step and regime
-YEAR_POINTS = (16, 400)
-FEWEST_PATHS = 96
-ROUGH_POINTS, ROUGH_YEARS = 8, 2
-YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.02  # with few reservoirs, and with many
+CHECK_WORK, CHECK_SHARE = 0.06, 0.03  # a simulation's, likewise
+ROAMING = 0.2  # paths that start anywhere, for each trial point on those from today
+FEWEST_POINTS, FIRST_POINTS, MOST_POINTS = 6, 32, 400  # for a step and regime
+YEAR_POINTS = (30, 400)
+YEAR_SHARES = (0.35, 0.25, 0.4)  # of those points, added each time
+NEARLY_STILL = 0.15
+FEWEST_PATHS, MOST_PATHS = 32, 400  # of a simulation
+ROUGH_POINTS = 8
+YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
 SLACK = 0.2  # of a step's share of the gap
 
 
@@ -54,7 +57,6 @@ class Sddp(Learner):
         self.work = 0.0  # on the horizon
         self.earlier_work = 0.0  # on the policy that this one started from
         self.history: list[Standing] = []
-        self._paths: list[Position] | None = None
 
     def begin(self, earlier: Policy | None) -> None:
         if self.is_like(earlier) and isinstance(earlier.values, CutValues) and earlier.values.guided == self.guided:
@@ -64,12 +66,6 @@ class Sddp(Learner):
             if start.normal:
                 self.normal = self.normal.taking(start.normal)
                 return
-        if self.problem.normal_year:
-            self.borrowed = self.steps
-            for year in range(ROUGH_YEARS):
-                counts = [ROUGH_POINTS * self.regime_count] * len(self.normal.cuts)
-                self.normal = self.normal.roamed(counts, self.random(4, year)).swept("First estimate", on_means=True)
-            self.normal = replace(self.normal, points=[])
         if not self.earlier_work:
             self._estimate_horizon()
 
@@ -112,30 +108,35 @@ class Sddp(Learner):
         before = self._todays_slopes()
         self._sweep_horizon()
         self.slope_change = slope_change(before, self._todays_slopes(), self.linear_guess())
-        standing = self._check(CHECK_SHARE)
+        if self.history and self._standing_work < next_check(self.history[-1]):
+            return None
+        standing = self._check(care=1)
         if any(rule.within_reach(standing) and not rule.stop([standing]) for rule in GAP_RULES):
-            standing = self._check(4 * CHECK_SHARE)
+            standing = self._check(care=3)
         self.history.append(standing)
         return next(filter(None, (rule.stop(self.history) for rule in RULES)), None)
 
     def _sweep_normal_year(self) -> None:
-        stages = range(self.steps, len(self.stages))
-        each = float(np.clip(self._points_for(YEAR_WORK, stages), *YEAR_POINTS))
-        normal = self.normal
-        if not self.year.slopes:
-            self.year.slopes = [normal.slopes()]
-        roaming = self.year.sweeps < ROAMING_YEARS and np.isnan(self.year.rate)
-        if roaming or not normal.points:
-            share = 0.5 if roaming and not self.year.sweeps else 1
-            normal = normal.roamed(self._counts(share * each, stages), self.random(5, self.year.sweeps))
-        self.normal = normal.swept(f"Year {self.year.sweeps + 1}: the normal year")
-        self.slope_change = self.year.record(self.normal.slopes())
-        self.year.settled = not roaming and self.year.error < (
-            YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
-        )
+        """Points are added in the first two sweeps, and once more when the surface is nearly still."""
+        year, normal = self.year, self.normal
+        if not year.slopes:
+            year.slopes = [normal.slopes()]
+        refining = np.isnan(year.blur) and year.sweeps >= 2 and year.last_move < NEARLY_STILL
+        if refining or not normal.points or (np.isnan(year.blur) and year.sweeps < 2):
+            stages = range(self.steps, len(self.stages))
+            each = np.clip(self._points_for(YEAR_WORK, stages), *YEAR_POINTS) * YEAR_SHARES[min(year.sweeps, 2)]
+            if self.trials.reservoirs <= 1:  # evenly spaced, each time more closely
+                each, normal = each / YEAR_SHARES[-1], replace(normal, points=[])
+            normal = normal.with_points(self._counts(each, stages), self.random(5, year.sweeps))
+        self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year")
+        self.slope_change = year.record(self.normal.slopes())
+        if refining:
+            year.blur = year.last_move
+        allowed = YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
+        year.settled = not np.isnan(year.blur) and year.error < allowed
         self.borrowed = self.steps
         # So that a stop leaves the horizon in step with the end surface. Ever less often, if the years are many.
-        if not self.earlier_work and not self.year.settled and self.year.sweeps.bit_count() == 1:
+        if not self.earlier_work and not year.settled and year.sweeps in (1, 4, 16, 64):
             self._estimate_horizon()
 
     def _estimate_horizon(self) -> None:
@@ -155,14 +156,16 @@ class Sddp(Learner):
             self.horizon = list(horizon)
 
     def _sweep_horizon(self) -> None:
-        random, paths = self.random(2, self.iterations), self._trajectories()
-        counts = self._counts(self._next_points(), range(self.steps))
-        slack = SLACK * max(self.history[-1].gap, 0) * self.scale(self.value()) / self.steps if self.history else 0.0
-        self._paths = None
+        random, steps = self.random(2, self.iterations), range(self.steps)
+        counts = self._counts(self._next_points(), steps)
+        # Trajectories are cheap beside cuts where outcomes are many. There are then more, to choose among.
+        from_today = round(max(counts) * np.clip(min(map(self.passes.outcomes_solved, steps)) / 25, 1, 3))
+        paths = self._trajectories(from_today, max(round(ROAMING * max(counts)), self.regime_count), random)
+        slack = SLACK * max(self.history[-1].gap, 0) * self.history[-1].scale / self.steps if self.history else 0.0
         # Steps whose cuts were taken over unchanged need none until the simulation says so.
         for t in reversed(range(self.borrowed or self.steps)):
             self.tell(f"Sweep {self.iterations + 1}", 1 - (t + 1) / self.steps)
-            points = self.trials.chosen(t, paths[t], self._from_today(), self.horizon[t], counts[t], random)
+            points = self.trials.chosen(t, paths[t], from_today, self.horizon[t], counts[t], random)
             if t < self.borrowed:
                 points = points.joined(self.trials.again(t, self.horizon[t], random)).distinct()[0]
             cuts = self.passes.backward(t, points, self._following(t, self.horizon), slack=slack)
@@ -178,39 +181,27 @@ class Sddp(Learner):
     def _tidied(self, cuts: CutSet, new: CutSet) -> CutSet:
         return (cuts.lifted_over(new) if self.passes.bent else cuts).pruned()
 
-    def _check(self, share: float) -> Standing:
-        """Simulates the policy with about that share of the next iteration's dispatches."""
-        values, from_today = self.values(), np.arange(self._from_today())
-        paths = [position[from_today] for position in self._trajectories()]
-        dispatches = share * max(GROWTH * self.work, 2 * FIRST_WORK) / self._dispatch_work()
-        random = self.random(3, len(self.history), round(100 * share))
-        self.simulated = check = rollout.simulate(
-            self.passes, values, paths, dispatches, random, lambda t, at: self.trials.doubt(at, self.horizon[t])
-        )
+    def _check(self, care: int) -> Standing:
+        values, random = self.values(), self.random(3, len(self.history), care)
+        dispatches = care * max(CHECK_SHARE * self._standing_work, CHECK_WORK) / self._dispatch_work()
+        count = round(np.clip(dispatches / self.steps / 8, FEWEST_PATHS, MOST_PATHS))
+        paths = rollout.trajectories(self.passes, values, rollout.today(self.passes, values, count), random)
+        self.simulated = check = rollout.simulate(self.passes, values, paths, dispatches, random)
         scale = self.scale(check.promised)
-        work = max(self.work, self.earlier_work)
-        return Standing(work, check.promised / scale, check.gap / scale, check.gap_error / scale)
+        return Standing(self._standing_work, check.promised, scale, check.gap / scale, check.gap_error / scale)
 
-    def _trajectories(self) -> list[Position]:
-        """Under the cuts as they stand. The simulation and the next iteration share them.
+    @property
+    def _standing_work(self) -> float:
+        """A policy with a head start stands where the one it came from did."""
+        return self.work + self.earlier_work
 
-        The first start today. The others start anywhere, and again now and then, so that the cuts also serve a plan
-        from other levels.
-        """
-        if self._paths is None:
-            values, random = self.values(), self.random(1, round(1e6 * self.work))
-            from_today, roaming = self._from_today(), self.trials.roaming_paths(self._from_today())
-            first = rollout.today(self.passes, values, from_today).joined(self.trials.anywhere(0, roaming, random))
-            self._paths = rollout.trajectories(
-                self.passes, values, first, random, lambda t, at: self.trials.scattered(t, at, from_today, random)
-            )
-        return self._paths
-
-    def _from_today(self) -> int:
-        """Trajectories are cheap beside cuts, the more so the more outcomes there are."""
-        points = max(self._counts(self._next_points(), range(self.steps)))
-        outcomes = min(map(self.passes.outcomes_solved, range(self.steps)))
-        return max(round(points * np.clip(outcomes / 12, 1, 4)), FEWEST_PATHS)
+    def _trajectories(self, from_today: int, roaming: int, random: np.random.Generator) -> list[Position]:
+        """The roaming ones start anywhere, and again now and then, so that the cuts serve other levels too."""
+        values = self.values()
+        first = rollout.today(self.passes, values, from_today).joined(self.trials.anywhere(0, roaming, random))
+        return rollout.trajectories(
+            self.passes, values, first, random, lambda t, at: self.trials.scattered(t, at, from_today, random)
+        )
 
     def _next_points(self) -> float:
         first = min(max(self._points_for(FIRST_WORK, range(self.steps)), FEWEST_POINTS), FIRST_POINTS)

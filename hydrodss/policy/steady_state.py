@@ -21,12 +21,14 @@ class SteadyState:
     least_rate: float
     most_rate: float
     typical: Floats  # a marginal value for each reservoir
+    weights: Floats  # 1 for a reservoir of at least the mean size; a smaller one's value follows its neighbours'
 
     def move(self, before: Floats, after: Floats) -> float:
         """Of slopes [reservoir, place]. Each counts against its own size, or those near empty would hide the rest."""
         size = np.abs(after)
         floor = np.maximum(0.1 * size.mean(axis=1, keepdims=True), negligible_slope(self.typical))
-        return float((np.abs(after - before) / np.maximum(size, floor)).mean(axis=1).max(initial=0))
+        moves = (np.abs(after - before) / np.maximum(size, floor)).mean(axis=1)
+        return float((moves * self.weights).max(initial=0))
 
     def rate(self, slopes: Floats, known: float) -> float:
         """`known` is the rate of a like system, or NaN. It serves until two moves have been seen."""
@@ -59,11 +61,16 @@ class YearProgress:
     slopes: list[Floats] = field(default_factory=list)  # before the first sweep, and after each
     rate: float = np.nan
     error: float = np.inf
+    blur: float = np.nan  # of cuts: how far the slopes moved when the last trial points were added
     settled: bool = False
 
     @property
     def sweeps(self) -> int:
         return max(len(self.slopes) - 1, 0)
+
+    @property
+    def last_move(self) -> float:
+        return self.steady.move(*self.slopes[-2:])
 
     def record(self, slopes: Floats) -> float:
         """Takes the slopes after one more sweep, and returns how far they moved."""
@@ -72,17 +79,18 @@ class YearProgress:
         self.error = self.steady.error(history, self.rate)
         if self.sweeps >= 2:
             self.rate = self.steady.rate(history, self.rate)
-        return self.steady.move(*history[-2:])
+        return self.last_move
 
     def memory(self) -> dict[str, Floats]:
-        return {"year_slopes": np.array(self.slopes), "year_standing": np.array([self.rate, self.error, self.settled])}
+        standing = np.array([self.rate, self.error, self.blur, self.settled])
+        return {"year_slopes": np.array(self.slopes), "year_standing": standing}
 
     def resume(self, memory: dict[str, Floats]) -> None:
         self.slopes = list(memory["year_slopes"])
-        self.rate, self.error, settled = memory["year_standing"].tolist()
+        self.rate, self.error, self.blur, settled = memory["year_standing"].tolist()
         self.settled = bool(settled)
 
-    def take_rate(self, memory: dict[str, Floats]) -> None:
+    def take_over(self, memory: dict[str, Floats]) -> None:
         """From the policy of a like system."""
         if "year_standing" in memory:
-            self.rate = float(memory["year_standing"][0])
+            self.rate, _, self.blur, _ = memory["year_standing"].tolist()

@@ -29,10 +29,11 @@ class Simulated:
 
 @dataclass(frozen=True)
 class Standing:
-    """Where `sddp` stood after an iteration. Money is in shares of the study's scale."""
+    """Where `sddp` stood after an iteration."""
 
     work: float  # in nominal seconds: counted, not timed, so that every machine stops at the same point
     value: float
+    scale: float  # the money that the next two are shares of
     gap: float  # promise less simulated value
     error: float  # half the gap's 95% confidence interval
 
@@ -58,23 +59,23 @@ class GapClosed:
 
 @dataclass(frozen=True)
 class Stalled:
-    """Since a third of the work, the value has moved by a small share of the gap, and the gap has not narrowed.
+    """Since a fifth of the work, the value has moved by a small share of the gap, and the gap has not narrowed.
 
     Cuts cannot close a gap that comes from a value which is not concave. That is convergence only if it is narrow.
     """
 
-    moved: float = 0.05
+    moved: float = 0.2
     narrowed: float = 0.75
-    fewest_iterations: int = 6
+    fewest_checks: int = 4
 
     def stop(self, history: Sequence[Standing]) -> Stop | None:
         now = history[-1]
-        earlier = [n for n, each in enumerate(history) if each.work <= now.work / 3]
+        earlier = [n for n, each in enumerate(history) if each.work <= now.work / 5]
         since = history[earlier[-1] :] if earlier else []
-        if len(since) < self.fewest_iterations:
+        if len(since) < self.fewest_checks:
             return None
-        first, last = (np.mean([abs(each.gap) for each in part]) for part in (since[:3], since[-3:]))
-        if np.ptp([each.value for each in since]) > self.moved * last or last < self.narrowed * first:
+        first, last = (np.mean([abs(each.gap) for each in part]) for part in (since[:2], since[-2:]))
+        if np.ptp([each.value for each in since]) > self.moved * last * now.scale or last < self.narrowed * first:
             return None
         if abs(now.gap) + now.error <= SOUND_GAP:
             return Stop("the value has stalled")
@@ -89,6 +90,15 @@ GAP_RULES = (
     GapClosed(SOUND_GAP, 12.0),
 )
 RULES = (*GAP_RULES, Stalled())
+
+
+def next_check(last: Standing) -> float:
+    """The work after which a rule may first be met, since a gap narrows about in proportion to the work.
+
+    It is never more than double, so that a stall is seen and progress is shown.
+    """
+    met = min(max(rule.after_work, last.work * (abs(last.gap) + last.error / 2) / rule.allowed) for rule in GAP_RULES)
+    return float(np.clip(met, 1.1 * last.work, 2 * last.work))
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ class GridLearner(Learner):
             if old.grid.shape == self.grid.shape and self.same_normal_year(earlier, same_day):
                 self.year.resume(earlier.memory)
                 return
-            self.year.take_rate(earlier.memory)
+            self.year.take_over(earlier.memory)
         else:
             for _ in range(ROUGH_YEARS):
                 self._sweep_year(self.rough_backup, "First estimate")

@@ -5,7 +5,7 @@ import numpy as np
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.planes import Planes
 from hydrodss.policy.cuts import CutSet
-from hydrodss.policy.nearness import distance_to_nearest, placed
+from hydrodss.policy.nearness import distance_to_nearest
 from hydrodss.policy.passes import Passes, Position
 
 FEW_RESERVOIRS = 3  # so few that the whole surface can be looked at
@@ -29,18 +29,12 @@ class Trials:
     def chosen(
         self, n: int, paths: Position, from_today: int, cuts: list[CutSet], count: int, random: np.random.Generator
     ) -> Position:
-        """About `count` trial points. The first `from_today` of the paths are those that started today."""
-        elsewhere = round(self._roaming_share * count)
+        """About `count` trial points. The first `from_today` of the paths started today, and the others roam."""
         is_roaming = np.arange(len(paths)) >= from_today
-        points = self.most_doubtful(paths[~is_roaming], cuts, count - elsewhere, random)
+        points = self.furthest(paths[~is_roaming], cuts, count).joined(paths[is_roaming])
         if self.covers_surface:
-            points = points.joined(self.anywhere(n, elsewhere - elsewhere // 3, random))
-            elsewhere //= 3
-        roaming = paths[is_roaming]
-        return points.joined(roaming[random.permutation(len(roaming))[:elsewhere]]).distinct()[0]
-
-    def roaming_paths(self, from_today: int) -> int:
-        return max(round(self._roaming_share * from_today / 2), 8)
+            points = points.joined(self.anywhere(n, count // 2, random))
+        return points.distinct()[0]
 
     def scattered(self, n: int, paths: Position, from_today: int, random: np.random.Generator) -> Position:
         """Some of the roaming paths start anywhere again, so that every step is tried from all levels."""
@@ -57,12 +51,8 @@ class Trials:
         return Position(points, regime)[~np.isnan(points).any(axis=1)].distinct()[0]
 
     def again(self, n: int, cuts: list[CutSet], random: np.random.Generator) -> Position:
-        """Where to make a step's cuts afresh: where they were, and at least at empty and full in every regime."""
-        return self.tried(n, cuts).joined(self.spread(n, 2, random))
-
-    @property
-    def _roaming_share(self) -> float:
-        return 0.5 if self.covers_surface else 0.2
+        """Where to make a step's cuts afresh: where those that count were, and at empty and full in every regime."""
+        return self.tried(n, [each.pruned(0) for each in cuts]).joined(self.spread(n, 2, random))
 
     def spread(self, n: int, count: int, random: np.random.Generator) -> Position:
         """For every regime, `count` points from all empty to all full, the reservoirs roughly together."""
@@ -89,32 +79,24 @@ class Trials:
         points[:, : self.reservoirs] = least + fill * (most - least)
         return Position(points.clip(self.state.least, self.state.most), regime)
 
-    def doubt(self, position: Position, cuts: list[CutSet]) -> Floats:
-        """In proportion to how far the cuts may lie above the value at each point.
-
-        A tangent's error grows with the distance from where it was made, and with how sharply the value bends,
-        which it does most where it is steep.
-        """
-        doubt, span = np.zeros(len(position)), self.state.most - self.state.least
-        for regime in np.unique(position.regime):
-            points, own = position.points[position.regime == regime], cuts[regime]
-            steepness = np.abs(own.planes.slopes[own.planes.lowest(points)]) @ span
-            distance = distance_to_nearest(self._placed(points), self._placed(np.nan_to_num(own.points)))
-            doubt[position.regime == regime] = steepness * distance
-        return doubt
-
-    def most_doubtful(
-        self, position: Position, cuts: list[CutSet], count: int, random: np.random.Generator
-    ) -> Position:
-        """At most `count` distinct points, drawn with chances in proportion to their doubt."""
-        distinct, same = position.distinct()
+    def furthest(self, position: Position, cuts: list[CutSet], count: int) -> Position:
+        """At most `count` distinct points, each in turn the furthest from where its regime has been tried."""
+        distinct = position.distinct()[0]
         if len(distinct) <= count:
             return distinct
-        doubt = self.doubt(distinct, cuts)
-        weight = (doubt + 0.02 * doubt.mean() + 1e-300) * np.bincount(same)
-        return distinct[np.argsort(random.exponential(size=len(distinct)) / weight)[:count]]
+        places, distance = self._placed(distinct.points), np.zeros(len(distinct))
+        for regime in np.unique(distinct.regime):
+            tried = self._placed(np.nan_to_num(cuts[regime].points))
+            distance[distinct.regime == regime] = distance_to_nearest(places[distinct.regime == regime], tried)
+        chosen = np.zeros(count, np.int64)
+        for k in range(count):
+            chosen[k] = distance.argmax()
+            apart = np.sqrt(((places - places[chosen[k]]) ** 2).sum(axis=1))
+            distance = np.where(distinct.regime == distinct.regime[chosen[k]], np.minimum(distance, apart), distance)
+            distance[chosen[k]] = -1
+        return distinct[chosen]
 
     def _placed(self, points: Floats) -> Floats:
-        state = self.state
-        storages = placed(points[:, :-1], state.least[:-1], state.most[:-1], self.energy)
-        return np.column_stack([storages, 0.3 * points[:, -1]])
+        """Each storage counts by the energy that it holds, and the forward level like a middling one."""
+        weights = np.append(self.energy, self.energy.mean() if len(self.energy) else 1.0) + 1e-300
+        return (points - self.state.least) / (self.state.most - self.state.least) * np.sqrt(weights / weights.sum())

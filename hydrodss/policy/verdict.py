@@ -1,5 +1,7 @@
 """Whether water values can be relied on: checks that could fail, each put in a sentence."""
 
+import numpy as np
+
 from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.policy import rollout
 from hydrodss.policy.learner import Learner
@@ -10,7 +12,7 @@ from hydrodss.policy.values import CutValues, WaterValues
 PATHS = 48
 STATES_PER_STEP = 3  # at which every outcome is solved
 FEWEST_DISPATCHES = 3000
-SOUND_END_ERROR = 0.03
+SOUND_END_ERROR = 0.05  # of today's marginal values
 
 
 def simulated(learner: Learner, values: WaterValues, care: int = 1) -> Simulated:
@@ -71,10 +73,22 @@ def _remedy(learner: Learner, gap: float) -> str:
 
 def _end_surface_settled(learner: Learner) -> tuple[bool, str]:
     year = learner.year
-    if year.settled and year.error <= SOUND_END_ERROR:
-        return True, f"The worth of water after the horizon has settled, to about {max(year.error, 0.001):.1%}."
+    if year.settled:
+        error = float(np.fmax(year.error, year.blur))
+        # An error fades on its way back through the horizon, as the stored water turns over.
+        years = sum(stage.figures.days for stage in learner.problem.horizon) / 365
+        if error * year.steady.least_rate**years <= SOUND_END_ERROR:
+            return True, f"The worth of water after the horizon has settled, to about {_share(error)}."
+        return False, (
+            f"The worth of water after the horizon is known only to about {_share(error)}, and the horizon is too "
+            "short to hide that from today's values. Lengthen the Horizon, or give End values."
+        )
     if not year.slopes:
         return False, "It is not known whether the worth of water after the horizon had settled. Resume the training."
     if year.sweeps < 2:
         return False, "The worth of water after the horizon is still a first estimate."
-    return False, f"The worth of water after the horizon is still moving, and may be {min(year.error, 1):.0%} out."
+    return False, f"The worth of water after the horizon is still moving, and may be {_share(year.error)} out."
+
+
+def _share(error: float) -> str:
+    return f"{max(error, 0.001):.1%}" if error < 0.01 else f"{min(error, 1):.0%}"

@@ -193,7 +193,7 @@ def test_blank_grid_points_favour_the_larger_reservoir():
 def test_a_cut_that_is_nowhere_the_lowest_is_dropped():
     # 5 + x made at 0, and 9 at 10; then 7 at 8.
     planes = Planes(np.array([5.0, 9, 7]), np.array([[1.0], [0], [0]]))
-    assert CutSet(planes, np.array([[0.0], [10], [8]])).pruned().planes.intercept.tolist() == [5, 7]
+    assert CutSet(planes, np.array([[0.0], [10], [8]])).pruned(room=0).planes.intercept.tolist() == [5, 7]
 
 
 def test_a_tangent_under_a_value_that_bends_upward_is_lifted():
