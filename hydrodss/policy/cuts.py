@@ -7,7 +7,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.planes import Planes
 
-ROOM = 250  # cuts
+ROOM = 400  # cuts
 
 
 @dataclass(frozen=True, eq=False)

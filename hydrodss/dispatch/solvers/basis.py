@@ -232,7 +232,7 @@ def factor(w: Work, cold: bool) -> bool:
             best, size = -1, SMALLEST_FACTORING_PIVOT
             for i in w.in_column[:in_column]:
                 if not wanted[w.basis[i]] and abs(w.column[i]) > size:
-                    best, size = np.int64(i), abs(w.column[i])
+                    best, size = int(np.int64(i)), abs(w.column[i])
             if best >= 0:
                 exchange(w, best, j, take_row(w, best), in_column)
             elif is_free(w, j):

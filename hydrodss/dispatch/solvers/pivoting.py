@@ -100,7 +100,7 @@ def entering_variable(w: Work, excess: float) -> int:
         if left - mends <= FEASIBLE:
             if left < abs(excess):
                 absorb_residual(w)
-            return np.int64(j)
+            return int(np.int64(j))
         left -= mends
         rest(w, j, w.way[j] < 0)
         count -= 1
@@ -180,7 +180,7 @@ def primal_ratio_test(w: Work, sign: float, own: float, in_column: int) -> tuple
     at, largest = -1, SMALLEST_PIVOT
     for i in w.in_column[:in_column]:
         if (abs(w.column[i]) > largest) & (w.row[i] <= reach * abs(w.column[i])):
-            at, largest = np.int64(i), abs(w.column[i])
+            at, largest = int(np.int64(i)), abs(w.column[i])
     return at, reach
 
 
