@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problem
-from hydrodss.study.calendar import Step
+from hydrodss.study.calendar import Days, Step
 from hydrodss.study.parts.actuals import (
     GENERATION,
     INFLOW,
@@ -21,6 +21,7 @@ from hydrodss.study.parts.actuals import (
     TURBINE,
     Actual,
 )
+from hydrodss.study.parts.evaporation import CMS_DAYS_PER_MM_KM2
 from hydrodss.study.study import Study
 
 Anchors = Mapping[date, Mapping[str, float]]  # storages that plans began from, by day and plant
@@ -64,7 +65,9 @@ class Happened:
                 self._storage[self._at(day)] = [storages.get(name, np.nan) for name in plants]
         for actual in self._actuals:
             self._enter(actual)
-        self._complete_stations()
+        heads = self._heads()
+        self._evaporated = self._evaporation(heads)
+        self._complete_stations(heads)
         for p in set(range(len(plants))) - diverting_plants(study):
             self._balance(p)
 
@@ -99,7 +102,7 @@ class Happened:
         return min(end, *ends.values()) if ends else None
 
     def net_release(self, p: int, start: date, end: date) -> float:
-        """A plant's mean outflow, less what the plants above sent it."""
+        """A plant's mean outflow and evaporation, less what the plants above sent it."""
         if start < self.start or end > self.end:
             return np.nan
         return float(self._net_release(p)[self._at(start) : self._at(end)].mean())
@@ -116,12 +119,26 @@ class Happened:
         if OWNERS[actual.column] == "Plant" and (plant := self.study.plants[n]).min_storage == plant.max_storage:
             self._storage[[first, end], n] = plant.min_storage
 
-    def _complete_stations(self) -> None:
+    def _heads(self) -> Floats:
+        """[day, plant]: each day's storage or, where that is unknown, the study's first."""
+        storages = self.storages([self.start + timedelta(n) for n in range(self._at(self.end))])
+        return np.where(np.isnan(storages), self.study.start_storage, storages)
+
+    def _evaporation(self, heads: Floats) -> Floats:
+        """[day, plant], in m³/s, at the study's rates. The model takes it off, so inflow must not be net of it."""
+        lost = np.zeros(heads.shape)
+        if any(plant.surface for plant in self.study.plants):
+            rates = CMS_DAYS_PER_MM_KM2 * np.nan_to_num(self.study.evaporation.daily(Days(self.start, self.end)))
+            for p, plant in enumerate(self.study.plants):
+                if plant.surface:
+                    lost[:, p] = rates[:, p] * np.interp(heads[:, p], plant.surface.storages, plant.surface.areas)
+        return lost
+
+    def _complete_stations(self, heads: Floats) -> None:
         """Turbine flow and generation stand for each other, by the curve at the day's head."""
         turbine, spill, generation = (self._daily[name] for name in (TURBINE, SPILL, GENERATION))
-        heads = self.storages([self.start + timedelta(n) for n in range(len(turbine))])
         for p, plant in enumerate(self.study.plants):
-            flows, outputs = plant.curve.at(np.where(np.isnan(heads[:, p]), plant.start_storage, heads[:, p]))
+            flows, outputs = plant.curve.at(heads[:, p])
             if not flows.any():
                 turbine[np.isnan(turbine[:, p]) & ~np.isnan(spill[:, p]), p] = 0
             by_curve = np.full(len(turbine), np.nan)
@@ -141,10 +158,10 @@ class Happened:
         turbine, spill, plants = self._daily[TURBINE], self._daily[SPILL], self.study.plants
         arriving = turbine[:, [plant.flows_to == p for plant in plants]].sum(axis=1)
         arriving += spill[:, [plant.spills_to == p for plant in plants]].sum(axis=1)
-        return turbine[:, p] + spill[:, p] - arriving
+        return turbine[:, p] + spill[:, p] + self._evaporated[:, p] - arriving
 
     def _balance(self, p: int) -> None:
-        """Between two measured storages: inflow = change in storage / days + outflow − arrivals from above."""
+        """Between two measured storages: inflow = change in storage / days + outflow + evaporation − arrivals."""
         plant, storage, inflow = self.study.plants[p], self._storage[:, p], self._daily[INFLOW][:, p]
         net, known = self._net_release(p), np.flatnonzero(~np.isnan(storage))
         outflow = self._daily[TURBINE][:, p] + self._daily[SPILL][:, p]

@@ -26,7 +26,16 @@ from hydrodss.study.study import Study
 
 FUTURES = 60
 SETTLING_YEARS, COUNTED_YEARS = 2, 4  # the first forget today's storages
-PASSING = (sheets.START, sheets.OUTAGES, sheets.SCENARIOS, sheets.TRACES, sheets.STUDY, sheets.END_VALUES, ACTUALS)
+PASSING = (
+    sheets.START,
+    sheets.OUTAGES,
+    sheets.SCENARIOS,
+    sheets.TRACES,
+    sheets.STUDY,
+    sheets.END_VALUES,
+    sheets.END_ENERGY,
+    ACTUALS,
+)
 
 
 def _lasting(study: Study) -> set[tuple[str, str, float | str | None]]:

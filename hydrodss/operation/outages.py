@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from hydrodss.cells.book import Book
-from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal
+from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.operation.alternatives import Base
 from hydrodss.operation.answers import OutageCosts
 from hydrodss.operation.case import Case
@@ -16,6 +16,7 @@ from hydrodss.operation.subtasks import part_of
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study import sheets
+from hydrodss.study.parts.outages import units_named
 from hydrodss.study.study import Study
 
 OUTAGE = Place("Outage")
@@ -31,7 +32,7 @@ def outage_case(plant: str, mw: float, days: int, start: date) -> Case:
 
 def out_of_service(study: Study) -> dict[str, float]:
     """What can be taken out, with its capacity in MW."""
-    return {plant.name: plant.max_generation for plant in study.plants if plant.max_generation > 0}
+    return {item.name: item.rated_mw for item in study.items if item.rated_mw and math.isfinite(item.rated_mw)}
 
 
 def outage_starts(study: Study, days: int, first: date, last: date) -> list[date]:
@@ -80,5 +81,5 @@ def outage_costs(
     if not base.project.trained_policy().training.converged:
         messages.append("The base's training did not converge, so every cost may be too low. Resume it.")
     warnings = tuple(Problem("warning", OUTAGE, message) for message in messages)
-    name = next((each.name for each in study.plants if fold(each.name) == fold(plant)), plant)
+    name = units_named(study.items, plant)[0].name
     return OutageCosts(study, name, float(mw), days, pd.DataFrame(rows), warnings)

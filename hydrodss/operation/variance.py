@@ -98,7 +98,7 @@ def money_by_cause(plan: Plan, end: date, happened: Happened, monitor: Monitor) 
     release = planned("turbine") + planned("spill")
     as_planned = Operation(release, planned("spill"), np.full(release.shape, np.nan))
     levels = np.nan_to_num(plan.tables["steps"]["forward_level"].to_numpy(float), nan=0.5)
-    turns = {"Planned": _Replay(replace(study, steps=steps, plants=plants), levels, as_planned, {})}
+    turns = {"Planned": _Replay(replace(study, steps=steps, plants=plants, end_energy=None), levels, as_planned, {})}
     replay = turns["Planned"]
     for column in (INFLOW, PRICE, LOAD):
         turns[column] = replay = replace(replay, actual=replay.actual | {column: happened.means(column, steps)})

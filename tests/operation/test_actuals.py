@@ -5,6 +5,7 @@ import pytest
 from studies import PLANT_COLUMNS, book, lake, refused, settings, write_xlsx
 
 import hydrodss
+from hydrodss.cli.main import main
 from hydrodss.files.project_file import open_project, save_project
 from hydrodss.operation.actuals import actuals_in, happened_in, with_actuals
 from hydrodss.operation.roll import rolled
@@ -58,6 +59,21 @@ def test_the_balance_counts_the_plants_above_and_warns_where_it_disagrees():
     assert happened.mean("Turbine flow", OCT, NOV) == pytest.approx([8, 11])
     assert happened.mean("Inflow", OCT, NOV) == pytest.approx([9, 3])
     assert ["which gives 6" in warning.message for warning in happened.warnings] == [True]
+
+
+def test_inflow_from_the_balance_is_not_net_of_evaporation():
+    plants = f"{PLANT_COLUMNS}|Surface\nLake|0|5000|3000|10|2|1000|43.2"  # 2 mm a day is 1 m3/s
+    study = lake(Study=settings("2 months"), Plants=plants, Evaporation="When|Lake\n|2")
+    assert happened_in(with_sheet(study, OCTOBER)).mean("Inflow", OCT, NOV) == pytest.approx([7])
+
+
+def test_an_agencys_daily_levels_become_end_storages(tmp_path):
+    project = lake(**PLENTY, Levels="Plant|Storage|Level\nLake|0|100\nLake|5000|150")
+    hydrodss.save(project, path := tmp_path / "p.hydrodss")
+    days = "\n".join(f"2026-10-{day:02},{130 - day / 10}" for day in range(1, 32))
+    (tmp_path / "gauge.csv").write_text(f"Date,Level (m)\n{days}\n")
+    assert main(["actuals", str(path), "--from-file", str(tmp_path / "gauge.csv"), "--figure", "level"]) == 0
+    assert happened_in(open_project(path)).storages([date(2026, 10, 2), NOV])[:, 0] == pytest.approx([2985, 2690])
 
 
 def test_one_workbook_moves_the_month_and_lengthens_the_history():

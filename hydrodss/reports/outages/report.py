@@ -13,6 +13,8 @@ from hydrodss.reports.errors import with_error
 from hydrodss.reports.model import GREY, Chart, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.periods import period_text
 
+MOST_NAMED = 5  # lanes of planned outages
+
 
 @dataclass(frozen=True)
 class Planned:
@@ -31,16 +33,15 @@ def calendar_span(costs: OutageCosts) -> tuple[date, date]:
 
 def planned_outages(costs: OutageCosts) -> list[Planned]:
     start, end = (day.toordinal() for day in calendar_span(costs))
-    study = costs.study
     found = [
         Planned(
-            study.plants[each.plant].name,
+            each.name,
             date.fromordinal(max(each.when.first, start)),
             date.fromordinal(min(each.when.last + 1, end)),
             each.mw,
             each.reason,
         )
-        for each in study.outages
+        for each in costs.study.named_outages
         if each.when.first < end and start <= each.when.last
     ]
     return sorted(found, key=lambda each: (each.name != costs.plant, each.name, each.start))
@@ -100,10 +101,10 @@ def _chart(costs: OutageCosts, planned: list[Planned], display: Display) -> Char
         own = [each for each in planned if each.name == name]
         x = [day for each in own for day in (each.start, each.end, each.end)]
         top = np.tile([1.0, 1.0, np.nan], len(own)) * (low - (n + 0.3) * lane)
-        label = (
-            f"{name} already out" if len(names) <= 5 or name == costs.plant else "" if n < len(names) - 1 else "Others"
-        )
-        traces.append(Trace(label, x, top - 0.7 * lane, "band", n + 1 if label.endswith("out") else GREY, top))
+        if n < MOST_NAMED:
+            traces.append(Trace(f"{name} already out", x, top - 0.7 * lane, "band", n + 1, top))
+        else:
+            traces.append(Trace("Others" if n == MOST_NAMED else "", x, top - 0.7 * lane, "band", GREY, top))
     if error.max() > 0.002 * np.abs(cost).max():
         traces.append(Trace("95% interval", days, cost - error, "band", 0, cost + error))
     traces += [Trace("Cost", days, cost, "line", 0), Trace("", days, cost, "points", 0)]
