@@ -79,7 +79,7 @@ class OutagesPanel(Panel):
 
     def _suggest_mw(self) -> None:
         if self.session.study:
-            self.mw.setValue(int(out_of_service(self.session.study).get(self.plant.currentText(), 0) / 2))
+            self.mw.setValue(int(out_of_service(self.session.study).get(self.plant.currentText(), 0)))
 
     def _show_count(self) -> None:
         steps = self.session.study.steps if self.session.study else ()

@@ -37,9 +37,9 @@ def cases_report(project: Project, names: Sequence[str] | None = None) -> Report
     sections = []
     if current:
         plans = {BASE: next(iter(current.values())).base} | {name: each.plan for name, each in current.items()}
-        summary += [side_by_side.money_table(plans, display), side_by_side.chances_table(plans, display)]
         if len(current) > 1:
-            summary.append(_gain_chart(current, display))
+            summary.insert(1, _gain_chart(current, display))
+        summary += [side_by_side.money_table(plans, display), side_by_side.chances_table(plans, display)]
         sections += [
             Section("Levels and releases", tuple(side_by_side.reservoir_items(plans, study, display))),
             Section("Causes", tuple(_causes(current, display))),
