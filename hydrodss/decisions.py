@@ -56,12 +56,20 @@ def remove_case(project: PathLike | Project, name: str) -> Project:
 
 
 def outage(
-    project: PathLike | Project, plant: str, mw: float, days: int, first: date, last: date, *, progress: Listener = None
+    project: PathLike | Project,
+    plant: str,
+    mw: float,
+    days: int,
+    first: date,
+    last: date,
+    *,
+    moves: str = "",
+    progress: Listener = None,
 ) -> OutageCosts:
-    """The cost of that outage for each step's first day from `first` to `last`."""
+    """The cost of that outage for each step's first day from `first` to `last`, or of moving a planned one there."""
     from hydrodss.operation.outages import outage_costs
 
-    return outage_costs(load(project), plant, mw, days, first, last, Options(), monitor_of(progress))
+    return outage_costs(load(project), plant, mw, days, first, last, Options(), monitor_of(progress), moves)
 
 
 def add_actuals(project: PathLike | Project, workbook: PathLike) -> Project:

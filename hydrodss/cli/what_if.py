@@ -113,6 +113,7 @@ def outage_options(sub: ArgumentParser) -> None:
     sub.add_argument("--days", type=int, required=True, metavar="N", help="for how long")
     sub.add_argument("--from", dest="first", required=True, metavar="DATE", help="the earliest start")
     sub.add_argument("--to", dest="last", required=True, metavar="DATE", help="the latest start")
+    sub.add_argument("--moves", default="", metavar="REASON", help="of the planned outage that it takes the place of")
     cases_options(sub)
 
 
@@ -121,7 +122,8 @@ def outage(arguments: Namespace, console: Console) -> None:
     first, last = day_in("--from", arguments.first), day_in("--to", arguments.last)
     place = InPlace(arguments, console, must_save=False)
     project, effort = place.project, effort_of(arguments)
-    costs = outage_costs(project, arguments.plant, arguments.mw, arguments.days, first, last, effort, console.monitor)
+    asked = arguments.plant, arguments.mw, arguments.days, first, last
+    costs = outage_costs(project, *asked, effort, console.monitor, arguments.moves)
     place.save(project.keeping(costs))
     console.warn(costs.warnings)
     report = cache(lambda: outage_report(costs, place.shown(project)))

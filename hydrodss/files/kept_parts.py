@@ -12,8 +12,8 @@ import numpy as np
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Problem
 from hydrodss.files.members import Json, optional, typed
+from hydrodss.files.packed import SavedTables, pack, read_cell, read_tables, unpack, write_cell, write_tables
 from hydrodss.files.policy_parts import read_policy, read_training, write_policy, write_training
-from hydrodss.files.saved_tables import SavedTables, pack, read_cell, read_tables, unpack, write_cell, write_tables
 from hydrodss.files.shelves import ReadingShelf, WritingShelf, read_problem
 from hydrodss.operation.kept import Kept, SavedRecord, SavedStudy
 from hydrodss.operation.results import Plan

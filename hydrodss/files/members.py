@@ -1,7 +1,7 @@
 """The members of a project file, and checks on what is read from them."""
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, NoReturn, Protocol
 
 Json = dict[str, Any]
 
@@ -18,6 +18,10 @@ def need(holds: object, what: str) -> None:
     """Parts that do not fit together must not get as far as a plan."""
     if not holds:
         raise ValueError(f"inconsistent {what}")
+
+
+def not_a_number(text: str) -> NoReturn:
+    raise ValueError(f"{text} is never written")
 
 
 def typed(saved: Any, kind: Any) -> Any:

@@ -6,13 +6,14 @@ import json
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.files import project_parts as parts
 from hydrodss.files.disk import read_bytes, write_atomically
+from hydrodss.files.members import not_a_number
 from hydrodss.operation.project import Project
 from hydrodss.version import VERSION
 
@@ -28,6 +29,8 @@ def _from_format_1(index: dict[str, Any]) -> dict[str, Any]:
         "all_plans": index["plans"],
         "plans": list(range(len(index["plans"]))),
         "approvals": [],
+        "cases": [],
+        "actuals": None,
         "results": [],
         "comments": "",
         "logo": None,
@@ -58,7 +61,7 @@ class Writer:
     def array(self, array: Any) -> str:
         name, buffer = f"{len(self._archive.filelist)}.npy", io.BytesIO()
         np.save(buffer, np.asarray(array, "<f8"), allow_pickle=False)
-        self._archive.writestr(name, buffer.getvalue())
+        self._archive.writestr(name, buffer.getvalue(), zipfile.ZIP_STORED)  # floats hardly compress, and slowly
         return name
 
     def blob(self, content: bytes) -> str:
@@ -69,16 +72,12 @@ class Writer:
         return self._names[content]
 
 
-def _not_a_number(text: str) -> NoReturn:
-    raise ValueError(f"{text} is never written")
-
-
 class Reader:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
 
     def json(self, name: str) -> Any:
-        return json.loads(self._archive.read(name), parse_constant=_not_a_number)
+        return json.loads(self._archive.read(name), parse_constant=not_a_number)
 
     def array(self, name: str) -> Any:
         return np.load(io.BytesIO(self._archive.read(name)), allow_pickle=False).astype(float)

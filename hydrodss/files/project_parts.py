@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from hydrodss.cells.book import Book
 from hydrodss.files.kept_parts import read_content, read_kept, write_content, write_kept
 from hydrodss.files.members import Json, Members, need, optional, texts, typed
 from hydrodss.files.policy_parts import read_policy, read_scenarios, write_policy, write_scenarios
@@ -38,17 +39,24 @@ def read_project(index: Json, source: Members) -> Project:
     if plans:
         steps, plants = (plans[-1].tables[name] for name in ("steps", "plants"))
         need(len(steps) and set(steps["start"]) == set(plants["start"]), "plan")
+
+    def live(name: str) -> Book:
+        """Read at once, so that damage is found on opening."""
+        book = shelf.book(name)
+        list(book.sheets.values())
+        return book
+
     return Project(
-        inputs=shelf.book(index["inputs"]),
-        forecast=optional(index["forecast"], shelf.book),
+        inputs=live(index["inputs"]),
+        forecast=optional(index["forecast"], live),
         scenarios=optional(index["scenarios"], read_scenarios, source),
         policy=optional(index["policy"], read_policy, source),
         plans=plans,
         workbook=typed(index["workbook"], str),
         units=texts(index["units"]),
         approvals=tuple(_read_approval(saved, shelf) for saved in typed(index["approvals"], list)),
-        cases=tuple(typed(rebuilt(read_content(saved, shelf), Case), Case) for saved in index.get("cases", [])),
-        actuals=optional(index.get("actuals"), shelf.book),
+        cases=tuple(typed(rebuilt(read_content(saved, shelf), Case), Case) for saved in index["cases"]),
+        actuals=optional(index["actuals"], live),
         results=tuple(read_kept(saved, shelf) for saved in typed(index["results"], list)),
         comments=typed(index["comments"], str),
         logo=optional(index["logo"], source.blob),

@@ -1,13 +1,15 @@
 """Books and plans in the project file. Many parts of a project share them, so each is stored once."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import datetime
+from functools import cache
 
 from hydrodss.cells.book import Book, SheetCells
 from hydrodss.cells.problems import Place, Problem
 from hydrodss.files.members import Json, Members, need, optional, texts, typed
+from hydrodss.files.packed import PIECE, SavedSheets, pack_rows, read_rows, read_tables, write_tables
 from hydrodss.files.policy_parts import read_training, write_training
-from hydrodss.files.saved_tables import read_cell, read_tables, write_cell, write_tables
 from hydrodss.operation.results import Plan
 
 MONEY = ("value", "cash", "penalties", "end_value")
@@ -17,18 +19,29 @@ class WritingShelf:
     def __init__(self, out: Members) -> None:
         self.out = out
         self.plans: list[Json] = []
-        self._sheets: dict[int, str] = {}
+        self._pieces: dict[tuple[int, ...], bytes] = {}
         self._numbers: dict[Plan, int] = {}
 
     def book(self, book: Book | None) -> str | None:
-        """Each sheet is a member of its own, since a project's plans share nearly all of theirs."""
         if book is None:
             return None
-        for grid in book.sheets.values():
-            if id(grid) not in self._sheets:
-                self._sheets[id(grid)] = self.out.json([list(map(write_cell, row)) for row in grid])
-        sheets = {title: self._sheets[id(grid)] for title, grid in book.sheets.items()}
+        if isinstance(book.sheets, SavedSheets):
+            pieces = book.sheets.pieces
+        else:
+            pieces = {title: self._pieces_of(grid) for title, grid in book.sheets.items()}
+        sheets = {title: list(map(self.out.blob, each)) for title, each in pieces.items()}
         return self.out.json({"name": book.name, "sheets": sheets})
+
+    def _pieces_of(self, grid: SheetCells) -> list[bytes]:
+        """A project's books share nearly all their rows, and those are packed once."""
+        pieces = []
+        for first in range(0, len(grid), PIECE):
+            rows = grid[first : first + PIECE]
+            key = tuple(map(id, rows))
+            if key not in self._pieces:
+                self._pieces[key] = pack_rows(rows)
+            pieces.append(self._pieces[key])
+        return pieces
 
     def plan(self, plan: Plan | None) -> int | None:
         """Its position among `plans`."""
@@ -54,19 +67,22 @@ class WritingShelf:
 class ReadingShelf:
     def __init__(self, source: Members, plans: list[Json]) -> None:
         self.source = source
-        self._sheets: dict[str, SheetCells] = {}
+        self._blob = cache(source.blob)
+        self._whole_sheet = cache(lambda member: read_rows(source.json(member)))
+        self._rows: dict[bytes, SheetCells] = {}
         self._books: dict[str, Book] = {}
         self._plans = [self._read_plan(saved) for saved in plans]
 
     def book(self, name: str) -> Book:
         if name not in self._books:
             saved = self.source.json(name)
-            for member in set(saved["sheets"].values()) - self._sheets.keys():
-                rows = typed(self.source.json(member), list)
-                self._sheets[member] = tuple(tuple(map(read_cell, typed(row, list))) for row in rows)
-            sheets = {title: self._sheets[member] for title, member in saved["sheets"].items()}
-            self._books[name] = Book(typed(saved["name"], str), sheets)
+            self._books[name] = Book(typed(saved["name"], str), self._sheets_of(saved["sheets"]))
         return self._books[name]
+
+    def _sheets_of(self, members: Json) -> Mapping[str, SheetCells]:
+        if all(isinstance(each, list) for each in members.values()):
+            return SavedSheets({title: list(map(self._blob, each)) for title, each in members.items()}, self._rows)
+        return {title: self._whole_sheet(member) for title, member in members.items()}  # format 1
 
     def plan(self, number: int) -> Plan:
         need(typed(number, int) >= 0, "plan")

@@ -28,6 +28,7 @@ class OutageCosts:
     days: int
     starts: DataFrame = field(repr=False)
     warnings: tuple[Problem, ...] = ()
+    moves: str = ""  # the Reason of the planned outage that it takes the place of. A cost below zero is then a saving
 
 
 @dataclass(frozen=True, eq=False)

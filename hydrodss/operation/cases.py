@@ -74,7 +74,7 @@ def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = (
 def _under(before: Changed, changes: Book) -> Changed:
     study = before.project.study
     overlaid = laid_over(study, changes)
-    project = before.project.changed(forecast=overlaid.book if overlaid.book.sheets else None)
+    project = before.project.changed(inputs=overlaid.inputs, forecast=overlaid.book if overlaid.book.sheets else None)
     try:
         found = project.study.warnings
     except InputError as refused:
@@ -178,4 +178,4 @@ def adopted(project: Project, name: str) -> Project:
     plan = case.result.plan
     project = without_case(with_forecast_actuals(project), name)
     plans = project.plans if plan in project.plans else (*project.plans, plan)
-    return project.changed(forecast=plan.forecast, policy=case.result.policy, plans=plans)
+    return project.changed(inputs=plan.inputs, forecast=plan.forecast, policy=case.result.policy, plans=plans)

@@ -6,11 +6,12 @@ from datetime import date, timedelta
 import pandas as pd
 
 from hydrodss.cells.book import Book
-from hydrodss.cells.problems import InputError, Place, Problem, refusal
+from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal, suggestion
 from hydrodss.operation.alternatives import Base
 from hydrodss.operation.answers import OutageCosts
 from hydrodss.operation.case import Case
 from hydrodss.operation.cases import LONGEST_NAME, changed_by
+from hydrodss.operation.overlay.moved_outages import movable
 from hydrodss.operation.project import Project
 from hydrodss.operation.subtasks import part_of
 from hydrodss.policy.policy import Options
@@ -23,8 +24,9 @@ OUTAGE = Place("Outage")
 LONGEST_OUTAGE = 3650  # days
 
 
-def outage_case(plant: str, mw: float, days: int, start: date) -> Case:
-    row = (plant, start, start + timedelta(days - 1), float(mw), "From the outage planner")
+def outage_case(plant: str, mw: float, days: int, start: date, moves: str = "") -> Case:
+    """`moves` is the Reason of the planned outage that it takes the place of."""
+    row = (plant, start, start + timedelta(days - 1), float(mw), moves or None)
     ending = f" {mw:g} MW out from {start}"
     name = plant[: LONGEST_NAME - len(ending)] + ending
     return Case(name, Book(name, {sheets.OUTAGES.name: (("Plant", "From", "To", "MW out", "Reason"), row)}))
@@ -47,21 +49,33 @@ def outage_starts(study: Study, days: int, first: date, last: date) -> list[date
 
 
 def outage_costs(
-    project: Project, plant: str, mw: float, days: int, first: date, last: date, options: Options, monitor: Monitor
+    project: Project,
+    plant: str,
+    mw: float,
+    days: int,
+    first: date,
+    last: date,
+    options: Options,
+    monitor: Monitor,
+    moves: str = "",
 ) -> OutageCosts:
     """The water values are retrained for each start, so the reservoirs make room for the outage or save up for it."""
     study = project.study
     if not (math.isfinite(mw) and mw > 0):
         raise refusal(OUTAGE, "Give the MW that are out, above 0.")
+    reasons = [each.reason for each in movable(study, plant)]
+    if moves and fold(moves) not in map(fold, reasons):
+        advice = suggestion(moves, reasons) if reasons else "Give the planned outage a Reason."
+        raise refusal(OUTAGE, f"{plant} has no planned outage for '{moves}'. {advice}")
     starts = outage_starts(study, days, first, last)
     try:
-        changed_by(project, outage_case(plant, mw, days, starts[0]).changes)
+        changed_by(project, outage_case(plant, mw, days, starts[0], moves).changes)
     except InputError as refused:
         raise refusal(OUTAGE, refused.problems[0].message) from None
     base, rows, unsettled = Base.of(project, options, monitor), [], []
     for n, start in enumerate(starts):
         task = part_of(monitor, f"Outage from {start}", n, len(starts))
-        changed = changed_by(base.project, outage_case(plant, mw, days, start).changes).project
+        changed = changed_by(base.project, outage_case(plant, mw, days, start, moves).changes).project
         trained = base.retrained(changed, options, task)
         gain, end = base.gain(trained, task), start + timedelta(days)
         money = {"cost": 0.0 - gain.mean, "cost_error": gain.error, "cost_p10": -gain.p90, "cost_p90": -gain.p10}
@@ -82,4 +96,4 @@ def outage_costs(
         messages.append("The base's training did not converge, so every cost may be too low. Resume it.")
     warnings = tuple(Problem("warning", OUTAGE, message) for message in messages)
     name = units_named(study.items, plant)[0].name
-    return OutageCosts(study, name, float(mw), days, pd.DataFrame(rows), warnings)
+    return OutageCosts(study, name, float(mw), days, pd.DataFrame(rows), warnings, moves)

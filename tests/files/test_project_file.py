@@ -98,3 +98,26 @@ def test_half_a_file_is_refused(tmp_path):
     content = project_bytes(lake())
     (tmp_path / "half.hydrodss").write_bytes(content[: len(content) // 2])
     assert "damaged" in refused(lambda: open_project(tmp_path / "half.hydrodss"))["half.hydrodss"]
+
+
+def test_a_project_of_the_first_release_is_whole_in_the_new_format(tmp_path):
+    old = open_project(SDDP)
+    save_project(old, tmp_path / "new.hydrodss")
+    new = open_project(tmp_path / "new.hydrodss")
+    assert (new.inputs, new.last_plan().inputs, new.training) == (old.inputs, old.last_plan().inputs, old.training)
+    assert (new.approvals, new.cases, new.actuals, new.plan_status(new.last_plan())) == ((), (), None, "done")
+    with zipfile.ZipFile(SDDP) as archive:
+        tables = json.loads(archive.read(json.loads(archive.read(INDEX))["plans"][-1]["tables"]))
+    assert list(new.last_plan().tables) == list(tables)
+    assert new.last_plan().tables["plants"]["end_storage"].tolist() == tables["plants"]["end_storage"]
+
+
+def test_a_history_that_grows_is_not_stored_again(tmp_path):
+    project = open_project(GRID)
+    rows = tuple((float(n), n / 7) for n in range(5000))
+    books = [replace(project.inputs, sheets={**project.inputs.sheets, "Notes": rows[:n]}) for n in (4990, 4995, 5000)]
+    plans = tuple(replace(project.last_plan(), inputs=book) for book in books)
+    one, three = (project_bytes(project.changed(plans=each)) for each in (plans[:1], plans))
+    assert len(three) - len(one) < len(one) / 4
+    save_project(project.changed(plans=plans), tmp_path / "p.hydrodss")
+    assert [plan.inputs for plan in open_project(tmp_path / "p.hydrodss").plans] == books

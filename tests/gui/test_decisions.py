@@ -75,6 +75,7 @@ def test_actuals_and_the_backtest_are_shown(user, planned, tmp_path):
     user.files.append(write_xlsx(book(Actuals=sheet), tmp_path / "october.xlsx"))
     user.click(panel.load_button)
     assert user.table(panel, "Plan and outcome", "Mean flows")["Inflow, actual [m³/s]"] == [pytest.approx(6)]
+    assert user.status("Actuals") == "done"
     backtest = user.go("Backtest")
     user.click(backtest.run_button)
     assert (user.status("Backtest"), backtest.view.report.subtitle[:7]) == ("done", "2 years")

@@ -108,6 +108,21 @@ def test_a_lasting_change_gains_in_a_normal_year(base):
     assert case.result.yearly_gain.mean == pytest.approx(0.2 * 24 * (november * 80 + (4 * 365.25 - november) * 50))
 
 
+@pytest.mark.parametrize("home", ["study", "forecast"])
+def test_an_outage_with_the_same_reason_is_moved(home):
+    planned = {"Outages": "Plant|From|To|MW out|Reason\nLake|2026-11-01|2026-11-30|20|Rewind"}
+    base = hydrodss.train(plenty(**planned) if home == "study" else plenty(planned))
+    saving = 30 * 10 * 48 * (80 - 40)
+    assert hydrodss.outage(base, "Lake", 20, 30, NOV, DEC, moves="rewind").starts["cost"].tolist() == pytest.approx(
+        [0, -saving], abs=1e-3
+    )
+    moved = hydrodss.cases(base.with_case(outage_case("Lake", 20, 30, DEC, "Rewind")))
+    assert "takes the place of" in moved.cases[0].result.warnings[0].message
+    adopted = hydrodss.adopt_case(moved, moved.cases[0].name)
+    assert [str(each.when) for each in adopted.study.outages] == ["2026-12-01 to 2026-12-30"]
+    assert adopted.plan_status(adopted.last_plan()) == "done"
+
+
 def test_the_outage_planner_costs_each_start(base):
     costs = hydrodss.outage(base, "lake", 20, 45, OCT, DEC)
     day = {price: 10 * (48 * price - 1000) for price in (50, 80, 40)}

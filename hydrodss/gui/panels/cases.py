@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from hydrodss.cells.problems import fold
@@ -21,6 +22,7 @@ from hydrodss.reports.model import Report
 
 NAME = Qt.ItemDataRole.UserRole
 LISTED_ROWS = 8
+MARK_SIZE = QSize(14, 14)
 STATES = {
     "done": ("done", "good"),
     "out of date": ("reload", "warning"),
@@ -30,6 +32,14 @@ STATES = {
 }
 
 
+def _mark(state: str) -> QIcon:
+    """In a colour that shows on a selected row too."""
+    picture, tone = STATES[state]
+    mark = QIcon(icon(picture, tone).pixmap(MARK_SIZE * 2))
+    mark.addPixmap(icon(picture, "on_accent").pixmap(MARK_SIZE * 2), QIcon.Mode.Selected)
+    return mark
+
+
 class CasesPanel(Panel):
     name = "Cases"
 
@@ -37,6 +47,7 @@ class CasesPanel(Panel):
         super().__init__(session)
         self.list, self.about = QListWidget(), label(role="quiet")
         self.list.setAccessibleName("Cases")
+        self.list.setIconSize(MARK_SIZE)
         self.list.setFixedHeight(LISTED_ROWS * (self.fontMetrics().height() + 5))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setToolTip(tip("The ticked cases are shown side by side. The buttons act on the chosen one."))
@@ -89,7 +100,7 @@ class CasesPanel(Panel):
             for n, case in enumerate(self.project.cases):
                 state, item = self._state(case), self.list.item(n) or QListWidgetItem(self.list)
                 item.setText(case.name if state == "done" else f"{case.name} ({state})")
-                item.setIcon(icon(*STATES[state]))
+                item.setIcon(_mark(state))
                 item.setData(NAME, case.name)
                 item.setCheckState(Qt.CheckState.Unchecked if case.name in self._hidden else Qt.CheckState.Checked)
                 if case.name == wanted or n == 0:
@@ -189,13 +200,25 @@ class CasesPanel(Panel):
         def do(now: Project) -> dict[str, Any]:
             plans = (*now.plans, *(plan for plan in after.plans if plan not in (*before.plans, *now.plans)))
             cases = tuple(each for each in now.cases if each.name != case.name)
-            return {"forecast": after.forecast, "policy": after.policy, "plans": plans, "cases": cases}
+            return {
+                "inputs": after.inputs,
+                "forecast": after.forecast,
+                "policy": after.policy,
+                "plans": plans,
+                "cases": cases,
+            }
 
         def undo(now: Project) -> dict[str, Any]:
             its_own = [plan for plan in after.plans if plan not in before.plans and not now.approval_of(plan)]
             plans = tuple(plan for plan in now.plans if plan not in its_own)
             policy = before.policy if now.policy is after.policy else now.policy
-            return {"forecast": before.forecast, "policy": policy, "plans": plans, "cases": now.with_case(case).cases}
+            return {
+                "inputs": before.inputs,
+                "forecast": before.forecast,
+                "policy": policy,
+                "plans": plans,
+                "cases": now.with_case(case).cases,
+            }
 
         self.session.attach(actuals=after.actuals)
         self.session.edit_by(f"Adopt {literal(case.name)}", do, undo)

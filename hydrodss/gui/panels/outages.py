@@ -14,11 +14,13 @@ from hydrodss.gui.widgets.form import count_box, day_box, day_in, figure_box, se
 from hydrodss.gui.widgets.outage_calendar import Bar, OutageCalendar
 from hydrodss.operation.answers import OutageCosts
 from hydrodss.operation.outages import out_of_service, outage_case, outage_costs
+from hydrodss.operation.overlay.moved_outages import movable
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Chart, Field, Report, digits_for
 from hydrodss.reports.outages.report import cheapest_start, outage_report, planned_outages
+from hydrodss.study.parts.outages import NamedOutage
 
 FIRST_RANGE = 12  # steps
 
@@ -31,10 +33,12 @@ class OutagesPanel(Panel):
         self.plant, self.mw, self.days = choice(), figure_box(0, 1, " MW", step=10), count_box(30, suffix=" days")
         self.first, self.last = day_box(date.today()), day_box(date.today())
         self.run_button = button("Find the costs", self.find_costs, "Retrain and cost each start.", "run", True)
-        self.count, self.start = label(role="quiet"), choice()
+        self.moves, self.start = choice(), choice()
+        self.count = label(role="quiet")
         self.case_button = button("Make it a case", self._make_chosen, "To study it, and perhaps adopt it.", "cases")
         self.form.heading("The outage")
         self.form.field("Plant", self.plant, "Whose units are out.")
+        self.form.field("It is", self.moves, "A planned outage can be moved if it has a Reason.")
         self.form.field("Out", self.mw, "The capacity that is out of service.")
         self.form.field("For", self.days, "How long it lasts.")
         self.form.field("Earliest start", self.first, "Each step's first day from this one on is tried.")
@@ -52,6 +56,7 @@ class OutagesPanel(Panel):
         self.costs: OutageCosts | None = None  # those on show
         self._starts_on: date | None = None
         self.plant.activated.connect(self._suggest_mw)
+        self.moves.activated.connect(self._copy_planned)
         for box in (self.first, self.last):
             box.dateChanged.connect(self._show_count)
         self.calendar.chosen.connect(self.make_case)
@@ -69,6 +74,7 @@ class OutagesPanel(Panel):
             offer(self.plant, list(out_of_service(study)))
             if self.plant.currentText() != was:
                 self._suggest_mw()
+            self._offer_planned()
             if self._starts_on != study.steps[0].start:
                 self._starts_on = study.steps[0].start
                 set_day(self.first, study.steps[0].start)
@@ -78,8 +84,23 @@ class OutagesPanel(Panel):
         self._show_count()
 
     def _suggest_mw(self) -> None:
+        self._offer_planned()
         if self.session.study:
             self.mw.setValue(int(out_of_service(self.session.study).get(self.plant.currentText(), 0)))
+
+    def _planned(self) -> list[NamedOutage]:
+        return movable(self.session.study, self.plant.currentText()) if self.session.study else []
+
+    def _offer_planned(self) -> None:
+        offer(self.moves, ["A new outage", *(f"{each.reason}, moved" for each in self._planned())])
+
+    def _moved(self) -> NamedOutage | None:
+        return self._planned()[self.moves.currentIndex() - 1] if self.moves.currentIndex() > 0 else None
+
+    def _copy_planned(self) -> None:
+        if moved := self._moved():
+            self.mw.setValue(moved.mw)
+            self.days.setValue(moved.when.last - moved.when.first + 1)
 
     def _show_count(self) -> None:
         steps = self.session.study.steps if self.session.study else ()
@@ -89,7 +110,7 @@ class OutagesPanel(Panel):
     def find_costs(self) -> None:
         if self.session.project is None or self.is_working:
             return
-        project = self.session.with_known_scenarios()
+        project, moved = self.session.with_known_scenarios(), self._moved()
         asked = self.plant.currentText(), self.mw.value(), self.days.value(), day_in(self.first), day_in(self.last)
 
         def done(costs: OutageCosts) -> None:
@@ -97,7 +118,7 @@ class OutagesPanel(Panel):
             self.session.attach(results=self.session.project.keeping(costs, made_from=project).results)
 
         def work(monitor: Monitor) -> OutageCosts:
-            return outage_costs(project, *asked, Options(), monitor)
+            return outage_costs(project, *asked, Options(), monitor, moved.reason if moved else "")
 
         self.session.run("Costing the outage", work, done, stage=self.name, beside=True)
 
@@ -135,7 +156,7 @@ class OutagesPanel(Panel):
 
     def make_case(self, start: date) -> None:
         assert self.costs
-        add_case(self.session, outage_case(self.costs.plant, self.costs.mw, self.costs.days, start))
+        add_case(self.session, outage_case(self.costs.plant, self.costs.mw, self.costs.days, start, self.costs.moves))
         self.go.emit("Cases")
 
     def output_reporter(self) -> Reporter | None:

@@ -12,6 +12,7 @@ from hydrodss.cells.declaration import Overlay, Sheet
 from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.tidy import tidied
 from hydrodss.operation.overlay.dated import joined_by_dates
+from hydrodss.operation.overlay.moved_outages import moved_by, without_rows
 from hydrodss.operation.overlay.periods import daily_figures, joined, sheet_of
 from hydrodss.operation.overlay.table import SheetTable, cell_of
 from hydrodss.study import sheets
@@ -27,6 +28,7 @@ ENSEMBLES = (sheets.SCENARIOS, sheets.TRACES)
 class Overlaid:
     """The forecast that results, and what is needed to trace its cells back to the changes."""
 
+    inputs: Book  # the study, less any outage that the changes move
     book: Book
     whole: set[str] = field(default_factory=set)  # titles of the sheets that are the changes' own, cell for cell
     origins: dict[Place, Place] = field(default_factory=dict)
@@ -51,7 +53,9 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
     """Raises InputError for what cannot be joined. Other faults show when the result is read."""
     changes = tidied(changes, sheets.SHEETS)
     forecast = tidied(study.forecast, sheets.SHEETS) if study.forecast else Book(changes.name)
-    result = Overlaid(replace(forecast, warnings=()), warnings=list(changes.warnings))
+    moved, warnings = moved_by(study, changes)
+    forecast = replace(without_rows(forecast, moved, in_forecast=True), warnings=())
+    result = Overlaid(without_rows(study.book, moved, False), forecast, warnings=[*changes.warnings, *warnings])
     if any(changes.sheets.get(changes.title_of(sheet.name) or "") for sheet in ENSEMBLES):
         for ensemble in ENSEMBLES:
             result.put(ensemble.name, ())

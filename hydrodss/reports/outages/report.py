@@ -78,8 +78,12 @@ def _headline(costs: OutageCosts, display: Display) -> Text:
     rows = costs.starts.set_index("start")
     cheapest, dearest = cheapest_start(costs), rows["cost"].idxmax()
     cost, error = rows.loc[cheapest, ["cost", "cost_error"]]
-    amount = f"{with_error(cost, error, display)}" if cost > error else "nothing to speak of"
-    text = f"Starting on {cheapest.day} {cheapest:%B %Y} costs {'least, ' if len(rows) > 1 else ''}{amount}."
+    if abs(cost) <= error:
+        outcome = "costs nothing to speak of"
+    else:
+        outcome = f"{'costs' if cost > 0 else 'saves'} {with_error(cost, error, display)}"
+    action = f"Moving the outage for {costs.moves} to" if costs.moves else "Starting on"
+    text = f"{action} {cheapest.day} {cheapest:%B %Y} {'is best: it ' if len(rows) > 1 else ''}{outcome}."
     if rows["cost"][dearest] > max(cost, 0) + error:
         text += f" The dearest start, {dearest.day} {dearest:%B %Y}, costs {display.money(abs(rows['cost'][dearest]))}."
     tied = rows[(rows["cost"] - cost <= np.hypot(rows["cost_error"], error)) & (rows["days_counted"] == costs.days)]
