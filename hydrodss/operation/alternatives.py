@@ -1,6 +1,6 @@
 """The base that cases and outages are measured from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hydrodss.cells.problems import Place, Problem, refusal
 from hydrodss.operation.gain import Ends, EndSurface, Estimate, ends_of, gain
@@ -24,6 +24,14 @@ def check_base(project: Project) -> None:
         raise refusal("Training", "The water values do not know this forecast. Update first, so that the base does.")
 
 
+def as_trained(project: Project, options: Options) -> Options:
+    """The method and the very grid of the project's water values: a finer one would pass for a gain."""
+    policy = project.trained_policy()
+    if policy.reservoirs == project.study.reservoir_names:
+        options = replace(options, grid=policy.values.grid.shape)
+    return retraining_options(project, options)
+
+
 @dataclass(frozen=True, eq=False)
 class Base:
     project: Project
@@ -41,7 +49,7 @@ class Base:
 
     def retrained(self, other: Project, options: Options, monitor: Monitor) -> Project:
         """From the base's water values, by its method."""
-        trained = train_project(other, retraining_options(other, options), part_of(monitor, "Training"), warm=True)
+        trained = train_project(other, as_trained(other, options), part_of(monitor, "Training"), warm=True)
         monitor.advance("Training", 1)  # a stop leaves half-learned values, whose gain would mislead
         training = trained.trained_policy().training
         if "could not be solved" in training.stopped:

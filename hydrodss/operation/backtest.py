@@ -15,6 +15,7 @@ import pandas as pd
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.operation.actuals import happened_in
+from hydrodss.operation.alternatives import as_trained
 from hydrodss.operation.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
 from hydrodss.operation.happened import Happened
 from hydrodss.operation.held import Operation
@@ -24,7 +25,6 @@ from hydrodss.operation.record import Stretch, trains_on_record, whole_record, w
 from hydrodss.operation.stored_energy import stored_energy
 from hydrodss.operation.strategies import Stepped, followed, foreseen, years_foreseen
 from hydrodss.operation.subtasks import part_of
-from hydrodss.operation.update import retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study import sheets
@@ -55,7 +55,7 @@ def backtest(project: Project, options: Options, monitor: Monitor, hold_out: boo
     if not stretches:
         raise refusal(sheets.HISTORY.name, "The record has no whole year. A backtest needs at least one.")
     parts = _parts(alone.study, stretches, per_year) if hold_out else []
-    options = retraining_options(project, options)
+    options = as_trained(project, options)
 
     def learn(source: Project, monitor: Monitor) -> tuple[Steady, Steady]:
         assert source.scenarios

@@ -7,13 +7,13 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import fold
 from hydrodss.dispatch.dispatcher import Dispatcher
+from hydrodss.operation.alternatives import as_trained
 from hydrodss.operation.case import Gain
 from hydrodss.operation.gain import sampling_error
 from hydrodss.operation.normal_year import Steady, every_year, steady_problem
 from hydrodss.operation.overlay.book import DECLARED
 from hydrodss.operation.project import Project
 from hydrodss.operation.simulate import run_paths
-from hydrodss.operation.update import retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
@@ -63,7 +63,7 @@ def _yearly_values(project: Project, options: Options, monitor: Monitor) -> Floa
     policy, year = project.trained_policy(), every_year(project.study)
     assert project.scenarios
     problem = steady_problem(year, project.scenarios, len(policy.regimes))
-    steady = Steady.learn(problem, retraining_options(project, options), monitor, policy)
+    steady = Steady.learn(problem, as_trained(project, options), monitor, policy)
     first, per_year = year.steps[0], len(year.steps)
     steps = tuple(run_of_steps(first.start, (SETTLING_YEARS + COUNTED_YEARS) * per_year, first.period))
     study, regime = replace(year, steps=steps), problem.regimes.start

@@ -96,6 +96,11 @@ def test_a_broken_case_says_why_and_harms_nothing(project):
     assert "Outages!A2" in refused(lambda: with_case(project, "Out", Outages=OUT.replace("Lake", "Lak")))
 
 
+def test_a_case_is_trained_on_the_bases_own_grid():
+    case = with_case(hydrodss.train(plenty(), method="sdp", grid=[2]), "A", Outages=OUT).cases[0]
+    assert (case.result.policy.values.grid.shape, case.result.policy.training.method) == ((2,), "sdp")
+
+
 def test_a_base_that_is_behind_is_refused(base):
     behind = base.changed(forecast=book(Outages=OUT))
     assert "Update first" in refused(lambda: with_case(behind, "A", ["price x 2"]))["Training"]
