@@ -104,7 +104,8 @@ def environment(folder: Path, *locks: Path) -> None:
         return
     wine(PYTHON / "python.exe", "-m", "venv", "--clear", "--without-pip", folder)
     pip("download", "--dest", WHEELS, *packages, "pip", "setuptools")
-    pip("install", "--no-index", "--find-links", WHEELS, "--target", folder / "Lib" / "site-packages", *packages, "pip")
+    site = folder / "Lib" / "site-packages"
+    pip("install", "--no-compile", "--no-index", "--find-links", WHEELS, "--target", site, *packages, "pip")
     stamp.write_text("\n".join(packages))
 
 
