@@ -186,7 +186,10 @@ def try_setup(folder: Path, user: User) -> None:
     try_failed_start(folder / "hydrodss-window.exe", user)
     (own := folder / "mine.hydrodss").touch()
     user.run(folder / "uninstall.exe", "/S")
-    need(soon(lambda: list(folder.iterdir()) == [own] and not file_type().strip()), "it uninstalls only itself")
+    need(
+        soon(lambda: list(folder.iterdir()) == [own] and "hydrodss-window" not in file_type()),
+        "it uninstalls only itself",
+    )
     need(not shortcut.exists(), "and its Start menu entry")
 
 

@@ -41,12 +41,10 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
 
 def check_writable(path: Path) -> None:
     """Before long work, so that its result has somewhere to go."""
-    if sys.platform == "win32" and (
-        part := forbidden_on_windows(PureWindowsPath(os.path.abspath(path.parent), path.name))
-    ):
-        raise refusal(
-            str(path), f"Windows does not allow the name '{part}'. Choose another, without < > : \" | ? or *."
-        )
+    whole = PureWindowsPath(os.path.abspath(path.parent), path.name)
+    if sys.platform == "win32" and (part := forbidden_on_windows(whole)):
+        advice = 'Choose another, without < > : " | ? or *.'
+        raise refusal(str(path), f"Windows does not allow the name '{part}'. {advice}")
     probe = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
@@ -86,9 +86,9 @@ class ProjectFiles(QObject):
 
     def new(self) -> None:
         def blank() -> tuple[Project, _OnDisk]:
-            from hydrodss.study.template import blank_book
+            from hydrodss.gui.new_study import new_study
 
-            return Project(replace(blank_book(), name="")), _OnDisk()
+            return Project(new_study()), _OnDisk()
 
         self._load("New study", blank)
 

@@ -62,7 +62,11 @@ def counted_roles(rows: list[Row], source: Source) -> list[str]:
     """The roles under which the records follow each other evenly. None if a header or a date says more."""
     head = [row for row in rows[:_SAMPLED_ROWS] if not row.comment and row.line >= source.request.first_line]
     sample = [row.cells for row in head if 2 * sum(map(is_number, row.cells[:8])) > len(row.cells[:8])]
-    if len(sample) < 2 or any(map(is_date, sample[-1][:8])) or any(map(_names_the_time, rows[:_SAMPLED_ROWS])):
+    if len(sample) < 2 or any(map(is_date, sample[-1][:8])):
+        return []
+    widest = max(map(len, sample))
+    headers = [row for row in rows[:_SAMPLED_ROWS] if len(row.cells) <= widest + 2]  # and not prose
+    if any(map(_names_the_time, headers)):
         return []
     for patterns, steps in _COUNTINGS:
         fits = [(at, each) for each in patterns for at in range(_SEARCHED_COLUMNS) if _counts(sample, at, each, steps)]
