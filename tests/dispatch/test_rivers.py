@@ -115,6 +115,11 @@ CASES = {
 }
 
 
+@cache
+def best_value(case):
+    return CASES[case][1]()
+
+
 def earned(project, tmp_path):
     rows = [
         f"P{k}|{day}|{inflow}"
@@ -128,10 +133,9 @@ def earned(project, tmp_path):
 @pytest.mark.parametrize("method", ["sdp", "sddp"])
 @pytest.mark.parametrize("case", CASES)
 def test_over_uncertain_days(case, method, tmp_path):
-    sheets, wanted = CASES[case]
-    project = study(**sheets)
+    project = study(**CASES[case][0])
     trained = hydrodss.train(project, method=method, grid=[FULL + 1] * len(project.study.reservoirs), workers=1)
-    assert [trained.training.value, earned(trained, tmp_path)] == approx([wanted()] * 2)
+    assert [trained.training.value, earned(trained, tmp_path)] == approx([best_value(case)] * 2)
 
 
 def test_a_pumps_outage_over_uncertain_days(tmp_path):
@@ -216,6 +220,19 @@ def test_evaporation_follows_the_surface_that_the_levels_give():
     areas = (43.2 + 43.2 * (rows["start_storage"] - 250) / 750).clip(upper=86.4)
     assert areas.iloc[-1] < 86
     assert (rows["evaporation"] * [31, 30, 31]).tolist() == approx((areas * 100 / 86.4).tolist())
+
+
+def test_cuts_carry_the_evaporation_that_one_more_cms_d_adds():
+    """Between storages of 25 and 75 the surface grows by 1 km² for each cms-d, and a km² loses 0.1 cms-d a day."""
+    project = lake(
+        Study=settings("2 days"),
+        Prices="Market|All\nSpot|1",
+        Levels="Plant|Storage|Level\nLake|0|0\nLake|50|0.0864\nLake|100|0.1296",
+        Evaporation="When|Lake\n|8.64",
+    )
+    trained = hydrodss.train(project, method="sddp", workers=1)
+    first = hydrodss.plan(trained).plans[-1].tables["plants"].iloc[0]
+    assert first[["evaporation", "water_value"]].tolist() == approx([7.5, 900])
 
 
 def test_a_forecast_may_change_a_rule_and_add_evaporation_and_an_outage():
