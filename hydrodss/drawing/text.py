@@ -15,7 +15,9 @@ def table_text(table: Table) -> str:
         cells = [field.text(row[n]) for row in table.rows]
         numeric = table.is_numeric(n)
         width = max(*map(len, [*cells, *field.title.split(), f"[{field.unit}]"]), min(len(field.title), 14))
-        head = [*textwrap.wrap(field.title, width), *[f"[{field.unit}]"] * bool(field.unit)]
+        head = textwrap.wrap(field.title, width)
+        if field.unit:
+            head.append(f"[{field.unit}]")
         columns.append((head, cells, width, str.rjust if numeric else str.ljust))
     height = max(len(head) for head, *_ in columns)
     laid = [

@@ -77,9 +77,10 @@ def planes_of(study: Study, to_go: ValueToGo, target: Floats) -> Floats:
     if isinstance(to_go, Surface):
         return _facets(study, to_go)
     empty, full = _range(study)
-    slices = [
-        np.where(np.arange(len(target)) == r, np.linspace(empty, full, TOUCHES), target) for r in range(len(target))
-    ]
+    slices = []
+    for r in range(len(target)):
+        slices.append(np.tile(target, (TOUCHES, 1)))
+        slices[-1][:, r] = np.linspace(empty[r], full[r], TOUCHES)
     points = _just_inside(study, np.vstack([target, *slices]))
     planes = np.zeros((len(points), 1 + len(target)))
     if isinstance(to_go, Cuts):

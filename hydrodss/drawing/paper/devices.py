@@ -72,7 +72,7 @@ def _printed_texts(report: Report) -> Iterator[str]:
 @cache
 def _own_application() -> QApplication:
     """Windows keeps its native platform, as the offscreen one has no fonts there. Elsewhere a display may be dead."""
-    return QApplication(["hydrodss", *["-platform", "offscreen"] * (sys.platform == "linux")])
+    return QApplication(["hydrodss", "-platform", "offscreen"] if sys.platform == "linux" else ["hydrodss"])
 
 
 def _prepare_qt() -> None:
