@@ -70,7 +70,8 @@ class Cells:
 
     def text(self, row: int, column: int, text: str, look: str = "", align: str = "") -> None:
         # XlsxWriter takes a text between these tags for its own markup.
-        text += " " * (text.startswith("<r>") and text.endswith("</r>"))
+        if text.startswith("<r>") and text.endswith("</r>"):
+            text += " "
         self.sheet.write_string(row, column, text, self._formats.of(look, align=align))
 
     def paragraph(self, row: int, column: int, span: int, text: str, look: str = "paragraph", align: str = "") -> None:

@@ -98,7 +98,7 @@ def _draw_head(pen: Pen, report: Report, width: float, first: bool) -> None:
     stamp = pen.fonts.width(OUT_OF_DATE, STAMP) + 14 if report.out_of_date else 0.0
     if not first:
         lines = pen.fonts.wrap(f"{report.title} · {report.subtitle}", NOTE, width - stamp - 15)
-        pen.text(0, 2, lines[0] + " …" * (len(lines) > 1), NOTE)
+        pen.text(0, 2, f"{lines[0]} …" if len(lines) > 1 else lines[0], NOTE)
     if report.out_of_date:
         pen.box((width - stamp, 0, stamp, STAMP.line + 3), INK)
         pen.text(width - stamp / 2, 1.5, OUT_OF_DATE, STAMP, CENTRE)

@@ -51,6 +51,7 @@ class ComparePanel(Panel):
             self.earlier.setCurrentIndex(len(names) - 2 if len(names) > 1 else len(names))
             self.later.setCurrentIndex(len(laters) - 1)
         self.compare_button.setEnabled(bool(laters) and self.session.running is None)
+        self.light(None if self.status() == "done" else self.compare_button)
 
     def compare(self) -> None:
         project, index = self.session.project, self.earlier.currentIndex()

@@ -45,5 +45,5 @@ def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> 
         optional += [STORED_CHANGE, NET_RESULT]
     if "rough" in rows and rows["rough"].any():
         days = listed([day_text(last_day(end)) for end in rows.loc[rows["rough"], "end"]])
-        note += f" Training did not come near today's storages on {days}, so that change may be too low."
+        note += f" The water values of {days} were not trained near the start storages, so that change may be too low."
     return display.table(title, display.rounded_money(columns), optional, note=note)

@@ -63,10 +63,12 @@ def energy_table(title: str, key: Column, rows: pd.DataFrame, display: Display) 
     return display.table(title, columns, optional=[label for label, *_ in parts[1:]], note=note)
 
 
-def cash_table(title: str, key: Column, rows: pd.DataFrame, display: Display) -> Table:
+def cash_table(title: str, key: Column, rows: pd.DataFrame, display: Display, rounded: bool = False) -> Table:
     parts = [(account.label, MONEY, rows[account.name]) for account in MONEY_ACCOUNTS if account.name in rows]
     columns = [key, *parts, ("Cash", MONEY, rows["cash"]), ("Penalties", MONEY, rows["penalties"])]
     note = "On the expected path alone, and not discounted. Costs are negative."
+    if rounded:
+        columns = display.rounded_money(columns)
     return display.table(title, columns, optional=[label for label, *_ in parts], note=note)
 
 
@@ -127,7 +129,7 @@ def system_by_month(plan: Plan, display: Display, year_end: date) -> tuple[Table
     key = ("Month", TEXT, [*month_labels(months), "Total"])
     return (
         replace(energy_table("Energy balance by month", key, system, display), totals=1),
-        replace(cash_table("Money by month", key, system, display), totals=1),
+        replace(cash_table("Money by month", key, system, display, rounded=True), totals=1),
     )
 
 
