@@ -33,9 +33,9 @@ YEAR_WORK = 1.5  # of one sweep of the normal year
 CHECK_WORK, CHECK_SHARE = 0.06, 0.03  # a simulation's, likewise
 ROAMING = 0.2  # paths that start anywhere, for each trial point on those from today
 FEWEST_POINTS, FIRST_POINTS, MOST_POINTS = 6, 32, 400  # for a step and regime
-YEAR_POINTS = (30, 400)
-YEAR_SHARES = (0.35, 0.25, 0.4)  # of those points, added each time
-NEARLY_STILL = 0.15
+YEAR_POINTS = (36, 500)
+YEAR_SHARES = (0.3, 0.2, 0.5)  # of those points, added each time
+NEARLY_SETTLED = 3  # times the error that is allowed
 FEWEST_PATHS, MOST_PATHS = 32, 400  # of a simulation
 ROUGH_POINTS = 8
 YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
@@ -117,26 +117,27 @@ class Sddp(Learner):
         return next(filter(None, (rule.stop(self.history) for rule in RULES)), None)
 
     def _sweep_normal_year(self) -> None:
-        """Points are added in the first two sweeps, and once more when the surface is nearly still."""
+        """Points are added in the first two sweeps, and once more when the surface has nearly settled."""
         year, normal = self.year, self.normal
         if not year.slopes:
             year.slopes = [normal.slopes()]
-        refining = np.isnan(year.blur) and year.sweeps >= 2 and year.last_move < NEARLY_STILL
+        allowed = YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
+        refining = np.isnan(year.blur) and year.sweeps >= 2 and year.error < NEARLY_SETTLED * allowed
         if refining or not normal.points or (np.isnan(year.blur) and year.sweeps < 2):
             stages = range(self.steps, len(self.stages))
-            each = np.clip(self._points_for(YEAR_WORK, stages), *YEAR_POINTS) * YEAR_SHARES[min(year.sweeps, 2)]
-            if self.trials.reservoirs <= 1:  # evenly spaced, each time more closely
-                each, normal = each / YEAR_SHARES[-1], replace(normal, points=[])
-            normal = normal.with_points(self._counts(each, stages), self.random(5, year.sweeps))
+            each = float(np.clip(self._points_for(YEAR_WORK, stages), *YEAR_POINTS))
+            shares = YEAR_SHARES[: 1 + min(year.sweeps, 2)]
+            if self.trials.reservoirs <= 1:  # evenly spaced afresh
+                share, normal = sum(shares), replace(normal, points=[])
+            else:
+                share = shares[-1]
+            normal = normal.with_points(self._counts(share * each, stages), self.random(5, year.sweeps))
         self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year")
-        self.slope_change = year.record(self.normal.slopes())
-        if refining:
-            year.blur = year.last_move
-        allowed = YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
+        self.slope_change = year.record(self.normal.slopes(), refining)
         year.settled = not np.isnan(year.blur) and year.error < allowed
         self.borrowed = self.steps
         # So that a stop leaves the horizon in step with the end surface. Ever less often, if the years are many.
-        if not self.earlier_work and not year.settled and year.sweeps in (1, 4, 16, 64):
+        if not self.earlier_work and not year.settled and year.sweeps in (1, 8, 64):
             self._estimate_horizon()
 
     def _estimate_horizon(self) -> None:

@@ -6,23 +6,42 @@ import numpy as np
 
 from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.measures import limit_blocks
+from hydrodss.dispatch.state import guided_plants
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sampling import STAND_INS, batch_count
+from hydrodss.study.figures import step_figures
+from hydrodss.study.parts.limit_kinds import GUIDE
 from hydrodss.study.study import Study
 
 AIMED_SECONDS = 30  # of one core
 MOST_SECONDS = 24 * 3600
 MOST_BYTES = 4e9
+MOST_ON_A_GRID = 3  # reservoirs
 MOST_POINTS = 101  # for one reservoir; more would not show
 MOST_SHOWN = 4096  # points on which cuts are read
 RL_SWEEPS, RL_YEARS, EXACT_YEARS = 3.5, 10, 5  # that training usually takes
 
 
+def cheaply_guided(study: Study) -> list[str]:
+    """The plants that may well gain by leaving their guide: its Penalty is under what the water can earn."""
+    guides = [(n, each) for n, each in enumerate(study.soft_limits) if each.kind is GUIDE]
+    guides = [(n, each) for n, each in guides if each.owner in guided_plants(study)]
+    if not guides:
+        return []
+    figures = step_figures(study, study.steps)
+    dearest = max(np.append(f.price, f.thermal_cost).max(initial=0) for f in figures)
+    penalties = np.min([np.where(np.isinf(f.limit), np.inf, f.penalty) for f in figures], axis=0)
+    cheap = [each.owner_name for n, each in guides if penalties[n] < 24 * dearest * study.full_cascade_hk[each.owner]]
+    return list(dict.fromkeys(cheap))
+
+
 def method_for(study: Study, options: Options) -> str:
     if options.method == "auto":
-        return "sddp" if len(study.reservoirs) > 3 else "sdp" if study.settings.risk_weight else "rl"
+        if len(study.reservoirs) > MOST_ON_A_GRID or cheaply_guided(study):
+            return "sddp"
+        return "sdp" if study.settings.risk_weight else "rl"
     if options.method in ("rl", "qtable") and study.settings.risk_weight:
         message = f"{options.method} learns only a mean, so it cannot weigh risk. Use sdp or sddp, or clear this."
         raise refusal(study.settings.place("Risk weight"), message)

@@ -58,39 +58,44 @@ class YearProgress:
     """The sweeps of the normal year so far."""
 
     steady: SteadyState
-    slopes: list[Floats] = field(default_factory=list)  # before the first sweep, and after each
+    slopes: list[Floats] = field(default_factory=list)  # before the first sweep that counts, and after each
+    sweeps: int = 0
     rate: float = np.nan
     error: float = np.inf
-    blur: float = np.nan  # of cuts: how far the slopes moved when the last trial points were added
+    blur: float = np.nan  # of cuts: how far the slopes have moved since their last trial points were added
+    refined_here: bool = False  # and not in a policy that this one started from
     settled: bool = False
 
-    @property
-    def sweeps(self) -> int:
-        return max(len(self.slopes) - 1, 0)
+    def record(self, slopes: Floats, refined: bool = False) -> float:
+        """Takes the slopes after one more sweep, and returns how far they moved.
 
-    @property
-    def last_move(self) -> float:
-        return self.steady.move(*self.slopes[-2:])
-
-    def record(self, slopes: Floats) -> float:
-        """Takes the slopes after one more sweep, and returns how far they moved."""
+        If the sweep had `refined` the surface, the moves before it say nothing of those to come, apart from the rate.
+        """
+        if refined:
+            self.slopes = self.slopes[-1:]
+            self.refined_here = True
         self.slopes.append(slopes)
+        self.sweeps += 1
         history = np.array(self.slopes)
         self.error = self.steady.error(history, self.rate)
-        if self.sweeps >= 2:
+        if len(history) > 2:
             self.rate = self.steady.rate(history, self.rate)
-        return self.last_move
+        if self.refined_here:
+            self.blur = self.steady.move(history[0], slopes)
+        return self.steady.move(history[-2], slopes)
 
     def memory(self) -> dict[str, Floats]:
-        standing = np.array([self.rate, self.error, self.blur, self.settled])
+        standing = np.array([self.sweeps, self.rate, self.error, self.blur, self.refined_here, self.settled])
         return {"year_slopes": np.array(self.slopes), "year_standing": standing}
 
     def resume(self, memory: dict[str, Floats]) -> None:
         self.slopes = list(memory["year_slopes"])
-        self.rate, self.error, self.blur, settled = memory["year_standing"].tolist()
-        self.settled = bool(settled)
+        sweeps, self.rate, self.error, self.blur, refined_here, settled = memory["year_standing"].tolist()
+        self.sweeps, self.refined_here, self.settled = int(sweeps), bool(refined_here), bool(settled)
 
     def take_over(self, memory: dict[str, Floats]) -> None:
         """From the policy of a like system."""
         if "year_standing" in memory:
-            self.rate, _, self.blur, _ = memory["year_standing"].tolist()
+            earlier = YearProgress(self.steady)
+            earlier.resume(memory)
+            self.rate, self.blur = earlier.rate, earlier.blur

@@ -6,12 +6,15 @@ from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.policy import rollout
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.passes import Passes
+from hydrodss.policy.sizing import cheaply_guided
 from hydrodss.policy.stopping import SOUND_GAP, Simulated, Stop
+from hydrodss.policy.sweeps import GridLearner
 from hydrodss.policy.values import CutValues, WaterValues
 
 PATHS = 48
 STATES_PER_STEP = 3  # at which every outcome is solved
 FEWEST_DISPATCHES = 3000
+USE_CUTS = "A grid starts every step on the guide. Train with the method sddp, which carries the true storage."
 SOUND_END_ERROR = 0.05  # of today's marginal values
 
 
@@ -28,6 +31,9 @@ def simulated(learner: Learner, values: WaterValues, care: int = 1) -> Simulated
 def judged(learner: Learner, stop: Stop) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The doubts, and the checks that passed."""
     findings = []
+    if isinstance(learner, GridLearner) and (cheap := cheaply_guided(learner.study)):
+        names = " and ".join(cheap)
+        findings.append((False, f"The guide of {names} has so low a Penalty that leaving it may pay. {USE_CUTS}"))
     if learner.simulated:
         findings.append(_promise_kept(learner, learner.simulated))
     if learner.problem.normal_year and learner.study.reservoirs:
@@ -49,10 +55,7 @@ def _promise_kept(learner: Learner, check: Simulated) -> tuple[bool, str]:
         side = "less" if gap > 0 else "more"
         finding = f"Simulated, the policy earns {abs(gap):.2%} {side} than it promises, give or take {error:.2%}"
     if check.off_guide:
-        return False, (
-            f"{finding}, but {' and '.join(check.off_guide)} left the guide on which this method starts each step. "
-            "Train with the method sddp, which carries the true storage, or raise the guide's Penalty."
-        )
+        return False, f"{finding}, but {' and '.join(check.off_guide)} left the guide. {USE_CUTS}"
     if abs(gap) <= SOUND_GAP:
         return True, f"{finding}."
     return False, f"{finding}. {_remedy(learner, gap)}"

@@ -1,5 +1,7 @@
 """Moment matching (Høyland, Kaut and Wallace, 2003), by least squares on the standardised values."""
 
+from typing import Any
+
 import numpy as np
 
 from hydrodss.arrays import Floats
@@ -7,6 +9,9 @@ from hydrodss.progress import Monitor
 
 ATTEMPTS = 6
 MET = 1e-6  # the largest miss, in standardised moments and correlations, that ends the search
+LARGE = 10_000  # values to find
+NEARLY_MET = 0.0002  # ends a large search
+STEPS_WATCHED, LEAST_GAIN = 10, 0.02
 MOMENT_WEIGHTS = np.array([3.0, 2.0, 1.0, 0.4])[:, None]  # higher powers move more for the same step
 
 
@@ -52,43 +57,64 @@ def match(shape: Floats, floors: Floats, correlation: Floats, count: int, seed: 
     rng = np.random.default_rng(seed)
     values, vectors = np.linalg.eigh(correlation)
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    large = count * size > LARGE
+    met = NEARLY_MET if large else MET
     best, least = np.zeros((count, size)), np.inf
-    for attempt in range(ATTEMPTS if count > size else 1):
+    for attempt in range(ATTEMPTS if count > size and not large else 1):
         start = np.maximum(rng.standard_normal((count, size)) @ root, floors)
         z, miss = _descend(start, wanted, floors, correlation, monitor, attempt / ATTEMPTS)
         if miss < least:
             best, least = z, miss
-        if least < MET:
+        if least < met:
             break
-    if least >= MET:  # not everything can be met: each variable's own moments come before the correlations
+    if least >= met:  # not everything can be met: each variable's own moments come before the correlations
         best = _descend(best, wanted, floors, None, monitor, 1)[0]
     for _ in range(100):  # and mean and SD before the rest
         best = np.maximum((best - best.mean(axis=0)) / np.maximum(best.std(axis=0), 1e-12), floors)
     return best
 
 
-def _misses(z: Floats, wanted: Floats, correlation: Floats | None) -> tuple[Floats, Floats]:
+def _misses(z: Floats, wanted: Floats, correlation: Floats | None) -> tuple[Floats, Floats | None]:
     square = z * z
-    moments = np.array([z, square, square * z, square * square]).mean(axis=1) - wanted
+    moments = np.array([each.mean(axis=0) for each in (z, square, square * z, square * square)]) - wanted
     if correlation is None:
-        return moments, np.zeros((z.shape[1], z.shape[1]))
+        return moments, None
     apart = z.T @ z / len(z) - correlation
     np.fill_diagonal(apart, 0)
     return moments, apart
 
 
+def _largest(misses: tuple[Floats, Floats | None]) -> float:
+    return max(float(np.abs(miss).max()) for miss in misses if miss is not None)
+
+
 def _descend(
     start: Floats, wanted: Floats, floors: Floats, correlation: Floats | None, monitor: Monitor, done: float
 ) -> tuple[Floats, float]:
+    """A large search ends once it is near enough, or has all but stopped gaining. A small one runs to the end."""
     from scipy.optimize import Bounds, minimize
     from threadpoolctl import threadpool_limits
+
+    large, errors = start.size > LARGE, []
 
     def error(flat: Floats) -> tuple[float, Floats]:
         z = flat.reshape(start.shape)
         moments, apart = _misses(z, wanted, correlation)
         a, b, c, d = MOMENT_WEIGHTS**2 * moments
-        gradient = a + z * (2 * b + z * (3 * c + z * 4 * d)) + z @ apart
-        return len(z) * (((MOMENT_WEIGHTS * moments) ** 2).sum() / 2 + (apart**2).sum() / 4), gradient.ravel()
+        total, gradient = ((MOMENT_WEIGHTS * moments) ** 2).sum() / 2, a + z * (2 * b + z * (3 * c + z * 4 * d))
+        if apart is not None:
+            total += (apart**2).sum() / 4
+            gradient += z @ apart
+        return len(z) * total, gradient.ravel()
+
+    def after_step(intermediate_result: Any) -> None:
+        monitor.advance("Matching moments", done)
+        errors.append(intermediate_result.fun)
+        if large and len(errors) > STEPS_WATCHED and len(errors) % STEPS_WATCHED == 1:
+            stalled = errors[-1] > (1 - LEAST_GAIN) * errors[-1 - STEPS_WATCHED]
+            z = intermediate_result.x.reshape(start.shape)
+            if stalled or _largest(_misses(z, wanted, correlation)) < NEARLY_MET:
+                raise StopIteration
 
     with threadpool_limits(1):  # on matrices this small, threads only wait for each other
         found = minimize(
@@ -97,8 +123,8 @@ def _descend(
             jac=True,
             method="L-BFGS-B",
             bounds=Bounds(np.tile(floors, len(start)), np.inf),
-            callback=lambda _: monitor.advance("Matching moments", done),
-            options={"maxiter": 3000, "ftol": 1e-20, "gtol": 1e-10},
+            callback=after_step,
+            options={"maxiter": 3000, "ftol": 1e-20, "gtol": 1e-10, "maxcor": 4 if large else 10},
         )
     z = found.x.reshape(start.shape)
-    return z, max(float(np.abs(miss).max()) for miss in _misses(z, wanted, correlation))
+    return z, _largest(_misses(z, wanted, correlation))

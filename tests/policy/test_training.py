@@ -103,6 +103,27 @@ def test_the_same_seed_gives_the_same_values_on_any_number_of_workers(sample, me
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("hydrodss-worker")]
 
 
+def test_rl_with_stand_ins_agrees_with_the_exact_recursion_over_all_outcomes():
+    flows = np.random.default_rng(2).lognormal(1.2, 0.6, 90)
+    project = lake(
+        Study=settings("4 months"),
+        Plants=f"{PLANT_COLUMNS}\nLake|0|400|200|10|2|1000",
+        Load="All\n8",
+        Ties="Market|Direction|All\nSpot|Import|3\nSpot|Export|3",
+        Scenarios="\n".join(["Scenario|Lake", *(f"{k}|{flow:.3f}" for k, flow in enumerate(flows))]),
+    )
+    by_rl, exact = (hydrodss.train(project, method=method, grid=[81]) for method in ("rl", "sdp"))
+    assert ((by_rl.policy.memory["weights"] > 0).sum(axis=1) <= 45).all()
+    assert (np.array(errors(by_rl, exact)) < (0.001, 0.01)).all()
+
+
+def test_an_lp_too_large_for_the_kernel_goes_to_highs_with_its_cuts(monkeypatch):
+    system = System(1, regimes=True)
+    monkeypatch.setattr(kernel, "MOST_ROWS", 3)
+    monkeypatch.setattr(kernel, "try_kernel", None)
+    assert hydrodss.train(system.project(), method="sddp").training.bound == approx(system.tree_value(), abs=0.05)
+
+
 def test_highs_gives_the_kernels_values():
     kernels, highs = (
         train_project(System(3).project(), Options("sdp", (5, 4), solver=name), Monitor()) for name in ("auto", "highs")
