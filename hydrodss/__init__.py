@@ -35,15 +35,18 @@ if TYPE_CHECKING:
         backtest,
         case,
         cases,
+        hourly,
         outage,
         remove_case,
         write_report,
     )
+    from hydrodss.operation.hourly.result import HourlyFix
     from hydrodss.operation.project import Project
     from hydrodss.operation.results import Fix, Plan
 
 __all__ = [
     "Fix",
+    "HourlyFix",
     "InputError",
     "Plan",
     "Problem",
@@ -59,6 +62,7 @@ __all__ = [
     "check",
     "compare",
     "explain",
+    "hourly",
     "load",
     "make_scenarios",
     "optimize",

@@ -7,6 +7,7 @@ from pathlib import Path
 from hydrodss.api import Listener, PathLike, load, monitor_of
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation.answers import Backtest, OutageCosts, Review
+from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
 from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
 
@@ -16,6 +17,21 @@ def approve(project: PathLike | Project, by: str, comment: str | None = None) ->
     from hydrodss.operation.approve import approved
 
     return approved(load(project), by, comment)
+
+
+def hourly(
+    project: PathLike | Project,
+    forecast: PathLike | None = None,
+    *,
+    days: int = 7,
+    period: int = 1,
+    fixes: Iterable[HourlyFix] = (),
+    progress: Listener = None,
+) -> HourlySchedule:
+    """The coming days in periods of that many hours, ending on the water values as they are."""
+    from hydrodss.operation.hourly.schedule import make_hourly
+
+    return make_hourly(load(project, forecast), monitor_of(progress), days, period, tuple(fixes))
 
 
 def case(
@@ -94,12 +110,15 @@ def backtest(project: PathLike | Project, *, hold_out: bool = False, progress: L
     return backtest.backtest(load(project), Options(), monitor_of(progress), hold_out)
 
 
-def write_report(project: Project, path: PathLike, answer: OutageCosts | Review | Backtest | None = None) -> None:
+def write_report(
+    project: Project, path: PathLike, answer: OutageCosts | Review | Backtest | HourlySchedule | None = None
+) -> None:
     """Write one of the project's answers as `.xlsx` or `.pdf`; with none named, its cases side by side."""
     from hydrodss.drawing import output
     from hydrodss.reports.actuals.report import review_report
     from hydrodss.reports.backtest.report import backtest_report
     from hydrodss.reports.cases.report import cases_report
+    from hydrodss.reports.hourly.report import hourly_report
     from hydrodss.reports.outages.report import outage_report
 
     match answer:
@@ -111,6 +130,8 @@ def write_report(project: Project, path: PathLike, answer: OutageCosts | Review 
             report = review_report(answer, project)
         case Backtest():
             report = backtest_report(answer, project, answer.study.book.fingerprint != project.inputs.fingerprint)
+        case HourlySchedule():
+            report = hourly_report(answer, project)
         case _:
             raise TypeError(f"There is no report of a {type(answer).__name__}.")
     output.write_report(report, Path(path))

@@ -21,6 +21,7 @@ class Command(NamedTuple):
 
 
 OWN_OPTIONS: dict[str, Command] = {
+    "hourly": Command("hourly.hourly", "The coming days by the hour, for the control room."),
     "explain": Command("water_values.explain", "Why a plant's water is worth what it is: what becomes of more of it."),
     "approve": Command("looking_back.approve", "Freeze the last plan, with who approves it and when."),
     "case": Command("what_if.case", "Add or replace a case and run it; or adopt it, or remove it."),

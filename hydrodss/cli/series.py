@@ -17,6 +17,7 @@ from hydrodss.reports.model import Field, Table, digits_for
 from hydrodss.series.dates import ORDERS
 from hydrodss.series.ensemble import LEAST_COVER, Ensemble, Placing, add_ensemble
 from hydrodss.series.into import add_series
+from hydrodss.series.into_hours import add_hours
 from hydrodss.series.reader import read_series, read_traces
 from hydrodss.series.request import KINDS, Kind, Request
 from hydrodss.series.roles import ROLES
@@ -68,9 +69,12 @@ def add_options(parser: ArgumentParser) -> None:
     adding.add_argument("--as", dest="name", default="", metavar="NAME", help="the plant, area or market")
     adding.add_argument("-o", "--output", type=Path, metavar="X.xlsx")
     adding.add_argument("--every-year", action="store_true", help="load or prices as each month's mean over the years")
+    adding.add_argument("--hourly", action="store_true", help="a row for each hour, for the hourly schedule")
     traces = parser.add_argument_group("making a forecast's ensemble", "With --into, --as and -o for the forecast.")
     traces.add_argument("--ensemble", action="store_true", help="FILE holds traces, for a plant or a basin")
-    traces.add_argument("--forecast", type=Path, metavar="F", help="add the traces to a copy of this forecast")
+    traces.add_argument(
+        "--forecast", type=Path, metavar="F", help="add the traces, or the hours, to a copy of this forecast"
+    )
     traces.add_argument("--year", type=int, metavar="YYYY", help="in which the traces begin (default: by the Start)")
     traces.add_argument("--by", choices=("step", "month"), help="the periods to average over (default: step)")
     traces.add_argument(
@@ -97,8 +101,9 @@ def _check_call(arguments: Namespace) -> None:
     """An option that would do nothing is refused, since the user expects something of it."""
     needs = {
         **dict.fromkeys((UPSTREAM + name for name in READING), "subtract"),
-        **dict.fromkeys(("forecast", "year", "by", "least_cover"), "ensemble"),
-        **dict.fromkeys(("name", "output", "every_year", "ensemble"), "into"),
+        **dict.fromkeys(("year", "by", "least_cover"), "ensemble"),
+        "forecast": "hourly" if arguments.hourly else "ensemble",
+        **dict.fromkeys(("name", "output", "every_year", "hourly", "ensemble"), "into"),
         "into": "output",
     }
     for name, needed in needs.items():
@@ -107,6 +112,8 @@ def _check_call(arguments: Namespace) -> None:
             raise refusal("--as" if name == "name" else _flag(name), f"This needs {_flag(needed)} too.")
     if arguments.ensemble and (arguments.kind != "flow" or arguments.subtract or arguments.every_year):
         raise refusal("--ensemble", "This takes --kind flow, and neither --subtract nor --every-year.")
+    if arguments.hourly and (arguments.ensemble or arguments.subtract or arguments.every_year):
+        raise refusal("--hourly", "This takes none of --ensemble, --subtract and --every-year.")
     check_output(arguments, ".xlsx")
 
 
@@ -124,7 +131,11 @@ def series(arguments: Namespace, console: Console) -> None:
             [*refusal(read.name, f"No month is complete. {' '.join(read.coverage())}").problems, *read.warnings]
         )
     if arguments.into:
-        added = add_series(api.load(arguments.into).inputs, read, arguments.name, arguments.every_year)
+        project = api.load(arguments.into, arguments.forecast)
+        if arguments.hourly:
+            added = add_hours(project.inputs, project.forecast if arguments.forecast else None, read, arguments.name)
+        else:
+            added = add_series(project.inputs, read, arguments.name, arguments.every_year)
         console.warn(added.warnings)
         _write(added.book, arguments.output, console)
         read = replace(read, notes=(*read.notes, added.summary))

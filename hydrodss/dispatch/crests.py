@@ -5,57 +5,21 @@ That is a choice among straight pieces, and not convex. A mixed-integer programm
 in which free spill would break the rule. The LP is then held to the chosen pieces, and has duals again.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import highspy
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.dispatch.additions import Additions
 from hydrodss.dispatch.chain import Chain, Placed
 from hydrodss.dispatch.solvers.highs import TOLERANCE, load
-from hydrodss.dispatch.solvers.lp import LinearProgram, Scaling, SolveFailed
+from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.study.curves import Spillway
 from hydrodss.study.study import Study
 
 ROUNDING = 1e-7  # of a typical flow
 MOST_NODES = 2_000  # of the search. Past that the best choice so far is taken, which keeps to the spillways too
-
-
-@dataclass
-class _Additions:
-    """Columns and rows to add to a chain's LP. A column has no cost."""
-
-    chain: Chain
-    uppers: list[float] = field(default_factory=list)
-    sizes: list[float] = field(default_factory=list)
-    rows: list[tuple[dict[int, float], float, float]] = field(default_factory=list)
-
-    def column(self, upper: float, size: float) -> int:
-        """From 0 to `upper`."""
-        self.uppers.append(upper)
-        self.sizes.append(size)
-        return self.chain.lp.width + len(self.uppers) - 1
-
-    def row(self, terms: dict[int, float], least: float = -np.inf, most: float = np.inf) -> int:
-        """Its position, provided that no columns are added."""
-        self.rows.append((terms, least, most))
-        return self.chain.lp.width + self.chain.lp.height + len(self.rows) - 1
-
-    def applied(self) -> tuple[LinearProgram, Scaling]:
-        old = self.chain.lp
-        entries, cost, lower, upper = old.parts
-        terms, leasts, mosts = zip(*self.rows, strict=True)
-        zeros = np.zeros(len(self.uppers))
-        lp = LinearProgram.of(
-            np.concatenate([old.rows, old.height + np.repeat(np.arange(len(terms)), [len(each) for each in terms])]),
-            np.concatenate([old.columns, [column for each in terms for column in each]]),
-            np.concatenate([entries, [entry for each in terms for entry in each.values()]]),
-            np.concatenate([cost, zeros]),
-            np.concatenate([lower[: old.width], zeros, lower[old.width :], leasts]),
-            np.concatenate([upper[: old.width], self.uppers, upper[old.width :], mosts]),
-        )
-        sizes = np.concatenate([self.chain.scaling.sizes[: old.width], self.sizes])
-        return lp, Scaling.of(lp, sizes, self.chain.scaling.money)
 
 
 def respecting_spillways(study: Study, chain: Chain) -> Chain:
@@ -93,7 +57,7 @@ def _broken(study: Study, chain: Chain, primal: Floats) -> set[tuple[int, int]]:
 
 
 def _best_choice(study: Study, chain: Chain, pairs: list[tuple[int, int]]) -> Floats:
-    more = _Additions(chain)
+    more = Additions(chain)
     switches = []
     for t, p in pairs:
         step = chain.steps[t]
@@ -126,7 +90,7 @@ def _all_the_water(study: Study, step: Placed) -> float:
     return float((stored + arriving) / (f.hours[f.hours > 0].min() / 24))
 
 
-def _offer_choice(more: _Additions, step: Placed, p: int, spillway: Spillway, unlimited: float) -> list[int]:
+def _offer_choice(more: Additions, step: Placed, p: int, spillway: Spillway, unlimited: float) -> list[int]:
     """Returns the switches y, of which at most one is on: a piece k at the start or at the end, or `full`.
 
     With r[k] the rise along a piece:   0 ≤ r[k] ≤ its length × y[k]
@@ -160,7 +124,7 @@ def _offer_choice(more: _Additions, step: Placed, p: int, spillway: Spillway, un
 
 def _held_to_pieces(study: Study, chain: Chain, primal: Floats) -> Chain:
     """Each step and plant stays with the piece that `primal` is on: spill[b] ≤ its line, from its lowest storage up."""
-    more = _Additions(chain)
+    more = Additions(chain)
     _, _, _, upper = chain.lp.parts
     steps = []
     for step in chain.steps:

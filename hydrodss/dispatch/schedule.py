@@ -44,14 +44,14 @@ def solve_steps(
     first = exact = respecting_spillways(dispatcher.study, chain)
     dual = _duals(exact, nudges)
     primal, _ = exact.solve()
-    while _stop_idling(chain, primal):
+    while stop_idling(chain, primal):
         exact = respecting_spillways(dispatcher.study, chain)
         primal, _ = exact.solve()
     if smooth:
         primal = smoothed(exact, primal, dual if exact is first else _duals(exact, nudges))
     _, _, lower, upper = exact.lp.parts
     primal = np.clip(primal, lower, upper) + 0.0  # adding zero turns -0.0 into 0.0
-    return [_read(step, primal, dual, gains) for step in first.steps]
+    return [read_step(step, primal, dual, gains) for step in first.steps]
 
 
 def _duals(chain: Chain, nudges: Floats) -> Floats:
@@ -72,7 +72,7 @@ def _nudges(chain: Chain) -> Floats:
     return nudges * chain.scaling.money / chain.scaling.sizes[:width]
 
 
-def _stop_idling(chain: Chain, primal: Floats) -> bool:
+def stop_idling(chain: Chain, primal: Floats) -> bool:
     """Pin turbines that pass more than their generation needs, so that the rest takes spill's route and cost."""
     _, _, lower, upper = chain.lp.parts
     pinned_any = False
@@ -86,7 +86,7 @@ def _stop_idling(chain: Chain, primal: Floats) -> bool:
     return pinned_any
 
 
-def _read(step: Placed, primal: Floats, dual: Floats, gains: Floats) -> tuple[Dispatch, Shadows]:
+def read_step(step: Placed, primal: Floats, dual: Floats, gains: Floats) -> tuple[Dispatch, Shadows]:
     """In the step's own money, as a batch of one path."""
     given = replace(step.given, start=pick(step.given.start, None), outcome=pick(step.given.outcome, None))
     own_gains = gains / step.weight

@@ -46,12 +46,24 @@ def months_between_ticks(months: int, most: int) -> int:
     return next((step for step in (1, 2, 3, 6, 12, 24, 60, 120) if months / step <= most), 600)
 
 
+def clock_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    """At hours of the day, with the date at midnight. There are none if there is room only for whole days."""
+    step = next((hours for hours in (1, 3, 6, 12) if 24 * (high - low) / hours <= most), None)
+    if step is None:
+        return []
+    ticks = []
+    for hour in range(step * math.ceil(24 * low / step - 1e-6), math.floor(24 * high + 1e-6) + 1, step):
+        day = date.fromordinal(hour // 24)
+        ticks.append((hour / 24, f"{hour % 24:02}:00" if hour % 24 else f"{day.day} {day:%b}"))
+    return ticks
+
+
 def date_axis(low: float, high: float, most: int, short: bool = False) -> Axis:
     """Its figures are days' ordinals. A month's tick is on its first day. `short` labels leave out the year."""
     high = max(high, low + 1)
     first, last = date.fromordinal(int(low)), date.fromordinal(int(high))
     if high - low < FEW_DAYS:
-        days = [date.fromordinal(n) for n in range(int(low), int(high) + 1, days_between_ticks(high - low, most))]
+        days = [date.fromordinal(n) for n in range(math.ceil(low), int(high) + 1, days_between_ticks(high - low, most))]
         month = "%b" if short else "%b %y"
         return Axis(low, high, [(day.toordinal(), f"{day.day} {day:{month}}") for day in days])
     months = range(12 * first.year + first.month - (first.day == 1), 12 * last.year + last.month)

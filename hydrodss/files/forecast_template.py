@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.book import NOTES, Book, Cell, SheetCells, trimmed
+from hydrodss.cells.book import NOTES, Book, Cell, SheetCells, moment_cell, trimmed
 from hydrodss.cells.problems import fold, refusal
 from hydrodss.cells.units import FLOWS, LENGTHS, VOLUMES, unit_name
 from hydrodss.files import actuals_template
 from hydrodss.operation.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, horizon_steps, next_month, step_means, weighted_step_means
+from hydrodss.study.clock import from_and_to
 from hydrodss.study.series import Series, View
 from hydrodss.study.settings import with_setting
 from hydrodss.study.study import Study
@@ -177,8 +178,7 @@ def _outages(study: Study, start: date) -> SheetCells:
     rows = [
         (
             outage.name,
-            date.fromordinal(outage.when.first),
-            date.fromordinal(outage.when.last),
+            *(moment_cell(end) if isinstance(end, datetime) else end for end in from_and_to(outage.when)),
             outage.mw,
             outage.reason or None,
         )

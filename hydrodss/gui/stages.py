@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from hydrodss.operation.answers import OutageCosts, actuals_status, backtest_status, cases_status
+from hydrodss.operation.hourly.result import HourlySchedule
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Simulation
 
@@ -52,6 +53,9 @@ _IN_ORDER = (
     Stage("Futures", THIS_MONTH, "futures", "The ranges that the policy leads to.", "panels.futures.FuturesPanel",
           status=lambda project: project.result_status(Simulation)),
     Stage("Compare", THIS_MONTH, "compare", "Why the plan changed.", "panels.compare.ComparePanel"),
+    Stage("Hourly", THIS_MONTH, "hourly", "The coming days by the hour, for the control room.",
+          "panels.hourly.HourlyPanel", status=lambda project: project.result_status(HourlySchedule),
+          commands=(Command("Make the &hourly schedule", "make"),)),
     Stage("Cases", WHAT_IF, "cases", "Named alternatives, side by side.", "panels.cases.CasesPanel",
           status=cases_status, commands=(Command("Run the &cases", "run_all"),)),
     Stage("Outages", WHAT_IF, "outages", "When an outage costs least.", "panels.outages.OutagesPanel",

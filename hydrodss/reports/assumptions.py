@@ -1,6 +1,6 @@
 """What a result rests on: settings and defaults, outages, and what the forecast replaced."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from hydrodss.reports.model import Field, Table, Value
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
 from hydrodss.study.changes import Change
+from hydrodss.study.clock import from_and_to
 from hydrodss.study.figures import step_figures
 from hydrodss.study.parts.inner_limits import Form
 from hydrodss.study.parts.limit_figures import most_water_is_worth
@@ -82,8 +83,8 @@ def outages_table(study: Study, display: Display) -> Table:
     )
     columns: list[Column] = [
         ("Plant", TEXT, [each.name for each in outages]),
-        ("From", TEXT, [date.fromordinal(each.when.first) for each in outages]),
-        ("To", TEXT, [date.fromordinal(each.when.last) for each in outages]),
+        ("From", TEXT, [from_and_to(each.when)[0] for each in outages]),
+        ("To", TEXT, [from_and_to(each.when)[1] for each in outages]),
         ("Out", MW, [each.mw for each in outages]),
         ("Reason", TEXT, [each.reason for each in outages]),
     ]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Literal
 
 from hydrodss.arrays import Floats
@@ -34,10 +34,19 @@ class Field:
         return len(f"{value:.{digits_for(abs(value))}f}".partition(".")[2].rstrip("0"))
 
     def text(self, value: Value) -> str:
+        if isinstance(value, datetime):
+            return f"{value:%Y-%m-%d %H:%M}"
         if value is None or isinstance(value, str | date):
             return "" if value is None else str(value)
         digits = self.decimals(value)
         return f"{round(value, digits) + 0.0:,.{digits}f}"
+
+
+def day_number(x: Value) -> float:
+    """A place on an axis. That of a date is its ordinal, with any time of day as the fraction."""
+    if isinstance(x, datetime):
+        return x.toordinal() + (60 * x.hour + x.minute) / (24 * 60)
+    return float(x.toordinal() if isinstance(x, date) else x or 0)
 
 
 def digits_for(largest: float, significant: int = 4) -> int:
@@ -88,6 +97,11 @@ class Chart:
     def dated(self) -> bool:
         return any(len(trace.x) and isinstance(trace.x[0], date) for trace in self.traces)
 
+    @property
+    def timed(self) -> bool:
+        """Whether its dates have times of day."""
+        return any(len(trace.x) and isinstance(trace.x[0], datetime) for trace in self.traces)
+
     def table(self) -> Table:
         """Its data, for copying and saving."""
         if self.categories:
@@ -106,7 +120,7 @@ class Chart:
             ]
         keys = sorted(
             {key for _, column in columns for key in column},
-            key=lambda key: key.toordinal() if isinstance(key, date) else float(key or 0),
+            key=day_number,
         )
         rows = [(key, *(column.get(key) for _, column in columns)) for key in keys]
         return Table(self.title, (Field(self.x_label), *(Field(title) for title, _ in columns)), rows, self.y_label)
@@ -165,6 +179,7 @@ class Section:
     printed: bool = True  # False for detail that is too long for paper; in Excel, each of its tables has a sheet
     abreast: bool = False  # in Excel, its tables stand side by side on one sheet
     tab: str = ""  # in the window, sections that name the same tab are grouped under it
+    own_page: bool = False  # on paper, it begins a page
 
 
 @dataclass(frozen=True)

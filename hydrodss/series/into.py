@@ -28,6 +28,8 @@ _SHEETS = {"flow": sheets.HISTORY, "load": sheets.LOAD, "price": sheets.PRICES}
 _TARGETS = {"flow": "plant", "load": "area", "price": "market"}
 _SLIP = 3  # times the study's own figure, beyond which a unit or a scale is likely to be wrong
 
+Books = tuple[Book, Book | None]  # a study and its forecast
+
 
 @dataclass(frozen=True, eq=False)
 class Added:
@@ -36,9 +38,9 @@ class Added:
     warnings: list[Problem]
 
 
-def _read(book: Book) -> Reading:
+def names_in(book: Book, forecast: Book | None = None) -> Reading:
     """Only what names things, so that a study that is still being built can take a series."""
-    reading = Reading(book, None)
+    reading = Reading(book, forecast)
     read_plants(reading)
     read_blocks(reading)
     reading.reader.names["market"] = [row["Market"] for row in reading.rows(sheets.MARKETS)]
@@ -49,14 +51,14 @@ def _read(book: Book) -> Reading:
 
 def targets(book: Book) -> dict[Kind, list[str]]:
     """The plants, areas and markets that a series can be for. A study with one unnamed area has a blank one."""
-    names = _read(book).reader.names
+    names = names_in(book).reader.names
     return {"flow": names["plant"], "load": names["area"] or [""], "price": names["market"]}
 
 
 def add_series(book: Book, series: Series, name: str, every_year: bool = False) -> Added:
     """`every_year` gives load or prices as each month's mean over the years. Raises InputError."""
-    reading, sheet = _read(book), _SHEETS[series.kind]
-    name = _target(name, series.kind, reading)
+    reading, sheet = names_in(book), _SHEETS[series.kind]
+    name = named_target(name, series.kind, reading)
     rows = reading.rows(sheet)
     needed = {fold(each.name) for each in (sheet, sheets.HOURS, sheets.CALENDAR)}
     if faults := [p for p in reading.problems.sorted() if p.severity == "error" and fold(p.place.sheet) in needed]:
@@ -68,15 +70,15 @@ def add_series(book: Book, series: Series, name: str, every_year: bool = False) 
         added = _into_history(series, name, rows, edit, reading)
     else:
         added = _into_blocks(series, name, every_year, sheet, rows, edit, reading)
-    return replace(added, warnings=[*added.warnings, *_new_errors(book, added.book)])
+    return replace(added, warnings=[*added.warnings, *new_errors((book, None), (added.book, None))])
 
 
-def _new_errors(before: Book, after: Book) -> list[Problem]:
+def new_errors(before: Books, after: Books) -> list[Problem]:
     """Such as months that a short record leaves without inflow. The next series may mend them, so they only warn."""
 
-    def errors(book: Book) -> list[Problem]:
+    def errors(books: Books) -> list[Problem]:
         try:
-            read_study(book)
+            read_study(*books)
         except InputError as refused:
             return [problem for problem in refused.problems if problem.severity == "error"]
         return []
@@ -87,7 +89,7 @@ def _new_errors(before: Book, after: Book) -> list[Problem]:
     return [Problem("warning", each.place, f"With this series the study has an error. {each.message}") for each in new]
 
 
-def _target(name: str, kind: Kind, reading: Reading) -> str:
+def named_target(name: str, kind: Kind, reading: Reading) -> str:
     known = reading.reader.names[_TARGETS[kind]]
     if kind == "load" and (not known or (len(known) == 1 and not name)):
         return known[0] if known else ""
@@ -233,14 +235,19 @@ def _by_month_name(series: Series, hours: list[Flags], rows: list[Row], steps: S
 def _block_doubts(
     series: Series, written: list[Step], every_year: bool, rows: list[Row], reading: Reading
 ) -> list[str]:
-    steps, currency, doubts = reading.settings.steps, reading.settings.currency, []
+    steps, doubts = reading.settings.steps, []
     if not series.by_hour and len(reading.reader.names["block"]) > 1:
         doubts.append(f"The series is {series.records}, so every block gets the same figure.")
     if every_year and any(row["When"].dated for row in rows):
         doubts.append("The sheet's dated rows still come first, on their own dates.")
     if steps and not every_year and not any(steps[0].start < s.end and s.start < steps[-1].end for s in written):
         doubts.append("None of these dates is in the horizon. To use the series for any year, see --every-year.")
+    return doubts + currency_doubts(series, reading)
+
+
+def currency_doubts(series: Series, reading: Reading) -> list[str]:
+    currency = reading.settings.currency
     money = series.unit.partition("/")[0]
     if series.kind == "price" and money != "money" and money.casefold() != currency.replace("€", "EUR").casefold():
-        doubts.append(f"The prices are in {money} and the study is in {currency}. Only --scale converts them.")
-    return doubts
+        return [f"The prices are in {money} and the study is in {currency}. Only --scale converts them."]
+    return []

@@ -5,11 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from hydrodss.arrays import Flags, Floats
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Place, Problems, fold
 from hydrodss.cells.rows import Row
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days
+from hydrodss.study.calendar import Days, weighted_step_means
+from hydrodss.study.clock import Hours
 from hydrodss.study.reading import Reading
 from hydrodss.study.series import Series, Span, View
 
@@ -19,6 +20,7 @@ class Blocks:
     names: tuple[str, ...]
     hours: Series | None
     weekday_shares: Floats  # [weekday, block]; used without Hours
+    clock: Flags | None = None  # [weekday, hour, block], from Calendar
 
     def _shares(self, days: Days, hours: Floats | None) -> Floats:
         if hours is None:
@@ -41,6 +43,31 @@ class Blocks:
             return self._shares(days, None)
         return (self.hours.daily(days, view) > 0).astype(float)
 
+    def means(self, series: Series, span: Span) -> Floats:
+        """[step, block], of a series whose columns are the blocks."""
+        weights = self.weights(span.days, span.view)
+        if self.hours and series.has_hourly_rows(span.view):
+            weights = weights * self.weekday_shares[span.days.weekday]
+        return weighted_step_means(span.covering(series), weights, span.steps)
+
+    def of_hours(self, hours: Hours) -> Ints:
+        """The block that each hour lies in."""
+        if self.clock is None:
+            return np.zeros(len(hours), np.int64)
+        return self.clock[hours.weekday, hours.hour].argmax(axis=1)
+
+    def in_order(self) -> "BlocksInOrder":
+        return BlocksInOrder(("All",), None, np.ones((7, 1)), self.clock)
+
+
+class BlocksInOrder(Blocks):
+    """For periods in the order of the clock. Each is a single block, whose hours bring their own blocks' figures."""
+
+    def means(self, series: Series, span: Span) -> Floats:
+        assert isinstance(span.days, Hours)
+        own = np.take_along_axis(span.daily(series), self.of_hours(span.days)[:, None], axis=1)
+        return span.mean(own)
+
 
 def read_blocks(reading: Reading) -> Blocks:
     calendar = reading.rows(sheets.CALENDAR)
@@ -54,10 +81,11 @@ def read_blocks(reading: Reading) -> Blocks:
     hours = reading.series(rows, sheets.HOURS, reading.spread("block")) if rows else None
     shares = np.full((7, len(names)), 1 / len(names))
     if calendar:
-        shares = np.stack([each.mean(axis=1) for each in clock_hours(calendar, names, reading.problems)], axis=1)
+        reading.clock = np.stack(clock_hours(calendar, names, reading.problems), axis=-1)
+        shares = reading.clock.mean(axis=1)
     if named and not rows and not calendar:
         reading.problems.error(Place("Hours"), "This sheet names blocks but gives no hours. Add a row, or remove it.")
-    blocks = Blocks(tuple(names), hours, shares)
+    blocks = Blocks(tuple(names), hours, shares, reading.clock)
     reading.shares, reading.block_weights = blocks.shares_between, blocks.weights
     return blocks
 

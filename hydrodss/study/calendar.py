@@ -95,6 +95,8 @@ def year_of_steps(start: date, period: Period) -> tuple[Step, ...]:
 class Days:
     """Every day from `start` up to `end`. Figures are laid out by day, then averaged over steps."""
 
+    per_day = 1
+
     def __init__(self, start: date, end: date) -> None:
         self.start, self.end = start, end
         day = np.arange(np.datetime64(start), np.datetime64(end))
@@ -147,9 +149,13 @@ class Days:
 
 def step_means(daily: Floats, steps: Sequence[Step]) -> Floats:
     """Each step's mean of figures that have one row per day."""
-    days = np.array([step.days for step in steps])
-    sums = np.add.reduceat(daily, np.cumsum(days) - days, axis=0)
-    return sums / days.reshape(-1, *[1] * (daily.ndim - 1))
+    return run_means(daily, np.array([step.days for step in steps]))
+
+
+def run_means(figures: Floats, counts: Ints) -> Floats:
+    """The mean of each run of that many rows."""
+    sums = np.add.reduceat(figures, np.cumsum(counts) - counts, axis=0)
+    return sums / counts.reshape(-1, *[1] * (figures.ndim - 1))
 
 
 def weighted_step_means(daily: Floats, weights: Floats, steps: Sequence[Step]) -> Floats:

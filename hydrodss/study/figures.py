@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problems
-from hydrodss.study.calendar import Step, weighted_step_means
+from hydrodss.study.calendar import Step
 from hydrodss.study.parts.areas import area_figures
 from hydrodss.study.parts.capacity import capacity_figures, daily_availability
 from hydrodss.study.parts.evaporation import evaporation_figures
@@ -68,12 +68,12 @@ def step_figures(study: Study, steps: Sequence[Step], view: View = View.FORECAST
 
 
 def span_figures(study: Study, span: Span) -> list[Figures]:
-    days = np.array([float(step.days) for step in span.steps])
-    weights = study.blocks.weights(span.days, span.view)
-    availability = daily_availability(study, span)
+    days = span.lengths
+    fine = span.by_hour() if study.has_times_of_day else span
+    availability = daily_availability(study, fine)
 
     def by_block(series: Iterable[Series]) -> Floats:
-        means = (weighted_step_means(span.covering(each), weights, span.steps) for each in series)
+        means = (study.blocks.means(each, span) for each in series)
         return stacked(means, span, len(study.blocks.names))
 
     columns = {
@@ -82,14 +82,14 @@ def span_figures(study: Study, span: Span) -> list[Figures]:
         "hours": span.mean(study.blocks.daily_shares(span)) * 24 * days[:, None],
         "inflow": span.means(study.inflows),
         "waterway_max": stacked((span.means(waterway.capacity) for waterway in study.waterways), span, 1)[..., 0],
-        **pump_figures(study, span),
+        **pump_figures(study, fine),
         **area_figures(study, by_block),
-        **thermal_figures(study, span),
-        **line_figures(study, span),
+        **thermal_figures(study, fine),
+        **line_figures(study, fine),
         **market_figures(study, by_block),
         **evaporation_figures(study, span),
-        **capacity_figures(study, span, availability),
-        **limit_figures(study, span, availability),
+        **capacity_figures(study, fine, availability),
+        **limit_figures(study, fine, availability),
     }
     return [Figures(**{name: column[t] for name, column in columns.items()}) for t in range(len(days))]
 

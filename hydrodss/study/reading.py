@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.book import NOTES, Book
 from hydrodss.cells.columns import is_side_note
 from hydrodss.cells.declaration import Column, Overlay, Sheet
@@ -21,6 +21,7 @@ from hydrodss.cells.when import ALWAYS, Period, When
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, period_ends
 from hydrodss.study.changes import Change, added_row, cell_change, series_changes
+from hydrodss.study.hourly_rows import hourly_entries, split_hourly
 from hydrodss.study.own_sheets import NEEDED_HEADERS, is_users_own
 from hydrodss.study.parts.items import Item
 from hydrodss.study.series import BlockShares, Entry, Series
@@ -37,6 +38,8 @@ class Reading:
         self.changes: list[Change] = []
         self.shares: BlockShares | None = None  # these two are known once the blocks are read
         self.block_weights: Callable[[Days], Floats] | None = None
+        self.clock: Flags | None = None  # [weekday, hour, block], if there is a Calendar
+        self.start_minute = 0  # known once Start is read
         self.area_uses: dict[str, list[tuple[str, Place]]] = defaultdict(list)  # each one's role and cell
         self.items: list[Item] = []
         self.moved_end: date | None = None  # where the horizon would end, were it moved to the forecast's Start
@@ -176,7 +179,9 @@ class Reading:
     def entries(self, rows: Sequence[Row], sheet: Sheet, columns: dict[Any, str], blank: float = np.nan) -> list[Entry]:
         """`columns` maps row keys to labels. `blank` stands for a study's blank cell that has no default."""
         defaults = np.array([_default(sheet, key, blank) for key in columns], float)
-        return [self._entry(row, when, list(columns), defaults) for row, when in self.periods(rows)]
+        hourly, others = split_hourly(rows, self.steps, self.problems)
+        entries = [self._entry(row, when, list(columns), defaults) for row, when in self.periods(others)]
+        return entries + hourly_entries(hourly, list(columns), self.clock, self.problems)
 
     def series(
         self, rows: Sequence[Row], sheet: Sheet, columns: dict[Any, str], about: str = "", absent: float = np.nan
@@ -186,7 +191,8 @@ class Reading:
         units = tuple(_declared(sheet, key).unit for key in columns)
         fallback = np.nan if any(not row.start.in_forecast for row in rows) else absent
         series = Series(sheet.name, about, tuple(columns.values()), entries, fallback, shares=self.shares, units=units)
-        return self.checked(series, by_block=("block", 0) in columns)
+        by_block = ("block", 0) in columns
+        return self.checked(replace(series, clock=self.clock) if by_block else series, by_block)
 
     def by_block(self, rows: Sequence[Row], sheet: Sheet, about: str, absent: float = np.nan) -> Series:
         return self.series(rows, sheet, self.spread("block"), about, absent)

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from enum import Enum
 from functools import cached_property
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Place, Problems, fold
 from hydrodss.cells.units import Basis
 from hydrodss.cells.when import When
-from hydrodss.study.calendar import Days, Step, add_years, step_means
+from hydrodss.study.calendar import Days, Step, add_years, run_means
+from hydrodss.study.clock import HOUR, Hours, midnight, minutes_of, moment_text
 
 BlockShares = Callable[[date, date], Floats]  # each block's share of the hours from one day up to another
 
@@ -34,6 +35,7 @@ class Entry:
     place: Callable[[int], Place]  # of each column's cell
     in_forecast: bool = False
     bases: tuple[Basis, ...] = ()  # empty unless some figure is a total over the period
+    by_hour: Floats | None = None  # [hour, column], if it stands for a day's hourly rows; `values` are their means
 
     def rates(self, days: Days, shares: BlockShares | None) -> Floats:
         if not self.bases:
@@ -68,6 +70,7 @@ class Series:
     repeats: bool = True  # may its last dated year stand for a normal one?
     shares: BlockShares | None = field(default=None, repr=False)
     units: tuple[str, ...] = ()  # by column; the last serves any beyond it
+    clock: Flags | None = field(default=None, repr=False)  # [weekday, hour, block], where its columns are blocks
 
     def unit(self, column: int) -> str:
         return self.units[min(column, len(self.units) - 1)] if self.units else ""
@@ -90,9 +93,25 @@ class Series:
         laid = np.full((len(days), len(self.columns)), np.nan)
         for entry in sorted(entries, key=lambda entry: (entry.in_forecast, entry.when.rank)):
             covered = days.covered(entry.when)
-            if len(covered):
+            if len(covered) and entry.by_hour is None:
                 laid[covered] = np.where(np.isnan(entry.values), laid[covered], entry.rates(days, self.shares))
+        for day, given in _hourly_days(entries).items():
+            covered = days.covered(day)
+            if len(covered):
+                others = np.where(np.isnan(laid[covered]), self.fallback, laid[covered])
+                hours = np.where(np.isnan(given), others, given)
+                laid[covered] = hours if isinstance(days, Hours) else self._day_means(hours, days.weekday[covered[0]])
         return laid
+
+    def _day_means(self, hours: Floats, weekday: int) -> Floats:
+        """Each block's mean over its own hours. One that does not occur on that day takes the whole day's."""
+        if self.clock is None:
+            return hours.mean(axis=0)
+        own = self.clock[weekday] | ~self.clock[weekday].any(axis=0)
+        return np.where(own, hours, 0).sum(axis=0) / own.sum(axis=0)
+
+    def has_hourly_rows(self, view: View) -> bool:
+        return any(entry.by_hour is not None for entry in (self.entries if view is View.FORECAST else self._own))
 
     def _last_year(self, days: Days) -> Floats:
         dated = [entry for entry in self._own if entry.when.dated]
@@ -111,8 +130,9 @@ class Series:
 
     def check_agreement(self, problems: Problems) -> None:
         """Two rows that are equally specific must not disagree."""
-        for layer in {(entry.in_forecast, entry.when.rank) for entry in self.entries}:
-            entries = [entry for entry in self.entries if (entry.in_forecast, entry.when.rank) == layer]
+        rows = [entry for entry in self.entries if entry.by_hour is None]
+        for layer in {(entry.in_forecast, entry.when.rank) for entry in rows}:
+            entries = [entry for entry in rows if (entry.in_forecast, entry.when.rank) == layer]
             open_entries: list[Entry] = []
             for entry in sorted(entries, key=lambda entry: (entry.when.period.value, entry.when.first)):
                 if entry.when.dated:
@@ -136,8 +156,20 @@ class Series:
         return bool(len(differ))
 
 
+def _hourly_days(entries: Sequence[Entry]) -> dict[When, Floats]:
+    """Each day's [hour, column] from hourly rows, with the forecast's over the study's."""
+    days: dict[When, Floats] = {}
+    for entry in sorted(entries, key=lambda entry: entry.in_forecast):
+        if entry.by_hour is not None:
+            days[entry.when] = np.where(np.isnan(entry.by_hour), days.get(entry.when, np.nan), entry.by_hour)
+    return days
+
+
 def _overlap(one: When, other: When) -> bool:
-    if one.dated or one == other:
+    if one.dated:
+        begins, ends = zip(minutes_of(one), minutes_of(other), strict=True)
+        return bool(max(begins) < min(ends))
+    if one == other:
         return True
     if one.period is other.period and one.first == one.last and other.first == other.last:
         return False
@@ -145,19 +177,30 @@ def _overlap(one: When, other: When) -> bool:
 
 
 class Span:
-    """A run of steps, seen in one way, over which series are evaluated."""
+    """A run of steps, seen in one way, over which series are evaluated.
 
-    def __init__(self, steps: Sequence[Step], view: View, problems: Problems) -> None:
-        self.steps, self.view, self.problems = steps, view, problems
-        self.days = Days.of(steps)
-        self.last_days = np.cumsum([step.days for step in steps]) - 1
+    If `by_hour`, all that is said here of days is true of hours, and the steps may be a schedule's periods.
+    """
+
+    def __init__(self, steps: Sequence[Step], view: View, problems: Problems, by_hour: bool = False) -> None:
+        self.steps = steps
+        self.view = view
+        self.problems = problems
+        kind = Hours if by_hour else Days
+        self.days = kind(date.fromordinal(steps[0].start.toordinal()), date.fromordinal(steps[-1].end.toordinal()))
+        self.lengths: Floats = np.array([(step.end - step.start) / timedelta(1) for step in steps])  # in days
+        self.counts: Ints = np.rint(kind.per_day * self.lengths).astype(np.int64)  # of each step's rows
+        self.last_days = np.cumsum(self.counts) - 1
         self._faulty = problems.sheets_in_error()
+
+    def by_hour(self) -> "Span":
+        return Span(self.steps, self.view, self.problems, by_hour=True)
 
     def daily(self, series: Series) -> Floats:
         return series.daily(self.days, self.view)
 
     def mean(self, daily: Floats) -> Floats:
-        return step_means(daily, self.steps)
+        return run_means(daily, self.counts)
 
     def covering(self, series: Series) -> Floats:
         """The daily figures of a series that must cover every day."""
@@ -177,7 +220,15 @@ class Span:
         blanks = [entry for entry in series.entries if day in self.days.covered(entry.when)]
         nearest = blanks or [entry for entry in series.entries if not entry.in_forecast] or series.entries
         place = nearest[-1].place(column) if nearest else Place(series.sheet)
-        if self.view is View.NORMAL:
+        hourly = [entry for entry in blanks if entry.by_hour is not None]
+        if hourly and self.view is not View.NORMAL:
+            hours = _hourly_days(hourly)[hourly[0].when][:, column]
+            missing = moment_text(
+                midnight(date.fromordinal(hourly[0].when.first)) + int(np.isnan(hours).argmax()) * HOUR
+            )
+            advice = "Add a row for each hour of that day, or a row with a blank When to fall back on."
+            self.problems.error(hourly[-1].place(column), f"{what} at {missing}. {advice}")
+        elif self.view is View.NORMAL:
             advice = "Give End values in Plants, or add rows by month or with a blank When."
             self.problems.error(place, f"{what} in the normal year that follows the horizon. {advice}")
         else:

@@ -12,6 +12,7 @@ from hydrodss.cells.when import When
 from hydrodss.study.blocks import Blocks
 from hydrodss.study.calendar import Step, year_of_steps
 from hydrodss.study.changes import Change
+from hydrodss.study.clock import Spell
 from hydrodss.study.curves import Spillway
 from hydrodss.study.history import History
 from hydrodss.study.listed import Listed
@@ -56,6 +57,7 @@ class Study:
     outages: tuple[Outage, ...] = ()  # of hydro plants
     other_outages: tuple[NamedOutage, ...] = ()
     actuals: tuple[Actual, ...] = ()
+    start_minute: int = 0  # of the first day, at which the hourly schedule begins
     imbalance_cost: float = np.nan
     warnings: tuple[Problem, ...] = ()
 
@@ -69,6 +71,12 @@ class Study:
     def inner_slots(self) -> tuple[Slot, ...]:
         """The LP's rows for limits that end or change within a step."""
         return inner_slots(self)
+
+    @cached_property
+    def has_times_of_day(self) -> bool:
+        """Whether some limit or outage begins or ends within a day."""
+        limited = (entry.when for limit in self.limits for entry in limit.series.entries)
+        return any(isinstance(when, Spell) for when in (*limited, *(outage.when for outage in self.named_outages)))
 
     @property
     def rules(self) -> tuple[Limit, ...]:

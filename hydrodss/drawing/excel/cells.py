@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from hydrodss.progress import Failure
@@ -88,7 +88,8 @@ class Cells:
 
     def value(self, row: int, column: int, value: Value, field: Field, look: str = "", align: str = "") -> None:
         if isinstance(value, date):
-            self.sheet.write_datetime(row, column, value, self._formats.of(look, "yyyy-mm-dd", align))
+            written = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
+            self.sheet.write_datetime(row, column, value, self._formats.of(look, written, align))
             self._widen(column, 11)
         elif isinstance(value, str) and value:
             long = len(value) > self._widest - 2

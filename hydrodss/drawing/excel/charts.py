@@ -1,5 +1,6 @@
 """Excel's own charts, drawn from figures on a sheet of their own."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
@@ -10,10 +11,11 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.drawing.excel.cells import Cells
 from hydrodss.drawing.ticks import FEW_DAYS, days_between_ticks, months_between_ticks, y_axis_of
-from hydrodss.reports.model import PALETTE, Chart, Field, Trace, Value
+from hydrodss.reports.model import PALETTE, Chart, Field, Trace, Value, day_number
 
 DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash", "long_dash_dot", "long_dash_dot_dot", "round_dot")
 WEIGHTS = {"line": 2.0, "steps": 2.0, "dashed": 1.25, "thin": 0.75, "band": 1.0}
+EXCEL_DAY_ZERO = date(1899, 12, 30)
 GRID = {"visible": True, "line": {"color": "#DDDDDD", "width": 0.5}}
 
 
@@ -66,6 +68,15 @@ def _date_axis(first: date, last: date, most: int) -> dict[str, Any]:
     return {"date_axis": True, "num_format": "mmm yy", "min": first.replace(day=1), "max": last} | ticks
 
 
+def _time_axis(traces: Sequence[Trace]) -> dict[str, Any]:
+    """Over whole days, counted as Excel counts them."""
+    days = [day_number(x) - EXCEL_DAY_ZERO.toordinal() for trace in traces for x in trace.x]
+    first, last = math.floor(min(days)), math.ceil(max(days))
+    if last - first <= 2:
+        return {"min": first, "max": last, "major_unit": 0.25, "num_format": "ddd hh:mm"}
+    return {"min": first, "max": last, "major_unit": days_between_ticks(last - first, 10), "num_format": "d mmm"}
+
+
 class ChartData:
     """Each chart's figures stand in columns, beside those of the last."""
 
@@ -95,7 +106,7 @@ class ChartData:
         most_ticks = 3 if chart.small else 12
         if chart.categories or any(trace.style == "bars" for trace in traces):
             drawn, x_axis = self._columns(chart, traces, most_ticks)
-        elif chart.dated:
+        elif chart.dated and not chart.timed:  # a date axis would drop the times of day
             drawn, x_axis = self._lines(chart, traces, most_ticks)
         else:
             drawn, x_axis = self._scatter(chart, traces)
@@ -187,6 +198,8 @@ class ChartData:
                     unnamed.append(len(drawn.series))
                 drawn.add_series(self._series(label, last[1], figures.repeat(repeats).tolist()) | _look(trace, traces))
         drawn.set_legend({"position": "bottom", "delete_series": unnamed})
+        if chart.timed:
+            return drawn, _time_axis(traces)
         largest = max(abs(x) for trace in traces for x in _places(trace) if isinstance(x, float))
         return drawn, {"num_format": "#,##0" if largest >= 100 else "General"}
 

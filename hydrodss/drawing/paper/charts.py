@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from itertools import groupby, pairwise
 
 from hydrodss.arrays import Floats
 from hydrodss.drawing.paper.axes import TICK, Frame
 from hydrodss.drawing.paper.pen import CAPTION, INK, SOFT, STRONG, Fonts, Pen, Point, corners, tint
-from hydrodss.drawing.ticks import Axis, date_axis, number_axis, spans_of, y_axis_of
-from hydrodss.reports.model import PALETTE, Chart, Trace
+from hydrodss.drawing.ticks import Axis, clock_ticks, date_axis, number_axis, spans_of, y_axis_of
+from hydrodss.reports.model import PALETTE, Chart, Trace, day_number
 
 DASHES = ((), (5, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (2.6, 2.6), (10, 2.5), (6, 1.5, 1.2, 1.5, 1.2, 1.5), (1.2, 3.6))
 HATCHES = ((), (-45,), (45, -45), (0,), (45,), (90,), (0, 90), (20,), (70,))
@@ -80,7 +79,7 @@ def chart_height(chart: Chart, fonts: Fonts, width: float, plot: float) -> float
 
 
 def _places(trace: Trace) -> list[float]:
-    return [float(x.toordinal() if isinstance(x, date) else x) for x in trace.x]
+    return [day_number(x) for x in trace.x]
 
 
 def _runs(points: Sequence[Point]) -> Iterator[list[Point]]:
@@ -126,6 +125,8 @@ def _x_axis(chart: Chart, width: float) -> Axis:
     if not chart.dated:
         return number_axis(min(xs), max(xs), int(width / 60), widen=False)
     most = (width - 20) / 20 if chart.small else (width - 50) / 38
+    if chart.timed and (ticks := clock_ticks(min(xs), max(xs), most)):
+        return Axis(min(xs), max(xs), ticks)
     return date_axis(min(xs), max(xs), max(int(most), 2), short=chart.small)
 
 

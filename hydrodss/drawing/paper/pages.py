@@ -30,6 +30,8 @@ def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[P
     if report.signed and sections:
         _signed_section(flow, sections.pop(0), report.approved)
     for section in sections:
+        if section.own_page:
+            flow.turn()
         flow.add(section.title, section.items)
     bodies = [page for page in flow.pages if page.marks]
     pages = [Page() for _ in bodies]

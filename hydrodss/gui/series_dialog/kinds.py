@@ -20,6 +20,7 @@ from hydrodss.gui.widgets.basics import choice, offer, row, tip
 from hydrodss.operation.project import Project
 from hydrodss.series.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
 from hydrodss.series.into import add_series, targets
+from hydrodss.series.into_hours import add_hours
 from hydrodss.series.reader import read_series, read_traces
 from hydrodss.series.request import KINDS, Kind
 from hydrodss.series.series import Series
@@ -38,6 +39,8 @@ class SeriesDialog(ImportDialog):
         self.kind = choice(["Flow, for Inflow history", "Load", "Prices"])
         self.every_year = QCheckBox("Each month's mean, for every year")
         self.every_year.setToolTip(tip("For a past record. Otherwise each figure applies on its own dates only."))
+        self.hourly = QCheckBox("A row for each hour")
+        self.hourly.setToolTip(tip("For the hourly schedule. Flow then goes to Inflows."))
         self.upstream = FileFields(self, self.changed, "Upstream gauge", "--subtract-")
         self.upstream.path.setPlaceholderText("None")
         self.upstream.path.setToolTip(tip("Its flow is subtracted, day by day, to leave the local inflow."))
@@ -46,7 +49,7 @@ class SeriesDialog(ImportDialog):
         for name, field in (
             *(("&Kind", self.kind), ("&Column", self.file.column), ("&Unit", self.file.unit)),
             *(("&Times mark", self.file.stamps), ("Time &zone", self.file.time_zone)),
-            *(("&Scale", self.file.scale), ("&For", self.target), ("", self.every_year)),
+            *(("&Scale", self.file.scale), ("&For", self.target), ("", self.every_year), ("", self.hourly)),
         ):
             self.form.addRow(name, field)
         self.form.addRow("Upstream gauge", self._upstream_row)
@@ -59,6 +62,8 @@ class SeriesDialog(ImportDialog):
         self.find_names(lambda: targets(project.inputs), self._named)
         self.kind.currentIndexChanged.connect(self._kind_changed)
         self.every_year.toggled.connect(self.changed)
+        self.hourly.toggled.connect(self.every_year.setDisabled)
+        self.hourly.toggled.connect(self.changed)
         self.upstream.path.textChanged.connect(self._show_fields)
         self._show_fields()
 
@@ -86,12 +91,15 @@ class SeriesDialog(ImportDialog):
         kind, inputs, name = KINDS[self.kind.currentIndex()], self.project.inputs, self.target.currentText()
         request, upstream = self.file.request(kind), self.upstream.request(kind) if kind == "flow" else None
         every_year, read = kind != "flow" and self.every_year.isChecked(), self._read_series
+        hourly = self.hourly.isChecked()
 
         def preview() -> Preview:
             series = read(request, upstream, tuple(_saved(each.path) for each in (request, upstream) if each))
             shown = series_preview(series, self.display)
             try:
-                added = add_series(inputs, series, name, every_year)
+                added = (
+                    add_hours(inputs, None, series, name) if hourly else add_series(inputs, series, name, every_year)
+                )
             except InputError as fault:
                 return replace(shown, fault=fault)
             report = [added.summary, *shown.report]

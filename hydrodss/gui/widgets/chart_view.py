@@ -15,7 +15,7 @@ from hydrodss.gui.theme import colours, trace_colour
 from hydrodss.gui.widgets.basics import column
 from hydrodss.gui.widgets.flow import Flow
 from hydrodss.gui.widgets.plot import Plot, figure_text
-from hydrodss.reports.model import PALETTE, Chart, Trace
+from hydrodss.reports.model import PALETTE, Chart, Field, Trace, day_number
 
 MOST_THICK = 1500  # points; Qt draws longer lines slowly unless they are one pixel wide
 MOST_KEYS = 24
@@ -93,9 +93,10 @@ class ChartView(QWidget):
 
     def show_chart(self, chart: Chart) -> None:
         self._chart, self._marks = chart, []
-        xs = [np.array([x.toordinal() if isinstance(x, date) else x for x in each.x], float) for each in chart.traces]
+        xs = [np.array([day_number(x) for x in each.x], float) for each in chart.traces]
         bottom = self.plot.getAxis("bottom")
         bottom.dated, bottom.whole = chart.dated, all((x % 1 == 0).all() for x in xs)
+        bottom.timed = chart.timed
         bottom.named = dict(enumerate(chart.categories))
         if chart.small:
             self.plot.begin("", "")
@@ -154,7 +155,7 @@ class ChartView(QWidget):
             figure = figure_text(trace.top[n] - trace.y[n])
         else:
             figure = f"{figure_text(trace.y[n])} to {figure_text(trace.top[n])}"
-        where = str(when) if isinstance(when, date) else figure_text(when)
+        where = Field("").text(when) if isinstance(when, date) else figure_text(when)
         if self._chart.categories:
             where = self._chart.categories[n]
         elif trace.style in ("bars", "steps"):

@@ -11,6 +11,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QFontMetricsF, QMouseEvent, QTextOption, QWheelEvent
 
+from hydrodss.drawing.ticks import clock_ticks
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import label
 from hydrodss.reports.model import Field
@@ -28,7 +29,7 @@ class Axis(pg.AxisItem):
     def __init__(self, side: str) -> None:
         self.named: dict[float, str] = {}  # ticks and their labels, in place of round figures
         super().__init__(side)
-        self.dated = self.whole = False
+        self.dated = self.timed = self.whole = False
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickTextOffset=5)
 
@@ -65,6 +66,8 @@ class Axis(pg.AxisItem):
         if self.named:
             return [(1.0, [place for place in self.named if low <= place <= high])]
         room = max(size / (72 if self.orientation == "bottom" else 24), 2)
+        if self.timed and 1 <= low < high <= LAST_DAY and (ticks := clock_ticks(low, high, room)):
+            return [(0.5, [place for place, _ in ticks])]
         if self.dated:
             return [_date_ticks(int(min(max(low, 400), LAST_DAY)), int(min(max(high, 400), LAST_DAY)), room)]
         spacing = round_spacing((high - low) / room)
@@ -74,6 +77,8 @@ class Axis(pg.AxisItem):
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.named:
             return [self._fitted(self.named[value]) for value in values]
+        if self.timed and spacing < 1:
+            return [clock_ticks(value, value, 1)[0][1] for value in values]
         if self.dated:
             days = [date.fromordinal(int(value)) for value in values]
             return [f"{day.day} {day:%b}" if spacing < 28 else f"{day:%b %Y}" for day in days]

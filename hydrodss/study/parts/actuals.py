@@ -17,6 +17,7 @@ from hydrodss.study.parts.actuals_sheet import ACTUALS
 from hydrodss.study.parts.plant_tables import storage_at, storage_in
 from hydrodss.study.parts.plants import Plant
 from hydrodss.study.parts.power import PowerSystem
+from hydrodss.study.parts.start import read_start
 from hydrodss.study.reading import Reading
 
 STORAGE, TURBINE, SPILL, GENERATION, INFLOW = "End storage", "Turbine flow", "Spill", "Generation", "Inflow"
@@ -137,9 +138,9 @@ def matched(actuals: Sequence[Actual], power: PowerSystem, problems: Problems) -
 
 def start_rows(reading: Reading, plants: Sequence[Plant], actuals: Sequence[Actual]) -> list[Row]:
     """The Start sheet's rows, with the storages that the forecast's Actuals end on. Those alone can set the start."""
-    rows = reading.rows(sheets.START)
+    rows = read_start(reading)
     storages = [each for each in actuals if each.column == STORAGE and each.place.in_forecast]
-    if not storages or not reading.settings.steps:
+    if not storages or not reading.settings.steps or reading.start_minute:
         return rows
     day = rows[0]["Date"] if rows else max(each.end for each in storages)
     if day < reading.settings.steps[0].start:

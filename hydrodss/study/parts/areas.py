@@ -11,7 +11,7 @@ from hydrodss.cells.declaration import Sheet
 from hydrodss.cells.problems import Place, suggestion
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
-from hydrodss.study.parts.columns import AREA, WHEN, per_block
+from hydrodss.study.parts.columns import AREA, WHEN_OR_HOUR, per_block
 from hydrodss.study.parts.step_means import ByBlock
 from hydrodss.study.series import Series
 
@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from hydrodss.study.study import Study
 
 # fmt: off
-LOAD = Sheet("Load", "The load to serve.", (WHEN, AREA), per_block("Mean load.", Q.POWER), key=("Area",))
+LOAD = Sheet("Load", "The load to serve.", (WHEN_OR_HOUR, AREA), per_block("Mean load.", Q.POWER), key=("Area",))
 
-OTHER_SUPPLY = Sheet("Other supply", "Fixed generation outside the model.", (WHEN, AREA), per_block("Mean generation.", Q.POWER), key=("Area",))
+OTHER_SUPPLY = Sheet("Other supply", "Fixed generation outside the model.", (WHEN_OR_HOUR, AREA), per_block("Mean generation.", Q.POWER), key=("Area",))
 # fmt: on
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet, Spread
 from hydrodss.cells.units import Quantity as Q
-from hydrodss.study.parts.columns import PLANT, WHEN, per_block, per_plant
+from hydrodss.study.parts.columns import PLANT, WHEN, WHEN_OR_HOUR, per_block, per_plant
 
 if TYPE_CHECKING:
     pass
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 VARIABLE = Column("Variable", "A variable of Statistics.", Kind.TEXT, required=True, refers="variable", matched_later=True)
 STATISTIC_WHEN = replace(WHEN, help="A month or a week. Blank: one draw for the whole scenario-year.")
 
-INFLOWS = Sheet("Inflows", "Expected local inflow.", (WHEN,), (per_plant("Local inflow; may be negative."),))
+INFLOWS = Sheet("Inflows", "Expected local inflow.", (WHEN_OR_HOUR,), (per_plant("Local inflow; may be negative."),))
 
 HISTORY = Sheet("Inflow history", "Daily, weekly or monthly records. They give expected inflows and Statistics where those are absent.", (
     Column("Date", "The first day of the record's period.", Kind.DATE, required=True),

@@ -49,7 +49,9 @@ class Slot(NamedTuple):
     form: Form
 
 
-def inner_limits(study: Study, limit: Limit, value: Floats, penalty: Floats, availability: Floats) -> list[Inner]:
+def inner_limits(
+    study: Study, limit: Limit, value: Floats, penalty: Floats, availability: Floats, span: Span
+) -> list[Inner]:
     """For one step whose days differ. `value` is NaN on those without the limit; `availability` is [day, plant]."""
     measure = limit.kind.measure
     if limit.kind is GUIDE:
@@ -65,7 +67,7 @@ def inner_limits(study: Study, limit: Limit, value: Floats, penalty: Floats, ava
     if measure not in (Measure.OUTFLOW, Measure.SPILL):
         return []
     plant = study.plants[limit.owner]
-    inner = [_held_back(limit.side, value, plant.max_storage - plant.min_storage)]
+    inner = [_held_back(limit.side, value, span.days.per_day * (plant.max_storage - plant.min_storage))]
     if measure is Measure.OUTFLOW:
         beside_turbines = _turbines if limit.side == CEILING else _flush
         inner.append(beside_turbines(value, availability[:, limit.owner], float(plant.curve.flows.max())))
@@ -139,7 +141,7 @@ def uneven_steps(daily: Floats, span: Span) -> Ints:
 
 
 def days_of(span: Span, t: int) -> slice:
-    return slice(span.last_days[t] + 1 - span.steps[t].days, span.last_days[t] + 1)
+    return slice(span.last_days[t] + 1 - span.counts[t], span.last_days[t] + 1)
 
 
 def daily_limit(limit: Limit, span: Span) -> Floats:
@@ -162,12 +164,12 @@ def inner_slots(study: Study) -> tuple[Slot, ...]:
     if not study.has_end_values:
         spans.append(Span(study.normal_steps, View.NORMAL, Problems()))
     needed: Counter[Slot] = Counter()
-    for span in spans:
+    for span in [span.by_hour() for span in spans] if study.has_times_of_day else spans:
         in_service = np.ones((len(span.days), len(study.plants)))  # it changes no count
         for n, limit in dated.items():
             daily = daily_limit(limit, span)
             for t in uneven_steps(daily, span):
                 days = days_of(span, t)
-                inner = inner_limits(study, limit, daily[days, 0], daily[days, 1], in_service[days])
+                inner = inner_limits(study, limit, daily[days, 0], daily[days, 1], in_service[days], span)
                 needed |= Counter(Slot(n, each.form) for each in inner)
     return tuple(needed.elements())

@@ -58,7 +58,7 @@ def limit_figures(study: Study, span: Span, availability: Floats) -> dict[str, F
         )
         for t in uneven:
             days = days_of(span, t)
-            inner = inner_limits(study, limit, daily[days, 0], daily[days, 1], availability[days])
+            inner = inner_limits(study, limit, daily[days, 0], daily[days, 1], availability[days], span)
             _place(study, n, inner, {name: column[t] for name, column in figures.items()}, daily[days, 0], blank[t])
     figures["missing_water_price"] = _missing_water_price(study, span, figures["penalty"])
     return figures
@@ -102,7 +102,7 @@ def _by_step(limit: Limit, daily: Floats, blank: Floats, span: Span) -> tuple[Fl
     """Each step's value (infinite where it does not apply), its penalty, and the share of the step that counts."""
     value, penalty = daily.T
     applies = ~np.isnan(value)
-    penalty = np.where(np.isfinite(penalty), penalty, np.repeat(blank, [step.days for step in span.steps]))
+    penalty = np.where(np.isfinite(penalty), penalty, np.repeat(blank, span.counts))
     if limit.kind.measure.of_storage:
         value = value[span.last_days]
         penalty = penalty[span.last_days]

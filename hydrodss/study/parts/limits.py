@@ -15,6 +15,7 @@ from hydrodss.cells.units import Basis, Unit
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.cells.when import ALWAYS, When
 from hydrodss.study.calendar import step_of
+from hydrodss.study.clock import Spell, as_typed, is_backwards, when_from_to
 from hydrodss.study.parts.columns import PLANT
 from hydrodss.study.parts.items import Gauge, Item
 from hydrodss.study.parts.limit_kinds import GUIDE, LIMIT_KINDS, LimitKind, Measure
@@ -29,8 +30,8 @@ if TYPE_CHECKING:
 LIMITS = Sheet("Limits", "Operating limits. Each miss costs its Penalty and is reported. Within a Tier, the most specific row wins.", (
     PLANT,
     Column("Limit", "The kind of limit.", Kind.TEXT, required=True, choices=tuple(LIMIT_KINDS)),
-    Column("From", "A month, a week or a date. Blank: always.", Kind.WHEN),
-    Column("To", "Included. Blank: the month or week of From, or the step that holds its date.", Kind.WHEN, open_ended=True),
+    Column("From", "A month, a week or a date, which may have a time of day. Blank: always.", Kind.WHEN, timed=True),
+    Column("To", "Included; with a time of day, when the limit ends. Blank: the month or week of From, or the step that holds its date.", Kind.WHEN, open_ended=True, timed=True),
     Column("Value", "In m3/s, cms-d, MW, % (Availability), cms-d per day (drawdown and rise) or m3/s per hour (ramps, which only the hourly schedule keeps), unless Unit says otherwise.", quantity=None, required=True),
     Column("Unit", "The unit of Value, such as cfs, Mm3 or m.", Kind.TEXT),
     Column("Penalty", "Per cms-d missed, or per MWh for Min generation. Blank ranks the limit above the load.", quantity=None, least=0),
@@ -112,6 +113,10 @@ def _entry(row: Row, kind: LimitKind, value: float, basis: Basis, reading: Readi
     when = _period(row, reading)
     if when is None:
         return None
+    if isinstance(when, Spell) and (kind is GUIDE or basis is not Basis.DIRECT):
+        place = row.place("From" if when.minute else "To")
+        reading.problems.error(place, "A guide or a total is for whole days. Give the date alone.")
+        return None
     if basis is not Basis.DIRECT and when == ALWAYS:
         reading.problems.error(row.place("Unit"), "A total needs a period. Fill in From, or give a rate instead.")
         return None
@@ -124,6 +129,9 @@ def _entry(row: Row, kind: LimitKind, value: float, basis: Basis, reading: Readi
 
 def _period(row: Row, reading: Reading) -> When | None:
     first, last = row["From"], row["To"]
+    if last == ALWAYS and first.minute:
+        reading.problems.error(row.place("To"), "From has a time of day. Give To as well.")
+        return None
     if last == ALWAYS and first.dated:
         day = date.fromordinal(first.first)
         step = step_of(day, reading.steps)
@@ -132,11 +140,14 @@ def _period(row: Row, reading: Reading) -> When | None:
         return When(first.period, first.first, first.last)
     if first.period is not last.period:
         reading.problems.error(row.place("To"), "From and To must both be months, both weeks or both dates.")
-    elif first.dated and last.last < first.first:
-        reading.problems.error(row.place("To"), "To comes before From. Correct either.")
-    else:
+        return None
+    if not first.dated:
         return When(first.period, first.first, last.last)
-    return None
+    when = when_from_to(as_typed(first.first, first.minute), as_typed(last.last, last.minute))
+    if is_backwards(when):
+        reading.problems.error(row.place("To"), "To comes before From. Correct either.")
+        return None
+    return when
 
 
 def unit_of_value(row: Row, quantity: Q, reading: Reading) -> Unit:

@@ -12,7 +12,7 @@ from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.problems import Place
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.parts import items
-from hydrodss.study.parts.columns import AREA, MARKET, WHEN, per_block
+from hydrodss.study.parts.columns import AREA, MARKET, WHEN, WHEN_OR_HOUR, per_block
 from hydrodss.study.parts.items import Gauge, Item, highest
 from hydrodss.study.parts.step_means import ByBlock
 from hydrodss.study.series import Series
@@ -28,10 +28,10 @@ MARKETS = Sheet("Markets", "Where energy is bought and sold.", (
     Column("Fee", "Charged on spot sales and purchases.", quantity=Q.ENERGY_PRICE, default=0, least=0),
 ), key=("Market",), overlay=Overlay.CELLS)
 
-PRICES = Sheet("Prices", "Expected spot prices. Forward trade is settled at these.", (WHEN, MARKET), per_block("May be negative.", Q.ENERGY_PRICE), key=("Market",))
+PRICES = Sheet("Prices", "Expected spot prices. Forward trade is settled at these.", (WHEN_OR_HOUR, MARKET), per_block("May be negative.", Q.ENERGY_PRICE), key=("Market",))
 
 TIES = Sheet("Ties", "Limits on forward and spot trade together. A market with no rows has no limit.", (
-    WHEN, MARKET,
+    WHEN_OR_HOUR, MARKET,
     Column("Direction", "Import is buying; Export is selling.", Kind.TEXT, required=True, choices=("Import", "Export")),
 ), per_block("The most that can flow.", Q.POWER, least=0), key=("Market", "Direction"))
 

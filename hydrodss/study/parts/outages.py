@@ -12,7 +12,8 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.problems import Place, suggestion
 from hydrodss.cells.units import Quantity as Q
-from hydrodss.cells.when import Period, When
+from hydrodss.cells.when import When
+from hydrodss.study.clock import is_backwards, shares_covered, when_from_to
 from hydrodss.study.parts.items import Item, named
 from hydrodss.study.series import Span, View
 
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
 # fmt: off
 OUTAGES = Sheet("Outages", "Units out of service. Each counts by its days, and overlapping outages add up.", (
     Column("Plant", "A plant, a thermal plant, a pump or a named line.", Kind.TEXT, required=True, refers="unit", matched_later=True),
-    Column("From", "The first day out.", Kind.DATE, required=True),
-    Column("To", "The last day out. For no end, give a far date such as 9999-12-31.", Kind.DATE, required=True, open_ended=True),
+    Column("From", "The first day out. It may have a time of day.", Kind.DATE, required=True, timed=True),
+    Column("To", "The last day out or, with a time of day, when the unit is back. For no end, give a far date such as 9999-12-31.", Kind.DATE, required=True, open_ended=True, timed=True),
     Column("MW out", "Lowers a plant's Availability by MW out / Max generation, a thermal plant's or a line's Max by MW out, and a pump's Max flow by MW out / Power.", quantity=Q.POWER, required=True, least=0),
     Column("Reason", "Printed in the plan.", Kind.TEXT, default=""),
 ), key=("Plant",), overlay=Overlay.ADDS, told_apart_by=("From",))
@@ -60,7 +61,8 @@ def read_outages(reading: Reading) -> list[NamedOutage]:
     outages = []
     for row in reading.rows(OUTAGES):
         mw = reading.direct(row, "MW out")
-        if row["To"] < row["From"]:
+        when = when_from_to(row["From"], row["To"])
+        if is_backwards(when):
             reading.problems.error(row.place("To"), "To comes before From. Correct either.")
         try:
             units = units_named(reading.items, row["Plant"])
@@ -72,7 +74,6 @@ def read_outages(reading: Reading) -> list[NamedOutage]:
             reading.problems.error(
                 row.place("MW out"), f"This is more than {units[0].name}'s {rated:g} MW. Correct it."
             )
-        when = When(Period.DAY, row["From"].toordinal(), row["To"].toordinal())
         outages.append(outage_of(units, when, mw, row["Reason"], row.start))
     return outages
 
@@ -106,5 +107,6 @@ def mw_out(study: Study, span: Span, kind: str, count: int) -> Floats:
     if span.view is not View.NORMAL:
         for outage in study.named_outages:
             if outage.kind == kind:
-                out[np.ix_(span.days.covered(outage.when), np.array(outage.indices))] += outage.mw
+                shares = shares_covered(span.days, outage.when)
+                out[np.ix_(span.days.covered(outage.when), np.array(outage.indices))] += outage.mw * shares[:, None]
     return out

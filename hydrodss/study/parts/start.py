@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,8 +11,10 @@ import numpy as np
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
+from hydrodss.cells.when import DAY
 from hydrodss.study.calendar import Days, Step
 from hydrodss.study.changes import Change
+from hydrodss.study.clock import when_from_to
 from hydrodss.study.parts.columns import PLANT, STORAGE
 from hydrodss.study.parts.guides import guide_line
 from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE
@@ -26,13 +28,26 @@ if TYPE_CHECKING:
 
 # fmt: off
 START = Sheet("Start", "In a forecast: the day on which the plan begins, and that day's storage in every storage reservoir.", (
-    Column("Date", "The same in every row.", Kind.DATE, required=True),
+    Column("Date", "The same in every row. With a time of day, the hourly schedule begins then.", Kind.DATE, required=True, timed=True),
     PLANT,
     replace(STORAGE, help="Give this or Level.", required=False),
     Column("Level", "Give this or Storage.", quantity=Q.LEVEL),
     Column("Outflow", "The release before the hourly schedule's first hour, in place of Plants' Start outflow.", quantity=Q.FLOW, least=0),
 ), key=("Plant",), overlay=Overlay.FORECAST_ONLY)
 # fmt: on
+
+NOTICED_SHARE = 0.02  # of the first step, if that much has passed by the time of day
+
+
+def read_start(reading: Reading) -> list[Row]:
+    """The rows, each with its date alone. The time of day goes to `reading.start_minute`."""
+    rows = reading.rows(START)
+    if any(isinstance(row["Date"], datetime) for row in rows):
+        moment = reading.constant(rows, "Date")
+        reading.start_minute = when_from_to(moment, moment).minute
+        for row in rows:
+            row.values["Date"] = date.fromordinal(moment.toordinal())
+    return rows
 
 
 def steps_from(start: list[Row], reading: Reading) -> tuple[Step, ...]:
@@ -77,7 +92,10 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
         if p not in listed:
             message = f"{plants[p].name} is missing. Start must list every storage reservoir: add a row for it."
             reading.problems.error(rows[-1].place("Plant"), message)
-    return replace(study, plants=tuple(plants))
+    if reading.start_minute > NOTICED_SHARE * DAY * study.steps[0].days:
+        message = "Only the hourly schedule begins at this time. The plan takes these storages for the midnight before."
+        reading.problems.warn(rows[0].place("Date"), message)
+    return replace(study, plants=tuple(plants), start_minute=reading.start_minute)
 
 
 def _moved_on(study: Study, began: date, day: date) -> list[Plant]:

@@ -1,0 +1,117 @@
+"""Of schedules that are worth the same, the one whose outflows change least.
+
+By complementary slackness, a schedule is worth as much as the best if every variable and row that has a dual stays
+where it is. Within that freedom a second LP spills as little and as late as it can, and then minimises, for each plant,
+
+      Σ_t |outflow[t] − outflow[t − 1]|, and BACKWARDS times more for a change that goes against the load or price
+    + ALIKE × Σ_t |outflow[t] − that in the last period with the same load and price|
+    + |the mean outflow in the periods of the last step − that in the rest of it|, once for each of those periods.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.dispatch.additions import Additions, Terms
+from hydrodss.dispatch.chain import Chain
+from hydrodss.dispatch.hourly.limits import flow_size
+from hydrodss.dispatch.hourly.problem import HourlyProblem, outflow
+from hydrodss.dispatch.smoothing import BACKWARDS, NO_DUAL, SPILLING
+from hydrodss.dispatch.ties import TIE_BREAK, tie_breaks
+
+ALIKE = 2.0
+
+
+class Change(NamedTuple):
+    """terms − base, and what each m³/s of it costs either way."""
+
+    terms: Terms
+    base: float
+    cost_up: float
+    cost_down: float
+
+
+def evened(chain: Chain, problem: HourlyProblem, primal: Floats, dual: Floats) -> Chain:
+    """The second LP, from a best solution of the chain."""
+    face = chain.copy()
+    _, cost, lower, upper = face.lp.parts
+    kept = np.abs(dual) * chain.scaling.sizes / chain.scaling.money > NO_DUAL
+    nearest = np.where(np.abs(primal - lower) <= np.abs(primal - upper), lower, upper)
+    lower[kept] = upper[kept] = np.where(np.isfinite(nearest), nearest, primal)[kept]
+    cost[:] = tie_costs(chain, problem)
+    is_free = (lower < upper).tolist()
+    changes = (change for change in _changes(chain, problem) if any(is_free[column] for column in change.terms))
+    return with_changes(face, changes, chain.scaling.money / flow_size(chain))
+
+
+def with_changes(chain: Chain, changes: Iterator[Change], money: float = 1.0) -> Chain:
+    """Each change gets a row, terms − up + down = base, and those two columns."""
+    more = Additions(chain)
+    size = flow_size(chain)
+    for change in changes:
+        up = more.column(np.inf, size, money * change.cost_up)
+        down = more.column(np.inf, size, money * change.cost_down)
+        more.row(change.terms | {up: -1, down: 1}, change.base, change.base)
+    return more.extended()
+
+
+def tie_costs(chain: Chain, problem: HourlyProblem) -> Floats:
+    """On the LP before scaling. A lake with no station releases all its water as spill, so there late is no better."""
+    stations = np.array([plant.max_generation > 0 for plant in problem.periods.study.plants])
+    longest = problem.periods.timetable.hours.max() / 24
+    costs = np.zeros(chain.lp.width)
+    for t, step in enumerate(chain.steps):
+        given = step.given
+        own = step.columns
+        local = {name: np.where(at >= 0, at - own.start, -1) for name, at in step.positions.items()}
+        ties = tie_breaks(local, given.figures, given.start.segment_hk, own.stop - own.start)
+        costs[own] = ties / TIE_BREAK * given.figures.days / longest
+        segments = step.positions["segment"]
+        costs[segments[segments >= 0]] *= SPILLING
+        costs[step.positions["spill"]] *= SPILLING
+        costs[step.positions["spill"][stations]] *= 1 - t / len(chain.steps) / 2
+    return costs * chain.scaling.money / chain.scaling.sizes[: chain.lp.width]
+
+
+def _changes(chain: Chain, problem: HourlyProblem) -> Iterator[Change]:
+    count = len(problem.periods.figures)
+    steps = chain.steps[:count]
+    figures = problem.periods.figures
+    demands = [(float(f.load.sum()), float(f.price.sum())) for f in figures]
+    last_alike: dict[tuple[float, float], int] = {}
+    for t, (step, demand) in enumerate(zip(steps, demands, strict=True)):
+        alike = last_alike.get(demand)
+        last_alike[demand] = t
+        for p, start_outflow in enumerate(problem.start_outflow):
+            now = outflow(step, p)
+            if t == 0:
+                yield Change(now, start_outflow, 1, 1)
+                continue
+            change = now | outflow(steps[t - 1], p, -1)
+            if alike == t - 1:
+                yield Change(change, 0, 1 + ALIKE + BACKWARDS, 1 + ALIKE + BACKWARDS)
+                continue
+            if demand > demands[t - 1]:
+                yield Change(change, 0, 1, 1 + BACKWARDS)
+            else:
+                yield Change(change, 0, 1 + BACKWARDS, 1)
+            if alike is not None:
+                yield Change(now | outflow(steps[alike], p, -1), 0, ALIKE, ALIKE)
+    if problem.periods.rest:
+        yield from _against_the_rest(chain, problem)
+
+
+def _against_the_rest(chain: Chain, problem: HourlyProblem) -> Iterator[Change]:
+    timetable = problem.periods.timetable
+    last_step = np.flatnonzero(timetable.step_numbers == timetable.step_numbers[-1])
+    shares = timetable.hours[last_step] / timetable.hours[last_step].sum()
+    rest = chain.steps[-1]
+    for p in range(len(problem.start_outflow)):
+        terms: Terms = {}
+        for t, share in zip(last_step, shares, strict=True):
+            terms |= outflow(chain.steps[t], p, share)
+        for block, hours in enumerate(rest.given.figures.hours):
+            terms |= outflow(rest, p, -hours / (24 * rest.given.figures.days), block)
+        yield Change(terms, 0, len(last_step), len(last_step))

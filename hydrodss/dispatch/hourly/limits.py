@@ -1,0 +1,93 @@
+"""What ties periods together besides their water: ponds, ramps, limits over a day or a step, and fixes."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from hydrodss.dispatch.additions import Additions
+from hydrodss.dispatch.chain import Chain
+from hydrodss.dispatch.hourly.problem import HourlyProblem, generation, outflow, summed
+from hydrodss.dispatch.measures import exposure
+from hydrodss.dispatch.shortfalls import shortfall
+from hydrodss.study.hourly.periods import Joint, JointLimit, Periods
+
+
+def flow_size(chain: Chain) -> float:
+    return float(chain.scaling.sizes[chain.steps[0].positions["spill"][0, 0]])
+
+
+def open_ponds(chain: Chain, periods: Periods) -> None:
+    """A plant with a fixed level moves within half its Pond either side, and is back at that level in the end."""
+    _, _, lower, upper = chain.lp.parts
+    for p, plant in enumerate(periods.study.plants):
+        if plant.min_storage == plant.max_storage:
+            ends = [step.positions["end"][p] for step in chain.steps[:-1]]
+            lower[ends] -= plant.pond / 2
+            upper[ends] += plant.pond / 2
+
+
+def add_ramps(more: Additions, problem: HourlyProblem) -> None:
+    """sign × (outflow[t] − outflow[t − 1]) ≤ allowed + miss, at a cost of penalty × the period's days × miss."""
+    steps = more.chain.steps
+    size = flow_size(more.chain)
+    for ramp in problem.periods.ramps:
+        p = ramp.limit.owner
+        for t in np.flatnonzero(np.isfinite(ramp.allowed)).tolist():
+            step = steps[t]
+            miss = more.column(np.inf, size, step.weight * ramp.penalty[t] * step.given.figures.days)
+            change = outflow(step, p, ramp.sign) | {miss: -1}
+            if t:
+                more.row(change | outflow(steps[t - 1], p, -ramp.sign), most=ramp.allowed[t])
+            else:
+                more.row(change, most=ramp.allowed[t] + ramp.sign * problem.start_outflow[p])
+
+
+def add_joint_limits(more: Additions, periods: Periods) -> None:
+    """Each period's own miss costs nothing here, and is free to go below zero, so it stands for its shortfall s[t].
+
+    As a mean:          miss ≥ Σ_t s[t]
+    By its deepest:     miss ≥ s[t] − the shortfall of today's storages − the miss that the step's end pays for
+    """
+    steps = more.chain.steps
+    _, _, lower, _ = more.chain.lp.parts
+    for joint in periods.joint_limits:
+        shortfalls = np.array([steps[t].positions["miss"][joint.limit, 0] for t in joint.periods])
+        lower[shortfalls] = -np.inf
+        cost = steps[joint.periods[0]].weight * price_of(periods, joint)
+        miss = more.column(np.inf, flow_size(more.chain), cost)
+        if joint.form is Joint.MEAN:
+            more.row(summed(shortfalls) | {miss: -1}, most=0)
+            continue
+        paid = {miss: -1.0}
+        if joint.paid_at is not None:
+            paid[int(steps[joint.paid_at].positions["miss"][joint.limit, 0])] = -1
+        for t, column in zip(joint.periods.tolist(), shortfalls.tolist(), strict=True):
+            more.row({column: 1} | paid, most=short_today(periods, joint.limit, t))
+
+
+def price_of(periods: Periods, joint: JointLimit) -> float:
+    """For one unit of its shortfall."""
+    return float(joint.penalty * exposure(periods.study.soft_limits[joint.limit], None))
+
+
+def short_today(periods: Periods, n: int, t: int) -> float:
+    """By how much today's storages already miss what storage limit n asks of period t."""
+    today = SimpleNamespace(figures=periods.figures[t], end=periods.study.start_storage)
+    return max(float(shortfall(periods.study, today, n, 0)), 0.0)
+
+
+def add_held(more: Additions, problem: HourlyProblem) -> list[list[int]]:
+    """figure = what is held + under − over. Returns each fix's columns for those two, which are closed."""
+    size = flow_size(more.chain)
+    gaps = []
+    for held in problem.held:
+        columns = []
+        for t in held.periods:
+            step = more.chain.steps[t]
+            under = more.column(0, size)
+            over = more.column(0, size)
+            terms = generation(step, held.plant) if held.is_generation else outflow(step, held.plant)
+            more.row(terms | {under: 1, over: -1}, held.figure, held.figure)
+            columns += [under, over]
+        gaps.append(columns)
+    return gaps

@@ -1,0 +1,72 @@
+"""What an hourly schedule is solved from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.additions import Terms
+from hydrodss.dispatch.chain import Placed
+from hydrodss.dispatch.conditions import ForwardRange, Outcome
+from hydrodss.dispatch.dispatcher import Dispatcher
+from hydrodss.dispatch.value_to_go import ValueToGo
+from hydrodss.study.hourly.periods import Periods
+
+
+class Flows(NamedTuple):
+    """What a station's and a waterway's moves read, each [item, block]: figures, or positions in the LP."""
+
+    turbine: Floats | Ints
+    spill: Floats | Ints
+    waterway: Floats | Ints
+
+    @property
+    def generation(self) -> Floats:
+        """No route of water depends on it."""
+        return np.zeros(self.spill.shape)
+
+    @classmethod
+    def columns_of(cls, step: Placed) -> "Flows":
+        return cls(step.positions["segment"], step.positions["spill"], step.positions["waterway"])
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """A plant's outflow in m³/s or its generation in MW, fixed by hand in some periods."""
+
+    plant: int
+    periods: Ints
+    figure: float
+    is_generation: bool
+
+
+@dataclass(frozen=True, eq=False)
+class HourlyProblem:
+    dispatcher: Dispatcher  # of the study by blocks, for the rest of the step
+    periods: Periods
+    outcomes: Sequence[Outcome]  # these two run over the periods, and then the rest
+    levels: Sequence[ForwardRange]
+    to_go: ValueToGo
+    before: Flows  # until the first period, in one block
+    held: Sequence[Held] = ()
+
+    @property
+    def start_outflow(self) -> Floats:
+        return np.asarray(self.before.turbine + self.before.spill, float)[:, 0]
+
+
+def summed(columns: Ints, factor: float = 1.0) -> Terms:
+    return dict.fromkeys((column for column in np.ravel(columns).tolist() if column >= 0), factor)
+
+
+def outflow(step: Placed, p: int, factor: float = 1.0, block: int = 0) -> Terms:
+    terms = summed(step.positions["segment"][p, block], factor)
+    terms[int(step.positions["spill"][p, block])] = factor
+    return terms
+
+
+def generation(step: Placed, p: int) -> Terms:
+    pairs = zip(step.positions["segment"][p, 0].tolist(), step.given.start.segment_hk[p].tolist(), strict=True)
+    return {column: hk for column, hk in pairs if column >= 0}

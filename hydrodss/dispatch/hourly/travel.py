@@ -1,0 +1,87 @@
+"""Water on its way from one plant to the next.
+
+A period's LP has all water arrive at once. For a route with a travel time T, that arrival is taken out again, and
+what leaves evenly from time a to b arrives evenly from a + T to b + T.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.dispatch.additions import Additions, Terms
+from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem, summed
+from hydrodss.dispatch.moves import Solution, Water
+from hydrodss.dispatch.parts.stations import STATIONS
+from hydrodss.dispatch.parts.waterways import WATERWAYS
+from hydrodss.dispatch.result import TO_GO_VARIABLES
+from hydrodss.study.parts.plants import cascade
+from hydrodss.study.study import Study
+
+
+def delayed(study: Study, solution: Solution) -> list[Water]:
+    """The flows of one period that take time to reach another plant."""
+    moves = (move for part in (STATIONS, WATERWAYS) for move in part.moves(study, solution, 0))
+    return [move for move in moves if isinstance(move, Water) and move.target is not None and move.travel_hours > 0]
+
+
+def reservoir_below(study: Study, p: int) -> int | None:
+    """The first storage reservoir at or below a plant."""
+    return next((below for below in cascade(study.plants, p) if below in study.reservoirs), None)
+
+
+def add_travel(more: Additions, problem: HourlyProblem) -> dict[int, int]:
+    """Returns, for each storage reservoir that is credited with water still on its way, the column for that."""
+    study = problem.periods.study
+    steps = more.chain.steps
+    hours = problem.periods.timetable.hours
+    edges = np.append(0, np.cumsum(hours))
+    routes = [delayed(study, Flows.columns_of(step)) for step in steps[: len(hours)]]
+    arriving: dict[tuple[int, int], Terms] = defaultdict(lambda: defaultdict(float))  # cms-d, by period and plant
+    from_before: dict[tuple[int, int], float] = defaultdict(float)
+    for n, (flow, _, _, target, _, travel) in enumerate(delayed(study, problem.before)):
+        assert target is not None
+        for later, days in _spread(edges, 0, travel):
+            from_before[later, target] += days * flow
+        for t, own in enumerate(routes):
+            for later, days in (*_spread(edges, edges[t] + travel, edges[t + 1] + travel), (t, -hours[t] / 24)):
+                for column in summed(own[n].flow):
+                    arriving[later, target][column] += days
+    _, _, lower, upper = more.chain.lp.parts
+    left_over: dict[int, list[tuple[Terms, float]]] = defaultdict(list)
+    for t, p in sorted(arriving.keys() | from_before.keys()):
+        terms = {column: -days for column, days in arriving[t, p].items()}
+        if t < len(steps):
+            balance = int(steps[t].positions["water"][p])
+            more.enter(balance, terms)
+            lower[balance] += from_before[t, p]
+            upper[balance] += from_before[t, p]
+        elif (reservoir := reservoir_below(study, p)) is not None:
+            left_over[reservoir].append((terms, from_before[t, p]))
+    return {p: _credit(more, study, p, parts) for p, parts in left_over.items()}
+
+
+def _spread(edges: Floats, begins: float, ends: float) -> Iterator[tuple[int, float]]:
+    """The periods that those hours fall in, with the days in each. All time after the last counts as one more."""
+    for t in range(int(np.searchsorted(edges, begins, side="right")) - 1, int(np.searchsorted(edges, ends))):
+        closes = edges[t + 1] if t + 1 < len(edges) else np.inf
+        yield t, (min(ends, closes) - max(begins, edges[t])) / 24
+
+
+def _credit(more: Additions, study: Study, p: int, on_its_way: list[tuple[Terms, float]]) -> int:
+    """credited ≤ what is on its way, and end + credited ≤ Max storage. The water values are read at that sum."""
+    chain = more.chain
+    at = chain.steps[-1].positions
+    end = int(at["end"][p])
+    credited = more.column(np.inf, chain.scaling.sizes[end])
+    row = more.row({credited: 1}, most=sum(volume for _, volume in on_its_way))
+    for terms, _ in on_its_way:
+        more.enter(row, terms)
+    more.row({end: 1, credited: 1}, most=study.plants[p].max_storage)
+    lp = chain.lp
+    worths = np.concatenate([at[name].ravel() for name in TO_GO_VARIABLES if name in at])
+    valuing = (lp.columns == end) & np.isin(lp.rows, lp.rows[np.isin(lp.columns, worths)])
+    for row, entry in zip(lp.rows[valuing].tolist(), lp.parts[0][valuing].tolist(), strict=True):
+        more.enter(lp.width + row, {credited: entry})
+    return credited

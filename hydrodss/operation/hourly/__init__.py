@@ -1,0 +1,1 @@
+"""The coming days by the hour, ending on the learned water values."""

@@ -1,0 +1,127 @@
+"""Making the hourly schedule for a project's forecast."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from hydrodss.cells.problems import Place, Problem
+from hydrodss.dispatch.conditions import ForwardRange, Outcome
+from hydrodss.dispatch.dispatcher import Dispatcher
+from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem
+from hydrodss.dispatch.hourly.solve import FixesUnmet, HourlySolver
+from hydrodss.operation.control import Course, follow
+from hydrodss.operation.hourly.audit import Books
+from hydrodss.operation.hourly.beside_plan import beside_plan
+from hydrodss.operation.hourly.fixes import held_by, unmet
+from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
+from hydrodss.operation.hourly.tables import hourly_tables
+from hydrodss.operation.ledger import Ledger
+from hydrodss.operation.plan import TRAINING, policy_warnings
+from hydrodss.operation.project import Project
+from hydrodss.operation.results import Fix
+from hydrodss.operation.schedule import expected_outcomes
+from hydrodss.operation.trial import Futures, trial_of
+from hydrodss.progress import Monitor
+from hydrodss.study.clock import moment_text
+from hydrodss.study.hourly.periods import Periods, periods_of
+from hydrodss.study.hourly.timetable import USUAL_DAYS, Timetable, timetable_of
+from hydrodss.study.study import Study
+
+
+def make_hourly(
+    project: Project, monitor: Monitor, days: int = USUAL_DAYS, period: int = 1, fixes: Sequence[HourlyFix] = ()
+) -> HourlySchedule:
+    """Uses the water values as they are. Raises InputError."""
+    study = project.study
+    timetable = timetable_of(study, days, period)
+    held = [held_by(fix, study, timetable) for fix in fixes]
+    trial = trial_of(project, Futures(count=1), monitor)
+    course = trial.course
+    dispatcher = trial.dispatcher
+    figures = trial.figures[: len(timetable.steps)]
+    outcomes = expected_outcomes(study, trial.figures)
+    plan_fixes = _plan_fixes(project, timetable)
+    planned, _ = follow(
+        dispatcher, course, timetable.steps, figures, outcomes, study.start_storage, monitor, plan_fixes
+    )
+    problem = _problem(dispatcher, course, periods_of(study, timetable), planned.ledgers)
+    solver = HourlySolver(problem, monitor)
+    books = free = Books(problem, solver.solve(problem)).audited()
+    if held:
+        problem = replace(problem, held=held)
+        try:
+            books = Books(problem, solver.solve(problem)).audited()
+        except FixesUnmet as refused:
+            raise unmet(fixes, refused.gaps) from None
+    shown = slice(timetable.shown)
+    cash = float(books.weights[shown] @ books.cash[shown])
+    penalties = float(books.weights[shown] @ books.penalties[shown])
+    return HourlySchedule(
+        study=study,
+        training=course.policy.training,
+        made=datetime.now().replace(microsecond=0),
+        start=timetable.start,
+        end=timetable.end,
+        days=int(days),
+        period=int(period),
+        value=books.value,
+        cash=cash,
+        penalties=penalties,
+        end_value=books.value - cash - penalties,
+        tables=hourly_tables(books) | beside_plan(books, planned.ledgers),
+        fixes=tuple(fixes),
+        fix_cost=max(float(books.weights[0]) * (free.solved.at_todays_heads - books.solved.at_todays_heads), 0.0),
+        warnings=(*policy_warnings(project), *_warnings(project, course, timetable, days, plan_fixes)),
+    )
+
+
+def _plan_fixes(project: Project, timetable: Timetable) -> list[Fix]:
+    """Those of the current plan that fall in the schedule's steps."""
+    plan = project.plans[-1] if project.plans else None
+    if plan is None or project.plan_status(plan) != "done":
+        return []
+    return [fix for fix in plan.fixes if fix.day < timetable.steps[-1].end]
+
+
+def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: Sequence[Ledger]) -> HourlyProblem:
+    """Each period has its step's forward position, and its factors on load and price."""
+    steps = [planned[number].dispatch for number in periods.timetable.step_numbers]
+    outcomes = [
+        Outcome.of(f.inflow, step.load_factor[0], np.array([shares @ step.price_factor[:, 0]]))
+        for f, step, shares in zip(periods.figures, steps, periods.block_shares, strict=True)
+    ]
+    if periods.rest:
+        steps.append(steps[-1])
+        outcomes.append(Outcome.of(periods.rest.inflow, steps[-1].load_factor[0], steps[-1].price_factor[:, 0]))
+    levels = [ForwardRange.fixed(step.level[0]) for step in steps]
+    to_go = course.to_go(len(planned) - 1, course.chances[len(planned)])
+    return HourlyProblem(dispatcher, periods, outcomes, levels, to_go, _flows_before(dispatcher.study, planned[0]))
+
+
+def _flows_before(study: Study, first: Ledger) -> Flows:
+    """The plan's means. A Start outflow takes their place, and goes through the turbines as far as they allow."""
+    d = first.dispatch
+    turbine, spill, waterway = (first.volume(flow) / d.figures.days for flow in (d.turbine, d.spill, d.waterway))
+    for p, plant in enumerate(study.plants):
+        if plant.start_outflow is not None:
+            turbine[p] = min(plant.start_outflow, d.most_turbine[p, 0])
+            spill[p] = plant.start_outflow - turbine[p]
+    return Flows(turbine, spill, waterway)
+
+
+def _warnings(
+    project: Project, course: Course, timetable: Timetable, days: int, plan_fixes: Sequence[Fix]
+) -> list[Problem]:
+    study = project.study
+    policy = course.policy
+    found = []
+    if (timetable.end - timetable.start.replace(minute=0)).days < days:
+        found.append((Place("days"), f"The study's horizon ends at {moment_text(timetable.end)}, and so does this."))
+    if plan_fixes:
+        found.append((Place("Plan"), "The plan has figures fixed by hand, which the hours do not keep. Fix them here."))
+    trained_here = (policy.inputs, policy.forecast) == study.fingerprints
+    if not trained_here and not policy.known(course.first, study.start_storage[None, study.reservoirs])[0]:
+        found.append((TRAINING, "Training has not looked near today's storages. Make a plan first, which mends that."))
+    return [Problem("warning", *each) for each in found]

@@ -1,0 +1,1 @@
+"""The hourly schedule, for the control room."""

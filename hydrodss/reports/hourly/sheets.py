@@ -1,0 +1,161 @@
+"""The control room's tables: daily means and levels, each day by the hour, and the limits that are missed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+
+import pandas as pd
+
+from hydrodss.arrays import Floats
+from hydrodss.dispatch.catalogue import POWER_ACCOUNTS
+from hydrodss.reports.display import (
+    COUNT,
+    ENERGY_PRICE,
+    FLOW,
+    LEVEL,
+    MIXED,
+    MONEY,
+    MW,
+    PLAIN,
+    STORAGE,
+    TEXT,
+    WATER_PRICE,
+    Column,
+)
+from hydrodss.reports.hourly.figures import Shown, day_name
+from hydrodss.reports.model import Table
+
+MOST_DAYS_ACROSS = 10
+MOST_ABREAST = 6  # plants that fit one table of a day
+
+
+def daily_tables(shown: Shown) -> list[Table]:
+    everything = range(len(shown.plants))
+    storages = shown.by_day("end_storage")
+    heights = [shown.heights(p, storages[:, p]) for p in shown.storing]
+    tables = [
+        _by_day(shown, "Mean release", FLOW, {p: shown.by_day("release")[:, p] for p in everything}),
+        _by_day(shown, "Mean generation", MW, {p: shown.by_day("generation_mw")[:, p] for p in shown.stations}),
+    ]
+    for title, unit in (("Level at the day's end", LEVEL), ("Storage at the day's end", STORAGE)):
+        own = {p: figures for p, (_, kind, figures) in zip(shown.storing, heights, strict=True) if kind == unit}
+        tables.append(_by_day(shown, title, unit, own))
+    return [table for table in tables if table.rows and len(table.fields) > 1]
+
+
+def _by_day(shown: Shown, title: str, unit: str, figures: dict[int, Floats]) -> Table:
+    """Days run across, unless they are many."""
+    frame = pd.DataFrame({shown.plants[p].name: each for p, each in figures.items()}, index=map(day_name, shown.days))
+    if len(shown.days) <= MOST_DAYS_ACROSS and len(shown.plants) > MOST_ABREAST:
+        return shown.display.grid(title, unit, "Plant", frame.T)
+    return shown.display.grid(title, unit, "Day", frame)
+
+
+def _hours_text(start: datetime, end: datetime) -> str:
+    return f"{start:%H:%M}–{end:%H:%M}" if end.date() == start.date() else f"{start:%H:%M}–24:00"
+
+
+def day_table(shown: Shown, day: date) -> Table:
+    """Of a large system, a station that only passes its water on shows its generation alone."""
+    own = [t for t, start in enumerate(shown.edges[:-1]) if start.date() == day]
+    release, spill, generation, storage = (
+        shown.by_period("plants", name)[own] for name in ("release", "spill", "generation_mw", "end_storage")
+    )
+    few = len(shown.plants) <= MOST_ABREAST
+    columns: list[Column] = [("Hours", TEXT, [_hours_text(*shown.edges[t : t + 2]) for t in own])]
+    spills = []
+    for p, plant in enumerate(shown.plants):
+        if few or p in shown.storing or p not in shown.stations:
+            columns.append((f"{plant.name} release", FLOW, release[:, p]))
+        if p in shown.stations:
+            spills.append(f"{plant.name} spill")
+            columns += [(spills[-1], FLOW, spill[:, p]), (f"{plant.name} output", MW, generation[:, p])]
+        if p in shown.storing:
+            name, unit, heights = shown.heights(p, storage[:, p])
+            columns.append((f"{plant.name} {name.lower()}", unit, heights))
+    note = "A release includes any spill. Levels and storages are at the period's end."
+    return shown.display.table("Plants", columns, optional=spills, note=note)
+
+
+def system_table(shown: Shown, day: date) -> Table:
+    """Prices, trade, and whatever else runs on that day."""
+    own = [t for t, start in enumerate(shown.edges[:-1]) if start.date() == day]
+    columns: list[Column] = [(name, ENERGY_PRICE, price[own]) for name, price in shown.prices.items()]
+    always = len(columns)
+    balance = {name: shown.by_period("balance", f"{name}_mw")[own].sum(axis=1) for name in ("load", "hydro", "thermal")}
+    columns += [("Load", MW, -balance["load"]), ("Hydro", MW, balance["hydro"]), ("Thermal", MW, balance["thermal"])]
+    for k, market in enumerate(shown.schedule.study.power.markets):
+        for kind in ("spot", "forward"):
+            columns.append((f"{market.name} {kind} sale", MW, shown.by_period("trade", f"{kind}_mw")[own, k]))
+    columns += [(name, FLOW, flows[own]) for name, flows in _diversions(shown)]
+    columns += [
+        (title, MW, shown.by_period("balance", f"{name}_mw")[own].sum(axis=1))
+        for title, name in (("Shortage", "shortage"), ("Imbalance", "imbalance"))
+    ]
+    hours: Column = ("Hours", TEXT, [_hours_text(*shown.edges[t : t + 2]) for t in own])
+    return shown.display.table("System", [hours, *columns], optional=[title for title, _, _ in columns[always:]])
+
+
+def _diversions(shown: Shown) -> Iterator[tuple[str, Floats]]:
+    amounts = shown.by_period("links", "amount")
+    for n, link in enumerate(shown.schedule.tables["links"].head(amounts.shape[1]).itertuples()):
+        if link.unit == FLOW:
+            yield link.name, amounts[:, n]
+
+
+def missed_table(shown: Shown, rows: pd.DataFrame) -> Table:
+    display = shown.display
+    columns: list[Column] = [
+        ("From", TEXT, [start.to_pydatetime() for start in rows["start"]]),
+        ("Plant or rule", TEXT, rows["plant"]),
+        ("Limit", TEXT, rows["limit"]),
+        ("Missed by", MIXED, display.by_row(rows["size"], rows["size_unit"])),
+        ("Unit", TEXT, [display.unit(unit) for unit in rows["size_unit"]]),
+        ("Penalty", MONEY, rows["cost"]),
+    ]
+    return display.table("Limits missed", columns, empty="Every limit is kept in every period.")
+
+
+def missed_summary(shown: Shown) -> Table:
+    display = shown.display
+    worst = shown.schedule.tables["violations"].groupby(["plant", "limit", "size_unit"], sort=False, as_index=False)
+    rows = worst.agg(first=("start", "min"), periods=("size", "count"), most=("size", "max"))
+    columns: list[Column] = [
+        ("Plant or rule", TEXT, rows["plant"]),
+        ("Limit", TEXT, rows["limit"]),
+        ("First", TEXT, [start.to_pydatetime() for start in rows["first"]]),
+        ("Periods", COUNT, rows["periods"]),
+        ("By at most", MIXED, display.by_row(rows["most"], rows["size_unit"])),
+        ("Unit", TEXT, [display.unit(unit) for unit in rows["size_unit"]]),
+    ]
+    return display.table("Limits missed", columns, note="Each day's page lists them by the hour.")
+
+
+def all_figures(shown: Shown) -> list[Table]:
+    """Every period's figures, as lists that can be filtered."""
+    plants = (
+        *(("Plant", TEXT, "plant"), ("Local inflow", FLOW, "inflow"), ("Arrivals", FLOW, "arrivals")),
+        *(("Turbine", FLOW, "turbine"), ("Spill", FLOW, "spill"), ("Generation", MW, "generation_mw")),
+        *(("End storage", STORAGE, "end_storage"), ("End level", LEVEL, "end_level")),
+        ("Water value", WATER_PRICE, "water_value"),
+    )
+    balance = (
+        ("Area", TEXT, "area"),
+        *((account.label, MW, f"{account.name}_mw") for account in POWER_ACCOUNTS),
+        ("Marginal cost", ENERGY_PRICE, "marginal_cost"),
+    )
+    links = ("Kind", TEXT, "kind"), ("Name", TEXT, "name"), ("Amount", PLAIN, "amount"), ("Unit", TEXT, "unit")
+    tables = [
+        _listing(shown, "Plants by period", "plants", plants),
+        _listing(shown, "Balance by period", "balance", balance),
+        _listing(shown, "Links by period", "links", links),
+        replace(missed_table(shown, shown.schedule.tables["violations"]), title="Limits missed by period"),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _listing(shown: Shown, title: str, name: str, columns: Sequence[tuple[str, str, str]]) -> Table:
+    rows = shown.schedule.tables[name]
+    starts: Column = ("From", TEXT, [start.to_pydatetime() for start in rows["start"]])
+    figures = [(heading, unit, rows[column]) for heading, unit, column in columns]
+    return shown.display.table(title, [starts, *figures], optional=[heading for heading, _, _ in columns], keys=2)

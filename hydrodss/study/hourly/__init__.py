@@ -1,0 +1,1 @@
+"""The periods of an hourly schedule, with their figures and their limits."""

@@ -1,0 +1,172 @@
+"""Each period's figures, and the limits that reach over several periods."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from enum import Enum
+
+import numpy as np
+
+from hydrodss.arrays import Flags, Floats, Ints
+from hydrodss.cells.problems import Problems
+from hydrodss.study.clock import Hours
+from hydrodss.study.figures import Figures, span_figures, step_figures
+from hydrodss.study.hourly.timetable import Timetable
+from hydrodss.study.parts.inner_limits import daily_limit
+from hydrodss.study.parts.limit_figures import ABOVE_THE_LOAD, most_water_is_worth
+from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE, MAX_RAMP_UP
+from hydrodss.study.parts.limits import Limit
+from hydrodss.study.series import Span
+from hydrodss.study.study import Study
+
+
+class StudyInOrder(Study):
+    """The study as one period sees it: a single block, and no limit that changes within it."""
+
+    inner_slots = ()
+
+    @classmethod
+    def of(cls, study: Study) -> "StudyInOrder":
+        parts = {field.name: getattr(study, field.name) for field in fields(study)}
+        parts["blocks"] = study.blocks.in_order()
+        return cls(**parts)
+
+
+class Joint(Enum):
+    MEAN = "it holds as the mean over a day"
+    DEEPEST = "it holds in each period, and is paid for once in a step, on its deepest miss"
+
+
+@dataclass(frozen=True, eq=False)
+class JointLimit:
+    """A soft limit whose miss is settled over several periods together. Their own figures charge nothing for it."""
+
+    form: Joint
+    limit: int  # among the soft limits
+    periods: Ints
+    penalty: float
+    paid_at: int | None = None  # of DEEPEST: the period, or the rest, that ends the step and pays for its own miss
+
+
+@dataclass(frozen=True, eq=False)
+class Ramp:
+    limit: Limit
+    allowed: Floats  # m³/s from the period before; infinite where it does not apply
+    penalty: Floats  # per cms-d
+
+    @property
+    def sign(self) -> int:
+        """Of the change that it limits."""
+        return 1 if self.limit.kind is MAX_RAMP_UP else -1
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    study: StudyInOrder
+    timetable: Timetable
+    figures: list[Figures]
+    rest: Figures | None  # by blocks
+    block_shares: Floats  # [period, block]
+    joint_limits: list[JointLimit]
+    ramps: list[Ramp]
+
+
+def periods_of(study: Study, timetable: Timetable) -> Periods:
+    """Raises InputError."""
+    in_order = StudyInOrder.of(study)
+    span = timetable.span(Problems())
+    assert isinstance(span.days, Hours)
+    own = slice(len(span.steps) - len(timetable.periods), None)
+    figures = span_figures(in_order, span)[own]
+    span.problems.raise_errors()
+    rest = replace(step_figures(study, [timetable.rest])[0], discount=1.0) if timetable.rest else None
+    columns = {name: np.array([getattr(f, name) for f in figures]) for name in ("limit", "penalty", "limit_share")}
+    joint_limits = list(_settle_limits(study, timetable, span, own, columns, rest))
+    columns |= {
+        "days": timetable.hours / 24,
+        "hours": timetable.hours[:, None],
+        "discount": _discounts(study, timetable),
+        "missing_water_price": np.array([f.missing_water_price for f in figures]) + _later_relief(study, columns),
+    }
+    return Periods(
+        in_order,
+        timetable,
+        [replace(f, **{name: column[t] for name, column in columns.items()}) for t, f in enumerate(figures)],
+        rest,
+        span.mean(np.eye(len(study.blocks.names))[study.blocks.of_hours(span.days)])[own],
+        joint_limits,
+        [_ramp(study, limit, timetable, span, own) for limit in study.ramp_limits],
+    )
+
+
+def _discounts(study: Study, timetable: Timetable) -> Floats:
+    """As in the plan, all of a step's money counts at its end. So no hour is better than the next for being earlier."""
+    days = np.array([step.days for step in timetable.steps])[timetable.step_numbers]
+    begins_step = np.diff(timetable.step_numbers, prepend=-1) > 0
+    return (1 + study.settings.discount_rate) ** (-np.where(begins_step, days, 0) / 365)
+
+
+def _tightest(limit: Limit, span: Span) -> Floats:
+    """In each period; infinite where it does not apply. A flow is even within a period, so it must suit every hour."""
+    tightest = np.fmax.reduceat(limit.side * span.daily(limit.series)[:, 0], span.last_days + 1 - span.counts)
+    return limit.side * np.where(np.isnan(tightest), -np.inf, tightest)
+
+
+def _settle_limits(
+    study: Study, timetable: Timetable, span: Span, own: slice, columns: dict[str, Floats], rest: Figures | None
+) -> Iterator[JointLimit]:
+    """Change the limits' columns [period, soft limit] from what they ask of a step to what they ask of a period."""
+    for n, limit in enumerate(study.soft_limits):
+        value, penalty, share = (columns[name][:, n] for name in ("limit", "penalty", "limit_share"))
+        if limit.kind is GUIDE:
+            value[~timetable.ends_step] = -limit.side * np.inf
+            share[~timetable.ends_step] = 0
+        elif limit.kind.measure.of_storage:
+            has_penalty = np.isfinite(daily_limit(limit, span)[span.last_days, 1])[own]
+            within = has_penalty & (share > 0) & ~timetable.ends_step
+            share[within] = 0
+            for periods in _groups(within, timetable.step_numbers, penalty):
+                price = float(penalty[periods[0]])
+                yield JointLimit(
+                    Joint.DEEPEST, n, periods, price, _paid_at(timetable, periods[0], price, penalty, rest, n)
+                )
+        else:
+            value[:] = _tightest(limit, span)[own]
+            share[:] = np.isfinite(value)
+            if limit.kind.measure.as_mean:
+                for periods in _groups(share > 0, timetable.days):
+                    yield JointLimit(Joint.MEAN, n, periods, float(penalty[periods].max()))
+                share[:] = 0
+
+
+def _groups(chosen: Flags, *keys: Floats | Ints) -> list[Ints]:
+    """The chosen periods, by the keys that they share."""
+    table = np.column_stack(keys)
+    return [np.flatnonzero(chosen & (table == key).all(axis=1)) for key in np.unique(table[chosen], axis=0)]
+
+
+def _paid_at(timetable: Timetable, t: int, price: float, penalty: Floats, rest: Figures | None, n: int) -> int | None:
+    """Where the step that holds period t ends, if limit n has that price there."""
+    last = t + int(np.append(timetable.ends_step[t:], True).argmax())
+    at_end = np.append(penalty, rest.penalty[n] if rest else 0)[last]
+    return last if at_end == price else None
+
+
+def _later_relief(study: Study, columns: dict[str, Floats]) -> Floats:
+    """Water that is kept relieves a storage floor in every later period, and must still not be worth inventing."""
+    floors = [limit.kind.measure.of_storage and limit.side == FLOOR for limit in study.soft_limits]
+    relief = (columns["penalty"] * columns["limit_share"])[:, floors].sum(axis=1)
+    return ABOVE_THE_LOAD * np.cumsum(relief[::-1])[::-1]
+
+
+def _ramp(study: Study, limit: Limit, timetable: Timetable, span: Span, own: slice) -> Ramp:
+    """It acts for the time from the middle of one period to that of the next.
+
+    One jump can be of use in every later period, so a blank penalty must outrank them all.
+    """
+    hours = timetable.hours
+    between = (hours + np.append(hours[0], hours[:-1])) / 2
+    typed = daily_limit(limit, span)[:, 1]
+    blank = ABOVE_THE_LOAD * most_water_is_worth(study) * len(hours)
+    penalty = np.where(np.isnan(span.daily(limit.series)[:, 0]), 0, np.where(np.isfinite(typed), typed, blank))
+    highest = np.maximum.reduceat(penalty, span.last_days + 1 - span.counts)
+    return Ramp(limit, _tightest(limit, span)[own] * between, highest[own])

@@ -1,0 +1,93 @@
+"""How the coming days are cut into periods."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from hydrodss.arrays import Flags, Floats, Ints
+from hydrodss.cells.problems import Place, Problems, refusal
+from hydrodss.study.calendar import Step
+from hydrodss.study.clock import HOUR, Interval, midnight
+from hydrodss.study.hourly_rows import NO_CALENDAR
+from hydrodss.study.series import Span, View
+from hydrodss.study.study import Study
+
+USUAL_DAYS = 7
+MOST_DAYS = 62
+PERIOD_HOURS = (1, 2, 3, 4, 6, 12, 24)
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """Periods keep to the clock, so the first and the last that is shown may be short.
+
+    They run on to midnight, where the rest of the step takes over.
+    """
+
+    periods: tuple[Interval, ...]
+    shown: int  # how many of them are the schedule's own
+    steps: tuple[Step, ...]  # those of the plan that the periods lie in
+
+    @property
+    def start(self) -> datetime:
+        return self.periods[0].start
+
+    @property
+    def end(self) -> datetime:
+        return self.periods[self.shown - 1].end
+
+    @cached_property
+    def hours(self) -> Floats:
+        return np.array([period.hours for period in self.periods])
+
+    @cached_property
+    def days(self) -> Ints:
+        """The ordinal of each period's day."""
+        return np.array([period.start.toordinal() for period in self.periods])
+
+    @cached_property
+    def step_numbers(self) -> Ints:
+        return np.searchsorted([step.end.toordinal() for step in self.steps], self.days, side="right")
+
+    @cached_property
+    def ends_step(self) -> Flags:
+        return np.isin([period.end for period in self.periods], [midnight(step.end) for step in self.steps])
+
+    @property
+    def rest(self) -> Step | None:
+        """What is left of the last step."""
+        return None if self.ends_step[-1] else replace(self.steps[-1], start=self.periods[-1].end.date())
+
+    def span(self, problems: Problems) -> Span:
+        """A span covers whole days, so its first step is the part of the day that has passed, if any has."""
+        on_the_hour = self.start.replace(minute=0)
+        steps = [replace(self.periods[0], start=on_the_hour), *self.periods[1:]]
+        if on_the_hour.hour:
+            steps.insert(0, Interval(midnight(on_the_hour.date()), on_the_hour))
+        return Span(steps, View.FORECAST, problems, by_hour=True)
+
+
+def start_of(study: Study) -> datetime:
+    return midnight(study.steps[0].start) + timedelta(minutes=study.start_minute)
+
+
+def timetable_of(study: Study, days: int, period: int) -> Timetable:
+    """It ends after that many days, or with the study's horizon. Raises InputError."""
+    if days not in range(1, MOST_DAYS + 1):
+        raise refusal("days", f"Give a whole number of days from 1 to {MOST_DAYS}.")
+    if period not in PERIOD_HOURS:
+        raise refusal("period", f"A period is {', '.join(map(str, PERIOD_HOURS[:-1]))} or 24 hours. Choose one.")
+    if len(study.blocks.names) > 1 and study.blocks.clock is None:
+        message = "These are several blocks, and the study does not say which clock hours make each."
+        raise refusal(Place(study.book.title_of("Hours") or "Hours", 0, 1), f"{message} {NO_CALENDAR}")
+    first_day = midnight(study.steps[0].start)
+    start = start_of(study)
+    end = min(start.replace(minute=0) + timedelta(days), midnight(study.steps[-1].end))
+    whole_days = -((first_day - end) // timedelta(1))
+    on_the_clock = (first_day + hour * HOUR for hour in range(0, 24 * whole_days + 1, int(period)))
+    edges = sorted({start, end, *(edge for edge in on_the_clock if edge > start)})
+    steps = tuple(step for step in study.steps if midnight(step.start) < end)
+    return Timetable(tuple(Interval(*ends) for ends in pairwise(edges)), edges.index(end), steps)
