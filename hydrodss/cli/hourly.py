@@ -64,7 +64,7 @@ def _moment(option: str, text: str) -> datetime:
 
 def _as_json(schedule: HourlySchedule) -> dict[str, Any]:
     tables = schedule.tables
-    periods = {
+    periods: dict[str, dict[str, Any]] = {
         row["start"]: row | {"start": row["start"][:16], "plants": {}, "markets": {}, "areas": {}, "violations": []}
         for row in records(tables["periods"])
     }

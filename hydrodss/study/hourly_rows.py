@@ -85,7 +85,7 @@ def hourly_entries(rows: Sequence[Row], keys: Sequence[Any], clock: Flags | None
     if rows and several_blocks and clock is None:
         message = "This row is for an hour, but the study does not say which clock hours make each block."
         problems.error(min(rows, key=_hour).place("When"), f"{message} {NO_CALENDAR}")
-    entries = []
+    entries: list[Entry] = []
     for in_forecast in (False, True):
         own = [row for row in rows if row.start.in_forecast == in_forecast and _is_sound(row, several_blocks, problems)]
         cells = [_by_hour(own, key, problems) for key in keys]

@@ -46,8 +46,9 @@ class Held:
 class HourlyProblem:
     dispatcher: Dispatcher  # of the study by blocks, for the rest of the step
     periods: Periods
-    outcomes: Sequence[Outcome]  # these two run over the periods, and then the rest
+    outcomes: Sequence[Outcome]  # these three run over the periods, and then the rest
     levels: Sequence[ForwardRange]
+    planned_starts: Floats  # the storages with which its step begins in the plan
     to_go: ValueToGo
     before: Flows  # until the first period, in one block
     held: Sequence[Held] = ()

@@ -1,6 +1,6 @@
 """Solving the hourly schedule.
 
-The first round gives every period today's head, as a step does, so that hours of equal price are worth the same and
+The first round gives every period the head of its step in the plan, so that hours of equal price are worth the same and
 the evenest schedule can be chosen. Where head matters, later rounds give each period the head that the last round
 left it, and move an outflow only for a clear gain, until the heads are the schedule's own.
 """
@@ -54,7 +54,7 @@ class Solved:
     dispatches: list[Dispatch]  # of the periods, and then of the rest
     credited: Floats  # by plant: the cms-d still on their way at the end that count toward its storage
     objective: float  # discounted to the first step's end, with all penalties
-    at_todays_heads: float  # the first round's objective, which is an exact optimum and so fit to compare
+    at_planned_heads: float  # the first round's objective, which is an exact optimum and so fit to compare
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,7 @@ class HourlySolver:
 
     def solve(self, problem: HourlyProblem) -> Solved:
         """Raises FixesUnmet."""
-        starts = self._starts(np.tile(self._study.start_storage, (len(self._figures), 1)))
+        starts = self._starts(problem.planned_starts)
         self._monitor.advance(TASK, 0.1)
         self._solver.forget()
         built = self._build(problem, starts)

@@ -76,6 +76,7 @@ class HourlyFixDialog(FormDialog):
         column, unit = FIXABLE[self.what.currentText()]
         figure = self.figure.value() / float(self._shown.display.convert(1, unit))
         edges = self._shown.edges
-        hours = edges[self.first.currentIndex()], edges[self.last.currentIndex() + 1]
-        self._take(HourlyFix(self.plant.currentText(), *hours, **{column: figure}))
+        start = edges[self.first.currentIndex()]
+        end = edges[self.last.currentIndex() + 1]
+        self._take(HourlyFix(self.plant.currentText(), start, end, **{column: figure}))
         super().accept()

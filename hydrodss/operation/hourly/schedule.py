@@ -72,7 +72,7 @@ def make_hourly(
         end_value=books.value - cash - penalties,
         tables=hourly_tables(books) | beside_plan(books, planned.ledgers),
         fixes=tuple(fixes),
-        fix_cost=max(float(books.weights[0]) * (free.solved.at_todays_heads - books.solved.at_todays_heads), 0.0),
+        fix_cost=max(float(books.weights[0]) * (free.solved.at_planned_heads - books.solved.at_planned_heads), 0.0),
         warnings=(*policy_warnings(project), *_warnings(project, course, timetable, days, plan_fixes)),
     )
 
@@ -97,7 +97,9 @@ def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: 
         outcomes.append(Outcome.of(periods.rest.inflow, steps[-1].load_factor[0], steps[-1].price_factor[:, 0]))
     levels = [ForwardRange.fixed(step.level[0]) for step in steps]
     to_go = course.to_go(len(planned) - 1, course.chances[len(planned)])
-    return HourlyProblem(dispatcher, periods, outcomes, levels, to_go, _flows_before(dispatcher.study, planned[0]))
+    starts = np.array([step.start[:, 0] for step in steps])
+    before = _flows_before(dispatcher.study, planned[0])
+    return HourlyProblem(dispatcher, periods, outcomes, levels, starts, to_go, before)
 
 
 def _flows_before(study: Study, first: Ledger) -> Flows:

@@ -76,5 +76,5 @@ class Shown:
             prices = self.by_period("trade", "price")
             return {f"{market.name} price": prices[:, k] for k, market in enumerate(power.markets)}
         costs = self.by_period("balance", "marginal_cost")
-        loaded = self.by_period("balance", "load_mw").any(axis=0)
+        loaded = np.abs(self.by_period("balance", "load_mw")).sum(axis=0)
         return {f"{area.name} marginal cost".strip(): costs[:, a] for a, area in enumerate(power.areas) if loaded[a]}

@@ -54,7 +54,8 @@ class Timetable:
 
     @cached_property
     def ends_step(self) -> Flags:
-        return np.isin([period.end for period in self.periods], [midnight(step.end) for step in self.steps])
+        ends = {midnight(step.end) for step in self.steps}
+        return np.array([period.end in ends for period in self.periods])
 
     @property
     def rest(self) -> Step | None:
