@@ -121,6 +121,7 @@ def _default_imbalance_cost(study: Study, span: Span) -> float:
     power = study.power
     costs = [
         *(span.daily(market.price) for market in power.markets),
+        *(span.by_hour().daily(market.price) for market in power.markets if market.price.has_hourly_rows(span.view)),
         *(span.daily(unit.series)[:, thermal.COST] for unit in power.thermals),
         *(span.daily(line.series)[:, lines.COST] for line in power.lines),
         np.array([tranche.cost for tranche in power.tranches]),

@@ -143,11 +143,13 @@ def _report_gap(before: int, after: int, row: Row, problems: Problems) -> None:
 
 def _entry(day: int, keys: Sequence[Any], cells: Sequence[dict[int, Row]], in_forecast: bool) -> Entry | None:
     rows = [[column.get(24 * day + hour) for column in cells] for hour in range(24)]
-    first = next((row for hour in rows for row in hour if row), None)
-    if first is None:
+    given = [(hour, row) for hour, own in enumerate(rows) for row in own if row]
+    if not given:
         return None
+    # The day's cell in a message is the first after any missing hour, or else its last.
+    named = next((row for hour, row in given if hour and not any(rows[hour - 1])), given[-1][1])
     by_hour = np.array([[_rate(row, key) for row, key in zip(hour, keys, strict=True)] for hour in rows])
-    entry = Entry(When(Period.DAY, day, day), _means(by_hour), lambda column: first.place(keys[column]), in_forecast)
+    entry = Entry(When(Period.DAY, day, day), _means(by_hour), lambda column: named.place(keys[column]), in_forecast)
     return replace(entry, by_hour=by_hour)
 
 

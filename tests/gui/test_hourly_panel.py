@@ -19,7 +19,7 @@ def test_a_schedule_is_made_fixed_and_cleared(user):
     dialog.figure.setValue(4)
     dialog.accept()
     user.wait()
-    assert [row[1] for row in user.table(panel, "Thu 1 Oct", "Plants").rows[2:6]] == [10, 4, 4, 10]
+    assert [row[1] for row in panel.view.report.section("Thu 1 Oct").items[1].rows[2:6]] == [10, 4, 4, 10]
     (said,) = next(item for item in panel.view.report.sections[0].items if item.title == "Fixed by hand").paragraphs
     assert "costs 700 $" in said  # 12 m3/s-hours, each earning 100 in place of 1000 / 24
     user.click(panel.clear_button)

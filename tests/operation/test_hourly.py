@@ -80,7 +80,7 @@ def test_water_on_its_way_at_the_end_counts_below_as_far_as_there_is_room(room, 
 
 
 def test_a_ramp_against_a_price_spike():
-    """Water is worth 25 $/MWh and earns 20, but 500 at noon. Reaching 10 m3/s at 4 an hour takes 6 and 2 either side."""
+    """Water is worth 25 $/MWh and earns 20, but 500 at noon. To reach 10 at 4 an hour takes 2 and 6 either side."""
     made = schedule(
         Plants=f"{PLANT_COLUMNS}|Start outflow\nLake|0|100|50|10|2|1200|0",
         Limits="Plant|Limit|Value\nLake|Max ramp up|4\nLake|Max ramp down|4",
@@ -238,6 +238,11 @@ def test_a_fix_is_held_and_costs_what_it_gives_up():
 def test_what_cannot_be_done_is_refused(asked, where, words):
     project = trained()
     assert words in refused(lambda: hydrodss.hourly(project, **asked))[where]
+
+
+def test_an_hour_that_would_earn_without_limit_is_refused():
+    project = trained(Study=settings(Imbalance_cost=400), Prices=prices([20] * 23 + [500]))
+    assert refused(lambda: hydrodss.hourly(project))
 
 
 def test_several_blocks_need_a_calendar():

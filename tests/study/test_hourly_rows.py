@@ -21,7 +21,7 @@ def figures_of(project):
 
 @pytest.mark.parametrize("hours_sheet", [None, "When|Peak|Night\n|60|108"])
 def test_steps_take_the_means_by_block(hours_sheet):
-    """Thursday's prices are their hours' numbers and Saturday's are 7. The week has 60 hours of Peak and 108 of Night."""
+    """Thursday's prices are the hours' numbers, and Saturday's 7. The week has 60 hours of Peak and 108 of Night."""
     rows = f"{hours(range(24), about='Spot|||')}\n{hours([7] * 24, 3, about='Spot|||')}"
     project = lake(
         Study=settings("1 weeks"),
@@ -96,4 +96,4 @@ def test_steps_count_limits_and_outages_by_their_hours():
 def test_a_start_with_a_time_of_day_leaves_the_steps_whole():
     study = lake(Study=settings("3 days"), forecast={"Start": "Date|Plant|Storage\n2026-10-02 07:30|Lake|9"}).study
     assert (study.steps[0].start, study.start_minute) == (date(2026, 10, 2), 450)
-    assert [warning.where for warning in study.warnings] == ["forecast Start!A2"]
+    assert [warning.where for warning in study.warnings] == ["Start!A2"]

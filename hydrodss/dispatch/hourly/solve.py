@@ -125,8 +125,10 @@ class HourlySolver:
         givens[-1] = replace(givens[-1], to_go=problem.to_go)
         chain = chain_of(self._dispatcher, givens)
         open_ponds(chain, problem.periods)
+        _, _, lower, upper = chain.lp.parts
+        for step in chain.steps:
+            upper[step.positions["spill"]] = np.inf  # training's guess at a spillway gives way to the spillway itself
         if held:
-            _, _, lower, upper = chain.lp.parts
             plants = [plant.depends_on_start for plant in self._study.plants]
             for step in chain.steps:
                 at = step.positions["start"][plants]

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from hydrodss.cells.problems import Place, Problem
+from hydrodss.cells.problems import Place, Problem, Problems
 from hydrodss.dispatch.conditions import ForwardRange, Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem
@@ -24,6 +24,7 @@ from hydrodss.operation.results import Fix
 from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.operation.trial import Futures, trial_of
 from hydrodss.progress import Monitor
+from hydrodss.study.checks import check_bounded
 from hydrodss.study.clock import moment_text
 from hydrodss.study.hourly.periods import Periods, periods_of
 from hydrodss.study.hourly.timetable import USUAL_DAYS, Timetable, timetable_of
@@ -47,6 +48,7 @@ def make_hourly(
         dispatcher, course, timetable.steps, figures, outcomes, study.start_storage, monitor, plan_fixes
     )
     problem = _problem(dispatcher, course, periods_of(study, timetable), planned.ledgers)
+    _check_bounded(problem)
     solver = HourlySolver(problem, monitor)
     books = free = Books(problem, solver.solve(problem)).audited()
     if held:
@@ -100,6 +102,15 @@ def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: 
     starts = np.array([step.start[:, 0] for step in steps])
     before = _flows_before(dispatcher.study, planned[0])
     return HourlyProblem(dispatcher, periods, outcomes, levels, starts, to_go, before)
+
+
+def _check_bounded(problem: HourlyProblem) -> None:
+    """An hour's prices can allow a trade without limit, where their means do not."""
+    periods = problem.periods
+    problems = Problems()
+    factors = [outcome.price[None] for outcome in problem.outcomes[: len(periods.figures)]]
+    check_bounded(periods.study, periods.figures, factors, problems)
+    problems.raise_errors()
 
 
 def _flows_before(study: Study, first: Ledger) -> Flows:
