@@ -52,6 +52,7 @@ def read_training(saved: Json) -> Training:
     figures += [sweep[name] for sweep in saved["sweeps"] for name in ("number", "seconds", "value")]
     blanks = [
         saved["bound"],
+        saved.get("regime_count"),
         saved["simulated"],
         saved["simulated_error"],
         *(s["slope_change"] for s in saved["sweeps"]),

@@ -64,6 +64,7 @@ class Training:
     simulated_error: float | None = None  # half its 95% confidence interval
     doubts: tuple[str, ...] | None = None  # a sentence for each check that failed; None if none were made
     checks: tuple[str, ...] = ()  # and one for each that passed
+    regime_count: int | None = None  # that it was trained with
 
     @property
     def sound(self) -> bool:

@@ -36,7 +36,7 @@ FEWEST_POINTS, FIRST_POINTS, MOST_POINTS = 6, 32, 400  # for a step and regime
 YEAR_POINTS = (36, 500)
 YEAR_SHARES = (0.3, 0.2, 0.5)  # of those points, added each time
 NEARLY_SETTLED = 3  # times the error that is allowed
-FEWEST_PATHS, MOST_PATHS = 32, 400  # of a simulation
+FEWEST_PATHS, MOST_PATHS = 32, 200  # of a simulation
 ROUGH_POINTS = 8
 YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
 SLACK = 0.2  # of a step's share of the gap
@@ -108,7 +108,7 @@ class Sddp(Learner):
         before = self._todays_slopes()
         self._sweep_horizon()
         self.slope_change = slope_change(before, self._todays_slopes(), self.linear_guess())
-        if self.history and self._standing_work < next_check(self.history[-1]):
+        if self.history and self.work < next_check(self.history[-1]):
             return None
         standing = self._check(care=1)
         if any(rule.within_reach(standing) and not rule.stop([standing]) for rule in GAP_RULES):
@@ -184,17 +184,12 @@ class Sddp(Learner):
 
     def _check(self, care: int) -> Standing:
         values, random = self.values(), self.random(3, len(self.history), care)
-        dispatches = care * max(CHECK_SHARE * self._standing_work, CHECK_WORK) / self._dispatch_work()
-        count = round(np.clip(dispatches / self.steps / 8, FEWEST_PATHS, MOST_PATHS))
+        dispatches = care * max(CHECK_SHARE * max(self.work, self.earlier_work), CHECK_WORK) / self._dispatch_work()
+        count = round(np.clip(dispatches / self.steps / 12, FEWEST_PATHS, MOST_PATHS))
         paths = rollout.trajectories(self.passes, values, rollout.today(self.passes, values, count), random)
         self.simulated = check = rollout.simulate(self.passes, values, paths, dispatches, random)
         scale = self.scale(check.promised)
-        return Standing(self._standing_work, check.promised, scale, check.gap / scale, check.gap_error / scale)
-
-    @property
-    def _standing_work(self) -> float:
-        """A policy with a head start stands where the one it came from did."""
-        return self.work + self.earlier_work
+        return Standing(self.work, check.promised, scale, check.gap / scale, check.gap_error / scale, self.earlier_work)
 
     def _trajectories(self, from_today: int, roaming: int, random: np.random.Generator) -> list[Position]:
         """The roaming ones start anywhere, and again now and then, so that the cuts serve other levels too."""

@@ -36,6 +36,7 @@ class Standing:
     scale: float  # the money that the next two are shares of
     gap: float  # promise less simulated value
     error: float  # half the gap's 95% confidence interval
+    earlier_work: float = 0.0  # on a policy that gave it a head start, which shows how costly the study is
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,16 @@ class GapClosed:
     after_work: float
     reason: str = "the gap to the simulated value has closed"
 
+    def applies(self, now: Standing) -> bool:
+        return now.work + now.earlier_work >= self.after_work
+
     def within_reach(self, now: Standing) -> bool:
         """Whether a more careful simulation might be all that is missing."""
-        return now.work >= self.after_work and abs(now.gap) + now.error / 2 <= self.allowed
+        return self.applies(now) and abs(now.gap) + now.error / 2 <= self.allowed
 
     def stop(self, history: Sequence[Standing]) -> Stop | None:
         now = history[-1]
-        if now.work >= self.after_work and abs(now.gap) + now.error <= self.allowed:
+        if self.applies(now) and abs(now.gap) + now.error <= self.allowed:
             return Stop(self.reason)
         return None
 
@@ -97,7 +101,8 @@ def next_check(last: Standing) -> float:
 
     It is never more than double, so that a stall is seen and progress is shown.
     """
-    met = min(max(rule.after_work, last.work * (abs(last.gap) + last.error / 2) / rule.allowed) for rule in GAP_RULES)
+    gap = abs(last.gap) + last.error / 2
+    met = min(max(rule.after_work - last.earlier_work, last.work * gap / rule.allowed) for rule in GAP_RULES)
     return float(np.clip(met, 1.1 * last.work, 2 * last.work))
 
 

@@ -120,6 +120,7 @@ class _Run:
             simulated_error=check.error if check else None,
             doubts=doubts,
             checks=checks,
+            regime_count=learner.regime_count,
         )
         transitions = np.array([stage.outcomes.transition for stage in problem.horizon])
         regimes = problem.regimes

@@ -80,8 +80,14 @@ def _end_surface_settled(learner: Learner) -> tuple[bool, str]:
         error = float(np.fmax(year.error, year.blur))
         # An error fades on its way back through the horizon, as the stored water turns over.
         years = sum(stage.figures.days for stage in learner.problem.horizon) / 365
-        if error * year.steady.least_rate**years <= SOUND_END_ERROR:
+        today = error * year.steady.least_rate**years
+        if error <= SOUND_END_ERROR:
             return True, f"The worth of water after the horizon has settled, to about {_share(error)}."
+        if today <= SOUND_END_ERROR:
+            return True, (
+                f"The worth of water after the horizon has settled, but only to about {_share(error)}: that bears on "
+                f"the last months, and moves today's values by about {_share(today)}."
+            )
         return False, (
             f"The worth of water after the horizon is known only to about {_share(error)}, and the horizon is too "
             "short to hide that from today's values. Lengthen the Horizon, or give End values."

@@ -13,6 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from hydrodss.arrays import Floats, Ints
 
 NOISE = 1e-12  # anything smaller is a zero that rounding has spoilt
+SPARSE = 8  # a vector with fewer nonzeros than one in this many is quicker taken one by one
 WORD = 64  # bits
 SMALLEST_FACTORING_PIVOT = 1e-7
 
@@ -44,7 +45,7 @@ class Work(NamedTuple):
     way: Floats  # in which a nonbasic variable can move: 1, -1, or 0 if it is fixed or basic
     basic: Ints  # each variable's place in the basis, or -1
     basis: Ints
-    inverse: Floats  # [column, row]
+    inverse: Floats  # [column, row]. It, `norms` and `column` are padded to whole cache lines
     norms: Floats  # the squared length of each row of the inverse
     residual: Floats  # s - A x
     column: Floats  # the rest is scratch: a column in terms of the basis, and where it is not zero
@@ -124,22 +125,33 @@ def combine_rows(w: Work, count: int) -> None:
 
 
 @compiled
+def lower_entry(w: Work, target: Floats, i: int, factor: float) -> None:
+    old = target[i]
+    new = old - factor * w.column[i]
+    target[i] = new if abs(new) > NOISE else 0.0
+    w.norms[i] += new * new - old * old
+
+
+@compiled
 def exchange(w: Work, at: int, entering: int, in_row: int, in_column: int) -> None:
     """The entering variable takes place `at`. `column` is its own, and `row` is that place's.
 
     The new inverse is the old less (column - unit vector of `at`) x row / pivot. The norms follow it exactly.
     """
-    pivot = w.column[at]
+    reciprocal = 1 / w.column[at]
     w.column[at] -= 1
-    columns = w.in_row[:in_row]
-    for i in w.in_column[:in_column]:
-        factor, gained = w.column[i] / pivot, 0.0
-        for c in columns:
-            old = w.inverse[c, i]
-            new = old - factor * w.row[c]
-            w.inverse[c, i] = new if abs(new) > NOISE else 0.0
-            gained += new * new - old * old
-        w.norms[i] = max(w.norms[i] + gained, 1e-8)
+    for c in w.in_row[:in_row]:
+        w.row[c] *= reciprocal
+    if in_column * SPARSE > len(w.column):
+        for c in w.in_row[:in_row]:
+            target, factor = w.inverse[c], w.row[c]
+            for i in range(len(target)):
+                lower_entry(w, target, i, factor)
+    else:
+        for c in w.in_row[:in_row]:
+            target, factor = w.inverse[c], w.row[c]
+            for i in w.in_column[:in_column]:
+                lower_entry(w, target, i, factor)
     w.basic[w.basis[at]] = -1
     w.basis[at] = entering
     w.basic[entering] = at
@@ -195,12 +207,20 @@ def measure_residual(w: Work) -> float:
 def absorb_residual(w: Work) -> None:
     """Move the basic variables so that every row holds again."""
     w.column.fill(0)
-    for i, gap in enumerate(w.residual):
-        if abs(gap) > 10 * NOISE:
-            add(w.column, gap, w.inverse[i])
-    for i, j in enumerate(w.basis):
-        w.x[j] += w.column[i]
+    count = list_nonzeros(w.residual, w.in_column)
+    for i in w.in_column[:count]:
+        add(w.column, w.residual[i], w.inverse[i])
+    if count:
+        for i in range(len(w.basis)):
+            w.x[w.basis[i]] += w.column[i]
     w.residual.fill(0)
+
+
+@compiled
+def unevenness(j: int) -> float:
+    """A tiny cost that differs from every other variable's."""
+    turns = j * 0.618034
+    return 1e-7 * (1 + turns - np.floor(turns))
 
 
 @compiled
@@ -219,7 +239,7 @@ def factor(w: Work, cold: bool) -> bool:
         w.basic[j] = -1
         if cold:
             w.x[j] = 0
-            w.reduced[j] = w.cost[j] + 1e-7 * (1 + j * 0.618034 % 1)  # uneven costs keep ties from stalling it
+            w.reduced[j] = w.cost[j] + unevenness(j)
     w.inverse.fill(0)
     w.norms.fill(1)
     for i in range(height):

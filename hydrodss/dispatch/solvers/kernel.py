@@ -11,6 +11,7 @@ from hydrodss.dispatch.solvers.layout import SPARE_SLOTS, Layout, layout_of
 from hydrodss.dispatch.solvers.lp import Answers, Batch, Rows
 from hydrodss.dispatch.solvers.simplex import CutPool, solve_cases
 
+LINE = 8  # floats in a cache line
 MOST_ROWS = 2000  # the basis's inverse then takes 32 MB for each worker
 
 
@@ -69,6 +70,8 @@ def _data(batch: Batch, layout: Layout) -> Floats:
 def _work(layout: Layout, data: Floats) -> Work:
     height, size, entries = layout.height, layout.size, data[: len(layout.rows)]
     cost, lower, upper = data[len(entries) :].reshape(3, size)
+    # An odd number of lines, or a row of the inverse would crowd into a few of the cache's sets.
+    padded = LINE * (-(-height // LINE) | 1)
     row_entries = np.empty(len(entries))
     row_entries[layout.row_places] = entries
     return Work(
@@ -84,20 +87,27 @@ def _work(layout: Layout, data: Floats) -> Work:
         lower=lower,
         upper=upper,
         x=np.zeros(size),
-        reduced=np.zeros(size),
-        way=np.zeros(size),
+        reduced=_aligned(size),
+        way=_aligned(size),
         basic=np.zeros(size, np.int64),
         basis=np.zeros(height, np.uint32),
-        inverse=np.empty((height, height)),
-        norms=np.zeros(height),
+        inverse=_aligned(height * padded).reshape(height, padded),
+        norms=_aligned(padded),
         residual=np.zeros(height),
-        column=np.zeros(height),
-        in_column=np.zeros(height, np.uint32),
+        column=_aligned(padded),
+        in_column=np.zeros(padded, np.uint32),
         row=np.zeros(height),
         in_row=np.zeros(height, np.uint32),
-        pivot_row=np.zeros(size),
+        pivot_row=_aligned(size),
         candidates=np.zeros(size, np.uint32),
     )
+
+
+def _aligned(count: int) -> Floats:
+    """Zeros that begin on a cache line."""
+    room = np.zeros(count + LINE)
+    first = -(room.__array_interface__["data"][0] // room.itemsize) % LINE
+    return room[first : first + count]
 
 
 def _pool(cuts: Rows | None, slots: int) -> CutPool:

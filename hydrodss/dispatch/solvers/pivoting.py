@@ -16,10 +16,12 @@ from hydrodss.dispatch.solvers.basis import (
     rest,
     solve_column,
     take_row,
+    unevenness,
 )
 
 FEASIBLE, VERIFIED = 1e-9, 1e-8
 SMALLEST_PIVOT = 1e-9
+STALL = 64  # pivots, or cuts brought in, after which ties are broken
 FAILED = -1  # in place of a count of pivots
 
 
@@ -48,13 +50,18 @@ def pivot(w: Work, at: int, entering: int, falls: bool, in_row: int, in_column: 
 @compiled
 def steepest_infeasibility(w: Work) -> tuple[int, float]:
     """The place whose variable is furthest out of bounds for the length of its row, and by how much; or -1."""
+    count = np.uint32(0)
+    for i in range(len(w.basis)):  # with no branch, since no processor could foresee which are out
+        j = w.basis[i]
+        w.in_row[count] = i
+        count += np.uint32((w.x[j] < w.lower[j] - FEASIBLE) | (w.x[j] > w.upper[j] + FEASIBLE))
     at, steepest, excess = -1, 0.0, 0.0
-    for i, j in enumerate(w.basis):
-        below, above = w.x[j] - w.lower[j], w.x[j] - w.upper[j]
-        if (below < -FEASIBLE) | (above > FEASIBLE):
-            over = below if below < 0 else above
-            if over * over > steepest * w.norms[i]:
-                at, steepest, excess = i, over * over / w.norms[i], over
+    for i in w.in_row[:count]:
+        j = w.basis[i]
+        over = w.x[j] - min(max(w.x[j], w.lower[j]), w.upper[j])
+        steepness = over * over / max(w.norms[i], 1e-8)
+        if steepness > steepest:
+            at, steepest, excess = int(np.int64(i)), steepness, over
     return at, excess
 
 
@@ -109,6 +116,13 @@ def entering_variable(w: Work, excess: float) -> int:
 
 
 @compiled
+def break_ties(w: Work) -> None:
+    """Slightly uneven reduced costs end a stall among equally good bases. Pricing later restores the true ones."""
+    for j in range(len(w.x)):
+        w.reduced[j] += w.way[j] * unevenness(j)
+
+
+@compiled
 def dual_simplex(w: Work, limit: int) -> int:
     """Restores feasibility, with any reduced costs that have the right signs. Returns the number of pivots."""
     absorb_residual(w)
@@ -116,6 +130,8 @@ def dual_simplex(w: Work, limit: int) -> int:
         at, excess = steepest_infeasibility(w)
         if at < 0:
             return pivots
+        if pivots % STALL == STALL - 1:
+            break_ties(w)
         in_row = take_row(w, at)
         combine_rows(w, in_row)
         j = entering_variable(w, excess)

@@ -25,7 +25,15 @@ from hydrodss.dispatch.solvers.basis import (
     take_row,
 )
 from hydrodss.dispatch.solvers.cache import cached
-from hydrodss.dispatch.solvers.pivoting import FAILED, FEASIBLE, VERIFIED, dual_simplex, primal_simplex
+from hydrodss.dispatch.solvers.pivoting import (
+    FAILED,
+    FEASIBLE,
+    STALL,
+    VERIFIED,
+    break_ties,
+    dual_simplex,
+    primal_simplex,
+)
 
 PIVOTS_PER_FACTORING = 1000
 STEADY_PIVOT = 1e-3  # below this, a changed basic column is factored afresh
@@ -50,13 +58,13 @@ def worst_cut(w: Work, cuts: CutPool) -> int:
     for k, j in enumerate(cuts.columns):
         if w.x[j] != 0:
             add(cuts.excess, w.x[j], cuts.coefficients[k])
-    worst, most, violated = -1, max(cuts.slack, 2 * FEASIBLE), 0
+    worst, most, violated = -1, max(cuts.slack, 5 * FEASIBLE), 0
     for c in range(len(cuts.upper)):  # a count vectorises, and often there is none
         violated += cuts.excess[c] > most
     if violated:
-        for c, excess in enumerate(cuts.excess):
-            if excess > most:
-                worst, most = c, excess
+        for c in range(len(cuts.upper)):
+            if cuts.excess[c] > most:
+                worst, most = c, cuts.excess[c]
     return worst
 
 
@@ -106,9 +114,13 @@ def verified(w: Work) -> bool:
 def optimise(w: Work, cuts: CutPool, same_costs: bool) -> int:
     """The number of pivots. `same_costs`: the reduced costs are still the true ones."""
     limit, total, priced = 100 + 20 * len(w.basis) + 2 * len(w.x), 0, same_costs
-    for _ in range(limit):
+    for attempt in range(limit):
+        if attempt % STALL == STALL - 1:
+            break_ties(w)
+            priced = False
         pivots = dual_simplex(w, limit)
-        if pivots == FAILED:
+        # Every round but the first follows a violated cut. If that needs no pivot, rounding has built up.
+        if pivots == FAILED or (attempt > 0 and pivots == 0):
             break
         total += pivots
         priced &= pivots == 0
