@@ -29,7 +29,7 @@ def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve) -> Dispatch:
     dispatch, idles = solve_batch(dispatcher, given, solve)
     # Water that idles through turbines is reported as spill. Where spill has a route, cost or limit of its own,
     # that changes the dispatch, so those paths are solved again with care.
-    for path in np.flatnonzero(idles[_spill_matters(study)].any(axis=(0, 1))):
+    for path in np.flatnonzero(idles[spill_matters(study)].any(axis=(0, 1))):
         one = replace(
             given, start=pick(given.start, path), outcome=pick(given.outcome, path), level=pick(given.level, path)
         )
@@ -91,7 +91,7 @@ def _solve_batch(dispatcher: Dispatcher, given: Given, solve: Solve) -> tuple[Di
     return dispatch, wasting(take(primal, positions["segment"]), given.start)
 
 
-def _spill_matters(study: Study) -> list[bool]:
+def spill_matters(study: Study) -> list[bool]:
     limited = {limit.owner for limit in study.soft_limits if limit.kind.measure is Measure.SPILL}
     limited |= {term.item.index for rule in study.rules for term in rule.terms if term.word in (SPILL, TURBINE_FLOW)}
     limited |= study.spillways.keys()

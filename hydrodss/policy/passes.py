@@ -75,7 +75,7 @@ class Passes:
         outcomes = self.stages[n].outcomes
         drawn = draw(outcomes.weights[position.regime], random)
         family = self._family(n, position.points, following[0])
-        if isinstance(following[0], Cuts) and self.chooses_forward:
+        if self.chooses_next_forward(following):
             watched = self.state.end_columns(family.step.positions)
         else:
             watched = family.variables("end")[self.state.plants]
@@ -102,11 +102,19 @@ class Passes:
         points[np.concatenate(groups), : len(watched)] = np.vstack([family.read(each, watched) for each in answers])
         return Position(points[first[same.ravel()]].clip(self.state.least, self.state.most), outcomes.regime[drawn])
 
+    def chooses_next_forward(self, following: Following) -> bool:
+        return isinstance(following[0], Cuts) and self.chooses_forward
+
+    def outcome_values(self, n: int, position: Position, following: Following) -> Floats:
+        """[trajectory, outcome]: reward plus value to go, for the outcomes that can follow each one's regime."""
+        outcomes = self.stages[n].outcomes
+        needed = outcomes.transition[position.regime] > 0
+        return self._solve(n, outcomes, position.points, needed, following, with_slopes=False).values
+
     def expected(self, n: int, position: Position, following: Following) -> tuple[Floats, Floats]:
         """For each trajectory, g E[reward + value to go]: as it is, and adjusted for risk."""
         stage = self.stages[n]
-        needed = stage.outcomes.transition[position.regime] > 0
-        values = self._solve(n, stage.outcomes, position.points, needed, following, with_slopes=False).values
+        values = self.outcome_values(n, position, following)
         chances = stage.outcomes.weights[position.regime]
         adjusted = self.learner.risk.weights(chances, values)
         discount = stage.figures.discount

@@ -43,8 +43,9 @@ def trajectories(
     steps, reservoirs = len(learner.problem.horizon), len(learner.study.reservoirs)
     for t in range(1, steps):
         learner.tell("Simulating the policy", t / steps)
-        position = passes.forward(t - 1, positions[-1], following(values, t, learner.regime_count), random)
-        if isinstance(values, GridValues):
+        after = following(values, t, learner.regime_count)
+        position = passes.forward(t - 1, positions[-1], after, random)
+        if passes.chooses_forward and not passes.chooses_next_forward(after):
             for regime, certain in enumerate(np.eye(learner.regime_count)):
                 members = position.regime == regime
                 position.points[members, -1] = values.level(t, certain, position.points[members, :reservoirs])

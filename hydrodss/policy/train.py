@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.solvers.lp import SolveFailed
+from hydrodss.policy.as_planned import plans_differ_from_training
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.policy.problem import TrainingProblem
@@ -91,7 +92,9 @@ class _Run:
                 self.sweeps.append(Sweep(learner.iterations, self.seconds, learner.value(), learner.slope_change))
                 self.monitor.tell(Progress(f"Iteration {learner.iterations}", 1, self.sweeps[-1]))
                 if stop:
-                    learner.simulated = learner.simulated or simulated(learner, learner.values())
+                    if learner.simulated is None or plans_differ_from_training(learner.study):
+                        learner.simulated = None  # or a stop now would leave the wrong one
+                        learner.simulated = simulated(learner, learner.values())
                     return stop
                 self.monitor.checkpoint(lambda: self.policy(learner, CHECKPOINT))
         except Cancelled:

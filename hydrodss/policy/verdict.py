@@ -4,6 +4,7 @@ import numpy as np
 
 from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.policy import rollout
+from hydrodss.policy.as_planned import AsPlanned, plans_differ_from_training
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.passes import Passes
 from hydrodss.policy.sizing import cheaply_guided
@@ -22,7 +23,8 @@ def simulated(learner: Learner, values: WaterValues, care: int = 1) -> Simulated
     """What those values earn. Guided plants have their true storages, unless the values are cuts that left them out."""
     study = learner.study
     guided = values.guided if isinstance(values, CutValues) else [study.plants[p].name for p in guided_plants(study)]
-    passes, random = Passes(learner, State.of(study, guided)), learner.random(9, care)
+    kind = AsPlanned if plans_differ_from_training(study) else Passes
+    passes, random = kind(learner, State.of(study, guided)), learner.random(9, care)
     paths = rollout.trajectories(passes, values, rollout.today(passes, values, PATHS * care), random)
     dispatches = max(STATES_PER_STEP * sum(map(passes.outcomes_solved, range(len(paths)))), FEWEST_DISPATCHES)
     return rollout.simulate(passes, values, paths, care * dispatches, random)
@@ -66,9 +68,14 @@ def _remedy(learner: Learner, gap: float) -> str:
     bent = any(learner.study.plants[p].depends_on_start for p in learner.study.reservoirs)
     if gap < 0 and not by_cuts:
         return "The grid is too coarse for this study. Raise Grid points, or train with the method sddp."
+    if plans_differ_from_training(learner.study):
+        return (
+            "Training only comes near what a spillway or the cost of spill allows, while plans keep to it exactly. "
+            "Take the simulated value for the promise, and compare the plan with Optimize."
+        )
     if bent:
         return (
-            "Head or a spillway makes the value of water rise with the level in places, which water values cannot "
+            "Head makes the value of water rise with the level in places, which water values cannot "
             "follow. Take the simulated value for the promise, and compare the plan with Optimize."
         )
     return "Resume the training." if by_cuts else "Train with the method sdp."

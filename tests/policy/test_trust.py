@@ -169,3 +169,18 @@ def test_a_certain_study_ends_once_it_is_exact():
     training = hydrodss.train(project).training
     assert training.bound == approx(hydrodss.optimize(project).value, rel=1e-8)
     assert training.iterations <= 12
+
+
+@pytest.mark.parametrize("method", ["sdp", "sddp"])
+def test_the_verdict_sees_what_a_spillway_costs_a_plan(method):
+    """Training lets a flood past the spillway leave the river. In truth it fills A, and then spills at a cost at B."""
+    project = lake(
+        Study=settings("3 days"),
+        Plants=f"{PLANT_COLUMNS}|Flows to|Spill cost\nA|0|10|2|2|1|0|B|\nB|0|0|0|2|1|||500",
+        Inflows="When|A\n|9",
+        Spillways="Plant|Storage|Max spill\nA|7|0\nA|10|3",
+    )
+    trained = hydrodss.train(project, method=method, grid=[11])
+    earned = 3 * 2 * 2 * 24 * 50 - 500 * (2 + 3 * 9 - 3 * 2 - 10)
+    assert trained.training.simulated == approx(earned) == hydrodss.plan(trained).plans[-1].value
+    assert trained.training.sound == (trained.training.value == approx(earned, rel=0.01))
