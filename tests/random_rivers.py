@@ -33,6 +33,11 @@ class River:
         self.costs = np.sort(r.integers(20, 300, 3))
         self.limit_days = np.sort(r.choice(np.arange(2, 31), 4, replace=False))
         self.flow_limits = (self.inflow * r.uniform([0.3, 1.0], [0.7, 1.4])).round(2)
+        if r.random() < 0.3:
+            self.features.add("a part-step storage limit")
+        # By its last day the lake must have kept a twentieth of its inflow, or let go of a fifth more than that inflow.
+        self.storage_limit, kept = ("Min storage", 0.05) if r.random() < 0.5 else ("Max storage", -0.2)
+        self.storage_bound = round(self.start + kept * self.inflow * self.limit_days[2], 1)
 
     def project(self, horizon=None, certain=False):
         """With `certain`, the inflow is its mean and the water has an End value."""
@@ -51,6 +56,9 @@ class River:
             a, b, c, d = (f"2026-10-{day:02}" for day in self.limit_days)
             limits += [("Lake", "Max outflow", a, b, self.flow_limits[0], "")]
             limits += [("Lake", "Min outflow", c, d, self.flow_limits[1], "")]
+        if "a part-step storage limit" in self.features:
+            first, last = (f"2026-10-{day:02}" for day in (self.limit_days[2] - 1, self.limit_days[2]))
+            limits += [("Lake", self.storage_limit, first, last, self.storage_bound, "")]
         # Two regimes that do not last, so that a simulation draws each step afresh, as training does.
         outcomes = [("A", "Dry", 1 - self.spread), ("B", "Dry", 1), ("C", "Wet", 1), ("D", "Wet", 1 + self.spread)]
         scenarios = rows("Scenario|Regime|Lake", *((*each[:2], each[2] * self.inflow) for each in outcomes))

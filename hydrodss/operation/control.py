@@ -63,13 +63,14 @@ def follow(
 ) -> tuple[Schedule, list[FixCost]]:
     study = dispatcher.study
     chances = course.chances
-    schedule = Schedule([], [])
+    schedule = Schedule(dispatcher, [], [], [])
     costs = []
     by_step = _by_step(fixes, steps)
     for t, (step, f) in enumerate(zip(steps, figures, strict=True)):
         monitor.advance("Planning", t / len(steps))
         level = ForwardRange.fixed(course.level(t, chances[t], storage[None, study.reservoirs])[0])
         given = Given(f, Start.at(study, f, storage), outcomes[t], level, course.to_go(t, chances[t + 1]))
+        schedule.givens.append(given)
         dispatch, shadows = solve_steps(dispatcher, [given])[0]
         ledger = Ledger(study, step, dispatch).audited()
         if step in by_step:

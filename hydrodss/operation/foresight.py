@@ -90,7 +90,7 @@ class Foresight:
             best = better
         if len(study.blocks.names) > 1:
             best = self._solve(best.starts, held=True, smooth=True)
-        return Schedule(best.ledgers, aim.shadows)  # held storages would leave the water's duals meaningless
+        return replace(best, shadows=aim.shadows)  # held storages would leave the water's duals meaningless
 
     def _reachable(self, heads: Floats) -> Floats:
         """Start storages near those that can be reached at their own heads, found one step after another.
@@ -123,9 +123,10 @@ class Foresight:
         """`heads` are storages [step, plant]. If `held`, plants whose curves depend on head begin each step there."""
         study = self.dispatcher.study
         pinned = np.array([plant.curve.depends_on_head for plant in study.plants]) if held else None
-        solved = solve_steps(self.dispatcher, self._givens(heads), pinned, head_worth, smooth)
+        givens = self._givens(heads)
+        solved = solve_steps(self.dispatcher, givens, pinned, head_worth, smooth)
         ledgers = [Ledger(study, step, d).audited() for step, (d, _) in zip(study.steps, solved, strict=True)]
-        return Schedule(ledgers, [shadows for _, shadows in solved])
+        return Schedule(self.dispatcher, givens, ledgers, [shadows for _, shadows in solved])
 
     def _givens(self, heads: Floats) -> list[Given]:
         study = self.dispatcher.study

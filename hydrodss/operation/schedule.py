@@ -9,8 +9,11 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problems
 from hydrodss.dispatch.conditions import Outcome
+from hydrodss.dispatch.dispatcher import Dispatcher
+from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.result import Shadows
 from hydrodss.operation.ledger import Ledger, Worth
+from hydrodss.operation.own_days import own_days_warnings
 from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule_tables import schedule_tables
 from hydrodss.scenarios.draws import expected_factors
@@ -21,6 +24,8 @@ from hydrodss.study.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
+    dispatcher: Dispatcher
+    givens: list[Given]
     ledgers: list[Ledger]
     shadows: list[Shadows]
 
@@ -43,7 +48,7 @@ class Schedule:
             penalties=float(worth.penalties[0]),
             end_value=float(worth.end_value[0]),
             tables=schedule_tables(self.ledgers, self.shadows),
-            warnings=study.warnings,
+            warnings=(*study.warnings, *own_days_warnings(self.dispatcher, self.givens, self.ledgers, self.shadows)),
         )
         return plan.changed(study)
 
