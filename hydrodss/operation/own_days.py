@@ -23,16 +23,17 @@ from hydrodss.dispatch.value_to_go import Nothing, Surface
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.schedule_tables import LEAST_GAIN
 from hydrodss.study.calendar import Step
+from hydrodss.study.checks import place_on
 from hydrodss.study.figures import Figures, step_figures
-from hydrodss.study.parts.limit_kinds import GUIDE, RAMPS
+from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE, RAMPS
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 
 NOTICEABLE = 0.002  # of a step's turnover
-ADVICE = "To see those days, use shorter steps."
-# The fields of Figures that an outage or a hard limit moves.
-IN_SERVICE = ("availability", "capacity", "pump_max", "thermal_min", "thermal_max", "line_max")
+OWN_DAYS_ADVICE = "To see those days, use shorter steps."
+# The fields of Figures that an outage or a hard limit may move.
+IN_SERVICE = ("availability", "capacity", "pump_max", "thermal_min", "thermal_max", "line_max", "waterway_max")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,9 @@ def own_days_warnings(
         if all(each.place in warnings for each in uneven):
             continue
         d = ledger.dispatch
-        given = replace(givens[t], start=Start.at(study, givens[t].figures, d.start[:, 0]), level=ForwardRange.fixed(d.level[0]))
+        given = replace(
+            givens[t], start=Start.at(study, givens[t].figures, d.start[:, 0]), level=ForwardRange.fixed(d.level[0])
+        )
         if isinstance(given.to_go, Nothing):
             given = replace(given, to_go=_at_prices(study, givens[t + 1].figures.discount * shadows[t + 1].water))
         whole, _ = solve_steps(dispatcher, [given], smooth=False)[0]
@@ -84,11 +87,9 @@ def _uneven_limits(study: Study, step: Step) -> Iterator[Uneven]:
             continue
         if limit.kind.measure.of_storage:  # it holds from the end of its first day
             cuts |= {day + 1 for day in (0, *cuts) if np.isfinite(value[day])}
-        tightest = int(np.nanargmax((limit.side or -1) * value))
-        rows = [e for e in limit.series.entries if tightest in span.days.covered(e.when) and not np.isnan(e.values[0])]
-        if rows:
-            place = max(rows, key=lambda entry: (entry.in_forecast, entry.when.rank)).place(0)
-            yield Uneven(limit.owner_name if limit.terms else f"{limit.owner_name}'s {limit.name}", place, cuts, limit)
+        tightest_day = int(np.nanargmax(value) if limit.side == FLOOR else np.nanargmin(value))
+        name = limit.owner_name if limit.terms else f"{limit.owner_name}'s {limit.name}"
+        yield Uneven(name, place_on(limit.series, span, tightest_day), cuts, limit)
 
 
 def _uneven_outages(study: Study, step: Step) -> Iterator[Uneven]:
@@ -164,5 +165,5 @@ def _message(study: Study, step: Step, cause: Uneven, gap: float, others: int) -
     return (
         f"{cause.name} begins, ends or changes within the step of {step.label}, which knows only its means. Held to "
         f"its own days{beside} it makes that step worth about {amount} {'less' if gap > 0 else 'more'} than is shown. "
-        f"{ADVICE}"
+        f"{OWN_DAYS_ADVICE}"
     )

@@ -8,6 +8,7 @@ from hydrodss.cells.problems import Problem
 from hydrodss.policy.policy import Training
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, MW, STORAGE, TEXT, WATER_PRICE, Column, Display
 from hydrodss.reports.model import Field, Table, Value
+from hydrodss.reports.training.methods import method_name
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
 from hydrodss.study.changes import Change
@@ -70,7 +71,7 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
             ("Blank penalties", f"rank above the load: {penalty} {display.unit('$/cms-d')} for water", "default")
         )
     if training:
-        rows.append(("Training", f"{training.method}, {training.iterations} iterations: {training.stopped}", ""))
+        rows.append(("Training", f"{method_name(training.method)}, {training.iterations} iterations: {training.stopped}", ""))
     note = "Steps count no travel time or ramps, hold head fixed, and take prices not to react to trade."
     return Table("Settings and defaults", (Field("Setting"), Field("Used"), Field("From")), rows, note)
 

@@ -17,7 +17,7 @@ from hydrodss.study.listed import read_listed
 from hydrodss.study.parts import lines, thermal
 from hydrodss.study.parts.actuals import matched, read_actuals, start_rows
 from hydrodss.study.parts.end_values import check_end_values, read_end_energy
-from hydrodss.study.parts.evaporation import read_evaporation
+from hydrodss.study.parts.evaporation import check_evaporation, read_evaporation
 from hydrodss.study.parts.limits import read_limits
 from hydrodss.study.parts.outages import read_outages, with_outages
 from hydrodss.study.parts.plants import read_plants
@@ -46,6 +46,7 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
         check_end_values(study, problems)
         check_pumps(study, figures, problems)
         check_spillways(study, problems)
+        check_evaporation(study, figures, problems)
         checks.check_rules(study, problems)
         checks.check_ranges(study, span, figures)
         checks.check_guides(study, span, figures)

@@ -42,7 +42,11 @@ def check_routes(study: Study, problems: Problems) -> None:
 
 def place_in(series: Series, span: Span, step: int, column: int = 0) -> Place:
     """The cell that gives a step its figure."""
-    day = span.last_days[step]
+    return place_on(series, span, int(span.last_days[step]), column)
+
+
+def place_on(series: Series, span: Span, day: int, column: int = 0) -> Place:
+    """The cell that gives one of the span's days its figure."""
     entries = [e for e in series.entries if day in span.days.covered(e.when) and not np.isnan(e.values[column])]
     winner = max(entries, key=lambda entry: (entry.in_forecast, entry.when.rank), default=None)
     return winner.place(column) if winner else Place(series.sheet)
@@ -63,14 +67,27 @@ def check_ranges(study: Study, span: Span, figures: Sequence[Figures]) -> None:
     for t, m, b in crossed(column("forward_min"), column("forward_max")):
         series = study.power.markets[m].forward_min
         span.problems.error(place_in(series, span, t, b), f"Min is above Max in {span.steps[t].label}. Correct either.")
-    values = column("limit")
+    _check_crossed_limits(study, span, column("limit"))
+
+
+def _check_crossed_limits(study: Study, span: Span, by_step: Floats) -> None:
+    """Day by day, since a floor and a ceiling may hold on different days of one step. A guide holds on its last."""
+
+    def daily(n: int) -> Floats:
+        if study.soft_limits[n].kind is not GUIDE:
+            return span.daily(study.soft_limits[n].series)[:, 0]
+        values = np.full(len(span.days), np.nan)
+        values[span.last_days] = by_step[:, n]
+        return values
+
     for (n, floor), (k, ceiling) in product(enumerate(study.soft_limits), repeat=2):
         alike = (floor.owner_name, floor.kind.measure) == (ceiling.owner_name, ceiling.kind.measure)
         if alike and (floor.side, ceiling.side) == (FLOOR, CEILING):
-            above = np.flatnonzero(values[:, n] > values[:, k])
+            above = np.flatnonzero(daily(n) > daily(k))
             if len(above):
-                message = f"This is above {ceiling.name} in {span.steps[above[0]].label}, so one of them is missed."
-                span.problems.warn(place_in(floor.series, span, int(above[0])), message)
+                step = span.steps[np.searchsorted(span.last_days, above[0])]
+                message = f"This is above {ceiling.name} in {step.label}, so one of them is missed."
+                span.problems.warn(place_on(floor.series, span, int(above[0])), message)
 
 
 def check_rules(study: Study, problems: Problems) -> None:

@@ -193,6 +193,47 @@ def test_a_policy_keeps_to_its_spillway_and_comes_near_the_best(method, tmp_path
     assert (rows["spill"] <= (highest - 7).clip(lower=0) + 1e-6).all()
 
 
+def spilling(to="B", hk=0, cost_here="", cost_below="", **sheets):
+    plants = f"A|0|10|9|1|1|{KEPT}|North|{to}|{cost_here}\nB|0|0|0|{20 * hk}|{hk}||North||{cost_below}"
+    crest = "Plant|Storage|Max spill\nA|9.5|0\nA|10|1"
+    return study(Plants=f"{PLANT_COLUMNS}|Area|Flows to|Spill cost\n{plants}", Spillways=crest, **sheets)
+
+
+DATED = "Plant|Limit|From|To|Value|Penalty"
+SPILLING = {
+    "to the sea": ({"to": ""}, False),
+    "to the sea at a cost": ({"to": "", "cost_here": 300}, False),
+    "to a small station": ({"hk": 0.2}, True),
+    "to where spill costs": ({"cost_below": 300}, True),
+    "to a ceiling": ({"Limits": f"{DATED}\nB|Max outflow|||1|500"}, True),
+    "before its own ceiling": ({"to": "", "Limits": f"{DATED}\nA|Max outflow|{DATES[2]}||1|500"}, True),
+    "for a floor in an outage": (
+        {"to": "", "Limits": f"{DATED}\nA|Min outflow|||1|500", "Outages": SECOND_DAY.format("A", 1)},
+        True,
+    ),
+}
+
+
+@pytest.mark.parametrize("case", SPILLING)
+def test_a_spillway_gets_a_warning_just_where_training_misses_what_is_earned(case, tmp_path):
+    changes, matters = SPILLING[case]
+    trained = hydrodss.train(spilling(**changes), method="sddp", workers=1)
+    assert (earned(trained, tmp_path) != approx(trained.training.value, rel=1e-4)) == matters
+    assert ("Spillways" in [warning.where for warning in trained.study.warnings]) == matters
+
+
+@pytest.mark.parametrize(("mm", "surface", "places"), [(20, "", ["Evaporation!B2"]), (2, "", []), (20, 2, [])])
+def test_evaporation_from_a_bent_surface_gets_a_warning(mm, surface, places):
+    """Just above its start, one more cms-d loses 0.03% for each mm, and none higher up."""
+    project = lake(
+        Study=settings("3 days"),
+        Plants=f"{PLANT_COLUMNS}|Surface\nLake|0|100|60|10|2|1000|{surface}",
+        Levels="Plant|Storage|Level\nLake|0|100\nLake|50|105\nLake|100|107",
+        Evaporation=f"When|Lake\n|{mm}",
+    )
+    assert [warning.where for warning in project.study.warnings] == places
+
+
 def test_a_full_lake_overflows_beyond_its_spillway():
     plan = hydrodss.optimize(study(**CREST, Inflows="When|A|B\n|15|0", Scenarios=None))
     assert plan.value == approx(over_the_crest([15] * 3))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +11,6 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.when import Period, When
 from hydrodss.study.calendar import Days, next_month
 from hydrodss.study.series import Series, View
-
-if TYPE_CHECKING:
-    pass
-
 
 EVERY_DAY, WEEK_ENDS, MONTH_ENDS = 1.0, 2.0, 3.0  # the days for which a row gives the storage
 REACH = timedelta(32)  # no such day lies further than this from the next
