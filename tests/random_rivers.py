@@ -40,7 +40,7 @@ class River:
         self.storage_bound = round(self.start + kept * self.inflow * self.limit_days[2], 1)
 
     def project(self, horizon=None, certain=False):
-        """With `certain`, the inflow is its mean and the water has an End value."""
+        """With `certain`, the inflow is its mean, the water has an End value, and a storage limit can be met."""
         if horizon is None:
             horizon = "3 days, 2 weeks, 5 months" if "mixed steps" in self.features else "6 months"
         flow, guided = 2.5 * self.inflow, "a cheap guide" in self.features
@@ -56,7 +56,7 @@ class River:
             a, b, c, d = (f"2026-10-{day:02}" for day in self.limit_days)
             limits += [("Lake", "Max outflow", a, b, self.flow_limits[0], "")]
             limits += [("Lake", "Min outflow", c, d, self.flow_limits[1], "")]
-        if "a part-step storage limit" in self.features:
+        if certain and "a part-step storage limit" in self.features:
             first, last = (f"2026-10-{day:02}" for day in (self.limit_days[2] - 1, self.limit_days[2]))
             limits += [("Lake", self.storage_limit, first, last, self.storage_bound, "")]
         # Two regimes that do not last, so that a simulation draws each step afresh, as training does.

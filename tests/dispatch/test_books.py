@@ -58,16 +58,14 @@ class Grid:
         self.min_flow, self.joint_flow, self.penalty = r.uniform([10, 5, 50], [25, 12, 300]).round(2)
 
     def project(self):
-        plants = [
-            (name, 0, 20 * (name != "Weir"), self.start[name], 9 * (name != "Tarn"), self.hk[name])
-            + (self.end_value[name], *PLANTS[name], self.spill_cost[name], self.surface[name], 1)
-            for name in PLANTS
-        ]
+        size, turbines = dict.fromkeys(PLANTS, 20) | {"Weir": 0}, dict.fromkeys(PLANTS, 9) | {"Tarn": 0}
+        columns = (size, self.start, turbines, self.hk, self.end_value, self.spill_cost, self.surface)
+        plants = [(name, 0, *(column[name] for column in columns), 1, *PLANTS[name]) for name in PLANTS]
         blocks, names = "|".join(HOURS), "|".join(PLANTS)
         sheets = book(
             Study=settings("3 days", Imbalance_cost=IMBALANCE, Discount_rate=RATE),
             Hours=rows(f"When|{blocks}", ("", *HOURS.values())),
-            Plants=rows(f"{PLANT_COLUMNS}|Area|Flows to|Spills to|Spill cost|Surface|Pond", *plants),
+            Plants=rows(f"{PLANT_COLUMNS}|Spill cost|Surface|Pond|Area|Flows to|Spills to", *plants),
             Inflows=rows(f"When|{names}", *((day, *flows.values()) for day, flows in self.inflow.items())),
             Evaporation=rows(f"When|{names}", ("", *self.mm.values())),
             Spillways="Plant|Storage|Max spill\nTop|12|0\nTop|20|6",
