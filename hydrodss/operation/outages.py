@@ -90,6 +90,11 @@ def outage_costs(
             f"An outage that starts on {cut[0]} or later runs past the horizon, and only its days within it are "
             "costed. Lengthen Horizon to cost them all."
         )
+    if not moves and (free := [row["start"] for row in rows if row["cost"] < -max(2 * row["cost_error"], 0.5)]):
+        messages.append(
+            f"The outage seems to earn money from {free[0]}, which shows the error of the water values. Differences "
+            "of that size mean nothing: train the base further, or on a finer grid."
+        )
     if unsettled:
         messages.append(f"Training did not converge for {len(unsettled)} of the starts, first for {unsettled[0]}.")
     if not base.project.trained_policy().training.converged:
