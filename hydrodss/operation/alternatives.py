@@ -47,6 +47,13 @@ class Base:
         plan = next(current, None) or make_plan(project, monitor, options=options)
         return cls(project, plan, ends_of(project.changed(plans=(plan,)), monitor))
 
+    @property
+    def warnings(self) -> list[Problem]:
+        if self.project.trained_policy().training.converged:
+            return []
+        message = "The base's training did not converge, so whatever is set beside it looks too good. Resume it."
+        return [Problem("warning", Place("Training"), message)]
+
     def retrained(self, other: Project, options: Options, monitor: Monitor) -> Project:
         """From the base's water values, by its method."""
         trained = train_project(other, as_trained(other, options), part_of(monitor, "Training"), warm=True)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.problems import InputError, Place, Problem, refusal
+from hydrodss.cells.problems import Place, Problem, refusal
 from hydrodss.operation.actuals import happened_in
 from hydrodss.operation.alternatives import as_trained
 from hydrodss.operation.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
@@ -48,7 +48,7 @@ class _Learned:
 
 def backtest(project: Project, options: Options, monitor: Monitor, hold_out: bool = False) -> Backtest:
     """With `hold_out`, each part of the record is run by water values that were learned without it."""
-    policy, alone = project.trained_policy(), _without_forecast(project).with_scenarios(monitor)
+    policy, alone = project.trained_policy(), project.without_forecast().with_scenarios(monitor)
     study = every_year(alone.study)
     record, per_year = whole_record(study), len(study.steps)
     stretches = whole_years(record, per_year)
@@ -85,15 +85,6 @@ def backtest(project: Project, options: Options, monitor: Monitor, hold_out: boo
     tables = _tables(results, whole.policy)
     fingerprint = project.actuals.fingerprint if project.actuals else ""
     return Backtest(alone.study, tables, trains_on_record(alone.study), len(parts), fingerprint, tuple(warnings))
-
-
-def _without_forecast(project: Project) -> Project:
-    alone = project.changed(forecast=None)
-    try:
-        _ = alone.study
-    except InputError:
-        return project  # the forecast completes the study
-    return alone
 
 
 def _parts(study: Study, stretches: list[Stretch], per_year: int) -> list[tuple[date, date]]:

@@ -8,8 +8,8 @@ from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal
 from hydrodss.operation.actuals import with_forecast_actuals
 from hydrodss.operation.alternatives import Base, check_base
 from hydrodss.operation.case import Case, CaseResult, Gain, QuickChange
-from hydrodss.operation.lasting import yearly_gain
-from hydrodss.operation.overlay.book import DECLARED, laid_over
+from hydrodss.operation.lasting import may_last, yearly_gain
+from hydrodss.operation.overlay.book import DECLARED, HOURS_LOST, laid_over
 from hydrodss.operation.plan import TRAINING, with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.quick_changes import checked, read_quick_change, rows_of
@@ -60,7 +60,9 @@ def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = (
     for change in quick:
         rows = rows_of(change, changed.project.study)
         if rows.sheets:
-            changed = replace(_under(changed, rows), warnings=changed.warnings)
+            scaled = _under(changed, rows)  # its rows are not the user's, and nor are any doubts of their size
+            kept = [each for each in scaled.warnings if each in changed.warnings or each.message == HOURS_LOST]
+            changed = replace(scaled, warnings=tuple(dict.fromkeys(kept)))
         else:
             passed = Problem("warning", Place("Quick change"), f"The days of '{change}' have passed.")
             changed = replace(changed, warnings=(*changed.warnings, passed))
@@ -108,10 +110,10 @@ def result_of(base: Base, case: Case, options: Options, monitor: Monitor) -> Cas
     planned = with_plan(base.retrained(changed.project, options, monitor), monitor, options=options)
     gain, plan = base.gain(planned, monitor), planned.last_plan()
     warnings += [warning for warning in plan.warnings if warning.place == TRAINING]
-    warnings += base.imbalance_warnings(planned)
+    warnings += [*base.warnings, *base.imbalance_warnings(planned)]
     causes = _causes(base, case, gain.mean, part_of(monitor, "Finding the causes"))
     try:
-        yearly = yearly_gain(base.project, planned, options, part_of(monitor, "A normal year"))
+        yearly = _yearly_gain(base.project, case, options, part_of(monitor, "A normal year"))
     except InputError as refused:
         yearly = None
         why = refused.problems[0].message
@@ -119,6 +121,15 @@ def result_of(base: Base, case: Case, options: Options, monitor: Monitor) -> Cas
     mean = Gain(gain.mean, gain.error)
     policy = planned.trained_policy()
     return CaseResult(plan, policy, base.plan, mean, (gain.p10, gain.p90), causes, yearly, tuple(warnings))
+
+
+def _yearly_gain(project: Project, case: Case, options: Options, monitor: Monitor) -> Gain | None:
+    """A normal year has no forecast, so the changes are laid over the study alone."""
+    changes = may_last(case.changes)
+    if not changes.sheets:
+        return None
+    alone = project.without_forecast()
+    return yearly_gain(alone, changed_by(alone, changes).project, options, monitor)
 
 
 def _causes(base: Base, case: Case, total: float, monitor: Monitor) -> dict[str, float]:

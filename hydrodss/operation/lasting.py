@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.cells.book import Book
 from hydrodss.cells.problems import fold
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.operation.alternatives import as_trained
@@ -21,31 +22,29 @@ from hydrodss.scenarios.paths import drawn_paths
 from hydrodss.study import sheets
 from hydrodss.study.calendar import run_of_steps
 from hydrodss.study.figures import step_figures
-from hydrodss.study.parts.actuals_sheet import ACTUALS
 from hydrodss.study.study import Study
 
 FUTURES = 60
 SETTLING_YEARS, COUNTED_YEARS = 2, 4  # the first forget today's storages
-PASSING = (
-    sheets.START,
-    sheets.OUTAGES,
-    sheets.SCENARIOS,
-    sheets.TRACES,
-    sheets.STUDY,
-    sheets.END_VALUES,
-    sheets.END_ENERGY,
-    ACTUALS,
-)
+PASSING = (sheets.START, sheets.OUTAGES, sheets.ACTUALS, sheets.SCENARIOS, sheets.TRACES)
+NOT_OF_THE_SYSTEM = (sheets.STUDY, sheets.END_VALUES, sheets.END_ENERGY)
+
+
+def may_last(changes: Book) -> Book:
+    """Without the sheets that are always about certain days."""
+    kept = {title: grid for title, grid in changes.sheets.items() if DECLARED.get(fold(title)) not in (None, *PASSING)}
+    return Book(changes.name, {title: grid for title, grid in kept.items() if len(grid) > 1})
 
 
 def _lasting(study: Study) -> set[tuple[str, str, float | str | None]]:
-    """The forecast's changes that name no date, to the river or the grid."""
+    """The forecast's changes to the river or the grid that name no date."""
     return {
         (change.about, change.when, change.now)
         for change in study.changes
         if change.differs
         and not change.when[:1].isdigit()
-        and (DECLARED.get(fold(change.place.sheet)) not in PASSING or change.about.startswith("Reserve"))
+        and DECLARED.get(fold(change.place.sheet)) not in PASSING
+        and (DECLARED.get(fold(change.place.sheet)) not in NOT_OF_THE_SYSTEM or change.about.startswith("Reserve"))
         and not change.about.endswith((", Start storage", ", End value", ", Grid points"))
     }
 
@@ -54,6 +53,7 @@ def yearly_gain(base: Project, case: Project, options: Options, monitor: Monitor
     """None if nothing in the case lasts. Both sides run year after year, on the same futures."""
     if not _lasting(case.study) - _lasting(base.study):
         return None
+    base, case = base.with_scenarios(monitor), case.with_scenarios(monitor)
     gains = _yearly_values(case, options, monitor) - _yearly_values(base, options, monitor)
     return Gain(float(gains.mean()), sampling_error(gains, np.full(FUTURES, 1 / FUTURES)))
 

@@ -72,33 +72,42 @@ def outage_costs(
         changed_by(project, outage_case(plant, mw, days, starts[0], moves).changes)
     except InputError as refused:
         raise refusal(OUTAGE, refused.problems[0].message) from None
-    base, rows, unsettled = Base.of(project, options, monitor), [], []
+    base = Base.of(project, options, monitor)
+    rows = []
     for n, start in enumerate(starts):
         task = part_of(monitor, f"Outage from {start}", n, len(starts))
         changed = changed_by(base.project, outage_case(plant, mw, days, start, moves).changes).project
         trained = base.retrained(changed, options, task)
         gain, end = base.gain(trained, task), start + timedelta(days)
-        money = {"cost": 0.0 - gain.mean, "cost_error": gain.error, "cost_p10": -gain.p90, "cost_p90": -gain.p10}
         rows.append(
-            {"start": start, "end": end} | money | {"days_counted": (min(end, study.steps[-1].end) - start).days}
+            {
+                "start": start,
+                "end": end,
+                "cost": 0.0 - gain.mean,
+                "cost_error": gain.error,
+                "cost_p10": 0.0 - gain.p90,
+                "cost_p90": 0.0 - gain.p10,
+                "days_counted": (min(end, study.steps[-1].end) - start).days,
+                "converged": trained.trained_policy().training.converged,
+            }
         )
-        if not trained.trained_policy().training.converged:
-            unsettled.append(start)
+    table = pd.DataFrame(rows)
+    warnings = (*base.warnings, *_warnings(table, days, is_new=not moves))
+    return OutageCosts(study, units_named(study.items, plant)[0].name, float(mw), days, table, warnings, moves)
+
+
+def _warnings(table: pd.DataFrame, days: int, is_new: bool) -> list[Problem]:
     messages = []
-    if cut := [row["start"] for row in rows if row["days_counted"] != days]:
+    if cut := table["start"][table["days_counted"] < days].tolist():
         messages.append(
             f"An outage that starts on {cut[0]} or later runs past the horizon, and only its days within it are "
             "costed. Lengthen Horizon to cost them all."
         )
-    if not moves and (free := [row["start"] for row in rows if row["cost"] < -max(2 * row["cost_error"], 0.5)]):
+    if is_new and (earning := table["start"][table["cost"] < -2 * table["cost_error"] - 1].tolist()):
         messages.append(
-            f"The outage seems to earn money from {free[0]}, which shows the error of the water values. Differences "
+            f"The outage seems to earn money from {earning[0]}, which shows the error of the water values. Differences "
             "of that size mean nothing: train the base further, or on a finer grid."
         )
-    if unsettled:
+    if unsettled := table["start"][~table["converged"]].tolist():
         messages.append(f"Training did not converge for {len(unsettled)} of the starts, first for {unsettled[0]}.")
-    if not base.project.trained_policy().training.converged:
-        messages.append("The base's training did not converge, so every cost may be too low. Resume it.")
-    warnings = tuple(Problem("warning", OUTAGE, message) for message in messages)
-    name = units_named(study.items, plant)[0].name
-    return OutageCosts(study, name, float(mw), days, pd.DataFrame(rows), warnings, moves)
+    return [Problem("warning", OUTAGE, message) for message in messages]

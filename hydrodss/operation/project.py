@@ -65,6 +65,15 @@ class Project:
             return self
         return self.changed(scenarios=generate(self.study, monitor))
 
+    def without_forecast(self) -> "Project":
+        """The study alone, unless it takes the forecast to complete it."""
+        alone = self.changed(forecast=None)
+        try:
+            _ = alone.study
+        except InputError:
+            return self
+        return alone
+
     def trained_policy(self) -> Policy:
         if self.policy is None:
             raise refusal("Training", "There are no water values yet. Train first.")

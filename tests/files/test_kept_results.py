@@ -1,12 +1,17 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from studies import refused
 
 import hydrodss
 from hydrodss.files.project_file import open_project, save_project
+from hydrodss.operation.answers import Backtest, OutageCosts
+from hydrodss.operation.explanation import Explanation
 from hydrodss.operation.kept import SavedRecord
 from hydrodss.operation.learn import verify_project
 from hydrodss.operation.results import Comparison, Simulation
+from hydrodss.policy.verify import Verdict
 from hydrodss.progress import Monitor
 
 
@@ -43,3 +48,14 @@ def test_a_saved_result_that_does_not_fit_is_refused(kind, planned_lake):
     project = planned_lake.keeping(hydrodss.simulate(planned_lake, count=2))
     vars(project.results[0])["content"] = SavedRecord(kind, {"year": 2026, "month": 1, "day": 1})
     assert "Run it again" in refused(lambda: project.result(Simulation))["Simulation"]
+
+
+def test_all_that_a_saved_project_of_this_format_holds_is_still_read():
+    """A kept result's class and fields are part of the format, so renaming one fails here."""
+    project = open_project(Path(__file__).with_name("fixtures") / "format-2-decisions.hydrodss")
+    for kind in (Simulation, Comparison, Verdict, Backtest, OutageCosts):
+        assert isinstance(project.result(kind), kind) and project.result_status(kind) == "done"
+    assert project.result(Explanation, "Lake").water_value > 0
+    assert (project.approvals[0].by, project.case_status(project.cases[0])) == ("Operations", "done")
+    assert project.cases[0].result.gain.mean < 0
+    assert hydrodss.actuals(project).tables["plants"]["actual_inflow"][0] == pytest.approx(5)

@@ -113,6 +113,12 @@ def test_a_lasting_change_gains_in_a_normal_year(base):
     assert case.result.yearly_gain.mean == pytest.approx(0.2 * 24 * (november * 80 + (4 * 365.25 - november) * 50))
 
 
+def test_a_lasting_price_gains_every_year_though_the_forecast_has_dated_ones():
+    base = hydrodss.train(plenty({"Prices": "When|Market|All\n2026-10-01|Spot|55"}))
+    case = with_case(base, "Contract", Prices="When|Market|All\nNov|Spot|90").cases[0]
+    assert case.result.yearly_gain.mean == pytest.approx(30 * 10 * 48 * 10)
+
+
 @pytest.mark.parametrize("home", ["study", "forecast"])
 def test_an_outage_with_the_same_reason_is_moved(home):
     planned = {"Outages": "Plant|From|To|MW out|Reason\nLake|2026-11-01|2026-11-30|20|Rewind"}

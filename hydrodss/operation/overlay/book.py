@@ -7,7 +7,7 @@ from typing import assert_never
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.book import NOTES, Book, SheetCells
+from hydrodss.cells.book import NOTES, Book, SheetCells, moment_in
 from hydrodss.cells.declaration import Overlay, Sheet
 from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.tidy import tidied
@@ -22,6 +22,7 @@ from hydrodss.study.study import Study
 
 DECLARED = {fold(sheet.name): sheet for sheet in sheets.SHEETS}
 ENSEMBLES = (sheets.SCENARIOS, sheets.TRACES)
+HOURS_LOST = "Hourly rows count here by their days' means. If the case is adopted, the hourly schedule loses them."
 
 
 @dataclass
@@ -75,9 +76,15 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
         elif sheet.overlay is Overlay.PERIODS and any(column.name == "When" for column in sheet.columns):
             under, over = (daily_figures(study, sheet, book) for book in (forecast, changes))
             result.put(title, sheet_of(study, sheet, joined(under, over)))
+            if _has_hours(grid) or _has_hours(forecast.sheets[forecast.title_of(title) or ""]):
+                result.warnings.append(Problem("warning", Place(title, in_forecast=True), HOURS_LOST))
         else:
             _lay_rows(study, SheetTable.of(sheet, result.grid(sheet)), SheetTable.of(sheet, grid, title), title, result)
     return result
+
+
+def _has_hours(grid: SheetCells) -> bool:
+    return any(isinstance(cell, str) and moment_in(cell) for row in grid for cell in row)
 
 
 def _lay_rows(study: Study, under: SheetTable, over: SheetTable, title: str, result: Overlaid) -> None:
