@@ -52,6 +52,7 @@ class Backtest:
     held_out: int = 0  # how many parts of the record were held out in turn
     actuals: str = ""  # a fingerprint of the project's gathered actuals
     warnings: tuple[Problem, ...] = ()
+    years_foreseen: int = 0  # at a time, by perfect foresight; 0 if it saw the whole record
 
     @property
     def years(self) -> list[int]:

@@ -32,6 +32,7 @@ from hydrodss.study.study import Study
 
 HELD_OUT_PARTS = 4
 FEWEST_TO_HOLD_OUT = 8  # years: what is left must still make scenarios
+FAR_ENOUGH = 10  # years of foresight, beyond which little is left to see
 DRIFT = 0.05  # of the stored energy when full
 BACKTEST = Place("Backtest")
 
@@ -79,12 +80,14 @@ def backtest(project: Project, options: Options, monitor: Monitor, hold_out: boo
     for name, years in runs.items():
         with_actual = happened if operated and name == list(runs)[-1] else None
         results[name] = _run(years, whole.policy, learned or [whole], happened, with_actual, monitor)
-    warnings = _warnings(stretches, [whole, *learned], study)
+    sees_all = max(len(stretch.steps) for stretch in stretches) <= years_foreseen(study) * per_year
+    reach = 0 if sees_all else years_foreseen(study)
+    warnings = _warnings(stretches, [whole, *learned], reach)
     if happened:
         warnings += happened.warnings + _about_actuals(happened, results[list(runs)[-1]].get(ACTUAL, []), study)
     tables = _tables(results, whole.policy)
     fingerprint = project.actuals.fingerprint if project.actuals else ""
-    return Backtest(alone.study, tables, trains_on_record(alone.study), len(parts), fingerprint, tuple(warnings))
+    return Backtest(alone.study, tables, trains_on_record(alone.study), len(parts), fingerprint, tuple(warnings), reach)
 
 
 def _parts(study: Study, stretches: list[Stretch], per_year: int) -> list[tuple[date, date]]:
@@ -175,7 +178,7 @@ def _tables(results: dict[str, dict[str, list[Stepped]]], steady: Steady) -> dic
     return {"years": pd.DataFrame(years), "steps": pd.DataFrame(steps)}
 
 
-def _warnings(stretches: list[Stretch], learned: list[_Learned], study: Study) -> list[Problem]:
+def _warnings(stretches: list[Stretch], learned: list[_Learned], foreseen_years: int) -> list[Problem]:
     messages = []
     if unsettled := [s for each in learned for s in (each.policy, each.mean_only) if not s.policy.training.converged]:
         messages.append(f"The normal year's water values did not settle: {unsettled[0].policy.training.stopped}.")
@@ -183,10 +186,10 @@ def _warnings(stretches: list[Stretch], learned: list[_Learned], study: Study) -
         messages.append(f"The record has gaps from {earlier.steps[-1].end} to {later.steps[0].start}: left out.")
     if filled := sum(int((stretch.missing > 0).sum()) for stretch in stretches):
         messages.append(f"In {filled:,} steps a river has no record, and its normal inflow stands in.")
-    if max(len(stretch.steps) for stretch in stretches) > years_foreseen(study) * len(study.steps):
+    if 0 < foreseen_years < FAR_ENOUGH:
         messages.append(
-            f"Perfect foresight sees up to {years_foreseen(study)} years ahead, and not the whole record at once. "
-            "With very large reservoirs, seeing further could earn a little more."
+            f"Perfect foresight sees up to {foreseen_years} years ahead, and not the whole record at once. "
+            "With large reservoirs, seeing further could earn more."
         )
     return [Problem("warning", BACKTEST, message) for message in messages]
 

@@ -17,6 +17,8 @@ from hydrodss.reports.plan.periods import period_text
 
 DRIEST_SHOWN = 5
 DRY_SHARE = 5  # one year in so many counts as dry
+NOTICED = 0.01  # of the difference between strategies
+MUCH = 0.2  # of a margin
 ALIKE = 1e-6  # of the yearly value
 
 
@@ -77,7 +79,7 @@ def backtest_report(backtest: Backtest, project: Project, out_of_date: bool = Fa
 def _headline(backtest: Backtest, display: Display) -> Text:
     mean, foresight = (_Margin.over(backtest, RECORD, rival) for rival in (MEAN_ONLY, FORESIGHT))
     text = f"Over {mean.years} years, the water values earn {mean.against('planning on the mean', display)}."
-    text += _in_dry_years(backtest, display)
+    text += _of_penalties(backtest, RECORD, MEAN_ONLY, mean, display) + _in_dry_years(backtest, display)
     if foresight.mean < 0:
         text += f" Knowing every inflow beforehand would add {display.money(abs(foresight.mean))} a year"
         if mean.mean > 0:
@@ -88,7 +90,16 @@ def _headline(backtest: Backtest, display: Display) -> Text:
         real = _Margin.over(backtest, backtest.actual_run, ACTUAL)
         period = f"{real.years} years that have" if real.years > 1 else "one year that has"
         paragraphs.append(f"In the {period} actuals, they earn {real.against('the real operation', display)}.")
+        paragraphs[-1] += _of_penalties(backtest, backtest.actual_run, ACTUAL, real, display)
     return Text("", tuple(paragraphs), "headline")
+
+
+def _of_penalties(backtest: Backtest, run: str, rival: str, margin: _Margin, display: Display) -> str:
+    """Penalties rank limits, and nobody pays them, so a margin that is made of them must say so."""
+    own, other = (backtest.rows("years", run, name)["penalties"].mean() for name in (POLICY, rival))
+    if not margin.mean or (own - other) / margin.mean < MUCH:
+        return ""
+    return f" Penalties for missed limits, which are not cash, account for {display.money(abs(own - other))}."
 
 
 def _in_dry_years(backtest: Backtest, display: Display) -> str:
@@ -98,7 +109,7 @@ def _in_dry_years(backtest: Backtest, display: Display) -> str:
     if count < 2 or gains.abs().max() <= ALIKE * own["value"].abs().mean():
         return ""
     gain = gains[own["inflow_gwh"].nsmallest(count).index].mean()
-    return f" In the {count} driest, it is {display.money(abs(gain))} a year {'more' if gain > 0 else 'less'}."
+    return f" In the {count} driest years they earn {display.money(abs(gain))} a year {'more' if gain > 0 else 'less'}."
 
 
 def _strategies(backtest: Backtest, run: str, display: Display) -> Table:
@@ -106,9 +117,11 @@ def _strategies(backtest: Backtest, run: str, display: Display) -> Table:
     by_strategy = rows.groupby("strategy", sort=False)
     means = by_strategy.mean(numeric_only=True).sort_values("value", ascending=False)
     margins = [None if name == POLICY else _Margin.over(backtest, run, name) for name in means.index]
+    spread = means["value"].max() - means["value"].min()
     columns: list[Column] = [
         ("Run by", TEXT, [NAMES[name] for name in means.index]),
         ("Value", MONEY, means["value"]),
+        ("Of it, penalties", MONEY, means["penalties"].where(means["penalties"].abs() > NOTICED * spread, 0.0)),
         ("Against water values", MONEY, [-each.mean if each else np.nan for each in margins]),
         ("95% within ±", MONEY, [each.error if each else np.nan for each in margins]),
         ("Worst year", MONEY, by_strategy["value"].min()[means.index]),
@@ -122,7 +135,9 @@ def _strategies(backtest: Backtest, run: str, display: Display) -> Table:
     note = "Value is cash less penalties, with the change in the worth of stored water." if run == RECORD else ""
     if note and (means["value"] < 0).all():
         note += " It is negative because serving the load costs more than sales bring: nearer zero is better."
-    return display.table(title, display.rounded_money(columns), ["Thermal", "Not served", "95% within ±"], note=note)
+    return display.table(
+        title, display.rounded_money(columns), ["Of it, penalties", "Thermal", "Not served", "95% within ±"], note=note
+    )
 
 
 def _fairness(backtest: Backtest) -> Text:
@@ -147,6 +162,7 @@ def _fairness(backtest: Backtest) -> Text:
 
 
 def _method(backtest: Backtest) -> Text:
+    seen = f"up to {backtest.years_foreseen} years of inflow" if backtest.years_foreseen else "every inflow"
     paragraphs = [
         "Every year has today's plants and a normal year's loads, prices and limits, with no forecast, outage or dated "
         "limit. Only the inflows are the record's; prices follow them only through Price link. Storages carry over "
@@ -154,7 +170,7 @@ def _method(backtest: Backtest) -> Text:
         "The water values are those of a normal year that repeats, learned by the project's method. Each step is "
         "dispatched knowing its own inflow and nothing later, and the regime is judged from the inflows so far. "
         "Planning on the mean does the same with water values that take the mean inflow for certain.",
-        "Perfect foresight knows every inflow beforehand, so nobody could reach it. It shows how much is left to gain.",
+        f"Perfect foresight knows {seen} beforehand, so nobody could reach it. It shows how much is left to gain.",
         "All are valued alike and without discounting. Water that a year leaves or takes is valued by the same water "
         "values for all, so emptying the lakes earns nothing. The ± takes the years as independent, which "
         "understates it where reservoirs carry water for several years.",
