@@ -19,11 +19,12 @@ from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.paths import with_judged_regimes
-from hydrodss.study.figures import step_figures
+from hydrodss.study.curves import Surface
+from hydrodss.study.figures import Figures, step_figures
 from hydrodss.study.study import Study
 
 # Foresight is one LP for as many years as have about this many plant-steps; a longer record is taken in turns.
-LARGEST_LP = 6_000
+LARGEST_LP = 4_200
 YEARS_BEYOND = 1  # that each turn looks past those that it keeps
 HEAD_ROUNDS = 3
 
@@ -76,6 +77,18 @@ def years_foreseen(study: Study) -> int:
     return max(LARGEST_LP // (len(study.steps) * len(study.plants)), 1 + YEARS_BEYOND)
 
 
+def _evaporating_as_at(study: Study, storages: Floats) -> tuple[Study, list[Figures]]:
+    """Each lake loses what it would at those storages [step, plant]. Finding its own surfaces takes nine solves."""
+    shares, plants = np.ones(storages.shape), list(study.plants)
+    for p, plant in enumerate(study.plants):
+        if plant.surface and plant.surface.varies:
+            largest = float(plant.surface.areas.max())
+            shares[:, p] = np.interp(storages[:, p], plant.surface.storages, plant.surface.areas) / largest
+            plants[p] = replace(plant, surface=Surface.constant(largest))
+    steps = zip(step_figures(study, study.steps), shares, strict=True)
+    return replace(study, plants=tuple(plants)), [replace(f, evaporation=share * f.evaporation) for f, share in steps]
+
+
 def foreseen(steady: Steady, stretch: Stretch, storage: Floats, heads: Floats, monitor: Monitor) -> list[Stepped]:
     """The best schedule for the known inflows, undiscounted as the yearly values are. `heads` are the policy's."""
     per_year, count = len(steady.study.steps), len(stretch.steps)
@@ -85,7 +98,8 @@ def foreseen(steady: Steady, stretch: Stretch, storage: Floats, heads: Floats, m
         monitor.advance("Perfect foresight", len(rows) / count)
         part = stretch.part(len(rows), len(rows) + reach)
         study = from_storages(steady.study, part.steps, rows[-1].end_storage if rows else storage)
-        figures = [replace(f, discount=1.0) for f in step_figures(study, part.steps)]
+        study, figures = _evaporating_as_at(study, heads[len(rows) : len(rows) + reach])
+        figures = [replace(f, discount=1.0) for f in figures]
         paths = part.paths(study)
         outcomes = [Outcome.of(*each) for each in zip(paths.inflow[0], paths.load[0], paths.price[0], strict=True)]
         to_go = steady.course(part.steps[0].start, 0).to_go(len(figures) - 1, steady.any_regime)
