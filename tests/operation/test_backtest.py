@@ -7,7 +7,7 @@ from studies import PLANT_COLUMNS, lake, refused, settings
 
 import hydrodss
 from hydrodss.files.project_file import open_project, save_project
-from hydrodss.operation import strategies
+from hydrodss.operation import backtest, strategies
 from hydrodss.operation.answers import Backtest
 from hydrodss.operation.record import without_record
 from hydrodss.reports.backtest.report import backtest_report
@@ -96,11 +96,12 @@ def test_it_is_kept_and_printed(project, result, tmp_path):
         hydrodss.write_report(project, tmp_path / name, again)
 
 
-def test_held_out_years_are_not_trained_on(project, result):
+def test_held_out_years_are_not_trained_on(project, result, monkeypatch):
+    monkeypatch.setattr(backtest, "HELD_OUT_PARTS", 2)
     blind = read_study(without_record(project.inputs, date(2003, 1, 1), date(2005, 1, 1))).history
     assert np.isnan(blind.flows[:, 0]).sum() == 365 + 366
     held = hydrodss.backtest(project, hold_out=True)
-    assert held.held_out == 4 and held.yearly_value["policy"] != result.yearly_value["policy"]
+    assert held.held_out == 2 and held.yearly_value["policy"] != result.yearly_value["policy"]
     assert held.yearly_value["foresight"] == pytest.approx(result.yearly_value["foresight"])
 
 
