@@ -11,6 +11,7 @@ from hydrodss.operation.desk import desk_tables
 from hydrodss.operation.gain import Ends
 from hydrodss.operation.learn import refined
 from hydrodss.operation.money import EXPECTED_PATH, money_rows, on_expected_path
+from hydrodss.operation.own_days import OWN_DAYS_ADVICE
 from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
@@ -106,7 +107,8 @@ def _warnings(project: Project, monitor: Monitor) -> list[Problem]:
     # An update warns of rows that it moved, which holds for later plans from the same inputs too.
     last = project.plans[-1] if project.plans else None
     if last and last.fingerprints == project.study.fingerprints:
-        found += [warning for warning in last.warnings if warning.place != TRAINING]
+        about_inputs = [warning for warning in last.warnings if warning.place != TRAINING]
+        found += [warning for warning in about_inputs if not warning.message.endswith(OWN_DAYS_ADVICE)]
     found += dropped_outages(project)
     return [*Problems(found).sorted(), *policy_warnings(project)]
 

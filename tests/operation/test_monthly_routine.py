@@ -120,6 +120,7 @@ def test_an_update_keeps_the_meaning_of_the_studys_own_dates(header):
     moved = updated(hydrodss.train(project, grid=[5]), Start=start("2026-11-01", Lake=50))
     assert str(moved.study.limits[0].series.entries[0].when) == "2026-11-01 to 2026-11-30"
     assert [warning.where for warning in moved.plans[-1].warnings] == ["Inflows!B3"]
+    assert hydrodss.plan(moved).plans[-1].warnings == moved.plans[-1].warnings
 
 
 def test_a_later_forecast_does_not_bring_back_old_storages_or_dates():
