@@ -1,4 +1,4 @@
-"""The CPU time that `sddp` and Cobre take to reach the same bound on one invented hydro-thermal system.
+"""The CPU time that `sddp` and Cobre take to reach the same bound on two invented hydro-thermal systems.
 
 python benchmarks/against_cobre.py PYTHON
 
@@ -23,10 +23,11 @@ import hydrodss
 from hydrodss.cells.book import Book
 from hydrodss.progress import Cancelled, Progress
 
-OUTCOMES = 82
+OUTCOMES, CASCADE_OUTCOMES = 82, 40
+CHAINS = (12, 6, 6, 6)  # plants in each area of the cascade
 COBRE_ITERATIONS = 120
 # Parts of the system on which both converge in seconds: months, outcomes, and the share by which the bounds may differ
-PARTS = {"12 months, 1 outcome": (12, 1, 1e-5), f"2 months, {OUTCOMES} outcomes": (2, OUTCOMES, 1e-3)}
+PARTS = {"12 months, 1 outcome": (12, 1, 1e-5), "2 months, 40 outcomes": (2, 40, 1e-3)}
 PART_ITERATIONS = 200
 MOST_SECONDS = 35
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")}
@@ -65,6 +66,7 @@ def invent(months: int = 12, outcomes: int = OUTCOMES) -> dict:
                 "start": round(0.4 * storage),
                 "turbine": round(1.5 * flow),
                 "hk": hk,
+                "below": None,
             }
         )
         sizes, costs = 0.33 * load * random.dirichlet(np.full(count, 3)), np.sort(random.lognormal(4.6, 0.8, count))
@@ -88,9 +90,37 @@ def invent(months: int = 12, outcomes: int = OUTCOMES) -> dict:
     }
 
 
+def cascade(months: int = 12, outcomes: int = CASCADE_OUTCOMES) -> dict:
+    """The same grid, with its hydro on 30 plants in chains. Every third has a reservoir."""
+    system, random, plants, shares = invent(months, outcomes), np.random.default_rng(30), [], []
+    for lake, count in zip(system["plants"], CHAINS, strict=True):
+        local = random.dirichlet(np.arange(count, 0, -1))
+        through = np.cumsum(local)
+        hk = random.uniform(0.5, 1.5, count)
+        hk *= lake["hk"] / (hk @ through)
+        stored = random.dirichlet(np.full(count, 4)) * (np.arange(count) % 3 == 0)
+        stored *= lake["storage"] / stored.sum()
+        for n in range(count):
+            plants.append(
+                lake
+                | {
+                    "name": f"{lake['area']} dam {n + 1}",
+                    "storage": round(stored[n]),
+                    "start": round(0.4 * stored[n]),
+                    "turbine": round(lake["turbine"] * through[n] * random.uniform(0.9, 1.2)),
+                    "hk": round(hk[n], 4),
+                    "below": len(plants) + 1 if n + 1 < count else None,
+                }
+            )
+        shares.append(local)
+    inflow = np.repeat(system["inflow"], CHAINS, axis=2) * np.concatenate(shares)
+    return system | {"plants": plants, "inflow": inflow.round(1).tolist()}
+
+
 def book(system: dict) -> Book:
     months = [date.fromisoformat(day) for day in system["dates"][:-1]]
     plants, lines, outcomes = system["plants"], system["lines"], range(len(system["inflow"][0]))
+    downstream = [None if plant["below"] is None else plants[plant["below"]]["name"] for plant in plants]
     sheets = {
         "Study": [
             ["Setting", "Value"],
@@ -99,8 +129,31 @@ def book(system: dict) -> Book:
             ["Imbalance cost", system["shortage"]],
         ],
         "Plants": [
-            ["Plant", "Area", "Min storage", "Max storage", "Start storage", "Max turbine flow", "HK", "End value"],
-            *([p["name"], p["area"], 0, p["storage"], p["start"], p["turbine"], p["hk"], 0] for p in plants),
+            [
+                "Plant",
+                "Area",
+                "Flows to",
+                "Min storage",
+                "Max storage",
+                "Start storage",
+                "Max turbine flow",
+                "HK",
+                "End value",
+            ],
+            *(
+                [
+                    p["name"],
+                    p["area"],
+                    below,
+                    0,
+                    p["storage"],
+                    p["start"],
+                    p["turbine"],
+                    p["hk"],
+                    0 if p["storage"] else None,
+                ]
+                for p, below in zip(plants, downstream, strict=True)
+            ),
         ],
         "Load": [["When", "Area", "All"]]
         + [[month, area, system["load"][t][a]] for t, month in enumerate(months) for a, area in enumerate(AREAS)],
@@ -154,10 +207,10 @@ def _both(python: str, system: dict, iterations: int, race: bool) -> tuple[dict,
         return cobre, _run(sys.executable, __file__, "--train", file, *limits)
 
 
-def _same_problem(python: str) -> list[tuple[str, str]]:
+def _same_problem(python: str, make) -> list[tuple[str, str]]:
     rows = []
     for name, (months, outcomes, allowed) in PARTS.items():
-        runs = _both(python, invent(months, outcomes), PART_ITERATIONS, race=False)
+        runs = _both(python, make(months, outcomes), PART_ITERATIONS, race=False)
         theirs, ours = (run["trace"][-1][1] for run in runs)
         figure = f"Cobre {theirs:,.0f}, sddp {ours:,.0f}"
         if abs(ours / theirs - 1) > allowed:
@@ -168,8 +221,13 @@ def _same_problem(python: str) -> list[tuple[str, str]]:
 
 def measure(python: str) -> list[tuple[str, str]]:
     """Labels and figures. `python` is the interpreter that has Cobre."""
-    checks = _same_problem(python)  # this also warms Numba's cache
-    cobre, ours = _both(python, invent(), COBRE_ITERATIONS, race=True)
+    systems = {"Four lakes": invent, "30 plants": cascade}
+    return [(f"{name}: {label}", figure) for name, make in systems.items() for label, figure in _race(python, make)]
+
+
+def _race(python: str, make) -> list[tuple[str, str]]:
+    checks = _same_problem(python, make)  # this also warms Numba's cache
+    cobre, ours = _both(python, make(), COBRE_ITERATIONS, race=True)
     (theirs, target), (seconds, bound) = cobre["trace"][-1], ours["trace"][-1]
     missed = f"not reached: {bound:,.0f} after {seconds:.1f} s ({ours['stopped']})"
     return [
@@ -189,6 +247,6 @@ if __name__ == "__main__":
             print(json.dumps(_train(json.loads(Path(system).read_text()), float(target), int(iterations))))
         case [python] if not python.startswith("-"):
             for label, figure in measure(python):
-                print(f"{label:<62}{figure}")
+                print(f"{label:<74}{figure}")
         case _:
             sys.exit(__doc__)

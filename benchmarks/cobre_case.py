@@ -33,6 +33,7 @@ def _hydro(plant: dict, bus: int) -> dict:
     }
     return {
         "name": plant["name"],
+        "downstream_id": plant["below"],
         "reservoir": {"min_storage_hm3": 0, "max_storage_hm3": plant["storage"] * HM3_PER_CMS_DAY},
         "outflow": {"min_outflow_m3s": 0},
         "generation": {"model": "constant_productivity", **limits},

@@ -7,8 +7,6 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.planes import Planes
 
-ROOM = 400  # cuts
-
 
 @dataclass(frozen=True, eq=False)
 class CutSet:
@@ -35,7 +33,7 @@ class CutSet:
         found = new.planes.own_heights(new.points)
         return self.raised((found[:, None] - self.planes.heights(new.points)).max(axis=0, initial=0))
 
-    def pruned(self, room: int = ROOM) -> "CutSet":
+    def pruned(self, room: int) -> "CutSet":
         """Keeps each cut that is the lowest at any trial point (level 1 dominance), and others while there is room.
 
         A cut that newer ones have passed at every trial point may still be the only one to tell of a bend between

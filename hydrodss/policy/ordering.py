@@ -29,12 +29,15 @@ def chained(stage: Stage, outcomes: Ints) -> Ints:
 
 
 def route(points: Floats) -> Ints:
-    """An order in which each point is near the one before: halves by the widest coordinate, over and over."""
-    if len(points) <= 2:
-        return np.arange(len(points))
-    from scipy.spatial import cKDTree
-
-    return cKDTree(points, leafsize=1, balanced_tree=False).indices
+    """An order in which each point is followed by the nearest of those that are left."""
+    lengths = (points**2).sum(axis=1)
+    apart = lengths - 2 * points @ points.T  # each row's squared distances, less a constant
+    order = np.zeros(len(points), np.int64)
+    order[0] = points.sum(axis=1).argmin()
+    for k in range(1, len(points)):
+        apart[:, order[k - 1]] = np.inf
+        order[k] = apart[order[k - 1]].argmin()
+    return order
 
 
 def _untangled(features: Floats, order: list[int]) -> Ints:

@@ -37,6 +37,7 @@ YEAR_POINTS = (36, 500)
 YEAR_SHARES = (0.3, 0.2, 0.5)  # of those points, added each time
 NEARLY_SETTLED = 3  # times the error that is allowed
 FEWEST_PATHS, MOST_PATHS = 32, 200  # of a simulation
+ROOM = 350  # cuts for a step and regime
 ROUGH_POINTS = 8
 YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
 SLACK = 0.2  # of a step's share of the gap
@@ -50,6 +51,7 @@ class Sddp(Learner):
         self.passes = Passes(self, self.state)
         self.trials = Trials(self.passes)
         self.steps = len(problem.horizon)
+        self._guides = np.array([stage.guided[guided_plants(self.study)] for stage in self.stages])
         guess = [self.trials.linear_guess()] * self.regime_count
         self.horizon = [guess] * self.steps  # [step][previous regime]
         self.normal = NormalYear(self.trials, [guess] * len(problem.normal_year), [])
@@ -87,10 +89,8 @@ class Sddp(Learner):
         }
 
     def values(self) -> CutValues:
-        guided = self.state.plants[len(self.study.reservoirs) :]
-        guides = np.array([stage.guided[guided] for stage in self.stages])
         energy = self.trials.energy[: len(self.study.reservoirs)]
-        return CutValues(self.grid, self.horizon + self.normal.cuts, self.steps, self.guided, guides, energy)
+        return CutValues(self.grid, self.horizon + self.normal.cuts, self.steps, self.guided, self._guides, energy)
 
     def any_to_go(self) -> ValueToGo:
         return self.passes.under(0, self.horizon[0])[0]
@@ -180,7 +180,9 @@ class Sddp(Learner):
             self.work += STEP_WORK + len(points) * self.passes.outcomes_solved(t) * self._dispatch_work()
 
     def _tidied(self, cuts: CutSet, new: CutSet) -> CutSet:
-        return (cuts.lifted_over(new) if self.passes.bent else cuts).pruned()
+        if self.passes.bent:
+            cuts = cuts.lifted_over(new)
+        return cuts.pruned(ROOM) if len(cuts) > 1.25 * ROOM else cuts
 
     def _check(self, care: int) -> Standing:
         values, random = self.values(), self.random(3, len(self.history), care)

@@ -20,9 +20,9 @@ from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
 
 # In nominal microseconds. A task must repay its cold start, and be short enough for a stop to be heard.
-SMALLEST_TASK, LARGEST_TASK = 2500, 40_000
+SMALLEST_TASK, LARGEST_TASK = 2000, 40_000
 USUAL_TASKS = 16
-COLD_START = 12  # dispatches' worth
+COLD_START = 15  # dispatches' worth
 MOST_COLD_SHARE = 0.08
 
 
@@ -36,7 +36,11 @@ def dispatch_microseconds(rows: int, cuts: int) -> float:
 
 
 def microseconds(batch: Batch) -> float:
-    return len(batch.cases) * dispatch_microseconds(batch.lp.height, len(batch.cuts.upper) if batch.cuts else 0)
+    """With cuts, a new start takes about three times the pivots of a new outcome."""
+    if not batch.cuts:
+        return len(batch.cases) * dispatch_microseconds(batch.lp.height, 0)
+    new_starts = np.count_nonzero(np.diff(batch.cases[:, 0]))
+    return (len(batch.cases) + 2 * new_starts) * dispatch_microseconds(batch.lp.height, len(batch.cuts.upper))
 
 
 def tasks_of(batch: Batch) -> list[Batch]:
@@ -44,6 +48,8 @@ def tasks_of(batch: Batch) -> list[Batch]:
     repaying = min(effort // SMALLEST_TASK, len(batch.cases) * MOST_COLD_SHARE // COLD_START, USUAL_TASKS)
     count = int(max(-(-effort // LARGEST_TASK), repaying, 2 if effort > SMALLEST_TASK else 1))
     count = min(count + count % 2 if count > 1 else 1, len(batch.cases))
+    if count == 1:
+        return [batch]
     tasks = []
     for cases in np.array_split(batch.cases, count):
         # A task carries only the starts that it uses.
@@ -79,7 +85,7 @@ class Workers(ExitStack):
         """Raises Cancelled between tasks once `must_stop` says so."""
         tasks = [tasks_of(batch) for batch in batches]
         every = [task for own in tasks for task in own]
-        shared = self._pool is not None and sum(map(microseconds, every)) > SMALLEST_TASK
+        shared = self._pool is not None and sum(map(microseconds, batches)) > SMALLEST_TASK
         results: Iterator[Answers] = (self._pool.map if shared else map)(self._solver, every)
         return [Answers.joined([self._counted(next(results)) for _ in own]) for own in tasks]
 

@@ -18,7 +18,7 @@ from hydrodss.scenarios.one_lake import OneLake
 from hydrodss.scenarios.outcomes import outcomes_of
 from hydrodss.scenarios.paths import judged_regimes
 from hydrodss.scenarios.regime_kinds import energy_inflow, fitted, regime_year
-from hydrodss.scenarios.spread import LEAST_SHARE, model_sd
+from hydrodss.scenarios.spread import spreads_under
 from hydrodss.study.figures import step_figures
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
@@ -43,21 +43,19 @@ def best_count(study: Study, scenarios: ScenarioSet) -> int:
         lake = OneLake.of(study, step_figures(study, span.steps, View.NORMAL))
     except InputError:
         return 1  # the study does not cover a year, so no drought can outlast it
-    totals = energy.sum(axis=1)
-    spread = np.sqrt(scenarios.probabilities @ (totals - scenarios.probabilities @ totals) ** 2)
     seen, chance = _trial_runs(study, span, energy, scenarios.probabilities)
-    earned, lasting, end_worth = {}, [], np.zeros(0)
+    earned, regimes, end_worth = {}, {}, np.zeros(0)
     for count in reversed(counts):
-        outcomes = outcomes_of(study, draws, fitted(study, scenarios, draws, count), span)
+        regimes[count] = fitted(study, scenarios, draws, count)
+        outcomes = outcomes_of(study, draws, regimes[count], span)
         energies = [each.energy(study, step) for each, step in zip(outcomes, span.steps, strict=True)]
         values = lake.steady_values(outcomes, energies)
         if count == counts[-1]:
             end_worth = values[0].mean(axis=0)  # all counts leave their water at the same worth
         regime = judged_regimes(seen, outcomes * TRIAL_YEARS, energies * TRIAL_YEARS, count // 2)
         earned[count] = float(chance @ lake.earnings(values, seen, regime, end_worth))
-        if model_sd(study, list(span.steps), outcomes) >= LEAST_SHARE * spread:
-            lasting.append(count)
-    candidates = lasting or counts
+    spreads = spreads_under(study, scenarios, [regimes[count] for count in counts])
+    candidates = [count for count, spread in zip(counts, spreads, strict=True) if spread.lasts] or counts
     best = max(earned[count] for count in candidates)
     usual_price = np.median(np.diff(end_worth) / np.diff(lake.storages))
     margin = max(SAME_GAIN * (best - earned[1]), SAME_WORTH * usual_price * (chance @ seen.sum(axis=1)))

@@ -1,5 +1,6 @@
 """The spread of a year's energy inflow: in the scenario-years, and as training sees it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.when import Period
 from hydrodss.scenarios.draws import draws_of
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
+from hydrodss.scenarios.outcomes import Outcomes, outcomes_of
 from hydrodss.scenarios.regime_kinds import Regimes, energy_inflow
 from hydrodss.study.calendar import Step, add_years, year_of_steps
 from hydrodss.study.figures import Figures
@@ -25,6 +26,11 @@ class Spread:
     data: float
     model: float
 
+    @property
+    def lasts(self) -> bool:
+        """Whether droughts last about as long in training as in the scenarios."""
+        return self.model >= LEAST_SHARE * self.data
+
 
 def scenario_year(study: Study, scenarios: ScenarioSet) -> Span:
     """A normal year from Start's month or, if the study has none, the horizon's first year."""
@@ -39,30 +45,35 @@ def scenario_year(study: Study, scenarios: ScenarioSet) -> Span:
     return year
 
 
-def annual_spread(study: Study, scenarios: ScenarioSet, regimes: Regimes, problems: Problems) -> Spread:
+def spreads_under(study: Study, scenarios: ScenarioSet, choices: Sequence[Regimes]) -> list[Spread]:
     year = scenario_year(study, scenarios)
-    totals = energy_inflow(study, draws_of(study, scenarios, year).inflow, year.steps).sum(axis=1)
+    draws = draws_of(study, scenarios, year)
+    totals = energy_inflow(study, draws.inflow, year.steps).sum(axis=1)
     data = float(np.sqrt(scenarios.probabilities @ (totals - scenarios.probabilities @ totals) ** 2))
-    outcomes = step_outcomes(study, scenarios, regimes, year.steps, year.view, Problems())
-    model = model_sd(study, list(year.steps), outcomes)
-    if model < LEAST_SHARE * data and len(year.days) >= 365:
+    models = (_model_sd(study, list(year.steps), outcomes_of(study, draws, regimes, year)) for regimes in choices)
+    return [Spread(data, model) for model in models]
+
+
+def annual_spread(study: Study, scenarios: ScenarioSet, regimes: Regimes, problems: Problems) -> Spread:
+    (spread,) = spreads_under(study, scenarios, [regimes])
+    if not spread.lasts and len(scenario_year(study, scenarios).days) >= 365:
         problems.warn(
             study.settings.place("Regime count"),
-            f"In training, a year's inflow varies only {model / data:.0%} as much as in the scenarios: droughts end "
-            f"too soon, so water is valued too low in dry years. {_remedy(study, len(regimes.names))}",
+            f"In training, a year's inflow varies only {spread.model / spread.data:.0%} as much as in the scenarios: "
+            f"droughts end too soon, so water is valued too low in dry years. {_remedy(study, len(regimes.names))}",
         )
-    return Spread(data, model)
+    return spread
 
 
 def _remedy(study: Study, count: int) -> str:
     if study.listed.regimes:
         return "List regimes that last longer."
     if study.settings.regimes_auto:
-        return f"Auto chose {count} as Regime count, and found no better. More scenarios would allow more regimes."
+        return f"Auto chose a Regime count of {count}, and no count that these scenarios allow makes them last."
     return "Set Regime count to Auto so that they last."
 
 
-def model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> float:
+def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> float:
     """Exact, by carrying each regime's chance and its first two moments of the running total through the year."""
     count = len(outcomes[0].transition)
     yearly = np.linalg.multi_dot([np.eye(count), *(each.transition for each in outcomes)])
