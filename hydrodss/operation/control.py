@@ -41,7 +41,7 @@ class Course:
 
     def to_go(self, t: int, chances: Floats) -> ValueToGo:
         """At the end of step t."""
-        return self.policy.values.to_go(self.first + t + 1, chances)
+        return self.policy.to_go_after(self.first + t, chances)
 
 
 @dataclass(frozen=True)

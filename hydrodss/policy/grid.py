@@ -80,6 +80,25 @@ class Grid:
         points, weights = self.corners(storages)
         return np.einsum("ck,ck...->c...", weights, values[points])
 
+    def halved(self, values: Floats) -> tuple["Grid", Floats]:
+        """The grid with half the spacing, and those values [point] on it.
+
+        A new point lies above the middle of its cell by an eighth of the smaller bend at the cell's ends, a bend being
+        minus a second difference. That is exact for a parabola, keeps a concave row concave, and leaves a straight
+        stretch straight up to its corner.
+        """
+        table = values.reshape(self.shape)
+        for axis in range(table.ndim):
+            rows = np.moveaxis(table, axis, 0)
+            bends = np.maximum(-np.diff(rows, 2, axis=0), 0)
+            ends = np.zeros((1, *rows.shape[1:]))  # nothing is known of the bend at empty and full
+            bends = np.concatenate([ends, bends, ends])
+            finer = np.empty((2 * len(rows) - 1, *rows.shape[1:]))
+            finer[::2] = rows
+            finer[1::2] = (rows[1:] + rows[:-1]) / 2 + np.minimum(bends[1:], bends[:-1]) / 8
+            table = np.moveaxis(finer, 0, axis)
+        return Grid(self.empty, self.full, table.shape), table.ravel()
+
     def envelope(self, values: Floats, storages: Floats) -> Floats:
         """The concave envelope of the values at storages [case, reservoir], as the dispatch sees it.
 

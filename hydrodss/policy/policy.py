@@ -7,8 +7,8 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.problems import refusal, suggestion
-from hydrodss.dispatch.value_to_go import EndValues
-from hydrodss.policy.values import CutValues, WaterValues
+from hydrodss.dispatch.value_to_go import EndValues, ValueToGo
+from hydrodss.policy.values import CutValues, GridValues, WaterValues
 from hydrodss.progress import Sweep
 from hydrodss.study.calendar import Step
 from hydrodss.study.study import Study
@@ -101,6 +101,16 @@ class Policy:
         for transition in self.transitions[first:]:
             chances.append(chances[-1] @ transition)
         return np.array(chances)
+
+    def to_go_after(self, t: int, chances: Floats) -> ValueToGo:
+        """What a plan's step t ends on.
+
+        A lake takes many days to cross a cell of the grid, so its daily water value would rise and fall like a saw's
+        teeth. After a day, the surface is therefore smoothed.
+        """
+        if isinstance(self.values, GridValues) and self.steps[t].days == 1 and t + 1 < len(self.steps):
+            return self.values.smoothed_to_go(t + 1, chances)
+        return self.values.to_go(t + 1, chances)
 
     def known(self, t: int, storages: Floats, regime: int | None = None) -> Flags:
         """[case]: whether training has looked near those storages [case, reservoir] at the start of step t."""

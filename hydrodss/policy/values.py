@@ -14,6 +14,7 @@ from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.nearness import distance_to_nearest, placed
 
+MOST_HALVINGS, MOST_SMOOTHED_POINTS = 3, 1500
 KNOWN_WITHIN = 0.1  # of a cut's trial point, where the way from all empty to all full is 1
 
 
@@ -31,6 +32,14 @@ class GridValues:
         if t == len(self.q) and not len(self.normal):
             return EndValues()
         return Surface.through(self.grid.points, self.surface(t, chances))
+
+    def smoothed_to_go(self, t: int, chances: Floats) -> Surface:
+        """On a finer grid, so that its slope changes in small steps."""
+        grid, values = self.grid, self.surface(t, chances)
+        for _ in range(MOST_HALVINGS):
+            if len(grid) * 2 ** len(grid.shape) <= MOST_SMOOTHED_POINTS:
+                grid, values = grid.halved(values)
+        return Surface.through(grid.points, values)
 
     def level(self, t: int, chances: Floats, storages: Floats) -> Floats:
         q = self.grid.interpolate(np.tensordot(chances, self.q[t], 1), storages)

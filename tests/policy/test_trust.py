@@ -11,6 +11,7 @@ from studies import PLANT_COLUMNS, book, lake, settings
 import hydrodss
 from hydrodss.operation.learn import train_project, verify_project
 from hydrodss.policy import train as training_module
+from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study.settings import with_setting
@@ -184,3 +185,18 @@ def test_the_verdict_sees_what_a_spillway_costs_a_plan(method):
     earned = 3 * 2 * 2 * 24 * 50 - 500 * (2 + 3 * 9 - 3 * 2 - 10)
     assert trained.training.simulated == approx(earned) == hydrodss.plan(trained).plans[-1].value
     assert trained.training.sound == (trained.training.value == approx(earned, rel=0.01))
+
+
+def test_a_halved_grid_is_exact_for_a_parabola_and_keeps_a_corner():
+    grid = Grid(np.zeros(1), np.full(1, 6.0), (7,))
+    finer, parabola = grid.halved(-(grid.axes[0] ** 2))
+    assert parabola[2:-2] == approx(-(finer.axes[0][2:-2] ** 2))
+    assert grid.halved(np.minimum(grid.axes[0], 3))[1] == approx(np.minimum(finer.axes[0], 3))
+
+
+def test_daily_water_values_have_no_saw_teeth():
+    project = hydrodss.load(hydrodss.sample("one-reservoir"))
+    project = project.changed(inputs=with_setting(project.inputs, "Horizon", "61 days, 10 months"))
+    daily = hydrodss.plan(hydrodss.train(project, method="sdp")).plans[-1].tables["plants"]["water_value"][:60]
+    # They fall through October and rise through November, and move little further than that takes.
+    assert daily.diff().abs().sum() < 1.1 * (daily.iloc[0] + daily.iloc[-1] - 2 * daily.min())
