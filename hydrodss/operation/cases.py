@@ -9,7 +9,7 @@ from hydrodss.operation.actuals import with_forecast_actuals
 from hydrodss.operation.alternatives import Base, check_base
 from hydrodss.operation.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.operation.lasting import may_last, yearly_gain
-from hydrodss.operation.overlay.book import DECLARED, HOURS_LOST, laid_over
+from hydrodss.operation.overlay.book import DECLARED, HOURS_LOST, HOURS_WIN, laid_over
 from hydrodss.operation.plan import TRAINING, with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.quick_changes import checked, read_quick_change, rows_of
@@ -61,7 +61,9 @@ def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = (
         rows = rows_of(change, changed.project.study)
         if rows.sheets:
             scaled = _under(changed, rows)  # its rows are not the user's, and nor are any doubts of their size
-            kept = [each for each in scaled.warnings if each in changed.warnings or each.message == HOURS_LOST]
+            kept = [
+                each for each in scaled.warnings if each in changed.warnings or each.message in (HOURS_LOST, HOURS_WIN)
+            ]
             changed = replace(scaled, warnings=tuple(dict.fromkeys(kept)))
         else:
             passed = Problem("warning", Place("Quick change"), f"The days of '{change}' have passed.")

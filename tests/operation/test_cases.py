@@ -10,8 +10,9 @@ import hydrodss
 from hydrodss.cells.book import Book
 from hydrodss.files.project_file import open_project, save_project
 from hydrodss.operation.case import Case, QuickChange
-from hydrodss.operation.cases import ADAPTING, case_project, new_case, with_case_run
+from hydrodss.operation.cases import ADAPTING, case_project, changed_by, new_case, with_case_run
 from hydrodss.operation.outages import outage_case
+from hydrodss.operation.overlay.book import HOURS_LOST, HOURS_WIN
 from hydrodss.operation.quick_changes import read_quick_change
 from hydrodss.operation.update import update_project
 from hydrodss.policy.policy import Options
@@ -224,6 +225,28 @@ def test_quick_changes_scale_every_block_and_plant_of_the_sample():
     _, now = under(project, ["inflow x 0.8", "price +10%", "load -5%"])
     for name, factor in (("inflow", 0.8), ("price", 1.1), ("load", 0.95), ("availability", 1)):
         np.testing.assert_allclose([getattr(f, name) for f in now], [factor * getattr(f, name) for f in was], 1e-9)
+
+
+def test_hourly_rows_are_scaled_in_a_forecast_and_warned_of_in_the_study():
+    hours = "\n".join(f"2026-10-01{f' {hour:02}:00:00' * bool(hour)}|Spot|{10 * hour}" for hour in range(24))
+    project = plenty({"Prices": f"When|Market|All\n{hours}"})
+    changed = changed_by(project, Book(), [QuickChange("price", 2)])
+    assert step_figures(changed.project.study, project.study.steps)[0].price.item() == pytest.approx(
+        2 * (115 + 30 * 50) / 31
+    )
+    assert [each.message for each in changed.warnings] == [HOURS_LOST]
+    in_study = plenty(Prices=f"When|Market|All\n|Spot|50\n{hours}")
+    assert [each.message for each in changed_by(in_study, Book(), [QuickChange("price", 2)]).warnings] == [HOURS_WIN]
+
+
+def test_hourly_rows_keep_their_blocks_means():
+    project = hydrodss.load(hydrodss.sample())
+    market = project.study.power.markets[0].name
+    hours = "\n".join(f"2026-10-01{f' {hour:02}:00:00' * bool(hour)}|{market}|{10 * hour}" for hour in range(24))
+    project = project.changed(forecast=book(Prices=f"When|Market|All\n{hours}"))
+    study, figures = under(project, Prices=f"When|Market|All\nDec|{market}|7")
+    np.testing.assert_allclose(figures[0].price, step_figures(project.study, study.steps)[0].price)
+    np.testing.assert_allclose(figures[2].price[0], 7)
 
 
 def test_a_case_keeps_the_bases_dates():

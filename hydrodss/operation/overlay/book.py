@@ -22,6 +22,7 @@ from hydrodss.study.study import Study
 
 DECLARED = {fold(sheet.name): sheet for sheet in sheets.SHEETS}
 ENSEMBLES = (sheets.SCENARIOS, sheets.TRACES)
+HOURS_WIN = "The study has hourly rows in this sheet. They win over the case's, so their days are not changed."
 HOURS_LOST = "Hourly rows count here by their days' means. If the case is adopted, the hourly schedule loses them."
 
 
@@ -68,6 +69,8 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
             continue
         if title != changes.title_of(title):
             raise refusal(Place(title, in_forecast=True), "Another sheet has the same name. Merge the two.")
+        if sheet and sheet.spreads and _has_hours(study.book.sheets.get(study.book.title_of(title) or "", ())):
+            result.warnings.append(Problem("warning", Place(title, in_forecast=True), HOURS_WIN))
         if sheet is sheets.START:
             _lay_start(study, SheetTable.of(sheet, grid, title), title, result)
         elif sheet is None or not result.grid(sheet):

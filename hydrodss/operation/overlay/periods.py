@@ -11,9 +11,9 @@ from hydrodss.cells.book import Book, Cell, SheetCells, trimmed
 from hydrodss.cells.declaration import Kind, Sheet
 from hydrodss.cells.units import FLOWS, Quantity, unit_name
 from hydrodss.study import sheets
+from hydrodss.study.blocks import read_blocks
 from hydrodss.study.calendar import Days, Step
 from hydrodss.study.reading import Reading
-from hydrodss.study.series import Series
 from hydrodss.study.study import Study
 
 Daily = dict[tuple[str | None, ...], Floats]  # by what the rows are about: [day, column], NaN where they say nothing
@@ -45,22 +45,19 @@ def daily_figures(study: Study, sheet: Sheet, book: Book) -> Daily:
     title = book.title_of(sheet.name)
     if title is None:
         return {}
-    settings = {
-        name: grid for name, grid in study.book.sheets.items() if name == study.book.title_of(sheets.STUDY.name)
-    }
-    reading = Reading(Book(sheets=settings), Book(book.name, {title: book.sheets[title]}))
+    needed = {study.book.title_of(each.name) for each in (sheets.STUDY, sheets.HOURS, sheets.CALENDAR)}
+    own = Book(sheets={name: grid for name, grid in study.book.sheets.items() if name in needed})
+    reading = Reading(own, Book(book.name, {title: book.sheets[title]}))
+    read_blocks(reading)
     reading.reader.names |= _names(study)
     reading.steps = (*reading.steps, *study.steps)
-    rows = reading.rows(sheet)
+    rows = [row for row in reading.rows(sheet) if row.start.in_forecast]
     for row in rows if len(study.power.areas) == 1 else ():
         row.values.pop("Area", None)  # named or blank, it is the only one
     columns = {key: header for key, (header, _) in _columns(study, sheet).items()}
     figures = {}
     for key, group in reading.groups(sheet, rows).items():
-        entries = tuple(reading.entries(group, sheet, columns))
-        series = Series(sheet.name, "", tuple(columns.values()), entries, shares=study.blocks.shares_between)
-        series.check_agreement(reading.problems)
-        figures[key] = series.daily(Days.of(study.steps))
+        figures[key] = reading.series(group, sheet, columns).daily(Days.of(study.steps))
     reading.problems.raise_errors()
     return figures
 
