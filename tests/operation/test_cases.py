@@ -247,6 +247,7 @@ def test_hourly_rows_keep_their_blocks_means():
     study, figures = under(project, Prices=f"When|Market|All\nDec|{market}|7")
     np.testing.assert_allclose(figures[0].price, step_figures(project.study, study.steps)[0].price)
     np.testing.assert_allclose(figures[2].price[0], 7)
+    np.testing.assert_allclose(under(project, ["price x 2"])[1][0].price, 2 * figures[0].price)
 
 
 def test_a_case_keeps_the_bases_dates():

@@ -103,10 +103,12 @@ class OutageCalendar(QFrame):
             day = next_month(day)
 
     def _draw_bars(self, painter: QPainter) -> None:
-        floor, tallest = self._lane_top(-1), max(bar.cost for bar in self.bars)
+        """They rise from zero or, where moving an outage saves money, from the largest saving."""
+        floor, lowest = self._lane_top(-1), min(0.0, *(bar.cost for bar in self.bars))
+        tallest = max(bar.cost for bar in self.bars) - lowest
         for n, bar in enumerate(self.bars):
             room = self.column_of(n)
-            height = max(BAR_LINES * self._line * bar.cost / tallest if tallest > 0 else 0, 2)
+            height = max(BAR_LINES * self._line * (bar.cost - lowest) / tallest if tallest > 0 else 0, 2)
             colour = QColor(colours().good) if bar.cheapest else trace_colour(0)
             if n == self._pointed:
                 painter.fillRect(room, QColor(colours().chosen))

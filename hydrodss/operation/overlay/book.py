@@ -23,7 +23,7 @@ from hydrodss.study.study import Study
 DECLARED = {fold(sheet.name): sheet for sheet in sheets.SHEETS}
 ENSEMBLES = (sheets.SCENARIOS, sheets.TRACES)
 HOURS_WIN = "The study has hourly rows in this sheet. They win over the case's, so their days are not changed."
-HOURS_LOST = "Hourly rows count here by their days' means. If the case is adopted, the hourly schedule loses them."
+HOURS_LOST = "Hourly rows count here by their means. If the case is adopted, the hourly schedule loses them."
 
 
 @dataclass
@@ -77,8 +77,7 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
             result.put(title, grid)
             result.whole.add(title)
         elif sheet.overlay is Overlay.PERIODS and any(column.name == "When" for column in sheet.columns):
-            under, over = (daily_figures(study, sheet, book) for book in (forecast, changes))
-            result.put(title, sheet_of(study, sheet, joined(under, over)))
+            result.put(title, sheet_of(study, sheet, joined(study, sheet, forecast, changes)))
             if _has_hours(grid) or _has_hours(forecast.sheets[forecast.title_of(title) or ""]):
                 result.warnings.append(Problem("warning", Place(title, in_forecast=True), HOURS_LOST))
         else:

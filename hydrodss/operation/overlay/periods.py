@@ -1,6 +1,6 @@
 """Sheets with a When column. A date's period follows from its neighbours, so two sheets are joined day by day."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -12,11 +12,13 @@ from hydrodss.cells.declaration import Kind, Sheet
 from hydrodss.cells.units import FLOWS, Quantity, unit_name
 from hydrodss.study import sheets
 from hydrodss.study.blocks import read_blocks
-from hydrodss.study.calendar import Days, Step
+from hydrodss.study.calendar import Days, Step, weighted_step_means
 from hydrodss.study.reading import Reading
+from hydrodss.study.series import Series, View
 from hydrodss.study.study import Study
 
-Daily = dict[tuple[str | None, ...], Floats]  # by what the rows are about: [day, column], NaN where they say nothing
+Key = tuple[str | None, ...]  # what some rows are about
+Daily = dict[Key, Floats]  # [day, column], NaN where they say nothing
 
 
 def _names(study: Study) -> dict[str, list[str]]:
@@ -40,33 +42,49 @@ def _columns(study: Study, sheet: Sheet) -> dict[Any, tuple[str, Quantity | None
     return columns
 
 
-def daily_figures(study: Study, sheet: Sheet, book: Book) -> Daily:
-    """What the book's sheet says of each day of the study's horizon. Raises InputError."""
+def _series(study: Study, sheet: Sheet, book: Book, over_study: bool = False) -> dict[Key, Series]:
+    """What the book's sheet says, alone or over the study's own rows. Raises InputError."""
     title = book.title_of(sheet.name)
     if title is None:
         return {}
-    needed = {study.book.title_of(each.name) for each in (sheets.STUDY, sheets.HOURS, sheets.CALENDAR)}
-    own = Book(sheets={name: grid for name, grid in study.book.sheets.items() if name in needed})
+    needed = [sheets.STUDY, sheets.HOURS, sheets.CALENDAR, *([sheet] if over_study else [])]
+    titles = {study.book.title_of(each.name) for each in needed}
+    own = Book(sheets={name: grid for name, grid in study.book.sheets.items() if name in titles})
     reading = Reading(own, Book(book.name, {title: book.sheets[title]}))
     read_blocks(reading)
     reading.reader.names |= _names(study)
     reading.steps = (*reading.steps, *study.steps)
-    rows = [row for row in reading.rows(sheet) if row.start.in_forecast]
+    rows = [row for row in reading.rows(sheet) if over_study or row.start.in_forecast]
     for row in rows if len(study.power.areas) == 1 else ():
         row.values.pop("Area", None)  # named or blank, it is the only one
     columns = {key: header for key, (header, _) in _columns(study, sheet).items()}
-    figures = {}
-    for key, group in reading.groups(sheet, rows).items():
-        figures[key] = reading.series(group, sheet, columns).daily(Days.of(study.steps))
+    found = {key: reading.series(group, sheet, columns) for key, group in reading.groups(sheet, rows).items()}
     reading.problems.raise_errors()
+    return found
+
+
+def daily_figures(study: Study, sheet: Sheet, book: Book) -> Daily:
+    return {key: series.daily(Days.of(study.steps)) for key, series in _series(study, sheet, book).items()}
+
+
+def joined(study: Study, sheet: Sheet, forecast: Book, changes: Book) -> Daily:
+    days = Days.of(study.steps)
+    under, over = _series(study, sheet, forecast), daily_figures(study, sheet, changes)
+    figures = {key: series.daily(days) for key, series in under.items()}
+    # Hourly rows make a series' days count by Calendar and not by Hours. Without them, only step means keep that.
+    by_calendar = [key for key, series in under.items() if series.has_hourly_rows(View.FORECAST)]
+    if study.blocks.hours is None or ("block", 0) not in _columns(study, sheet):
+        by_calendar = []
+    for key in by_calendar:
+        figures[key] = _series(study, sheet, forecast, over_study=True)[key].daily(days)
+    figures |= {key: np.where(np.isnan(top), figures.get(key, top), top) for key, top in over.items()}
+    for key in by_calendar:
+        means = weighted_step_means(figures[key], study.blocks.weekday_shares[days.weekday], study.steps)
+        figures[key] = np.repeat(means, [step.days for step in study.steps], axis=0)
     return figures
 
 
-def joined(under: Daily, over: Daily) -> Daily:
-    return under | {key: np.where(np.isnan(top), under.get(key, top), top) for key, top in over.items()}
-
-
-def sheet_of(study: Study, sheet: Sheet, figures: Mapping[tuple[str | None, ...], Floats]) -> SheetCells:
+def sheet_of(study: Study, sheet: Sheet, figures: Daily) -> SheetCells:
     """Rows that give exactly these daily figures, with flows in the study's own unit."""
     flow = unit_name(FLOWS, study.typed_units.get("flow", 1.0))
     headers, factors = [], []
