@@ -115,6 +115,22 @@ def test_gaps_are_left_out_and_partial_actuals_get_their_own_run(monkeypatch):
     assert ["gaps" in result.warnings[0].message, "3 years ahead" in result.warnings[1].message] == [True, True]
 
 
+def test_foresight_loses_to_evaporation_what_the_policy_did():
+    sheets = {
+        "Study": settings("2 months", "2027-01-01"),
+        "Scenarios": "Scenario|Lake\nA|2\nB|7",
+        "Levels": "Plant|Storage|Level\nLake|0|0\nLake|100|1\nLake|200|1.5\nLake|300|1.8",
+        "Evaporation": "When|Lake\n|2",
+    }
+    result = hydrodss.backtest(study(MONTHS[:12], FLOWS[:12], **sheets))
+    lost = []
+    for strategy in ("policy", "foresight"):
+        year, steps = result.rows("years", "record", strategy).iloc[0], result.rows("steps", "record", strategy)
+        kept = steps["stored_gwh"].iloc[-1] - 150 * 48 / 1000
+        lost.append(year["inflow_gwh"] - year["hydro_gwh"] - year["spill_gwh"] - kept)
+    assert lost[1] == pytest.approx(lost[0], rel=1e-5) and lost[0] > 1
+
+
 def test_what_it_needs_is_asked_for(planned_lake):
     assert "Add the sheet" in refused(lambda: hydrodss.backtest(planned_lake))["Inflow history"]
     dated = study(Prices="When|Market|All\n2027-01-01|Spot|50\n2027-02-01|Spot|50")

@@ -79,7 +79,8 @@ def joined(study: Study, sheet: Sheet, forecast: Book, changes: Book) -> Daily:
         figures[key] = _series(study, sheet, forecast, over_study=True)[key].daily(days)
     figures |= {key: np.where(np.isnan(top), figures.get(key, top), top) for key, top in over.items()}
     for key in by_calendar:
-        means = weighted_step_means(figures[key], study.blocks.weekday_shares[days.weekday], study.steps)
+        weights = study.blocks.weights(days) * study.blocks.weekday_shares[days.weekday]
+        means = weighted_step_means(figures[key], weights, study.steps)
         figures[key] = np.repeat(means, [step.days for step in study.steps], axis=0)
     return figures
 
