@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-_OPPOSITES = ({"min", "max"}, {"up", "down"})
+LEAST_LIKENESS = 0.75  # of a mistyped word to the one that was meant: "inflow" has 0.62 of "outflow"
 _NO_WIDTH = dict.fromkeys([0x00AD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 
 
@@ -96,10 +96,15 @@ def fold(name: str) -> str:
 
 
 def _means_another(name: str, known: str) -> bool:
-    """Max outflow change is no misspelling of Max outflow, and nor is Min outflow."""
-    own, other = set(name.split()), set(known.split())
-    more_words = len(other) > 1 and own > other
-    return more_words or any(own & pair and other & pair and not own & other & pair for pair in _OPPOSITES)
+    """Max outflow change is no misspelling of Max outflow, and nor is Min outflow: each word must be a slip for one."""
+
+    def is_slip(typed: str, meant: str) -> bool:
+        shortened = typed.startswith(meant) or meant.startswith(typed)
+        return shortened or difflib.SequenceMatcher(None, typed, meant).ratio() >= LEAST_LIKENESS
+
+    if name.replace(" ", "") == known.replace(" ", ""):
+        return False
+    return not all(any(is_slip(word, meant) for meant in known.split()) for word in name[:200].split())
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -156,5 +156,5 @@ def test_a_cell_keeps_its_time_to_the_second():
 def test_a_suggestion_never_changes_the_meaning():
     known = ["Max outflow", "Max ramp up"]
     assert suggestion("Max outflw", known) == "Did you mean 'Max outflow'?"
-    for name in ("Max outflow change", "Min outflow", "Max ramp down"):
+    for name in ("Max outflow change", "Min outflow", "Max ramp down", "Max inflow", "Max turbine flow"):
         assert suggestion(name, known).startswith("Use one of")

@@ -116,10 +116,10 @@ def test_a_refused_forecast_leaves_the_project_as_it_was(call, tmp_path):
 def test_ctrl_c_saves_what_was_learned_and_resume_goes_on(call, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(Console, "_show", lambda _, progress: progress.sweep and signal.raise_signal(signal.SIGINT))
-        stopped = call("train study.xlsx -o a.hydrodss --method sddp")
+        stopped = call("train study.xlsx -o a.hydrodss --method rl")
     assert (stopped["stopped"], stopped["iterations"]) == ("stopped on request", 1)
     resumed = call("train study.xlsx -o a.hydrodss --resume")
-    assert (resumed["method"], resumed["converged"], resumed["bound"]) == ("sddp", True, approx(-200_000))
+    assert (resumed["method"], resumed["converged"], resumed["value"]) == ("rl", True, approx(-200_000))
 
 
 def test_a_terminal_gets_a_progress_bar(call, monkeypatch):
