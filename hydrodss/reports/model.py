@@ -63,6 +63,7 @@ class Table:
     keys: int = 1  # leading columns that name a row: frozen in Excel, repeated when a wide table is split
     totals: int = 0  # closing rows that sum up the others
     lanes: int = 1  # 2: on paper its second half stands beside its first
+    whole: bool = False  # on paper it is not split between pages
 
     def is_numeric(self, column: int) -> bool:
         """Whether the column is one of figures, and so is aligned to the right."""

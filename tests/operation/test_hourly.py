@@ -65,6 +65,7 @@ def test_a_wave_arrives_late_and_is_split_between_two_hours():
     assert of(made, "release") == approx([0] * 5 + [24] + [0] * 18, abs=1e-6)
     assert of(made, "release", "Mill") == approx([6, 6, 3, 0, 0, 0, 0, 12, 12] + [0] * 15, abs=1e-6)
     assert made.cash == approx(24 * 100 + (15 + 24) * 10)
+    assert "on its way earns nothing" in made.warnings[-1].message
 
 
 @pytest.mark.parametrize(("room", "credited"), [(5, 1), (0.75, 0.25)])

@@ -119,7 +119,10 @@ class Flow:
         waiting = [(table, natural_width(table, self.fonts) <= self.half) for table in tables]
         while waiting:
             table, narrow = waiting.pop(0)
-            if table.lanes > 1 and len(halves := fitted(table, self.fonts, self.half)) == 1:
+            if table.whole:
+                for grid in fitted(table, self.fonts, self.width):
+                    self.place(grid.height(), grid.draw)
+            elif table.lanes > 1 and len(halves := fitted(table, self.fonts, self.half)) == 1:
                 self._rows(replace(halves[0], note_width=self.width), lanes=2)
             elif narrow and waiting and waiting[0][1] and max(len(table.rows), len(waiting[0][0].rows)) <= SHORT:
                 pair = [fitted(each, self.fonts, self.half)[0] for each in (table, waiting.pop(0)[0])]

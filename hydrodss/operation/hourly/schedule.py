@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from hydrodss.dispatch.conditions import ForwardRange, Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem
 from hydrodss.dispatch.hourly.solve import FixesUnmet, HourlySolver
+from hydrodss.dispatch.hourly.travel import delayed
+from hydrodss.dispatch.moves import Water
 from hydrodss.operation.control import Course, follow
 from hydrodss.operation.hourly.audit import Books
 from hydrodss.operation.hourly.beside_plan import beside_plan
@@ -28,6 +31,7 @@ from hydrodss.study.checks import check_bounded
 from hydrodss.study.clock import moment_text
 from hydrodss.study.hourly.periods import Periods, periods_of
 from hydrodss.study.hourly.timetable import USUAL_DAYS, Timetable, timetable_of
+from hydrodss.study.parts.plants import cascade
 from hydrodss.study.study import Study
 
 
@@ -75,7 +79,7 @@ def make_hourly(
         tables=hourly_tables(books) | beside_plan(books, planned.ledgers),
         fixes=tuple(fixes),
         fix_cost=max(float(books.weights[0]) * (free.solved.at_planned_heads - books.solved.at_planned_heads), 0.0),
-        warnings=(*policy_warnings(project), *_warnings(project, course, timetable, days, plan_fixes)),
+        warnings=(*policy_warnings(project), *_warnings(project, course, problem, days, plan_fixes)),
     )
 
 
@@ -124,17 +128,31 @@ def _flows_before(study: Study, first: Ledger) -> Flows:
     return Flows(turbine, spill, waterway)
 
 
+def _passes_station(study: Study, water: Water) -> bool:
+    """Whether it reaches a station before any storage reservoir."""
+    assert water.target is not None
+    on_the_way = takewhile(lambda p: p not in study.reservoirs, cascade(study.plants, water.target))
+    return any(study.plants[p].max_generation > 0 for p in on_the_way)
+
+
 def _warnings(
-    project: Project, course: Course, timetable: Timetable, days: int, plan_fixes: Sequence[Fix]
+    project: Project, course: Course, problem: HourlyProblem, days: int, plan_fixes: Sequence[Fix]
 ) -> list[Problem]:
     study = project.study
     policy = course.policy
+    timetable = problem.periods.timetable
     found = []
+    if timetable.rest is None and any(_passes_station(study, water) for water in delayed(study, problem.before)):
+        message = (
+            "The schedule ends with a step. Water that is then on its way earns nothing at the stations above the next "
+            "reservoir, so the last hours' releases may be too low. To rely on them, schedule a day more."
+        )
+        found.append((Place("days"), message))
     if (timetable.end - timetable.start.replace(minute=0)).days < days:
         found.append((Place("days"), f"The study's horizon ends at {moment_text(timetable.end)}, and so does this."))
     if plan_fixes:
         found.append((Place("Plan"), "The plan has figures fixed by hand, which the hours do not keep. Fix them here."))
-    trained_here = (policy.inputs, policy.forecast) == study.fingerprints
-    if not trained_here and not policy.known(course.first, study.start_storage[None, study.reservoirs])[0]:
+    moved = project.policy_status == "done" and not project.policy_knows_forecast
+    if moved and not policy.known(course.first, study.start_storage[None, study.reservoirs])[0]:
         found.append((TRAINING, "Training has not looked near today's storages. Make a plan first, which mends that."))
     return [Problem("warning", *each) for each in found]

@@ -49,7 +49,7 @@ def level_charts(shown: Shown) -> list[Chart]:
 
 
 def generation_charts(shown: Shown) -> list[Chart]:
-    """One above the other, so that an hour's generation stands over its price."""
+    """Two charts over the same hours."""
     generation = shown.by_period("plants", "generation_mw")
     named = _largest(generation.sum(axis=0), shown.stations, MOST_STATIONS)
     by_station = [Trace(shown.plants[p].name, shown.edges, generation[:, p], "steps", n) for n, p in enumerate(named)]

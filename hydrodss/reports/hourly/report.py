@@ -94,7 +94,7 @@ def _day(shown: Shown, day: date) -> Iterator[Item]:
     fixes = [fix for fix in shown.schedule.fixes if fix.start.date() <= day and midnight(day) < fix.end]
     if fixes:
         yield Text("", tuple(f"Fixed by hand: {fix_text(fix, shown.display)}." for fix in fixes))
-    yield sheets.day_table(shown, day)
+    yield from sheets.plant_tables(shown, day)
     yield sheets.system_table(shown, day)
     violations = shown.schedule.tables["violations"]
     missed = violations[[start.date() == day for start in violations["start"]]]

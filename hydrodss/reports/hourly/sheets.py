@@ -27,6 +27,14 @@ from hydrodss.reports.model import Table
 
 MOST_DAYS_ACROSS = 10
 MOST_ABREAST = 6  # plants that fit one table of a day
+NOTICED = 1e-6  # m³/s
+AT_THE_END = "Levels and storages are at the period's end."
+NOTES = {
+    "Release": "A release includes any spill.",
+    "Level": AT_THE_END,
+    "Storage": AT_THE_END,
+    "Pond": "A pond is counted from the plant's fixed level.",
+}
 
 
 def daily_tables(shown: Shown) -> list[Table]:
@@ -37,9 +45,9 @@ def daily_tables(shown: Shown) -> list[Table]:
         _by_day(shown, "Mean release", FLOW, {p: shown.by_day("release")[:, p] for p in everything}),
         _by_day(shown, "Mean generation", MW, {p: shown.by_day("generation_mw")[:, p] for p in shown.stations}),
     ]
-    for title, unit in (("Level at the day's end", LEVEL), ("Storage at the day's end", STORAGE)):
-        own = {p: figures for p, (_, kind, figures) in zip(shown.storing, heights, strict=True) if kind == unit}
-        tables.append(_by_day(shown, title, unit, own))
+    for wanted, unit in (("Level", LEVEL), ("Storage", STORAGE), ("Pond", STORAGE)):
+        own = {p: figures for p, (kind, _, figures) in zip(shown.storing, heights, strict=True) if kind == wanted}
+        tables.append(_by_day(shown, f"{wanted} at the day's end", unit, own))
     return [table for table in tables if table.rows and len(table.fields) > 1]
 
 
@@ -55,31 +63,41 @@ def _hours_text(start: datetime, end: datetime) -> str:
     return f"{start:%H:%M}–{end:%H:%M}" if end.date() == start.date() else f"{start:%H:%M}–24:00"
 
 
-def day_table(shown: Shown, day: date) -> Table:
-    """Of a large system, a station that only passes its water on shows its generation alone."""
+def _periods_on(shown: Shown, day: date) -> tuple[list[int], Column]:
+    """Their numbers, and a column that names them."""
     own = [t for t, start in enumerate(shown.edges[:-1]) if start.date() == day]
+    return own, ("Hours", TEXT, [_hours_text(*shown.edges[t : t + 2]) for t in own])
+
+
+def plant_tables(shown: Shown, day: date) -> list[Table]:
+    """A few plants share one table. Many have a table for each kind of figure."""
+    own, hours = _periods_on(shown, day)
     release, spill, generation, storage = (
         shown.by_period("plants", name)[own] for name in ("release", "spill", "generation_mw", "end_storage")
     )
-    few = len(shown.plants) <= MOST_ABREAST
-    columns: list[Column] = [("Hours", TEXT, [_hours_text(*shown.edges[t : t + 2]) for t in own])]
-    spills = []
+    figures: list[tuple[str, str, str, Floats]] = []  # a plant, what is shown of it, its unit and its figures
     for p, plant in enumerate(shown.plants):
-        if few or p in shown.storing or p not in shown.stations:
-            columns.append((f"{plant.name} release", FLOW, release[:, p]))
+        figures.append((plant.name, "Release", FLOW, release[:, p]))
         if p in shown.stations:
-            spills.append(f"{plant.name} spill")
-            columns += [(spills[-1], FLOW, spill[:, p]), (f"{plant.name} output", MW, generation[:, p])]
+            if spill[:, p].max() > NOTICED:
+                figures.append((plant.name, "Spill", FLOW, spill[:, p]))
+            figures.append((plant.name, "Output", MW, generation[:, p]))
         if p in shown.storing:
-            name, unit, heights = shown.heights(p, storage[:, p])
-            columns.append((f"{plant.name} {name.lower()}", unit, heights))
-    note = "A release includes any spill. Levels and storages are at the period's end."
-    return shown.display.table("Plants", columns, optional=spills, note=note)
+            figures.append((plant.name, *shown.heights(p, storage[:, p])))
+    if len(shown.plants) <= MOST_ABREAST:
+        columns = [(f"{name} {kind.lower()}", unit, each) for name, kind, unit, each in figures]
+        note = " ".join(dict.fromkeys(NOTES[kind] for _, kind, _, _ in figures if kind in NOTES))
+        return [shown.display.table("Plants", [hours, *columns], note=note, whole=True)]
+    tables = []
+    for wanted in ("Output", "Release", "Spill", "Level", "Storage", "Pond"):
+        if columns := [(name, unit, each) for name, kind, unit, each in figures if kind == wanted]:
+            tables.append(shown.display.table(wanted, [hours, *columns], note=NOTES.get(wanted, ""), whole=True))
+    return tables
 
 
 def system_table(shown: Shown, day: date) -> Table:
     """Prices, trade, and whatever else runs on that day."""
-    own = [t for t, start in enumerate(shown.edges[:-1]) if start.date() == day]
+    own, hours = _periods_on(shown, day)
     columns: list[Column] = [(name, ENERGY_PRICE, price[own]) for name, price in shown.prices.items()]
     always = len(columns)
     balance = {name: shown.by_period("balance", f"{name}_mw")[own].sum(axis=1) for name in ("load", "hydro", "thermal")}
@@ -92,8 +110,8 @@ def system_table(shown: Shown, day: date) -> Table:
         (title, MW, shown.by_period("balance", f"{name}_mw")[own].sum(axis=1))
         for title, name in (("Shortage", "shortage"), ("Imbalance", "imbalance"))
     ]
-    hours: Column = ("Hours", TEXT, [_hours_text(*shown.edges[t : t + 2]) for t in own])
-    return shown.display.table("System", [hours, *columns], optional=[title for title, _, _ in columns[always:]])
+    optional = [title for title, _, _ in columns[always:]]
+    return shown.display.table("System", [hours, *columns], optional, whole=True)
 
 
 def _diversions(shown: Shown) -> Iterator[tuple[str, Floats]]:
