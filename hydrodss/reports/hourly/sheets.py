@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
@@ -35,6 +37,18 @@ NOTES = {
     "Storage": AT_THE_END,
     "Pond": "A pond is counted from the plant's fixed level.",
 }
+GROUPS = {"Output": ("Output",), "Release": ("Release", "Spill"), "Level": ("Level", "Storage", "Pond")}
+
+
+class PlantFigure(NamedTuple):
+    plant: str
+    kind: str
+    unit: str
+    by_period: Floats
+
+    @property
+    def heading(self) -> str:
+        return f"{self.plant} {self.kind.lower()}"
 
 
 def daily_tables(shown: Shown) -> list[Table]:
@@ -70,29 +84,46 @@ def _periods_on(shown: Shown, day: date) -> tuple[list[int], Column]:
 
 
 def plant_tables(shown: Shown, day: date) -> list[Table]:
-    """A few plants share one table. Many have a table for each kind of figure."""
+    """A few plants share one table. Many have one for what is even all day, and one for each kind of the rest."""
     own, hours = _periods_on(shown, day)
     release, spill, generation, storage = (
         shown.by_period("plants", name)[own] for name in ("release", "spill", "generation_mw", "end_storage")
     )
-    figures: list[tuple[str, str, str, Floats]] = []  # a plant, what is shown of it, its unit and its figures
+    figures = []
     for p, plant in enumerate(shown.plants):
-        figures.append((plant.name, "Release", FLOW, release[:, p]))
+        figures.append(PlantFigure(plant.name, "Release", FLOW, release[:, p]))
         if p in shown.stations:
             if spill[:, p].max() > NOTICED:
-                figures.append((plant.name, "Spill", FLOW, spill[:, p]))
-            figures.append((plant.name, "Output", MW, generation[:, p]))
+                figures.append(PlantFigure(plant.name, "Spill", FLOW, spill[:, p]))
+            figures.append(PlantFigure(plant.name, "Output", MW, generation[:, p]))
         if p in shown.storing:
-            figures.append((plant.name, *shown.heights(p, storage[:, p])))
+            figures.append(PlantFigure(plant.name, *shown.heights(p, storage[:, p])))
     if len(shown.plants) <= MOST_ABREAST:
-        columns = [(f"{name} {kind.lower()}", unit, each) for name, kind, unit, each in figures]
-        note = " ".join(dict.fromkeys(NOTES[kind] for _, kind, _, _ in figures if kind in NOTES))
-        return [shown.display.table("Plants", [hours, *columns], note=note, whole=True)]
-    tables = []
-    for wanted in ("Output", "Release", "Spill", "Level", "Storage", "Pond"):
-        if columns := [(name, unit, each) for name, kind, unit, each in figures if kind == wanted]:
-            tables.append(shown.display.table(wanted, [hours, *columns], note=NOTES.get(wanted, ""), whole=True))
-    return tables
+        columns = [(each.heading, each.unit, each.by_period) for each in figures]
+        return [shown.display.table("Plants", [hours, *columns], note=_notes(figures), whole=True)]
+    tables = [_even_all_day(shown, [each for each in figures if np.ptp(each.by_period) <= NOTICED])]
+    for title, kinds in GROUPS.items():
+        chosen = [each for each in figures if each.kind in kinds and np.ptp(each.by_period) > NOTICED]
+        if chosen:
+            columns = [
+                (each.plant if each.kind == title else each.heading, each.unit, each.by_period) for each in chosen
+            ]
+            tables.append(shown.display.table(title, [hours, *columns], note=_notes(chosen), whole=True))
+    return [table for table in tables if table.rows]
+
+
+def _notes(figures: Sequence[PlantFigure]) -> str:
+    return " ".join(dict.fromkeys(NOTES[each.kind] for each in figures if each.kind in NOTES))
+
+
+def _even_all_day(shown: Shown, figures: Sequence[PlantFigure]) -> Table:
+    plants = list(dict.fromkeys(each.plant for each in figures))
+    known = {(each.plant, each.kind): each.by_period[0] for each in figures}
+    units = {each.kind: each.unit for each in figures}
+    columns: list[Column] = [
+        (kind, unit, [known.get((plant, kind), np.nan) for plant in plants]) for kind, unit in units.items()
+    ]
+    return shown.display.table("The same all day", [("Plant", TEXT, plants), *columns])
 
 
 def system_table(shown: Shown, day: date) -> Table:
