@@ -14,6 +14,8 @@ from hydrodss import HourlyFix
 from hydrodss.dispatch.hourly import solve, travel
 from hydrodss.operation.hourly.result import HourlySchedule
 from hydrodss.operation.ledger import AuditFailed
+from hydrodss.progress import Cancelled, Monitor
+from hydrodss.reports.hourly.report import hourly_report
 
 CALENDAR = "Block|Days|From hour|To hour\nPeak|Mon-Fri|8|20\nNight|||"
 
@@ -283,3 +285,28 @@ def test_a_later_fix_takes_the_place_of_an_earlier_one():
     earlier = HourlyFix("Lake", at(2), at(9), release=1)
     left = earlier.outside(HourlyFix("Lake", at(4), at(6), generation_mw=3))
     assert left == [replace(earlier, end=at(4)), replace(earlier, start=at(6))]
+
+
+def test_a_large_systems_sheet_lists_what_is_even_all_day_once():
+    names = [f"P{n}" for n in range(6)]
+    project = trained(
+        Plants="\n".join([f"{PLANT_COLUMNS}\nLake|0|100|50|10|2|1000", *(f"{name}|0|0|0|9|1|" for name in names)]),
+        Inflows=f"When|Lake|{'|'.join(names)}\n|4|0|1|2|3|4|5",
+        Prices=prices([10] * 12 + [50] * 12),
+    )
+    even, output, *_ = hourly_report(hydrodss.hourly(project, days=1), project).section("Thu 1 Oct").items
+    assert even.rows == [(name, approx(n), approx(n)) for n, name in enumerate(names)]
+    assert [row[1:] for row in output.rows] == [(0,)] * 12 + [(approx(20),)] * 12
+
+
+def test_a_stop_reaches_the_solver(planned_sample):
+    def stop_once_solving(progress):
+        if progress.task == solve.TASK:
+            shares.append(progress.share)
+            monitor.stop()
+
+    shares = []
+    monitor = Monitor(stop_once_solving)
+    with pytest.raises(Cancelled) as stopped:
+        hydrodss.hourly(planned_sample, progress=monitor)
+    assert len(shares) == 1 and stopped.traceback[-1].path.name == "long_lp.py"

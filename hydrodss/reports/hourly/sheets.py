@@ -37,7 +37,7 @@ NOTES = {
     "Storage": AT_THE_END,
     "Pond": "A pond is counted from the plant's fixed level.",
 }
-GROUPS = {"Output": ("Output",), "Release": ("Release", "Spill"), "Level": ("Level", "Storage", "Pond")}
+GROUPS = {"Output": ("Output",), "Release": ("Release", "Spill"), "Lakes": ("Level", "Storage", "Pond")}
 
 
 class PlantFigure(NamedTuple):
@@ -84,7 +84,7 @@ def _periods_on(shown: Shown, day: date) -> tuple[list[int], Column]:
 
 
 def plant_tables(shown: Shown, day: date) -> list[Table]:
-    """A few plants share one table. Many have one for what is even all day, and one for each kind of the rest."""
+    """A few plants share one table. Many have one for what is even all day, and one for each kind."""
     own, hours = _periods_on(shown, day)
     release, spill, generation, storage = (
         shown.by_period("plants", name)[own] for name in ("release", "spill", "generation_mw", "end_storage")
