@@ -50,7 +50,7 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
         used |= {"History use": settings.history_use} if study.history else {}
         used["Regime count"] = str(len(study.listed.regimes) or settings.regime_count)
         if settings.regimes_auto and not study.listed.regimes:
-            used["Regime count"] = AUTO
+            used["Regime count"] = f"{AUTO} ({training.regime_count})" if training.regime_count else AUTO
         tail = f" on the worst {100 * settings.risk_tail:g}%" if settings.risk_weight else ""
         used["Risk weight"] = f"{100 * settings.risk_weight:g}%{tail}"
     sources = {name: "Forecast" if place.in_forecast else "Study" for name, place in settings.places.items()}

@@ -215,11 +215,12 @@ SPILLING = {
 
 
 @pytest.mark.parametrize("case", SPILLING)
-def test_a_spillway_gets_a_warning_just_where_training_misses_what_is_earned(case, tmp_path):
+def test_the_verdict_is_doubtful_just_where_a_spillway_moves_what_is_earned(case, tmp_path):
     changes, matters = SPILLING[case]
     trained = hydrodss.train(spilling(**changes), method="sddp", workers=1)
     assert (earned(trained, tmp_path) != approx(trained.training.value, rel=1e-4)) == matters
-    assert ("Spillways" in [warning.where for warning in trained.study.warnings]) == matters
+    assert trained.training.sound != matters
+    assert ("spillway" in trained.training.verdict) == matters
 
 
 @pytest.mark.parametrize(("mm", "surface", "places"), [(20, "", ["Evaporation!B2"]), (2, "", []), (20, 2, [])])

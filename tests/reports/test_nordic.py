@@ -15,9 +15,9 @@ def test_the_workbook_is_what_its_generator_makes():
     assert figures(hydrodss.load(hydrodss.sample("nordic")).inputs) == figures(nordic())
 
 
-def test_it_warns_only_of_its_spillway_and_every_part_is_in_the_printed_plan():
+def test_it_runs_without_warnings_and_every_part_is_in_the_printed_plan():
     project = hydrodss.load(hydrodss.sample("nordic"))
-    assert [problem.where for problem in hydrodss.check(project)] == ["Spillways"]
+    assert hydrodss.check(project) == []
     project = hydrodss.plan(hydrodss.train(project, iterations=1))
     assert project.training.method == "sddp"
     assert len(project.policy.regimes) > 1

@@ -4,17 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hydrodss.cells.problems import fold
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.series import Series
-
-if TYPE_CHECKING:
-    pass
-
 
 OUTFLOW, TURBINE_FLOW, SPILL, INFLOW = "Outflow", "Turbine flow", "Spill", "Inflow"
 STORED, GENERATION, FLOW = "Storage", "Generation", "Flow"

@@ -14,6 +14,7 @@ from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.curves import Spillway
 from hydrodss.study.parts.columns import PLANT, STORAGE
+from hydrodss.study.parts.items import highest
 from hydrodss.study.parts.limit_kinds import CEILING, Measure
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.parts.plant_tables import storage_or_level
@@ -31,6 +32,8 @@ SPILLWAYS = Sheet("Spillways", "What can be spilled at each level: nothing below
     Column("Max spill", "With all gates open.", quantity=Q.FLOW, required=True, least=0),
 ), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage", "Level"))
 # fmt: on
+
+WORTH_SPILLING = 0.5  # of a plant's cascade HK, which its spill may still give below
 
 
 def with_spillways(reading: Reading, plants: Sequence[Plant]) -> tuple[Plant, ...]:
@@ -66,30 +69,28 @@ def _spillway(plant: Plant, rows: list[Row], reading: Reading) -> Spillway | Non
 
 
 def check_spillways(study: Study, problems: Problems) -> None:
-    """Training's LP only comes near a spillway: it may let water go below the crest, and loses what overflows.
-
-    That is exact where spill is of no use and no lake gains by being lower. The verdict simulates with the same LP, so
-    it cannot be left to find the rest.
-    """
+    """Training's LP only comes near a spillway. That matters where water is spilled by choice, and not just when full."""
+    hk = study.full_cascade_hk
     for p in study.spillways:
         plant = study.plants[p]
-        end_value = study.end_energy or plant.end_value
-        if plant.spills_to is not None:
-            why = f"reaches {study.plants[plant.spills_to].name}"
-        elif any(_bears_on_spill(limit) for limit in study.soft_limits if p in limit.plants):
-            why = "bears on its limits"
-        elif end_value and end_value.marginals.min() < 0:
-            why = "rids it of water with a negative End value"
+        if plant.spills_to is not None and hk[plant.spills_to] > WORTH_SPILLING * hk[p]:
+            why = "still generates much below it"
+        elif any(_calls_for_spill(limit, plant) for limit in study.soft_limits if p in limit.plants):
+            why = "may be needed to keep a limit"
         else:
             continue
         problems.warn(
             Place(SPILLWAYS.name),
-            f"{plant.name}'s spill {why}. Plans and simulations keep to its spillway, but training only comes near it, "
-            "and its verdict cannot tell: water values near the crest are less sure. For what is earned, use Simulate.",
+            f"{plant.name}'s spill {why}. Plans and simulations keep to its spillway exactly, but training only "
+            "comes near it, so water values close to the crest are less sure. Read the training's verdict.",
         )
 
 
-def _bears_on_spill(limit: Limit) -> bool:
-    if limit.terms or limit.kind.measure in (Measure.OUTFLOW, Measure.SPILL):
+def _calls_for_spill(limit: Limit, plant: Plant) -> bool:
+    if limit.terms:
         return True
-    return limit.side == CEILING and limit.kind.measure in (Measure.STORAGE, Measure.RISE)
+    if limit.side == CEILING:
+        return limit.kind.measure in (Measure.STORAGE, Measure.RISE)
+    if limit.kind.measure is Measure.OUTFLOW:
+        return highest(limit.series) > plant.curve.flows[:, -1].min()
+    return limit.kind.measure is Measure.SPILL
