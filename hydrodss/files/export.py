@@ -16,7 +16,7 @@ from hydrodss.cells.tidy import declared_cells, tidied
 from hydrodss.cells.when import MONTHS
 from hydrodss.files.disk import write_atomically
 from hydrodss.study import sheets
-from hydrodss.study.own_sheets import is_users_own
+from hydrodss.study.own_sheets import lacking_headers
 from hydrodss.study.template import explained
 
 SPARE_ROWS = 500  # below a table, that have its drop-down lists too
@@ -59,7 +59,9 @@ def workbook_bytes(book: Book) -> bytes:
     import xlsxwriter
 
     declared = [
-        each for each in sheets.SHEETS if not is_users_own(each, book.sheets.get(book.title_of(each.name) or "", ()))
+        each
+        for each in sheets.SHEETS
+        if not lacking_headers(each, book.sheets.get(book.title_of(each.name) or "", ()), book)
     ]
     book, buffer = tidied(book, declared), io.BytesIO()
     layouts = layouts_of(book, declared)

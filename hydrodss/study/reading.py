@@ -22,7 +22,7 @@ from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, period_ends
 from hydrodss.study.changes import Change, added_row, cell_change, series_changes
 from hydrodss.study.hourly_rows import hourly_entries, split_hourly
-from hydrodss.study.own_sheets import NEEDED_HEADERS, is_users_own
+from hydrodss.study.own_sheets import lacking_headers
 from hydrodss.study.parts.items import Item
 from hydrodss.study.series import BlockShares, Entry, Series
 from hydrodss.study.settings import read_settings
@@ -71,9 +71,11 @@ class Reading:
         layers: dict[bool, list[Row]] = {False: [], True: []}
         for in_forecast, book in self.books.items():
             title = book.title_of(sheet.name)
-            if title and is_users_own(sheet, book.sheets[title]):
-                needed = ", ".join(NEEDED_HEADERS[sheet.name])
-                message = f"This sheet is not read, since it lacks the headers of the program's {sheet.name}: {needed}."
+            if title and (lacking := lacking_headers(sheet, book.sheets[title], self.books[False])):
+                message = (
+                    f"This sheet is not read. If it is meant as the program's {sheet.name}, give it the headers that "
+                    f"it lacks: {'; '.join(lacking)}."
+                )
                 self.problems.warn(Place(title, in_forecast=in_forecast), message)
             elif title:
                 rows = self.reader.read(sheet, title, book.sheets[title], in_forecast, book)

@@ -338,6 +338,25 @@ def test_a_sheet_of_the_users_own_is_passed_over(title):
     assert [(each.where, "not read" in each.message) for each in warnings] == [(title.replace("_", " "), True)]
 
 
+@pytest.mark.parametrize(
+    ("title", "cells", "lacking"),
+    [
+        ("Evaporation", "When|Pan reading|Observer\nOct|3|Jo", "a plant's name"),
+        ("Spillways", "Plant|Type|Max spill\nLake|Ogee|300", "Storage or Level"),
+        ("Rules", "Rule|Bound|Source\nFish|Min|Licence", "Value"),
+        ("Actuals", "Date|Generation|Revenue\n2026-09-01|3|5", "Plant or Load or Price"),
+    ],
+)
+def test_a_sheet_of_the_users_own_may_share_some_headers(title, cells, lacking):
+    (warning,) = lake(**{title: cells}).study.warnings
+    assert warning.where == title and warning.message.endswith(f"lacks: {lacking}.")
+
+
+def test_a_rule_that_no_release_can_change_gets_a_warning():
+    project = study(Rules=f"{RULES}\nR|Min|1", Rule_terms=f"{TERMS}\nR|A|Inflow\nR|A|Spill|0")
+    assert [warning.where for warning in project.study.warnings] == ["Rules!A2"]
+
+
 def test_the_editor_builds_a_rule_and_says_it_in_words():
     inputs = study(Plants=TWO).inputs
     assert rule_choices(inputs)["Spot"] == ("Flow",)

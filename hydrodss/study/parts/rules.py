@@ -12,7 +12,7 @@ from hydrodss.cells.problems import Problems, fold, suggestion
 from hydrodss.cells.rows import Percentage, Row
 from hydrodss.cells.units import Basis
 from hydrodss.cells.units import Quantity as Q
-from hydrodss.study.parts.items import QUANTITY_WORDS, named
+from hydrodss.study.parts.items import INFLOW, QUANTITY_WORDS, named
 from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, LimitKind, Measure
 from hydrodss.study.parts.limits import LIMITS, NO_OWNER, Limit, Term, limit_series, unit_of_value
 
@@ -102,6 +102,9 @@ def _rule(name: str, bound: str, rows: list[Row], terms: tuple[Term, ...], readi
     quantities = quantities_of(terms)
     if len(quantities) > 1:
         _check_penalties(name, rows, quantities, reading.problems)
+    if not any(term.factor and term.word != INFLOW for term in terms):
+        message = f"No release can change {name}'s sum, so it is met or missed by chance. Check its Rule terms."
+        reading.problems.warn(rows[0].place("Rule"), message)
     stated = [row for row in rows if "Holds" in row.values]
     holds = reading.constant(stated, "Holds") if stated else EACH_BLOCK
     kind = LimitKind(f"Rule {bound.lower()}imum", _MEASURES[quantities[0], holds], (SIDES[bound],))
