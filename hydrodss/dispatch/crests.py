@@ -86,7 +86,8 @@ def _all_the_water(study: Study, step: Placed) -> float:
     rain = np.abs(
         step.given.start.evaporation_intercept + step.given.start.evaporation_slope * step.given.start.storage
     )
-    arriving = f.days * (np.abs(step.given.outcome.inflow).sum() + f.pump_max.sum()) + 2 * rain.sum()
+    lifted = sum(lift.most for lift in study.lifts)
+    arriving = f.days * (np.abs(step.given.outcome.inflow).sum() + lifted) + 2 * rain.sum()
     return float((stored + arriving) / (f.hours[f.hours > 0].min() / 24))
 
 

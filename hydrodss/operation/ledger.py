@@ -1,4 +1,7 @@
-"""A dispatch's money, missed limits and balances, worked out from its reported flows and not from the LP."""
+"""A dispatch's money, missed limits and balances, worked out from its reported flows and not from the LP's rows.
+
+Both follow from what the parts declare, so the audit catches a wrong solve, and not a part that is declared wrongly.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

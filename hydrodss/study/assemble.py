@@ -81,7 +81,7 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
     listed = read_listed(reading)
     uncertainty = read_uncertainty(reading, plants, bool(listed.scenarios))
     fed = {to for plant in plants for to in (plant.flows_to, plant.spills_to)}
-    fed |= {waterway.target for waterway in waterways} | {pump.target for pump in pumps}
+    fed |= {waterway.target for waterway in waterways} | {item.lift.target for item in reading.items if item.lift}
     power = read_power_system(reading)
     study = Study(
         book=reading.books[False],

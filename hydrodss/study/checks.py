@@ -67,7 +67,7 @@ def check_ranges(study: Study, span: Span, figures: Sequence[Figures]) -> None:
     for t, m, b in crossed(column("forward_min"), column("forward_max")):
         series = study.power.markets[m].forward_min
         span.problems.error(place_in(series, span, t, b), f"Min is above Max in {span.steps[t].label}. Correct either.")
-    _check_crossed_limits(study, span, column("limit"))
+    _check_crossed_limits(study, span.by_hour() if study.has_times_of_day else span, column("limit"))
 
 
 def _check_crossed_limits(study: Study, span: Span, by_step: Floats) -> None:

@@ -19,7 +19,7 @@ from hydrodss.study.listed import Listed
 from hydrodss.study.parts.actuals import Actual
 from hydrodss.study.parts.end_values import EndValue, EndWorth, end_worths
 from hydrodss.study.parts.inner_limits import Slot, inner_slots
-from hydrodss.study.parts.items import Item
+from hydrodss.study.parts.items import Item, Lift
 from hydrodss.study.parts.limit_kinds import GUIDE, RAMPS, LimitKind
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.parts.outages import NamedOutage, Outage, outage_of, units_named, with_outages
@@ -77,6 +77,10 @@ class Study:
         """Whether some limit or outage begins or ends within a day."""
         limited = (entry.when for limit in self.limits for entry in limit.series.entries)
         return any(isinstance(when, Spell) for when in (*limited, *(outage.when for outage in self.named_outages)))
+
+    @property
+    def lifts(self) -> list[Lift]:
+        return [item.lift for item in self.items if item.lift]
 
     @property
     def rules(self) -> tuple[Limit, ...]:

@@ -27,6 +27,15 @@ class Gauge:
     least: float = 0.0
 
 
+@dataclass(frozen=True)
+class Lift:
+    """Water that an item can move between two plants for the sake of power, uphill too."""
+
+    source: int
+    target: int
+    most: float
+
+
 @dataclass(frozen=True, eq=False)
 class Item:
     kind: str  # such as "plant" or "pump"
@@ -34,6 +43,7 @@ class Item:
     index: int  # among those of its kind
     gauges: Mapping[str, Gauge]  # by the word under Quantity
     rated_mw: float | None = None  # None if it cannot have an outage
+    lift: Lift | None = None
 
 
 def named(items: Sequence[Item], name: str) -> list[Item]:

@@ -22,9 +22,9 @@ def small_ponds(study: Study) -> list[int]:
     flows = np.array([plant.curve.flows.max() for plant in study.plants])
     neighbours: dict[int, set[int]] = defaultdict(set)
     routes = [(p, to) for p, plant in enumerate(study.plants) for to in plant.outlets]
-    for pump in study.pumps:
-        routes.append((pump.source, pump.target))
-        flows[[pump.source, pump.target]] += pump.max_flow
+    for lift in study.lifts:
+        routes.append((lift.source, lift.target))
+        flows[[lift.source, lift.target]] += lift.most
     for source, target in routes:
         neighbours[source].add(target)
         neighbours[target].add(source)

@@ -14,7 +14,7 @@ from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.parts import items
 from hydrodss.study.parts.columns import AREA, PLANT
-from hydrodss.study.parts.items import Gauge, Item
+from hydrodss.study.parts.items import Gauge, Item, Lift
 from hydrodss.study.parts.outages import mw_out
 from hydrodss.study.parts.plants import cascade, downstream
 from hydrodss.study.series import Span
@@ -58,7 +58,8 @@ def read_pumps(reading: Reading) -> tuple[Pump, ...]:
         flow = reading.direct(row, "Max flow")
         reading.uses_area(row, "Area", "supply")
         gauges = {items.FLOW: Gauge("pumped", Q.FLOW, flow)}
-        reading.items.append(Item("pump", row["Name"], len(pumps), gauges, flow * row["Power"]))
+        lift = Lift(source, target, flow)
+        reading.items.append(Item("pump", row["Name"], len(pumps), gauges, flow * row["Power"], lift))
         pumps.append(Pump(row["Name"], row["Area"], source, target, flow, row["Power"], row.place("Power")))
     return tuple(pumps)
 
