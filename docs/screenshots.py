@@ -99,6 +99,8 @@ def walk(window: MainWindow) -> Iterator[str]:
     yield "compare"
     show("Futures", "simulate")
     yield "futures"
+    show("Hourly", "make")
+    yield "hourly"
     show("Cases")
     add_case(session, Case("Dry winter", quick=(QuickChange("inflow", 0.75, *WINTER),)))
     add_case(session, Case("Dear winter", quick=(QuickChange("price", 1.2, *WINTER),)))
@@ -111,10 +113,6 @@ def walk(window: MainWindow) -> Iterator[str]:
     session.edit("Add actuals", actuals=invented_actuals(session.project.last_plan()))
     show("Actuals")
     yield "actuals"
-    session.start(hydrodss.load(hydrodss.sample("nordic")))
-    show("Training", "train")
-    show("Backtest", "run")
-    yield "backtest"
 
 
 def picture_all(window: MainWindow, folder: Path) -> None:
