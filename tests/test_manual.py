@@ -3,7 +3,6 @@
 import re
 import shlex
 import shutil
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -68,8 +67,6 @@ def test_links_lead_somewhere_and_every_page_is_listed():
     assert {path.name for path in pages} - set(re.findall(r"\((.*?)\)", page("index.md"))) == {"index.md"}
 
 
-def test_the_wheel_lists_every_package():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert {".".join(path.parent.relative_to(ROOT).parts) for path in (ROOT / "hydrodss").rglob("__init__.py")} <= set(
-        listed
-    )
+def test_the_wheel_finds_every_folder_of_code():
+    """setup.py takes the folders that have an __init__.py."""
+    assert all((path.parent / "__init__.py").exists() for path in (ROOT / "hydrodss").rglob("*.py"))
