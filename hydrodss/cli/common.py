@@ -21,7 +21,7 @@ from hydrodss.policy.policy import Options
 from hydrodss.reports.assumptions import changes_summary
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
-from hydrodss.study.settings import with_setting
+from hydrodss.study.settings import AUTO, with_setting
 from hydrodss.study.sheets import SETTINGS
 
 REPORTS = (".xlsx", ".pdf")
@@ -39,13 +39,15 @@ def opened(arguments: Namespace, console: Console, settings: Mapping[str, str] |
 
 
 def _setting(name: str, option: str, given: str) -> Cell:
+    if given == AUTO:
+        return AUTO
     setting = setting_named(name, SETTINGS)
     assert setting
     try:
         value = RowReader(Problems()).value(given, setting, Unit(), Place(f"--{option}"))
     except ValueError as fault:
         raise refusal(f"--{option}", str(fault)) from None
-    return value if isinstance(value, str) else float(value)
+    return float(value)
 
 
 def announced(project: Project, arguments: Namespace, console: Console) -> Project:

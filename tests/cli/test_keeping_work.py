@@ -98,6 +98,11 @@ def test_an_option_is_blamed_and_not_the_cell_that_it_stands_for(call):
     assert call("scenarios study.xlsx --count 0", status=2)["problems"][0]["where"] == "--count"
 
 
+def test_the_count_of_regimes_may_be_auto(call):
+    call("scenarios study.xlsx --regimes auto -o b.hydrodss")
+    assert hydrodss.load("b.hydrodss").study.settings.regimes_auto
+
+
 def test_a_pipe_that_windows_has_closed_costs_no_work(call, monkeypatch):
     class Closed(io.TextIOWrapper):
         def write(self, _):
