@@ -77,9 +77,11 @@ class Family:
 
     def touched(self, which: int) -> Ints:
         """What to watch for `sensitivity`: the variable of each number that varies, then the rows of A's entries."""
-        lp, index = self.lp, self.variants[which].index
+        lp = self.lp
+        index = self.variants[which].index
         costs, lowers, uppers = lp.offsets
-        entries, others = index[index < costs], index[index >= costs]
+        entries = index[index < costs]
+        others = index[index >= costs]
         variables = np.where(others < lowers, others - costs, (others - lowers) % (uppers - lowers))
         return np.concatenate([lp.columns[entries], variables, lp.width + lp.rows[entries]])
 

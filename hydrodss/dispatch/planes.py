@@ -65,9 +65,11 @@ class Planes:
         if not self.forward_slope.any():
             return np.column_stack([storages, np.full(len(storages), 0.5)])
         # The least plane is concave in the level, so its slope says on which side the top lies.
-        low, high = np.zeros(len(storages)), np.ones(len(storages))
+        low = np.zeros(len(storages))
+        high = np.ones(len(storages))
         for _ in range(BISECTIONS):
             middle = (low + high) / 2
             rising = self.forward_slope[self.lowest(np.column_stack([storages, middle]))] > 0
-            low, high = np.where(rising, middle, low), np.where(rising, high, middle)
+            low = np.where(rising, middle, low)
+            high = np.where(rising, high, middle)
         return np.column_stack([storages, low.round(12)])

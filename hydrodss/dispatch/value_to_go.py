@@ -46,7 +46,8 @@ class Cuts:
 
         Guided plants are held on their guides, and the forward level at the best for the `target` storage.
         """
-        reservoirs, rows = len(target), np.zeros((len(storages), 1 + len(target)))
+        reservoirs = len(target)
+        rows = np.zeros((len(storages), 1 + len(target)))
         for chance, planes in zip(self.chances, self.planes, strict=True):
             held = planes.at_best_forward(np.array([[*target, *self.guides.values()]]))[0, reservoirs:]
             lowest = planes[planes.lowest(np.column_stack([storages, np.tile(held, (len(storages), 1))]))]

@@ -41,9 +41,11 @@ class AsPlanned(Passes):
 
     def _dispatched(self, n: int, points: Floats, outcome: Ints, following: Following) -> tuple[Floats, Floats]:
         """Each case's reward plus value to go, and its end storages [case, plant]."""
-        stage, learner = self.stages[n], self.learner
+        stage = self.stages[n]
+        learner = self.learner
         storage, forward = self.state.split(points, stage.guided)
-        values, end = np.zeros(len(points)), np.zeros(storage.shape)
+        values = np.zeros(len(points))
+        end = np.zeros(storage.shape)
         for regime in np.unique(stage.outcomes.regime[outcome]):
             cases = np.flatnonzero(stage.outcomes.regime[outcome] == regime)
             k = outcome[cases]
@@ -56,5 +58,6 @@ class AsPlanned(Passes):
             )
             with solving(stage):
                 dispatch = solve_paths(learner.dispatcher, given, learner.workers.solve)
-            values[cases], end[cases] = dispatch.objective, dispatch.end.T
+            values[cases] = dispatch.objective
+            end[cases] = dispatch.end.T
         return values, end

@@ -66,7 +66,8 @@ class Grid:
 
     def corners(self, storages: Floats) -> tuple[Ints, Floats]:
         """The points around each storage [case, reservoir], and their multilinear weights: [case, corner]."""
-        points, weights = np.zeros((len(storages), 1), np.int64), np.ones((len(storages), 1))
+        points = np.zeros((len(storages), 1), np.int64)
+        weights = np.ones((len(storages), 1))
         for r, count in enumerate(self.shape):
             position = np.clip((storages[:, r] - self.empty[r]) / (self.full[r] - self.empty[r]), 0, 1) * (count - 1)
             below = np.minimum(position.astype(np.int64), count - 2)[:, None]
@@ -106,7 +107,8 @@ class Grid:
         """
         from hydrodss.dispatch.solvers.highs import solve_with_highs
 
-        top, span = float(values.max()), float(np.ptp(values)) or 1.0
+        top = float(values.max())
+        span = float(np.ptp(values)) or 1.0
         matrix = np.column_stack([self._fills(self.points), np.ones(len(self))])
         wanted = np.column_stack([self._fills(storages), np.ones(len(storages))])
         columns, rows = np.nonzero(matrix)

@@ -25,9 +25,12 @@ class HeadStart:
 
 def of(learner: Learner, earlier: Policy, values: CutValues) -> HeadStart:
     """Also tells the learner how far its normal year has settled."""
-    problem, old_year = learner.problem, values.cuts[values.steps :]
-    same_day, count = learner.normal_step_in(earlier, len(old_year)), len(problem.normal_year)
-    normal, same_end = [], not old_year and not count
+    problem = learner.problem
+    old_year = values.cuts[values.steps :]
+    same_day = learner.normal_step_in(earlier, len(old_year))
+    count = len(problem.normal_year)
+    normal = []
+    same_end = not old_year and not count
     if same_day is not None:
         normal = [old_year[(same_day + n * len(old_year) // count) % len(old_year)] for n in range(count)]
         learner.year.take_over(earlier.memory)

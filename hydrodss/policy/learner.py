@@ -35,11 +35,16 @@ class Learner(ABC):
     """A method's values are usable even if `begin` or an iteration is cut short."""
 
     def __init__(self, problem: TrainingProblem, grid: Grid, options: Options, workers: Workers) -> None:
-        self.problem, self.grid, self.options, self.workers = problem, grid, options, workers
-        self.study, self.stages = problem.study, problem.stages
+        self.problem = problem
+        self.grid = grid
+        self.options = options
+        self.workers = workers
+        self.study = problem.study
+        self.stages = problem.stages
         self.dispatcher = Dispatcher(self.study, [stage.figures for stage in problem.horizon])
         self._dispatchers = {self.study: self.dispatcher}
-        for stage in problem.normal_year[:1]:
+        if problem.normal_year:
+            stage = problem.normal_year[0]
             self._dispatchers.setdefault(stage.study, Dispatcher(stage.study, [stage.figures]))
         self.risk = Risk(self.study.settings.risk_weight, self.study.settings.risk_tail)
         self.regime_count = len(problem.regimes.names)
@@ -104,11 +109,13 @@ class Learner(ABC):
     @cached_property
     def digests(self) -> Floats:
         """A figure for each stage that changes with anything its dispatches depend on."""
-        horizon, year = self.problem.horizon, self.problem.normal_year
+        horizon = self.problem.horizon
+        year = self.problem.normal_year
         return np.array([digest for part in (horizon, year) if part for digest in self._digests_of(part)])
 
     def _digests_of(self, stages: list[Stage]) -> list[float]:
-        study, first = stages[0].study, stages[0]
+        study = stages[0].study
+        first = stages[0]
         least, most = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T
         starts = Start.at(study, first.figures, np.linspace(least, most, 41))
         to_go = self.any_to_go() if self.problem.normal_year else EndValues()

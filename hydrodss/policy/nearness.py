@@ -19,6 +19,7 @@ def placed(storages: Floats, empty: Floats, full: Floats, energy: Floats) -> Flo
 
 def distance_to_nearest(places: Floats, others: Floats) -> Floats:
     """From each of `places` to the nearest of `others`."""
-    size, lengths = max(MOST_DISTANCES // len(others), 1), (others**2).sum(axis=1)
+    size = max(MOST_DISTANCES // len(others), 1)
+    lengths = (others**2).sum(axis=1)
     parts = [(lengths - 2 * places[n : n + size] @ others.T).min(axis=1) for n in range(0, len(places), size)]
     return np.sqrt(np.maximum(np.concatenate([np.zeros(0), *parts]) + (places**2).sum(axis=1), 0))

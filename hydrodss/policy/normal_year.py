@@ -53,11 +53,13 @@ class NormalYear:
 
     def with_points(self, counts: list[int], random: np.random.Generator) -> "NormalYear":
         """With about that many more trial points in each step: some on the policy's trajectories, the rest anywhere."""
-        trials, points = self.trials, []
+        trials = self.trials
+        points = []
         on_paths = {0: 0.0, 1: 0.0, 2: 0.3, 3: 0.4}.get(trials.reservoirs, 0.8)
         paths = self._roam(round(on_paths * max(counts)), random) if on_paths else []
         for n, count in enumerate(counts):
-            stage, elsewhere = self._first + n, round((1 - on_paths) * count)
+            stage = self._first + n
+            elsewhere = round((1 - on_paths) * count)
             if paths:
                 more = trials.furthest(paths[n], self.cuts[n], count - elsewhere)
                 more = more.joined(trials.anywhere(stage, elsewhere, random))
@@ -69,7 +71,9 @@ class NormalYear:
 
     def _roam(self, count: int, random: np.random.Generator) -> list[Position]:
         """Where trajectories stand in each step. Half of them start anywhere again now and then."""
-        trials, steps, visited = self.trials, len(self.cuts), []
+        trials = self.trials
+        steps = len(self.cuts)
+        visited = []
         lead = max(steps // 6, 1)  # steps in which they forget where they began
         position = trials.anywhere(self._first + steps - lead, count, random)
         for n in [*range(steps - lead, steps), *range(steps)]:
@@ -79,7 +83,8 @@ class NormalYear:
         return visited[lead:]
 
     def swept(self, task: str) -> "NormalYear":
-        passes, year = self.trials.passes, list(self.cuts)
+        passes = self.trials.passes
+        year = list(self.cuts)
         for n in reversed(range(len(year))):
             passes.learner.tell(task, 1 - (n + 1) / len(year))
             year[n] = passes.backward(self._first + n, self.points[n], self._after(n, year))

@@ -11,7 +11,8 @@ MOST_UNTANGLED = 100
 
 def outcome_features(stage: Stage) -> Floats:
     """[outcome, feature], each feature in proportion to how far it moves the dispatch."""
-    plants, outcomes = stage.study.plants, stage.outcomes
+    plants = stage.study.plants
+    outcomes = stage.outcomes
     flow = float(np.mean([plant.curve.flows.max() for plant in plants])) or 1.0
     power = float(np.mean([plant.max_generation for plant in plants])) or 1.0
     load = outcomes.load * stage.figures.load.mean(axis=1).sum() / power
@@ -21,7 +22,8 @@ def outcome_features(stage: Stage) -> Floats:
 def chained(stage: Stage, outcomes: Ints) -> Ints:
     """Those outcomes, each followed by its nearest neighbour, with the route then untangled."""
     features = outcome_features(stage)[outcomes]
-    order, left = [int(features.sum(axis=1).argmin())], np.ones(len(features), bool)
+    order = [int(features.sum(axis=1).argmin())]
+    left = np.ones(len(features), bool)
     for _ in range(len(features) - 1):
         left[order[-1]] = False
         order.append(int(np.where(left, np.abs(features - features[order[-1]]).sum(axis=1), np.inf).argmin()))

@@ -58,7 +58,9 @@ class Passes:
     """Stages are numbered through the horizon and on through the normal year."""
 
     def __init__(self, learner: Learner, state: State) -> None:
-        self.learner, self.state, self.stages = learner, state, learner.stages
+        self.learner = learner
+        self.state = state
+        self.stages = learner.stages
         self.chooses_forward = len(learner.study.forward_levels) > 1
         self._families: dict[tuple[int, type], Family] = {}
         self._order = cache(self._order_of_outcomes)
@@ -136,7 +138,8 @@ class Passes:
         cut_sets = []
         for leads_to, chances in zip(outcomes.transition > 0, outcomes.weights, strict=True):
             served = needed[:, leads_to].all(axis=1)
-            points, values = position.points[served], results.values[served]
+            points = position.points[served]
+            values = results.values[served]
             weights = stage.figures.discount * self.learner.risk.weights(chances, values)
             slopes = np.einsum("pk,pkc->pc", weights, results.slopes[served])
             cut_sets.append(CutSet(Planes.through(points, (weights * values).sum(axis=1), slopes), points))
@@ -144,7 +147,8 @@ class Passes:
 
     def under(self, n: int, cuts: Sequence[CutSet]) -> Following:
         """The value to go at the start of stage n, from its cuts after each regime."""
-        state, reservoirs = self.state, len(self.learner.study.reservoirs)
+        state = self.state
+        reservoirs = len(self.learner.study.reservoirs)
         guides = {each.name: float(self.stages[n].guided[each.plant]) for each in state.coordinates[reservoirs:-1]}
         middle = (state.least + state.most)[:reservoirs] / 2
         return [Cuts.of(np.ones(1), [each.planes], middle, guides) for each in cuts]
@@ -200,7 +204,8 @@ class Passes:
         slopes = np.zeros((*values.shape, len(own) if with_slopes else 0))
         effects = self._bending(n, family, points) if with_slopes and self.bent else None
         for batch, each in zip(batches, answers, strict=True):
-            point, outcome = batch.cases[:, STARTS], batch.cases[:, OUTCOMES]
+            point = batch.cases[:, STARTS]
+            outcome = batch.cases[:, OUTCOMES]
             values[point, outcome] = family.values(each)
             if with_slopes:
                 slopes[point, outcome] = family.gains(each.dual[:, : len(own)], own)
@@ -240,7 +245,8 @@ class Passes:
         The start's reduced cost is what one more cms-d is worth as water. By the chain rule, what it is worth as
         head is the sum over the LP's numbers of (d value / d number) x (d number / d storage).
         """
-        state, bent = self.state, self.bent
+        state = self.state
+        bent = self.bent
         inward = np.where(points < (state.least + state.most) / 2, NUDGE, -NUDGE) * (state.most - state.least)
         same = np.repeat(points, len(bent), axis=0)
         nudges = inward[:, None] * np.eye(len(state))[bent]

@@ -118,7 +118,8 @@ class Policy:
 
     def first_step_of(self, study: Study) -> int:
         """Which of the policy's steps the study begins in. Refuses a study that these values do not describe."""
-        grid, ends = self.values.grid, [step.end for step in self.steps]
+        grid = self.values.grid
+        ends = [step.end for step in self.steps]
         first = len(ends) - len(study.steps)
         plants = [study.plants[p] for p in study.reservoirs]
         if study.reservoir_names != self.reservoirs:

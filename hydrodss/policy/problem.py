@@ -93,7 +93,8 @@ def stages_of(
 
 def training_problem(study: Study, scenarios: ScenarioSet, regime_count: int | None = None) -> TrainingProblem:
     """`regime_count` settles what Auto would choose."""
-    problems, regimes = Problems(), regimes_of(study, scenarios, regime_count)
+    problems = Problems()
+    regimes = regimes_of(study, scenarios, regime_count)
     horizon = stages_of(study, scenarios, regimes, study.steps, View.FORECAST, problems)
     normal = (
         [] if study.has_end_values else stages_of(study, scenarios, regimes, study.normal_steps, View.NORMAL, problems)
@@ -106,7 +107,8 @@ def on_the_mean(problem: TrainingProblem) -> TrainingProblem:
     """The problem of a planner who takes the expected outcome for certain."""
 
     def certain(stage: Stage) -> Stage:
-        f, one = stage.figures, np.ones(1)
+        f = stage.figures
+        one = np.ones(1)
         return replace(
             stage,
             outcomes=Outcomes(f.inflow[None], one, np.ones((1, len(f.hours))), np.zeros(1, np.int64), one, one[None]),

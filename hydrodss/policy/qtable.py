@@ -40,7 +40,9 @@ def play(
     """Episodes that start anywhere. `ends` are in grid spacings; `reached` are cumulative chances of the outcomes."""
     steps, regime_count, points, levels = q.shape
     while updates > 0:
-        first, previous, point = random.integers(0, steps), random.integers(0, regime_count), random.integers(0, points)
+        first = random.integers(0, steps)
+        previous = random.integers(0, regime_count)
+        point = random.integers(0, points)
         for t in range(first, steps):
             explores = t == first or random.random() < epsilon
             level = random.integers(0, levels) if explores else q[t, previous, point].argmax()
@@ -53,7 +55,9 @@ def play(
             at = t, previous, point, level
             visits[at] += 1
             q[at] = learned(q[at], discounts[t] * (rewards[t, point, level, k] + ahead), visits[at] ** -psi)
-            previous, point, updates = regimes[t, k], np.int64(following), updates - 1
+            previous = regimes[t, k]
+            point = np.int64(following)
+            updates = updates - 1
             if t - first >= 3:
                 break  # or the points that the policy passes through would take nearly all the visits
 
@@ -65,11 +69,10 @@ def _between(q: Floats, position: Floats, shape: Ints) -> float:
     for corner in range(1 << len(shape)):
         point, weight = 0, 1.0
         for r in range(len(shape)):
-            below, up = min(int(position[r]), shape[r] - 2), corner >> r & 1
-            point, weight = (
-                point * shape[r] + below + up,
-                weight * (position[r] - below if up else 1 + below - position[r]),
-            )
+            below = min(int(position[r]), shape[r] - 2)
+            up = corner >> r & 1
+            point = point * shape[r] + below + up
+            weight = weight * (position[r] - below if up else 1 + below - position[r])
         total += weight * q[point].max()
     return total
 
@@ -91,7 +94,8 @@ class Qtable(Sdp):
         if self.needs_year:
             return super().iterate()
         self.table = self.table or self._solve_table()
-        before, random = self.q.max(axis=3), self.random(self.iterations)
+        before = self.q.max(axis=3)
+        random = self.random(self.iterations)
         total = max(VISITS * self.q.size, UPDATES_AT_ONCE // 2)
         epsilon = (self.visits.sum() / total + 1) ** -(self.options.zeta or ZETA)
         for done in range(0, total, UPDATES_AT_ONCE):
@@ -105,22 +109,28 @@ class Qtable(Sdp):
 
     def _solve_table(self) -> tuple[Floats, Floats, Ints, Floats, Ints, Floats]:
         """Every dispatch once, against the surface of the mean outcome."""
-        grid, horizon = self.grid, self.problem.horizon
+        grid = self.grid
+        horizon = self.problem.horizon
         most = max(len(stage.outcomes.regime) for stage in horizon)
         rewards = np.zeros((self.steps, len(grid), len(self.levels), most))
         ends = np.zeros((*rewards.shape, len(grid.shape)))
-        chances, regimes = np.zeros((self.steps, self.regime_count, most)), np.zeros((self.steps, most), np.int64)
-        rough, following = np.empty_like(self.q), self.following(self.steps - 1)
+        chances = np.zeros((self.steps, self.regime_count, most))
+        regimes = np.zeros((self.steps, most), np.int64)
+        rough = np.empty_like(self.q)
+        following = self.following(self.steps - 1)
         for t, stage in reversed(list(enumerate(horizon))):
             self.tell("Solving the table", 1 - (t + 1) / self.steps)
             count = len(stage.outcomes.regime)
-            chances[t, :, :count], regimes[t, :count] = stage.outcomes.weights, stage.outcomes.regime
+            chances[t, :, :count] = stage.outcomes.weights
+            regimes[t, :count] = stage.outcomes.regime
             with solving(stage):
                 for regime in self.regimes_in(t):
-                    family, cases = self.regime_family(t, following, regime), self.every_case(t, regime, grid.tour)
+                    family = self.regime_family(t, following, regime)
+                    cases = self.every_case(t, regime, grid.tour)
                     watched = family.variables("end")[self.study.reservoirs]
                     answers = self.workers.solve(family.batch(cases, watched))
-                    end, at = family.read(answers, watched), (t, cases[:, 0], cases[:, 2], cases[:, 1])
+                    end = family.read(answers, watched)
+                    at = (t, cases[:, 0], cases[:, 2], cases[:, 1])
                     # The last step's reward keeps the worth of the water left, since no Q follows it.
                     ahead = (
                         grid.interpolate(following[regime], end) if following is not None and t + 1 < self.steps else 0

@@ -110,15 +110,24 @@ class Rl(GridLearner):
         self.weights[n, members] = weights
 
     def _learn(self, n: int, regime: int, family: Family, by_batch: Floats, by_level: Floats, visits: Floats) -> Floats:
-        """Visit every grid point once. Updates the last three arguments; returns the estimate [point, level]."""
-        batches, sweep, weights = self.batches(n, regime), int(self.sweeps[n]), self.weights[n]
+        """Visit every grid point once. Updates the last three arguments; returns the estimate [point, level].
+
+        With S the mean of this batch's dispatches, left = S - base - (the base's duals) · (batch's mean - mean).
+        At the greedy level, `left` less that level's lead is the batch's remainder. At an explored one, `left` less
+        the batch's remainder is the target of its lead. The estimate is base + lead + the mean remainder so far.
+        """
+        batches = self.batches(n, regime)
+        sweep = int(self.sweeps[n])
+        weights = self.weights[n]
         base, sensitivity = self._base(n, regime, family)
         if (self.stages[n].outcomes.regime == regime).sum() == 1:
             return base  # nothing is uncertain
-        batch, points = batches[sweep % len(batches)], np.arange(len(self.grid))
+        batch = batches[sweep % len(batches)]
+        points = np.arange(len(self.grid))
         greedy = (base + by_level).argmax(axis=1)
         explored = self._explore(n, regime, greedy, visits)
-        outcomes, shares = family.variants[OUTCOMES].values, weights[batch] / weights[batch].sum()
+        outcomes = family.variants[OUTCOMES].values
+        shares = weights[batch] / weights[batch].sum()
         predicted = sensitivity @ (shares @ outcomes[batch] - outcomes[self.mean_outcome(n, regime)[0]])
         tried = explored | (np.arange(len(self.levels)) == greedy[:, None])
         left = self._sample(family, batch, tried) @ shares - base - predicted
@@ -140,7 +149,8 @@ class Rl(GridLearner):
 
     def _explore(self, n: int, regime: int, greedy: Ints, visits: Floats) -> Flags:
         """[point, level]: levels next to a best one. A new one is always tried; others less often with age."""
-        sweep, levels = self.sweeps[n], np.arange(len(self.levels))
+        sweep = self.sweeps[n]
+        levels = np.arange(len(self.levels))
         leads_here = self.stages[n].outcomes.transition[:, regime] > 0
         best = np.vstack([greedy, *self.best[n, leads_here & (sweep > 0)]])
         near = (np.abs(levels - best[..., None]) <= 1).any(axis=0) & (levels != greedy[:, None])

@@ -26,7 +26,8 @@ def following(values: WaterValues, t: int, regime_count: int) -> Following:
 
 def today(passes: Passes, values: WaterValues, count: int) -> Position:
     problem = passes.learner.problem
-    storage, regime = problem.study.start_storage[None], problem.regimes.start
+    storage = problem.study.start_storage[None]
+    regime = problem.regimes.start
     forward = values.level(0, np.eye(len(problem.regimes.names))[regime], problem.today[None])
     return Position(np.repeat(passes.state.points(storage, forward), count, axis=0), np.full(count, regime))
 
@@ -39,8 +40,10 @@ def trajectories(
     moved: Callable[[int, Position], Position] | None = None,
 ) -> list[Position]:
     """Where the policy takes them at each step's start. `moved` may put some elsewhere on the way."""
-    learner, positions = passes.learner, [first]
-    steps, reservoirs = len(learner.problem.horizon), len(learner.study.reservoirs)
+    learner = passes.learner
+    positions = [first]
+    steps = len(learner.problem.horizon)
+    reservoirs = len(learner.study.reservoirs)
     for t in range(1, steps):
         learner.tell("Simulating the policy", t / steps)
         after = following(values, t, learner.regime_count)
@@ -61,7 +64,8 @@ def simulate(
     random: np.random.Generator,
 ) -> Simulated:
     """From trajectories that start today, with about that many dispatches."""
-    learner, count = passes.learner, len(positions[0])
+    learner = passes.learner
+    count = len(positions[0])
     distinct = [position.distinct() for position in positions]
     discounts = np.cumprod([1.0, *(stage.figures.discount for stage in learner.problem.horizon[:-1])])
     weights = [discount * np.bincount(same) for discount, (_, same) in zip(discounts, distinct, strict=True)]
@@ -89,7 +93,8 @@ def simulate(
 def _sampling_chances(weights: list[Floats], costs: list[float], dispatches: float) -> list[Floats]:
     """In proportion to weight / sqrt(cost), which gives the least variance for the dispatches, and at most 1."""
     cost = np.repeat(costs, [len(each) for each in weights])
-    share, certain = np.concatenate(weights) / np.sqrt(cost), np.zeros(len(cost), bool)
+    share = np.concatenate(weights) / np.sqrt(cost)
+    certain = np.zeros(len(cost), bool)
     chance = np.ones(len(cost))
     while not certain.all():
         left = max(dispatches - cost[certain].sum(), 0.1 * dispatches)
@@ -102,7 +107,8 @@ def _sampling_chances(weights: list[Floats], costs: list[float], dispatches: flo
 
 def _off_guide(passes: Passes, positions: list[Position]) -> tuple[str, ...]:
     """The guided plants that start a step, on average, more than 2% of their range from their guide."""
-    state, reservoirs = passes.state, len(passes.learner.study.reservoirs)
+    state = passes.state
+    reservoirs = len(passes.learner.study.reservoirs)
     assumed = np.array([stage.guided[state.plants] for stage in passes.learner.problem.horizon])
     storages = np.array([position.points[:, : len(state.plants)] for position in positions])
     apart = np.abs(storages - assumed[:, None]).mean(axis=(0, 1)) / (state.most - state.least)[: len(state.plants)]

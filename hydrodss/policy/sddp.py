@@ -63,7 +63,8 @@ class Sddp(Learner):
     def begin(self, earlier: Policy | None) -> None:
         if self.is_like(earlier) and isinstance(earlier.values, CutValues) and earlier.values.guided == self.guided:
             start = head_start.of(self, earlier, earlier.values)
-            self.horizon, self.borrowed = start.horizon, start.borrowed
+            self.horizon = start.horizon
+            self.borrowed = start.borrowed
             self.earlier_work = start.work
             if start.normal:
                 self.normal = self.normal.taking(start.normal)
@@ -73,7 +74,8 @@ class Sddp(Learner):
 
     def resume(self, policy: Policy) -> None:
         assert isinstance(policy.values, CutValues)
-        cuts, memory = policy.values.cuts, policy.memory
+        cuts = policy.values.cuts
+        memory = policy.memory
         self.horizon, self.normal = cuts[: self.steps], self.normal.resumed(cuts[self.steps :], memory["year_points"])
         self.year.resume(memory)
         borrowed, self.work, self.earlier_work = memory["progress"].tolist()
@@ -118,7 +120,8 @@ class Sddp(Learner):
 
     def _sweep_normal_year(self) -> None:
         """Points are added in the first two sweeps, and once more when the surface has nearly settled."""
-        year, normal = self.year, self.normal
+        year = self.year
+        normal = self.normal
         if not year.slopes:
             year.slopes = [normal.slopes()]
         allowed = YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
@@ -128,7 +131,8 @@ class Sddp(Learner):
             each = float(np.clip(self._points_for(YEAR_WORK, stages), *YEAR_POINTS))
             shares = YEAR_SHARES[: 1 + min(year.sweeps, 2)]
             if self.trials.reservoirs <= 1:  # evenly spaced afresh
-                share, normal = sum(shares), replace(normal, points=[])
+                share = sum(shares)
+                normal = replace(normal, points=[])
             else:
                 share = shares[-1]
             normal = normal.with_points(self._counts(share * each, stages), self.random(5, year.sweeps))
@@ -142,7 +146,8 @@ class Sddp(Learner):
 
     def _estimate_horizon(self) -> None:
         """Rough cuts from the mean outcomes: first spread over the range, then along trajectories as well."""
-        random, horizon = self.random(0, self.year.sweeps), list(self.horizon)
+        random = self.random(0, self.year.sweeps)
+        horizon = list(self.horizon)
         for follows in (False, True) if not self.year.sweeps else (True,):
             values = self.values()
             first = rollout.today(self.passes, values, ROUGH_POINTS * self.regime_count)
@@ -157,7 +162,8 @@ class Sddp(Learner):
             self.horizon = list(horizon)
 
     def _sweep_horizon(self) -> None:
-        random, steps = self.random(2, self.iterations), range(self.steps)
+        random = self.random(2, self.iterations)
+        steps = range(self.steps)
         counts = self._counts(self._next_points(), steps)
         # Trajectories are cheap beside cuts where outcomes are many. There are then more, to choose among.
         from_today = round(max(counts) * np.clip(min(map(self.passes.outcomes_solved, steps)) / 25, 1, 3))
@@ -185,7 +191,8 @@ class Sddp(Learner):
         return cuts.pruned(ROOM) if len(cuts) > 1.25 * ROOM else cuts
 
     def _check(self, care: int) -> Standing:
-        values, random = self.values(), self.random(3, len(self.history), care)
+        values = self.values()
+        random = self.random(3, len(self.history), care)
         dispatches = care * max(CHECK_SHARE * max(self.work, self.earlier_work), CHECK_WORK) / self._dispatch_work()
         count = round(np.clip(dispatches / self.steps / 12, FEWEST_PATHS, MOST_PATHS))
         paths = rollout.trajectories(self.passes, values, rollout.today(self.passes, values, count), random)

@@ -50,17 +50,21 @@ def method_for(study: Study, options: Options) -> str:
 
 def estimated_seconds(problem: TrainingProblem, method: str, points: int) -> float:
     """On one core, with the compiled solver. From counts alone, so that every machine chooses the same grid."""
-    study, levels = problem.study, len(problem.study.forward_levels)
-    blocks, power = len(study.blocks.names), study.power
+    study = problem.study
+    levels = len(problem.study.forward_levels)
+    blocks = len(study.blocks.names)
+    power = study.power
     rows = len(study.plants) + blocks * (len(power.areas) + len(power.markets)) + len(study.reservoirs)
     rows += sum(len(limit_blocks(study, limit)) for limit in study.soft_limits)
     # Fitted to studies of two and three reservoirs, on grids from 90 to 1,700 points.
     reservoirs = len(study.reservoirs)
     pivot_seconds = 1e-6 * (0.3 + 0.0003 * rows**2 + 0.0005 * points * (reservoirs + 1))
     new_outcome, new_level = 3 + reservoirs**2, 1.3  # in pivots
-    pivots, every_level = 0.0, new_outcome + new_level * (levels - 1)
+    pivots = 0.0
+    every_level = new_outcome + new_level * (levels - 1)
     for stage in problem.stages:
-        outcomes, regimes = len(stage.outcomes.regime), len(stage.outcomes.transition)
+        outcomes = len(stage.outcomes.regime)
+        regimes = len(stage.outcomes.transition)
         if method == "rl":
             sampled = min(outcomes / regimes, STAND_INS)
             batch = sampled / batch_count(sampled, stage.normal)
@@ -72,7 +76,8 @@ def estimated_seconds(problem: TrainingProblem, method: str, points: int) -> flo
 
 
 def _estimated_bytes(problem: TrainingProblem, method: str, points: int) -> float:
-    levels, regimes = len(problem.study.forward_levels), len(problem.regimes.names)
+    levels = len(problem.study.forward_levels)
+    regimes = len(problem.regimes.names)
     outcomes = max(len(stage.outcomes.regime) for stage in problem.stages)
     table = outcomes * levels * (1 + len(problem.study.reservoirs)) if method == "qtable" else 0
     return 8.0 * points * (len(problem.stages) * (regimes * (6 * levels + 10) + table) + 8 * outcomes * levels + 500)
@@ -111,7 +116,8 @@ def grid_for(problem: TrainingProblem, method: str, options: Options) -> Grid:
 
 def _refuse_if_too_large(problem: TrainingProblem, method: str, grid: Grid) -> None:
     points = math.prod(grid.shape)
-    seconds, size = estimated_seconds(problem, method, points), _estimated_bytes(problem, method, points)
+    seconds = estimated_seconds(problem, method, points)
+    size = _estimated_bytes(problem, method, points)
     if seconds > MOST_SECONDS or size > MOST_BYTES:
         raise refusal(
             "grid",

@@ -44,7 +44,8 @@ class SteadyState:
         """`slopes` are [sweep, reservoir, place], from before the first sweep on."""
         if len(slopes) < 2:
             return np.inf
-        rate, last = self.rate(slopes, known_rate), self.move(slopes[-2], slopes[-1])
+        rate = self.rate(slopes, known_rate)
+        last = self.move(slopes[-2], slopes[-1])
         estimates = [last * rate / (1 - rate)]
         # Slopes that only jitter never shrink their moves. What is left is then the jitter, and any drift under it.
         for years in range(2, len(slopes)):
@@ -91,11 +92,14 @@ class YearProgress:
     def resume(self, memory: dict[str, Floats]) -> None:
         self.slopes = list(memory["year_slopes"])
         sweeps, self.rate, self.error, self.blur, refined_here, settled = memory["year_standing"].tolist()
-        self.sweeps, self.refined_here, self.settled = int(sweeps), bool(refined_here), bool(settled)
+        self.sweeps = int(sweeps)
+        self.refined_here = bool(refined_here)
+        self.settled = bool(settled)
 
     def take_over(self, memory: dict[str, Floats]) -> None:
         """From the policy of a like system."""
         if "year_standing" in memory:
             earlier = YearProgress(self.steady)
             earlier.resume(memory)
-            self.rate, self.blur = earlier.rate, earlier.blur
+            self.rate = earlier.rate
+            self.blur = earlier.blur

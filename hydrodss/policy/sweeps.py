@@ -68,7 +68,8 @@ class GridLearner(Learner):
 
     def resume(self, policy: Policy) -> None:
         assert isinstance(policy.values, GridValues)
-        self.q, self.normal = policy.values.q.copy(), policy.values.normal.copy()
+        self.q = policy.values.q.copy()
+        self.normal = policy.values.normal.copy()
         self.year.resume(policy.memory)
 
     def memory(self) -> dict[str, Floats]:
@@ -157,7 +158,7 @@ class GridLearner(Learner):
             results[regime, cases[:, 0], 0] = family.values(self.workers.solve(family.batch(cases)))
         off_middle = np.arange(len(self.levels)) != len(self.levels) // 2
         q = self.expectation(n, results)
-        return q - 1e-9 * np.abs(q).max() * off_middle
+        return q - 1e-9 * np.abs(q).max() * off_middle  # so that the middle level wins the tie
 
     def every_case(self, n: int, regime: int, points: Ints, levels: Ints | None = None) -> Ints:
         members = np.flatnonzero(self.stages[n].outcomes.regime == regime)
@@ -165,7 +166,10 @@ class GridLearner(Learner):
         return visiting_order(points, chained(self.stages[n], members), levels)
 
     def exact_backup(self, n: int, following: Floats | None, points: Ints | None = None) -> Floats:
-        """Every outcome at every level. With `points`, Q is meaningful at those alone."""
+        """Q(point, level) = g E[ the best dispatch's reward + next V(end storage) ], with E adjusted for risk.
+
+        With `points`, Q is meaningful at those alone.
+        """
         stage = self.stages[n]
         results = np.zeros((len(self.grid), len(self.levels), len(stage.outcomes.regime)))
         for regime in self.regimes_in(n):

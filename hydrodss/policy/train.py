@@ -62,7 +62,10 @@ def _resumable(problem: TrainingProblem, options: Options, policy: Policy | None
 
 class _Run:
     def __init__(self, method: str, options: Options, monitor: Monitor, before: Training | None) -> None:
-        self.method, self.options, self.monitor, self.before = method, options, monitor, before
+        self.method = method
+        self.options = options
+        self.monitor = monitor
+        self.before = before
         self.began = time.monotonic()
         self.sweeps = list(before.sweeps) if before else []
 
@@ -106,7 +109,9 @@ class _Run:
         return Stop("the iteration limit was reached", False)
 
     def policy(self, learner: Learner, stop: Stop) -> Policy:
-        problem, study, check = learner.problem, learner.study, learner.simulated
+        problem = learner.problem
+        study = learner.study
+        check = learner.simulated
         doubts, checks = judged(learner, stop)
         training = Training(
             method=self.method,

@@ -14,15 +14,18 @@ ROAMING_DAYS = 90  # that a roaming path lasts, on average
 
 class Trials:
     def __init__(self, passes: Passes) -> None:
-        self.passes, self.state = passes, passes.state
-        study, self.regime_count = passes.learner.study, passes.learner.regime_count
+        self.passes = passes
+        self.state = passes.state
+        study = passes.learner.study
+        self.regime_count = passes.learner.regime_count
         self.reservoirs = len(study.reservoirs)
         self.covers_surface = self.reservoirs <= FEW_RESERVOIRS
         self.energy = 24 * (self.state.most - self.state.least)[:-1] * study.full_cascade_hk[self.state.plants]
 
     def linear_guess(self) -> CutSet:
         """A surface to start from."""
-        slopes, empty = np.zeros((1, len(self.state))), self.state.least[None]
+        slopes = np.zeros((1, len(self.state)))
+        empty = self.state.least[None]
         slopes[0, : self.reservoirs] = self.passes.learner.linear_guess()
         return CutSet(Planes.through(empty, np.zeros(1), slopes), empty)
 
@@ -75,7 +78,8 @@ class Trials:
         """Guided plants start on their guide. Those that gain by leaving it are found doing so on trajectories."""
         forward = random.random(len(fill)) if self.passes.chooses_forward else np.full(len(fill), 0.5)
         points = self.state.points(np.tile(self.passes.stages[n].guided, (len(fill), 1)), forward)
-        least, most = self.state.least[: self.reservoirs], self.state.most[: self.reservoirs]
+        least = self.state.least[: self.reservoirs]
+        most = self.state.most[: self.reservoirs]
         points[:, : self.reservoirs] = least + fill * (most - least)
         return Position(points.clip(self.state.least, self.state.most), regime)
 
@@ -84,7 +88,8 @@ class Trials:
         distinct = position.distinct()[0]
         if len(distinct) <= count:
             return distinct
-        places, distance = self._placed(distinct.points), np.zeros(len(distinct))
+        places = self._placed(distinct.points)
+        distance = np.zeros(len(distinct))
         for regime in np.unique(distinct.regime):
             tried = self._placed(np.nan_to_num(cuts[regime].points))
             distance[distinct.regime == regime] = distance_to_nearest(places[distinct.regime == regime], tried)

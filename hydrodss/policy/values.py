@@ -35,7 +35,8 @@ class GridValues:
 
     def smoothed_to_go(self, t: int, chances: Floats) -> Surface:
         """On a finer grid, so that its slope changes in small steps."""
-        grid, values = self.grid, self.surface(t, chances)
+        grid = self.grid
+        values = self.surface(t, chances)
         for _ in range(MOST_HALVINGS):
             if len(grid) * 2 ** len(grid.shape) <= MOST_SMOOTHED_POINTS:
                 grid, values = grid.halved(values)
@@ -90,7 +91,8 @@ class CutValues:
 
     def known(self, t: int, regime: int, storages: Floats) -> Flags:
         """Cuts are close near the points where they were made, and may be far too high elsewhere."""
-        grid, tried = self.grid, self.cuts[t][regime].points[:, : len(self.grid.shape)]
+        grid = self.grid
+        tried = self.cuts[t][regime].points[:, : len(self.grid.shape)]
         if np.isnan(tried).any():
             return np.zeros(len(storages), bool)
         # Tempered, since a small lake's own value depends on its own level.

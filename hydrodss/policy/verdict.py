@@ -24,7 +24,8 @@ def simulated(learner: Learner, values: WaterValues, care: int = 1) -> Simulated
     study = learner.study
     guided = values.guided if isinstance(values, CutValues) else [study.plants[p].name for p in guided_plants(study)]
     kind = AsPlanned if plans_differ_from_training(study) else Passes
-    passes, random = kind(learner, State.of(study, guided)), learner.random(9, care)
+    passes = kind(learner, State.of(study, guided))
+    random = learner.random(9, care)
     paths = rollout.trajectories(passes, values, rollout.today(passes, values, PATHS * care), random)
     dispatches = max(STATES_PER_STEP * sum(map(passes.outcomes_solved, range(len(paths)))), FEWEST_DISPATCHES)
     return rollout.simulate(passes, values, paths, care * dispatches, random)
@@ -50,7 +51,8 @@ def judged(learner: Learner, stop: Stop) -> tuple[tuple[str, ...], tuple[str, ..
 
 def _promise_kept(learner: Learner, check: Simulated) -> tuple[bool, str]:
     scale = learner.scale(check.promised)
-    gap, error = check.gap / scale, check.gap_error / scale
+    gap = check.gap / scale
+    error = check.gap_error / scale
     if abs(gap) < 0.00005 and error < 0.00005:
         finding = "Simulated, the policy earns what it promises"
     else:

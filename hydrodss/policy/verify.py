@@ -46,7 +46,8 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
         raise refusal(
             "Training", "The inputs have changed since training, so there is nothing to check against. Train again."
         )
-    values, training = policy.values, policy.training
+    values = policy.values
+    training = policy.training
     with Workers(options, monitor) as workers:
         learner = (Sdp if isinstance(values, GridValues) else Sddp)(problem, values.grid, options, workers)
         parts = [_against_simulation(learner, policy)]
@@ -65,18 +66,18 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
 def _against_recursion(
     problem: TrainingProblem, policy: Policy, values: GridValues, options: Options, workers: Workers
 ) -> tuple[list[Line], str]:
-    grid, exact = values.grid, Sdp(problem, values.grid, options, workers)
-    exact.q, exact.normal = values.q.copy(), values.normal.copy()
+    grid = values.grid
+    exact = Sdp(problem, values.grid, options, workers)
+    exact.q = values.q.copy()
+    exact.normal = values.normal.copy()
     learned = values.q.max(axis=3)
     if estimated_seconds(problem, "sdp", len(grid)) <= AFFORDED_SECONDS:
         while not exact.iterate():
             pass
         wanted = exact.q.max(axis=3)
         pairs = [(got, want) for got, want in zip(grid.slopes(learned), grid.slopes(wanted), strict=True)]
-        value_error, note = (
-            _error(learned, wanted),
-            "Errors are mean miss over mean size, at every grid point and step.",
-        )
+        value_error = _error(learned, wanted)
+        note = "Errors are mean miss over mean size, at every grid point and step."
     else:
         corner, neighbours = _sample(grid, exact.random(0))
         points = np.unique(np.concatenate([corner, *neighbours]))
@@ -87,7 +88,8 @@ def _against_recursion(
                 wanted[t] = exact.exact_backup(t, exact.following(t), points).max(axis=2)
         pairs = [(learned[..., n] - learned[..., corner], wanted[..., n] - wanted[..., corner]) for n in neighbours]
         # Each step's own miss is carried back through the earlier ones, as the recursion would carry it.
-        carried, misses = np.zeros(1), np.empty_like(learned[..., points])
+        carried = np.zeros(1)
+        misses = np.empty_like(learned[..., points])
         for t in reversed(range(exact.steps)):
             misses[t] = (learned - wanted)[t][:, points] + exact.stages[t].figures.discount * carried
             carried = misses[t].mean(keepdims=True)[0]
@@ -115,7 +117,9 @@ def _sample(grid: Grid, random: np.random.Generator) -> tuple[Ints, list[Ints]]:
 
 def _todays_marginals(problem: TrainingProblem, policy: Policy, values: GridValues) -> Floats:
     """The first step's slopes at today's storages, each slope standing midway between its two points."""
-    grid, today, marginals = values.grid, problem.today, []
+    grid = values.grid
+    today = problem.today
+    marginals = []
     for r, axis in enumerate(grid.axes):
         storages = np.tile(today, (len(axis), 1))
         storages[:, r] = axis
@@ -162,9 +166,11 @@ def _against_finer_grid(
 
 def _against_simulation(learner: Learner, policy: Policy) -> Verdict:
     """Also leaves the simulation with the learner."""
-    value, bound = policy.training.value, policy.training.bound
+    value = policy.training.value
+    bound = policy.training.bound
     learner.simulated = check = simulated(learner, policy.values, CARE)
-    by_cuts, scale = isinstance(policy.values, CutValues), learner.scale(value)
+    by_cuts = isinstance(policy.values, CutValues)
+    scale = learner.scale(value)
     promise = "Value under the cuts" if by_cuts else "Promised value"
     lines = [
         Line("value", promise, value, "$") if bound is None else Line("bound", "Upper bound", value, "$"),

@@ -53,7 +53,8 @@ def tasks_of(batch: Batch) -> list[Batch]:
     tasks = []
     for cases in np.array_split(batch.cases, count):
         # A task carries only the starts that it uses.
-        first, starts = cases[:, 0].min(), batch.variants[0]
+        first = cases[:, 0].min()
+        starts = batch.variants[0]
         own = Variants(starts.index, starts.values[first : cases[:, 0].max() + 1])
         tasks.append(replace(batch, variants=(own, *batch.variants[1:]), cases=cases - np.array([first, 0, 0])))
     return tasks
@@ -64,7 +65,8 @@ class Workers(ExitStack):
 
     def __init__(self, options: Options, monitor: Monitor) -> None:
         super().__init__()
-        self.monitor, self.solved = monitor, 0
+        self.monitor = monitor
+        self.solved = 0
         self.must_stop: Callable[[], bool] = lambda: monitor.stopping
         self._solver = _solver(options, monitor)
         self._pool: Any = None

@@ -38,7 +38,8 @@ def draws_of(study: Study, scenarios: ScenarioSet, span: Span) -> Draws:
     draws = _draws(
         study, map(span.daily, listed) if listed else _generated(study, scenarios, span.days, expected), expected, span
     )
-    was, now = span.mean(expected), span.mean(forecast)
+    was = span.mean(expected)
+    now = span.mean(forecast)
     scaled = (was > 0) & (now >= 0)
     inflow = np.where(scaled, draws.inflow * (now / np.where(scaled, was, 1)), draws.inflow + (now - was))
     load, price = expected_factors(study, span)
@@ -47,12 +48,14 @@ def draws_of(study: Study, scenarios: ScenarioSet, span: Span) -> Draws:
 
 def expected_factors(study: Study, span: Span) -> tuple[Floats, Floats]:
     """On load [step] and on prices [step, block]: 1 or, where the forecast has an ensemble, its mean."""
-    load, price = np.ones(len(span.steps)), np.ones((len(span.steps), len(study.blocks.names)))
+    load = np.ones(len(span.steps))
+    price = np.ones((len(span.steps), len(study.blocks.names)))
     if study.listed.ensemble and span.view is View.FORECAST:
         draws = ensemble_draws(study, span)
         for t in np.flatnonzero(draws.probability.any(axis=0)):
             weight = draws.probability[:, t] / draws.probability[:, t].sum()
-            load[t], price[t] = weight @ draws.load[:, t], weight @ draws.price[:, t]
+            load[t] = weight @ draws.load[:, t]
+            price[t] = weight @ draws.price[:, t]
     return load, price
 
 

@@ -54,10 +54,12 @@ def generate(study: Study, monitor: Monitor) -> ScenarioSet:
     if study.listed.scenarios:
         return _listed(study)
     statistics = statistics_of(study, Problems())
-    record, basis = statistics.record, _basis(study, statistics)
+    record = statistics.record
+    basis = _basis(study, statistics)
     count = len(record.years) if record else study.settings.scenario_count if statistics.targets else 1
     mean, sd, *shape = statistics.moments
-    values, varies = np.tile(mean, (count, 1)), np.flatnonzero(sd > 0)
+    values = np.tile(mean, (count, 1))
+    varies = np.flatnonzero(sd > 0)
     if len(varies):
         floors = np.array([target.floor for target in statistics.targets])[varies]
         correlation = statistics.correlation[np.ix_(varies, varies)]
@@ -129,9 +131,11 @@ def fit_of(study: Study, scenarios: ScenarioSet, problems: Problems) -> Fit | No
     if statistics is None or not statistics.targets:
         return None
     variables = tuple(target.variable for target in statistics.targets)
-    values, p = scenarios.values[:, -len(variables) :], scenarios.probabilities
+    values = scenarios.values[:, -len(variables) :]
+    p = scenarios.probabilities
     fit = Fit(variables, statistics.moments, moments_of(values, p), statistics.correlation, correlations_of(values, p))
-    place, varying = study.settings.place("Scenario count"), int((fit.wanted[1] > 0).sum())
+    place = study.settings.place("Scenario count")
+    varying = int((fit.wanted[1] > 0).sum())
     if len(p) <= varying:
         message = f"{len(p)} scenarios are too few to meet the correlations of {varying} variables."
         problems.warn(place, f"{message} Raise the Scenario count above {varying}.")

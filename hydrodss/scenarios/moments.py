@@ -37,12 +37,14 @@ def _standardised(values: Floats, probabilities: Floats) -> tuple[Floats, Floats
 
 def nearest_correlation(matrix: Floats) -> Floats:
     """The nearest matrix that can be a correlation matrix, by alternating projections (Higham, 2002)."""
-    nearest, correction = matrix.copy(), np.zeros_like(matrix)
+    nearest = matrix.copy()
+    correction = np.zeros_like(matrix)
     for _ in range(200):
         shifted = nearest - correction
         values, vectors = np.linalg.eigh(shifted)
         definite = (vectors * np.maximum(values, 1e-4)) @ vectors.T
-        correction, nearest = definite - shifted, definite.copy()
+        correction = definite - shifted
+        nearest = definite.copy()
         np.fill_diagonal(nearest, 1)
         if np.abs(nearest - definite).max() < 1e-9:
             break
@@ -59,12 +61,14 @@ def match(shape: Floats, floors: Floats, correlation: Floats, count: int, seed: 
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
     large = count * size > LARGE
     met = NEARLY_MET if large else MET
-    best, least = np.zeros((count, size)), np.inf
+    best = np.zeros((count, size))
+    least = np.inf
     for attempt in range(ATTEMPTS if count > size and not large else 1):
         start = np.maximum(rng.standard_normal((count, size)) @ root, floors)
         z, miss = _descend(start, wanted, floors, correlation, monitor, attempt / ATTEMPTS)
         if miss < least:
-            best, least = z, miss
+            best = z
+            least = miss
         if least < met:
             break
     if least >= met:  # not everything can be met: each variable's own moments come before the correlations
@@ -95,13 +99,15 @@ def _descend(
     from scipy.optimize import Bounds, minimize
     from threadpoolctl import threadpool_limits
 
-    large, errors = start.size > LARGE, []
+    large = start.size > LARGE
+    errors = []
 
     def error(flat: Floats) -> tuple[float, Floats]:
         z = flat.reshape(start.shape)
         moments, apart = _misses(z, wanted, correlation)
         a, b, c, d = MOMENT_WEIGHTS**2 * moments
-        total, gradient = ((MOMENT_WEIGHTS * moments) ** 2).sum() / 2, a + z * (2 * b + z * (3 * c + z * 4 * d))
+        total = ((MOMENT_WEIGHTS * moments) ** 2).sum() / 2
+        gradient = a + z * (2 * b + z * (3 * c + z * 4 * d))
         if apart is not None:
             total += (apart**2).sum() / 4
             gradient += z @ apart

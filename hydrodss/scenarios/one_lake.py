@@ -51,7 +51,8 @@ class OneLake:
         """V [month, previous regime, storage]. `energies` are the outcomes' inflows."""
         values = np.zeros((12, len(outcomes[0].transition), STORAGES))
         for month in [*reversed(range(12))] * SWEPT_YEARS:
-            each, results = outcomes[month], np.zeros((len(energies[month]), STORAGES))
+            each = outcomes[month]
+            results = np.zeros((len(energies[month]), STORAGES))
             for regime, following in enumerate(values[(month + 1) % 12]):
                 water, _, worth = self._split(month, following)
                 members = each.regime == regime
@@ -63,9 +64,12 @@ class OneLake:
 
     def earnings(self, values: Floats, inflow: Floats, regime: Ints, end_worth: Floats) -> Floats:
         """What following `values` earns on each run, from its inflows and regimes [run, month]."""
-        storage, earned, discount = np.full(len(inflow), self.start), np.zeros(len(inflow)), 1.0
+        storage = np.full(len(inflow), self.start)
+        earned = np.zeros(len(inflow))
+        discount = 1.0
         for t in range(inflow.shape[1]):
-            month, available = t % 12, storage + inflow[:, t]
+            month = t % 12
+            available = storage + inflow[:, t]
             for r in np.unique(regime[:, t]):
                 water, kept, _ = self._split(month, values[(month + 1) % 12, r])
                 storage[regime[:, t] == r] = np.interp(available[regime[:, t] == r], water, kept)
@@ -75,7 +79,8 @@ class OneLake:
 
     def _split(self, month: int, following: Floats) -> tuple[Floats, Floats, Floats]:
         """At the corners of the best split: the water to hand, how much of it is kept, and what it all is worth."""
-        demand, room = self.demands[month], np.diff(self.storages)
+        demand = self.demands[month]
+        room = np.diff(self.storages)
         energy = np.concatenate([demand.energy, room])
         price = np.concatenate([demand.price, np.diff(following) / room])
         order = np.argsort(-price, kind="stable")
@@ -90,9 +95,11 @@ def _running(pieces: Floats) -> Floats:
 def _demand(study: Study, f: Figures) -> Demand:
     """With no hydro, the load and the exports are met in merit order. Hydro then displaces that supply from the top."""
     hydro = float(f.capacity @ f.availability)
-    energies, prices = [], []
+    energies = []
+    prices = []
     for b, hours in enumerate(f.hours):
-        load, exports = f.load[:, b].sum(), np.minimum(f.export_limit[:, b], hydro)
+        load = f.load[:, b].sum()
+        exports = np.minimum(f.export_limit[:, b], hydro)
         needed = max(load - f.other_supply[:, b].sum() - f.thermal_min.sum() + exports.sum(), 0)
         supplies = [
             *zip(f.thermal_cost, f.thermal_max - f.thermal_min, strict=True),
@@ -105,7 +112,8 @@ def _demand(study: Study, f: Figures) -> Demand:
         displaced = np.diff(np.minimum(_running(used[::-1]), hydro))
         energies.append(displaced * hours / 1000)
         prices.append(1000 * cost[::-1])
-    energy, price = np.concatenate(energies), np.concatenate(prices)
+    energy = np.concatenate(energies)
+    price = np.concatenate(prices)
     order = np.argsort(-price, kind="stable")
     order = order[(energy[order] > 0) & (price[order] > 0)]
     return Demand(energy[order], price[order])

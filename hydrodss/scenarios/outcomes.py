@@ -39,7 +39,9 @@ class Outcomes:
         """One outcome for each regime that has any: the mean of its own."""
         regimes = np.unique(self.regime)
         shares = (regimes[:, None] == self.regime) * self.chance
-        inflow, load, price = shares @ self.inflow, shares @ self.load, shares @ self.price
+        inflow = shares @ self.inflow
+        load = shares @ self.load
+        price = shares @ self.price
         return Outcomes(inflow, load, price, regimes, np.ones(len(regimes)), self.transition)
 
 
@@ -51,7 +53,8 @@ def step_outcomes(
 
 
 def outcomes_of(study: Study, draws: Draws, regimes: Regimes, span: Span) -> list[Outcomes]:
-    steps, problems = span.steps, span.problems
+    steps = span.steps
+    problems = span.problems
     regime, transitions = regimes.assign(draws, span)
     expected = np.column_stack([span.mean(span.daily(study.inflows)), *expected_factors(study, span)])
     outcomes = []
@@ -66,14 +69,16 @@ def outcomes_of(study: Study, draws: Draws, regimes: Regimes, span: Span) -> lis
 
 
 def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: Floats) -> Outcomes:
-    plants, count = draws.inflow.shape[2], len(transition)
+    plants = draws.inflow.shape[2]
+    count = len(transition)
     weight = draws.probability[:, t]
     table = np.column_stack([regime, draws.inflow[:, t], draws.load[:, t], draws.price[:, t]])[weight > 0]
     if not len(table):
         table = np.column_stack([np.arange(count), np.tile(expected, (count, 1))])
         weight = np.ones(count)
     table, same = np.unique(table, axis=0, return_inverse=True)
-    chance, regime = np.bincount(same.ravel(), weight[weight > 0]).astype(float), table[:, 0].astype(np.int64)
+    chance = np.bincount(same.ravel(), weight[weight > 0]).astype(float)
+    regime = table[:, 0].astype(np.int64)
     chance /= np.bincount(regime, chance)[regime]
     return Outcomes(table[:, 1 : 1 + plants], table[:, 1 + plants], table[:, 2 + plants :], regime, chance, transition)
 
@@ -81,6 +86,8 @@ def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: 
 def _check_probabilities(study: Study, draws: Draws, steps: Sequence[Step], problems: Problems) -> None:
     if study.listed.weighted and not study.listed.regimes:
         total = draws.probability.sum(axis=0)
-        for t in np.flatnonzero((total > 0) & (np.abs(total - 1) > 0.011))[:1]:
+        faulty = np.flatnonzero((total > 0) & (np.abs(total - 1) > 0.011))
+        if len(faulty):
+            t = faulty[0]
             message = f"The probabilities in {steps[t].label} add up to {total[t]:.3g}. They are scaled to 1."
             problems.warn(Place("Scenarios"), message)

@@ -53,9 +53,11 @@ def drawn_paths(
 ) -> Paths:
     """By the regimes or, with none, as whole scenario-years."""
     random = np.random.default_rng([seed, 1])
-    names, equal = tuple(str(n + 1) for n in range(count)), np.full(count, 1 / count)
+    names = tuple(str(n + 1) for n in range(count))
+    equal = np.full(count, 1 / count)
     if len(outcomes[0].transition) > 1:
-        regime, steps = np.full(count, start), []
+        regime = np.full(count, start)
+        steps = []
         for each in outcomes:
             k = draw(each.weights[regime], random)
             regime = each.regime[k]
@@ -82,8 +84,10 @@ def _following(source: str, names: tuple[str, ...], probability: Floats, draws: 
 
 def ensemble_paths(study: Study, beyond: Paths | None) -> Paths:
     """Past their end the traces go on as `beyond` does, each several times over; without it they must not end."""
-    draws, traces = ensemble_draws(study, _span(study)), study.listed.ensemble
-    covered, weight = draws.probability.any(axis=0), draws.probability.max(axis=1)
+    draws = ensemble_draws(study, _span(study))
+    traces = study.listed.ensemble
+    covered = draws.probability.any(axis=0)
+    weight = draws.probability.max(axis=1)
     if not weight.any():
         raise refusal(Place(traces[0].sheet, in_forecast=True), "No trace lies within the horizon. Check the dates.")
     if beyond is None and not covered.all():
@@ -96,17 +100,20 @@ def ensemble_paths(study: Study, beyond: Paths | None) -> Paths:
     paths = _following(
         source, names, weight[trace] / weight[trace].sum(), draws, np.repeat(trace[:, None], len(study.steps), axis=1)
     )
-    for name in ("inflow", "load", "price") if beyond else ():
-        getattr(paths, name)[:, ~covered] = getattr(beyond, name)[: len(trace), ~covered]
+    if beyond:
+        for name in ("inflow", "load", "price"):
+            getattr(paths, name)[:, ~covered] = getattr(beyond, name)[: len(trace), ~covered]
     return paths
 
 
 def historical_paths(study: Study) -> Paths:
     """One path from each year that the record covers without a gap for as long as the horizon."""
-    history, span = study.history, _span(study)
+    history = study.history
+    span = _span(study)
     if history is None:
         raise refusal("Inflow history", "A historical replay needs this sheet. Add it, or simulate the scenarios.")
-    expected, first = span.mean(span.daily(study.inflows)), study.steps[0].start.year
+    expected = span.mean(span.daily(study.inflows))
+    first = study.steps[0].start.year
     inflows = {}
     for year in range(history.start.year, history.end.year + 1):
         edges: list[date] = [
@@ -122,8 +129,10 @@ def historical_paths(study: Study) -> Paths:
         raise refusal(
             "Inflow history", "No stretch of the record without gaps is as long as the horizon. Shorten that."
         )
-    inflow, shape = np.array(list(inflows.values())), (len(inflows), len(study.steps))
-    price, equal = np.array([linked_factors(study, each, {}) for each in inflow]), np.full(shape[0], 1 / shape[0])
+    inflow = np.array(list(inflows.values()))
+    shape = (len(inflows), len(study.steps))
+    price = np.array([linked_factors(study, each, {}) for each in inflow])
+    equal = np.full(shape[0], 1 / shape[0])
     return Paths("the history", tuple(inflows), equal, inflow, np.ones(shape), price, np.zeros(shape, np.int64))
 
 
@@ -140,7 +149,8 @@ def judged_regimes(seen: Floats, outcomes: Sequence[Outcomes], energies: Sequenc
     A hidden Markov filter: belief(r) is proportional to sum(belief before x transition to r) x N(seen; mean of r, v),
     where v is the variance within the regimes.
     """
-    count, regime = len(outcomes[0].transition), np.zeros(seen.shape, np.int64)
+    count = len(outcomes[0].transition)
+    regime = np.zeros(seen.shape, np.int64)
     if count == 1:
         return regime
     belief = np.eye(count)[np.full(len(seen), start)]
@@ -157,7 +167,8 @@ def judged_regimes(seen: Floats, outcomes: Sequence[Outcomes], energies: Sequenc
 
 def with_drought(paths: Paths, study: Study, scenarios: ScenarioSet, years: int) -> Paths:
     """The first years each follow the driest scenario, with its load and prices."""
-    draws, dry = draws_of(study, scenarios, _span(study)), year_numbers(study.steps) < years
+    draws = draws_of(study, scenarios, _span(study))
+    dry = year_numbers(study.steps) < years
     energy = energy_inflow(study, draws.inflow, study.steps)
     parts = {name: getattr(paths, name).copy() for name in ("inflow", "load", "price")}
     for run in [run for run in _runs(study, draws) if dry[run[0]]]:

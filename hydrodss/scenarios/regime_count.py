@@ -44,7 +44,9 @@ def best_count(study: Study, scenarios: ScenarioSet) -> int:
     except InputError:
         return 1  # the study does not cover a year, so no drought can outlast it
     seen, chance = _trial_runs(study, span, energy, scenarios.probabilities)
-    earned, regimes, end_worth = {}, {}, np.zeros(0)
+    earned = {}
+    regimes = {}
+    end_worth = np.zeros(0)
     for count in reversed(counts):
         regimes[count] = fitted(study, scenarios, draws, count)
         outcomes = outcomes_of(study, draws, regimes[count], span)

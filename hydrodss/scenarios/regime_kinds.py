@@ -105,7 +105,9 @@ def numbered(count: int) -> tuple[str, ...]:
 
 def fitted(study: Study, scenarios: ScenarioSet, draws: Draws, count: int, start: int | None = None) -> FittedRegimes:
     """`draws` are those of `regime_year`. With no `start`, it is judged from the latest history."""
-    names, place, year = numbered(count), study.settings.place("Regime count"), regime_year(study)
+    names = numbered(count)
+    place = study.settings.place("Regime count")
+    year = regime_year(study)
     energy = energy_inflow(study, draws.inflow, year)
     if np.isnan(energy).any() or ((draws.probability > 0).sum(axis=0) < count).any():
         raise refusal(
@@ -140,9 +142,12 @@ def _follows(scenarios: ScenarioSet) -> Ints:
 
 
 def _running_means(surplus: Floats, follows: Ints) -> Floats:
-    running, level = np.empty_like(surplus), 0.0
+    running = np.empty_like(surplus)
+    level = 0.0
     for k, m in np.ndindex(surplus.shape):
-        level = MEMORY * level * bool(m or follows[k]) + (1 - MEMORY) * float(surplus[k, m])
+        if m == 0 and not follows[k]:
+            level = 0.0
+        level = MEMORY * level + (1 - MEMORY) * float(surplus[k, m])
         running[k, m] = level
     return running
 

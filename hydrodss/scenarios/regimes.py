@@ -13,7 +13,8 @@ __all__ = ["Regimes", "energy_inflow", "regimes_of"]
 
 def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None) -> Regimes:
     """`trained` is the count that some water values were learned with. Auto keeps it, so that they stay usable."""
-    settings, listed = study.settings, study.listed.regimes
+    settings = study.settings
+    listed = study.listed.regimes
     if listed:
         if settings.regime_count not in (1, len(listed)):
             message = "Scenarios lists its own regimes, so none are fitted. Clear this."

@@ -34,7 +34,8 @@ class Spread:
 
 def scenario_year(study: Study, scenarios: ScenarioSet) -> Span:
     """A normal year from Start's month or, if the study has none, the horizon's first year."""
-    first, period = study.steps[0].start.replace(day=1), study.steps[-1].period
+    first = study.steps[0].start.replace(day=1)
+    period = study.steps[-1].period
     year = Span(year_of_steps(first, period), View.NORMAL, Problems())
     if (
         np.isnan(year.daily(study.inflows)).any()
@@ -95,7 +96,8 @@ def check_centred(study: Study, outcomes: list[Outcomes], figures: list[Figures]
     chance = np.full(len(outcomes[0].transition), 1 / len(outcomes[0].transition))
     mean, expected = np.zeros((2, len(study.plants)))
     for each, step in zip(outcomes, figures, strict=True):
-        mean, expected = mean + step.days * chance @ each.weights @ each.inflow, expected + step.days * step.inflow
+        mean = mean + step.days * chance @ each.weights @ each.inflow
+        expected = expected + step.days * step.inflow
         chance = chance @ each.transition
     for plant, drawn, planned in zip(study.plants, mean, expected, strict=True):
         if abs(drawn - planned) > 0.2 * abs(planned) + 0.01 * np.abs(expected).max():

@@ -83,7 +83,8 @@ class CompiledStep:
 
     def with_part(self, values: Floats, name: str, part: Any) -> Floats:
         """A flattened Given with one part replaced."""
-        changed, span = values.copy(), self._spans[name]
+        changed = values.copy()
+        span = self._spans[name]
         changed[span.start : span.stop] = np.concatenate([[], *(array.ravel() for array in numbers_of(part))])
         return changed
 
@@ -94,7 +95,8 @@ class CompiledStep:
     def variants(self, values: Floats, name: str, batch: Any) -> Variants:
         """The numbers that change when one part of the flattened Given runs through `batch`."""
         arrays = numbers_of(batch)
-        count, span = len(arrays[0]), self._spans[name]
+        count = len(arrays[0])
+        span = self._spans[name]
         index, used, polynomials = self._varying[name]
         table = np.tile(values[used], (count, 1))
         own = (used >= span.start) & (used < span.stop)

@@ -29,8 +29,10 @@ def solve_with_highs(batch: Batch) -> Answers:
 
 
 def _solve_cases(batch: Batch) -> Answers:
-    lp, answers = batch.lp, Answers.blank(batch)
-    data, solver = lp.data.copy(), load(lp.with_rows(batch.cuts) if batch.cuts else lp)
+    lp = batch.lp
+    answers = Answers.blank(batch)
+    data = lp.data.copy()
+    solver = load(lp.with_rows(batch.cuts) if batch.cuts else lp)
     updates = [_updater(solver, lp, variants.index) for variants in batch.variants]
     held = [-1] * len(updates)
     for n, case in enumerate(batch.cases.tolist()):
@@ -62,10 +64,14 @@ def load(lp: LinearProgram) -> highspy.Highs:
         solver.setOptionValue(option, value)
     entries, cost, lower, upper = lp.parts
     model = highspy.HighsLp()
-    model.num_col_, model.num_row_, model.col_cost_ = lp.width, lp.height, cost
+    model.num_col_ = lp.width
+    model.num_row_ = lp.height
+    model.col_cost_ = cost
     model.col_lower_, model.row_lower_ = np.split(lower, [lp.width])
     model.col_upper_, model.row_upper_ = np.split(upper, [lp.width])
-    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = lp.column_starts, lp.rows, entries
+    model.a_matrix_.start_ = lp.column_starts
+    model.a_matrix_.index_ = lp.rows
+    model.a_matrix_.value_ = entries
     if solver.passModel(model) == highspy.HighsStatus.kError:
         raise SolveFailed("HiGHS refused the LP's numbers")
     return solver
@@ -92,7 +98,8 @@ def _updater(solver: highspy.Highs, lp: LinearProgram, index: Ints) -> Callable[
     entries = [(int(lp.rows[n]), int(lp.columns[n]), n) for n in index[index < costs]]
     priced = (index[(index >= costs) & (index < lowers)] - costs).astype(np.int32)
     bounded = np.unique((index[index >= lowers] - lowers) % (uppers - lowers)).astype(np.int32)
-    columns, rows = bounded[bounded < lp.width], bounded[bounded >= lp.width]
+    columns = bounded[bounded < lp.width]
+    rows = bounded[bounded >= lp.width]
 
     def update(data: Floats) -> None:
         for row, column, n in entries:

@@ -39,14 +39,18 @@ def try_kernel(batch: Batch) -> Answers:
     data = _data(batch, layout)
     index = layout.places[np.concatenate([np.zeros(0, np.int64), *(variants.index for variants in batch.variants)])]
     values = np.concatenate([np.zeros(0), *(variants.values.ravel() for variants in batch.variants)])
-    sets, first, source = np.zeros((len(batch.variants), 3), np.int64), 0, 0
+    sets = np.zeros((len(batch.variants), 3), np.int64)
+    first = 0
+    source = 0
     for n, variants in enumerate(batch.variants):
         sets[n] = first, first + len(variants.index), source
         first += len(variants.index)
         source += variants.values.size
-    watched, cases = len(batch.watched), np.ascontiguousarray(batch.cases)
+    watched = len(batch.watched)
+    cases = np.ascontiguousarray(batch.cases)
     table = np.empty((len(cases), 1 + 2 * watched))
-    work, pool = _work(layout, data), _pool(batch.cuts, layout.slots)
+    work = _work(layout, data)
+    pool = _pool(batch.cuts, layout.slots)
     solve_cases(work, pool, data, index, values, sets, cases, batch.watched, table)
     return Answers(table[:, 0], table[:, 1 : 1 + watched], table[:, 1 + watched :])
 
@@ -68,7 +72,9 @@ def _data(batch: Batch, layout: Layout) -> Floats:
 
 
 def _work(layout: Layout, data: Floats) -> Work:
-    height, size, entries = layout.height, layout.size, data[: len(layout.rows)]
+    height = layout.height
+    size = layout.size
+    entries = data[: len(layout.rows)]
     cost, lower, upper = data[len(entries) :].reshape(3, size)
     # An odd number of lines, or a row of the inverse would crowd into a few of the cache's sets.
     padded = LINE * (-(-height // LINE) | 1)

@@ -49,8 +49,10 @@ def _layout(width: int, own_height: int, *patterns: bytes) -> Layout:
     columns = np.concatenate([own_columns, np.tile(cut_columns, slots), width + np.arange(height)])
     by_column = np.argsort(columns, kind="stable")
     place = np.argsort(by_column)
-    rows, columns = rows[by_column], columns[by_column]
-    costs, variables = len(rows), np.arange(width + own_height)
+    rows = rows[by_column]
+    columns = columns[by_column]
+    costs = len(rows)
+    variables = np.arange(width + own_height)
     places = [place[: len(own_rows)], costs + np.arange(width), costs + size + variables, costs + 2 * size + variables]
     by_row, spans = _by_rows(rows, columns, height)
     return Layout(
