@@ -26,7 +26,7 @@ IN_CASE = (
     "You are editing the case “{}”. The study and its forecast stay as they are. "
     "Add a sheet with Sheets, or right-click rows of the study to copy them to the case."
 )
-LEAST_PICTURE_WIDTH, LEAST_PICTURE_HEIGHT = 380, 220
+LEAST_PICTURE_WIDTH, LEAST_PICTURE_HEIGHT = 340, 180
 
 
 class InputsPanel(QWidget):

@@ -17,7 +17,7 @@ from hydrodss.gui.widgets.basics import column, label, say
 from hydrodss.study.sheet_view import SheetView
 
 NOT_READ = "This sheet is your own. It is kept with the study, and not read."
-SPARE_LINES = 11  # for the words and tools around the table, its tall header, and empty rows
+SPARE_LINES = 9  # for the words and tools around the table, its tall header, and empty rows
 OVERLAY = "A filled cell takes the place of the study's figure; a blank one leaves it."
 
 
