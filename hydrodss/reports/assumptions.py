@@ -71,9 +71,8 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
             ("Blank penalties", f"rank above the load: {penalty} {display.unit('$/cms-d')} for water", "default")
         )
     if training:
-        rows.append(
-            ("Training", f"{method_name(training.method)}, {training.iterations} iterations: {training.stopped}", "")
-        )
+        iterations = "1 iteration" if training.iterations == 1 else f"{training.iterations} iterations"
+        rows.append(("Training", f"{method_name(training.method)}, {iterations}: {training.stopped}", ""))
     note = "Steps count no travel time or ramps, hold head fixed, and take prices not to react to trade."
     return Table("Settings and defaults", (Field("Setting"), Field("Used"), Field("From")), rows, note)
 
