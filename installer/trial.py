@@ -25,6 +25,7 @@ from pathlib import Path
 from build import APPLICATION, ARCHIVE, ROOT, SETUP, WHEEL, WINDOWS, compile_setup, makensis, pip_install, program_in
 
 Programs = tuple[Path, Path]  # for commands, and for the window
+CLOSE = 0x10  # Windows' message to a window
 PATIENCE = 90  # seconds
 PROJECT = Path("out", "peace-columbia.hydrodss")
 # Between them they load every library, so that one trimmed from the application too eagerly is missed.
@@ -145,9 +146,10 @@ def try_failed_start(window: Path, user: User) -> None:
     """With a library taken away, as a virus scanner may do."""
     library = window.with_name("_internal") / "PySide6" / "Qt6Widgets.dll"
     taken = library.rename(library.with_suffix(".taken"))
-    with user.start(window) as opened:
-        told = soon(lambda: "could not start" in window_titles({}))
-        opened.kill()
+    os.startfile(window)  # as the Start menu does, with no terminal to write to
+    told = soon(lambda: "could not start" in window_titles({}))
+    ctypes.windll.user32.PostMessageW(ctypes.windll.user32.FindWindowW(None, "hydrodss could not start"), CLOSE, 0, 0)
+    time.sleep(3)
     taken.rename(library)
     need(told, "a window that cannot start says so")
 
