@@ -16,7 +16,7 @@ from hydrodss.operation.explanation import Explanation
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Comparison, Fix, Plan, Simulation
 from hydrodss.policy.policy import Options
-from hydrodss.progress import Monitor, Progress
+from hydrodss.progress import Cancelled, Monitor, Progress
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -142,7 +142,11 @@ def update(project: PathLike | Project, forecast: PathLike, *, progress: Listene
     """The monthly routine: move to the forecast's Start, retrain from the last values, and plan."""
     from hydrodss.operation.update import update_project
 
-    return update_project(load(project), read_workbook(Path(forecast)), Options(), monitor_of(progress))
+    opened = load(project)
+    updated = update_project(opened, read_workbook(Path(forecast)), Options(), monitor_of(progress))
+    if len(updated.plans) == len(opened.plans):
+        raise Cancelled  # or the caller would take last month's plan for the new one
+    return updated
 
 
 def simulate(

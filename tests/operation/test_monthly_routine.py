@@ -7,7 +7,7 @@ from studies import PLANT_COLUMNS, book, lake, refused, settings, write_xlsx
 import hydrodss
 from hydrodss.operation.update import update_project
 from hydrodss.policy.policy import Options
-from hydrodss.progress import Monitor
+from hydrodss.progress import Cancelled, Monitor
 from hydrodss.study.settings import with_setting
 
 
@@ -167,3 +167,10 @@ def test_a_stopped_update_keeps_what_it_learned(planned_lake, task, monkeypatch)
     for project in (stopped, *checkpoints):
         assert project.policy.steps[0].start == project.study.steps[0].start == date(2026, 11, 1)
     assert checkpoints
+
+
+def test_a_stopped_update_never_hands_a_program_last_months_plan(planned_lake, tmp_path):
+    forecast = write_xlsx(book(Start=start("2026-11-01", Lake=8000)), tmp_path / "forecast.xlsx")
+    monitor = Monitor(lambda progress: progress.sweep and monitor.stop())
+    with pytest.raises(Cancelled):
+        hydrodss.update(planned_lake, forecast, progress=monitor)
