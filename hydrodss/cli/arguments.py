@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from hydrodss.cells.problems import refusal
-from hydrodss.policy.policy import METHODS, SOLVERS
+from hydrodss.policy.policy import METHODS, SOLVERS, Options
 from hydrodss.version import VERSION
 
 
@@ -117,6 +117,7 @@ def parser(called: str = "") -> Parser:
             metavar=("PLANT", "DATE", "FIGURE"),
             help=f"fix the {figure} in the step that holds DATE",
         )
+    add_effort(plan)
     update = command("update", "The monthly routine: move to the forecast's Start, retrain and plan.", "PROJECT")
     update.add_argument("-o", "--output", type=Path, metavar="PROJECT", help="default: PROJECT itself")
     simulate = command("simulate", "Follow the policy through many futures.", "PROJECT")
@@ -176,13 +177,21 @@ def add_units(sub: argparse.ArgumentParser) -> None:
     )
 
 
+def add_effort(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
+    sub.add_argument("--iterations", type=int, metavar="N", help="stop each training after at most this many")
+
+
+def effort_of(arguments: argparse.Namespace) -> Options:
+    return Options(iterations=arguments.iterations, workers=arguments.workers)
+
+
 def add_training(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--method", choices=METHODS, default="auto")
     sub.add_argument(
         "--grid", type=_grid, metavar="10x9", help="points for each storage reservoir, in place of Grid points"
     )
-    sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
-    sub.add_argument("--iterations", type=int, metavar="N", help="stop after at most this many")
+    add_effort(sub)
     sub.add_argument("--time-limit", type=float, metavar="SECONDS")
     sub.add_argument("--solver", choices=SOLVERS, default="auto", help="highs turns the compiled solver off")
     sub.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler")

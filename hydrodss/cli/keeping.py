@@ -1,6 +1,6 @@
 """What the commands share that keep their result in the project they were given."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 from hydrodss import api
 from hydrodss.cells.problems import InputError, refusal
@@ -8,7 +8,6 @@ from hydrodss.cli.console import Console
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.operation.project import Project
-from hydrodss.policy.policy import Options
 from hydrodss.reports.display import Display
 
 
@@ -44,12 +43,3 @@ class InPlace:
 
     def shown(self, project: Project) -> Project:
         return project.changed(units=self._units or project.units)
-
-
-def add_effort(sub: ArgumentParser) -> None:
-    sub.add_argument("--workers", type=int, metavar="N", help="default: all cores")
-    sub.add_argument("--iterations", type=int, metavar="N", help="stop each training after at most this many")
-
-
-def effort_of(arguments: Namespace) -> Options:
-    return Options(iterations=arguments.iterations, workers=arguments.workers)

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from hydrodss.cells.problems import InputError, refusal
-from hydrodss.cli.arguments import add_output, add_units, day_in
+from hydrodss.cli.arguments import add_effort, add_output, add_units, day_in, effort_of
 from hydrodss.cli.common import REPORTS, check_output, write_output
 from hydrodss.cli.console import Console
-from hydrodss.cli.keeping import InPlace, add_effort, effort_of
+from hydrodss.cli.keeping import InPlace
 from hydrodss.cli.records import records
 from hydrodss.cli.series import add_reading_options, request_of
 from hydrodss.drawing.text import report_text

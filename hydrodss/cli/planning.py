@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from hydrodss import api
-from hydrodss.cli.arguments import day_in, number_in
+from hydrodss.cli.arguments import day_in, effort_of, number_in
 from hydrodss.cli.common import (
     REPORTS,
     SEED,
@@ -67,7 +67,8 @@ def plan(arguments: Namespace, console: Console) -> None:
         for name, option in (("release", "--release"), ("end_storage", "--end-storage"))
         for plant, day, figure in getattr(arguments, name)
     ]
-    _show(with_plan(opened(arguments, console), console.monitor, fixes), console, arguments)
+    options = effort_of(arguments)
+    _show(with_plan(opened(arguments, console), console.monitor, fixes, options), console, arguments)
 
 
 def update(arguments: Namespace, console: Console) -> None:
