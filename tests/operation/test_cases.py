@@ -19,6 +19,7 @@ from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.reports.cases.report import cases_report
 from hydrodss.study.calendar import Days
+from hydrodss.study.clock import Hours
 from hydrodss.study.figures import step_figures
 
 OCT, NOV, DEC = (date(2026, month, 1) for month in (10, 11, 12))
@@ -205,6 +206,23 @@ def test_limits_cells_and_storages_are_joined():
     )
     assert [f.limit[0] for f in figures] == [3, 5, 3]
     assert (study.plants[0].max_generation, study.plants[0].start_storage) == pytest.approx((36, 1000))
+
+
+@pytest.mark.parametrize(
+    ("period", "hours"),
+    [
+        ("Nov|", [3] * 6 + [8] * 18 + [5] * 48),
+        ("2026-10-31|2026-10-31", [5] * 24 + [8] * 24 + [3] * 24),
+        ("2026-10-31 04:00|2026-10-31 09:00", [3] * 4 + [5] * 5 + [8] * 39 + [3] * 24),
+        ("2026-11-01 02:00|2026-11-01 03:00", [3] * 6 + [8] * 20 + [5] + [8] * 21 + [3] * 24),
+    ],
+)
+def test_a_limit_with_a_time_of_day_gives_way_to_the_case(period, hours):
+    row = "\nLake|Min outflow|"
+    header = "Plant|Limit|From|To|Value"
+    forecast = {"Limits": f"{header}{row}2026-10-01|2026-12-31|3{row}2026-10-31 06:00|2026-11-01|8"}
+    study, _ = under(plenty(forecast), Limits=f"{header}{row}{period}|5")
+    assert study.limits[0].series.daily(Hours(date(2026, 10, 31), date(2026, 11, 3)))[:, 0].tolist() == hours
 
 
 def test_a_fault_in_a_joined_sheet_is_placed_in_the_cases_own_cell():

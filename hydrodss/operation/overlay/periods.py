@@ -55,8 +55,9 @@ def _series(study: Study, sheet: Sheet, book: Book, over_study: bool = False) ->
     reading.reader.names |= _names(study)
     reading.steps = (*reading.steps, *study.steps)
     rows = [row for row in reading.rows(sheet) if over_study or row.start.in_forecast]
-    for row in rows if len(study.power.areas) == 1 else ():
-        row.values.pop("Area", None)  # named or blank, it is the only one
+    if len(study.power.areas) == 1:
+        for row in rows:
+            row.values.pop("Area", None)  # named or blank, it is the only one
     columns = {key: header for key, (header, _) in _columns(study, sheet).items()}
     found = {key: reading.series(group, sheet, columns) for key, group in reading.groups(sheet, rows).items()}
     reading.problems.raise_errors()
