@@ -46,7 +46,7 @@ def all_actuals(project: Project) -> tuple[list[Actual], list[Problem]]:
     if project.actuals:
         found, reading = _read(study, project.actuals)
         gathered = [replace(each, place=replace(each.place, in_forecast=False)) for each in found]
-        for fault in [each for each in reading.problems.sorted() if each.severity == "error"][:1]:
+        if fault := next((each for each in reading.problems.sorted() if each.severity == "error"), None):
             message = f"Some of the project's actuals are not used. {fault.message}"
             problems.append(Problem("warning", replace(fault.place, in_forecast=False), message))
     own = [each for each in study.actuals if not each.place.in_forecast]

@@ -13,6 +13,7 @@ from hydrodss.gui.panels.signing_form import SigningForm
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer, row, say, tip
+from hydrodss.operation.actuals import with_forecast_actuals
 from hydrodss.operation.approval import first_day
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
@@ -192,6 +193,8 @@ class PlanPanel(Panel):
             assert session.project
             # Edits made meanwhile are kept, and the new results then show as out of date.
             if session.project.inputs is project.inputs and session.project.forecast is forecast:
+                if session.project.actuals is not project.actuals:
+                    updated = with_forecast_actuals(updated.changed(actuals=session.project.actuals))
                 session.edit("Move the study to the forecast's start", inputs=updated.inputs, actuals=updated.actuals)
             self.fixes = ()
             if len(updated.plans) > len(project.plans):
