@@ -35,6 +35,8 @@ def test_a_file_of_each_format_opens_and_plans_as_it_did(path):
     project = open_project(path)
     assert project.policy_status == project.plan_status(project.last_plan()) == "done"
     assert hydrodss.plan(project).last_plan().value == pytest.approx(project.last_plan().value, rel=1e-6)
+    resumed = hydrodss.train(project, method=project.training.method, resume=True, iterations=1, workers=1)
+    assert resumed.training.value == pytest.approx(project.training.value, rel=1e-6)
 
 
 def test_a_project_comes_back_as_it_was_saved(planned_lake, tmp_path):

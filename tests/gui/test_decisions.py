@@ -1,12 +1,14 @@
 from datetime import date
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from studies import PLANT_COLUMNS, book, lake, settings, write_xlsx
 
 import hydrodss
 from hydrodss.gui.panels.case_dialog import CaseDialog
+from hydrodss.gui.series_dialog import RecordDialog, fields
 from hydrodss.gui.widgets.form import set_day
+from hydrodss.series.remembered import Layouts
 
 OUT = "Plant|From|To|MW out\nLake|2026-11-01|2026-11-30|20"
 NOVEMBER = 30 * 10 * (48 * 80 - 1000)
@@ -81,3 +83,38 @@ def test_actuals_and_the_backtest_are_shown(user, planned, tmp_path):
     assert (user.status("Backtest"), backtest.view.report.subtitle[:7]) == ("done", "2 years")
     user.press("Ctrl+Z")
     assert user.status("Backtest") == "out of date"
+
+
+def test_a_planned_outage_is_moved(user, planned, qtbot):
+    """From November to December, when a day at full flow gains 10 x (48 x 40 - 1,000)."""
+    outages = book(Outages="Plant|From|To|MW out|Reason\nLake|2026-11-01|2026-11-30|20|Overhaul")
+    panel = user.start(hydrodss.plan(hydrodss.train(planned.changed(forecast=outages))), "Outages")
+    qtbot.keyClick(panel.moves, Qt.Key.Key_Down)
+    assert (panel.moves.currentText(), panel.mw.value(), panel.days.value()) == ("Overhaul, moved", 20, 30)
+    user.click(panel.run_button)
+    qtbot.mouseClick(panel.calendar, Qt.MouseButton.LeftButton, pos=panel.calendar.column_of(2).center().toPoint())
+    user.wait()
+    assert user.session.project.cases[0].result.gain.mean == pytest.approx(NOVEMBER - 30 * 10 * (48 * 40 - 1000))
+
+
+def test_actuals_come_from_an_agencys_file(user, planned, tmp_path, monkeypatch):
+    monkeypatch.setattr(fields, "layouts", lambda: Layouts(tmp_path / "layouts.json"))
+    panel = user.start(planned, "Actuals")
+    (path := tmp_path / "gauge.csv").write_text(
+        "\n".join(["Date,Flow (m3/s)", *(f"2026-10-{day:02},{day}" for day in range(1, 32))])
+    )
+    user.files.append(path)
+
+    def fill_in():
+        dialog = panel.findChild(RecordDialog)
+        try:
+            dialog.figure.setCurrentText("Inflow")
+            user.click(dialog.file.browse, wait=False)
+            user.qtbot.waitUntil(dialog.add.isEnabled)
+            user.click(dialog.add, wait=False)
+        finally:
+            dialog.close()
+
+    QTimer.singleShot(0, fill_in)
+    user.click(panel.record_button)
+    assert user.table(panel, "Plan and outcome", "Mean flows")["Inflow, actual [m³/s]"] == [pytest.approx(16)]

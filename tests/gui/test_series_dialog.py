@@ -136,3 +136,14 @@ def test_a_record_is_only_read(qtbot, opened):
     dialog = opened(levels, lake(), ["Date,Stage (ft)", *(f"{day},10" for day in DAYS)])
     imported(qtbot, dialog)
     assert (dialog.target.currentText(), dialog.series.months()[0].mean) == ("Lake", approx(3.048))
+
+
+def test_prices_are_imported_by_the_hour(qtbot, opened):
+    lines = ["Hour beginning,Price ($/MWh)", *(f"2026-10-01 {hour:02}:00,{10 + hour}" for hour in range(24))]
+    dialog = opened(SeriesDialog, lake(), lines)
+    dialog.kind.setCurrentText("Prices")
+    dialog.hourly.click()
+    assert not dialog.every_year.isEnabled()
+    rows = imported(qtbot, dialog).sheets["Prices"]
+    assert [row[-1] for row in rows[-24:]] == approx(list(range(10, 34)))
+    assert Project(dialog.result_book).study

@@ -184,6 +184,34 @@ def test_outages_with_times_of_day_reach_plants_and_thermal_plants():
     assert made.tables["links"]["amount"].tolist() == approx([8] * 22 + [0] * 2)
 
 
+def test_tiers_all_hold_and_their_penalties_add():
+    """The lake can give only 4 m3/s. It misses the wanted flow by 2 all day, and the required one by 1 for 2 hours."""
+    made = schedule(
+        Plants=f"{PLANT_COLUMNS}\nLake|0|0|0|10|2|",
+        Limits="Plant|Limit|From|To|Value|Penalty|Tier\nLake|Min outflow|||6|24|Wanted\n"
+        "Lake|Min outflow|2026-10-01 06:00|2026-10-01 08:00|5|2400|Required",
+    )
+    required = [(start, size) for start, limit, size in missed(made) if limit == "Min outflow (Required)"]
+    assert required == [(at(6), 1), (at(7), 1)] and len(missed(made)) == 26
+    assert made.penalties == approx(-2 * 24 - 2 * 100)
+
+
+def test_outages_with_times_of_day_reach_pumps_and_lines():
+    """Pumping always pays, and so does sending North's cheap gas to South."""
+    made = schedule(
+        Plants=f"{PLANT_COLUMNS}|Area\nLake|0|9000|50|0|2|9000|North\nLow|0|9000|8000|0|1|0|North",
+        Pumps="Name|Area|From|To|Max flow|Power\nLift|North|Low|Lake|4|2",
+        Markets="Market|Area\nSpot|South",
+        Thermal="Plant|Area|Max|Cost\nGas|North|99|10",
+        Lines="Name|From|To|Max\nLink|North|South|9",
+        Outages="Plant|From|To|MW out\nLift|2026-10-01 01:00|2026-10-01 03:00|6\n"
+        "Link|2026-10-01 02:30|2026-10-01 04:00|4",
+    )
+    assert -np.diff([8000, *of(made, "end_storage", "Low")[:5]]) * 24 == approx([4, 1, 1, 4, 4])
+    links = made.tables["links"]
+    assert links[links["name"] == "Link"]["amount"].tolist()[:5] == approx([9, 9, 7, 5, 9])
+
+
 def test_it_can_begin_at_a_time_of_day():
     project = trained(Study=settings("3 days"), forecast={"Start": "Date|Plant|Storage\n2026-10-01 07:00|Lake|40"})
     made = hydrodss.hourly(project, days=1, period=4)
