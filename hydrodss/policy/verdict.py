@@ -94,8 +94,8 @@ def _end_surface_settled(learner: Learner) -> tuple[bool, str]:
             return True, f"The worth of water after the horizon has settled, to about {_share(error)}."
         if today <= SOUND_END_ERROR:
             return True, (
-                f"The worth of water after the horizon has settled, but only to about {_share(error)}: that bears on "
-                f"the last months, and moves today's values by about {_share(today)}."
+                f"The worth of water after the horizon may be {_share(error)} out. That moves today's values by only "
+                f"about {_share(today)}, but take the plan's last months as a rough guide."
             )
         return False, (
             f"The worth of water after the horizon is known only to about {_share(error)}, and the horizon is too "
