@@ -17,9 +17,14 @@ def placed(storages: Floats, empty: Floats, full: Floats, energy: Floats) -> Flo
     return np.sqrt(np.clip((storages - empty) / (full - empty), 0, 1) * weights)
 
 
-def distance_to_nearest(places: Floats, others: Floats) -> Floats:
-    """From each of `places` to the nearest of `others`."""
+def distance_to_nearest(places: Floats, others: Floats, rank: int = 1) -> Floats:
+    """From each of `places` to the nearest of `others` or, with a `rank` of 3, to the third nearest."""
+    if len(others) < rank:
+        return np.full(len(places), np.inf)
     size = max(MOST_DISTANCES // len(others), 1)
     lengths = (others**2).sum(axis=1)
-    parts = [(lengths - 2 * places[n : n + size] @ others.T).min(axis=1) for n in range(0, len(places), size)]
-    return np.sqrt(np.maximum(np.concatenate([np.zeros(0), *parts]) + (places**2).sum(axis=1), 0))
+    squares = np.zeros(len(places))
+    for first in range(0, len(places), size):
+        part = slice(first, first + size)
+        squares[part] = np.partition(lengths - 2 * places[part] @ others.T, rank - 1, axis=1)[:, rank - 1]
+    return np.sqrt(np.maximum(squares + (places**2).sum(axis=1), 0))

@@ -114,7 +114,10 @@ class Policy:
 
     def known(self, t: int, storages: Floats, regime: int | None = None) -> Flags:
         """[case]: whether training has looked near those storages [case, reservoir] at the start of step t."""
-        return self.values.known(t, self.start_regime if regime is None else regime, storages)
+        known = self.values.known(t, self.start_regime if regime is None else regime, storages)
+        if t == 0 and isinstance(self.values, CutValues) and "today" in self.memory:
+            known |= self.values.near(storages, self.memory["today"][None])  # where most trajectories began
+        return known
 
     def first_step_of(self, study: Study) -> int:
         """Which of the policy's steps the study begins in. Refuses a study that these values do not describe."""

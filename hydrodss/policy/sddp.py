@@ -85,6 +85,7 @@ class Sddp(Learner):
     def memory(self) -> dict[str, Floats]:
         return self.year.memory() | {
             "digests": self.digests,
+            "today": self.problem.today,
             "year_points": self.normal.listed_points(),
             "progress": np.array([self.borrowed, self.work, self.earlier_work]),
             "standings": np.array([astuple(each) for each in self.history]),

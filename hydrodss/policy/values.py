@@ -90,14 +90,22 @@ class CutValues:
         return chances[possible] @ np.array([self._at_best_forward(t, r, storages)[:, -1] for r in possible])
 
     def known(self, t: int, regime: int, storages: Floats) -> Flags:
-        """Cuts are close near the points where they were made, and may be far too high elsewhere."""
-        grid = self.grid
+        """Cuts are close among the points where they were made, and may be far too high elsewhere.
+
+        One point alone says little of the steps that follow from it, so it takes one for every two reservoirs.
+        """
         tried = self.cuts[t][regime].points[:, : len(self.grid.shape)]
         if np.isnan(tried).any():
             return np.zeros(len(storages), bool)
-        # Tempered, since a small lake's own value depends on its own level.
-        places, others = (placed(each, grid.empty, grid.full, np.sqrt(self.energy)) for each in (storages, tried))
-        return distance_to_nearest(places, others) <= KNOWN_WITHIN
+        return self.near(storages, np.unique(tried, axis=0), rank=max((len(self.grid.shape) + 1) // 2, 1))
+
+    def near(self, storages: Floats, others: Floats, rank: int = 1) -> Flags:
+        """Whether at least `rank` of the others are near each of the storages."""
+        weights = np.sqrt(self.energy)  # tempered, since a small lake's own value depends on its own level
+        places = placed(storages, self.grid.empty, self.grid.full, weights)
+        return (
+            distance_to_nearest(places, placed(others, self.grid.empty, self.grid.full, weights), rank) <= KNOWN_WITHIN
+        )
 
     def value(self, t: int, chances: Floats, storage: Floats) -> float:
         return float(self.read(t, chances, storage[None])[0])
