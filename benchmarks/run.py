@@ -77,6 +77,7 @@ def train(study, *options, workers: int = 1, repeats: int = REPEATS) -> tuple[fl
 def variant(horizon: str = "36 months", count: int = 30) -> Path:
     """The sample with the reference case's End values, so that its horizon is all of the work."""
     book = hydrodss.load(hydrodss.sample()).inputs.with_cell("Plants", 1, 7, 1960.0).with_cell("Plants", 3, 7, 2945.0)
+    book = with_setting(book, "Regime count", 1.0)
     path = OUT / f"{horizon} {count}.xlsx"
     export_workbook(with_setting(with_setting(book, "Horizon", horizon), "Scenario count", float(count)), path)
     return path

@@ -34,7 +34,7 @@ CURVE_WITHIN = 0.25  # of the generation that the turbine flow should give
 def diverting_plants(study: Study) -> set[int]:
     """Those whose balance has a term that Actuals does not record."""
     routes = [(each.source, each.target) for each in study.waterways]
-    routes += [(each.source, each.target) for each in study.pumps]
+    routes += [(each.source, each.target) for each in study.lifts]
     return {p for route in routes for p in route if p is not None}
 
 

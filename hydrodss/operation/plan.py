@@ -67,7 +67,7 @@ def _check_fix(fix: Fix, trial: Trial) -> None:
         raise refusal("Fixed by hand", f"{fix.end_storage:,.8g} lies outside {plant.range_text}. Change the figure.")
     # Every lake emptied in a day, on top of the highest inflows and all that pumps can bring.
     most = sum(each.max_storage - each.min_storage for each in study.plants)
-    most += max(np.abs(step.inflow).sum() for step in trial.figures) + sum(pump.max_flow for pump in study.pumps)
+    most += max(np.abs(step.inflow).sum() for step in trial.figures) + sum(lift.most for lift in study.lifts)
     if fix.release is not None and not 0 <= fix.release <= most:
         raise refusal(
             "Fixed by hand",

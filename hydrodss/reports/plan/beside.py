@@ -16,7 +16,7 @@ from hydrodss.reports.model import Table
 from hydrodss.reports.plan.periods import coming_period
 
 PREVIOUS = "previous"
-AT_AN_END = {"Empty": "Runs empty", "Full": "Runs full"}
+AT_AN_END = {"Empty": "Lake empty", "Full": "Lake full"}
 
 
 @dataclass(frozen=True, eq=False)
