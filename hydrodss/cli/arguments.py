@@ -104,7 +104,9 @@ def parser(called: str = "") -> Parser:
     train = command("train", "Learn the water values. Ctrl-C saves what was learned.")
     train.add_argument("-o", "--output", type=Path, metavar="PROJECT", help="needed unless STUDY is a project")
     train.add_argument("--resume", action="store_true", help="go on from the water values in STUDY or PROJECT")
-    verify = command("verify", "Check the water values against the exact method and a finer grid.", "PROJECT")
+    verify = command(
+        "verify", "Check the water values against a simulation and, on a grid, the exact method.", "PROJECT"
+    )
     values = command("values", "Water values, marginal values and target storages.", "PROJECT")
     values.add_argument("--regime", metavar="R", help="the previous step's regime (default: the Start regime)")
     plan = command("plan", "The plan for a forecast, with the water values as they are.", "PROJECT")

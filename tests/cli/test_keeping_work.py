@@ -108,6 +108,9 @@ def test_a_pipe_that_windows_has_closed_costs_no_work(call, monkeypatch):
         def write(self, _):
             raise OSError(errno.EINVAL, "Invalid argument")
 
+        def isatty(self):
+            return False  # as for a pipe; Windows takes its null device for a terminal
+
     with Closed(open(os.devnull, "wb")) as closed, monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", closed)
         patch.setattr(sys, "stderr", closed)

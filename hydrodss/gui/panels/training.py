@@ -63,7 +63,7 @@ class TrainingPanel(Panel):
         self.stop_button = button("Stop", session.stop, "End the run, and keep what it has learned.", "stop")
         self.resume_button = button("Resume", self.resume, "Go on from where the last training ended.", "run")
         self.check_button = button(
-            "Check the water values", self.check, "Set them beside the exact method and a finer grid.", "done"
+            "Check the water values", self.check, "Set them beside a simulation and the exact method.", "done"
         )
         self.form.heading("Training")
         self.form.add(self.settings, self.estimate, self.train_button, row(self.pause_button, self.stop_button))

@@ -18,7 +18,7 @@ SETTINGS = (
     Column("Scenario count", "How many scenario-years to generate.", Kind.COUNT, default=30, least=2, most=5000),
     Column("Seed", "The same seed gives the same scenarios and the same training.", Kind.COUNT, default=1, least=0, most=2**32),
     Column("History use", "What Inflow history gives: Statistics to generate scenarios from, or its Years as they are.", Kind.TEXT, default=FROM_STATISTICS, choices=(FROM_STATISTICS, FROM_YEARS)),
-    Column("Regime count", "How many classes, from dry to wet, to fit so that droughts last. 1: steps are independent.", Kind.COUNT, default=1, least=1, most=20),
+    Column("Regime count", "How many classes, from dry to wet, to fit so that droughts last. Auto chooses. 1: steps are independent.", Kind.COUNT, default=1, least=1, most=20),
     Column("Start regime", "The regime before the first step. Fitted regimes are numbered from 1, the driest. Blank: from the latest history, else the middle one.", Kind.TEXT),
     Column("Risk weight", "The weight on the worst outcomes. 0 plans for the mean.", quantity=Q.PERCENT, default=0, least=0, most=100),
     Column("Risk tail", "The share of outcomes that count as the worst. Needed with a Risk weight.", quantity=Q.PERCENT, least=0, most=100),

@@ -31,7 +31,14 @@ class User:
     def rows(self, title):
         return self.session.project.inputs.sheets[title]
 
+    def _regain_focus(self):
+        """With no window manager, as under Wine, a window can lose the focus to nothing."""
+        QApplication.processEvents()
+        if QApplication.activeWindow() is None:
+            self.activate(QApplication.activeModalWidget())
+
     def click(self, widget, at=None):
+        self._regain_focus()
         self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, pos=at or widget.rect().center())
         QApplication.processEvents()
 
@@ -52,6 +59,8 @@ class User:
         return index
 
     def _focus(self):
+        if QApplication.focusWidget() is None and QApplication.activePopupWidget() is None:
+            self._regain_focus()
         return (
             QApplication.activePopupWidget() and QApplication.activePopupWidget().focusWidget()
         ) or QApplication.focusWidget()
