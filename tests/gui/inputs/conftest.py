@@ -33,7 +33,6 @@ class User:
 
     def _regain_focus(self):
         """With no window manager, as under Wine, a window can lose the focus to nothing."""
-        QApplication.processEvents()
         if QApplication.activeWindow() is None:
             self.activate(QApplication.activeModalWidget())
 

@@ -80,6 +80,9 @@ def test_an_imported_series_is_one_undoable_step_and_its_sheet_is_shown(user):
 
     def accept():
         dialog = user.panel.findChild(SeriesDialog)
+        if dialog is None:
+            QTimer.singleShot(10, accept)
+            return
         dialog.result_book = user.session.project.inputs.with_cell("Inflows", 1, 1, 6.0)
         dialog.done(SeriesDialog.DialogCode.Accepted)
 
