@@ -1,10 +1,9 @@
 """Q-learning on a table of dispatches that were solved beforehand: the plain rule, for teaching and comparison."""
 
 import numpy as np
-from numba import njit
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.solvers.cache import cached
+from hydrodss.dispatch.solvers.cache import cached, helper
 from hydrodss.policy.learner import solving
 from hydrodss.policy.policy import Policy
 from hydrodss.policy.sdp import Sdp
@@ -17,12 +16,12 @@ UPDATES_AT_ONCE = 1_000_000
 SETTLED = ValuesSettled(values=0.001, slopes=0.05, reason="the table's values have settled")
 
 
-@njit
+@helper()
 def learned(q: float, target: float, rate: float) -> float:
     return q + rate * (target - q)
 
 
-@cached(nogil=True)
+@cached()
 def play(
     q: Floats,
     visits: Floats,
@@ -35,34 +34,53 @@ def play(
     updates: int,
     psi: float,
     epsilon: float,
-    random: np.random.Generator,
+    seed: Ints,
 ) -> None:
     """Episodes that start anywhere. `ends` are in grid spacings; `reached` are cumulative chances of the outcomes."""
     steps, regime_count, points, levels = q.shape
     while updates > 0:
-        first = random.integers(0, steps)
-        previous = random.integers(0, regime_count)
-        point = random.integers(0, points)
+        first = int(steps * _draw(seed))
+        previous = int(regime_count * _draw(seed))
+        point = int(points * _draw(seed))
         for t in range(first, steps):
-            explores = t == first or random.random() < epsilon
-            level = random.integers(0, levels) if explores else q[t, previous, point].argmax()
-            k = np.searchsorted(reached[t, previous], random.random() * reached[t, previous, -1], side="right")
+            explores = t == first or _draw(seed) < epsilon
+            level = int(levels * _draw(seed)) if explores else _best(q[t, previous, point])
+            k = np.searchsorted(reached[t, previous], _draw(seed) * reached[t, previous, -1], side="right")
             # The next state is one of the grid points around the end storage, the nearer the likelier.
             following = 0
             for r in range(len(shape)):
-                following = following * shape[r] + min(int(ends[t, point, level, k, r] + random.random()), shape[r] - 1)
+                following = following * shape[r] + min(int(ends[t, point, level, k, r] + _draw(seed)), shape[r] - 1)
             ahead = _between(q[t + 1, regimes[t, k]], ends[t, point, level, k], shape) if t + 1 < steps else 0.0
             at = t, previous, point, level
             visits[at] += 1
             q[at] = learned(q[at], discounts[t] * (rewards[t, point, level, k] + ahead), visits[at] ** -psi)
             previous = regimes[t, k]
-            point = np.int64(following)
+            point = int(np.int64(following))
             updates = updates - 1
             if t - first >= 3:
                 break  # or the points that the policy passes through would take nearly all the visits
 
 
-@njit
+@helper()
+def _draw(seed: Ints) -> float:
+    """Uniform below 1, by SplitMix64: NumPy's generators are out of this code's reach. It moves the seed on."""
+    bits = np.uint64(seed[0]) + np.uint64(0x9E3779B97F4A7C15)
+    seed[0] = bits
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return float((bits ^ bits >> np.uint64(31)) >> np.uint64(11)) / 2.0**53
+
+
+@helper()
+def _best(q: Floats) -> int:
+    best = 0
+    for level in range(len(q)):
+        if q[level] > q[best]:
+            best = level
+    return best
+
+
+@helper()
 def _between(q: Floats, position: Floats, shape: Ints) -> float:
     """The best Q, linear between grid points."""
     total = 0.0
@@ -73,7 +91,7 @@ def _between(q: Floats, position: Floats, shape: Ints) -> float:
             up = corner >> r & 1
             point = point * shape[r] + below + up
             weight = weight * (position[r] - below if up else 1 + below - position[r])
-        total += weight * q[point].max()
+        total += weight * q[point, _best(q[point])]
     return total
 
 
@@ -95,7 +113,7 @@ class Qtable(Sdp):
             return super().iterate()
         self.table = self.table or self._solve_table()
         before = self.q.max(axis=3)
-        random = self.random(self.iterations)
+        seed = self.random(self.iterations).integers(2**63, size=1)
         total = max(VISITS * self.q.size, UPDATES_AT_ONCE // 2)
         epsilon = (self.visits.sum() / total + 1) ** -(self.options.zeta or ZETA)
         for done in range(0, total, UPDATES_AT_ONCE):
@@ -103,7 +121,7 @@ class Qtable(Sdp):
                 raise Cancelled
             self.tell(f"Sweep {self.iterations + 1}", done / total)
             updates = min(UPDATES_AT_ONCE, total - done)
-            play(self.q, self.visits, *self.table, updates, float(self.options.psi or PSI), float(epsilon), random)
+            play(self.q, self.visits, *self.table, updates, float(self.options.psi or PSI), float(epsilon), seed)
         self.slope_change = self.slopes_moved(before, self.q.max(axis=3))
         return SETTLED.stop(before, self.q.max(axis=3), self.slope_change)
 
