@@ -12,6 +12,7 @@ from hydrodss.cells.problems import InputError, Problem, refusal, suggestion
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX, open_project, save_project
 from hydrodss.files.workbook import read_workbook
+from hydrodss.imports import importing
 from hydrodss.operation.explanation import Explanation
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Comparison, Fix, Plan, Simulation
@@ -103,7 +104,8 @@ def train(
     progress: Listener = None,
 ) -> Project:
     """The project with its water values. `project.training` says what they are worth and why training stopped."""
-    from hydrodss.operation.learn import train_project
+    with importing():
+        from hydrodss.operation.learn import train_project
 
     options = Options(method, None if grid is None else tuple(grid), iterations, time_limit, workers)
     return train_project(load(study, forecast).with_settings({"Seed": seed}), options, monitor_of(progress), resume)

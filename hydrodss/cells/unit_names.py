@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 from hydrodss.cells.names import LONGEST, plain
@@ -78,15 +79,13 @@ _CENTS = r"c|ct|cents?|¢|p|ore"
 _PRICE = re.compile(rf"(?<![a-z])(?:({MONEY})|({_CENTS})) ?(?:/|per|_) ?(mwhr?|kwh|megawatt ?hour)(?![a-z])")
 
 
+@cache
 def _amount_pattern(kind: Measured) -> re.Pattern[str]:
     names = "|".join(f"(?P<u{n}>{pattern})" for n, (pattern, _, _) in enumerate(_AMOUNTS[kind]))
     return re.compile(
         rf"(?<![a-z0-9/^.])(?:(?P<times>{_MULTIPLE}) ?(?:of |[x*] ?)?)?(?:{names})"
         rf"(?:(?: ?/ ?| per )(?P<span>d|day|hr?|hour|month|mo|week))?(?![a-z0-9]| ?/ ?k?[a-z]| per |[ .]?km)"
     )
-
-
-_PATTERNS = {kind: _amount_pattern(kind) for kind in _AMOUNTS}
 
 
 def units_in(text: str, kind: Measured) -> list[StatedUnit]:
@@ -99,7 +98,7 @@ def units_in(text: str, kind: Measured) -> list[StatedUnit]:
             for match in _PRICE.finditer(spelled)
         ]
     found = []
-    for match in _PATTERNS[kind].finditer(spelled):
+    for match in _amount_pattern(kind).finditer(spelled):
         _, factor, total = next(each for n, each in enumerate(_AMOUNTS[kind]) if match[f"u{n}"])
         if match["times"]:
             factor *= next(x for pattern, x in _MULTIPLES.items() if re.fullmatch(pattern, match["times"]))

@@ -7,16 +7,15 @@ import sys
 import time
 import traceback
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 
 from hydrodss.cells.problems import InputError, refusal, suggestion
-from hydrodss.cli.arguments import COMMANDS, parser
 from hydrodss.cli.console import Console
+from hydrodss.imports import importing
 from hydrodss.progress import Cancelled, Failure
 
 DONE, FAILED, REFUSED = 0, 1, 2
-_WITHOUT_LP = ("export", "forecast", "series")
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -25,13 +24,17 @@ def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words)
     with Console(as_json="--json" in words) as console:
         try:
+            with importing():
+                from hydrodss.cli.arguments import COMMANDS, parser
             if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
-                return _open_window(words)
-            arguments = parser(words[0]).parse_args(words, Namespace(began=began))
-            _start_lightly(arguments.command)
-            module, function = COMMANDS[arguments.command].split(".")
+                return _open_window(words, COMMANDS)
             with console.catching_interrupts():
-                return int(getattr(import_module(f"hydrodss.cli.{module}"), function)(arguments, console) or DONE)
+                with importing():
+                    arguments = parser(words[0]).parse_args(words, Namespace(began=began))
+                    module, function = COMMANDS[arguments.command].split(".")
+                    command = getattr(import_module(f"hydrodss.cli.{module}"), function)
+                    _collect_less()
+                return int(command(arguments, console) or DONE)
         except InputError as refused:
             console.refuse(refused.problems)
             return REFUSED
@@ -49,22 +52,17 @@ def main(words: Sequence[str] | None = None) -> int:
         return FAILED
 
 
-def _start_lightly(command: str) -> None:
-    """Spares a command about a second of start-up."""
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
-    atexit.register(gc.freeze)  # nor is there any need to search them on the way out
-    if command in _WITHOUT_LP:
-        return
-    from pyomo.common import dependencies
-
-    # This hook imports all of scipy.stats as soon as anything imports SciPy. Without it, Pyomo imports on first use.
-    hook = getattr(dependencies, "DeferredImportCallbackFinder", ())
-    sys.meta_path[:] = [finder for finder in sys.meta_path if not isinstance(finder, hook)]
+def _collect_less() -> None:
+    """What has been imported stays, so the collector need search it neither during the work nor on the way out."""
+    gc.set_threshold(50_000)
+    gc.freeze()
+    gc.unfreeze()  # into the oldest generation
+    atexit.register(gc.freeze)
 
 
-def _open_window(words: list[str]) -> int:
+def _open_window(words: list[str], commands: Iterable[str]) -> int:
     if len(words) > 1 or (words and "." not in words[0]):
-        raise refusal("command", f"'{words[0]}' is not a command. {suggestion(words[0], COMMANDS)}")
+        raise refusal("command", f"'{words[0]}' is not a command. {suggestion(words[0], commands)}")
     from hydrodss.gui.app import open_window
 
     return open_window(words[0] if words else None)

@@ -13,8 +13,11 @@ from hydrodss.dispatch.solvers.compiled import CompiledStep
 from hydrodss.dispatch.solvers.lp import Rows
 from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
+from hydrodss.imports import import_bare_scipy
 from hydrodss.study.figures import Figures
 from hydrodss.study.study import Study
+
+import_bare_scipy()  # Numba imports it
 
 
 class Dispatcher:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.value_to_go import Cuts, Surface, ValueToGo
+from hydrodss.imports import import_bare_scipy
 from hydrodss.operation.control import Course
 from hydrodss.operation.schedule import Schedule
 from hydrodss.operation.schedule_tables import energy_values, frame, level_of
@@ -96,6 +97,7 @@ def _facets(study: Study, surface: Surface) -> Floats:
 
     A face `n · u + m v + c = 0` with m > 0 is the plane `v = -(c + n · u) / m`, which is then scaled back.
     """
+    import_bare_scipy()
     from scipy.spatial import ConvexHull
 
     empty, full = _range(study)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.imports import import_bare_scipy
 from hydrodss.progress import Monitor
 
 ATTEMPTS = 6
@@ -96,6 +97,7 @@ def _descend(
     start: Floats, wanted: Floats, floors: Floats, correlation: Floats | None, monitor: Monitor, done: float
 ) -> tuple[Floats, float]:
     """A large search ends once it is near enough, or has all but stopped gaining. A small one runs to the end."""
+    import_bare_scipy()
     from scipy.optimize import Bounds, minimize
     from threadpoolctl import threadpool_limits
 
