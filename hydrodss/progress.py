@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 CHECKPOINT_SECONDS = 60.0
+COMPILER_THREAD = "hydrodss-compiler"  # the only work that goes on after a stop
 
 
 class Cancelled(Exception):
@@ -25,6 +26,7 @@ class Sweep:
     seconds: float
     value: float
     slope_change: float | None  # share by which marginal values moved; None on the first pass
+    rough: bool = False  # the pass was over the normal year alone, so the value is still a first estimate
 
 
 @dataclass(frozen=True)

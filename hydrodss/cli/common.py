@@ -3,7 +3,7 @@
 import time
 from argparse import Namespace
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 
 from hydrodss import api
@@ -26,7 +26,7 @@ from hydrodss.study.sheets import SETTINGS
 
 REPORTS = (".xlsx", ".pdf")
 SEED = {"Seed": "seed"}
-NO_TIME = 1e-6  # seconds
+OVERTIME = 10.0  # seconds past the time limit, in which a command may still come to a result
 
 
 def opened(arguments: Namespace, console: Console, settings: Mapping[str, str] | None = None) -> Project:
@@ -66,9 +66,19 @@ def display_of(project: Project) -> Display:
 def options_of(arguments: Namespace) -> Options:
     """The time limit is for the whole command, so what has passed comes off it."""
     options = Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
-    if options.time_limit is None:
-        return options
-    return replace(options, time_limit=max(options.time_limit - (time.monotonic() - arguments.began), NO_TIME))
+    return options.less(time.monotonic() - arguments.began)
+
+
+def keep_time_limit(arguments: Namespace, console: Console) -> None:
+    """Training heeds the limit by itself. Whatever else is still going on well after it is stopped."""
+    from hydrodss.policy.compiling import compile_solver
+
+    options = options_of(arguments)
+    if options.time_limit is not None:
+        began = time.monotonic()
+        compile_solver(options, console.monitor)  # off the clock, or short runs would never see it through
+        arguments.began += time.monotonic() - began
+        console.stop_after(options.time_limit + OVERTIME)
 
 
 def check_output(arguments: Namespace, *endings: str) -> None:

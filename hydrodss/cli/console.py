@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from hydrodss.cells.problems import Problem
-from hydrodss.progress import Monitor, Progress
+from hydrodss.progress import Monitor, Progress, Sweep
 
 GRACE_SECONDS = 1.0  # for work to notice a Ctrl-C
 
@@ -36,7 +36,10 @@ class Console:
         self._warnings: dict[Problem, None] = {}
         self._bar: Any = None
         self._task = ""
-        self._has_learned = False
+        self._logged: set[str] = set()
+        self._alarm: threading.Timer | None = None
+        self._is_late = False
+        self.has_unsaved = False  # learning, which only a second Ctrl-C may throw away
 
     def __enter__(self) -> "Console":
         for stream in (sys.stdout, sys.stderr):
@@ -62,7 +65,7 @@ class Console:
             grace.start()
 
         def insist() -> None:
-            if not (self.monitor.heeded or self._has_learned):  # reading, compiling and drawing do not look
+            if not (self.monitor.heeded or self.has_unsaved):  # reading, compiling and drawing do not look
                 _thread.interrupt_main()
 
         grace = threading.Timer(GRACE_SECONDS, insist)
@@ -71,18 +74,34 @@ class Console:
             yield
         finally:
             grace.cancel()
+            if self._alarm:
+                self._alarm.cancel()
             signal.signal(signal.SIGINT, before)
+
+    def stop_after(self, seconds: float) -> None:
+        """As by a first Ctrl-C. Call it while `catching_interrupts`."""
+        first = signal.getsignal(signal.SIGINT)
+
+        def ring() -> None:
+            if signal.getsignal(signal.SIGINT) is first:
+                self._is_late = True
+                _thread.interrupt_main()
+
+        if threading.current_thread() is threading.main_thread():
+            self._alarm = threading.Timer(min(seconds, threading.TIMEOUT_MAX), ring)
+            self._alarm.start()
 
     def _show(self, progress: Progress) -> None:
         if progress.sweep:
-            self._has_learned = True
+            self.has_unsaved = True
         if sys.stderr is None:
             return
         if sys.stderr.isatty():
             self._show_bar(progress)
         elif progress.sweep:  # a log gets a line for each task and iteration
-            self.note(f"{progress.task}: value {progress.sweep.value:,.0f}")
-        elif progress.task != self._task and not progress.task.startswith(("Sweep", "Year")):
+            self.note(f"{progress.task}: {_standing(progress.sweep)}")
+        elif progress.task not in self._logged and not progress.task.startswith(("Sweep", "Year")):
+            self._logged.add(progress.task)
             self.note(progress.task)
         self._task = progress.task
 
@@ -97,7 +116,7 @@ class Console:
                 bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}",
             )
         if progress.sweep:
-            self._bar.set_postfix_str(f"value {progress.sweep.value:,.0f}", refresh=False)
+            self._bar.set_postfix_str(_standing(progress.sweep), refresh=False)
         if progress.task != self._task:
             self._bar.set_description_str(progress.task)
         self._bar.update(100 * progress.share - self._bar.n)
@@ -135,10 +154,16 @@ class Console:
                 _say(json.dumps({"problems": problems_json(problems)}), sys.stdout)
 
     def fail(self, message: str) -> None:
+        if self._is_late:
+            message = f"The time limit ran out. {message}"
         self.note(f"error: {message}")
         if self.as_json:
             with suppress(BrokenPipeError):
                 _say(json.dumps({"error": message}), sys.stdout)
+
+
+def _standing(sweep: Sweep) -> str:
+    return "settling the worth of water after the horizon" if sweep.rough else f"value {sweep.value:,.0f}"
 
 
 def _say(text: str, stream: TextIO) -> None:

@@ -3,7 +3,9 @@
 import atexit
 import gc
 import multiprocessing
+import os
 import sys
+import threading
 import time
 import traceback
 from argparse import Namespace
@@ -13,15 +15,24 @@ from importlib import import_module
 from hydrodss.cells.problems import InputError, refusal, suggestion
 from hydrodss.cli.console import Console
 from hydrodss.imports import importing
-from hydrodss.progress import Cancelled, Failure
+from hydrodss.progress import COMPILER_THREAD, Cancelled, Failure
 
 DONE, FAILED, REFUSED = 0, 1, 2
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    began = time.monotonic()
+    """Without `words`, it is the whole program."""
+    if words is not None:
+        return _run(list(words))
     multiprocessing.freeze_support()
-    words = list(sys.argv[1:] if words is None else words)
+    status = _run(sys.argv[1:])
+    if any(thread.name.startswith(COMPILER_THREAD) for thread in threading.enumerate()):
+        os._exit(status)  # Python would wait for it
+    return status
+
+
+def _run(words: list[str]) -> int:
+    began = time.monotonic()
     with Console(as_json="--json" in words) as console:
         try:
             with importing():

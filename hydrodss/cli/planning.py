@@ -13,6 +13,7 @@ from hydrodss.cli.common import (
     check_output,
     checkpointed,
     destination_of,
+    keep_time_limit,
     opened,
     options_of,
     refuse_overwriting,
@@ -26,7 +27,7 @@ from hydrodss.files.disk import check_writable
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation import optimum
-from hydrodss.operation.plan import with_plan
+from hydrodss.operation.plan import planning_seconds, with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
 from hydrodss.progress import Cancelled, Failure
@@ -38,19 +39,20 @@ def run(arguments: Namespace, console: Console) -> None:
 
     arguments.study = arguments.study or api.sample()
     refuse_overwriting(arguments, arguments.output / "plan.xlsx")
+    keep_time_limit(arguments, console)
     project = opened(arguments, console, SEED)
     destination = checkpointed(Destination(api.project_path(project, arguments.output), console.note), console)
     for name in ("plan.xlsx", "plan.pdf"):
         check_writable(arguments.output / name)
-    project = trained(project, arguments, console, destination)
+    project = trained(project, arguments, console, destination, planning_seconds(project, options_of(arguments)))
     if console.monitor.stopping:
         raise Failure(f"Stopped. What was learned is saved in {destination.path}; go on with: hydrodss train --resume")
     try:
         project = with_plan(project, console.monitor, options=options_of(arguments))
-    except Cancelled:
+        for written in api.write_results(project, destination):
+            console.note(f"Wrote {written}")
+    except (Cancelled, KeyboardInterrupt):
         raise Failure(f"Stopped. The water values are saved in {destination.path}; go on with: hydrodss plan") from None
-    for written in api.write_results(project, destination):
-        console.note(f"Wrote {written}")
     _show(project, console)
 
 
@@ -77,6 +79,7 @@ def update(arguments: Namespace, console: Console) -> None:
     from hydrodss.operation.update import update_project
 
     destination = destination_of(arguments, console)
+    keep_time_limit(arguments, console)
     project, forecast = api.load(arguments.study), read_workbook(arguments.forecast)
     units = announced(rolled(project, forecast), arguments, console).units
     updated = update_project(project.changed(units=units), forecast, options_of(arguments), console.monitor)

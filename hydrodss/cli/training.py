@@ -8,6 +8,7 @@ from hydrodss.cli.common import (
     SEED,
     destination_of,
     display_of,
+    keep_time_limit,
     opened,
     options_of,
 )
@@ -23,13 +24,16 @@ from hydrodss.progress import Failure
 from hydrodss.reports.training.report import training_table, verdict_table
 
 
-def trained(project: Project, arguments: Namespace, console: Console, destination: Destination) -> Project:
-    """Trains and saves."""
-    options_of(arguments)  # a fault in them is told before any work
+def trained(
+    project: Project, arguments: Namespace, console: Console, destination: Destination, spared: float = 0.0
+) -> Project:
+    """Trains and saves. `spared` seconds of the time limit are left for what follows."""
     project = project.with_scenarios(console.monitor)
     console.warn(review_scenarios(project).warnings)
-    project = train_project(project, options_of(arguments), console.monitor, getattr(arguments, "resume", False))
+    options = options_of(arguments).less(spared)
+    project = train_project(project, options, console.monitor, getattr(arguments, "resume", False))
     destination.save(project)
+    console.has_unsaved = False
     fail_if_broken_off(project, destination)
     return project
 
@@ -42,6 +46,7 @@ def fail_if_broken_off(project: Project, destination: Destination) -> None:
 
 def train(arguments: Namespace, console: Console) -> None:
     destination = destination_of(arguments, console)
+    keep_time_limit(arguments, console)
     path = destination.path
     project = opened(arguments, console, SEED)
     if path.exists() and not project.policy and arguments.resume:

@@ -13,7 +13,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.additions import Additions
 from hydrodss.dispatch.chain import Chain, Placed
-from hydrodss.dispatch.solvers.highs import TOLERANCE, load
+from hydrodss.dispatch.solvers.highs import TOLERANCE, load, run
 from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.study.curves import Spillway
 from hydrodss.study.study import Study
@@ -71,7 +71,7 @@ def _best_choice(study: Study, chain: Chain, pairs: list[tuple[int, int]]) -> Fl
         options = {"presolve": "on", "mip_max_nodes": MOST_NODES, "mip_feasibility_tolerance": TOLERANCE}
         for option, value in (options | {"mip_rel_gap": 1e-8, "mip_abs_gap": 1e-8}).items():
             solver.setOptionValue(option, value)
-        solver.run()
+        run(solver)
         if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             raise SolveFailed("HiGHS found no dispatch that keeps to the spillways")
         return np.array(solver.getSolution().col_value) * scaling.sizes[: lp.width]

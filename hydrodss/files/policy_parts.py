@@ -58,6 +58,7 @@ def read_training(saved: Json) -> Training:
         *(s["slope_change"] for s in saved["sweeps"]),
     ]
     need(all(isinstance(each, int | float) for each in (*figures, *(b for b in blanks if b is not None))), "training")
+    need(all(isinstance(sweep.get("rough", False), bool) for sweep in saved["sweeps"]), "training")
     parsed: Json = {
         "finished": datetime.fromisoformat(saved["finished"]),
         "sweeps": tuple(Sweep(**sweep) for sweep in saved["sweeps"]),

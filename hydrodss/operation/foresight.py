@@ -10,6 +10,7 @@ from hydrodss.dispatch.conditions import FREE_FORWARD, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.schedule import solve_steps
+from hydrodss.dispatch.solvers.highs import heeding
 from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.dispatch.value_to_go import Nothing, ValueToGo
 from hydrodss.operation.ledger import Ledger
@@ -41,12 +42,13 @@ class Foresight:
         study = self.dispatcher.study
         today = np.tile(study.start_storage, (len(self.figures), 1))
         trial = replace(self, surfaces_at=today if starts is None else starts)
-        best = trial._with_heads(monitor, starts, rounds)
-        for _ in range(MOST_SURFACES):
-            if self._evaporates_truly(best):
-                break
-            trial = replace(self, surfaces_at=best.starts)
-            best = trial._with_heads(monitor, trial._solve(best.starts).starts, rounds)
+        with heeding(lambda: monitor.stopping):
+            best = trial._with_heads(monitor, starts, rounds)
+            for _ in range(MOST_SURFACES):
+                if self._evaporates_truly(best):
+                    break
+                trial = replace(self, surfaces_at=best.starts)
+                best = trial._with_heads(monitor, trial._solve(best.starts).starts, rounds)
         return best
 
     def _evaporates_truly(self, schedule: Schedule) -> bool:

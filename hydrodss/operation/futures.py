@@ -14,6 +14,7 @@ from hydrodss.operation.gain import Ends, EndSurface, gain, sampling_error
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Simulation
 from hydrodss.operation.simulate import WhatIf
+from hydrodss.operation.subtasks import silent
 from hydrodss.operation.tally import Tally
 from hydrodss.operation.trial import Futures, Trial, trial_of
 from hydrodss.policy.policy import Options
@@ -136,4 +137,4 @@ def _foreseen(trial: Trial, tally: Tally, path: int, done: float, monitor: Monit
     last_regime = np.eye(len(trial.course.policy.regimes))[paths.regime[path, last]]
     foresight = Foresight(trial.dispatcher, trial.figures, outcomes, trial.course.to_go(last, last_regime))
     heads = np.array([start[:, path] for start in tally.starts])
-    return float(foresight.best(Monitor(), heads, rounds=FORESIGHT_ROUNDS).worth.value[0])
+    return float(foresight.best(silent(monitor), heads, rounds=FORESIGHT_ROUNDS).worth.value[0])

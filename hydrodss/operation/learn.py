@@ -1,5 +1,6 @@
 """Training a project, and checking what it learned."""
 
+import time
 from dataclasses import replace
 
 from hydrodss.operation.project import Project
@@ -14,10 +15,12 @@ def train_project(
     project: Project, options: Options, monitor: Monitor, resume: bool = False, warm: bool = False
 ) -> Project:
     """With `warm`, the end surface starts from the project's last one. `monitor.keeper` is handed whole projects."""
+    began = time.monotonic()
     project = project.with_scenarios(monitor)
     assert project.scenarios
     earlier = project.policy if resume or warm else None
     problem = training_problem(project.study, project.scenarios, _kept_regime_count(earlier))
+    options = options.less(time.monotonic() - began)
     keeper = monitor.keeper
     monitor.keeper = keeper and (lambda policy: keeper(project.changed(policy=policy)))
     try:

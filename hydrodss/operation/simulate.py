@@ -14,6 +14,7 @@ from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.paths import solve_paths
 from hydrodss.dispatch.result import Dispatch
+from hydrodss.dispatch.solvers.highs import heeding
 from hydrodss.dispatch.solvers.lp import Answers, Batch
 from hydrodss.operation.control import Course
 from hydrodss.operation.ledger import Ledger
@@ -95,7 +96,8 @@ def run_paths(
                 ForwardRange.fixed(level[k]),
                 course.to_go(t, certain[regime]),
             )
-            parts.append(solve_paths(dispatcher, given, solve))
+            with heeding(lambda: monitor.stopping):
+                parts.append(solve_paths(dispatcher, given, solve))
             members.append(k)
         back = np.argsort(np.concatenate(members))
         ledger = Ledger(study, step, Dispatch.joined(parts, back)).audited()

@@ -14,6 +14,7 @@ from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.project import Project
 from hydrodss.operation.simulate import WhatIf, percentiles, run_paths
 from hydrodss.operation.tally import SUMMARY, Tally
+from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
@@ -60,7 +61,9 @@ class Trial:
 
     def run(self, monitor: Monitor, options: Options | None = None, fans: bool = False) -> Tally:
         tally = Tally(self.paths, fans)
-        with Workers(options or Options(), monitor) as workers:
+        options = options or Options()
+        compile_solver(options, monitor)
+        with Workers(options, monitor) as workers:
             for ledger in run_paths(self.dispatcher, self.course, self.figures, self.paths, workers.solve, monitor):
                 tally.add(ledger)
         return tally

@@ -1,10 +1,11 @@
 """The monthly routine: roll to a new forecast, retrain from the last values, and plan."""
 
+import time
 from dataclasses import replace
 
 from hydrodss.cells.book import Book
 from hydrodss.operation.learn import train_project
-from hydrodss.operation.plan import with_plan
+from hydrodss.operation.plan import planning_seconds, with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.roll import rolled, shifted_rows
 from hydrodss.policy.policy import Options
@@ -17,12 +18,16 @@ def update_project(project: Project, forecast: Book, options: Options, monitor: 
     `monitor.keeper` is handed the moved project as training goes on. After a stop, the result is the moved project
     with what was learned, and no new plan.
     """
+    began = time.monotonic()
     moved = rolled(project, forecast)
-    trained = train_project(moved, retraining_options(moved, options), monitor, warm=True)
+    spared = planning_seconds(moved, options)
+    trained = train_project(
+        moved, retraining_options(moved, options).less(time.monotonic() - began + spared), monitor, warm=True
+    )
     if monitor.keeper:
         monitor.keeper(trained)  # planning may yet fail
     try:
-        planned = with_plan(trained, monitor, options=options)
+        planned = with_plan(trained, monitor, options=options.less(time.monotonic() - began))
     except Cancelled:
         return trained
     plan = planned.plans[-1]

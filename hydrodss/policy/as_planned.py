@@ -10,6 +10,7 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.paths import solve_paths, spill_matters
+from hydrodss.dispatch.solvers.highs import heeding
 from hydrodss.policy.learner import solving
 from hydrodss.policy.passes import Following, Passes, Position
 from hydrodss.scenarios.paths import draw
@@ -56,7 +57,7 @@ class AsPlanned(Passes):
                 ForwardRange.fixed(forward[cases]),
                 following[regime],
             )
-            with solving(stage):
+            with solving(stage), heeding(learner.workers.must_stop):
                 dispatch = solve_paths(learner.dispatcher, given, learner.workers.solve)
             values[cases] = dispatch.objective
             end[cases] = dispatch.end.T

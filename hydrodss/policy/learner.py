@@ -85,6 +85,11 @@ class Learner(ABC):
         """A proven upper bound on the study's value, where the method gives one."""
         return None
 
+    @property
+    def next_is_rough(self) -> bool:
+        """Whether the next iteration sweeps the normal year alone, which leaves today's value a first estimate."""
+        return bool(self.problem.normal_year) and not self.year.settled
+
     def value(self) -> float:
         """Today's."""
         return self.values().value(0, np.eye(self.regime_count)[self.problem.regimes.start], self.problem.today)

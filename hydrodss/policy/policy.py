@@ -1,6 +1,6 @@
 """A trained policy, with the record of how it was made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -15,6 +15,7 @@ from hydrodss.study.study import Study
 
 METHODS = ("auto", "rl", "qtable", "sdp", "sddp")
 SOLVERS = ("auto", "highs")
+NO_TIME = 1e-6  # seconds
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Options:
             raise refusal("psi", "Give a figure above 0 and at most 1.")
         if self.grid is not None and min(self.grid, default=2) < 2:
             raise refusal("grid", "A grid needs at least 2 points for each reservoir.")
+
+    def less(self, seconds: float) -> "Options":
+        """With that much taken off the time limit."""
+        return self if self.time_limit is None else replace(self, time_limit=max(self.time_limit - seconds, NO_TIME))
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,10 @@ class Rl(GridLearner):
     def memory(self) -> dict[str, Floats]:
         return super().memory() | {name: getattr(self, name).copy() for name in REMEMBERED}
 
+    @property
+    def next_is_rough(self) -> bool:
+        return False
+
     def iterate(self) -> Stop | None:
         task = f"Sweep {self.iterations + 1}"
         # The horizon is swept too, now and then, so that a stop leaves it in step with the end surface.

@@ -9,6 +9,7 @@ import numpy as np
 from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.policy.as_planned import plans_differ_from_training
+from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.policy.problem import TrainingProblem
@@ -36,6 +37,7 @@ def train(
     method = resumed.training.method if resumed else method_for(problem.study, options)
     grid = resumed.values.grid if resumed else grid_for(problem, method, options)
     kind = getattr(import_module(f"hydrodss.policy.{method}"), method.capitalize())
+    compile_solver(options, monitor)
     run = _Run(method, options, monitor, resumed.training if resumed else None)
     with Workers(options, monitor) as workers:
         learner: Learner = kind(problem, grid, options, workers)
@@ -90,9 +92,12 @@ class _Run:
     def iterate(self, learner: Learner) -> Stop:
         try:
             for _ in range(self.options.iterations or MOST_ITERATIONS[self.method]):
+                rough = learner.next_is_rough
                 stop = learner.iterate()
                 learner.iterations += 1
-                self.sweeps.append(Sweep(learner.iterations, self.seconds, learner.value(), learner.slope_change))
+                self.sweeps.append(
+                    Sweep(learner.iterations, self.seconds, learner.value(), learner.slope_change, rough)
+                )
                 self.monitor.tell(Progress(f"Iteration {learner.iterations}", 1, self.sweeps[-1]))
                 if stop:
                     if learner.simulated is None or plans_differ_from_training(learner.study):

@@ -12,6 +12,9 @@ from pytest import approx
 from studies import PLANT_COLUMNS, book, lake, refused, settings, write_xlsx
 
 import hydrodss
+from hydrodss.dispatch import crests
+from hydrodss.dispatch.solvers import highs
+from hydrodss.progress import Cancelled, Monitor
 from hydrodss.study.rule_editing import rule_choices, rule_in, rule_sentences, rule_units, with_rule
 
 INFLOWS = (0, 4)  # at A, each as likely
@@ -238,6 +241,21 @@ def test_evaporation_from_a_bent_surface_gets_a_warning(mm, surface, places):
 def test_a_full_lake_overflows_beyond_its_spillway():
     plan = hydrodss.optimize(study(**CREST, Inflows="When|A|B\n|15|0", Scenarios=None))
     assert plan.value == approx(over_the_crest([15] * 3))
+
+
+def test_a_stop_ends_the_search_for_a_spillways_pieces(monkeypatch):
+    monitor, solvers = Monitor(), []
+
+    def stopped_run(solver):
+        solvers.append(solver)
+        solver.setOptionValue("presolve", "off")  # which would solve so small a case before the search began
+        monitor.stop()
+        highs.run(solver)
+
+    monkeypatch.setattr(crests, "run", stopped_run)
+    with pytest.raises(Cancelled):
+        hydrodss.optimize(study(**CREST, Inflows="When|A|B\n|2|0", Scenarios=None), progress=monitor)
+    assert [solver.getModelStatus().name for solver in solvers] == ["kInterrupt"]
 
 
 def test_optimize_keeps_to_a_spillway_at_the_heads_that_it_reaches():

@@ -337,4 +337,5 @@ def test_a_stop_reaches_the_solver(planned_sample):
     monitor = Monitor(stop_once_solving)
     with pytest.raises(Cancelled) as stopped:
         hydrodss.hourly(planned_sample, progress=monitor)
-    assert len(shares) == 1 and stopped.traceback[-1].path.name == "long_lp.py"
+    assert len(shares) == 1 and stopped.traceback[-2].path.name == "long_lp.py"
+    assert stopped.traceback[-1].locals["solver"].getModelStatus().name == "kInterrupt"

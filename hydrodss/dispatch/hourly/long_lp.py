@@ -1,4 +1,4 @@
-"""Solving long LPs with HiGHS. Unlike a step's, they gain from presolve, and may take long enough to be stopped."""
+"""Solving long LPs with HiGHS. Unlike a step's, they gain from presolve."""
 
 from typing import Any
 
@@ -7,18 +7,16 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.chain import Chain
-from hydrodss.dispatch.solvers.highs import load
+from hydrodss.dispatch.solvers.highs import load, run
 from hydrodss.dispatch.solvers.lp import LinearProgram, SolveFailed
-from hydrodss.progress import Cancelled, Monitor
 
 Status = highspy.HighsModelStatus
 DEVEX = 1  # exact edge weights would cost more to set up than a warm start takes
 
 
 class LongSolver:
-    def __init__(self, monitor: Monitor, interior: bool) -> None:
+    def __init__(self, interior: bool) -> None:
         """With `interior`, an LP that has no basis to start from is solved by the interior point method."""
-        self._monitor = monitor
         self._interior = interior
         self._basis: Any = None
 
@@ -37,14 +35,10 @@ class LongSolver:
             else:
                 solver.setOptionValue("presolve", "on")
                 solver.setOptionValue("solver", "ipm" if self._interior else "simplex")
-            for callback in (solver.cbSimplexInterrupt, solver.cbIpmInterrupt):
-                callback.subscribe(self._heed_stop)
-            solver.run()
+            run(solver)
         finally:
             highspy.Highs.resetGlobalScheduler(True)
         status = solver.getModelStatus()
-        if status == Status.kInterrupt:
-            raise Cancelled
         if status == Status.kInfeasible:
             raise SolveFailed("HiGHS finds no schedule that is possible")
         if status != Status.kOptimal:
@@ -55,10 +49,6 @@ class LongSolver:
         primal = np.concatenate([solution.col_value, solution.row_value])
         dual = np.concatenate([solution.col_dual, solution.row_dual])
         return primal * scaling.sizes, -dual * scaling.money / scaling.sizes
-
-    def _heed_stop(self, event: Any) -> None:
-        if self._monitor.stopping:
-            event.interrupt()
 
 
 def _extended(basis: Any, lp: LinearProgram) -> Any:

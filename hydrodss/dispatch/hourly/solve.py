@@ -27,6 +27,7 @@ from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.schedule import read_step, stop_idling
 from hydrodss.dispatch.smoothing import SPILLING
 from hydrodss.dispatch.solvers.compiled import CompiledStep
+from hydrodss.dispatch.solvers.highs import heeding
 from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.dispatch.ties import TIE_BREAK
 from hydrodss.dispatch.value_to_go import Nothing
@@ -86,10 +87,14 @@ class HourlySolver:
         self._study = problem.periods.study
         self._figures = [*problem.periods.figures, *filter(None, [problem.periods.rest])]
         storing = sum(plant.min_storage < plant.max_storage or plant.pond > 0 for plant in self._study.plants)
-        self._solver = LongSolver(monitor, interior=storing > MANY_STORAGES)
+        self._solver = LongSolver(interior=storing > MANY_STORAGES)
 
     def solve(self, problem: HourlyProblem) -> Solved:
         """Raises FixesUnmet."""
+        with heeding(lambda: self._monitor.stopping):
+            return self._solve(problem)
+
+    def _solve(self, problem: HourlyProblem) -> Solved:
         starts = self._starts(problem.planned_starts)
         self._monitor.advance(TASK, 0.1)
         self._solver.forget()

@@ -1,6 +1,8 @@
 """Solving a batch with HiGHS, each case from the basis of the one before."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 
 import highspy
@@ -8,6 +10,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.solvers.lp import Answers, Batch, LinearProgram, Rows, SolveFailed
+from hydrodss.progress import Cancelled
 
 TOLERANCE = 1e-9  # on an LP scaled so that its numbers are near 1
 # Tried in turn, from cold, when a solve fails.
@@ -16,6 +19,35 @@ RETRIES: tuple[dict[str, str | float], ...] = (
     {"presolve": "on", "solver": "ipm"},
     {"presolve": "on", "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
 )
+LONG_ROWS = 1000  # a smaller LP ends too soon to be worth asking at each pivot
+_must_stop: ContextVar[Callable[[], bool] | None] = ContextVar("must_stop", default=None)
+
+
+@contextmanager
+def heeding(must_stop: Callable[[], bool]) -> Iterator[None]:
+    """Meanwhile this thread's solves raise Cancelled once it says so, even half-way through a long one."""
+    before = _must_stop.set(must_stop)
+    try:
+        yield
+    finally:
+        _must_stop.reset(before)
+
+
+def run(solver: highspy.Highs) -> None:
+    must_stop = _must_stop.get()
+    if must_stop is None:
+        solver.run()
+        return
+    callbacks = [solver.cbMipInterrupt]
+    if solver.getNumRow() > LONG_ROWS:
+        callbacks += [solver.cbSimplexInterrupt, solver.cbIpmInterrupt]
+    for callback in callbacks:
+        callback.subscribe(lambda event: must_stop() and event.interrupt())
+    solver.run()
+    for callback in callbacks:
+        callback.clear()
+    if must_stop():
+        raise Cancelled
 
 
 def solve_with_highs(batch: Batch) -> Answers:
@@ -41,7 +73,7 @@ def _solve_cases(batch: Batch) -> Answers:
                 data[variants.index] = variants.values[now]
                 update(data)
         held = case
-        solver.run()
+        run(solver)
         solved = solver if _is_optimal(solver) else _from_cold(replace(lp, data=data), batch.cuts)
         answers.objective[n] = solved.getObjectiveValue()
         if len(batch.watched):
@@ -86,7 +118,7 @@ def _from_cold(lp: LinearProgram, cuts: Rows | None) -> highspy.Highs:
         solver = load(lp.with_rows(cuts) if cuts else lp)
         for option, value in options.items():
             solver.setOptionValue(option, value)
-        solver.run()
+        run(solver)
         if _is_optimal(solver):
             return solver
     raise SolveFailed(f"HiGHS reports '{solver.modelStatusToString(solver.getModelStatus())}'")

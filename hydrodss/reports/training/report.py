@@ -17,11 +17,12 @@ FIELDS = Field("Figure"), Field("Value"), Field("Unit")
 MOST_DOTTED = 60  # iterations
 
 
-def sweep_charts(sweeps: Sequence[Sweep], display: Display, now: float | None = None) -> tuple[Chart, Chart]:
+def sweep_charts(sweeps: Sequence[Sweep], display: Display, now: float | None = None) -> tuple[Chart, ...]:
     """By iteration or, while training runs, by time up to `now`, with the last figure carried forward."""
     x = np.array([float(sweep.number) if now is None else sweep.seconds for sweep in sweeps])
-    values = np.array([sweep.value for sweep in sweeps])
+    values = np.array([np.nan if sweep.rough else sweep.value for sweep in sweeps])
     changes = np.array([np.nan if sweep.slope_change is None else 100 * sweep.slope_change for sweep in sweeps])
+    changes = np.minimum(changes, 100)  # the first, from a guess, would flatten the rest
     scale, unit = display.money_scale(values)
 
     def chart(title: str, label: str, y: np.ndarray, colour: int) -> Chart:
@@ -32,10 +33,10 @@ def sweep_charts(sweeps: Sequence[Sweep], display: Display, now: float | None = 
             traces.append(Trace("", np.array([x[-1], max(now, x[-1])]), y[[-1, -1]], "dashed", colour))
         return Chart(title, "Iteration" if now is None else "Time [s]", label, tuple(traces))
 
-    return (
-        chart("Value of the study", f"Value [{unit}]", values / scale, 0),
-        chart("Change in the water values", "Change [%]", changes, 1),
-    )
+    change = chart("Change in the water values", "Change [%]", changes, 1)
+    if np.isnan(values).all():
+        return (change,)
+    return chart("Value of the study", f"Value [{unit}]", values / scale, 0), change
 
 
 def live_report(
