@@ -1,5 +1,6 @@
 """The commands `run`, `optimize`, `plan` and `update`."""
 
+import time
 from argparse import Namespace
 from functools import cache
 from typing import Any
@@ -27,11 +28,13 @@ from hydrodss.files.disk import check_writable
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation import optimum
-from hydrodss.operation.plan import planning_seconds, with_plan
+from hydrodss.operation.plan import with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
 from hydrodss.progress import Cancelled, Failure
 from hydrodss.reports.plan.report import plan_report
+
+PLAN_TO_READING = 5  # making and writing a plan takes up to about that many times as long as starting and reading
 
 
 def run(arguments: Namespace, console: Console) -> None:
@@ -44,7 +47,7 @@ def run(arguments: Namespace, console: Console) -> None:
     destination = checkpointed(Destination(api.project_path(project, arguments.output), console.note), console)
     for name in ("plan.xlsx", "plan.pdf"):
         check_writable(arguments.output / name)
-    project = trained(project, arguments, console, destination, planning_seconds(project, options_of(arguments)))
+    project = trained(project, arguments, console, destination, _time_to_plan(arguments))
     if console.monitor.stopping:
         raise Failure(f"Stopped. What was learned is saved in {destination.path}; go on with: hydrodss train --resume")
     try:
@@ -82,13 +85,19 @@ def update(arguments: Namespace, console: Console) -> None:
     keep_time_limit(arguments, console)
     project, forecast = api.load(arguments.study), read_workbook(arguments.forecast)
     units = announced(rolled(project, forecast), arguments, console).units
-    updated = update_project(project.changed(units=units), forecast, options_of(arguments), console.monitor)
+    options = options_of(arguments).less(_time_to_plan(arguments))
+    updated = update_project(project.changed(units=units), forecast, options, console.monitor)
     destination.save(updated)
     fail_if_broken_off(updated, destination)
     if len(updated.plans) == len(project.plans):
         raise Failure(f"Stopped. What was learned is saved in {destination.path}; update that again to go on.")
     console.note(f"Wrote {destination.path}")
     _show(updated, console)
+
+
+def _time_to_plan(arguments: Namespace) -> float:
+    """Of a time limit, half at most. The time taken to read the study tells of both its size and the machine."""
+    return min(PLAN_TO_READING * (time.monotonic() - arguments.began), (arguments.time_limit or 0) / 2)
 
 
 def _show(project: Project, console: Console, output: Namespace | None = None) -> None:

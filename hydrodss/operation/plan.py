@@ -24,20 +24,12 @@ from hydrodss.progress import Monitor
 
 TRAINING = Place("Training")
 NOT_CONVERGED = "Training did not converge"
-PLAN_SECONDS, SECONDS_PER_SIZE = 2.0, 0.001
 
 
 def with_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), options: Options | None = None) -> Project:
     """From storages that training never came near, the water values are first learned there."""
     project = refined(project.with_scenarios(monitor), options or Options(), monitor)
     return project.changed(plans=(*project.plans, make_plan(project, monitor, fixes, options)))
-
-
-def planning_seconds(project: Project, options: Options) -> float:
-    """How much of a time limit training leaves for making and writing a plan: a generous guess, but half at most."""
-    study = project.study
-    size = len(study.steps) * len(study.blocks.names) * (len(study.plants) + len(study.power.areas))
-    return min(PLAN_SECONDS + SECONDS_PER_SIZE * size, (options.time_limit or 0) / 2)
 
 
 def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), options: Options | None = None) -> Plan:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hydrodss.cells.book import Book
 from hydrodss.operation.learn import train_project
-from hydrodss.operation.plan import planning_seconds, with_plan
+from hydrodss.operation.plan import with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.roll import rolled, shifted_rows
 from hydrodss.policy.policy import Options
@@ -20,9 +20,8 @@ def update_project(project: Project, forecast: Book, options: Options, monitor: 
     """
     began = time.monotonic()
     moved = rolled(project, forecast)
-    spared = planning_seconds(moved, options)
     trained = train_project(
-        moved, retraining_options(moved, options).less(time.monotonic() - began + spared), monitor, warm=True
+        moved, retraining_options(moved, options).less(time.monotonic() - began), monitor, warm=True
     )
     if monitor.keeper:
         monitor.keeper(trained)  # planning may yet fail

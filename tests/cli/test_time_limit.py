@@ -63,13 +63,12 @@ def test_training_leaves_time_for_the_plan_which_gets_what_is_left(call, monkeyp
 
     monkeypatch.setattr(learn, "train", training)
     monkeypatch.setattr(update, "with_plan", planning_after)
-    monkeypatch.setattr("hydrodss.operation.plan.PLAN_SECONDS", 1e9)
+    monkeypatch.setattr(planning, "PLAN_TO_READING", 1e9)
     call("run study.xlsx -o out --time-limit 10000")
     call("update out/study.hydrodss --forecast dry.xlsx --time-limit 10000")
     of_run, of_update, of_plan = limits
     assert 4000 < of_run < 5000
-    assert 4000 < of_update < 5000
-    assert 9000 < of_plan < of_update + 5000
+    assert 4000 < of_plan < of_update < 5000
 
 
 def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
