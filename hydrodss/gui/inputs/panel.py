@@ -97,7 +97,7 @@ class InputsPanel(QWidget):
 
     def _arrange(self) -> None:
         """The table gets the width that it needs. Its picture goes beside it or else below it, if there is room."""
-        width, height = self._beside.width(), self._beside.height()
+        width, height = self._beside.width() - GAP, self._beside.height() - GAP  # less the splitter's handle
         wide = max(self.table.used_width(), width // 2)
         # A sheet of series is read best from its plot, however many columns it has.
         is_series = self.table.view.sheet is None or bool(self.table.view.sheet.spreads)
