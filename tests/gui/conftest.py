@@ -5,7 +5,14 @@ from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from hydrodss.gui import dialogs, jobs
+from hydrodss.gui.theme import apply_theme
 from hydrodss.gui.window import MainWindow
+
+
+@pytest.fixture(autouse=True)
+def own_style(qapp):
+    """A panel on its own looks as it does in the window. Under Wine, the native style's lists take the focus away."""
+    apply_theme("System")
 
 
 @pytest.fixture(autouse=True)

@@ -31,13 +31,7 @@ class User:
     def rows(self, title):
         return self.session.project.inputs.sheets[title]
 
-    def _regain_focus(self):
-        """With no window manager, as under Wine, a window can lose the focus to nothing."""
-        if QApplication.activeWindow() is None:
-            self.activate(QApplication.activeModalWidget())
-
     def click(self, widget, at=None):
-        self._regain_focus()
         self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, pos=at or widget.rect().center())
         QApplication.processEvents()
 
@@ -58,11 +52,10 @@ class User:
         return index
 
     def _focus(self):
-        if QApplication.focusWidget() is None and QApplication.activePopupWidget() is None:
-            self._regain_focus()
-        return (
-            QApplication.activePopupWidget() and QApplication.activePopupWidget().focusWidget()
-        ) or QApplication.focusWidget()
+        popup = QApplication.activePopupWidget()
+        widget = (popup and popup.focusWidget()) or QApplication.focusWidget()
+        assert widget, "Nothing has the focus."  # Qt would abort the whole run
+        return widget
 
     def press(self, *keys):
         for key in keys:

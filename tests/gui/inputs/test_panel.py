@@ -64,9 +64,7 @@ def test_a_click_on_a_problem_goes_to_its_marked_cell(user):
     user.open(lake({"Prices": "When|Market|All\n2026-10-01|Spot|<b>"}))
     problems = user.panel.problems.list
     user.click_item(problems, problems.item(0))
-    assert (
-        user.position() == ("Prices", 1, 2) and user.table.view.in_forecast and user.panel.focusWidget() is user.table
-    )
+    assert user.position() == ("Prices", 1, 2) and user.table.view.in_forecast and user.table.hasFocus()
     assert "'<b>' is not a number" in user.panel.page.cell_help.text()
     assert "errors" in user.panel.pictures.message.text()
     user.press("Up", "Left")
