@@ -35,6 +35,8 @@ WINDOWS = {"sys_platform": "win32", "platform_system": "Windows", "os_name": "nt
 WINDOWS |= {"python_version": PYTHON_VERSION, "python_full_version": f"{PYTHON_VERSION}.0"}
 FOR_WINDOWS = ("--platform", "win_amd64", "--python-version", PYTHON_VERSION, "--only-binary", ":all:", "--no-deps")
 WINDOW_SECONDS = 60  # to open the sample
+# Windows' clock ticks 64 times a second, and Wine's far more often. Dask spins until it reads the same time five times.
+COARSE_CLOCK = "import functools, time; time.time = functools.partial(lambda fine: fine() * 64 // 1 / 64, time.time)"
 
 
 def run(*command: str | Path, **options) -> str:
@@ -204,6 +206,7 @@ def window() -> None:
 def test(*arguments: str) -> None:
     copy_source()
     environment(FOR_TESTING, build.ROOT / "requirements-dev.txt")
+    (FOR_TESTING / "Lib" / "site-packages" / "coarse_clock.pth").write_text(COARSE_CLOCK)
     wine(PYTHON / "python.exe", "start.py", "--test", *arguments)
 
 
