@@ -43,7 +43,7 @@ def check_writable(path: Path) -> None:
     """Before long work, so that its result has somewhere to go."""
     whole = PureWindowsPath(os.path.abspath(path.parent), path.name)
     if sys.platform == "win32" and (part := forbidden_on_windows(whole)):
-        advice = 'Choose another, without < > : " | ? or *.'
+        advice = 'A name cannot have < > : " | ? or *, end in a dot or a space, or be that of a device such as CON.'
         raise refusal(str(path), f"Windows does not allow the name '{part}'. {advice}")
     probe = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
     try:

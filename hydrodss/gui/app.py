@@ -36,7 +36,7 @@ def open_window(file: str | None) -> int:
         from hydrodss.gui import jobs
         from hydrodss.gui.window import MainWindow
     except ImportError as fault:
-        raise Failure(f"The window needs a library that is missing ({fault}). The README names them.") from fault
+        raise Failure(f"The window needs a library that is missing ({fault}). See docs/install.md.") from fault
 
     sys.setswitchinterval(SWITCH_SECONDS)
     app = QApplication(sys.argv[:1])
