@@ -49,6 +49,7 @@ def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch,
     assert "Short-term desk" in openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
     printer = QPrinter()
     printer.setOutputFileName(str(tmp_path / "printed.pdf"))
+    monkeypatch.setattr(printing, "has_printer", lambda: True)
     monkeypatch.setattr(printing, "ask_printer", lambda _: printer)
     user.press("Ctrl+P")
     for name in ("plan.pdf", "printed.pdf"):
