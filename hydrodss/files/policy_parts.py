@@ -94,6 +94,7 @@ def _write_cuts(values: CutValues, out: Members) -> Json:
         "cuts": out.array(np.vstack([np.column_stack([each.planes.intercept, each.planes.slopes]) for each in cuts])),
         "counts": [len(each) for each in cuts],
         "points": out.array(np.vstack([each.points for each in cuts])),
+        "trial_points": out.array(np.vstack([each.trial_points for each in cuts])),
         "guided": values.guided,
         "guides": out.array(values.guides),
         "energy": values.energy.tolist(),
@@ -108,12 +109,14 @@ def _read_cuts(saved: Json, source: Members, grid: Grid) -> CutValues:
     need(rows.shape == (sum(counts), 1 + coordinates) and not np.isnan(rows).any(), "cuts")
     need(min(counts) > 0 and len(counts) == stages * regimes and stages >= steps, "cuts")
     points = source.array(saved["points"]) if "points" in saved else np.full((len(rows), coordinates), np.nan)
+    trial_points = source.array(saved["trial_points"]) if "trial_points" in saved else points
     guides = source.array(saved["guides"]) if "guides" in saved else np.zeros((stages, 0))
     energy = np.array(saved.get("energy", np.ones(len(grid.shape))), float)
-    need(points.shape == (len(rows), coordinates) and guides.shape == (stages, len(guided)), "cuts")
+    need(points.shape == trial_points.shape == (len(rows), coordinates), "cuts")
+    need(guides.shape == (stages, len(guided)), "cuts")
     need(energy.shape == grid.empty.shape and (energy >= 0).all() and not np.isnan(guides).any(), "cuts")
     cuts = [
-        CutSet(Planes(rows[first:last, 0], rows[first:last, 1:]), points[first:last])
+        CutSet(Planes(rows[first:last, 0], rows[first:last, 1:]), points[first:last], trial_points[first:last])
         for first, last in pairwise([0, *np.cumsum(counts)])
     ]
     return CutValues(grid, [cuts[n : n + regimes] for n in range(0, len(cuts), regimes)], steps, guided, guides, energy)

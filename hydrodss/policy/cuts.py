@@ -1,10 +1,10 @@
-"""One surface's cuts, each with the trial point at which it was made."""
+"""One surface's cuts, each with the point at which it was made."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Floats, distinct_rows
 from hydrodss.dispatch.planes import Planes
 
 
@@ -12,15 +12,21 @@ from hydrodss.dispatch.planes import Planes
 class CutSet:
     planes: Planes
     points: Floats  # [cut, coordinate]; NaN for a cut that was saved without its point
+    trial_points: Floats  # where dispatches were solved: each cut's own point, or the one around which it lies
+
+    @classmethod
+    def at(cls, planes: Planes, trial_points: Floats) -> "CutSet":
+        return cls(planes, trial_points, trial_points)
 
     def __len__(self) -> int:
         return len(self.planes)
 
     def raised(self, by: Floats | float) -> "CutSet":
-        return CutSet(self.planes.raised(by), self.points)
+        return CutSet(self.planes.raised(by), self.points, self.trial_points)
 
     def joined(self, new: "CutSet") -> "CutSet":
-        return CutSet(self.planes.joined(new.planes), np.vstack([self.points, new.points]))
+        points = np.vstack([self.points, new.points])
+        return CutSet(self.planes.joined(new.planes), points, np.vstack([self.trial_points, new.trial_points]))
 
     def lifted_over(self, new: "CutSet") -> "CutSet":
         """Each cut raised until it lies on or above the values that the `new` cuts found at their own points.
@@ -34,9 +40,9 @@ class CutSet:
         return self.raised((found[:, None] - self.planes.heights(new.points)).max(axis=0, initial=0))
 
     def pruned(self, room: int) -> "CutSet":
-        """Keeps each cut that is the lowest at any trial point (level 1 dominance), and others while there is room.
+        """Keeps each cut that is the lowest at any cut's point (level 1 dominance), and others while there is room.
 
-        A cut that newer ones have passed at every trial point may still be the only one to tell of a bend between
+        A cut that newer ones have passed at every such point may still be the only one to tell of a bend between
         them. Those that lie least above the surface at their own points stay longest.
         """
         if np.isnan(self.points).any():
@@ -44,8 +50,8 @@ class CutSet:
         lowest = self.planes.lowest(self.points)
         excess = self.planes.own_heights(self.points) - self.planes[lowest].own_heights(self.points)
         # A point that was tried again needs only its newest cut.
-        newest = len(self) - 1 - np.unique(self.points[::-1], axis=0, return_index=True)[1]
+        newest = len(self) - 1 - distinct_rows(self.points[::-1])[0]
         kept = np.zeros(len(self), bool)
         kept[newest[np.argsort(excess[newest], kind="stable")[:room]]] = True
         kept[lowest] = True
-        return CutSet(self.planes[np.flatnonzero(kept)], self.points[kept])
+        return CutSet(self.planes[np.flatnonzero(kept)], self.points[kept], self.trial_points[kept])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.policy.problem import Stage
 
 PRICE_WEIGHT = 4  # measured: a change of price takes about that many times the pivots of a like change of flow
@@ -64,6 +64,15 @@ def snake(slowest: Ints, faster: Ints, levels: Ints) -> Ints:
     cases = cases.reshape(-1, len(levels), 3)
     cases[1::2] = cases[1::2, ::-1]
     return cases.reshape(-1, 3)
+
+
+def zigzag(points: Ints, outcomes: Ints, wanted: Flags) -> Ints:
+    """Rows of a point and an outcome that are `wanted` together. Every other point takes its outcomes backward."""
+    wanted = wanted[points][:, outcomes]
+    points, wanted = points[wanted.any(axis=1)], wanted[wanted.any(axis=1)]
+    wanted[1::2] = wanted[1::2, ::-1]
+    row, place = np.nonzero(wanted)
+    return np.column_stack([points[row], outcomes[np.where(row % 2, -1 - place, place)]])
 
 
 def visiting_order(points: Ints, outcomes: Ints, levels: Ints) -> Ints:

@@ -6,15 +6,16 @@ from functools import cache
 
 import numpy as np
 
-from hydrodss.arrays import Flags, Floats, Ints
+from hydrodss.arrays import Flags, Floats, Ints, distinct_rows
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.family import LEVELS, OUTCOMES, STARTS, Family
 from hydrodss.dispatch.planes import Planes
+from hydrodss.dispatch.solvers.lp import Answers, Variants
 from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.learner import Learner, solving
-from hydrodss.policy.ordering import chained, route, snake
+from hydrodss.policy.ordering import chained, route, zigzag
 from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.scenarios.paths import draw
 
@@ -41,9 +42,8 @@ class Position:
 
     def distinct(self) -> tuple["Position", Ints]:
         """Without repeats, and where each trajectory is among those."""
-        table = np.column_stack([self.regime, self.points])
-        _, first, same = np.unique(table, axis=0, return_index=True, return_inverse=True)
-        return self[first], same.ravel()
+        first, same = distinct_rows(np.column_stack([self.regime, self.points]))
+        return self[first], same
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,7 @@ class Results:
 
     values: Floats  # [point, outcome]
     slopes: Floats  # [point, outcome, coordinate]
+    rates: Floats | None = None  # [point, outcome, number]: slopes in some of the numbers that an outcome sets
 
 
 class Passes:
@@ -63,7 +64,7 @@ class Passes:
         self.stages = learner.stages
         self.chooses_forward = len(learner.study.forward_levels) > 1
         self._families: dict[tuple[int, type], Family] = {}
-        self._order = cache(self._order_of_outcomes)
+        self.order = cache(self._order_of_outcomes)
         self.outcomes_solved = cache(self._outcomes_solved)
         self._means = cache(lambda n: self.stages[n].outcomes.means())
         self._half_full = cache(lambda n: self._exact_start(n, (state.least + state.most)[None] / 2))
@@ -82,15 +83,13 @@ class Passes:
         else:
             watched = family.variables("end")[self.state.plants]
         # Trajectories that agree in everything are solved once.
-        _, first, same = np.unique(
-            np.column_stack([drawn, position.points]), axis=0, return_index=True, return_inverse=True
-        )
+        first, same = distinct_rows(np.column_stack([drawn, position.points]))
         groups = []
         for regime in range(len(following)):
             members = first[outcomes.regime[drawn[first]] == regime]
             if len(members):
                 rank = np.zeros(len(outcomes.regime))
-                rank[self._order(n, regime)] = np.arange((outcomes.regime == regime).sum())
+                rank[self.order(n, regime)] = np.arange((outcomes.regime == regime).sum())
                 members = members[np.argsort(rank[drawn[members]], kind="stable")]
             groups.append(members)
         batches = [
@@ -102,7 +101,7 @@ class Passes:
             answers = self.learner.workers.solve_all(batches)
         points = np.full(position.points.shape, 0.5)
         points[np.concatenate(groups), : len(watched)] = np.vstack([family.read(each, watched) for each in answers])
-        return Position(points[first[same.ravel()]].clip(self.state.least, self.state.most), outcomes.regime[drawn])
+        return Position(points[first[same]].clip(self.state.least, self.state.most), outcomes.regime[drawn])
 
     def chooses_next_forward(self, following: Following) -> bool:
         return isinstance(following[0], Cuts) and self.chooses_forward
@@ -110,8 +109,12 @@ class Passes:
     def outcome_values(self, n: int, position: Position, following: Following) -> Floats:
         """[trajectory, outcome]: reward plus value to go, for the outcomes that can follow each one's regime."""
         outcomes = self.stages[n].outcomes
-        needed = outcomes.transition[position.regime] > 0
-        return self._solve(n, outcomes, position.points, needed, following, with_slopes=False).values
+        needed = (outcomes.transition[position.regime] > 0)[:, outcomes.regime]
+        values = np.zeros(needed.shape)
+        family = self._family(n, position.points, following[0])
+        cases, answers = self._answers(n, family, position.points, needed, following, np.zeros(0, np.int64))
+        values[cases] = family.values(answers)
+        return values
 
     def expected(self, n: int, position: Position, following: Following) -> tuple[Floats, Floats]:
         """For each trajectory, g E[reward + value to go]: as it is, and adjusted for risk."""
@@ -131,18 +134,31 @@ class Passes:
         alone, for a rough estimate. `slack` is money by which a dispatch may overrate the next step's cuts, which
         saves pivots and leaves the new cuts valid, though a little high.
         """
+        outcomes = self._means(n) if on_means else self.stages[n].outcomes
+        needed = self._regimes_solved(n)[position.regime][:, outcomes.regime]
+        results = self.solve(n, position.points, needed, following, slack, means=outcomes if on_means else None)
+        return self.cuts_from(n, position, position.points, results, outcomes)
+
+    def needed(self, n: int, position: Position) -> Flags:
+        """[point, outcome]: those that a point's cuts rest on."""
+        return self._regimes_solved(n)[position.regime][:, self.stages[n].outcomes.regime]
+
+    def cuts_from(
+        self, n: int, position: Position, trial_points: Floats, results: Results, outcomes: Outcomes | None = None
+    ) -> list[CutSet]:
+        """For each previous regime, from the points that have all its outcomes."""
         stage = self.stages[n]
-        outcomes = self._means(n) if on_means else stage.outcomes
-        needed = self._regimes_solved(n)[position.regime]
-        results = self._solve(n, outcomes, position.points, needed, following, with_slopes=True, slack=slack)
+        outcomes = outcomes or stage.outcomes
+        solved = self._regimes_solved(n)[position.regime]
         cut_sets = []
         for leads_to, chances in zip(outcomes.transition > 0, outcomes.weights, strict=True):
-            served = needed[:, leads_to].all(axis=1)
+            served = solved[:, leads_to].all(axis=1)
+            weights = stage.figures.discount * self.learner.risk.weights(chances, results.values)
+            heights = (weights * results.values).sum(axis=1)
+            slopes = (weights[:, None] @ results.slopes)[:, 0]
             points = position.points[served]
-            values = results.values[served]
-            weights = stage.figures.discount * self.learner.risk.weights(chances, values)
-            slopes = np.einsum("pk,pkc->pc", weights, results.slopes[served])
-            cut_sets.append(CutSet(Planes.through(points, (weights * values).sum(axis=1), slopes), points))
+            planes = Planes.through(points, heights[served], slopes[served])
+            cut_sets.append(CutSet(planes, points, trial_points[served]))
         return cut_sets
 
     def under(self, n: int, cuts: Sequence[CutSet]) -> Following:
@@ -171,50 +187,74 @@ class Passes:
             return leads_to
         return np.ones_like(leads_to)
 
-    def _solve(
+    def outcome_numbers(self, n: int) -> list[Floats]:
+        """[outcome, number]: the costs and entries that each outcome sets in the LP, and then the bounds."""
+        family = self._plain_family(n, self.learner.any_to_go())
+        variants = family.variants[OUTCOMES]
+        return np.hsplit(variants.values, [np.searchsorted(variants.index, family.lp.offsets[1])])
+
+    def solve(
         self,
         n: int,
-        outcomes: Outcomes,
         points: Floats,
-        needed: Flags,
+        wanted: Flags,
         following: Following,
-        with_slopes: bool,
         slack: float = 0.0,
+        rated: Ints | None = None,
+        means: Outcomes | None = None,
     ) -> Results:
-        """Every outcome of the regimes that each point needs [point, regime]."""
+        """The dispatches that are `wanted` [point, outcome]. `rated` picks among the `outcome_numbers`."""
         family = self._family(n, points, following[0])
-        if outcomes is not self.stages[n].outcomes:
-            family = family.with_batch(OUTCOMES, Outcome.of(outcomes.inflow, outcomes.load, outcomes.price))
+        if means:
+            family = family.with_batch(OUTCOMES, Outcome.of(means.inflow, means.load, means.price))
         own = self.state.start_columns(family.step.positions)
-        watched = own if with_slopes else own[:0]
-        if with_slopes and self.bent:
-            watched = np.append(own, family.touched(STARTS))
+        more = family.touched(STARTS) if self.bent else own[:0]
+        if rated is not None:
+            assert not self.bent
+            variants = family.variants[OUTCOMES]
+            rating = family.with_variants(OUTCOMES, Variants(variants.index[rated], variants.values[:, rated]))
+            more = rating.touched(OUTCOMES)
+        cases, answers = self._answers(n, family, points, wanted, following, np.append(own, more), slack, means)
+        primal = answers.primal[:, len(own) :]
+        dual = answers.dual[:, len(own) :]
+        values = np.zeros(wanted.shape)
+        values[cases] = family.values(answers)
+        slopes = np.zeros((*wanted.shape, len(own)))
+        slopes[cases] = family.gains(answers.dual[:, : len(own)], own)
+        if self.bent:
+            effects = self._bending(n, family, points)[cases[0]]
+            slopes[cases] += np.einsum("kn,kcn->kc", family.sensitivity(STARTS, primal, dual), effects)
+        if not self.chooses_forward:
+            slopes[..., -1] = 0
+        if rated is None:
+            return Results(values, slopes)
+        rates = np.zeros((*wanted.shape, len(rated)))
+        rates[cases] = rating.sensitivity(OUTCOMES, primal, dual)
+        return Results(values, slopes, rates)
+
+    def _answers(
+        self,
+        n: int,
+        family: Family,
+        points: Floats,
+        wanted: Flags,
+        following: Following,
+        watched: Ints,
+        slack: float = 0.0,
+        means: Outcomes | None = None,
+    ) -> tuple[tuple[Ints, Ints], Answers]:
+        """Each dispatch's point and outcome, and its answer."""
+        regimes = (means or self.stages[n].outcomes).regime
         order = route((points - self.state.least) / (self.state.most - self.state.least))
         batches = []
-        for regime in np.unique(outcomes.regime):
-            members = np.flatnonzero(outcomes.regime == regime)
-            chain = self._order(n, regime) if outcomes is self.stages[n].outcomes else members
-            if needed[:, regime].any():
-                cases = snake(order[needed[order, regime]], chain, np.zeros(1, np.int64))
-                cases[:, LEVELS] = cases[:, STARTS]
-                batches.append(family.with_to_go(following[regime], slack).batch(cases, watched))
+        for regime in np.unique(regimes):
+            chain = np.flatnonzero(regimes == regime) if means else self.order(n, regime)
+            if len(cases := zigzag(order, chain, wanted)):
+                batches.append(family.with_to_go(following[regime], slack).batch(cases[:, [0, 1, 0]], watched))
         with solving(self.stages[n]):
-            answers = self.learner.workers.solve_all(batches)
-        values = np.zeros((len(points), len(outcomes.regime)))
-        slopes = np.zeros((*values.shape, len(own) if with_slopes else 0))
-        effects = self._bending(n, family, points) if with_slopes and self.bent else None
-        for batch, each in zip(batches, answers, strict=True):
-            point = batch.cases[:, STARTS]
-            outcome = batch.cases[:, OUTCOMES]
-            values[point, outcome] = family.values(each)
-            if with_slopes:
-                slopes[point, outcome] = family.gains(each.dual[:, : len(own)], own)
-            if effects is not None:
-                moves = family.sensitivity(STARTS, each.primal[:, len(own) :], each.dual[:, len(own) :])
-                slopes[point, outcome] += np.einsum("kn,kcn->kc", moves, effects[point])
-        if with_slopes and not self.chooses_forward:
-            slopes[..., -1] = 0
-        return Results(values, slopes)
+            answers = Answers.joined(self.learner.workers.solve_all(batches))
+        cases = np.vstack([batch.cases for batch in batches])
+        return (cases[:, STARTS], cases[:, OUTCOMES]), answers
 
     def _plain_family(self, n: int, to_go: ValueToGo) -> Family:
         """The stage's LP, for values to go of that kind."""

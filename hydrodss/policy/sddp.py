@@ -2,8 +2,8 @@
 
 With End values blank, the first iterations settle the end surface (`normal_year.py`). Each later one follows the
 policy along many trajectories, picks the points furthest from earlier ones, and adds cuts there from the last
-step back. Now and then it simulates the policy, and asks the rules of `stopping.py`. Iterations grow with the work
-done, so that a large study needs only a few dozen, each with plenty for every worker.
+step back; with many reservoirs, around them too (`sharing.py`). Now and then it simulates the policy, and asks the
+rules of `stopping.py`. Iterations grow with the work done (`effort.py`), so a large study needs only a few dozen.
 """
 
 from dataclasses import astuple, replace
@@ -15,24 +15,24 @@ from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.policy import head_start, rollout
 from hydrodss.policy.cuts import CutSet
+from hydrodss.policy.effort import AROUND, Effort, SweepSize
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.normal_year import NormalYear
 from hydrodss.policy.passes import Following, Passes, Position
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
+from hydrodss.policy.sharing import Sharing, serves
 from hydrodss.policy.stopping import GAP_RULES, RULES, Standing, Stop, next_check, slope_change
 from hydrodss.policy.trials import Trials
 from hydrodss.policy.values import CutValues
-from hydrodss.policy.workers import Workers, dispatch_microseconds
+from hydrodss.policy.workers import Workers
 
 # Work is in nominal seconds.
-FIRST_WORK, GROWTH = 0.25, 0.06  # an iteration's: at the least, and as a share of all before it
-STEP_WORK = 0.004  # of setting up a step's dispatches in one iteration
 YEAR_WORK = 1.5  # of one sweep of the normal year
-CHECK_WORK, CHECK_SHARE = 0.06, 0.03  # a simulation's, likewise
-ROAMING = 0.2  # paths that start anywhere, for each trial point on those from today
-FEWEST_POINTS, FIRST_POINTS, MOST_POINTS = 6, 32, 400  # for a step and regime
+CHECK_WORK, CHECK_SHARE = 0.06, 0.03  # a simulation's: at the least, and as a share of all before it
+CARE = 3  # times that, for one that may be the last
+AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
 YEAR_POINTS = (36, 500)
 YEAR_SHARES = (0.3, 0.2, 0.5)  # of those points, added each time
 NEARLY_SETTLED = 3  # times the error that is allowed
@@ -51,6 +51,8 @@ class Sddp(Learner):
         self.passes = Passes(self, self.state)
         self.trials = Trials(self.passes)
         self.steps = len(problem.horizon)
+        self.sharing = Sharing(self.trials) if serves(self.trials) else None
+        self.effort = Effort(self.passes, self.sharing)
         self._guides = np.array([stage.guided[guided_plants(self.study)] for stage in self.stages])
         guess = [self.trials.linear_guess()] * self.regime_count
         self.horizon = [guess] * self.steps  # [step][previous regime]
@@ -115,7 +117,7 @@ class Sddp(Learner):
             return None
         standing = self._check(care=1)
         if any(rule.within_reach(standing) and not rule.stop([standing]) for rule in GAP_RULES):
-            standing = self._check(care=3)
+            standing = self._check(CARE)
         self.history.append(standing)
         return next(filter(None, (rule.stop(self.history) for rule in RULES)), None)
 
@@ -129,14 +131,14 @@ class Sddp(Learner):
         refining = np.isnan(year.blur) and year.sweeps >= 2 and year.error < NEARLY_SETTLED * allowed
         if refining or not normal.points or (np.isnan(year.blur) and year.sweeps < 2):
             stages = range(self.steps, len(self.stages))
-            each = float(np.clip(self._points_for(YEAR_WORK, stages), *YEAR_POINTS))
+            each = float(np.clip(self.effort.points_for(YEAR_WORK, stages), *YEAR_POINTS))
             shares = YEAR_SHARES[: 1 + min(year.sweeps, 2)]
             if self.trials.reservoirs <= 1:  # evenly spaced afresh
                 share = sum(shares)
                 normal = replace(normal, points=[])
             else:
                 share = shares[-1]
-            normal = normal.with_points(self._counts(share * each, stages), self.random(5, year.sweeps))
+            normal = normal.with_points(self.effort.counts(share * each, stages), self.random(5, year.sweeps))
         self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year")
         self.slope_change = year.record(self.normal.slopes(), refining)
         year.settled = not np.isnan(year.blur) and year.error < allowed
@@ -164,19 +166,12 @@ class Sddp(Learner):
 
     def _sweep_horizon(self) -> None:
         random = self.random(2, self.iterations)
-        steps = range(self.steps)
-        counts = self._counts(self._next_points(), steps)
-        # Trajectories are cheap beside cuts where outcomes are many. There are then more, to choose among.
-        from_today = round(max(counts) * np.clip(min(map(self.passes.outcomes_solved, steps)) / 25, 1, 3))
-        paths = self._trajectories(from_today, max(round(ROAMING * max(counts)), self.regime_count), random)
-        slack = SLACK * max(self.history[-1].gap, 0) * self.history[-1].scale / self.steps if self.history else 0.0
+        size = self.effort.sweep(self.work)
+        paths = self._trajectories(size.from_today, size.roaming, random)
         # Steps whose cuts were taken over unchanged need none until the simulation says so.
         for t in reversed(range(self.borrowed or self.steps)):
             self.tell(f"Sweep {self.iterations + 1}", 1 - (t + 1) / self.steps)
-            points = self.trials.chosen(t, paths[t], from_today, self.horizon[t], counts[t], random)
-            if t < self.borrowed:
-                points = points.joined(self.trials.again(t, self.horizon[t], random)).distinct()[0]
-            cuts = self.passes.backward(t, points, self._following(t, self.horizon), slack=slack)
+            cuts = self._new_cuts(t, paths[t], size, random)
             if t < self.borrowed:
                 self.horizon[t] = [self._tidied(new, new) for new in cuts]
                 self.borrowed = t
@@ -184,7 +179,26 @@ class Sddp(Learner):
                 self.horizon[t] = [
                     self._tidied(old.joined(new), new) for old, new in zip(self.horizon[t], cuts, strict=True)
                 ]
-            self.work += STEP_WORK + len(points) * self.passes.outcomes_solved(t) * self._dispatch_work()
+
+    def _new_cuts(self, t: int, paths: Position, size: SweepSize, random: np.random.Generator) -> list[CutSet]:
+        """Borrowed cuts are all made again. The work is added to the count."""
+        old = self.horizon[t]
+        following = self._following(t, self.horizon)
+        slack = SLACK * max(self.history[-1].gap, 0) * self.history[-1].scale / self.steps if self.history else 0.0
+        points = self.trials.chosen(t, paths, size.from_today, old, size.counts[t], random)
+        if not self.sharing:
+            if t < self.borrowed:
+                points = points.joined(self.trials.again(t, old, random)).distinct()[0]
+            self.work += self.effort.step(t, len(points), 1)
+            return self.passes.backward(t, points, following, slack=slack)
+        around = self.trials.around(points, AROUND * size.counts[t] if t else 0, random)
+        if t < self.borrowed:
+            points = points.joined(self.trials.again(t, old, random, AGAIN)).distinct()[0]
+            around = around.joined(self.trials.served(t, old))
+        # Where trajectories still agree, their few points can afford more outcomes.
+        stride = min(-(-size.stride * len(points) // size.counts[t]), size.stride)
+        self.work += self.effort.step(t, len(points), stride)
+        return self.sharing.backward(t, points, around, stride, following, slack, random)
 
     def _tidied(self, cuts: CutSet, new: CutSet) -> CutSet:
         if self.passes.bent:
@@ -194,7 +208,7 @@ class Sddp(Learner):
     def _check(self, care: int) -> Standing:
         values = self.values()
         random = self.random(3, len(self.history), care)
-        dispatches = care * max(CHECK_SHARE * max(self.work, self.earlier_work), CHECK_WORK) / self._dispatch_work()
+        dispatches = care * max(CHECK_SHARE * max(self.work, self.earlier_work), CHECK_WORK) / self.effort.dispatch
         count = round(np.clip(dispatches / self.steps / 12, FEWEST_PATHS, MOST_PATHS))
         paths = rollout.trajectories(self.passes, values, rollout.today(self.passes, values, count), random)
         self.simulated = check = rollout.simulate(self.passes, values, paths, dispatches, random)
@@ -208,24 +222,6 @@ class Sddp(Learner):
         return rollout.trajectories(
             self.passes, values, first, random, lambda t, at: self.trials.scattered(t, at, from_today, random)
         )
-
-    def _next_points(self) -> float:
-        first = min(max(self._points_for(FIRST_WORK, range(self.steps)), FEWEST_POINTS), FIRST_POINTS)
-        return min(max(self._points_for(GROWTH * self.work, range(self.steps)), first), MOST_POINTS)
-
-    def _points_for(self, work: float, stages: range) -> float:
-        """How many cuts that much work gives to each of those stages and regimes."""
-        return work / self._work_of(1, stages)
-
-    def _work_of(self, each: float, stages: range) -> float:
-        return float(each * sum(len(self.stages[n].outcomes.regime) for n in stages) * self._dispatch_work())
-
-    def _counts(self, each: float, stages: range) -> list[int]:
-        """The trial points that give `each` cuts to every regime. Where regimes last, a point serves only its own."""
-        return [round(each * len(self.stages[n].outcomes.regime) / self.passes.outcomes_solved(n)) for n in stages]
-
-    def _dispatch_work(self) -> float:
-        return 1e-6 * dispatch_microseconds(self.passes.rows(self.any_to_go()), cuts=500)
 
     def _following(self, t: int, horizon: list[list[CutSet]]) -> Following:
         values = replace(self.values(), cuts=horizon + self.normal.cuts)

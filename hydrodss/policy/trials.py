@@ -9,6 +9,8 @@ from hydrodss.policy.nearness import distance_to_nearest
 from hydrodss.policy.passes import Passes, Position
 
 FEW_RESERVOIRS = 3  # so few that the whole surface can be looked at
+SCATTER = 0.1  # of each storage's range, about a trial point
+TOGETHER = 0.7  # a scatter that all storages share, against each one's own
 ROAMING_DAYS = 90  # that a roaming path lasts, on average
 
 
@@ -27,7 +29,7 @@ class Trials:
         slopes = np.zeros((1, len(self.state)))
         empty = self.state.least[None]
         slopes[0, : self.reservoirs] = self.passes.learner.linear_guess()
-        return CutSet(Planes.through(empty, np.zeros(1), slopes), empty)
+        return CutSet.at(Planes.through(empty, np.zeros(1), slopes), empty)
 
     def chosen(
         self, n: int, paths: Position, from_today: int, cuts: list[CutSet], count: int, random: np.random.Generator
@@ -50,12 +52,38 @@ class Trials:
         regime = np.repeat(np.arange(len(cuts)), [len(each) for each in cuts])
         if self.passes.shares_points(n):
             regime[:] = 0
-        points = np.vstack([each.points for each in cuts]).clip(self.state.least, self.state.most)
+        points = np.vstack([each.trial_points for each in cuts]).clip(self.state.least, self.state.most)
         return Position(points, regime)[~np.isnan(points).any(axis=1)].distinct()[0]
 
-    def again(self, n: int, cuts: list[CutSet], random: np.random.Generator) -> Position:
-        """Where to make a step's cuts afresh: where those that count were, and at empty and full in every regime."""
-        return self.tried(n, [each.pruned(0) for each in cuts]).joined(self.spread(n, 2, random))
+    def again(self, n: int, cuts: list[CutSet], random: np.random.Generator, most: int | None = None) -> Position:
+        """Where to make a step's cuts afresh: where those that count were, and at empty and full in every regime.
+
+        Of the first, it draws about `most` for each regime.
+        """
+        tried = self.tried(n, [each.pruned(0) for each in cuts])
+        if most:
+            tried = tried[random.permutation(len(tried))[: most * len(np.unique(tried.regime))]]
+        return tried.joined(self.spread(n, 2, random))
+
+    def served(self, n: int, cuts: list[CutSet]) -> Position:
+        """The points of a step's cuts that count, whether or not dispatches were solved there."""
+        kept = [each.pruned(0) for each in cuts]
+        return self.tried(n, [CutSet.at(each.planes, each.points) for each in kept])
+
+    def around(self, centres: Position, count: int, random: np.random.Generator) -> Position:
+        """`count` points scattered about those, the storages partly together."""
+        centres = centres[random.permutation(max(count, len(centres)))[:count] % len(centres)]
+        moves = random.standard_normal(centres.points.shape) + TOGETHER * random.standard_normal((count, 1))
+        moves[:, -1] *= self.passes.chooses_forward
+        points = centres.points + SCATTER * moves * (self.state.most - self.state.least)
+        return Position(points.clip(self.state.least, self.state.most), centres.regime)
+
+    def nearest(self, position: Position, among: Position) -> Floats:
+        """For each point, the nearest of those others that serves its regime."""
+        places = self._placed(among.points)
+        apart = (places**2).sum(axis=1) - 2 * self._placed(position.points) @ places.T
+        # No two places are more than 1 apart.
+        return among.points[(apart + 2 * (position.regime[:, None] != among.regime)).argmin(axis=1)]
 
     def spread(self, n: int, count: int, random: np.random.Generator) -> Position:
         """For every regime, `count` points from all empty to all full, the reservoirs roughly together."""

@@ -91,6 +91,13 @@ class Workers(ExitStack):
         results: Iterator[Answers] = (self._pool.map if shared else map)(self._solver, every)
         return [Answers.joined([self._counted(next(results)) for _ in own]) for own in tasks]
 
+    def run_all(self, function: Callable[..., object], calls: Sequence[tuple[Any, ...]]) -> None:
+        """For compiled code that fills the caller's own arrays, and so stays on this machine."""
+        spread = self._pool.map if isinstance(self._pool, ThreadPoolExecutor) and len(calls) > 1 else map
+        for _ in spread(lambda arguments: function(*arguments), calls):
+            if self.must_stop():
+                raise Cancelled
+
     def _counted(self, answers: Answers) -> Answers:
         if self.must_stop():
             raise Cancelled

@@ -14,7 +14,7 @@ from hydrodss.dispatch.planes import Planes
 from hydrodss.dispatch.solvers import kernel
 from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.operation.learn import train_project, verify_project
-from hydrodss.policy import sddp, verify
+from hydrodss.policy import effort, verify
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.policy import Options
 from hydrodss.policy.qtable import learned
@@ -214,12 +214,12 @@ def test_blank_grid_points_favour_the_larger_reservoir():
 def test_a_cut_that_is_nowhere_the_lowest_is_dropped():
     # 5 + x made at 0, and 9 at 10; then 7 at 8.
     planes = Planes(np.array([5.0, 9, 7]), np.array([[1.0], [0], [0]]))
-    assert CutSet(planes, np.array([[0.0], [10], [8]])).pruned(room=0).planes.intercept.tolist() == [5, 7]
+    assert CutSet.at(planes, np.array([[0.0], [10], [8]])).pruned(room=0).planes.intercept.tolist() == [5, 7]
 
 
 def test_a_tangent_under_a_value_that_bends_upward_is_lifted():
     points = np.array([[0.0], [1], [2]])
-    tangents = CutSet(Planes.through(points, points[:, 0] ** 2, 2 * points), points)
+    tangents = CutSet.at(Planes.through(points, points[:, 0] ** 2, 2 * points), points)
     assert tangents.lifted_over(tangents).planes.least(points).tolist() == [0, 2, 4]
 
 
@@ -238,7 +238,7 @@ def test_the_check_tells_a_rough_policy_from_an_exact_one(afforded, monkeypatch)
 
 def test_the_check_of_cuts_brackets_the_optimum(monkeypatch):
     system = System(4)
-    monkeypatch.setattr(sddp, "FIRST_POINTS", 3)  # or one iteration would be exact
+    monkeypatch.setattr(effort, "FIRST_POINTS", 3)  # or one iteration would be exact
     lines = {
         line.key: line.figure
         for line in verify_project(hydrodss.train(system.project(), method="sddp", iterations=1), Monitor()).lines

@@ -1,0 +1,111 @@
+"""Cuts from shared dispatches: still bounds, and as good as those from every dispatch."""
+
+import numpy as np
+import pytest
+from invented import many_reservoirs
+from pytest import approx
+from random_systems import System
+
+import hydrodss
+from hydrodss.policy import sddp, sharing, trials
+from hydrodss.policy.passes import Results
+from hydrodss.policy.policy import Options
+from hydrodss.policy.problem import training_problem
+from hydrodss.policy.sizing import grid_for
+from hydrodss.policy.tangents import Tangents, searches_of, take_least
+from hydrodss.policy.workers import Workers
+from hydrodss.progress import Monitor
+
+KINDS = [{}, {"regimes": True}, {"risk": (0.6, 0.3)}, {"regimes": True, "risk": (1, 0.45)}]
+
+
+@pytest.fixture
+def even_when_small(monkeypatch):
+    monkeypatch.setattr(sharing, "FEWEST_SOLVED", 1)
+    monkeypatch.setattr(trials, "FEW_RESERVOIRS", 0)
+
+
+def with_prices_in_pairs(seed):
+    """Two outcomes share each price, but not their inflows or load. With regimes, the pairs may lie across them."""
+    system = System(seed, **KINDS[seed % 4])
+    system.price_factor = system.price_factor[[0, 0, 0, 1] if seed % 3 else [0, 1, 1, 0]]
+    return system
+
+
+def test_the_search_finds_the_least_tangent():
+    random = np.random.default_rng(1)
+    tangents = Tangents(np.array([4, 0, 2]), *(random.normal(size=shape) for shape in (77, (5, 77), (3, 77))))
+    points = random.normal(size=(30, 5))
+    wanted = np.arange(1, 30, 2)
+    least = Results(np.zeros((30, 5)), np.zeros((30, 5, 5)))
+    for arguments in searches_of(tangents, points, wanted, least):
+        take_least(*arguments)
+    heights = tangents.intercept + (points[wanted] @ tangents.slopes)[:, None] + tangents.shift
+    assert least.values[wanted][:, tangents.outcomes] == approx(heights.min(axis=2))
+    assert (least.slopes[wanted][:, tangents.outcomes] == tangents.slopes.T[heights.argmin(axis=2)]).all()
+    assert not least.values[::2].any() and not least.values[:, [1, 3]].any()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_shared_cut_is_a_bound_and_most_are_close(seed, even_when_small):
+    project = with_prices_in_pairs(seed).project().with_scenarios(Monitor())
+    problem, options = training_problem(project.study, project.scenarios), Options(workers=1)
+    random = np.random.default_rng(seed)
+    with Workers(options, Monitor()) as workers:
+        learner = sddp.Sddp(problem, grid_for(problem, "sddp", options), options, workers)
+        learner.begin(None)
+        following = learner.passes.under(2, learner.horizon[2])
+        trial, around, elsewhere = (learner.trials.anywhere(1, count, random) for count in (60, 60, 200))
+        shared = learner.sharing.backward(1, trial, around, 3, following, 0.0, random)
+        exact = learner.passes.backward(1, trial.joined(around).joined(elsewhere), following)
+    for cuts, solved in zip(shared, exact, strict=True):
+        values = solved.planes.own_heights(solved.points)
+        assert (cuts.planes.least(solved.points) >= values - 1e-9 * np.abs(values).max()).all()
+        assert np.median(cuts.planes.own_heights(cuts.points) - values[:120]) < 0.01 * np.ptp(values)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_shared_cuts_find_the_trees_optimum(seed, even_when_small):
+    system = with_prices_in_pairs(seed)
+    project = hydrodss.train(system.project(), method="sddp")
+    cuts = project.policy.values.cuts[1][0]
+    assert (cuts.points != cuts.trial_points).any()
+    assert project.training.converged
+    assert project.training.bound == approx(system.tree_value(), abs=0.05)
+
+
+@pytest.fixture(scope="module")
+def five_lakes():
+    inputs = many_reservoirs(5, "8 months", 30)
+    for row in range(6):
+        inputs = inputs.with_cell("Plants", row, 8, 1500.0 if row else "End value")
+    return hydrodss.Project(inputs)
+
+
+def test_sharing_gives_the_water_values_of_every_dispatch_from_fewer(five_lakes, monkeypatch):
+    shared = hydrodss.train(five_lakes, workers=1)
+    monkeypatch.setattr(sddp, "serves", lambda _: False)
+    plain = hydrodss.train(five_lakes, workers=1)
+    assert shared.training.sound and plain.training.sound
+    assert shared.training.lp_solves < plain.training.lp_solves
+    assert shared.training.bound == approx(plain.training.bound, rel=0.001)
+    got, want = (hydrodss.plan(each).plans[-1].tables["plants"]["water_value"][:5] for each in (shared, plain))
+    assert got.tolist() == approx(want.tolist(), rel=0.02)
+
+
+def test_workers_and_a_saved_break_change_nothing(five_lakes, tmp_path):
+    hydrodss.save(hydrodss.train(five_lakes, iterations=2, workers=3), tmp_path / "half.hydrodss")
+    resumed = hydrodss.train(tmp_path / "half.hydrodss", resume=True, iterations=1, workers=2).policy.values
+    straight = hydrodss.train(five_lakes, iterations=3, workers=1).policy.values
+    for [got], [want] in zip(resumed.cuts, straight.cuts, strict=True):
+        assert got.planes.intercept == approx(want.planes.intercept, rel=1e-9)
+        assert got.trial_points == approx(want.trial_points)
+
+
+def test_only_points_whose_dispatches_were_solved_count_as_known(five_lakes):
+    values = hydrodss.train(five_lakes, iterations=2).policy.values
+    cuts = values.cuts[4][0]
+    storages = cuts.points[:, :5]
+    tried = np.unique(cuts.trial_points[:, :5], axis=0)
+    assert len(tried) < len(cuts) / 3
+    assert values.known(4, 0, storages).sum() < values.near(storages, storages, rank=3).sum()
