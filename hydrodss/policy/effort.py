@@ -17,7 +17,8 @@ GROWTH, FEWEST_POINTS, FIRST_POINTS, MOST_POINTS = 0.06, 6, 32, 400
 SHARED_GROWTH, FEWEST_SHARED = 0.13, 15  # where dispatches are shared; those points have only some outcomes
 AMPLE_POINTS = 250  # until a step has so many, more work buys more points; after that, more of their outcomes
 WIDEST_STRIDE = 8
-AROUND = 3  # cuts that share the dispatches of each trial point
+FEWEST_AROUND, MOST_AROUND = 3, 8  # cuts around each trial point
+AROUND_WORK = 4e-6  # of a dispatch, for each of those: the dearer it is, the more it pays to share
 SHARED_COST = 3.0  # of a dispatch: its neighbours are less alike, its tangent is searched, and paths are more
 
 
@@ -25,6 +26,7 @@ SHARED_COST = 3.0  # of a dispatch: its neighbours are less alike, its tangent i
 class SweepSize:
     counts: list[int]  # of trial points, by step
     stride: int  # each solves one in so many of its outcomes
+    around: int  # cuts around each
     from_today: int  # trajectories
     roaming: int
 
@@ -56,7 +58,8 @@ class Effort:
         # Trajectories are cheap beside cuts where outcomes are many. There are then more, to choose among.
         from_today = round(max(counts) * np.clip(min(solved) / 25, 1, 3))
         roaming = max(round(ROAMING * max(counts)), self.passes.learner.regime_count)
-        return SweepSize(counts, stride, from_today, roaming)
+        around = round(np.clip(self.dispatch / AROUND_WORK, FEWEST_AROUND, MOST_AROUND))
+        return SweepSize(counts, stride, around, from_today, roaming)
 
     def solved(self, t: int, stride: int) -> float:
         """Dispatches at a trial point."""

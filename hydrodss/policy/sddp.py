@@ -15,7 +15,7 @@ from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.policy import head_start, rollout
 from hydrodss.policy.cuts import CutSet
-from hydrodss.policy.effort import AROUND, Effort, SweepSize
+from hydrodss.policy.effort import Effort, SweepSize
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.normal_year import NormalYear
@@ -40,7 +40,7 @@ FEWEST_PATHS, MOST_PATHS = 32, 200  # of a simulation
 ROOM = 350  # cuts for a step and regime
 ROUGH_POINTS = 8
 YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
-SLACK = 0.2  # of a step's share of the gap
+SLACK = 0.1  # of a step's share of the gap
 
 
 class Sddp(Learner):
@@ -166,7 +166,7 @@ class Sddp(Learner):
 
     def _sweep_horizon(self) -> None:
         random = self.random(2, self.iterations)
-        size = self.effort.sweep(self.work)
+        size = self.effort.sweep(max(self.work, self.earlier_work if self.sharing else 0))
         paths = self._trajectories(size.from_today, size.roaming, random)
         # Steps whose cuts were taken over unchanged need none until the simulation says so.
         for t in reversed(range(self.borrowed or self.steps)):
@@ -191,7 +191,7 @@ class Sddp(Learner):
                 points = points.joined(self.trials.again(t, old, random)).distinct()[0]
             self.work += self.effort.step(t, len(points), 1)
             return self.passes.backward(t, points, following, slack=slack)
-        around = self.trials.around(points, AROUND * size.counts[t] if t else 0, random)
+        around = self.trials.around(points, size.around * size.counts[t] if t else 0, random)
         if t < self.borrowed:
             points = points.joined(self.trials.again(t, old, random, AGAIN)).distinct()[0]
             around = around.joined(self.trials.served(t, old))

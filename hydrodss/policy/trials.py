@@ -9,7 +9,7 @@ from hydrodss.policy.nearness import distance_to_nearest
 from hydrodss.policy.passes import Passes, Position
 
 FEW_RESERVOIRS = 3  # so few that the whole surface can be looked at
-SCATTER = 0.1  # of each storage's range, about a trial point
+SCATTER = 0.02, 0.16  # the least and the most, about a trial point, as a share of each storage's range
 TOGETHER = 0.7  # a scatter that all storages share, against each one's own
 ROAMING_DAYS = 90  # that a roaming path lasts, on average
 
@@ -74,8 +74,9 @@ class Trials:
         """`count` points scattered about those, the storages partly together."""
         centres = centres[random.permutation(max(count, len(centres)))[:count] % len(centres)]
         moves = random.standard_normal(centres.points.shape) + TOGETHER * random.standard_normal((count, 1))
+        moves *= random.uniform(*SCATTER, (count, 1))
         moves[:, -1] *= self.passes.chooses_forward
-        points = centres.points + SCATTER * moves * (self.state.most - self.state.least)
+        points = centres.points + moves * (self.state.most - self.state.least)
         return Position(points.clip(self.state.least, self.state.most), centres.regime)
 
     def nearest(self, position: Position, among: Position) -> Floats:
