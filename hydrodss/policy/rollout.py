@@ -45,7 +45,7 @@ def trajectories(
     steps = len(learner.problem.horizon)
     reservoirs = len(learner.study.reservoirs)
     for t in range(1, steps):
-        learner.tell("Simulating the policy", t / steps)
+        learner.tell("Following the policy", t / steps)
         after = following(values, t, learner.regime_count)
         position = passes.forward(t - 1, positions[-1], after, random)
         if passes.chooses_forward and not passes.chooses_next_forward(after):

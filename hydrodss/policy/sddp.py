@@ -23,7 +23,7 @@ from hydrodss.policy.passes import Following, Passes, Position
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sharing import Sharing, serves
-from hydrodss.policy.stopping import GAP_RULES, RULES, Standing, Stop, next_check, slope_change
+from hydrodss.policy.stopping import GAP_RULES, RULES, SOUND_GAP, Standing, Stop, next_check, slope_change
 from hydrodss.policy.trials import Trials
 from hydrodss.policy.values import CutValues
 from hydrodss.policy.workers import Workers
@@ -184,7 +184,7 @@ class Sddp(Learner):
         """Borrowed cuts are all made again. The work is added to the count."""
         old = self.horizon[t]
         following = self._following(t, self.horizon)
-        slack = SLACK * max(self.history[-1].gap, 0) * self.history[-1].scale / self.steps if self.history else 0.0
+        slack = self._slack()
         points = self.trials.chosen(t, paths, size.from_today, old, size.counts[t], random)
         if not self.sharing:
             if t < self.borrowed:
@@ -193,12 +193,21 @@ class Sddp(Learner):
             return self.passes.backward(t, points, following, slack=slack)
         around = self.trials.around(points, size.around * size.counts[t] if t else 0, random)
         if t < self.borrowed:
-            points = points.joined(self.trials.again(t, old, random, AGAIN)).distinct()[0]
+            points = (
+                points.joined(self.trials.unlike(t, old, AGAIN)).joined(self.trials.spread(t, 2, random)).distinct()[0]
+            )
             around = around.joined(self.trials.served(t, old))
         # Where trajectories still agree, their few points can afford more outcomes.
         stride = min(-(-size.stride * len(points) // size.counts[t]), size.stride)
         self.work += self.effort.step(t, len(points), stride)
         return self.sharing.backward(t, points, around, stride, following, slack, random)
+
+    def _slack(self) -> float:
+        """Money by which a dispatch may overrate the next step's cuts. A wide gap may be one that closes at once."""
+        if not self.history:
+            return 0.0
+        last = self.history[-1]
+        return SLACK * min(max(last.gap, 0), 2 * SOUND_GAP) * last.scale / self.steps
 
     def _tidied(self, cuts: CutSet, new: CutSet) -> CutSet:
         if self.passes.bent:

@@ -8,7 +8,7 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.solvers.cache import cached, helper
 from hydrodss.policy.passes import Results
 
-HEIGHTS_PER_SEARCH = 3_000_000  # about a millisecond's
+HEIGHTS_PER_SEARCH = 6_000_000  # about a millisecond's
 MOST_BITS = 2**31 - 1
 OPTIONS = {"fastmath": True, "error_model": "numpy", "_nrt": False}
 
@@ -36,16 +36,17 @@ def searches_of(tangents: Tangents, points: Floats, wanted: Ints, least: Results
 
 
 @helper(forceinline=True, **OPTIONS)
-def least_sum(one: Any, other: Any) -> int:
-    """Where one + other is least. Floats that are not negative rank as their bits do, and those loops vectorise."""
+def least_sum(one: Any, other: Any, place_bits: int) -> int:
+    """About where one + other is least. Neither may be negative.
+
+    Such floats rank as their bits do. With its place in each sum's last bits, one pass that vectorises finds both.
+    """
     least = np.int32(MOST_BITS)
+    kept = np.int32(~place_bits)
     for m in range(len(one)):
-        least = min(least, np.float32(one[m] + other[m]).view(np.int32))
-    place = np.int32(len(one) - 1)
-    for m in range(len(one)):
-        is_least = np.float32(one[m] + other[m]).view(np.int32) == least
-        place = min(place, np.int32(m) if is_least else np.int32(MOST_BITS))
-    return int(place)
+        bits = np.float32(one[m] + other[m]).view(np.int32)
+        least = min(least, np.int32(np.int32(bits & kept) | np.int32(m)))
+    return int(least & place_bits)
 
 
 @cached(**OPTIONS)
@@ -64,6 +65,9 @@ def take_least(
     The rough figures have single precision, and their least is 0. They only choose the tangent, and any is a bound.
     """
     count = len(height)
+    place_bits = 1
+    while place_bits < count - 1:
+        place_bits = 2 * place_bits + 1
     for p in wanted:
         for m in range(count):
             height[m] = tangents.intercept[m]
@@ -77,7 +81,7 @@ def take_least(
         for m in range(count):
             rough_height[m] = height[m] - lowest
         for j, outcome in enumerate(tangents.outcomes):
-            best = least_sum(rough_height, rough_shift[j])
+            best = least_sum(rough_height, rough_shift[j], place_bits)
             values[p, outcome] = height[best] + tangents.shift[j, best]
             for c in range(len(tangents.slopes)):
                 slopes[p, outcome, c] = tangents.slopes[c, best]

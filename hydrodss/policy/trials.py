@@ -55,15 +55,23 @@ class Trials:
         points = np.vstack([each.trial_points for each in cuts]).clip(self.state.least, self.state.most)
         return Position(points, regime)[~np.isnan(points).any(axis=1)].distinct()[0]
 
-    def again(self, n: int, cuts: list[CutSet], random: np.random.Generator, most: int | None = None) -> Position:
-        """Where to make a step's cuts afresh: where those that count were, and at empty and full in every regime.
+    def again(self, n: int, cuts: list[CutSet], random: np.random.Generator) -> Position:
+        """Where to make a step's cuts afresh: where those that count were, and at empty and full in every regime."""
+        return self.tried(n, [each.pruned(0) for each in cuts]).joined(self.spread(n, 2, random))
 
-        Of the first, it draws about `most` for each regime.
-        """
-        tried = self.tried(n, [each.pruned(0) for each in cuts])
-        if most:
-            tried = tried[random.permutation(len(tried))[: most * len(np.unique(tried.regime))]]
-        return tried.joined(self.spread(n, 2, random))
+    def unlike(self, n: int, cuts: list[CutSet], count: int) -> Position:
+        """For each regime, the points of `count` cuts whose slopes differ most, so that no steep side is left out."""
+        picked = []
+        for each in cuts:
+            rises = each.planes.slopes * (self.state.most - self.state.least)
+            kinds = np.arcsinh(rises / (np.median(np.abs(rises).sum(axis=1)) / len(self.state) or 1.0))
+            distance = np.full(len(each), np.inf)
+            chosen = [len(each) - 1]
+            for _ in range(count - 1):
+                distance = np.minimum(distance, ((kinds - kinds[chosen[-1]]) ** 2).sum(axis=1))
+                chosen.append(int(distance.argmax()))
+            picked.append(CutSet.at(each.planes[np.array(chosen)], each.points[chosen]))
+        return self.tried(n, picked)
 
     def served(self, n: int, cuts: list[CutSet]) -> Position:
         """The points of a step's cuts that count, whether or not dispatches were solved there."""

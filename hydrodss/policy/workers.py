@@ -16,6 +16,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hydrodss.dispatch.solvers.lp import Answers, Batch, Variants
+from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
 
@@ -110,8 +111,7 @@ def _solver(options: Options, monitor: Monitor) -> Callable[[Batch], Answers]:
         from hydrodss.dispatch.solvers.highs import solve_with_highs
 
         return solve_with_highs
-    from hydrodss.dispatch.solvers.kernel import needs_compiling, solve_with_kernel
+    from hydrodss.dispatch.solvers.kernel import solve_with_kernel
 
-    if needs_compiling():
-        monitor.advance("Compiling the solver (first run only)", 0)
+    compile_solver(options, monitor)
     return solve_with_kernel

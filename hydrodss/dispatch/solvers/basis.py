@@ -7,10 +7,9 @@ mostly zeros: each operation first lists what is not zero, and then touches only
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.solvers.cache import helper, trailing_zeros
 
 NOISE = 1e-12  # anything smaller is a zero that rounding has spoilt
 SPARSE = 8  # a vector with fewer nonzeros than one in this many is quicker taken one by one
@@ -20,7 +19,7 @@ SMALLEST_FACTORING_PIVOT = 1e-7
 # Reordered sums let the loops vectorise. They also fold np.isfinite to true, so use np.isinf here. Nothing
 # allocates, and counting references to the arrays would cost more than the arithmetic.
 OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
-compiled = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+compiled = helper(forceinline=True, **OPTIONS)
 
 
 class Work(NamedTuple):
