@@ -4,6 +4,7 @@ Each yearly sweep makes every cut afresh and takes off the value at empty, since
 a height that means nothing. Trial points are added three times and then stay, so that the sweeps can settle.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,12 +83,13 @@ class NormalYear:
             position = trials.passes.forward(self._first + n, position, self._after(n, self.cuts), random)
         return visited[lead:]
 
-    def swept(self, task: str) -> "NormalYear":
+    def swept(self, task: str, backward: Callable[[int, Position, Following], list[CutSet]]) -> "NormalYear":
+        """`backward` makes a stage's cuts from its trial points."""
         passes = self.trials.passes
         year = list(self.cuts)
         for n in reversed(range(len(year))):
             passes.learner.tell(task, 1 - (n + 1) / len(year))
-            year[n] = passes.backward(self._first + n, self.points[n], self._after(n, year))
+            year[n] = backward(self._first + n, self.points[n], self._after(n, year))
             if passes.bent:
                 year[n] = [each.lifted_over(each) for each in year[n]]
         return replace(self, cuts=self._from_empty(year))

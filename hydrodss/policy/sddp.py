@@ -29,12 +29,10 @@ from hydrodss.policy.values import CutValues
 from hydrodss.policy.workers import Workers
 
 # Work is in nominal seconds.
-YEAR_WORK = 1.5  # of one sweep of the normal year
 CHECK_WORK, CHECK_SHARE = 0.06, 0.03  # a simulation's: at the least, and as a share of all before it
 CARE = 3  # times that, for one that may be the last
 AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
-YEAR_POINTS = (36, 500)
-YEAR_SHARES = (0.3, 0.2, 0.5)  # of those points, added each time
+YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each time
 NEARLY_SETTLED = 3  # times the error that is allowed
 FEWEST_PATHS, MOST_PATHS = 32, 200  # of a simulation
 ROOM = 350  # cuts for a step and regime
@@ -130,22 +128,28 @@ class Sddp(Learner):
         allowed = YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
         refining = np.isnan(year.blur) and year.sweeps >= 2 and year.error < NEARLY_SETTLED * allowed
         if refining or not normal.points or (np.isnan(year.blur) and year.sweeps < 2):
-            stages = range(self.steps, len(self.stages))
-            each = float(np.clip(self.effort.points_for(YEAR_WORK, stages), *YEAR_POINTS))
             shares = YEAR_SHARES[: 1 + min(year.sweeps, 2)]
             if self.trials.reservoirs <= 1:  # evenly spaced afresh
                 share = sum(shares)
                 normal = replace(normal, points=[])
             else:
                 share = shares[-1]
-            normal = normal.with_points(self.effort.counts(share * each, stages), self.random(5, year.sweeps))
-        self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year")
+            normal = normal.with_points(self.effort.year_counts(share), self.random(5, year.sweeps))
+        self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year", self._year_cuts)
         self.slope_change = year.record(self.normal.slopes(), refining)
         year.settled = not np.isnan(year.blur) and year.error < allowed
         self.borrowed = self.steps
         # So that a stop leaves the horizon in step with the end surface. Ever less often, if the years are many.
         if not self.earlier_work and not year.settled and year.sweeps in (1, 8, 64):
             self._estimate_horizon()
+
+    def _year_cuts(self, n: int, points: Position, following: Following) -> list[CutSet]:
+        if not self.sharing:
+            return self.passes.backward(n, points, following)
+        # A season has the same draws in every sweep, so that the sweeps can settle.
+        random = self.random(6, self.stages[n].step.start.timetuple().tm_yday)
+        around = self.trials.around(points, self.effort.around * len(points), random)
+        return self.sharing.backward(n, points, around, self.effort.year_stride, following, 0.0, random)
 
     def _estimate_horizon(self) -> None:
         """Rough cuts from the mean outcomes: first spread over the range, then along trajectories as well."""
@@ -166,7 +170,7 @@ class Sddp(Learner):
 
     def _sweep_horizon(self) -> None:
         random = self.random(2, self.iterations)
-        size = self.effort.sweep(max(self.work, self.earlier_work if self.sharing else 0))
+        size = self.effort.sweep(self.work, self.earlier_work)
         paths = self._trajectories(size.from_today, size.roaming, random)
         # Steps whose cuts were taken over unchanged need none until the simulation says so.
         for t in reversed(range(self.borrowed or self.steps)):
@@ -191,7 +195,7 @@ class Sddp(Learner):
                 points = points.joined(self.trials.again(t, old, random)).distinct()[0]
             self.work += self.effort.step(t, len(points), 1)
             return self.passes.backward(t, points, following, slack=slack)
-        around = self.trials.around(points, size.around * size.counts[t] if t else 0, random)
+        around = self.trials.around(points, self.effort.around * size.counts[t] if t else 0, random)
         if t < self.borrowed:
             points = (
                 points.joined(self.trials.unlike(t, old, AGAIN)).joined(self.trials.spread(t, 2, random)).distinct()[0]
