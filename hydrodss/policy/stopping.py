@@ -97,13 +97,13 @@ RULES = (*GAP_RULES, Stalled())
 
 
 def next_check(last: Standing) -> float:
-    """The work after which a rule may first be met, since halving a gap takes about three times the work.
+    """The work after which a rule may first be met, since a gap narrows about in proportion to the work.
 
     It is never more than double, so that a stall is seen and progress is shown.
     """
-    gap = abs(last.gap) + last.error / 2
-    met = min(max(rule.after_work - last.earlier_work, last.work * (gap / rule.allowed) ** 1.5) for rule in GAP_RULES)
-    return float(np.clip(met, 1.1 * last.work, 2 * last.work))
+    gap = abs(last.gap) - last.error / 2  # a check too early costs less than one too late
+    met = min(max(rule.after_work - last.earlier_work, last.work * gap / rule.allowed) for rule in GAP_RULES)
+    return float(np.clip(met, 1.2 * last.work, 2 * last.work))
 
 
 @dataclass(frozen=True)

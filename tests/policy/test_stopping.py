@@ -39,7 +39,7 @@ def test_a_falling_value_or_a_narrowing_gap_is_no_stall():
 
 
 def test_the_next_check_comes_when_the_gap_may_have_closed():
-    assert next_check(standing(work=20, gap=0.0144)) == approx(20 * 1.2**3)
+    assert next_check(standing(work=20, gap=0.015)) == approx(30)
     assert next_check(standing(work=20, gap=0.5)) == approx(40)
 
 
