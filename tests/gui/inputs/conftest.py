@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication, QDialog
+from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
 from hydrodss.gui import dialogs, jobs
 from hydrodss.gui.inputs.panel import InputsPanel
@@ -52,7 +52,7 @@ class User:
         return index
 
     def _focus(self):
-        popup = QApplication.activePopupWidget()
+        popup = self._popup = QApplication.activePopupWidget()  # held, or older PySide6 drops its children too
         widget = (popup and popup.focusWidget()) or QApplication.focusWidget()
         assert widget, "Nothing has the focus."  # Qt would abort the whole run
         return widget
@@ -77,10 +77,9 @@ class User:
 
     @staticmethod
     def pick(menu, *texts):
-        for text in texts:
-            action = next(each for each in menu.actions() if each.text().replace("&", "").partition("\t")[0] == text)
-            menu = action.menu()
-        action.trigger()
+        for title in texts[:-1]:  # older PySide6 loses a submenu that is reached through its action
+            menu = [each for each in menu.findChildren(QMenu) if each.title().replace("&", "") == title][-1]
+        next(each for each in menu.actions() if each.text().replace("&", "").partition("\t")[0] == texts[-1]).trigger()
 
     def dialog(self):
         """The one on show, ready for the keyboard."""
