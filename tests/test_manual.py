@@ -29,7 +29,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("name", ["first-plan.md", "monthly.md", "commands.md"])
+@pytest.mark.parametrize("name", ["first-plan.md", "monthly.md", "commands.md", "hourly.md"])
 def test_the_commands_run(name, folder):
     for line in "".join(blocks(name, "sh")).splitlines():
         words = shlex.split(line)[1:]
@@ -37,9 +37,10 @@ def test_the_commands_run(name, folder):
         assert "-o" not in words or (folder / words[words.index("-o") + 1]).exists()
 
 
-def test_the_python_examples_run(folder):
-    exec("\n".join(blocks("python.md", "python")), {})
-    assert (folder / "plan.pdf").read_bytes().startswith(b"%PDF")
+@pytest.mark.parametrize(("name", "written"), [("python.md", "plan.pdf"), ("hourly.md", "week.pdf")])
+def test_the_python_examples_run(name, written, folder):
+    exec("\n".join(blocks(name, "python")), {})
+    assert (folder / written).read_bytes().startswith(b"%PDF")
 
 
 def test_run_from_python_writes_the_three_files(folder):
