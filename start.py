@@ -19,7 +19,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV, LOWEST_VENV = ROOT / ".venv", ROOT / "build" / "lowest"
-IN_PARALLEL = ("--numprocesses", "auto", "--maxprocesses", "8", "--dist", "loadgroup")
+IN_PARALLEL = ("--numprocesses", "auto", "--maxprocesses", "8", "--dist", "loadgroup", "--no-loadscope-reorder")
 
 # What Qt loads on Linux, and the Debian or Ubuntu package of each.
 QT_LIBRARIES = {
@@ -96,6 +96,13 @@ def lowest() -> list[str]:
     return [*(each.replace(">=", "==") for each in bounded), "pypdf", "pytest", "pytest-qt", "pytest-xdist"]
 
 
+def compile_bytecode(python: str, environment: Path) -> None:
+    """On every core, and without the libraries' own tests and examples. pip would do all, on one."""
+    folders = environment / ("Lib" if os.name == "nt" else "lib"), ROOT / "hydrodss"
+    unused = r"site-packages.*[/\\](tests|examples)[/\\]"
+    subprocess.run([python, "-m", "compileall", "-j", "0", "-x", unused, *folders], capture_output=True, check=False)
+
+
 def install_packages(environment: Path, name: str, packages: list[str]) -> None:
     """Again only if the packages, the project's description or its folder has changed."""
     wanted = hashlib.sha256(b"".join([str(packages).encode(), (ROOT / "pyproject.toml").read_bytes(), bytes(ROOT)]))
@@ -109,8 +116,9 @@ def install_packages(environment: Path, name: str, packages: list[str]) -> None:
         except (subprocess.CalledProcessError, SystemExit):
             sys.exit("Python's venv module does not work. On Debian or Ubuntu: sudo apt-get install python3-venv")
     pip = (python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
-    if not (succeeds(*pip, *packages) and succeeds(*pip, "--no-deps", "--editable", ".")):
+    if not (succeeds(*pip, "--no-compile", *packages) and succeeds(*pip, "--no-deps", "--editable", ".")):
         sys.exit("The packages could not be installed. See pip's message above, and check the network.")
+    compile_bytecode(python, environment)
     stamp.write_text(wanted.hexdigest())
 
 

@@ -8,10 +8,16 @@ import pytest
 
 import hydrodss
 
+SLOW_FOLDERS = "tests", "policy", "cli", "reports", "operation", "gui"
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests share a process, and so their fixtures. Real windows must not take the focus from each other."""
+    """A file's tests share a process, and so their fixtures. Real windows must not take the focus from each other.
+
+    The slow files go first, so that no core waits for them at the end.
+    """
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
     for item in items:
         on_screen = "gui" in item.path.parts and os.environ.get("QT_QPA_PLATFORM") != "offscreen"
         item.add_marker(pytest.mark.xdist_group("window" if on_screen else f"{item.path.parent.name}-{item.path.stem}"))

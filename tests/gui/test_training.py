@@ -12,8 +12,14 @@ from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor, Sweep
 
 
+@pytest.fixture(scope="module")
+def half_a_year(planned_sample):
+    untrained = planned_sample.changed(policy=None, plans=())
+    return hydrodss.make_scenarios(untrained.with_settings({"Horizon": "6 months"}))
+
+
 @pytest.fixture
-def held(user, planned_sample, monkeypatch):
+def held(user, half_a_year, monkeypatch):
     """The Training panel with its run waiting after the second iteration, and the event that lets it go on."""
     go_on, tell = threading.Event(), Monitor.tell
 
@@ -24,7 +30,7 @@ def held(user, planned_sample, monkeypatch):
 
     monkeypatch.setattr(Monitor, "tell", tell_and_wait)
     monkeypatch.setattr(progress, "CHECKPOINT_SECONDS", 0)
-    panel = user.start(planned_sample.changed(policy=None, plans=()), "Training")
+    panel = user.start(half_a_year, "Training")
     user.type(panel.settings.grid, "3 x 3")
     panel.settings.iterations.setValue(3)
     user.click(panel.train_button, wait=False)

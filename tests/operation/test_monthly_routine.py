@@ -8,7 +8,6 @@ import hydrodss
 from hydrodss.operation.update import update_project
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
-from hydrodss.study.settings import with_setting
 
 
 def updated(project, **forecast):
@@ -26,7 +25,7 @@ def todays_value(project, name):
 
 def test_the_sample_through_three_months(tmp_path):
     project = hydrodss.load(hydrodss.sample())
-    inputs = with_setting(project.inputs, "Horizon", "12 months")
+    inputs = project.with_settings({"Horizon": "12 months", "Regime count": 2}).inputs
     project = project.changed(
         inputs=inputs.with_cell("Plants", 1, 8, None).with_cell("Plants", 3, 8, None)
     )  # Grid points

@@ -29,7 +29,7 @@ METHODS = ["rl", "sdp", "sddp", "qtable"]
 def sample():
     """One year of the Peace and Columbia."""
     project = hydrodss.load(hydrodss.sample())
-    return hydrodss.make_scenarios(project.changed(inputs=with_setting(project.inputs, "Horizon", "12 months")))
+    return hydrodss.make_scenarios(project.with_settings({"Horizon": "12 months", "Regime count": 2}))
 
 
 def errors(got, want):
@@ -84,16 +84,16 @@ def test_the_learners_come_close_to_the_exact_values(sample):
 
 
 @pytest.mark.parametrize("rate", [0, 7])
-@pytest.mark.parametrize("method", ["rl", "sddp"])
-def test_the_steady_state_is_that_of_a_very_long_horizon(method, rate):
+def test_the_steady_state_is_that_of_a_very_long_horizon(rate):
     project = hydrodss.load(hydrodss.sample("one-reservoir"))
     inputs = with_setting(project.inputs, "Discount rate", float(rate))
     long = with_setting(inputs, "Horizon", "15 years").with_cell("Plants", 1, 6, 0.0)
     wanted = hydrodss.water_values(hydrodss.train(project.changed(inputs=long), method="sdp"))["water_value Lake"][
         : 12 * 41
     ]
-    got = hydrodss.water_values(hydrodss.train(project.changed(inputs=inputs), method=method))["water_value Lake"]
-    assert (got - wanted).abs().mean() < 0.01 * wanted.mean()
+    for method in ("rl", "sddp"):
+        got = hydrodss.water_values(hydrodss.train(project.changed(inputs=inputs), method=method))["water_value Lake"]
+        assert (got - wanted).abs().mean() < 0.01 * wanted.mean(), method
 
 
 @pytest.mark.parametrize("method", METHODS)
