@@ -32,6 +32,16 @@ class SweepSize:
     from_today: int  # trajectories
     roaming: int
 
+    def stride_at(self, t: int, points: int, places: int) -> int:
+        """Fewer points can afford more outcomes.
+
+        Where the trajectories from today reach only a few places, those solve them all. They have no near neighbours
+        to borrow from, so their cuts would stay too high however often they were tried.
+        """
+        if places * self.stride <= self.counts[t]:
+            return 1
+        return min(-(-self.stride * points // self.counts[t]), self.stride)
+
 
 class Effort:
     def __init__(self, passes: Passes, sharing: Sharing | None) -> None:

@@ -201,8 +201,7 @@ class Sddp(Learner):
                 points.joined(self.trials.unlike(t, old, AGAIN)).joined(self.trials.spread(t, 2, random)).distinct()[0]
             )
             around = around.joined(self.trials.served(t, old))
-        # Where trajectories still agree, their few points can afford more outcomes.
-        stride = min(-(-size.stride * len(points) // size.counts[t]), size.stride)
+        stride = size.stride_at(t, len(points), len(paths[np.arange(size.from_today)].distinct()[0]))
         self.work += self.effort.step(t, len(points), stride)
         return self.sharing.backward(t, points, around, stride, following, slack, random)
 

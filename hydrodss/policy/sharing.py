@@ -13,6 +13,7 @@ overrated storages that the next trajectories would otherwise run to.
 
 from dataclasses import dataclass
 from functools import cache
+from math import prod
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from hydrodss.policy.trials import Trials
 
 LARGEST_CIRCLE = 48  # outcomes; the search for the least tangent grows with its square
 FEWEST_SOLVED = 5  # of a circle, at a trial point
+SMALL_TREE = 400  # paths to the last step
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +54,18 @@ class Circles:
 
 
 def serves(trials: Trials) -> bool:
-    """Not where a few cuts cover the surface, where head bends it upward, or where compiled code is turned off."""
+    """Not where a few cuts cover the surface, where head bends it upward, or where compiled code is turned off.
+
+    Nor where trajectories can visit the whole scenario tree: with every outcome solved, that comes out exact.
+    """
     passes = trials.passes
-    most_outcomes = max(len(stage.outcomes.regime) for stage in passes.learner.problem.horizon)
+    problem = passes.learner.problem
+    outcomes = [len(stage.outcomes.regime) for stage in problem.horizon]
     if trials.covers_surface or passes.bent or passes.learner.options.solver == "highs":
         return False
-    return most_outcomes >= 2 * FEWEST_SOLVED
+    if not problem.normal_year and prod(outcomes[:-1]) <= SMALL_TREE:
+        return False
+    return max(outcomes) >= 2 * FEWEST_SOLVED
 
 
 class Sharing:

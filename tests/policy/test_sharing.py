@@ -22,6 +22,7 @@ KINDS = [{}, {"regimes": True}, {"risk": (0.6, 0.3)}, {"regimes": True, "risk": 
 @pytest.fixture
 def even_when_small(monkeypatch):
     monkeypatch.setattr(sharing, "FEWEST_SOLVED", 1)
+    monkeypatch.setattr(sharing, "SMALL_TREE", 0)
     monkeypatch.setattr(trials, "FEW_RESERVOIRS", 0)
 
 
@@ -74,12 +75,33 @@ def test_shared_cuts_find_the_trees_optimum(seed, even_when_small):
     assert project.training.bound == approx(system.tree_value(), abs=0.05)
 
 
-@pytest.fixture(scope="module")
-def five_lakes():
-    inputs = many_reservoirs(5, "8 months", 30)
+def lakes(horizon):
+    inputs = many_reservoirs(5, horizon, 30)
     for row in range(6):
         inputs = inputs.with_cell("Plants", row, 8, 1500.0 if row else "End value")
     return hydrodss.Project(inputs)
+
+
+@pytest.fixture(scope="module")
+def five_lakes():
+    return lakes("8 months")
+
+
+def test_a_tree_that_can_be_visited_comes_out_exact():
+    training = hydrodss.train(lakes("2 months")).training
+    assert training.stopped == "the simulated value equals the promised one"
+
+
+def test_todays_storages_have_all_their_outcomes_solved(five_lakes, monkeypatch):
+    strides, backward = {}, sharing.Sharing.backward
+
+    def noted(self, n, trial, around, stride, *rest):
+        strides[n] = stride
+        return backward(self, n, trial, around, stride, *rest)
+
+    monkeypatch.setattr(sharing.Sharing, "backward", noted)
+    hydrodss.train(five_lakes, iterations=1)
+    assert strides[0] == 1 < strides[4]
 
 
 def test_sharing_gives_the_water_values_of_every_dispatch_from_fewer(five_lakes, monkeypatch):
