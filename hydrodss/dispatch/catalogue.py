@@ -66,6 +66,7 @@ def all_bindings(study: Study, dispatch: Solution, duals: Duals) -> Iterator[Bin
         yield from part.binding(study, dispatch, duals)
     for link in LINKS:
         if link.capacity:
+            capacities = link.capacity(study, dispatch.figures)
             for n, name in enumerate(link.names(study)):
                 gain = np.maximum(duals[link.variable][n], 0).sum()
-                yield Binding(name, f"{link.kind} capacity", link.capacity(dispatch.figures)[n], link.unit, gain)
+                yield Binding(name, f"{link.kind} capacity", capacities[n], link.unit, gain)

@@ -93,7 +93,7 @@ class Link:
     variable: str
     unit: str
     names: Callable[[Study], Sequence[str]]
-    capacity: Callable[[Figures], Floats] | None = None  # given if it is to be listed when it binds
+    capacity: Callable[[Study, Figures], Floats] | None = None  # given if it is to be listed when it binds
 
 
 def _nothing(*_: Any) -> Iterable[Any]:

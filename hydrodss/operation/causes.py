@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.figures import Figures
+from hydrodss.study.parts.equipment import Equipment
 from hydrodss.study.parts.limit_kinds import AVAILABILITY, WATERWAY_MIN
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.study import Study
@@ -131,17 +133,29 @@ def _shortage_inputs(study: Study, _: Sequence[Figures]) -> Inputs:
         yield ("Shortage cost", name, "$/MWh"), tranche.cost
 
 
-def _routes(old: Study, new: Study) -> Study:
-    plants = _taking(old.plants, new.plants, "waterways_to")
-    return replace(old, waterways=new.waterways, pumps=new.pumps, plants=plants)
+def _waterways(old: Study, new: Study) -> Study:
+    return replace(old, waterways=new.waterways, plants=_taking(old.plants, new.plants, "waterways_to"))
 
 
-def _route_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
+def _waterway_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
     yield from _by_step(figures, "waterway_max", study.waterways, "Waterway max", "m3/s")
-    yield from _by_step(figures, "pump_max", study.pumps, "Pump max", "m3/s")
     yield from _soft_limits(study, figures, lambda limit: limit.kind is WATERWAY_MIN)
-    for pump in study.pumps:
-        yield ("Pump power", pump.name, "MW/(m3/s)"), pump.power
+
+
+def _cause_of(equipment: Equipment[Any]) -> Cause:
+    kind = equipment.kind
+
+    def swapped(old: Study, new: Study) -> Study:
+        return replace(old, equipment={**old.equipment, kind: new.equipment[kind]})
+
+    def inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
+        in_service = np.array([equipment.in_service(study, step) for step in figures])
+        for n, machine in enumerate(equipment.machines(study)):
+            yield (f"{kind.capitalize()} max", machine.name, equipment.unit), in_service[:, n]
+            for what, unit, figure in equipment.ratings(machine):
+                yield (f"{kind.capitalize()} {what}", machine.name, unit), figure
+
+    return Cause(equipment.sheet.name, swapped, inputs)
 
 
 def _plants(old: Study, new: Study) -> Study:
@@ -202,7 +216,8 @@ NUMBERED = (
     Cause("Rules", lambda old, new: _with_limits(old, new, _is_rule), _rule_inputs),
     Cause("Thermal plants", lambda old, new: _with_power(old, thermals=new.power.thermals), _thermal_inputs),
     Cause("Lines", lambda old, new: _with_power(old, lines=new.power.lines), _line_inputs),
-    Cause("Waterways and pumps", _routes, _route_inputs),
+    Cause("Waterways", _waterways, _waterway_inputs),
+    *map(_cause_of, EQUIPMENT),
 )
 OTHERS = (
     Cause(

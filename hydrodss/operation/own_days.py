@@ -33,7 +33,7 @@ from hydrodss.study.study import Study
 NOTICEABLE = 0.002  # of a step's turnover
 OWN_DAYS_ADVICE = "To see those days, use shorter steps."
 # The fields of Figures that an outage or a hard limit may move.
-IN_SERVICE = ("availability", "capacity", "pump_max", "thermal_min", "thermal_max", "line_max", "waterway_max")
+IN_SERVICE = ("availability", "capacity", "equipment_max", "thermal_min", "thermal_max", "line_max", "waterway_max")
 
 
 @dataclass(frozen=True, eq=False)

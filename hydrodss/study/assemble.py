@@ -10,6 +10,7 @@ from hydrodss.cells.problems import Place
 from hydrodss.study import checks
 from hydrodss.study.blocks import read_blocks
 from hydrodss.study.calendar import horizon_steps
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.figures import span_figures
 from hydrodss.study.history import read_history
 from hydrodss.study.inflows import read_inflows
@@ -22,7 +23,6 @@ from hydrodss.study.parts.limits import read_limits
 from hydrodss.study.parts.outages import read_outages, with_outages
 from hydrodss.study.parts.plants import read_plants
 from hydrodss.study.parts.power import read_power_system
-from hydrodss.study.parts.pumps import check_pumps, read_pumps
 from hydrodss.study.parts.rules import read_rules
 from hydrodss.study.parts.spillways import check_spillways, with_spillways
 from hydrodss.study.parts.start import steps_from, with_start
@@ -44,7 +44,8 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
         study = replace(study, imbalance_cost=study.settings.imbalance_cost or _default_imbalance_cost(study, span))
         figures = span_figures(study, span)
         check_end_values(study, problems)
-        check_pumps(study, figures, problems)
+        for each in EQUIPMENT:
+            each.check(study, figures, problems)
         check_spillways(study, problems)
         check_evaporation(study, figures, problems)
         checks.check_rules(study, problems)
@@ -76,7 +77,7 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
     waterways = read_waterways(reading)
     plants = with_spillways(reading, with_waterways(plants, waterways))
     evaporation, plants = read_evaporation(reading, plants)
-    pumps = read_pumps(reading)
+    equipment = {each.kind: each.read(reading) for each in EQUIPMENT}
     history = read_history(reading)
     listed = read_listed(reading)
     uncertainty = read_uncertainty(reading, plants, bool(listed.scenarios))
@@ -91,7 +92,7 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
         blocks=blocks,
         plants=plants,
         waterways=waterways,
-        pumps=pumps,
+        equipment=equipment,
         limits=(*read_limits(reading, plants), *read_rules(reading)),
         items=tuple(reading.items),
         evaporation=evaporation,

@@ -8,13 +8,13 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problems
 from hydrodss.study.calendar import Step
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.parts.areas import area_figures
 from hydrodss.study.parts.capacity import capacity_figures, daily_availability
 from hydrodss.study.parts.evaporation import evaporation_figures
 from hydrodss.study.parts.limit_figures import limit_figures
 from hydrodss.study.parts.lines import line_figures
 from hydrodss.study.parts.markets import market_figures
-from hydrodss.study.parts.pumps import pump_figures
 from hydrodss.study.parts.step_means import stacked
 from hydrodss.study.parts.thermal import thermal_figures
 from hydrodss.study.series import Series, Span, View
@@ -35,7 +35,7 @@ class Figures:
     capacity: Floats  # MW, before availability and reserve
     guide: Floats  # NaN for a plant without one
     waterway_max: Floats
-    pump_max: Floats
+    equipment_max: Floats  # one kind after another: see `Equipment.in_service`
     load: Floats
     other_supply: Floats
     thermal_min: Floats
@@ -82,7 +82,7 @@ def span_figures(study: Study, span: Span) -> list[Figures]:
         "hours": span.mean(study.blocks.daily_shares(span)) * 24 * days[:, None],
         "inflow": span.means(study.inflows),
         "waterway_max": stacked((span.means(waterway.capacity) for waterway in study.waterways), span, 1)[..., 0],
-        **pump_figures(study, fine),
+        "equipment_max": np.hstack([each.capacity(study, fine) for each in EQUIPMENT]),
         **area_figures(study, by_block),
         **thermal_figures(study, fine),
         **line_figures(study, fine),

@@ -5,28 +5,14 @@ from hydrodss.cells.declaration import Sheet
 from hydrodss.cells.headers import Layout, layout_of, layouts_of
 from hydrodss.study.parts.plants import PLANTS
 
-# Without these headers, a sheet of that name is passed over as any other unknown sheet is.
-NEEDED_HEADERS = {
-    "Actuals": (
-        "Date",
-        "Plant or Load or Price",
-        "End storage or End level or Turbine flow or Spill or Generation or Inflow or Load or Price",
-    ),
-    "End energy": ("Stored", "Value"),
-    "Evaporation": ("When",),
-    "Rules": ("Rule", "Bound", "Value"),
-    "Rule terms": ("Rule", "Item", "Quantity"),
-    "Spillways": ("Plant", "Storage or Level", "Max spill"),
-}
-
 
 def lacking_headers(sheet: Sheet, grid: SheetCells, study: Book) -> list[str]:
     """What the grid would need to be the program's sheet. If there is anything, it is the user's own."""
-    layout = layout_of(sheet, grid, {}) if sheet.name in NEEDED_HEADERS else None
+    layout = layout_of(sheet, grid, {}) if sheet.needed_headers else None
     if layout is None:
         return []
     found = {heading.meaning.name for heading in layout.headings if heading.meaning}
-    lacking = [needed for needed in NEEDED_HEADERS[sheet.name] if found.isdisjoint(needed.split(" or "))]
+    lacking = [needed for needed in sheet.needed_headers if found.isdisjoint(needed.split(" or "))]
     plants = study.title_of(PLANTS.name)
     if sheet.spreads and plants:
         both = Book("", {plants: study.sheets[plants], sheet.name: grid})

@@ -11,10 +11,10 @@ from hydrodss.cells.rows import Row
 from hydrodss.cells.units import UNITS, Basis, Quantity
 from hydrodss.cells.when import ALWAYS
 from hydrodss.study.blocks import read_blocks
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.parts.items import GENERATION, STORED, Item, named
 from hydrodss.study.parts.plants import read_plants
 from hydrodss.study.parts.power import read_power_system
-from hydrodss.study.parts.pumps import read_pumps
 from hydrodss.study.parts.rules import EACH_BLOCK, KINDS_OF_TERM, RULE_TERMS, RULES
 from hydrodss.study.parts.rules import sentence as sentence
 from hydrodss.study.parts.waterways import read_waterways
@@ -39,7 +39,8 @@ def _reading(book: Book, forecast: Book | None = None) -> Reading:
     read_blocks(reading)
     read_plants(reading)
     read_waterways(reading)
-    read_pumps(reading)
+    for each in EQUIPMENT:
+        each.read(reading)
     read_power_system(reading)
     return reading
 

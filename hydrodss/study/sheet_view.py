@@ -16,7 +16,12 @@ from hydrodss.study.parts.limit_kinds import LIMIT_KINDS
 from hydrodss.study.template import explained
 
 # Where the things that can have an outage are named.
-UNIT_NAMES = ((sheets.PLANTS, "Plant"), (sheets.THERMAL, "Plant"), (sheets.PUMPS, "Name"), (sheets.LINES, "Name"))
+UNIT_NAMES = (
+    (sheets.PLANTS, "Plant"),
+    (sheets.THERMAL, "Plant"),
+    *((sheet, sheet.key[0]) for sheet in sheets.OF_EQUIPMENT),
+    (sheets.LINES, "Name"),
+)
 
 
 def declared(title: str) -> Sheet | None:

@@ -1,5 +1,6 @@
 """The workbook's sheets, in order. The reader, the template, the window's tables and the manual all come from here."""
 
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.parts.actuals_sheet import ACTUALS as ACTUALS
 from hydrodss.study.parts.areas import LOAD as LOAD
 from hydrodss.study.parts.areas import OTHER_SUPPLY as OTHER_SUPPLY
@@ -25,7 +26,6 @@ from hydrodss.study.parts.outages import OUTAGES as OUTAGES
 from hydrodss.study.parts.plant_tables import CURVES as CURVES
 from hydrodss.study.parts.plant_tables import LEVELS as LEVELS
 from hydrodss.study.parts.plants import PLANTS as PLANTS
-from hydrodss.study.parts.pumps import PUMPS as PUMPS
 from hydrodss.study.parts.rules import RULE_TERMS as RULE_TERMS
 from hydrodss.study.parts.rules import RULES as RULES
 from hydrodss.study.parts.shortage import SHORTAGE as SHORTAGE
@@ -40,10 +40,13 @@ from hydrodss.study.parts.time_sheets import CALENDAR as CALENDAR
 from hydrodss.study.parts.time_sheets import HOURS as HOURS
 from hydrodss.study.parts.waterways import WATERWAYS as WATERWAYS
 
+OF_EQUIPMENT = tuple(each.sheet for each in EQUIPMENT)
+
 # fmt: off
 SHEETS = (
     STUDY, HOURS, CALENDAR, PLANTS, CURVES, LEVELS, SPILLWAYS, LIMITS, RULES, RULE_TERMS, OUTAGES, INFLOWS, HISTORY,
     EVAPORATION, LOAD, OTHER_SUPPLY, THERMAL, LINES, MARKETS, PRICES, TIES, FORWARD, STATISTICS, CORRELATIONS,
-    PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, PUMPS, SHORTAGE, END_VALUES, END_ENERGY, START, ACTUALS, TRACES,
+    PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, *OF_EQUIPMENT, SHORTAGE, END_VALUES, END_ENERGY, START, ACTUALS,
+    TRACES,
 )
 # fmt: on

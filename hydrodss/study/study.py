@@ -1,7 +1,9 @@
 """A study that has been read and checked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +28,6 @@ from hydrodss.study.parts.outages import NamedOutage, Outage, outage_of, units_n
 from hydrodss.study.parts.plants import Plant, cascade_hk, from_the_sea
 from hydrodss.study.parts.ponds import small_ponds
 from hydrodss.study.parts.power import PowerSystem
-from hydrodss.study.parts.pumps import Pump
 from hydrodss.study.parts.waterways import Waterway
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.settings import Settings
@@ -42,7 +43,7 @@ class Study:
     blocks: Blocks
     plants: tuple[Plant, ...]
     waterways: tuple[Waterway, ...]
-    pumps: tuple[Pump, ...]
+    equipment: Mapping[str, tuple[Any, ...]]  # by kind: see `Equipment.machines`
     limits: tuple[Limit, ...]  # rules too
     items: tuple[Item, ...]  # all that a rule or an outage may name
     evaporation: Series  # mm/day, by plant

@@ -37,5 +37,5 @@ def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
         yield Money(LINE_COST, -f.line_cost[n] * d.sent[n, b])
 
 
-LINK = Link("Line", "sent", POWER, lambda study: study.power.line_labels, lambda f: f.line_max)
+LINK = Link("Line", "sent", POWER, lambda study: study.power.line_labels, lambda _, f: f.line_max)
 LINES = Part(define, (CARRIED, LINE_COST), moves, reported=("sent",), link=LINK, avoided={"sent": 0.1})

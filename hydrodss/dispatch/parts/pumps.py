@@ -17,6 +17,7 @@ from hydrodss.dispatch.moves import (
     Water,
 )
 from hydrodss.dispatch.parts.waterways import DIVERTED
+from hydrodss.study.parts.pumps import PUMPS as EQUIPMENT
 from hydrodss.study.study import Study
 
 PUMPING = Account(Balance.POWER, "pumping", "Pumping", order=80, drawn=True)
@@ -24,15 +25,15 @@ PUMPING = Account(Balance.POWER, "pumping", "Pumping", order=80, drawn=True)
 
 def define(m: Model, study: Study, given: Given) -> None:
     """0 ≤ pumped ≤ the Max flow that is in service."""
-    most = given.figures.pump_max
-    m.pumped = pyo.Var(range(len(study.pumps)), m.blocks, bounds=lambda _, n, b: (0, most[n]), doc=FLOW)
+    most = EQUIPMENT.in_service(study, given.figures)
+    m.pumped = pyo.Var(range(len(most)), m.blocks, bounds=lambda _, n, b: (0, most[n]), doc=FLOW)
 
 
 def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
-    for n, pump in enumerate(study.pumps):
+    for n, pump in enumerate(EQUIPMENT.machines(study)):
         yield Water(d.pumped[n, b], pump.source, DIVERTED, pump.target, DIVERTED)
         yield Power(PUMPING, study.power.area_of(pump.area), -pump.power * d.pumped[n, b])
 
 
-LINK = Link("Pump", "pumped", FLOW, lambda study: [pump.name for pump in study.pumps], lambda f: f.pump_max)
+LINK = Link("Pump", "pumped", FLOW, EQUIPMENT.names, EQUIPMENT.in_service)
 PUMPS = Part(define, (DIVERTED, PUMPING), moves, reported=("pumped",), link=LINK, avoided={"pumped": 0.1})

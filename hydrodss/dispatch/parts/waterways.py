@@ -32,6 +32,6 @@ def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
 
 
 LINK = Link(
-    "Waterway", "waterway", FLOW, lambda study: [each.name for each in study.waterways], lambda f: f.waterway_max
+    "Waterway", "waterway", FLOW, lambda study: [each.name for each in study.waterways], lambda _, f: f.waterway_max
 )
 WATERWAYS = Part(define, (DIVERTED,), moves, reported=("waterway",), link=LINK)

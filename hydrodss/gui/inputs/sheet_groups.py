@@ -6,9 +6,10 @@ from hydrodss.cells.problems import fold
 from hydrodss.study import sheets
 from hydrodss.study.sheet_view import declared
 
+EQUIPMENT = tuple(sheet.name for sheet in sheets.OF_EQUIPMENT)
 GROUPS = {
     "Time": ("Study", "Start", "Hours", "Calendar"),
-    "River": ("Plants", "Curves", "Levels", "Spillways", "Evaporation", "Waterways", "Pumps"),
+    "River": ("Plants", "Curves", "Levels", "Spillways", "Evaporation", "Waterways", *EQUIPMENT),
     "Limits": ("Limits", "Rules", "Rule terms", "Outages"),
     "Water": ("Inflows", "Inflow history", "Traces", "Actuals"),
     "Power": ("Load", "Other supply", "Thermal", "Lines", "Shortage"),

@@ -15,6 +15,7 @@ from hydrodss.study import sheets
 from hydrodss.study.blocks import read_blocks
 from hydrodss.study.parts.limit_kinds import GUIDE
 from hydrodss.study.parts.plants import Plant, read_plants
+from hydrodss.study.parts.pumps import PUMPS
 from hydrodss.study.reading import Reading
 
 
@@ -110,7 +111,7 @@ def _water(reading: Reading, plants: Sequence[Plant], parts: Sequence[Part], dis
         links.append(Link(Route.RIVER, part, None if plant.flows_to is None else parts[plant.flows_to]))
         if plant.spills_to is not None and plant.spills_to != plant.flows_to:
             links.append(Link(Route.SPILL, part, parts[plant.spills_to], "Spill", plant.row.place("Spills to")))
-    for route, sheet, column in ((Route.WATERWAY, sheets.WATERWAYS, "Max"), (Route.PUMP, sheets.PUMPS, "Max flow")):
+    for route, sheet, column in ((Route.WATERWAY, sheets.WATERWAYS, "Max"), (Route.PUMP, PUMPS.sheet, "Max flow")):
         for (name,), rows in reading.groups(sheet).items():
             if source := named.get(rows[0]["From"]):
                 label = _joined(name, _figure(_most(rows, column), FLOW, display))

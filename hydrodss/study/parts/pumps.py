@@ -14,6 +14,7 @@ from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.parts import items
 from hydrodss.study.parts.columns import AREA, PLANT
+from hydrodss.study.parts.equipment import Equipment, Rating
 from hydrodss.study.parts.items import Gauge, Item, Lift
 from hydrodss.study.parts.outages import mw_out
 from hydrodss.study.parts.plants import cascade, downstream
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from hydrodss.study.study import Study
 
 # fmt: off
-PUMPS = Sheet("Pumps", "Pumps that lift water from one plant to another.", (
+SHEET = Sheet("Pumps", "Pumps that lift water from one plant to another.", (
     Column("Name", "The pump's name.", Kind.TEXT, required=True),
     AREA,
     replace(PLANT, name="From", help="The plant whose reservoir it draws on."),
@@ -50,7 +51,7 @@ class Pump:
 def read_pumps(reading: Reading) -> tuple[Pump, ...]:
     plants = reading.reader.names["plant"]
     pumps: list[Pump] = []
-    for row in reading.rows(PUMPS):
+    for row in reading.rows(SHEET):
         if row["From"] == row["To"]:
             reading.problems.error(row.place("To"), "From and To are the same plant. Correct either.")
         source = plants.index(row["From"])
@@ -59,23 +60,28 @@ def read_pumps(reading: Reading) -> tuple[Pump, ...]:
         reading.uses_area(row, "Area", "supply")
         gauges = {items.FLOW: Gauge("pumped", Q.FLOW, flow)}
         lift = Lift(source, target, flow)
-        reading.items.append(Item("pump", row["Name"], len(pumps), gauges, flow * row["Power"], lift))
+        reading.items.append(Item(PUMPS.kind, row["Name"], len(pumps), gauges, flow * row["Power"], lift))
         pumps.append(Pump(row["Name"], row["Area"], source, target, flow, row["Power"], row.place("Power")))
     return tuple(pumps)
 
 
-def pump_figures(study: Study, span: Span) -> dict[str, Floats]:
+def max_flows(study: Study, span: Span) -> Floats:
     """An outage takes MW out / Power off the Max flow."""
-    most = np.array([pump.max_flow for pump in study.pumps])
-    power = np.array([pump.power or np.inf for pump in study.pumps])
-    lost = mw_out(study, span, "pump", len(study.pumps)) / power
-    return {"pump_max": span.mean(np.maximum(most - lost, 0))}
+    pumps = PUMPS.machines(study)
+    most = np.array([pump.max_flow for pump in pumps])
+    power = np.array([pump.power or np.inf for pump in pumps])
+    lost = mw_out(study, span, PUMPS.kind, len(pumps)) / power
+    return span.mean(np.maximum(most - lost, 0))
+
+
+def ratings(pump: Pump) -> list[Rating]:
+    return [("power", "MW/(m3/s)", pump.power)]
 
 
 def check_pumps(study: Study, figures: Sequence[Figures], problems: Problems) -> None:
     """Water that a pump lifts may come straight back to it."""
     unwanted = next((step for step, f in zip(study.steps, figures, strict=True) if _energy_is_unwanted(f)), None)
-    for pump in study.pumps:
+    for pump in PUMPS.machines(study):
         path = list(cascade(study.plants, pump.target))
         if pump.source in path:
             curves = [study.plants[p].curve for p in path[: path.index(pump.source)]]
@@ -99,3 +105,6 @@ def _energy_is_unwanted(f: Figures) -> bool:
     fixed_supply = f.other_supply.sum(axis=0) + f.thermal_min.sum()
     most_use = f.load.sum(axis=0) + f.export_limit.sum(axis=0)
     return bool((((f.price < 0).any(axis=0) | (fixed_supply > most_use)) & (f.hours > 0)).any())
+
+
+PUMPS: Equipment[Pump] = Equipment("pump", SHEET, read_pumps, max_flows, "m3/s", ratings, check_pumps)

@@ -1,0 +1,8 @@
+"""The kinds of equipment. One that is listed here is read, checked, edited, compared and given its outages."""
+
+from typing import Any
+
+from hydrodss.study.parts.equipment import Equipment
+from hydrodss.study.parts.pumps import PUMPS
+
+EQUIPMENT: tuple[Equipment[Any], ...] = (PUMPS,)
