@@ -19,6 +19,7 @@ from hydrodss.operation.review import all_problems, dropped_outages
 from hydrodss.operation.schedule import Schedule, expected_outcomes
 from hydrodss.operation.schedule_tables import frame
 from hydrodss.operation.trial import Futures, Trial, trial_of
+from hydrodss.operation.wet_and_dry import WET_AND_DRY, wet_and_dry_warnings
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 
@@ -50,12 +51,13 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
     tables["money"] = pd.concat([simulated["money"], _money_on_path(trial, schedule)], ignore_index=True)
     tables["ends"] = Ends.of(study, tally).table()
     tables["fixes"] = _fixes_table(costs)
+    warnings = [*plan.warnings, *wet_and_dry_warnings(trial, tally), *_warnings(trial.project, monitor)]
     return plan.changed(
         tables=tables,
         training=policy.training,
         trained_on=(policy.inputs, policy.forecast),
         futures=trial.source,
-        warnings=tuple(dict.fromkeys([*plan.warnings, *_warnings(trial.project, monitor)])),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
@@ -107,7 +109,7 @@ def _warnings(project: Project, monitor: Monitor) -> list[Problem]:
     # An update warns of rows that it moved, which holds for later plans from the same inputs too.
     last = project.plans[-1] if project.plans else None
     if last and last.fingerprints == project.study.fingerprints:
-        about_inputs = [warning for warning in last.warnings if warning.place != TRAINING]
+        about_inputs = [warning for warning in last.warnings if warning.place not in (TRAINING, WET_AND_DRY)]
         found += [warning for warning in about_inputs if not warning.message.endswith(OWN_DAYS_ADVICE)]
     found += dropped_outages(project)
     return [*Problems(found).sorted(), *policy_warnings(project)]

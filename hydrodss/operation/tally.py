@@ -32,6 +32,7 @@ class Tally:
         self.totals: dict[str, Floats] = {}
         self.starts: list[Floats] = []  # [step][plant, path]
         self.end = np.zeros(0)  # [plant, path]
+        self.first_water_values = np.zeros(0)  # [plant, path], per cms-d
         self._fans = fans
         self._ranges: list[tuple[date, list[Key], Floats]] = []
         self._chances: list[tuple[date, list[Key], Floats]] = []
@@ -40,6 +41,8 @@ class Tally:
     def add(self, ledger: Ledger) -> None:
         dispatch, probability = ledger.dispatch, self.paths.probability
         self.discount *= dispatch.figures.discount
+        if not self.takings:
+            self.first_water_values = dispatch.water_value
         self.takings.append(Takings.of(ledger))
         self.starts.append(dispatch.start)
         self.end = dispatch.end

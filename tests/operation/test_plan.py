@@ -164,3 +164,33 @@ def test_a_plan_from_storages_that_were_never_visited_first_learns_them(monkeypa
     planned = hydrodss.plan(moved)
     assert planned.policy_knows_forecast and planned.plan_status(planned.last_plan()) == "done"
     assert planned.last_plan().tables["plants"]["water_value"][0] == approx(2400)
+
+
+def low_lake(start):
+    """One day with a load of 100 MW. Gas gives half at 50, and beyond that Oil costs 1,000."""
+    return hydrodss.Project(
+        book(
+            Study=settings("1 day"),
+            Plants=f"{PLANT_COLUMNS}\nLake|0|500|{start}|150|1|0",
+            Load="All\n100",
+            Thermal="Plant|Max|Cost\nGas|50|50\nOil|100|1000",
+            Scenarios="Scenario|Lake\nDry|20\nWet|80",
+        )
+    )
+
+
+def wet_and_dry(project):
+    return [each.message for each in project.last_plan().warnings if each.where == "Water values"]
+
+
+def test_a_plan_warns_where_a_dry_outcome_makes_water_far_dearer_than_the_expected_one():
+    # 60 m3/s saves gas, as does the wet outcome's 90. The dry one's 30 saves oil: the mean is (50 + 1,000) / 2.
+    planned = hydrodss.plan(hydrodss.train(low_lake(10)))
+    (message,) = wet_and_dry(planned)
+    assert "worth 50 $/MWh if the first step goes as expected, but 525 on average" in message
+    assert wet_and_dry(hydrodss.plan(planned)) == [message]
+
+
+def test_a_lake_that_covers_the_dry_outcome_gets_no_such_warning(planned_sample):
+    assert not wet_and_dry(hydrodss.plan(hydrodss.train(low_lake(35))))
+    assert not wet_and_dry(planned_sample)

@@ -60,7 +60,7 @@ def today(views: Views) -> Table:
     ]
     note = (
         "As the plan has them: for water that arrives in the first step, with the expected inflow. The curves average "
-        "over wet and dry, and count that step's head, so they can differ a little."
+        "over wet and dry, and count that step's head, so they differ: near empty, by much."
     )
     table = views.display.table("Water values today", columns, optional=["Level"], note=note, totals=int(has_total))
     return marked_table(table, np.full((len(table.rows), 2), reading.is_today_known))
