@@ -31,7 +31,9 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["first-plan.md", "monthly.md", "commands.md", "hourly.md"])
 def test_the_commands_run(name, folder):
-    for line in "".join(blocks(name, "sh")).splitlines():
+    lines = "".join(blocks(name, "sh")).splitlines()
+    assert lines
+    for line in lines:
         words = shlex.split(line)[1:]
         assert main(words) == 0, line
         assert "-o" not in words or (folder / words[words.index("-o") + 1]).exists()

@@ -40,10 +40,9 @@ def test_a_month_agrees_with_its_days_or_says_how_far_it_is_out(seed):
     month, days = (hydrodss.optimize(river.project(horizon, certain=True)) for horizon in ("1 months", "31 days"))
     turnover = 31 * 24 * 60 * river.inflow * (river.hk + 1)
     stated = max(stated_losses(month).values(), default=0)
-    if "strong head" in river.features:  # days also follow the head, so the amount is not the limits' alone
-        assert stated or month.value == approx(days.value, abs=0.005 * turnover)
-    else:
-        assert stated == approx(month.value - days.value, rel=0.05, abs=0.005 * turnover)
+    # Days also follow the head, so an amount that is stated beside a strong one is not the limits' alone.
+    share, least = (0.25, 0.01) if stated and "strong head" in river.features else (0.05, 0.005)
+    assert stated == approx(month.value - days.value, rel=share, abs=least * turnover)
     assert not days.warnings
 
 

@@ -193,7 +193,7 @@ def test_a_policy_keeps_to_its_spillway_and_comes_near_the_best(method, tmp_path
     assert 0.85 * foresight < earned(trained, tmp_path) <= foresight
     rows = hydrodss.plan(trained).plans[-1].tables["plants"].query("plant == 'A'")
     highest = rows[["start_storage", "end_storage"]].max(axis=1)
-    assert (rows["spill"] <= (highest - 7).clip(lower=0) + 1e-6).all()
+    assert len(rows) == 3 and (rows["spill"] <= (highest - 7).clip(lower=0) + 1e-6).all()
 
 
 def spilling(to="B", hk=0, cost_here="", cost_below="", **sheets):

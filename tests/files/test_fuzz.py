@@ -111,7 +111,7 @@ def test_the_study_that_is_mutated_is_sound():
 
 @pytest.mark.parametrize("seed", range(4 * EFFORT))
 def test_studies_with_any_cells(seed):
-    chance = random.Random(seed)
+    chance, severities = random.Random(seed), set()
     for attempt in range(25):
         left_out = chance.choice(
             [(), ("Scenarios", "Regimes"), ("Scenarios", "Regimes", "Statistics", "Correlations", "Price link")]
@@ -125,12 +125,15 @@ def test_studies_with_any_cells(seed):
             else:
                 inputs = mutated(inputs, chance)
         project = Project(inputs, forecast)
-        assert all(problem.where for problem in hydrodss.check(project))
+        problems = hydrodss.check(project)
+        severities |= {problem.severity for problem in problems}
+        assert all(problem.where for problem in problems)
         assert all(each.about for each in differences(EVERY_SHEET, inputs, SHEETS))
         if attempt % 8 == 0:
             with result_or_located_problem():
                 workbook_bytes(inputs)
                 forecast_template(project)
+    assert "error" in severities
 
 
 def members(content):
@@ -157,6 +160,8 @@ def test_workbooks_with_any_bytes(seed, tmp_path):
     chance, path = random.Random(seed), tmp_path / "any.xlsx"
     good = hydrodss.sample("one-reservoir").read_bytes()
     parts, sound = members(good), read_workbook(hydrodss.sample("one-reservoir"))
+    path.write_bytes(zipped(parts))
+    assert Project(read_workbook(path)).study.plants  # else every refusal below would pass
     for _ in range(20):
         path.write_bytes(damaged(good, chance))
         with result_or_located_problem():
@@ -192,6 +197,8 @@ def test_projects_with_any_bytes(seed, planned_lake, tmp_path):
     good = project_bytes(planned_lake)
     parts = members(good)
     index = json.loads(parts["project.json"])
+    path.write_bytes(zipped(parts))
+    assert len(hydrodss.water_values(open_project(path)))  # else every refusal below would pass
     for _ in range(20):
         path.write_bytes(damaged(good, chance))
         with result_or_located_problem():

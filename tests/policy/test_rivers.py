@@ -10,6 +10,7 @@ from random_rivers import River
 import hydrodss
 
 SEEDS = range(12)
+GUIDED = [seed for seed in SEEDS if "a cheap guide" in River(seed).features]
 
 
 @cache
@@ -25,16 +26,18 @@ def marginal_value(project):
     return (above - below) / (2 * apart)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_methods_agree_or_the_verdict_says_why_not(seed):
+@pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed not in GUIDED])
+def test_the_methods_agree(seed):
     by_cuts, on_grid = trained(seed, "sddp"), trained(seed, "sdp")
-    features = River(seed).features
-    if not on_grid.training.sound:
-        assert "guide" in on_grid.training.verdict or "Head" in on_grid.training.verdict
-        assert features & {"a cheap guide", "strong head"}
-    elif by_cuts.training.sound:
-        assert marginal_value(by_cuts) == approx(marginal_value(on_grid), rel=0.03)
-    assert by_cuts.training.sound or "strong head" in features
+    assert (by_cuts.training.doubts, on_grid.training.doubts) == ((), ())
+    assert marginal_value(by_cuts) == approx(marginal_value(on_grid), rel=0.03)
+
+
+@pytest.mark.parametrize("seed", GUIDED)
+def test_a_grid_promises_too_much_beside_a_cheap_guide_and_says_so(seed):
+    by_cuts, on_grid = trained(seed, "sddp").training, trained(seed, "sdp").training
+    assert by_cuts.sound and "guide" in on_grid.doubts[0]
+    assert on_grid.simulated - on_grid.simulated_error < by_cuts.value < 0.95 * on_grid.value
 
 
 @pytest.mark.parametrize("method", ["sdp", "sddp"])
@@ -45,5 +48,5 @@ def test_the_verdicts_simulation_is_what_the_plans_rules_earn(seed, method):
     training, earned = project.training, np.array(hydrodss.simulate(project, count=400).values)
     noise = 3 * earned.std() / np.sqrt(len(earned))
     assert earned.mean() == approx(training.simulated, abs=noise + 1.5 * training.simulated_error)
-    if training.sound:
-        assert earned.mean() == approx(training.value, abs=noise + 0.01 * abs(training.value))
+    kept_its_promise = earned.mean() == approx(training.value, abs=noise + 0.01 * abs(training.value))
+    assert kept_its_promise == training.sound == (method == "sddp" or seed not in GUIDED)

@@ -12,12 +12,14 @@ from hydrodss.reports.inputs.plots import chart_about, has_charts, sheet_charts
 @pytest.mark.parametrize("sample", ["one-reservoir", "peace-columbia", "nordic"])
 def test_every_sheet_with_figures_has_labelled_charts(sample):
     project = hydrodss.load(hydrodss.sample(sample))
-    for title in filter(has_charts, project.inputs.sheets):
+    titles = list(filter(has_charts, project.inputs.sheets))
+    assert "Prices" in titles
+    for title in titles:
         charts = sheet_charts(project.study, title, False, Display())
         assert charts, title
         assert len({chart.title for chart in charts}) == len(charts)
         for chart in charts:
-            assert chart.x_label and chart.y_label
+            assert chart.x_label and chart.y_label and chart.traces
             for trace in chart.traces:
                 assert len(trace.x) == len(trace.y) + (trace.style in ("steps", "bars"))
                 assert np.isfinite(trace.y).any() and not np.isinf(trace.y).any()

@@ -40,7 +40,9 @@ def crosses(box, left, top, right, bottom):
 @pytest.mark.parametrize("study", ["one-reservoir", "peace-columbia", "nordic", "many", *range(12)])
 def test_nothing_overlaps_and_no_path_runs_through_a_box(study):
     inputs = tangle(study) if isinstance(study, int) else many_reservoirs(23) if study == "many" else sample(study)
-    for drawing in schematic(inputs, Display()).drawings:
+    drawings = schematic(inputs, Display()).drawings
+    assert any(drawing.paths for drawing in drawings)
+    for drawing in drawings:
         assert drawing.boxes
         for one, other in combinations(drawing.boxes, 2):
             assert not crosses(one, other.x, other.y, other.x + other.width, other.y + other.height)
