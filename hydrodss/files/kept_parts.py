@@ -15,6 +15,7 @@ from hydrodss.files.members import Json, optional, typed
 from hydrodss.files.packed import SavedTables, pack, read_cell, read_tables, unpack, write_cell, write_tables
 from hydrodss.files.policy_parts import read_policy, read_training, write_policy, write_training
 from hydrodss.files.shelves import ReadingShelf, WritingShelf, read_problem
+from hydrodss.files.stored_names import RECORDS, stored_name
 from hydrodss.operation.kept import Kept, SavedRecord, SavedStudy
 from hydrodss.operation.results import Plan
 from hydrodss.policy.policy import Policy, Training
@@ -23,7 +24,7 @@ from hydrodss.study.study import Study
 
 def write_kept(kept: Kept, shelf: WritingShelf) -> Json:
     return {
-        "kind": kept.kind,
+        "kind": stored_name(kept.kind),
         "name": kept.name,
         "inputs": shelf.book(kept.inputs),
         "forecast": shelf.book(kept.forecast),
@@ -35,7 +36,7 @@ def write_kept(kept: Kept, shelf: WritingShelf) -> Json:
 
 def read_kept(saved: Json, shelf: ReadingShelf) -> Kept:
     return Kept(
-        typed(saved["kind"], str),
+        RECORDS[saved["kind"]],
         typed(saved["name"], str),
         shelf.book(saved["inputs"]),
         optional(saved["forecast"], shelf.book),
@@ -49,12 +50,12 @@ def write_content(part: Any, shelf: WritingShelf) -> Any:
     def each(parts: Any) -> list[Any]:
         return [write_content(one, shelf) for one in parts]
 
-    def record(kind: str, parts: Mapping[str, Any]) -> Json:
-        return {"record": [kind, dict(zip(parts, each(parts.values()), strict=True))]}
+    def record(kind: type, parts: Mapping[str, Any]) -> Json:
+        return {"record": [stored_name(kind), dict(zip(parts, each(parts.values()), strict=True))]}
 
     match part:
         case Enum():
-            return record(type(part).__name__, {"value": part.value})
+            return record(type(part), {"value": part.value})
         case np.generic():
             return write_content(part.item(), shelf)
         case float() if not math.isfinite(part):
@@ -90,7 +91,7 @@ def write_content(part: Any, shelf: WritingShelf) -> Any:
         case _ if _is_table(part):
             return {"table": shelf.out.blob(pack(part))}
         case _ if is_dataclass(part):
-            return record(type(part).__name__, {f.name: getattr(part, f.name) for f in fields(part) if f.init})
+            return record(type(part), {f.name: getattr(part, f.name) for f in fields(part) if f.init})
         case _:
             raise TypeError(f"A project cannot keep a {type(part).__name__}.")
 
@@ -132,6 +133,6 @@ def read_content(saved: Any, shelf: ReadingShelf) -> Any:
         case {"table": member}:
             return unpack(shelf.source.blob(member))
         case {"record": [str(kind), dict(parts)]}:
-            return SavedRecord(kind, {name: read_content(part, shelf) for name, part in parts.items()})
+            return SavedRecord(RECORDS[kind], {name: read_content(part, shelf) for name, part in parts.items()})
         case _:
             raise ValueError("unknown content")

@@ -55,7 +55,7 @@ def read_project(index: Json, source: Members) -> Project:
         workbook=typed(index["workbook"], str),
         units=texts(index["units"]),
         approvals=tuple(_read_approval(saved, shelf) for saved in typed(index["approvals"], list)),
-        cases=tuple(typed(rebuilt(read_content(saved, shelf), Case), Case) for saved in index["cases"]),
+        cases=tuple(typed(rebuilt(read_content(saved, shelf)), Case) for saved in index["cases"]),
         actuals=optional(index["actuals"], live),
         results=tuple(read_kept(saved, shelf) for saved in typed(index["results"], list)),
         comments=typed(index["comments"], str),

@@ -4,10 +4,11 @@ import time
 from dataclasses import replace
 
 from hydrodss.operation.project import Project
+from hydrodss.policy.findings import Verdict
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import training_problem
 from hydrodss.policy.train import train
-from hydrodss.policy.verify import Verdict, verify
+from hydrodss.policy.verify import verify
 from hydrodss.progress import Monitor
 
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, fold, refusal, suggestion
 from hydrodss.operation.approval import Approval, first_day
 from hydrodss.operation.case import Case
-from hydrodss.operation.kept import Kept, Result
+from hydrodss.operation.kept import Kept
 from hydrodss.operation.results import Plan
 from hydrodss.policy.policy import Policy, Training
 from hydrodss.progress import Monitor
@@ -20,6 +20,7 @@ from hydrodss.study.settings import with_setting
 from hydrodss.study.study import Study
 
 Status = Literal["not done", "done", "out of date"]
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,18 +171,18 @@ class Project:
 
     def keeping(self, result: object, name: str = "", made_from: "Project | None" = None) -> "Project":
         """With a result in place of the last of its class and name. `made_from`: the project when the work began."""
-        source, kind = made_from or self, type(result).__name__
+        source, kind = made_from or self, type(result)
         kept = Kept(kind, name, source.inputs, source.forecast, source._trained, datetime.now(), result)
         others = (each for each in self.results if (each.kind, each.name) != (kind, name))
         return self.changed(results=(*others, kept))
 
     def kept(self, kind: type, name: str = "") -> Kept | None:
-        return next((each for each in self.results if (each.kind, each.name) == (kind.__name__, name)), None)
+        return next((each for each in self.results if (each.kind, each.name) == (kind, name)), None)
 
     def result(self, kind: type[Result], name: str = "") -> Result | None:
         """The first call after opening may read a study, so the window makes it in the background."""
         kept = self.kept(kind, name)
-        return kept.result(kind) if kept else None
+        return kept.result if kept else None
 
     def result_status(self, kind: type, name: str = "") -> Status:
         kept = self.kept(kind, name)

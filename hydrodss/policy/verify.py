@@ -1,11 +1,12 @@
 """Checking a trained policy: against its simulated value and, for a grid, the exact recursion and a finer grid."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import refusal
+from hydrodss.policy.findings import Line, Verdict
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import Learner, solving
 from hydrodss.policy.policy import Options, Policy
@@ -23,22 +24,6 @@ from hydrodss.progress import Monitor
 AFFORDED_SECONDS = 120  # estimated, for the exact recursion and again for the finer grid
 SAMPLED_POINTS = 24
 CARE = 16  # times the simulation that ends a grid method's training
-
-
-@dataclass(frozen=True)
-class Line:
-    key: str
-    name: str
-    figure: float
-    unit: str  # in the program's terms
-
-
-@dataclass(frozen=True)
-class Verdict:
-    lines: list[Line] = field(default_factory=list)
-    note: str = ""
-    sound: bool = False
-    words: str = ""  # as training gives them, but from a more careful simulation. The note begins with them
 
 
 def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: Monitor) -> Verdict:

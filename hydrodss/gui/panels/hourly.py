@@ -51,7 +51,7 @@ class HourlyPanel(Panel):
         kept = self.session.project.kept(HourlySchedule) if self.session.project and self.view.report else None
         if kept and kept is not self._followed:
             self._followed = kept
-            self.schedule = kept.result(HourlySchedule)
+            self.schedule = kept.result
             self.days.setValue(self.schedule.days)
             self.period.setCurrentIndex(PERIOD_HOURS.index(self.schedule.period))
             self.update_form()

@@ -17,8 +17,8 @@ from hydrodss.gui.task import Task
 from hydrodss.gui.widgets.basics import button, label, row, say
 from hydrodss.gui.widgets.remedy import RemedyButton
 from hydrodss.operation.project import Project
+from hydrodss.policy.findings import Verdict
 from hydrodss.policy.policy import Options, Policy, Training
-from hydrodss.policy.verify import Verdict
 from hydrodss.progress import Cancelled, Monitor, Sweep
 from hydrodss.reports.training.report import live_report, training_report
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodss.operation.project import Project
+from hydrodss.policy.findings import Verdict
 from hydrodss.policy.policy import Policy
-from hydrodss.policy.verify import Verdict
 from hydrodss.progress import Sweep
 from hydrodss.reports.display import MONEY, Display
 from hydrodss.reports.model import Chart, Field, Item, Report, Section, Table, Text, Trace, Value

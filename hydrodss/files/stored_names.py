@@ -1,0 +1,38 @@
+"""The name under which each kind of record is saved. A project file can make these, and nothing else.
+
+A class may be renamed or moved, but its name here never changes. Its fields' names are stored too: a new field needs
+a default, and any other change to them needs a migration.
+
+Opening a project imports all of these, so keep them apart from the solvers and from pandas.
+"""
+
+from hydrodss.operation.answers import Backtest, OutageCosts, Review
+from hydrodss.operation.case import Case, CaseResult, Gain, QuickChange
+from hydrodss.operation.explanation import Explanation
+from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
+from hydrodss.operation.results import Comparison, Simulation
+from hydrodss.policy.findings import Line, Verdict
+
+RECORDS: dict[str, type] = {
+    "Backtest": Backtest,
+    "Case": Case,
+    "CaseResult": CaseResult,
+    "Comparison": Comparison,
+    "Explanation": Explanation,
+    "Gain": Gain,
+    "HourlyFix": HourlyFix,
+    "HourlySchedule": HourlySchedule,
+    "Line": Line,
+    "OutageCosts": OutageCosts,
+    "QuickChange": QuickChange,
+    "Review": Review,
+    "Simulation": Simulation,
+    "Verdict": Verdict,
+}
+
+
+def stored_name(kind: type) -> str:
+    for name, each in RECORDS.items():
+        if each is kind:
+            return name
+    raise TypeError(f"A project cannot keep a {kind.__name__}: it has no stored name.")
