@@ -67,7 +67,7 @@ def _yearly_values(project: Project, options: Options, monitor: Monitor) -> Floa
     first, per_year = year.steps[0], len(year.steps)
     steps = tuple(run_of_steps(first.start, (SETTLING_YEARS + COUNTED_YEARS) * per_year, first.period))
     study, regime = replace(year, steps=steps), problem.regimes.start
-    paths = drawn_paths(study, project.scenarios, steady.outcomes_over(steps), regime, FUTURES, study.settings.seed)
+    paths = drawn_paths(steady.outcomes_over(steps), regime, FUTURES, study.settings.seed)
     figures = step_figures(study, steps)
     earned = np.zeros(FUTURES)
     with Workers(options, monitor) as workers:

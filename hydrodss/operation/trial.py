@@ -126,7 +126,7 @@ def _paths(project: Project, futures: Futures, regimes: Regimes) -> Paths:
         paths = sources.historical_paths(study)
     else:
         count = futures.count or max(USUAL_COUNT, traces)
-        paths = sources.drawn_paths(study, scenarios, outcomes, regimes.start, count, seed)
+        paths = sources.drawn_paths(outcomes, regimes.start, count, seed)
         if not traces and not what_if.drought_years and what_if.inflow == 1:
             return paths  # their regimes are known
         if traces:

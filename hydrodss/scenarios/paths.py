@@ -48,27 +48,20 @@ def draw(chances: Floats, random: np.random.Generator) -> Ints:
     return (total <= uniform[:, None] * total[:, -1:]).sum(axis=1).clip(max=chances.shape[1] - 1)
 
 
-def drawn_paths(
-    study: Study, scenarios: ScenarioSet, outcomes: Sequence[Outcomes], start: int, count: int, seed: int
-) -> Paths:
-    """By the regimes or, with none, as whole scenario-years."""
+def drawn_paths(outcomes: Sequence[Outcomes], start: int, count: int, seed: int) -> Paths:
+    """From the outcomes and chances that training uses, so that they hold it to its promise."""
     random = np.random.default_rng([seed, 1])
+    regime = np.full(count, start)
+    steps = []
+    for each in outcomes:
+        k = draw(each.weights[regime], random)
+        regime = each.regime[k]
+        steps.append((each.inflow[k], each.load[k], each.price[k], regime))
+    source = "drawn by regime" if len(outcomes[0].transition) > 1 else "drawn step by step"
     names = tuple(str(n + 1) for n in range(count))
-    equal = np.full(count, 1 / count)
-    if len(outcomes[0].transition) > 1:
-        regime = np.full(count, start)
-        steps = []
-        for each in outcomes:
-            k = draw(each.weights[regime], random)
-            regime = each.regime[k]
-            steps.append((each.inflow[k], each.load[k], each.price[k], regime))
-        return Paths("drawn by regime", names, equal, *(np.stack(part, axis=1) for part in zip(*steps, strict=True)))
-    draws = draws_of(study, scenarios, _span(study))
-    chosen = np.zeros((count, len(study.steps)), np.int64)
-    for run in _runs(study, draws):
-        weight = draws.probability[:, run[0]]
-        chosen[:, run] = draw(np.tile(weight if weight.any() else 1 + weight, (count, 1)), random)[:, None]
-    return _following("whole scenario-years", names, equal, draws, chosen)
+    return Paths(
+        source, names, np.full(count, 1 / count), *(np.stack(part, axis=1) for part in zip(*steps, strict=True))
+    )
 
 
 def _runs(study: Study, draws: Draws) -> list[Ints]:

@@ -23,11 +23,12 @@ def trained():
     return hydrodss.train(lake(**TWO_DAYS))
 
 
-def test_without_regimes_whole_scenario_years_are_drawn(trained):
-    simulation = hydrodss.simulate(trained, count=8)
-    assert sorted(simulation.values) == approx([value(2)] * 2 + [value(10)] * 6)
+def test_futures_are_drawn_step_by_step_as_in_training(trained):
+    simulation = hydrodss.simulate(trained, count=400)
+    shares = [sum(each == approx(value(inflow)) for each in simulation.values) / 400 for inflow in (2, 6, 10)]
+    assert shares == approx([1 / 16, 6 / 16, 9 / 16], abs=0.04)
     ends = simulation.tables["ranges"].query("quantity == 'end_storage'").iloc[-1]
-    assert ends[["mean", "p10", "p50", "p90"]].tolist() == approx([38, 32, 40, 40])
+    assert ends[["mean", "p10", "p50", "p90"]].tolist() == approx([38, 36, 40, 40])
 
 
 def test_paths_are_followed_in_order(trained, tmp_path):

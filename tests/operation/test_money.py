@@ -36,8 +36,10 @@ def test_the_plan_optimize_and_the_futures_give_one_figure(planned):
         horizon(hydrodss.simulate(planned, count=8).tables["money"], "futures"),
     ]
     for row in rows:
-        assert row[["cash", "stored_change", "discounting", "net"]].tolist() == approx([48_000, -12_000, 0, 36_000])
-    assert rows[0][["net_p10", "net_p90"]].tolist() == approx([30_000, 38_000])
+        assert row[["cash", "stored_change", "discounting", "net"]].tolist() == approx(
+            [48_000, -12_000, 0, 36_000], abs=1e-6
+        )
+    assert rows[0][["net_p10", "net_p90"]].tolist() == approx([34_000, 38_000])  # two dry days are 1 in 16
 
 
 def test_a_wet_river_is_worth_more_than_a_dry_one():
