@@ -9,7 +9,7 @@ from hydrodss.operation.actuals import with_forecast_actuals
 from hydrodss.operation.alternatives import Base, check_base
 from hydrodss.operation.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.operation.lasting import may_last, yearly_gain
-from hydrodss.operation.overlay.book import DECLARED, HOURS_LOST, HOURS_WIN, laid_over
+from hydrodss.operation.overlay.book import DECLARED, laid_over
 from hydrodss.operation.plan import TRAINING, with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.quick_changes import checked, read_quick_change, rows_of
@@ -60,11 +60,8 @@ def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = (
     for change in quick:
         rows = rows_of(change, changed.project.study)
         if rows.sheets:
-            scaled = _under(changed, rows)  # its rows are not the user's, and nor are any doubts of their size
-            kept = [
-                each for each in scaled.warnings if each in changed.warnings or each.message in (HOURS_LOST, HOURS_WIN)
-            ]
-            changed = replace(scaled, warnings=tuple(dict.fromkeys(kept)))
+            # Its rows are not the user's, and nor are any doubts of their size.
+            changed = replace(changed, project=_under(changed, rows).project)
         else:
             passed = Problem("warning", Place("Quick change"), f"The days of '{change}' have passed.")
             changed = replace(changed, warnings=(*changed.warnings, passed))
@@ -131,7 +128,8 @@ def _yearly_gain(project: Project, case: Case, options: Options, monitor: Monito
     if not changes.sheets:
         return None
     alone = project.without_forecast()
-    return yearly_gain(alone, changed_by(alone, changes).project, options, monitor)
+    changed = changed_by(alone, changes).project if alone.forecast else alone.changed(forecast=changes)
+    return yearly_gain(alone, changed, options, monitor)
 
 
 def _causes(base: Base, case: Case, total: float, monitor: Monitor) -> dict[str, float]:

@@ -6,13 +6,15 @@ from datetime import date, timedelta
 import numpy as np
 
 from hydrodss.cells.book import Book
+from hydrodss.cells.numbers import COMMA, doubtful_mark
 from hydrodss.cells.problems import fold, refusal, suggestion
 from hydrodss.cells.reading import as_number, as_when
 from hydrodss.cells.when import Period, When
 from hydrodss.operation.case import QuickChange
-from hydrodss.operation.overlay.periods import Daily, sheet_of
+from hydrodss.operation.overlay.periods import Key, by_hour, sheet_of, timed_days, without_hours
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, add_years, next_month
+from hydrodss.study.series import Series
 from hydrodss.study.study import Study
 
 PLACE = "Quick change"
@@ -34,13 +36,22 @@ def read_quick_change(text: str, study: Study) -> QuickChange:
         raise refusal(PLACE, f"'{text}' is not understood. Write it like {EXAMPLES}.")
     try:
         if words["factor"]:
-            factor = as_number(words["factor"].replace(",", "."))
+            factor = _number(words["factor"])
         else:
-            factor = 1 + as_number(words["percent"].replace(",", ".")) / (100 if words["sign"] == "+" else -100)
+            factor = 1 + _number(words["percent"]) / (100 if words["sign"] == "+" else -100)
         first, last = _days(words["only"] or words["first"], words["only"] or words["last"], study.steps[0].start)
     except ValueError as fault:
         raise refusal(PLACE, f"In '{text}': {fault}") from None
     return checked(QuickChange(words["what"].casefold(), factor, first, last, words["where"] or ""), study)
+
+
+def _number(text: str) -> float:
+    """Nobody writes 1 or 2.5 as 1,000 or 2,500. But 1,125 could be either, and so is refused."""
+    if doubtful_mark(text) != COMMA:
+        return as_number(text)
+    if text.endswith("00"):
+        return as_number(text.replace(COMMA, ""))
+    raise ValueError(f"{text} could mean {text.replace(COMMA, '')} or {text.replace(COMMA, '.')}. Write one of those.")
 
 
 def _days(first: str | None, last: str | None, today: date) -> tuple[date | None, date | None]:
@@ -98,22 +109,28 @@ def rows_of(change: QuickChange, study: Study) -> Book:
     first, last = change.first or date.min, change.last or date.max
     factor = np.full((len(days), 1), np.nan)
     factor[days.covered(When(Period.DAY, first.toordinal(), last.toordinal()))] = change.factor
-    figures: Daily
+    scaled: dict[Key, Series]
     match change.what:
         case "inflow":
-            sheet = sheets.INFLOWS
+            sheet, scaled = sheets.INFLOWS, {(): study.inflows}
             chosen = [where in ("", fold(plant.name), fold(plant.basin or "")) for plant in study.plants]
-            figures = {(): np.where(chosen, study.inflows.daily(days), np.nan)}
+            factor = np.where(chosen, factor, np.nan)
         case "price":
             sheet = sheets.PRICES
-            figures = {(m.name,): m.price.daily(days) for m in study.power.markets if where in ("", fold(m.name))}
+            scaled = {(m.name,): m.price for m in study.power.markets if where in ("", fold(m.name))}
         case "load":
             sheet = sheets.LOAD
             areas = [area for area in study.power.areas if area.load.entries and where in ("", fold(area.name))]
-            figures = {(area.name or None,): area.load.daily(days) for area in areas}
+            scaled = {(area.name or None,): area.load for area in areas}
         case unknown:
             raise refusal(PLACE, f"'{unknown}' cannot be scaled. Choose inflow, price or load.")
-    if not figures:
+    if not scaled:
         raise refusal(PLACE, f"The study has no {change.what} to change.")
-    grid = sheet_of(study, sheet, {key: factor * daily for key, daily in figures.items()})
+    daily = {key: factor * without_hours(series).daily(days) for key, series in scaled.items()}
+    hourly = {
+        key: np.repeat(factor, 24, axis=0) * by_hour(study, series, timed)
+        for key, series in scaled.items()
+        if (timed := timed_days(study, series) & ~np.isnan(factor)).any()
+    }
+    grid = sheet_of(study, sheet, daily, hourly)
     return Book(str(change), {sheet.name: grid} if len(grid) > 1 else {})

@@ -10,9 +10,8 @@ import hydrodss
 from hydrodss.cells.book import Book
 from hydrodss.files.project_file import open_project, save_project
 from hydrodss.operation.case import Case, QuickChange
-from hydrodss.operation.cases import ADAPTING, case_project, changed_by, new_case, with_case_run
+from hydrodss.operation.cases import ADAPTING, case_project, new_case, with_case_run
 from hydrodss.operation.outages import outage_case
-from hydrodss.operation.overlay.book import HOURS_LOST, HOURS_WIN
 from hydrodss.operation.quick_changes import read_quick_change
 from hydrodss.operation.update import update_project
 from hydrodss.policy.policy import Options
@@ -164,6 +163,10 @@ def test_an_outage_that_makes_no_sense_is_refused(base, asked, told):
         ("Inflows x0,75 from Sep to Nov", ("inflow", 0.75, date(2026, 9, 1), date(2026, 11, 30), "")),
         ("price at spot +10% in Dec 2026", ("price", 1.1, DEC, date(2026, 12, 31), "spot")),
         ("price -20% from 2026-10-05 to 2026-10-09", ("price", 0.8, date(2026, 10, 5), date(2026, 10, 9), "")),
+        ("price +1,000%", ("price", 11, None, None, "")),
+        ("price +1,250.5%", ("price", 13.505, None, None, "")),
+        ("price +2,5%", ("price", 1.025, None, None, "")),
+        ("price x 0,125", ("price", 0.125, None, None, "")),
         ("inflow at Lake * 2", ("inflow", 2, None, None, "Lake")),
     ],
 )
@@ -174,7 +177,8 @@ def test_quick_changes_are_read(text, due):
 @pytest.mark.parametrize(
     ("text", "told"),
     [("wetter", "not understood"), ("load x 2", "no load"), ("inflow at Lak x 2", "'Lake'"), ("price -120%", "factor"),
-     ("price x 2 in June", "outside the horizon"), ("price x 2 from Smarch", "not a month")],
+     ("price x 2 in June", "outside the horizon"), ("price x 2 from Smarch", "not a month"),
+     ("price +1,125%", "1125 or 1.125"), ("price x 1,000", "factor")],
 )  # fmt: skip
 def test_quick_changes_that_cannot_work_are_refused(text, told):
     assert told in refused(lambda: read_quick_change(text, plenty().study))["Quick change"]
@@ -245,23 +249,36 @@ def test_quick_changes_scale_every_block_and_plant_of_the_sample():
         np.testing.assert_allclose([getattr(f, name) for f in now], [factor * getattr(f, name) for f in was], 1e-9)
 
 
-def test_hourly_rows_are_scaled_in_a_forecast_and_warned_of_in_the_study():
-    hours = "\n".join(f"2026-10-01{f' {hour:02}:00:00' * bool(hour)}|Spot|{10 * hour}" for hour in range(24))
-    project = plenty({"Prices": f"When|Market|All\n{hours}"})
-    changed = changed_by(project, Book(), [QuickChange("price", 2)])
-    assert step_figures(changed.project.study, project.study.steps)[0].price.item() == pytest.approx(
-        2 * (115 + 30 * 50) / 31
-    )
-    assert [each.message for each in changed.warnings] == [HOURS_LOST]
-    in_study = plenty(Prices=f"When|Market|All\n|Spot|50\n{hours}")
-    assert [each.message for each in changed_by(in_study, Book(), [QuickChange("price", 2)]).warnings] == [HOURS_WIN]
+HOURLY = "\n".join(f"2026-10-01{f' {hour:02}:00:00' * bool(hour)}|Spot|{10 * hour}" for hour in range(24))
+
+
+@pytest.mark.parametrize("home", ["study", "forecast"])
+@pytest.mark.parametrize(
+    ("changes", "first_day", "second_day"),
+    [
+        ({"quick": ["price x 2"]}, 20 * np.arange(24), 100),
+        ({"Prices": "When|Market|All\nOct|Spot|7"}, np.full(24, 7), 7),
+        ({"Prices": "When|Market|All\nDec|Spot|7"}, 10 * np.arange(24), 50),
+        ({"Prices": "When|Market|All\n2026-10-01 23:00:00|Spot|7"}, [*range(0, 230, 10), 7], 50),
+    ],
+)
+def test_hourly_rows_give_way_to_the_case_and_otherwise_stay(home, changes, first_day, second_day):
+    in_study = plenty(Prices=f"When|Market|All\n|Spot|50\n{HOURLY}")
+    study, _ = under(in_study if home == "study" else plenty({"Prices": f"When|Market|All\n{HOURLY}"}), **changes)
+    prices = study.power.markets[0].price.daily(Hours(OCT, date(2026, 10, 3)))[:, 0]
+    assert prices == pytest.approx([*first_day, *[second_day] * 24])
+    assert not study.warnings
+
+
+def test_hourly_inflows_are_scaled():
+    study, _ = under(plenty({"Inflows": "When|Lake\n" + HOURLY.replace("|Spot", "")}), ["inflow x 0.01"])
+    assert study.inflows.daily(Hours(OCT, date(2026, 10, 3)))[22:25, 0] == pytest.approx([2.2, 2.3, 0.04])
 
 
 def test_hourly_rows_keep_their_blocks_means():
     project = hydrodss.load(hydrodss.sample())
     market = project.study.power.markets[0].name
-    hours = "\n".join(f"2026-10-01{f' {hour:02}:00:00' * bool(hour)}|{market}|{10 * hour}" for hour in range(24))
-    project = project.changed(forecast=book(Prices=f"When|Market|All\n{hours}"))
+    project = project.changed(forecast=book(Prices=f"When|Market|All\n{HOURLY.replace('Spot', market)}"))
     study, figures = under(project, Prices=f"When|Market|All\nDec|{market}|7")
     np.testing.assert_allclose(figures[0].price, step_figures(project.study, study.steps)[0].price)
     np.testing.assert_allclose(figures[2].price[0], 7)

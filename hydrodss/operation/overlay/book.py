@@ -7,13 +7,13 @@ from typing import assert_never
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.book import NOTES, Book, SheetCells, moment_in
+from hydrodss.cells.book import NOTES, Book, SheetCells
 from hydrodss.cells.declaration import Overlay, Sheet
 from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.tidy import tidied
 from hydrodss.operation.overlay.dated import joined_by_dates
 from hydrodss.operation.overlay.moved_outages import moved_by, without_rows
-from hydrodss.operation.overlay.periods import daily_figures, joined, sheet_of
+from hydrodss.operation.overlay.periods import covers_hourly_rows, daily_figures, joined
 from hydrodss.operation.overlay.table import SheetTable, cell_of
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days
@@ -22,8 +22,6 @@ from hydrodss.study.study import Study
 
 DECLARED = {fold(sheet.name): sheet for sheet in sheets.SHEETS}
 ENSEMBLES = (sheets.SCENARIOS, sheets.TRACES)
-HOURS_WIN = "The study has hourly rows in this sheet. They win over the case's, so their days are not changed."
-HOURS_LOST = "Hourly rows count here by their means. If the case is adopted, the hourly schedule loses them."
 
 
 @dataclass
@@ -69,24 +67,20 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
             continue
         if title != changes.title_of(title):
             raise refusal(Place(title, in_forecast=True), "Another sheet has the same name. Merge the two.")
-        if sheet and sheet.spreads and _has_hours(study.book.sheets.get(study.book.title_of(title) or "", ())):
-            result.warnings.append(Problem("warning", Place(title, in_forecast=True), HOURS_WIN))
         if sheet is sheets.START:
             _lay_start(study, SheetTable.of(sheet, grid, title), title, result)
+        elif sheet and _has_periods(sheet) and (result.grid(sheet) or covers_hourly_rows(study, sheet, changes)):
+            result.put(title, joined(study, sheet, forecast, changes))
         elif sheet is None or not result.grid(sheet):
             result.put(title, grid)
             result.whole.add(title)
-        elif sheet.overlay is Overlay.PERIODS and any(column.name == "When" for column in sheet.columns):
-            result.put(title, sheet_of(study, sheet, joined(study, sheet, forecast, changes)))
-            if _has_hours(grid) or _has_hours(forecast.sheets[forecast.title_of(title) or ""]):
-                result.warnings.append(Problem("warning", Place(title, in_forecast=True), HOURS_LOST))
         else:
             _lay_rows(study, SheetTable.of(sheet, result.grid(sheet)), SheetTable.of(sheet, grid, title), title, result)
     return result
 
 
-def _has_hours(grid: SheetCells) -> bool:
-    return any(isinstance(cell, str) and moment_in(cell) for row in grid for cell in row)
+def _has_periods(sheet: Sheet) -> bool:
+    return sheet.overlay is Overlay.PERIODS and any(column.name == "When" for column in sheet.columns)
 
 
 def _lay_rows(study: Study, under: SheetTable, over: SheetTable, title: str, result: Overlaid) -> None:

@@ -1,20 +1,22 @@
 """Sheets with a When column. A date's period follows from its neighbours, so two sheets are joined day by day."""
 
 from collections.abc import Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
-from hydrodss.arrays import Floats
-from hydrodss.cells.book import Book, Cell, SheetCells, trimmed
+from hydrodss.arrays import Flags, Floats
+from hydrodss.cells.book import Book, Cell, SheetCells, moment_in, trimmed
 from hydrodss.cells.declaration import Kind, Sheet
 from hydrodss.cells.units import FLOWS, Quantity, unit_name
 from hydrodss.study import sheets
 from hydrodss.study.blocks import read_blocks
-from hydrodss.study.calendar import Days, Step, weighted_step_means
+from hydrodss.study.calendar import Days, Step
+from hydrodss.study.clock import Hours
 from hydrodss.study.reading import Reading
-from hydrodss.study.series import Series, View
+from hydrodss.study.series import Series
 from hydrodss.study.study import Study
 
 Key = tuple[str | None, ...]  # what some rows are about
@@ -68,44 +70,99 @@ def daily_figures(study: Study, sheet: Sheet, book: Book) -> Daily:
     return {key: series.daily(Days.of(study.steps)) for key, series in _series(study, sheet, book).items()}
 
 
-def joined(study: Study, sheet: Sheet, forecast: Book, changes: Book) -> Daily:
+def joined(study: Study, sheet: Sheet, forecast: Book, changes: Book) -> SheetCells:
+    """The changes win on their own days, over hourly rows too. Other hourly rows stay as they are."""
     days = Days.of(study.steps)
-    under, over = _series(study, sheet, forecast), daily_figures(study, sheet, changes)
-    figures = {key: series.daily(days) for key, series in under.items()}
-    # Hourly rows make a series' days count by Calendar and not by Hours. Without them, only step means keep that.
-    by_calendar = [key for key, series in under.items() if series.has_hourly_rows(View.FORECAST)]
-    if study.blocks.hours is None or ("block", 0) not in _columns(study, sheet):
-        by_calendar = []
-    for key in by_calendar:
-        figures[key] = _series(study, sheet, forecast, over_study=True)[key].daily(days)
-    figures |= {key: np.where(np.isnan(top), figures.get(key, top), top) for key, top in over.items()}
-    for key in by_calendar:
-        weights = study.blocks.weights(days) * study.blocks.weekday_shares[days.weekday]
-        means = weighted_step_means(figures[key], weights, study.steps)
-        figures[key] = np.repeat(means, [step.days for step in study.steps], axis=0)
-    return figures
+    under, over = _series(study, sheet, forecast), _series(study, sheet, changes)
+    own = _own_series(study, sheet, changes)
+    daily, hourly = {}, {}
+    for key in under | over:
+        bare = replace((under | over)[key], entries=())
+        earlier, later, studys = (each.get(key, bare) for each in (under, over, own))
+        top = without_hours(later).daily(days)
+        daily[key] = np.where(np.isnan(top), without_hours(earlier).daily(days), top)
+        timed = timed_days(study, earlier) | timed_days(study, later) | (timed_days(study, studys) & ~np.isnan(top))
+        if timed.any():
+            was = by_hour(study, replace(bare, entries=(*studys.entries, *earlier.entries)), timed)
+            now = by_hour(study, later, timed)
+            hourly[key] = np.where(np.isnan(now), was, now)
+    return sheet_of(study, sheet, daily, hourly)
 
 
-def sheet_of(study: Study, sheet: Sheet, figures: Daily) -> SheetCells:
-    """Rows that give exactly these daily figures, with flows in the study's own unit."""
+def covers_hourly_rows(study: Study, sheet: Sheet, changes: Book) -> bool:
+    """Whether the changes are for days on which the study's own hourly rows would win over them."""
+    grid = study.book.sheets.get(study.book.title_of(sheet.name) or "", ())
+    if not any(isinstance(cell, str) and moment_in(cell) for row in grid for cell in row):
+        return False
+    own = _own_series(study, sheet, changes)
+    figures = daily_figures(study, sheet, changes)
+    return any((timed_days(study, own[key]) & ~np.isnan(daily)).any() for key, daily in figures.items())
+
+
+def _own_series(study: Study, sheet: Sheet, changes: Book) -> dict[Key, Series]:
+    return {
+        key: replace(series, entries=tuple(entry for entry in series.entries if not entry.in_forecast))
+        for key, series in _series(study, sheet, changes, over_study=True).items()
+    }
+
+
+def without_hours(series: Series) -> Series:
+    return replace(series, entries=tuple(entry for entry in series.entries if entry.by_hour is None))
+
+
+def timed_days(study: Study, series: Series) -> Flags:
+    """[day, column]: where it has hourly rows."""
+    days = Days.of(study.steps)
+    timed = np.zeros((len(days), len(series.columns)), bool)
+    for entry in series.entries:
+        if entry.by_hour is not None:
+            timed[days.covered(entry.when)] |= ~np.isnan(entry.values)
+    return timed
+
+
+def by_hour(study: Study, series: Series, wanted: Flags) -> Floats:
+    """[hour, column], for whole days: a lone row for midnight could not be told from the day's. NaN on other days."""
+    figures = series.daily(Hours(study.steps[0].start, study.steps[-1].end))
+    if series.sheet != sheets.INFLOWS.name:  # its columns are the blocks
+        wanted = np.any(wanted, axis=1)[:, None]
+    return np.where(np.repeat(wanted, 24, axis=0), figures, np.nan)
+
+
+def sheet_of(study: Study, sheet: Sheet, daily: Daily, hourly: Daily) -> SheetCells:
+    """Rows that give exactly these figures, with flows in the study's own unit."""
     flow = unit_name(FLOWS, study.typed_units.get("flow", 1.0))
+    columns = list(_columns(study, sheet).values())
+    under_all = bool(hourly) and ("block", 1) in _columns(study, sheet)  # an hour's figure has a column of its own
     headers, factors = [], []
-    for header, quantity in _columns(study, sheet).values():
+    for header, quantity in [*columns, *[("All", columns[0][1])] * under_all]:
         unit = flow if quantity is Quantity.FLOW else quantity.value if quantity else ""
         headers.append(f"{header} [{unit}]" if unit else header)
         factors.append(FLOWS[flow] if quantity is Quantity.FLOW else 1.0)
+
+    def cells(figures: Floats) -> list[Cell]:
+        return [None if np.isnan(x) else float(f"{x:.15g}") for x in figures / factors[: len(figures)]]
+
     rows: list[Sequence[Cell]] = [("When", *sheet.key, *headers)]
-    for key, daily in figures.items():
-        for day, values in _periods(daily / factors, study.steps):
-            rows.append((day, *key, *(None if np.isnan(x) else float(f"{x:.15g}") for x in values)))
+    for key, figures in daily.items():
+        # A step's row would be taken for a twin of the hour from midnight, if that came next.
+        rows += [(day, *key, *cells(values)) for day, values in _periods(figures, study.steps, key in hourly)]
+    hours = Hours(study.steps[0].start, study.steps[-1].end) if hourly else None
+    for key, figures in hourly.items():
+        assert hours
+        if under_all:
+            own = np.take_along_axis(figures, study.blocks.of_hours(hours)[:, None], axis=1)
+            figures = np.hstack([np.full(figures.shape, np.nan), own])
+        for n in np.flatnonzero(~np.isnan(figures).all(axis=1)).tolist():
+            day = study.steps[0].start + timedelta(n // 24)
+            rows.append((f"{day} {n % 24:02}:00:00" if n % 24 else day, *key, *cells(figures[n])))
     return trimmed(rows)
 
 
-def _periods(daily: Floats, steps: Sequence[Step]) -> list[tuple[date, Floats]]:
+def _periods(daily: Floats, steps: Sequence[Step], by_day: bool) -> list[tuple[date, Floats]]:
     """A row for each step or, if a figure changes within one, for each day. No gaps, so that the spacing is plain."""
     by_step = np.split(daily, np.cumsum([step.days for step in steps])[:-1])
     filled = [t for t, days in enumerate(by_step) if not np.isnan(days).all()]
     used = range(filled[0], filled[-1] + 1) if filled else range(0)
-    if all(np.allclose(by_step[t], by_step[t][0], rtol=1e-13, atol=0, equal_nan=True) for t in used):
+    if not by_day and all(np.allclose(by_step[t], by_step[t][0], rtol=1e-13, atol=0, equal_nan=True) for t in used):
         return [(steps[t].start, by_step[t][0]) for t in used]
     return [(date.fromordinal(steps[t].start.toordinal() + n), day) for t in used for n, day in enumerate(by_step[t])]
