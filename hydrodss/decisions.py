@@ -57,11 +57,11 @@ def cases(project: PathLike | Project, *, progress: Listener = None) -> Project:
     return with_cases_run(load(project), Options(), monitor_of(progress))
 
 
-def adopt_case(project: PathLike | Project, name: str) -> Project:
+def adopt_case(project: PathLike | Project, name: str, *, progress: Listener = None) -> Project:
     """The project with the case's changes in its forecast, and with its water values and plan."""
     from hydrodss.operation.cases import adopted
 
-    return adopted(load(project), name)
+    return adopted(load(project), name, Options(), monitor_of(progress))
 
 
 def remove_case(project: PathLike | Project, name: str) -> Project:

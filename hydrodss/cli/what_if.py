@@ -60,7 +60,7 @@ def case(arguments: Namespace, console: Console) -> None:
     if chosen.failure:
         place.save(project)
         raise Failure(f"{chosen.name} could not be run. {chosen.failure}")
-    place.save(adopted(project, chosen.name) if arguments.adopt else project)
+    place.save(adopted(project, chosen.name, effort_of(arguments), console.monitor) if arguments.adopt else project)
     console.warn(case_problems(chosen))
     if arguments.adopt:
         console.note(f"{chosen.name} is adopted: its changes are in the forecast, and its plan is the last.")

@@ -7,6 +7,7 @@ from hydrodss.operation.gain import Ends, EndSurface, Estimate, ends_of, gain
 from hydrodss.operation.learn import train_project
 from hydrodss.operation.plan import make_plan
 from hydrodss.operation.project import Project
+from hydrodss.operation.rates import project_at_rates_of
 from hydrodss.operation.results import Plan
 from hydrodss.operation.subtasks import part_of
 from hydrodss.operation.update import retraining_options
@@ -32,6 +33,16 @@ def as_trained(project: Project, options: Options) -> Options:
     return retraining_options(project, options)
 
 
+def retrained(project: Project, options: Options, monitor: Monitor) -> Project:
+    """From the water values that it has, by their method."""
+    trained = train_project(project, as_trained(project, options), part_of(monitor, "Training"), warm=True)
+    monitor.advance("Training", 1)  # a stop leaves half-learned values, whose gain would mislead
+    training = trained.trained_policy().training
+    if "could not be solved" in training.stopped:
+        raise Failure(f"Training stopped: {training.stopped}")
+    return trained
+
+
 @dataclass(frozen=True, eq=False)
 class Base:
     project: Project
@@ -54,14 +65,9 @@ class Base:
         message = "The base's training did not converge, so whatever is set beside it looks too good. Resume it."
         return [Problem("warning", Place("Training"), message)]
 
-    def retrained(self, other: Project, options: Options, monitor: Monitor) -> Project:
-        """From the base's water values, by its method."""
-        trained = train_project(other, as_trained(other, options), part_of(monitor, "Training"), warm=True)
-        monitor.advance("Training", 1)  # a stop leaves half-learned values, whose gain would mislead
-        training = trained.trained_policy().training
-        if "could not be solved" in training.stopped:
-            raise Failure(f"Training stopped: {training.stopped}")
-        return trained
+    def beside(self, other: Project, monitor: Monitor) -> Project:
+        """The other, with the base's blank penalties and blank Imbalance cost."""
+        return project_at_rates_of(other, self.project.study, monitor)
 
     def gain(self, other: Project, monitor: Monitor) -> Estimate:
         """On the same futures and, unless the other values its last water otherwise, the same end surface."""
@@ -69,19 +75,6 @@ class Base:
         shared = _reservoirs(study) == _reservoirs(own) and not study.has_end_values and not own.has_end_values
         surface = None if shared else EndSurface.of(other)
         return gain(self.ends, ends_of(other, monitor), EndSurface.of(self.project), surface)
-
-    def imbalance_warnings(self, other: Project) -> list[Problem]:
-        """A blank Imbalance cost follows the highest price, and blank penalties follow it."""
-        was, now = self.project.study.imbalance_cost, other.study.imbalance_cost
-        totals = other.last_plan().tables["totals"].set_index("quantity")["mean"]
-        matters = abs(totals["penalties"]) > 1e-6 * abs(totals["cash"]) or totals["unserved_gwh"] > 1e-6
-        if was == now or other.study.settings.imbalance_cost or not matters:
-            return []
-        message = (
-            f"Imbalance cost is blank, so it follows the prices: {now:,.0f} in this case and {was:,.0f} in the base. "
-            "Shortages and missed limits are therefore priced differently. Set it in Study to compare like with like."
-        )
-        return [Problem("warning", Place("Study"), message)]
 
 
 def _reservoirs(study: Study) -> list[tuple[str, float, float]]:

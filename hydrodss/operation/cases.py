@@ -2,25 +2,36 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from math import hypot
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal
 from hydrodss.operation.actuals import with_forecast_actuals
-from hydrodss.operation.alternatives import Base, check_base
+from hydrodss.operation.alternatives import Base, check_base, retrained
 from hydrodss.operation.case import Case, CaseResult, Gain, QuickChange
+from hydrodss.operation.gain import Estimate
 from hydrodss.operation.lasting import may_last, yearly_gain
+from hydrodss.operation.late_outages import (
+    back_in_service,
+    differing_outages,
+    has_no_end,
+    lengthened,
+    with_later_outages_of,
+)
 from hydrodss.operation.overlay.book import DECLARED, laid_over
 from hydrodss.operation.plan import TRAINING, with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.quick_changes import checked, read_quick_change, rows_of
+from hydrodss.operation.rates import at_rates_of, project_at_rates_of
 from hydrodss.operation.subtasks import part_of
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Failure, Monitor
 from hydrodss.study import sheets
+from hydrodss.study.study import Study
 
 BASE = "Base"
 LONGEST_NAME = 60
-ADAPTING = "Planning for it"
+ADAPTING, LATE = "Planning for it", "Outage after the horizon"
 MOST_CAUSES = 6
 CAUSES = {"inflows": "Inflow", "scenarios": "Inflow", "traces": "Inflow", "prices": "Price", "start": "Start storage"}
 
@@ -53,8 +64,7 @@ def case_project(project: Project, case: Case) -> Project:
 
 def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = ()) -> Changed:
     base = project.study
-    changed = Changed(Project(project.inputs, project.forecast, project.scenarios, project.policy), ())
-    vars(changed.project)["study"] = base
+    changed = Changed(Project(project.inputs, project.forecast, project.scenarios, project.policy).with_study(base), ())
     if any(changes.sheets.values()):
         changed = _under(changed, changes)
     for change in quick:
@@ -106,11 +116,17 @@ def result_of(base: Base, case: Case, options: Options, monitor: Monitor) -> Cas
         warnings.append(Problem("warning", Place("Cases"), "This case changes nothing."))
         policy = base.project.trained_policy()
         return CaseResult(base.plan, policy, base.plan, Gain(0.0, 0.0), (0.0, 0.0), {}, None, tuple(warnings))
-    planned = with_plan(base.retrained(changed.project, options, monitor), monitor, options=options)
+    late = _late_gain(base, changed.project, options, part_of(monitor, LATE))
+    planned = with_plan(retrained(base.beside(changed.project, monitor), options, monitor), monitor, options=options)
     gain, plan = base.gain(planned, monitor), planned.last_plan()
     warnings += [warning for warning in plan.warnings if warning.place == TRAINING]
-    warnings += [*base.warnings, *base.imbalance_warnings(planned)]
+    warnings += [*base.warnings, *_endless_outages(base.project.study, changed.project.study)]
     causes = _causes(base, case, gain.mean, part_of(monitor, "Finding the causes"))
+    if late:
+        causes[LATE] = late.mean
+        gain = Estimate(
+            gain.mean + late.mean, hypot(gain.error, late.error), gain.p10 + late.mean, gain.p90 + late.mean
+        )
     try:
         yearly = _yearly_gain(base.project, case, options, part_of(monitor, "A normal year"))
     except InputError as refused:
@@ -122,6 +138,24 @@ def result_of(base: Base, case: Case, options: Options, monitor: Monitor) -> Cas
     return CaseResult(plan, policy, base.plan, mean, (gain.p10, gain.p90), causes, yearly, tuple(warnings))
 
 
+def _late_gain(base: Base, case: Project, options: Options, monitor: Monitor) -> Estimate | None:
+    """Of the days after the horizon on which the case has other outages than the base. None if there are none."""
+    study = base.project.study
+    horizon_end, end = study.steps[-1].end, back_in_service(study, case.study)
+    if end == horizon_end:
+        return None
+    whole = base.beside(lengthened(case, end, monitor), monitor)
+    cut_short = whole.with_study(with_later_outages_of(whole.study, study, horizon_end))
+    longer = Base.of(retrained(cut_short, options, monitor), options, monitor)
+    return longer.gain(retrained(whole.changed(policy=longer.project.policy), options, monitor), monitor)
+
+
+def _endless_outages(base: Study, case: Study) -> list[Problem]:
+    advice = "so its cost is that of the horizon. For its cost in a normal year, lower the plant's capacity instead."
+    endless = [each for each in differing_outages(base, case) if has_no_end(each, base)]
+    return [Problem("warning", Place("Outages"), f"{each.name}'s outage has no end, {advice}") for each in endless]
+
+
 def _yearly_gain(project: Project, case: Case, options: Options, monitor: Monitor) -> Gain | None:
     """A normal year has no forecast, so the changes are laid over the study alone."""
     changes = may_last(case.changes)
@@ -129,7 +163,7 @@ def _yearly_gain(project: Project, case: Case, options: Options, monitor: Monito
         return None
     alone = project.without_forecast()
     changed = changed_by(alone, changes).project if alone.forecast else alone.changed(forecast=changes)
-    return yearly_gain(alone, changed, options, monitor)
+    return yearly_gain(alone, project_at_rates_of(changed, alone.study, monitor), options, monitor)
 
 
 def _causes(base: Base, case: Case, total: float, monitor: Monitor) -> dict[str, float]:
@@ -152,7 +186,7 @@ def _causes(base: Base, case: Case, total: float, monitor: Monitor) -> dict[str,
         if n < len(turns) - 1 and (turns[n + 1][0] == name or len(causes) == MOST_CAUSES - 1):
             continue
         try:
-            so_far = base.gain(changed_by(base.project, changes, quick).project, monitor).mean
+            so_far = base.gain(base.beside(changed_by(base.project, changes, quick).project, monitor), monitor).mean
         except InputError:
             continue  # it makes sense only with a later change
         label = ", ".join(dict.fromkeys(waiting))
@@ -180,13 +214,19 @@ def with_cases_run(project: Project, options: Options, monitor: Monitor) -> Proj
     return project
 
 
-def adopted(project: Project, name: str) -> Project:
-    """The case's forecast, water values and plan become the base's, and the case goes."""
+def adopted(project: Project, name: str, options: Options, monitor: Monitor) -> Project:
+    """The case's forecast, water values and plan become the base's, and the case goes.
+
+    It was run at the base's blank rates. If its forecast has others, it is trained and planned again at those, as an
+    update with that forecast would be.
+    """
     case = project.case_named(name)
     if case.result is None or project.case_status(case) != "done":
         why = f" Its last run failed. {case.failure}" if case.failure else ""
         raise refusal("Cases", f"Run '{case.name}' first, so that what is adopted is what was seen.{why}")
     plan = case.result.plan
     project = without_case(with_forecast_actuals(project), name)
-    plans = project.plans if plan in project.plans else (*project.plans, plan)
-    return project.changed(inputs=plan.inputs, forecast=plan.forecast, policy=case.result.policy, plans=plans)
+    moved = project.changed(inputs=plan.inputs, forecast=plan.forecast, policy=case.result.policy)
+    if at_rates_of(moved.study, project.study).rates != moved.study.rates:
+        return with_plan(retrained(moved, options, monitor), monitor, options=options)
+    return moved.changed(plans=project.plans if plan in project.plans else (*project.plans, plan))

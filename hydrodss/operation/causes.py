@@ -178,13 +178,14 @@ def _plant_inputs(study: Study, _: Sequence[Figures]) -> Inputs:
 
 
 def _settings(old: Study, new: Study) -> Study:
-    return replace(old, settings=new.settings, blocks=new.blocks, imbalance_cost=new.imbalance_cost)
+    old = replace(old, settings=new.settings, blocks=new.blocks)
+    return replace(old, imbalance_cost=new.imbalance_cost, kept_rates=new.rates)
 
 
 def _setting_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
     yield ("Discount rate", "", "share"), study.settings.discount_rate
     yield ("Reserve", "", "share"), study.settings.reserve
-    yield ("Imbalance cost", "", "$/MWh"), study.imbalance_cost
+    yield ("Imbalance cost", "", "$/MWh"), study.rates.imbalance_cost
     for b, block in enumerate(study.blocks.names):
         yield ("Share of the hours", block, "share"), np.array([step.hours[b] / (24 * step.days) for step in figures])
 

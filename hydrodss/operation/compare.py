@@ -13,12 +13,13 @@ from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.operation.causes import LOAD, PRICE, Cause, causes_between
 from hydrodss.operation.control import Course, follow
-from hydrodss.operation.gain import Ends, EndSurface, gain
+from hydrodss.operation.gain import Ends, EndSurface, ends_of, gain
 from hydrodss.operation.input_changes import input_differences, outage_differences
 from hydrodss.operation.money import on_expected_path
 from hydrodss.operation.periods import storage_on, table_of
 from hydrodss.operation.plan import make_plan
 from hydrodss.operation.project import Project
+from hydrodss.operation.rates import at_rates_of, dearest_price, ranked_above
 from hydrodss.operation.results import Comparison, Fix, Plan
 from hydrodss.operation.schedule import Schedule, expected_outcomes
 from hydrodss.operation.schedule_tables import frame, level_of
@@ -67,9 +68,9 @@ class _Side:
     def followed(self, course: Course, monitor: Monitor, fixes: Sequence[Fix] = ()) -> Schedule:
         study, figures = self.study, self.figures
         outcomes = [Outcome.of(*each) for each in zip((f.inflow for f in figures), self.load, self.price, strict=True)]
-        # A later price may be above the earlier Imbalance cost, which must stay above every price.
-        dearest = max(np.abs(f.price * o.price).max(initial=0) for f, o in zip(figures, outcomes, strict=True))
-        dispatcher = Dispatcher(replace(study, imbalance_cost=max(study.imbalance_cost, float(dearest))), figures)
+        study = ranked_above(study, dearest_price(figures, self.price))
+        figures = figures if study is self.study else step_figures(study, study.steps)
+        dispatcher = Dispatcher(study, figures)
         storage = self.storage.clip(*np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T)
         return follow(dispatcher, course, study.steps, figures, outcomes, storage, monitor, fixes)[0]
 
@@ -91,8 +92,8 @@ def compare_projects(project: Project, later: Project | None, monitor: Monitor) 
 
 
 def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Comparison:
-    """Both sides follow `policy`, the later plan's, along the expected path, and so share one end surface."""
-    old, new = earlier.study, later.study
+    """Both sides follow `policy`, the later plan's, along the expected path, and so share its rates and end surface."""
+    old, new = at_rates_of(earlier.study, later.study), later.study
     steps = _shared_steps(old, new)
     course = Course(policy, policy.first_step_of(new), policy.start_regime)
     planned = storage_on(earlier, steps[0].start)
@@ -125,9 +126,17 @@ def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Com
         "steps": aligned(earlier, later, "steps", [], ["hydro_gwh", "spot_gwh", "forward_gwh", "cash"]),
     }
     if old.steps == new.steps and not (was_fixed or now_fixed) and "ends" in earlier.tables and "ends" in later.tables:
-        lost = gain(Ends.in_plan(later), Ends.in_plan(earlier), EndSurface(new, course))
+        lost = gain(Ends.in_plan(later), _ends_at_rates(earlier, old, policy, monitor), EndSurface(new, course))
         tables["gain"] = replace(lost, mean=-lost.mean, p10=-lost.p90, p90=-lost.p10).table()
     return Comparison(earlier, later, steps[0].start, steps[-1].end, _value(first), _value(last), tables)
+
+
+def _ends_at_rates(plan: Plan, study: Study, policy: Policy, monitor: Monitor) -> Ends:
+    """If its futures paid for misses at other rates than `study` has, they are run again, by the later water values."""
+    totals = plan.tables["totals"].set_index("quantity")["mean"]
+    if study.rates == plan.study.rates or not (totals["penalties"] or totals["unserved_gwh"]):
+        return Ends.in_plan(plan)
+    return ends_of(Project(plan.inputs, plan.forecast, policy=policy).with_study(study), monitor)
 
 
 def _shared_steps(old: Study, new: Study) -> tuple[Step, ...]:

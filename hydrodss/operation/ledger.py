@@ -3,7 +3,7 @@
 Both follow from what the parts declare, so the audit catches a wrong solve, and not a part that is declared wrongly.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import assert_never
 
@@ -18,6 +18,7 @@ from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.shortfalls import inner_shortfall, shortfall
 from hydrodss.progress import Failure
 from hydrodss.study.calendar import Step
+from hydrodss.study.figures import step_figures
 from hydrodss.study.parts.limit_kinds import MIN_OUTFLOW, MIN_SPILL
 from hydrodss.study.parts.plants import cascade
 from hydrodss.study.study import Study
@@ -201,7 +202,14 @@ class Ledger:
         self._check("energy", list(self.power.values()), capacity)
         money = [*self.money.values(), self.penalties, d.to_go - d.objective]
         self._check("money", money, turnover + f.penalty.sum() * self._typical_flow)
-        return self
+        return self if self.study.rates.imbalance_cost == self.study.imbalance_cost else self._at_kept_rates()
+
+    def _at_kept_rates(self) -> "Ledger":
+        """The same flows, counted at lower rates than the dispatch was given: see `rates.ranked_above`."""
+        study, d = replace(self.study, imbalance_cost=self.study.rates.imbalance_cost), self.dispatch
+        kept = step_figures(study, [self.step])[0]
+        figures = replace(d.figures, penalty=kept.penalty, missing_water_price=kept.missing_water_price)
+        return Ledger(study, self.step, replace(d, figures=figures))
 
     def _check_spillways(self) -> None:
         d = self.dispatch

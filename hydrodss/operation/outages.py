@@ -6,22 +6,21 @@ from datetime import date, timedelta
 import pandas as pd
 
 from hydrodss.cells.book import Book
-from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal, suggestion
-from hydrodss.operation.alternatives import Base
+from hydrodss.cells.problems import InputError, Problem, fold, refusal, suggestion
+from hydrodss.operation.alternatives import Base, check_base, retrained
 from hydrodss.operation.answers import OutageCosts
 from hydrodss.operation.case import Case
 from hydrodss.operation.cases import LONGEST_NAME, changed_by
+from hydrodss.operation.late_outages import LONGEST_OUTAGE, OUTAGE, back_in_service, lengthened
 from hydrodss.operation.overlay.moved_outages import movable
 from hydrodss.operation.project import Project
+from hydrodss.operation.rates import project_at_rates_of
 from hydrodss.operation.subtasks import part_of
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study import sheets
 from hydrodss.study.parts.outages import units_named
 from hydrodss.study.study import Study
-
-OUTAGE = Place("Outage")
-LONGEST_OUTAGE = 3650  # days
 
 
 def outage_case(plant: str, mw: float, days: int, start: date, moves: str = "") -> Case:
@@ -68,16 +67,24 @@ def outage_costs(
         advice = suggestion(moves, reasons) if reasons else "Give the planned outage a Reason."
         raise refusal(OUTAGE, f"{plant} has no planned outage for '{moves}'. {advice}")
     starts = outage_starts(study, days, first, last)
+    check_base(project)
+
+    def with_outage(project: Project, start: date) -> Project:
+        return changed_by(project, outage_case(plant, mw, days, start, moves).changes).project
+
     try:
-        changed_by(project, outage_case(plant, mw, days, starts[0], moves).changes)
+        first_end = back_in_service(study, with_outage(project, starts[0]).study)  # a planned one may end later
     except InputError as refused:
         raise refusal(OUTAGE, refused.problems[0].message) from None
-    base = Base.of(project, options, monitor)
+    ends = {start: max(first_end, start + timedelta(days)) for start in starts}
+    longer, starts, left_out = _long_enough(project.with_scenarios(monitor), ends, monitor)
+    if longer.study.steps != study.steps:
+        longer = retrained(project_at_rates_of(longer, study, monitor), options, part_of(monitor, "A longer horizon"))
+    base = Base.of(longer, options, monitor)
     rows = []
     for n, start in enumerate(starts):
         task = part_of(monitor, f"Outage from {start}", n, len(starts))
-        changed = changed_by(base.project, outage_case(plant, mw, days, start, moves).changes).project
-        trained = base.retrained(changed, options, task)
+        trained = retrained(base.beside(with_outage(base.project, start), task), options, task)
         gain, end = base.gain(trained, task), start + timedelta(days)
         rows.append(
             {
@@ -87,22 +94,34 @@ def outage_costs(
                 "cost_error": gain.error,
                 "cost_p10": 0.0 - gain.p90,
                 "cost_p90": 0.0 - gain.p10,
-                "days_counted": (min(end, study.steps[-1].end) - start).days,
+                "days_counted": days,
                 "converged": trained.trained_policy().training.converged,
             }
         )
     table = pd.DataFrame(rows)
-    warnings = (*base.warnings, *_warnings(table, days, is_new=not moves))
+    warnings = (*base.warnings, *left_out, *_warnings(table, is_new=not moves))
     return OutageCosts(study, units_named(study.items, plant)[0].name, float(mw), days, table, warnings, moves)
 
 
-def _warnings(table: pd.DataFrame, days: int, is_new: bool) -> list[Problem]:
+def _long_enough(
+    project: Project, ends: dict[date, date], monitor: Monitor
+) -> tuple[Project, list[date], list[Problem]]:
+    """One horizon for all the starts that can be costed whole; those starts; and why the others cannot."""
+    starts: list[date] = []
+    for start, end in ends.items():
+        try:
+            project = lengthened(project, end, monitor)
+        except InputError as refused:
+            if not starts:
+                raise
+            message = f"Starts from {start} on are not offered. {refused.problems[0].message}"
+            return project, starts, [Problem("warning", OUTAGE, message)]
+        starts.append(start)
+    return project, starts, []
+
+
+def _warnings(table: pd.DataFrame, is_new: bool) -> list[Problem]:
     messages = []
-    if cut := table["start"][table["days_counted"] < days].tolist():
-        messages.append(
-            f"An outage that starts on {cut[0]} or later runs past the horizon, and only its days within it are "
-            "costed. Lengthen Horizon to cost them all."
-        )
     if is_new and (earning := table["start"][table["cost"] < -2 * table["cost_error"] - 1].tolist()):
         messages.append(
             f"The outage seems to earn money from {earning[0]}, which shows the error of the water values. Differences "

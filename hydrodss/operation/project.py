@@ -53,6 +53,12 @@ class Project:
             vars(new)["study"] = self.study
         return new
 
+    def with_study(self, study: Study) -> "Project":
+        """A copy that takes this study for what its cells say."""
+        new = replace(self)
+        vars(new)["study"] = study
+        return new
+
     def with_settings(self, settings: Mapping[str, int | str | None]) -> "Project":
         """The settings go into the Study sheet, so that the inputs always say what was used."""
         inputs = self.inputs

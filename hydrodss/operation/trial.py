@@ -12,6 +12,7 @@ from hydrodss.operation.control import Course
 from hydrodss.operation.money import FUTURES, Earnings, money_rows, on_futures
 from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.project import Project
+from hydrodss.operation.rates import dearest_price, ranked_above
 from hydrodss.operation.simulate import WhatIf, percentiles, run_paths
 from hydrodss.operation.tally import SUMMARY, Tally
 from hydrodss.policy.compiling import compile_solver
@@ -103,6 +104,9 @@ def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:
         raise refusal("Training", "The water values were learned for other regimes than the study's. Train again.")
     course = Course(policy, policy.first_step_of(study), regimes.start)
     paths = _paths(project, futures, regimes)
+    if what_if.price != 1 or study.kept_rates:
+        dearest = dearest_price(step_figures(study, study.steps), paths.price.swapaxes(0, 1))
+        study = ranked_above(study, what_if.price * dearest)
     figures = [
         replace(f, price=what_if.price * f.price, load=what_if.load * f.load) for f in step_figures(study, study.steps)
     ]

@@ -76,6 +76,8 @@ def _without_forecast(study: Study) -> Study:
         replace(own, min_storage=now.min_storage, max_storage=now.max_storage, start_storage=now.start_storage)
         for own, now in pairs
     )
+    if alone.settings.imbalance_cost == study.settings.imbalance_cost:
+        alone = replace(alone, imbalance_cost=study.imbalance_cost, kept_rates=study.rates)
     return replace(alone, plants=tuple(kept), steps=study.steps)
 
 

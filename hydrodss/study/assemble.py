@@ -32,6 +32,8 @@ from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import read_uncertainty
 
+ABOVE_THE_DEAREST = 10  # a blank Imbalance cost is this many times the largest price or cost
+
 
 def read_study(book: Book, forecast: Book | None = None, moved_from: date | None = None) -> Study:
     """Raises InputError with every problem. `moved_from` is the day that Plants' storages are for, if not Start."""
@@ -128,4 +130,4 @@ def _default_imbalance_cost(study: Study, span: Span) -> float:
         *(span.daily(line.series)[:, lines.COST] for line in power.lines),
         np.array([tranche.cost for tranche in power.tranches]),
     ]
-    return 10 * max(float(np.nanmax(np.abs(cost), initial=0)) for cost in costs) or 1000.0
+    return ABOVE_THE_DEAREST * max(float(np.nanmax(np.abs(cost), initial=0)) for cost in costs) or 1000.0

@@ -34,6 +34,14 @@ from hydrodss.study.settings import Settings
 from hydrodss.study.uncertainty import Uncertainty
 
 
+@dataclass(frozen=True)
+class Rates:
+    """What a shortage is counted at, and blank penalties follow from."""
+
+    imbalance_cost: float
+    hk: float  # the largest, down a whole cascade
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     book: Book
@@ -60,7 +68,12 @@ class Study:
     actuals: tuple[Actual, ...] = ()
     start_minute: int = 0  # of the first day, at which the hourly schedule begins
     imbalance_cost: float = np.nan
+    kept_rates: Rates | None = None  # those of the study that it is compared with
     warnings: tuple[Problem, ...] = ()
+
+    @property
+    def rates(self) -> Rates:
+        return self.kept_rates or Rates(self.imbalance_cost, float(self.full_cascade_hk.max(initial=0)) or 1.0)
 
     @cached_property
     def soft_limits(self) -> tuple[Limit, ...]:

@@ -10,7 +10,7 @@ import hydrodss
 from hydrodss.cells.book import Book
 from hydrodss.files.project_file import open_project, save_project
 from hydrodss.operation.case import Case, QuickChange
-from hydrodss.operation.cases import ADAPTING, case_project, new_case, with_case_run
+from hydrodss.operation.cases import ADAPTING, LATE, case_project, new_case, with_case_run
 from hydrodss.operation.outages import outage_case
 from hydrodss.operation.quick_changes import read_quick_change
 from hydrodss.operation.update import update_project
@@ -138,13 +138,41 @@ def test_an_outage_with_the_same_reason_is_moved(home):
 def test_the_outage_planner_costs_each_start(base):
     costs = hydrodss.outage(base, "lake", 20, 45, OCT, DEC)
     day = {price: 10 * (48 * price - 1000) for price in (50, 80, 40)}
-    due = [31 * day[50] + 14 * day[80], 30 * day[80] + 15 * day[40], 31 * day[40]]
+    due = [31 * day[50] + 14 * day[80], 30 * day[80] + 15 * day[40], 31 * day[40] + 14 * day[50]]
     assert costs.starts["cost"].tolist() == pytest.approx(due)
-    assert "2026-12-01 or later runs past the horizon" in costs.warnings[0].message
+    assert not costs.warnings
     assert (
         case_project(base, outage_case("Lake", 20, 45, OCT)).study.outages[0].when.last
         == date(2026, 11, 14).toordinal()
     )
+
+
+def test_a_start_that_the_study_cannot_follow_to_its_end_is_not_offered():
+    base = hydrodss.train(plenty(Prices="When|Market|All\n2026-10-01|Spot|50\n2026-11-01|Spot|50\n2026-12-01|Spot|50"))
+    costs = hydrodss.outage(base, "Lake", 20, 45, OCT, DEC)
+    assert costs.starts["start"].tolist() == [OCT, NOV]
+    assert "2026-12-01 on are not offered" in costs.warnings[0].message and "Prices" in costs.warnings[0].message
+    assert "until 2027-01-14" in refused(lambda: hydrodss.outage(base, "Lake", 20, 45, DEC, DEC))["Outage"]
+    late = hydrodss.cases(base.with_case(outage_case("Lake", 20, 45, DEC))).cases[0]
+    assert late.result is None and "until 2027-01-14" in late.failure
+
+
+def test_a_cases_outage_is_costed_past_the_horizon_and_its_other_changes_are_not(base):
+    late = "Plant|From|To|MW out\nLake|2026-12-01|2027-01-14|20"
+    project = with_case(base, "Late", ["price x 2"], Outages=late)
+    causes = {"Outages": -31 * 10 * (48 * 40 - 1000), "Price": 480 * (31 * 50 + 30 * 80), ADAPTING: 0}
+    causes[LATE] = -14 * 10 * (48 * 50 - 1000)  # the quick change ends with the horizon
+    result = project.cases[0].result
+    assert result.causes == pytest.approx(causes, abs=1e-3) and result.gain.mean == pytest.approx(sum(causes.values()))
+    assert hydrodss.adopt_case(project, "Late").study.steps == base.study.steps
+
+
+def test_moving_an_outage_saves_its_days_past_the_horizon():
+    base = hydrodss.train(plenty(Outages="Plant|From|To|MW out|Reason\nLake|2027-01-01|2027-01-30|20|Rewind"))
+    due = 30 * 10 * 48 * (40 - 50)
+    assert hydrodss.outage(base, "Lake", 20, 30, DEC, DEC, moves="Rewind").starts["cost"][0] == pytest.approx(due)
+    moved = hydrodss.cases(base.with_case(outage_case("Lake", 20, 30, DEC, "Rewind")))
+    assert moved.cases[0].result.gain.mean == pytest.approx(-due)
 
 
 @pytest.mark.parametrize(

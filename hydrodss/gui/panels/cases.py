@@ -1,6 +1,7 @@
 """Named alternatives: making them, running several at a time, and setting them side by side."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
@@ -15,8 +16,10 @@ from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, literal, row, say, tip
+from hydrodss.operation.actuals import with_forecast_actuals
 from hydrodss.operation.case import Case
 from hydrodss.operation.project import Project
+from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.reports.model import Report
 
@@ -195,7 +198,14 @@ class CasesPanel(Panel):
         )
         if dialogs.choose(self, "Adopt the case", question, ["Adopt"]) != "Adopt" or self._state(case) != "done":
             return
-        before, after = self.project, adopted(self.project, case.name)
+        before = self.session.with_known_scenarios()
+        work = partial(adopted, before, case.name, Options())
+        self.session.run(f"Adopting {case.name}", work, partial(self._take_over, case, before), stage=self.name)
+
+    def _take_over(self, case: Case, before: Project, after: Project) -> None:
+        if case not in self.project.cases or self.project.case_status(case) != "done":
+            self.session.said.emit(f"The project was changed meanwhile, so {case.name} is not adopted.")
+            return
 
         def do(now: Project) -> dict[str, Any]:
             plans = (*now.plans, *(plan for plan in after.plans if plan not in (*before.plans, *now.plans)))
@@ -220,7 +230,7 @@ class CasesPanel(Panel):
                 "cases": now.with_case(case).cases,
             }
 
-        self.session.attach(actuals=after.actuals)
+        self.session.attach(actuals=with_forecast_actuals(self.project).actuals)
         self.session.edit_by(f"Adopt {literal(case.name)}", do, undo)
 
     def choices(self) -> list[str]:

@@ -9,7 +9,7 @@ from hydrodss.cells.book import NOTES
 from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.reading import shown
 from hydrodss.operation.case import Case, CaseResult
-from hydrodss.operation.cases import ADAPTING, BASE
+from hydrodss.operation.cases import ADAPTING, BASE, LATE
 from hydrodss.operation.overlay.book import DECLARED
 from hydrodss.operation.overlay.table import SheetTable
 from hydrodss.operation.project import Project
@@ -115,7 +115,10 @@ def _causes(results: dict[str, CaseResult], display: Display) -> list[Item]:
     explained = {name: each.causes for name, each in results.items() if each.causes}
     if not explained:
         return []
-    causes = sorted(dict.fromkeys(cause for each in explained.values() for cause in each), key=ADAPTING.__eq__)
+    causes = sorted(
+        dict.fromkeys(cause for each in explained.values() for cause in each),
+        key=lambda cause: (cause == LATE, cause == ADAPTING),
+    )
     columns: list[Column] = [("Case", TEXT, list(explained))]
     columns += [(cause, MONEY, [each.get(cause, np.nan) for each in explained.values()]) for cause in causes]
     columns.append(("Gain", MONEY, [sum(each.values()) for each in explained.values()]))

@@ -26,7 +26,7 @@ KEEPING_GAINS = 0.02  # of the most that water is worth: more than its head can 
 
 def most_water_is_worth(study: Study) -> float:
     """The most that a cms-d can be worth as energy. Blank penalties are multiples of it, so they suit any currency."""
-    return 24 * study.imbalance_cost * (float(study.full_cascade_hk.max(initial=0)) or 1.0)
+    return 24 * study.imbalance_cost * study.rates.hk
 
 
 def outflow_penalties(study: Study, penalty: Floats, plant: int) -> Floats:
