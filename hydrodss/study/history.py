@@ -8,14 +8,11 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Place
-from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Basis
 from hydrodss.cells.when import Period
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, add_years, run_of_steps, step_means
 from hydrodss.study.reading import Reading
-
-MISSING_CODES = (-999, -999.9, -999.99, -9999, -99999, -999999)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,20 +74,7 @@ def read_history(reading: Reading) -> History | None:
     records = np.empty((len(rows), count))
     for record, row in zip(records, rows, strict=True):
         record[:] = list(map(row.values.get, keys, repeat(np.nan)))
-    _check_codes(records, rows, reading)
     records /= np.where([rows[0].basis(key) is Basis.VOLUME for key in keys], np.array(lengths)[:, None], 1)
     for record, row, days in zip(records, rows, lengths, strict=True):
         flows[(row["Date"] - start).days :][:days] = record
     return History(start, flows, Period.WEEK if len(flows) < 20 * len(rows) else Period.MONTH)
-
-
-def _check_codes(records: Floats, rows: list[Row], reading: Reading) -> None:
-    """Agencies write figures such as -999 where they have no record. But an inflow may be negative."""
-    for p in range(records.shape[1]):
-        if (source := rows[0].sources.get(("plant", p))) and (records[:, p] < 0).any():
-            typed = (records[:, p] / source.unit.factor).round(6)
-            for n in np.flatnonzero(np.isin(typed, MISSING_CODES))[:1]:
-                message = (
-                    f"{typed[n]:g} is read as an inflow. If it stands for a missing record, clear every such cell."
-                )
-                reading.problems.warn(rows[n].place(("plant", p)), message)

@@ -22,6 +22,7 @@ from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, period_ends
 from hydrodss.study.changes import Change, added_row, cell_change, series_changes
 from hydrodss.study.hourly_rows import hourly_entries, split_hourly
+from hydrodss.study.missing_codes import clear_codes
 from hydrodss.study.own_sheets import lacking_headers
 from hydrodss.study.parts.items import Item
 from hydrodss.study.series import BlockShares, Entry, Series
@@ -79,6 +80,7 @@ class Reading:
                 self.problems.warn(Place(title, in_forecast=in_forecast), message)
             elif title:
                 rows = self.reader.read(sheet, title, book.sheets[title], in_forecast, book)
+                clear_codes(rows, self.problems)
                 if sheet.most and len(rows) > sheet.most and (count := len(set(map(_key, rows)))) > sheet.most:
                     message = (
                         f"This sheet lists {count:,} {sheet.name.lower()}; the limit is {sheet.most:,}. Use fewer."

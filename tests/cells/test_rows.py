@@ -149,11 +149,6 @@ def test_a_gap_of_exactly_a_week_in_a_daily_record_is_not_filled():
     assert np.isnan(flows).tolist() == [False] * 3 + [True] * 6 + [False] * 3
 
 
-def test_a_missing_value_code_is_pointed_out():
-    project = lake(Inflow_history=history(range(5), lambda day: -999 if day == 3 else 4))
-    assert "missing record" in warned(project)["Inflow history!B5"]
-
-
 def test_a_forecast_in_the_wrong_unit_is_pointed_out():
     assert "35 times" in warned(lake({"Inflows": "When|Lake\n2026-10-01|140"}))["Inflows!B2"]
 
