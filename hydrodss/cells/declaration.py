@@ -81,8 +81,6 @@ class Sheet:
     defines: str = ""  # the kind of name that its key gives, and that heads other sheets' columns
     told_apart_by: tuple[str, ...] = ()  # with the key and When or Date, these match a row with its earlier self
     ordered: bool = False  # the order of its rows matters
-    # A saved workbook may have its own sheet by the name of a newer one. Without these headers, it is the user's.
-    needed_headers: tuple[str, ...] = ()
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -205,7 +205,7 @@ def _is_under_table(sheet: Sheet, grid: SheetCells, number: int, headings: Seque
     return is_footnote(cell) or (len(cell.split()) > 3 and heading.meaning.column.kind is not Kind.NUMBER)
 
 
-def _names_given(book: Book, sheet: Sheet) -> list[str]:
+def names_given(book: Book, sheet: Sheet) -> list[str]:
     grid = book.sheets.get(book.title_of(sheet.name) or "", ())
     layout = layout_of(sheet, grid, {})
     position = layout.position(sheet.key[0]) if layout else None
@@ -218,7 +218,7 @@ def _names_given(book: Book, sheet: Sheet) -> list[str]:
 def layouts_of(book: Book, declared: Sequence[Sheet]) -> dict[str, Layout]:
     """The table of each declared sheet, by its title in the book, without reading its rows."""
     by_name = {fold(sheet.name): sheet for sheet in declared}
-    names = {sheet.defines: _names_given(book, sheet) for sheet in declared if sheet.defines}
+    names = {sheet.defines: names_given(book, sheet) for sheet in declared if sheet.defines}
     found = {
         title: layout_of(by_name[fold(title)], grid, names)
         for title, grid in book.sheets.items()

@@ -28,6 +28,7 @@ class InPlace:
                 raise
             self._unwritable = refused.problems[0].message
         self.project = api.load(arguments.study)
+        console.warn(each for book in (self.project.inputs, self.project.forecast) if book for each in book.warnings)
         Display.of(self.project.study, self._units or ())
         if self._destination:
             console.monitor.keeper = self._destination.checkpoint

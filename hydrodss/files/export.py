@@ -16,7 +16,6 @@ from hydrodss.cells.tidy import declared_cells, tidied
 from hydrodss.cells.when import MONTHS
 from hydrodss.files.disk import write_atomically
 from hydrodss.study import sheets
-from hydrodss.study.own_sheets import lacking_headers
 from hydrodss.study.template import explained
 
 SPARE_ROWS = 500  # below a table, that have its drop-down lists too
@@ -58,13 +57,8 @@ def export_workbook(book: Book, path: Path) -> None:
 def workbook_bytes(book: Book) -> bytes:
     import xlsxwriter
 
-    declared = [
-        each
-        for each in sheets.SHEETS
-        if not lacking_headers(each, book.sheets.get(book.title_of(each.name) or "", ()), book)
-    ]
-    book, buffer = tidied(book, declared), io.BytesIO()
-    layouts = layouts_of(book, declared)
+    book, buffer = tidied(book, sheets.SHEETS), io.BytesIO()
+    layouts = layouts_of(book, sheets.SHEETS)
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
     workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that the same study gives the same bytes
     styles = {name: workbook.add_format(style) for name, style in STYLES.items()}

@@ -40,7 +40,7 @@ def read_cell(cell: Any) -> Cell:
     return cell if cell is None or isinstance(cell, str) else float(cell)
 
 
-def _packed(content: Any) -> bytes:
+def pack_json(content: Any) -> bytes:
     return zlib.compress(json.dumps(content, allow_nan=False, separators=(",", ":")).encode(), 1)
 
 
@@ -53,7 +53,7 @@ def read_rows(rows: Any) -> SheetCells:
 
 
 def pack_rows(rows: SheetCells) -> bytes:
-    return _packed([list(map(write_cell, row)) for row in rows])
+    return pack_json([list(map(write_cell, row)) for row in rows])
 
 
 class SavedSheets(Mapping[str, SheetCells]):
@@ -81,7 +81,7 @@ class SavedSheets(Mapping[str, SheetCells]):
 
 
 def pack(table: DataFrame) -> bytes:
-    return _packed({name: list(map(write_cell, table[name].tolist())) for name in table.columns})
+    return pack_json({name: list(map(write_cell, table[name].tolist())) for name in table.columns})
 
 
 def unpack(packed: bytes) -> DataFrame:
@@ -114,7 +114,5 @@ def write_tables(tables: Mapping[str, DataFrame], out: Members) -> Json:
     return {name: out.blob(table if isinstance(table, bytes) else pack(table)) for name, table in held.items()}
 
 
-def read_tables(saved: Json | str, source: Members) -> Any:
-    if isinstance(saved, str):  # format 1 has one member for them all
-        return SavedTables({name: _packed(columns) for name, columns in source.json(saved).items()})
+def read_tables(saved: Json, source: Members) -> Any:
     return SavedTables({name: source.blob(member) for name, member in typed(saved, dict).items()})

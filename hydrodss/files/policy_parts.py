@@ -10,7 +10,7 @@ import numpy as np
 
 from hydrodss.cells.when import Period, When
 from hydrodss.dispatch.planes import Planes
-from hydrodss.files.members import Json, Members, need, optional, texts, typed
+from hydrodss.files.members import Json, Members, need, texts, typed
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import METHODS, Policy, Training
@@ -52,18 +52,18 @@ def read_training(saved: Json) -> Training:
     figures += [sweep[name] for sweep in saved["sweeps"] for name in ("number", "seconds", "value")]
     blanks = [
         saved["bound"],
-        saved.get("regime_count"),
+        saved["regime_count"],
         saved["simulated"],
         saved["simulated_error"],
         *(s["slope_change"] for s in saved["sweeps"]),
     ]
     need(all(isinstance(each, int | float) for each in (*figures, *(b for b in blanks if b is not None))), "training")
-    need(all(isinstance(sweep.get("rough", False), bool) for sweep in saved["sweeps"]), "training")
+    need(all(isinstance(sweep["rough"], bool) for sweep in saved["sweeps"]), "training")
     parsed: Json = {
         "finished": datetime.fromisoformat(saved["finished"]),
         "sweeps": tuple(Sweep(**sweep) for sweep in saved["sweeps"]),
-        "doubts": optional(saved.get("doubts"), texts),
-        "checks": texts(saved.get("checks", [])),
+        "doubts": texts(saved["doubts"]),
+        "checks": texts(saved["checks"]),
     }
     return Training(**saved | parsed)
 
@@ -102,16 +102,13 @@ def _write_cuts(values: CutValues, out: Members) -> Json:
 
 
 def _read_cuts(saved: Json, source: Members, grid: Grid) -> CutValues:
-    """Format 1 has only `cuts` and `counts`: its state has no guided plants, and its trial points are not known."""
     steps, regimes, counts = len(saved["steps"]), len(saved["regimes"]), saved["counts"]
-    rows, guided = source.array(saved["cuts"]), texts(saved.get("guided", []))
+    rows, guided = source.array(saved["cuts"]), texts(saved["guided"])
     coordinates, stages = len(grid.shape) + len(guided) + 1, len(counts) // regimes
     need(rows.shape == (sum(counts), 1 + coordinates) and not np.isnan(rows).any(), "cuts")
     need(min(counts) > 0 and len(counts) == stages * regimes and stages >= steps, "cuts")
-    points = source.array(saved["points"]) if "points" in saved else np.full((len(rows), coordinates), np.nan)
-    trial_points = source.array(saved["trial_points"]) if "trial_points" in saved else points
-    guides = source.array(saved["guides"]) if "guides" in saved else np.zeros((stages, 0))
-    energy = np.array(saved.get("energy", np.ones(len(grid.shape))), float)
+    points, trial_points, guides = (source.array(saved[name]) for name in ("points", "trial_points", "guides"))
+    energy = np.array(saved["energy"], float)
     need(points.shape == trial_points.shape == (len(rows), coordinates), "cuts")
     need(guides.shape == (stages, len(guided)), "cuts")
     need(energy.shape == grid.empty.shape and (energy >= 0).all() and not np.isnan(guides).any(), "cuts")

@@ -4,86 +4,25 @@ import hashlib
 import io
 import json
 import zipfile
-from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.files import project_parts as parts
+from hydrodss.files.archive import Reader, Writer
 from hydrodss.files.disk import read_bytes, write_atomically
-from hydrodss.files.members import not_a_number
+from hydrodss.files.migrations import FORMAT, migrate
 from hydrodss.operation.project import Project
 from hydrodss.version import VERSION
 
 SUFFIX = ".hydrodss"
-FORMAT = 2
 INDEX = "project.json"
 MOST_BYTES, MOST_UNPACKED = 4_000_000_000, 8_000_000_000
 
 
-def _from_format_1(index: dict[str, Any]) -> dict[str, Any]:
-    """Its plans stood in the index, and it had none of what follows a plan."""
-    return index | {
-        "all_plans": index["plans"],
-        "plans": list(range(len(index["plans"]))),
-        "approvals": [],
-        "cases": [],
-        "actuals": None,
-        "results": [],
-        "comments": "",
-        "logo": None,
-    }
-
-
-# UPGRADES[n] rewrites the index of format n as that of format n + 1.
-UPGRADES: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _from_format_1}
-
-
 class ChangedOnDisk(InputError):
     """Saving would overwrite what someone else has saved meanwhile."""
-
-
-class Writer:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
-        self._names: dict[bytes, str] = {}
-
-    def json(self, content: Any) -> str:
-        """The member's name. Equal content, such as the inputs of several plans, is stored once."""
-        text = json.dumps(content, allow_nan=False, separators=(",", ":")).encode()
-        if text not in self._names:
-            self._names[text] = f"{len(self._archive.filelist)}.json"
-            self._archive.writestr(self._names[text], text)
-        return self._names[text]
-
-    def array(self, array: Any) -> str:
-        name, buffer = f"{len(self._archive.filelist)}.npy", io.BytesIO()
-        np.save(buffer, np.asarray(array, "<f8"), allow_pickle=False)
-        self._archive.writestr(name, buffer.getvalue(), zipfile.ZIP_STORED)  # floats hardly compress, and slowly
-        return name
-
-    def blob(self, content: bytes) -> str:
-        """Bytes that are compressed already."""
-        if content not in self._names:
-            self._names[content] = f"{len(self._archive.filelist)}.bin"
-            self._archive.writestr(self._names[content], content, zipfile.ZIP_STORED)
-        return self._names[content]
-
-
-class Reader:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
-
-    def json(self, name: str) -> Any:
-        return json.loads(self._archive.read(name), parse_constant=not_a_number)
-
-    def array(self, name: str) -> Any:
-        return np.load(io.BytesIO(self._archive.read(name)), allow_pickle=False).astype(float)
-
-    def blob(self, name: str) -> bytes:
-        return self._archive.read(name)
 
 
 def project_bytes(project: Project) -> bytes:
@@ -120,17 +59,26 @@ def open_project(path: Path) -> Project:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
                 raise refusal(path.name, "This project unpacks to over 8 GB, which no real one does. Use another copy.")
             reader = Reader(archive)
-            return parts.read_project(_upgraded(reader.json(INDEX), path), reader)
+            index = reader.json(INDEX)
+            _refuse_newer(index, path)
+            notices = migrate(index, reader)
+            return _with_notices(parts.read_project(index, reader), notices)
     except InputError:
         raise
     except Exception as fault:  # damage can surface as almost any error of zipfile, json or NumPy
         raise refusal(path.name, "This is not a hydrodss project, or it is damaged. Open a backup copy.") from fault
 
 
-def _upgraded(index: dict[str, Any], path: Path) -> dict[str, Any]:
+def _refuse_newer(index: dict[str, Any], path: Path) -> None:
     if index["format"] > FORMAT:
         message = f"This project was saved by hydrodss {index.get('program')}, which is newer than this {VERSION}."
         raise refusal(path.name, f"{message} Upgrade to open it.")
-    for version in range(index["format"], FORMAT):
-        index = UPGRADES[version](index)
-    return index
+
+
+def _with_notices(project: Project, notices: list[Problem]) -> Project:
+    """As a workbook's warnings are, they are shown with its study's."""
+    if not notices:
+        return project
+    own, forecasts = (tuple(each for each in notices if each.place.in_forecast is which) for which in (False, True))
+    forecast = project.forecast and replace(project.forecast, warnings=forecasts)
+    return project.changed(inputs=replace(project.inputs, warnings=own), forecast=forecast)

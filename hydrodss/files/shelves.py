@@ -1,6 +1,5 @@
 """Books and plans in the project file. Many parts of a project share them, so each is stored once."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import datetime
 from functools import cache
@@ -8,7 +7,7 @@ from functools import cache
 from hydrodss.cells.book import Book, SheetCells
 from hydrodss.cells.problems import Place, Problem
 from hydrodss.files.members import Json, Members, need, optional, texts, typed
-from hydrodss.files.packed import PIECE, SavedSheets, pack_rows, read_rows, read_tables, write_tables
+from hydrodss.files.packed import PIECE, SavedSheets, pack_rows, read_tables, write_tables
 from hydrodss.files.policy_parts import read_training, write_training
 from hydrodss.operation.results import Plan
 
@@ -68,7 +67,6 @@ class ReadingShelf:
     def __init__(self, source: Members, plans: list[Json]) -> None:
         self.source = source
         self._blob = cache(source.blob)
-        self._whole_sheet = cache(lambda member: read_rows(source.json(member)))
         self._rows: dict[bytes, SheetCells] = {}
         self._books: dict[str, Book] = {}
         self._plans = [self._read_plan(saved) for saved in plans]
@@ -76,13 +74,9 @@ class ReadingShelf:
     def book(self, name: str) -> Book:
         if name not in self._books:
             saved = self.source.json(name)
-            self._books[name] = Book(typed(saved["name"], str), self._sheets_of(saved["sheets"]))
+            pieces = {title: list(map(self._blob, typed(each, list))) for title, each in saved["sheets"].items()}
+            self._books[name] = Book(typed(saved["name"], str), SavedSheets(pieces, self._rows))
         return self._books[name]
-
-    def _sheets_of(self, members: Json) -> Mapping[str, SheetCells]:
-        if all(isinstance(each, list) for each in members.values()):
-            return SavedSheets({title: list(map(self._blob, each)) for title, each in members.items()}, self._rows)
-        return {title: self._whole_sheet(member) for title, member in members.items()}  # format 1
 
     def plan(self, number: int) -> Plan:
         need(typed(number, int) >= 0, "plan")

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 from hydrodss.cells.book import Book, cell_at
@@ -13,6 +14,7 @@ from hydrodss.files.formats.package import Package
 from hydrodss.files.formats.xls import read_xls
 from hydrodss.files.formats.xlsb import read_xlsb
 from hydrodss.files.formats.xlsx import read_xlsx
+from hydrodss.files.migrations.own_sheets import with_own_sheets_renamed
 from hydrodss.files.sheet_cells import Contents, SheetCells
 from hydrodss.study import sheets
 
@@ -28,8 +30,11 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def read_workbook(path: Path) -> Book:
-    """The format is told from the content, since files are often given the wrong ending."""
+def read_workbook(path: Path, foreign: bool = False) -> Book:
+    """The format is told from the content, since files are often given the wrong ending.
+
+    A `foreign` one, such as an agency's, is no study or forecast, so its sheets may have any names.
+    """
     content = read_bytes(path, MOST_BYTES)
     if path.name.startswith("~$"):
         raise refusal(path.name, f"This is Excel's mark that {path.name[2:]} is open. Choose that file instead.")
@@ -38,11 +43,12 @@ def read_workbook(path: Path) -> Book:
         grids = {sheet.title: tuple(sheet.rows) for sheet in found.sheets}
         if not grids or len(grids) < len(found.sheets):
             raise ValueError("sheets are missing")
-        notices = [notice for sheet in found.sheets for notice in _hidden(sheet)]
+        book = Book(path.name, grids) if foreign else with_own_sheets_renamed(Book(path.name, grids))
+        notices = [notice for sheet in found.sheets if sheet.title in book.sheets for notice in _hidden(sheet)]
         if found.stale:
             message = "Calculation is set to manual, so formulas may show old results. Press F9 in Excel and save."
             notices.append(Problem("warning", Place(path.name), message))
-        return with_serial_dates(Book(path.name, grids, tuple(notices)), found.day_zero, sheets.SHEETS)
+        return with_serial_dates(replace(book, warnings=(*book.warnings, *notices)), found.day_zero, sheets.SHEETS)
     except (InputError, MemoryError):
         raise
     except Exception as fault:  # damage can surface as almost any error of the zip and XML readers

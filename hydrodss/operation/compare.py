@@ -16,7 +16,7 @@ from hydrodss.operation.control import Course, follow
 from hydrodss.operation.gain import Ends, EndSurface, ends_of, gain
 from hydrodss.operation.input_changes import input_differences, outage_differences
 from hydrodss.operation.money import on_expected_path
-from hydrodss.operation.periods import storage_on, table_of
+from hydrodss.operation.periods import storage_on
 from hydrodss.operation.plan import make_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.rates import at_rates_of, dearest_price, ranked_above
@@ -183,7 +183,7 @@ def aligned(earlier: Plan, later: Plan, table: str, keys: list[str], columns: li
     """The later plan's rows, each beside the earlier plan's for the step that ends on the same day."""
 
     def by_end(plan: Plan) -> pd.DataFrame:
-        rows, steps = table_of(plan, table), plan.study.steps
+        rows, steps = plan.tables[table], plan.study.steps
         end = rows["start"].map({step.start: step.end for step in steps})
         days = rows["start"].map({step.start: step.days for step in steps})
         return rows[["start", *keys, *columns]].assign(end=end, days=days)

@@ -115,10 +115,8 @@ def money_rows(
     )
 
 
-def money_of(plan: Plan) -> pd.DataFrame:
-    """The plan's table "money". One that lacks it, such as an optimized one, gets what its steps can tell."""
-    if "money" in plan.tables:
-        return plan.tables["money"]
+def optimum_money(plan: Plan) -> pd.DataFrame:
+    """The table "money" of a schedule that has no water values, as far as its steps can tell."""
     study, steps = plan.study, plan.tables["steps"]
     columns = steps[["discount", "cash", "penalties"]].to_numpy(float)
     earnings = {}
@@ -135,4 +133,4 @@ def _change_over_horizon(plan: Plan) -> float:
         today = study.end_worth(study.start_storage[study.reservoirs])
         return float(plan.end_value / plan.tables["steps"]["discount"].prod() - today)
     # Without End values, an optimized schedule must leave each reservoir as it found it.
-    return 0.0 if plan.training is None else np.nan
+    return 0.0

@@ -4,6 +4,7 @@ from hydrodss.cells.problems import Problems
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.value_to_go import EndValues, Nothing
 from hydrodss.operation.foresight import Foresight
+from hydrodss.operation.money import optimum_money
 from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.progress import Monitor
@@ -24,4 +25,5 @@ def optimize(study: Study, monitor: Monitor) -> Plan:
     check_bounded(study, figures, [outcome.price[None] for outcome in outcomes], problems)
     problems.raise_errors()
     to_go = EndValues() if study.has_end_values else Nothing()
-    return Foresight(Dispatcher(closed, figures), figures, outcomes, to_go).best(monitor).as_plan(study)
+    plan = Foresight(Dispatcher(closed, figures), figures, outcomes, to_go).best(monitor).as_plan(study)
+    return plan.changed(tables=plan.tables | {"money": optimum_money(plan)})

@@ -39,23 +39,11 @@ def reported_periods(study: Study) -> dict[str, int]:
     }
 
 
-def table_of(plan: Plan, name: str) -> pd.DataFrame:
-    """One of its tables. A plan of the first release lacks three columns of "plants", which are worked out here."""
-    rows = plan.tables[name]
-    if name != "plants" or "release" in rows:
-        return rows
-    plants = plan.study.plants
-    stations = rows["plant"].isin([plant.name for plant in plants if plant.max_generation > 0])
-    tops = rows["plant"].map({p.name: p.max_storage for p in plants if p.min_storage < p.max_storage})
-    spilled = rows["spill"].where(stations | np.isclose(rows["end_storage"], tops), 0.0)
-    return rows.assign(release=rows["turbine"] + rows["spill"], spilled=spilled, waterways=np.nan)
-
-
 def rows_within(plan: Plan, table: str, start: date, end: date) -> pd.DataFrame:
     """The rows of the steps concerned, with the `days_in` and the `share` of each that lie inside."""
     steps = [step for step in plan.study.steps if step.start < end and start < step.end]
     days = {step.start: (min(step.end, end) - max(step.start, start)).days for step in steps}
-    rows = table_of(plan, table)
+    rows = plan.tables[table]
     rows = rows[rows["start"].isin(days)]
     share = {step.start: days[step.start] / step.days for step in steps}
     return rows.assign(days_in=rows["start"].map(days), share=rows["start"].map(share))

@@ -70,7 +70,7 @@ def _table(rows: list[Row], separator: str, source: Source) -> Table:
 
 
 def _sheet_rows(source: Source) -> list[Row]:
-    grids, asked = read_workbook(source.request.path).sheets, source.request.sheet
+    grids, asked = read_workbook(source.request.path, foreign=True).sheets, source.request.sheet
     titles = [title for title in grids if not asked or plain(title) == plain(asked)]
     if not titles:
         raise source.question(None, f"There is no sheet {quoted(asked)}.", "sheet", grids)

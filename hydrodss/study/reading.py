@@ -23,7 +23,6 @@ from hydrodss.study.calendar import Days, Step, period_ends
 from hydrodss.study.changes import Change, added_row, cell_change, series_changes
 from hydrodss.study.hourly_rows import hourly_entries, split_hourly
 from hydrodss.study.missing_codes import clear_codes
-from hydrodss.study.own_sheets import lacking_headers
 from hydrodss.study.parts.items import Item
 from hydrodss.study.series import BlockShares, Entry, Series
 from hydrodss.study.settings import read_settings
@@ -63,7 +62,7 @@ class Reading:
             for title in book.sheets:
                 place = Place(title, in_forecast=in_forecast)
                 if fold(title) not in map(fold, known):
-                    if book.sheets[title]:
+                    if book.sheets[title] and all(warning.place.sheet != title for warning in book.warnings):
                         self.problems.warn(place, f"This sheet is not read. {suggestion(title, known)}")
                 elif title != book.title_of(title):
                     self.problems.error(place, "Another sheet has the same name. Merge the two.")
@@ -72,13 +71,7 @@ class Reading:
         layers: dict[bool, list[Row]] = {False: [], True: []}
         for in_forecast, book in self.books.items():
             title = book.title_of(sheet.name)
-            if title and (lacking := lacking_headers(sheet, book.sheets[title], self.books[False])):
-                message = (
-                    f"This sheet is not read. If it is meant as the program's {sheet.name}, give it the headers that "
-                    f"it lacks: {'; '.join(lacking)}."
-                )
-                self.problems.warn(Place(title, in_forecast=in_forecast), message)
-            elif title:
+            if title:
                 rows = self.reader.read(sheet, title, book.sheets[title], in_forecast, book)
                 clear_codes(rows, self.problems)
                 if sheet.most and len(rows) > sheet.most and (count := len(set(map(_key, rows)))) > sheet.most:

@@ -11,7 +11,6 @@ from hydrodss.cells.reading import is_blank, shown
 from hydrodss.cells.units import UNITS
 from hydrodss.cells.when import MONTHS, Period
 from hydrodss.study import sheets
-from hydrodss.study.own_sheets import lacking_headers
 from hydrodss.study.parts.limit_kinds import LIMIT_KINDS
 from hydrodss.study.template import explained
 
@@ -49,8 +48,6 @@ class SheetView:
         self.title = title if title in self.book.sheets else self.book.title_of(title) or title
         self.grid: SheetCells = self.book.sheets.get(self.title, ())
         self.sheet = declared(title)
-        if self.sheet and lacking_headers(self.sheet, self.grid, inputs):
-            self.sheet = None
 
     def showing(self, book: Book) -> "SheetView":
         """The same sheet of an edited book."""

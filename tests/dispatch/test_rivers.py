@@ -350,26 +350,6 @@ def test_a_fault_is_refused_at_its_cell(sheets, where, words):
     assert words in errors[where]
 
 
-@pytest.mark.parametrize("title", ["Rules", "Evaporation", "Spillways", "End_energy", "Actuals"])
-def test_a_sheet_of_the_users_own_is_passed_over(title):
-    warnings = lake(**{title: "Clause|Text\n4|Keep the fish ladder wet"}).study.warnings
-    assert [(each.where, "not read" in each.message) for each in warnings] == [(title.replace("_", " "), True)]
-
-
-@pytest.mark.parametrize(
-    ("title", "cells", "lacking"),
-    [
-        ("Evaporation", "When|Pan reading|Observer\nOct|3|Jo", "a plant's name"),
-        ("Spillways", "Plant|Type|Max spill\nLake|Ogee|300", "Storage or Level"),
-        ("Rules", "Rule|Bound|Source\nFish|Min|Licence", "Value"),
-        ("Actuals", "Date|Generation|Revenue\n2026-09-01|3|5", "Plant or Load or Price"),
-    ],
-)
-def test_a_sheet_of_the_users_own_may_share_some_headers(title, cells, lacking):
-    (warning,) = lake(**{title: cells}).study.warnings
-    assert warning.where == title and warning.message.endswith(f"lacks: {lacking}.")
-
-
 def test_a_rule_that_no_release_can_change_gets_a_warning():
     project = study(Rules=f"{RULES}\nR|Min|1", Rule_terms=f"{TERMS}\nR|A|Inflow\nR|A|Spill|0")
     assert [warning.where for warning in project.study.warnings] == ["Rules!A2"]

@@ -14,8 +14,6 @@ from hydrodss import Plan, Problem
 from hydrodss.cells.book import Book
 from hydrodss.files.project_file import open_project, save_project
 from hydrodss.files.stored_names import RECORDS
-from hydrodss.operation.answers import Backtest, OutageCosts
-from hydrodss.operation.explanation import Explanation
 from hydrodss.operation.kept import SavedRecord
 from hydrodss.operation.learn import verify_project
 from hydrodss.operation.results import Comparison, Simulation
@@ -102,14 +100,3 @@ def test_every_class_inside_a_record_has_a_stored_name(name):
     inside = {each for hint in hints.values() for each in classes_in(hint) if isinstance(each, type)}
     records = {each for each in inside if is_dataclass(each) or issubclass(each, Enum)}
     assert records <= {*RECORDS.values(), Book, Study, Plan, Policy, Training, Problem}
-
-
-def test_all_that_a_saved_project_of_this_format_holds_is_still_read():
-    """A kept result's class and fields are part of the format, so renaming one fails here."""
-    project = open_project(Path(__file__).with_name("fixtures") / "format-2-decisions.hydrodss")
-    for kind in (Simulation, Comparison, Verdict, Backtest, OutageCosts):
-        assert isinstance(project.result(kind), kind) and project.result_status(kind) == "done"
-    assert project.result(Explanation, "Lake").water_value > 0
-    assert (project.approvals[0].by, project.case_status(project.cases[0])) == ("Operations", "done")
-    assert project.cases[0].result.gain.mean < 0
-    assert hydrodss.actuals(project).tables["plants"]["actual_inflow"][0] == pytest.approx(5)

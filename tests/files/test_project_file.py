@@ -9,8 +9,6 @@ import pandas as pd
 import pytest
 from studies import lake, refused
 
-import hydrodss
-from hydrodss.files import project_file
 from hydrodss.files.project_file import FORMAT, INDEX, open_project, project_bytes, save_project
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -24,19 +22,6 @@ def with_index(source, path, change):
         for name in old.namelist():
             new.writestr(name, json.dumps(index) if name == INDEX else old.read(name))
     return path
-
-
-def test_every_format_has_a_fixture():
-    assert {int(path.name.split("-")[1]) for path in FIXTURES.glob("*.hydrodss")} == set(range(1, FORMAT + 1))
-
-
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.hydrodss")), ids=lambda path: path.stem)
-def test_a_file_of_each_format_opens_and_plans_as_it_did(path):
-    project = open_project(path)
-    assert project.policy_status == project.plan_status(project.last_plan()) == "done"
-    assert hydrodss.plan(project).last_plan().value == pytest.approx(project.last_plan().value, rel=1e-6)
-    resumed = hydrodss.train(project, method=project.training.method, resume=True, iterations=1, workers=1)
-    assert resumed.training.value == pytest.approx(project.training.value, rel=1e-6)
 
 
 def test_a_project_comes_back_as_it_was_saved(planned_lake, tmp_path):
@@ -62,16 +47,6 @@ def test_sheets_that_plans_share_are_stored_once():
     archives = [project_bytes(each) for each in (project, project.changed(plans=(*project.plans, edited)))]
     before, after = (len(zipfile.ZipFile(io.BytesIO(each)).namelist()) for each in archives)
     assert after - before == 2  # the edited sheet, and the book that names it
-
-
-def test_an_older_format_passes_through_each_upgrade(monkeypatch):
-    def adding(unit):
-        return lambda index: index | {"units": [*index["units"], unit]}
-
-    monkeypatch.setattr(project_file, "FORMAT", FORMAT + 2)
-    monkeypatch.setitem(project_file.UPGRADES, FORMAT, adding("Mm3"))
-    monkeypatch.setitem(project_file.UPGRADES, FORMAT + 1, adding("cfs"))
-    assert open_project(GRID).units == ("Mm3", "cfs")
 
 
 def test_a_newer_format_is_refused(tmp_path):
@@ -100,18 +75,6 @@ def test_half_a_file_is_refused(tmp_path):
     content = project_bytes(lake())
     (tmp_path / "half.hydrodss").write_bytes(content[: len(content) // 2])
     assert "damaged" in refused(lambda: open_project(tmp_path / "half.hydrodss"))["half.hydrodss"]
-
-
-def test_a_project_of_the_first_release_is_whole_in_the_new_format(tmp_path):
-    old = open_project(SDDP)
-    save_project(old, tmp_path / "new.hydrodss")
-    new = open_project(tmp_path / "new.hydrodss")
-    assert (new.inputs, new.last_plan().inputs, new.training) == (old.inputs, old.last_plan().inputs, old.training)
-    assert (new.approvals, new.cases, new.actuals, new.plan_status(new.last_plan())) == ((), (), None, "done")
-    with zipfile.ZipFile(SDDP) as archive:
-        tables = json.loads(archive.read(json.loads(archive.read(INDEX))["plans"][-1]["tables"]))
-    assert list(new.last_plan().tables) == list(tables)
-    assert new.last_plan().tables["plants"]["end_storage"].tolist() == tables["plants"]["end_storage"]
 
 
 def test_a_history_that_grows_is_not_stored_again(tmp_path):

@@ -8,7 +8,6 @@ from studies import PLANT_COLUMNS, book, lake, settings
 
 import hydrodss
 from hydrodss.drawing.text import report_text
-from hydrodss.operation.money import money_of
 from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.comparison.waterfall import waterfall_chart
 from hydrodss.reports.display import Display
@@ -62,7 +61,7 @@ def test_a_moved_outage_shows_as_moved():
 def test_its_money_is_the_later_plans_and_differs_as_the_values_do():
     comparison = compared({"Start": "Date|Plant|Storage\n2026-10-01|Lake|45", "Inflows": "When|Lake\n|7"})
     money = comparison.tables["money"].set_index("side")
-    own = money_of(comparison.later).set_index(["basis", "period"]).loc["expected path", "horizon"]
+    own = comparison.later.tables["money"].set_index(["basis", "period"]).loc["expected path", "horizon"]
     assert money.loc["later"].tolist() == approx(own[money.columns].tolist())
     change = money["net"]["later"] - money["net"]["earlier"]
     assert change == approx(comparison.later_value - comparison.earlier_value) == 4000

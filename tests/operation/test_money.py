@@ -10,7 +10,6 @@ from studies import PLANT_COLUMNS, book, lake, settings
 import hydrodss
 from hydrodss.operation.futures import Futures, simulate
 from hydrodss.operation.gain import EndSurface, ends_of, gain_of
-from hydrodss.operation.money import money_of
 from hydrodss.operation.simulate import WhatIf
 from hydrodss.progress import Monitor
 
@@ -28,11 +27,11 @@ def planned():
 
 
 def test_the_plan_optimize_and_the_futures_give_one_figure(planned):
-    money = money_of(planned.last_plan())
+    money = planned.last_plan().tables["money"]
     rows = [
         horizon(money, "futures"),
         horizon(money, "expected path"),
-        horizon(money_of(hydrodss.optimize(planned)), "expected path"),
+        horizon(hydrodss.optimize(planned).tables["money"], "expected path"),
         horizon(hydrodss.simulate(planned, count=8).tables["money"], "futures"),
     ]
     for row in rows:
@@ -49,7 +48,7 @@ def test_a_wet_river_is_worth_more_than_a_dry_one():
             Plants=f"{PLANT_COLUMNS}\nLake|0|600|300|10|2",
             Inflows=f"When|Lake\n|{inflow}",
         )
-        return horizon(money_of(hydrodss.plan(hydrodss.train(project, grid=[7])).last_plan()), "futures")["net"]
+        return horizon(hydrodss.plan(hydrodss.train(project, grid=[7])).last_plan().tables["money"], "futures")["net"]
 
     assert net(0) == approx(0, abs=0.02 * net(4))  # selling stored water only turns its worth into cash
     assert net(4) == approx(4 * 61 * 2400, rel=0.03)

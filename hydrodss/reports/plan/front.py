@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydrodss.cells.problems import Problem
-from hydrodss.operation.money import EXPECTED_PATH, FUTURES, money_of
+from hydrodss.operation.money import EXPECTED_PATH, FUTURES
 from hydrodss.operation.periods import inflows_against_normal, reported_periods
 from hydrodss.operation.plan import NOT_CONVERGED, TRAINING
 from hydrodss.operation.results import Plan
@@ -39,7 +39,7 @@ def front_section(month: Month, comments: str) -> Section:
     items += [table for table in (trade_table(month), missed_soon(month), fixes_table(month)) if table.rows]
     if "chances" in plan.tables:
         items.append(chances_table(plan, display))
-    money = money_of(plan)
+    money = plan.tables["money"]
     basis = FUTURES if (money["basis"] == FUTURES).any() else EXPECTED_PATH
     items.append(money_table(money[money["period"] != "horizon"] if basis == FUTURES else money, display, basis))
     return Section(SUMMARY, tuple(items))

@@ -43,7 +43,7 @@ def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> 
     else:
         note += " The plan was saved without the worth of its stored water; make it again to see that."
         optional += [STORED_CHANGE, NET_RESULT]
-    if "rough" in rows and rows["rough"].any():
+    if rows["rough"].any():
         days = listed([day_text(last_day(end)) for end in rows.loc[rows["rough"], "end"]])
         note += f" The water values of {days} were not trained near the start storages, so that change may be too low."
     return display.table(title, display.rounded_money(columns), optional, note=note)

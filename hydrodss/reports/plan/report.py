@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from hydrodss.operation.money import EXPECTED_PATH, FUTURES, money_of
+from hydrodss.operation.money import EXPECTED_PATH, FUTURES
 from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
@@ -70,7 +70,7 @@ def _year_ahead(plan: Plan, display: Display, month_end: date, year_end: date) -
         charts.value_chart(plan, display),
         charts.release_chart(plan, display),
     )
-    money = money_of(plan)
+    money = plan.tables["money"]
     bases = [basis for basis in (FUTURES, EXPECTED_PATH) if (money["basis"] == basis).any()]
     energy, cash = tables.system_by_month(plan, display, year_end)
     water = [tables.water_table(plan, display, end) for end in dict.fromkeys([month_end, year_end])]

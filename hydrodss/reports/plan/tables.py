@@ -8,7 +8,7 @@ import pandas as pd
 
 from hydrodss.dispatch.catalogue import MONEY_ACCOUNTS, POWER_ACCOUNTS, WATER_ACCOUNTS
 from hydrodss.operation.instructions import POND
-from hydrodss.operation.periods import months_of, plants_over, system_over, table_of
+from hydrodss.operation.periods import months_of, plants_over, system_over
 from hydrodss.operation.results import Plan
 from hydrodss.reports.display import (
     COUNT,
@@ -38,7 +38,7 @@ def columns_from(rows: pd.DataFrame, *specs: tuple[str, str, str]) -> list[Colum
 
 def rows_of(plan: Plan, table: str, end: date | None = None) -> pd.DataFrame:
     """Those of the steps that start before `end`."""
-    rows = table_of(plan, table)
+    rows = plan.tables[table]
     return rows if end is None else rows.loc[[day < end for day in rows["start"]]]
 
 
@@ -134,7 +134,7 @@ def system_by_month(plan: Plan, display: Display, year_end: date) -> tuple[Table
 
 
 def schedule_table(plan: Plan, display: Display) -> Table:
-    rows = table_of(plan, "plants")
+    rows = plan.tables["plants"]
     rows = rows.assign(released=rows["spill"] - rows["spilled"])
     columns = columns_from(
         rows,

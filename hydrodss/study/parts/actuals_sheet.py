@@ -18,9 +18,5 @@ ACTUALS = Sheet("Actuals", "What really happened; any figure may be blank. In a 
     Column("Load", "The mean over all hours.", quantity=Q.POWER),
     Column("Market", "Of Price. Leave blank in a study with one market.", Kind.TEXT, refers="market", matched_later=True),
     Column("Price", "The mean spot price over all hours.", quantity=Q.ENERGY_PRICE),
-), key=("Plant",), needed_headers=(
-    "Date",
-    "Plant or Load or Price",
-    "End storage or End level or Turbine flow or Spill or Generation or Inflow or Load or Price",
-))
+), key=("Plant",))
 # fmt: on

@@ -31,7 +31,7 @@ END_VALUES = Sheet("End values", "Marginal End values that fall with storage, in
 END_ENERGY = Sheet("End energy", "End values for the energy stored in all storage reservoirs together, in place of each lake's. It is counted above Min storage, at the cascade HK when full.", (
     Column("Stored", "Value holds from here up to the next Stored.", quantity=Q.ENERGY, required=True, least=0),
     Column("Value", "What one more MWh in store is worth.", quantity=Q.ENERGY_PRICE, required=True),
-), overlay=Overlay.GROUPS, told_apart_by=("Stored",), needed_headers=("Stored", "Value"))
+), overlay=Overlay.GROUPS, told_apart_by=("Stored",))
 # fmt: on
 
 

@@ -27,8 +27,7 @@ CMS_DAYS_PER_MM_KM2 = 1000 / CMS_DAY
 
 # fmt: off
 EVAPORATION = Sheet("Evaporation", "Net loss from each lake's surface, at the step's start storage. A plant with no column loses nothing.", (WHEN,),
-    (Spread("plant", Column("one per plant", "Negative is rain. With [mm] in the header, the total for the row's period.", quantity=Q.EVAPORATION)),),
-    needed_headers=("When",))
+    (Spread("plant", Column("one per plant", "Negative is rain. With [mm] in the header, the total for the row's period.", quantity=Q.EVAPORATION)),))
 # fmt: on
 
 MOST_PLAUSIBLE = 25.0  # mm/day: more than the hottest lakes lose

@@ -32,14 +32,14 @@ RULES = Sheet("Rules", "Limits on the sum of a rule's terms, such as a treaty's 
     Column("Holds", "In each block, or as the step's mean. A rule of storages holds at the step's end.", Kind.TEXT, default=EACH_BLOCK, choices=(EACH_BLOCK, MEAN)),
     Column("Penalty", "Per cms-d missed, or per MWh for a rule of power. Blank ranks the rule above the load.", quantity=None, least=0),
     Column("Unit", "The unit of Value, such as cfs or Mm3.", Kind.TEXT),
-), key=("Rule", "Bound"), told_apart_by=("From", "To"), needed_headers=("Rule", "Bound", "Value"))
+), key=("Rule", "Bound"), told_apart_by=("From", "To"))
 
 RULE_TERMS = Sheet("Rule terms", "What each rule adds up. Terms of unlike kinds are added in m3/s, MW and cms-d, and need a Penalty.", (
     Column("Rule", "A rule of the Rules sheet.", Kind.TEXT, required=True, refers="rule", matched_later=True),
     Column("Item", "A plant, waterway, pump, thermal plant, line or market.", Kind.TEXT, required=True, refers="item", matched_later=True),
     Column("Quantity", "Flow is that of a waterway, a pump or a line, or the net sale to a market. Inflow is the local inflow that comes about.", Kind.TEXT, required=True, choices=QUANTITY_WORDS),
     Column("Factor", "Multiplies the term; may be negative.", default=1),
-), key=("Rule",), overlay=Overlay.GROUPS, told_apart_by=("Item", "Quantity"), needed_headers=("Rule", "Item", "Quantity"))
+), key=("Rule",), overlay=Overlay.GROUPS, told_apart_by=("Item", "Quantity"))
 # fmt: on
 
 KINDS_OF_TERM = {Q.FLOW: "flows", Q.POWER: "power", Q.STORAGE: "storages"}  # a rule is measured as the first it has

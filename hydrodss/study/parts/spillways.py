@@ -30,7 +30,7 @@ SPILLWAYS = Sheet("Spillways", "What can be spilled at each level: nothing below
     replace(STORAGE, help="The storage at this point or, with [m] or [ft] in the header, the level. Give this or Level.", required=False),
     Column("Level", "Give this or Storage.", quantity=Q.LEVEL),
     Column("Max spill", "With all gates open.", quantity=Q.FLOW, required=True, least=0),
-), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage", "Level"), needed_headers=("Plant", "Storage or Level", "Max spill"))
+), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage", "Level"))
 # fmt: on
 
 WORTH_SPILLING = 0.5  # of a plant's cascade HK, which its spill may still give below
