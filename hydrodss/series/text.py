@@ -1,6 +1,5 @@
 """From a file's bytes to rows of cells, whatever its encoding and separator."""
 
-import codecs
 import csv
 import re
 from collections.abc import Callable, Sequence
@@ -21,13 +20,8 @@ SPACES = " "
 COMMENT_MARKS = ("#", "//", "\\\\", "%", "!", "$ ", "* ")
 
 _SAMPLED_LINES = 200
-_JAPANESE_DATE = rb"[0-9](\x94N|\x8c\x8e|\x93\xfa|\x8e\x9e)"  # a year, month, day or hour, in Shift JIS
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# With any more to choose from, m³/s and € are often taken for letters of another script.
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
 class Row(NamedTuple):
@@ -38,8 +32,15 @@ class Row(NamedTuple):
 
 
 def text_lines(content: bytes, source: Source) -> list[str]:
-    text = _decoded(content).replace("\ufeff", "").replace("ï»¿", "").rstrip("\x1a\0")
-    if "\0" in text:
+    import chardet
+
+    encoding = chardet.detect(content.rstrip(b"\x1a\0"), include_encodings=_ENCODINGS, max_bytes=MOST_BYTES)["encoding"]
+    text = (
+        content.decode(encoding, "replace").replace("\ufeff", "").replace("ï»¿", "").rstrip("\x1a\0")
+        if encoding
+        else None
+    )
+    if text is None or "\0" in text:
         raise source.refusal(None, "This is neither text nor an Excel workbook. Save it as CSV or .xlsx.")
     if text.lstrip()[:1] == "{":
         raise source.refusal(None, "This looks like JSON. Download the series as CSV or Excel.")
@@ -51,22 +52,6 @@ def text_lines(content: bytes, source: Source) -> list[str]:
         if len(line) > LONGEST_LINE:
             raise source.refusal(number, f"A line has at most {LONGEST_LINE:,} characters. Put each record on its own.")
     return lines
-
-
-def _decoded(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, "replace")
-    head = content[:2000]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > 0.7 * len(zeros):
-            return content.decode(encoding, "replace")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        if re.search(_JAPANESE_DATE, head):
-            return content.decode("cp932", "replace")
-        return content.decode("cp1252", "replace")  # digits and separators are the same in all the older encodings
 
 
 def _is_comment(text: str) -> bool:

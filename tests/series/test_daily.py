@@ -11,6 +11,7 @@ from pytest import approx
 from hydrodss import InputError
 from hydrodss.series.reader import read_series
 from hydrodss.series.request import Question, Request
+from hydrodss.series.text import text_lines
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(60)]
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
@@ -88,10 +89,18 @@ def test_unnamed_columns_that_count_through_a_year_are_its_dates(means):
     assert means(rows("01013500 {d:%Y %m %d} {n}.5 A", year), unit="cfs")["2023-02"] == approx(15 * CFS)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_encodings(encoding, newline, means):
     assert means(newline.join(["Date;Débit (m³/s)", *rows("{d};{n}")]).encode(encoding)) == WANT
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("header", ["Date;Flow [ft³/s]", "Dato;Vannføring", "Data;Vazão", "Date;€/MWh", "Date;£/MWh"])
+@pytest.mark.parametrize("end", ["", "\x1a", "\0" * 40], ids=["plain", "DOS", "padded"])
+def test_a_few_letters_among_many_figures_are_read_as_they_were_written(encoding, header, end):
+    lines = [header, *["2020-01-01;5"] * 300]
+    assert text_lines(("\n".join(lines) + end).encode(encoding), None) == lines
 
 
 def test_monthly_volumes_go_by_each_months_own_days(means):
