@@ -91,7 +91,7 @@ def check_output(arguments: Namespace, *endings: str) -> None:
     if output.is_dir():
         raise refusal(str(output), "This is a folder. Name a file.")
     if output.suffix.lower() == SUFFIX:
-        arguments.destination = Destination(output)
+        arguments.destination = Destination(output, source=arguments.study)
     else:
         refuse_overwriting(arguments, output)
         check_writable(output)
@@ -107,10 +107,11 @@ def destination_of(arguments: Namespace, console: Console) -> Destination:
         check_output(arguments, SUFFIX)
     elif path.suffix.lower() != SUFFIX:
         raise refusal("-o", f"Name the project file to write, such as -o study{SUFFIX}.")
-    return checkpointed(Destination(path, console.note), console)
+    return checkpointed(Destination(path, console.note, arguments.study), arguments, console)
 
 
-def checkpointed(destination: Destination, console: Console) -> Destination:
+def checkpointed(destination: Destination, arguments: Namespace, console: Console) -> Destination:
+    arguments.destination = destination
     console.monitor.keeper = destination.checkpoint
     return destination
 
@@ -135,4 +136,4 @@ def write_output(arguments: Namespace, console: Console, project: Project, repor
         write_somewhere(
             arguments.output, lambda path: write_report(made, path, lambda x: console.note(f"warning: {x}"))
         )
-    console.note(f"Wrote {arguments.output}")
+    console.wrote(arguments.output)

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, TextIO
 
 from hydrodss.cells.problems import Problem
@@ -39,6 +40,7 @@ class Console:
         self._logged: set[str] = set()
         self._alarm: threading.Timer | None = None
         self._is_late = False
+        self.written: list[Path] = []
         self.has_unsaved = False  # learning, which only a second Ctrl-C may throw away
 
     def __enter__(self) -> "Console":
@@ -130,6 +132,10 @@ class Console:
         self._end_bar()
         with suppress(BrokenPipeError):  # the work goes on, though nobody is listening
             _say(text, sys.stderr)
+
+    def wrote(self, path: Path) -> None:
+        self.written.append(path)
+        self.note(f"Wrote {path}")
 
     def warn(self, problems: Iterable[Problem]) -> None:
         for problem in problems:

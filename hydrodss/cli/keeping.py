@@ -22,7 +22,7 @@ class InPlace:
         self._unwritable = ""
         self._console, self._units = console, getattr(arguments, "units", None)
         try:
-            self._destination = Destination(arguments.study, console.note)
+            self._destination = arguments.destination = Destination(arguments.study, console.note, arguments.study)
         except InputError as refused:
             if must_save:
                 raise
@@ -38,7 +38,7 @@ class InPlace:
             return
         if self._destination:
             self._destination.save(project)
-            self._console.note(f"Wrote {self._destination.path}")
+            self._console.wrote(self._destination.path)
         else:
             self._console.note(f"warning: The result is not kept in the project. {self._unwritable}")
 

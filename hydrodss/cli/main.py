@@ -32,7 +32,7 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    began = time.monotonic()
+    arguments = Namespace(began=time.monotonic(), destination=None)
     with Console(as_json="--json" in words) as console:
         try:
             with importing():
@@ -41,7 +41,7 @@ def _run(words: list[str]) -> int:
                 return _open_window(words, COMMANDS)
             with console.catching_interrupts():
                 with importing():
-                    arguments = parser(words[0]).parse_args(words, Namespace(began=began))
+                    parser(words[0]).parse_args(words, arguments)
                     module, function = COMMANDS[arguments.command].split(".")
                     command = getattr(import_module(f"hydrodss.cli.{module}"), function)
                     _collect_less()
@@ -50,7 +50,7 @@ def _run(words: list[str]) -> int:
             console.refuse(refused.problems)
             return REFUSED
         except (Cancelled, KeyboardInterrupt):
-            console.fail("Stopped before there was anything to keep.")
+            console.fail(_stopped(arguments, console))
         except BrokenPipeError:
             pass
         except Failure as failure:
@@ -61,6 +61,13 @@ def _run(words: list[str]) -> int:
             console.note(traceback.format_exc())
             console.fail(f"Something went wrong inside hydrodss ({fault!r}). Please report it, with the lines above.")
         return FAILED
+
+
+def _stopped(arguments: Namespace, console: Console) -> str:
+    saved = dict.fromkeys(filter(None, [arguments.destination and arguments.destination.kept_in, *console.written]))
+    if not saved:
+        return "Stopped before there was anything to keep."
+    return f"Stopped. What was done is saved in {' and '.join(map(str, saved))}."
 
 
 def _collect_less() -> None:

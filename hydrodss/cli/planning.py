@@ -44,7 +44,9 @@ def run(arguments: Namespace, console: Console) -> None:
     refuse_overwriting(arguments, arguments.output / "plan.xlsx")
     keep_time_limit(arguments, console)
     project = opened(arguments, console, SEED)
-    destination = checkpointed(Destination(api.project_path(project, arguments.output), console.note), console)
+    destination = checkpointed(
+        Destination(api.project_path(project, arguments.output), console.note), arguments, console
+    )
     for name in ("plan.xlsx", "plan.pdf"):
         check_writable(arguments.output / name)
     project = trained(project, arguments, console, destination, _time_to_plan(arguments))
@@ -53,7 +55,7 @@ def run(arguments: Namespace, console: Console) -> None:
     try:
         project = with_plan(project, console.monitor, options=options_of(arguments))
         for written in api.write_results(project, destination):
-            console.note(f"Wrote {written}")
+            console.wrote(written)
     except (Cancelled, KeyboardInterrupt):
         raise Failure(f"Stopped. The water values are saved in {destination.path}; go on with: hydrodss plan") from None
     _show(project, console)
@@ -91,7 +93,7 @@ def update(arguments: Namespace, console: Console) -> None:
     fail_if_broken_off(updated, destination)
     if len(updated.plans) == len(project.plans):
         raise Failure(f"Stopped. What was learned is saved in {destination.path}; update that again to go on.")
-    console.note(f"Wrote {destination.path}")
+    console.wrote(destination.path)
     _show(updated, console)
 
 

@@ -144,7 +144,7 @@ def series(arguments: Namespace, console: Console) -> None:
 
 def _write(book: Book, path: Path, console: Console) -> None:
     export_workbook(book, path)
-    console.note(f"Wrote {path}")
+    console.wrote(path)
 
 
 def _series_json(read: Series) -> dict[str, Any]:

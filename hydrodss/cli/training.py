@@ -56,7 +56,7 @@ def train(arguments: Namespace, console: Console) -> None:
         )
     project = trained(project, arguments, console, destination)
     policy = project.trained_policy()
-    console.note(f"Wrote {path}")
+    console.wrote(path)
     keys = (
         "method",
         "value",

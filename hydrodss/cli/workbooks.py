@@ -36,5 +36,6 @@ def _start(text: str) -> date:
 
 def _write(book: Book, arguments: Namespace, console: Console, more: dict[str, str]) -> None:
     export_workbook(book, arguments.output)
+    console.written.append(arguments.output)
     written = {"output": str(arguments.output), "sheets": list(book.sheets)}
     console.result(lambda: written | more, lambda: f"Wrote {arguments.output}")

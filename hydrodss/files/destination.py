@@ -2,13 +2,23 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from hydrodss.cells.problems import InputError
+from hydrodss.cells.problems import InputError, refusal
 from hydrodss.files.disk import check_writable, read_bytes, write_atomically
-from hydrodss.files.project_file import ChangedOnDisk, open_project, save_project, stamp_of
+from hydrodss.files.losses import loss_of
+from hydrodss.files.project_file import (
+    SUFFIX,
+    ChangedOnDisk,
+    open_project,
+    project_bytes,
+    save_bytes,
+    stamp_for,
+    stamp_of,
+)
+from hydrodss.files.replacing import share_like, unlimited
 from hydrodss.operation.project import Project
 from hydrodss.progress import Failure
 
@@ -18,12 +28,24 @@ Tell = Callable[[str], None]
 class Destination:
     """Make it before the project is read: it checks that the file can be written, and notes how it stands."""
 
-    def __init__(self, path: Path, tell: Tell | None = None) -> None:
+    def __init__(self, path: Path, tell: Tell | None = None, source: Path | None = None) -> None:
+        """`source` is the file that the work will be read from."""
         check_writable(path)
         self.path, self.tell = path, tell
-        self._stamp, self._saved = stamp_of(path), False
+        self._stamp = stamp_of(path)
+        self._from_workbook = source is None or source.suffix.lower() != SUFFIX
+        # Work that began from this very file drops only what it was asked to.
+        self._may_replace = bool(source and self._stamp and source.exists() and source.samefile(path))
+        self._ours: set[str] = set()  # stamps, noted before the writing so that an interrupt cannot hide one
         self._aside: Path | None = None  # where the work goes once `path` has failed
         self._why_aside = ""
+
+    @property
+    def kept_in(self) -> Path | None:
+        """The file that holds this work, as far as it was saved."""
+        with suppress(InputError):
+            return next((path for path in (self._aside, self.path) if path and stamp_of(path) in self._ours), None)
+        return None
 
     def save(self, project: Project) -> None:
         """If the file cannot take the project, it is saved elsewhere, and Failure says where."""
@@ -39,18 +61,22 @@ class Destination:
             self._say(f"warning: No checkpoint could be saved. {_reason(fault)}")
 
     def _write(self, project: Project) -> None:
+        content = project_bytes(project)
+        self._ours.add(stamp_for(content))
         if self._aside:
             with suppress(InputError):
-                save_project(project, self._aside)
+                save_bytes(content, self._aside)
                 return
         try:
-            if self._stamp and not self._saved and (kept := keep_earlier(self.path, project)):
-                self._say(kept)
-            self._stamp, self._saved, self._aside = save_project(project, self.path, self._stamp), True, None
+            if self._stamp and not self._may_replace:
+                if kept := keep_earlier(self.path, project, self._from_workbook):
+                    self._say(kept)
+                self._may_replace = True
+            self._stamp, self._may_replace, self._aside = save_bytes(content, self.path, self._stamp), True, None
         except InputError as fault:
             changed = isinstance(fault, ChangedOnDisk)
             self._why_aside = f"Someone else changed {self.path} meanwhile." if changed else _reason(fault)
-            self._aside = _written_elsewhere(self.path, lambda path: save_project(project, path), fault)
+            self._aside = _written_elsewhere(self.path, lambda path: save_bytes(content, path), fault)
             self._say(f"warning: {self.path} cannot take the work, which goes to {self._aside}.")
 
     def _say(self, text: str) -> None:
@@ -66,36 +92,23 @@ def write_somewhere(path: Path, write: Callable[[Path], object]) -> None:
         raise Failure(f"{_reason(fault)} The result is saved as {_written_elsewhere(path, write, fault)}.") from None
 
 
-def keep_earlier(path: Path, project: Project) -> str:
+def keep_earlier(path: Path, project: Project, from_workbook: bool = False) -> str:
     """Before `project` replaces a file, copies what could not be made again. Returns a sentence if it did."""
     if not path.is_file() or not path.stat().st_size:
         return ""
     try:
-        loss = _loss(open_project(path), project)
+        loss = loss_of(open_project(path), project, from_workbook)
     except InputError:
         loss = "could not be opened"  # it may be a newer release's, or may yet be mended
     if not loss:
         return ""
-    write_atomically(aside := _free_name(path, "earlier"), read_bytes(path))
+    try:
+        with _free_name(path, "earlier") as aside:
+            write_atomically(aside, read_bytes(path))
+            share_like(path, aside)
+    except OSError as fault:
+        raise refusal(str(path), f"It {loss}, and no copy of it can be kept ({fault.strerror}).") from None
     return f"{path} {loss}, so it is kept as {aside}."
-
-
-def _loss(earlier: Project, project: Project) -> str:
-    """A single plan can be made again from its workbook. Months of them cannot, and nor can an approval."""
-
-    def plans(of: Project) -> set[object]:
-        return {(plan.made, plan.value) for plan in of.plans}
-
-    def approved(of: Project) -> set[object]:
-        return {(each.plan.made, each.plan.value) for each in of.approvals}
-
-    if len(earlier.plans) > 1 and not plans(earlier) <= plans(project):
-        return f"held {len(earlier.plans)} plans"
-    if earlier.actuals and not project.actuals:
-        return "held actuals"
-    if earlier.cases and not project.cases and not plans(earlier) & plans(project):
-        return "held cases"
-    return "" if approved(earlier) <= approved(project) else "held an approved plan"
 
 
 def _reason(fault: InputError) -> str:
@@ -104,8 +117,8 @@ def _reason(fault: InputError) -> str:
 
 def _written_elsewhere(path: Path, write: Callable[[Path], object], fault: InputError) -> Path:
     for folder in _other_folders(path):
-        with suppress(InputError, OSError):
-            write(aside := _free_name(folder / path.name, "copy"))
+        with suppress(InputError, OSError), _free_name(folder / path.name, "copy") as aside:
+            write(aside)
             return aside
     raise fault
 
@@ -117,6 +130,17 @@ def _other_folders(path: Path) -> Iterator[Path]:
     yield Path(tempfile.gettempdir())
 
 
-def _free_name(path: Path, word: str) -> Path:
-    paths = (path.with_stem(f"{path.stem} ({word} {number})") for number in count(1))
-    return next(path for path in paths if not path.exists())
+@contextmanager
+def _free_name(path: Path, word: str) -> Iterator[Path]:
+    """Taken at once, since commands that have lost the same race come here together."""
+    for number in count(1):
+        free = path.with_stem(f"{path.stem} ({word} {number})")
+        with suppress(FileExistsError):
+            unlimited(free).touch(exist_ok=False)
+            break
+    try:
+        yield free
+    finally:
+        with suppress(OSError):
+            if not unlimited(free).stat().st_size:
+                unlimited(free).unlink()

@@ -4,16 +4,16 @@ import errno
 import glob
 import os
 import re
-import shutil
 import stat
 import sys
 import time
 import uuid
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path, PureWindowsPath
 
 from hydrodss.cells.problems import InputError, Place, Problem, refusal
+from hydrodss.files.replacing import replace_with, share_like, turn_at, unlimited
 
 RETRY_PAUSES = (0.0, 0.1, 0.2, 0.4)  # seconds before each try
 ABANDONED_AFTER = 24 * 3600  # seconds
@@ -29,10 +29,10 @@ class FileBusy(InputError):
 def read_bytes(path: Path, most: int | None = None) -> bytes:
     """A file of over `most` bytes is refused unread."""
     try:
-        if most is not None and (size := path.stat().st_size) > most:
+        if most is not None and (size := unlimited(path).stat().st_size) > most:
             message = f"This file has {size / 1e6:,.0f} MB; the limit is {most / 1e6:,.0f} MB."
             raise refusal(path.name, f"{message} Check that it is the right one, or remove what is not needed.")
-        return path.read_bytes()
+        return unlimited(path).read_bytes()
     except FileNotFoundError:
         raise refusal(str(path), "There is no such file. Check its name and folder.") from None
     except OSError as fault:
@@ -45,7 +45,7 @@ def check_writable(path: Path) -> None:
     if sys.platform == "win32" and (part := forbidden_on_windows(whole)):
         advice = 'A name cannot have < > : " | ? or *, end in a dot or a space, or be that of a device such as CON.'
         raise refusal(str(path), f"Windows does not allow the name '{part}'. {advice}")
-    probe = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
+    probe = unlimited(path).with_name(f".{uuid.uuid4().hex[:8]}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         probe.touch()
@@ -73,30 +73,49 @@ def _refuse_read_only(path: Path) -> None:
 
 
 def write_atomically(path: Path, content: bytes, last_check: Callable[[], None] | None = None) -> None:
-    """The file is replaced whole or not at all, whatever happens meanwhile. `last_check` may still raise."""
-    path = Path(os.path.realpath(path))
-    draft = path.with_name(f".{path.name[:40]}.{uuid.uuid4().hex[:8]}.tmp")
+    """The file is replaced whole or not at all, whatever happens meanwhile.
+
+    `last_check` may still raise. No other writer that has one comes between it and the replacing.
+    """
+    target = unlimited(Path(os.path.realpath(path)))
+    draft = target.with_name(f".{target.name[:40]}.{uuid.uuid4().hex[:8]}.tmp")
+    is_only_copy = False
     try:
         _refuse_read_only(path)
         path.parent.mkdir(parents=True, exist_ok=True)
+        _remove_old_drafts(target)
         with draft.open("xb") as file:
+            share_like(target, draft)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        with suppress(OSError):  # colleagues keep their access to a file that they share
-            shutil.copymode(path, draft)
-        if last_check:
-            last_check()
-        _patiently(lambda: os.replace(draft, path), path)
-    except OSError as fault:
-        if fault.errno == errno.ENOSPC:
-            raise refusal(str(path), "The disk is full. The file is unchanged; make room, or save elsewhere.") from None
-        message = f"The file cannot be written ({fault.strerror}), and is unchanged. Choose another name or folder."
-        raise refusal(str(path), message) from None
+        with turn_at(target) if last_check else nullcontext():
+            if last_check:
+                last_check()
+            existed = target.exists()
+            try:
+                _patiently(lambda: replace_with(draft, target), path)
+            finally:
+                is_only_copy = existed and not target.exists()  # Windows may fail after it has removed the file
+    except (OSError, FileBusy) as fault:
+        if is_only_copy:
+            message = f"The file was removed, and the new one could not take its name. Rename {draft.name} beside it."
+            raise refusal(str(path), message) from None
+        raise (fault if isinstance(fault, FileBusy) else _unwritten(path, fault)) from None
     finally:
-        with suppress(OSError):
-            draft.unlink()
-    _remove_old_drafts(path)
+        if not is_only_copy:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _unwritten(path: Path, fault: OSError) -> InputError:
+    if isinstance(fault, TimeoutError):
+        message = f"Someone else is saving {path.name}, or its drive does not answer. Try again in a moment."
+        return FileBusy([Problem("error", Place(str(path)), message)])
+    if fault.errno == errno.ENOSPC:
+        return refusal(str(path), "The disk is full. The file is unchanged; make room, or save elsewhere.")
+    message = f"The file cannot be written ({fault.strerror}), and is unchanged. Choose another name or folder."
+    return refusal(str(path), message)
 
 
 def _patiently(change: Callable[[], None], path: Path) -> None:

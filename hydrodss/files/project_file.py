@@ -13,6 +13,7 @@ from hydrodss.files import project_parts as parts
 from hydrodss.files.archive import Reader, Writer
 from hydrodss.files.disk import read_bytes, write_atomically
 from hydrodss.files.migrations import FORMAT, migrate
+from hydrodss.files.replacing import unlimited
 from hydrodss.operation.project import Project
 from hydrodss.version import VERSION
 
@@ -35,21 +36,27 @@ def project_bytes(project: Project) -> bytes:
 
 def stamp_of(path: Path) -> str:
     """Changes whenever the file does; empty if there is none. Clocks of shared drives cannot be trusted for this."""
-    return hashlib.sha256(read_bytes(path)).hexdigest() if path.exists() else ""
+    return stamp_for(read_bytes(path)) if unlimited(path).exists() else ""
+
+
+def stamp_for(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def save_project(project: Project, path: Path, expected: str | None = None) -> str:
     """The new stamp. With `expected`, raises ChangedOnDisk unless the file still has that stamp."""
+    return save_bytes(project_bytes(project), path, expected)
 
+
+def save_bytes(content: bytes, path: Path, expected: str | None = None) -> str:
     def check_stamp() -> None:
         if expected is not None and (stamp := stamp_of(path)) != expected:
             what = "changed" if stamp else "moved or deleted"
             message = f"This file was {what} since you opened it, so nothing was saved. Save under another name."
             raise ChangedOnDisk([Problem("error", Place(str(path)), message)])
 
-    content = project_bytes(project)
     write_atomically(path, content, check_stamp)
-    return hashlib.sha256(content).hexdigest()
+    return stamp_for(content)
 
 
 def open_project(path: Path) -> Project:

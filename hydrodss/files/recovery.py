@@ -5,13 +5,14 @@ so a copy whose lock is free has been abandoned.
 """
 
 import os
-import sys
 import threading
 import uuid
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+
+from filelock import BaseFileLock, FileLock
 
 from hydrodss.cells.problems import refusal
 from hydrodss.files.disk import write_atomically
@@ -26,16 +27,16 @@ class Recovery:
 
     def __init__(self, folder: Path) -> None:
         self._copy = folder / f"{uuid.uuid4().hex}{SUFFIX}"
-        self._lock: int | None = None
+        self._lock = _lock_of(self._copy)
         self._turn = threading.Lock()
 
     def keep(self, project: Project, path: Path | None) -> None:
         """Replace the copy. `path` is the project's own file, if it has one. Raises InputError."""
         with self._turn:
-            if self._lock is None:
+            if not self._lock.is_locked:
                 try:
                     self._copy.parent.mkdir(parents=True, exist_ok=True)
-                    self._lock = _locked(self._copy.with_suffix(LOCK))
+                    self._lock.acquire()
                 except OSError as fault:
                     message = f"No copy of unsaved work can be kept here ({fault.strerror}). Save often."
                     raise refusal(str(self._copy.parent), message) from None
@@ -46,9 +47,7 @@ class Recovery:
         """After a save, or when the user gives the work up."""
         with self._turn:
             _remove(self._copy, SUFFIX, ORIGIN)
-            if self._lock is not None:
-                os.close(self._lock)
-                self._lock = None
+            self._lock.release()
             _remove(self._copy, LOCK)
 
 
@@ -71,30 +70,16 @@ def abandoned(folder: Path) -> list[Abandoned]:
     """Newest first. Copies of programs that are still running are left out."""
     found = []
     for copy in folder.glob(f"*{SUFFIX}"):
-        with suppress(OSError):  # its program holds the lock, or has just discarded the copy
-            os.close(_locked(copy.with_suffix(LOCK)))
+        with suppress(OSError), _lock_of(copy):  # its program may hold the lock, or have just discarded the copy
             origin = copy.with_suffix(ORIGIN)
             path = os.fsdecode(origin.read_bytes()) if origin.exists() else ""
             found.append(Abandoned(copy, Path(path) if path else None, datetime.fromtimestamp(copy.stat().st_mtime)))
     return sorted(found, key=lambda work: work.kept, reverse=True)
 
 
-def _locked(path: Path) -> int:
-    """An open descriptor that holds the file's lock, or OSError if another does."""
-    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        os.close(descriptor)
-        raise
-    return descriptor
+def _lock_of(copy: Path) -> BaseFileLock:
+    """Raises an OSError, and does not wait, if another holds it."""
+    return FileLock(copy.with_suffix(LOCK), blocking=False, thread_local=False)
 
 
 def _remove(copy: Path, *endings: str) -> None:

@@ -163,8 +163,9 @@ class ProjectFiles(QObject):
         def work(_: Monitor) -> str:
             """Returns news of any copy that was kept of what the file held."""
             own = path == disk.path and not overwrite
+            expected = disk.stamp if own else stamp_of(path)  # first, so that nothing newer than the copy is replaced
             kept = "" if own else keep_earlier(path, project)
-            disk.stamp = save_project(project, path, disk.stamp if own else None)
+            disk.stamp = save_project(project, path, expected)
             disk.path = path
             return kept
 

@@ -19,6 +19,7 @@ from hydrodss.cli import console, inputs
 from hydrodss.cli.console import Console
 from hydrodss.cli.main import main
 from hydrodss.files.disk import forbidden_on_windows
+from hydrodss.operation.cases import new_case
 
 PROJECT = Path("a.hydrodss")
 
@@ -61,6 +62,58 @@ def test_a_save_made_meanwhile_is_not_undone(call, monkeypatch, command):
     assert "a (copy 1).hydrodss" in call(f"{command} a.hydrodss -o a.hydrodss", status=1)["error"]
     assert load(PROJECT).training is None
     assert load("a (copy 1).hydrodss").training.converged
+
+
+def with_case(project, *quick):
+    return project.with_case(new_case(project, "Dry", None, quick))
+
+
+def with_spill(project, *days):
+    rows = "".join(f"\n2026-09-{day}|2026-09-{day}|Lake|2" for day in days)
+    return project.changed(actuals=book(Actuals=f"Date|To|Plant|Spill{rows}"))
+
+
+@pytest.mark.parametrize(
+    ("older", "newer", "lost"),
+    [
+        (lambda p: with_case(p, "inflow -10%"), lambda p: with_case(p, "inflow -20%"), "cases"),
+        (lambda p: with_spill(p, 10), lambda p: with_spill(p, 10, 11), "actuals"),
+        (lambda p: p, lambda p: with_spill(with_case(p, "inflow -10%"), 10), "cases and actuals"),
+        (lambda p: p, lambda p: p.with_settings({"Seed": 5}).changed(comments="Hold"), "comments and other inputs"),
+    ],
+)
+def test_an_older_copy_does_not_wipe_what_the_project_has_gained(call, trained, older, newer, lost, monkeypatch):
+    hydrodss.save(older(trained), "old.hydrodss")
+    hydrodss.save(newer(trained), PROJECT)
+    before, notes = PROJECT.read_bytes(), []
+    monkeypatch.setattr(Console, "note", lambda _, text: notes.append(text))
+    call("scenarios old.hydrodss -o a.hydrodss")
+    assert Path("a (earlier 1).hydrodss").read_bytes() == before
+    assert f"a.hydrodss held {lost}, so it is kept as a (earlier 1).hydrodss." in notes
+
+
+def test_no_copy_is_kept_of_what_was_removed_on_purpose_or_is_all_there(call, trained):
+    hydrodss.save(with_case(trained, "inflow -10%"), PROJECT)
+    call("scenarios a.hydrodss -o b.hydrodss")
+    call("scenarios b.hydrodss -o a.hydrodss")
+    call("case a.hydrodss Dry --remove")
+    assert not list(Path().glob("*earlier*")) and not hydrodss.load(PROJECT).cases
+
+
+@pytest.mark.parametrize(
+    ("line", "during", "saved"),
+    [
+        ("plan a.hydrodss -o a.hydrodss", "result", "a.hydrodss"),
+        ("train study.xlsx -o b.hydrodss", "wrote", "b.hydrodss"),
+        ("export a.hydrodss -o b.xlsx", "result", "b.xlsx"),
+    ],
+)
+def test_ctrl_c_after_a_save_says_where_the_work_is(call, monkeypatch, line, during, saved):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Console, during, interrupted)
+    assert call(line, status=1)["error"] == f"Stopped. What was done is saved in {saved}."
 
 
 def test_a_read_only_project_is_refused_before_any_work(call, monkeypatch):
