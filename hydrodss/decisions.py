@@ -93,7 +93,7 @@ def add_actuals(project: PathLike | Project, workbook: PathLike) -> Project:
     from hydrodss.operation.actuals import actuals_in, with_actuals
 
     opened = load(project)
-    return with_actuals(opened, actuals_in(opened.study, read_workbook(Path(workbook)))[0])
+    return with_actuals(opened, actuals_in(opened, read_workbook(Path(workbook)))[0])
 
 
 def actuals(project: PathLike | Project, *, month: date | None = None, progress: Listener = None) -> Review:
@@ -103,7 +103,7 @@ def actuals(project: PathLike | Project, *, month: date | None = None, progress:
     return review_plan(load(project), monitor_of(progress), month)
 
 
-def backtest(project: PathLike | Project, *, hold_out: bool = False, progress: Listener = None) -> Backtest:
+def backtest(project: PathLike | Project, *, hold_out: bool = True, progress: Listener = None) -> Backtest:
     """The whole record by the water values, beside planning on the mean, perfect foresight and the real operation."""
     from hydrodss.operation import backtest
 

@@ -12,6 +12,7 @@ NOTE = "Actuals is invented too: five years of an imagined operator who steers e
 # The share full that the operator aims for at the end of each month, and the share of a miss mended in a week.
 RULE_CURVE = [0.56, 0.42, 0.29, 0.18, 0.26, 0.52, 0.72, 0.82, 0.86, 0.86, 0.80, 0.69]
 MENDED = 0.3
+HOMING = 3  # the last weeks, in which the aim moves over to the study's Start storage
 TUNNEL, WATERWORKS = 14, 1.2
 LEAST_RELEASE = {"Langvatn": 6, "Sætervatn": 6, "Øyvatn": 5}
 SALMON_SPILL, SALMON_MONTHS = 4, (6, 7, 8, 9)
@@ -19,6 +20,10 @@ SALMON_SPILL, SALMON_MONTHS = 4, (6, 7, 8, 9)
 
 def _aim(day: date) -> float:
     return float(np.interp(day.timetuple().tm_yday, 365 / 12 * np.arange(1, 13), RULE_CURVE, period=365))
+
+
+def _homing(day: date, end: date) -> float:
+    return max(1 - (end - day).days / (7 * HOMING), 0)
 
 
 def _outflows(name: str, wanted: float, most: float, overflow: float, day: date) -> tuple[float, float]:
@@ -37,9 +42,13 @@ def actuals(plants: list[list[Any]], history: list[list[Any]], end: date) -> lis
         volume = MM3_PER_DAY * (following - day).days
         arriving = dict(zip(storage, inflows, strict=True))
         arriving["Øyvatn"] -= WATERWORKS
-        for name, _, _, flows_to, spills_to, _, size, _, most, _ in plants[1:]:
+        for name, _, _, flows_to, spills_to, _, size, start, most, _ in plants[1:]:
             there = storage[name] / volume + arriving[name]
-            drawn = (_aim(day) - _aim(following) + MENDED * (storage[name] / (size or 1) - _aim(day))) * size / volume
+            now, then = (
+                size * _aim(each) + _homing(each, end) * (start - size * _aim(end)) for each in (day, following)
+            )
+            mended = max(MENDED, _homing(following, end))
+            drawn = (now - then + mended * (storage[name] - now)) / volume
             wanted = max(min(max(arriving[name] + drawn, LEAST_RELEASE.get(name, 0)), there), 0)
             flows = _outflows(name, wanted, most or TUNNEL, there - size / volume, day + timedelta(3))
             turbine, spill = (round(flow, 2) for flow in flows)

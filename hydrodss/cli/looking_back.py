@@ -1,11 +1,11 @@
 """The commands `approve`, `actuals` and `backtest`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from hydrodss.cells.problems import InputError, refusal
+from hydrodss.cells.problems import InputError, Problems, refusal
 from hydrodss.cli.arguments import add_effort, add_output, add_units, day_in, effort_of
 from hydrodss.cli.common import REPORTS, check_output, write_output
 from hydrodss.cli.console import Console
@@ -15,7 +15,7 @@ from hydrodss.cli.series import add_reading_options, request_of
 from hydrodss.drawing.text import report_text
 from hydrodss.files.workbook import read_workbook
 from hydrodss.operation import backtest as backtesting
-from hydrodss.operation.actuals import actuals_in, with_actuals
+from hydrodss.operation.actuals import actuals_in, admitted, with_actuals
 from hydrodss.operation.answers import Review
 from hydrodss.operation.approve import approved
 from hydrodss.operation.project import Project
@@ -88,10 +88,12 @@ def _with_file(project: Project, arguments: Namespace, console: Console) -> Proj
         for note in series.notes:
             console.note(note)
         console.warn(series.warnings)
-        return with_actuals(project, into_actuals.actuals_of(series, arguments.figure, arguments.name, project.study))
-    if arguments.from_file.suffix.lower() in (".csv", ".txt", ".rdb", ".xml"):
+        figures = into_actuals.actuals_of(series, arguments.figure, arguments.name, project.study)
+        found, warnings = admitted(project, figures, Problems())
+    elif arguments.from_file.suffix.lower() in (".csv", ".txt", ".rdb", ".xml"):
         raise refusal("--figure", f"Say what this file holds: one of {', '.join(into_actuals.FIGURES)}.")
-    found, warnings = actuals_in(project.study, read_workbook(arguments.from_file))
+    else:
+        found, warnings = actuals_in(project, read_workbook(arguments.from_file))
     console.warn(warnings)
     return with_actuals(project, found)
 
@@ -106,7 +108,12 @@ def _review_json(review: Review) -> dict[str, Any]:
 
 
 def backtest_options(sub: ArgumentParser) -> None:
-    sub.add_argument("--hold-out", action="store_true", help="run each part of the record without training on it")
+    sub.add_argument(
+        "--hold-out",
+        action=BooleanOptionalAction,
+        default=True,
+        help="run each part of the record without training on it (the default)",
+    )
     add_output(sub)
     add_effort(sub)
     add_units(sub)

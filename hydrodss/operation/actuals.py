@@ -5,18 +5,20 @@ from dataclasses import replace
 from datetime import timedelta
 
 from hydrodss.cells.book import Book, Cell, trimmed
-from hydrodss.cells.problems import Problem, fold, refusal
+from hydrodss.cells.problems import InputError, Place, Problem, Problems, fold, refusal
 from hydrodss.operation.approval import first_day
-from hydrodss.operation.happened import Anchors, Happened
+from hydrodss.operation.happened import Anchors, Happened, Shapes
 from hydrodss.operation.overlay.table import Line, SheetTable, cell_of
 from hydrodss.operation.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.parts.actuals import OWNERS, STORAGE, Actual, matched, read_actuals
+from hydrodss.study.parts.actuals_checks import possible_ones, without_overlaps
 from hydrodss.study.parts.actuals_sheet import ACTUALS
 from hydrodss.study.reading import Reading
 from hydrodss.study.study import Study
 
 IDENTITY = ("Date", "To", "Plant", "Area", "Market")
+MOST_TOLD = 3  # of the balances that cannot be
 
 
 def _read(study: Study, book: Book) -> tuple[tuple[Actual, ...], Reading]:
@@ -30,27 +32,74 @@ def _read(study: Study, book: Book) -> tuple[tuple[Actual, ...], Reading]:
     return matched(read_actuals(reading, study.plants), study.power, reading.problems), reading
 
 
-def actuals_in(study: Study, book: Book) -> tuple[tuple[Actual, ...], list[Problem]]:
+def actuals_in(project: Project, book: Book) -> tuple[list[Actual], list[Problem]]:
     """A workbook's actuals, and its warnings. Raises InputError."""
-    actuals, reading = _read(study, book)
-    reading.problems.raise_errors()
+    actuals, reading = _read(project.study, book)
     if not actuals:
+        reading.problems.raise_errors()
         raise refusal(book.name, "This workbook has no figures in a sheet Actuals. A forecast template has that sheet.")
-    return actuals, list(reading.problems.sorted())
+    return admitted(project, actuals, reading.problems)
+
+
+def admitted(project: Project, new: Sequence[Actual], problems: Problems) -> tuple[list[Actual], list[Problem]]:
+    """As they may join the project's, with the warnings. Raises InputError for those that cannot be."""
+    new = _sound(new, project.study, problems)
+    problems.raise_errors()
+    earlier = [replace(each, place=Place(ACTUALS.name)) for each in _all_actuals(project, Problems())]
+    happened = Happened(project.study, [*earlier, *new], anchors_of(project, [*earlier, *new]))
+    own, places = set(new), {each.place for each in new}
+    Problems(replace(each, severity="error") for each in happened.impossible if each.place in places).raise_errors()
+    return new, [*problems.sorted(), *_replacing([each for each in happened.replacing if each in own])]
+
+
+def _sound(actuals: Sequence[Actual], study: Study, problems: Problems) -> list[Actual]:
+    """Of one source."""
+    return without_overlaps(possible_ones(actuals, study, problems), study, problems)
+
+
+def _replacing(actuals: Sequence[Actual]) -> list[Problem]:
+    if not actuals:
+        return []
+    first, more = actuals[0], f" So do {len(actuals) - 1:,} more." if len(actuals) > 1 else ""
+    what = " at ".join(filter(None, (first.column, first.owner)))
+    message = f"{what} from {first.start} takes the place of another figure that was given earlier for those days."
+    return [Problem("warning", first.place, message + more)]
+
+
+def _all_actuals(project: Project, problems: Problems) -> list[Actual]:
+    study, gathered = project.study, _gathered(project, problems)
+    own = _sound([each for each in study.actuals if not each.place.in_forecast], study, problems)
+    return [*own, *gathered, *_not_among(_in_forecast(study, problems), gathered)]
+
+
+def _gathered(project: Project, problems: Problems) -> list[Actual]:
+    """A row that no longer fits the study, as after a renaming, is only warned of."""
+    if not project.actuals:
+        return []
+    found, reading = _read(project.study, project.actuals)
+    possible = possible_ones(found, project.study, reading.problems)
+    if fault := next((each for each in reading.problems.sorted() if each.severity == "error"), None):
+        message = f"Some of the project's actuals are not used. {fault.message}"
+        problems.warn(replace(fault.place, in_forecast=False), message)
+    return [replace(each, place=replace(each.place, in_forecast=False)) for each in possible]
+
+
+def _in_forecast(study: Study, problems: Problems) -> list[Actual]:
+    return _sound([each for each in study.actuals if each.place.in_forecast], study, problems)
+
+
+def _not_among(actuals: Sequence[Actual], gathered: Sequence[Actual]) -> list[Actual]:
+    """What is gathered from a forecast may have been corrected since."""
+    known = {(each.column, each.owner, each.start, each.end) for each in gathered}
+    return [each for each in actuals if (each.column, each.owner, each.start, each.end) not in known]
 
 
 def all_actuals(project: Project) -> tuple[list[Actual], list[Problem]]:
-    """Oldest source first. A gathered row that no longer fits the study, as after a renaming, is only warned of."""
-    study, gathered = project.study, []
-    problems: list[Problem] = []
-    if project.actuals:
-        found, reading = _read(study, project.actuals)
-        gathered = [replace(each, place=replace(each.place, in_forecast=False)) for each in found]
-        if fault := next((each for each in reading.problems.sorted() if each.severity == "error"), None):
-            message = f"Some of the project's actuals are not used. {fault.message}"
-            problems.append(Problem("warning", replace(fault.place, in_forecast=False), message))
-    own = [each for each in study.actuals if not each.place.in_forecast]
-    return [*own, *gathered, *(each for each in study.actuals if each.place.in_forecast)], problems
+    """Oldest source first, and the warnings. Raises InputError for a cell of the study or the forecast."""
+    problems = Problems()
+    actuals = _all_actuals(project, problems)
+    problems.raise_errors()
+    return actuals, list(problems.sorted())
 
 
 def anchors_of(project: Project, actuals: Sequence[Actual]) -> Anchors:
@@ -66,18 +115,21 @@ def anchors_of(project: Project, actuals: Sequence[Actual]) -> Anchors:
     return anchors | {study.steps[0].start: {plant.name: plant.start_storage for plant in study.plants}}
 
 
-def happened_in(project: Project, study: Study | None = None) -> Happened | None:
-    """`study` is an earlier one of the project's, whose plants the figures should run over."""
+def happened_in(project: Project, study: Study | None = None, like: Shapes | None = None) -> Happened | None:
+    """`study` is an earlier one of the project's, whose plants the figures should run over. Raises InputError."""
     actuals, problems = all_actuals(project)
     if not actuals:
         return None
-    happened = Happened(study or project.study, actuals, anchors_of(project, actuals))
-    happened.warnings += problems
+    happened = Happened(study or project.study, actuals, anchors_of(project, actuals), like)
+    happened.warnings += [*problems, *_replacing(happened.replacing), *happened.impossible[-MOST_TOLD:]]
     return happened
 
 
-def actuals_warnings(project: Project) -> list[Problem]:
-    happened = happened_in(project)
+def actuals_problems(project: Project) -> list[Problem]:
+    try:
+        happened = happened_in(project)
+    except InputError as refused:
+        return refused.problems
     return happened.warnings if happened else []
 
 
@@ -97,9 +149,17 @@ def with_actuals(project: Project, actuals: Sequence[Actual]) -> Project:
     return project.changed(actuals=Book(book.name, {ACTUALS.name: new.with_lines(list(lines.values())).grid()}))
 
 
-def with_forecast_actuals(project: Project) -> Project:
-    """The next forecast takes the place of this one, so its actuals are gathered first."""
-    return with_actuals(project, [each for each in project.study.actuals if each.place.in_forecast])
+def with_forecast_actuals(project: Project, is_new: bool = False) -> Project:
+    """The next forecast takes the place of this one, so its actuals are gathered first.
+
+    Those of a forecast that `is_new` replace any for the same days, and raise InputError if they cannot be.
+    """
+    problems = Problems()
+    actuals = _in_forecast(project.study, problems)
+    if not is_new:
+        return with_actuals(project, _not_among(actuals, _gathered(project, problems)))
+    problems.raise_errors()
+    return with_actuals(project, admitted(project, actuals, problems)[0]) if actuals else project
 
 
 def _identity(line: Line) -> tuple[Cell, ...]:

@@ -5,7 +5,7 @@ on that day of a normal year. Over a run of years the middle terms cancel. Nothi
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
@@ -13,27 +13,34 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.problems import Place, Problem, refusal
+from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.operation.actuals import happened_in
 from hydrodss.operation.alternatives import as_trained
 from hydrodss.operation.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
 from hydrodss.operation.happened import Happened
-from hydrodss.operation.held import Operation
 from hydrodss.operation.normal_year import Steady, every_year, steady_problem
 from hydrodss.operation.project import Project
-from hydrodss.operation.record import Stretch, trains_on_record, whole_record, whole_years, without_record
+from hydrodss.operation.record import (
+    Stretch,
+    expects_from_record,
+    parts_to_hold_out,
+    trains_on_record,
+    whole_record,
+    whole_years,
+    without_history,
+    without_record,
+)
 from hydrodss.operation.stored_energy import stored_energy
-from hydrodss.operation.strategies import Stepped, followed, foreseen, years_foreseen
+from hydrodss.operation.strategies import Stepped, followed, foreseen, operated, years_foreseen
 from hydrodss.operation.subtasks import part_of
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study import sheets
+from hydrodss.study.parts.actuals import SPILL, TURBINE
 from hydrodss.study.study import Study
 
-HELD_OUT_PARTS = 4
-FEWEST_TO_HOLD_OUT = 8  # years: what is left must still make scenarios
-FAR_ENOUGH = 10  # years of foresight, beyond which little is left to see
 DRIFT = 0.05  # of the stored energy when full
+WHOLE = date.min, date.max
 BACKTEST = Place("Backtest")
 
 
@@ -47,62 +54,74 @@ class _Learned:
     mean_only: Steady
 
 
-def backtest(project: Project, options: Options, monitor: Monitor, hold_out: bool = False) -> Backtest:
+def backtest(project: Project, options: Options, monitor: Monitor, hold_out: bool = True) -> Backtest:
     """With `hold_out`, each part of the record is run by water values that were learned without it."""
-    policy, alone = project.trained_policy(), project.without_forecast().with_scenarios(monitor)
+    policy, alone = project.trained_policy(), project.without_forecast()
     study = every_year(alone.study)
     record, per_year = whole_record(study), len(study.steps)
     stretches = whole_years(record, per_year)
     if not stretches:
         raise refusal(sheets.HISTORY.name, "The record has no whole year. A backtest needs at least one.")
-    parts = _parts(alone.study, stretches, per_year) if hold_out else []
-    options = as_trained(project, options)
-
-    def learn(source: Project, monitor: Monitor) -> tuple[Steady, Steady]:
-        assert source.scenarios
-        problem = steady_problem(every_year(source.study), source.scenarios, len(policy.regimes))
-        steady = Steady.learn(problem, options, monitor, source.policy)
-        return steady, Steady.on_the_mean(problem, options, monitor)
-
-    whole = _Learned(date.min, date.max, *learn(alone, part_of(monitor, "Learning the normal year")))
-    learned = []
-    for n, (start, end) in enumerate(parts):
-        task = part_of(monitor, f"Holding out part {n + 1} of {len(parts)}")
-        blind = Project(without_record(alone.inputs, start, end), alone.forecast).with_scenarios(task)
-        learned.append(_Learned(start, end, *learn(blind, task)))
-
     happened = happened_in(project, study)
-    operated = _operated_years(happened, record, study) if happened else []
+    from_record = trains_on_record(alone.study) or expects_from_record(alone)
+    if not hold_out:
+        sources = {WHOLE: alone.with_scenarios(monitor)}
+    elif from_record:
+        sources = {part: _blind(alone, *part, monitor) for part in parts_to_hold_out(alone.study, stretches, per_year)}
+    else:  # Auto would still choose the regime count by the record
+        sources = {WHOLE: without_history(alone).changed(scenarios=alone.scenarios).with_scenarios(monitor)}
+
+    options, learned = as_trained(project, options), []
+    for n, (part, source) in enumerate(sources.items()):
+        task = part_of(monitor, "Learning the normal year", n, len(sources))
+        assert source.scenarios
+        count = None if hold_out else len(policy.regimes)
+        problem = steady_problem(every_year(source.study), source.scenarios, count)
+        # Water values that have seen the record give no head start where it is held out.
+        steady = Steady.learn(problem, options, task, source.policy)
+        learned.append(_Learned(*part, steady, Steady.on_the_mean(problem, options, task)))
+    common = replace(learned[-1].policy, study=study)  # the same prices and worth of stored water for all
+
+    real_years = _operated_years(happened, record, study) if happened else []
     runs = {RECORD: stretches}
-    if operated and [each.steps for each in operated] != [each.steps for each in stretches]:
-        runs[ACTUAL_YEARS] = operated
+    if real_years and [each.steps for each in real_years] != [each.steps for each in stretches]:
+        runs[ACTUAL_YEARS] = real_years
     results = {}
     for name, years in runs.items():
-        with_actual = happened if operated and name == list(runs)[-1] else None
-        results[name] = _run(years, whole.policy, learned or [whole], happened, with_actual, monitor)
+        with_actual = happened if real_years and name == list(runs)[-1] else None
+        results[name] = _run(years, common, learned, happened, with_actual, monitor)
     sees_all = max(len(stretch.steps) for stretch in stretches) <= years_foreseen(study) * per_year
-    reach = 0 if sees_all else years_foreseen(study)
-    warnings = _warnings(stretches, [whole, *learned], reach)
+    warnings = _warnings(stretches, learned)
     if happened:
         warnings += happened.warnings + _about_actuals(happened, results[list(runs)[-1]].get(ACTUAL, []), study)
-    tables = _tables(results, whole.policy)
-    fingerprint = project.actuals.fingerprint if project.actuals else ""
-    return Backtest(alone.study, tables, trains_on_record(alone.study), len(parts), fingerprint, tuple(warnings), reach)
+    return Backtest(
+        alone.study,
+        _tables(results, common),
+        trained_on_record=from_record,
+        held_out=len(sources) if hold_out and from_record else 0,
+        actuals=project.actuals.fingerprint if project.actuals else "",
+        warnings=tuple(warnings),
+        years_foreseen=0 if sees_all else years_foreseen(study),
+    )
 
 
-def _parts(study: Study, stretches: list[Stretch], per_year: int) -> list[tuple[date, date]]:
-    if not trains_on_record(study):
-        raise refusal(BACKTEST, "The scenarios do not come from Inflow history, so there is nothing to hold out.")
-    starts = [step.start for stretch in stretches for step in stretch.steps[::per_year]]
-    if len(starts) < FEWEST_TO_HOLD_OUT:
-        raise refusal(BACKTEST, f"Holding out needs {FEWEST_TO_HOLD_OUT} whole years; the record has {len(starts)}.")
-    inner = [starts[n * len(starts) // HELD_OUT_PARTS] for n in range(1, HELD_OUT_PARTS)]
-    return list(pairwise([date.min, *inner, date.max]))
+def _blind(project: Project, start: date, end: date, monitor: Monitor) -> Project:
+    """Read again without those days of the record, so that nothing that is fitted to it has seen them."""
+    try:
+        return Project(without_record(project.inputs, start, end), project.forecast).with_scenarios(monitor)
+    except InputError as refused:
+        message = (
+            f"The record is too short to hold any of it out. With one part left out: {refused.problems[0].message} "
+            "To test on the years that were learned from, untick Hold out, or add --no-hold-out."
+        )
+        raise refusal(sheets.HISTORY.name, message) from None
 
 
 def _operated_years(happened: Happened, record: Stretch, study: Study) -> list[Stretch]:
     """Those in which every storage reservoir's releases or storages are known throughout."""
-    known = np.asarray(Operation.of(happened, record.steps).known[:, study.reservoirs].all(axis=1))
+    release = happened.means(TURBINE, record.steps) + happened.means(SPILL, record.steps)
+    unknown = np.isnan(release) & np.isnan(happened.storages([step.end for step in record.steps]))
+    known = np.asarray(~unknown[:, study.reservoirs].any(axis=1))
     return whole_years(record, len(study.steps), known) if study.reservoirs else []
 
 
@@ -110,12 +129,12 @@ def _real_storages(happened: Happened | None, stretch: Stretch, otherwise: Float
     """On the stretch's first day: as measured, or worked back from the end of its first step."""
     if happened is None:
         return otherwise
-    step, plants = stretch.steps[0], happened.study.plants
+    step = stretch.steps[0]
     start, end = happened.storages([step.start, step.end])
-    released = np.array([happened.net_release(p, step.start, step.end) for p in range(len(plants))])
+    released = happened.net_releases(step.start, step.end)
     for guess in (end - step.days * (stretch.inflow[0] - released), end, otherwise):
         start = np.where(np.isnan(start), guess, start)
-    return start.clip([plant.min_storage for plant in plants], [plant.max_storage for plant in plants])
+    return happened.study.within_range(start)
 
 
 def _run(
@@ -123,7 +142,7 @@ def _run(
     steady: Steady,
     learned: list[_Learned],
     happened: Happened | None,
-    operated: Happened | None,
+    real: Happened | None,
     monitor: Monitor,
 ) -> dict[str, list[Stepped]]:
     """Storages carry over a gap in the record, except where the real ones are known: all then start from those."""
@@ -140,7 +159,8 @@ def _run(
         for each in learned:
             if (part := stretch.within(each.start, each.end)).steps:
                 values = each.policy if strategy == POLICY else each.mean_only
-                rows += followed(values, part, rows[-1].end_storage if rows else storage, part_of(monitor, task))
+                start = rows[-1].end_storage if rows else storage
+                rows += followed(values, part, part.paths(steady.study), start, part_of(monitor, task))
         return rows
 
     def by_foresight(stretch: Stretch, storage: Floats) -> list[Stepped]:
@@ -151,9 +171,9 @@ def _run(
     carry(POLICY, lambda stretch, storage: by_values(stretch, storage, POLICY, "By the water values"))
     carry(MEAN_ONLY, lambda stretch, storage: by_values(stretch, storage, MEAN_ONLY, "Planning on the mean"))
     carry(FORESIGHT, by_foresight)
-    if real := operated:
+    if real:
         task = part_of(monitor, "The real operation")
-        carry(ACTUAL, lambda part, storage: followed(steady, part, storage, task, Operation.of(real, part.steps)))
+        carry(ACTUAL, lambda part, storage: operated(steady, part, storage, real, task))
     return results
 
 
@@ -178,7 +198,7 @@ def _tables(results: dict[str, dict[str, list[Stepped]]], steady: Steady) -> dic
     return {"years": pd.DataFrame(years), "steps": pd.DataFrame(steps)}
 
 
-def _warnings(stretches: list[Stretch], learned: list[_Learned], foreseen_years: int) -> list[Problem]:
+def _warnings(stretches: list[Stretch], learned: list[_Learned]) -> list[Problem]:
     messages = []
     if unsettled := [s for each in learned for s in (each.policy, each.mean_only) if not s.policy.training.converged]:
         messages.append(f"The normal year's water values did not settle: {unsettled[0].policy.training.stopped}.")
@@ -186,11 +206,6 @@ def _warnings(stretches: list[Stretch], learned: list[_Learned], foreseen_years:
         messages.append(f"The record has gaps from {earlier.steps[-1].end} to {later.steps[0].start}: left out.")
     if filled := sum(int((stretch.missing > 0).sum()) for stretch in stretches):
         messages.append(f"In {filled:,} steps a river has no record, and its normal inflow stands in.")
-    if 0 < foreseen_years < FAR_ENOUGH:
-        messages.append(
-            f"Perfect foresight sees up to {foreseen_years} years ahead, and not the whole record at once. "
-            "With large reservoirs, seeing further could earn more."
-        )
     return [Problem("warning", BACKTEST, message) for message in messages]
 
 

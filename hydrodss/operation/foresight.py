@@ -16,6 +16,7 @@ from hydrodss.dispatch.value_to_go import Nothing, ValueToGo
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.schedule import Schedule
 from hydrodss.progress import Monitor
+from hydrodss.study.calendar import Step
 from hydrodss.study.figures import Figures
 
 MOST_ROUNDS = 15
@@ -31,18 +32,20 @@ class Foresight:
     figures: Sequence[Figures]
     outcomes: Sequence[Outcome]
     to_go: ValueToGo
+    steps: Sequence[Step] = ()  # these two are the study's, unless given
+    storage: Floats | None = None
     surfaces_at: Floats | None = None  # storages [step, plant] at which evaporation is made linear
 
     def best(self, monitor: Monitor, starts: Floats | None = None, rounds: int = MOST_ROUNDS) -> Schedule:
         """`starts` are the start storages [step, plant] of a schedule to improve on.
 
         The LP takes each lake's surface as a straight line through a trial storage. So where the surface bends, all is
-        repeated from the storages that were reached, until the evaporation is theirs.
+        repeated from the storages that were reached, until the evaporation is theirs. `surfaces_at` settles them.
         """
-        study = self.dispatcher.study
-        today = np.tile(study.start_storage, (len(self.figures), 1))
-        trial = replace(self, surfaces_at=today if starts is None else starts)
+        trial = replace(self, surfaces_at=self._today if starts is None else starts)
         with heeding(lambda: monitor.stopping):
+            if self.surfaces_at is not None:
+                return self._with_heads(monitor, starts, rounds)
             best = trial._with_heads(monitor, starts, rounds)
             for _ in range(MOST_SURFACES):
                 if self._evaporates_truly(best):
@@ -50,6 +53,11 @@ class Foresight:
                 trial = replace(self, surfaces_at=best.starts)
                 best = trial._with_heads(monitor, trial._solve(best.starts).starts, rounds)
         return best
+
+    @property
+    def _today(self) -> Floats:
+        storage = self.dispatcher.study.start_storage if self.storage is None else self.storage
+        return np.tile(storage, (len(self.figures), 1))
 
     def _evaporates_truly(self, schedule: Schedule) -> bool:
         study = self.dispatcher.study
@@ -70,9 +78,8 @@ class Foresight:
         Each round credits storage with what its head would earn, solves, and moves toward that schedule as far as the
         true value rises. Every schedule kept generates at its own heads.
         """
-        study = self.dispatcher.study
-        today = np.tile(study.start_storage, (len(self.figures), 1))
-        if not any(plant.curve.depends_on_head for plant in study.plants):
+        study, today = self.dispatcher.study, self._today
+        if len(today) == 1 or not any(plant.curve.depends_on_head for plant in study.plants):
             return self._solve(today, smooth=True)
         if starts is None:
             starts = self._solve(today).starts
@@ -127,7 +134,8 @@ class Foresight:
         pinned = np.array([plant.curve.depends_on_head for plant in study.plants]) if held else None
         givens = self._givens(heads)
         solved = solve_steps(self.dispatcher, givens, pinned, head_worth, smooth)
-        ledgers = [Ledger(study, step, d).audited() for step, (d, _) in zip(study.steps, solved, strict=True)]
+        steps = self.steps or study.steps
+        ledgers = [Ledger(study, step, d).audited() for step, (d, _) in zip(steps, solved, strict=True)]
         return Schedule(self.dispatcher, givens, ledgers, [shadows for _, shadows in solved])
 
     def _givens(self, heads: Floats) -> list[Given]:

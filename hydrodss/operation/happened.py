@@ -6,25 +6,30 @@ from itertools import pairwise
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Problem
+from hydrodss.operation.spreading import levelled, scaled
 from hydrodss.study.calendar import Days, Step
 from hydrodss.study.parts.actuals import (
+    FLOWS,
     GENERATION,
     INFLOW,
     LOAD,
     LONGEST_MONTH,
     OWNERS,
     PRICE,
+    SAME_STORAGE,
     SPILL,
     STORAGE,
     TURBINE,
     Actual,
 )
+from hydrodss.study.parts.actuals_checks import agree, possible_figures
 from hydrodss.study.parts.evaporation import CMS_DAYS_PER_MM_KM2
 from hydrodss.study.study import Study
 
 Anchors = Mapping[date, Mapping[str, float]]  # storages that plans began from, by day and plant
+Shapes = Mapping[str, Floats]  # [day, owner], by column
 
 GAUGED_WITHIN = 0.05  # of the water that passes: a balance that closes this well is taken to agree
 LEVEL_WITHIN = 0.001  # of a reservoir's range
@@ -47,11 +52,16 @@ def owner_names(study: Study) -> dict[str, list[str]]:
 
 
 class Happened:
-    """Of two figures for the same day, the later among `actuals` wins. NaN is unknown."""
+    """Of two figures for the same day, the later among `actuals` wins. NaN is unknown.
 
-    def __init__(self, study: Study, actuals: Sequence[Actual], anchors: Anchors) -> None:
+    A mean is the same on all its days, unless `like` has a shape for its column, by day from the study's first.
+    """
+
+    def __init__(self, study: Study, actuals: Sequence[Actual], anchors: Anchors, like: Shapes | None = None) -> None:
         self.study = study
         self.warnings: list[Problem] = []
+        self.replacing: list[Actual] = []  # those that take the place of other figures
+        self.impossible: list[Problem] = []  # storages and flows that no inflow can lead to
         self.start = min((each.start for each in actuals), default=study.steps[0].start)
         self.end = max((each.end for each in actuals), default=self.start)
         days = (self.end - self.start).days
@@ -60,14 +70,21 @@ class Happened:
         self._actuals = [each for each in actuals if each.owner in self._names[each.column]]
         self._daily = {name: np.full((days, len(self._names[name])), np.nan) for name in OWNERS if name != STORAGE}
         self._storage = np.full((days + 1, len(plants)), np.nan)  # at the start of each day, where measured
+        # Whether the start of each day lies within a row's period.
+        self._inside = {name: np.zeros((days + 1, each.shape[1]), bool) for name, each in self._daily.items()}
+        self._read: dict[tuple[int, int], float] = {}  # the storages that rows give
+        self._like = {name: self._on_own_days(shape) for name, shape in (like or {}).items()}
         for day, storages in anchors.items():
             if self.start <= day <= self.end:
                 self._storage[self._at(day)] = [storages.get(name, np.nan) for name in plants]
         for actual in self._actuals:
             self._enter(actual)
+        self._inside[STORAGE] = np.isnan(self._storage)
+        self._possible = possible_figures(study)
         heads = self._heads()
         self._evaporated = self._evaporation(heads)
         self._complete_stations(heads)
+        self._net = np.column_stack([self._net_release(p) for p in range(len(plants))])
         for p in set(range(len(plants))) - diverting_plants(study):
             self._balance(p)
 
@@ -81,17 +98,36 @@ class Happened:
         return np.array([self.mean(column, step.start, step.end) for step in steps])
 
     def storages(self, days: Sequence[date]) -> Floats:
-        """[day, plant], at the start of each day: on a straight line between measurements up to a month apart."""
+        """[day, plant], at the start of each day: in step with the days between measurements up to a month apart."""
         wanted = np.array([self._at(day) for day in days])
         storages = np.full((len(days), len(self.study.plants)), np.nan)
-        for p, column in enumerate(self._storage.T):
+        shape = self._like.get(STORAGE, np.zeros(self._storage.shape))
+        for p, column in enumerate((self._storage - shape).T):
             known = np.flatnonzero(~np.isnan(column))
             if len(known):
                 before = known[(np.searchsorted(known, wanted, "right") - 1).clip(min=0)]
                 after = known[np.searchsorted(known, wanted).clip(max=len(known) - 1)]
                 between = np.interp(wanted, known, column[known], left=np.nan, right=np.nan)
+                between += shape[wanted.clip(0, len(shape) - 1), p]
                 storages[:, p] = np.where(after - before <= LONGEST_MONTH, between, np.nan)
         return storages
+
+    def first_storages(self) -> Floats:
+        """Those that the study starts from, unless rows say otherwise."""
+        study, day = self.study, self._at(self.study.steps[0].start)
+        read = [self._read.get((day, p), plant.start_storage) for p, plant in enumerate(study.plants)]
+        apart = np.abs(read - study.start_storage) > [
+            SAME_STORAGE * (p.max_storage - p.min_storage) for p in study.plants
+        ]
+        return study.within_range(np.where(apart, read, study.start_storage))
+
+    def closes(self, columns: Sequence[str], steps: Sequence[Step]) -> Flags:
+        """[step, plant]: whether rows of those columns end with the step, or nearer to its end than to any other's."""
+        edges = np.array([self._at(steps[0].start), *(self._at(step.end) for step in steps)])
+        closes = np.zeros((len(edges), len(self.study.plants)), bool)
+        days, plants = np.nonzero(~np.any([self._inside[column] for column in columns], axis=0))
+        closes[np.searchsorted((edges[1:] + edges[:-1]) / 2, days), plants] = True
+        return closes[1:]
 
     def reach(self, start: date, end: date) -> date | None:
         """The day up to which every figure that is given for those days goes on; None if none is."""
@@ -101,21 +137,39 @@ class Happened:
                 ends[each.column, each.owner] = max(each.end, ends.get((each.column, each.owner), start))
         return min(end, *ends.values()) if ends else None
 
-    def net_release(self, p: int, start: date, end: date) -> float:
-        """A plant's mean outflow and evaporation, less what the plants above sent it."""
+    def net_releases(self, start: date, end: date) -> Floats:
+        """Each plant's mean outflow and evaporation, less what the plants above sent it."""
         if start < self.start or end > self.end:
-            return np.nan
-        return float(self._net_release(p)[self._at(start) : self._at(end)].mean())
+            return np.full(len(self.study.plants), np.nan)
+        return self._net[self._at(start) : self._at(end)].mean(axis=0)
 
     def _at(self, day: date) -> int:
         return (day - self.start).days
 
+    def _on_own_days(self, shape: Floats) -> Floats:
+        """Days before and after the shape's are like its first and its last."""
+        days = np.arange(len(self._storage)) - self._at(self.study.steps[0].start)
+        return shape[days.clip(0, len(shape) - 1)]
+
+    def _spread(self, column: str, n: int, days: Ints, mean: float) -> Floats | float:
+        if column not in self._like or len(days) == 1:
+            return mean
+        shape = self._like[column][days, n]
+        return levelled(shape, mean) if column in FLOWS else scaled(shape, mean, shape.mean())
+
     def _enter(self, actual: Actual) -> None:
         n, first, end = self._names[actual.column].index(actual.owner), self._at(actual.start), self._at(actual.end)
         if actual.column == STORAGE:
-            self._storage[end, n] = actual.figure
+            if not agree(self._read.get((end, n), actual.figure), actual.figure):
+                self.replacing.append(actual)
+            self._storage[end, n] = self._read[end, n] = actual.figure
             return
-        self._daily[actual.column][first:end, n] = actual.figure
+        daily, inside = self._daily[actual.column][first:end, n], self._inside[actual.column][first : end + 1, n]
+        if not np.isnan(daily).all() and not agree(np.nanmean(daily), actual.figure):
+            self.replacing.append(actual)
+        daily[:] = self._spread(actual.column, n, np.arange(first, end), actual.figure)
+        inside[:] = True
+        inside[[0, -1]] = False
         if OWNERS[actual.column] == "Plant" and (plant := self.study.plants[n]).min_storage == plant.max_storage:
             self._storage[[first, end], n] = plant.min_storage
 
@@ -163,16 +217,20 @@ class Happened:
     def _balance(self, p: int) -> None:
         """Between two measured storages: inflow = change in storage / days + outflow + evaporation − arrivals."""
         plant, storage, inflow = self.study.plants[p], self._storage[:, p], self._daily[INFLOW][:, p]
-        net, known = self._net_release(p), np.flatnonzero(~np.isnan(storage))
+        net, known = self._net[:, p], np.flatnonzero(~np.isnan(storage))
         outflow = self._daily[TURBINE][:, p] + self._daily[SPILL][:, p]
         disagreements = []
-        for a, b in pairwise(known.tolist()):
+        for a, b in pairwise(self._ends_of_rows(p, known).tolist()):
             balanced = (storage[b] - storage[a]) / (b - a) + net[a:b].mean()
             blank = np.isnan(inflow[a:b])
-            if np.isnan(balanced) or b - a > LONGEST_MONTH:
+            if np.isnan(balanced) or np.diff(known[slice(*np.searchsorted(known, [a, b + 1]))]).max() > LONGEST_MONTH:
                 continue
             if blank.any():
-                inflow[a:b][blank] = (balanced * (b - a) - np.nansum(inflow[a:b])) / blank.sum()
+                rest = (balanced * (b - a) - np.nansum(inflow[a:b])) / blank.sum()
+                if not self._can_be(p, a, b, balanced):
+                    continue
+                inflow[a:b][blank] = self._spread(INFLOW, p, a + np.flatnonzero(blank), rest)
+                self._inside[INFLOW][a + 1 : b, p] |= blank[1:] & blank[:-1]
             given = inflow[a:b].mean()
             allowed = GAUGED_WITHIN * max(abs(given), outflow[a:b].mean())
             if abs(given - balanced) > allowed + LEVEL_WITHIN * (plant.max_storage - plant.min_storage) / (b - a):
@@ -184,6 +242,35 @@ class Happened:
             self._warn(INFLOW, p, f"{message}gives {balanced:,.4g}.{more} The typed figure is used.", day)
         if len(known):  # past the last measurement, the balance gives the storage
             storage[known[-1] + 1 :] = storage[known[-1]] + np.cumsum((inflow - net)[known[-1] :])
+
+    def _ends_of_rows(self, p: int, days: Ints) -> Ints:
+        """Of those days, the nearest to the ends of the rows in a plant's balance, which is unknown within one."""
+        involved = [k for k, plant in enumerate(self.study.plants) if p in (k, plant.flows_to, plant.spills_to)]
+        insides = [np.any([self._inside[column][:, k] for column in FLOWS], axis=0) for k in involved]
+        for inside in [*insides, self._inside[INFLOW][:, p]] if len(days) else []:
+            nearest = np.searchsorted((days[1:] + days[:-1]) / 2, np.flatnonzero(~inside))
+            days = days[np.unique(nearest)]
+        return days
+
+    def _can_be(self, p: int, a: int, b: int, inflow: float) -> bool:
+        """A flood that comes from above may be gauged a day late here."""
+        name, start = self.study.plants[p].name, self.start + timedelta(a)
+        outflow = self._daily[TURBINE][a:b, p] + self._daily[SPILL][a:b, p]
+        arriving = (outflow - self._net[a:b, p]).mean().clip(min=0)
+        if self._possible[INFLOW, name].allows(max(inflow, min(inflow + arriving, 0)), b - a):
+            return True
+        own = [each for each in self._actuals if each.owner == name and OWNERS[each.column] == "Plant"]
+        own = [each for each in own if start < each.end and self._at(each.start) < b]
+        place = max(reversed(own), key=lambda each: each.column == STORAGE).place
+        message = (
+            f"With its flows, {name}'s storage of {self._storage[a, p]:,.6g} cms-d on {start} and of "
+            f"{self._storage[b, p]:,.6g} on {self.start + timedelta(b)} takes an inflow of {inflow:,.4g} m³/s, which "
+            f"cannot be: {self._possible[INFLOW, name].why}. Correct a storage or a flow."
+        )
+        # A plan's start may be an estimate, whose error a few days cannot absorb.
+        is_certain = b - a > 7 or {(a, p), (b, p)} <= self._read.keys()
+        (self.impossible if is_certain else self.warnings).append(Problem("warning", place, message))
+        return False
 
     def _warn(self, column: str, p: int, message: str, day: date = date.min) -> None:
         name = self.study.plants[p].name

@@ -87,7 +87,7 @@ def from_storages(study: Study, steps: tuple[Step, ...], storages: Floats) -> St
     return replace(study, steps=steps, plants=tuple(plants))
 
 
-def steady_problem(study: Study, scenarios: ScenarioSet, regime_count: int) -> TrainingProblem:
+def steady_problem(study: Study, scenarios: ScenarioSet, regime_count: int | None) -> TrainingProblem:
     """Of a study from `every_year`. Raises InputError if its sheets leave a normal year uncovered."""
     problems, regimes = Problems(), regimes_of(study, scenarios, regime_count)
     try:

@@ -1,24 +1,30 @@
 """The history as whole years of steps, for a backtest."""
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
+from scipy.fft import dct
+from scipy.special import stdtrit
 
 from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.book import Book, cell_at
 from hydrodss.cells.headers import layout_of
-from hydrodss.cells.problems import Place, Problems, refusal
+from hydrodss.cells.problems import InputError, Place, Problems, refusal
 from hydrodss.cells.tidy import tidied
+from hydrodss.operation.project import Project
 from hydrodss.scenarios.draws import linked_factors
 from hydrodss.scenarios.paths import Paths
 from hydrodss.scenarios.statistics import statistics_of
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Step, run_of_steps
+from hydrodss.study.calendar import Days, Step, period_ends, run_of_steps
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 
 MOST_MISSING = 0.1  # of a year's figures; the normal inflow stands in for them. A year that lacks more is left out
+HELD_OUT_PARTS, FEWEST_FOR_PARTS = 4, 8  # years
+FEWEST_WAVES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,15 +88,60 @@ def trains_on_record(study: Study) -> bool:
     return statistics.record is not None or any(t.place == Place(sheets.HISTORY.name) for t in statistics.targets)
 
 
+def expects_from_record(project: Project) -> bool:
+    """Whether any expected inflow comes from the history."""
+    try:
+        alone = without_history(project).study
+    except InputError:
+        return True
+    year = Days.of(project.study.normal_steps)
+    with_it, without = (each.inflows.daily(year, View.NORMAL) for each in (project.study, alone))
+    return not np.allclose(with_it, without, equal_nan=True)
+
+
+def without_history(project: Project) -> Project:
+    title = project.inputs.title_of(sheets.HISTORY.name)
+    kept = {name: grid for name, grid in project.inputs.sheets.items() if name != title}
+    return Project(replace(project.inputs, sheets=kept), project.forecast)
+
+
 def without_record(book: Book, start: date, end: date) -> Book:
-    """With the history's figures for those days cleared, as if nobody had measured them."""
+    """With the history's figures cleared wherever they tell of those days, as if nobody had measured them."""
     title = book.title_of(sheets.HISTORY.name)
     assert title
     grid = tidied(Book(sheets={title: book.sheets[title]}), sheets.SHEETS).sheets[title]
     layout = layout_of(sheets.HISTORY, grid, {})
     assert layout
     dated, rows = layout.position("Date") or 0, list(book.sheets[title])
-    for n in range(layout.first, layout.end):
-        if isinstance(day := cell_at(grid[n], dated), date) and start <= day < end:
+    days = {n: day for n in range(layout.first, layout.end) if isinstance(day := cell_at(grid[n], dated), date)}
+    ends = period_ends(list(days.values()), ())
+    for n, day in days.items():
+        if day < end and start < (ends[day] or date.max):
             rows[n] = (*[None] * dated, rows[n][dated])
     return replace(book, sheets={**book.sheets, title: tuple(rows)})
+
+
+def parts_to_hold_out(study: Study, stretches: list[Stretch], per_year: int) -> list[tuple[date, date]]:
+    """Four parts, or each year of a short record. They begin where the scenarios' years do, so as to spoil no other."""
+    steps = [step for stretch in stretches for step in stretch.steps]
+    month = study.steps[0].start.month
+    starts = [b.start for a, b in pairwise(steps) if b.middle.month == month != a.middle.month]
+    year = timedelta(360)
+    starts = [day for day in starts if steps[0].start + year <= day <= steps[-1].end - year]
+    count = len(starts) + 1
+    if len(steps) >= FEWEST_FOR_PARTS * per_year and count > HELD_OUT_PARTS:
+        starts = [starts[n * count // HELD_OUT_PARTS - 1] for n in range(1, HELD_OUT_PARTS)]
+    return list(pairwise([date.min, *starts, date.max]))
+
+
+def yearly_error(values: Floats) -> float:
+    """Half the 95% interval of the mean of years that follow one another, and may hang together. NaN from one year.
+
+    The variance is that of their slowest few cosine waves, and their count is the degrees of freedom of Student's t.
+    """
+    years = len(values)
+    count = min(max(round(0.4 * years ** (2 / 3)), FEWEST_WAVES), years - 1)
+    if count < 1:
+        return np.nan
+    waves = dct(values, norm="ortho")[1 : count + 1]
+    return float(stdtrit(count, 0.975) * np.sqrt((waves**2).mean() / years))

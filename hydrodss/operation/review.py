@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from hydrodss.cells.problems import InputError, Place, Problem, Problems, fold
-from hydrodss.operation.actuals import actuals_warnings
+from hydrodss.operation.actuals import actuals_problems
 from hydrodss.operation.project import Project
 from hydrodss.policy.problem import stages_of
 from hydrodss.progress import Monitor
@@ -56,7 +56,7 @@ def all_problems(project: Project, monitor: Monitor) -> list[Problem]:
     """Errors first. Some show only in the scenarios, so those are generated if need be."""
     found: list[Problem] = []
     try:
-        found += [*project.study.warnings, *actuals_warnings(project)]
+        found += [*project.study.warnings, *actuals_problems(project)]
         review = review_scenarios(project.with_scenarios(monitor))
         found += [*review.warnings, *_normal_year_problems(review)]
     except InputError as refused:

@@ -12,7 +12,9 @@ from hydrodss.operation.actuals import happened_in
 from hydrodss.operation.answers import Review
 from hydrodss.operation.approval import first_day
 from hydrodss.operation.happened import Happened
+from hydrodss.operation.inflows_met import inflows_met
 from hydrodss.operation.periods import plants_over
+from hydrodss.operation.planned import Planned, course_of
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule_tables import frame, level_of
@@ -59,21 +61,25 @@ def review_plan(project: Project, monitor: Monitor, month: date | None = None) -
         covered = f"The actuals run from {happened.start} to {happened.end - timedelta(1)}"
         raise refusal("Actuals", f"{covered}, but {plans}. Add figures for days that were planned.")
     chosen = wanted[-1]
-    then = happened_in(project, chosen.plan.study)
-    assert then
-    tables = {"plants": _plants(chosen, then), "months": _months(months, happened), "storages": _storages(chosen, then)}
-    tables |= money_by_cause(chosen.plan, chosen.end, then, monitor)
-    return Review(chosen.plan, chosen.start, chosen.end, tables, (*happened.warnings, *_gaps(tables["plants"])))
+    planned = Planned(chosen.plan, chosen.end)
+    then, shaped = (happened_in(project, chosen.plan.study, like) for like in (None, planned.by_day))
+    assert then and shaped
+    steps = planned.steps[: planned.count]
+    inflow = inflows_met(shaped, chosen.plan, steps, planned.means[INFLOW][: planned.count])
+    plants = _plants(chosen, shaped, np.average(inflow, axis=0, weights=[step.days for step in steps]))
+    tables = {"plants": plants, "months": _months(months, happened), "storages": _storages(chosen, then)}
+    tables |= money_by_cause(planned, course_of(project, chosen.plan, monitor), shaped, inflow, monitor)
+    return Review(chosen.plan, chosen.start, chosen.end, tables, (*happened.warnings, *_gaps(plants)))
 
 
-def _plants(period: InForce, happened: Happened) -> pd.DataFrame:
+def _plants(period: InForce, happened: Happened, inflow: Floats) -> pd.DataFrame:
     start, end, study = period.start, period.end, period.plan.study
     planned = plants_over(period.plan, start, end).loc[[plant.name for plant in study.plants]]
     storage = happened.storages([end])[0]
     fixed = [p for p, plant in enumerate(study.plants) if plant.min_storage == plant.max_storage]
     storage[fixed] = study.start_storage[fixed]
     actual = {
-        "inflow": happened.mean(INFLOW, start, end),
+        "inflow": inflow,
         "turbine": happened.mean(TURBINE, start, end),
         "spill": happened.mean(SPILL, start, end),
         "generation_gwh": happened.mean(GENERATION, start, end) * 24 * (end - start).days / 1000,
@@ -123,6 +129,6 @@ def _gaps(plants: pd.DataFrame) -> list[Problem]:
     names = ", ".join(unknown[:6]) + (f" and {len(unknown) - 6} more" if len(unknown) > 6 else "")
     message = (
         f"The inflow of {names} is not known, so the planned one stands in, and any difference counts as operation. "
-        "The water balance needs a plant's storage, its outflow and that of the plants above, and no waterway or pump."
+        "The water balance needs a plant's storage, its outflow and that of the plants above."
     )
     return [Problem("warning", Place("Actuals"), message)]

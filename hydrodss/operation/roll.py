@@ -35,7 +35,7 @@ def rolled(project: Project, forecast: Book) -> Project:
         inputs = with_setting(inputs, "Start", today.steps[0].start)
     gathered = with_forecast_actuals(project) if _readable(project) else project
     moved = gathered.changed(inputs=_with_start_storages(inputs, own, today), forecast=forecast)
-    moved = _caught_up(project.changed(forecast=None), with_forecast_actuals(moved))
+    moved = _caught_up(project.changed(forecast=None), with_forecast_actuals(moved, is_new=True))
     _ = moved.study
     return moved
 

@@ -9,22 +9,24 @@ from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.operation.foresight import Foresight
-from hydrodss.operation.held import Held, Operation
+from hydrodss.operation.happened import Happened
+from hydrodss.operation.held import Operation
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.normal_year import Steady, from_storages
 from hydrodss.operation.record import Stretch
+from hydrodss.operation.replay import Replay, end_storage
 from hydrodss.operation.schedule_tables import system_energy
 from hydrodss.operation.simulate import run_paths
 from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
-from hydrodss.scenarios.paths import with_judged_regimes
-from hydrodss.study.curves import Surface
-from hydrodss.study.figures import Figures, step_figures
+from hydrodss.scenarios.paths import Paths, with_judged_regimes
+from hydrodss.study.figures import step_figures
 from hydrodss.study.study import Study
 
 # Foresight is one LP for as many years as have about this many plant-steps; a longer record is taken in turns.
 LARGEST_LP = 4_200
+FAR_ENOUGH = 10  # years, at the least
 YEARS_BEYOND = 1  # that each turn looks past those that it keeps
 HEAD_ROUNDS = 3
 
@@ -52,41 +54,41 @@ class Stepped:
             "spill_gwh": 24 * d.figures.days * at_stations @ ledger.spilled[:, 0] / 1000,
             "unserved_gwh": ledger.energy(d.shortfall).sum() / 1000 + energy["shortage_gwh"][0],
         }
-        empty, full = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T
         plain = {name: float(figure) for name, figure in totals.items()}
-        return cls(ledger.step.start, ledger.step.end, d.start[:, 0], d.end[:, 0].clip(empty, full), plain)
+        return cls(ledger.step.start, ledger.step.end, d.start[:, 0], end_storage(ledger), plain)
 
 
-def followed(
-    steady: Steady, stretch: Stretch, storage: Floats, monitor: Monitor, operation: Operation | None = None
-) -> list[Stepped]:
-    """By the water values, knowing nothing past the step. Reservoirs that are in `operation` do as it says."""
+def followed(steady: Steady, stretch: Stretch, paths: Paths, storage: Floats, monitor: Monitor) -> list[Stepped]:
+    """By the water values, knowing nothing past the step."""
     study = from_storages(steady.study, stretch.steps, storage)
     middle = len(steady.policy.regimes) // 2
-    paths = with_judged_regimes(stretch.paths(study), study, steady.outcomes_over(stretch.steps), middle)
-    held = Held.to(study, operation) if operation else Held(study, ())
-    figures = step_figures(held.study, stretch.steps)
+    paths = with_judged_regimes(paths, study, steady.outcomes_over(stretch.steps), middle)
+    figures = step_figures(study, stretch.steps)
     course = steady.course(stretch.steps[0].start, middle)
     with Workers(Options(workers=1), monitor) as workers:
-        ledgers = run_paths(Dispatcher(held.study, figures), course, figures, paths, workers.solve, monitor)
-        return [Stepped.of(ledger, held.penalties(ledger)) for ledger in ledgers]
+        return list(
+            map(Stepped.of, run_paths(Dispatcher(study, figures), course, figures, paths, workers.solve, monitor))
+        )
+
+
+def operated(steady: Steady, stretch: Stretch, storage: Floats, happened: Happened, monitor: Monitor) -> list[Stepped]:
+    """As the real operation was."""
+    study, count = from_storages(steady.study, stretch.steps, storage), len(stretch.steps)
+    course = steady.course(stretch.steps[0].start, 0)
+    to_go = [course.to_go(t, steady.any_regime) for t in range(count)]
+    operation = Operation.of(happened, stretch.steps, stretch.inflow, storage, np.ones(stretch.inflow.shape, bool))
+    ledgers, penalties = Replay(study, _outcomes(stretch, study), to_go, [{}] * count).held_to(operation, monitor)
+    return list(map(Stepped.of, ledgers, penalties))
+
+
+def _outcomes(stretch: Stretch, study: Study) -> list[Outcome]:
+    paths = stretch.paths(study)
+    return [Outcome.of(*each) for each in zip(paths.inflow[0], paths.load[0], paths.price[0], strict=True)]
 
 
 def years_foreseen(study: Study) -> int:
     """Of a study from `every_year`."""
-    return max(LARGEST_LP // (len(study.steps) * len(study.plants)), 1 + YEARS_BEYOND)
-
-
-def _evaporating_as_at(study: Study, storages: Floats) -> tuple[Study, list[Figures]]:
-    """Each lake loses what it would at those storages [step, plant]. Finding its own surfaces takes nine solves."""
-    shares, plants = np.ones(storages.shape), list(study.plants)
-    for p, plant in enumerate(study.plants):
-        if plant.surface and plant.surface.varies:
-            largest = float(plant.surface.areas.max())
-            shares[:, p] = np.interp(storages[:, p], plant.surface.storages, plant.surface.areas) / largest
-            plants[p] = replace(plant, surface=Surface.constant(largest))
-    steps = zip(step_figures(study, study.steps), shares, strict=True)
-    return replace(study, plants=tuple(plants)), [replace(f, evaporation=share * f.evaporation) for f, share in steps]
+    return max(LARGEST_LP // (len(study.steps) * len(study.plants)), FAR_ENOUGH)
 
 
 def foreseen(steady: Steady, stretch: Stretch, storage: Floats, heads: Floats, monitor: Monitor) -> list[Stepped]:
@@ -96,15 +98,12 @@ def foreseen(steady: Steady, stretch: Stretch, storage: Floats, heads: Floats, m
     rows: list[Stepped] = []
     while len(rows) < count:
         monitor.advance("Perfect foresight", len(rows) / count)
-        part = stretch.part(len(rows), len(rows) + reach)
+        part, near = stretch.part(len(rows), len(rows) + reach), heads[len(rows) : len(rows) + reach]
         study = from_storages(steady.study, part.steps, rows[-1].end_storage if rows else storage)
-        study, figures = _evaporating_as_at(study, heads[len(rows) : len(rows) + reach])
-        figures = [replace(f, discount=1.0) for f in figures]
-        paths = part.paths(study)
-        outcomes = [Outcome.of(*each) for each in zip(paths.inflow[0], paths.load[0], paths.price[0], strict=True)]
+        figures = [replace(f, discount=1.0) for f in step_figures(study, study.steps)]
         to_go = steady.course(part.steps[0].start, 0).to_go(len(figures) - 1, steady.any_regime)
-        foresight = Foresight(Dispatcher(study, figures), figures, outcomes, to_go)
-        ledgers = foresight.best(monitor, None if rows else heads[:reach], HEAD_ROUNDS).ledgers
+        foresight = Foresight(Dispatcher(study, figures), figures, _outcomes(part, study), to_go, surfaces_at=near)
+        ledgers = foresight.best(monitor, None if rows else near, HEAD_ROUNDS).ledgers
         is_last = len(rows) + reach >= count
         rows += map(Stepped.of, ledgers if is_last else ledgers[: -YEARS_BEYOND * per_year])
     return rows

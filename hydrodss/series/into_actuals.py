@@ -37,12 +37,9 @@ def actuals_of(series: Series, figure: str, name: str, study: Study) -> list[Act
         what = OWNERS[column].lower()
         wrong = f"The study has no {what} '{name}'." if name else f"Name the {what} that these figures are of."
         raise refusal("--as", f"{wrong} {suggestion(name, known)}")
-    place, actuals = Place(series.name), []
+    place = Place(series.name)
     records = _storages(series, study.plants[known.index(owner)]) if column == STORAGE else _records(series)
-    for start, end, mean in records:
-        if mean < 0 and column in (TURBINE, SPILL, GENERATION):
-            raise refusal(place, f"The figure for {start} is negative, which {column} cannot be. Check the column.")
-        actuals.append(Actual(column, owner, start, end, mean, place))
+    actuals = [Actual(column, owner, start, end, mean, place) for start, end, mean in records]
     if not actuals:
         raise refusal(place, "This file has no whole day or month of figures.")
     return actuals

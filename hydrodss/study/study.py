@@ -165,6 +165,10 @@ class Study:
     def start_storage(self) -> Floats:
         return np.array([plant.start_storage for plant in self.plants])
 
+    def within_range(self, storages: Floats) -> Floats:
+        """Plants are on the last axis."""
+        return storages.clip([each.min_storage for each in self.plants], [each.max_storage for each in self.plants])
+
     @cached_property
     def full_cascade_hk(self) -> Floats:
         return cascade_hk(self.plants, np.array([plant.max_storage for plant in self.plants]))

@@ -17,10 +17,11 @@ from hydrodss.reports.plan.report import plan_report
 OCT, NOV, DEC = (date(2026, month, 1) for month in (10, 11, 12))
 PLENTY = {"Study": settings("3 months"), "Plants": f"{PLANT_COLUMNS}|Grid points\nLake|0|5000|3000|10|2|1000|11"}
 OCTOBER = "Date|Plant|End storage|Turbine flow|Spill\n2026-10-01|Lake|2907|8|1"  # 9 left and it fell by 3, so 6 came
+SPELLS = "Date|To|Plant|Turbine flow\n2026-10-"
 
 
 def with_sheet(project, text):
-    return with_actuals(project, actuals_in(project.study, book(Actuals=text))[0])
+    return with_actuals(project, actuals_in(project, book(Actuals=text))[0])
 
 
 def updated(project, **sheets):
@@ -148,12 +149,75 @@ def test_part_of_a_month_is_set_beside_that_part_of_the_plan(planned):
         ("Date|Plant|Spill\n2026-10-01||1", "Actuals!B2", "no Plant"),
         ("Date|Plant|Spill\n2026-10-17|Lake|1", "Actuals!A2", "how long"),
         ("Date|Plant|Spill\n2026-10-01|Lake|1\n2026-10-01|Lake|2", "Actuals!C3", "disagrees"),
+        ("Date|Plant|Turbine flow\n2026-10-01|Lake|5000", "Actuals!C2", "turbines pass 10"),
+        ("Date|Plant|Turbine flow\n2026-10-01|Lake|-1", "Actuals!C2", "0"),
+        ("Date|Plant|Generation\n2026-10-01|Lake|11904", "Actuals!C2", "[GWh]"),
+        ("Date|Plant|End storage\n2026-10-01|Lake|29070", "Actuals!C2", "holds 0 to 5,000"),
+        ("Date|Plant|End storage\n2026-10-01|Lake|-300", "Actuals!C2", "holds 0 to 5,000"),
+        ("Date|Plant|Spill\n2026-10-01|Lake|5000", "Actuals!C2", "known to carry"),
+        ("Date|Plant|Inflow\n2026-10-01|Lake|-50", "Actuals!C2", "known to carry"),
+        ("Date|Price\n2026-10-01|6000000", "Actuals!B2", "cannot be"),
+        ("Date|Plant|End storage|Turbine flow\n2026-10-01|Lake|290.7|8", "Actuals!C2", "inflow of -79.4"),
+        (f"{SPELLS}01|2026-10-20|Lake|5\n2026-10-10|2026-10-31|Lake|8", "Actuals!D3", "Actuals!D2"),
+        (
+            f"{SPELLS}01|2026-10-10|Lake|5\n2026-10-01|2026-10-05|Lake|5\n2026-10-06|2026-10-10|Lake|7",
+            "Actuals!D2",
+            "is 6",
+        ),
+        (f"{SPELLS}01|2026-10-31|Lake|2\n2026-10-01|2026-10-20|Lake|9", "Actuals!D2", "cannot be"),
+        (
+            "Date|To|Plant|End storage\n2026-10-01|2026-10-31|Lake|2900\n2026-10-25|2026-10-31|Lake|2800",
+            "Actuals!D3",
+            "D2",
+        ),
         ("Date|Market|Price\n2026-10-01|Spit|1", "Actuals!C2", "'Spot'"),
         ("Date|Plant|End level\n2026-10-01|Lake|1", "Actuals!C2", "Levels"),
     ],
 )
 def test_faults_name_their_cell(planned, sheet, where, told):
     assert told in refused(lambda: with_sheet(planned, sheet))[where]
+
+
+def test_an_uprated_unit_a_flood_and_a_small_negative_inflow_can_be(planned):
+    sheet = "Date|Plant|Turbine flow|Spill|Inflow\n2026-08-01|Lake|10.5|300|-2\n2026-09-01|Lake|13|0|9"
+    found, warnings = actuals_in(planned, book(Actuals=sheet))
+    assert len(found) == 6 and [(each.where, "uprated" in each.message) for each in warnings] == [("Actuals!C3", True)]
+
+
+def test_what_cannot_be_is_refused_wherever_it_is_typed_and_stored_plans_stay_readable(planned, tmp_path):
+    wrong = OCTOBER.replace("|8|", "|5000|")
+    assert "Actuals!D2" in refused(lambda: updated(planned, Actuals=wrong))
+    in_study = hydrodss.plan(hydrodss.train(lake(**PLENTY, Actuals=wrong), iterations=1))
+    assert "Actuals!D2" in refused(lambda: hydrodss.actuals(in_study))
+    assert [each.where for each in hydrodss.check(in_study) if each.severity == "error"] == ["Actuals!D2"]
+    gathered = happened_in(planned.changed(actuals=book(Actuals=wrong)))
+    assert np.isnan(gathered.mean("Turbine flow", OCT, NOV)) and "not used" in gathered.warnings[0].message
+    hydrodss.save(planned, path := tmp_path / "p.hydrodss")
+    (tmp_path / "gauge.csv").write_text("Date,Flow (m3/s)\n2026-10-01,5000\n2026-10-02,5\n2026-10-03,5\n")
+    assert main(["actuals", str(path), "--from-file", str(tmp_path / "gauge.csv"), "--figure", "turbine"]) == 2
+    assert open_project(path).actuals is None
+
+
+def test_rows_within_a_longer_one_stand_and_the_rest_makes_up_its_total(planned):
+    found, warnings = actuals_in(planned, book(Actuals=f"{SPELLS}01|2026-10-30|Lake|6\n2026-10-11|2026-10-20|Lake|2"))
+    assert sorted((each.start.day, each.days, each.figure) for each in found) == [(1, 10, 8), (11, 10, 2), (21, 10, 8)]
+    assert [each.where for each in warnings] == ["Actuals!D2"]
+
+
+def test_a_correction_is_announced_and_outlives_the_forecast_that_it_corrects(planned):
+    november = updated(planned, Actuals=OCTOBER)
+    found, warnings = actuals_in(november, book(Actuals=OCTOBER.replace("|8|", "|9|")))
+    assert ["takes the place" in each.message for each in warnings] == [True]
+    corrected = with_actuals(november, found)
+    for project in (corrected, rolled(corrected, book(Start="Date|Plant|Storage\n2026-12-01|Lake|2800"))):
+        assert happened_in(project).mean("Turbine flow", OCT, NOV) == [9]
+
+
+def test_the_nordic_samples_actuals_end_where_it_starts():
+    project = hydrodss.load(hydrodss.sample("nordic"))
+    last = {each.owner: each.figure for each in project.study.actuals if each.column == "End storage"}
+    starts = {plant.name: plant.start_storage for plant in project.study.plants if plant.max_storage}
+    assert last == pytest.approx(starts) and not happened_in(project).warnings
 
 
 def test_gathered_actuals_of_a_renamed_plant_block_nothing(planned):

@@ -2,13 +2,13 @@
 
 from datetime import date
 
-from hydrodss.cells.problems import Problem
+from hydrodss.cells.problems import Problem, Problems
 from hydrodss.gui import dialogs, printing
 from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer, row
-from hydrodss.operation.actuals import actuals_in, with_actuals
+from hydrodss.operation.actuals import actuals_in, admitted, with_actuals
 from hydrodss.operation.approval import first_day
 from hydrodss.progress import Monitor
 from hydrodss.reports.model import Report
@@ -48,14 +48,14 @@ class ActualsPanel(Panel):
             each.setEnabled(project.actuals is not None)
 
     def load(self) -> None:
-        study = self.session.study
-        if study is None or not (path := dialogs.ask_open(self, "A workbook with Actuals", dialogs.WORKBOOKS)):
+        project = self.session.project
+        if project is None or not (path := dialogs.ask_open(self, "A workbook with Actuals", dialogs.WORKBOOKS)):
             return
 
-        def work(_: Monitor) -> tuple[tuple[Actual, ...], list[Problem]]:
+        def work(_: Monitor) -> tuple[list[Actual], list[Problem]]:
             from hydrodss.files.workbook import read_workbook
 
-            return actuals_in(study, read_workbook(path))
+            return actuals_in(project, read_workbook(path))
 
         self.session.run("Reading the actuals", work, lambda found: self._add(*found))
 
@@ -72,11 +72,11 @@ class ActualsPanel(Panel):
             figure, name = dialog.figure.currentText().lower(), dialog.target.currentText()
             self.session.run(
                 "Reading the actuals",
-                lambda _: tuple(actuals_of(series, figure, name, study)),
-                lambda found: self._add(found, []),
+                lambda _: admitted(project, actuals_of(series, figure, name, study), Problems()),
+                lambda found: self._add(*found),
             )
 
-    def _add(self, actuals: tuple[Actual, ...], warnings: list[Problem]) -> None:
+    def _add(self, actuals: list[Actual], warnings: list[Problem]) -> None:
         assert self.session.project
         self.session.edit("Add actuals", actuals=with_actuals(self.session.project, actuals).actuals)
         self.session.said.emit(" ".join([f"Added {len(actuals):,} figures.", *map(dialogs.problem_line, warnings)]))

@@ -18,8 +18,9 @@ class BacktestPanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.hold_out = QCheckBox("Hold out each part in turn")
+        self.hold_out.setChecked(True)
         self.hold_out.setToolTip(
-            tip("Each quarter of the record meets water values that never saw it. It takes longer.")
+            tip("Each part of the record meets water values that never saw it. Unticked is quicker, and flatters them.")
         )
         self.run_button = button("Run the backtest", self.run, "It runs in the background.", "run", True)
         about = (

@@ -117,7 +117,7 @@ def _money_table(review: Review, display: Display) -> Table:
     columns += [(title, MONEY, [*money[name], money[name][1] - money[name][0]]) for name, title in titles.items()]
     note = (
         "Both are the model's figures, for the planned and for the actual flows; they are not the accounts. Stored "
-        "water is valued at the plan's marginal values, which overstates a large surplus and understates a large lack."
+        "water is valued by the plan's water values."
     )
     return display.table("Money", display.rounded_money(columns), ["Penalties"], note=note, totals=1)
 
@@ -125,9 +125,9 @@ def _money_table(review: Review, display: Display) -> Table:
 def _causes_table(causes: pd.DataFrame, display: Display) -> Table:
     columns: list[Column] = [("Cause", TEXT, causes["cause"]), ("Actual less planned", MONEY, causes["change"])]
     note = (
-        "The planned releases meet first the actual inflows, then the prices, then the loads; one that is not given "
-        f"counts as planned. {OPERATION} is what releasing otherwise then changed. {UNACCOUNTED} is the difference "
-        "between the measured storages and those that the flows lead to."
+        "An operator who follows the plan's water values meets first the actual inflows, then the prices, then the "
+        f"loads; one that is not given counts as planned. {OPERATION} is what the real releases made against that. "
+        f"{UNACCOUNTED} is the difference between the measured storages and those that the flows lead to."
     )
     return display.table("By cause", display.rounded_money(columns), note=note)
 

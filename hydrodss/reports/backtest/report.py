@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.operation.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
-from hydrodss.operation.gain import NORMAL_95
 from hydrodss.operation.project import Project
+from hydrodss.operation.record import yearly_error
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.backtest import charts
 from hydrodss.reports.backtest.charts import NAMES, year_labels
@@ -27,15 +27,14 @@ class _Margin:
     """What the water values earn a year over a rival, in the same years."""
 
     mean: float
-    error: float  # half its 95% interval, taking the years as independent; NaN from one year
+    error: float  # half its 95% interval
     years: int
 
     @classmethod
     def over(cls, backtest: Backtest, run: str, rival: str) -> "_Margin":
         own, other = (backtest.rows("years", run, name)["value"].to_numpy() for name in (POLICY, rival))
         gains = np.where(np.abs(own - other) > ALIKE * np.abs(own).mean(), own - other, 0.0)
-        error = NORMAL_95 * gains.std(ddof=1) / np.sqrt(len(gains)) if len(gains) > 1 else np.nan
-        return cls(float((own - other).mean()) if gains.any() else 0.0, float(error), len(gains))
+        return cls(float((own - other).mean()) if gains.any() else 0.0, yearly_error(gains), len(gains))
 
     def against(self, rival: str, display: Display) -> str:
         if not self.mean:
@@ -150,8 +149,8 @@ def _fairness(backtest: Backtest) -> Text:
         return Text(title, (text,), "good")
     if backtest.trained_on_record:
         text = (
-            "The water values were learned from these same years, which flatters them. For a stricter test, hold each "
-            "part of the record out in turn: tick Hold out in the window, or add --hold-out to the command."
+            "The water values were learned from these same years, which flatters them. For a fair test, hold each "
+            "part of the record out in turn: tick Hold out in the window, or leave out --no-hold-out."
         )
         return Text(title, (text,), "doubt")
     text = (
@@ -172,8 +171,8 @@ def _method(backtest: Backtest) -> Text:
         "Planning on the mean does the same with water values that take the mean inflow for certain.",
         f"Perfect foresight knows {seen} beforehand, so nobody could reach it. It shows how much is left to gain.",
         "All are valued alike and without discounting. Water that a year leaves or takes is valued by the same water "
-        "values for all, so emptying the lakes earns nothing. The ± takes the years as independent, which "
-        "understates it where reservoirs carry water for several years.",
+        "values for all, so emptying the lakes earns nothing. The ± allows for years that hang together, as they do "
+        "where reservoirs carry water over.",
     ]
     if backtest.yearly_value[ACTUAL] is not None:
         paragraphs.append(

@@ -23,6 +23,7 @@ from hydrodss.study.reading import Reading
 STORAGE, TURBINE, SPILL, GENERATION, INFLOW = "End storage", "Turbine flow", "Spill", "Generation", "Inflow"
 LOAD, PRICE = "Load", "Price"
 OWNERS = dict.fromkeys((STORAGE, TURBINE, SPILL, GENERATION, INFLOW), "Plant") | {LOAD: "Area", PRICE: "Market"}
+FLOWS = TURBINE, SPILL, GENERATION  # what a plant releases
 LONGEST_MONTH = 31
 SAME_STORAGE = 1e-4  # of a reservoir's range
 
@@ -37,6 +38,10 @@ class Actual:
     end: date
     figure: float
     place: Place
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days
 
 
 def read_actuals(reading: Reading, plants: Sequence[Plant]) -> tuple[Actual, ...]:
