@@ -67,6 +67,7 @@ def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = (
     changed = Changed(Project(project.inputs, project.forecast, project.scenarios, project.policy).with_study(base), ())
     if any(changes.sheets.values()):
         changed = _under(changed, changes)
+    unscaled = changed.project.study.inflows
     for change in quick:
         rows = rows_of(change, changed.project.study)
         if rows.sheets:
@@ -75,6 +76,8 @@ def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = (
         else:
             passed = Problem("warning", Place("Quick change"), f"The days of '{change}' have passed.")
             changed = replace(changed, warnings=(*changed.warnings, passed))
+    if quick:  # they scale what today's regime leads to, where a forecast's figure would take its place
+        vars(changed.project)["study"] = replace(changed.project.study, unscaled_inflows=unscaled)
     if changed.project.study.steps != base.steps:
         raise refusal(
             Place(sheets.STUDY.name, in_forecast=True), "A case keeps the base's Start and Horizon. Remove them."

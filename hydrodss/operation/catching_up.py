@@ -86,20 +86,24 @@ def with_regime_moved(inputs: Book, before: Project, happened: Happened, today: 
     """Judged from the inflows since the last start, as in a simulation. A blank Start regime follows the history."""
     study, settings = before.study, before.study.settings
     steps = tuple(step for step in study.steps if step.middle < today)
-    follows_history = settings.start_regime is None and (study.history is not None or settings.regimes_auto)
-    if follows_history or not steps or max(settings.regime_count, len(study.listed.regimes)) == 1:
+    follows_history = settings.start_regime is None and study.history is not None
+    has_regimes = settings.regimes_auto or max(settings.regime_count, len(study.listed.regimes)) > 1
+    if follows_history or not steps or not has_regimes:
         return inputs
     inflow = _known_inflow(study, happened, [replace(step, end=min(step.end, today)) for step in steps])
     if inflow is None:
         return inputs
     scenarios = before.with_scenarios(Monitor()).scenarios
     assert scenarios
-    regimes = regimes_of(study, scenarios)
+    regimes = regimes_of(study, scenarios, before.trained_regime_count)
+    if len(regimes.names) == 1:
+        return inputs
     outcomes = step_outcomes(study, scenarios, regimes, steps, View.STUDY, Problems())
     ones = np.ones((1, len(steps)))
     path = Paths("actuals", ("",), np.ones(1), inflow[None], ones, ones[..., None], np.zeros(ones.shape, np.int64))
     judged = with_judged_regimes(path, replace(study, steps=steps), outcomes, regimes.start).regime[0, -1]
-    return with_setting(inputs, "Start regime", regimes.names[judged])
+    among = f" of {len(regimes.names)}" if settings.regimes_auto and not study.listed.regimes else ""
+    return with_setting(inputs, "Start regime", regimes.names[judged] + among)
 
 
 def _known_inflow(study: Study, happened: Happened, steps: list[Step]) -> Floats | None:

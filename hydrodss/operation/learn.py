@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hydrodss.operation.project import Project
 from hydrodss.policy.findings import Verdict
-from hydrodss.policy.policy import Options, Policy
+from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import training_problem
 from hydrodss.policy.train import train
 from hydrodss.policy.verify import verify
@@ -13,14 +13,19 @@ from hydrodss.progress import Monitor
 
 
 def train_project(
-    project: Project, options: Options, monitor: Monitor, resume: bool = False, warm: bool = False
+    project: Project, options: Options, monitor: Monitor, resume: bool = False, warm: bool = False, anew: bool = False
 ) -> Project:
-    """With `warm`, the end surface starts from the project's last one. `monitor.keeper` is handed whole projects."""
+    """With `warm`, the end surface starts from the project's last one. `monitor.keeper` is handed whole projects.
+
+    Either keeps the regimes and scenarios of the last training, so that the two can be compared. With `anew` as well,
+    only a count above 1 is kept: values must not move because Auto has changed its mind, but 1 may be an old default.
+    """
     began = time.monotonic()
-    project = project.with_scenarios(monitor)
-    assert project.scenarios
     earlier = project.policy if resume or warm else None
-    problem = training_problem(project.study, project.scenarios, _kept_regime_count(earlier))
+    project = project.with_scenarios(monitor, anew or not earlier)
+    assert project.scenarios
+    count = len(earlier.regimes) if earlier else None
+    problem = training_problem(project.study, project.scenarios, None if anew and count == 1 else count)
     options = options.less(time.monotonic() - began)
     keeper = monitor.keeper
     monitor.keeper = keeper and (lambda policy: keeper(project.changed(policy=policy)))
@@ -49,8 +54,3 @@ def refined(project: Project, options: Options, monitor: Monitor) -> Project:
         return project
     same_method = replace(options, method=policy.training.method, grid=policy.values.grid.shape)
     return train_project(project, same_method, monitor, warm=True)
-
-
-def _kept_regime_count(policy: Policy | None) -> int | None:
-    """Values must not move because Auto has changed its mind. One regime may only mean that it was not asked."""
-    return len(policy.regimes) if policy and len(policy.regimes) > 1 else None

@@ -14,7 +14,7 @@ from hydrodss.operation.kept import Kept
 from hydrodss.operation.results import Plan
 from hydrodss.policy.policy import Policy, Training
 from hydrodss.progress import Monitor
-from hydrodss.scenarios.generate import ScenarioSet, generate, scenario_basis
+from hydrodss.scenarios.generate import ScenarioSet, format_2_basis, generate, scenario_basis
 from hydrodss.study.assemble import read_study
 from hydrodss.study.settings import with_setting
 from hydrodss.study.study import Study
@@ -67,10 +67,16 @@ class Project:
                 inputs = with_setting(inputs, name, value if isinstance(value, str) else float(value))
         return self.changed(inputs=inputs)
 
-    def with_scenarios(self, monitor: Monitor) -> "Project":
-        if self.scenarios and self.scenarios.basis == scenario_basis(self.study):
-            return self
-        return self.changed(scenarios=generate(self.study, monitor))
+    def with_scenarios(self, monitor: Monitor, anew: bool = False) -> "Project":
+        """`anew` is for a training that does not go on from the project's water values."""
+        return self if self._has_scenarios(anew) else self.changed(scenarios=generate(self.study, monitor))
+
+    def _has_scenarios(self, anew: bool = False) -> bool:
+        """Those of an earlier release serve for as long as the water values that were learned from them."""
+        basis = self.scenarios.basis if self.scenarios else None
+        if basis and basis == scenario_basis(self.study):
+            return True
+        return not anew and self.policy is not None and basis == format_2_basis(self.study)
 
     def without_forecast(self) -> "Project":
         """The study alone, unless it takes the forecast to complete it."""
@@ -98,7 +104,7 @@ class Project:
     @property
     def scenarios_status(self) -> Status:
         try:
-            return "not done" if not self.scenarios else _status(self.scenarios.basis == scenario_basis(self.study))
+            return "not done" if not self.scenarios else _status(self._has_scenarios())
         except InputError:
             return "out of date"
 
@@ -106,6 +112,11 @@ class Project:
     def policy_status(self) -> Status:
         """Another forecast leaves water values usable as they are; `policy_knows_forecast` tells of that."""
         return "not done" if not self.policy else _status(self.policy.inputs == self.inputs.fingerprint)
+
+    @property
+    def trained_regime_count(self) -> int | None:
+        """Auto must not choose anew under water values that were learned for its last choice."""
+        return len(self.policy.regimes) if self.policy and self.policy_status == "done" else None
 
     @property
     def policy_knows_forecast(self) -> bool:

@@ -3,13 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from hydrodss.cells.problems import InputError, Place, Problem, Problems, fold
+from hydrodss.cells.problems import InputError, Place, Problem, Problems
 from hydrodss.operation.actuals import actuals_problems
 from hydrodss.operation.project import Project
 from hydrodss.policy.problem import stages_of
 from hydrodss.progress import Monitor
-from hydrodss.scenarios.generate import MATCHED, Fit, ScenarioSet, fit_of, generate
-from hydrodss.scenarios.regimes import Regimes, regimes_of
+from hydrodss.scenarios.fit import Fit, fit_of
+from hydrodss.scenarios.generate import MATCHED, ScenarioSet, generate
+from hydrodss.scenarios.outcomes import step_outcomes
+from hydrodss.scenarios.regimes import Regimes, independent, regimes_of
 from hydrodss.scenarios.spread import Spread, annual_spread, check_centred
 from hydrodss.study.series import View
 from hydrodss.study.study import Study
@@ -35,18 +37,13 @@ def review_scenarios(project: Project) -> ScenarioReview:
     study, scenarios = project.study, project.scenarios
     assert scenarios
     problems = Problems(study.warnings)
-    lasting = [c.place for c in study.changes if fold(c.place.sheet) in ("statistics", "correlations", "price link")]
-    if lasting and not study.has_end_values:
-        problems.warn(
-            lasting[0], "Scenarios serve every year, so this changes the normal year too. For this year, use Inflows."
-        )
     fit = fit_of(study, scenarios, problems)
-    # Auto must not choose anew under water values that were learned for its last choice.
-    trained_for = len(project.policy.regimes) if project.policy and project.policy_status == "done" else None
-    regimes = regimes_of(study, scenarios, trained_for)
+    regimes = regimes_of(study, scenarios, project.trained_regime_count)
     stages = stages_of(study, scenarios, regimes, study.steps, View.FORECAST, problems)
     problems.raise_errors()
-    check_centred(study, [stage.outcomes for stage in stages], [stage.figures for stage in stages], problems)
+    plain = regimes if study.listed.regimes else independent(study)  # a drought today is no fault of the data
+    outcomes = step_outcomes(study, scenarios, plain, study.steps, View.FORECAST, Problems())
+    check_centred(study, outcomes, [stage.figures for stage in stages], problems)
     return ScenarioReview(
         study, scenarios, regimes, fit, annual_spread(study, scenarios, regimes, problems), problems.sorted()
     )

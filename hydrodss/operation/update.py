@@ -21,7 +21,7 @@ def update_project(project: Project, forecast: Book, options: Options, monitor: 
     began = time.monotonic()
     moved = rolled(project, forecast)
     trained = train_project(
-        moved, retraining_options(moved, options).less(time.monotonic() - began), monitor, warm=True
+        moved, retraining_options(moved, options).less(time.monotonic() - began), monitor, warm=True, anew=True
     )
     if monitor.keeper:
         monitor.keeper(trained)  # planning may yet fail

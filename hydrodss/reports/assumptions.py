@@ -43,14 +43,14 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
     }
     if training:
         used |= {"Forward levels": str(settings.forward_levels)} if study.power.trades_forward else {}
-        used |= {
-            "Scenario count": str(len(study.listed.scenarios) or settings.scenario_count),
-            "Seed": str(settings.seed),
-        }
-        used |= {"History use": settings.history_use} if study.history else {}
+        # What a blank meant for these two depends on the release that trained.
+        if study.listed.scenarios or "Scenario count" in settings.places:
+            used["Scenario count"] = str(len(study.listed.scenarios) or settings.scenario_count)
+        used["Seed"] = str(settings.seed)
+        used |= {"History use": settings.history_use} if "History use" in settings.places else {}
         used["Regime count"] = str(len(study.listed.regimes) or settings.regime_count)
         if settings.regimes_auto and not study.listed.regimes:
-            used["Regime count"] = f"{AUTO} ({training.regime_count})" if training.regime_count else AUTO
+            used["Regime count"] = f"{AUTO} ({training.regime_count or 1})"
         tail = f" on the worst {100 * settings.risk_tail:g}%" if settings.risk_weight else ""
         used["Risk weight"] = f"{100 * settings.risk_weight:g}%{tail}"
     sources = {name: "Forecast" if place.in_forecast else "Study" for name, place in settings.places.items()}

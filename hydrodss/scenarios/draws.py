@@ -1,13 +1,15 @@
 """What each scenario means for each step: inflows, a load factor and price factors."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.scenarios.generate import YEARS, ScenarioSet
-from hydrodss.study.calendar import Days
+from hydrodss.scenarios.generate import YEARS, ScenarioSet, as_usual
+from hydrodss.scenarios.statistics import recorded_plants
+from hydrodss.study.basins import lowest_flows, split
+from hydrodss.study.calendar import Step, run_means
 from hydrodss.study.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY, REGIME
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
@@ -25,25 +27,39 @@ class Draws:
     inflow: Floats  # [scenario, step, plant]
 
 
-def draws_of(study: Study, scenarios: ScenarioSet, span: Span) -> Draws:
-    """Under a forecast, inflows are scaled by forecast / expected. Where that means nothing, they are shifted.
+def energy_inflow(study: Study, inflow: Floats, steps: Sequence[Step]) -> Floats:
+    """GWh, from local inflows [..., step, plant]."""
+    return inflow @ study.full_cascade_hk * np.array([24 * step.days for step in steps]) / 1000
 
-    A shift is left only where the expected inflow is not positive or the forecast is negative, so it cannot make
-    an inflow negative that never is in the data.
-    """
+
+def draws_of(study: Study, scenarios: ScenarioSet, span: Span) -> Draws:
+    """Under a forecast, inflows are moved from the mean that they were made for to the forecast's."""
+    if span.view is not View.FORECAST:
+        study, scenarios = as_usual(study, scenarios)
     expected = study.inflows.daily(span.days, View.STUDY if span.view is View.FORECAST else span.view)
     forecast = span.daily(study.inflows)
     expected = np.where(np.isnan(expected), forecast, expected)
-    listed = study.listed.scenarios
-    draws = _draws(
-        study, map(span.daily, listed) if listed else _generated(study, scenarios, span.days, expected), expected, span
-    )
-    was = span.mean(expected)
-    now = span.mean(forecast)
-    scaled = (was > 0) & (now >= 0)
-    inflow = np.where(scaled, draws.inflow * (now / np.where(scaled, was, 1)), draws.inflow + (now - was))
+    if study.listed.scenarios:
+        draws, was = _listed(study, map(span.daily, study.listed.scenarios), expected, span), span.mean(expected)
+    else:
+        draws, was = _generated(study, scenarios, expected, span)
     load, price = expected_factors(study, span)
+    inflow = moved(draws.inflow, was, span.mean(forecast))
     return replace(draws, inflow=inflow, load=draws.load * load, price=draws.price * price)
+
+
+def moved(inflow: Floats, was: Floats, now: Floats) -> Floats:
+    """Inflows [scenario, step, plant] that had the mean `was`, with the mean `now`.
+
+    They are scaled about zero or, if some are negative, about the lowest, which thus gets no lower. Where that means
+    nothing, they are shifted.
+    """
+    if np.array_equal(was, now, equal_nan=True):
+        return inflow
+    low = inflow.min(axis=0, initial=0)
+    scaled = (was > low) & (now >= low)
+    factor = (now - low) / np.where(scaled, was - low, 1)
+    return np.where(scaled, inflow * factor + low * (1 - factor), inflow + (now - was))
 
 
 def expected_factors(study: Study, span: Span) -> tuple[Floats, Floats]:
@@ -71,10 +87,10 @@ def linked_factors(study: Study, inflow: Floats, drawn: dict[str, Floats]) -> Fl
 
 def ensemble_draws(study: Study, span: Span) -> Draws:
     """The forecast's traces, as they are."""
-    return _draws(study, map(span.daily, study.listed.ensemble), span.daily(study.inflows), span)
+    return _listed(study, map(span.daily, study.listed.ensemble), span.daily(study.inflows), span)
 
 
-def _draws(study: Study, daily: Iterable[Floats], expected: Floats, span: Span) -> Draws:
+def _listed(study: Study, daily: Iterable[Floats], expected: Floats, span: Span) -> Draws:
     certain = np.hstack([np.ones((len(expected), PRICE_FACTORS + len(study.blocks.names))), expected])
     table = np.array([_by_step(days, certain, span) for days in daily])
     return Draws(
@@ -97,36 +113,45 @@ def _by_step(daily: Floats, certain: Floats, span: Span) -> Floats:
     return means
 
 
-def _generated(study: Study, scenarios: ScenarioSet, days: Days, expected: Floats) -> Iterator[Floats]:
-    """Day by day, in the columns of a listed scenario."""
-    means = {target.variable: target.mean for target in study.uncertainty.targets}
-    mean = np.array([*(means.get(variable, np.nan) for variable in scenarios.variables), np.nan])
-    columns: dict[str, Ints] = {}  # the variable that applies on each day; -1 for none
+def _generated(study: Study, scenarios: ScenarioSet, expected: Floats, span: Span) -> tuple[Draws, Floats]:
+    """With the mean inflow [step, plant] that they were made for. `expected` runs over days."""
+    days = span.days
+    names = list(dict.fromkeys(variable.name for variable in scenarios.variables))
+    columns = np.full((len(days), len(names)), -1)  # the variable that applies on each day; -1 for none
     for v, variable in sorted(enumerate(scenarios.variables), key=lambda pair: pair[1].when.rank):
-        columns.setdefault(variable.name, np.full(len(days), -1))[days.covered(variable.when)] = v
-    recorded = (
-        {study.plants[p].name: [p] for p in study.history.plants} if study.history and scenarios.source == YEARS else {}
-    )
-    rivers = {name: recorded.get(name) or plants_of(name, study.plants) for name in columns}
-    for probability, values in zip(scenarios.probabilities, scenarios.values, strict=True):
-        drawn = {name: np.append(values, np.nan)[column] for name, column in columns.items()}
-        inflow = expected.copy()
-        for name, members in rivers.items():
-            if members:
-                inflow[:, members] = _split(drawn[name], expected[:, members])
+        columns[days.covered(variable.when), names.index(variable.name)] = v
+    recorded = {study.plants[p].name: [p] for p in recorded_plants(study)} if scenarios.source == YEARS else {}
+    rivers = [recorded.get(name) or plants_of(name, study.plants) for name in names]
+
+    # Days come in runs that are alike, so each run is worked out once.
+    alike = np.column_stack([columns, np.nan_to_num(expected), days.month, np.repeat(span.last_days, span.counts)])
+    firsts = np.flatnonzero(np.r_[True, (alike[1:] != alike[:-1]).any(axis=1)])
+    lengths = np.diff([*firsts, len(days)])[:, None]
+    runs = np.bincount(np.searchsorted(span.last_days, firsts))
+    columns, expected = columns[firsts], expected[firsts]
+    inflow_of = split(rivers, expected, lowest_flows(study.history, expected, days.month[firsts]))
+
+    def by_step(figures: Floats) -> Floats:
+        return run_means(figures * lengths, runs) / run_means(lengths * 1.0, runs)
+
+    def by_run(values: Iterable[float]) -> Floats:
+        return np.array([*values, np.nan])[columns]
+
+    means = {target.variable: target.mean for target in study.uncertainty.targets}
+    mean = by_run(means.get(variable, np.nan) for variable in scenarios.variables)
+    rows = []
+    for values in scenarios.values:
+        drawn = by_run(values.tolist())
+        inflow = inflow_of(drawn)
         load, price = (
-            np.nan_to_num(drawn[name] / mean[columns[name]], nan=1)
-            if name in drawn and not rivers[name]
-            else np.ones(len(days))
-            for name in (LOAD, PRICE)
+            np.nan_to_num(drawn[:, n] / mean[:, n], nan=1) if n >= 0 and not rivers[n] else np.ones(len(drawn))
+            for n in (names.index(name) if name in names else -1 for name in (LOAD, PRICE))
         )
-        factors = price[:, None] * linked_factors(study, inflow, drawn)
-        yield np.column_stack([np.full(len(days), probability), np.zeros(len(days)), load, factors, inflow])
-
-
-def _split(draw: Floats, expected: Floats) -> Floats:
-    """A basin's draw, shared as its plants' expected inflows are. Sizes are used, so that mixed signs stay tame."""
-    size = np.abs(expected)
-    size[size.sum(axis=1) == 0] = 1
-    surplus = np.nan_to_num(draw - expected.sum(axis=1))
-    return expected + surplus[:, None] * size / size.sum(axis=1, keepdims=True)
+        factors = price[:, None] * linked_factors(study, inflow, dict(zip(names, drawn.T, strict=True)))
+        rows.append(by_step(np.column_stack([load, factors, inflow])))
+    table, plants = np.array(rows), len(study.plants)
+    probability = np.repeat(scenarios.probabilities[:, None], len(span.steps), axis=1)
+    regime = np.zeros(probability.shape, np.int64)
+    foretold = {t.variable: t.mean for t in study.uncertainty.moved_targets if t.variable.name not in recorded}
+    was = inflow_of(by_run(foretold.get(variable, np.nan) for variable in scenarios.variables))
+    return Draws(probability, regime, table[..., 0], table[..., 1:-plants], table[..., -plants:]), by_step(was)

@@ -1,20 +1,24 @@
 """A study's scenario-years: listed, taken from the history, or generated."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problems
 from hydrodss.progress import Monitor
-from hydrodss.scenarios.moments import correlations_of, match, moments_of
+from hydrodss.scenarios.moments import match
 from hydrodss.scenarios.statistics import Statistics, statistics_of
 from hydrodss.study.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY
+from hydrodss.study.settings import USUAL_COUNT
+from hydrodss.study.sheets import FROM_STATISTICS
 from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import Variable
 
 LISTED, MATCHED, YEARS, CERTAIN = "listed", "moment matching", "historical years", "certain"
+FLOORED = " above the record's lowest"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,28 @@ def scenario_basis(study: Study) -> str:
     return _basis(study, statistics_of(study, Problems()))
 
 
+def format_2_basis(study: Study) -> str:
+    """That of scenarios stored in formats 1 and 2, when blanks meant Statistics and 30, and flows had no floor."""
+    settings, typed = study.settings, study.settings.places
+    settings = replace(
+        settings,
+        history_use=settings.history_use if "History use" in typed else FROM_STATISTICS,
+        scenario_count=settings.scenario_count if "Scenario count" in typed else USUAL_COUNT,
+    )
+    return scenario_basis(replace(study, settings=settings)).removesuffix(FLOORED)
+
+
+@lru_cache(maxsize=4)
+def as_usual(study: Study, scenarios: ScenarioSet) -> tuple[Study, ScenarioSet]:
+    """Without a forecast's Statistics, Correlations and Price link, which hold for the horizon alone."""
+    usual, now = study.uncertainty.usual, study.uncertainty
+    if usual is None:
+        return study, scenarios
+    alone = replace(study, uncertainty=usual)
+    same = (usual.targets, usual.correlations) == (now.targets, now.correlations)
+    return alone, scenarios if same else generate(alone, Monitor())
+
+
 def _digest(words: object, *arrays: Floats) -> str:
     # Rounded, so that another machine's last digits do not put the scenarios out of date.
     return hashlib.sha256(str(words).encode() + b"".join(a.astype("<f4").tobytes() for a in arrays)).hexdigest()
@@ -45,9 +71,9 @@ def _basis(study: Study, statistics: Statistics) -> str:
     record = statistics.record
     variables = [*(record.variables if record else ()), *(target.variable for target in statistics.targets)]
     words = [study.settings.scenario_count, study.settings.seed, *map(str, variables)]
-    return _digest(
-        words, statistics.moments, statistics.correlation.round(6) + 0.0, record.values if record else np.zeros(0)
-    )
+    years = record.values if record else np.zeros(0)
+    digest = _digest(words, statistics.moments, statistics.correlation.round(6) + 0.0, years)
+    return digest + FLOORED * any(target.floor not in (0, -np.inf) for target in statistics.targets)
 
 
 def generate(study: Study, monitor: Monitor) -> ScenarioSet:
@@ -70,6 +96,7 @@ def generate(study: Study, monitor: Monitor) -> ScenarioSet:
             count,
             study.settings.seed,
             monitor,
+            estimated=not set(statistics.targets) & set(study.uncertainty.targets),
         )
         values[:, varies] = np.maximum(mean[varies] + sd[varies] * z, floors)
     variables = tuple(target.variable for target in statistics.targets)
@@ -100,53 +127,3 @@ def _listed(study: Study) -> ScenarioSet:
     values = table[:, shown].reshape(len(listed), -1)
     basis = _digest([*names, *map(str, variables)], np.nan_to_num(table))
     return ScenarioSet(LISTED, names, weights / (weights.sum() or 1), variables, values, basis)
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """How well the scenarios meet their statistics."""
-
-    variables: tuple[Variable, ...]
-    wanted: Floats  # rows of mean, SD, skewness and kurtosis
-    achieved: Floats
-    wanted_correlation: Floats
-    achieved_correlation: Floats
-
-    @property
-    def moment_misses(self) -> Floats:
-        """Mean, SD and kurtosis as shares of their targets; skewness as it is, since it may be zero."""
-        mean, sd, _, kurtosis = self.wanted
-        sizes = np.array([np.maximum(np.abs(mean), sd), sd, np.ones_like(sd), kurtosis])
-        return np.nan_to_num(np.abs(self.achieved - self.wanted) / np.where(sizes > 0, sizes, np.inf))
-
-    @property
-    def correlation_miss(self) -> float:
-        varies = np.outer(self.wanted[1] > 0, self.wanted[1] > 0)
-        return float((np.abs(self.achieved_correlation - self.wanted_correlation) * varies).max(initial=0))
-
-
-def fit_of(study: Study, scenarios: ScenarioSet, problems: Problems) -> Fit | None:
-    """None where nothing was matched. Warns of what could not be."""
-    statistics = None if study.listed.scenarios else statistics_of(study, problems)
-    if statistics is None or not statistics.targets:
-        return None
-    variables = tuple(target.variable for target in statistics.targets)
-    values = scenarios.values[:, -len(variables) :]
-    p = scenarios.probabilities
-    fit = Fit(variables, statistics.moments, moments_of(values, p), statistics.correlation, correlations_of(values, p))
-    place = study.settings.place("Scenario count")
-    varying = int((fit.wanted[1] > 0).sum())
-    if len(p) <= varying:
-        message = f"{len(p)} scenarios are too few to meet the correlations of {varying} variables."
-        problems.warn(place, f"{message} Raise the Scenario count above {varying}.")
-    elif fit.correlation_miss > 0.01:
-        problems.warn(place, f"A correlation is missed by {fit.correlation_miss:.2f}. Raise the Scenario count.")
-    misses = fit.moment_misses.max(axis=0)
-    if misses.max() > 0.005:
-        worst = statistics.targets[int(misses.argmax())]
-        problems.warn(
-            worst.place,
-            f"The moments of {worst.variable} are missed by {misses.max():.1%}. Raise the Scenario count, or check "
-            "that values at or above zero can have such moments.",
-        )
-    return fit

@@ -11,7 +11,7 @@ from hydrodss.progress import Monitor
 ATTEMPTS = 6
 MET = 1e-6  # the largest miss, in standardised moments and correlations, that ends the search
 LARGE = 10_000  # values to find
-NEARLY_MET = 0.0002  # ends a large search
+NEARLY_MET = 0.0002  # ends a rough search
 STEPS_WATCHED, LEAST_GAIN = 10, 0.02
 MOMENT_WEIGHTS = np.array([3.0, 2.0, 1.0, 0.4])[:, None]  # higher powers move more for the same step
 
@@ -53,27 +53,32 @@ def nearest_correlation(matrix: Floats) -> Floats:
     return definite / np.outer(scale, scale)
 
 
-def match(shape: Floats, floors: Floats, correlation: Floats, count: int, seed: int, monitor: Monitor) -> Floats:
-    """[scenario, variable] with mean 0, SD 1, the skewness and kurtosis in `shape`'s rows, and none under `floors`."""
+def match(
+    shape: Floats, floors: Floats, correlation: Floats, count: int, seed: int, monitor: Monitor, estimated: bool
+) -> Floats:
+    """[scenario, variable] with mean 0, SD 1, the skewness and kurtosis in `shape`'s rows, and none under `floors`.
+
+    Targets that are only `estimated` from a record are not worth a search to the last digit.
+    """
     size = len(floors)
     wanted = np.vstack([np.zeros(size), np.ones(size), shape])
     rng = np.random.default_rng(seed)
     values, vectors = np.linalg.eigh(correlation)
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
-    large = count * size > LARGE
-    met = NEARLY_MET if large else MET
+    rough = estimated or count * size > LARGE
+    met = NEARLY_MET if rough else MET
     best = np.zeros((count, size))
     least = np.inf
-    for attempt in range(ATTEMPTS if count > size and not large else 1):
+    for attempt in range(ATTEMPTS if count > size and not rough else 1):
         start = np.maximum(rng.standard_normal((count, size)) @ root, floors)
-        z, miss = _descend(start, wanted, floors, correlation, monitor, attempt / ATTEMPTS)
+        z, miss = _descend(start, wanted, floors, correlation, rough, monitor, attempt / ATTEMPTS)
         if miss < least:
             best = z
             least = miss
         if least < met:
             break
     if least >= met:  # not everything can be met: each variable's own moments come before the correlations
-        best = _descend(best, wanted, floors, None, monitor, 1)[0]
+        best = _descend(best, wanted, floors, None, rough, monitor, 1)[0]
     for _ in range(100):  # and mean and SD before the rest
         best = np.maximum((best - best.mean(axis=0)) / np.maximum(best.std(axis=0), 1e-12), floors)
     return best
@@ -94,14 +99,19 @@ def _largest(misses: tuple[Floats, Floats | None]) -> float:
 
 
 def _descend(
-    start: Floats, wanted: Floats, floors: Floats, correlation: Floats | None, monitor: Monitor, done: float
+    start: Floats,
+    wanted: Floats,
+    floors: Floats,
+    correlation: Floats | None,
+    rough: bool,
+    monitor: Monitor,
+    done: float,
 ) -> tuple[Floats, float]:
-    """A large search ends once it is near enough, or has all but stopped gaining. A small one runs to the end."""
+    """A rough search ends once it is near enough, or has all but stopped gaining. Another runs to the end."""
     import_bare_scipy()
     from scipy.optimize import Bounds, minimize
     from threadpoolctl import threadpool_limits
 
-    large = start.size > LARGE
     errors = []
 
     def error(flat: Floats) -> tuple[float, Floats]:
@@ -118,7 +128,7 @@ def _descend(
     def after_step(intermediate_result: Any) -> None:
         monitor.advance("Matching moments", done)
         errors.append(intermediate_result.fun)
-        if large and len(errors) > STEPS_WATCHED and len(errors) % STEPS_WATCHED == 1:
+        if rough and len(errors) > STEPS_WATCHED and len(errors) % STEPS_WATCHED == 1:
             stalled = errors[-1] > (1 - LEAST_GAIN) * errors[-1 - STEPS_WATCHED]
             z = intermediate_result.x.reshape(start.shape)
             if stalled or _largest(_misses(z, wanted, correlation)) < NEARLY_MET:
@@ -132,7 +142,7 @@ def _descend(
             method="L-BFGS-B",
             bounds=Bounds(np.tile(floors, len(start)), np.inf),
             callback=after_step,
-            options={"maxiter": 3000, "ftol": 1e-20, "gtol": 1e-10, "maxcor": 4 if large else 10},
+            options={"maxiter": 3000, "ftol": 1e-20, "gtol": 1e-10, "maxcor": 4 if rough else 10},
         )
     z = found.x.reshape(start.shape)
     return z, _largest(_misses(z, wanted, correlation))

@@ -1,18 +1,20 @@
 """Each step's outcomes, with their regimes and chances."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import Place, Problems
-from hydrodss.scenarios.draws import Draws, draws_of, expected_factors
+from hydrodss.scenarios.draws import Draws, draws_of, energy_inflow, expected_factors, moved
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.scenarios.regime_kinds import Regimes, energy_inflow
+from hydrodss.scenarios.regime_kinds import FittedRegimes, Regimes
 from hydrodss.study.calendar import Step
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
+
+UNEDITED = 0.01  # a forecast this near to the usual inflow is taken for the template's own figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,8 @@ def outcomes_of(study: Study, draws: Draws, regimes: Regimes, span: Span) -> lis
     steps = span.steps
     problems = span.problems
     regime, transitions = regimes.assign(draws, span)
+    if isinstance(regimes, FittedRegimes) and span.view is View.FORECAST:
+        draws = _centred(draws, _foretold(study, span), regime, transitions, regimes.start)
     expected = np.column_stack([span.mean(span.daily(study.inflows)), *expected_factors(study, span)])
     outcomes = []
     for t, step in enumerate(steps):
@@ -66,6 +70,28 @@ def outcomes_of(study: Study, draws: Draws, regimes: Regimes, span: Span) -> lis
         outcomes.append(each)
     _check_probabilities(study, draws, steps, problems)
     return outcomes
+
+
+def _foretold(study: Study, span: Span) -> Floats:
+    """[step, plant]: the share of its days for which a forecast's dated rows say something new of the inflow."""
+    inflows = study.unscaled_inflows or study.inflows
+    dated = tuple(entry for entry in inflows.entries if entry.in_forecast and entry.when.dated)
+    given = ~np.isnan(span.daily(replace(inflows, entries=dated, fallback=np.nan)))
+    usual = inflows.daily(span.days, View.STUDY)
+    return span.mean(given * 1.0) * ~np.isclose(span.mean(span.daily(inflows)), span.mean(usual), rtol=UNEDITED)
+
+
+def _centred(draws: Draws, foretold: Floats, regime: Ints, transitions: Floats, start: int) -> Draws:
+    """A forecast already allows for today's drought, so it is the mean from the Start regime, and not over all."""
+    if not foretold.any():
+        return draws
+    usual = draws.probability / draws.probability.sum(axis=0)
+    today, chance = usual.copy(), np.eye(transitions.shape[1])[start]
+    for t, transition in enumerate(transitions):
+        chance = chance @ transition
+        today[:, t] *= chance[regime[:, t]] / np.bincount(regime[:, t], usual[:, t])[regime[:, t]]
+    was, now = (np.einsum("kt,ktp->tp", weight, draws.inflow) for weight in (today, usual))
+    return replace(draws, inflow=moved(draws.inflow, was, was + foretold * (now - was)))
 
 
 def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: Floats) -> Outcomes:

@@ -8,10 +8,9 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import Place, Problems, refusal
-from hydrodss.scenarios.draws import Draws, draws_of, ensemble_draws, linked_factors
+from hydrodss.scenarios.draws import Draws, draws_of, energy_inflow, ensemble_draws, linked_factors
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes
-from hydrodss.scenarios.regime_kinds import energy_inflow
 from hydrodss.study.calendar import Step, add_years
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study

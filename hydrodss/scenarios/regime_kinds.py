@@ -1,27 +1,17 @@
 """Regimes, listed or fitted: which one each outcome belongs to, and the chances of moving between them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints
-from hydrodss.cells.problems import Place, Problems, refusal
-from hydrodss.cells.when import Period
+from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.draws import Draws
-from hydrodss.scenarios.generate import MATCHED, ScenarioSet
-from hydrodss.study.calendar import Step, year_of_steps
+from hydrodss.scenarios.wetness import Chain
+from hydrodss.study.calendar import Step
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
-
-MEMORY = 0.6  # the weight on the past in each month's running mean of energy inflow
-
-
-def energy_inflow(study: Study, inflow: Floats, steps: Sequence[Step]) -> Floats:
-    """GWh, from local inflows [..., step, plant]."""
-    return inflow @ study.full_cascade_hk * np.array([24 * step.days for step in steps]) / 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,108 +62,33 @@ class ListedRegimes:
 
 @dataclass(frozen=True, eq=False)
 class FittedRegimes:
-    """Classes of equal chance, from dry to wet, for each calendar month."""
+    """Numbered from 1, the driest."""
 
-    names: tuple[str, ...]
-    start: int
-    classes: Ints  # [scenario, month - 1]
-    chances: Floats  # [month - 1, previous regime, regime]
+    first_month: int  # of the chains' year
+    start_chances: Floats  # of each regime before the first step
+    usual: Chain
+    coming: Chain  # under the forecast's Statistics
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(str(n + 1) for n in range(len(self.start_chances)))
+
+    @property
+    def start(self) -> int:
+        """The median one. In the first step, the moves from it are those that `start_chances` give."""
+        return int((self.start_chances.cumsum() <= 0.5 + 1e-9).sum())
 
     def assign(self, draws: Draws, span: Span) -> tuple[Ints, Floats]:
+        chain = self.coming if span.view is View.FORECAST else self.usual
         # A step belongs to the month of its middle day, and regimes change only between months.
-        months = [(step.start + timedelta(step.days // 2)).month - 1 for step in span.steps]
-        # The Start regime is that of the month before; the normal year follows itself.
-        before = months[-1] if span.view is View.NORMAL else (months[0] - 1) % 12
-        moves = [
-            np.eye(len(self.names)) if old == new else self.chances[new] for old, new in pairwise([before, *months])
-        ]
-        return self.classes[:, months], np.array(moves)
+        months = [(step.middle.month - self.first_month) % 12 for step in span.steps]
+        stay = np.eye(len(chain.entry))
+        # The normal year follows itself.
+        moves = np.array([stay if old == new else chain.moves[new] for old, new in pairwise([months[-1], *months])])
+        if span.view is not View.NORMAL:
+            moves[0] = chain.moves[months[0]] if months[0] else chain.entry
+            moves[0, self.start] = self.start_chances @ moves[0]
+        return chain.classes[:, months], moves
 
 
 Regimes = ListedRegimes | FittedRegimes
-
-
-def regime_year(study: Study) -> tuple[Step, ...]:
-    """The months over which regimes are fitted."""
-    return year_of_steps(study.steps[0].start.replace(day=1), Period.MONTH)
-
-
-def numbered(count: int) -> tuple[str, ...]:
-    """The names of fitted regimes, from the driest."""
-    return tuple(str(n + 1) for n in range(count))
-
-
-def fitted(study: Study, scenarios: ScenarioSet, draws: Draws, count: int, start: int | None = None) -> FittedRegimes:
-    """`draws` are those of `regime_year`. With no `start`, it is judged from the latest history."""
-    names = numbered(count)
-    place = study.settings.place("Regime count")
-    year = regime_year(study)
-    energy = energy_inflow(study, draws.inflow, year)
-    if np.isnan(energy).any() or ((draws.probability > 0).sum(axis=0) < count).any():
-        raise refusal(
-            place, f"Fitting {count} regimes needs that many scenarios in every month. Lower it, or add some."
-        )
-    weight = draws.probability / draws.probability.sum(axis=0)
-    mean = (weight * energy).sum(axis=0)
-    follows = _follows(scenarios)
-    running = _running_means(np.where(weight > 0, energy - mean, 0), follows)
-    classes = np.column_stack([_classes(running[:, m], weight[:, m], count) for m in range(12)])
-    member = np.eye(count)[classes] * weight[..., None]  # [scenario, month, regime]
-    moves = np.zeros((12, count, count))
-    for m in range(1, 12):
-        moves[m] = np.eye(count)[classes[:, m - 1]].T @ member[:, m]
-    moves[0] = np.eye(count)[classes[np.flatnonzero(follows) - 1, -1]].T @ member[follows, 0]
-    # Where no move was seen, as between generated years, the next regime does not depend on the last.
-    moves = np.where(moves.sum(axis=2, keepdims=True) > 0, moves, member.sum(axis=0)[:, None])
-    by_month = np.argsort([step.start.month for step in year])
-    if start is None:
-        start = _latest_regime(study, mean[by_month], running[:, by_month], classes[:, by_month])
-    chances = moves / moves.sum(axis=2, keepdims=True)
-    return FittedRegimes(names, count // 2 if start is None else start, classes[:, by_month], chances[by_month])
-
-
-def _follows(scenarios: ScenarioSet) -> Ints:
-    """Whether each scenario is the year after the one before it, as their names show."""
-    years = [
-        int(name) if name.isdecimal() and len(name) == 4 and scenarios.source != MATCHED else 0
-        for name in scenarios.names
-    ]
-    return np.array([False, *(earlier > 0 and later == earlier + 1 for earlier, later in pairwise(years))])
-
-
-def _running_means(surplus: Floats, follows: Ints) -> Floats:
-    running = np.empty_like(surplus)
-    level = 0.0
-    for k, m in np.ndindex(surplus.shape):
-        if m == 0 and not follows[k]:
-            level = 0.0
-        level = MEMORY * level + (1 - MEMORY) * float(surplus[k, m])
-        running[k, m] = level
-    return running
-
-
-def _classes(score: Floats, weight: Floats, count: int) -> Ints:
-    order = np.argsort(score, kind="stable")
-    present = order[weight[order] > 0]
-    ranked = ((np.cumsum(weight[present]) - weight[present] / 2) * count).astype(np.int64)
-    # With uneven probabilities a class could be skipped; each must keep a scenario.
-    for n in range(len(present)):
-        ranked[n] = max(min(ranked[n], ranked[n - 1] + 1 if n else 0), count - len(present) + n)
-    classes = np.zeros(len(score), np.int64)
-    classes[present] = ranked
-    return classes
-
-
-def _latest_regime(study: Study, mean: Floats, running: Floats, classes: Ints) -> int | None:
-    """The class of the scenario that the history's last twelve months most resemble."""
-    months = study.history.latest_year(study.steps[0].start) if study.history else []
-    if not months or study.history is None:
-        return None
-    numbers = [step.start.month - 1 for step in months]
-    recorded = study.history.means(months)
-    usual = Span(months, View.NORMAL, Problems())
-    energy = energy_inflow(
-        study, np.where(np.isnan(recorded), usual.mean(usual.daily(study.inflows)), recorded), months
-    )
-    level = _running_means((energy - mean[numbers])[None], np.array([False]))[0, -1]
-    return int(classes[np.abs(running[:, numbers[-1]] - level).argmin(), numbers[-1]])

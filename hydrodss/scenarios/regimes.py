@@ -1,11 +1,16 @@
 """Which regimes a study has: those that it lists, or as many fitted ones as Regime count asks for."""
 
-from hydrodss.cells.problems import Problems, fold, refusal, suggestion
-from hydrodss.scenarios.draws import draws_of
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from hydrodss.cells.problems import fold, refusal, suggestion
+from hydrodss.scenarios.draws import energy_inflow
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.scenarios.regime_count import best_count
-from hydrodss.scenarios.regime_kinds import ListedRegimes, Regimes, energy_inflow, fitted, numbered, regime_year
-from hydrodss.study.series import Span, View
+from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regimes
+from hydrodss.scenarios.start_regime import judged_start, typed_start
+from hydrodss.scenarios.wetness import Wetness, wetness_of
 from hydrodss.study.study import Study
 
 __all__ = ["Regimes", "energy_inflow", "regimes_of"]
@@ -14,32 +19,44 @@ __all__ = ["Regimes", "energy_inflow", "regimes_of"]
 def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None) -> Regimes:
     """`trained` is the count that some water values were learned with. Auto keeps it, so that they stay usable."""
     settings = study.settings
-    listed = study.listed.regimes
-    if listed:
-        if settings.regime_count not in (1, len(listed)):
-            message = "Scenarios lists its own regimes, so none are fitted. Clear this."
-            raise refusal(settings.place("Regime count"), message)
-        if len(listed) > 1 and settings.start_regime is None:
-            raise refusal(settings.place("Start regime"), f"Add the setting Start regime: one of {', '.join(listed)}.")
-        return ListedRegimes(study, listed, _start_among(listed, study) or 0)
+    if study.listed.regimes:
+        return _listed(study)
     count = settings.regime_count
     if settings.regimes_auto:
-        if settings.start_regime is not None:
-            message = "With Regime count Auto, a regime's number has no fixed meaning. Clear this, or give a count."
-            raise refusal(settings.place("Start regime"), message)
-        count = trained or best_count(study, scenarios)
-    start = _start_among(numbered(count), study)
+        count = trained or max(each.best_count() for each in _wetness(study, scenarios))
+    start = typed_start(study, count)
     if count == 1:
-        return ListedRegimes(study, numbered(1), 0)
-    draws = draws_of(study, scenarios, Span(regime_year(study), View.NORMAL, Problems()))
-    return fitted(study, scenarios, draws, count, start)
+        return independent(study)
+    usual, coming = _wetness(study, scenarios)
+    if min(usual.most_regimes, coming.most_regimes) < count:
+        message = f"Fitting {count} regimes needs that many scenarios in every month. Lower it, or add some."
+        raise refusal(settings.place("Regime count"), message)
+    chances = judged_start(study, usual, usual.chain(count)) if start is None else np.eye(count)[start]
+    return FittedRegimes(study.steps[0].start.month, chances, usual.chain(count), coming.chain(count))
 
 
-def _start_among(names: tuple[str, ...], study: Study) -> int | None:
-    typed = study.settings.start_regime
-    if typed is None:
-        return None
+def independent(study: Study) -> Regimes:
+    return ListedRegimes(study, ("1",), 0)
+
+
+@lru_cache(maxsize=4)
+def _wetness(study: Study, scenarios: ScenarioSet) -> tuple[Wetness, Wetness]:
+    """In any year, and under the forecast's Statistics."""
+    usual = wetness_of(study, scenarios)
+    if study.uncertainty.usual is None:
+        return usual, usual
+    return usual, wetness_of(replace(study, uncertainty=replace(study.uncertainty, usual=None)), scenarios)
+
+
+def _listed(study: Study) -> ListedRegimes:
+    settings, names = study.settings, study.listed.regimes
+    typed, place = settings.start_regime, settings.place("Start regime")
+    if settings.regime_count not in (1, len(names)):
+        message = "Scenarios lists its own regimes, so none are fitted. Clear this."
+        raise refusal(settings.place("Regime count"), message)
+    if typed is None and len(names) > 1:
+        raise refusal(place, f"Add the setting Start regime: one of {', '.join(names)}.")
     folded = [fold(name) for name in names]
-    if fold(typed) not in folded:
-        raise refusal(study.settings.place("Start regime"), f"'{typed}' is not a regime. {suggestion(typed, names)}")
-    return folded.index(fold(typed))
+    if typed is not None and fold(typed) not in folded:
+        raise refusal(place, f"'{typed}' is not a regime. {suggestion(typed, names)}")
+    return ListedRegimes(study, names, folded.index(fold(typed)) if typed else 0)

@@ -1,16 +1,16 @@
 """The spread of a year's energy inflow: in the scenario-years, and as training sees it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.when import Period
-from hydrodss.scenarios.draws import draws_of
+from hydrodss.scenarios.draws import draws_of, energy_inflow
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, outcomes_of
-from hydrodss.scenarios.regime_kinds import Regimes, energy_inflow
+from hydrodss.scenarios.regime_kinds import Regimes
+from hydrodss.scenarios.wetness import FEWEST_MEMBERS
 from hydrodss.study.calendar import Step, add_years, year_of_steps
 from hydrodss.study.figures import Figures
 from hydrodss.study.series import Span, View
@@ -25,11 +25,6 @@ class Spread:
 
     data: float
     model: float
-
-    @property
-    def lasts(self) -> bool:
-        """Whether droughts last about as long in training as in the scenarios."""
-        return self.model >= LEAST_SHARE * self.data
 
 
 def scenario_year(study: Study, scenarios: ScenarioSet) -> Span:
@@ -46,32 +41,34 @@ def scenario_year(study: Study, scenarios: ScenarioSet) -> Span:
     return year
 
 
-def spreads_under(study: Study, scenarios: ScenarioSet, choices: Sequence[Regimes]) -> list[Spread]:
+def annual_spread(study: Study, scenarios: ScenarioSet, regimes: Regimes, problems: Problems) -> Spread:
     year = scenario_year(study, scenarios)
     draws = draws_of(study, scenarios, year)
     totals = energy_inflow(study, draws.inflow, year.steps).sum(axis=1)
-    data = float(np.sqrt(scenarios.probabilities @ (totals - scenarios.probabilities @ totals) ** 2))
-    models = (_model_sd(study, list(year.steps), outcomes_of(study, draws, regimes, year)) for regimes in choices)
-    return [Spread(data, model) for model in models]
+    weight = draws.probability.max(axis=1) + 1e-300
+    data = float(np.sqrt(np.cov(totals, aweights=weight, ddof=0)))
+    model = _model_sd(study, list(year.steps), outcomes_of(study, draws, regimes, year))
+    if model < LEAST_SHARE * data and np.ptp(totals) > 0 and len(year.days) >= 365 and not study.listed.regimes:
+        _warn_of_lost_droughts(study, len(totals), model / data, problems)
+    return Spread(data, model)
 
 
-def annual_spread(study: Study, scenarios: ScenarioSet, regimes: Regimes, problems: Problems) -> Spread:
-    (spread,) = spreads_under(study, scenarios, [regimes])
-    if not spread.lasts and len(scenario_year(study, scenarios).days) >= 365:
-        problems.warn(
-            study.settings.place("Regime count"),
-            f"In training, a year's inflow varies only {spread.model / spread.data:.0%} as much as in the scenarios: "
-            f"droughts end too soon, so water is valued too low in dry years. {_remedy(study, len(regimes.names))}",
-        )
-    return spread
-
-
-def _remedy(study: Study, count: int) -> str:
-    if study.listed.regimes:
-        return "List regimes that last longer."
-    if study.settings.regimes_auto:
-        return f"Auto chose a Regime count of {count}, and no count that these scenarios allow makes them last."
-    return "Set Regime count to Auto so that they last."
+def _warn_of_lost_droughts(study: Study, scenarios: int, share: float, problems: Problems) -> None:
+    """Only where the study's own choice of a count, or of its scenarios, is the cause."""
+    settings, enough = study.settings, scenarios >= 2 * FEWEST_MEMBERS
+    if settings.regimes_auto and not enough:
+        cause, advice = f"{scenarios} are too few for Auto to fit regimes to", "Give more, or a Regime count."
+    elif enough and not settings.regimes_auto:
+        typed = "Regime count" in settings.places
+        cause = f"Regime count is {settings.regime_count}" if typed else "listed ones are independent outcomes"
+        advice = "Set Regime count to Auto if each scenario is a whole year."
+    else:
+        return
+    problems.warn(
+        settings.place("Regime count"),
+        f"Dry months come together in these scenarios, but {cause}. So a year's inflow varies only {share:.0%} as much "
+        f"in training. {advice}",
+    )
 
 
 def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> float:

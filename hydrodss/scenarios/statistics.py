@@ -41,10 +41,11 @@ def statistics_of(study: Study, problems: Problems) -> Statistics:
         if study.history is None:
             raise refusal(study.settings.place("History use"), "There is no Inflow history. Add it, or clear this.")
         weekly = any(step.period is not Period.MONTH for step in study.steps)
-        rivers = {study.plants[p].name: [p] for p in study.history.plants}
-        years = _record(study, rivers, study.history.period if weekly else Period.MONTH, problems)
-        targets = [t for t in targets if not set(plants_of(t.variable.name, study.plants)) & set(study.history.plants)]
-        return Statistics(tuple(targets), _correlation(study, targets, None, problems), years)
+        if recorded := recorded_plants(study):
+            rivers = {study.plants[p].name: [p] for p in recorded}
+            years = _record(study, rivers, study.history.period if weekly else Period.MONTH, problems)
+            targets = [t for t in targets if not set(plants_of(t.variable.name, study.plants)) & set(recorded)]
+            return Statistics(tuple(targets), _correlation(study, targets, None, problems), years)
     rivers = _rivers_without_statistics(study)
     record = _record(study, rivers, Period.MONTH, problems) if rivers else None
     if record:
@@ -53,8 +54,18 @@ def statistics_of(study: Study, problems: Problems) -> Statistics:
             record.variables, record.values.T, moments, strict=True
         ):
             shape: tuple[float, float] = (skewness, kurtosis) if sd > 0 else (0.0, 3.0)
-            targets.append(Target(variable, mean, sd, *shape, -np.inf if values.min() < 0 else 0, Place(HISTORY.name)))
+            targets.append(Target(variable, mean, sd, *shape, values.min(), Place(HISTORY.name)))
     return Statistics(tuple(targets), _correlation(study, targets, record, problems), None)
+
+
+def recorded_plants(study: Study) -> list[int]:
+    """Those whose years of record can be scenarios. A plant's Statistics win, unless History use was typed."""
+    typed = set() if "History use" in study.settings.places else _with_statistics(study)
+    return [p for p in (study.history.plants if study.history else ()) if p not in typed]
+
+
+def _with_statistics(study: Study) -> set[int]:
+    return {p for target in study.uncertainty.targets for p in plants_of(target.variable.name, study.plants)}
 
 
 def _equal(record: Record) -> Floats:
@@ -63,8 +74,7 @@ def _equal(record: Record) -> Floats:
 
 def _rivers_without_statistics(study: Study) -> dict[str, list[int]]:
     """By basin where the history has all of a basin's plants, else by plant."""
-    typed = {p for target in study.uncertainty.targets for p in plants_of(target.variable.name, study.plants)}
-    left = set(study.history.plants if study.history else ()) - typed
+    left = set(study.history.plants if study.history else ()) - _with_statistics(study)
     dry = {p for p in range(len(study.plants)) if all(np.isnan(entry.values[p]) for entry in study.inflows.entries)}
     rivers: dict[str, list[int]] = {}
     for p in sorted(left):

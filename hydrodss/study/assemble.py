@@ -28,6 +28,7 @@ from hydrodss.study.parts.spillways import check_spillways, with_spillways
 from hydrodss.study.parts.start import steps_from, with_start
 from hydrodss.study.parts.waterways import read_waterways, with_waterways
 from hydrodss.study.reading import Reading
+from hydrodss.study.scenario_settings import with_blanks_filled
 from hydrodss.study.series import Span, View
 from hydrodss.study.study import Study
 from hydrodss.study.uncertainty import read_uncertainty
@@ -89,7 +90,7 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
     study = Study(
         book=reading.books[False],
         forecast=reading.books.get(True),
-        settings=reading.settings,
+        settings=with_blanks_filled(reading.settings, history, listed, uncertainty),
         steps=steps,
         blocks=blocks,
         plants=plants,

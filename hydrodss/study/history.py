@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import repeat
 
 import numpy as np
@@ -11,7 +12,7 @@ from hydrodss.cells.problems import Place
 from hydrodss.cells.units import Basis
 from hydrodss.cells.when import Period
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days, Step, add_years, run_of_steps, step_means
+from hydrodss.study.calendar import Days, Step, run_of_steps, step_means
 from hydrodss.study.reading import Reading
 
 
@@ -25,15 +26,23 @@ class History:
     def end(self) -> date:
         return date.fromordinal(self.start.toordinal() + len(self.flows))
 
-    @property
+    @cached_property
     def plants(self) -> list[int]:
         return [int(p) for p in np.flatnonzero(~np.isnan(self.flows).all(axis=0))]
 
+    @cached_property
+    def lowest(self) -> Floats:
+        """[month - 1, plant]: the lowest monthly mean on record; NaN with none."""
+        return np.fmin.reduce(self.years(1, Period.MONTH)[2], axis=0)
+
+    def daily(self, days: Days) -> Floats:
+        offsets = days.ordinal - self.start.toordinal()
+        inside = (offsets >= 0) & (offsets < len(self.flows))
+        return np.where(inside[:, None], self.flows[offsets * inside], np.nan)
+
     def means(self, steps: list[Step]) -> Floats:
         """[step, plant]; NaN unless the record covers the whole step."""
-        offsets = Days.of(steps).ordinal - self.start.toordinal()
-        inside = (offsets >= 0) & (offsets < len(self.flows))
-        return step_means(np.where(inside[:, None], self.flows[offsets * inside], np.nan), steps)
+        return step_means(self.daily(Days.of(steps)), steps)
 
     def years(self, first_month: int, period: Period) -> tuple[list[int], list[int], Floats]:
         """Years that begin in that month, the numbers of their months or weeks, and means [year, period, plant]."""
@@ -43,12 +52,6 @@ class History:
         steps = run_of_steps(date(years[0], 1, 1), count * (len(years) + 1), period)[first:][: count * len(years)]
         numbers = [(first + n) % count + 1 for n in range(count)]
         return years, numbers, self.means(steps).reshape(len(years), count, -1)
-
-    def latest_year(self, before: date) -> list[Step]:
-        """The twelve months up to the last that has a full record before that day; none if that is over a year ago."""
-        months = run_of_steps(add_years(before.replace(day=1), -2), 24, Period.MONTH)
-        complete = np.flatnonzero(~np.isnan(self.means(months)[:, self.plants]).any(axis=1))
-        return months[complete[-1] - 11 : complete[-1] + 1] if len(complete) and complete[-1] >= 12 else []
 
 
 def read_history(reading: Reading) -> History | None:

@@ -11,12 +11,13 @@ from hydrodss.cells.problems import Place
 from hydrodss.cells.units import Basis
 from hydrodss.cells.when import Period, When
 from hydrodss.study import sheets
+from hydrodss.study.basins import lowest_flows, split
 from hydrodss.study.calendar import Days
 from hydrodss.study.history import History
 from hydrodss.study.listed import PROBABILITY, Listed
 from hydrodss.study.parts.plants import Plant
 from hydrodss.study.reading import Reading
-from hydrodss.study.series import Entry, Series
+from hydrodss.study.series import Entry, Series, View
 from hydrodss.study.uncertainty import Uncertainty, plants_of
 
 
@@ -37,7 +38,7 @@ def read_inflows(
     for means in (
         _history_means(history, steps[-1].period if steps else None),
         _scenario_means(listed.scenarios, len(plants)),
-        _statistic_means(uncertainty, plants),
+        _statistic_means(uncertainty.usual or uncertainty, plants),
     ):
         entries = [replace(entry, values=np.where(missing, entry.values, np.nan)) for entry in means]
         derived += entries
@@ -57,7 +58,8 @@ def read_inflows(
     )
     series.check_agreement(reading.problems)
     # An ensemble's mean comes last, and so wins over the forecast's own Inflows for its plants and dates.
-    return reading.noted(replace(series, entries=(*series.entries, *ensemble)))
+    series = reading.noted(replace(series, entries=(*series.entries, *ensemble)))
+    return replace(series, entries=(*_forecast_means(uncertainty, plants, series, history), *series.entries))
 
 
 def _entry(when: When, values: Floats) -> Entry:
@@ -114,4 +116,25 @@ def _statistic_means(uncertainty: Uncertainty, plants: Sequence[Plant]) -> list[
             means.append(
                 _entry(target.variable.when, np.where(np.arange(len(plants)) == members[0], target.mean, np.nan))
             )
+    return means
+
+
+def _forecast_means(
+    uncertainty: Uncertainty, plants: Sequence[Plant], inflows: Series, history: History | None
+) -> list[Entry]:
+    """A Mean in a forecast's Statistics is the expected inflow too, unless the forecast's Inflows give one."""
+    targets = [target for target in uncertainty.moved_targets if plants_of(target.variable.name, plants)]
+    if not targets:
+        return []
+    year = Days(date(2001, 1, 1), date(2002, 1, 1))
+    usual = np.nan_to_num(inflows.daily(year, View.NORMAL))
+    lowest = lowest_flows(history, usual, year.month)
+    always = [entry.values for entry in inflows.entries if entry.in_forecast and not entry.when.rank]
+    given = ~np.isnan(np.reshape(always, (-1, len(plants)))).all(axis=0)
+    means = []
+    for target in targets:
+        members, days = plants_of(target.variable.name, plants), year.covered(target.variable.when)
+        flows = split([members], usual[days], lowest[days])(np.full((len(days), 1), target.mean)).mean(axis=0)
+        flows[given | ~np.isin(np.arange(len(plants)), members)] = np.nan
+        means.append(Entry(target.variable.when, flows, lambda _: Place("Statistics", in_forecast=True), True))
     return means

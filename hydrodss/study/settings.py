@@ -14,6 +14,7 @@ from hydrodss.study.calendar import Step, horizon_steps
 
 AUTO = "Auto"
 MOST_REGIMES = 20
+USUAL_COUNT = 30  # of scenarios
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Settings:
     reserve: float
     imbalance_cost: float | None
     forward_levels: int
-    scenario_count: int
+    scenario_count: int  # for this and the next few, see `with_blanks_filled` too
     seed: int
     history_use: str
     regime_count: int  # 1 where it is Auto
@@ -71,10 +72,10 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
         reserve=given["Reserve"] / 100,
         imbalance_cost=given["Imbalance cost"],
         forward_levels=given["Forward levels"],
-        scenario_count=given["Scenario count"],
+        scenario_count=given["Scenario count"] or USUAL_COUNT,
         seed=given["Seed"],
-        history_use=given["History use"],
-        regime_count=1 if given["Regime count"] == AUTO else int(given["Regime count"]),
+        history_use=given["History use"] or sheets.FROM_STATISTICS,
+        regime_count=1 if given["Regime count"] in (None, AUTO) else int(given["Regime count"]),
         regimes_auto=given["Regime count"] == AUTO,
         start_regime=given["Start regime"],
         risk_weight=given["Risk weight"] / 100,

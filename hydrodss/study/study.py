@@ -67,6 +67,7 @@ class Study:
     other_outages: tuple[NamedOutage, ...] = ()
     actuals: tuple[Actual, ...] = ()
     start_minute: int = 0  # of the first day, at which the hourly schedule begins
+    unscaled_inflows: Series | None = None  # in a case: `inflows` before its quick changes
     imbalance_cost: float = np.nan
     kept_rates: Rates | None = None  # those of the study that it is compared with
     warnings: tuple[Problem, ...] = ()

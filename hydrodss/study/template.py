@@ -3,7 +3,6 @@
 from hydrodss.cells.book import NOTES, Book, SheetCells
 from hydrodss.cells.declaration import Column, Sheet
 from hydrodss.study import sheets
-from hydrodss.study.settings import AUTO
 
 GUIDE = (
     "Fill in Study, Plants and one source of inflow: Inflows, Inflow history or Scenarios. "
@@ -18,7 +17,6 @@ GUIDE = (
     "starts. The most specific row wins.",
     "A blank is never taken for zero. A column headed Note is your own.",
 )
-FILLED_IN = {"Regime count": AUTO}  # where a blank must keep the meaning that it has in older studies
 
 
 def blank_book() -> Book:
@@ -28,7 +26,7 @@ def blank_book() -> Book:
     tables: dict[str, SheetCells] = {sheet.name: (declared_headers(sheet),) for sheet in own}
     tables[sheets.STUDY.name] = (
         (*declared_headers(sheets.STUDY), "Note"),
-        *((setting.header, FILLED_IN.get(setting.name), explained(setting)) for setting in sheets.SETTINGS),
+        *((setting.header, None, explained(setting)) for setting in sheets.SETTINGS),
     )
     return Book("template.xlsx", {NOTES: tuple((note,) if note else () for note in notes), **tables})
 

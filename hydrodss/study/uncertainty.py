@@ -1,12 +1,13 @@
 """What is not known in advance: the Statistics, Correlations and Price link sheets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.problems import Place, fold, suggestion
+from hydrodss.cells.problems import Place, Problems, fold, suggestion
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Basis, Quantity
 from hydrodss.cells.when import ALWAYS, Period, When
@@ -36,7 +37,7 @@ class Target:
     sd: float
     skewness: float
     kurtosis: float
-    floor: float  # 0, or minus infinity for what may be negative
+    floor: float  # the record's lowest; with no record 0, or minus infinity for what may be negative
     place: Place
 
 
@@ -52,6 +53,14 @@ class Uncertainty:
     targets: tuple[Target, ...]
     correlations: dict[frozenset[Variable], float]
     price_links: tuple[PriceLink, ...]
+    usual: "Uncertainty | None" = None  # the study's own, where a forecast has changed it
+
+    @property
+    def moved_targets(self) -> list[Target]:
+        """Those whose mean the forecast changed and, under a changed row with a blank When, those that win over it."""
+        was = {target.variable: target.mean for target in (self.usual or self).targets}
+        moved = {target.variable for target in self.targets if target.mean != was.get(target.variable)}
+        return [each for each in self.targets if {each.variable, Variable(each.variable.name, ALWAYS)} & moved]
 
 
 def plants_of(name: str, plants: Sequence[Plant]) -> list[int]:
@@ -61,6 +70,19 @@ def plants_of(name: str, plants: Sequence[Plant]) -> list[int]:
 
 
 def read_uncertainty(reading: Reading, plants: Sequence[Plant], listed: bool) -> Uncertainty:
+    changes = len(reading.changes)
+    uncertainty = _read(reading, plants)
+    if listed and uncertainty.targets:
+        reading.problems.warn(Place("Statistics"), "Scenarios are listed, so none are generated from these Statistics.")
+    if listed or len(reading.changes) == changes or reading.problems.error_count:
+        return uncertainty
+    alone = copy(reading)
+    alone.books, alone.problems = {False: reading.books[False]}, Problems()
+    usual = _read(alone, plants)
+    return uncertainty if alone.problems.error_count else replace(uncertainty, usual=usual)  # if it can stand alone
+
+
+def _read(reading: Reading, plants: Sequence[Plant]) -> Uncertainty:
     statistics, links = reading.rows(sheets.STATISTICS), reading.groups(sheets.PRICE_LINK)
     rivers = [name for plant in plants for name in (plant.name, plant.basin) if name]
     known = {fold(name): name for name in [*(name for (name,) in links), LOAD, PRICE, *rivers]}
@@ -68,8 +90,6 @@ def read_uncertainty(reading: Reading, plants: Sequence[Plant], listed: bool) ->
     _check_overlaps(targets, plants, reading)
     drawn = {fold(row["Variable"]): known.get(fold(row["Variable"]), row["Variable"]) for row in statistics}
     price_links = tuple(_price_link(rows, drawn | {fold(r): r for r in rivers}, reading) for rows in links.values())
-    if listed and targets:
-        reading.problems.warn(Place("Statistics"), "Scenarios are listed, so none are generated from these Statistics.")
     correlations = _correlations(reading, {target.variable for target in targets}, drawn)
     return Uncertainty(targets, correlations, price_links)
 
@@ -89,8 +109,11 @@ def _target(row: Row, known: dict[str, str], plants: Sequence[Plant], reading: R
     if low is not None and middle is not None and high is not None:
         if low > middle or middle > high:
             problems.error(row.place("P50"), "P5, P50 and P95 must rise in that order. Correct them.")
-        mean = 0.63 * middle + 0.185 * (low + high) if mean is None else mean
-        sd = (high - low) / 3.29 if sd is None else sd
+        newer = bool(row.moved.keys() & {"P5", "P50", "P95"})  # a forecast's percentiles win over the study's moments
+        if mean is None or (newer and "Mean" not in row.moved):
+            mean = 0.63 * middle + 0.185 * (low + high)
+        if sd is None or (newer and "SD" not in row.moved):
+            sd = (high - low) / 3.29
     if mean is None or sd is None:
         problems.error(row.place("Mean" if mean is None else "SD"), "Give Mean and SD, or all of P5, P50 and P95.")
         mean = sd = np.nan

@@ -151,9 +151,9 @@ def test_a_fix_far_out_of_reach_is_refused_in_plain_words(figure):
 
 
 def test_every_warning_of_check_is_in_the_plan():
-    project = hydrodss.train(lake(Study=settings("12 months"), Scenarios="Scenario|Lake\nDry|1\nWet|7"), grid=[3])
+    project = hydrodss.train(lake(Study=settings("12 months"), Scenarios="Scenario|Lake\nDry|1\nWet|11"), grid=[3])
     warnings = hydrodss.check(project)
-    assert any("droughts end too soon" in warning.message for warning in warnings)
+    assert any("scenarios average 6" in warning.message for warning in warnings)
     assert set(warnings) <= set(hydrodss.plan(project).last_plan().warnings)
 
 

@@ -87,12 +87,12 @@ def test_a_lake_with_no_station_releases_and_spills_only_when_full():
 
 
 def test_the_verdict_and_the_warnings_are_on_page_one():
-    project = planned(lake(Study=settings("12 months"), Scenarios="Scenario|Lake\nDry|1\nWet|7"))
+    project = planned(lake(Study=settings("12 months"), Scenarios="Scenario|Lake\nDry|1\nWet|11"))
     doubtful = replace(project.policy, training=replace(project.training, doubts=("It earns less.",)))
     project = hydrodss.plan(project.changed(policy=doubtful))
     page = items(project)
     assert (page["Water values"].paragraphs, page["Water values"].tone) == (("Doubtful. It earns less.",), "doubt")
-    assert "droughts end too soon" in page["Warning"].paragraphs[0]
+    assert "scenarios average 6" in page["Warning"].paragraphs[0]
     assert plan_report(project.last_plan(), project).notices == ()
 
 

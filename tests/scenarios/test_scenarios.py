@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
-from studies import PLANT_COLUMNS, lake, refused, settings
+from studies import PLANT_COLUMNS, book, lake, refused, settings
 
 import hydrodss
 from hydrodss.operation.review import errors_by_count, review_scenarios
@@ -67,16 +69,65 @@ def test_impossible_correlations_are_repaired_openly():
     assert np.corrcoef(list(drawn(project).values()))[0, 1] == approx(0.5, abs=0.02)
 
 
-def test_too_few_scenarios_give_a_warning_and_a_larger_error():
-    review = review_scenarios(hydrodss.make_scenarios(hydrodss.sample(), count=20))
+MONTHS = ("Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep")
+
+
+def by_month(*names):
+    return "\n".join(["Variable|When|Mean|SD", *(f"{name}|{month}|4|1" for name in names for month in MONTHS)])
+
+
+def test_a_typed_count_that_is_too_low_gives_a_warning_and_a_larger_error():
+    review = review_scenarios(hydrodss.make_scenarios(lake(Statistics=by_month("Lake")), count=8))
     assert any("too few" in warning.message for warning in review.warnings)
     errors = errors_by_count(review, Monitor()).set_index("count")["correlation"]
-    assert errors[20] > 0.05 > 1e-6 > errors[52]
+    assert errors[8] > 0.05 > 1e-6 > errors[24]
+
+
+@pytest.mark.parametrize("statistics", [by_month("Lake", "Load", "Price"), "Variable|Mean|SD|Kurtosis\nLake|40|1|35"])
+def test_a_blank_count_is_enough_for_the_statistics(statistics):
+    review = review_scenarios(hydrodss.make_scenarios(lake(Inflows=None, Statistics=statistics)))
+    assert max(review.fit.moment_misses.max(), review.fit.correlation_miss) < 1e-4
+    assert not review.warnings
+
+
+def awkward_rivers(years, basin="", **more):
+    """A flashy river, a steady one, one nearly always dry and one of either sign: [year, month, plant]."""
+    random = np.random.default_rng(2)
+    shape = (12 * years,)
+    flashy, steady = 5 + np.exp(3 + 0.8 * random.normal(size=shape)), 30 + 2 * random.random(shape)
+    record = np.column_stack([flashy, steady, np.arange(12 * years) < 12, random.normal(0.5, 3, shape)]).round(2)
+    rows = (
+        "|".join([f"{1970 + (9 + n) // 12}-{(9 + n) % 12 + 1:02}-01", *map(str, row)]) for n, row in enumerate(record)
+    )
+    project = lake(
+        more.pop("forecast", None),
+        Study=settings("12 months", **more),
+        Plants="\n".join([f"{PLANT_COLUMNS}|Basin", *(f"{name}|0|99|5|99|1|0|{basin}" for name in "ABCD")]),
+        Inflows=None,
+        Inflow_history="\n".join(["Date|A|B|C|D", *rows]),
+    )
+    return project, record.reshape(years, 12, 4)
+
+
+@pytest.mark.parametrize(("years", "basin", "use"), [(40, "", ""), (12, "", ""), (40, "River", "Statistics")])
+def test_no_inflow_is_below_the_lowest_on_record(years, basin, use):
+    project, record = awkward_rivers(years, basin, History_use=use, Regime_count=1)
+    for month, step in enumerate(outcomes(project)):
+        assert (step.inflow >= record[:, month].min(axis=0) - 1e-9).all()
+        assert step.chance @ step.inflow == approx(record[:, month].mean(axis=0), abs=0.01)
+    assert not hydrodss.check(project)
+
+
+def test_a_forecast_does_not_magnify_an_inflow_of_either_sign():
+    project, record = awkward_rivers(40, Regime_count=1, forecast={"Inflows": "When|D\n2026-10-01|5"})
+    step = outcomes(project)[0]
+    assert (step.chance @ step.inflow[:, 3], step.inflow[:, 3].min()) == approx((5, record[:, 0, 3].min()))
 
 
 def test_a_basins_draw_is_split_as_its_expected_inflows_are():
     project = lake(
         Plants=f"{PLANT_COLUMNS}|Basin\nA|0|9|5|9|1|0|River\nB|0|9|5|9|1|0|River",
+        Study=settings(Regime_count=1),
         Inflows="When|A|B\n|3|1",
         Statistics="Variable|Mean|SD\nRiver|4|1\nLoad|200|10\nSnow|50|10",
         Price_link="Variable|Value|All\nSnow|40|1.2\nSnow|60|0.8",
@@ -103,40 +154,33 @@ def test_a_forecast_scales_the_outcomes_or_shifts_them(forecast, inflows):
     assert outcomes(project)[0].inflow[:, 0] == approx(inflows)
 
 
-def test_the_history_gives_statistics_or_its_own_years():
-    text, flows = history(20)
-    december = drawn(lake(Study=settings("12 months"), Inflows=None, Inflow_history=text))["Lake Dec"]
+@pytest.mark.parametrize(
+    ("years", "typed", "count"),
+    [(20, {}, 20), (19, {}, 30), (19, {"History_use": "Years"}, 19), (20, {"Scenario_count": 25}, 25)],
+)
+def test_a_long_record_gives_its_own_years_and_a_short_one_its_statistics(years, typed, count):
+    text, flows = history(years)
+    december = drawn(lake(Study=settings("12 months", **typed), Inflows=None, Inflow_history=text))["Lake Dec"]
+    assert len(december) == count
     assert (december.mean(), december.std(), stats.skew(december)) == approx(
-        (flows[:, 2].mean(), flows[:, 2].std(), stats.skew(flows[:, 2])), rel=1e-4
+        (flows[:, 2].mean(), flows[:, 2].std(), stats.skew(flows[:, 2])), rel=1e-3
     )
-    years = drawn(lake(Study=settings("12 months", History_use="Years"), Inflows=None, Inflow_history=text))
-    assert years["Lake Dec"] == approx(flows[:, 2])
+    assert count != years or december == approx(flows[:, 2])
 
 
-def test_regimes_recover_the_spread_that_independent_steps_lose():
+def test_a_plants_statistics_win_over_its_record():
+    project, record = awkward_rivers(20, Regime_count=1)
+    sheets = project.inputs.sheets | book(Statistics="Variable|When|Mean|SD\nB|Oct|31|5").sheets
+    step = outcomes(project.changed(inputs=replace(project.inputs, sheets=sheets)))[0]
+    assert (step.inflow[:, 0], step.inflow[:, 1].std()) == (approx(np.sort(record[:, 0, 0])), approx(5))
+
+
+def test_independent_steps_have_the_spread_of_a_sum():
     text, flows = history()
-    days = np.array([31, 30, 31, 31, 28, 31, 30, 31, 30, 31, 31, 30])
-
-    def review(count):
-        study = settings("12 months", History_use="Years", Regime_count=count)
-        return review_scenarios(hydrodss.make_scenarios(lake(Study=study, Inflows=None, Inflow_history=text)))
-
-    independent, lasting = review(1), review(5)
-    energy = flows * days * 24 * 2 / 1000
-    assert independent.spread.data == approx(energy.sum(axis=1).std())
-    assert independent.spread.model == approx(np.sqrt(energy.var(axis=0).sum()))
-    assert "Regime count" in independent.warnings[0].message
-    assert lasting.spread.model == approx(lasting.spread.data, rel=0.15)
-    assert not lasting.warnings
-
-
-@pytest.mark.parametrize(("flow", "regime"), [(1, "1"), (12, "3")])
-def test_the_start_regime_follows_the_latest_history(flow, regime):
-    lines = history()[0].splitlines()
-    text = "\n".join([*lines[:-4], *(f"{line[:10]}|{flow}" for line in lines[-4:])])
-    project = lake(Study=settings("12 months", History_use="Years", Regime_count=3), Inflows=None, Inflow_history=text)
-    regimes = review_scenarios(hydrodss.make_scenarios(project)).regimes
-    assert regimes.names[regimes.start] == regime
+    project = lake(Study=settings("12 months", Regime_count=1), Inflows=None, Inflow_history=text)
+    spread = review_scenarios(hydrodss.make_scenarios(project)).spread
+    energy = flows * [step.days for step in project.study.steps] * 24 * 2 / 1000
+    assert (spread.data, spread.model) == approx((energy.sum(axis=1).std(), np.sqrt(energy.var(axis=0).sum())))
 
 
 def test_chances_from_a_regime_must_add_up():

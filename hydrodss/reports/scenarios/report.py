@@ -13,7 +13,7 @@ from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, ENERGY_PRICE, FLOW, GWH, MIXED, MW, PLAIN, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Item, Map, Report, Section, Table, Trace
 from hydrodss.scenarios.draws import Draws, draws_of
-from hydrodss.scenarios.generate import Fit
+from hydrodss.scenarios.fit import Fit
 from hydrodss.scenarios.spread import scenario_year
 from hydrodss.study.calendar import add_years, run_of_steps
 from hydrodss.study.figures import span_figures

@@ -1,0 +1,73 @@
+"""The chances of each fitted regime before the first step: as typed, or judged from the latest inflows."""
+
+import re
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.cells.problems import fold, refusal
+from hydrodss.cells.when import Period, When
+from hydrodss.scenarios.draws import energy_inflow
+from hydrodss.scenarios.wetness import Chain, Wetness
+from hydrodss.study.calendar import Days, Step, add_years, run_of_steps, step_means
+from hydrodss.study.parts.actuals import INFLOW
+from hydrodss.study.study import Study
+
+WORDS = {"dry": "1 of 3", "normal": "2 of 3", "wet": "3 of 3"}
+
+
+def typed_start(study: Study, count: int) -> int | None:
+    """`2 of 5` and the words mean the same wetness with any count. Under Auto, a number past the last is the last."""
+    settings = study.settings
+    if settings.start_regime is None:
+        return None
+    typed = fold(settings.start_regime)
+    if match := re.fullmatch(r"([1-9][0-9]?)(?: of ([1-9][0-9]?))?", WORDS.get(typed, typed)):
+        number = int(match[1])
+        among = int(match[2] or (max(count, number) if settings.regimes_auto else count))
+        if number <= among:
+            return int((number - 0.5) / among * count)
+    raise refusal(
+        settings.place("Start regime"),
+        f"'{settings.start_regime}' is not a regime. Enter Dry, Normal or Wet, or a number from 1, the driest, "
+        f"to {count}.",
+    )
+
+
+def judged_start(study: Study, wetness: Wetness, chain: Chain) -> Floats:
+    """What is known of the last twelve months is set beside the same rivers and months of each scenario.
+
+    A regression on that gives the running mean, and its errors give the chances. So an old or a partial record tells
+    only as much as it does in the scenarios, and with none each regime has its usual chance.
+    """
+    months = run_of_steps(add_years(study.steps[0].start.replace(day=1), -1), 12, Period.MONTH)
+    seen = _latest_inflows(study, months)
+    known = ~np.isnan(seen)
+    age = np.flatnonzero(known.any(axis=1)).max(initial=0) - np.arange(12)
+    inflows = np.where(known, np.concatenate([seen[None], wetness.inflow]), 0)
+    score = energy_inflow(study, inflows, months) @ chain.memory ** np.abs(age)
+    ahead = score[0] - score[1:]
+    running, classes, weight = chain.running[:, -1], chain.classes[:, -1], wetness.weight[:, -1]
+    count = len(chain.entry)
+    if np.ptp(ahead[weight > 0]) > 0:
+        (variance, covariance), _ = np.cov(score[1:], running, aweights=weight, ddof=0)
+        ranges = [running[(classes == r) & (weight > 0)] for r in range(count)]
+        edges = [(ranges[r].max() + ranges[r + 1].min()) / 2 for r in range(count - 1)]
+        classes = np.searchsorted(edges, running + covariance / variance * ahead)
+    chances = np.bincount(classes, weight, count).astype(float)
+    first = study.steps[0]
+    return chances if first.middle.month == first.start.month else chances @ chain.entry
+
+
+def _latest_inflows(study: Study, months: list[Step]) -> Floats:
+    """[month, plant], from the history and, where that has none, from Actuals. NaN where neither has."""
+    days = Days.of(months)
+    daily = np.full((len(days), len(study.plants)), np.nan)
+    for actual in study.actuals:
+        if actual.column == INFLOW:
+            covered = days.covered(When.between(actual.start, actual.end))
+            daily[covered, study.plant_named(actual.owner, "Actuals")] = actual.figure
+    if study.history:
+        recorded = study.history.daily(days)
+        daily = np.where(np.isnan(recorded), daily, recorded)
+    return step_means(daily, months)
