@@ -68,10 +68,12 @@ class Destination:
                 save_bytes(content, self._aside)
                 return
         try:
-            if self._stamp and not self._may_replace:
-                if kept := keep_earlier(self.path, project, self._from_workbook):
-                    self._say(kept)
-                self._may_replace = True
+            if (
+                self._stamp
+                and not self._may_replace
+                and (kept := keep_earlier(self.path, project, self._from_workbook))
+            ):
+                self._say(kept)
             self._stamp, self._may_replace, self._aside = save_bytes(content, self.path, self._stamp), True, None
         except InputError as fault:
             changed = isinstance(fault, ChangedOnDisk)

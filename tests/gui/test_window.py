@@ -59,6 +59,7 @@ def test_a_colleagues_save_is_not_overwritten_unasked(user, edited):
     assert edited.read_bytes() == theirs and user.session.modified
     user.press("Ctrl+S")
     assert edited.read_bytes() != theirs and not user.session.modified
+    assert edited.with_stem(f"{edited.stem} (earlier 1)").read_bytes() == theirs
     user.press("Ctrl+S")
     assert len(user.questions) == 2
 
