@@ -70,8 +70,8 @@ def test_optimize_generates_at_the_heads_that_it_reaches():
 
 @pytest.mark.parametrize(("field", "what"), [("spill", "water"), ("generation", "energy"), ("objective", "money")])
 def test_a_result_that_does_not_add_up_is_not_shown(field, what, monkeypatch):
-    ledgers = []
-    monkeypatch.setattr(Schedule, "as_plan", lambda schedule, _: ledgers.extend(schedule.ledgers))
+    ledgers, as_plan = [], Schedule.as_plan
+    monkeypatch.setattr(Schedule, "as_plan", lambda self, study: ledgers.extend(self.ledgers) or as_plan(self, study))
     hydrodss.optimize(lake())
     dispatch = ledgers[0].dispatch
     with pytest.raises(AuditFailed, match=f"{what} balance of 1 Oct 2026"):
