@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import hydrodss
-from hydrodss.dispatch.solvers.highs import solve_with_highs
+from hydrodss.lp.highs import solve_with_highs
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import training_problem
 from hydrodss.policy.sdp import Sdp

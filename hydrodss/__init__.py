@@ -6,7 +6,6 @@ The names in `__all__` are the public API, described in docs/python.md. All else
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hydrodss.imports import importing as _importing
 from hydrodss.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -86,9 +85,8 @@ def __getattr__(name: str) -> Any:
     """Imported on first use, so that the window and `--help` do not wait for the solvers."""
     if name not in __all__:
         raise AttributeError(f"module 'hydrodss' has no attribute '{name}'")
-    with _importing():
-        api = import_module("hydrodss.api")
-        return getattr(api if hasattr(api, name) else import_module("hydrodss.decisions"), name)
+    api = import_module("hydrodss.api")
+    return getattr(api if hasattr(api, name) else import_module("hydrodss.decisions"), name)
 
 
 def __dir__() -> list[str]:

@@ -12,7 +12,6 @@ from hydrodss.cells.problems import InputError, Problem, refusal, suggestion
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX, open_project, save_project
 from hydrodss.files.workbook import read_workbook
-from hydrodss.imports import importing
 from hydrodss.operation.explanation import Explanation
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Comparison, Fix, Plan, Simulation
@@ -95,6 +94,7 @@ def train(
     forecast: PathLike | None = None,
     *,
     method: str = "auto",
+    accuracy: str = "standard",
     grid: Iterable[int] | None = None,
     seed: int | None = None,
     iterations: int | None = None,
@@ -104,18 +104,18 @@ def train(
     progress: Listener = None,
 ) -> Project:
     """The project with its water values. `project.training` says what they are worth and why training stopped."""
-    with importing():
-        from hydrodss.operation.learn import train_project
+    from hydrodss.operation.learn import train_project
 
-    options = Options(method, None if grid is None else tuple(grid), iterations, time_limit, workers)
+    options = Options(method, None if grid is None else tuple(grid), iterations, time_limit, workers, accuracy=accuracy)
     return train_project(load(study, forecast).with_settings({"Seed": seed}), options, monitor_of(progress), resume)
 
 
 def water_values(project: PathLike | Project, *, regime: str | None = None) -> DataFrame:
     """A row for each step and grid point: its storages, the value there, and each reservoir's marginal value."""
+    from hydrodss.operation.learn import knowing_forecast
     from hydrodss.operation.water_values import read_values
 
-    return read_values(load(project), regime).table()
+    return read_values(knowing_forecast(load(project), Options(), Monitor()), regime).table()
 
 
 def explain(
@@ -134,7 +134,7 @@ def plan(
     fixes: Iterable[Fix] = (),
     progress: Listener = None,
 ) -> Project:
-    """The project with one more plan, `project.plans[-1]`, made with the water values as they are."""
+    """The project with one more plan, `project.plans[-1]`. A new forecast is trained for first."""
     from hydrodss.operation.plan import with_plan
 
     return with_plan(load(project, forecast), monitor_of(progress), tuple(fixes))

@@ -9,10 +9,10 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 HERE, WORK = Path(SPECPATH), Path.cwd()
 DATA = ("hydrodss.docs", "hydrodss.resources", "hydrodss.samples")
 SOURCES = {name: find_spec(name).loader.get_source(name) or "" for name in collect_submodules("hydrodss")}
-COMPILED = ["hydrodss.dispatch.solvers", *(name for name, source in SOURCES.items() if "@cached(" in source)]
+COMPILED = ["hydrodss.lp", *(name for name, source in SOURCES.items() if "cache=True" in source)]
 # Libraries import these only for work that hydrodss does not ask of them. One that its own source names stays.
 UNUSED = [
-    *(f"scipy.{name}" for name in ("cluster", "integrate", "interpolate", "io", "ndimage", "signal", "stats")),
+    *(f"scipy.{name}" for name in ("cluster", "io", "signal")),
     *(f"pyomo.{name}" for name in ("contrib", "dae", "environ", "gdp", "mpec", "neos", "network", "solvers")),
     *(f"PySide6.{name}" for name in ("QtNetwork", "QtQml", "QtQuick")),
     *("openpyxl", "pip", "pydoc_data", "readline", "setuptools", "sqlite3", "ssl", "tkinter"),
@@ -26,7 +26,7 @@ analysis = Analysis(
     # Commands and training methods are imported by name.
     hiddenimports=list(SOURCES),
     datas=[file for package in DATA for file in collect_data_files(package)],
-    # Compiled code is kept under a digest of its source, so that must be there to read.
+    # Compiled code is cached by its source, so that must be there to read.
     module_collection_mode=dict.fromkeys(COMPILED, "py"),
     excludes=[name for name in UNUSED if f" {name}" not in NAMED],
 )

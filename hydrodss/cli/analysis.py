@@ -5,7 +5,7 @@ from functools import cache
 
 from hydrodss import api
 from hydrodss.cli.arguments import day_in, number_in
-from hydrodss.cli.common import REPORTS, check_output, display_of, opened, write_output
+from hydrodss.cli.common import REPORTS, check_output, display_of, opened_trained, write_output
 from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
@@ -33,7 +33,7 @@ def simulate(arguments: Namespace, console: Console) -> None:
     chosen = futures.Futures(
         arguments.count, arguments.history, arguments.paths and read_workbook(arguments.paths), arguments.seed, what_if
     )
-    project = opened(arguments, console)
+    project = opened_trained(arguments, console)
     console.warn(policy_warnings(project))
     result = futures.simulate(project, chosen, console.monitor, arguments.worth)
     report = cache(lambda: with_warnings(futures_report(result, project.training, display_of(project)), project))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from hydrodss.cells.problems import refusal
-from hydrodss.policy.policy import METHODS, SOLVERS, Options
+from hydrodss.policy.policy import ACCURACIES, METHODS, SOLVERS, Options
 from hydrodss.version import VERSION
 
 
@@ -109,7 +109,7 @@ def parser(called: str = "") -> Parser:
     )
     values = command("values", "Water values, marginal values and target storages.", "PROJECT")
     values.add_argument("--regime", metavar="R", help="the previous step's regime (default: the Start regime)")
-    plan = command("plan", "The plan for a forecast, with the water values as they are.", "PROJECT")
+    plan = command("plan", "The plan. A new forecast is trained for first.", "PROJECT")
     for option, figure in (("--release", "mean release in m3/s"), ("--end-storage", "end storage in cms-d")):
         plan.add_argument(
             option,
@@ -190,6 +190,8 @@ def effort_of(arguments: argparse.Namespace) -> Options:
 
 def add_training(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--method", choices=METHODS, default="auto")
+    aims = ", ".join(f"{name} {gap:.2%}%" for name, gap in ACCURACIES.items())
+    sub.add_argument("--accuracy", choices=ACCURACIES, default="standard", help=f"the gap to aim for: {aims}")
     sub.add_argument(
         "--grid", type=_grid, metavar="10x9", help="points for each storage reservoir, in place of Grid points"
     )

@@ -38,6 +38,13 @@ def opened(arguments: Namespace, console: Console, settings: Mapping[str, str] |
     return announced(project, arguments, console)
 
 
+def opened_trained(arguments: Namespace, console: Console) -> Project:
+    """With water values that know its forecast."""
+    from hydrodss.operation.learn import knowing_forecast
+
+    return knowing_forecast(opened(arguments, console), Options(), console.monitor)
+
+
 def _setting(name: str, option: str, given: str) -> Cell:
     if given == AUTO:
         return AUTO

@@ -14,7 +14,6 @@ from importlib import import_module
 
 from hydrodss.cells.problems import InputError, refusal, suggestion
 from hydrodss.cli.console import Console
-from hydrodss.imports import importing
 from hydrodss.progress import COMPILER_THREAD, Cancelled, Failure
 
 DONE, FAILED, REFUSED = 0, 1, 2
@@ -35,16 +34,15 @@ def _run(words: list[str]) -> int:
     arguments = Namespace(began=time.monotonic(), destination=None)
     with Console(as_json="--json" in words) as console:
         try:
-            with importing():
-                from hydrodss.cli.arguments import COMMANDS, parser
+            from hydrodss.cli.arguments import COMMANDS, parser
+
             if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
                 return _open_window(words, COMMANDS)
             with console.catching_interrupts():
-                with importing():
-                    parser(words[0]).parse_args(words, arguments)
-                    module, function = COMMANDS[arguments.command].split(".")
-                    command = getattr(import_module(f"hydrodss.cli.{module}"), function)
-                    _collect_less()
+                parser(words[0]).parse_args(words, arguments)
+                module, function = COMMANDS[arguments.command].split(".")
+                _collect_less()
+                command = getattr(import_module(f"hydrodss.cli.{module}"), function)
                 return int(command(arguments, console) or DONE)
         except InputError as refused:
             console.refuse(refused.problems)

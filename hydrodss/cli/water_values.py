@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from hydrodss.cli.arguments import add_output, add_units
-from hydrodss.cli.common import REPORTS, check_output, display_of, opened, write_output
+from hydrodss.cli.common import REPORTS, check_output, display_of, opened_trained, write_output
 from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
@@ -19,7 +19,7 @@ from hydrodss.reports.values.why import WHY, sentences, why_report
 
 def values(arguments: Namespace, console: Console) -> None:
     check_output(arguments, *REPORTS)
-    project = opened(arguments, console)
+    project = opened_trained(arguments, console)
     reading = read_values(project, arguments.regime)
     console.warn(policy_warnings(project))
     listed = arguments.output is not None and arguments.output.suffix.lower() == ".xlsx"
@@ -34,7 +34,7 @@ def _as_json(reading: ValueReading) -> dict[str, Any]:
     figures = {
         "reservoirs": reading.study.reservoir_names,
         "grid": [reading.axis(r).tolist() for r in reservoirs],
-        "steps": [str(step.start) for step in reading.as_planned.steps],
+        "steps": [str(step.start) for step in reading.project.study.steps],
         "regime": reading.policy.regimes[reading.regime],
         "today": {"water_values": reading.planned.tolist(), "known": reading.is_today_known},
     }
@@ -59,7 +59,7 @@ def explain_options(sub: ArgumentParser) -> None:
 
 def explain(arguments: Namespace, console: Console) -> None:
     check_output(arguments, *REPORTS, SUFFIX)
-    project = opened(arguments, console)
+    project = opened_trained(arguments, console)
     console.warn(policy_warnings(project))
     result = explain_water_value(project, arguments.plant, console.monitor, arguments.count)
     display = display_of(project)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hydrodss.dispatch.chain import Chain
-from hydrodss.dispatch.solvers.lp import LinearProgram, Scaling
+from hydrodss.dispatch.chain import Chain, Piece
+from hydrodss.lp.program import LinearProgram, Scaling
 
 Terms = dict[int, float]  # a coefficient for each of some columns
 CANCELLED = 1e-12  # what rounding leaves of entries that add up to zero
@@ -66,9 +66,10 @@ class Additions:
         """The chain with all this, and its rows' positions moved past the new columns."""
         width = self.chain.lp.width
         added = len(self.uppers)
-        steps = [
-            replace(step, positions={name: at + added * (at >= width) for name, at in step.positions.items()})
-            for step in self.chain.steps
-        ]
+
+        def moved(piece: Piece) -> Piece:
+            return replace(piece, positions={name: at + added * (at >= width) for name, at in piece.positions.items()})
+
+        steps = [replace(step, pieces=list(map(moved, step.pieces))) for step in self.chain.steps]
         lp, scaling = self.applied()
         return replace(self.chain, lp=lp, scaling=scaling, steps=steps)

@@ -48,6 +48,7 @@ def _accounts(balance: Balance) -> tuple[Account, ...]:
 WATER_ACCOUNTS = _accounts(Balance.WATER)
 POWER_ACCOUNTS = _accounts(Balance.POWER)
 MONEY_ACCOUNTS = _accounts(Balance.MONEY)
+STOCK_ACCOUNTS = _accounts(Balance.STOCK)
 
 
 def all_moves(study: Study, solution: Solution, block: int) -> Iterator[Move]:

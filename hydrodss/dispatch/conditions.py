@@ -1,58 +1,57 @@
 """What a dispatch is given besides its step's figures. A leading axis on the arrays makes a batch of them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study.figures import Figures
-from hydrodss.study.parts.plants import cascade
 from hydrodss.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Start storages, and all that follows from them. Arrays are [plant] or [plant, segment]."""
+    """The stocks at a step's start, and all that follows from them. The other arrays run over plants."""
 
-    storage: Floats
-    segment_flow: Floats
+    storage: Floats  # [stock]
+    segment_flow: Floats  # [plant, segment]
     segment_hk: Floats
     # The cms-d that evaporate in the step are intercept + slope × start storage, near this start.
     evaporation_intercept: Floats
     evaporation_slope: Floats
-    # These two are used only for plants with a spillway.
-    most_spill: Floats
-    least_end: Floats
+    pieces: tuple["Start", ...] = field(default=(), compare=False)  # of a step that is cut: all have its heads
 
     @classmethod
-    def at(cls, study: Study, figures: Figures, storage: Floats) -> "Start":
-        most = max(plant.curve.segment_count for plant in study.plants)
-        flow, hk = np.zeros((2, *storage.shape, most))
-        intercept, slope, most_spill, least_end = np.zeros((4, *storage.shape))
+    def at(
+        cls,
+        study: Study,
+        figures: Figures,
+        storage: Floats,
+        heads: Floats | None = None,
+        surfaces: Floats | None = None,
+    ) -> "Start":
+        """`heads` and `surfaces` are other storages, at which to read the plants' curves and the lakes' areas."""
+        heads = storage if heads is None else heads
+        surfaces = storage if surfaces is None else surfaces
+        shape = *storage.shape[:-1], len(study.plants)
+        flow, hk = np.zeros((2, *shape, max(plant.curve.segment_count for plant in study.plants)))
+        intercept, slope = np.zeros((2, *shape))
         for p, plant in enumerate(study.plants):
             count = plant.curve.segment_count
+            head = heads[..., p] if plant.curve.depends_on_head else np.array(plant.max_storage)
             flow[..., p, :count], hk[..., p, :count] = plant.curve.segments(
-                storage[..., p], figures.availability[p], figures.capacity[p], study.settings.reserve
+                head, figures.availability[p], figures.capacity[p], study.settings.reserve
             )
             if plant.surface:
-                area = np.array(plant.surface.tangent(storage[..., p]))
+                area = np.array(plant.surface.tangent(surfaces[..., p]))
                 intercept[..., p], slope[..., p] = figures.days * figures.evaporation[p] * area
-        for p in study.spillways:
-            most_spill[..., p] = _expected_spill(study, figures, p, storage[..., p], flow[..., p, :].sum(axis=-1))
-            least_end[..., p] = study.plants[p].min_storage
-        return cls(storage, flow, hk, intercept, slope, most_spill, least_end)
+        pieces = (cls.at(study, piece, storage, heads, surfaces) for piece in figures.cut if figures.pieces)
+        return cls(storage, flow, hk, intercept, slope, tuple(pieces))
 
-
-def _expected_spill(study: Study, figures: Figures, p: int, storage: Floats, turbines: Floats) -> Floats:
-    """What training lets a spillway pass: its flow at the start or, if more, at the level that the lake would reach.
-
-    That is with the expected natural inflow, the turbines full and the spillway open.
-    """
-    spillway = study.spillways[p]
-    natural = sum(inflow for k, inflow in enumerate(figures.inflow) if p in cascade(study.plants, k))
-    water = storage + figures.days * (natural - turbines)
-    return np.maximum(spillway.most_spill(storage), (water - spillway.settles_at(water, figures.days)) / figures.days)
+    @property
+    def cut(self) -> list["Start"]:
+        return [replace(piece, storage=self.storage) for piece in self.pieces] or [self]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,4 +87,7 @@ FREE_FORWARD = ForwardRange(np.zeros(()), np.ones(()))
 
 def pick(batch: Any, index: Any) -> Any:
     """Part of a batch of starts, outcomes or levels. An index of None makes a batch of one."""
-    return type(batch)(*(np.asarray(getattr(batch, field.name))[index] for field in fields(batch)))
+    picked = type(batch)(*(np.asarray(getattr(batch, each.name))[index] for each in fields(batch) if each.compare))
+    if isinstance(batch, Start) and batch.pieces:
+        return replace(picked, pieces=tuple(pick(piece, index) for piece in batch.pieces))
+    return picked

@@ -1,17 +1,19 @@
 """One step's LP over batches of starts, outcomes and levels: the dispatches of training."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
+from hydrodss.dispatch.chain import Placed, chain_of
+from hydrodss.dispatch.compiled import VARYING, flattened
 from hydrodss.dispatch.conditions import pick
-from hydrodss.dispatch.dispatcher import Dispatcher, cut_rows
+from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
-from hydrodss.dispatch.solvers.compiled import VARYING, CompiledStep, flattened
-from hydrodss.dispatch.solvers.lp import Answers, Batch, LinearProgram, Rows, Scaling, Variants
+from hydrodss.dispatch.parts.to_go import cut_rows, surface_choices
 from hydrodss.dispatch.value_to_go import ValueToGo
+from hydrodss.lp.program import Answers, Batch, Choices, LinearProgram, Rows, Scaling, Variants
 from hydrodss.study.study import Study
 
 STARTS, OUTCOMES, LEVELS = range(3)  # the columns of a case
@@ -20,27 +22,43 @@ STARTS, OUTCOMES, LEVELS = range(3)  # the columns of a case
 @dataclass(frozen=True, eq=False)
 class Family:
     study: Study
-    step: CompiledStep
-    given: Floats  # flattened
+    step: Placed
+    givens: list[Floats]  # each piece's, flattened
     scaling: Scaling
     lp: LinearProgram  # scaled, as are the variants and the cuts
-    variants: tuple[Variants, ...]
+    own_choices: Choices
+    variants: tuple[Variants, ...] = ()
     cuts: Rows | None = None
+    choices: Choices = field(default_factory=Choices.of)  # with those of the value to go
 
     @classmethod
     def of(cls, dispatcher: Dispatcher, given: Given) -> "Family":
         """`given` holds a batch of starts, one of outcomes and one of levels."""
         first = replace(given, **{name: pick(getattr(given, name), 0) for name in VARYING})
-        step, sizes, money = dispatcher.compiled(first)
-        values = flattened(first)
-        lp = step.lp(values)
-        family = cls(dispatcher.study, step, values, Scaling.of(lp, sizes, money), lp, ())
+        chain = chain_of(dispatcher, [first], with_cuts=False)
+        (step,) = chain.steps
+        givens = [flattened(piece.given) for piece in step.pieces]
+        lefts = [piece.columns.start for piece in step.pieces]
+        choices = Choices.joined([piece.compiled.choices for piece in step.pieces], lefts)
+        family = cls(dispatcher.study, step, givens, chain.scaling, chain.scaling.apply(chain.lp), choices)
         variants = tuple(family.scaled(n, getattr(given, name)) for n, name in enumerate(VARYING))
         return replace(family, variants=variants).with_to_go(given.to_go)
 
     def scaled(self, which: int, batch: Any) -> Variants:
-        variants = self.step.variants(self.given, VARYING[which], batch)
-        return Variants(variants.index, variants.values * self.scaling.factors[variants.index])
+        batches = batch.cut if which == STARTS else [batch] * len(self.givens)
+        parts = [self._scaled(k, VARYING[which], each) for k, each in enumerate(batches)]
+        if len(parts) == 1:
+            return parts[0]
+        index = np.concatenate([part.index for part in parts])
+        order = np.argsort(index)
+        return Variants(index[order], np.hstack([part.values for part in parts])[:, order])
+
+    def _scaled(self, k: int, name: str, batch: Any) -> Variants:
+        piece = self.step.pieces[k]
+        variants = piece.compiled.variants(self.givens[k], name, batch)
+        index = piece.places[variants.index]
+        used = index >= 0
+        return Variants(index[used], variants.values[:, used] * self.scaling.factors[index[used]])
 
     def with_variants(self, which: int, variants: Variants) -> "Family":
         return replace(self, variants=(*self.variants[:which], variants, *self.variants[which + 1 :]))
@@ -50,15 +68,25 @@ class Family:
 
     def with_to_go(self, to_go: ValueToGo, slack: float = 0.0) -> "Family":
         """It must be of the same kind and shape as before. `slack` is money by which a solver may overrate cuts."""
-        given = self.step.with_part(self.given, "to_go", to_go)
+        numbers = self._scaled(-1, "to_go", to_go)
+        lp = replace(self.lp, data=self.lp.data.copy())
+        lp.data[numbers.index] = numbers.values[0]
         rows = cut_rows(self.study, to_go, self.step.positions)
         cuts = self.scaling.apply_to_rows(Rows.stacked(rows)) if rows else None
         if cuts and slack:
             cuts = replace(cuts, slack=slack / self.scaling.money)
-        return replace(self, given=given, lp=self.scaling.apply(self.step.lp(given)), cuts=cuts)
+        choices = self.own_choices
+        if len(of_surface := surface_choices(to_go, self.step.positions)):
+            choices = Choices.joined([choices, of_surface], [0, 0])
+        return replace(self, lp=lp, cuts=cuts, choices=choices)
+
+    def relaxed(self) -> "Family":
+        """As plain LPs, whose values are concave in the start and never too low."""
+        return replace(self, own_choices=Choices.of(), choices=Choices.of())
 
     def batch(self, cases: Ints, watched: Ints | None = None) -> Batch:
-        return Batch(self.lp, self.variants, cases, np.zeros(0, np.int64) if watched is None else watched, self.cuts)
+        watched = np.zeros(0, np.int64) if watched is None else watched
+        return Batch(self.lp, self.variants, cases, watched, self.cuts, self.choices)
 
     def values(self, answers: Answers) -> Floats:
         """Reward plus the worth of the water left."""

@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from hydrodss.dispatch.catalogue import PARTS
 from hydrodss.dispatch.given import Given, Model
-from hydrodss.dispatch.moves import Money, Move, Power, Water
+from hydrodss.dispatch.moves import Money, Move, Power, Stored, Water
 from hydrodss.dispatch.parts.to_go import define_to_go
 from hydrodss.study.study import Study
 
@@ -24,7 +24,7 @@ def build_step(study: Study, given: Given) -> Model:
                 _enter(m, move, b)
         for volume in part.volumes(study, m):
             m.gained[volume.plant].append(volume.amount)
-    define_water_balance(m)
+    define_stock_balance(m)
     define_energy_balance(m)
     define_to_go(m, study, given)
     m.objective = pyo.Objective(expr=sum(m.earned) + m.to_go, sense=pyo.maximize)
@@ -34,6 +34,7 @@ def build_step(study: Study, given: Given) -> Model:
 def _empty_model(study: Study, given: Given) -> Model:
     m = pyo.ConcreteModel()
     m.plants = range(len(study.plants))
+    m.stocks = range(len(study.stocks))
     m.blocks = range(len(study.blocks.names))
     m.areas = range(len(study.power.areas))
     # What is given, under the names that a Dispatch has for it.
@@ -43,9 +44,10 @@ def _empty_model(study: Study, given: Given) -> Model:
     m.price_factor = given.outcome.price
     # The terms of the balances.
     m.arriving = {(p, b): [] for p in m.plants for b in m.blocks}  # m³/s; negative when leaving
-    m.gained = {p: [] for p in m.plants}  # cms-d
+    m.gained = {k: [] for k in m.stocks}  # over the step, in each one's unit
     m.supplied = {(a, b): [] for a in m.areas for b in m.blocks}  # MW; negative when consumed
     m.earned = []
+    m.choices = []
     return m
 
 
@@ -59,18 +61,20 @@ def _enter(m: Model, move: Move, b: int) -> None:
             m.supplied[move.area, b].append(move.mw)
         case Money():
             m.earned.append(m.figures.hours[b] * move.per_hour)
+        case Stored():
+            m.gained[move.stock].append(m.figures.hours[b] * move.per_hour)
         case _:
             assert_never(move)
 
 
-def define_water_balance(m: Model) -> None:
-    """end − start = Σ_b H[b]/24 × (arrivals − outflow)[b] + what is gained over the step, for each plant."""
+def define_stock_balance(m: Model) -> None:
+    """end − start = Σ_b H[b]/24 × (arrivals − outflow)[b] + what is gained over the step, for each stock."""
 
     def balance(_: Model, p: int) -> Any:
-        routed = sum(m.figures.hours[b] / 24 * sum(m.arriving[p, b]) for b in m.blocks)
+        routed = sum(m.figures.hours[b] / 24 * sum(m.arriving[p, b]) for b in m.blocks if p in m.plants)
         return m.end[p] - m.start[p] - routed - sum(m.gained[p]) == 0
 
-    m.water = pyo.Constraint(m.plants, rule=balance)
+    m.balance = pyo.Constraint(m.stocks, rule=balance)
 
 
 def define_energy_balance(m: Model) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
-from hydrodss.dispatch.value_to_go import ValueToGo
+from hydrodss.dispatch.value_to_go import Nothing, ValueToGo
 from hydrodss.study.figures import Figures
 
 Model = Any  # a Pyomo ConcreteModel, whose attributes are made as it is built
@@ -17,3 +17,12 @@ class Given:
     outcome: Outcome
     level: ForwardRange
     to_go: ValueToGo
+
+    @property
+    def cut(self) -> list["Given"]:
+        """One for each piece of the step."""
+        if not self.figures.pieces:
+            return [self]
+        to_gos = [*[Nothing()] * (len(self.figures.pieces) - 1), self.to_go]
+        pieces = zip(self.figures.cut, self.start.cut, to_gos, strict=True)
+        return [Given(figures, start, self.outcome, self.level, to_go) for figures, start, to_go in pieces]

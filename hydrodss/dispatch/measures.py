@@ -6,6 +6,7 @@ from hydrodss.study.parts.limits import Limit
 from hydrodss.study.study import Study
 
 FLOW, VOLUME, POWER, MONEY, SHARE = "m3/s", "cms-d", "MW", "money", "share"
+STOCK = "stock"  # each stock's own
 
 
 def limit_blocks(study: Study, limit: Limit) -> range:

@@ -23,6 +23,7 @@ class Balance(Enum):
     WATER = "water"
     POWER = "power"
     MONEY = "money"
+    STOCK = "stock"  # any but water
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,23 @@ class Volume(NamedTuple):
     amount: Amount
 
 
-Move = Water | Power | Money
+class Stored(NamedTuple):
+    """What a stock other than water gains in each hour, in its own unit; negative when it is drawn on."""
+
+    account: Account
+    stock: int
+    per_hour: Amount
+
+
+Move = Water | Power | Money | Stored
+
+
+class Option(NamedTuple):
+    """A variable that takes part in a choice. Parts add lists of these to the model's `choices`: see `lp.Choices`."""
+
+    variable: Any
+    rank: int
+    from_upper: bool = False
 
 
 class Binding(NamedTuple):
@@ -113,3 +130,4 @@ class Part:
     binding: Callable[[Study, Solution, Duals], Iterable[Binding]] = _nothing  # of a Dispatch with one path
     # Of equal dispatches, the one with least of these variables is chosen. Spill weighs 1.
     avoided: Mapping[str, float] = field(default_factory=dict)
+    needless: tuple[str, ...] = ()  # its variables that move nothing, and are left at zero where they can be

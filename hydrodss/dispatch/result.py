@@ -1,18 +1,18 @@
 """A solved step, read back from the LP's variables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.catalogue import REPORTED
+from hydrodss.dispatch.chain import Placed
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.moves import Duals
+from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.turbines import idle_flow, least_flows
 from hydrodss.study.figures import Figures
-
-TO_GO_VARIABLES = ("weight", "end_worth")  # those that carry the worth of the water left
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +27,8 @@ class Dispatch:
     inflow: Floats
     load_factor: Floats
     price_factor: Floats
-    start: Floats
-    end: Floats
+    start_stocks: Floats
+    end_stocks: Floats
     missing_water: Floats
     evaporated: Floats
     turbine: Floats
@@ -38,8 +38,9 @@ class Dispatch:
     level: Floats
     objective: Floats  # the reward plus `to_go`
     to_go: Floats  # what the water left is worth
-    water_value: Floats  # per cms-d, by plant: the dual of its water balance
+    stock_value: Floats  # per unit of each stock: the dual of its balance
     marginal_cost: Floats  # per MWh of load, by area and block; NaN for a block with no hours
+    pieces: tuple["Dispatch", ...] = ()  # of a step that is cut. Its own flows are their means
 
     def __getattr__(self, name: str) -> Floats:
         if name in REPORTED:
@@ -47,15 +48,27 @@ class Dispatch:
         raise AttributeError(name)
 
     @property
+    def start(self) -> Floats:
+        """These three are the plants' alone."""
+        return self.start_stocks[: len(self.inflow)]
+
+    @property
+    def end(self) -> Floats:
+        return self.end_stocks[: len(self.inflow)]
+
+    @property
+    def water_value(self) -> Floats:
+        return self.stock_value[: len(self.inflow)]
+
+    @property
+    def cut(self) -> tuple["Dispatch", ...]:
+        return self.pieces or (self,)
+
+    @property
     def forward(self) -> Floats:
         low = self.figures.forward_min[..., None]
         high = self.figures.forward_max[..., None]
         return low + (high - low) * self.level
-
-    def put(self, path: int, other: "Dispatch") -> None:
-        """Overwrite one path with another dispatch's only one."""
-        for name in (*_BY_PATH, *REPORTED):
-            getattr(self, name)[..., path] = getattr(other, name)[..., 0]
 
     @classmethod
     def joined(cls, parts: Sequence["Dispatch"], order: Ints) -> "Dispatch":
@@ -64,19 +77,21 @@ class Dispatch:
         def join(name: str) -> Floats:
             return np.concatenate([getattr(part, name) for part in parts], axis=-1)[..., order]
 
-        return cls(parts[0].figures, {name: join(name) for name in REPORTED}, *map(join, _BY_PATH))
+        pieces = tuple(cls.joined(each, order) for each in zip(*(part.pieces for part in parts), strict=True))
+        reported = {name: join(name) for name in REPORTED}
+        return cls(parts[0].figures, reported, **{name: join(name) for name in _BY_PATH}, pieces=pieces)
 
 
-_BY_PATH = [field.name for field in fields(Dispatch) if field.name not in ("figures", "reported")]
+_BY_PATH = [field.name for field in fields(Dispatch) if field.name not in ("figures", "reported", "pieces")]
 
 
 @dataclass(frozen=True, eq=False)
 class Shadows:
     """What the duals of a step with one path say, in that step's money."""
 
-    water: Floats  # per cms-d, by plant
+    stocks: Floats  # per unit, by stock
     energy: Floats  # per MWh of load, by area and block
-    duals: Duals
+    duals: list[Duals]  # by piece
 
 
 def take(vectors: Floats, at: Ints, *empty_shape: int) -> Floats:
@@ -88,12 +103,52 @@ def take(vectors: Floats, at: Ints, *empty_shape: int) -> Floats:
 
 
 def read_dispatch(
-    given: Given, positions: dict[str, Ints], primal: Floats, dual: Floats, objective: Floats, gains: Floats
+    given: Given, step: Placed, primal: Floats, dual: Floats, objective: Floats, gains: Floats
 ) -> Dispatch:
     """`given` holds a start and an outcome for each path. `gains` are the objective's coefficients.
 
     `primal` and `dual` are [variable, path]. A dual is what raising the variable's active bound would gain.
     """
+    pieces = [
+        _read_piece(each, piece.positions, primal, dual, objective, gains)
+        for each, piece in zip(given.cut, step.pieces, strict=True)
+    ]
+    return _whole(given.figures, pieces) if given.figures.pieces else pieces[0]
+
+
+def _whole(figures: Figures, pieces: list[Dispatch]) -> Dispatch:
+    hours = np.array([piece.figures.hours for piece in pieces])
+    in_block = (hours / np.where(figures.hours > 0, figures.hours, 1))[:, None, :, None]
+    in_step = hours.sum(axis=1) / hours.sum()
+
+    def stacked(name: str) -> Floats:
+        return np.array([getattr(piece, name) for piece in pieces])
+
+    def by_block(name: str) -> Floats:
+        return (in_block * np.nan_to_num(stacked(name))).sum(axis=0)
+
+    # More in store counts from the first piece. Where nothing can be stored, it is more flow throughout.
+    stores = (stacked("start_stocks") != stacked("end_stocks")).any(axis=0)
+    return replace(
+        pieces[-1],
+        figures=figures,
+        reported={name: by_block(name) for name in REPORTED},
+        start_stocks=pieces[0].start_stocks,
+        missing_water=stacked("missing_water").sum(axis=0),
+        evaporated=stacked("evaporated").sum(axis=0),
+        turbine=by_block("turbine"),
+        most_turbine=np.tensordot(in_step, stacked("most_turbine"), 1),
+        spill=by_block("spill"),
+        generation=by_block("generation"),
+        stock_value=np.where(stores, pieces[0].stock_value, np.tensordot(in_step, stacked("stock_value"), 1)),
+        marginal_cost=np.where(figures.hours[:, None] > 0, by_block("marginal_cost"), np.nan),
+        pieces=tuple(pieces),
+    )
+
+
+def _read_piece(
+    given: Given, positions: dict[str, Ints], primal: Floats, dual: Floats, objective: Floats, gains: Floats
+) -> Dispatch:
     hours = given.figures.hours
     start = take(primal, positions["start"])
     segments = take(primal, positions["segment"])
@@ -109,10 +164,10 @@ def read_dispatch(
         inflow=given.outcome.inflow.T.copy(),
         load_factor=given.outcome.load.copy(),
         price_factor=given.outcome.price.T.copy(),
-        start=start,
-        end=take(primal, positions["end"]),
+        start_stocks=start,
+        end_stocks=take(primal, positions["end"]),
         missing_water=take(primal, positions["missing_water"]),
-        evaporated=given.start.evaporation_intercept.T + given.start.evaporation_slope.T * start,
+        evaporated=given.start.evaporation_intercept.T + given.start.evaporation_slope.T * start[: len(segments)],
         turbine=least.sum(axis=2),
         most_turbine=given.start.segment_flow.sum(axis=2).T,
         spill=take(primal, positions["spill"]) + idle_flow(segments, given.start),
@@ -120,11 +175,14 @@ def read_dispatch(
         level=take(primal, positions["level"]),
         objective=objective,
         to_go=to_go,
-        water_value=take(dual, positions["water"]) + 0.0,  # adding zero turns -0.0 into 0.0
+        stock_value=take(dual, positions["balance"]) + 0.0,  # adding zero turns -0.0 into 0.0
         marginal_cost=-take(dual, positions["energy"]) / np.where(hours > 0, hours, np.nan)[:, None] + 0.0,
     )
 
 
-def read_shadows(dispatch: Dispatch, positions: dict[str, Ints], dual: Floats) -> Shadows:
-    duals = {name: take(dual, at) for name, at in positions.items() if name not in TO_GO_VARIABLES}
-    return Shadows(dispatch.water_value[:, 0], dispatch.marginal_cost[..., 0], duals)
+def read_shadows(dispatch: Dispatch, step: Placed, dual: Floats) -> Shadows:
+    duals: list[Duals] = [
+        {name: take(dual, at) for name, at in piece.positions.items() if name not in TO_GO_VARIABLES}
+        for piece in step.pieces
+    ]
+    return Shadows(dispatch.stock_value[:, 0], dispatch.marginal_cost[..., 0], duals)

@@ -8,13 +8,11 @@ import numpy as np
 from hydrodss.arrays import Flags, Floats
 from hydrodss.dispatch.chain import Chain, Placed, chain_of
 from hydrodss.dispatch.conditions import pick
-from hydrodss.dispatch.crests import respecting_spillways
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
-from hydrodss.dispatch.result import Dispatch, Shadows, read_dispatch, read_shadows, take
+from hydrodss.dispatch.result import Dispatch, Shadows, read_dispatch, read_shadows
 from hydrodss.dispatch.smoothing import smoothed
 from hydrodss.dispatch.ties import tie_breaks
-from hydrodss.dispatch.turbines import least_flows, wasting
 
 
 def solve_steps(
@@ -34,24 +32,20 @@ def solve_steps(
     _, cost, lower, upper = chain.lp.parts
     gains = -cost.copy()
     for t, step in enumerate(chain.steps):
-        starts = step.positions["start"]
+        starts = step.positions["start"][: len(dispatcher.study.plants)]
         if head_worth is not None:
             cost[starts] -= step.weight * head_worth[t]
         if held is not None:
-            lower[starts[held]] = upper[starts[held]] = step.given.start.storage[held]
+            lower[starts[held]] = upper[starts[held]] = step.given.start.storage[: len(held)][held]
     nudges = _nudges(chain)
     cost += nudges
-    first = exact = respecting_spillways(dispatcher.study, chain)
+    exact, primal, _ = chain.chosen()
     dual = _duals(exact, nudges)
-    primal, _ = exact.solve()
-    while stop_idling(chain, primal):
-        exact = respecting_spillways(dispatcher.study, chain)
-        primal, _ = exact.solve()
     if smooth:
-        primal = smoothed(exact, primal, dual if exact is first else _duals(exact, nudges))
+        primal = smoothed(exact, primal, dual)
     _, _, lower, upper = exact.lp.parts
     primal = np.clip(primal, lower, upper) + 0.0  # adding zero turns -0.0 into 0.0
-    return [read_step(step, primal, dual, gains) for step in first.steps]
+    return [read_step(step, primal, dual, gains) for step in exact.steps]
 
 
 def _duals(chain: Chain, nudges: Floats) -> Floats:
@@ -68,22 +62,8 @@ def _nudges(chain: Chain) -> Floats:
     nudges = np.zeros(width)
     for t, step in enumerate(chain.steps):
         earliness = 2 - t / len(chain.steps)  # spill late, not early
-        nudges += earliness * tie_breaks(step.positions, step.given.figures, step.given.start.segment_hk, width)
+        nudges += earliness * tie_breaks(step, width)
     return nudges * chain.scaling.money / chain.scaling.sizes[:width]
-
-
-def stop_idling(chain: Chain, primal: Floats) -> bool:
-    """Pin turbines that pass more than their generation needs, so that the rest takes spill's route and cost."""
-    _, _, lower, upper = chain.lp.parts
-    pinned_any = False
-    for step in chain.steps:
-        at = step.positions["segment"]
-        start = pick(step.given.start, None)
-        segments = take(primal[:, None], at)
-        pinned = wasting(segments, start) & (at >= 0) & (lower[at] < upper[at])
-        lower[at[pinned]] = upper[at[pinned]] = least_flows(segments, start)[..., 0][pinned]
-        pinned_any |= bool(pinned.any())
-    return pinned_any
 
 
 def read_step(step: Placed, primal: Floats, dual: Floats, gains: Floats) -> tuple[Dispatch, Shadows]:
@@ -92,5 +72,5 @@ def read_step(step: Placed, primal: Floats, dual: Floats, gains: Floats) -> tupl
     own_gains = gains / step.weight
     own_dual = dual / step.weight
     objective = own_gains[step.columns] @ primal[step.columns, None]
-    dispatch = read_dispatch(given, step.positions, primal[:, None], own_dual[:, None], objective, own_gains)
-    return dispatch, read_shadows(dispatch, step.positions, own_dual)
+    dispatch = read_dispatch(given, step, primal[:, None], own_dual[:, None], objective, own_gains)
+    return dispatch, read_shadows(dispatch, step, own_dual)

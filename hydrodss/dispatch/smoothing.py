@@ -13,13 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints
-from hydrodss.dispatch.chain import Chain, Placed
-from hydrodss.dispatch.conditions import pick
-from hydrodss.dispatch.result import TO_GO_VARIABLES, take
-from hydrodss.dispatch.solvers.highs import solve_with_highs
-from hydrodss.dispatch.solvers.lp import Batch, LinearProgram, SolveFailed
+from hydrodss.dispatch.chain import Chain, Piece, Placed
+from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.ties import TIE_BREAK, tie_breaks
-from hydrodss.dispatch.turbines import wasting
+from hydrodss.lp.highs import solve_with_highs
+from hydrodss.lp.program import Batch, LinearProgram, SolveFailed
 from hydrodss.study.figures import Figures
 
 BACKWARDS = 4.0
@@ -39,7 +37,7 @@ class _Difference(NamedTuple):
 
 def smoothed(chain: Chain, primal: Floats, dual: Floats) -> Floats:
     """`primal` is a best dispatch. It is kept if rounding leaves the second LP without a usable answer."""
-    differences = [each for step in chain.steps for each in _differences(step)]
+    differences = [each for piece in chain.pieces for each in _differences(piece)]
     if not differences:
         return primal
     sizes = chain.scaling.sizes
@@ -49,16 +47,17 @@ def smoothed(chain: Chain, primal: Floats, dual: Floats) -> Floats:
     cost[:] = 0
     for step in chain.steps:
         cost += _tie_costs(step, lp.width)
+    for piece in chain.pieces:
         for name in KEPT:
-            if name in step.positions:
-                kept[step.positions[name][step.positions[name] >= 0]] = True
+            if name in piece.positions:
+                kept[piece.positions[name][piece.positions[name] >= 0]] = True
     lower[kept] = upper[kept] = (primal / sizes)[kept]
     try:
         answers = solve_with_highs(Batch.single(_with_differences(lp, _free_rows(lp, kept), differences)))
     except SolveFailed:
         return primal
     smooth = np.concatenate([answers.primal[0, : lp.width] * sizes[: lp.width], primal[lp.width :]])
-    return primal if any(_idles(step, smooth) for step in chain.steps) else smooth
+    return primal if chain.choices.broken(chain.scaling.apply(chain.lp), smooth / sizes).any() else smooth
 
 
 def peak_first(figures: Figures) -> list[int]:
@@ -68,7 +67,7 @@ def peak_first(figures: Figures) -> list[int]:
     return sorted(np.flatnonzero(figures.hours > 0).tolist(), key=lambda b: (-load[b], -price[b]))
 
 
-def _differences(step: Placed) -> Iterator[_Difference]:
+def _differences(step: Piece) -> Iterator[_Difference]:
     """Segments and spill are flows of the same scale, so their coefficients need no scaling."""
     pairs = list(pairwise(peak_first(step.given.figures)))
     for segment, spill, hk in zip(
@@ -84,9 +83,10 @@ def _differences(step: Placed) -> Iterator[_Difference]:
 
 
 def _tie_costs(step: Placed, width: int) -> Floats:
-    costs = tie_breaks(step.positions, step.given.figures, step.given.start.segment_hk, width) / TIE_BREAK
-    for name in ("spill", "segment"):
-        costs[step.positions[name][step.positions[name] >= 0]] *= SPILLING
+    costs = tie_breaks(step, width) / TIE_BREAK
+    for piece in step.pieces:
+        for name in ("spill", "segment"):
+            costs[piece.positions[name][piece.positions[name] >= 0]] *= SPILLING
     return costs
 
 
@@ -118,7 +118,3 @@ def _with_differences(lp: LinearProgram, free_rows: Flags, differences: list[_Di
         bounds(lower, 0),
         bounds(upper, np.inf),
     )
-
-
-def _idles(step: Placed, primal: Floats) -> bool:
-    return bool(wasting(take(primal[:, None], step.positions["segment"]), pick(step.given.start, None)).any())

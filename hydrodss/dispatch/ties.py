@@ -2,23 +2,27 @@
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Floats
 from hydrodss.dispatch.catalogue import PARTS
-from hydrodss.study.figures import Figures
+from hydrodss.dispatch.chain import Placed
 
 TIE_BREAK = 1e-6  # of a step's typical money, for spilling a typical flow throughout it
 IDLING = 1.01  # water in a poor segment is partly spill, and must not be the cheaper way to be rid of it
+NEEDLESS = 0.1
 
 
-def tie_breaks(positions: dict[str, Ints], figures: Figures, segment_hk: Floats, width: int) -> Floats:
-    """A small cost for each column of the scaled LP."""
-    share = figures.hours / (24 * figures.days)
-    weights = {name: weight * share for part in PARTS for name, weight in part.avoided.items()}
-    wasted = 1 - segment_hk / np.maximum(segment_hk[:, :1], 1e-300)
-    weights["segment"] = IDLING * share[:, None] * wasted[:, None]
+def tie_breaks(step: Placed, width: int) -> Floats:
+    """A small cost for each column of the scaled LP. Within a step that is cut, they fall from piece to piece."""
     costs = np.zeros(width)
-    for name, weight in weights.items():
-        at = positions[name]
-        if at.size:
-            costs[at[at >= 0]] = TIE_BREAK * np.broadcast_to(weight, at.shape)[at >= 0]
+    for k, piece in enumerate(step.pieces):
+        share = piece.given.figures.hours / (24 * step.given.figures.days) * (1 - 0.01 * k)
+        segment_hk = piece.given.start.segment_hk
+        weights: dict[str, Floats | float] = {name: NEEDLESS for part in PARTS for name in part.needless}
+        weights |= {name: weight * share for part in PARTS for name, weight in part.avoided.items()}
+        wasted = 1 - segment_hk / np.maximum(segment_hk[:, :1], 1e-300)
+        weights["segment"] = IDLING * share[:, None] * wasted[:, None]
+        for name, weight in weights.items():
+            at = piece.positions[name]
+            if at.size:
+                costs[at[at >= 0]] = TIE_BREAK * np.broadcast_to(weight, at.shape)[at >= 0]
     return costs

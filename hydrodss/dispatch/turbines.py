@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrodss.arrays import Flags, Floats
+from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Start
 
 ROUNDING = 1e-8  # of a station's full flow
@@ -22,7 +22,3 @@ def idle_flow(segments: Floats, start: Start) -> Floats:
     idle = (segments - least_flows(segments, start)).sum(axis=2)
     full_flow = start.segment_flow.sum(axis=2).T[:, None]
     return np.where((idle > ROUNDING * full_flow) & (full_flow > 0), idle, 0.0)
-
-
-def wasting(segments: Floats, start: Start) -> Flags:
-    return idle_flow(segments, start) > 0

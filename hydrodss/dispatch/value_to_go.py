@@ -1,4 +1,4 @@
-"""What the water left at a step's end is worth. Storages here are those of the storage reservoirs."""
+"""What the water left at a step's end is worth. Storages here are the carried stocks."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,15 +11,16 @@ from hydrodss.dispatch.planes import Planes
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The concave envelope of values at points."""
+    """The concave envelope of values at points or, with a `shape`, that of each cell of their grid by itself."""
 
     points: Floats  # [point, reservoir]
     values: Floats  # less `base`, which keeps the LP's costs small
     base: float
+    shape: tuple[int, ...] = field(default=(), compare=False)  # of the points' grid, if the surface is followed truly
 
     @classmethod
-    def through(cls, points: Floats, values: Floats) -> "Surface":
-        return cls(points, values - np.max(values), float(np.max(values)))
+    def through(cls, points: Floats, values: Floats, shape: tuple[int, ...] = ()) -> "Surface":
+        return cls(points, values - np.max(values), float(np.max(values)), shape)
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,6 +72,7 @@ def write_policy(policy: Policy, out: Members) -> Json:
     values, grid = policy.values, policy.values.grid
     if isinstance(values, GridValues):
         learned: Json = {name: out.array(getattr(values, name)) for name in ("levels", "q", "normal")}
+        learned["bent"] = values.bent
     else:
         learned = _write_cuts(values, out)
     return learned | {
@@ -131,7 +132,7 @@ def _read_values(saved: Json, source: Members) -> WaterValues:
         need(levels.ndim == 1 and q.shape == (steps, regimes, len(grid), len(levels)), "values")
         need(not normal.size or normal.shape[1:] == (regimes, len(grid)), "values")
         need(not any(np.isnan(each).any() for each in (levels, q, normal)), "values")
-        return GridValues(grid, levels, q, normal.reshape(-1, regimes, len(grid)))
+        return GridValues(grid, levels, q, normal.reshape(-1, regimes, len(grid)), typed(saved["bent"], bool))
     return _read_cuts(saved, source, grid)
 
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 
 from hydrodss.cells.problems import Place, Problem, refusal
 from hydrodss.operation.gain import Ends, EndSurface, Estimate, ends_of, gain
-from hydrodss.operation.learn import train_project
+from hydrodss.operation.learn import retraining_options, train_project
 from hydrodss.operation.plan import make_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.rates import project_at_rates_of
 from hydrodss.operation.results import Plan
 from hydrodss.operation.subtasks import part_of
-from hydrodss.operation.update import retraining_options
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Failure, Monitor
 from hydrodss.study.study import Study

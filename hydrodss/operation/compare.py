@@ -1,8 +1,9 @@
 """Why a plan changed: the inputs that differ, and the change in value split among its causes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.operation.causes import LOAD, PRICE, Cause, causes_between
-from hydrodss.operation.control import Course, follow
+from hydrodss.operation.control import follow
 from hydrodss.operation.gain import Ends, EndSurface, ends_of, gain
 from hydrodss.operation.input_changes import input_differences, outage_differences
 from hydrodss.operation.money import on_expected_path
@@ -23,6 +24,7 @@ from hydrodss.operation.rates import at_rates_of, dearest_price, ranked_above
 from hydrodss.operation.results import Comparison, Fix, Plan
 from hydrodss.operation.schedule import Schedule, expected_outcomes
 from hydrodss.operation.schedule_tables import frame, level_of
+from hydrodss.policy.course import Course
 from hydrodss.policy.policy import Policy
 from hydrodss.progress import Monitor
 from hydrodss.study.calendar import Step, step_of
@@ -59,10 +61,11 @@ class _Side:
         return _Side(cause.swapped(self.study, later.study), self.storage, load, price)
 
     def has_figures_of(self, other: "_Side") -> bool:
-        pairs = [(self.load, other.load), (self.price, other.price)]
-        for field in fields(Figures):
-            mine, theirs = ([getattr(step, field.name) for step in side.figures] for side in (self, other))
-            pairs.append((mine, theirs))
+        pairs: list[tuple[Any, Any]] = [(self.load, other.load), (self.price, other.price)]
+        mine, theirs = ([each for step in side.figures for each in step.numbers] for side in (self, other))
+        if len(mine) != len(theirs):
+            return False
+        pairs += zip(mine, theirs, strict=True)
         return all(np.array_equal(mine, theirs, equal_nan=True) for mine, theirs in pairs)
 
     def followed(self, course: Course, monitor: Monitor, fixes: Sequence[Fix] = ()) -> Schedule:

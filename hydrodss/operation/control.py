@@ -2,46 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import refusal
-from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
+from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.schedule import solve_steps
-from hydrodss.dispatch.value_to_go import ValueToGo
+from hydrodss.dispatch.state import State
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.results import Fix
 from hydrodss.operation.schedule import Schedule
-from hydrodss.policy.policy import Policy
+from hydrodss.policy.course import Course
+from hydrodss.policy.stepping import UNSEEN, Cases, standing, take_step
 from hydrodss.progress import Monitor
 from hydrodss.study.calendar import Step, step_of
 from hydrodss.study.figures import Figures, step_figures
 from hydrodss.study.parts.limit_kinds import FIXED_RELEASE, FIXED_STORAGE
 from hydrodss.study.study import Study
-
-
-@dataclass(frozen=True, eq=False)
-class Course:
-    """The policy over the steps of a study that may begin part-way through its horizon."""
-
-    policy: Policy
-    first: int
-    regime: int  # before that step
-
-    @property
-    def chances(self) -> Floats:
-        """Along the expected outcome no regime is seen, so each step weighs the surfaces by their chances."""
-        return self.policy.chances(self.first, self.regime)
-
-    def level(self, t: int, chances: Floats, storages: Floats) -> Floats:
-        return self.policy.values.level(self.first + t, chances, storages)
-
-    def to_go(self, t: int, chances: Floats) -> ValueToGo:
-        """At the end of step t."""
-        return self.policy.to_go_after(self.first + t, chances)
 
 
 @dataclass(frozen=True)
@@ -61,29 +43,35 @@ def follow(
     monitor: Monitor,
     fixes: Sequence[Fix] = (),
 ) -> tuple[Schedule, list[FixCost]]:
+    """One path with no regime, from those stocks. Water values here are the duals for its own outcomes."""
     study = dispatcher.study
-    chances = course.chances
+    state, unseen = State.of(study), np.array([UNSEEN])
     schedule = Schedule(dispatcher, [], [], [])
     costs = []
     by_step = _by_step(fixes, steps)
-    for t, (step, f) in enumerate(zip(steps, figures, strict=True)):
-        monitor.advance("Planning", t / len(steps))
-        level = ForwardRange.fixed(course.level(t, chances[t], storage[None, study.reservoirs])[0])
-        given = Given(f, Start.at(study, f, storage), outcomes[t], level, course.to_go(t, chances[t + 1]))
-        schedule.givens.append(given)
-        dispatch, shadows = solve_steps(dispatcher, [given])[0]
-        ledger = Ledger(study, step, dispatch).audited()
+
+    def dispatch(step: Step, f: Figures, cases: Cases) -> Dispatch:
+        ((_, to_go),) = cases.groups
+        start = Start.at(study, f, cases.stocks[0])
+        given = Given(f, start, pick(cases.outcome, 0), ForwardRange.fixed(cases.forward[0]), to_go)
+        free, shadows = solve_steps(dispatcher, [given])[0]
+        ledger = Ledger(study, step, free).audited()
         if step in by_step:
             held = _with_fixes(study, step, by_step[step])
-            given = replace(given, figures=step_figures(held, [step])[0])
-            fixed, shadows = solve_steps(Dispatcher(held, figures), [given])[0]
+            fixed, shadows = solve_steps(
+                Dispatcher(held, figures), [replace(given, figures=step_figures(held, [step])[0])]
+            )[0]
             ledger = _kept(Ledger(held, step, fixed).audited())
-            costs.append(
-                FixCost(step, tuple(by_step[step]), max(float(dispatch.objective[0] - fixed.objective[0]), 0.0))
-            )
+            costs.append(FixCost(step, tuple(by_step[step]), max(float(free.objective[0] - fixed.objective[0]), 0.0)))
+        schedule.givens.append(given)
         schedule.ledgers.append(ledger)
         schedule.shadows.append(shadows)
-        storage = ledger.dispatch.end[:, 0]
+        return ledger.dispatch
+
+    position = standing(state, course, 0, storage[None], unseen)
+    for t, (step, f) in enumerate(zip(steps, figures, strict=True)):
+        monitor.advance("Planning", t / len(steps))
+        position, _ = take_step(state, course, t, position, pick(outcomes[t], None), unseen, partial(dispatch, step, f))
     return schedule, costs
 
 

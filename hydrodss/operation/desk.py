@@ -8,10 +8,10 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.value_to_go import Cuts, Surface, ValueToGo
-from hydrodss.imports import import_bare_scipy
-from hydrodss.operation.control import Course
 from hydrodss.operation.schedule import Schedule
 from hydrodss.operation.schedule_tables import energy_values, frame, level_of
+from hydrodss.policy.course import Course
+from hydrodss.policy.grid import Grid
 from hydrodss.progress import Monitor
 from hydrodss.study.study import Study
 
@@ -30,14 +30,15 @@ def desk_tables(study: Study, course: Course, schedule: Schedule, monitor: Monit
         monitor.advance("Planning", t / len(schedule.ledgers))
         end = ledger.dispatch.end[:, 0]
         target = end[study.reservoirs]
-        planes = planes_of(study, course.to_go(t, chances[t + 1]), target)
+        to_go = course.to_go(t, chances[t + 1])
+        planes = planes_of(study, to_go, target)
         cuts.append(planes[np.argsort(planes[:, 0] + planes[:, 1:] @ target, kind="stable")[:MOST_CUTS]])
         for p in study.reservoirs:
             storages.append(np.tile(end, (SHOWN_STORAGES, 1)))
             storages[-1][:, p] = np.linspace(study.plants[p].min_storage, study.plants[p].max_storage, SHOWN_STORAGES)
-            water.append(np.tile(shadows.water, (SHOWN_STORAGES, 1)))
+            water.append(np.tile(shadows.stocks, (SHOWN_STORAGES, 1)))
             inside = _just_inside(study, storages[-1][:, study.reservoirs])
-            water[-1][:, study.reservoirs] = _least_at(planes, inside)[:, 1:]
+            water[-1][:, study.reservoirs] = _slopes(study, to_go, planes, inside)
     starts = [ledger.step.start for ledger in schedule.ledgers]
     table = pd.DataFrame(np.vstack(cuts), columns=["intercept", *(f"slope {name}" for name in study.reservoir_names)])
     table.insert(0, "start", [start for start, planes in zip(starts, cuts, strict=True) for _ in planes])
@@ -53,6 +54,18 @@ def _curves(study: Study, starts: list[date], storages: Floats, water: Floats) -
         columns = storage, level_of(plant, storage), water[n, :, p], energy[n, :, p], release[n, :, p]
         rows += [(start, plant.name, *row) for row in zip(*columns, strict=True)]
     return pd.DataFrame(rows, columns=["start", "plant", *CURVE_COLUMNS])
+
+
+def _slopes(study: Study, to_go: ValueToGo, planes: Floats, points: Floats) -> Floats:
+    """Planes give only the concave envelope of a surface that is followed as it is."""
+    if not isinstance(to_go, Surface) or not to_go.shape:
+        return _least_at(planes, points)[:, 1:]
+    grid = Grid.of(study, to_go.shape)
+    nudges = np.diag(1e-7 * (grid.full - grid.empty))
+    rises = [
+        grid.interpolate(to_go.values, points + each) - grid.interpolate(to_go.values, points - each) for each in nudges
+    ]
+    return np.column_stack(rises) / (2 * np.diag(nudges))
 
 
 def _least_at(planes: Floats, points: Floats) -> Floats:
@@ -97,7 +110,6 @@ def _facets(study: Study, surface: Surface) -> Floats:
 
     A face `n · u + m v + c = 0` with m > 0 is the plane `v = -(c + n · u) / m`, which is then scaled back.
     """
-    import_bare_scipy()
     from scipy.spatial import ConvexHull
 
     empty, full = _range(study)

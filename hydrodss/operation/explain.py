@@ -8,20 +8,17 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.problems import Problems
 from hydrodss.operation.explanation import Explanation, Kind
+from hydrodss.operation.learn import knowing_forecast
 from hydrodss.operation.project import Project
 from hydrodss.operation.tracing import StepUses, Tracer, Use
 from hydrodss.operation.trial import Futures, trial_of
-from hydrodss.operation.water_values import planned_water_values
 from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
-from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
-from hydrodss.scenarios.regimes import regimes_of
+from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.study.calendar import Step
 from hydrodss.study.parts.plants import cascade_hk
-from hydrodss.study.series import View
 from hydrodss.study.study import Study
 
 FEWEST_FUTURES, MOST_FUTURES = 300, 2000
@@ -35,7 +32,6 @@ SEASONS = (
     ("June", "July", "August"),
     ("September", "October", "November"),
 )
-EXPECTED_OUTCOME = "Remainder: the plan takes the first step's outcome to be as expected"
 USE_COLUMNS = ("use", "kind", "item", "when", "value", "error", "mwh", "price")
 
 
@@ -52,17 +48,14 @@ def explain_water_value(project: Project, plant: str, monitor: Monitor, count: i
     study = project.study
     p = study.plant_named(plant, "explain")
     Futures(count)  # refuses a count that is out of range
-    trial = trial_of(project, Futures(count=1), monitor)
-    course, scenarios = trial.course, trial.project.scenarios
-    assert scenarios
-    regimes = regimes_of(study, scenarios, len(course.policy.regimes))
-    outcomes = step_outcomes(study, scenarios, regimes, study.steps, View.FORECAST, Problems())
+    trial = trial_of(knowing_forecast(project, Options(), monitor), Futures(count=1), monitor)
+    course, outcomes = trial.course, trial.outcomes
     count = count or _usual_count(study, outcomes)
     with Workers(Options(), monitor) as workers:
         seed = study.settings.seed
         tracer = Tracer(trial.dispatcher, course, trial.figures, outcomes, workers.solve, p, count, seed)
         steps = tracer.trace(monitor)
-    water_value = float(planned_water_values(trial.dispatcher, course, trial.figures[0])[p])
+    water_value = float(trial.stock_values(study.start_stocks[None], monitor)[0, p])
     traced = np.sum([step.discount * money for step in steps for money in step.money.values()], axis=0)
     spilled = np.sum([step.spilled for step in steps], axis=0)
     return Explanation(
@@ -73,7 +66,7 @@ def explain_water_value(project: Project, plant: str, monitor: Monitor, count: i
         futures=count,
         error=_error(traced),
         spill_chance=float((spilled > 0.5).mean()),
-        known=bool(course.policy.known(course.first, study.start_storage[None, study.reservoirs], course.regime)[0]),
+        known=bool(course.policy.known(course.first, study.start_stocks[None, study.carried], course.regime)[0]),
         tables={"uses": _uses(study, steps, water_value), "steps": _by_step(study, steps)},
     )
 
@@ -158,14 +151,9 @@ def _uses(study: Study, steps: Sequence[StepUses], water_value: float) -> pd.Dat
             name = _name(study, kind, item, season)
             rows.append((name, kind.value, item, season, value + 0.0, error, total.mwh or np.nan, price))
             listed += value
-    of_futures = float(steps[0].worth.mean())
-    remainders = {
-        _name(study, Kind.REMAINDER, "", ""): of_futures - listed,
-        EXPECTED_OUTCOME: water_value - of_futures,
-    }
-    for name, value in remainders.items():
-        if abs(value) > rounding:
-            rows.append((name, Kind.REMAINDER.value, "", "", value, np.nan, np.nan, np.nan))
+    if abs(water_value - listed) > rounding:
+        name = _name(study, Kind.REMAINDER, "", "")
+        rows.append((name, Kind.REMAINDER.value, "", "", water_value - listed, np.nan, np.nan, np.nan))
     return pd.DataFrame(rows, columns=USE_COLUMNS)
 
 

@@ -10,9 +10,9 @@ from hydrodss.dispatch.conditions import FREE_FORWARD, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.schedule import solve_steps
-from hydrodss.dispatch.solvers.highs import heeding
-from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.dispatch.value_to_go import Nothing, ValueToGo
+from hydrodss.lp.highs import heeding
+from hydrodss.lp.program import SolveFailed
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.schedule import Schedule
 from hydrodss.progress import Monitor
@@ -56,7 +56,7 @@ class Foresight:
 
     @property
     def _today(self) -> Floats:
-        storage = self.dispatcher.study.start_storage if self.storage is None else self.storage
+        storage = self.dispatcher.study.start_stocks if self.storage is None else self.storage
         return np.tile(storage, (len(self.figures), 1))
 
     def _evaporates_truly(self, schedule: Schedule) -> bool:
@@ -66,10 +66,11 @@ class Foresight:
         gap = total = 0.0
         for ledger in schedule.ledgers:
             d = ledger.dispatch
-            start = Start.at(study, d.figures, d.start[:, 0])
-            true = start.evaporation_intercept + start.evaporation_slope * start.storage
-            gap += np.abs(true - d.evaporated[:, 0]).sum()
-            total += np.abs(true).sum()
+            start = Start.at(study, d.figures, d.start_stocks[:, 0])
+            for own, piece in zip(start.cut, d.cut, strict=True):
+                true = own.evaporation_intercept + own.evaporation_slope * piece.start[:, 0]
+                gap += np.abs(true - piece.evaporated[:, 0]).sum()
+                total += np.abs(true).sum()
         return gap <= SETTLED * total
 
     def _with_heads(self, monitor: Monitor, starts: Floats | None, rounds: int) -> Schedule:
@@ -109,7 +110,7 @@ class Foresight:
         heads = heads.copy()
         for t in range(len(heads) - 1):
             first, _ = solve_steps(self.dispatcher, self._givens(heads)[t:], smooth=False)[0]
-            heads[t + 1] = first.end[:, 0]
+            heads[t + 1] = first.end_stocks[:, 0]
         return heads
 
     def _toward(self, best: Schedule, aim: Schedule) -> Schedule | None:
@@ -142,12 +143,7 @@ class Foresight:
         study = self.dispatcher.study
         givens = []
         for t, f in enumerate(self.figures):
-            start = Start.at(study, f, heads[t])
-            if self.surfaces_at is not None and any(plant.surface for plant in study.plants):
-                near = Start.at(study, f, self.surfaces_at[t])
-                start = replace(
-                    start, evaporation_intercept=near.evaporation_intercept, evaporation_slope=near.evaporation_slope
-                )
+            start = Start.at(study, f, heads[t], surfaces=None if self.surfaces_at is None else self.surfaces_at[t])
             to_go = self.to_go if t == len(self.figures) - 1 else Nothing()
             givens.append(Given(f, start, self.outcomes[t], FREE_FORWARD, to_go))
         return givens

@@ -8,15 +8,16 @@ import pandas as pd
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.conditions import Outcome
-from hydrodss.operation.control import Course
 from hydrodss.operation.foresight import Foresight
 from hydrodss.operation.gain import Ends, EndSurface, gain, sampling_error
+from hydrodss.operation.learn import knowing_forecast
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Simulation
 from hydrodss.operation.simulate import WhatIf
 from hydrodss.operation.subtasks import silent
 from hydrodss.operation.tally import Tally
 from hydrodss.operation.trial import Futures, Trial, trial_of
+from hydrodss.policy.course import Course
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import on_the_mean, training_problem
 from hydrodss.policy.train import train
@@ -32,6 +33,7 @@ FORESIGHT_ROUNDS = 3  # of correcting the heads
 
 def simulate(project: Project, futures: Futures, monitor: Monitor, worth: bool = False) -> Simulation:
     """With `worth`, also sets the policy beside planning on the mean and beside perfect foresight."""
+    project = knowing_forecast(project, Options(), monitor)
     trial = trial_of(project, futures, monitor)
     tally = trial.run(monitor, fans=True)
     tables = trial.tables(tally)

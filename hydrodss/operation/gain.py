@@ -7,13 +7,13 @@ import pandas as pd
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import refusal
-from hydrodss.operation.control import Course
 from hydrodss.operation.money import stored_worth
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Plan
 from hydrodss.operation.simulate import percentiles
 from hydrodss.operation.tally import Tally
 from hydrodss.operation.trial import Futures, trial_of
+from hydrodss.policy.course import Course
 from hydrodss.progress import Monitor
 from hydrodss.study.study import Study
 
@@ -50,18 +50,18 @@ class Ends:
     @classmethod
     def of(cls, study: Study, tally: Tally) -> "Ends":
         earned = tally.totals["cash"] + tally.totals["penalties"]
-        storages = tally.end[study.reservoirs].T
+        storages = tally.end[study.carried].T
         return cls(study, tally.paths.probability, tally.paths.regime[:, -1], earned, storages, tally.discount)
 
     @classmethod
     def in_plan(cls, plan: Plan) -> "Ends":
         rows, discount = plan.tables["ends"], float(plan.tables["steps"]["discount"].prod())
         probability, regimes, earned = (rows[name].to_numpy() for name in ("probability", "regime", "earned"))
-        storages = rows[[f"storage {name}" for name in plan.study.reservoir_names]].to_numpy(float)
+        storages = rows[[f"storage {name}" for name in plan.study.carried_names]].to_numpy(float)
         return cls(plan.study, probability, regimes.astype(np.int64), earned, storages, discount)
 
     def table(self) -> pd.DataFrame:
-        storages = {f"storage {name}": self.storages[:, r] for r, name in enumerate(self.study.reservoir_names)}
+        storages = {f"storage {name}": self.storages[:, r] for r, name in enumerate(self.study.carried_names)}
         return pd.DataFrame({"probability": self.probability, "regime": self.regimes, "earned": self.earned} | storages)
 
 
@@ -123,9 +123,9 @@ def gain(base: Ends, other: Ends, surface: EndSurface, other_surface: EndSurface
 
 def _today(base: Ends, side: Ends) -> Floats:
     """The base's start storages, in that side's reservoirs."""
-    starts = {plant.name: plant.start_storage for plant in base.study.plants}
-    plants = [side.study.plants[p] for p in side.study.reservoirs]
-    return np.array([np.clip(starts.get(p.name, p.start_storage), p.min_storage, p.max_storage) for p in plants])
+    starts = {stock.name: stock.start for stock in base.study.stocks}
+    stocks = [side.study.stocks[k] for k in side.study.carried]
+    return np.array([np.clip(starts.get(each.name, each.start), each.least, each.most) for each in stocks])
 
 
 def gain_of(base: Project, other: Project, monitor: Monitor, same_normal_year: bool = True) -> Estimate:

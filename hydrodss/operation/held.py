@@ -121,7 +121,7 @@ class Held:
             measure = limit.kind.measure
             error = STORAGE_ERROR if measure.of_storage else FLOW_ERROR * f.days * (24 if measure.of_energy else 1)
             excused[n] = limit in self.holds or ledger.misses[n, 0] <= error * np.nan_to_num(abs(f.limit[n]), posinf=0)
-        return float(ledger.penalties[0] + f.penalty[excused] @ ledger.misses[excused, 0])
+        return float(ledger.penalties[0] + ledger.miss_costs[excused, 0].sum())
 
 
 def _in_doubt(limit: Limit, study: Study, operation: Operation) -> list[Step]:

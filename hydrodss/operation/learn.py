@@ -7,6 +7,7 @@ from hydrodss.operation.project import Project
 from hydrodss.policy.findings import Verdict
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import training_problem
+from hydrodss.policy.sizing import grid_points
 from hydrodss.policy.train import train
 from hydrodss.policy.verify import verify
 from hydrodss.progress import Monitor
@@ -30,7 +31,7 @@ def train_project(
     keeper = monitor.keeper
     monitor.keeper = keeper and (lambda policy: keeper(project.changed(policy=policy)))
     try:
-        return project.changed(policy=train(problem, options, monitor, earlier, resume))
+        return project.changed(policy=train(problem, options, monitor, earlier, resume, shown=True))
     finally:
         monitor.keeper = keeper
 
@@ -41,16 +42,26 @@ def verify_project(project: Project, monitor: Monitor) -> Verdict:
     return verify(training_problem(project.study, project.scenarios, len(policy.regimes)), policy, Options(), monitor)
 
 
-def refined(project: Project, options: Options, monitor: Monitor) -> Project:
-    """The project as it is or, if its cuts were not made near today's storages, with them learned from there.
+def knowing_forecast(project: Project, options: Options, monitor: Monitor) -> Project:
+    """The project, with its water values learned anew if they were for another forecast."""
+    project.trained_policy()
+    if project.policy_knows_forecast:
+        return project
+    trained = train_project(project, retraining_options(project, options), monitor, warm=True)
+    monitor.advance("Training", 1)
+    return trained
 
-    Water values that are out of date are left alone: the user chose to plan with them.
-    """
-    policy, study = project.trained_policy(), project.study
-    trained_here = (policy.inputs, policy.forecast) == study.fingerprints
-    if trained_here or project.policy_status != "done":
-        return project
-    if policy.known(policy.first_step_of(study), study.start_storage[None, study.reservoirs])[0]:
-        return project
-    same_method = replace(options, method=policy.training.method, grid=policy.values.grid.shape)
-    return train_project(project, same_method, monitor, warm=True)
+
+def retraining_options(project: Project, options: Options) -> Options:
+    """The last training's method and, where Grid points are blank, its grid: values must not move for those reasons."""
+    policy, study = project.policy, project.study
+    if (
+        policy is None
+        or policy.reservoirs != study.carried_names
+        or options.method not in ("auto", policy.training.method)
+    ):
+        return options
+    if study.settings.risk_weight and policy.training.method in ("rl", "qtable"):
+        return options
+    grid = tuple(typed or count for typed, count in zip(grid_points(study), policy.values.grid.shape, strict=True))
+    return replace(options, method=policy.training.method, grid=options.grid or grid)

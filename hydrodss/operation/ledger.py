@@ -10,12 +10,19 @@ from typing import assert_never
 import numpy as np
 
 from hydrodss.arrays import Flags, Floats
-from hydrodss.dispatch.catalogue import MONEY_ACCOUNTS, POWER_ACCOUNTS, WATER_ACCOUNTS, all_moves, all_volumes
+from hydrodss.dispatch.catalogue import (
+    MONEY_ACCOUNTS,
+    POWER_ACCOUNTS,
+    STOCK_ACCOUNTS,
+    WATER_ACCOUNTS,
+    all_moves,
+    all_volumes,
+)
 from hydrodss.dispatch.measures import exposure, limit_blocks
-from hydrodss.dispatch.moves import Money, Power, Water
+from hydrodss.dispatch.moves import Money, Power, Stored, Water
 from hydrodss.dispatch.parts.markets import forward_revenue, spot_revenue
 from hydrodss.dispatch.result import Dispatch
-from hydrodss.dispatch.shortfalls import inner_shortfall, shortfall
+from hydrodss.dispatch.shortfalls import shortfall
 from hydrodss.progress import Failure
 from hydrodss.study.calendar import Step
 from hydrodss.study.figures import step_figures
@@ -63,12 +70,13 @@ class Ledger:
         return spot, forward
 
     @cached_property
-    def _accounts(self) -> tuple[dict[str, Floats], dict[str, Floats], dict[str, Floats]]:
+    def _accounts(self) -> tuple[dict[str, Floats], ...]:
         """Every move that the parts declare, entered under its account."""
         d = self.dispatch
         water = {account.name: np.zeros(d.end.shape) for account in WATER_ACCOUNTS}
         power = {account.name: np.zeros(d.shortfall.shape) for account in POWER_ACCOUNTS}
         money = {account.name: np.zeros(d.level.shape) for account in MONEY_ACCOUNTS}
+        stored = {account.name: np.zeros(d.end_stocks.shape) for account in STOCK_ACCOUNTS}
         for volume in all_volumes(self.study, d):
             water[volume.account.name][volume.plant] += volume.amount
         for b, hours in enumerate(d.figures.hours):
@@ -83,9 +91,11 @@ class Ledger:
                         power[move.account.name][move.area, b] += move.mw
                     case Money():
                         money[move.account.name] += hours * move.per_hour
+                    case Stored():
+                        stored[move.account.name][move.stock] += hours * move.per_hour
                     case _:
                         assert_never(move)
-        return water, power, money
+        return water, power, money, stored
 
     @property
     def water(self) -> dict[str, Floats]:
@@ -102,33 +112,37 @@ class Ledger:
         """The cash items; costs are negative."""
         return self._accounts[2]
 
-    @cached_property
-    def misses(self) -> Floats:
-        """[soft limit, path], in cms-d or MWh: what its penalty in the step's figures is paid on."""
-        return self._misses(self.dispatch.figures.inner_weight)
+    @property
+    def stored(self) -> dict[str, Floats]:
+        """What adds to each stock other than water: [stock, path]."""
+        return self._accounts[3]
 
     @property
-    def miss_sizes(self) -> Floats:
-        """As `misses`, but a storage limit that ends within the step counts in full, whatever its own penalty."""
-        weights = self.dispatch.figures.inner_weight
-        return self.misses if (weights == 1).all() else self._misses(np.ones(len(weights)))
+    def misses(self) -> Floats:
+        """[soft limit, path], in cms-d or MWh."""
+        return self._misses[0]
 
-    def _misses(self, inner_weights: Floats) -> Floats:
-        study = self.study
-        d = self.dispatch
-        f = d.figures
-        misses = np.zeros((len(f.limit), len(d.level)))
-        for n in np.flatnonzero(f.limit_share).tolist():
-            limit = study.soft_limits[n]
-            slots = [k for k, slot in enumerate(study.inner_slots) if slot.limit == n and np.isfinite(f.inner_limit[k])]
-            size = max(abs(each) for each in (0, f.limit[n], *f.inner_limit[slots]) if np.isfinite(each))
-            for b in limit_blocks(study, limit):
-                short = shortfall(study, d, n, b)
-                for k in slots:
-                    short = np.maximum(short, inner_weights[k] * inner_shortfall(study, d, k, b))
-                missed = np.where(short > ROUNDING * (size + self._typical_flow), short, 0)
-                misses[n] += f.limit_share[n] * exposure(limit, f.hours[b]) * missed
-        return misses
+    @property
+    def miss_costs(self) -> Floats:
+        return self._misses[1]
+
+    @cached_property
+    def _misses(self) -> tuple[Floats, Floats]:
+        pieces = self.dispatch.cut
+        misses, costs = np.zeros((2, len(self.study.soft_limits), len(self.dispatch.level)))
+        for k, piece in enumerate(pieces):
+            f = piece.figures
+            for n in np.flatnonzero(f.limit_share).tolist():
+                limit = self.study.soft_limits[n]
+                paid_for = [each for each in pieces if each.figures.paid_in is None or each.figures.paid_in[n] == k]
+                rounding = ROUNDING * (np.nan_to_num(abs(f.limit[n]), posinf=0) + self._typical_flow)
+                for b in limit_blocks(self.study, limit):
+                    each = np.array([shortfall(self.study, each, n, b) for each in paid_for])
+                    short = each.sum(axis=0) if limit.kind.measure.as_mean else each.max(axis=0)
+                    missed = f.limit_share[n] * exposure(limit, f.hours[b]) * np.where(short > rounding, short, 0)
+                    misses[n] += missed
+                    costs[n] += f.penalty[n] * missed
+        return misses, costs
 
     @cached_property
     def _typical_flow(self) -> float:
@@ -142,7 +156,7 @@ class Ledger:
     def penalties(self) -> Floats:
         """Negative, like every cost."""
         f = self.dispatch.figures
-        return -(f.penalty @ self.misses + f.missing_water_price * self.dispatch.missing_water.sum(axis=0))
+        return -(self.miss_costs.sum(axis=0) + f.missing_water_price * self.dispatch.missing_water.sum(axis=0))
 
     @cached_property
     def spilled(self) -> Floats:
@@ -197,9 +211,8 @@ class Ledger:
         f = d.figures
         capacity = sum(plant.max_generation for plant in self.study.plants)
         turnover = self.study.imbalance_cost * 24 * f.days * (capacity + np.abs(f.load).max())
-        self._check("water", [d.start - d.end, *self.water.values()], f.days * self._typical_flow)
-        self._check_spillways()
-        self._check("energy", list(self.power.values()), capacity)
+        for ledger in [self, *(Ledger(self.study, self.step, piece) for piece in d.pieces)]:
+            ledger._check_flows(capacity)
         money = [*self.money.values(), self.penalties, d.to_go - d.objective]
         self._check("money", money, turnover + f.penalty.sum() * self._typical_flow)
         return self if self.study.rates.imbalance_cost == self.study.imbalance_cost else self._at_kept_rates()
@@ -211,10 +224,14 @@ class Ledger:
         figures = replace(d.figures, penalty=kept.penalty, missing_water_price=kept.missing_water_price)
         return Ledger(study, self.step, replace(d, figures=figures))
 
-    def _check_spillways(self) -> None:
+    def _check_flows(self, capacity: float) -> None:
         d = self.dispatch
-        for p, spillway in self.study.spillways.items():
-            spill = (d.spill[p] + d.overflow[p])[d.figures.hours > 0].max(axis=0)
+        self._check("water", [d.start - d.end, *self.water.values()], d.figures.days * self._typical_flow)
+        self._check("energy", list(self.power.values()), capacity)
+        others = [each[len(d.end) :] for each in (d.start_stocks - d.end_stocks, *self.stored.values())]
+        self._check("stock", others, 24 * d.figures.days * capacity)
+        for p, spillway in () if d.pieces else self.study.spillways.items():
+            spill = d.spill[p][d.figures.hours > 0].max(axis=0)
             excess = np.maximum(spill - spillway.allows(d.start[p], d.end[p]), 0)
             self._check("spillway", [excess], self._typical_flow + spillway.flows[-1])
 

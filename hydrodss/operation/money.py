@@ -18,11 +18,11 @@ import pandas as pd
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.value_to_go import EndValues
-from hydrodss.operation.control import Course
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.results import Plan
 from hydrodss.operation.simulate import percentiles
+from hydrodss.policy.course import Course
 from hydrodss.study.study import Study
 
 FUTURES, EXPECTED_PATH = "futures", "expected path"
@@ -80,7 +80,7 @@ class Earnings:
 
 def on_futures(study: Study, course: Course, takings: Sequence[Takings], regimes: Ints) -> Earnings:
     """`regimes` are each path's in the last of the steps."""
-    today, last = study.start_storage[None, study.reservoirs], len(takings) - 1
+    today, last = study.start_stocks[None, study.carried], len(takings) - 1
     start_worth = np.zeros(len(regimes))
     for regime in np.unique(regimes):
         certain = np.eye(len(course.policy.regimes))[regime]
@@ -89,28 +89,17 @@ def on_futures(study: Study, course: Course, takings: Sequence[Takings], regimes
 
 
 def on_expected_path(study: Study, course: Course, ledgers: Sequence[Ledger], start: Floats) -> Earnings:
-    """`start` are the storages, of all plants, that the change is counted from."""
+    """`start` are all the stocks that the change is counted from."""
     last = len(ledgers) - 1
-    start_worth = stored_worth(study, course, last, course.chances[last + 1], start[None, study.reservoirs])
+    start_worth = stored_worth(study, course, last, course.chances[last + 1], start[None, study.carried])
     return Earnings.of([Takings.of(ledger) for ledger in ledgers], start_worth)
 
 
-def _is_rough(study: Study, course: Course | None, steps: int) -> bool:
-    """Whether today's storages are valued, after that many steps, by cuts that were made far from them."""
-    if course is None or isinstance(course.to_go(steps - 1, course.chances[steps]), EndValues):
-        return False
-    today, likeliest = study.start_storage[None, study.reservoirs], int(course.chances[steps].argmax())
-    return not course.policy.known(course.first + steps, today, likeliest)[0]
-
-
-def money_rows(
-    study: Study, course: Course | None, basis: str, earnings: dict[str, Earnings], probability: Floats
-) -> pd.DataFrame:
+def money_rows(study: Study, basis: str, earnings: dict[str, Earnings], probability: Floats) -> pd.DataFrame:
     """A row for each of the `reported_periods`. `end` is the day after its last."""
     return pd.DataFrame(
         {"basis": basis, "period": period, "start": study.steps[0].start, "end": study.steps[count - 1].end}
         | earnings[period].summary(probability)
-        | {"rough": _is_rough(study, course, count)}
         for period, count in reported_periods(study).items()
     )
 
@@ -124,13 +113,13 @@ def optimum_money(plan: Plan) -> pd.DataFrame:
         change = _change_over_horizon(plan) if count == len(steps) else np.nan
         takings = [Takings(row[0], row[1:2], row[2:3], np.array([change])) for row in columns[:count]]
         earnings[period] = Earnings.of(takings, np.zeros(1))
-    return money_rows(study, None, EXPECTED_PATH, earnings, np.ones(1))
+    return money_rows(study, EXPECTED_PATH, earnings, np.ones(1))
 
 
 def _change_over_horizon(plan: Plan) -> float:
     study = plan.study
     if study.has_end_values:
-        today = study.end_worth(study.start_storage[study.reservoirs])
+        today = study.end_worth(study.start_stocks[study.carried])
         return float(plan.end_value / plan.tables["steps"]["discount"].prod() - today)
     # Without End values, an optimized schedule must leave each reservoir as it found it.
     return 0.0

@@ -13,7 +13,7 @@ from hydrodss.cells.problems import InputError, Problem, Problems
 from hydrodss.cells.rows import Row
 from hydrodss.cells.when import Period
 from hydrodss.dispatch.value_to_go import ValueToGo
-from hydrodss.operation.control import Course
+from hydrodss.policy.course import Course
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem, on_the_mean, stages_of
 from hydrodss.policy.sizing import method_for

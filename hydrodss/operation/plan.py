@@ -1,6 +1,7 @@
 """The operating plan for a project's forecast."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,8 @@ from hydrodss.cells.problems import Place, Problem, Problems, refusal
 from hydrodss.operation.control import FixCost, follow
 from hydrodss.operation.desk import desk_tables
 from hydrodss.operation.gain import Ends
-from hydrodss.operation.learn import refined
+from hydrodss.operation.learn import knowing_forecast
 from hydrodss.operation.money import EXPECTED_PATH, money_rows, on_expected_path
-from hydrodss.operation.own_days import OWN_DAYS_ADVICE
 from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix, Plan
@@ -19,7 +19,6 @@ from hydrodss.operation.review import all_problems, dropped_outages
 from hydrodss.operation.schedule import Schedule, expected_outcomes
 from hydrodss.operation.schedule_tables import frame
 from hydrodss.operation.trial import Futures, Trial, trial_of
-from hydrodss.operation.wet_and_dry import WET_AND_DRY, wet_and_dry_warnings
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 
@@ -28,8 +27,7 @@ NOT_CONVERGED = "Training did not converge"
 
 
 def with_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), options: Options | None = None) -> Project:
-    """From storages that training never came near, the water values are first learned there."""
-    project = refined(project.with_scenarios(monitor), options or Options(), monitor)
+    project = knowing_forecast(project.with_scenarios(monitor), options or Options(), monitor)
     return project.changed(plans=(*project.plans, make_plan(project, monitor, fixes, options)))
 
 
@@ -41,8 +39,10 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
         _check_fix(fix, trial)
     outcomes = expected_outcomes(study, trial.figures)
     schedule, costs = follow(
-        trial.dispatcher, trial.course, study.steps, trial.figures, outcomes, study.start_storage, monitor, fixes
+        trial.dispatcher, trial.course, study.steps, trial.figures, outcomes, study.start_stocks, monitor, fixes
     )
+    values = zip(schedule.shadows, trial.stock_values(schedule.starts, monitor, options), strict=True)
+    schedule = replace(schedule, shadows=[replace(shadows, stocks=worth) for shadows, worth in values])
     plan = schedule.as_plan(study)
     tally = trial.run(monitor, options)
     simulated = trial.tables(tally)
@@ -51,7 +51,7 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
     tables["money"] = pd.concat([simulated["money"], _money_on_path(trial, schedule)], ignore_index=True)
     tables["ends"] = Ends.of(study, tally).table()
     tables["fixes"] = _fixes_table(costs)
-    warnings = [*plan.warnings, *wet_and_dry_warnings(trial, tally), *_warnings(trial.project, monitor)]
+    warnings = [*plan.warnings, *_warnings(trial.project, monitor)]
     return plan.changed(
         tables=tables,
         training=policy.training,
@@ -80,10 +80,10 @@ def _check_fix(fix: Fix, trial: Trial) -> None:
 def _money_on_path(trial: Trial, schedule: Schedule) -> pd.DataFrame:
     study = trial.project.study
     earnings = {
-        period: on_expected_path(study, trial.course, schedule.ledgers[:steps], study.start_storage)
+        period: on_expected_path(study, trial.course, schedule.ledgers[:steps], study.start_stocks)
         for period, steps in reported_periods(study).items()
     }
-    return money_rows(study, trial.course, EXPECTED_PATH, earnings, np.ones(1))
+    return money_rows(study, EXPECTED_PATH, earnings, np.ones(1))
 
 
 def _fixes_table(costs: Sequence[FixCost]) -> pd.DataFrame:
@@ -109,8 +109,7 @@ def _warnings(project: Project, monitor: Monitor) -> list[Problem]:
     # An update warns of rows that it moved, which holds for later plans from the same inputs too.
     last = project.plans[-1] if project.plans else None
     if last and last.fingerprints == project.study.fingerprints:
-        about_inputs = [warning for warning in last.warnings if warning.place not in (TRAINING, WET_AND_DRY)]
-        found += [warning for warning in about_inputs if not warning.message.endswith(OWN_DAYS_ADVICE)]
+        found += [warning for warning in last.warnings if warning.place != TRAINING]
     found += dropped_outages(project)
     return [*Problems(found).sorted(), *policy_warnings(project)]
 
@@ -123,6 +122,4 @@ def policy_warnings(project: Project) -> list[Problem]:
     if not training.converged and not training.doubts:  # else the doubts say so
         messages.append(f"{NOT_CONVERGED}: {training.stopped}. Resume it before relying on these figures.")
     messages += training.doubts or ()
-    if not project.policy_knows_forecast:
-        messages.append("The water values were not trained with this forecast. To let it reach them, use Update.")
     return [Problem("warning", TRAINING, message) for message in messages]

@@ -13,7 +13,6 @@ from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.result import Shadows
 from hydrodss.operation.ledger import Ledger, Worth
-from hydrodss.operation.own_days import own_days_warnings
 from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule_tables import schedule_tables
 from hydrodss.scenarios.draws import expected_factors
@@ -35,7 +34,7 @@ class Schedule:
 
     @property
     def starts(self) -> Floats:
-        return np.array([ledger.dispatch.start[:, 0] for ledger in self.ledgers])
+        return np.array([ledger.dispatch.start_stocks[:, 0] for ledger in self.ledgers])
 
     def as_plan(self, study: Study) -> Plan:
         worth = self.worth
@@ -48,7 +47,7 @@ class Schedule:
             penalties=float(worth.penalties[0]),
             end_value=float(worth.end_value[0]),
             tables=schedule_tables(self.ledgers, self.shadows),
-            warnings=(*study.warnings, *own_days_warnings(self.dispatcher, self.givens, self.ledgers, self.shadows)),
+            warnings=study.warnings,
         )
         return plan.changed(study)
 

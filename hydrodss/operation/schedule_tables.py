@@ -1,5 +1,6 @@
 """A schedule as tidy tables, in the program's units: cms-d, m³/s, MW, GWh and the study's currency."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.catalogue import LINKS, POWER_ACCOUNTS, WATER_ACCOUNTS, all_bindings
-from hydrodss.dispatch.moves import Account
+from hydrodss.dispatch.moves import Account, Binding
 from hydrodss.dispatch.parts.markets import forward_sale
 from hydrodss.dispatch.result import Shadows
 from hydrodss.operation.ledger import Ledger
@@ -102,7 +103,7 @@ def _plants(ledger: Ledger, shadows: Shadows) -> Iterator[Record]:
     study = ledger.study
     d = ledger.dispatch
     f = d.figures
-    energy_value, release_cost = energy_values(study, d.start[:, 0], shadows.water)
+    energy_value, release_cost = energy_values(study, d.start[:, 0], shadows.stocks[: len(study.plants)])
     generation = ledger.energy(d.generation)[:, 0] / 1000
     for p, plant in enumerate(study.plants):
         limits = [
@@ -127,7 +128,7 @@ def _plants(ledger: Ledger, shadows: Shadows) -> Iterator[Record]:
             **{f"{name}_level": float(level_of(plant, storage)) for name, storage in storages.items()},
             "generation_gwh": generation[p],
             "availability": f.availability[p],
-            "water_value": shadows.water[p],
+            "water_value": shadows.stocks[p],
             "energy_value": energy_value[p],
             "release_cost": release_cost[p],
             "release": flows["turbine"] + flows["spill"],
@@ -192,9 +193,9 @@ def _violations(ledger: Ledger, _: Shadows) -> Iterator[Record]:
         yield {
             "plant": limit.owner_name,
             "limit": limit.name,
-            "amount": ledger.miss_sizes[n, 0],
+            "amount": ledger.misses[n, 0],
             "unit": "MWh" if limit.kind.measure.of_energy else "cms-d",
-            "cost": ledger.misses[n, 0] * f.penalty[n],
+            "cost": ledger.miss_costs[n, 0],
         }
     for p in np.flatnonzero(
         d.missing_water[:, 0] > 1e-9 * (f.days * np.abs(d.inflow).max() + np.abs(d.evaporated).max())
@@ -211,6 +212,10 @@ def _violations(ledger: Ledger, _: Shadows) -> Iterator[Record]:
 
 def _binding(ledger: Ledger, shadows: Shadows) -> Iterator[Record]:
     """`gain` is what easing the bound by one of its unit, throughout the step, would earn."""
-    for bound in all_bindings(ledger.study, ledger.dispatch, shadows.duals):
-        if bound.gain > LEAST_GAIN * ledger.study.imbalance_cost and np.isfinite(bound.bound):
-            yield bound._asdict()
+    found: dict[tuple[str, str], list[Binding]] = defaultdict(list)
+    for piece, duals in zip(ledger.dispatch.cut, shadows.duals, strict=True):
+        for bound in all_bindings(ledger.study, piece, duals):
+            if bound.gain > LEAST_GAIN * ledger.study.imbalance_cost and np.isfinite(bound.bound):
+                found[bound.item, bound.limit].append(bound)
+    for bounds in found.values():
+        yield max(bounds, key=lambda each: each.gain)._asdict() | {"gain": sum(each.gain for each in bounds)}

@@ -1,23 +1,25 @@
 """Following a policy through many futures."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import refusal
 from hydrodss.cells.when import Period, When
-from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
+from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.paths import solve_paths
 from hydrodss.dispatch.result import Dispatch
-from hydrodss.dispatch.solvers.highs import heeding
-from hydrodss.dispatch.solvers.lp import Answers, Batch
-from hydrodss.operation.control import Course
+from hydrodss.dispatch.state import State
+from hydrodss.lp.highs import heeding
+from hydrodss.lp.program import Solve
 from hydrodss.operation.ledger import Ledger
+from hydrodss.policy.course import Course
+from hydrodss.policy.stepping import Cases, take_step, today
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.paths import Paths
 from hydrodss.study.figures import Figures
@@ -69,41 +71,27 @@ def run_paths(
     course: Course,
     figures: Sequence[Figures],
     paths: Paths,
-    solve: Callable[[Batch], Answers],
+    solve: Solve,
     monitor: Monitor,
 ) -> Iterator[Ledger]:
     """One audited ledger for each step, over all the paths."""
     study = dispatcher.study
-    certain = np.eye(len(course.policy.regimes))  # the chances of a regime that is known
-    empty, full = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T
-    storage = np.tile(study.start_storage, (len(paths.names), 1))
-    previous = np.full(len(storage), course.regime)
+    state = State.of(study)
+    position = today(state, course, [course.regime] * len(paths.names))
     for t, (step, f) in enumerate(zip(study.steps, figures, strict=True)):
         monitor.advance("Simulating", t / len(figures))
-        # The forward level is chosen before the step's outcome is seen, and the dispatch after.
-        level = np.zeros(len(storage))
-        for regime in np.unique(previous):
-            k = np.flatnonzero(previous == regime)
-            level[k] = course.level(t, certain[regime], storage[k][:, study.reservoirs])
-        parts, members = [], []
-        for regime in np.unique(paths.regime[:, t]):
-            k = np.flatnonzero(paths.regime[:, t] == regime)
-            outcome = Outcome.of(paths.inflow[k, t], paths.load[k, t], paths.price[k, t])
-            given = Given(
-                f,
-                Start.at(study, f, storage[k]),
-                outcome,
-                ForwardRange.fixed(level[k]),
-                course.to_go(t, certain[regime]),
-            )
-            with heeding(lambda: monitor.stopping):
-                parts.append(solve_paths(dispatcher, given, solve))
-            members.append(k)
-        back = np.argsort(np.concatenate(members))
-        ledger = Ledger(study, step, Dispatch.joined(parts, back)).audited()
-        yield ledger
-        storage = np.clip(ledger.dispatch.end.T, empty, full)
-        previous = paths.regime[:, t]
+        outcome = Outcome.of(paths.inflow[:, t], paths.load[:, t], paths.price[:, t])
+        dispatch = partial(dispatch_paths, dispatcher, f, solve)
+        with heeding(lambda: monitor.stopping):
+            position, result = take_step(state, course, t, position, outcome, paths.regime[:, t], dispatch)
+        yield Ledger(study, step, result).audited()
+
+
+def dispatch_paths(
+    dispatcher: Dispatcher, figures: Figures, solve: Solve, cases: Cases, break_ties: bool = True
+) -> Dispatch:
+    parts = [solve_paths(dispatcher, given, solve, break_ties) for given in cases.givens(dispatcher.study, figures)]
+    return Dispatch.joined(parts, cases.back)
 
 
 def percentiles(values: Floats, probability: Floats) -> Floats:

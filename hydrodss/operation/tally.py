@@ -30,9 +30,8 @@ class Tally:
         self.discount = 1.0  # from the end of the last step added to the first day
         self.takings: list[Takings] = []
         self.totals: dict[str, Floats] = {}
-        self.starts: list[Floats] = []  # [step][plant, path]
-        self.end = np.zeros(0)  # [plant, path]
-        self.first_water_values = np.zeros(0)  # [plant, path], per cms-d
+        self.starts: list[Floats] = []  # [step][stock, path]
+        self.end = np.zeros(0)  # [stock, path]
         self._fans = fans
         self._ranges: list[tuple[date, list[Key], Floats]] = []
         self._chances: list[tuple[date, list[Key], Floats]] = []
@@ -41,11 +40,9 @@ class Tally:
     def add(self, ledger: Ledger) -> None:
         dispatch, probability = ledger.dispatch, self.paths.probability
         self.discount *= dispatch.figures.discount
-        if not self.takings:
-            self.first_water_values = dispatch.water_value
         self.takings.append(Takings.of(ledger))
-        self.starts.append(dispatch.start)
-        self.end = dispatch.end
+        self.starts.append(dispatch.start_stocks)
+        self.end = dispatch.end_stocks
 
         system = _system_figures(ledger)
         discounted = {"cash": self.discount * ledger.cash, "penalties": self.discount * ledger.penalties}

@@ -15,20 +15,23 @@ Outcomes are drawn as training sees them, step by step, since those are the futu
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
+from hydrodss.dispatch.conditions import Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import STARTS
-from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.paths import solve_paths
-from hydrodss.dispatch.solvers.lp import Answers, Batch
-from hydrodss.operation.control import Course
+from hydrodss.dispatch.result import Dispatch
+from hydrodss.dispatch.state import State
+from hydrodss.lp.program import Answers, Batch
 from hydrodss.operation.explanation import Kind
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.stored_energy import energy_when_full
+from hydrodss.policy.course import Course
+from hydrodss.policy.stepping import Cases, Position, take_step, today
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.scenarios.paths import draw
@@ -97,52 +100,43 @@ class Tracer:
 
     def _steps(self, parcel: float) -> Iterator[StepUses]:
         study, random = self.dispatcher.study, np.random.default_rng([self.seed, 2])
-        empty, full = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T
-        storage = np.tile(study.start_storage, (2, self.count, 1))  # [ORIGINAL or TWIN, future, plant]
-        previous = np.full(self.count, self.course.regime)
-        apart = np.ones(self.count, bool)
+        state = State.of(study)
+        runs = 3 if any(plant.curve.depends_on_head for plant in study.plants) else 2
+        position = today(state, self.course, [self.course.regime] * self.count * runs)  # each future's runs in a row
+        apart = np.arange(self.count)
         discounts = np.cumprod([1.0, *(f.discount for f in self.figures[1:])])
         for t, outcomes in enumerate(self.outcomes):
             uses = StepUses(float(discounts[t]), self.count)
-            drawn = draw(outcomes.weights[previous], random)
-            for regime in np.unique(outcomes.regime[drawn[apart]]):
-                k = np.flatnonzero(apart & (outcomes.regime[drawn] == regime))
-                k = k[np.lexsort([storage[ORIGINAL, k] @ study.full_cascade_hk, drawn[k]])]
-                ledger = self._dispatch(t, storage[:, k], previous[k], drawn[k], parcel)
-                self._record(uses, k, ledger, parcel, is_last=t == len(self.outcomes) - 1)
-                ends = ledger.dispatch.end.T.reshape(len(k), -1, len(study.plants))
-                storage[:, k] = ends[:, [ORIGINAL, TWIN]].swapaxes(0, 1).clip(empty, full)
-            previous = outcomes.regime[drawn]
-            apart &= np.abs(storage[TWIN] - storage[ORIGINAL]).max(axis=1) > USED_UP * parcel
+            if len(apart):
+                drawn = draw(outcomes.weights[position.regime[::runs]], random)
+                order = np.lexsort([position.points[::runs].sum(axis=1), drawn])
+                apart, k = apart[order], np.repeat(drawn[order], runs)
+                inflow = outcomes.inflow[k]
+                if t == 0:
+                    inflow[np.arange(len(k)) % runs != ORIGINAL, self.plant] += parcel / self.figures[0].days
+                outcome = Outcome.of(inflow, outcomes.load[k], outcomes.price[k])
+                dispatch = partial(self._dispatch, t, runs)
+                position = _runs_of(position, order, runs)
+                position, solved = take_step(state, self.course, t, position, outcome, outcomes.regime[k], dispatch)
+                ledger = Ledger(study, study.steps[t], solved).audited()
+                self._record(uses, apart, ledger, parcel, is_last=t == len(self.outcomes) - 1)
+                points = position.points.reshape(len(apart), runs, -1)
+                points[:, AT_OWN_HEADS:] = points[:, [TWIN]]
+                points[..., -1] = points[:, [ORIGINAL], -1]
+                still = np.flatnonzero(np.abs(points[:, TWIN] - points[:, ORIGINAL]).max(axis=1) > USED_UP * parcel)
+                apart, position = apart[still], _runs_of(position, still, runs)
             yield uses
 
-    def _dispatch(self, t: int, storage: Floats, previous: Ints, drawn: Ints, parcel: float) -> Ledger:
-        """Futures that share a regime. Each one's runs are solved in a row, so that all break their ties alike."""
-        study, f, outcomes = self.dispatcher.study, self.figures[t], self.outcomes[t]
-        regimes = np.eye(len(self.course.policy.regimes))
-        with_head = t > 0 and any(plant.curve.depends_on_head for plant in study.plants)
-        runs = 3 if with_head else 2
-        future, run = np.divmod(np.arange(len(drawn) * runs), runs)
-        level = np.zeros(len(drawn))
-        for regime in np.unique(previous):
-            after = previous == regime
-            level[after] = self.course.level(t, regimes[regime], storage[ORIGINAL, after][:, study.reservoirs])
-        water = storage[np.where(run == ORIGINAL, ORIGINAL, TWIN), future]
-        heads = Start.at(study, f, storage[np.where(run == AT_OWN_HEADS, TWIN, ORIGINAL), future])
-        start = replace(Start.at(study, f, water), segment_flow=heads.segment_flow, segment_hk=heads.segment_hk)
-        k = drawn[future]
-        inflow = outcomes.inflow[k]
-        if t == 0:
-            inflow[run == TWIN, self.plant] += parcel / f.days
-        given = Given(
-            f,
-            start,
-            Outcome.of(inflow, outcomes.load[k], outcomes.price[k]),
-            ForwardRange.fixed(level[future]),
-            self.course.to_go(t, regimes[outcomes.regime[drawn[0]]]),
-        )
-        dispatch = solve_paths(self.dispatcher, given, self._solve_in_turn)
-        return Ledger(study, study.steps[t], dispatch).audited()
+    def _dispatch(self, t: int, runs: int, cases: Cases) -> Dispatch:
+        """Each future's runs are solved in a row, so that all break their ties alike."""
+        study, f = self.dispatcher.study, self.figures[t]
+        heads = cases.stocks.copy()
+        heads[TWIN::runs] = heads[ORIGINAL::runs]
+        parts = []
+        for (k, _), given in zip(cases.groups, cases.givens(study, f), strict=True):
+            start = Start.at(study, f, cases.stocks[k], heads=heads[k])
+            parts.append(solve_paths(self.dispatcher, replace(given, start=start), self._solve_in_turn))
+        return Dispatch.joined(parts, cases.back)
 
     def _solve_in_turn(self, batch: Batch) -> Answers:
         """In the order of the starts, whatever the order of the batch."""
@@ -178,6 +172,10 @@ class Tracer:
         return np.maximum(hk - below, 0) / hk[self.plant]
 
 
+def _runs_of(position: Position, futures: Ints, runs: int) -> Position:
+    return position[(futures[:, None] * runs + np.arange(runs)).ravel()]
+
+
 def _items(ledger: Ledger) -> list[tuple[Use, Floats, Floats | None]]:
     """A step's whole reward, item by item, with the MWh that each sells or saves."""
     study, d, f = ledger.study, ledger.dispatch, ledger.dispatch.figures
@@ -193,6 +191,6 @@ def _items(ledger: Ledger) -> list[tuple[Use, Floats, Floats | None]]:
     items.append(((Kind.SPILLED, ""), ledger.money["spill_cost"], None))
     for n, limit in enumerate(study.soft_limits):
         name = f"{limit.owner_name}, {limit.name}"
-        items.append(((Kind.LIMIT, name), -f.penalty[n] * ledger.misses[n], None))
+        items.append(((Kind.LIMIT, name), -ledger.miss_costs[n], None))
     listed = np.sum([money for _, money, _ in items], axis=0)
     return [*items, ((Kind.OTHER, ""), ledger.cash + ledger.penalties - listed, None)]

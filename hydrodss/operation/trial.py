@@ -5,22 +5,23 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from hydrodss.arrays import Floats
 from hydrodss.cells.book import NOTES, Book
 from hydrodss.cells.problems import Problems, fold, refusal
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.operation.control import Course
 from hydrodss.operation.money import FUTURES, Earnings, money_rows, on_futures
 from hydrodss.operation.periods import reported_periods
 from hydrodss.operation.project import Project
 from hydrodss.operation.rates import dearest_price, ranked_above
 from hydrodss.operation.simulate import WhatIf, percentiles, run_paths
 from hydrodss.operation.tally import SUMMARY, Tally
-from hydrodss.policy.compiling import compile_solver
+from hydrodss.operation.worth import stock_values
+from hydrodss.policy.course import Course
 from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 from hydrodss.scenarios import paths as sources
-from hydrodss.scenarios.outcomes import step_outcomes
+from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.paths import Paths
 from hydrodss.scenarios.regimes import Regimes, regimes_of
 from hydrodss.study import sheets
@@ -58,16 +59,21 @@ class Trial:
     dispatcher: Dispatcher
     course: Course
     figures: list[Figures]
+    outcomes: list[Outcomes]
     paths: Paths
 
     def run(self, monitor: Monitor, options: Options | None = None, fans: bool = False) -> Tally:
         tally = Tally(self.paths, fans)
         options = options or Options()
-        compile_solver(options, monitor)
         with Workers(options, monitor) as workers:
             for ledger in run_paths(self.dispatcher, self.course, self.figures, self.paths, workers.solve, monitor):
                 tally.add(ledger)
         return tally
+
+    def stock_values(self, starts: Floats, monitor: Monitor, options: Options | None = None) -> Floats:
+        """[step, stock], for as many first steps as have `starts`."""
+        with Workers(options or Options(), monitor) as workers:
+            return stock_values(self.dispatcher, self.course, self.figures, self.outcomes, starts, workers.solve)
 
     @property
     def source(self) -> str:
@@ -89,7 +95,7 @@ class Trial:
             "chances": tally.chances(),
             "paths": pd.DataFrame({"path": self.paths.names, "probability": probability} | totals),
             "totals": pd.DataFrame({"quantity": list(totals)} | dict(zip(SUMMARY, summary, strict=True))),
-            "money": money_rows(study, self.course, FUTURES, earnings, probability),
+            "money": money_rows(study, FUTURES, earnings, probability),
         }
 
 
@@ -103,25 +109,24 @@ def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:
     if regimes.names != policy.regimes:
         raise refusal("Training", "The water values were learned for other regimes than the study's. Train again.")
     course = Course(policy, policy.first_step_of(study), regimes.start)
-    paths = _paths(project, futures, regimes)
+    problems = Problems()
+    outcomes = step_outcomes(study, project.scenarios, regimes, study.steps, View.FORECAST, problems)
+    problems.raise_errors()
+    paths = _paths(project, futures, regimes, outcomes)
     if what_if.price != 1 or study.kept_rates:
         dearest = dearest_price(step_figures(study, study.steps), paths.price.swapaxes(0, 1))
         study = ranked_above(study, what_if.price * dearest)
     figures = [
         replace(f, price=what_if.price * f.price, load=what_if.load * f.load) for f in step_figures(study, study.steps)
     ]
-    problems = Problems()
     check_bounded(study, figures, list(paths.price.swapaxes(0, 1)), problems)
     problems.raise_errors()
-    return Trial(project, Dispatcher(study, figures), course, figures, paths)
+    return Trial(project, Dispatcher(study, figures), course, figures, outcomes, paths)
 
 
-def _paths(project: Project, futures: Futures, regimes: Regimes) -> Paths:
+def _paths(project: Project, futures: Futures, regimes: Regimes, outcomes: list[Outcomes]) -> Paths:
     study, scenarios, what_if = project.study, project.scenarios, futures.what_if
     assert scenarios
-    problems = Problems()
-    outcomes = step_outcomes(study, scenarios, regimes, study.steps, View.FORECAST, problems)
-    problems.raise_errors()
     seed = study.settings.seed if futures.seed is None else futures.seed
     traces = len(study.listed.ensemble) if futures.count is None else 0
     if futures.paths:

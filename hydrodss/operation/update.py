@@ -1,10 +1,9 @@
 """The monthly routine: roll to a new forecast, retrain from the last values, and plan."""
 
 import time
-from dataclasses import replace
 
 from hydrodss.cells.book import Book
-from hydrodss.operation.learn import train_project
+from hydrodss.operation.learn import retraining_options, train_project
 from hydrodss.operation.plan import with_plan
 from hydrodss.operation.project import Project
 from hydrodss.operation.roll import rolled, shifted_rows
@@ -32,21 +31,3 @@ def update_project(project: Project, forecast: Book, options: Options, monitor: 
     plan = planned.plans[-1]
     plan = plan.changed(warnings=(*plan.warnings, *shifted_rows(project, moved)))
     return planned.changed(plans=(*project.plans, plan))
-
-
-def retraining_options(project: Project, options: Options) -> Options:
-    """The last training's method and, where Grid points are blank, its grid: values must not move for those reasons."""
-    policy, study = project.policy, project.study
-    if (
-        policy is None
-        or policy.reservoirs != study.reservoir_names
-        or options.method not in ("auto", policy.training.method)
-    ):
-        return options
-    if study.settings.risk_weight and policy.training.method in ("rl", "qtable"):
-        return options
-    grid = tuple(
-        study.plants[p].grid_points or count
-        for p, count in zip(study.reservoirs, policy.values.grid.shape, strict=True)
-    )
-    return replace(options, method=policy.training.method, grid=options.grid or grid)

@@ -16,11 +16,10 @@ from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.paths import solve_paths
-from hydrodss.operation.control import Course, follow
 from hydrodss.operation.ledger import Ledger
 from hydrodss.operation.project import Project
-from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.operation.stored_energy import stored_energy
+from hydrodss.operation.trial import Futures, trial_of
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.sizing import MOST_SHOWN
@@ -60,7 +59,7 @@ class ValueReading:
     """
 
     study: Study  # in the policy's whole steps
-    as_planned: Study  # whose first step a forecast's Start may have cut short
+    project: Project  # whose first step a forecast's Start may have cut short
     policy: Policy
     first: int
     regime: int
@@ -166,9 +165,9 @@ class ValueReading:
     @cached_property
     def planned(self) -> Floats:
         """Today's water values per cms-d, as a plan gives them."""
-        figures = step_figures(self.as_planned, self.as_planned.steps)
-        course = Course(self.policy, self.first, self.regime)
-        return planned_water_values(Dispatcher(self.as_planned, figures), course, figures[0])[self.study.reservoirs]
+        trial = trial_of(self.project, Futures(count=1), Monitor())
+        trial = replace(trial, course=replace(trial.course, regime=self.regime))
+        return trial.stock_values(self.study.start_stocks[None], Monitor())[0, self.study.reservoirs]
 
     def slopes_at(self, t: int, points: Floats) -> Floats:
         """[point, reservoir]: the marginal value up to the next listed storage or, at full, from the one before."""
@@ -234,14 +233,6 @@ class ValueReading:
         return Ledger(self.study, self.study.steps[t], dispatch).audited()
 
 
-def planned_water_values(dispatcher: Dispatcher, course: Course, first: Figures) -> Floats:
-    """By plant, per cms-d: the duals of the water balances in a plan's first step."""
-    study = dispatcher.study
-    outcomes = expected_outcomes(study, [first])
-    schedule, _ = follow(dispatcher, course, study.steps[:1], [first], outcomes, study.start_storage, Monitor())
-    return schedule.shadows[0].water
-
-
 def read_values(project: Project, regime: str | None = None) -> ValueReading:
     policy = project.trained_policy()
     names = [fold(name) for name in policy.regimes]
@@ -251,4 +242,4 @@ def read_values(project: Project, regime: str | None = None) -> ValueReading:
     # The values are those of whole steps, even if a forecast's Start has since cut the first.
     first = policy.first_step_of(project.study)
     study = replace(project.study, steps=policy.steps[first:])
-    return ValueReading(study, project.study, policy, first, chosen, project.policy_status != "done")
+    return ValueReading(study, project, policy, first, chosen, project.policy_status != "done")

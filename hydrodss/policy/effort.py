@@ -1,4 +1,4 @@
-"""How much `sddp` does in an iteration. Work is in nominal seconds: counted, so that every machine does the same."""
+"""How many trial points `sddp` takes in an iteration. Each has a share of all the dispatches before it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,22 +7,14 @@ import numpy as np
 
 from hydrodss.policy.passes import Passes
 from hydrodss.policy.sharing import Sharing
-from hydrodss.policy.workers import dispatch_microseconds
 
-FIRST_WORK = 0.25  # an iteration's, at the least
-YEAR_WORK = 1.5  # of one sweep of the normal year
-STEP_WORK = 0.004  # of setting up a step's dispatches in one iteration
+FIRST_DISPATCHES, YEAR_DISPATCHES = 20_000, 150_000  # of the first iteration, and of one sweep of the normal year
+GROWTH = 0.1
+POINTS, YEAR_POINTS = (6.0, 400.0), (36, 500)  # the fewest and the most for a step and regime, with all their outcomes
 ROAMING = 0.2  # paths that start anywhere, for each trial point on those from today
-# An iteration's work as a share of all before it, and its points for a step and regime
-GROWTH, FEWEST_POINTS, FIRST_POINTS, MOST_POINTS = 0.06, 6, 32, 400
-SHARED_GROWTH, FEWEST_SHARED = 0.13, 15  # where dispatches are shared; those points have only some outcomes
-EARLIER_SHARE = 0.3  # of the work behind a head start, that counts toward that growth
-YEAR_POINTS, SHARED_YEAR_POINTS = (36, 500), (90, 200)
-AMPLE_POINTS = 250  # until a step has so many, more work buys more points; after that, more of their outcomes
-WIDEST_STRIDE = 8
-FEWEST_AROUND, MOST_AROUND = 3, 8  # cuts around each trial point
-AROUND_WORK = 4e-6  # of a dispatch, for each of those: the dearer it is, the more it pays to share
-SHARED_COST = 3.0  # of a dispatch: its neighbours are less alike, its tangent is searched, and paths are more
+# Where dispatches are shared, a point solves only one in so many outcomes until a step has ample points.
+WIDEST_STRIDE, AMPLE_POINTS = 8, 250
+FEWEST_SHARED, SHARED_YEAR_POINTS = 15, (90, 200)
 
 
 @dataclass(frozen=True)
@@ -49,18 +41,14 @@ class Effort:
         self.sharing = sharing
         self.horizon = range(len(passes.learner.problem.horizon))
         self.year = range(len(self.horizon), len(passes.stages))
+        self.around = int(np.clip(len(passes.state) - 2, 3, 8))  # cuts for each trial point, where those are shared
 
-    @cached_property
-    def dispatch(self) -> float:
-        return 1e-6 * dispatch_microseconds(self.passes.rows(self.passes.learner.any_to_go()), cuts=500)
-
-    @property
-    def around(self) -> int:
-        """Cuts around each trial point, where dispatches are shared."""
-        return round(np.clip(self.dispatch / AROUND_WORK, FEWEST_AROUND, MOST_AROUND))
-
-    def sweep(self, work_so_far: float, earlier_work: float) -> SweepSize:
-        each = self._next_points(work_so_far + (EARLIER_SHARE * earlier_work if self.sharing else 0))
+    def sweep(self, dispatches_so_far: float) -> SweepSize:
+        fewest, most = POINTS
+        if self.sharing:
+            fewest = min(FEWEST_SHARED * self._share_solved(self.horizon, WIDEST_STRIDE), fewest)
+        first = min(self._points_for(FIRST_DISPATCHES, self.horizon), 32)
+        each = float(np.clip(max(first, GROWTH * self._points_for(dispatches_so_far, self.horizon)), fewest, most))
         stride = self._stride(each)
         counts = self._counts(each, self.horizon, stride)
         # Trajectories are cheap beside cuts where outcomes are many. There are then more, to choose among.
@@ -68,39 +56,24 @@ class Effort:
         roaming = max(round(ROAMING * max(counts)), self.passes.learner.regime_count)
         return SweepSize(counts, stride, from_today, roaming)
 
-    def step(self, t: int, points: int, stride: int) -> float:
-        """The work of making cuts at so many trial points."""
-        return STEP_WORK + points * self._solved(t, stride) * self.dispatch * (SHARED_COST if self.sharing else 1)
-
     @cached_property
     def year_stride(self) -> int:
-        return self._stride(self._points_for(YEAR_WORK, self.year))
+        return self._stride(self._points_for(YEAR_DISPATCHES, self.year))
 
     def year_counts(self, share: float) -> list[int]:
         """That share of the normal year's trial points, by step."""
-        each = self._points_for(YEAR_WORK, self.year)
+        each = self._points_for(YEAR_DISPATCHES, self.year)
         if self.sharing:
             solved = self._share_solved(self.year, self.year_stride)
             fewest, most = SHARED_YEAR_POINTS
-            each = np.clip(each / SHARED_COST, min(fewest * solved, YEAR_POINTS[0]), most * solved)
+            each = np.clip(each / self.around, min(fewest * solved, YEAR_POINTS[0]), most * solved)
         else:
             each = np.clip(each, *YEAR_POINTS)
         return self._counts(share * each, self.year, self.year_stride)
 
-    def _next_points(self, work_so_far: float) -> float:
-        first = self._points_for(FIRST_WORK, self.horizon)
-        grown = self._points_for(work_so_far, self.horizon)
-        if self.sharing:
-            solved = self._share_solved(self.horizon, WIDEST_STRIDE)
-            first = np.clip(first, min(FEWEST_SHARED * solved, FEWEST_POINTS), FIRST_POINTS * solved)
-            each = max(first, SHARED_GROWTH * grown / SHARED_COST)
-        else:
-            each = max(np.clip(first, FEWEST_POINTS, FIRST_POINTS), GROWTH * grown)
-        return float(min(each, MOST_POINTS))
-
-    def _points_for(self, work: float, stages: range) -> float:
-        """How many points that work gives to each of those stages and regimes, with all their outcomes solved."""
-        return work / (sum(len(self.passes.stages[n].outcomes.regime) for n in stages) * self.dispatch)
+    def _points_for(self, dispatches: float, stages: range) -> float:
+        """For each of those stages and regimes, with all their outcomes solved."""
+        return dispatches / sum(len(self.passes.stages[n].outcomes.regime) for n in stages)
 
     def _stride(self, each: float) -> int:
         return int(np.clip(np.ceil(AMPLE_POINTS / each), 1, WIDEST_STRIDE)) if self.sharing else 1

@@ -9,7 +9,8 @@ from itertools import product
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.solvers.lp import Batch, LinearProgram, Variants
+from hydrodss.dispatch.value_to_go import Surface
+from hydrodss.lp.program import Batch, LinearProgram, Solve, Variants
 from hydrodss.study.study import Study
 
 
@@ -23,8 +24,8 @@ class Grid:
 
     @classmethod
     def of(cls, study: Study, shape: Sequence[int]) -> "Grid":
-        plants = [study.plants[p] for p in study.reservoirs]
-        return cls(np.array([p.min_storage for p in plants]), np.array([p.max_storage for p in plants]), tuple(shape))
+        empty, full = study.stock_ranges[:, study.carried]
+        return cls(empty, full, tuple(shape))
 
     def __len__(self) -> int:
         return math.prod(self.shape)
@@ -100,26 +101,39 @@ class Grid:
             table = np.moveaxis(finer, 0, axis)
         return Grid(self.empty, self.full, table.shape), table.ravel()
 
-    def envelope(self, values: Floats, storages: Floats) -> Floats:
-        """The concave envelope of the values at storages [case, reservoir], as the dispatch sees it.
+    def surface(self, values: Floats, bent: bool) -> Surface:
+        return Surface.through(self.points, values, self.shape if bent else ())
+
+    def envelope(self, values: Floats, storages: Floats, bent: bool = False, solve: Solve | None = None) -> Floats:
+        """The values at storages [case, stock] as a dispatch sees them: by their concave envelope or each cell's own.
 
         It is the most of sum(w x values) over weights w >= 0 that add up to 1 and mix the points into the storage.
         """
-        from hydrodss.dispatch.solvers.highs import solve_with_highs
+        from hydrodss.lp.highs import solve_with_highs
 
         top = float(values.max())
         span = float(np.ptp(values)) or 1.0
-        matrix = np.column_stack([self._fills(self.points), np.ones(len(self))])
-        wanted = np.column_stack([self._fills(storages), np.ones(len(storages))])
+        costs = (top - values) / span
+        points, wanted = self._fills(self.points), self._fills(storages)
+        variants = []
+        if bent:
+            corners, weights = self.corners(storages)
+            points = np.array([*product((0.0, 1.0), repeat=len(self.shape))]).reshape(-1, len(self.shape))[:, ::-1]
+            wanted, costs, cell_costs = weights @ points, costs[corners[0]], costs[corners]
+        matrix, wanted = (np.column_stack([each, np.ones(len(each))]) for each in (points, wanted))
         columns, rows = np.nonzero(matrix)
-        lower = np.concatenate([np.zeros(len(self)), wanted[0]])
-        upper = np.concatenate([np.full(len(self), np.inf), wanted[0]])
-        lp = LinearProgram.of(rows, columns, matrix[columns, rows], (top - values) / span, lower, upper)
-        _, lowers, uppers = lp.offsets
+        lower = np.concatenate([np.zeros(len(points)), wanted[0]])
+        upper = np.concatenate([np.full(len(points), np.inf), wanted[0]])
+        lp = LinearProgram.of(rows, columns, matrix[columns, rows], costs, lower, upper)
+        first_cost, lowers, uppers = lp.offsets
         row_bounds = np.concatenate([start + lp.width + np.arange(lp.height) for start in (lowers, uppers)])
-        cases = np.arange(len(storages))[:, None]
-        batch = Batch(lp, (Variants(row_bounds, np.hstack([wanted, wanted])),), cases, np.zeros(0, np.int64))
-        return top - span * solve_with_highs(batch).objective
+        variants.append(Variants(row_bounds, np.hstack([wanted, wanted])))
+        if bent:
+            variants.append(Variants(first_cost + np.arange(lp.width), cell_costs))
+        cases = np.repeat(np.arange(len(storages))[:, None], len(variants), axis=1)
+        return (
+            top - span * (solve or solve_with_highs)(Batch(lp, tuple(variants), cases, np.zeros(0, np.int64))).objective
+        )
 
     def _fills(self, storages: Floats) -> Floats:
         return np.clip((storages - self.empty) / (self.full - self.empty), 0, 1)

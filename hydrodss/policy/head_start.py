@@ -21,6 +21,7 @@ class HeadStart:
     borrowed: int  # so many first steps
     normal: list[list[CutSet]]  # turned to begin where the new horizon ends; none if there was no normal year
     work: float  # that the earlier policy took
+    dispatches: float
 
 
 def of(learner: Learner, earlier: Policy, values: CutValues) -> HeadStart:
@@ -40,7 +41,7 @@ def of(learner: Learner, earlier: Policy, values: CutValues) -> HeadStart:
     horizon = [values.cuts[_like(stage.step, earlier, len(old_year))] for stage in problem.horizon]
     kept = _unchanged_steps(learner, earlier) if same_end else 0
     work = float(earlier.memory["progress"][1:].max()) if "progress" in earlier.memory else 0.0
-    return HeadStart(horizon, len(horizon) - kept, normal, work)
+    return HeadStart(horizon, len(horizon) - kept, normal, work, float(earlier.memory["dispatches"].max()))
 
 
 def _like(step: Step, earlier: Policy, year_steps: int) -> int:

@@ -5,25 +5,28 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeGuard
 
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.dispatch.compiled import numbers_of
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
 from hydrodss.dispatch.given import Given
-from hydrodss.dispatch.solvers.compiled import numbers_of
-from hydrodss.dispatch.solvers.lp import SolveFailed
+from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import EndValues, ValueToGo
+from hydrodss.lp.program import SolveFailed
+from hydrodss.policy.course import Learning
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import Stage, TrainingProblem
 from hydrodss.policy.risk import Risk
 from hydrodss.policy.steady_state import SteadyState, YearProgress
-from hydrodss.policy.stopping import Simulated, Stop
+from hydrodss.policy.stopping import Stop
 from hydrodss.policy.values import WaterValues
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Progress
@@ -50,7 +53,6 @@ class Learner(ABC):
         self.regime_count = len(problem.regimes.names)
         self.iterations = 0
         self.slope_change: float | None = None
-        self.simulated: Simulated | None = None  # of the values as they stand
         self.year = YearProgress(self._steady_state())
 
     @abstractmethod
@@ -80,6 +82,13 @@ class Learner(ABC):
     def any_to_go(self) -> ValueToGo:
         """One of the kind that this method's dispatches end on."""
 
+    def cover_shown(self) -> None:  # noqa: B027 - a grid covers everything
+        """Once training has done, make the values good at all the stocks that reports show."""
+
+    def aim_higher(self) -> bool:
+        """After a verdict's sample has not borne a stop out. Returns whether more iterations can help."""
+        return False
+
     @property
     def bound(self) -> float | None:
         """A proven upper bound on the study's value, where the method gives one."""
@@ -89,6 +98,17 @@ class Learner(ABC):
     def next_is_rough(self) -> bool:
         """Whether the next iteration sweeps the normal year alone, which leaves today's value a first estimate."""
         return bool(self.problem.normal_year) and not self.year.settled
+
+    def steering(self) -> Learning:
+        return Learning(self.values(), self.regime_count)
+
+    @cached_property
+    def is_concave(self) -> bool:
+        """Whether the value must be: no head, surface or choice can bend it upward."""
+        stage = self.stages[0]
+        family = self.family(stage, self.grid.empty[None], np.zeros(1), self.any_to_go())
+        plants = (stage.study.plants[k] for k in State.of(stage.study).stocks if k < len(stage.study.plants))
+        return not len(family.own_choices) and not any(plant.depends_on_start for plant in plants)
 
     def value(self) -> float:
         """Today's."""
@@ -121,14 +141,19 @@ class Learner(ABC):
     def _digests_of(self, stages: list[Stage]) -> list[float]:
         study = stages[0].study
         first = stages[0]
-        least, most = np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T
+        least, most = study.stock_ranges
         starts = Start.at(study, first.figures, np.linspace(least, most, 41))
         to_go = self.any_to_go() if self.problem.normal_year else EndValues()
-        model = self.family_from(first, pick(starts, slice(1)), np.zeros(1), to_go).step.form
+        uncut = replace(first, figures=replace(first.figures, pieces=()))
+        model = (
+            self.family_from(uncut, replace(pick(starts, slice(1)), pieces=()), np.zeros(1), to_go)
+            .step.pieces[0]
+            .compiled.form
+        )
         curves = [table for plant in study.plants for table in (plant.curve.flows, plant.curve.generations)]
         risk = np.array([self.risk.weight, self.risk.tail, len(study.forward_levels)])
         common = digest_of([*model, *numbers_of(starts), *curves, risk])
-        return [digest_of([np.array(common), *numbers_of(each.figures), *numbers_of(each.outcomes)]) for each in stages]
+        return [digest_of([np.array(common), *each.figures.numbers, *numbers_of(each.outcomes)]) for each in stages]
 
     def same_normal_year(self, earlier: Policy, same_day: int) -> bool:
         """Whether the earlier policy had settled on this very year, which then began `same_day` steps earlier."""
@@ -139,7 +164,7 @@ class Learner(ABC):
 
     def linear_guess(self) -> Floats:
         """A marginal value for each storage reservoir, from which a steady state can start."""
-        return 24 * self.dispatcher.typical_price * self.study.full_cascade_hk[self.study.reservoirs]
+        return self.dispatcher.typical_price * self.study.stock_mwh[self.study.carried]
 
     def scale(self, value: float) -> float:
         """The money that a gap is a share of: the value's size, unless that is near zero or mostly end worth."""
@@ -151,7 +176,7 @@ class Learner(ABC):
     def _steady_state(self) -> SteadyState:
         """An error lasts at least as long as water stays in store, and fades at least as fast as money does."""
         year = self.problem.normal_year
-        energy = 24 * (self.grid.full - self.grid.empty) * self.study.full_cascade_hk[self.study.reservoirs]
+        energy = (self.grid.full - self.grid.empty) * self.study.stock_mwh[self.study.carried]
         stored = energy.sum()
         weights = np.sqrt(np.minimum(energy * len(energy) / stored, 1)) if stored > 0 else np.ones(len(energy))
         least = np.exp(-self.problem.energy_inflow(year) / stored) if stored > 0 else 0.0
@@ -160,7 +185,7 @@ class Learner(ABC):
 
     def is_like(self, earlier: Policy | None) -> TypeGuard[Policy]:
         """Whether an earlier policy has the same reservoirs and as many regimes."""
-        if earlier is None or earlier.reservoirs != self.study.reservoir_names:
+        if earlier is None or earlier.reservoirs != self.study.carried_names:
             return False
         ranges = [earlier.values.grid.empty, earlier.values.grid.full], [self.grid.empty, self.grid.full]
         return len(earlier.regimes) == self.regime_count and np.allclose(*ranges)

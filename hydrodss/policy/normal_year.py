@@ -10,9 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.policy.course import Learning
 from hydrodss.policy.cuts import CutSet
-from hydrodss.policy.passes import Following, Position
+from hydrodss.policy.passes import Following
+from hydrodss.policy.shown import shown_at
+from hydrodss.policy.stepping import Position
 from hydrodss.policy.trials import Trials
+from hydrodss.policy.values import CutValues
 
 ROUNDING = 1e-12  # as a share of a height
 PROBED_FILLS = np.linspace(0.05, 0.95, 19)
@@ -48,9 +52,13 @@ class NormalYear:
         """The stage that the year begins with."""
         return len(self.trials.passes.learner.problem.horizon)
 
-    def _after(self, n: int, cuts: list[list[CutSet]]) -> Following:
-        following = (n + 1) % len(cuts)
-        return self.trials.passes.under(self._first + following, cuts[following])
+    def _steering(self, cuts: list[list[CutSet]]) -> Learning:
+        """The year's last step ends on its first."""
+        learner = self.trials.passes.learner
+        values = learner.values()
+        assert isinstance(values, CutValues)
+        guides = values.guides[[*range(self._first, len(values.guides)), self._first]]
+        return Learning(replace(values, cuts=[*cuts, cuts[0]], guides=guides), learner.regime_count, self._first)
 
     def with_points(self, counts: list[int], random: np.random.Generator) -> "NormalYear":
         """With about that many more trial points in each step: some on the policy's trajectories, the rest anywhere."""
@@ -67,6 +75,8 @@ class NormalYear:
             else:
                 more = trials.spread(stage, elsewhere // trials.regime_count, random)
             had = self.points[n] if self.points else trials.spread(stage, 2, random)
+            if n == 0:  # a result's change in stored water is counted from today's stocks, on this surface
+                had = had.joined(shown_at(trials.passes, self._steering(self.cuts), stage))
             points.append(had.joined(more).distinct()[0])
         return replace(self, points=points)
 
@@ -80,7 +90,7 @@ class NormalYear:
         for n in [*range(steps - lead, steps), *range(steps)]:
             position = trials.scattered(self._first + n, position, count // 2, random)
             visited.append(position)
-            position = trials.passes.forward(self._first + n, position, self._after(n, self.cuts), random)
+            position = trials.passes.forward(self._first + n, position, self._steering(self.cuts), random)
         return visited[lead:]
 
     def swept(self, task: str, backward: Callable[[int, Position, Following], list[CutSet]]) -> "NormalYear":
@@ -89,7 +99,7 @@ class NormalYear:
         year = list(self.cuts)
         for n in reversed(range(len(year))):
             passes.learner.tell(task, 1 - (n + 1) / len(year))
-            year[n] = backward(self._first + n, self.points[n], self._after(n, year))
+            year[n] = backward(self._first + n, self.points[n], self._steering(year).following(self._first + n))
             if passes.bent:
                 year[n] = [each.lifted_over(each) for each in year[n]]
         return replace(self, cuts=self._from_empty(year))
@@ -114,4 +124,4 @@ class NormalYear:
         """At the year's start, with the guided plants on their guides."""
         learner = self.trials.passes.learner
         whole = learner.problem.storages(learner.stages[self._first], storages)
-        return cuts.planes.least(cuts.planes.at_best_forward(whole[:, self.trials.state.plants]))
+        return cuts.planes.least(cuts.planes.at_best_forward(whole[:, self.trials.state.stocks]))

@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints, distinct_rows
+from hydrodss.dispatch.compiled import numbers_of
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.family import LEVELS, OUTCOMES, STARTS, Family
+from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.planes import Planes
-from hydrodss.dispatch.solvers.lp import Answers, Variants
 from hydrodss.dispatch.state import State
-from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
+from hydrodss.dispatch.value_to_go import ValueToGo
+from hydrodss.lp.program import Answers, Variants
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.learner import Learner, solving
 from hydrodss.policy.ordering import chained, route, zigzag
+from hydrodss.policy.stepping import Cases, Position, Steering, take_step
 from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.scenarios.paths import draw
 
@@ -25,25 +28,12 @@ NUDGE = 1e-4  # of a storage's range, for the slope of those numbers
 
 
 @dataclass(frozen=True, eq=False)
-class Position:
-    """Where some trajectories stand at a step's start."""
+class Ends:
+    """All that training reads of some trajectories' dispatches."""
 
-    points: Floats  # [trajectory, coordinate]
-    regime: Ints  # the previous step's
-
-    def __len__(self) -> int:
-        return len(self.regime)
-
-    def __getitem__(self, chosen: Ints | Flags) -> "Position":
-        return Position(self.points[chosen], self.regime[chosen])
-
-    def joined(self, more: "Position") -> "Position":
-        return Position(np.vstack([self.points, more.points]), np.concatenate([self.regime, more.regime]))
-
-    def distinct(self) -> tuple["Position", Ints]:
-        """Without repeats, and where each trajectory is among those."""
-        first, same = distinct_rows(np.column_stack([self.regime, self.points]))
-        return self[first], same
+    end_stocks: Floats  # [stock, trajectory]
+    value: Floats  # the reward plus the value to go
+    reward: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,43 +58,53 @@ class Passes:
         self.outcomes_solved = cache(self._outcomes_solved)
         self._means = cache(lambda n: self.stages[n].outcomes.means())
         self._half_full = cache(lambda n: self._exact_start(n, (state.least + state.most)[None] / 2))
-        # The storages that move more of the LP than its water balance: its heads, surfaces or spillways.
-        self.bent = [
-            c for c, p in enumerate(state.plants) if any(s.study.plants[p].depends_on_start for s in self.stages)
+        plants = [stage.study.plants for stage in self.stages]
+        # The storages that move more of the LP than its water balance: its heads or surfaces.
+        self.moving = [
+            c for c, p in enumerate(state.stocks) if any(p < len(own) and own[p].depends_on_start for own in plants)
         ]
+        # Cuts follow those and spillways, and are lifted. Any other choice is relaxed, which leaves them bounds.
+        self.bent = bool(self.moving or any(stage.study.spillways for stage in self.stages))
 
-    def forward(self, n: int, position: Position, following: Following, random: np.random.Generator) -> Position:
-        """One outcome is drawn for each trajectory. Only cuts choose the next forward level; else it is left midway."""
+    def forward(self, n: int, position: Position, steering: Steering, random: np.random.Generator) -> Position:
+        """One of the stage's outcomes is drawn for each trajectory."""
         outcomes = self.stages[n].outcomes
-        drawn = draw(outcomes.weights[position.regime], random)
-        family = self._family(n, position.points, following[0])
-        if self.chooses_next_forward(following):
-            watched = self.state.end_columns(family.step.positions)
-        else:
-            watched = family.variables("end")[self.state.plants]
-        # Trajectories that agree in everything are solved once.
-        first, same = distinct_rows(np.column_stack([drawn, position.points]))
-        groups = []
-        for regime in range(len(following)):
-            members = first[outcomes.regime[drawn[first]] == regime]
-            if len(members):
-                rank = np.zeros(len(outcomes.regime))
-                rank[self.order(n, regime)] = np.arange((outcomes.regime == regime).sum())
-                members = members[np.argsort(rank[drawn[members]], kind="stable")]
-            groups.append(members)
-        batches = [
-            family.with_to_go(to_go).batch(np.column_stack([k, drawn[k], k]), watched)
-            for to_go, k in zip(following, groups, strict=True)
-            if len(k)
-        ]
+        k = draw(outcomes.weights[position.regime], random)
+        outcome = Outcome.of(outcomes.inflow[k], outcomes.load[k], outcomes.price[k])
+        return self.meet(n, position, steering, outcome, outcomes.regime[k])[0]
+
+    def meet(
+        self, n: int, position: Position, steering: Steering, outcome: Outcome, regime: Ints
+    ) -> tuple[Position, Ends]:
+        return take_step(self.state, steering, n, position, outcome, regime, partial(self._ends, n))
+
+    def _ends(self, n: int, cases: Cases) -> Ends:
+        family = self._family(n, cases.points, cases.groups[0][1]).with_batch(OUTCOMES, cases.outcome)
+        positions = family.step.positions
+        worths = np.concatenate([positions[name] for name in TO_GO_VARIABLES if name in positions])
+        watched = np.concatenate([positions["end"], worths])
+        # Trajectories that agree in everything are solved once, and those with like inflows one after another.
+        wetness = cases.outcome.inflow @ self.stages[n].study.full_cascade_hk
+        features = np.column_stack([wetness, *numbers_of(cases.outcome), cases.points])
+        batches, places = [], []
+        for members, to_go in cases.groups:
+            first, same = distinct_rows(features[members])
+            batches.append(family.with_to_go(to_go).batch(np.repeat(members[first, None], 3, axis=1), watched))
+            places.append(same)
         with solving(self.stages[n]):
             answers = self.learner.workers.solve_all(batches)
-        points = np.full(position.points.shape, 0.5)
-        points[np.concatenate(groups), : len(watched)] = np.vstack([family.read(each, watched) for each in answers])
-        return Position(points[first[same]].clip(self.state.least, self.state.most), outcomes.regime[drawn])
-
-    def chooses_next_forward(self, following: Following) -> bool:
-        return isinstance(following[0], Cuts) and self.chooses_forward
+        parts = []
+        for (_, to_go), batch, each, same in zip(cases.groups, batches, answers, places, strict=True):
+            value = family.values(each)
+            left = (
+                getattr(to_go, "base", 0.0)
+                - family.scaling.money * each.primal[:, len(positions["end"]) :] @ batch.lp.parts[1][worths]
+            )
+            parts.append(
+                np.column_stack([value, value - left, family.read(each, watched)[:, : len(positions["end"])]])[same]
+            )
+        value, reward, *end_stocks = np.vstack(parts)[cases.back].T
+        return Ends(np.array(end_stocks), value, reward)
 
     def outcome_values(self, n: int, position: Position, following: Following) -> Floats:
         """[trajectory, outcome]: reward plus value to go, for the outcomes that can follow each one's regime."""
@@ -161,17 +161,6 @@ class Passes:
             cut_sets.append(CutSet(planes, points, trial_points[served]))
         return cut_sets
 
-    def under(self, n: int, cuts: Sequence[CutSet]) -> Following:
-        """The value to go at the start of stage n, from its cuts after each regime."""
-        state = self.state
-        reservoirs = len(self.learner.study.reservoirs)
-        guides = {each.name: float(self.stages[n].guided[each.plant]) for each in state.coordinates[reservoirs:-1]}
-        middle = (state.least + state.most)[:reservoirs] / 2
-        return [Cuts.of(np.ones(1), [each.planes], middle, guides) for each in cuts]
-
-    def rows(self, to_go: ValueToGo) -> int:
-        return self._plain_family(0, to_go).lp.height
-
     def _outcomes_solved(self, n: int) -> float:
         """At a trial point, on average."""
         return float(self._regimes_solved(n)[:, self.stages[n].outcomes.regime].sum(axis=1).mean())
@@ -205,10 +194,12 @@ class Passes:
     ) -> Results:
         """The dispatches that are `wanted` [point, outcome]. `rated` picks among the `outcome_numbers`."""
         family = self._family(n, points, following[0])
+        if not self.bent:
+            family = family.relaxed()
         if means:
             family = family.with_batch(OUTCOMES, Outcome.of(means.inflow, means.load, means.price))
         own = self.state.start_columns(family.step.positions)
-        more = family.touched(STARTS) if self.bent else own[:0]
+        more = family.touched(STARTS) if self.moving else own[:0]
         if rated is not None:
             assert not self.bent
             variants = family.variants[OUTCOMES]
@@ -221,7 +212,7 @@ class Passes:
         values[cases] = family.values(answers)
         slopes = np.zeros((*wanted.shape, len(own)))
         slopes[cases] = family.gains(answers.dual[:, : len(own)], own)
-        if self.bent:
+        if self.moving:
             effects = self._bending(n, family, points)[cases[0]]
             slopes[cases] += np.einsum("kn,kcn->kc", family.sensitivity(STARTS, primal, dual), effects)
         if not self.chooses_forward:
@@ -265,8 +256,8 @@ class Passes:
         return self._families[n, type(to_go)]
 
     def _family(self, n: int, points: Floats, to_go: ValueToGo) -> Family:
-        storage, forward = self.state.split(points, self.stages[n].guided)
-        if self.bent:
+        storage, forward = self.state.split(points)
+        if self.moving:
             start = self._exact_start(n, points)
         else:
             start = replace(pick(self._half_full(n), np.zeros(len(points), np.int64)), storage=storage)
@@ -274,7 +265,7 @@ class Passes:
 
     def _exact_start(self, n: int, points: Floats) -> Start:
         stage = self.stages[n]
-        return Start.at(stage.study, stage.figures, self.state.split(points, stage.guided)[0])
+        return Start.at(stage.study, stage.figures, self.state.split(points)[0])
 
     def _order_of_outcomes(self, n: int, regime: int) -> Ints:
         return chained(self.stages[n], np.flatnonzero(self.stages[n].outcomes.regime == regime))
@@ -286,12 +277,12 @@ class Passes:
         head is the sum over the LP's numbers of (d value / d number) x (d number / d storage).
         """
         state = self.state
-        bent = self.bent
+        bent = self.moving
         inward = np.where(points < (state.least + state.most) / 2, NUDGE, -NUDGE) * (state.most - state.least)
         same = np.repeat(points, len(bent), axis=0)
         nudges = inward[:, None] * np.eye(len(state))[bent]
         moved = self._exact_start(n, same + nudges.reshape(same.shape))
-        held = replace(moved, storage=state.split(same, self.stages[n].guided)[0])
+        held = replace(moved, storage=state.split(same)[0])
         numbers = family.scaled(STARTS, held).values.reshape(len(points), len(bent), -1)
         effects = np.zeros((len(points), len(state), numbers.shape[2]))
         effects[:, bent] = (numbers - family.variants[STARTS].values[:, None]) / inward[:, bent, None]

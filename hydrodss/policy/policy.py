@@ -15,6 +15,7 @@ from hydrodss.study.study import Study
 
 METHODS = ("auto", "rl", "qtable", "sdp", "sddp")
 SOLVERS = ("auto", "highs")
+ACCURACIES = {"quick": 0.03, "standard": 0.01, "thorough": 0.0025}  # the gap that training aims for
 NO_TIME = 1e-6  # seconds
 
 
@@ -31,12 +32,13 @@ class Options:
     cluster: str | None = None
     psi: float | None = None  # the learning rate is 1 / visits^psi
     zeta: float | None = None  # exploration falls as 1 / sweeps^zeta
+    accuracy: str = "standard"
 
     def __post_init__(self) -> None:
-        for name, known in (("method", METHODS), ("solver", SOLVERS)):
+        for name, known in (("method", METHODS), ("solver", SOLVERS), ("accuracy", tuple(ACCURACIES))):
             if getattr(self, name) not in known:
                 raise refusal(
-                    name, f"'{getattr(self, name)}' is not a {name}. {suggestion(getattr(self, name), known)}"
+                    name, f"'{getattr(self, name)}' is not a known {name}. {suggestion(getattr(self, name), known)}"
                 )
         for name in ("iterations", "time_limit", "workers", "psi", "zeta"):
             if getattr(self, name) is not None and not getattr(self, name) > 0:
@@ -122,19 +124,24 @@ class Policy:
         known = self.values.known(t, self.start_regime if regime is None else regime, storages)
         if t == 0 and isinstance(self.values, CutValues) and "today" in self.memory:
             known |= self.values.near(storages, self.memory["today"][None])  # where most trajectories began
+        if isinstance(self.values, CutValues) and regime in (None, self.start_regime):
+            known |= self.values.near(storages, self.memory["shown"])
         return known
+
+    def earned_slopes(self, t: int, regime: int, storages: Floats) -> Floats | None:
+        """[slope and error, stock], where simulation has corrected the cuts: at the start of their training."""
+        if "earned_slopes" in self.memory and (t, regime) == (0, self.start_regime):
+            return self.memory["earned_slopes"] if np.allclose(storages, self.memory["today"]) else None
+        return None
 
     def first_step_of(self, study: Study) -> int:
         """Which of the policy's steps the study begins in. Refuses a study that these values do not describe."""
         grid = self.values.grid
         ends = [step.end for step in self.steps]
         first = len(ends) - len(study.steps)
-        plants = [study.plants[p] for p in study.reservoirs]
-        if study.reservoir_names != self.reservoirs:
+        if study.carried_names != self.reservoirs:
             change = "storage reservoirs"
-        elif not np.allclose(
-            [[p.min_storage for p in plants], [p.max_storage for p in plants]], [grid.empty, grid.full], atol=0
-        ):
+        elif not np.allclose(study.stock_ranges[:, study.carried], [grid.empty, grid.full], atol=0):
             change = "Min or Max storages"
         elif isinstance(self.values, CutValues) and set(self.values.guided) - {plant.name for plant in study.plants}:
             change = "guided plants"

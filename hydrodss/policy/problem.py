@@ -25,7 +25,7 @@ class Stage:
     step: Step
     figures: Figures
     outcomes: Outcomes
-    guided: Floats  # start storages by plant; those of the storage reservoirs are placeholders
+    guided: Floats  # start stocks; the carried ones are placeholders
     normal: bool
 
     @property
@@ -47,7 +47,7 @@ class TrainingProblem:
 
     @property
     def today(self) -> Floats:
-        return self.study.start_storage[self.study.reservoirs]
+        return self.study.start_stocks[self.study.carried]
 
     def energy_inflow(self, stages: Sequence[Stage]) -> float:
         """MWh, expected over those stages."""
@@ -55,9 +55,9 @@ class TrainingProblem:
         return float(sum(24 * stage.figures.days * np.abs(stage.figures.inflow) @ hk for stage in stages))
 
     def storages(self, stage: Stage, state: Floats) -> Floats:
-        """[case, plant], from the storage reservoirs' storages [case, reservoir]."""
+        """[case, stock], from the carried stocks."""
         storages = np.tile(stage.guided, (len(state), 1))
-        storages[:, self.study.reservoirs] = state
+        storages[:, self.study.carried] = state
         return storages
 
 
@@ -69,7 +69,7 @@ def _without_forecast(study: Study) -> Study:
         alone = read_study(study.book)
     except InputError:
         return study  # the forecast completes the study
-    if alone.reservoirs != study.reservoirs:
+    if alone.carried_names != study.carried_names:
         return study
     pairs = zip(alone.plants, study.plants, strict=True)
     kept = (

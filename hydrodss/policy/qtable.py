@@ -1,9 +1,10 @@
 """Q-learning on a table of dispatches that were solved beforehand: the plain rule, for teaching and comparison."""
 
 import numpy as np
+from numba import njit
+from numba.extending import register_jitable
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.solvers.cache import cached, helper
 from hydrodss.policy.learner import solving
 from hydrodss.policy.policy import Policy
 from hydrodss.policy.sdp import Sdp
@@ -16,12 +17,12 @@ UPDATES_AT_ONCE = 1_000_000
 SETTLED = ValuesSettled(values=0.001, slopes=0.05, reason="the table's values have settled")
 
 
-@helper()
+@register_jitable
 def learned(q: float, target: float, rate: float) -> float:
     return q + rate * (target - q)
 
 
-@cached()
+@njit(cache=True, nogil=True)
 def play(
     q: Floats,
     visits: Floats,
@@ -61,7 +62,7 @@ def play(
                 break  # or the points that the policy passes through would take nearly all the visits
 
 
-@helper()
+@register_jitable
 def _draw(seed: Ints) -> float:
     """Uniform below 1, by SplitMix64: NumPy's generators are out of this code's reach. It moves the seed on."""
     bits = np.uint64(seed[0]) + np.uint64(0x9E3779B97F4A7C15)
@@ -71,7 +72,7 @@ def _draw(seed: Ints) -> float:
     return float((bits ^ bits >> np.uint64(31)) >> np.uint64(11)) / 2.0**53
 
 
-@helper()
+@register_jitable
 def _best(q: Floats) -> int:
     best = 0
     for level in range(len(q)):
@@ -80,7 +81,7 @@ def _best(q: Floats) -> int:
     return best
 
 
-@helper()
+@register_jitable
 def _between(q: Floats, position: Floats, shape: Ints) -> float:
     """The best Q, linear between grid points."""
     total = 0.0
@@ -145,7 +146,7 @@ class Qtable(Sdp):
                 for regime in self.regimes_in(t):
                     family = self.regime_family(t, following, regime)
                     cases = self.every_case(t, regime, grid.tour)
-                    watched = family.variables("end")[self.study.reservoirs]
+                    watched = family.variables("end")[self.study.carried]
                     answers = self.workers.solve(family.batch(cases, watched))
                     end = family.read(answers, watched)
                     at = (t, cases[:, 0], cases[:, 2], cases[:, 1])

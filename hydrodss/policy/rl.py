@@ -7,6 +7,9 @@ sampled dispatches once the base, and what its duals predict, are taken out. Tha
 - one for each batch of outcomes, replaced when the batch comes round again, so that a full round has no noise;
 - one for each forward level, learned at the rate 1 / visits^psi by exploring it on the greedy level's outcomes.
 
+An old remainder answers to an old surface, and where outcomes differ widely the two can chase each other for ever. So
+a stage that is still being swept after a few rounds takes all its outcomes at once.
+
 Q is concave in the level, so exploring the neighbours of the best one is enough to find it.
 """
 
@@ -25,6 +28,7 @@ from hydrodss.policy.workers import Workers
 
 PSI, ZETA = 0.845, 1.0
 PILOT_POINTS = 30
+ROUNDS = 3  # of a stage's batches, after which they are one
 REMEMBERED = ("weights", "by_batch", "by_level", "visits", "best", "sweeps")
 SETTLED = ValuesSettled(values=0.0002, slopes=0.002, reason="values and marginal values have settled")
 
@@ -66,7 +70,8 @@ class Rl(GridLearner):
         self.slope_change = self.slopes_moved(before, after)
         if self.needs_year or not self._seen_all(range(self.steps)):
             return None
-        return SETTLED.stop(before, after, self.slope_change)
+        stop = SETTLED.stop(before, after, self.slope_change)
+        return None if stop and self.finds_bend() else stop
 
     def _seen_all(self, stages: range) -> bool:
         return all(
@@ -126,7 +131,8 @@ class Rl(GridLearner):
         base, sensitivity = self._base(n, regime, family)
         if (self.stages[n].outcomes.regime == regime).sum() == 1:
             return base  # nothing is uncertain
-        batch = batches[sweep % len(batches)]
+        turn = sweep % len(batches) if sweep < ROUNDS * len(batches) else None
+        batch = np.concatenate(batches) if turn is None else batches[turn]
         points = np.arange(len(self.grid))
         greedy = (base + by_level).argmax(axis=1)
         explored = self._explore(n, regime, greedy, visits)
@@ -140,7 +146,7 @@ class Rl(GridLearner):
         visits[points, greedy] = np.maximum(visits[points, greedy], 1)
         rate = visits[explored] ** -(self.options.psi or PSI)
         by_level[explored] += rate * (left - common[:, None] - by_level)[explored]
-        by_batch[:, sweep % len(batches)] = common
+        by_batch[:, slice(None) if turn is None else [turn]] = common[:, None]
         seen = np.array([weights[each].sum() for each in batches[: sweep + 1]])
         return base + by_level + (by_batch[:, : len(seen)] @ seen / seen.sum())[:, None]
 

@@ -14,58 +14,40 @@ from collections.abc import Callable
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.policy.passes import Following, Passes, Position
+from hydrodss.policy.course import Learning
+from hydrodss.policy.passes import Passes
+from hydrodss.policy.stepping import Position, today
 from hydrodss.policy.stopping import Simulated
-from hydrodss.policy.values import GridValues, WaterValues
+from hydrodss.policy.values import GridValues
 
 
-def following(values: WaterValues, t: int, regime_count: int) -> Following:
-    """The value to go at the start of step t."""
-    return [values.to_go(t, certain) for certain in np.eye(regime_count)]
-
-
-def today(passes: Passes, values: WaterValues, count: int) -> Position:
-    problem = passes.learner.problem
-    storage = problem.study.start_storage[None]
-    regime = problem.regimes.start
-    forward = values.level(0, np.eye(len(problem.regimes.names))[regime], problem.today[None])
-    return Position(np.repeat(passes.state.points(storage, forward), count, axis=0), np.full(count, regime))
+def from_today(passes: Passes, steering: Learning, count: int) -> Position:
+    return today(passes.state, steering, [passes.learner.problem.regimes.start] * count)
 
 
 def trajectories(
     passes: Passes,
-    values: WaterValues,
+    steering: Learning,
     first: Position,
     random: np.random.Generator,
     moved: Callable[[int, Position], Position] | None = None,
 ) -> list[Position]:
     """Where the policy takes them at each step's start. `moved` may put some elsewhere on the way."""
-    learner = passes.learner
     positions = [first]
-    steps = len(learner.problem.horizon)
-    reservoirs = len(learner.study.reservoirs)
+    steps = len(passes.learner.problem.horizon)
     for t in range(1, steps):
-        learner.tell("Following the policy", t / steps)
-        after = following(values, t, learner.regime_count)
-        position = passes.forward(t - 1, positions[-1], after, random)
-        if passes.chooses_forward and not passes.chooses_next_forward(after):
-            for regime, certain in enumerate(np.eye(learner.regime_count)):
-                members = position.regime == regime
-                position.points[members, -1] = values.level(t, certain, position.points[members, :reservoirs])
+        passes.learner.tell("Following the policy", t / steps)
+        position = passes.forward(t - 1, positions[-1], steering, random)
         positions.append(moved(t, position) if moved else position)
     return positions
 
 
 def simulate(
-    passes: Passes,
-    values: WaterValues,
-    positions: list[Position],
-    dispatches: float,
-    random: np.random.Generator,
+    passes: Passes, steering: Learning, count: int, dispatches: float, random: np.random.Generator
 ) -> Simulated:
-    """From trajectories that start today, with about that many dispatches."""
-    learner = passes.learner
-    count = len(positions[0])
+    """From `count` trajectories that start today, with about that many dispatches."""
+    learner, values = passes.learner, steering.values
+    positions = trajectories(passes, steering, from_today(passes, steering, count), random)
     distinct = [position.distinct() for position in positions]
     discounts = np.cumprod([1.0, *(stage.figures.discount for stage in learner.problem.horizon[:-1])])
     weights = [discount * np.bincount(same) for discount, (_, same) in zip(discounts, distinct, strict=True)]
@@ -77,7 +59,7 @@ def simulate(
         chosen = np.diff(np.floor(np.cumsum(chances[t]) + (offset := random.random())), prepend=np.floor(offset)) > 0
         if chosen.any():
             sample = position[chosen]
-            expected = passes.expected(t, sample, following(values, t + 1, learner.regime_count))
+            expected = passes.expected(t, sample, steering.following(t))
             each = np.zeros((2, len(position)))
             each[:, chosen] = (values.promised(t, sample.regime, sample.points) - np.array(expected)) / chances[t][
                 chosen
@@ -108,8 +90,8 @@ def _sampling_chances(weights: list[Floats], costs: list[float], dispatches: flo
 def _off_guide(passes: Passes, positions: list[Position]) -> tuple[str, ...]:
     """The guided plants that start a step, on average, more than 2% of their range from their guide."""
     state = passes.state
-    reservoirs = len(passes.learner.study.reservoirs)
-    assumed = np.array([stage.guided[state.plants] for stage in passes.learner.problem.horizon])
-    storages = np.array([position.points[:, : len(state.plants)] for position in positions])
-    apart = np.abs(storages - assumed[:, None]).mean(axis=(0, 1)) / (state.most - state.least)[: len(state.plants)]
-    return tuple(state.coordinates[c].name for c in range(reservoirs, len(state.plants)) if apart[c] > 0.02)
+    reservoirs = len(passes.learner.study.carried)
+    assumed = np.array([stage.guided[state.stocks] for stage in passes.learner.problem.horizon])
+    storages = np.array([position.points[:, : len(state.stocks)] for position in positions])
+    apart = np.abs(storages - assumed[:, None]).mean(axis=(0, 1)) / (state.most - state.least)[: len(state.stocks)]
+    return tuple(state.coordinates[c].name for c in range(reservoirs, len(state.stocks)) if apart[c] > 0.02)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.imports import import_bare_scipy
 
 MOST_BATCHES, SMALLEST_BATCH = 3, 4
 MOST_OUTCOMES, STAND_INS = 60, 45  # beyond the first, that many stand in for them all
@@ -26,7 +25,6 @@ def stand_ins(results: Floats, chance: Floats) -> Floats:
     Results at a few grid points foretell those at the others, so weights are sought that give the true means
     at those few. Non-negative least squares finds them on no more outcomes than there are means to meet.
     """
-    import_bare_scipy()
     from scipy.optimize import nnls
 
     centred = results - (results @ chance)[:, None]

@@ -14,22 +14,26 @@ from hydrodss.arrays import Floats
 from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.policy import head_start, rollout
+from hydrodss.policy.course import Learning
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.effort import Effort, SweepSize
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.normal_year import NormalYear
-from hydrodss.policy.passes import Following, Passes, Position
-from hydrodss.policy.policy import Options, Policy
+from hydrodss.policy.passes import Following, Passes
+from hydrodss.policy.policy import ACCURACIES, Options, Policy
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sharing import Sharing, serves
-from hydrodss.policy.stopping import GAP_RULES, RULES, SOUND_GAP, Standing, Stop, next_check, slope_change
+from hydrodss.policy.shown import shown_points, shown_stocks
+from hydrodss.policy.stepping import Position
+from hydrodss.policy.stopping import SOUND_GAP, GapClosed, Stalled, Standing, Stop, slope_change
 from hydrodss.policy.trials import Trials
 from hydrodss.policy.values import CutValues
 from hydrodss.policy.workers import Workers
 
-# Work is in nominal seconds.
-CHECK_WORK, CHECK_SHARE = 0.06, 0.03  # a simulation's: at the least, and as a share of all before it
+CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.06  # a simulation's: at the least, and as a share of all before it
+MARGIN = 0.9  # of the accuracy, so that the verdict's own sample bears the stop out
+EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward an iteration's size
 CARE = 3  # times that, for one that may be the last
 AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
 YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each time
@@ -37,6 +41,7 @@ NEARLY_SETTLED = 3  # times the error that is allowed
 FEWEST_PATHS, MOST_PATHS = 32, 200  # of a simulation
 ROOM = 350  # cuts for a step and regime
 ROUGH_POINTS = 8
+SHOWN_SWEEPS, SHOWN_STRIDE = 2, 2
 YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
 SLACK = 0.1  # of a step's share of the gap
 
@@ -57,15 +62,18 @@ class Sddp(Learner):
         self.normal = NormalYear(self.trials, [guess] * len(problem.normal_year), [])
         self.borrowed = self.steps  # so many first steps have cuts that only steer, and are to be made afresh
         self.work = 0.0  # on the horizon
-        self.earlier_work = 0.0  # on the policy that this one started from
+        self.dispatches = 0.0
+        self.earlier_work = self.earlier_dispatches = 0.0  # on the policy that this one started from
+        self.closed = GapClosed(MARGIN * ACCURACIES[options.accuracy])
         self.history: list[Standing] = []
+        self.shown = np.zeros((0, self.state.carried))  # the stocks that reports show, once those are covered
 
     def begin(self, earlier: Policy | None) -> None:
         if self.is_like(earlier) and isinstance(earlier.values, CutValues) and earlier.values.guided == self.guided:
             start = head_start.of(self, earlier, earlier.values)
             self.horizon = start.horizon
             self.borrowed = start.borrowed
-            self.earlier_work = start.work
+            self.earlier_work, self.earlier_dispatches = start.work, start.dispatches
             if start.normal:
                 self.normal = self.normal.taking(start.normal)
                 return
@@ -79,6 +87,7 @@ class Sddp(Learner):
         self.horizon, self.normal = cuts[: self.steps], self.normal.resumed(cuts[self.steps :], memory["year_points"])
         self.year.resume(memory)
         borrowed, self.work, self.earlier_work = memory["progress"].tolist()
+        self.dispatches, self.earlier_dispatches = memory["dispatches"].tolist()
         self.borrowed = int(borrowed)
         self.history = [Standing(*row) for row in memory["standings"].tolist()]
 
@@ -88,15 +97,21 @@ class Sddp(Learner):
             "today": self.problem.today,
             "year_points": self.normal.listed_points(),
             "progress": np.array([self.borrowed, self.work, self.earlier_work]),
+            "dispatches": np.array([self.dispatches, self.earlier_dispatches]),
+            "shown": self.shown,
             "standings": np.array([astuple(each) for each in self.history]),
         }
 
     def values(self) -> CutValues:
-        energy = self.trials.energy[: len(self.study.reservoirs)]
+        energy = self.trials.energy[: len(self.study.carried)]
         return CutValues(self.grid, self.horizon + self.normal.cuts, self.steps, self.guided, self._guides, energy)
 
     def any_to_go(self) -> ValueToGo:
-        return self.passes.under(0, self.horizon[0])[0]
+        return self.values().to_go(0, np.eye(self.regime_count)[0])
+
+    def aim_higher(self) -> bool:
+        self.closed = GapClosed(MARGIN * min(self.closed.aim, abs(self.history[-1].gap) + self.history[-1].error))
+        return True
 
     @property
     def bound(self) -> float | None:
@@ -104,20 +119,40 @@ class Sddp(Learner):
         return self.value() if proven else None
 
     def iterate(self) -> Stop | None:
-        self.simulated = None
         if self.problem.normal_year and not self.year.settled:
             self._sweep_normal_year()
             return None
         before = self._todays_slopes()
+        work, solved = self.workers.work, self.workers.solved
         self._sweep_horizon()
+        self.work += self.workers.work - work
+        self.dispatches += self.workers.solved - solved
         self.slope_change = slope_change(before, self._todays_slopes(), self.linear_guess())
-        if self.history and self.work < next_check(self.history[-1]):
+        if self.history and self.work < self.closed.next_check(self.history[-1]):
             return None
         standing = self._check(care=1)
-        if any(rule.within_reach(standing) and not rule.stop([standing]) for rule in GAP_RULES):
+        if self.closed.within_reach(standing) and not self.closed.stop([standing]):
             standing = self._check(CARE)
         self.history.append(standing)
-        return next(filter(None, (rule.stop(self.history) for rule in RULES)), None)
+        return self.closed.stop(self.history) or Stalled(self.is_concave).stop(self.history)
+
+    def cover_shown(self) -> None:
+        for sweep in range(SHOWN_SWEEPS):
+            random = self.random(7, self.iterations, sweep)
+            points = shown_points(self.passes, self.steering(), random)
+            for t, (shown, led_to) in reversed(list(enumerate(points))):
+                self.tell("Training over what is shown", 1 - (t + 1) / self.steps)
+                following, trial = self._following(t, self.horizon), shown.joined(led_to).distinct()[0]
+                if self.sharing:
+                    around = self.trials.around(trial, len(trial), random)
+                    cuts = self.sharing.backward(t, trial, around, SHOWN_STRIDE, following, 0.0, random)
+                else:
+                    cuts = self.passes.backward(t, trial, following)
+                self._add(t, cuts)
+        self.shown = shown_stocks(self.passes)
+
+    def _add(self, t: int, cuts: list[CutSet]) -> None:
+        self.horizon[t] = [self._tidied(old.joined(new), new) for old, new in zip(self.horizon[t], cuts, strict=True)]
 
     def _sweep_normal_year(self) -> None:
         """Points are added in the first two sweeps, and once more when the surface has nearly settled."""
@@ -156,9 +191,9 @@ class Sddp(Learner):
         random = self.random(0, self.year.sweeps)
         horizon = list(self.horizon)
         for follows in (False, True) if not self.year.sweeps else (True,):
-            values = self.values()
-            first = rollout.today(self.passes, values, ROUGH_POINTS * self.regime_count)
-            paths = rollout.trajectories(self.passes, values, first, random) if follows else []
+            steering = self.steering()
+            first = rollout.from_today(self.passes, steering, ROUGH_POINTS * self.regime_count)
+            paths = rollout.trajectories(self.passes, steering, first, random) if follows else []
             for t in reversed(range(self.steps)):
                 self.tell("First estimate", 1 - (t + 1) / self.steps)
                 points = self.trials.spread(t, ROUGH_POINTS // 2 if follows else ROUGH_POINTS, random)
@@ -170,7 +205,7 @@ class Sddp(Learner):
 
     def _sweep_horizon(self) -> None:
         random = self.random(2, self.iterations)
-        size = self.effort.sweep(self.work, self.earlier_work)
+        size = self.effort.sweep(self.dispatches + (EARLIER_SHARE * self.earlier_dispatches if self.sharing else 0))
         paths = self._trajectories(size.from_today, size.roaming, random)
         # Steps whose cuts were taken over unchanged need none until the simulation says so.
         for t in reversed(range(self.borrowed or self.steps)):
@@ -180,12 +215,10 @@ class Sddp(Learner):
                 self.horizon[t] = [self._tidied(new, new) for new in cuts]
                 self.borrowed = t
             else:
-                self.horizon[t] = [
-                    self._tidied(old.joined(new), new) for old, new in zip(self.horizon[t], cuts, strict=True)
-                ]
+                self._add(t, cuts)
 
     def _new_cuts(self, t: int, paths: Position, size: SweepSize, random: np.random.Generator) -> list[CutSet]:
-        """Borrowed cuts are all made again. The work is added to the count."""
+        """Borrowed cuts are all made again."""
         old = self.horizon[t]
         following = self._following(t, self.horizon)
         slack = self._slack()
@@ -193,7 +226,6 @@ class Sddp(Learner):
         if not self.sharing:
             if t < self.borrowed:
                 points = points.joined(self.trials.again(t, old, random)).distinct()[0]
-            self.work += self.effort.step(t, len(points), 1)
             return self.passes.backward(t, points, following, slack=slack)
         around = self.trials.around(points, self.effort.around * size.counts[t] if t else 0, random)
         if t < self.borrowed:
@@ -202,7 +234,6 @@ class Sddp(Learner):
             )
             around = around.joined(self.trials.served(t, old))
         stride = size.stride_at(t, len(points), len(paths[np.arange(size.from_today)].distinct()[0]))
-        self.work += self.effort.step(t, len(points), stride)
         return self.sharing.backward(t, points, around, stride, following, slack, random)
 
     def _slack(self) -> float:
@@ -218,28 +249,26 @@ class Sddp(Learner):
         return cuts.pruned(ROOM) if len(cuts) > 1.25 * ROOM else cuts
 
     def _check(self, care: int) -> Standing:
-        values = self.values()
         random = self.random(3, len(self.history), care)
-        dispatches = care * max(CHECK_SHARE * max(self.work, self.earlier_work), CHECK_WORK) / self.effort.dispatch
+        dispatches = care * max(CHECK_SHARE * max(self.dispatches, self.earlier_dispatches), CHECK_DISPATCHES)
         count = round(np.clip(dispatches / self.steps / 12, FEWEST_PATHS, MOST_PATHS))
-        paths = rollout.trajectories(self.passes, values, rollout.today(self.passes, values, count), random)
-        self.simulated = check = rollout.simulate(self.passes, values, paths, dispatches, random)
+        check = rollout.simulate(self.passes, self.steering(), count, dispatches, random)
         scale = self.scale(check.promised)
         return Standing(self.work, check.promised, scale, check.gap / scale, check.gap_error / scale, self.earlier_work)
 
     def _trajectories(self, from_today: int, roaming: int, random: np.random.Generator) -> list[Position]:
         """The roaming ones start anywhere, and again now and then, so that the cuts serve other levels too."""
-        values = self.values()
-        first = rollout.today(self.passes, values, from_today).joined(self.trials.anywhere(0, roaming, random))
+        steering = self.steering()
+        first = rollout.from_today(self.passes, steering, from_today).joined(self.trials.anywhere(0, roaming, random))
         return rollout.trajectories(
-            self.passes, values, first, random, lambda t, at: self.trials.scattered(t, at, from_today, random)
+            self.passes, steering, first, random, lambda t, at: self.trials.scattered(t, at, from_today, random)
         )
 
     def _following(self, t: int, horizon: list[list[CutSet]]) -> Following:
         values = replace(self.values(), cuts=horizon + self.normal.cuts)
-        return rollout.following(values, t + 1, self.regime_count)
+        return Learning(values, self.regime_count).following(t)
 
     def _todays_slopes(self) -> list[Floats]:
         planes = self.horizon[0][self.problem.regimes.start].planes
-        point = rollout.today(self.passes, self.values(), 1).points
-        return list(planes.storage_slopes[planes.lowest(point), : len(self.study.reservoirs)].T)
+        point = rollout.from_today(self.passes, self.steering(), 1).points
+        return list(planes.storage_slopes[planes.lowest(point), : len(self.study.carried)].T)

@@ -23,6 +23,9 @@ class Sdp(GridLearner):
         while self.steps_done < self.steps:
             self.update(self.steps - 1 - self.steps_done, self.backup, "Exact recursion")
             self.steps_done += 1
+        if self.finds_bend():
+            self.steps_done = 0
+            return None
         return Stop("the exact recursion is complete")
 
     def resume(self, policy: Policy) -> None:

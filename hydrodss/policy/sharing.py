@@ -19,7 +19,8 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints, distinct_rows
 from hydrodss.policy.cuts import CutSet
-from hydrodss.policy.passes import Following, Position, Results
+from hydrodss.policy.passes import Following, Results
+from hydrodss.policy.stepping import Position
 from hydrodss.policy.tangents import Tangents, searches_of, take_least
 from hydrodss.policy.trials import Trials
 

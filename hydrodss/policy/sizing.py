@@ -1,6 +1,7 @@
 """Choosing a method and a grid from a study's size, and refusing a grid that the machine cannot train."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.measures import limit_blocks
 from hydrodss.dispatch.state import guided_plants
 from hydrodss.policy.grid import Grid
-from hydrodss.policy.policy import Options
+from hydrodss.policy.policy import ACCURACIES, Options
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sampling import STAND_INS, batch_count
 from hydrodss.study.figures import step_figures
@@ -20,6 +21,7 @@ MOST_SECONDS = 24 * 3600
 MOST_BYTES = 4e9
 MOST_ON_A_GRID = 3  # reservoirs
 MOST_POINTS = 101  # for one reservoir; more would not show
+FINEST_POINTS, FINER_SECONDS = 801, 120  # where a grid proves too coarse
 MOST_SHOWN = 4096  # points on which cuts are read
 RL_SWEEPS, RL_YEARS, EXACT_YEARS = 3.5, 10, 5  # that training usually takes
 
@@ -39,7 +41,7 @@ def cheaply_guided(study: Study) -> list[str]:
 
 def method_for(study: Study, options: Options) -> str:
     if options.method == "auto":
-        if len(study.reservoirs) > MOST_ON_A_GRID or cheaply_guided(study):
+        if len(study.carried) > MOST_ON_A_GRID or cheaply_guided(study):
             return "sddp"
         return "sdp" if study.settings.risk_weight else "rl"
     if options.method in ("rl", "qtable") and study.settings.risk_weight:
@@ -54,10 +56,10 @@ def estimated_seconds(problem: TrainingProblem, method: str, points: int) -> flo
     levels = len(problem.study.forward_levels)
     blocks = len(study.blocks.names)
     power = study.power
-    rows = len(study.plants) + blocks * (len(power.areas) + len(power.markets)) + len(study.reservoirs)
+    rows = len(study.plants) + blocks * (len(power.areas) + len(power.markets)) + len(study.carried)
     rows += sum(len(limit_blocks(study, limit)) for limit in study.soft_limits)
     # Fitted to studies of two and three reservoirs, on grids from 90 to 1,700 points.
-    reservoirs = len(study.reservoirs)
+    reservoirs = len(study.carried)
     pivot_seconds = 1e-6 * (0.3 + 0.0003 * rows**2 + 0.0005 * points * (reservoirs + 1))
     new_outcome, new_level = 3 + reservoirs**2, 1.3  # in pivots
     pivots = 0.0
@@ -79,15 +81,20 @@ def _estimated_bytes(problem: TrainingProblem, method: str, points: int) -> floa
     levels = len(problem.study.forward_levels)
     regimes = len(problem.regimes.names)
     outcomes = max(len(stage.outcomes.regime) for stage in problem.stages)
-    table = outcomes * levels * (1 + len(problem.study.reservoirs)) if method == "qtable" else 0
+    table = outcomes * levels * (1 + len(problem.study.carried)) if method == "qtable" else 0
     return 8.0 * points * (len(problem.stages) * (regimes * (6 * levels + 10) + table) + 8 * outcomes * levels + 500)
+
+
+def grid_points(study: Study) -> list[int | None]:
+    """As typed, for each carried stock."""
+    return [study.plants[k].grid_points if k < len(study.plants) else None for k in study.carried]
 
 
 def grid_for(problem: TrainingProblem, method: str, options: Options) -> Grid:
     study = problem.study
-    given = options.grid or [study.plants[p].grid_points for p in study.reservoirs]
-    if len(given) != len(study.reservoirs):
-        names = ", ".join(study.reservoir_names) or "this study has none"
+    given = options.grid or grid_points(study)
+    if len(given) != len(study.carried):
+        names = ", ".join(study.carried_names) or "this study has none"
         raise refusal("grid", f"Give one number of points for each storage reservoir: {names}.")
     shape = [count or 2 for count in given]
 
@@ -95,13 +102,14 @@ def grid_for(problem: TrainingProblem, method: str, options: Options) -> Grid:
         if method == "sddp":
             return points <= MOST_SHOWN
         return (
-            estimated_seconds(problem, method, points) <= AIMED_SECONDS
+            estimated_seconds(problem, method, points)
+            <= AIMED_SECONDS * ACCURACIES["standard"] / ACCURACIES[options.accuracy]
             and _estimated_bytes(problem, method, points) < 4e8
         )
 
     # Points go where the spacing holds most energy, tempered so that a small lake still gets some.
     empty = Grid.of(study, shape)
-    energy = np.sqrt((empty.full - empty.empty) * np.maximum(study.full_cascade_hk[study.reservoirs], 1e-9))
+    energy = np.sqrt((empty.full - empty.empty) * np.maximum(study.stock_mwh[study.carried], 1e-9))
     most = 21 if method == "sddp" else MOST_POINTS
     while free := [r for r, count in enumerate(given) if count is None and shape[r] < most]:
         r = max(free, key=lambda r: np.inf if shape[r] < 4 else energy[r] / (shape[r] - 1))
@@ -112,6 +120,16 @@ def grid_for(problem: TrainingProblem, method: str, options: Options) -> Grid:
     if method != "sddp":
         _refuse_if_too_large(problem, method, grid)
     return grid
+
+
+def finer_options(problem: TrainingProblem, method: str, grid: Grid, options: Options) -> Options | None:
+    """How to train again when a grid has proved too coarse. None if it is the user's, or none is in reach."""
+    if options.grid or any(grid_points(problem.study)) or method not in ("rl", "sdp"):
+        return None
+    shape = tuple(2 * count - 1 for count in grid.shape)
+    if max(shape) <= FINEST_POINTS and estimated_seconds(problem, method, math.prod(shape)) <= FINER_SECONDS:
+        return replace(options, method=method, grid=shape)
+    return replace(options, method="sddp") if options.method == "auto" else None
 
 
 def _refuse_if_too_large(problem: TrainingProblem, method: str, grid: Grid) -> None:

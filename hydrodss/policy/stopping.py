@@ -8,6 +8,8 @@ import numpy as np
 from hydrodss.arrays import Floats
 
 SOUND_GAP = 0.01  # the widest gap between promise and simulation that passes
+CHEAP_WORK = 5e6  # pivots
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Simulated:
 class Standing:
     """Where `sddp` stood after an iteration."""
 
-    work: float  # in nominal seconds: counted, not timed, so that every machine stops at the same point
+    work: float  # in pivots: counted and not timed, so that a busy machine stops at the same point
     value: float
     scale: float  # the money that the next two are shares of
     gap: float  # promise less simulated value
@@ -41,33 +43,46 @@ class Standing:
 
 @dataclass(frozen=True)
 class GapClosed:
-    """The gap is within `allowed`, sampling error included. A wider gap is allowed only once the run is costly."""
+    """The gap is within `aim`, sampling error included. While work is cheap it must be narrower still."""
 
-    allowed: float
-    after_work: float
-    reason: str = "the gap to the simulated value has closed"
+    aim: float
 
-    def applies(self, now: Standing) -> bool:
-        return now.work + now.earlier_work >= self.after_work
+    def allowed(self, work: float) -> float:
+        return max(self.aim * min(work / CHEAP_WORK, 1) ** 2.5, ROUNDING)
 
     def within_reach(self, now: Standing) -> bool:
         """Whether a more careful simulation might be all that is missing."""
-        return self.applies(now) and abs(now.gap) + now.error / 2 <= self.allowed
+        return abs(now.gap) + now.error / 2 <= self.allowed(now.work + now.earlier_work)
 
     def stop(self, history: Sequence[Standing]) -> Stop | None:
         now = history[-1]
-        if self.applies(now) and abs(now.gap) + now.error <= self.allowed:
-            return Stop(self.reason)
-        return None
+        apart = abs(now.gap) + now.error
+        if apart <= ROUNDING:
+            return Stop("the simulated value equals the promised one")
+        return (
+            Stop("the gap to the simulated value has closed")
+            if apart <= self.allowed(now.work + now.earlier_work)
+            else None
+        )
+
+    def next_check(self, last: Standing) -> float:
+        """The work after which this may first be met, since a gap narrows about in proportion to the work.
+
+        It is never more than double, so that a stall is seen and progress is shown.
+        """
+        gap = abs(last.gap) - last.error / 2  # a check too early costs less than one too late
+        times = (each for each in (1.2, 1.4, 1.7) if gap / each <= self.allowed(each * last.work + last.earlier_work))
+        return next(times, 2.0) * last.work
 
 
 @dataclass(frozen=True)
 class Stalled:
     """Since a fifth of the work, the value has moved by a small share of the gap, and the gap has not narrowed.
 
-    Cuts cannot close a gap that comes from a value which is not concave. That is convergence only if it is narrow.
+    Cuts cannot close a gap that comes from a value which is not concave. They have then done all that they can.
     """
 
+    concave: bool
     moved: float = 0.2
     narrowed: float = 0.75
     fewest_checks: int = 4
@@ -81,29 +96,9 @@ class Stalled:
         first, last = (np.mean([abs(each.gap) for each in part]) for part in (since[:2], since[-2:]))
         if np.ptp([each.value for each in since]) > self.moved * last * now.scale or last < self.narrowed * first:
             return None
-        if abs(now.gap) + now.error <= SOUND_GAP:
-            return Stop("the value has stalled")
+        if abs(now.gap) + now.error <= SOUND_GAP or not self.concave:
+            return Stop("the value has stalled", final=True)
         return Stop("the value has stalled with the gap to the simulated value still open", converged=False, final=True)
-
-
-GAP_RULES = (
-    GapClosed(1e-9, 0.0, "the simulated value equals the promised one"),
-    GapClosed(1e-5, 0.7),
-    GapClosed(1e-4, 1.5),
-    GapClosed(1e-3, 4.0),
-    GapClosed(SOUND_GAP, 12.0),
-)
-RULES = (*GAP_RULES, Stalled())
-
-
-def next_check(last: Standing) -> float:
-    """The work after which a rule may first be met, since a gap narrows about in proportion to the work.
-
-    It is never more than double, so that a stall is seen and progress is shown.
-    """
-    gap = abs(last.gap) - last.error / 2  # a check too early costs less than one too late
-    met = min(max(rule.after_work - last.earlier_work, last.work * gap / rule.allowed) for rule in GAP_RULES)
-    return float(np.clip(met, 1.2 * last.work, 2 * last.work))
 
 
 @dataclass(frozen=True)

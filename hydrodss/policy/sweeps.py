@@ -7,13 +7,14 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.family import OUTCOMES, Family
-from hydrodss.dispatch.solvers.lp import Variants
 from hydrodss.dispatch.value_to_go import EndValues, Surface, ValueToGo
+from hydrodss.lp.program import Variants
 from hydrodss.policy.grid import Grid
 from hydrodss.policy.learner import Learner, solving
 from hydrodss.policy.ordering import chained, snake, visiting_order
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
+from hydrodss.policy.steady_state import YearProgress
 from hydrodss.policy.stopping import slope_change
 from hydrodss.policy.values import GridValues
 from hydrodss.policy.workers import Workers
@@ -23,6 +24,7 @@ Backup = Callable[[int, Floats | None], Floats]  # Q [previous regime, point, le
 ROUGH_YEARS = 3
 YEAR_ERROR = 0.002  # of the end surface's slopes, at which it has settled
 WATCHED_SLOPES = 300
+BENT = 0.001  # of a surface's height: further under its concave envelope than this, it is followed as it is
 KEPT_NUMBERS = 20_000_000  # in families kept from sweep to sweep
 
 
@@ -37,12 +39,14 @@ class GridLearner(Learner):
         self.normal = np.zeros((len(problem.normal_year), self.regime_count, len(grid)))
         self._families: dict[int, Family] = {}
         self._room = KEPT_NUMBERS
+        self.bent = False
 
     @abstractmethod
     def backup(self, n: int, following: Floats | None) -> Floats: ...
 
     def begin(self, earlier: Policy | None) -> None:
         guess = (self.grid.points - self.grid.empty) @ self.linear_guess()
+        self.bent = self.is_like(earlier) and isinstance(earlier.values, GridValues) and earlier.values.bent
         self.q += guess[:, None]
         self.normal += guess
         if len(self.normal):
@@ -70,16 +74,30 @@ class GridLearner(Learner):
         assert isinstance(policy.values, GridValues)
         self.q = policy.values.q.copy()
         self.normal = policy.values.normal.copy()
+        self.bent = policy.values.bent
         self.year.resume(policy.memory)
 
     def memory(self) -> dict[str, Floats]:
         return self.year.memory() | {"digests": self.digests}
 
     def values(self) -> GridValues:
-        return GridValues(self.grid, self.levels, self.q.copy(), self.normal.copy())
+        return GridValues(self.grid, self.levels, self.q.copy(), self.normal.copy(), self.bent)
 
     def any_to_go(self) -> ValueToGo:
         return Surface.through(self.grid.points, np.zeros(len(self.grid)))
+
+    def finds_bend(self) -> bool:
+        """Whether the settled surfaces lie too far under their envelopes. Training then goes on without those."""
+        if self.bent or self.is_concave or not self.grid.shape:
+            return False
+        points = self.grid.scattered(WATCHED_SLOPES)
+        for surface in np.vstack([self.q.max(axis=3), self.normal]).reshape(-1, len(self.grid)):
+            envelope = self.grid.envelope(surface, self.grid.points[points], solve=self.workers.solver)
+            if (envelope - surface[points]).max() > BENT * np.ptp(surface):
+                self.bent = True
+                self.year = YearProgress(self.year.steady, rate=self.year.rate)
+                return True
+        return False
 
     def following(self, t: int) -> Floats | None:
         """V after a step of the horizon; None for the study's End values."""
@@ -125,7 +143,7 @@ class GridLearner(Learner):
 
     def regime_family(self, n: int, following: Floats | None, regime: int) -> Family:
         """A stage's dispatches at every grid point. After its outcomes come their means, regime by regime."""
-        to_go: ValueToGo = EndValues() if following is None else Surface.through(self.grid.points, following[regime])
+        to_go: ValueToGo = EndValues() if following is None else self.grid.surface(following[regime], self.bent)
         if n in self._families:
             return self._families[n].with_to_go(to_go)
         stage = self.stages[n]

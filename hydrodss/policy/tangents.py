@@ -3,9 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import njit
+from numba.extending import register_jitable
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.solvers.cache import cached, helper
 from hydrodss.policy.passes import Results
 
 HEIGHTS_PER_SEARCH = 6_000_000  # about a millisecond's
@@ -35,7 +36,7 @@ def searches_of(tangents: Tangents, points: Floats, wanted: Ints, least: Results
     ]
 
 
-@helper(forceinline=True, **OPTIONS)
+@register_jitable(forceinline=True, **OPTIONS)
 def least_sum(one: Any, other: Any, place_bits: int) -> int:
     """About where one + other is least. Neither may be negative.
 
@@ -49,7 +50,7 @@ def least_sum(one: Any, other: Any, place_bits: int) -> int:
     return int(least & place_bits)
 
 
-@cached(**OPTIONS)
+@njit(cache=True, nogil=True, **OPTIONS)
 def take_least(
     tangents: Tangents,
     rough_shift: Any,

@@ -7,15 +7,14 @@ from importlib import import_module
 import numpy as np
 
 from hydrodss.cells.problems import refusal
-from hydrodss.dispatch.solvers.lp import SolveFailed
-from hydrodss.policy.as_planned import plans_differ_from_training
+from hydrodss.lp.program import SolveFailed
 from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.learner import Learner
-from hydrodss.policy.policy import Options, Policy, Training
+from hydrodss.policy.policy import ACCURACIES, Options, Policy, Training
 from hydrodss.policy.problem import TrainingProblem
-from hydrodss.policy.sizing import grid_for, method_for
-from hydrodss.policy.stopping import Stop
-from hydrodss.policy.verdict import judged, simulated
+from hydrodss.policy.sizing import finer_options, grid_for, method_for
+from hydrodss.policy.stopping import SOUND_GAP, Stop
+from hydrodss.policy.verdict import Evidence, evidence_of, is_kept, judged, passes_for, simulated
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Cancelled, Failure, Monitor, Progress, Sweep
 
@@ -23,22 +22,46 @@ from hydrodss.progress import Cancelled, Failure, Monitor, Progress, Sweep
 MOST_ITERATIONS = {"rl": 200, "sdp": 1000, "qtable": 1400, "sddp": 1000}
 FIRST_SECONDS = 2.0  # that the first estimate may take, whatever the time limit
 CHECKPOINT = Stop("a checkpoint was saved during training", converged=False)
+MOST_TRIES = 3  # at a verdict
 FAILED = "a dispatch could not be solved"
 
 
 def train(
-    problem: TrainingProblem, options: Options, monitor: Monitor, earlier: Policy | None = None, resume: bool = False
+    problem: TrainingProblem,
+    options: Options,
+    monitor: Monitor,
+    earlier: Policy | None = None,
+    resume: bool = False,
+    shown: bool = False,
 ) -> Policy:
     """A stop, the time limit or a failed solve keeps what was learned; before any values exist, they raise.
 
-    `earlier` is continued if `resume` is set, and otherwise only gives a head start.
+    `earlier` is continued if `resume` is set, and otherwise only gives a head start. Values that are to be
+    `shown` are also trained wherever reports read them, and tried on the record and on any ensemble.
     """
+    began = time.monotonic()
+    policy, too_coarse = _trained(problem, options, monitor, earlier, resume, shown)
+    while too_coarse and not resume:
+        finer = finer_options(problem, policy.training.method, policy.values.grid, options)
+        if finer is None:
+            break
+        again, too_coarse = _trained(problem, finer.less(time.monotonic() - began), monitor, policy, False, shown)
+        if not again.training.converged:
+            break
+        policy = again
+    return policy
+
+
+def _trained(
+    problem: TrainingProblem, options: Options, monitor: Monitor, earlier: Policy | None, resume: bool, shown: bool
+) -> tuple[Policy, bool]:
+    """With whether it is a grid's, that is to be shown, and whose promise the simulation does not bear out."""
     resumed = _resumable(problem, options, earlier) if resume else None
     method = resumed.training.method if resumed else method_for(problem.study, options)
     grid = resumed.values.grid if resumed else grid_for(problem, method, options)
     kind = getattr(import_module(f"hydrodss.policy.{method}"), method.capitalize())
     compile_solver(options, monitor)
-    run = _Run(method, options, monitor, resumed.training if resumed else None)
+    run = _Run(method, options, monitor, resumed.training if resumed else None, shown)
     with Workers(options, monitor) as workers:
         learner: Learner = kind(problem, grid, options, workers)
         if resumed and learner.can_resume(resumed):
@@ -47,7 +70,9 @@ def train(
             run.begin(learner, earlier)
         learner.iterations = resumed.training.iterations if resumed else 0
         workers.must_stop = lambda: monitor.stopping or run.out_of_time
-        return run.policy(learner, run.iterate(learner))
+        policy = run.policy(learner, run.iterate(learner))
+        missed = run.evidence is not None and not is_kept(learner, run.evidence.simulated)
+        return policy, missed and shown and method != "sddp" and bool(grid.shape)
 
 
 def _resumable(problem: TrainingProblem, options: Options, policy: Policy | None) -> Policy:
@@ -63,7 +88,10 @@ def _resumable(problem: TrainingProblem, options: Options, policy: Policy | None
 
 
 class _Run:
-    def __init__(self, method: str, options: Options, monitor: Monitor, before: Training | None) -> None:
+    def __init__(self, method: str, options: Options, monitor: Monitor, before: Training | None, shown: bool) -> None:
+        self.shown = shown
+        self.evidence: Evidence | None = None
+        self.tries = 0
         self.method = method
         self.options = options
         self.monitor = monitor
@@ -99,10 +127,7 @@ class _Run:
                     Sweep(learner.iterations, self.seconds, learner.value(), learner.slope_change, rough)
                 )
                 self.monitor.tell(Progress(f"Iteration {learner.iterations}", 1, self.sweeps[-1]))
-                if stop:
-                    if learner.simulated is None or plans_differ_from_training(learner.study):
-                        learner.simulated = None  # or a stop now would leave the wrong one
-                        learner.simulated = simulated(learner, learner.values())
+                if stop and self.borne_out(learner, stop):
                     return stop
                 self.monitor.checkpoint(lambda: self.policy(learner, CHECKPOINT))
         except Cancelled:
@@ -113,14 +138,30 @@ class _Run:
             return Stop(str(fault), False)
         return Stop("the iteration limit was reached", False)
 
+    def borne_out(self, learner: Learner, stop: Stop) -> bool:
+        """Gathers the verdict's evidence, unless its first sample says that training should go on."""
+        if self.shown and not self.tries:
+            learner.cover_shown()
+        values = learner.values()
+        passes = passes_for(learner, values)
+        check = simulated(passes, values)
+        self.tries += 1
+        may_go_on = not stop.final and self.tries < MOST_TRIES and ACCURACIES[self.options.accuracy] <= SOUND_GAP
+        if may_go_on and not is_kept(learner, check) and learner.aim_higher():
+            return False
+        self.evidence = evidence_of(passes, values, check, stop, self.shown)
+        return True
+
     def policy(self, learner: Learner, stop: Stop) -> Policy:
         problem = learner.problem
         study = learner.study
-        check = learner.simulated
-        doubts, checks = judged(learner, stop)
+        evidence = self.evidence
+        check = evidence.simulated if evidence else None
+        doubts, checks = judged(learner, stop, evidence)
+        earned = {"earned_slopes": evidence.slopes} if evidence and evidence.slopes is not None else {}
         training = Training(
             method=self.method,
-            value=learner.value(),
+            value=evidence.value if evidence and earned else learner.value(),
             bound=learner.bound,
             iterations=learner.iterations,
             lp_solves=learner.workers.solved + (self.before.lp_solves if self.before else 0),
@@ -141,10 +182,10 @@ class _Run:
             learner.values(),
             training,
             study.steps,
-            study.reservoir_names,
+            study.carried_names,
             regimes.names,
             regimes.start,
             transitions,
             *study.fingerprints,
-            learner.memory(),
+            learner.memory() | earned,
         )

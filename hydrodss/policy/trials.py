@@ -6,7 +6,8 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.planes import Planes
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.nearness import distance_to_nearest
-from hydrodss.policy.passes import Passes, Position
+from hydrodss.policy.passes import Passes
+from hydrodss.policy.stepping import Position
 
 FEW_RESERVOIRS = 3  # so few that the whole surface can be looked at
 SCATTER = 0.02, 0.16  # the least and the most, about a trial point, as a share of each storage's range
@@ -20,9 +21,9 @@ class Trials:
         self.state = passes.state
         study = passes.learner.study
         self.regime_count = passes.learner.regime_count
-        self.reservoirs = len(study.reservoirs)
+        self.reservoirs = len(study.carried)
         self.covers_surface = self.reservoirs <= FEW_RESERVOIRS
-        self.energy = 24 * (self.state.most - self.state.least)[:-1] * study.full_cascade_hk[self.state.plants]
+        self.energy = (self.state.most - self.state.least)[:-1] * study.stock_mwh[self.state.stocks]
 
     def linear_guess(self) -> CutSet:
         """A surface to start from."""

@@ -1,7 +1,7 @@
 """What training learns, in the two forms that it takes. Plans and reports use either through the same methods.
 
 `t` counts steps from 0; at `t` equal to their number is the value after the last. `chances` are those of the
-previous step's regime. Storages are those of the storage reservoirs, as [case, reservoir].
+previous step's regime. Storages are the carried stocks, as [case, stock].
 """
 
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ class GridValues:
     levels: Floats  # the forward levels, from 0 to 1
     q: Floats  # [step, previous regime, point, level]
     normal: Floats  # [step of the normal year, previous regime, point]; none where End values are given
+    bent: bool = False  # whether the surfaces are followed as they are, and not by their concave envelopes
 
     def surface(self, t: int, chances: Floats) -> Floats:
         return chances @ (self.q[t].max(axis=2) if t < len(self.q) else self.normal[0])
@@ -31,7 +32,7 @@ class GridValues:
     def to_go(self, t: int, chances: Floats) -> ValueToGo:
         if t == len(self.q) and not len(self.normal):
             return EndValues()
-        return Surface.through(self.grid.points, self.surface(t, chances))
+        return self.grid.surface(self.surface(t, chances), self.bent)
 
     def smoothed_to_go(self, t: int, chances: Floats) -> Surface:
         """On a finer grid, so that its slope changes in small steps."""
@@ -40,9 +41,11 @@ class GridValues:
         for _ in range(MOST_HALVINGS):
             if len(grid) * 2 ** len(grid.shape) <= MOST_SMOOTHED_POINTS:
                 grid, values = grid.halved(values)
-        return Surface.through(grid.points, values)
+        return grid.surface(values, self.bent)
 
     def level(self, t: int, chances: Floats, storages: Floats) -> Floats:
+        if t == len(self.q) or len(self.levels) == 1:
+            return np.full(len(storages), 0.5)
         q = self.grid.interpolate(np.tensordot(chances, self.q[t], 1), storages)
         # The lowest level wins a tie, and rounding must not break one.
         return self.levels[(q >= q.max(axis=1, keepdims=True) - 1e-12 * np.abs(self.q[t]).max()).argmax(axis=1)]
@@ -51,14 +54,14 @@ class GridValues:
         return np.ones(len(storages), bool)
 
     def value(self, t: int, chances: Floats, storage: Floats) -> float:
-        return float(self.grid.envelope(self.surface(t, chances), storage[None])[0])
+        return float(self.grid.envelope(self.surface(t, chances), storage[None], self.bent)[0])
 
     def promised(self, t: int, regime: Ints, points: Floats) -> Floats:
         """The value at points of a `State`, each after its own regime, as the dispatch before them sees it."""
         values = np.zeros(len(points))
         for each in np.unique(regime):
             storages = points[regime == each, : len(self.grid.shape)]
-            values[regime == each] = self.grid.envelope(self.q[t, each].max(axis=1), storages)
+            values[regime == each] = self.grid.envelope(self.q[t, each].max(axis=1), storages, self.bent)
         return values
 
     def read(self, t: int, chances: Floats, storages: Floats) -> Floats:
@@ -86,6 +89,8 @@ class CutValues:
         return Cuts.of(chances[possible], planes, (self.grid.empty + self.grid.full) / 2, guides)
 
     def level(self, t: int, chances: Floats, storages: Floats) -> Floats:
+        if t == len(self.cuts):
+            return np.full(len(storages), 0.5)
         possible = np.flatnonzero(chances).tolist()
         return chances[possible] @ np.array([self._at_best_forward(t, r, storages)[:, -1] for r in possible])
 

@@ -14,10 +14,10 @@ from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sddp import Sddp
 from hydrodss.policy.sdp import Sdp
 from hydrodss.policy.sizing import estimated_seconds
-from hydrodss.policy.stopping import Stop
+from hydrodss.policy.stopping import Simulated, Stop
 from hydrodss.policy.train import train
 from hydrodss.policy.values import CutValues, GridValues
-from hydrodss.policy.verdict import judged, simulated
+from hydrodss.policy.verdict import evidence_of, judged, passes_for, simulated
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 
@@ -35,14 +35,17 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
     training = policy.training
     with Workers(options, monitor) as workers:
         learner = (Sdp if isinstance(values, GridValues) else Sddp)(problem, values.grid, options, workers)
-        parts = [_against_simulation(learner, policy)]
+        stop = Stop(training.stopped, training.converged, final="earned_slopes" in policy.memory)
+        passes = passes_for(learner, values)
+        evidence = evidence_of(passes, values, simulated(passes, values, CARE), stop, outside=True)
+        parts = [_against_simulation(learner, policy, evidence.simulated)]
         if isinstance(values, GridValues):
             parts.insert(0, Verdict(*_against_recursion(problem, policy, values, options, workers)))
     if isinstance(values, GridValues):
         parts.append(Verdict(*_against_finer_grid(problem, policy, values, options, monitor)))
     if "year_standing" in policy.memory:
         learner.year.resume(policy.memory)
-    doubts, checks = judged(learner, Stop(training.stopped, training.converged))
+    doubts, checks = judged(learner, stop, evidence)
     checked = replace(training, doubts=doubts, checks=checks)
     note = " ".join(filter(None, [checked.verdict, *(part.note for part in parts)]))
     return Verdict([line for part in parts for line in part.lines], note, checked.sound, checked.verdict)
@@ -53,6 +56,7 @@ def _against_recursion(
 ) -> tuple[list[Line], str]:
     grid = values.grid
     exact = Sdp(problem, values.grid, options, workers)
+    exact.bent = values.bent
     exact.q = values.q.copy()
     exact.normal = values.normal.copy()
     learned = values.q.max(axis=3)
@@ -149,11 +153,9 @@ def _against_finer_grid(
     return lines, f"The grid is {values.grid}; the finer one is {finer.values.grid}."
 
 
-def _against_simulation(learner: Learner, policy: Policy) -> Verdict:
-    """Also leaves the simulation with the learner."""
-    value = policy.training.value
+def _against_simulation(learner: Learner, policy: Policy, check: Simulated) -> Verdict:
+    value = check.promised
     bound = policy.training.bound
-    learner.simulated = check = simulated(learner, policy.values, CARE)
     by_cuts = isinstance(policy.values, CutValues)
     scale = learner.scale(value)
     promise = "Value under the cuts" if by_cuts else "Promised value"

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hydrodss.dispatch.solvers.lp import Answers, Batch, Variants
+from hydrodss.lp.program import Answers, Batch, Variants
 from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
@@ -68,8 +68,9 @@ class Workers(ExitStack):
         super().__init__()
         self.monitor = monitor
         self.solved = 0
+        self.work = 0  # pivots, and one for each dispatch
         self.must_stop: Callable[[], bool] = lambda: monitor.stopping
-        self._solver = _solver(options, monitor)
+        self.solver = _solver(options, monitor)
         self._pool: Any = None
         self.enter_context(threadpool_limits(1))  # or NumPy's own threads would compete with the workers
         count = options.workers or core_count()
@@ -89,7 +90,7 @@ class Workers(ExitStack):
         tasks = [tasks_of(batch) for batch in batches]
         every = [task for own in tasks for task in own]
         shared = self._pool is not None and sum(map(microseconds, batches)) > SMALLEST_TASK
-        results: Iterator[Answers] = (self._pool.map if shared else map)(self._solver, every)
+        results: Iterator[Answers] = (self._pool.map if shared else map)(self.solver, every)
         return [Answers.joined([self._counted(next(results)) for _ in own]) for own in tasks]
 
     def run_all(self, function: Callable[..., object], calls: Sequence[tuple[Any, ...]]) -> None:
@@ -103,15 +104,16 @@ class Workers(ExitStack):
         if self.must_stop():
             raise Cancelled
         self.solved += len(answers.objective)
+        self.work += answers.pivots + len(answers.objective)
         return answers
 
 
 def _solver(options: Options, monitor: Monitor) -> Callable[[Batch], Answers]:
     if options.solver == "highs":
-        from hydrodss.dispatch.solvers.highs import solve_with_highs
+        from hydrodss.lp.choosing import solve_choosing
 
-        return solve_with_highs
-    from hydrodss.dispatch.solvers.kernel import solve_with_kernel
+        return solve_choosing
+    from hydrodss.lp.kernel import solve_with_kernel
 
     compile_solver(options, monitor)
     return solve_with_kernel

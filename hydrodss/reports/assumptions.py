@@ -14,7 +14,6 @@ from hydrodss.study.calendar import Days
 from hydrodss.study.changes import Change
 from hydrodss.study.clock import from_and_to
 from hydrodss.study.figures import step_figures
-from hydrodss.study.parts.inner_limits import Form
 from hydrodss.study.parts.limit_figures import most_water_is_worth
 from hydrodss.study.parts.limit_kinds import CEILING, GUIDE, WATERWAY_MIN
 from hydrodss.study.parts.rules import rule_in_words
@@ -96,20 +95,19 @@ def outages_table(study: Study, display: Display) -> Table:
 def limits_table(study: Study, display: Display) -> Table:
     """The soft limits that apply in the horizon, whether or not they bind."""
     figures, rows = step_figures(study, study.steps), []
-    values = np.array([step.limit for step in figures])
-    inner = np.array([step.inner_limit for step in figures])
-    penalties = np.array([step.penalty for step in figures])
+    owners = np.array([t for t, step in enumerate(figures) for _ in step.cut])
+    values = np.array([piece.limit for step in figures for piece in step.cut])
+    penalties = np.array([piece.penalty for step in figures for piece in step.cut])
     for n, limit in enumerate(study.soft_limits):
-        on_days = [k for k, slot in enumerate(study.inner_slots) if slot == (n, Form.DAY)]
-        asked = np.column_stack([values[:, n], inner[:, on_days]])
-        applies = np.isfinite(asked).any(axis=1)
-        asked = asked[np.isfinite(asked)]
+        holds = np.isfinite(values[:, n])
+        applies = np.isin(np.arange(len(figures)), owners[holds])
+        asked = values[holds, n]
         idle = (limit.kind is GUIDE and limit.side == CEILING) or (limit.kind is WATERWAY_MIN and not asked.any())
         if applies.any() and not idle:
             unit = limit.kind.measure.quantity.value
             per = limit.kind.measure.penalty_quantity.value
             low, high = display.convert([asked.min(), asked.max()], unit).tolist()
-            cost = float(display.convert(penalties[applies, n].max(), per))
+            cost = float(display.convert(penalties[holds, n].max(), per))
             name = limit.owner_name, limit.name
             rows.append((*name, float(applies.sum()), low, high, display.unit(unit), cost, display.unit(per)))
     fields = tuple(map(Field, ("Where", "Limit", "Steps", "Lowest", "Highest", "Unit", "Highest penalty", "In")))

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.imports import import_bare_scipy
 from hydrodss.progress import Monitor
 
 ATTEMPTS = 6
@@ -108,7 +107,6 @@ def _descend(
     done: float,
 ) -> tuple[Floats, float]:
     """A rough search ends once it is near enough, or has all but stopped gaining. Another runs to the end."""
-    import_bare_scipy()
     from scipy.optimize import Bounds, minimize
     from threadpoolctl import threadpool_limits
 

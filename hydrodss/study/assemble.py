@@ -18,13 +18,13 @@ from hydrodss.study.listed import read_listed
 from hydrodss.study.parts import lines, thermal
 from hydrodss.study.parts.actuals import matched, read_actuals, start_rows
 from hydrodss.study.parts.end_values import check_end_values, read_end_energy
-from hydrodss.study.parts.evaporation import check_evaporation, read_evaporation
+from hydrodss.study.parts.evaporation import read_evaporation
 from hydrodss.study.parts.limits import read_limits
 from hydrodss.study.parts.outages import read_outages, with_outages
 from hydrodss.study.parts.plants import read_plants
 from hydrodss.study.parts.power import read_power_system
 from hydrodss.study.parts.rules import read_rules
-from hydrodss.study.parts.spillways import check_spillways, with_spillways
+from hydrodss.study.parts.spillways import with_spillways
 from hydrodss.study.parts.start import steps_from, with_start
 from hydrodss.study.parts.waterways import read_waterways, with_waterways
 from hydrodss.study.reading import Reading
@@ -49,9 +49,6 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
         check_end_values(study, problems)
         for each in EQUIPMENT:
             each.check(study, figures, problems)
-        check_spillways(study, problems)
-        check_evaporation(study, figures, problems)
-        checks.check_rules(study, problems)
         checks.check_ranges(study, span, figures)
         checks.check_guides(study, span, figures)
         checks.check_magnitudes(study, figures, problems)

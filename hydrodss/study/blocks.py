@@ -37,6 +37,12 @@ class Blocks:
     def daily_shares(self, span: Span) -> Floats:
         return self._shares(span.days, span.covering(self.hours) if self.hours else None)
 
+    def row_shares(self, by_day: Span, span: Span) -> Floats:
+        """[row, block], of a span over the same days that may run by the hour."""
+        if isinstance(span.days, Hours) and self.hours is None and self.clock is not None:
+            return np.eye(len(self.names))[self.of_hours(span.days)]
+        return np.repeat(self.daily_shares(by_day), span.days.per_day, axis=0)
+
     def weights(self, days: Days, view: View = View.FORECAST) -> Floats:
         """[day, block]. A day counts toward a block's figure only if the block occurs on it; by Calendar's hours."""
         if self.hours is None:

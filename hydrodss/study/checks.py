@@ -8,8 +8,6 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.study.figures import Figures
-from hydrodss.study.parts.inner_limits import Form
-from hydrodss.study.parts.items import OUTFLOW, SPILL, STEADY
 from hydrodss.study.parts.limit_figures import outflow_penalties
 from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, GUIDE
 from hydrodss.study.parts.plants import cascade
@@ -88,23 +86,6 @@ def _check_crossed_limits(study: Study, span: Span, by_step: Floats) -> None:
                 step = span.steps[np.searchsorted(span.last_days, above[0])]
                 message = f"This is above {ceiling.name} in {step.label}, so one of them is missed."
                 span.problems.warn(place_on(floor.series, span, int(above[0])), message)
-
-
-def check_rules(study: Study, problems: Problems) -> None:
-    """What has no upper bound can all be moved to the days of a step on which a rule is not in force."""
-    for slot in study.inner_slots:
-        rule = study.soft_limits[slot.limit]
-        if slot.form is Form.TERMS:
-            for term in rule.terms:
-                held_down = rule.side * term.factor < 0
-                if term.word not in STEADY and np.isinf(term.gauge.most if held_down else term.gauge.least):
-                    what = "spill" if term.word in (OUTFLOW, SPILL) else "trade"
-                    problems.warn(
-                        rule.series.entries[0].place(0),
-                        f"{rule.owner_name} begins, ends or changes within a step. There, {term.item.name}'s {what} is "
-                        "taken to fall on the days that allow it. To see those days, use shorter steps.",
-                    )
-                    break
 
 
 def check_guides(study: Study, span: Span, figures: Sequence[Figures]) -> None:

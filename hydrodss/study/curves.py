@@ -152,15 +152,12 @@ class Spillway:
             storage = np.where(storage >= crest - self.rounding, np.maximum(storage, crest), storage)
         return np.interp(storage, self.storages, self.flows)
 
-    def settles_at(self, water: Floats, days: float) -> Floats:
-        """The storage h that is left of `water` after days of open spillway: h + days × spill(h) = water."""
-        return np.interp(water, self.storages + days * self.flows, self.storages)
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        """Each storage and flow, from the crest up."""
+        first = max(int((self.flows == 0).sum()) - 1, 0)
+        return list(zip(self.storages[first:].tolist(), self.flows[first:].tolist(), strict=True))
 
     def allows(self, start: Floats, end: Floats) -> Floats:
         """The most spill in a step: that at the higher of its two storages. A lake that ends full overflows freely."""
         return np.where(end >= self.storages[-1] - self.rounding, np.inf, self.most_spill(np.maximum(start, end)))
-
-    def pieces(self) -> list[tuple[float, float, float, float]]:
-        """Each straight piece's lowest and highest storage, and its flows at those."""
-        pieces = zip(self.storages[:-1], self.storages[1:], self.flows[:-1], self.flows[1:], strict=True)
-        return [piece for piece in pieces if piece[1] > piece[0]]

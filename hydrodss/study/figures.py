@@ -1,22 +1,26 @@
 """Each step's figures: everything that the dispatch needs and that is known in advance."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import Problems
 from hydrodss.study.calendar import Step
 from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.parts.areas import area_figures
 from hydrodss.study.parts.capacity import capacity_figures, daily_availability
 from hydrodss.study.parts.evaporation import evaporation_figures
-from hydrodss.study.parts.limit_figures import limit_figures
+from hydrodss.study.parts.limit_figures import limit_figures, limits_by_row, piece_limits
 from hydrodss.study.parts.lines import line_figures
 from hydrodss.study.parts.markets import market_figures
+from hydrodss.study.parts.outages import outage_edges
 from hydrodss.study.parts.step_means import stacked
 from hydrodss.study.parts.thermal import thermal_figures
+from hydrodss.study.pieces import Pieces
 from hydrodss.study.series import Series, Span, View
 from hydrodss.study.study import Study
 
@@ -52,11 +56,21 @@ class Figures:
     limit: Floats  # infinite where it does not apply
     penalty: Floats
     limit_share: Floats  # of the step, for which a miss counts
-    limit_slack: Floats  # infinite where only its inner limits hold; else zero
-    inner_share: Floats  # these three run over the study's inner slots
-    inner_limit: Floats  # out of reach where the slot is idle
-    inner_weight: Floats  # its penalty, over that of its limit
     missing_water_price: float
+    # Where a limit or an outage covers only a part of the step: the figures in which each piece differs from these.
+    pieces: tuple[Mapping[str, Any], ...] = field(default=(), compare=False)
+    paid_in: Ints | None = field(default=None, compare=False)  # of a piece: the one that pays for each limit's miss
+
+    @cached_property
+    def cut(self) -> list["Figures"]:
+        """The pieces that are dispatched one after another. They share the step's inflows, loads and prices."""
+        return [replace(self, pieces=(), **piece) for piece in self.pieces] or [self]
+
+    @property
+    def numbers(self) -> list[Floats]:
+        """All that a dispatch can depend on."""
+        parts = [self, *self.cut] if self.pieces else [self]
+        return [np.asarray(getattr(part, each.name), float) for part in parts for each in fields(part) if each.compare]
 
 
 def step_figures(study: Study, steps: Sequence[Step], view: View = View.FORECAST) -> list[Figures]:
@@ -64,13 +78,12 @@ def step_figures(study: Study, steps: Sequence[Step], view: View = View.FORECAST
     span = Span(steps, view, Problems())
     figures = span_figures(study, span)
     span.problems.raise_errors()
-    return figures
+    return _with_pieces(study, span, figures)
 
 
 def span_figures(study: Study, span: Span) -> list[Figures]:
     days = span.lengths
     fine = span.by_hour() if study.has_times_of_day else span
-    availability = daily_availability(study, fine)
 
     def by_block(series: Iterable[Series]) -> Floats:
         means = (study.blocks.means(each, span) for each in series)
@@ -81,20 +94,68 @@ def span_figures(study: Study, span: Span) -> list[Figures]:
         "discount": (1 + study.settings.discount_rate) ** (-days / 365),
         "hours": span.mean(study.blocks.daily_shares(span)) * 24 * days[:, None],
         "inflow": span.means(study.inflows),
-        "waterway_max": stacked((span.means(waterway.capacity) for waterway in study.waterways), span, 1)[..., 0],
-        "equipment_max": np.hstack([each.capacity(study, fine) for each in EQUIPMENT]),
         **area_figures(study, by_block),
         **thermal_figures(study, fine),
         **line_figures(study, fine),
+        **_capacities(study, fine),
         **market_figures(study, by_block),
         **evaporation_figures(study, span),
-        **capacity_figures(study, fine, availability),
-        **limit_figures(study, fine, availability),
+        **limit_figures(study, fine),
     }
     return [Figures(**{name: column[t] for name, column in columns.items()}) for t in range(len(days))]
 
 
+def _capacities(study: Study, span: Span) -> dict[str, Floats]:
+    return {
+        "waterway_max": stacked((span.means(waterway.capacity) for waterway in study.waterways), span, 1)[..., 0],
+        "equipment_max": np.hstack([each.capacity(study, span) for each in EQUIPMENT]),
+        **capacity_figures(study, span, daily_availability(study, span)),
+    }
+
+
+def _in_service(study: Study, by_day: Span, pieces: Pieces) -> dict[str, Floats]:
+    """The hard limits, and all that an outage can lower."""
+
+    def by_block(series: Iterable[Series]) -> Floats:
+        rows = (np.repeat(by_day.daily(each), pieces.days.per_day, axis=0) for each in series)
+        return stacked(map(pieces.mean, rows), pieces, len(study.blocks.names))
+
+    thermal = thermal_figures(study, pieces)
+    return _capacities(study, pieces) | {
+        "thermal_min": thermal["thermal_min"],
+        "thermal_max": thermal["thermal_max"],
+        "line_max": line_figures(study, pieces)["line_max"],
+        "import_limit": by_block(market.import_limit for market in study.power.markets),
+        "export_limit": by_block(market.export_limit for market in study.power.markets),
+    }
+
+
+def _with_pieces(study: Study, span: Span, figures: list[Figures]) -> list[Figures]:
+    fine = span.by_hour() if study.has_times_of_day else span
+    in_service = [each.reshape(len(fine.days), -1) for each in _in_service(study, span, Pieces.rows(fine)).values()]
+    asked = np.column_stack([*in_service, limits_by_row(study, fine), outage_edges(study, fine)])
+    pieces = Pieces.where_changing(fine, asked)
+    if len(pieces.steps) == len(figures):
+        return figures
+    columns = {
+        "days": pieces.lengths,
+        "hours": pieces.mean(study.blocks.row_shares(span, fine)) * 24 * pieces.lengths[:, None],
+        **_in_service(study, span, pieces),
+    }
+    cut = list(figures)
+    limits = piece_limits(study, fine, pieces, figures)
+    for t in np.flatnonzero(np.bincount(pieces.owners) > 1):
+        own = np.flatnonzero(pieces.owners == t)
+        cut[t] = replace(figures[t], pieces=tuple({n: c[k] for n, c in (columns | limits).items()} for k in own))
+    return cut
+
+
 def guided_starts(study: Study, figures: Sequence[Figures], first: Floats) -> Floats:
-    """[step, plant]: training starts a guided plant on the previous step's guide. Other plants keep `first`."""
+    """[step, stock]: training starts a guided plant on the last step's guide, and at `first` [plant] to begin with.
+
+    Other stocks stand at their start.
+    """
     guides = np.array([first, *(step.guide for step in figures[:-1])])
-    return np.where(np.isnan(guides), study.start_storage, guides)
+    stocks = np.tile(study.start_stocks, (len(guides), 1))
+    stocks[:, : len(study.plants)] = np.where(np.isnan(guides), study.start_storage, guides)
+    return stocks

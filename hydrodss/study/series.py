@@ -193,6 +193,10 @@ class Span:
         self.last_days = np.cumsum(self.counts) - 1
         self._faulty = problems.sheets_in_error()
 
+    @property
+    def step_of_rows(self) -> Ints:
+        return np.repeat(np.arange(len(self.counts)), self.counts)
+
     def by_hour(self) -> "Span":
         return Span(self.steps, self.view, self.problems, by_hour=True)
 

@@ -11,8 +11,9 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Place, Problem, fold, refusal, suggestion
 from hydrodss.cells.when import When
-from hydrodss.study.blocks import Blocks
+from hydrodss.study.blocks import Blocks, BlocksInOrder
 from hydrodss.study.calendar import Step, year_of_steps
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.changes import Change
 from hydrodss.study.clock import Spell
 from hydrodss.study.curves import Spillway
@@ -20,7 +21,6 @@ from hydrodss.study.history import History
 from hydrodss.study.listed import Listed
 from hydrodss.study.parts.actuals import Actual
 from hydrodss.study.parts.end_values import EndValue, EndWorth, end_worths
-from hydrodss.study.parts.inner_limits import Slot, inner_slots
 from hydrodss.study.parts.items import Item, Lift
 from hydrodss.study.parts.limit_kinds import GUIDE, RAMPS, LimitKind
 from hydrodss.study.parts.limits import Limit
@@ -31,6 +31,7 @@ from hydrodss.study.parts.power import PowerSystem
 from hydrodss.study.parts.waterways import Waterway
 from hydrodss.study.series import Entry, Series
 from hydrodss.study.settings import Settings
+from hydrodss.study.stocks import Stock
 from hydrodss.study.uncertainty import Uncertainty
 
 
@@ -83,11 +84,6 @@ class Study:
         return (*typed, *(waterway.minimum for waterway in self.waterways))
 
     @cached_property
-    def inner_slots(self) -> tuple[Slot, ...]:
-        """The LP's rows for limits that end or change within a step."""
-        return inner_slots(self)
-
-    @cached_property
     def has_times_of_day(self) -> bool:
         """Whether some limit or outage begins or ends within a day."""
         limited = (entry.when for limit in self.limits for entry in limit.series.entries)
@@ -132,10 +128,10 @@ class Study:
         return end_worths(self)
 
     def end_worth(self, storages: Floats) -> Floats:
-        """The study's own end value. The last axis runs over the storage reservoirs."""
+        """The study's own end value. The last axis runs over the carried stocks."""
         total = np.zeros(storages.shape[:-1])
         for worth in self.end_worths:
-            total += (worth.intercepts + storages @ worth.slopes[:, self.reservoirs].T).min(axis=-1)
+            total += (worth.intercepts + storages @ worth.slopes[:, self.carried].T).min(axis=-1)
         return total
 
     @cached_property
@@ -143,6 +139,52 @@ class Study:
         """The storage reservoirs: plants whose storage is free to choose, and so is the state."""
         guided = {limit.owner for limit in self.limits if limit.kind is GUIDE}
         return [p for p, plant in enumerate(self.plants) if p not in guided and plant.min_storage < plant.max_storage]
+
+    @cached_property
+    def stocks(self) -> tuple[Stock, ...]:
+        """Each plant's storage, under the plant's own number, and then the equipment's stocks."""
+        storages = (
+            Stock(
+                "plant",
+                each.name,
+                "cms-d",
+                each.min_storage,
+                each.max_storage,
+                each.start_storage,
+                mwh,
+                p in self.reservoirs,
+            )
+            for p, (each, mwh) in enumerate(zip(self.plants, (24 * self.full_cascade_hk).tolist(), strict=True))
+        )
+        return (*storages, *(stock for each in EQUIPMENT for stock in each.stocks(self)))
+
+    @cached_property
+    def carried(self) -> list[int]:
+        """The stocks that are the state: the storage reservoirs, and then any others."""
+        return [k for k, stock in enumerate(self.stocks) if stock.carried]
+
+    @property
+    def carried_names(self) -> tuple[str, ...]:
+        return tuple(self.stocks[k].name for k in self.carried)
+
+    @property
+    def start_stocks(self) -> Floats:
+        return np.array([stock.start for stock in self.stocks])
+
+    @cached_property
+    def stock_ranges(self) -> Floats:
+        """[least and most, stock]"""
+        return np.array([[stock.least, stock.most] for stock in self.stocks]).T
+
+    @cached_property
+    def stock_mwh(self) -> Floats:
+        """[stock]: what one unit can make."""
+        return np.array([stock.mwh for stock in self.stocks])
+
+    @property
+    def in_order(self) -> bool:
+        """Whether a step is one period of an hourly schedule, in which nothing takes turns."""
+        return isinstance(self.blocks, BlocksInOrder)
 
     @property
     def fingerprints(self) -> tuple[str, str]:

@@ -75,8 +75,7 @@ def test_ctrl_c_does_not_wait_for_the_compiler(tmp_path):
     script = """
 import signal, sys, threading
 from hydrodss.cli.main import main
-from hydrodss.dispatch.solvers import kernel
-kernel.needs_compiling = lambda: True
+from hydrodss.lp import kernel
 kernel.try_kernel = lambda _: (signal.raise_signal(signal.SIGINT), threading.Event().wait())
 sys.exit(main())
 """

@@ -12,8 +12,7 @@ from pytest import approx
 from studies import PLANT_COLUMNS, book, lake, refused, settings, write_xlsx
 
 import hydrodss
-from hydrodss.dispatch import crests
-from hydrodss.dispatch.solvers import highs
+from hydrodss.lp import choosing, highs
 from hydrodss.progress import Cancelled, Monitor
 from hydrodss.study.rule_editing import rule_choices, rule_in, rule_sentences, rule_units, with_rule
 
@@ -187,8 +186,7 @@ def test_optimize_finds_the_best_way_over_a_crest(inflow):
 @pytest.mark.parametrize("method", ["sdp", "sddp"])
 def test_a_policy_keeps_to_its_spillway_and_comes_near_the_best(method, tmp_path):
     project = study(**CREST)
-    assert "training only comes near it" in str(project.study.warnings)
-    trained = hydrodss.train(project, method=method, workers=1)
+    trained = hydrodss.train(project, method=method, grid=[21] * len(project.study.reservoirs), workers=1)
     foresight = sum(over_the_crest(path) for path in product(INFLOWS, repeat=3)) / 8
     assert 0.85 * foresight < earned(trained, tmp_path) <= foresight
     rows = hydrodss.plan(trained).plans[-1].tables["plants"].query("plant == 'A'")
@@ -204,38 +202,29 @@ def spilling(to="B", hk=0, cost_here="", cost_below="", **sheets):
 
 DATED = "Plant|Limit|From|To|Value|Penalty"
 SPILLING = {
-    "to the sea": ({"to": ""}, False),
-    "to the sea at a cost": ({"to": "", "cost_here": 300}, False),
-    "to a small station": ({"hk": 0.2}, True),
-    "to where spill costs": ({"cost_below": 300}, True),
-    "to a ceiling": ({"Limits": f"{DATED}\nB|Max outflow|||1|500"}, True),
-    "before its own ceiling": ({"to": "", "Limits": f"{DATED}\nA|Max outflow|{DATES[2]}||1|500"}, True),
-    "for a floor in an outage": (
-        {"to": "", "Limits": f"{DATED}\nA|Min outflow|||1|500", "Outages": SECOND_DAY.format("A", 1)},
-        True,
-    ),
+    "to the sea": {"to": ""},
+    "to the sea at a cost": {"to": "", "cost_here": 300},
+    "to a small station": {"hk": 0.2},
+    "to where spill costs": {"cost_below": 300},
+    "to a ceiling": {"Limits": f"{DATED}\nB|Max outflow|||1|500"},
+    "before its own ceiling": {"to": "", "Limits": f"{DATED}\nA|Max outflow|{DATES[2]}||1|500"},
+    "for a floor in an outage": {
+        "to": "",
+        "Limits": f"{DATED}\nA|Min outflow|||1|500",
+        "Outages": SECOND_DAY.format("A", 1),
+    },
 }
 
 
 @pytest.mark.parametrize("case", SPILLING)
-def test_the_verdict_is_doubtful_just_where_a_spillway_moves_what_is_earned(case, tmp_path):
-    changes, matters = SPILLING[case]
-    trained = hydrodss.train(spilling(**changes), method="sddp", workers=1)
-    assert (earned(trained, tmp_path) != approx(trained.training.value, rel=1e-4)) == matters
-    assert trained.training.sound != matters
-    assert ("spillway" in trained.training.verdict) == matters
-
-
-@pytest.mark.parametrize(("mm", "surface", "places"), [(20, "", ["Evaporation!B2"]), (2, "", []), (20, 2, [])])
-def test_evaporation_from_a_bent_surface_gets_a_warning(mm, surface, places):
-    """Just above its start, one more cms-d loses 0.03% for each mm, and none higher up."""
-    project = lake(
-        Study=settings("3 days"),
-        Plants=f"{PLANT_COLUMNS}|Surface\nLake|0|100|60|10|2|1000|{surface}",
-        Levels="Plant|Storage|Level\nLake|0|100\nLake|50|105\nLake|100|107",
-        Evaporation=f"When|Lake\n|{mm}",
+def test_a_grid_promises_what_is_earned_at_a_spillway_and_cuts_earn_as_much(case, tmp_path):
+    on_grid, by_cuts = (
+        hydrodss.train(spilling(**SPILLING[case]), method=method, grid=[81], workers=1) for method in ("sdp", "sddp")
     )
-    assert [warning.where for warning in project.study.warnings] == places
+    assert on_grid.training.sound and by_cuts.training.sound
+    assert earned(on_grid, tmp_path) == approx(on_grid.training.value, rel=1e-4)
+    assert earned(by_cuts, tmp_path) == approx(by_cuts.training.value, rel=0.01)
+    assert earned(by_cuts, tmp_path) == approx(on_grid.training.value, rel=0.01)
 
 
 def test_a_full_lake_overflows_beyond_its_spillway():
@@ -252,7 +241,7 @@ def test_a_stop_ends_the_search_for_a_spillways_pieces(monkeypatch):
         monitor.stop()
         highs.run(solver)
 
-    monkeypatch.setattr(crests, "run", stopped_run)
+    monkeypatch.setattr(choosing, "run", stopped_run)
     with pytest.raises(Cancelled):
         hydrodss.optimize(study(**CREST, Inflows="When|A|B\n|2|0", Scenarios=None), progress=monitor)
     assert [solver.getModelStatus().name for solver in solvers] == ["kInterrupt"]

@@ -9,13 +9,13 @@ from pytest import approx
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import hydrodss
+from hydrodss.dispatch.compiled import pyomo_model
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
 from hydrodss.dispatch.given import Given
-from hydrodss.dispatch.solvers import highs, kernel
-from hydrodss.dispatch.solvers.compiled import pyomo_model
-from hydrodss.dispatch.solvers.lp import Answers, Batch, LinearProgram, Rows, SolveFailed, Variants
+from hydrodss.lp import highs, kernel
+from hydrodss.lp.program import Answers, Batch, LinearProgram, Rows, SolveFailed, Variants
 from hydrodss.study.figures import step_figures
 
 

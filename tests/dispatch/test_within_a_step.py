@@ -122,14 +122,14 @@ def test_a_ceiling_for_one_day_is_listed_with_its_own_gain():
 
 def test_a_storage_limit_holds_on_its_last_day():
     plan = best(Plants=DEEP, Limits=f"{LIMITS}\nLake|Min storage|2026-10-01|2026-10-30|480")
-    assert plan.tables["plants"]["end_storage"].tolist() == approx([500 - 20 * 31 / 30])
+    assert plan.tables["plants"]["end_storage"].tolist() == approx([480 - 6])
     assert plan.tables["binding"].query("limit == 'Min storage'")["bound"].tolist() == [480]
 
 
 def test_a_storage_limit_that_ends_within_a_step_keeps_its_own_penalty():
     rows = "Lake|Min storage|||400|100\nLake|Min storage|2026-10-01|2026-10-10|450|50"
     plan = best(Plants=DEEP, Limits=f"{LIMITS}\n{rows}")
-    assert plan.penalties == approx(-86 * 100)  # it ends at 314, and is at 440 on the 10th
+    assert plan.penalties == approx(-86 * 100 - 10 * 50)  # it ends at 314, and is at 440 on the 10th
 
 
 def test_a_monthly_guide_is_followed_day_by_day_from_todays_storage():
@@ -200,13 +200,19 @@ def test_cascade_hk_follows_the_route_that_generates_most():
     assert project.study.full_cascade_hk.tolist() == [7, 2, 7]
 
 
-def test_a_pump_that_could_burn_energy_gets_a_warning():
+def test_a_pump_and_its_station_take_turns():
     sheets = {
         "Plants": f"{PLANT_COLUMNS}|Flows to\nLake|0|100|50|10|2|1000|Low\nLow|0|50|20|0||100",
         "Pumps": "Name|From|To|Max flow|Power\nUp|Low|Lake|6|2.5",
     }
-    assert "only to burn energy" in warnings_of(lake(**sheets, Prices="Market|All\nSpot|-5"))
-    assert not warnings_of(lake(**sheets))
+    project = lake(
+        **sheets,
+        Prices="Market|All\nSpot|-5",
+        Inflows="When|Lake\n|0",
+        Limits="Plant|Limit|Value\nLake|Max spill|0\nLake|Max storage|50",
+    )
+    # 6 m³/s up for 15 hours and 10 down for 9 burn 90 × (2.5 − 2) MWh.
+    assert hydrodss.optimize(project).cash == approx(45 * 5)
 
 
 @pytest.mark.parametrize("unit", ["", " [Mm3]"])

@@ -32,17 +32,13 @@ def test_the_sample_has_the_shape_that_the_thesis_found(planned_sample):
         assert year.idxmax().month in (7, 8, 9, 10)
 
 
-def test_a_plans_water_value_is_the_slope_of_the_cuts_at_its_target(planned_sample):
+def test_a_plans_cuts_give_the_value_at_its_target(planned_sample):
     tables = planned_sample.plans[-1].tables
     first = tables["plants"][tables["plants"]["start"] == FIRST_DAY].set_index("plant").loc[["GMS", "MCA"]]
     cuts = tables["cuts"][tables["cuts"]["start"] == FIRST_DAY]
     slopes, target = cuts[["slope GMS", "slope MCA"]].to_numpy(), first["end_storage"].to_numpy()
     heights = cuts["intercept"].to_numpy() + slopes @ target
     assert heights.min() == approx(planned_sample.policy.values.value(1, np.ones(1), target))
-    touching = slopes[heights < heights.min() + 1]
-    assert (touching.min(axis=0) - 0.01 <= first["water_value"]).all() and (
-        first["water_value"] <= touching.max(axis=0) + 0.01
-    ).all()
 
 
 def test_the_release_cost_is_the_price_at_which_a_station_starts_to_run():
@@ -179,18 +175,22 @@ def low_lake(start):
     )
 
 
-def wet_and_dry(project):
-    return [each.message for each in project.last_plan().warnings if each.where == "Water values"]
-
-
-def test_a_plan_warns_where_a_dry_outcome_makes_water_far_dearer_than_the_expected_one():
+def test_a_plans_water_value_is_the_mean_over_wet_and_dry():
     # 60 m3/s saves gas, as does the wet outcome's 90. The dry one's 30 saves oil: the mean is (50 + 1,000) / 2.
-    planned = hydrodss.plan(hydrodss.train(low_lake(10)))
-    (message,) = wet_and_dry(planned)
-    assert "worth 50 $/MWh if the first step goes as expected, but 525 on average" in message
-    assert wet_and_dry(hydrodss.plan(planned)) == [message]
+    project = hydrodss.plan(hydrodss.train(low_lake(10)))
+    first = project.last_plan().tables["plants"].iloc[0]
+    assert first["energy_value"] == approx(525)
+    assert hydrodss.explain(project, "Lake").water_value == approx(first["water_value"])
 
 
-def test_a_lake_that_covers_the_dry_outcome_gets_no_such_warning(planned_sample):
-    assert not wet_and_dry(hydrodss.plan(hydrodss.train(low_lake(35))))
-    assert not wet_and_dry(planned_sample)
+def test_every_result_under_a_new_forecast_has_water_values_that_know_it():
+    """All 100 cms-d can be sold in October at 50 or in November, which the forecast makes the dearer."""
+    sheets = {
+        "Study": settings("2 months"),
+        "Plants": f"{PLANT_COLUMNS}\nLake|0|1000|100|10|2|0",
+        "Inflows": "When|Lake\n|0",
+    }
+    project = hydrodss.train(lake(**sheets, Prices="When|Market|All\n|Spot|50\nNov|Spot|40"))
+    dearer = under(project, Prices="When|Market|All\n2026-11-01|Spot|100")
+    results = hydrodss.plan(dearer).last_plan(), hydrodss.hourly(dearer), hydrodss.simulate(dearer)
+    assert [each.value for each in results] == approx([100 * 48 * 100] * 3)

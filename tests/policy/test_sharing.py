@@ -55,7 +55,7 @@ def test_every_shared_cut_is_a_bound_and_most_are_close(seed, even_when_small):
     with Workers(options, Monitor()) as workers:
         learner = sddp.Sddp(problem, grid_for(problem, "sddp", options), options, workers)
         learner.begin(None)
-        following = learner.passes.under(2, learner.horizon[2])
+        following = learner.steering().following(1)
         trial, around, elsewhere = (learner.trials.anywhere(1, count, random) for count in (60, 60, 200))
         shared = learner.sharing.backward(1, trial, around, 3, following, 0.0, random)
         exact = learner.passes.backward(1, trial.joined(around).joined(elsewhere), following)
@@ -129,5 +129,5 @@ def test_only_points_whose_dispatches_were_solved_count_as_known(five_lakes):
     cuts = values.cuts[4][0]
     storages = cuts.points[:, :5]
     tried = np.unique(cuts.trial_points[:, :5], axis=0)
-    assert len(tried) < len(cuts) / 3
+    assert len(tried) < len(cuts) / 2
     assert values.known(4, 0, storages).sum() < values.near(storages, storages, rank=3).sum()

@@ -6,11 +6,11 @@ from pytest import approx
 
 from hydrodss.policy.sampling import STAND_INS, stand_ins
 from hydrodss.policy.steady_state import SteadyState
-from hydrodss.policy.stopping import GapClosed, Stalled, Standing, ValuesSettled, next_check
+from hydrodss.policy.stopping import CHEAP_WORK, GapClosed, Stalled, Standing, ValuesSettled
 
 
 def standing(work=10.0, value=100.0, gap=0.0, error=0.0):
-    return Standing(work, value, 100.0, gap, error)
+    return Standing(work * CHEAP_WORK / 5, value, 100.0, gap, error)
 
 
 @pytest.mark.parametrize(
@@ -23,24 +23,25 @@ def standing(work=10.0, value=100.0, gap=0.0, error=0.0):
     ],
 )
 def test_the_gap_must_be_closed_beyond_doubt(now, closed):
-    assert bool(GapClosed(0.01, after_work=5).stop([now])) == closed
+    assert bool(GapClosed(0.01).stop([now])) == closed
 
 
-def test_a_stall_is_convergence_only_if_the_gap_is_narrow():
+def test_a_stall_is_convergence_only_if_the_gap_is_narrow_or_cuts_cannot_close_it():
     narrow, wide = ([standing(work, gap=gap) for work in (1, 2, 4, 8)] for gap in (0.004, 0.03))
-    assert Stalled().stop(narrow).converged
-    assert not Stalled().stop(wide).converged
+    assert Stalled(concave=True).stop(narrow).converged
+    assert not Stalled(concave=True).stop(wide).converged
+    assert Stalled(concave=False).stop(wide).converged
 
 
 def test_a_falling_value_or_a_narrowing_gap_is_no_stall():
-    assert not Stalled().stop([standing(work, value=100 - work, gap=0.03) for work in (1, 2, 4, 8)])
-    assert not Stalled().stop([standing(work, gap=0.1 / work) for work in (1, 2, 4, 8)])
-    assert not Stalled().stop([standing(work, gap=0.03) for work in (4, 5, 6, 7)])
+    assert not Stalled(concave=True).stop([standing(work, value=100 - work, gap=0.03) for work in (1, 2, 4, 8)])
+    assert not Stalled(concave=True).stop([standing(work, gap=0.1 / work) for work in (1, 2, 4, 8)])
+    assert not Stalled(concave=True).stop([standing(work, gap=0.03) for work in (4, 5, 6, 7)])
 
 
 def test_the_next_check_comes_when_the_gap_may_have_closed():
-    assert next_check(standing(work=20, gap=0.015)) == approx(30)
-    assert next_check(standing(work=20, gap=0.5)) == approx(40)
+    assert GapClosed(0.01).next_check(standing(work=20, gap=0.0135)) == approx(1.4 * 4 * CHEAP_WORK)
+    assert GapClosed(0.01).next_check(standing(work=20, gap=0.5)) == approx(2 * 4 * CHEAP_WORK)
 
 
 def test_values_settle_only_with_their_slopes():

@@ -11,8 +11,8 @@ from studies import PLANT_COLUMNS, lake, refused, settings
 import hydrodss
 from hydrodss import progress
 from hydrodss.dispatch.planes import Planes
-from hydrodss.dispatch.solvers import kernel
-from hydrodss.dispatch.solvers.lp import SolveFailed
+from hydrodss.lp import kernel
+from hydrodss.lp.program import SolveFailed
 from hydrodss.operation.learn import train_project, verify_project
 from hydrodss.policy import effort, verify
 from hydrodss.policy.cuts import CutSet
@@ -238,7 +238,7 @@ def test_the_check_tells_a_rough_policy_from_an_exact_one(afforded, monkeypatch)
 
 def test_the_check_of_cuts_brackets_the_optimum(monkeypatch):
     system = System(4)
-    monkeypatch.setattr(effort, "FIRST_POINTS", 3)  # or one iteration would be exact
+    monkeypatch.setattr(effort, "POINTS", (3, 3))  # or one iteration would be exact
     lines = {
         line.key: line.figure
         for line in verify_project(hydrodss.train(system.project(), method="sddp", iterations=1), Monitor()).lines

@@ -72,12 +72,15 @@ def test_with_strong_head_cuts_promise_and_earn_what_the_grid_does():
     curves = "Plant|Storage|Flow|Generation\nLake|1000|90|60\nLake|11000|90|120"
     sheets = {**project.inputs.sheets, **book(Plants=plants, Curves=curves).sheets}
     project = hydrodss.Project(replace(project.inputs, sheets=sheets))
-    by_cuts, on_grid = (hydrodss.train(project, method=method, grid=[41]).training for method in ("sddp", "sdp"))
+    trained = [hydrodss.train(project, method=method, grid=[101]) for method in ("sddp", "sdp")]
+    by_cuts, on_grid = (each.training for each in trained)
     assert by_cuts.bound is None
     assert by_cuts.simulated == approx(on_grid.simulated, rel=0.005)
     assert by_cuts.value == approx(on_grid.value, rel=0.005)
-    # Both promise the value's concave envelope, which lies above what can be earned, and both say so.
-    assert all(each.value > 1.01 * each.simulated and "Head" in each.verdict for each in (by_cuts, on_grid))
+    assert by_cuts.sound and on_grid.sound
+    assert on_grid.value == approx(on_grid.simulated, rel=0.001)
+    got, want = (hydrodss.plan(each).plans[-1].tables["plants"]["water_value"][0] for each in trained)
+    assert got == approx(want, rel=0.02)
 
 
 def cheaply_guided():

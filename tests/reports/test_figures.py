@@ -129,7 +129,8 @@ def test_the_desk_cuts_give_the_water_its_value_in_any_unit(planned_lake):
     assert target["At the start of"] == date(2026, 11, 1)
     cuts = [cut[1:] for cut in found["Short-term desk", "The surface as cuts"].rows if cut[0] == date(2026, 11, 1)]
     _, slope = min(cuts, key=lambda cut: cut[0] + cut[1] * target["Target storage [Mm³]"])
-    assert slope == pytest.approx(target["Marginal value [$/Mm³]"], rel=0.01)
+    per_cms_day = planned_lake.last_plan().tables["cuts"]["slope Lake"].iloc[0]
+    assert slope == pytest.approx(per_cms_day / 0.0864)
 
 
 def test_shares_of_risk_are_not_rounded():

@@ -68,7 +68,8 @@ def test_a_floor_counts_by_days_and_a_storage_limit_by_the_last_day():
 
 def test_a_ceiling_for_part_of_a_step_keeps_its_height():
     project = months(1, Limits="Plant|Limit|From|To|Value\nLake|Max outflow|2026-10-01|2026-10-10|3")
-    assert (figures("limit", project), figures("limit_slack", project)) == approx((3, float("inf")))
+    (step,) = step_figures(project.study, project.study.steps)
+    assert [(piece.days, *piece.limit) for piece in step.cut] == [(10, 3), (21, np.inf)]
 
 
 def test_a_run_of_months_wraps_round_the_year():

@@ -63,15 +63,13 @@ def tie_costs(chain: Chain, problem: HourlyProblem) -> Floats:
     longest = problem.periods.timetable.hours.max() / 24
     costs = np.zeros(chain.lp.width)
     for t, step in enumerate(chain.steps):
-        given = step.given
         own = step.columns
-        local = {name: np.where(at >= 0, at - own.start, -1) for name, at in step.positions.items()}
-        ties = tie_breaks(local, given.figures, given.start.segment_hk, own.stop - own.start)
-        costs[own] = ties / TIE_BREAK * given.figures.days / longest
-        segments = step.positions["segment"]
-        costs[segments[segments >= 0]] *= SPILLING
-        costs[step.positions["spill"]] *= SPILLING
-        costs[step.positions["spill"][stations]] *= 1 - t / len(chain.steps) / 2
+        costs[own] = tie_breaks(step, own.stop)[own] / TIE_BREAK * step.given.figures.days / longest
+        for piece in step.pieces:
+            segments = piece.positions["segment"]
+            costs[segments[segments >= 0]] *= SPILLING
+            costs[piece.positions["spill"]] *= SPILLING
+            costs[piece.positions["spill"][stations]] *= 1 - t / len(chain.steps) / 2
     return costs * chain.scaling.money / chain.scaling.sizes[: chain.lp.width]
 
 
@@ -112,6 +110,7 @@ def _against_the_rest(chain: Chain, problem: HourlyProblem) -> Iterator[Change]:
         terms: Terms = {}
         for t, share in zip(last_step, shares, strict=True):
             terms |= outflow(chain.steps[t], p, share)
-        for block, hours in enumerate(rest.given.figures.hours):
-            terms |= outflow(rest, p, -hours / (24 * rest.given.figures.days), block)
+        for piece in rest.pieces:
+            for block, hours in enumerate(piece.given.figures.hours):
+                terms |= outflow(piece, p, -hours / (24 * rest.given.figures.days), block)
         yield Change(terms, 0, len(last_step), len(last_step))

@@ -5,10 +5,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from hydrodss.arrays import Floats
-from hydrodss.dispatch.chain import Chain
-from hydrodss.dispatch.solvers.highs import load, run
-from hydrodss.dispatch.solvers.lp import LinearProgram, SolveFailed
+from hydrodss.lp.choosing import solve_one
+from hydrodss.lp.highs import load, own_scheduler, run
+from hydrodss.lp.program import Answers, LinearProgram, SolveFailed
 
 Status = highspy.HighsModelStatus
 DEVEX = 1  # exact edge weights would cost more to set up than a warm start takes
@@ -23,32 +22,28 @@ class LongSolver:
     def forget(self) -> None:
         self._basis = None
 
-    def solve(self, chain: Chain, in_series: bool = False) -> tuple[Floats, Floats]:
-        """As `Chain.solve`. An LP `in_series` starts from the last such, whose columns and rows must be its first."""
-        scaling = chain.scaling
-        highspy.Highs.resetGlobalScheduler(True)
-        try:
-            solver = load(scaling.apply(chain.lp))
+    def solve(self, lp: LinearProgram, in_series: bool = False) -> Answers:
+        """An LP `in_series` starts from the last such, whose columns and rows must be its first."""
+        with own_scheduler():
+            solver = load(lp)
             if in_series and self._basis:
                 solver.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
-                solver.setBasis(_extended(self._basis, chain.lp))
+                solver.setBasis(_extended(self._basis, lp))
             else:
                 solver.setOptionValue("presolve", "on")
                 solver.setOptionValue("solver", "ipm" if self._interior else "simplex")
             run(solver)
-        finally:
-            highspy.Highs.resetGlobalScheduler(True)
         status = solver.getModelStatus()
         if status == Status.kInfeasible:
             raise SolveFailed("HiGHS finds no schedule that is possible")
         if status != Status.kOptimal:
-            return chain.solve()
+            return solve_one(lp)
         if in_series:
             self._basis = solver.getBasis()
         solution = solver.getSolution()
         primal = np.concatenate([solution.col_value, solution.row_value])
         dual = np.concatenate([solution.col_dual, solution.row_dual])
-        return primal * scaling.sizes, -dual * scaling.money / scaling.sizes
+        return Answers(np.array([solver.getObjectiveValue()]), primal[None], dual[None])
 
 
 def _extended(basis: Any, lp: LinearProgram) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.additions import Terms
-from hydrodss.dispatch.chain import Placed
+from hydrodss.dispatch.chain import Piece, Placed
 from hydrodss.dispatch.conditions import ForwardRange, Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.value_to_go import ValueToGo
@@ -62,7 +62,7 @@ def summed(columns: Ints, factor: float = 1.0) -> Terms:
     return dict.fromkeys((column for column in np.ravel(columns).tolist() if column >= 0), factor)
 
 
-def outflow(step: Placed, p: int, factor: float = 1.0, block: int = 0) -> Terms:
+def outflow(step: Placed | Piece, p: int, factor: float = 1.0, block: int = 0) -> Terms:
     terms = summed(step.positions["segment"][p, block], factor)
     terms[int(step.positions["spill"][p, block])] = factor
     return terms

@@ -8,14 +8,15 @@ left it, and move an outflow only for a clear gain, until the heads are the sche
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.additions import Additions
 from hydrodss.dispatch.chain import Chain, chain_of
+from hydrodss.dispatch.compiled import CompiledStep
 from hydrodss.dispatch.conditions import Start, pick
-from hydrodss.dispatch.crests import respecting_spillways
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.hourly.evenness import Change, evened, tie_costs, with_changes
@@ -24,13 +25,12 @@ from hydrodss.dispatch.hourly.long_lp import LongSolver
 from hydrodss.dispatch.hourly.problem import HourlyProblem, outflow
 from hydrodss.dispatch.hourly.travel import add_travel
 from hydrodss.dispatch.result import Dispatch
-from hydrodss.dispatch.schedule import read_step, stop_idling
+from hydrodss.dispatch.schedule import read_step
 from hydrodss.dispatch.smoothing import SPILLING
-from hydrodss.dispatch.solvers.compiled import CompiledStep
-from hydrodss.dispatch.solvers.highs import heeding
-from hydrodss.dispatch.solvers.lp import SolveFailed
 from hydrodss.dispatch.ties import TIE_BREAK
 from hydrodss.dispatch.value_to_go import Nothing
+from hydrodss.lp.highs import heeding
+from hydrodss.lp.program import SolveFailed
 from hydrodss.progress import Monitor
 
 MOST_ROUNDS = 8  # the last holds the storages where they are, so its heads are exact
@@ -72,10 +72,10 @@ class _Dispatchers(Dispatcher):
         super().__init__(problem.periods.study, problem.periods.figures)
         self._problem = problem
 
-    def compiled(self, given: Given) -> tuple[CompiledStep, Floats, float]:
-        if given.figures is self._problem.periods.rest:
-            return self._problem.dispatcher.compiled(given)
-        return super().compiled(given)
+    def compiled(self, step: Given, given: Given) -> tuple[CompiledStep, Floats, float]:
+        if step.figures is self._problem.periods.rest:
+            return self._problem.dispatcher.compiled(step, given)
+        return super().compiled(step, given)
 
 
 class HourlySolver:
@@ -131,10 +131,8 @@ class HourlySolver:
         chain = chain_of(self._dispatcher, givens)
         open_ponds(chain, problem.periods)
         _, _, lower, upper = chain.lp.parts
-        for step in chain.steps:
-            upper[step.positions["spill"]] = np.inf  # training's guess at a spillway gives way to the spillway itself
         if held:
-            plants = [plant.depends_on_start for plant in self._study.plants]
+            plants = [p for p, plant in enumerate(self._study.plants) if plant.depends_on_start]
             for step in chain.steps:
                 at = step.positions["start"][plants]
                 lower[at] = upper[at] = step.given.start.storage[plants]
@@ -147,18 +145,13 @@ class HourlySolver:
 
     def _evenest(self, problem: HourlyProblem, built: _Built) -> tuple[Floats, Floats]:
         """The columns' values, and the duals at the built chain's positions."""
-        chain = built.chain.copy()
-        duals = []
-        while True:
-            exact, best, dual = self._best(chain, built)
-            duals.append(dual)
-            self._monitor.advance(TASK, 0.3)
-            try:
-                primal, _ = self._solver.solve(evened(exact, problem, best, dual))
-            except SolveFailed:  # rounding has left no room, and the first answer is worth as much
-                primal = best
-            if not stop_idling(chain, primal):
-                return primal[: chain.lp.width], duals[0]
+        exact, best, dual = self._best(built.chain, built)
+        self._monitor.advance(TASK, 0.3)
+        try:
+            _, primal, _ = evened(exact, problem, best, dual).chosen(self._solver.solve)
+        except SolveFailed:  # rounding has left no room, and the first answer is worth as much
+            primal = best
+        return primal[: exact.lp.width], dual
 
     def _nearby(self, problem: HourlyProblem, built: _Built, anchor: Floats, least_gain: float) -> Floats:
         """The best schedule, if each m³/s by which an outflow leaves the `anchor` costs that share of its worth."""
@@ -166,29 +159,25 @@ class HourlySolver:
         _, cost, _, _ = chain.lp.parts
         cost += TIE_BREAK / SPILLING * tie_costs(chain, problem)
         chain = with_changes(chain, self._moves(chain, anchor, least_gain))
-        while True:
-            _, primal, _ = self._best(chain, built)
-            if not stop_idling(chain, primal):
-                return primal[: built.chain.lp.width]
+        return self._best(chain, built)[1][: built.chain.lp.width]
 
     def _moves(self, chain: Chain, anchor: Floats, least_gain: float) -> Iterator[Change]:
         hks = chain.steps[0].given.start.segment_hk[:, 0]
         worths = least_gain * self._dispatcher.typical_price * np.where(hks > 0, hks, hks[hks > 0].min(initial=1))
-        for step in chain.steps:
-            for block, hours in enumerate(step.given.figures.hours.tolist()):
+        for piece in chain.pieces:
+            for block, hours in enumerate(piece.given.figures.hours.tolist()):
                 for p, worth in enumerate(worths.tolist()):
-                    terms = outflow(step, p, block=block)
+                    terms = outflow(piece, p, block=block)
                     yield Change(terms, sum(anchor[column] for column in terms), hours * worth, hours * worth)
         # Storages are held likewise now and then. That cuts the LP into short pieces, which makes each pivot cheap.
         for step in chain.steps[HELD_EVERY::HELD_EVERY]:
-            for column, worth in zip(step.positions["start"].tolist(), worths.tolist(), strict=True):
+            for column, worth in zip(step.positions["start"].tolist(), worths.tolist(), strict=False):
                 yield Change({column: 1}, anchor[column], 24 * worth, 24 * worth)
 
     def _best(self, chain: Chain, built: _Built) -> tuple[Chain, Floats, Floats]:
-        """The chain as it is held to its spillways, with its solution and its duals."""
+        """The chain as it is held to its choices, with its solution and its duals."""
         try:
-            exact = respecting_spillways(self._study, chain)
-            return exact, *self._solver.solve(exact, in_series=not self._study.spillways)
+            return chain.chosen(partial(self._solver.solve, in_series=True))
         except SolveFailed:
             if not built.gap_columns:
                 raise
@@ -201,12 +190,14 @@ class HourlySolver:
         cost[:] = 0
         cost[every] = chain.scaling.money / chain.scaling.sizes[every]
         upper[every] = np.inf
-        primal, _ = self._solver.solve(respecting_spillways(self._study, loose))
+        _, primal, _ = loose.chosen(self._solver.solve)
         return [float(primal[columns].max()) for columns in gap_columns]
 
 
 def _same_heads(used: Start, own: Start) -> bool:
-    evaporated = (each.evaporation_intercept + each.evaporation_slope * own.storage for each in (used, own))
+    evaporated = (
+        each.evaporation_intercept + each.evaporation_slope * own.storage[: len(own.segment_hk)] for each in (used, own)
+    )
     pairs = [(used.segment_flow, own.segment_flow), (used.segment_hk, own.segment_hk), [x[:, None] for x in evaporated]]
     return all((np.abs(was - now) <= SETTLED * np.abs(now).sum(axis=1, keepdims=True)).all() for was, now in pairs)
 
@@ -220,7 +211,7 @@ def _read(built: _Built, primal: Floats, dual: Floats, first_objective: float) -
     lp = built.chain.lp
     _, cost, lower, upper = lp.parts
     primal = np.clip(primal, lower[: lp.width], upper[: lp.width]) + 0.0  # adding zero turns -0.0 into 0.0
-    credited = np.zeros(len(built.chain.steps[0].positions["end"]))
+    credited = np.zeros(len(built.chain.steps[0].positions["spill"]))
     for p, column in built.credit_columns.items():
         credited[p] = primal[column]
     dispatches = [read_step(step, primal, dual, -cost)[0] for step in built.chain.steps]

@@ -14,8 +14,8 @@ from hydrodss.dispatch.additions import Additions, Terms
 from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem, summed
 from hydrodss.dispatch.moves import Solution, Water
 from hydrodss.dispatch.parts.stations import STATIONS
+from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.parts.waterways import WATERWAYS
-from hydrodss.dispatch.result import TO_GO_VARIABLES
 from hydrodss.study.parts.plants import cascade
 from hydrodss.study.study import Study
 
@@ -53,7 +53,7 @@ def add_travel(more: Additions, problem: HourlyProblem) -> dict[int, int]:
     for t, p in sorted(arriving.keys() | from_before.keys()):
         terms = {column: -days for column, days in arriving[t, p].items()}
         if t < len(steps):
-            balance = int(steps[t].positions["water"][p])
+            balance = int(steps[t].positions["balance"][p])
             more.enter(balance, terms)
             lower[balance] += from_before[t, p]
             upper[balance] += from_before[t, p]

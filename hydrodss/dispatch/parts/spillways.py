@@ -1,56 +1,66 @@
-"""Spillways, as training sees them.
-
-What a lake can spill is not concave in its storage, so an LP cannot hold it. Here spill is bounded by a figure of the
-start alone. A wetter outcome may still fill the lake, so there is also an overflow, which is made useless: it reaches
-no plant below and meets no minimum. Results that are shown have none: see dispatch/crests.py.
-"""
+"""Spillways. A lake may spill what its spillway passes at its start or at its end, and anything if it ends full."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from hydrodss.dispatch.given import Given, Model
-from hydrodss.dispatch.measures import FLOW
-from hydrodss.dispatch.moves import Binding, Duals, Money, Move, Part, Solution, Water
-from hydrodss.dispatch.parts.stations import SPILL, SPILL_COST, UPSTREAM
-from hydrodss.study.parts.limit_kinds import CEILING, Measure
+from hydrodss.dispatch.measures import FLOW, SHARE
+from hydrodss.dispatch.moves import Binding, Duals, Option, Part, Solution
 from hydrodss.study.study import Study
+
+START, END = range(2)
 
 
 def define(m: Model, study: Study, given: Given) -> None:
-    """spill ≤ the start's most spill, and overflow ≥ 0.
+    """One point on the spillway's curve is chosen, as a mix of two neighbouring corners; or none; or a full lake.
 
-    Overflow costs as much as keeping the water above a ceiling on storage would, so it is no way to meet one.
+    shut + full + Σ corner = 1
+    start ≥ Min storage + Σ corner[START] × (its storage − Min storage)
+    end   ≥ likewise, + full × (Max storage − Min storage)
+    spill[b] ≤ shut × the flow when empty + Σ corner × its flow + overflow, which needs `full`
     """
-    f = given.figures
-    m.overflow = pyo.Var([(p, b) for p in study.spillways for b in m.blocks], bounds=(0, None), doc=FLOW)
-    for p, b in m.overflow:
-        m.spill[p, b].setub(given.start.most_spill[p])
-        price = sum(f.penalty[n] * f.limit_share[n] for n in _storage_ceilings(study, p))
-        m.earned.append(-price * f.hours[b] / 24 * m.overflow[p, b])
+    corners = {p: spillway.corners for p, spillway in study.spillways.items()}
+    index = [(p, side, c) for p in corners for side in (START, END) for c in range(len(corners[p]))]
+    m.corner = pyo.Var(index, bounds=(0, None), doc=SHARE)
+    m.shut = pyo.Var(list(corners), bounds=(0, None), doc=SHARE)
+    m.full = pyo.Var(list(corners), bounds=(0, None), doc=SHARE)
+    m.overflow = pyo.Var(list(corners), bounds=(0, None), doc=FLOW)
 
+    def mixed(p: int, side: int, figures: list[float]) -> Any:
+        return sum(figure * m.corner[p, side, c] for c, figure in enumerate(figures))
 
-def _storage_ceilings(study: Study, p: int) -> Iterator[int]:
-    for n, limit in enumerate(study.soft_limits):
-        if limit.side == CEILING and p in limit.plants:
-            below_full = any(entry.values[0] < study.plants[p].max_storage for entry in limit.series.entries)
-            if limit.kind.measure in (Measure.RISE, Measure.RULE_STORAGE) or (
-                limit.kind.measure is Measure.STORAGE and below_full
-            ):
-                yield n
+    def one_point(_: Model, p: int) -> Any:
+        return m.shut[p] + m.full[p] + sum(mixed(p, side, [1.0] * len(corners[p])) for side in (START, END)) == 1
 
+    def reached(_: Model, p: int, side: int) -> Any:
+        plant = study.plants[p]
+        above = mixed(p, side, [storage - plant.min_storage for storage, _ in corners[p]])
+        if side == START:
+            return above - m.start[p] <= -plant.min_storage
+        return above + (plant.max_storage - plant.min_storage) * m.full[p] - m.end[p] <= -plant.min_storage
 
-def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
-    for p in study.spillways:
-        yield Water(d.overflow[p, b], p, SPILL, None, UPSTREAM)
-        yield Money(SPILL_COST, -study.plants[p].spill_cost / 24 * d.overflow[p, b])
+    def passes(_: Model, p: int, b: int) -> Any:
+        gates = sum(mixed(p, side, [flow for _, flow in corners[p]]) for side in (START, END))
+        return m.spill[p, b] - float(study.spillways[p].flows[0]) * m.shut[p] - gates - m.overflow[p] <= 0
+
+    m.one_point = pyo.Constraint(list(corners), rule=one_point)
+    m.reached = pyo.Constraint(list(corners), (START, END), rule=reached)
+    m.spillway = pyo.Constraint(list(corners), m.blocks, rule=passes)
+    for p, own in corners.items():
+        # A rank is left out between what must not be mixed.
+        options = [Option(m.overflow[p], 0), Option(m.full[p], 1)]
+        for side, first in ((END, 3), (START, 4 + len(own))):
+            options += [Option(m.corner[p, side, c], first + len(own) - 1 - c) for c in range(len(own))]
+        m.choices.append([*options, Option(m.shut[p], 5 + 2 * len(own))])
 
 
 def binding(study: Study, d: Solution, duals: Duals) -> Iterator[Binding]:
     for p, spillway in study.spillways.items():
-        gain = np.maximum(duals["spill"][p], 0).sum() + np.maximum(duals["spillway"][p], 0).sum()
+        gain = np.maximum(duals["spillway"][p], 0).sum()
         yield Binding(study.plants[p].name, "Spillway", float(spillway.allows(d.start[p, 0], d.end[p, 0])), FLOW, gain)
 
 
-SPILLWAYS = Part(define, (SPILL, SPILL_COST), moves, reported=("overflow",), binding=binding, avoided={"overflow": 2})
+SPILLWAYS = Part(define, binding=binding, needless=("corner", "full", "overflow"))

@@ -14,11 +14,14 @@ from hydrodss.dispatch.moves import (
     Duals,
     Money,
     Move,
+    Option,
     Part,
     Power,
     Solution,
     Water,
 )
+from hydrodss.study.parts import items
+from hydrodss.study.parts.limit_kinds import Measure
 from hydrodss.study.study import Study
 
 UPSTREAM = Account(Balance.WATER, "upstream", "From above", order=20)
@@ -42,6 +45,20 @@ def define(m: Model, study: Study, given: Given) -> None:
     m.turbine = {(p, b): sum(m.segment[p, b, j] for j in segments[p]) for p, b in m.spill}
     m.generation = {(p, b): sum(hk[p, j] * m.segment[p, b, j] for j in segments[p]) for p, b in m.spill}
     m.most_turbine = [sum(flow[p, j] for j in segments[p]) for p in m.plants]
+    # Water that idles through a poor segment is spill. Where spill matters, a segment is full before the next is used.
+    for p, b, j in index:
+        if j + 1 in segments[p] and spill_matters(study, p):
+            later = (Option(m.segment[p, b, k], 2) for k in segments[p][j + 1 :])
+            m.choices.append([Option(m.segment[p, b, j], 0, from_upper=True), *later])
+
+
+def spill_matters(study: Study, p: int) -> bool:
+    """Whether the plant's spill has a route, a cost or a limit of its own."""
+    plant = study.plants[p]
+    limited = any(limit.owner == p and limit.kind.measure is Measure.SPILL for limit in study.soft_limits)
+    terms = (term for rule in study.rules for term in rule.terms if term.word in (items.SPILL, items.TURBINE_FLOW))
+    ruled = any(term.item.index == p for term in terms)
+    return limited or ruled or p in study.spillways or plant.spill_cost > 0 or plant.spills_to != plant.flows_to
 
 
 def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:

@@ -2,12 +2,18 @@
 
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
+from hydrodss.arrays import Ints
 from hydrodss.dispatch.given import Given, Model
 from hydrodss.dispatch.measures import MONEY, SHARE
-from hydrodss.dispatch.value_to_go import Cuts, EndValues, Surface
+from hydrodss.dispatch.state import State
+from hydrodss.dispatch.value_to_go import Cuts, EndValues, Surface, ValueToGo
+from hydrodss.lp.program import Choices, Rows
 from hydrodss.study.study import Study
+
+TO_GO_VARIABLES = ("weight", "end_worth")  # those that carry the worth of the stocks that are left
 
 
 def define_to_go(m: Model, study: Study, given: Given) -> None:
@@ -28,12 +34,34 @@ def _define_surface(m: Model, study: Study, surface: Surface) -> None:
     m.convex = pyo.Constraint(expr=sum(m.weight.values()) == 1)
 
     def combination(_: Model, r: int) -> Any:
-        p = study.reservoirs[r]
-        empty = study.plants[p].min_storage
+        p = study.carried[r]
+        empty = study.stocks[p].least
         return sum((surface.points[n, r] - empty) * m.weight[n] for n in points) == m.end[p] - empty
 
-    m.combination = pyo.Constraint(range(len(study.reservoirs)), rule=combination)
+    m.combination = pyo.Constraint(range(len(study.carried)), rule=combination)
     m.to_go = surface.base + sum(surface.values[n] * m.weight[n] for n in points)
+
+
+def surface_choices(to_go: ValueToGo, positions: dict[str, Ints]) -> Choices:
+    """A true surface mixes only the corners of one cell."""
+    if not isinstance(to_go, Surface) or not to_go.shape:
+        return Choices.of()
+    return Choices.of_cells(positions["weight"], to_go.shape)
+
+
+def cut_rows(study: Study, to_go: ValueToGo, positions: dict[str, Ints]) -> list[Rows]:
+    """Regime by regime, each cut as the row: end_worth - slopes · state at the end <= intercept - base."""
+    if not isinstance(to_go, Cuts):
+        return []
+    state = State.of(study, list(to_go.guides))
+    return [
+        Rows(
+            np.append(positions["end_worth"][regime], state.end_columns(positions, regime)),
+            np.column_stack([np.ones(len(planes)), -planes.slopes]),
+            planes.intercept - to_go.base,
+        )
+        for regime, planes in enumerate(to_go.planes)
+    ]
 
 
 def _define_cuts(m: Model, cuts: Cuts) -> None:

@@ -42,6 +42,6 @@ def _money(steps: pd.DataFrame, stored_change: float, study: Study) -> pd.DataFr
         rows.append(
             {"basis": "expected path", "period": period, "start": study.steps[0].start}
             | {"end": study.steps[count - 1].end, **parts, "discounting": net - sum(parts.values()), "net": net}
-            | {"cash_p10": parts["cash"], "cash_p90": parts["cash"], "net_p10": net, "net_p90": net, "rough": False}
+            | {"cash_p10": parts["cash"], "cash_p90": parts["cash"], "net_p10": net, "net_p90": net}
         )
     return pd.DataFrame(rows)

@@ -13,6 +13,7 @@ from hydrodss.files.migrations.own_sheets import rename_own_sheets
 from hydrodss.files.migrations.stored import Books, policies_in, trainings_in
 from hydrodss.study.assemble import read_study
 
+PIVOTS_PER_SECOND, PIVOTS_PER_DISPATCH = 400_000, 10
 UNCHECKED = "These water values were saved before training checked its results. Train again to have them checked."
 
 
@@ -27,6 +28,7 @@ def to_format_3(index: Json, members: Reader) -> list[Problem]:
             _place_cuts(policy, members)
         if "year_standing" not in policy["memory"]:
             _renew_memory(policy, members)
+        _for_todays_training(policy, members)
     books = Books(members)
     for plan in index["all_plans"]:
         if "money" not in plan["tables"]:
@@ -36,6 +38,20 @@ def to_format_3(index: Json, members: Reader) -> list[Problem]:
                 study = read_study(books[plan["inputs"]], books[plan["forecast"]] if plan["forecast"] else None)
                 complete_tables(plan, study, members)
     return notices
+
+
+def _for_todays_training(policy: Json, members: Reader) -> None:
+    """It averaged over the parts of a step, so it gives a head start but cannot be resumed. Its work was in seconds."""
+    memory = policy["memory"]
+    for name in ("standings", "steps_done", "weights"):
+        memory.pop(name, None)
+    if "cuts" not in policy:
+        policy["bent"] = False
+        return
+    progress = members.array(memory["progress"]) * [1, PIVOTS_PER_SECOND, PIVOTS_PER_SECOND]
+    added = {"progress": progress, "dispatches": progress[1:] / PIVOTS_PER_DISPATCH}
+    added["shown"] = np.zeros((0, len(policy["reservoirs"])))
+    memory |= {name: members.put(array_bytes(array)) for name, array in added.items()}
 
 
 def _place_cuts(policy: Json, members: Reader) -> None:

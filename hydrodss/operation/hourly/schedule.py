@@ -14,18 +14,21 @@ from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem
 from hydrodss.dispatch.hourly.solve import FixesUnmet, HourlySolver
 from hydrodss.dispatch.hourly.travel import delayed
 from hydrodss.dispatch.moves import Water
-from hydrodss.operation.control import Course, follow
+from hydrodss.operation.control import follow
 from hydrodss.operation.hourly.audit import Books
 from hydrodss.operation.hourly.beside_plan import beside_plan
 from hydrodss.operation.hourly.fixes import held_by, unmet
 from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
 from hydrodss.operation.hourly.tables import hourly_tables
+from hydrodss.operation.learn import knowing_forecast
 from hydrodss.operation.ledger import Ledger
-from hydrodss.operation.plan import TRAINING, policy_warnings
+from hydrodss.operation.plan import policy_warnings
 from hydrodss.operation.project import Project
 from hydrodss.operation.results import Fix
 from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.operation.trial import Futures, trial_of
+from hydrodss.policy.course import Course
+from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study.checks import check_bounded
 from hydrodss.study.clock import moment_text
@@ -38,19 +41,18 @@ from hydrodss.study.study import Study
 def make_hourly(
     project: Project, monitor: Monitor, days: int = USUAL_DAYS, period: int = 1, fixes: Sequence[HourlyFix] = ()
 ) -> HourlySchedule:
-    """Uses the water values as they are. Raises InputError."""
+    """Raises InputError."""
     study = project.study
     timetable = timetable_of(study, days, period)
     held = [held_by(fix, study, timetable) for fix in fixes]
+    project = knowing_forecast(project, Options(), monitor)
     trial = trial_of(project, Futures(count=1), monitor)
     course = trial.course
     dispatcher = trial.dispatcher
     figures = trial.figures[: len(timetable.steps)]
     outcomes = expected_outcomes(study, trial.figures)
     plan_fixes = _plan_fixes(project, timetable)
-    planned, _ = follow(
-        dispatcher, course, timetable.steps, figures, outcomes, study.start_storage, monitor, plan_fixes
-    )
+    planned, _ = follow(dispatcher, course, timetable.steps, figures, outcomes, study.start_stocks, monitor, plan_fixes)
     problem = _problem(dispatcher, course, periods_of(study, timetable), planned.ledgers)
     _check_bounded(problem)
     solver = HourlySolver(problem, monitor)
@@ -79,7 +81,7 @@ def make_hourly(
         tables=hourly_tables(books) | beside_plan(books, planned.ledgers),
         fixes=tuple(fixes),
         fix_cost=max(float(books.weights[0]) * (free.solved.at_planned_heads - books.solved.at_planned_heads), 0.0),
-        warnings=(*policy_warnings(project), *_warnings(project, course, problem, days, plan_fixes)),
+        warnings=(*policy_warnings(project), *_warnings(project, problem, days, plan_fixes)),
     )
 
 
@@ -103,7 +105,7 @@ def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: 
         outcomes.append(Outcome.of(periods.rest.inflow, steps[-1].load_factor[0], steps[-1].price_factor[:, 0]))
     levels = [ForwardRange.fixed(step.level[0]) for step in steps]
     to_go = course.to_go(len(planned) - 1, course.chances[len(planned)])
-    starts = np.array([step.start[:, 0] for step in steps])
+    starts = np.array([step.start_stocks[:, 0] for step in steps])
     before = _flows_before(dispatcher.study, planned[0])
     return HourlyProblem(dispatcher, periods, outcomes, levels, starts, to_go, before)
 
@@ -135,11 +137,8 @@ def _passes_station(study: Study, water: Water) -> bool:
     return any(study.plants[p].max_generation > 0 for p in on_the_way)
 
 
-def _warnings(
-    project: Project, course: Course, problem: HourlyProblem, days: int, plan_fixes: Sequence[Fix]
-) -> list[Problem]:
+def _warnings(project: Project, problem: HourlyProblem, days: int, plan_fixes: Sequence[Fix]) -> list[Problem]:
     study = project.study
-    policy = course.policy
     timetable = problem.periods.timetable
     found = []
     if timetable.rest is None and any(_passes_station(study, water) for water in delayed(study, problem.before)):
@@ -152,7 +151,4 @@ def _warnings(
         found.append((Place("days"), f"The study's horizon ends at {moment_text(timetable.end)}, and so does this."))
     if plan_fixes:
         found.append((Place("Plan"), "The plan has figures fixed by hand, which the hours do not keep. Fix them here."))
-    moved = project.policy_status == "done" and not project.policy_knows_forecast
-    if moved and not policy.known(course.first, study.start_storage[None, study.reservoirs])[0]:
-        found.append((TRAINING, "Training has not looked near today's storages. Make a plan first, which mends that."))
     return [Problem("warning", *each) for each in found]

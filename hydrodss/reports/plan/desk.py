@@ -46,7 +46,13 @@ def desk_tables(plan: Plan, display: Display) -> list[Table]:
         *((name.removeprefix("slope "), WATER_PRICE, cuts[name]) for name in cuts.columns[2:]),
     ]
     return [
-        display.table("Targets and values at each step's end", [ending(plants), *targets], ["Target level"], keys=2),
+        display.table(
+            "Targets and values at each step's end",
+            [ending(plants), *targets],
+            ["Target level"],
+            keys=2,
+            note="Values are the step's own, as the mean over all that it may bring.",
+        ),
         display.table(
             "How values move with the level",
             [ending(curves), *moves],

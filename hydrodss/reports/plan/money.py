@@ -5,8 +5,7 @@ import pandas as pd
 from hydrodss.operation.money import EXPECTED_PATH, FUTURES
 from hydrodss.reports.display import MONEY, TEXT, Column, Display
 from hydrodss.reports.model import Table
-from hydrodss.reports.plan.headline import listed
-from hydrodss.reports.plan.periods import day_text, last_day, period_text
+from hydrodss.reports.plan.periods import period_text
 
 STORED_CHANGE = "Change in worth of stored water"
 NET_RESULT = "Net result"
@@ -43,7 +42,4 @@ def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> 
     else:
         note += " The plan was saved without the worth of its stored water; make it again to see that."
         optional += [STORED_CHANGE, NET_RESULT]
-    if rows["rough"].any():
-        days = listed([day_text(last_day(end)) for end in rows.loc[rows["rough"], "end"]])
-        note += f" The water values of {days} were not trained near the start storages, so that change may be too low."
     return display.table(title, display.rounded_money(columns), optional, note=note)

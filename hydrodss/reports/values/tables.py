@@ -27,7 +27,7 @@ def headline(views: Views, r: int) -> Text:
     """Today's figure for one reservoir, in a sentence."""
     reading, unit = views.reading, views.display.unit(views.unit(r))
     figure = Field("", digits=2 if views.unit(r) == ENERGY_PRICE else None).text(views.today(r))
-    day = reading.as_planned.steps[0].start
+    day = reading.project.study.steps[0].start
     words = [f"On {day.day} {day:%B %Y} it is {_share_full(views)[r]:.0%} full."]
     if views.unit(r) == ENERGY_PRICE:
         words.append("Where energy fetches less than this, the water is better kept, unless a limit calls for it.")
@@ -58,10 +58,7 @@ def today(views: Views) -> Table:
         ("Water value", ENERGY_PRICE, listed(per_mwh)),
         ("By volume", WATER_PRICE, listed(reading.planned)),
     ]
-    note = (
-        "As the plan has them: for water that arrives in the first step, with the expected inflow. The curves average "
-        "over wet and dry, and count that step's head, so they differ: near empty, by much."
-    )
+    note = "As the plan has them: for water that arrives in the first step. The curves count that step's head too."
     table = views.display.table("Water values today", columns, optional=["Level"], note=note, totals=int(has_total))
     return marked_table(table, np.full((len(table.rows), 2), reading.is_today_known))
 

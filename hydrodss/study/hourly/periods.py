@@ -1,7 +1,7 @@
 """Each period's figures, and the limits that reach over several periods."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -11,24 +11,11 @@ from hydrodss.cells.problems import Problems
 from hydrodss.study.clock import Hours
 from hydrodss.study.figures import Figures, span_figures, step_figures
 from hydrodss.study.hourly.timetable import Timetable
-from hydrodss.study.parts.inner_limits import daily_limit
-from hydrodss.study.parts.limit_figures import ABOVE_THE_LOAD, most_water_is_worth
+from hydrodss.study.parts.limit_figures import ABOVE_THE_LOAD, daily_limit, most_water_is_worth
 from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE, MAX_RAMP_UP
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.series import Span
 from hydrodss.study.study import Study
-
-
-class StudyInOrder(Study):
-    """The study as one period sees it: a single block, and no limit that changes within it."""
-
-    inner_slots = ()
-
-    @classmethod
-    def of(cls, study: Study) -> "StudyInOrder":
-        parts = {field.name: getattr(study, field.name) for field in fields(study)}
-        parts["blocks"] = study.blocks.in_order()
-        return cls(**parts)
 
 
 class Joint(Enum):
@@ -61,7 +48,7 @@ class Ramp:
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    study: StudyInOrder
+    study: Study
     timetable: Timetable
     figures: list[Figures]
     rest: Figures | None  # by blocks
@@ -72,7 +59,7 @@ class Periods:
 
 def periods_of(study: Study, timetable: Timetable) -> Periods:
     """Raises InputError."""
-    in_order = StudyInOrder.of(study)
+    in_order = replace(study, blocks=study.blocks.in_order())
     span = timetable.span(Problems())
     assert isinstance(span.days, Hours)
     own = slice(len(span.steps) - len(timetable.periods), None)
@@ -147,7 +134,7 @@ def _groups(chosen: Flags, *keys: Floats | Ints) -> list[Ints]:
 def _paid_at(timetable: Timetable, t: int, price: float, penalty: Floats, rest: Figures | None, n: int) -> int | None:
     """Where the step that holds period t ends, if limit n has that price there."""
     last = t + int(np.append(timetable.ends_step[t:], True).argmax())
-    at_end = np.append(penalty, rest.penalty[n] if rest else 0)[last]
+    at_end = np.append(penalty, rest.cut[-1].penalty[n] if rest else 0)[last]
     return last if at_end == price else None
 
 

@@ -53,10 +53,10 @@ class EndValue:
 
 @dataclass(frozen=True, eq=False)
 class EndWorth:
-    """A concave function of the plants' storages: the least of the planes `intercept + slopes · storages`."""
+    """A concave function of the stocks: the least of the planes `intercept + slopes · stocks`."""
 
     intercepts: Floats  # [plane]
-    slopes: Floats  # [plane, plant]
+    slopes: Floats  # [plane, stock]
 
 
 def read_end_values(reading: Reading, levels: dict[str, Levels]) -> dict[str, EndValue]:
@@ -92,15 +92,15 @@ def end_worths(study: Study) -> tuple[EndWorth, ...]:
     That is Σ (storage − Min storage) × 24 × cascade HK, in MWh.
     """
     if study.end_energy:
-        mwh = np.zeros(len(study.plants))
+        mwh = np.zeros(len(study.stocks))
         mwh[study.reservoirs] = 24 * study.full_cascade_hk[study.reservoirs]
         slopes = np.outer(study.end_energy.marginals, mwh)
-        empty = np.array([plant.min_storage for plant in study.plants])
+        empty = study.stock_ranges[0]
         return (EndWorth(study.end_energy.intercepts - slopes @ empty, slopes),)
     worths = []
     for p in study.reservoirs:
         if value := study.plants[p].end_value:
-            slopes = np.zeros((len(value.marginals), len(study.plants)))
+            slopes = np.zeros((len(value.marginals), len(study.stocks)))
             slopes[:, p] = value.marginals
             worths.append(EndWorth(value.intercepts, slopes))
     return tuple(worths)

@@ -10,6 +10,7 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Sheet
 from hydrodss.cells.problems import Problems
 from hydrodss.study.series import Span
+from hydrodss.study.stocks import Stock
 
 if TYPE_CHECKING:
     from hydrodss.study.figures import Figures
@@ -37,6 +38,7 @@ class Equipment(Generic[Machine]):
     unit: str  # of the capacity
     ratings: Callable[[Machine], Iterable[Rating]]  # its other figures, by which two plans' inputs are compared
     check: Callable[[Study, Sequence[Figures], Problems], None]
+    stocks: Callable[[Study], Iterable[Stock]] = lambda _: ()  # that its machines hold
 
     def machines(self, study: Study) -> tuple[Machine, ...]:
         return study.equipment[self.kind]

@@ -13,13 +13,12 @@ from hydrodss.cells.declaration import Column, Sheet, Spread
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.unit_names import CMS_DAY
 from hydrodss.cells.units import Quantity as Q
-from hydrodss.study.curves import Surface, concave_envelope
+from hydrodss.study.curves import Surface
 from hydrodss.study.parts.columns import WHEN
 from hydrodss.study.parts.plants import Plant
 from hydrodss.study.series import Series, Span
 
 if TYPE_CHECKING:
-    from hydrodss.study.figures import Figures
     from hydrodss.study.reading import Reading
     from hydrodss.study.study import Study
 
@@ -31,7 +30,6 @@ EVAPORATION = Sheet("Evaporation", "Net loss from each lake's surface, at the st
 # fmt: on
 
 MOST_PLAUSIBLE = 25.0  # mm/day: more than the hottest lakes lose
-NOTICEABLE_BEND = 0.01  # of the marginal value of water
 
 
 def read_evaporation(reading: Reading, plants: Sequence[Plant]) -> tuple[Series, tuple[Plant, ...]]:
@@ -70,37 +68,3 @@ def evaporation_figures(study: Study, span: Span) -> dict[str, Floats]:
     # Twice the largest area, since the LP follows a tangent of the surface, which may overshoot it.
     areas = np.array([2 * plant.surface.areas.max() if plant.surface else 0 for plant in study.plants])
     return {"evaporation": rate, "most_evaporation": np.maximum(rate, 0) * areas}
-
-
-def check_evaporation(study: Study, figures: Sequence[Figures], problems: Problems) -> None:
-    """Water values are concave, so they follow a loss only where it is convex in the storage.
-
-    Where the surface's slope leaves its convex envelope's by b, a marginal value is out by b × the depth that
-    evaporates while that water is kept. That is taken as a year, or the horizon if it is shorter and has End values.
-    """
-    days = np.array([step.days for step in figures])
-    rates = np.array([step.evaporation for step in figures])
-    kept_days = min(days.sum(), 365) if study.has_end_values else 365
-    for p in study.reservoirs:
-        plant = study.plants[p]
-        if plant.surface and plant.surface.varies:
-            lost = np.average(np.maximum(rates[:, p], 0), weights=days)
-            rained = np.average(np.maximum(-rates[:, p], 0), weights=days)
-            error = kept_days * (lost * _bend(plant, plant.surface, -1) + rained * _bend(plant, plant.surface, 1))
-            if error > NOTICEABLE_BEND:
-                problems.warn(
-                    next(entry for entry in study.evaporation.entries if not np.isnan(entry.values[p])).place(p),
-                    f"{plant.name}'s surface grows unevenly with its storage, which water values cannot follow: with "
-                    f"this evaporation they may be about {min(error, 1):.0%} out. Plans count it in full. Look for a "
-                    "slip in Levels, or give a Surface in Plants.",
-                )
-
-
-def _bend(plant: Plant, surface: Surface, sign: int) -> float:
-    """The most by which the slope of sign × area leaves that of its concave envelope, in km² per cms-d."""
-    storages = np.unique(
-        np.clip([plant.min_storage, *surface.storages, plant.max_storage], plant.min_storage, plant.max_storage)
-    )
-    gains = sign * np.interp(storages, surface.storages, surface.areas)
-    below_envelope = np.interp(storages, *concave_envelope(storages, gains)) - gains
-    return float(np.abs(np.diff(below_envelope) / np.diff(storages)).max())

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Floats, Ints
 from hydrodss.study.parts.guides import guide_line
-from hydrodss.study.parts.inner_limits import Form, Inner, daily_limit, days_of, idle_limit, inner_limits, uneven_steps
 from hydrodss.study.parts.items import INFLOW
-from hydrodss.study.parts.limit_kinds import CEILING, FIXED, FLOOR, GUIDE, MIN_OUTFLOW, REFILL
+from hydrodss.study.parts.limit_kinds import FIXED, FLOOR, GUIDE, MIN_OUTFLOW, REFILL
 from hydrodss.study.parts.limits import Limit
 from hydrodss.study.parts.plants import cascade
+from hydrodss.study.pieces import Pieces
 from hydrodss.study.series import Span, View
 
 if TYPE_CHECKING:
+    from hydrodss.study.figures import Figures
     from hydrodss.study.study import Study
 
 
+OF_A_LIMIT = ("limit", "penalty", "limit_share")  # the fields of Figures that run over the soft limits
 ABOVE_THE_LOAD = 2  # a blank penalty is this many times the most that the water or energy can be worth
 KEEPING_GAINS = 0.02  # of the most that water is worth: more than its head can earn in one step
 
@@ -35,33 +38,89 @@ def outflow_penalties(study: Study, penalty: Floats, plant: int) -> Floats:
     return penalty @ np.array([limit.kind is MIN_OUTFLOW and limit.owner in below for limit in study.soft_limits])
 
 
-def limit_figures(study: Study, span: Span, availability: Floats) -> dict[str, Floats]:
-    """The fields of Figures that concern soft limits, each by step. `availability` is [day, plant]."""
+def daily_limit(limit: Limit, span: Span) -> Floats:
+    """[day, value and penalty]. A blank penalty is infinite."""
+    daily = span.daily(limit.series)
+    daily[np.isnan(daily[:, 1]), 1] = np.inf
+    return daily
+
+
+def limit_figures(study: Study, span: Span) -> dict[str, Floats]:
+    """The fields of Figures that concern soft limits, each by step."""
     limits = study.soft_limits
     steps = len(span.steps)
-    figures = {name: np.zeros((steps, len(limits))) for name in ("limit", "penalty", "limit_share", "limit_slack")}
+    figures = {name: np.zeros((steps, len(limits))) for name in OF_A_LIMIT}
     figures["guide"] = np.full((steps, len(study.plants)), np.nan)
-    figures["inner_limit"] = np.tile([idle_limit(study, slot) for slot in study.inner_slots], (steps, 1))
-    figures["inner_share"] = np.ones(figures["inner_limit"].shape)
-    figures["inner_weight"] = np.ones(figures["inner_limit"].shape)
     # Guides, and then what is fixed by hand, come last: their blank penalties build on the others.
     for n in sorted(range(len(limits)), key=lambda n: (limits[n].kind in FIXED, limits[n].kind is GUIDE)):
         limit = limits[n]
         daily = daily_limit(limit, span)
-        uneven = uneven_steps(daily, span)
         blank = _blank_penalty(study, limit, figures["penalty"])
         if limit.kind is GUIDE:
             daily[:, 0] = _guide(study, limit, span)
             figures["guide"][:, limit.owner] = daily[span.last_days, 0]
-        figures["limit"][:, n], figures["penalty"][:, n], figures["limit_share"][:, n] = _by_step(
-            limit, daily, blank, span
-        )
-        for t in uneven:
-            days = days_of(span, t)
-            inner = inner_limits(study, limit, daily[days, 0], daily[days, 1], availability[days], span)
-            _place(study, n, inner, {name: column[t] for name, column in figures.items()}, daily[days, 0], blank[t])
+        for name, column in zip(OF_A_LIMIT, _by_step(limit, daily, blank, span), strict=True):
+            figures[name][:, n] = column
     figures["missing_water_price"] = _missing_water_price(study, span, figures["penalty"])
     return figures
+
+
+def limits_by_row(study: Study, span: Span) -> Floats:
+    """[day, figure]: all that changes where a step must be cut for its soft limits.
+
+    A storage is measured when a piece ends, so a limit on it that begins within a step has its first day as a piece.
+    """
+    columns = [np.zeros(len(span.days))]
+    for limit in study.soft_limits:
+        if limit.kind is not GUIDE:
+            value, penalty = daily_limit(limit, span).T
+            columns += [value, penalty]
+            if limit.kind.measure.of_storage:
+                begins = np.flatnonzero(np.isnan(value[:-1]) & ~np.isnan(value[1:]))
+                first_days = np.zeros(len(value))
+                for before in np.setdiff1d(begins, span.last_days):
+                    first_days[before + 1 : before + 1 + span.days.per_day] = 1
+                columns.append(first_days)
+    return np.column_stack(columns)
+
+
+def piece_limits(study: Study, span: Span, pieces: Pieces, whole: Sequence[Figures]) -> dict[str, Any]:
+    """The same fields by piece, and `paid_in`.
+
+    A limit that is the same all through a step holds as it would there: one on a storage at the step's end, and a mean
+    over all its days. One that changes holds in each of its own pieces. Either way, pieces that share a mean or a
+    storage's Penalty settle their miss together, in the last of them.
+    """
+    columns = {name: np.array([getattr(step, name) for step in whole])[pieces.owners] for name in OF_A_LIMIT}
+    number = np.arange(len(pieces.owners)) - np.searchsorted(pieces.owners, pieces.owners)
+    ends_step = np.diff(pieces.owners, append=-1) != 0
+    paid_in = np.repeat(number[:, None], len(study.soft_limits), axis=1)
+    for n, limit in enumerate(study.soft_limits):
+        value, penalty, share = own = [columns[name][:, n] for name in OF_A_LIMIT]
+        daily = daily_limit(limit, span)
+        changes = np.isin(pieces.owners, _uneven_steps(daily, span)) & (limit.kind is not GUIDE)
+        blank = _blank_penalty(study, limit, columns["penalty"])
+        for column, by_piece in zip(own, _by_step(limit, daily, blank, pieces), strict=True):
+            column[changes] = by_piece[changes]
+        measure = limit.kind.measure
+        if measure.of_storage:
+            waits = ~changes & ~ends_step
+            value[waits], share[waits] = -limit.side * np.inf, 0
+        if measure.of_storage or measure.as_mean:
+            payers: dict[tuple[float, ...], int] = {}
+            for k in np.flatnonzero(share)[::-1]:
+                group = pieces.owners[k], penalty[k], value[k] if measure.as_mean else 0
+                paid_in[k, n] = payers.setdefault(group, number[k])
+            share[paid_in[:, n] != number] = 0
+    return columns | {"paid_in": paid_in}
+
+
+def _uneven_steps(daily: Floats, span: Span) -> Ints:
+    """The steps in which a limit's [day, value and penalty] is not the same on every day."""
+    known = np.where(np.isnan(daily), -np.inf, daily)
+    changes = (known[1:] != known[:-1]).any(axis=1)
+    changes[span.last_days[:-1]] = False
+    return np.unique(np.searchsorted(span.last_days, np.flatnonzero(changes)))
 
 
 def _guide(study: Study, limit: Limit, span: Span) -> Floats:
@@ -102,7 +161,7 @@ def _by_step(limit: Limit, daily: Floats, blank: Floats, span: Span) -> tuple[Fl
     """Each step's value (infinite where it does not apply), its penalty, and the share of the step that counts."""
     value, penalty = daily.T
     applies = ~np.isnan(value)
-    penalty = np.where(np.isfinite(penalty), penalty, np.repeat(blank, span.counts))
+    penalty = np.where(np.isfinite(penalty), penalty, blank[span.step_of_rows])
     if limit.kind.measure.of_storage:
         value = value[span.last_days]
         penalty = penalty[span.last_days]
@@ -116,30 +175,6 @@ def _by_step(limit: Limit, daily: Floats, blank: Floats, span: Span) -> tuple[Fl
             value = value * share
             share = np.ceil(share)
     return np.where(share > 0, value, -limit.side * np.inf), np.where(share > 0, penalty, 0.0), share
-
-
-def _place(study: Study, n: int, inner: list[Inner], step: dict[str, Floats], value: Floats, blank: float) -> None:
-    """Put one limit's inner limits into the rows that are kept for them in one step's figures."""
-    limit = study.soft_limits[n]
-    free = [k for k, slot in enumerate(study.inner_slots) if slot.limit == n]
-    if not inner or not free:
-        return
-    step["limit_share"][n] = 1
-    # Days without a ceiling, or without a rule, leave no bound on the step's mean.
-    if np.isnan(value).any() and not limit.kind.measure.of_storage and (limit.side == CEILING or limit.terms):
-        step["limit_slack"][n] = np.inf
-    prices = [blank if np.isinf(each.penalty) else each.penalty for each in inner]
-    if limit.kind.measure.of_storage and step["penalty"][n] == 0:
-        step["penalty"][n] = max(prices)
-        step["limit_slack"][n] = np.inf
-    for each, price in zip(inner, prices, strict=True):
-        k = next((k for k in free if study.inner_slots[k].form is each.form), None)
-        if k is not None and price != 0:
-            free.remove(k)
-            step["inner_share"][k] = each.share
-            step["inner_limit"][k] = each.limit
-            if each.form is Form.DAY:
-                step["inner_weight"][k] = price / step["penalty"][n]
 
 
 def _missing_water_price(study: Study, span: Span, penalty: Floats) -> Floats:

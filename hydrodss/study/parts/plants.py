@@ -78,8 +78,8 @@ class Plant:
 
     @property
     def depends_on_start(self) -> bool:
-        """Whether numbers of a step's LP move with its start storage. Evaporation goes through the start variable."""
-        return self.curve.depends_on_head or self.spillway is not None
+        """Whether numbers of a step's LP move with its start storage: its head, or its surface."""
+        return self.curve.depends_on_head or bool(self.surface and self.surface.varies)
 
     @property
     def outlets(self) -> set[int]:

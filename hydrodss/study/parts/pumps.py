@@ -17,7 +17,7 @@ from hydrodss.study.parts.columns import AREA, PLANT
 from hydrodss.study.parts.equipment import Equipment, Rating
 from hydrodss.study.parts.items import Gauge, Item, Lift
 from hydrodss.study.parts.outages import mw_out
-from hydrodss.study.parts.plants import cascade, downstream
+from hydrodss.study.parts.plants import cascade
 from hydrodss.study.series import Span
 
 if TYPE_CHECKING:
@@ -78,9 +78,8 @@ def ratings(pump: Pump) -> list[Rating]:
     return [("power", "MW/(m3/s)", pump.power)]
 
 
-def check_pumps(study: Study, figures: Sequence[Figures], problems: Problems) -> None:
+def check_pumps(study: Study, _: Sequence[Figures], problems: Problems) -> None:
     """Water that a pump lifts may come straight back to it."""
-    unwanted = next((step for step, f in zip(study.steps, figures, strict=True) if _energy_is_unwanted(f)), None)
     for pump in PUMPS.machines(study):
         path = list(cascade(study.plants, pump.target))
         if pump.source in path:
@@ -92,19 +91,6 @@ def check_pumps(study: Study, figures: Sequence[Figures], problems: Problems) ->
                     f"{pump.name} uses {pump.power:.3g} MW per m3/s, and the same water yields {gain:.3g} on its way "
                     "back down: together they make energy from nothing. Check Power and HK.",
                 )
-        if unwanted and pump.source in downstream(study.plants, pump.target):
-            problems.warn(
-                pump.place,
-                f"In {unwanted.label} a price is negative, or fixed supply exceeds all use. {pump.name} may then pump "
-                "water in a loop, up and straight down again, only to burn energy, and the value counts what that "
-                "earns. If it cannot run so, give it an outage then, or limit the spill above it.",
-            )
-
-
-def _energy_is_unwanted(f: Figures) -> bool:
-    fixed_supply = f.other_supply.sum(axis=0) + f.thermal_min.sum()
-    most_use = f.load.sum(axis=0) + f.export_limit.sum(axis=0)
-    return bool((((f.price < 0).any(axis=0) | (fixed_supply > most_use)) & (f.hours > 0)).any())
 
 
 PUMPS: Equipment[Pump] = Equipment("pump", SHEET, read_pumps, max_flows, "m3/s", ratings, check_pumps)

@@ -9,20 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hydrodss.cells.declaration import Column, Overlay, Sheet
-from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.curves import Spillway
 from hydrodss.study.parts.columns import PLANT, STORAGE
-from hydrodss.study.parts.items import highest
-from hydrodss.study.parts.limit_kinds import CEILING, Measure
-from hydrodss.study.parts.limits import Limit
 from hydrodss.study.parts.plant_tables import storage_or_level
 from hydrodss.study.parts.plants import Plant
 
 if TYPE_CHECKING:
     from hydrodss.study.reading import Reading
-    from hydrodss.study.study import Study
 
 # fmt: off
 SPILLWAYS = Sheet("Spillways", "What can be spilled at each level: nothing below the first row, and linear between rows. A lake that ends a step at Max storage overflows freely. A plant with no rows can spill at any level.", (
@@ -32,8 +27,6 @@ SPILLWAYS = Sheet("Spillways", "What can be spilled at each level: nothing below
     Column("Max spill", "With all gates open.", quantity=Q.FLOW, required=True, least=0),
 ), key=("Plant",), overlay=Overlay.GROUPS, told_apart_by=("Storage", "Level"))
 # fmt: on
-
-WORTH_SPILLING = 0.5  # of a plant's cascade HK, which its spill may still give below
 
 
 def with_spillways(reading: Reading, plants: Sequence[Plant]) -> tuple[Plant, ...]:
@@ -66,31 +59,3 @@ def _spillway(plant: Plant, rows: list[Row], reading: Reading) -> Spillway | Non
         message = f"This crest lies above {plant.range_text}, so the lake spills only when full. Check its unit."
         problems.warn(rows[order[0]].start, message)
     return Spillway.through(storages[order], flows[order], plant.min_storage, plant.max_storage)
-
-
-def check_spillways(study: Study, problems: Problems) -> None:
-    """Training's LP only comes near a spillway. That matters where water is spilled by choice, and not just when full."""
-    hk = study.full_cascade_hk
-    for p in study.spillways:
-        plant = study.plants[p]
-        if plant.spills_to is not None and hk[plant.spills_to] > WORTH_SPILLING * hk[p]:
-            why = "still generates much below it"
-        elif any(_calls_for_spill(limit, plant) for limit in study.soft_limits if p in limit.plants):
-            why = "may be needed to keep a limit"
-        else:
-            continue
-        problems.warn(
-            Place(SPILLWAYS.name),
-            f"{plant.name}'s spill {why}. Plans and simulations keep to its spillway exactly, but training only "
-            "comes near it, so water values close to the crest are less sure. Read the training's verdict.",
-        )
-
-
-def _calls_for_spill(limit: Limit, plant: Plant) -> bool:
-    if limit.terms:
-        return True
-    if limit.side == CEILING:
-        return limit.kind.measure in (Measure.STORAGE, Measure.RISE)
-    if limit.kind.measure is Measure.OUTFLOW:
-        return highest(limit.series) > plant.curve.flows[:, -1].min()
-    return limit.kind.measure is Measure.SPILL

@@ -1,35 +1,52 @@
 """Solving a batch with the compiled simplex. HiGHS takes any case that it leaves in doubt, and any very large LP."""
 
+import zlib
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numba import njit
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.solvers import cache
-from hydrodss.dispatch.solvers.basis import Work
-from hydrodss.dispatch.solvers.layout import SPARE_SLOTS, Layout, layout_of
-from hydrodss.dispatch.solvers.lp import Answers, Batch, Rows
-from hydrodss.dispatch.solvers.simplex import CutPool, solve_cases
+from hydrodss.lp.basis import OPTIONS, Work
+from hydrodss.lp.branching import Tree
+from hydrodss.lp.layout import SPARE_SLOTS, Layout, layout_of
+from hydrodss.lp.program import Answers, Batch, Choices, Rows
+from hydrodss.lp.simplex import CutPool, solve_cases
 
 LINE = 8  # floats in a cache line
 MOST_ROWS = 2000  # the basis's inverse then takes 32 MB for each worker
 
 
-def needs_compiling() -> bool:
-    """Whether the next solve will wait for Numba, as a user's first does."""
-    return cache.needs_compiling(solve_cases)
+def _entry(sources: int) -> Any:
+    """Numba sees only this file change. Its cache is also keyed by a closure's values, so `sources` renews it."""
+
+    def solve(arguments: Any) -> int:
+        return solve_cases(*arguments) if sources else 0
+
+    return njit(cache=True, nogil=True, **OPTIONS)(solve)
+
+
+_solve = _entry(1 + sum(zlib.crc32(source.read_bytes()) for source in Path(__file__).parent.glob("*.py")))
+
+
+def is_loaded() -> bool:
+    """If not, the next solve waits for Numba to read its cache or, the first time, to compile."""
+    return bool(_solve.signatures)
 
 
 def solve_with_kernel(batch: Batch) -> Answers:
     answers = try_kernel(batch) if batch.lp.height <= MOST_ROWS else Answers.blank(batch)
     doubtful = np.flatnonzero(np.isnan(answers.objective))
     if len(doubtful):
-        from hydrodss.dispatch.solvers.highs import solve_with_highs
+        from hydrodss.lp.choosing import solve_choosing
 
-        again = solve_with_highs(replace(batch, cases=batch.cases[doubtful]))
+        again = solve_choosing(replace(batch, cases=batch.cases[doubtful]))
         answers.objective[doubtful] = again.objective
         answers.primal[doubtful] = again.primal
         answers.dual[doubtful] = again.dual
+        return replace(answers, pivots=answers.pivots + again.pivots)
     return answers
 
 
@@ -51,8 +68,9 @@ def try_kernel(batch: Batch) -> Answers:
     table = np.empty((len(cases), 1 + 2 * watched))
     work = _work(layout, data)
     pool = _pool(batch.cuts, layout.slots)
-    solve_cases(work, pool, data, index, values, sets, cases, batch.watched, table)
-    return Answers(table[:, 0], table[:, 1 : 1 + watched], table[:, 1 + watched :])
+    tree = _tree(batch.choices, layout.size)
+    pivots = _solve((work, pool, tree, data, index, values, sets, cases, np.ascontiguousarray(batch.watched), table))
+    return Answers(table[:, 0], table[:, 1 : 1 + watched], table[:, 1 + watched :], pivots)
 
 
 def _data(batch: Batch, layout: Layout) -> Floats:
@@ -116,8 +134,17 @@ def _aligned(count: int) -> Floats:
     return room[first : first + count]
 
 
+def _tree(choices: Choices, size: int) -> Tree:
+    depth = len(choices.columns) + 1  # each branch bars at least one more member
+    branches, bars = np.zeros((depth, 4), np.int64), np.zeros((size, 2), np.int64)
+    members = choices.columns, choices.ranks, choices.from_upper
+    return Tree(choices.starts, *members, branches, np.zeros(depth), bars, np.zeros((size, 2)))
+
+
 def _pool(cuts: Rows | None, slots: int) -> CutPool:
     if cuts is None:
         return CutPool(np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0), 0, 0.0, np.zeros(0))
     by_column = np.ascontiguousarray(cuts.coefficients.T)
-    return CutPool(cuts.columns, by_column, cuts.upper, slots, float(cuts.slack), np.zeros(len(cuts.upper)))
+    return CutPool(
+        np.ascontiguousarray(cuts.columns), by_column, cuts.upper, slots, float(cuts.slack), np.zeros(len(cuts.upper))
+    )

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from hydrodss.arrays import Ints
-from hydrodss.dispatch.solvers.lp import Batch
+from hydrodss.lp.program import Batch
 
 SPARE_SLOTS = 4
 SHORTEST_RUN = 16  # of adjacent columns in a row, that repays vector instructions

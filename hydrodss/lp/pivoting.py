@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrodss.dispatch.solvers.basis import (
+from hydrodss.lp.basis import (
     WORD,
     Work,
     absorb_residual,
@@ -22,7 +22,7 @@ from hydrodss.dispatch.solvers.basis import (
 FEASIBLE, VERIFIED = 1e-9, 1e-8
 SMALLEST_PIVOT = 1e-9
 STALL = 64  # pivots, or cuts brought in, after which ties are broken
-FAILED = -1  # in place of a count of pivots
+FAILED, IMPOSSIBLE = -1, -2  # in place of a count of pivots
 
 
 @compiled
@@ -123,6 +123,18 @@ def break_ties(w: Work) -> None:
 
 
 @compiled
+def is_impossible(w: Work) -> bool:
+    """Whether `pivot_row` · x cannot be zero within the bounds. It is a sum of the rows, so then no x meets them."""
+    least = most = 0.0
+    for j in range(len(w.x)):
+        entry = w.pivot_row[j]
+        if abs(entry) > SMALLEST_PIVOT:
+            least += entry * (w.lower[j] if entry > 0 else w.upper[j])
+            most += entry * (w.upper[j] if entry > 0 else w.lower[j])
+    return least > FEASIBLE / 2 or most < -FEASIBLE / 2
+
+
+@compiled
 def dual_simplex(w: Work, limit: int) -> int:
     """Restores feasibility, with any reduced costs that have the right signs. Returns the number of pivots."""
     absorb_residual(w)
@@ -136,7 +148,7 @@ def dual_simplex(w: Work, limit: int) -> int:
         combine_rows(w, in_row)
         j = entering_variable(w, excess)
         if j == FAILED:
-            break
+            return IMPOSSIBLE if is_impossible(w) else FAILED
         w.reduced[j] = w.way[j] * max(w.reduced[j] * w.way[j], 0.0)
         pivot(w, at, j, excess < 0, in_row, solve_column(w, j))
     return FAILED

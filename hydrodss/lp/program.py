@@ -1,13 +1,16 @@
 """Linear programs as arrays, and batches of their variants: what a solver is handed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.progress import Failure
+
+IN_USE = 1e-8  # of a member of a choice, on an LP whose numbers are near 1
 
 
 class SolveFailed(Failure):
@@ -117,6 +120,68 @@ class Variants:
     values: Floats  # [variant, index]
 
 
+class Member(NamedTuple):
+    """A column that a choice may use: by leaving its lower bound or, `from_upper`, its upper one."""
+
+    column: int
+    rank: int
+    from_upper: bool = False
+    is_share: bool = False  # it and the other such members add up to at most 1
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """What an LP cannot hold, because it is not convex: each choice may use members of only two neighbouring ranks.
+
+    So ranks 0, 1, 2, ... are the corners of a line that bends any way, and ranks 0 and 2 are either-or.
+    """
+
+    starts: Ints  # of each choice's members, and the end of the last's
+    columns: Ints  # these four run over the members
+    ranks: Ints
+    from_upper: Flags
+    shares: Flags
+
+    @classmethod
+    def of(cls, choices: Sequence[Sequence[Member]] = ()) -> "Choices":
+        table = np.array([member for choice in choices for member in choice], np.int64).reshape(-1, 4).T.copy()
+        return cls(np.cumsum([0, *map(len, choices)]), table[0], table[1], table[2] > 0, table[3] > 0)
+
+    @classmethod
+    def of_cells(cls, columns: Ints, shape: Sequence[int]) -> "Choices":
+        """The columns are shares on the points of a grid, and may lie on one cell's corners only."""
+        ranks = np.indices(shape).ravel()
+        flags = np.ones(len(ranks), bool)
+        return cls(len(columns) * np.arange(len(shape) + 1), np.tile(columns, len(shape)), ranks, ~flags, flags)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Choices"], lefts: Sequence[int]) -> "Choices":
+        """Of LPs that lie side by side, each from that column."""
+        return cls(
+            np.cumsum(np.concatenate([[0], *(np.diff(part.starts) for part in parts)])),
+            np.concatenate([part.columns + left for part, left in zip(parts, lefts, strict=True)]),
+            np.concatenate([part.ranks for part in parts]),
+            np.concatenate([part.from_upper for part in parts]),
+            np.concatenate([part.shares for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def members(self, choice: int) -> Ints:
+        return np.arange(self.starts[choice], self.starts[choice + 1])
+
+    def broken(self, lp: LinearProgram, primal: Floats) -> Flags:
+        """[choice]"""
+        if not len(self):
+            return np.zeros(0, bool)
+        _, _, lower, upper = lp.parts
+        x = primal[self.columns]
+        used = np.where(self.from_upper, upper[self.columns] - x, x - lower[self.columns]) > IN_USE
+        highest = np.maximum.reduceat(np.where(used, self.ranks, -np.inf), self.starts[:-1])
+        return highest - np.minimum.reduceat(np.where(used, self.ranks, np.inf), self.starts[:-1]) > 1
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """Each case is the LP with one variant from each set. Neighbouring cases should be alike."""
@@ -126,6 +191,7 @@ class Batch:
     cases: Ints  # [case, set of variants]
     watched: Ints  # the variables whose values and reduced costs are wanted
     cuts: Rows | None = None  # more rows, which a solver may bring in as they are needed
+    choices: Choices = field(default_factory=Choices.of)
 
     @classmethod
     def single(cls, lp: LinearProgram) -> "Batch":
@@ -137,6 +203,7 @@ class Answers:
     objective: Floats  # [case]
     primal: Floats  # [case, watched]
     dual: Floats
+    pivots: int = 0  # that all the cases took
 
     @classmethod
     def blank(cls, batch: Batch) -> "Answers":
@@ -146,4 +213,8 @@ class Answers:
     @classmethod
     def joined(cls, parts: Sequence["Answers"]) -> "Answers":
         objective = np.concatenate([part.objective for part in parts])
-        return cls(objective, np.vstack([part.primal for part in parts]), np.vstack([part.dual for part in parts]))
+        primal, dual = np.vstack([part.primal for part in parts]), np.vstack([part.dual for part in parts])
+        return cls(objective, primal, dual, sum(part.pivots for part in parts))
+
+
+Solve = Callable[[Batch], Answers]

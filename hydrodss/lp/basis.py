@@ -4,12 +4,14 @@ The LP is `A x - s = 0` with bounds on x and s. The basis's inverse is held whol
 mostly zeros: each operation first lists what is not zero, and then touches only that.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import register_jitable
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.solvers.cache import helper, trailing_zeros
 
 NOISE = 1e-12  # anything smaller is a zero that rounding has spoilt
 SPARSE = 8  # a vector with fewer nonzeros than one in this many is quicker taken one by one
@@ -19,7 +21,12 @@ SMALLEST_FACTORING_PIVOT = 1e-7
 # Reordered sums let the loops vectorise. They also fold np.isfinite to true, so use np.isinf here. Nothing
 # allocates, and counting references to the arrays would cost more than the arithmetic.
 OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
-compiled = helper(forceinline=True, **OPTIONS)
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def compiled(function: Function) -> Function:
+    """Lets compiled code call the function."""
+    return register_jitable(forceinline=True, **OPTIONS)(function)
 
 
 class Work(NamedTuple):
@@ -175,6 +182,15 @@ def rest(w: Work, j: int, low: bool) -> None:
         w.way[j] = 0
     else:
         w.way[j] = 1 if low else -1
+
+
+@compiled
+def follow_bound(w: Work, j: int) -> bool:
+    """A nonbasic variable follows its changed bound. False if its reduced cost had to be given up."""
+    reduced = w.reduced[j]
+    if w.basic[j] < 0:
+        rest(w, j, w.way[j] > 0 if w.way[j] else reduced >= 0)
+    return w.reduced[j] == reduced
 
 
 @compiled

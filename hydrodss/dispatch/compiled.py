@@ -10,8 +10,10 @@ from pyomo.repn.standard_repn import generate_standard_repn
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.formulation import build_step
 from hydrodss.dispatch.given import Given, Model
-from hydrodss.dispatch.solvers.lp import LinearProgram, Variants
-from hydrodss.dispatch.solvers.polynomials import Polynomials, Terms, expand, product, total
+from hydrodss.dispatch.measures import SHARE
+from hydrodss.dispatch.moves import Option
+from hydrodss.lp.polynomials import Polynomials, Terms, expand, product, total
+from hydrodss.lp.program import Choices, LinearProgram, Member, Variants
 from hydrodss.study.study import Study
 
 VARYING = ("start", "outcome", "level")  # the parts of Given that a batch runs over
@@ -62,12 +64,13 @@ class CompiledStep:
             component.name: _positions(component, number)
             for component in model.component_objects((pyo.Var, pyo.Constraint))
         }
+        self.choices = Choices.of([[_member(option, number) for option in each] for each in model.choices])
         self._shape, data = _polynomials(model, variables, constraints, number)
         self._data = Polynomials.of(data)
         ends = np.cumsum([sum(a.size for a in numbers_of(getattr(given, f.name))) for f in fields(given)])
         self._spans = {f.name: range(a, b) for f, a, b in zip(fields(given), [0, *ends], ends, strict=False)}
         self._varying = {}
-        for name in VARYING:
+        for name in (*VARYING, "to_go"):
             span = self._spans[name]
             index = [n for n, terms in enumerate(data) if any(f in span for factors in terms for f in factors)]
             self._varying[name] = np.array(index, np.int64), *Polynomials.of([data[n] for n in index]).compacted()
@@ -81,27 +84,27 @@ class CompiledStep:
         parts = self._data.coefficients, self._data.factors, self._data.starts, self._shape.rows, self._shape.columns
         return [np.asarray(part, float) for part in parts]
 
-    def with_part(self, values: Floats, name: str, part: Any) -> Floats:
-        """A flattened Given with one part replaced."""
-        changed = values.copy()
-        span = self._spans[name]
-        changed[span.start : span.stop] = np.concatenate([[], *(array.ravel() for array in numbers_of(part))])
-        return changed
-
     def lp(self, values: Floats) -> LinearProgram:
         """`values` is a flattened Given."""
         return replace(self._shape, data=self._data.at(values))
 
     def variants(self, values: Floats, name: str, batch: Any) -> Variants:
-        """The numbers that change when one part of the flattened Given runs through `batch`."""
+        """The numbers that change when one part of the flattened Given runs through `batch`. `to_go` is only one."""
         arrays = numbers_of(batch)
-        count = len(arrays[0])
+        count = len(arrays[0]) if name in VARYING else 1
         span = self._spans[name]
         index, used, polynomials = self._varying[name]
         table = np.tile(values[used], (count, 1))
         own = (used >= span.start) & (used < span.stop)
-        table[:, own] = np.hstack([a.reshape(count, -1) for a in arrays])[:, used[own] - span.start]
+        table[:, own] = np.hstack([np.zeros((count, 0)), *(a.reshape(count, -1) for a in arrays)])[
+            :, used[own] - span.start
+        ]
         return Variants(index, polynomials.at(table))
+
+
+def _member(option: Option, number: dict[int, int]) -> Member:
+    variable = option.variable
+    return Member(number[id(variable)], option.rank, option.from_upper, variable.parent_component().doc == SHARE)
 
 
 def _positions(component: Any, number: dict[int, int]) -> Ints:

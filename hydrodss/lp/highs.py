@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.solvers.lp import Answers, Batch, LinearProgram, Rows, SolveFailed
+from hydrodss.lp.program import Answers, Batch, LinearProgram, Rows, SolveFailed
 from hydrodss.progress import Cancelled
 
 TOLERANCE = 1e-9  # on an LP scaled so that its numbers are near 1
@@ -50,14 +50,23 @@ def run(solver: highspy.Highs) -> None:
         raise Cancelled
 
 
-def solve_with_highs(batch: Batch) -> Answers:
-    # HiGHS's own worker threads gain nothing on LPs this small, and can deadlock when their owner ends. Its
-    # scheduler belongs to the calling thread, where other code may have used it, and may again, with more threads.
+@contextmanager
+def own_scheduler() -> Iterator[None]:
+    """HiGHS's own worker threads gain nothing on LPs this small, and can deadlock when their owner ends.
+
+    Its scheduler belongs to the calling thread, where other code may have used it, and may again, with more threads.
+    """
     highspy.Highs.resetGlobalScheduler(True)
     try:
-        return _solve_cases(batch)
+        yield
     finally:
         highspy.Highs.resetGlobalScheduler(True)
+
+
+def solve_with_highs(batch: Batch) -> Answers:
+    """As plain LPs. `solve_choosing` makes a batch's choices too."""
+    with own_scheduler():
+        return _solve_cases(batch)
 
 
 def _solve_cases(batch: Batch) -> Answers:
@@ -67,6 +76,7 @@ def _solve_cases(batch: Batch) -> Answers:
     solver = load(lp.with_rows(batch.cuts) if batch.cuts else lp)
     updates = [_updater(solver, lp, variants.index) for variants in batch.variants]
     held = [-1] * len(updates)
+    pivots = 0
     for n, case in enumerate(batch.cases.tolist()):
         for variants, update, now, before in zip(batch.variants, updates, case, held, strict=True):
             if now != before:
@@ -75,12 +85,13 @@ def _solve_cases(batch: Batch) -> Answers:
         held = case
         run(solver)
         solved = solver if _is_optimal(solver) else _from_cold(replace(lp, data=data), batch.cuts)
+        pivots += solved.getInfoValue("simplex_iteration_count")[1]
         answers.objective[n] = solved.getObjectiveValue()
         if len(batch.watched):
             solution = solved.getSolution()
             answers.primal[n] = np.concatenate([solution.col_value, solution.row_value])[batch.watched]
             answers.dual[n] = np.concatenate([solution.col_dual, solution.row_dual])[batch.watched]
-    return answers
+    return replace(answers, pivots=pivots)
 
 
 def load(lp: LinearProgram) -> highspy.Highs:

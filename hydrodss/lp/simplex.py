@@ -10,24 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.dispatch.solvers.basis import (
-    OPTIONS,
+from hydrodss.lp.basis import (
     Work,
     add,
     compiled,
     dot,
     exchange,
     factor,
+    follow_bound,
     measure_residual,
-    rest,
     set_entry,
     solve_column,
     take_row,
 )
-from hydrodss.dispatch.solvers.cache import cached
-from hydrodss.dispatch.solvers.pivoting import (
+from hydrodss.lp.branching import Tree, bar, find_branch, next_branch
+from hydrodss.lp.pivoting import (
     FAILED,
     FEASIBLE,
+    IMPOSSIBLE,
     STALL,
     VERIFIED,
     break_ties,
@@ -36,6 +36,8 @@ from hydrodss.dispatch.solvers.pivoting import (
 )
 
 PIVOTS_PER_FACTORING = 1000
+MOST_NODES = 500  # of a case's search. Past that the best choice so far is taken
+AS_GOOD = 1e-8  # a branch that can gain no more than this is not searched
 STEADY_PIVOT = 1e-3  # below this, a changed basic column is factored afresh
 
 
@@ -119,6 +121,8 @@ def optimise(w: Work, cuts: CutPool, same_costs: bool) -> int:
             break_ties(w)
             priced = False
         pivots = dual_simplex(w, limit)
+        if pivots == IMPOSSIBLE:
+            return IMPOSSIBLE
         # Every round but the first follows a violated cut. If that needs no pivot, rounding has built up.
         if pivots == FAILED or (attempt > 0 and pivots == 0):
             break
@@ -148,15 +152,6 @@ def replace_basic_column(w: Work, j: int) -> int:
 
 
 @compiled
-def follow_bound(w: Work, j: int) -> bool:
-    """A nonbasic variable follows its changed bound. False if its reduced cost had to be given up."""
-    reduced = w.reduced[j]
-    if w.basic[j] < 0:
-        rest(w, j, w.way[j] > 0 if w.way[j] else reduced >= 0)
-    return w.reduced[j] == reduced
-
-
-@compiled
 def change(w: Work, data: Floats, index: Ints, values: Floats, warm: bool) -> tuple[bool, int]:
     """Take other numbers: data[index] = values. Whether the reduced costs still hold, and how many pivots that took."""
     costs = len(w.entries)
@@ -180,10 +175,24 @@ def change(w: Work, data: Floats, index: Ints, values: Floats, warm: bool) -> tu
     return same_costs, pivots
 
 
-@cached(nogil=True, **OPTIONS)
+@compiled
+def solve(w: Work, cuts: CutPool, warm: bool, same_costs: bool, since_factoring: int) -> tuple[int, int]:
+    """As it stands, then with a fresh inverse, then from cold. Returns the pivots, and those since factoring."""
+    for attempt in range(3):
+        if not warm or attempt > 0 or since_factoring >= PIVOTS_PER_FACTORING:
+            warm = factor(w, not warm or attempt == 2)
+            since_factoring, same_costs = 0, False
+        pivots = optimise(w, cuts, same_costs) if warm else FAILED
+        if pivots != FAILED:
+            break
+    return pivots, since_factoring + max(pivots, 1)
+
+
+@compiled
 def solve_cases(
     w: Work,
     cuts: CutPool,
+    tree: Tree,
     data: Floats,
     index: Ints,
     values: Floats,
@@ -197,9 +206,8 @@ def solve_cases(
     A row of `sets` gives a set of variants' span in `index`, and its start in `values`.
     A row of `out` takes a case's objective, then the watched values, then their reduced costs.
     """
-    since_factoring, total, warm = 0, 0, False
+    since_factoring, total, warm, same_costs = 0, 0, False, False
     for n in range(len(cases)):
-        same_costs = warm
         for s in range(len(sets)):
             if n == 0 or cases[n, s] != cases[n - 1, s]:
                 first, last = sets[s, 0], sets[s, 1]
@@ -207,18 +215,29 @@ def solve_cases(
                 holds, pivots = change(w, data, index[first:last], values[source:], warm)
                 same_costs &= holds
                 since_factoring += pivots
-        for attempt in range(3):  # as it stands, then with a fresh inverse, then from cold
-            if not warm or attempt > 0 or since_factoring >= PIVOTS_PER_FACTORING:
-                warm = factor(w, not warm or attempt == 2)
-                since_factoring, same_costs = 0, False
-            pivots = optimise(w, cuts, same_costs) if warm else FAILED
-            if pivots != FAILED:
+        best, depth, nodes = np.inf, 0, 0
+        while True:
+            pivots, since_factoring = solve(w, cuts, warm, same_costs, since_factoring)
+            warm, same_costs = pivots != FAILED, pivots >= 0
+            total += max(pivots, 0)
+            nodes += 1
+            cost = dot(w.cost, w.x) if pivots >= 0 else np.inf
+            if cost < best - AS_GOOD:
+                if find_branch(w, tree, depth):
+                    tree.bounds[depth] = cost
+                    same_costs, possible = bar(w, tree, depth, 1)
+                    depth += 1
+                    if possible:
+                        continue
+                else:
+                    best = cost
+                    for k, j in enumerate(watched):
+                        out[n, 1 + k] = w.x[j]
+                        out[n, 1 + len(watched) + k] = w.reduced[j]
+            gives_up = not warm or (nodes > MOST_NODES and not np.isinf(best))
+            depth, holds = next_branch(w, tree, depth, -np.inf if gives_up else best - AS_GOOD)
+            same_costs &= holds
+            if depth == 0:
                 break
-        warm = pivots != FAILED
-        since_factoring += pivots
-        total += pivots
-        out[n, 0] = dot(w.cost, w.x) if warm else np.nan
-        for k, j in enumerate(watched):
-            out[n, 1 + k] = w.x[j]
-            out[n, 1 + len(watched) + k] = w.reduced[j]
+        out[n, 0] = best if warm and not np.isinf(best) else np.nan
     return total

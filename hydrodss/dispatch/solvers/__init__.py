@@ -1,1 +1,0 @@
-"""Compiling the model to arrays, and solving them with the simplex or HiGHS."""
