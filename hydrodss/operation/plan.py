@@ -121,5 +121,5 @@ def policy_warnings(project: Project) -> list[Problem]:
         messages.append("The study has changed since training, so the water values are OUT OF DATE. Train again.")
     if not training.converged and not training.doubts:  # else the doubts say so
         messages.append(f"{NOT_CONVERGED}: {training.stopped}. Resume it before relying on these figures.")
-    messages += training.doubts or ()
+    messages += training.doubts
     return [Problem("warning", TRAINING, message) for message in messages]

@@ -10,7 +10,6 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.operation.alternatives import retrained
-from hydrodss.operation.control import Course
 from hydrodss.operation.learn import train_project
 from hydrodss.operation.periods import storage_on
 from hydrodss.operation.project import Project
@@ -18,6 +17,7 @@ from hydrodss.operation.results import Plan
 from hydrodss.operation.schedule import expected_outcomes
 from hydrodss.operation.subtasks import part_of
 from hydrodss.operation.trial import Futures, trial_of
+from hydrodss.policy.course import Course
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.study.calendar import Step

@@ -16,7 +16,6 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Outcome
-from hydrodss.operation.control import Course
 from hydrodss.operation.happened import Happened
 from hydrodss.operation.held import Operation, lifted
 from hydrodss.operation.ledger import Worth
@@ -28,6 +27,7 @@ from hydrodss.operation.rates import dearest_price, ranked_above
 from hydrodss.operation.replay import Replay, end_storage, mean_flows
 from hydrodss.operation.spreading import scaled
 from hydrodss.operation.subtasks import part_of
+from hydrodss.policy.course import Course
 from hydrodss.progress import Monitor
 from hydrodss.study.parts.actuals import INFLOW, LOAD, PRICE, SPILL, STORAGE, TURBINE
 from hydrodss.study.parts.limit_kinds import GUIDE

@@ -11,7 +11,7 @@ from hydrodss.dispatch.planes import Planes
 @dataclass(frozen=True, eq=False)
 class CutSet:
     planes: Planes
-    points: Floats  # [cut, coordinate]; NaN for a cut that was saved without its point
+    points: Floats  # [cut, coordinate]
     trial_points: Floats  # where dispatches were solved: each cut's own point, or the one around which it lies
 
     @classmethod
@@ -45,8 +45,6 @@ class CutSet:
         A cut that newer ones have passed at every such point may still be the only one to tell of a bend between
         them. Those that lie least above the surface at their own points stay longest.
         """
-        if np.isnan(self.points).any():
-            return self
         lowest = self.planes.lowest(self.points)
         excess = self.planes.own_heights(self.points) - self.planes[lowest].own_heights(self.points)
         # A point that was tried again needs only its newest cut.

@@ -40,7 +40,7 @@ def of(learner: Learner, earlier: Policy, values: CutValues) -> HeadStart:
             same_end = same_day == 0
     horizon = [values.cuts[_like(stage.step, earlier, len(old_year))] for stage in problem.horizon]
     kept = _unchanged_steps(learner, earlier) if same_end else 0
-    work = float(earlier.memory["progress"][1:].max()) if "progress" in earlier.memory else 0.0
+    work = float(earlier.memory["progress"][1:].max())
     return HeadStart(horizon, len(horizon) - kept, normal, work, float(earlier.memory["dispatches"].max()))
 
 
@@ -54,7 +54,7 @@ def _like(step: Step, earlier: Policy, year_steps: int) -> int:
 
 def _unchanged_steps(learner: Learner, earlier: Policy) -> int:
     """How many last steps are the same in both, and had cuts of their own."""
-    if "progress" not in earlier.memory or earlier.steps[-1].end != learner.study.steps[-1].end:
+    if earlier.steps[-1].end != learner.study.steps[-1].end:
         return 0
     old = earlier.memory["digests"][int(earlier.memory["progress"][0]) : len(earlier.steps)]
     new = learner.digests[: len(learner.problem.horizon)]

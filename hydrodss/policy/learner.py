@@ -157,7 +157,7 @@ class Learner(ABC):
 
     def same_normal_year(self, earlier: Policy, same_day: int) -> bool:
         """Whether the earlier policy had settled on this very year, which then began `same_day` steps earlier."""
-        if "digests" not in earlier.memory or not earlier.memory["year_standing"][-1]:
+        if not earlier.memory["year_standing"][-1]:
             return False
         old = np.roll(earlier.memory["digests"][len(earlier.steps) :], -same_day)
         return np.array_equal(old, self.digests[len(self.problem.horizon) :])

@@ -30,10 +30,8 @@ class NormalYear:
     points: list[Position]  # of the last sweep
 
     def taking(self, cuts: list[list[CutSet]]) -> "NormalYear":
-        """Another policy's year, with its trial points if those are known."""
-        points = []
-        if not np.isnan(cuts[0][0].points).any():
-            points = [self.trials.tried(self._first + n, step) for n, step in enumerate(cuts)]
+        """Another policy's year, with its trial points."""
+        points = [self.trials.tried(self._first + n, step) for n, step in enumerate(cuts)]
         return replace(self, cuts=self._from_empty(cuts), points=points)
 
     def listed_points(self) -> Floats:

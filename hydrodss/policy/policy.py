@@ -69,7 +69,7 @@ class Training:
     sweeps: tuple[Sweep, ...]
     simulated: float | None = None  # what the policy earns on the model's own outcomes
     simulated_error: float | None = None  # half its 95% confidence interval
-    doubts: tuple[str, ...] | None = None  # a sentence for each check that failed; None if none were made
+    doubts: tuple[str, ...] = ()  # a sentence for each check that failed
     checks: tuple[str, ...] = ()  # and one for each that passed
     regime_count: int | None = None  # that it was trained with
 
@@ -82,11 +82,7 @@ class Training:
         """Whether the water values can be relied on, in words."""
         if self.sound:
             return " ".join(["Sound.", *self.checks])
-        if self.doubts:
-            return " ".join(["Doubtful.", *self.doubts])
-        if self.converged:
-            return "Unchecked. These water values were saved without a verdict. Train again to get one."
-        return f"Doubtful. Training stopped early: {self.stopped}. Resume it."
+        return " ".join(["Doubtful.", *self.doubts])
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +118,7 @@ class Policy:
     def known(self, t: int, storages: Floats, regime: int | None = None) -> Flags:
         """[case]: whether training has looked near those storages [case, reservoir] at the start of step t."""
         known = self.values.known(t, self.start_regime if regime is None else regime, storages)
-        if t == 0 and isinstance(self.values, CutValues) and "today" in self.memory:
+        if t == 0 and isinstance(self.values, CutValues):
             known |= self.values.near(storages, self.memory["today"][None])  # where most trajectories began
         if isinstance(self.values, CutValues) and regime in (None, self.start_regime):
             known |= self.values.near(storages, self.memory["shown"])

@@ -98,8 +98,7 @@ class YearProgress:
 
     def take_over(self, memory: dict[str, Floats]) -> None:
         """From the policy of a like system."""
-        if "year_standing" in memory:
-            earlier = YearProgress(self.steady)
-            earlier.resume(memory)
-            self.rate = earlier.rate
-            self.blur = earlier.blur
+        earlier = YearProgress(self.steady)
+        earlier.resume(memory)
+        self.rate = earlier.rate
+        self.blur = earlier.blur

@@ -54,7 +54,7 @@ class Trials:
         if self.passes.shares_points(n):
             regime[:] = 0
         points = np.vstack([each.trial_points for each in cuts]).clip(self.state.least, self.state.most)
-        return Position(points, regime)[~np.isnan(points).any(axis=1)].distinct()[0]
+        return Position(points, regime).distinct()[0]
 
     def again(self, n: int, cuts: list[CutSet], random: np.random.Generator) -> Position:
         """Where to make a step's cuts afresh: where those that count were, and at empty and full in every regime."""
@@ -129,7 +129,7 @@ class Trials:
         places = self._placed(distinct.points)
         distance = np.zeros(len(distinct))
         for regime in np.unique(distinct.regime):
-            tried = self._placed(np.nan_to_num(cuts[regime].points))
+            tried = self._placed(cuts[regime].points)
             distance[distinct.regime == regime] = distance_to_nearest(places[distinct.regime == regime], tried)
         chosen = np.zeros(count, np.int64)
         for k in range(count):

@@ -100,8 +100,6 @@ class CutValues:
         One point alone says little of the steps that follow from it, so it takes one for every two reservoirs.
         """
         tried = self.cuts[t][regime].trial_points[:, : len(self.grid.shape)]
-        if np.isnan(tried).any():
-            return np.zeros(len(storages), bool)
         return self.near(storages, np.unique(tried, axis=0), rank=max((len(self.grid.shape) + 1) // 2, 1))
 
     def near(self, storages: Floats, others: Floats, rank: int = 1) -> Flags:

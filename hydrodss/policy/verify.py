@@ -43,8 +43,7 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
             parts.insert(0, Verdict(*_against_recursion(problem, policy, values, options, workers)))
     if isinstance(values, GridValues):
         parts.append(Verdict(*_against_finer_grid(problem, policy, values, options, monitor)))
-    if "year_standing" in policy.memory:
-        learner.year.resume(policy.memory)
+    learner.year.resume(policy.memory)
     doubts, checks = judged(learner, stop, evidence)
     checked = replace(training, doubts=doubts, checks=checks)
     note = " ".join(filter(None, [checked.verdict, *(part.note for part in parts)]))

@@ -138,18 +138,11 @@ class PlanPanel(Panel):
         # Not the session's standing, which lags behind a cell that was typed just now.
         status, wanted = self.session.project.policy_status, self.fixes if fixes is None else fixes
         answer = RETRAIN if status == "not done" else AS_THEY_ARE
-        project = self.session.project
-        # A fix is tried on the plan that is on show, so that was asked already.
-        if status != "not done" and project.forecast and not project.policy_knows_forecast and not wanted:
-            question = "The water values were not trained with this forecast, and may be far from right for it."
-            answer = dialogs.choose(self, "Make the plan", question, (UPDATE, AS_THEY_ARE)) or ""
-        elif status == "out of date":
+        if status == "out of date":
             question = "The study has changed since training, so the water values are out of date."
             answer = dialogs.choose(self, "Make the plan", question, (RETRAIN, AS_THEY_ARE)) or ""
         if answer == RETRAIN:
             self.training_wanted.emit(lambda: self._plan(wanted))
-        elif answer == UPDATE:
-            self.update_plan()
         elif answer:
             self._plan(wanted)
 
