@@ -187,8 +187,10 @@ def test_names_that_windows_forbids(path, part):
     assert forbidden_on_windows(PureWindowsPath(path)) == part
 
 
-def test_a_plan_refines_with_the_effort_that_was_asked(call, monkeypatch):
+def test_a_plan_trains_with_the_effort_that_was_asked(call, monkeypatch):
     asked = []
-    monkeypatch.setattr("hydrodss.operation.plan.refined", lambda project, options, _: asked.append(options) or project)
+    monkeypatch.setattr(
+        "hydrodss.operation.plan.knowing_forecast", lambda project, options, _: asked.append(options) or project
+    )
     call("plan a.hydrodss --workers 1 --iterations 2")
     assert [(options.workers, options.iterations) for options in asked] == [(1, 2)]

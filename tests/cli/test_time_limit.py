@@ -53,9 +53,9 @@ def test_ctrl_c_while_the_plan_is_written_keeps_the_water_values(call, monkeypat
 def test_training_leaves_time_for_the_plan_which_gets_what_is_left(call, monkeypatch):
     limits, train, with_plan = [], learn.train, update.with_plan
 
-    def training(problem, options, *more):
+    def training(problem, options, *more, **named):
         limits.append(options.time_limit)
-        return train(problem, options, *more)
+        return train(problem, options, *more, **named)
 
     def planning_after(project, monitor, options):
         limits.append(options.time_limit)

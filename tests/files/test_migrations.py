@@ -69,10 +69,10 @@ def test_it_plans_as_it_did_and_its_training_goes_on(name):
     project = opened(name)
     last = project.last_plan()
     assert hydrodss.plan(project, fixes=last.fixes).last_plan().value == approx(last.value, rel=1e-6)
-    resumed = hydrodss.train(project, resume=True, iterations=1, workers=1).training
-    assert resumed.iterations == project.training.iterations + 1
+    resumed = hydrodss.train(project, resume=True, workers=1).training
+    assert resumed.converged and resumed.iterations > project.training.iterations
     assert resumed.value == approx(
-        project.training.value, rel=0.1 if "cuts-regimes" in name or "again" in name else 1e-6
+        project.training.value, rel=0.1 if "cuts-regimes" in name or "again" in name else 1e-3
     )
 
 

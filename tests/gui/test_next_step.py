@@ -29,9 +29,6 @@ def test_after_a_forecast_every_panel_leads_to_update(user, planned_lake):
     for stage in ("Inputs", "Training", "Water values", "Plan", "Futures", "Compare"):
         user.go(stage)
         assert ["Update" in each.text() for each in blue(user)] == [True], stage
-    user.go("Plan")._plan(())
-    user.wait()
-    assert user.status("Plan") == "needs Update"
 
 
 def test_jobs_beside_the_stages_run_together_and_stop_together(user, planned_lake):

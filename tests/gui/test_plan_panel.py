@@ -4,7 +4,6 @@ from PySide6.QtGui import QImage
 from studies import book, lake, settings
 
 import hydrodss
-from hydrodss.gui.panels.plan import AS_THEY_ARE
 from hydrodss.gui.panels.plan_dialogs import FixDialog
 from hydrodss.gui.panels.signing_form import ApprovalDialog, CommentsDialog
 from hydrodss.operation.actuals import all_actuals
@@ -20,14 +19,11 @@ def is_blue(button):
     return button.property("role") == "primary"
 
 
-def test_after_a_forecast_update_is_the_blue_button_and_a_plain_plan_asks_first(user, planned):
+def test_after_a_forecast_update_is_the_blue_button_and_a_plain_plan_trains_first(user, planned):
     panel = user.start(planned.changed(forecast=book(Prices="When|Market|All\n|Spot|70")), "Plan")
     assert is_blue(panel.update_button) and not is_blue(panel.plan_button)
-    user.answers = [AS_THEY_ARE]
     user.click(panel.plan_button)
-    assert "not trained with this forecast" in user.questions[0] and user.status("Plan") != "done"
-    assert [item.tone for item in panel.view.report.sections[0].items if item.title == "Water values"] == ["doubt"]
-    user.click(panel.update_button)
+    assert panel.session.project.policy_knows_forecast
     assert user.status("Plan") == "done" and is_blue(panel.signing.approve_button)
 
 
