@@ -47,7 +47,8 @@ def fit_of(study: Study, scenarios: ScenarioSet, problems: Problems) -> Fit | No
     if statistics is None or not statistics.targets:
         return None
     variables = tuple(target.variable for target in statistics.targets)
-    values = scenarios.values[:, -len(variables) :]
+    column = {variable: n for n, variable in enumerate(scenarios.variables)}
+    values = scenarios.values[:, [column[variable] for variable in variables]]
     p = scenarios.probabilities
     fit = Fit(variables, statistics.moments, moments_of(values, p), statistics.correlation, correlations_of(values, p))
     typed = set(study.uncertainty.targets)
@@ -61,8 +62,8 @@ def _warn_of_misses(study: Study, scenarios: ScenarioSet, fit: Fit, targets: lis
     moments = fit.moment_misses.max(axis=0)[:typed]
     correlations = fit.correlation_misses[:typed, :typed]
     setting = "History use" if scenarios.source == YEARS else "Scenario count"
-    if setting in study.settings.places and count < count_needed(targets):
-        if moments.max() > MOMENT_MISS or correlations.max() > CORRELATION_MISS:
+    if count < count_needed(targets):
+        if setting in study.settings.places and (moments.max() > MOMENT_MISS or correlations.max() > CORRELATION_MISS):
             problems.warn(
                 study.settings.place(setting),
                 f"{count} scenarios are too few for these Statistics: a moment is missed by {moments.max():.1%}, and a "

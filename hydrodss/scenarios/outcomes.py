@@ -85,7 +85,8 @@ def _centred(draws: Draws, foretold: Floats, regime: Ints, transitions: Floats, 
     """A forecast already allows for today's drought, so it is the mean from the Start regime, and not over all."""
     if not foretold.any():
         return draws
-    usual = draws.probability / draws.probability.sum(axis=0)
+    usual = np.maximum(draws.probability, 1e-100)  # a step may have no scenario
+    usual /= usual.sum(axis=0)
     today, chance = usual.copy(), np.eye(transitions.shape[1])[start]
     for t, transition in enumerate(transitions):
         chance = chance @ transition

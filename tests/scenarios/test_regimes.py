@@ -118,7 +118,10 @@ def test_a_stored_project_keeps_its_model_until_it_is_trained_again():
     assert (planned.scenarios, planned.policy) == (stored.scenarios, stored.policy)
     assert hydrodss.simulate(stored, count=2000).value == approx(stored.training.value, rel=0.03)
     forecast = book(Start="Date|Plant|Storage\n2026-02-01|Lake|700")
-    for again in (hydrodss.train(stored, method="sdp"), update_project(stored, forecast, Options(), Monitor())):
+    for again in (
+        hydrodss.train(stored, method="sdp", grid=[5]),
+        update_project(stored, forecast, Options(grid=(5,)), Monitor()),
+    ):
         assert again.scenarios.source == "historical years" and len(again.policy.regimes) > 1
 
 

@@ -205,3 +205,10 @@ def test_a_start_in_mid_month_leaves_that_months_regime_open():
 
     assert first_move("12") == approx(first_move("01"))
     assert first_move("12").max() < 1
+
+
+def test_scenarios_of_an_earlier_default_are_judged_by_their_own_variables():
+    """In format 2 the history's variables were generated too, and came after the typed ones."""
+    project = lake(Inflows=None, Inflow_history=history(20)[0], Statistics="Variable|Mean|SD\nPrice|50|5")
+    earlier = hydrodss.make_scenarios(project, count=30).scenarios
+    assert review_scenarios(project.changed(scenarios=earlier)).fit.achieved[:2, 0] == approx([50, 5])
