@@ -17,7 +17,7 @@ from hydrodss.cells.book import Book
 from hydrodss.files.export import export_workbook
 from hydrodss.files.project_file import open_project, save_project
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 
 PLANTS = 50
 YEARS = (10, 100)

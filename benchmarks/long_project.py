@@ -15,10 +15,10 @@ from pathlib import Path
 import hydrodss
 from hydrodss.cells.book import Book
 from hydrodss.files.forecast_template import forecast_template
-from hydrodss.operation.approval import Approval
-from hydrodss.operation.case import Case, CaseResult, Gain
-from hydrodss.operation.project import Project
-from hydrodss.operation.results import Plan
+from hydrodss.project.approval import Approval
+from hydrodss.project.case import Case, CaseResult, Gain
+from hydrodss.project.project import Project
+from hydrodss.project.results import Plan
 
 MONTHS, CASES = 60, 10
 

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import hydrodss
 from hydrodss.cells.book import Book
-from hydrodss.operation.learn import train_project
+from hydrodss.planning.learn import train_project
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 

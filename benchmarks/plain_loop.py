@@ -7,9 +7,9 @@ import numpy as np
 
 import hydrodss
 from hydrodss.lp.highs import solve_with_highs
+from hydrodss.policy.grid.sdp import Sdp
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import training_problem
-from hydrodss.policy.sdp import Sdp
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 

@@ -23,7 +23,7 @@ from hydrodss.gui.panels.case_work import add_case
 from hydrodss.gui.stages import STAGES
 from hydrodss.gui.widgets.form import set_day
 from hydrodss.gui.window import MainWindow
-from hydrodss.operation.case import Case, QuickChange
+from hydrodss.project.case import Case, QuickChange
 
 IMAGES = Path(__file__).parent / "images"
 COLOURS = 256  # a picture with a palette is a third of the size

@@ -40,9 +40,9 @@ if TYPE_CHECKING:
         remove_case,
         write_report,
     )
-    from hydrodss.operation.hourly.result import HourlyFix
-    from hydrodss.operation.project import Project
-    from hydrodss.operation.results import Fix, Plan
+    from hydrodss.project.hourly import HourlyFix
+    from hydrodss.project.project import Project
+    from hydrodss.project.results import Fix, Plan
 
 __all__ = [
     "Fix",

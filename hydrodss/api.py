@@ -12,11 +12,11 @@ from hydrodss.cells.problems import InputError, Problem, refusal, suggestion
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX, open_project, save_project
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation.explanation import Explanation
-from hydrodss.operation.project import Project
-from hydrodss.operation.results import Comparison, Fix, Plan, Simulation
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor, Progress
+from hydrodss.project.explanation import Explanation
+from hydrodss.project.project import Project
+from hydrodss.project.results import Comparison, Fix, Plan, Simulation
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -61,7 +61,7 @@ def save(project: Project, path: PathLike) -> None:
 
 def check(study: PathLike | Project, forecast: PathLike | None = None, *, progress: Listener = None) -> list[Problem]:
     """Every problem in the input, errors first. Never raises InputError."""
-    from hydrodss.operation.review import all_problems
+    from hydrodss.planning.review import all_problems
 
     try:
         return all_problems(load(study, forecast), monitor_of(progress))
@@ -71,7 +71,7 @@ def check(study: PathLike | Project, forecast: PathLike | None = None, *, progre
 
 def optimize(study: PathLike | Project, forecast: PathLike | None = None, *, progress: Listener = None) -> Plan:
     """The best schedule with perfect foresight of the expected outcome. Needs no training."""
-    from hydrodss.operation import optimum
+    from hydrodss.planning import optimum
 
     return optimum.optimize(load(study, forecast).study, monitor_of(progress))
 
@@ -104,7 +104,7 @@ def train(
     progress: Listener = None,
 ) -> Project:
     """The project with its water values. `project.training` says what they are worth and why training stopped."""
-    from hydrodss.operation.learn import train_project
+    from hydrodss.planning.learn import train_project
 
     options = Options(method, None if grid is None else tuple(grid), iterations, time_limit, workers, accuracy=accuracy)
     return train_project(load(study, forecast).with_settings({"Seed": seed}), options, monitor_of(progress), resume)
@@ -112,8 +112,8 @@ def train(
 
 def water_values(project: PathLike | Project, *, regime: str | None = None) -> DataFrame:
     """A row for each step and grid point: its storages, the value there, and each reservoir's marginal value."""
-    from hydrodss.operation.learn import knowing_forecast
-    from hydrodss.operation.water_values import read_values
+    from hydrodss.planning.learn import knowing_forecast
+    from hydrodss.planning.water_values import read_values
 
     return read_values(knowing_forecast(load(project), Options(), Monitor()), regime).table()
 
@@ -122,7 +122,7 @@ def explain(
     project: PathLike | Project, plant: str, *, count: int | None = None, progress: Listener = None
 ) -> Explanation:
     """Why a plant's water is worth what it is: follows one more unit of it through `count` futures."""
-    from hydrodss.operation.explain import explain_water_value
+    from hydrodss.planning.explain import explain_water_value
 
     return explain_water_value(load(project), plant, monitor_of(progress), count)
 
@@ -135,14 +135,14 @@ def plan(
     progress: Listener = None,
 ) -> Project:
     """The project with one more plan, `project.plans[-1]`. A new forecast is trained for first."""
-    from hydrodss.operation.plan import with_plan
+    from hydrodss.planning.plan import with_plan
 
     return with_plan(load(project, forecast), monitor_of(progress), tuple(fixes))
 
 
 def update(project: PathLike | Project, forecast: PathLike, *, progress: Listener = None) -> Project:
     """The monthly routine: move to the forecast's Start, retrain from the last values, and plan."""
-    from hydrodss.operation.update import update_project
+    from hydrodss.planning.update import update_project
 
     opened = load(project)
     updated = update_project(opened, read_workbook(Path(forecast)), Options(), monitor_of(progress))
@@ -161,7 +161,7 @@ def simulate(
     progress: Listener = None,
 ) -> Simulation:
     """Follow the policy through drawn futures, the history, or the paths of a workbook."""
-    from hydrodss.operation import futures
+    from hydrodss.whatif import futures
 
     chosen = futures.Futures(count, history, None if paths is None else read_workbook(Path(paths)), seed)
     return futures.simulate(load(project), chosen, monitor_of(progress))
@@ -171,7 +171,7 @@ def compare(
     project: PathLike | Project, later: PathLike | Project | None = None, *, progress: Listener = None
 ) -> Comparison:
     """A project's last two plans, or the last plan of each of two projects."""
-    from hydrodss.operation.compare import compare_projects
+    from hydrodss.whatif.compare import compare_projects
 
     return compare_projects(load(project), None if later is None else load(later), monitor_of(progress))
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from hydrodss.api import Listener, PathLike, load, monitor_of
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation.answers import Backtest, OutageCosts, Review
-from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
-from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
+from hydrodss.project.answers import Backtest, OutageCosts, Review
+from hydrodss.project.hourly import HourlyFix, HourlySchedule
+from hydrodss.project.project import Project
 
 
 def approve(project: PathLike | Project, by: str, comment: str | None = None) -> Project:
     """The project with its last plan frozen, as `project.approvals[-1]`."""
-    from hydrodss.operation.approve import approved
+    from hydrodss.project.approve import approved
 
     return approved(load(project), by, comment)
 
@@ -29,7 +29,7 @@ def hourly(
     progress: Listener = None,
 ) -> HourlySchedule:
     """The coming days in periods of that many hours, ending on the water values as they are."""
-    from hydrodss.operation.hourly.schedule import make_hourly
+    from hydrodss.hourly.schedule import make_hourly
 
     return make_hourly(load(project, forecast), monitor_of(progress), days, period, tuple(fixes))
 
@@ -43,7 +43,7 @@ def case(
     progress: Listener = None,
 ) -> Project:
     """The project with that case added or replaced, and run. `changes` is a workbook like a forecast."""
-    from hydrodss.operation.cases import new_case, with_case_run
+    from hydrodss.whatif.cases import new_case, with_case_run
 
     opened, book = load(project), None if changes is None else read_workbook(Path(changes))
     made = new_case(opened, name, book, [quick] if isinstance(quick, str) else quick)
@@ -52,21 +52,21 @@ def case(
 
 def cases(project: PathLike | Project, *, progress: Listener = None) -> Project:
     """The project with every case up to date. Each of `project.cases` has a `result`, or a `failure` that says why."""
-    from hydrodss.operation.cases import with_cases_run
+    from hydrodss.whatif.cases import with_cases_run
 
     return with_cases_run(load(project), Options(), monitor_of(progress))
 
 
 def adopt_case(project: PathLike | Project, name: str, *, progress: Listener = None) -> Project:
     """The project with the case's changes in its forecast, and with its water values and plan."""
-    from hydrodss.operation.cases import adopted
+    from hydrodss.whatif.cases import adopted
 
     return adopted(load(project), name, Options(), monitor_of(progress))
 
 
 def remove_case(project: PathLike | Project, name: str) -> Project:
     """The project without that case."""
-    from hydrodss.operation.cases import without_case
+    from hydrodss.whatif.cases import without_case
 
     return without_case(load(project), name)
 
@@ -83,14 +83,14 @@ def outage(
     progress: Listener = None,
 ) -> OutageCosts:
     """The cost of that outage for each step's first day from `first` to `last`, or of moving a planned one there."""
-    from hydrodss.operation.outages import outage_costs
+    from hydrodss.whatif.outages import outage_costs
 
     return outage_costs(load(project), plant, mw, days, first, last, Options(), monitor_of(progress), moves)
 
 
 def add_actuals(project: PathLike | Project, workbook: PathLike) -> Project:
     """The project with the figures of a workbook's Actuals sheet among its own."""
-    from hydrodss.operation.actuals import actuals_in, with_actuals
+    from hydrodss.inputs.actuals import actuals_in, with_actuals
 
     opened = load(project)
     return with_actuals(opened, actuals_in(opened, read_workbook(Path(workbook)))[0])
@@ -98,14 +98,14 @@ def add_actuals(project: PathLike | Project, workbook: PathLike) -> Project:
 
 def actuals(project: PathLike | Project, *, month: date | None = None, progress: Listener = None) -> Review:
     """That month's plan beside what happened; by default the latest plan that has actuals."""
-    from hydrodss.operation.review_plan import review_plan
+    from hydrodss.lookback.review_plan import review_plan
 
     return review_plan(load(project), monitor_of(progress), month)
 
 
 def backtest(project: PathLike | Project, *, hold_out: bool = True, progress: Listener = None) -> Backtest:
     """The whole record by the water values, beside planning on the mean, perfect foresight and the real operation."""
-    from hydrodss.operation import backtest
+    from hydrodss.lookback import backtest
 
     return backtest.backtest(load(project), Options(), monitor_of(progress), hold_out)
 

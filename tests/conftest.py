@@ -8,7 +8,7 @@ import pytest
 
 import hydrodss
 
-SLOW_FOLDERS = "tests", "policy", "cli", "reports", "operation", "gui"
+SLOW_FOLDERS = "tests", "policy", "cli", "reports", "planning", "whatif", "lookback", "gui"
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -12,7 +12,7 @@ def run(script):
 def test_training_from_python_needs_no_tables_or_workbook_writers():
     run("""
 import sys, hydrodss
-from hydrodss.operation.learn import train_project
+from hydrodss.planning.learn import train_project
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 project = hydrodss.make_scenarios(hydrodss.sample(), count=5)

@@ -11,13 +11,13 @@ from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation import futures
-from hydrodss.operation.plan import policy_warnings
-from hydrodss.operation.simulate import WhatIf
+from hydrodss.planning.plan import policy_warnings
+from hydrodss.planning.simulate import WhatIf
 from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.display import Display
 from hydrodss.reports.futures.report import futures_report
 from hydrodss.reports.values.report import with_warnings
+from hydrodss.whatif import futures
 
 SIMULATION_TABLES = ("paths", "totals", "worth", "money", "gain")
 COMPARISON_TABLES = ("causes", "inputs", "levels", "money", "outages", "gain")

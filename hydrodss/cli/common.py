@@ -16,8 +16,8 @@ from hydrodss.cli.console import Console
 from hydrodss.files.destination import Destination, write_somewhere
 from hydrodss.files.disk import check_writable
 from hydrodss.files.project_file import SUFFIX
-from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
+from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import changes_summary
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
@@ -40,7 +40,7 @@ def opened(arguments: Namespace, console: Console, settings: Mapping[str, str] |
 
 def opened_trained(arguments: Namespace, console: Console) -> Project:
     """With water values that know its forecast."""
-    from hydrodss.operation.learn import knowing_forecast
+    from hydrodss.planning.learn import knowing_forecast
 
     return knowing_forecast(opened(arguments, console), Options(), console.monitor)
 

@@ -10,7 +10,7 @@ from hydrodss.cli.common import REPORTS, SEED, check_output, display_of, opened,
 from hydrodss.cli.console import Console, problems_json
 from hydrodss.drawing.text import report_text
 from hydrodss.files.project_file import SUFFIX
-from hydrodss.operation.review import ScenarioReview, review_scenarios
+from hydrodss.planning.review import ScenarioReview, review_scenarios
 
 
 def check(arguments: Namespace, console: Console) -> int:

@@ -7,7 +7,7 @@ from hydrodss.cells.problems import InputError, refusal
 from hydrodss.cli.console import Console
 from hydrodss.files.destination import Destination
 from hydrodss.files.project_file import SUFFIX
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
 
 

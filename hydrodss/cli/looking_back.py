@@ -14,12 +14,12 @@ from hydrodss.cli.records import records
 from hydrodss.cli.series import add_reading_options, request_of
 from hydrodss.drawing.text import report_text
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation import backtest as backtesting
-from hydrodss.operation.actuals import actuals_in, admitted, with_actuals
-from hydrodss.operation.answers import Review
-from hydrodss.operation.approve import approved
-from hydrodss.operation.project import Project
-from hydrodss.operation.review_plan import FIGURES, review_plan
+from hydrodss.inputs.actuals import actuals_in, admitted, with_actuals
+from hydrodss.lookback import backtest as backtesting
+from hydrodss.lookback.review_plan import FIGURES, review_plan
+from hydrodss.project.answers import Review
+from hydrodss.project.approve import approved
+from hydrodss.project.project import Project
 from hydrodss.reports.actuals.report import review_report
 from hydrodss.reports.backtest.report import backtest_report
 from hydrodss.reports.plan.report import plan_report

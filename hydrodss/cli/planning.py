@@ -27,11 +27,11 @@ from hydrodss.files.destination import Destination
 from hydrodss.files.disk import check_writable
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation import optimum
-from hydrodss.operation.plan import with_plan
-from hydrodss.operation.project import Project
-from hydrodss.operation.results import Fix, Plan
+from hydrodss.planning import optimum
+from hydrodss.planning.plan import with_plan
 from hydrodss.progress import Cancelled, Failure
+from hydrodss.project.project import Project
+from hydrodss.project.results import Fix, Plan
 from hydrodss.reports.plan.report import plan_report
 
 PLAN_TO_READING = 5  # making and writing a plan takes up to about that many times as long as starting and reading
@@ -80,8 +80,8 @@ def plan(arguments: Namespace, console: Console) -> None:
 
 def update(arguments: Namespace, console: Console) -> None:
     from hydrodss.cli.training import fail_if_broken_off
-    from hydrodss.operation.roll import rolled
-    from hydrodss.operation.update import update_project
+    from hydrodss.inputs.roll import rolled
+    from hydrodss.planning.update import update_project
 
     destination = destination_of(arguments, console)
     keep_time_limit(arguments, console)

@@ -15,12 +15,12 @@ from hydrodss.cli.common import (
 from hydrodss.cli.console import Console
 from hydrodss.drawing.text import table_text
 from hydrodss.files.destination import Destination
-from hydrodss.operation.learn import train_project, verify_project
-from hydrodss.operation.project import Project
-from hydrodss.operation.review import review_scenarios
+from hydrodss.planning.learn import train_project, verify_project
+from hydrodss.planning.review import review_scenarios
 from hydrodss.policy.cluster import LOST
 from hydrodss.policy.train import FAILED
 from hydrodss.progress import Failure
+from hydrodss.project.project import Project
 from hydrodss.reports.training.report import training_table, verdict_table
 
 

@@ -10,9 +10,9 @@ from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
 from hydrodss.files.project_file import SUFFIX
-from hydrodss.operation.explain import explain_water_value
-from hydrodss.operation.plan import policy_warnings
-from hydrodss.operation.water_values import ValueReading, read_values
+from hydrodss.planning.explain import explain_water_value
+from hydrodss.planning.plan import policy_warnings
+from hydrodss.planning.water_values import ValueReading, read_values
 from hydrodss.reports.values.report import values_report, with_warnings
 from hydrodss.reports.values.why import WHY, sentences, why_report
 

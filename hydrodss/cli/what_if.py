@@ -13,12 +13,12 @@ from hydrodss.cli.keeping import InPlace
 from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation.case import Case
-from hydrodss.operation.cases import adopted, new_case, with_case_run, with_cases_run, without_case
-from hydrodss.operation.outages import outage_costs
 from hydrodss.progress import Cancelled, Failure
+from hydrodss.project.case import Case
 from hydrodss.reports.cases.report import case_problems, cases_report
 from hydrodss.reports.outages.report import outage_report
+from hydrodss.whatif.cases import adopted, new_case, with_case_run, with_cases_run, without_case
+from hydrodss.whatif.outages import outage_costs
 
 
 def case_options(sub: ArgumentParser) -> None:

@@ -19,8 +19,8 @@ from hydrodss.files.project_file import (
     stamp_of,
 )
 from hydrodss.files.replacing import share_like, unlimited
-from hydrodss.operation.project import Project
 from hydrodss.progress import Failure
+from hydrodss.project.project import Project
 
 Tell = Callable[[str], None]
 

@@ -11,7 +11,7 @@ from hydrodss.cells.book import NOTES, Book, Cell, SheetCells, moment_cell, trim
 from hydrodss.cells.problems import fold, refusal
 from hydrodss.cells.units import FLOWS, LENGTHS, VOLUMES, unit_name
 from hydrodss.files import actuals_template
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.calendar import Days, Step, horizon_steps, next_month, step_means, weighted_step_means
 from hydrodss.study.clock import from_and_to

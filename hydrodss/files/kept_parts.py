@@ -16,9 +16,9 @@ from hydrodss.files.packed import SavedTables, pack, read_cell, read_tables, unp
 from hydrodss.files.policy_parts import read_policy, read_training, write_policy, write_training
 from hydrodss.files.shelves import ReadingShelf, WritingShelf, read_problem
 from hydrodss.files.stored_names import RECORDS, stored_name
-from hydrodss.operation.kept import Kept, SavedRecord, SavedStudy
-from hydrodss.operation.results import Plan
 from hydrodss.policy.policy import Policy, Training
+from hydrodss.project.kept import Kept, SavedRecord, SavedStudy
+from hydrodss.project.results import Plan
 from hydrodss.study.study import Study
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Set
 
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 
 
 def loss_of(earlier: Project, project: Project, from_workbook: bool) -> str:

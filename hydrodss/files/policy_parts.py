@@ -12,8 +12,8 @@ from hydrodss.cells.when import Period, When
 from hydrodss.dispatch.planes import Planes
 from hydrodss.files.members import Json, Members, need, texts, typed
 from hydrodss.policy.cuts import CutSet
-from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import METHODS, Policy, Training
+from hydrodss.policy.storage_grid import Grid
 from hydrodss.policy.values import CutValues, GridValues, WaterValues
 from hydrodss.progress import Sweep
 from hydrodss.scenarios.generate import ScenarioSet

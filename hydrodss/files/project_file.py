@@ -14,7 +14,7 @@ from hydrodss.files.archive import Reader, Writer
 from hydrodss.files.disk import read_bytes, write_atomically
 from hydrodss.files.migrations import FORMAT, migrate
 from hydrodss.files.replacing import unlimited
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 from hydrodss.version import VERSION
 
 SUFFIX = ".hydrodss"

@@ -7,10 +7,10 @@ from hydrodss.files.kept_parts import read_content, read_kept, write_content, wr
 from hydrodss.files.members import Json, Members, need, optional, texts, typed
 from hydrodss.files.policy_parts import read_policy, read_scenarios, write_policy, write_scenarios
 from hydrodss.files.shelves import ReadingShelf, WritingShelf
-from hydrodss.operation.approval import Approval
-from hydrodss.operation.case import Case
-from hydrodss.operation.kept import rebuilt
-from hydrodss.operation.project import Project
+from hydrodss.project.approval import Approval
+from hydrodss.project.case import Case
+from hydrodss.project.kept import rebuilt
+from hydrodss.project.project import Project
 
 
 def write_project(project: Project, out: Members) -> Json:

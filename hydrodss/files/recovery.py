@@ -17,7 +17,7 @@ from filelock import BaseFileLock, FileLock
 from hydrodss.cells.problems import refusal
 from hydrodss.files.disk import write_atomically
 from hydrodss.files.project_file import SUFFIX, open_project, save_project
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 
 LOCK, ORIGIN = ".lock", ".origin"
 

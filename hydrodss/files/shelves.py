@@ -9,7 +9,7 @@ from hydrodss.cells.problems import Place, Problem
 from hydrodss.files.members import Json, Members, need, optional, texts, typed
 from hydrodss.files.packed import PIECE, SavedSheets, pack_rows, read_tables, write_tables
 from hydrodss.files.policy_parts import read_training, write_training
-from hydrodss.operation.results import Plan
+from hydrodss.project.results import Plan
 
 MONEY = ("value", "cash", "penalties", "end_value")
 

@@ -6,12 +6,12 @@ a default, and any other change to them needs a migration.
 Opening a project imports all of these, so keep them apart from the solvers and from pandas.
 """
 
-from hydrodss.operation.answers import Backtest, OutageCosts, Review
-from hydrodss.operation.case import Case, CaseResult, Gain, QuickChange
-from hydrodss.operation.explanation import Explanation
-from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
-from hydrodss.operation.results import Comparison, Simulation
-from hydrodss.policy.findings import Line, Verdict
+from hydrodss.policy.check.findings import Line, Verdict
+from hydrodss.project.answers import Backtest, OutageCosts, Review
+from hydrodss.project.case import Case, CaseResult, Gain, QuickChange
+from hydrodss.project.explanation import Explanation
+from hydrodss.project.hourly import HourlyFix, HourlySchedule
+from hydrodss.project.results import Comparison, Simulation
 
 RECORDS: dict[str, type] = {
     "Backtest": Backtest,

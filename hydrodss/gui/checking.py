@@ -5,7 +5,7 @@ from typing import Literal
 
 from hydrodss.cells.problems import InputError, Problem
 from hydrodss.gui.stages import STAGES
-from hydrodss.operation.project import Project, Status
+from hydrodss.project.project import Project, Status
 from hydrodss.reports.display import Display
 from hydrodss.study.study import Study
 

@@ -15,8 +15,8 @@ from hydrodss.files.project_file import SUFFIX, ChangedOnDisk, open_project, sav
 from hydrodss.files.workbook import WORKBOOK_PATTERNS, read_workbook
 from hydrodss.gui import dialogs
 from hydrodss.gui.session import Session
-from hydrodss.operation.project import Project
 from hydrodss.progress import Monitor
+from hydrodss.project.project import Project
 
 SAMPLES = {
     "peace-columbia": ("Peace and Columbia", "Two large reservoirs, by month."),

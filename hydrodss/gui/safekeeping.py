@@ -9,8 +9,8 @@ from hydrodss.files.recovery import Abandoned, Recovery, abandoned
 from hydrodss.gui import dialogs
 from hydrodss.gui.jobs import Job, Lane, Work
 from hydrodss.gui.session import Session
-from hydrodss.operation.project import Project
 from hydrodss.progress import Monitor
+from hydrodss.project.project import Project
 
 KEEP_DELAY = 5000  # ms after a change
 RECOVER, DISCARD = "Recover", "Discard"

@@ -17,8 +17,8 @@ from hydrodss.gui.checking import Standing, standing_of
 from hydrodss.gui.jobs import Job, Lane, Work
 from hydrodss.gui.stages import STAGES
 from hydrodss.gui.task import Task
-from hydrodss.operation.project import Project
 from hydrodss.progress import Cancelled, Monitor, Progress
+from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.study.study import Study
@@ -236,7 +236,7 @@ class Session(QObject):
         trial = self.with_known_scenarios()
 
         def work(monitor: Monitor) -> tuple[ScenarioSet | None, list[Problem]]:
-            from hydrodss.operation.review import all_problems
+            from hydrodss.planning.review import all_problems
 
             try:
                 ready = trial.with_scenarios(monitor)

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from hydrodss.operation.answers import OutageCosts, actuals_status, backtest_status, cases_status
-from hydrodss.operation.hourly.result import HourlySchedule
-from hydrodss.operation.project import Project
-from hydrodss.operation.results import Simulation
+from hydrodss.project.answers import OutageCosts, actuals_status, backtest_status, cases_status
+from hydrodss.project.hourly import HourlySchedule
+from hydrodss.project.project import Project
+from hydrodss.project.results import Simulation
 
 STUDY, THIS_MONTH, WHAT_IF, LOOKING_BACK = "Study", "This month", "What if", "Looking back"
 START = "Start"

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor, Sweep
+from hydrodss.project.project import Project
 from hydrodss.reports.training.methods import METHOD_NAMES
 
 SET_UP_SECONDS = 3  # loading the solver and building the LPs

@@ -7,7 +7,7 @@ from datetime import date
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import refusal
-from hydrodss.operation.results import Fix
+from hydrodss.project.results import Fix
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
 from hydrodss.study.parts.plants import Plant
 from hydrodss.study.sheets import START

@@ -21,12 +21,12 @@ from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import EndValues, ValueToGo
 from hydrodss.lp.program import SolveFailed
 from hydrodss.policy.course import Learning
-from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import Stage, TrainingProblem
 from hydrodss.policy.risk import Risk
 from hydrodss.policy.steady_state import SteadyState, YearProgress
 from hydrodss.policy.stopping import Stop
+from hydrodss.policy.storage_grid import Grid
 from hydrodss.policy.values import WaterValues
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Progress

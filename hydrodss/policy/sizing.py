@@ -8,10 +8,10 @@ import numpy as np
 from hydrodss.cells.problems import refusal
 from hydrodss.dispatch.measures import limit_blocks
 from hydrodss.dispatch.state import guided_plants
-from hydrodss.policy.grid import Grid
+from hydrodss.policy.grid.sampling import STAND_INS, batch_count
 from hydrodss.policy.policy import ACCURACIES, Options
 from hydrodss.policy.problem import TrainingProblem
-from hydrodss.policy.sampling import STAND_INS, batch_count
+from hydrodss.policy.storage_grid import Grid
 from hydrodss.study.figures import step_figures
 from hydrodss.study.parts.limit_kinds import GUIDE
 from hydrodss.study.study import Study

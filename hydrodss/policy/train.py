@@ -8,13 +8,13 @@ import numpy as np
 
 from hydrodss.cells.problems import refusal
 from hydrodss.lp.program import SolveFailed
+from hydrodss.policy.check.verdict import Evidence, evidence_of, is_kept, judged, passes_for, simulated
 from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.policy import ACCURACIES, Options, Policy, Training
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sizing import finer_options, grid_for, method_for
 from hydrodss.policy.stopping import SOUND_GAP, Stop
-from hydrodss.policy.verdict import Evidence, evidence_of, is_kept, judged, passes_for, simulated
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Cancelled, Failure, Monitor, Progress, Sweep
 
@@ -59,7 +59,9 @@ def _trained(
     resumed = _resumable(problem, options, earlier) if resume else None
     method = resumed.training.method if resumed else method_for(problem.study, options)
     grid = resumed.values.grid if resumed else grid_for(problem, method, options)
-    kind = getattr(import_module(f"hydrodss.policy.{method}"), method.capitalize())
+    kind = getattr(
+        import_module(f"hydrodss.policy.{'sddp' if method == 'sddp' else 'grid'}.{method}"), method.capitalize()
+    )
     compile_solver(options, monitor)
     run = _Run(method, options, monitor, resumed.training if resumed else None, shown)
     with Workers(options, monitor) as workers:

@@ -11,8 +11,8 @@ import numpy as np
 from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.dispatch.value_to_go import Cuts, EndValues, Surface, ValueToGo
 from hydrodss.policy.cuts import CutSet
-from hydrodss.policy.grid import Grid
 from hydrodss.policy.nearness import distance_to_nearest, placed
+from hydrodss.policy.storage_grid import Grid
 
 MOST_HALVINGS, MOST_SMOOTHED_POINTS = 3, 1500
 KNOWN_WITHIN = 0.1  # of a cut's trial point, where the way from all empty to all full is 1

@@ -11,8 +11,8 @@ from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Place, Problem, fold, refusal, suggestion
 from hydrodss.cells.units import Basis, Quantity
 from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR, Period
-from hydrodss.operation.project import Project
-from hydrodss.operation.roll import rolled
+from hydrodss.inputs.roll import rolled
+from hydrodss.project.project import Project
 from hydrodss.series.reader import Traces
 from hydrodss.series.request import listing, quoted
 from hydrodss.series.series import Series

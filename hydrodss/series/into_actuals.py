@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from hydrodss.cells.problems import Place, fold, refusal, suggestion
 from hydrodss.cells.when import Period
-from hydrodss.operation.happened import owner_names
+from hydrodss.inputs.happened import owner_names
 from hydrodss.series.request import Kind
 from hydrodss.series.series import Series
 from hydrodss.study.parts.actuals import GENERATION, INFLOW, LOAD, OWNERS, PRICE, SPILL, STORAGE, TURBINE, Actual

@@ -6,7 +6,7 @@ from studies import book, lake, settings, write_xlsx
 
 import hydrodss
 from hydrodss.cli.main import main
-from hydrodss.operation.hourly.result import HourlySchedule
+from hydrodss.project.hourly import HourlySchedule
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ from hydrodss.cli import console, inputs
 from hydrodss.cli.console import Console
 from hydrodss.cli.main import main
 from hydrodss.files.disk import forbidden_on_windows
-from hydrodss.operation.cases import new_case
+from hydrodss.whatif.cases import new_case
 
 PROJECT = Path("a.hydrodss")
 
@@ -190,7 +190,7 @@ def test_names_that_windows_forbids(path, part):
 def test_a_plan_trains_with_the_effort_that_was_asked(call, monkeypatch):
     asked = []
     monkeypatch.setattr(
-        "hydrodss.operation.plan.knowing_forecast", lambda project, options, _: asked.append(options) or project
+        "hydrodss.planning.plan.knowing_forecast", lambda project, options, _: asked.append(options) or project
     )
     call("plan a.hydrodss --workers 1 --iterations 2")
     assert [(options.workers, options.iterations) for options in asked] == [(1, 2)]

@@ -14,7 +14,7 @@ from studies import book, write_xlsx
 import hydrodss
 from hydrodss.cli import common, console, planning
 from hydrodss.cli.main import main
-from hydrodss.operation import learn, update
+from hydrodss.planning import learn, update
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from hydrodss.cli.main import main
 from hydrodss.files.export import export_workbook
 from hydrodss.files.forecast_template import forecast_template
 from hydrodss.files.workbook import read_workbook
-from hydrodss.operation.roll import rolled
+from hydrodss.inputs.roll import rolled
 from hydrodss.study.figures import step_figures
 
 FORECAST = {

@@ -14,12 +14,12 @@ from hydrodss import Plan, Problem
 from hydrodss.cells.book import Book
 from hydrodss.files.project_file import open_project, save_project
 from hydrodss.files.stored_names import RECORDS
-from hydrodss.operation.kept import SavedRecord
-from hydrodss.operation.learn import verify_project
-from hydrodss.operation.results import Comparison, Simulation
-from hydrodss.policy.findings import Verdict
+from hydrodss.planning.learn import verify_project
+from hydrodss.policy.check.findings import Verdict
 from hydrodss.policy.policy import Policy, Training
 from hydrodss.progress import Monitor
+from hydrodss.project.kept import SavedRecord
+from hydrodss.project.results import Comparison, Simulation
 from hydrodss.study.study import Study
 
 
@@ -62,7 +62,7 @@ def test_a_saved_result_whose_fields_do_not_fit_is_refused(planned_lake):
     assert "Run it again" in refused(lambda: project.result(Simulation))["Simulation"]
 
 
-@pytest.mark.parametrize("name", ["date", "Project", "read_study", "hydrodss.operation.results.Simulation"])
+@pytest.mark.parametrize("name", ["date", "Project", "read_study", "hydrodss.project.results.Simulation"])
 def test_a_file_can_make_only_the_records_of_the_table(name, planned_lake, tmp_path, monkeypatch):
     with monkeypatch.context() as writer:
         writer.setitem(RECORDS, name, Stranger)

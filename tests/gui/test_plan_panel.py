@@ -6,7 +6,7 @@ from studies import book, lake, settings
 import hydrodss
 from hydrodss.gui.panels.plan_dialogs import FixDialog
 from hydrodss.gui.panels.signing_form import ApprovalDialog, CommentsDialog
-from hydrodss.operation.actuals import all_actuals
+from hydrodss.inputs.actuals import all_actuals
 from hydrodss.progress import Monitor
 
 

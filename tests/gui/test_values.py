@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from hydrodss.operation.explanation import Explanation
+from hydrodss.project.explanation import Explanation
 from hydrodss.reports.model import Chart
 
 

@@ -9,7 +9,7 @@ import pytest
 from distributed import LocalCluster
 
 import hydrodss
-from hydrodss.operation.learn import train_project
+from hydrodss.planning.learn import train_project
 from hydrodss.policy import cluster as clusters
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor

@@ -6,8 +6,8 @@ from pytest import approx
 from random_systems import System
 
 import hydrodss
-from hydrodss.operation.futures import Futures, simulate
 from hydrodss.progress import Monitor
+from hydrodss.whatif.futures import Futures, simulate
 
 KINDS = [{}, {"regimes": True}, {"risk": (0.6, 0.3)}, {"regimes": True, "risk": (1, 0.45)}]
 

@@ -7,12 +7,12 @@ from pytest import approx
 from random_systems import System
 
 import hydrodss
-from hydrodss.policy import sddp, sharing, trials
 from hydrodss.policy.passes import Results
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import training_problem
+from hydrodss.policy.sddp import sddp, sharing, trials
+from hydrodss.policy.sddp.tangents import Tangents, searches_of, take_least
 from hydrodss.policy.sizing import grid_for
-from hydrodss.policy.tangents import Tangents, searches_of, take_least
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 

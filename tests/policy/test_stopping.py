@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hydrodss.policy.sampling import STAND_INS, stand_ins
+from hydrodss.policy.grid.sampling import STAND_INS, stand_ins
 from hydrodss.policy.steady_state import SteadyState
 from hydrodss.policy.stopping import CHEAP_WORK, GapClosed, Stalled, Standing, ValuesSettled
 

@@ -13,12 +13,13 @@ from hydrodss import progress
 from hydrodss.dispatch.planes import Planes
 from hydrodss.lp import kernel
 from hydrodss.lp.program import SolveFailed
-from hydrodss.operation.learn import train_project, verify_project
-from hydrodss.policy import effort, verify
+from hydrodss.planning.learn import train_project, verify_project
+from hydrodss.policy.check import verify
 from hydrodss.policy.cuts import CutSet
+from hydrodss.policy.grid.qtable import learned
 from hydrodss.policy.policy import Options
-from hydrodss.policy.qtable import learned
 from hydrodss.policy.risk import Risk
+from hydrodss.policy.sddp import effort
 from hydrodss.progress import Cancelled, Monitor
 from hydrodss.study.settings import with_setting
 

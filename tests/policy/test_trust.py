@@ -9,10 +9,10 @@ from pytest import approx
 from studies import PLANT_COLUMNS, book, lake, settings
 
 import hydrodss
-from hydrodss.operation.learn import train_project, verify_project
+from hydrodss.planning.learn import train_project, verify_project
 from hydrodss.policy import train as training_module
-from hydrodss.policy.grid import Grid
 from hydrodss.policy.policy import Options
+from hydrodss.policy.storage_grid import Grid
 from hydrodss.progress import Monitor
 from hydrodss.study.settings import with_setting
 

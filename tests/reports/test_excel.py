@@ -10,8 +10,8 @@ from openpyxl.utils.datetime import from_excel
 import hydrodss
 from hydrodss.drawing.excel.workbook import workbook_bytes
 from hydrodss.drawing.paper import pdf_bytes
-from hydrodss.operation.review import review_scenarios
-from hydrodss.operation.water_values import read_values
+from hydrodss.planning.review import review_scenarios
+from hydrodss.planning.water_values import read_values
 from hydrodss.progress import Failure, Monitor
 from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.display import Display

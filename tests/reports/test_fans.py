@@ -5,15 +5,15 @@ import pytest
 from studies import PLANT_COLUMNS, lake, settings
 
 import hydrodss
-from hydrodss.operation.futures import simulate
-from hydrodss.operation.review import review_scenarios
-from hydrodss.operation.simulate import WhatIf
-from hydrodss.operation.trial import Futures
+from hydrodss.planning.review import review_scenarios
+from hydrodss.planning.simulate import WhatIf
+from hydrodss.planning.trial import Futures
 from hydrodss.progress import Monitor
 from hydrodss.reports.display import Display
 from hydrodss.reports.futures.report import futures_report
 from hydrodss.reports.model import Table
 from hydrodss.reports.scenarios.report import scenarios_report
+from hydrodss.whatif.futures import simulate
 
 
 def report(project, count, **what_if):

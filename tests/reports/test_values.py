@@ -5,7 +5,7 @@ import pytest
 from studies import PLANT_COLUMNS, lake, settings
 
 import hydrodss
-from hydrodss.operation.water_values import ValueReading, read_values
+from hydrodss.planning.water_values import ValueReading, read_values
 from hydrodss.progress import Monitor
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Chart, Map

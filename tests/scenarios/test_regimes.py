@@ -9,16 +9,16 @@ from pytest import approx
 from studies import PLANT_COLUMNS, book, lake, refused, settings
 
 import hydrodss
-from hydrodss.operation.cases import changed_by
-from hydrodss.operation.quick_changes import read_quick_change
-from hydrodss.operation.review import review_scenarios
-from hydrodss.operation.roll import rolled
-from hydrodss.operation.update import update_project
+from hydrodss.inputs.quick_changes import read_quick_change
+from hydrodss.inputs.roll import rolled
+from hydrodss.planning.review import review_scenarios
+from hydrodss.planning.update import update_project
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import training_problem
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.paths import drawn_paths
 from hydrodss.scenarios.regimes import regimes_of
+from hydrodss.whatif.cases import changed_by
 
 STORED = Path(__file__).parents[1] / "files" / "fixtures" / "format-2-history.hydrodss"
 

@@ -7,7 +7,7 @@ from scipy import stats
 from studies import PLANT_COLUMNS, book, lake, refused, settings
 
 import hydrodss
-from hydrodss.operation.review import errors_by_count, review_scenarios
+from hydrodss.planning.review import errors_by_count, review_scenarios
 from hydrodss.policy.problem import training_problem
 from hydrodss.progress import Monitor
 

@@ -6,7 +6,7 @@ import pandas as pd
 from hydrodss.files.archive import Reader
 from hydrodss.files.members import Json
 from hydrodss.files.packed import pack, unpack
-from hydrodss.operation.periods import reported_periods
+from hydrodss.planning.periods import reported_periods
 from hydrodss.study.study import Study
 
 

@@ -22,8 +22,8 @@ from hydrodss.gui.inputs.bulk_edits import counted
 from hydrodss.gui.inputs.layer import Layer
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import literal
-from hydrodss.operation.case import Case
-from hydrodss.operation.project import Project
+from hydrodss.project.case import Case
+from hydrodss.project.project import Project
 from hydrodss.study import plant_editing, sheets
 from hydrodss.study.sheet_view import SheetView
 

@@ -10,8 +10,8 @@ from hydrodss.cells.problems import InputError, Problem
 from hydrodss.gui import dialogs
 from hydrodss.gui.jobs import Job, Lane
 from hydrodss.gui.session import Session
-from hydrodss.operation.case import Case
-from hydrodss.operation.project import Project
+from hydrodss.project.case import Case
+from hydrodss.project.project import Project
 from hydrodss.study.study import Study
 
 Checked = tuple[Study | None, list[Problem]]
@@ -88,7 +88,7 @@ def _named(project: Project, name: str) -> Case | None:
 
 
 def _checked(project: Project, case: Case) -> Checked:
-    from hydrodss.operation.cases import case_project
+    from hydrodss.whatif.cases import case_project
 
     try:
         study = case_project(project, case).study

@@ -21,7 +21,7 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import column, label, literal
 from hydrodss.gui.widgets.item_view import ItemView
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 from hydrodss.reports.model import Field, Table
 from hydrodss.study.sheets import SHEETS
 from hydrodss.study.template import blank_book

@@ -8,9 +8,9 @@ from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer, row
-from hydrodss.operation.actuals import actuals_in, admitted, with_actuals
-from hydrodss.operation.approval import first_day
+from hydrodss.inputs.actuals import actuals_in, admitted, with_actuals
 from hydrodss.progress import Monitor
+from hydrodss.project.approval import first_day
 from hydrodss.reports.model import Report
 from hydrodss.study.parts.actuals import Actual
 
@@ -100,7 +100,7 @@ class ActualsPanel(Panel):
             return None
 
         def build(monitor: Monitor) -> Report:
-            from hydrodss.operation.review_plan import review_plan
+            from hydrodss.lookback.review_plan import review_plan
             from hydrodss.reports.actuals.report import review_report
 
             return review_report(review_plan(project, monitor, month), project)

@@ -6,9 +6,9 @@ from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, tip
-from hydrodss.operation.answers import Backtest, backtest_status
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
+from hydrodss.project.answers import Backtest, backtest_status
 from hydrodss.reports.model import Report
 
 
@@ -42,7 +42,7 @@ class BacktestPanel(Panel):
         project, hold_out = self.session.with_known_scenarios(), self.hold_out.isChecked()
 
         def work(monitor: Monitor) -> Backtest:
-            from hydrodss.operation.backtest import backtest
+            from hydrodss.lookback.backtest import backtest
 
             return backtest(project, Options(), monitor, hold_out)
 

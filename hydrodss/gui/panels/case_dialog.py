@@ -11,11 +11,11 @@ from hydrodss.cells.problems import InputError, fold, refusal
 from hydrodss.gui.widgets.basics import button, choice, column, label, offer, row, say
 from hydrodss.gui.widgets.form import Form, day_box, day_in, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
-from hydrodss.operation.case import SCALED, Case, QuickChange
-from hydrodss.operation.cases import new_case
-from hydrodss.operation.project import Project
-from hydrodss.operation.quick_changes import places_of
+from hydrodss.inputs.quick_changes import places_of
+from hydrodss.project.case import SCALED, Case, QuickChange
+from hydrodss.project.project import Project
 from hydrodss.study.study import Study
+from hydrodss.whatif.cases import new_case
 
 EVERYWHERE = "everywhere"
 

@@ -9,10 +9,10 @@ from hydrodss.cells.problems import InputError
 from hydrodss.gui import dialogs
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import literal
-from hydrodss.operation.case import Case
-from hydrodss.operation.project import Project
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
+from hydrodss.project.case import Case
+from hydrodss.project.project import Project
 
 STAGE = "Cases"
 
@@ -69,8 +69,8 @@ def _run_if_ready(session: Session, case: Case) -> None:
 
 def run_in_background(session: Session, cases: Sequence[Case]) -> None:
     """Several at a time, beside whatever else the user does."""
-    from hydrodss.operation.alternatives import Base, check_base
-    from hydrodss.operation.cases import run_case
+    from hydrodss.whatif.alternatives import Base, check_base
+    from hydrodss.whatif.cases import run_case
 
     project = session.with_known_scenarios()
     try:

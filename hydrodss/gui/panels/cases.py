@@ -16,11 +16,11 @@ from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, literal, row, say, tip
-from hydrodss.operation.actuals import with_forecast_actuals
-from hydrodss.operation.case import Case
-from hydrodss.operation.project import Project
+from hydrodss.inputs.actuals import with_forecast_actuals
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
+from hydrodss.project.case import Case
+from hydrodss.project.project import Project
 from hydrodss.reports.model import Report
 
 NAME = Qt.ItemDataRole.UserRole
@@ -150,7 +150,7 @@ class CasesPanel(Panel):
 
         def work(_: Monitor) -> Case:
             from hydrodss.files.workbook import read_workbook
-            from hydrodss.operation.cases import LONGEST_NAME, new_case
+            from hydrodss.whatif.cases import LONGEST_NAME, new_case
 
             return new_case(project, path.stem[:LONGEST_NAME], read_workbook(path))
 
@@ -188,7 +188,7 @@ class CasesPanel(Panel):
             run_in_background(self.session, self._due())
 
     def adopt(self) -> None:
-        from hydrodss.operation.cases import adopted
+        from hydrodss.whatif.cases import adopted
 
         case = self.chosen
         assert case

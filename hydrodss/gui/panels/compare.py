@@ -10,8 +10,8 @@ from hydrodss.gui.panels.plan import plan_names
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer
-from hydrodss.operation.results import Comparison, Plan
 from hydrodss.progress import Monitor
+from hydrodss.project.results import Comparison, Plan
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
 
@@ -62,7 +62,7 @@ class ComparePanel(Panel):
             return
 
         def work(monitor: Monitor) -> Comparison:
-            from hydrodss.operation.compare import compare
+            from hydrodss.whatif.compare import compare
 
             earlier = open_project(source).last_plan() if isinstance(source, Path) else source
             return compare(earlier, later, project.trained_policy(), monitor)

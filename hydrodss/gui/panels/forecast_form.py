@@ -11,8 +11,8 @@ from hydrodss.gui.project_files import sample_forecast
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, row
 from hydrodss.gui.widgets.form import Form
-from hydrodss.operation.project import Project
 from hydrodss.progress import Monitor
+from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import changes_table
 
 
@@ -122,7 +122,7 @@ class ForecastForm(Form):
 
 def _with_forecast(project: Project, forecast: Book) -> Project:
     """The study moves to the forecast's Start at once only if the forecast does not fit it where it is."""
-    from hydrodss.operation.roll import rolled
+    from hydrodss.inputs.roll import rolled
 
     taken = project.changed(forecast=forecast)
     try:

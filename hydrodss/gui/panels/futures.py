@@ -13,9 +13,9 @@ from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, offer, tip
 from hydrodss.gui.widgets.form import count_box, day_box, day_in, figure_box, set_day
-from hydrodss.operation.project import Project
-from hydrodss.operation.results import Simulation
 from hydrodss.progress import Monitor
+from hydrodss.project.project import Project
+from hydrodss.project.results import Simulation
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
 
@@ -87,9 +87,9 @@ class FuturesPanel(Panel):
 
         def work(monitor: Monitor) -> Simulation:
             from hydrodss.files.workbook import read_workbook
-            from hydrodss.operation.futures import simulate
-            from hydrodss.operation.simulate import WhatIf
-            from hydrodss.operation.trial import Futures
+            from hydrodss.planning.simulate import WhatIf
+            from hydrodss.planning.trial import Futures
+            from hydrodss.whatif.futures import simulate
 
             paths = read_workbook(path) if path else None
             futures = Futures(count if source == DRAWN else None, source == HISTORY, paths, what_if=WhatIf(*changes))

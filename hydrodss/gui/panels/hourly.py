@@ -8,10 +8,10 @@ from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, row, say
 from hydrodss.gui.widgets.form import count_box
-from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
-from hydrodss.operation.kept import Kept
-from hydrodss.operation.project import Project
 from hydrodss.progress import Monitor
+from hydrodss.project.hourly import HourlyFix, HourlySchedule
+from hydrodss.project.kept import Kept
+from hydrodss.project.project import Project
 from hydrodss.reports.hourly.report import fix_text, hourly_report
 from hydrodss.reports.model import Report
 from hydrodss.study.hourly.timetable import MOST_DAYS, PERIOD_HOURS, USUAL_DAYS
@@ -86,8 +86,8 @@ class HourlyPanel(Panel):
         period = PERIOD_HOURS[self.period.currentIndex()]
 
         def work(monitor: Monitor) -> HourlySchedule:
-            from hydrodss.operation.hourly.fixes import still_ahead
-            from hydrodss.operation.hourly.schedule import make_hourly
+            from hydrodss.hourly.fixes import still_ahead
+            from hydrodss.hourly.schedule import make_hourly
 
             return make_hourly(project, monitor, days, period, still_ahead(fixes, project.study))
 

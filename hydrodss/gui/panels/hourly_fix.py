@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from hydrodss.gui.widgets.basics import choice, label, offer
 from hydrodss.gui.widgets.form import Form, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
-from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
+from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.reports.display import FLOW, MW, Display
 from hydrodss.reports.hourly.figures import Shown, moment_name
 

@@ -12,15 +12,15 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, column, label, offer
 from hydrodss.gui.widgets.form import count_box, day_box, day_in, figure_box, set_day
 from hydrodss.gui.widgets.outage_calendar import Bar, OutageCalendar
-from hydrodss.operation.answers import OutageCosts
-from hydrodss.operation.outages import out_of_service, outage_case, outage_costs
-from hydrodss.operation.overlay.moved_outages import movable
+from hydrodss.inputs.overlay.moved_outages import movable
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
+from hydrodss.project.answers import OutageCosts
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Chart, Field, Report, digits_for
 from hydrodss.reports.outages.report import cheapest_start, outage_report, planned_outages
 from hydrodss.study.parts.outages import NamedOutage
+from hydrodss.whatif.outages import out_of_service, outage_case, outage_costs
 
 FIRST_RANGE = 12  # steps
 

@@ -13,12 +13,12 @@ from hydrodss.gui.panels.signing_form import SigningForm
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer, row, say, tip
-from hydrodss.operation.actuals import with_forecast_actuals
-from hydrodss.operation.approval import first_day
-from hydrodss.operation.project import Project
-from hydrodss.operation.results import Fix, Plan
+from hydrodss.inputs.actuals import with_forecast_actuals
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
+from hydrodss.project.approval import first_day
+from hydrodss.project.project import Project
+from hydrodss.project.results import Fix, Plan
 from hydrodss.reports.model import Report
 
 RETRAIN, UPDATE, AS_THEY_ARE = "Train, then plan", "Update: retrain and plan", "Plan with the old values"
@@ -150,7 +150,7 @@ class PlanPanel(Panel):
         project = self.session.with_known_scenarios()
 
         def work(monitor: Monitor) -> Project:
-            from hydrodss.operation.plan import with_plan
+            from hydrodss.planning.plan import with_plan
 
             return with_plan(project, monitor, fixes)
 
@@ -177,7 +177,7 @@ class PlanPanel(Panel):
             return
 
         def work(monitor: Monitor) -> Project:
-            from hydrodss.operation.update import update_project
+            from hydrodss.planning.update import update_project
 
             monitor.keeper = lambda so_far: session.checkpointed.emit(monitor, so_far)
             return update_project(project, forecast, options, monitor)
@@ -203,7 +203,7 @@ class PlanPanel(Panel):
         assert project
 
         def work(monitor: Monitor) -> Plan:
-            from hydrodss.operation.optimum import optimize
+            from hydrodss.planning.optimum import optimize
 
             return optimize(project.study, monitor)
 

@@ -15,7 +15,7 @@ from hydrodss.gui.widgets.basics import choice, label, offer
 from hydrodss.gui.widgets.form import FAR, Form, day_box, day_in, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.gui.widgets.item_view import ItemView
-from hydrodss.operation.results import Fix, Plan
+from hydrodss.project.results import Fix, Plan
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
 from hydrodss.reports.model import Field, Table
 from hydrodss.study.study import Study

@@ -8,8 +8,8 @@ from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, say
 from hydrodss.gui.widgets.form import count_box
-from hydrodss.operation.project import Project
 from hydrodss.progress import Monitor
+from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
 from hydrodss.scenarios.generate import MATCHED
@@ -106,7 +106,7 @@ class ScenariosPanel(Panel):
         basis = project.scenarios.basis
 
         def work(monitor: Monitor) -> Any:
-            from hydrodss.operation.review import errors_by_count, review_scenarios
+            from hydrodss.planning.review import errors_by_count, review_scenarios
 
             return errors_by_count(review_scenarios(project), monitor)
 
@@ -127,7 +127,7 @@ class ScenariosPanel(Panel):
         tried = project.scenarios.basis == basis
 
         def build(_: Monitor) -> Report:
-            from hydrodss.operation.review import review_scenarios
+            from hydrodss.planning.review import review_scenarios
             from hydrodss.reports.scenarios.report import count_section, scenarios_report
 
             display = Display.of(project.study, project.units)

@@ -13,8 +13,8 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, row, say
 from hydrodss.gui.widgets.form import Form
 from hydrodss.gui.widgets.form_dialog import FormDialog
-from hydrodss.operation.approve import approved
-from hydrodss.operation.results import Plan
+from hydrodss.project.approve import approved
+from hydrodss.project.results import Plan
 
 PICTURES = "Pictures (*.png *.jpg *.jpeg *.bmp *.gif *.svg)"
 LOGO_PIXELS = 700  # along its longer side: ample for print, and small in the project

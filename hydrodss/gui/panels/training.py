@@ -16,10 +16,10 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.task import Task
 from hydrodss.gui.widgets.basics import button, label, row, say
 from hydrodss.gui.widgets.remedy import RemedyButton
-from hydrodss.operation.project import Project
-from hydrodss.policy.findings import Verdict
+from hydrodss.policy.check.findings import Verdict
 from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.progress import Cancelled, Monitor, Sweep
+from hydrodss.project.project import Project
 from hydrodss.reports.training.report import live_report, training_report
 
 UPDATE = "Update"  # the label of its task
@@ -165,7 +165,7 @@ class TrainingPanel(Panel):
         self._paused, same = None, project.policy if resume else None
 
         def work(monitor: Monitor) -> tuple[Project, bool]:
-            from hydrodss.operation.learn import train_project
+            from hydrodss.planning.learn import train_project
 
             ready = project.with_scenarios(monitor)
             sized = replace(options, method=same.training.method, grid=same.values.grid.shape) if same else options
@@ -209,7 +209,7 @@ class TrainingPanel(Panel):
         project = self.session.with_known_scenarios()
 
         def work(monitor: Monitor) -> Verdict:
-            from hydrodss.operation.learn import verify_project
+            from hydrodss.planning.learn import verify_project
 
             return verify_project(project, monitor)
 

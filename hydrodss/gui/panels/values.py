@@ -9,10 +9,10 @@ from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer
-from hydrodss.operation.explanation import Explanation
-from hydrodss.operation.project import Project
-from hydrodss.operation.stored_energy import by_stored_energy
+from hydrodss.planning.stored_energy import by_stored_energy
 from hydrodss.progress import Monitor
+from hydrodss.project.explanation import Explanation
+from hydrodss.project.project import Project
 from hydrodss.reports.display import ENERGY_PRICE, WATER_PRICE, Display
 from hydrodss.reports.model import Report, Section, Text
 
@@ -109,7 +109,7 @@ class ValuesPanel(Panel):
         session, project, plant = self.session, self.session.with_known_scenarios(), self.reservoir.currentText()
 
         def work(monitor: Monitor) -> Explanation:
-            from hydrodss.operation.explain import explain_water_value
+            from hydrodss.planning.explain import explain_water_value
 
             return explain_water_value(project, plant, monitor)
 
@@ -126,7 +126,7 @@ class ValuesPanel(Panel):
             return
 
         def work(monitor: Monitor) -> Report:
-            from hydrodss.operation.water_values import read_values
+            from hydrodss.planning.water_values import read_values
             from hydrodss.reports.values.report import values_report, with_warnings
 
             display = Display.of(project.study, project.units)
@@ -139,7 +139,7 @@ class ValuesPanel(Panel):
 
 
 def _report(project: Project, chosen: _Slice, monitor: Monitor) -> Report:
-    from hydrodss.operation.water_values import read_values
+    from hydrodss.planning.water_values import read_values
     from hydrodss.reports.values.maps import operation
     from hydrodss.reports.values.report import Choice, chosen_sections, report_of, with_warnings
     from hydrodss.reports.values.views import Views

@@ -24,7 +24,7 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import button, choice, column, label, offer, row, say
 from hydrodss.gui.widgets.item_view import ItemView
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
 from hydrodss.series.request import Question
 

@@ -17,7 +17,7 @@ from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
 from hydrodss.gui.series_dialog.preview import Preview, ensemble_preview, series_preview
 from hydrodss.gui.widgets.basics import choice, offer, row, tip
-from hydrodss.operation.project import Project
+from hydrodss.project.project import Project
 from hydrodss.series.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
 from hydrodss.series.into import add_series, targets
 from hydrodss.series.into_hours import add_hours

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.answers import Review
-from hydrodss.operation.project import Project
-from hydrodss.operation.schedule_tables import level_of
-from hydrodss.operation.stored_energy import charted_reservoirs
-from hydrodss.operation.variance import OPERATION, UNACCOUNTED
+from hydrodss.lookback.variance import OPERATION, UNACCOUNTED
+from hydrodss.planning.schedule_tables import level_of
+from hydrodss.planning.stored_energy import charted_reservoirs
+from hydrodss.project.answers import Review
+from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.comparison.waterfall import waterfall_chart
 from hydrodss.reports.display import COUNT, FLOW, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, Column, Display

@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.answers import ACTUAL, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
-from hydrodss.operation.schedule_tables import level_of
-from hydrodss.operation.stored_energy import charted_reservoirs, energy_when_full
+from hydrodss.planning.schedule_tables import level_of
+from hydrodss.planning.stored_energy import charted_reservoirs, energy_when_full
+from hydrodss.project.answers import ACTUAL, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
 from hydrodss.reports.display import GWH, Display
 from hydrodss.reports.model import GREY, Chart, Trace
 from hydrodss.reports.plan.charts import height_of

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
-from hydrodss.operation.project import Project
-from hydrodss.operation.record import yearly_error
+from hydrodss.lookback.record import yearly_error
+from hydrodss.project.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
+from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.backtest import charts
 from hydrodss.reports.backtest.charts import NAMES, year_labels

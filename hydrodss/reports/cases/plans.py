@@ -6,10 +6,10 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.money import FUTURES
-from hydrodss.operation.results import Plan
-from hydrodss.operation.stored_energy import charted_reservoirs
-from hydrodss.operation.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
+from hydrodss.planning.money import FUTURES
+from hydrodss.planning.stored_energy import charted_reservoirs
+from hydrodss.planning.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import FLOW, MONEY, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import GREY, PALETTE, Chart, Item, Table, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of

@@ -8,11 +8,10 @@ import numpy as np
 from hydrodss.cells.book import NOTES
 from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.reading import shown
-from hydrodss.operation.case import Case, CaseResult
-from hydrodss.operation.cases import ADAPTING, BASE, LATE
-from hydrodss.operation.overlay.book import DECLARED
-from hydrodss.operation.overlay.table import SheetTable
-from hydrodss.operation.project import Project
+from hydrodss.inputs.overlay.book import DECLARED
+from hydrodss.inputs.overlay.table import SheetTable
+from hydrodss.project.case import Case, CaseResult
+from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.cases import plans as side_by_side
 from hydrodss.reports.comparison.waterfall import waterfall_chart
@@ -20,6 +19,7 @@ from hydrodss.reports.display import MONEY, TEXT, Column, Display
 from hydrodss.reports.errors import with_error
 from hydrodss.reports.model import Chart, Field, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.whatif.cases import ADAPTING, BASE, LATE
 
 MOST_SPELLED = 4  # rows of a sheet that are written out
 

@@ -1,7 +1,6 @@
 """Two plans side by side, as a report."""
 
-from hydrodss.operation.compare import UNEXPLAINED
-from hydrodss.operation.results import Comparison, Plan
+from hydrodss.project.results import Comparison, Plan
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.comparison.waterfall import waterfall_chart
 from hydrodss.reports.display import (
@@ -23,6 +22,7 @@ from hydrodss.reports.plan.charts import edges_of, height_of
 from hydrodss.reports.plan.headline import listed
 from hydrodss.reports.plan.money import NET_PARTS
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.whatif.compare import UNEXPLAINED
 
 MOST_NAMED = 3
 

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.results import Simulation
+from hydrodss.project.results import Simulation
 from hydrodss.reports.display import COUNT, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import Chart, Table, Trace
 from hydrodss.reports.plan.periods import period_text

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.operation.results import Plan, Simulation
-from hydrodss.operation.stored_energy import by_stored_energy, stored_energy
+from hydrodss.planning.stored_energy import by_stored_energy, stored_energy
+from hydrodss.project.results import Plan, Simulation
 from hydrodss.reports.display import ENERGY_PRICE, GWH, MW, Display
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.results import Plan, Simulation
 from hydrodss.policy.policy import Training
+from hydrodss.project.results import Plan, Simulation
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, ENERGY_PRICE, GWH, LEVEL, MIXED, MONEY, MW, SHARE, STORAGE, TEXT, Display
 from hydrodss.reports.futures.chances import chance_charts, chance_tables

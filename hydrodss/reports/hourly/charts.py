@@ -6,7 +6,7 @@ from hydrodss.arrays import Floats
 from hydrodss.dispatch.catalogue import POWER_ACCOUNTS
 from hydrodss.dispatch.parts.areas import LOAD
 from hydrodss.dispatch.parts.stations import HYDRO
-from hydrodss.operation.stored_energy import by_stored_energy
+from hydrodss.planning.stored_energy import by_stored_energy
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, MW
 from hydrodss.reports.hourly.figures import Shown
 from hydrodss.reports.model import GREY, Chart, Trace

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.operation.hourly.result import HourlySchedule
+from hydrodss.project.hourly import HourlySchedule
 from hydrodss.reports.display import STORAGE, Display
 from hydrodss.reports.plan.charts import height_of
 from hydrodss.study.parts.plants import Plant

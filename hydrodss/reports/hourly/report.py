@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import date
 
-from hydrodss.operation.hourly.result import HourlyFix, HourlySchedule
-from hydrodss.operation.project import Project
+from hydrodss.project.hourly import HourlyFix, HourlySchedule
+from hydrodss.project.project import Project
 from hydrodss.reports import assumptions
 from hydrodss.reports.display import FLOW, GWH, MW, Display
 from hydrodss.reports.hourly import charts, sheets

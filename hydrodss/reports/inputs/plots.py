@@ -10,7 +10,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import fold
 from hydrodss.cells.when import Period
-from hydrodss.operation.stored_energy import energy_when_full
+from hydrodss.planning.stored_energy import energy_when_full
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, LEVEL, MW, PLAIN, SHARE, STORAGE, WATER_PRICE, Display
 from hydrodss.reports.inputs.plotter import Plotter, runs
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace

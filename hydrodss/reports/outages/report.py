@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from hydrodss.operation.answers import OutageCosts
-from hydrodss.operation.project import Project
+from hydrodss.project.answers import OutageCosts
+from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, MONEY, MW, TEXT, Column, Display
 from hydrodss.reports.errors import with_error

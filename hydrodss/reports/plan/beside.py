@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from hydrodss.operation.instructions import Hold, Instruction, instructions
-from hydrodss.operation.periods import plants_over
-from hydrodss.operation.results import Plan
+from hydrodss.planning.instructions import Hold, Instruction, instructions
+from hydrodss.planning.periods import plants_over
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import FLOW, MW, TEXT, Column, Display
 from hydrodss.reports.model import Table
 from hydrodss.reports.plan.periods import coming_period

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from hydrodss.dispatch.catalogue import POWER_ACCOUNTS
-from hydrodss.operation.results import Plan
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import (
     ENERGY_PRICE,
     FLOW,

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.periods import reported_periods
-from hydrodss.operation.results import Plan
-from hydrodss.operation.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
+from hydrodss.planning.periods import reported_periods
+from hydrodss.planning.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import SHARE, TEXT, Column, Display
 from hydrodss.reports.model import Table
 from hydrodss.reports.plan.charts import moving_plants

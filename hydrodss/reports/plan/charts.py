@@ -8,8 +8,8 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.catalogue import POWER_ACCOUNTS
-from hydrodss.operation.results import Plan
-from hydrodss.operation.stored_energy import by_stored_energy, charted_reservoirs
+from hydrodss.planning.stored_energy import by_stored_energy, charted_reservoirs
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, LEVEL, MW, STORAGE, Display
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.study.parts.plants import Plant

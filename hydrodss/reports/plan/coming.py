@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.periods import rows_within, system_over, trade_over
+from hydrodss.planning.periods import rows_within, system_over, trade_over
 from hydrodss.reports.display import (
     ENERGY_PRICE,
     FLOW,

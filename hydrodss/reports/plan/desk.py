@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hydrodss.operation.results import Plan
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import (
     ENERGY_PRICE,
     LEVEL,

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hydrodss.cells.problems import Problem
-from hydrodss.operation.money import EXPECTED_PATH, FUTURES
-from hydrodss.operation.periods import inflows_against_normal, reported_periods
-from hydrodss.operation.plan import NOT_CONVERGED, TRAINING
-from hydrodss.operation.results import Plan
+from hydrodss.planning.money import EXPECTED_PATH, FUTURES
+from hydrodss.planning.periods import inflows_against_normal, reported_periods
+from hydrodss.planning.plan import NOT_CONVERGED, TRAINING
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, LEVEL, PERCENT, STORAGE, Column
 from hydrodss.reports.model import Item, Section, Table, Text
 from hydrodss.reports.plan.beside import Month

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.periods import plants_over, system_over
-from hydrodss.operation.results import Plan
-from hydrodss.operation.stored_energy import by_stored_energy, energy_when_full
+from hydrodss.planning.periods import plants_over, system_over
+from hydrodss.planning.stored_energy import by_stored_energy, energy_when_full
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, Display
 from hydrodss.reports.model import Text
 from hydrodss.reports.plan.charts import height_of

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hydrodss.operation.money import EXPECTED_PATH, FUTURES
+from hydrodss.planning.money import EXPECTED_PATH, FUTURES
 from hydrodss.reports.display import MONEY, TEXT, Column, Display
 from hydrodss.reports.model import Table
 from hydrodss.reports.plan.periods import period_text

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from hydrodss.operation.periods import reported_periods, rows_within
-from hydrodss.operation.results import Plan
+from hydrodss.planning.periods import reported_periods, rows_within
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import FLOW, MW
 
 LINKS = (("Waterways and pumps", FLOW), ("Thermal plants, lines and shortage", MW))

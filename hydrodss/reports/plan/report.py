@@ -3,10 +3,10 @@
 from dataclasses import replace
 from datetime import date
 
-from hydrodss.operation.money import EXPECTED_PATH, FUTURES
-from hydrodss.operation.periods import reported_periods
-from hydrodss.operation.project import Project
-from hydrodss.operation.results import Plan
+from hydrodss.planning.money import EXPECTED_PATH, FUTURES
+from hydrodss.planning.periods import reported_periods
+from hydrodss.project.project import Project
+from hydrodss.project.results import Plan
 from hydrodss.reports import assumptions
 from hydrodss.reports.display import TEXT, Display
 from hydrodss.reports.model import Report, Section, Table

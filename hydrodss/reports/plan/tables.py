@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.dispatch.catalogue import MONEY_ACCOUNTS, POWER_ACCOUNTS, WATER_ACCOUNTS
-from hydrodss.operation.instructions import POND
-from hydrodss.operation.periods import months_of, plants_over, system_over
-from hydrodss.operation.results import Plan
+from hydrodss.planning.instructions import POND
+from hydrodss.planning.periods import months_of, plants_over, system_over
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import (
     COUNT,
     ENERGY_PRICE,

@@ -7,8 +7,8 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.when import Period
-from hydrodss.operation.review import ScenarioReview
-from hydrodss.operation.simulate import percentiles
+from hydrodss.planning.review import ScenarioReview
+from hydrodss.planning.simulate import percentiles
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, ENERGY_PRICE, FLOW, GWH, MIXED, MW, PLAIN, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Item, Map, Report, Section, Table, Trace

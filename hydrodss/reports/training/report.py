@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrodss.operation.project import Project
-from hydrodss.policy.findings import Verdict
+from hydrodss.policy.check.findings import Verdict
 from hydrodss.policy.policy import Policy
 from hydrodss.progress import Sweep
+from hydrodss.project.project import Project
 from hydrodss.reports.display import MONEY, Display
 from hydrodss.reports.model import Chart, Field, Item, Report, Section, Table, Text, Trace, Value
 from hydrodss.reports.training.methods import method_name

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hydrodss.arrays import Flags, Floats
-from hydrodss.operation.results import Plan
-from hydrodss.operation.water_values import Marginals
+from hydrodss.planning.water_values import Marginals
+from hydrodss.project.results import Plan
 from hydrodss.reports.display import ENERGY_PRICE, GWH
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.reports.values.marks import marked_traces, value_chart

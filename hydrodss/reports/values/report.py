@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hydrodss.operation.plan import policy_warnings
-from hydrodss.operation.project import Project
-from hydrodss.operation.results import Plan
-from hydrodss.operation.water_values import ValueReading
+from hydrodss.planning.plan import policy_warnings
+from hydrodss.planning.water_values import ValueReading
 from hydrodss.progress import Monitor
+from hydrodss.project.project import Project
+from hydrodss.project.results import Plan
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Item, Report, Section

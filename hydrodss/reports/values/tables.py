@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.operation.schedule_tables import level_of
+from hydrodss.planning.schedule_tables import level_of
 from hydrodss.progress import Monitor
 from hydrodss.reports.display import COUNT, ENERGY_PRICE, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, WATER_PRICE, Column
 from hydrodss.reports.model import Field, Table, Text

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.operation.stored_energy import by_stored_energy
-from hydrodss.operation.water_values import Marginals, ValueReading
+from hydrodss.planning.stored_energy import by_stored_energy
+from hydrodss.planning.water_values import Marginals, ValueReading
 from hydrodss.reports.display import ENERGY_PRICE, GWH, WATER_PRICE, Display
 from hydrodss.reports.model import Field, digits_for
 from hydrodss.reports.plan.charts import height_of

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from hydrodss.operation.explanation import Explanation, Kind
 from hydrodss.policy.policy import Training
+from hydrodss.project.explanation import Explanation, Kind
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import ENERGY_PRICE, SHARE, TEXT, WATER_PRICE, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Report, Section, Table, Text, Trace

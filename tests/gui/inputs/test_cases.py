@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from studies import book, lake
 
-from hydrodss.operation.case import Case, QuickChange
+from hydrodss.project.case import Case, QuickChange
 
 
 def test_a_case_is_edited_apart_from_the_study_and_its_forecast(user):

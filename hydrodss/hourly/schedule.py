@@ -1,0 +1,154 @@
+"""Making the hourly schedule for a project's forecast."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from itertools import takewhile
+
+import numpy as np
+
+from hydrodss.audit.hourly import Books
+from hydrodss.audit.ledger import Ledger
+from hydrodss.cells.problems import Place, Problem, Problems
+from hydrodss.dispatch.conditions import ForwardRange, Outcome
+from hydrodss.dispatch.dispatcher import Dispatcher
+from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem
+from hydrodss.dispatch.hourly.solve import FixesUnmet, HourlySolver
+from hydrodss.dispatch.hourly.travel import delayed
+from hydrodss.dispatch.moves import Water
+from hydrodss.hourly.beside_plan import beside_plan
+from hydrodss.hourly.fixes import held_by, unmet
+from hydrodss.hourly.tables import hourly_tables
+from hydrodss.planning.control import follow
+from hydrodss.planning.learn import knowing_forecast
+from hydrodss.planning.plan import policy_warnings
+from hydrodss.planning.schedule import expected_outcomes
+from hydrodss.planning.trial import Futures, trial_of
+from hydrodss.policy.course import Course
+from hydrodss.policy.policy import Options
+from hydrodss.progress import Monitor
+from hydrodss.project.hourly import HourlyFix, HourlySchedule
+from hydrodss.project.project import Project
+from hydrodss.project.results import Fix
+from hydrodss.study.checks import check_bounded
+from hydrodss.study.clock import moment_text
+from hydrodss.study.hourly.periods import Periods, periods_of
+from hydrodss.study.hourly.timetable import USUAL_DAYS, Timetable, timetable_of
+from hydrodss.study.parts.plants import cascade
+from hydrodss.study.study import Study
+
+
+def make_hourly(
+    project: Project, monitor: Monitor, days: int = USUAL_DAYS, period: int = 1, fixes: Sequence[HourlyFix] = ()
+) -> HourlySchedule:
+    """Raises InputError."""
+    study = project.study
+    timetable = timetable_of(study, days, period)
+    held = [held_by(fix, study, timetable) for fix in fixes]
+    project = knowing_forecast(project, Options(), monitor)
+    trial = trial_of(project, Futures(count=1), monitor)
+    course = trial.course
+    dispatcher = trial.dispatcher
+    figures = trial.figures[: len(timetable.steps)]
+    outcomes = expected_outcomes(study, trial.figures)
+    plan_fixes = _plan_fixes(project, timetable)
+    planned, _ = follow(dispatcher, course, timetable.steps, figures, outcomes, study.start_stocks, monitor, plan_fixes)
+    problem = _problem(dispatcher, course, periods_of(study, timetable), planned.ledgers)
+    _check_bounded(problem)
+    solver = HourlySolver(problem, monitor)
+    books = free = Books(problem, solver.solve(problem)).audited()
+    if held:
+        problem = replace(problem, held=held)
+        try:
+            books = Books(problem, solver.solve(problem)).audited()
+        except FixesUnmet as refused:
+            raise unmet(fixes, refused.gaps) from None
+    shown = slice(timetable.shown)
+    cash = float(books.weights[shown] @ books.cash[shown])
+    penalties = float(books.weights[shown] @ books.penalties[shown])
+    return HourlySchedule(
+        study=study,
+        training=course.policy.training,
+        made=datetime.now().replace(microsecond=0),
+        start=timetable.start,
+        end=timetable.end,
+        days=int(days),
+        period=int(period),
+        value=books.value,
+        cash=cash,
+        penalties=penalties,
+        end_value=books.value - cash - penalties,
+        tables=hourly_tables(books) | beside_plan(books, planned.ledgers),
+        fixes=tuple(fixes),
+        fix_cost=max(float(books.weights[0]) * (free.solved.at_planned_heads - books.solved.at_planned_heads), 0.0),
+        warnings=(*policy_warnings(project), *_warnings(project, problem, days, plan_fixes)),
+    )
+
+
+def _plan_fixes(project: Project, timetable: Timetable) -> list[Fix]:
+    """Those of the current plan that fall in the schedule's steps."""
+    plan = project.plans[-1] if project.plans else None
+    if plan is None or project.plan_status(plan) != "done":
+        return []
+    return [fix for fix in plan.fixes if fix.day < timetable.steps[-1].end]
+
+
+def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: Sequence[Ledger]) -> HourlyProblem:
+    """Each period has its step's forward position, and its factors on load and price."""
+    steps = [planned[number].dispatch for number in periods.timetable.step_numbers]
+    outcomes = [
+        Outcome.of(f.inflow, step.load_factor[0], np.array([shares @ step.price_factor[:, 0]]))
+        for f, step, shares in zip(periods.figures, steps, periods.block_shares, strict=True)
+    ]
+    if periods.rest:
+        steps.append(steps[-1])
+        outcomes.append(Outcome.of(periods.rest.inflow, steps[-1].load_factor[0], steps[-1].price_factor[:, 0]))
+    levels = [ForwardRange.fixed(step.level[0]) for step in steps]
+    to_go = course.to_go(len(planned) - 1, course.chances[len(planned)])
+    starts = np.array([step.start_stocks[:, 0] for step in steps])
+    before = _flows_before(dispatcher.study, planned[0])
+    return HourlyProblem(dispatcher, periods, outcomes, levels, starts, to_go, before)
+
+
+def _check_bounded(problem: HourlyProblem) -> None:
+    """An hour's prices can allow a trade without limit, where their means do not."""
+    periods = problem.periods
+    problems = Problems()
+    factors = [outcome.price[None] for outcome in problem.outcomes[: len(periods.figures)]]
+    check_bounded(periods.study, periods.figures, factors, problems)
+    problems.raise_errors()
+
+
+def _flows_before(study: Study, first: Ledger) -> Flows:
+    """The plan's means. A Start outflow takes their place, and goes through the turbines as far as they allow."""
+    d = first.dispatch
+    turbine, spill, waterway = (first.volume(flow) / d.figures.days for flow in (d.turbine, d.spill, d.waterway))
+    for p, plant in enumerate(study.plants):
+        if plant.start_outflow is not None:
+            turbine[p] = min(plant.start_outflow, d.most_turbine[p, 0])
+            spill[p] = plant.start_outflow - turbine[p]
+    return Flows(turbine, spill, waterway)
+
+
+def _passes_station(study: Study, water: Water) -> bool:
+    """Whether it reaches a station before any storage reservoir."""
+    assert water.target is not None
+    on_the_way = takewhile(lambda p: p not in study.reservoirs, cascade(study.plants, water.target))
+    return any(study.plants[p].max_generation > 0 for p in on_the_way)
+
+
+def _warnings(project: Project, problem: HourlyProblem, days: int, plan_fixes: Sequence[Fix]) -> list[Problem]:
+    study = project.study
+    timetable = problem.periods.timetable
+    found = []
+    if timetable.rest is None and any(_passes_station(study, water) for water in delayed(study, problem.before)):
+        message = (
+            "The schedule ends with a step. Water that is then on its way earns nothing at the stations above the next "
+            "reservoir, so the last hours' releases may be too low. To rely on them, schedule a day more."
+        )
+        found.append((Place("days"), message))
+    if (timetable.end - timetable.start.replace(minute=0)).days < days:
+        found.append((Place("days"), f"The study's horizon ends at {moment_text(timetable.end)}, and so does this."))
+    if plan_fixes:
+        found.append((Place("Plan"), "The plan has figures fixed by hand, which the hours do not keep. Fix them here."))
+    return [Problem("warning", *each) for each in found]

@@ -1,0 +1,1 @@
+"""Forecasts, actuals and cases, laid over a project's study."""

@@ -1,0 +1,1 @@
+"""Plans against what happened, and the policy on the whole record."""

@@ -1,0 +1,134 @@
+"""Did the plan come true? Its figures beside the actual ones, and the difference in money by its causes."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from hydrodss.arrays import Floats
+from hydrodss.cells.problems import Place, Problem, refusal
+from hydrodss.inputs.actuals import happened_in
+from hydrodss.inputs.happened import Happened
+from hydrodss.lookback.inflows_met import inflows_met
+from hydrodss.lookback.planned import Planned, course_of
+from hydrodss.lookback.variance import money_by_cause
+from hydrodss.planning.periods import plants_over
+from hydrodss.planning.schedule_tables import frame, level_of
+from hydrodss.progress import Monitor
+from hydrodss.project.answers import Review
+from hydrodss.project.approval import first_day
+from hydrodss.project.project import Project
+from hydrodss.project.results import Plan
+from hydrodss.study.parts.actuals import GENERATION, INFLOW, SPILL, TURBINE
+
+FIGURES = ("inflow", "turbine", "spill", "generation_gwh", "end_storage", "end_level")
+ON_THE_EDGE = 1e-3  # of a reservoir's range: a lake that is full in every future is within the plan's range when full
+
+
+@dataclass(frozen=True)
+class InForce:
+    """A month's plan, over the days on which it stood and that have actuals."""
+
+    plan: Plan
+    start: date
+    end: date
+
+
+def plans_in_force(project: Project, happened: Happened) -> list[InForce]:
+    """For each month, its last approved plan or else its last. Oldest first."""
+    candidates = [*project.plans, *(approval.plan for approval in project.approvals)]
+    by_month = {first_day(plan).replace(day=1): plan for plan in candidates}
+    plans = [by_month[month] for month in sorted(by_month)]
+    found = []
+    for plan, following in zip(plans, [*plans[1:], None], strict=False):
+        start, last = first_day(plan), plan.tables["steps"].iloc[-1]
+        end = last["start"] + timedelta(int(last["days"]))
+        if reach := happened.reach(start, min(end, first_day(following)) if following else end):
+            found.append(InForce(plan, start, reach))
+    return found
+
+
+def review_plan(project: Project, monitor: Monitor, month: date | None = None) -> Review:
+    """Of the plan for that month or, by default, of the latest that has actuals."""
+    last, happened = project.last_plan(), happened_in(project)
+    if happened is None:
+        raise refusal("Actuals", "There are no actuals yet. Add a workbook with a sheet Actuals, or an agency's file.")
+    months = plans_in_force(project, happened)
+    wanted = [each for each in months if month is None or each.start.replace(day=1) == month.replace(day=1)]
+    if not wanted:
+        plans = f"no plan for {month:%B %Y} has any" if month else f"the last plan begins on {first_day(last)}"
+        covered = f"The actuals run from {happened.start} to {happened.end - timedelta(1)}"
+        raise refusal("Actuals", f"{covered}, but {plans}. Add figures for days that were planned.")
+    chosen = wanted[-1]
+    planned = Planned(chosen.plan, chosen.end)
+    then, shaped = (happened_in(project, chosen.plan.study, like) for like in (None, planned.by_day))
+    assert then and shaped
+    steps = planned.steps[: planned.count]
+    inflow = inflows_met(shaped, chosen.plan, steps, planned.means[INFLOW][: planned.count])
+    plants = _plants(chosen, shaped, np.average(inflow, axis=0, weights=[step.days for step in steps]))
+    tables = {"plants": plants, "months": _months(months, happened), "storages": _storages(chosen, then)}
+    tables |= money_by_cause(planned, course_of(project, chosen.plan, monitor), shaped, inflow, monitor)
+    return Review(chosen.plan, chosen.start, chosen.end, tables, (*happened.warnings, *_gaps(plants)))
+
+
+def _plants(period: InForce, happened: Happened, inflow: Floats) -> pd.DataFrame:
+    start, end, study = period.start, period.end, period.plan.study
+    planned = plants_over(period.plan, start, end).loc[[plant.name for plant in study.plants]]
+    storage = happened.storages([end])[0]
+    fixed = [p for p, plant in enumerate(study.plants) if plant.min_storage == plant.max_storage]
+    storage[fixed] = study.start_storage[fixed]
+    actual = {
+        "inflow": inflow,
+        "turbine": happened.mean(TURBINE, start, end),
+        "spill": happened.mean(SPILL, start, end),
+        "generation_gwh": happened.mean(GENERATION, start, end) * 24 * (end - start).days / 1000,
+        "end_storage": storage,
+        "end_level": [float(level_of(plant, each)) for plant, each in zip(study.plants, storage, strict=True)],
+    }
+    return pd.DataFrame(
+        {"plant": planned.index, "reservoir": [p in study.reservoirs for p in range(len(study.plants))]}
+        | {f"planned_{name}": planned[name].to_numpy(float) for name in FIGURES}
+        | {f"actual_{name}": actual[name] for name in FIGURES}
+    )
+
+
+def _storages(period: InForce, happened: Happened) -> pd.DataFrame:
+    """The actual storages of the period, for charts."""
+    days = [period.start + timedelta(n) for n in range((period.end - period.start).days + 1)]
+    storages, study = happened.storages(days), period.plan.study
+    return pd.DataFrame({"day": days} | {f"storage {study.plants[p].name}": storages[:, p] for p in study.reservoirs})
+
+
+def _months(months: list[InForce], happened: Happened) -> pd.DataFrame:
+    """Each reservoir's end storage against its plan's range, in the last whole step that the plan was in force."""
+    names, rows = [plant.name for plant in happened.study.plants], []
+    for month in months:
+        tables = month.plan.tables
+        ends = {day: day + timedelta(int(days)) for day, days in tables["steps"][["start", "days"]].to_numpy()}
+        whole = [day for day, end in ends.items() if end <= month.end]
+        if not whole or "ranges" not in tables:
+            continue
+        ranges, end = tables["ranges"], ends[whole[-1]]
+        ranges = ranges[(ranges["start"] == whole[-1]) & (ranges["quantity"] == "end_storage")].set_index("plant")
+        storages: Floats = happened.storages([end])[0]
+        for p in happened.study.reservoirs:
+            if names[p] in ranges.index and not np.isnan(storages[p]):
+                low, middle, high = ranges.loc[names[p], ["p10", "p50", "p90"]]
+                plant = happened.study.plants[p]
+                slack = ON_THE_EDGE * (plant.max_storage - plant.min_storage)
+                row = {"start": month.start, "end": end, "plant": names[p], "p10": low, "p50": middle, "p90": high}
+                rows.append(row | {"actual": storages[p], "within": bool(low - slack <= storages[p] <= high + slack)})
+    return frame(rows, "start", "end", "plant", "p10", "p50", "p90", "actual", "within")
+
+
+def _gaps(plants: pd.DataFrame) -> list[Problem]:
+    unknown = plants["plant"][plants["actual_inflow"].isna() & (plants["reservoir"] | (plants["planned_inflow"] != 0))]
+    if unknown.empty:
+        return []
+    names = ", ".join(unknown[:6]) + (f" and {len(unknown) - 6} more" if len(unknown) > 6 else "")
+    message = (
+        f"The inflow of {names} is not known, so the planned one stands in, and any difference counts as operation. "
+        "The water balance needs a plant's storage, its outflow and that of the plants above."
+    )
+    return [Problem("warning", Place("Actuals"), message)]

@@ -1,0 +1,1 @@
+"""From water values to a plan, its futures and its reasons."""

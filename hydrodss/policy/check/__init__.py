@@ -1,0 +1,1 @@
+"""Whether trained values can be relied on."""

@@ -1,0 +1,1 @@
+"""The methods that hold values on a grid."""

@@ -1,0 +1,275 @@
+"""Stochastic dual dynamic programming: cuts along sampled trajectories, for systems too large for a grid.
+
+With End values blank, the first iterations settle the end surface (`normal_year.py`). Each later one follows the
+policy along many trajectories, picks the points furthest from earlier ones, and adds cuts there from the last
+step back; with many reservoirs, around them too (`sharing.py`). Now and then it simulates the policy, and asks the
+rules of `stopping.py`. Iterations grow with the work done (`effort.py`), so a large study needs only a few dozen.
+"""
+
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.dispatch.state import State, guided_plants
+from hydrodss.dispatch.value_to_go import ValueToGo
+from hydrodss.policy import rollout
+from hydrodss.policy.course import Learning
+from hydrodss.policy.cuts import CutSet
+from hydrodss.policy.learner import Learner
+from hydrodss.policy.passes import Following, Passes
+from hydrodss.policy.policy import ACCURACIES, Options, Policy
+from hydrodss.policy.problem import TrainingProblem
+from hydrodss.policy.sddp import head_start
+from hydrodss.policy.sddp.effort import Effort, SweepSize
+from hydrodss.policy.sddp.normal_year import NormalYear
+from hydrodss.policy.sddp.sharing import Sharing, serves
+from hydrodss.policy.sddp.shown import shown_points, shown_stocks
+from hydrodss.policy.sddp.trials import Trials
+from hydrodss.policy.stepping import Position
+from hydrodss.policy.stopping import SOUND_GAP, GapClosed, Stalled, Standing, Stop, slope_change
+from hydrodss.policy.storage_grid import Grid
+from hydrodss.policy.values import CutValues
+from hydrodss.policy.workers import Workers
+
+CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.06  # a simulation's: at the least, and as a share of all before it
+MARGIN = 0.9  # of the accuracy, so that the verdict's own sample bears the stop out
+EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward an iteration's size
+CARE = 3  # times that, for one that may be the last
+AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
+YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each time
+NEARLY_SETTLED = 3  # times the error that is allowed
+FEWEST_PATHS, MOST_PATHS = 32, 200  # of a simulation
+ROOM = 350  # cuts for a step and regime
+ROUGH_POINTS = 8
+SHOWN_SWEEPS, SHOWN_STRIDE = 2, 2
+YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
+SLACK = 0.1  # of a step's share of the gap
+
+
+class Sddp(Learner):
+    def __init__(self, problem: TrainingProblem, grid: Grid, options: Options, workers: Workers) -> None:
+        super().__init__(problem, grid, options, workers)
+        self.guided = tuple(self.study.plants[p].name for p in guided_plants(self.study))
+        self.state = State.of(self.study, self.guided)
+        self.passes = Passes(self, self.state)
+        self.trials = Trials(self.passes)
+        self.steps = len(problem.horizon)
+        self.sharing = Sharing(self.trials) if serves(self.trials) else None
+        self.effort = Effort(self.passes, self.sharing)
+        self._guides = np.array([stage.guided[guided_plants(self.study)] for stage in self.stages])
+        guess = [self.trials.linear_guess()] * self.regime_count
+        self.horizon = [guess] * self.steps  # [step][previous regime]
+        self.normal = NormalYear(self.trials, [guess] * len(problem.normal_year), [])
+        self.borrowed = self.steps  # so many first steps have cuts that only steer, and are to be made afresh
+        self.work = 0.0  # on the horizon
+        self.dispatches = 0.0
+        self.earlier_work = self.earlier_dispatches = 0.0  # on the policy that this one started from
+        self.closed = GapClosed(MARGIN * ACCURACIES[options.accuracy])
+        self.history: list[Standing] = []
+        self.shown = np.zeros((0, self.state.carried))  # the stocks that reports show, once those are covered
+
+    def begin(self, earlier: Policy | None) -> None:
+        if self.is_like(earlier) and isinstance(earlier.values, CutValues) and earlier.values.guided == self.guided:
+            start = head_start.of(self, earlier, earlier.values)
+            self.horizon = start.horizon
+            self.borrowed = start.borrowed
+            self.earlier_work, self.earlier_dispatches = start.work, start.dispatches
+            if start.normal:
+                self.normal = self.normal.taking(start.normal)
+                return
+        if not self.earlier_work:
+            self._estimate_horizon()
+
+    def resume(self, policy: Policy) -> None:
+        assert isinstance(policy.values, CutValues)
+        cuts = policy.values.cuts
+        memory = policy.memory
+        self.horizon, self.normal = cuts[: self.steps], self.normal.resumed(cuts[self.steps :], memory["year_points"])
+        self.year.resume(memory)
+        borrowed, self.work, self.earlier_work = memory["progress"].tolist()
+        self.dispatches, self.earlier_dispatches = memory["dispatches"].tolist()
+        self.borrowed = int(borrowed)
+        self.history = [Standing(*row) for row in memory["standings"].tolist()]
+
+    def memory(self) -> dict[str, Floats]:
+        return self.year.memory() | {
+            "digests": self.digests,
+            "today": self.problem.today,
+            "year_points": self.normal.listed_points(),
+            "progress": np.array([self.borrowed, self.work, self.earlier_work]),
+            "dispatches": np.array([self.dispatches, self.earlier_dispatches]),
+            "shown": self.shown,
+            "standings": np.array([astuple(each) for each in self.history]),
+        }
+
+    def values(self) -> CutValues:
+        energy = self.trials.energy[: len(self.study.carried)]
+        return CutValues(self.grid, self.horizon + self.normal.cuts, self.steps, self.guided, self._guides, energy)
+
+    def any_to_go(self) -> ValueToGo:
+        return self.values().to_go(0, np.eye(self.regime_count)[0])
+
+    def aim_higher(self) -> bool:
+        self.closed = GapClosed(MARGIN * min(self.closed.aim, abs(self.history[-1].gap) + self.history[-1].error))
+        return True
+
+    @property
+    def bound(self) -> float | None:
+        proven = not (self.problem.normal_year or self.passes.bent or self.borrowed)
+        return self.value() if proven else None
+
+    def iterate(self) -> Stop | None:
+        if self.problem.normal_year and not self.year.settled:
+            self._sweep_normal_year()
+            return None
+        before = self._todays_slopes()
+        work, solved = self.workers.work, self.workers.solved
+        self._sweep_horizon()
+        self.work += self.workers.work - work
+        self.dispatches += self.workers.solved - solved
+        self.slope_change = slope_change(before, self._todays_slopes(), self.linear_guess())
+        if self.history and self.work < self.closed.next_check(self.history[-1]):
+            return None
+        standing = self._check(care=1)
+        if self.closed.within_reach(standing) and not self.closed.stop([standing]):
+            standing = self._check(CARE)
+        self.history.append(standing)
+        return self.closed.stop(self.history) or Stalled(self.is_concave).stop(self.history)
+
+    def cover_shown(self) -> None:
+        for sweep in range(SHOWN_SWEEPS):
+            random = self.random(7, self.iterations, sweep)
+            points = shown_points(self.passes, self.steering(), random)
+            for t, (shown, led_to) in reversed(list(enumerate(points))):
+                self.tell("Training over what is shown", 1 - (t + 1) / self.steps)
+                following, trial = self._following(t, self.horizon), shown.joined(led_to).distinct()[0]
+                if self.sharing:
+                    around = self.trials.around(trial, len(trial), random)
+                    cuts = self.sharing.backward(t, trial, around, SHOWN_STRIDE, following, 0.0, random)
+                else:
+                    cuts = self.passes.backward(t, trial, following)
+                self._add(t, cuts)
+        self.shown = shown_stocks(self.passes)
+
+    def _add(self, t: int, cuts: list[CutSet]) -> None:
+        self.horizon[t] = [self._tidied(old.joined(new), new) for old, new in zip(self.horizon[t], cuts, strict=True)]
+
+    def _sweep_normal_year(self) -> None:
+        """Points are added in the first two sweeps, and once more when the surface has nearly settled."""
+        year = self.year
+        normal = self.normal
+        if not year.slopes:
+            year.slopes = [normal.slopes()]
+        allowed = YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
+        refining = np.isnan(year.blur) and year.sweeps >= 2 and year.error < NEARLY_SETTLED * allowed
+        if refining or not normal.points or (np.isnan(year.blur) and year.sweeps < 2):
+            shares = YEAR_SHARES[: 1 + min(year.sweeps, 2)]
+            if self.trials.reservoirs <= 1:  # evenly spaced afresh
+                share = sum(shares)
+                normal = replace(normal, points=[])
+            else:
+                share = shares[-1]
+            normal = normal.with_points(self.effort.year_counts(share), self.random(5, year.sweeps))
+        self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year", self._year_cuts)
+        self.slope_change = year.record(self.normal.slopes(), refining)
+        year.settled = not np.isnan(year.blur) and year.error < allowed
+        self.borrowed = self.steps
+        # So that a stop leaves the horizon in step with the end surface. Ever less often, if the years are many.
+        if not self.earlier_work and not year.settled and year.sweeps in (1, 8, 64):
+            self._estimate_horizon()
+
+    def _year_cuts(self, n: int, points: Position, following: Following) -> list[CutSet]:
+        if not self.sharing:
+            return self.passes.backward(n, points, following)
+        # A season has the same draws in every sweep, so that the sweeps can settle.
+        random = self.random(6, self.stages[n].step.start.timetuple().tm_yday)
+        around = self.trials.around(points, self.effort.around * len(points), random)
+        return self.sharing.backward(n, points, around, self.effort.year_stride, following, 0.0, random)
+
+    def _estimate_horizon(self) -> None:
+        """Rough cuts from the mean outcomes: first spread over the range, then along trajectories as well."""
+        random = self.random(0, self.year.sweeps)
+        horizon = list(self.horizon)
+        for follows in (False, True) if not self.year.sweeps else (True,):
+            steering = self.steering()
+            first = rollout.from_today(self.passes, steering, ROUGH_POINTS * self.regime_count)
+            paths = rollout.trajectories(self.passes, steering, first, random) if follows else []
+            for t in reversed(range(self.steps)):
+                self.tell("First estimate", 1 - (t + 1) / self.steps)
+                points = self.trials.spread(t, ROUGH_POINTS // 2 if follows else ROUGH_POINTS, random)
+                if follows:
+                    points = points.joined(paths[t].distinct()[0])
+                cuts = self.passes.backward(t, points, self._following(t, horizon), on_means=True)
+                horizon[t] = [self._tidied(each, each) for each in cuts]
+            self.horizon = list(horizon)
+
+    def _sweep_horizon(self) -> None:
+        random = self.random(2, self.iterations)
+        size = self.effort.sweep(self.dispatches + (EARLIER_SHARE * self.earlier_dispatches if self.sharing else 0))
+        paths = self._trajectories(size.from_today, size.roaming, random)
+        # Steps whose cuts were taken over unchanged need none until the simulation says so.
+        for t in reversed(range(self.borrowed or self.steps)):
+            self.tell(f"Sweep {self.iterations + 1}", 1 - (t + 1) / self.steps)
+            cuts = self._new_cuts(t, paths[t], size, random)
+            if t < self.borrowed:
+                self.horizon[t] = [self._tidied(new, new) for new in cuts]
+                self.borrowed = t
+            else:
+                self._add(t, cuts)
+
+    def _new_cuts(self, t: int, paths: Position, size: SweepSize, random: np.random.Generator) -> list[CutSet]:
+        """Borrowed cuts are all made again."""
+        old = self.horizon[t]
+        following = self._following(t, self.horizon)
+        slack = self._slack()
+        points = self.trials.chosen(t, paths, size.from_today, old, size.counts[t], random)
+        if not self.sharing:
+            if t < self.borrowed:
+                points = points.joined(self.trials.again(t, old, random)).distinct()[0]
+            return self.passes.backward(t, points, following, slack=slack)
+        around = self.trials.around(points, self.effort.around * size.counts[t] if t else 0, random)
+        if t < self.borrowed:
+            points = (
+                points.joined(self.trials.unlike(t, old, AGAIN)).joined(self.trials.spread(t, 2, random)).distinct()[0]
+            )
+            around = around.joined(self.trials.served(t, old))
+        stride = size.stride_at(t, len(points), len(paths[np.arange(size.from_today)].distinct()[0]))
+        return self.sharing.backward(t, points, around, stride, following, slack, random)
+
+    def _slack(self) -> float:
+        """Money by which a dispatch may overrate the next step's cuts. A wide gap may be one that closes at once."""
+        if not self.history:
+            return 0.0
+        last = self.history[-1]
+        return SLACK * min(max(last.gap, 0), 2 * SOUND_GAP) * last.scale / self.steps
+
+    def _tidied(self, cuts: CutSet, new: CutSet) -> CutSet:
+        if self.passes.bent:
+            cuts = cuts.lifted_over(new)
+        return cuts.pruned(ROOM) if len(cuts) > 1.25 * ROOM else cuts
+
+    def _check(self, care: int) -> Standing:
+        random = self.random(3, len(self.history), care)
+        dispatches = care * max(CHECK_SHARE * max(self.dispatches, self.earlier_dispatches), CHECK_DISPATCHES)
+        count = round(np.clip(dispatches / self.steps / 12, FEWEST_PATHS, MOST_PATHS))
+        check = rollout.simulate(self.passes, self.steering(), count, dispatches, random)
+        scale = self.scale(check.promised)
+        return Standing(self.work, check.promised, scale, check.gap / scale, check.gap_error / scale, self.earlier_work)
+
+    def _trajectories(self, from_today: int, roaming: int, random: np.random.Generator) -> list[Position]:
+        """The roaming ones start anywhere, and again now and then, so that the cuts serve other levels too."""
+        steering = self.steering()
+        first = rollout.from_today(self.passes, steering, from_today).joined(self.trials.anywhere(0, roaming, random))
+        return rollout.trajectories(
+            self.passes, steering, first, random, lambda t, at: self.trials.scattered(t, at, from_today, random)
+        )
+
+    def _following(self, t: int, horizon: list[list[CutSet]]) -> Following:
+        values = replace(self.values(), cuts=horizon + self.normal.cuts)
+        return Learning(values, self.regime_count).following(t)
+
+    def _todays_slopes(self) -> list[Floats]:
+        planes = self.horizon[0][self.problem.regimes.start].planes
+        point = rollout.from_today(self.passes, self.steering(), 1).points
+        return list(planes.storage_slopes[planes.lowest(point), : len(self.study.carried)].T)

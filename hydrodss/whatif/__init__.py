@@ -1,0 +1,1 @@
+"""Cases, outages and comparisons: what another choice would be worth."""
