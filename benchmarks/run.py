@@ -21,7 +21,7 @@ from validate import CASES, errors_between
 
 import hydrodss
 from hydrodss.files.export import export_workbook
-from hydrodss.study.settings import with_setting
+from hydrodss.study.editing.settings import with_setting
 
 REFERENCE = CASES / "peace-columbia-reference.xlsx"
 SCRATCH = tempfile.TemporaryDirectory()

@@ -11,8 +11,8 @@ from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR
 from hydrodss.files import sheet_cells, workbook
 from hydrodss.files.export import export_workbook
 from hydrodss.study import sheets
-from hydrodss.study.calendar import MOST_STEPS
-from hydrodss.study.template import blank_book
+from hydrodss.study.editing.template import blank_book
+from hydrodss.study.model.calendar import MOST_STEPS
 
 PAGE = Path(__file__).with_name("workbook.md")
 MARK = "<!-- What follows is written by docs/workbook_reference.py. -->\n"

@@ -16,7 +16,7 @@ from hydrodss.dispatch.hourly.travel import delayed, reservoir_below
 from hydrodss.dispatch.measures import FLOW, exposure
 from hydrodss.dispatch.shortfalls import shortfall
 from hydrodss.study.hourly.periods import Joint, JointLimit
-from hydrodss.study.parts.limits import Limit
+from hydrodss.study.model.limits import Limit
 
 ON_THE_WAY = "on_the_way"
 OWN_HEAD = 1e-4  # of a station's full generation

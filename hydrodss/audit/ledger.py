@@ -24,11 +24,11 @@ from hydrodss.dispatch.parts.markets import forward_revenue, spot_revenue
 from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.shortfalls import shortfall
 from hydrodss.progress import Failure
-from hydrodss.study.calendar import Step
-from hydrodss.study.figures import step_figures
-from hydrodss.study.parts.limit_kinds import MIN_OUTFLOW, MIN_SPILL
-from hydrodss.study.parts.plants import cascade
-from hydrodss.study.study import Study
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.plants import cascade
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import MIN_OUTFLOW, MIN_SPILL
 
 CLOSES = 1e-6  # of the figures that a balance is made of
 ROUNDING = 1e-8  # of a limit: a smaller miss is the solver's

@@ -21,7 +21,8 @@ from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import changes_summary
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
-from hydrodss.study.settings import AUTO, with_setting
+from hydrodss.study.editing.settings import with_setting
+from hydrodss.study.model.settings import AUTO
 from hydrodss.study.sheets import SETTINGS
 
 REPORTS = (".xlsx", ".pdf")

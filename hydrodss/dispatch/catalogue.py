@@ -18,7 +18,7 @@ from hydrodss.dispatch.parts.spillways import SPILLWAYS
 from hydrodss.dispatch.parts.stations import STATIONS
 from hydrodss.dispatch.parts.thermal import THERMAL
 from hydrodss.dispatch.parts.waterways import WATERWAYS
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 # Ponds and limits come last, since they constrain what the others move.
 PARTS = (

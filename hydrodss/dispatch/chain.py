@@ -14,7 +14,7 @@ from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES, cut_rows, surface_choices
 from hydrodss.lp.choosing import SolveOne, chosen, solve_one
 from hydrodss.lp.program import Answers, Choices, LinearProgram, Scaling
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 AT_THE_END = ("end", "miss", "next_level", *TO_GO_VARIABLES)
 

@@ -14,7 +14,7 @@ from hydrodss.dispatch.measures import SHARE
 from hydrodss.dispatch.moves import Option
 from hydrodss.lp.polynomials import Polynomials, Terms, expand, product, total
 from hydrodss.lp.program import Choices, LinearProgram, Member, Variants
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 VARYING = ("start", "outcome", "level")  # the parts of Given that a batch runs over
 MINUS: Terms = {(): -1.0}

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.study.figures import Figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.compiled import CompiledStep
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.measures import FLOW, MONEY, POWER, SHARE, STOCK, VOLUME
-from hydrodss.study.figures import Figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.study import Study
 
 
 class Dispatcher:

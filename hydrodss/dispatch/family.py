@@ -14,7 +14,7 @@ from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.parts.to_go import cut_rows, surface_choices
 from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.lp.program import Answers, Batch, Choices, LinearProgram, Rows, Scaling, Variants
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 STARTS, OUTCOMES, LEVELS = range(3)  # the columns of a case
 

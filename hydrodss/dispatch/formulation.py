@@ -12,7 +12,7 @@ from hydrodss.dispatch.catalogue import PARTS
 from hydrodss.dispatch.given import Given, Model
 from hydrodss.dispatch.moves import Money, Move, Power, Stored, Water
 from hydrodss.dispatch.parts.to_go import define_to_go
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 
 def build_step(study: Study, given: Given) -> Model:

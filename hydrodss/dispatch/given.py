@@ -5,7 +5,7 @@ from typing import Any
 
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.value_to_go import Nothing, ValueToGo
-from hydrodss.study.figures import Figures
+from hydrodss.study.figures.figures import Figures
 
 Model = Any  # a Pyomo ConcreteModel, whose attributes are made as it is built
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from hydrodss.study.parts.limits import Limit
-from hydrodss.study.study import Study
+from hydrodss.study.model.limits import Limit
+from hydrodss.study.model.study import Study
 
 FLOW, VOLUME, POWER, MONEY, SHARE = "m3/s", "cms-d", "MW", "money", "share"
 STOCK = "stock"  # each stock's own

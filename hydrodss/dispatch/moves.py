@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.given import Given, Model
-from hydrodss.study.figures import Figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.study import Study
 
 Solution = Any
 Amount = Any  # a Pyomo expression, or a figure for each path

@@ -12,7 +12,7 @@ from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.moves import Duals
 from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.turbines import idle_flow, least_flows
-from hydrodss.study.figures import Figures
+from hydrodss.study.figures.figures import Figures
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ ceiling, so a shortfall is side × (limit − what is measured).
 
 from hydrodss.dispatch.moves import Amount, Solution
 from hydrodss.dispatch.parts.markets import net_sale
-from hydrodss.study.parts.limit_kinds import Measure
-from hydrodss.study.parts.limits import Limit, Term
-from hydrodss.study.study import Study
+from hydrodss.study.model.limits import Limit, Term
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import Measure
 
 
 def shortfall(study: Study, d: Solution, n: int, b: int) -> Amount:

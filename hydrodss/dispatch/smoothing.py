@@ -18,7 +18,7 @@ from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.ties import TIE_BREAK, tie_breaks
 from hydrodss.lp.highs import solve_with_highs
 from hydrodss.lp.program import Batch, LinearProgram, SolveFailed
-from hydrodss.study.figures import Figures
+from hydrodss.study.figures.figures import Figures
 
 BACKWARDS = 4.0
 SPILLING = 1e4  # evenness is no reason to spill

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 
 @dataclass(frozen=True)

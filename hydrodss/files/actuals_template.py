@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from hydrodss.cells.book import Cell, SheetCells, trimmed
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 NOTE = (
     "Actuals: what happened since the last plan began. Fill in what you have. End storages or levels take the place "

@@ -16,7 +16,7 @@ from hydrodss.cells.tidy import declared_cells, tidied
 from hydrodss.cells.when import MONTHS
 from hydrodss.files.disk import write_atomically
 from hydrodss.study import sheets
-from hydrodss.study.template import explained
+from hydrodss.study.editing.template import explained
 
 SPARE_ROWS = 500  # below a table, that have its drop-down lists too
 MEASURED_ROWS = 200

@@ -13,11 +13,11 @@ from hydrodss.cells.units import FLOWS, LENGTHS, VOLUMES, unit_name
 from hydrodss.files import actuals_template
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days, Step, horizon_steps, next_month, step_means, weighted_step_means
-from hydrodss.study.clock import from_and_to
-from hydrodss.study.series import Series, View
-from hydrodss.study.settings import with_setting
-from hydrodss.study.study import Study
+from hydrodss.study.editing.settings import with_setting
+from hydrodss.study.model.calendar import Days, Step, horizon_steps, next_month, step_means, weighted_step_means
+from hydrodss.study.model.clock import from_and_to
+from hydrodss.study.model.series import Series, View
+from hydrodss.study.model.study import Study
 
 ENSEMBLES = (sheets.SCENARIOS.name, sheets.TRACES.name)
 

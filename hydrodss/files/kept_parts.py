@@ -19,7 +19,7 @@ from hydrodss.files.stored_names import RECORDS, stored_name
 from hydrodss.policy.policy import Policy, Training
 from hydrodss.project.kept import Kept, SavedRecord, SavedStudy
 from hydrodss.project.results import Plan
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 
 def write_kept(kept: Kept, shelf: WritingShelf) -> Json:

@@ -17,8 +17,8 @@ from hydrodss.policy.storage_grid import Grid
 from hydrodss.policy.values import CutValues, GridValues, WaterValues
 from hydrodss.progress import Sweep
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.study.calendar import Step
-from hydrodss.study.uncertainty import Variable
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.uncertainty import Variable
 
 
 def write_scenarios(scenarios: ScenarioSet, out: Members) -> Json:

@@ -7,7 +7,7 @@ from hydrodss.cells.problems import InputError, Problem
 from hydrodss.gui.stages import STAGES
 from hydrodss.project.project import Project, Status
 from hydrodss.reports.display import Display
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 NextStep = Literal["mend", "train", "resume", "update", "plan", "read"]
 

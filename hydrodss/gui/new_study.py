@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hydrodss.cells.book import Book
 from hydrodss.study import sheets
-from hydrodss.study.template import blank_book
+from hydrodss.study.editing.template import blank_book
 
 PLANT_COLUMNS = ("Plant", "Flows to", "Min storage", "Max storage", "Start storage", "Max turbine flow", "HK")
 

@@ -198,7 +198,7 @@ class ProjectFiles(QObject):
     def save_template(self) -> None:
         def work(_: Monitor) -> None:
             from hydrodss.files.export import export_workbook
-            from hydrodss.study.template import blank_book
+            from hydrodss.study.editing.template import blank_book
 
             assert path
             export_workbook(blank_book(), path)

@@ -21,7 +21,7 @@ from hydrodss.progress import Cancelled, Monitor, Progress
 from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 CHECK_DELAY = 150  # ms after the last edit
 

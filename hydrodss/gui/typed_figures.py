@@ -9,9 +9,9 @@ from hydrodss.cells.book import Book
 from hydrodss.cells.problems import refusal
 from hydrodss.project.results import Fix
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
-from hydrodss.study.parts.plants import Plant
+from hydrodss.study.model.plants import Plant
+from hydrodss.study.model.study import Study
 from hydrodss.study.sheets import START
-from hydrodss.study.study import Study
 
 FIXABLE = {"Mean release": FLOW, "End level": LEVEL, "End storage": STORAGE}
 

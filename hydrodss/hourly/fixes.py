@@ -10,9 +10,9 @@ import numpy as np
 from hydrodss.cells.problems import InputError, refusal
 from hydrodss.dispatch.hourly.problem import Held
 from hydrodss.project.hourly import HourlyFix
-from hydrodss.study.clock import moment_text
 from hydrodss.study.hourly.timetable import Timetable, start_of
-from hydrodss.study.study import Study
+from hydrodss.study.model.clock import moment_text
+from hydrodss.study.model.study import Study
 
 WHERE = "Fixed by hand"
 MOST_FIGURE = 1e7  # more than any river's flow or any station's power

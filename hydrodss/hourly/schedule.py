@@ -30,12 +30,12 @@ from hydrodss.progress import Monitor
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
 from hydrodss.project.results import Fix
-from hydrodss.study.checks import check_bounded
-from hydrodss.study.clock import moment_text
+from hydrodss.study.figures.checks import check_bounded
 from hydrodss.study.hourly.periods import Periods, periods_of
 from hydrodss.study.hourly.timetable import USUAL_DAYS, Timetable, timetable_of
-from hydrodss.study.parts.plants import cascade
-from hydrodss.study.study import Study
+from hydrodss.study.model.clock import moment_text
+from hydrodss.study.model.plants import cascade
+from hydrodss.study.model.study import Study
 
 
 def make_hourly(

@@ -11,11 +11,12 @@ from hydrodss.inputs.overlay.table import Line, SheetTable, cell_of
 from hydrodss.project.approval import first_day
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
-from hydrodss.study.parts.actuals import OWNERS, STORAGE, Actual, matched, read_actuals
-from hydrodss.study.parts.actuals_checks import possible_ones, without_overlaps
-from hydrodss.study.parts.actuals_sheet import ACTUALS
-from hydrodss.study.reading import Reading
-from hydrodss.study.study import Study
+from hydrodss.study.model.actuals import OWNERS, STORAGE, Actual
+from hydrodss.study.model.study import Study
+from hydrodss.study.reading.actuals import matched, read_actuals
+from hydrodss.study.reading.actuals_checks import possible_ones, without_overlaps
+from hydrodss.study.reading.reading import Reading
+from hydrodss.study.schema.actuals import ACTUALS
 
 IDENTITY = ("Date", "To", "Plant", "Area", "Market")
 MOST_TOLD = 3  # of the balances that cannot be
@@ -27,7 +28,7 @@ def _read(study: Study, book: Book) -> tuple[tuple[Actual, ...], Reading]:
     def only(source: Book, name: str) -> Book:
         return Book(source.name, {title: grid for title, grid in source.sheets.items() if fold(title) == fold(name)})
 
-    reading = Reading(only(study.book, sheets.STUDY.name), only(book, ACTUALS.name))
+    reading = Reading(only(study.book, sheets.STUDY.name), only(book, ACTUALS.name), sheets.SHEETS)
     reading.reader.names["plant"] = [plant.name for plant in study.plants]
     return matched(read_actuals(reading, study.plants), study.power, reading.problems), reading
 

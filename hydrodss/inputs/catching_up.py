@@ -19,11 +19,11 @@ from hydrodss.scenarios.outcomes import step_outcomes
 from hydrodss.scenarios.paths import Paths, with_judged_regimes
 from hydrodss.scenarios.regimes import regimes_of
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Step, begins_numbered_week, run_of_steps
-from hydrodss.study.parts.actuals import INFLOW
-from hydrodss.study.series import Span, View
-from hydrodss.study.settings import with_setting
-from hydrodss.study.study import Study
+from hydrodss.study.editing.settings import with_setting
+from hydrodss.study.model.actuals import INFLOW
+from hydrodss.study.model.calendar import Step, begins_numbered_week, run_of_steps
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
 
 ENOUGH_ENERGY = 0.8  # the share of the expected energy inflow that must be known, to judge a regime by it
 

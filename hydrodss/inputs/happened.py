@@ -9,24 +9,12 @@ import numpy as np
 from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Problem
 from hydrodss.inputs.spreading import levelled, scaled
-from hydrodss.study.calendar import Days, Step
-from hydrodss.study.parts.actuals import (
-    FLOWS,
-    GENERATION,
-    INFLOW,
-    LOAD,
-    LONGEST_MONTH,
-    OWNERS,
-    PRICE,
-    SAME_STORAGE,
-    SPILL,
-    STORAGE,
-    TURBINE,
-    Actual,
-)
-from hydrodss.study.parts.actuals_checks import agree, possible_figures
-from hydrodss.study.parts.evaporation import CMS_DAYS_PER_MM_KM2
-from hydrodss.study.study import Study
+from hydrodss.study.figures.evaporation import CMS_DAYS_PER_MM_KM2
+from hydrodss.study.model.actuals import FLOWS, GENERATION, INFLOW, LOAD, OWNERS, PRICE, SPILL, STORAGE, TURBINE, Actual
+from hydrodss.study.model.calendar import Days, Step
+from hydrodss.study.model.study import Study
+from hydrodss.study.reading.actuals import LONGEST_MONTH, SAME_STORAGE
+from hydrodss.study.reading.actuals_checks import agree, possible_figures
 
 Anchors = Mapping[date, Mapping[str, float]]  # storages that plans began from, by day and plant
 Shapes = Mapping[str, Floats]  # [day, owner], by column

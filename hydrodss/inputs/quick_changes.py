@@ -13,9 +13,9 @@ from hydrodss.cells.when import Period, When
 from hydrodss.inputs.overlay.periods import Key, by_hour, sheet_of, timed_days, without_hours
 from hydrodss.project.case import QuickChange
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days, add_years, next_month
-from hydrodss.study.series import Series
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Days, add_years, next_month
+from hydrodss.study.model.series import Series
+from hydrodss.study.model.study import Study
 
 PLACE = "Quick change"
 EXAMPLES = "'inflow × 0.75 from November to March', 'price +10% in July' or 'load at North x 1.05'"

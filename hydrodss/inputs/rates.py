@@ -14,8 +14,8 @@ from hydrodss.policy.problem import training_problem
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.study.assemble import ABOVE_THE_DEAREST
-from hydrodss.study.figures import Figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.study import Study
 
 
 def at_rates_of(study: Study, base: Study) -> Study:

@@ -14,16 +14,16 @@ from hydrodss.inputs.happened import Happened
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
-from hydrodss.study.parts.plants import read_plants
-from hydrodss.study.reading import Reading
-from hydrodss.study.series import Series
-from hydrodss.study.settings import with_setting
-from hydrodss.study.study import Study
+from hydrodss.study.editing.settings import with_setting
+from hydrodss.study.model.series import Series
+from hydrodss.study.model.study import Study
+from hydrodss.study.reading.plants import read_plants
+from hydrodss.study.reading.reading import Reading
 
 
 def rolled(project: Project, forecast: Book) -> Project:
     """The project under a new forecast, moved to its Start with the same Horizon. Raises InputError."""
-    inputs, own = project.inputs, Reading(project.inputs, None)
+    inputs, own = project.inputs, Reading(project.inputs, None, sheets.SHEETS)
     began = own.settings.steps[0].start if own.settings.steps else None
     if start := forecast_start(inputs, forecast):
         day, place = start

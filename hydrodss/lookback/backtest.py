@@ -33,8 +33,8 @@ from hydrodss.progress import Monitor
 from hydrodss.project.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
-from hydrodss.study.parts.actuals import SPILL, TURBINE
-from hydrodss.study.study import Study
+from hydrodss.study.model.actuals import SPILL, TURBINE
+from hydrodss.study.model.study import Study
 from hydrodss.subtasks import part_of
 from hydrodss.whatif.alternatives import as_trained
 from hydrodss.whatif.normal_year import Steady, every_year, steady_problem

@@ -10,12 +10,12 @@ from hydrodss.arrays import Flags, Floats
 from hydrodss.audit.ledger import Ledger
 from hydrodss.cells.when import When
 from hydrodss.inputs.happened import Happened, diverting_plants
-from hydrodss.study.calendar import Days, Step
-from hydrodss.study.parts.actuals import FLOWS, SPILL, STORAGE, TURBINE
-from hydrodss.study.parts.limit_kinds import FIXED_RELEASE, FIXED_STORAGE, GUIDE, MIN_SPILL, Measure
-from hydrodss.study.parts.limits import Limit
-from hydrodss.study.series import Series, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.actuals import FLOWS, SPILL, STORAGE, TURBINE
+from hydrodss.study.model.calendar import Days, Step
+from hydrodss.study.model.limits import Limit
+from hydrodss.study.model.series import Series, View
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import FIXED_RELEASE, FIXED_STORAGE, GUIDE, MIN_SPILL, Measure
 
 FLOW_ERROR, STORAGE_ERROR = 0.01, 0.001  # of a limit: a smaller miss is beyond what a gauge can tell
 

@@ -11,9 +11,9 @@ from hydrodss.inputs.happened import Happened, diverting_plants
 from hydrodss.inputs.spreading import scaled
 from hydrodss.planning.periods import rows_within
 from hydrodss.project.results import Plan
-from hydrodss.study.calendar import Step
-from hydrodss.study.parts.actuals import FLOWS, INFLOW, STORAGE
-from hydrodss.study.parts.items import highest
+from hydrodss.study.model.actuals import FLOWS, INFLOW, STORAGE
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.items import highest
 
 TYPED = 1e-4  # how far a typed inflow may be out, beside a planned one
 

@@ -18,9 +18,10 @@ from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
-from hydrodss.study.calendar import Step
-from hydrodss.study.figures import Figures, step_figures
-from hydrodss.study.parts.actuals import GENERATION, INFLOW, LOAD, PRICE, SPILL, STORAGE, TURBINE
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.actuals import GENERATION, INFLOW, LOAD, PRICE, SPILL, STORAGE, TURBINE
+from hydrodss.study.model.calendar import Step
 from hydrodss.subtasks import part_of
 from hydrodss.whatif.alternatives import retrained
 

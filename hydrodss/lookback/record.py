@@ -18,9 +18,9 @@ from hydrodss.scenarios.draws import linked_factors
 from hydrodss.scenarios.paths import Paths
 from hydrodss.scenarios.statistics import statistics_of
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days, Step, period_ends, run_of_steps
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Days, Step, period_ends, run_of_steps
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
 
 MOST_MISSING = 0.1  # of a year's figures; the normal inflow stands in for them. A year that lacks more is left out
 HELD_OUT_PARTS, FEWEST_FOR_PARTS = 4, 8  # years

@@ -16,8 +16,8 @@ from hydrodss.inputs.spreading import levelled
 from hydrodss.lookback.held import FLOW_ERROR, Held, Operation
 from hydrodss.planning.foresight import Foresight
 from hydrodss.progress import Monitor
-from hydrodss.study.figures import step_figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.study import Study
 from hydrodss.subtasks import silent
 from hydrodss.whatif.normal_year import from_storages
 

@@ -20,7 +20,7 @@ from hydrodss.project.answers import Review
 from hydrodss.project.approval import first_day
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
-from hydrodss.study.parts.actuals import GENERATION, INFLOW, SPILL, TURBINE
+from hydrodss.study.model.actuals import GENERATION, INFLOW, SPILL, TURBINE
 
 FIGURES = ("inflow", "turbine", "spill", "generation_gwh", "end_storage", "end_level")
 ON_THE_EDGE = 1e-3  # of a reservoir's range: a lake that is full in every future is within the plan's range when full

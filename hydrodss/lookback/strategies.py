@@ -20,8 +20,8 @@ from hydrodss.policy.policy import Options
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.paths import Paths, with_judged_regimes
-from hydrodss.study.figures import step_figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.study import Study
 from hydrodss.whatif.normal_year import Steady, from_storages
 
 # Foresight is one LP for as many years as have about this many plant-steps; a longer record is taken in turns.

@@ -27,8 +27,8 @@ from hydrodss.planning.money import stored_worth
 from hydrodss.planning.periods import storage_on, system_over
 from hydrodss.policy.course import Course
 from hydrodss.progress import Monitor
-from hydrodss.study.parts.actuals import INFLOW, LOAD, PRICE, SPILL, STORAGE, TURBINE
-from hydrodss.study.parts.limit_kinds import GUIDE
+from hydrodss.study.model.actuals import INFLOW, LOAD, PRICE, SPILL, STORAGE, TURBINE
+from hydrodss.study.schema.limit_kinds import GUIDE
 from hydrodss.subtasks import part_of
 from hydrodss.whatif.normal_year import from_storages
 

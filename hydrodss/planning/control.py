@@ -20,10 +20,11 @@ from hydrodss.policy.course import Course
 from hydrodss.policy.stepping import UNSEEN, Cases, standing, take_step
 from hydrodss.progress import Monitor
 from hydrodss.project.results import Fix
-from hydrodss.study.calendar import Step, step_of
-from hydrodss.study.figures import Figures, step_figures
-from hydrodss.study.parts.limit_kinds import FIXED_RELEASE, FIXED_STORAGE
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.calendar import Step, step_of
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import FIXED_RELEASE, FIXED_STORAGE
 
 
 @dataclass(frozen=True)

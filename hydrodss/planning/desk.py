@@ -13,7 +13,7 @@ from hydrodss.planning.schedule_tables import energy_values, frame, level_of
 from hydrodss.policy.course import Course
 from hydrodss.policy.storage_grid import Grid
 from hydrodss.progress import Monitor
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 SHOWN_STORAGES = 11
 MOST_CUTS = 100  # for each step: those that lie nearest the surface at the target

@@ -17,9 +17,9 @@ from hydrodss.progress import Monitor
 from hydrodss.project.explanation import Explanation, Kind
 from hydrodss.project.project import Project
 from hydrodss.scenarios.outcomes import Outcomes
-from hydrodss.study.calendar import Step
-from hydrodss.study.parts.plants import cascade_hk
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.plants import cascade_hk
+from hydrodss.study.model.study import Study
 
 FEWEST_FUTURES, MOST_FUTURES = 300, 2000
 EFFORT = 1_000_000  # futures × steps × plants that take some seconds

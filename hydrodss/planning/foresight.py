@@ -16,8 +16,8 @@ from hydrodss.lp.highs import heeding
 from hydrodss.lp.program import SolveFailed
 from hydrodss.planning.schedule import Schedule
 from hydrodss.progress import Monitor
-from hydrodss.study.calendar import Step
-from hydrodss.study.figures import Figures
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.calendar import Step
 
 MOST_ROUNDS = 15
 MOST_SURFACES = 4

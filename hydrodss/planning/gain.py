@@ -15,7 +15,7 @@ from hydrodss.policy.course import Course
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 NORMAL_95 = 1.96  # standard errors in half a 95% confidence interval
 

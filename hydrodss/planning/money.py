@@ -23,7 +23,7 @@ from hydrodss.planning.periods import reported_periods
 from hydrodss.planning.simulate import percentiles
 from hydrodss.policy.course import Course
 from hydrodss.project.results import Plan
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 FUTURES, EXPECTED_PATH = "futures", "expected path"
 

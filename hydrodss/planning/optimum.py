@@ -8,10 +8,10 @@ from hydrodss.planning.money import optimum_money
 from hydrodss.planning.schedule import expected_outcomes
 from hydrodss.progress import Monitor
 from hydrodss.project.results import Plan
-from hydrodss.study.checks import check_bounded
-from hydrodss.study.figures import step_figures
-from hydrodss.study.parts.limit_kinds import REFILL
-from hydrodss.study.study import Study
+from hydrodss.study.figures.checks import check_bounded
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import REFILL
 
 
 def optimize(study: Study, monitor: Monitor) -> Plan:

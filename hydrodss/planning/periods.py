@@ -10,10 +10,10 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.when import Period
 from hydrodss.planning.schedule_tables import level_of
 from hydrodss.project.results import Plan
-from hydrodss.study.calendar import Days, next_month
-from hydrodss.study.parts.plants import cascade
-from hydrodss.study.series import View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Days, next_month
+from hydrodss.study.model.plants import cascade
+from hydrodss.study.model.series import View
+from hydrodss.study.model.study import Study
 
 COMING_DAYS = 28
 

@@ -13,8 +13,8 @@ from hydrodss.scenarios.generate import MATCHED, ScenarioSet, generate
 from hydrodss.scenarios.outcomes import step_outcomes
 from hydrodss.scenarios.regimes import Regimes, independent, regimes_of
 from hydrodss.scenarios.spread import Spread, annual_spread, check_centred
-from hydrodss.study.series import View
-from hydrodss.study.study import Study
+from hydrodss.study.model.series import View
+from hydrodss.study.model.study import Study
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -16,9 +16,9 @@ from hydrodss.dispatch.result import Shadows
 from hydrodss.planning.schedule_tables import schedule_tables
 from hydrodss.project.results import Plan
 from hydrodss.scenarios.draws import expected_factors
-from hydrodss.study.figures import Figures
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)

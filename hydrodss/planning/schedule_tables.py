@@ -13,9 +13,9 @@ from hydrodss.dispatch.catalogue import LINKS, POWER_ACCOUNTS, WATER_ACCOUNTS, a
 from hydrodss.dispatch.moves import Account, Binding
 from hydrodss.dispatch.parts.markets import forward_sale
 from hydrodss.dispatch.result import Shadows
-from hydrodss.study.parts.limit_kinds import CEILING, FLOOR, MAX_STORAGE, MIN_STORAGE
-from hydrodss.study.parts.plants import Plant, cascade_hk
-from hydrodss.study.study import Study
+from hydrodss.study.model.plants import Plant, cascade_hk
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import CEILING, FLOOR, MAX_STORAGE, MIN_STORAGE
 
 Record = dict[str, Any]
 MISSING_WATER = "Missing water"

@@ -22,8 +22,8 @@ from hydrodss.policy.course import Course
 from hydrodss.policy.stepping import Cases, take_step, today
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.paths import Paths
-from hydrodss.study.figures import Figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.study import Study
 
 PERCENTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
 

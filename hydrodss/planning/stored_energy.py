@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 MOST_CHARTED = 4  # reservoirs that the eye can follow on one chart
 

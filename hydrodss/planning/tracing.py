@@ -35,7 +35,7 @@ from hydrodss.progress import Monitor
 from hydrodss.project.explanation import Kind
 from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.scenarios.paths import draw
-from hydrodss.study.figures import Figures
+from hydrodss.study.figures.figures import Figures
 
 # A very small parcel shifts many times its own size between lakes of nearly equal worth, which drowns its uses in
 # noise. So the parcel is the largest of these that is worth, per cms-d, what the smallest is.

@@ -25,9 +25,10 @@ from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.paths import Paths
 from hydrodss.scenarios.regimes import Regimes, regimes_of
 from hydrodss.study import sheets
-from hydrodss.study.checks import check_bounded
-from hydrodss.study.figures import Figures, step_figures
-from hydrodss.study.series import View
+from hydrodss.study.figures.checks import check_bounded
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.series import View
 
 USUAL_COUNT, MOST_PATHS = 200, 20_000
 

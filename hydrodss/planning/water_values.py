@@ -26,9 +26,10 @@ from hydrodss.policy.values import GridValues
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
-from hydrodss.study.figures import Figures, guided_starts, step_figures
-from hydrodss.study.parts.plants import cascade_hk
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.figures.steps import guided_starts, step_figures
+from hydrodss.study.model.plants import cascade_hk
+from hydrodss.study.model.study import Study
 
 SLICE_POINTS = 11  # listed for each reservoir, where cuts span too many for a grid
 DRAWN_POINTS = 41  # at which cuts are read for a curve or a map

@@ -17,7 +17,7 @@ from hydrodss.policy.risk import Risk
 from hydrodss.policy.stepping import UNSEEN, standing, take_step
 from hydrodss.policy.values import GridValues
 from hydrodss.scenarios.outcomes import Outcomes
-from hydrodss.study.figures import Figures
+from hydrodss.study.figures.figures import Figures
 
 
 def stock_values(

@@ -10,8 +10,8 @@ from hydrodss.cells.problems import refusal, suggestion
 from hydrodss.dispatch.value_to_go import EndValues, ValueToGo
 from hydrodss.policy.values import CutValues, GridValues, WaterValues
 from hydrodss.progress import Sweep
-from hydrodss.study.calendar import Step
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.study import Study
 
 METHODS = ("auto", "rl", "qtable", "sdp", "sddp")
 SOLVERS = ("auto", "highs")

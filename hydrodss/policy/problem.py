@@ -12,11 +12,12 @@ from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.regime_kinds import ListedRegimes, Regimes
 from hydrodss.scenarios.regimes import regimes_of
 from hydrodss.study.assemble import read_study
-from hydrodss.study.calendar import Step
-from hydrodss.study.checks import check_bounded
-from hydrodss.study.figures import Figures, guided_starts, step_figures
-from hydrodss.study.series import View
-from hydrodss.study.study import Study
+from hydrodss.study.figures.checks import check_bounded
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.figures.steps import guided_starts, step_figures
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.series import View
+from hydrodss.study.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)

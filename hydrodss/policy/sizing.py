@@ -12,9 +12,9 @@ from hydrodss.policy.grid.sampling import STAND_INS, batch_count
 from hydrodss.policy.policy import ACCURACIES, Options
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.storage_grid import Grid
-from hydrodss.study.figures import step_figures
-from hydrodss.study.parts.limit_kinds import GUIDE
-from hydrodss.study.study import Study
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import GUIDE
 
 AIMED_SECONDS = 30  # of one core
 MOST_SECONDS = 24 * 3600

@@ -11,8 +11,8 @@ from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import ValueToGo
-from hydrodss.study.figures import Figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.study import Study
 
 UNSEEN = -1  # the regime along the expected outcome, which belongs to none
 

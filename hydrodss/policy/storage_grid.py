@@ -11,7 +11,7 @@ import numpy as np
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.value_to_go import Surface
 from hydrodss.lp.program import Batch, LinearProgram, Solve, Variants
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from hydrodss.cells.problems import Problem
 from hydrodss.project.project import Project, Status
 from hydrodss.project.results import Plan
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from hydrodss.cells.problems import Problem
 from hydrodss.policy.policy import Training
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -16,8 +16,8 @@ from hydrodss.project.kept import Kept
 from hydrodss.project.results import Plan
 from hydrodss.scenarios.generate import ScenarioSet, format_2_basis, generate, scenario_basis
 from hydrodss.study.assemble import read_study
-from hydrodss.study.settings import with_setting
-from hydrodss.study.study import Study
+from hydrodss.study.editing.settings import with_setting
+from hydrodss.study.model.study import Study
 
 Status = Literal["not done", "done", "out of date"]
 Result = TypeVar("Result")

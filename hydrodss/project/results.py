@@ -12,7 +12,7 @@ from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Problem
 from hydrodss.policy.policy import Training
 from hydrodss.study.assemble import read_study
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -10,15 +10,15 @@ from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, MW, STORAGE, TEXT,
 from hydrodss.reports.model import Field, Table, Value
 from hydrodss.reports.training.methods import method_name
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days
-from hydrodss.study.changes import Change
-from hydrodss.study.clock import from_and_to
-from hydrodss.study.figures import step_figures
-from hydrodss.study.parts.limit_figures import most_water_is_worth
-from hydrodss.study.parts.limit_kinds import CEILING, GUIDE, WATERWAY_MIN
-from hydrodss.study.parts.rules import rule_in_words
-from hydrodss.study.settings import AUTO
-from hydrodss.study.study import Study
+from hydrodss.study.figures.limits import most_water_is_worth
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.calendar import Days
+from hydrodss.study.model.changes import Change
+from hydrodss.study.model.clock import from_and_to
+from hydrodss.study.model.limits import rule_in_words
+from hydrodss.study.model.settings import AUTO
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import CEILING, GUIDE, WATERWAY_MIN
 from hydrodss.version import VERSION
 
 

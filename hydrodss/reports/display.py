@@ -12,7 +12,7 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.problems import fold, refusal, suggestion
 from hydrodss.cells.units import FLOWS, LENGTHS, VOLUMES
 from hydrodss.reports.model import Field, Table, Value, digits_for
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 STORAGE_UNITS = ("cms-d", "Mm3", "ksfd", "acre-ft", "kaf", "MAF")
 FLOW_UNITS = ("m3/s", "cfs", "kcfs")

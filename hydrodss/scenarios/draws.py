@@ -8,12 +8,12 @@ import numpy as np
 from hydrodss.arrays import Floats, Ints
 from hydrodss.scenarios.generate import YEARS, ScenarioSet, as_usual
 from hydrodss.scenarios.statistics import recorded_plants
-from hydrodss.study.basins import lowest_flows, split
-from hydrodss.study.calendar import Step, run_means
-from hydrodss.study.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY, REGIME
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import LOAD, PRICE, plants_of
+from hydrodss.study.model.basins import lowest_flows, split
+from hydrodss.study.model.calendar import Step, run_means
+from hydrodss.study.model.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY, REGIME
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
+from hydrodss.study.model.uncertainty import LOAD, PRICE, plants_of
 
 
 @dataclass(frozen=True, eq=False)

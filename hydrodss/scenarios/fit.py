@@ -9,9 +9,9 @@ from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.generate import YEARS, ScenarioSet
 from hydrodss.scenarios.moments import correlations_of, moments_of
 from hydrodss.scenarios.statistics import statistics_of
-from hydrodss.study.scenario_settings import count_needed
-from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import Target, Variable
+from hydrodss.study.model.study import Study
+from hydrodss.study.model.uncertainty import Target, Variable
+from hydrodss.study.reading.scenario_settings import count_needed
 
 MOMENT_MISS, CORRELATION_MISS = 0.005, 0.01  # that are worth a warning
 

@@ -11,11 +11,11 @@ from hydrodss.cells.problems import Problems
 from hydrodss.progress import Monitor
 from hydrodss.scenarios.moments import match
 from hydrodss.scenarios.statistics import Statistics, statistics_of
-from hydrodss.study.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY
-from hydrodss.study.settings import USUAL_COUNT
+from hydrodss.study.model.listed import LOAD_FACTOR, PRICE_FACTORS, PROBABILITY
+from hydrodss.study.model.settings import USUAL_COUNT
+from hydrodss.study.model.study import Study
+from hydrodss.study.model.uncertainty import Variable
 from hydrodss.study.sheets import FROM_STATISTICS
-from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import Variable
 
 LISTED, MATCHED, YEARS, CERTAIN = "listed", "moment matching", "historical years", "certain"
 FLOORED = " above the record's lowest"

@@ -10,9 +10,9 @@ from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.draws import Draws, draws_of, energy_inflow, expected_factors, moved
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.regime_kinds import FittedRegimes, Regimes
-from hydrodss.study.calendar import Step
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
 
 UNEDITED = 0.01  # a forecast this near to the usual inflow is taken for the template's own figure
 

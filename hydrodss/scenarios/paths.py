@@ -11,9 +11,9 @@ from hydrodss.cells.problems import Place, Problems, refusal
 from hydrodss.scenarios.draws import Draws, draws_of, energy_inflow, ensemble_draws, linked_factors
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes
-from hydrodss.study.calendar import Step, add_years
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Step, add_years
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.draws import Draws
 from hydrodss.scenarios.wetness import Chain
-from hydrodss.study.calendar import Step
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)

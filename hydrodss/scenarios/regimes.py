@@ -11,7 +11,7 @@ from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regimes
 from hydrodss.scenarios.start_regime import judged_start, typed_start
 from hydrodss.scenarios.wetness import Wetness, wetness_of
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 __all__ = ["Regimes", "energy_inflow", "regimes_of"]
 

@@ -11,10 +11,10 @@ from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, outcomes_of
 from hydrodss.scenarios.regime_kinds import Regimes
 from hydrodss.scenarios.wetness import FEWEST_MEMBERS
-from hydrodss.study.calendar import Step, add_years, year_of_steps
-from hydrodss.study.figures import Figures
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.calendar import Step, add_years, year_of_steps
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
 
 LEAST_SHARE = 0.85
 

@@ -9,9 +9,9 @@ from hydrodss.cells.problems import fold, refusal
 from hydrodss.cells.when import Period, When
 from hydrodss.scenarios.draws import energy_inflow
 from hydrodss.scenarios.wetness import Chain, Wetness
-from hydrodss.study.calendar import Days, Step, add_years, run_of_steps, step_means
-from hydrodss.study.parts.actuals import INFLOW
-from hydrodss.study.study import Study
+from hydrodss.study.model.actuals import INFLOW
+from hydrodss.study.model.calendar import Days, Step, add_years, run_of_steps, step_means
+from hydrodss.study.model.study import Study
 
 WORDS = {"dry": "1 of 3", "normal": "2 of 3", "wet": "3 of 3"}
 

@@ -8,9 +8,9 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Place, Problems, refusal
 from hydrodss.cells.when import Period, When
 from hydrodss.scenarios.moments import correlations_of, moments_of, nearest_correlation
+from hydrodss.study.model.study import Study
+from hydrodss.study.model.uncertainty import Target, Variable, plants_of
 from hydrodss.study.sheets import FROM_YEARS, HISTORY
-from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import Target, Variable, plants_of
 
 FEWEST_YEARS = 3
 

@@ -14,9 +14,9 @@ from hydrodss.cells.problems import Problems
 from hydrodss.cells.when import Period
 from hydrodss.scenarios.draws import draws_of, energy_inflow
 from hydrodss.scenarios.generate import LISTED, YEARS, ScenarioSet
-from hydrodss.study.calendar import Step, year_of_steps
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Step, year_of_steps
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
 
 COUNTS = (1, 2, 3, 4, 5, 7)
 FEWEST_MEMBERS = 4  # scenarios to a regime

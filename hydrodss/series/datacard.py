@@ -14,7 +14,7 @@ from hydrodss.series.request import Source, quoted
 from hydrodss.series.series import Series
 from hydrodss.series.spacing import laid_out
 from hydrodss.series.units import unit_of
-from hydrodss.study.calendar import next_month
+from hydrodss.study.model.calendar import next_month
 
 _LABEL_WIDTH = 20  # station, month, year and card number, before the figures
 _TITLE = re.compile(r".{12}\s+\S{1,4}\s+\S{1,4}\s+(\S{1,4})\s+([0-9]{1,2})(?:\s.*)?")

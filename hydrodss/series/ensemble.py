@@ -19,13 +19,13 @@ from hydrodss.series.series import Series
 from hydrodss.series.sheet_edit import SheetEdit, rounded
 from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
-from hydrodss.study.calendar import Days, Step, add_years, next_month, step_means
-from hydrodss.study.parts.plants import read_plants
-from hydrodss.study.reading import Reading
-from hydrodss.study.series import View
-from hydrodss.study.settings import with_setting
-from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import plants_of
+from hydrodss.study.editing.settings import with_setting
+from hydrodss.study.model.calendar import Days, Step, add_years, next_month, step_means
+from hydrodss.study.model.series import View
+from hydrodss.study.model.study import Study
+from hydrodss.study.model.uncertainty import plants_of
+from hydrodss.study.reading.plants import read_plants
+from hydrodss.study.reading.reading import Reading
 
 LEAST_COVER = 90.0  # percent of a period's days
 _LEAD = timedelta(31)  # by which traces may begin after the plan does
@@ -60,7 +60,7 @@ class Ensemble:
 
 def rivers(book: Book) -> list[str]:
     """The plants and basins that traces can be for."""
-    plants = read_plants(Reading(book, None))
+    plants = read_plants(Reading(book, None, sheets.SHEETS))
     return list(dict.fromkeys([*(plant.name for plant in plants), *(plant.basin for plant in plants if plant.basin)]))
 
 
@@ -175,7 +175,7 @@ def _shares(expected: Floats, periods: list[Step], name: str) -> Floats:
 def _written(
     study: Study, forecast: Book, names: tuple[str, ...], periods: list[Step], flows: Floats, shares: dict[int, Floats]
 ) -> Book:
-    reading = Reading(study.book, forecast)
+    reading = Reading(study.book, forecast, sheets.SHEETS)
     read_plants(reading)
     had = reading.reader.names["trace"] = reading.header_names(sheets.TRACES, in_forecast=True)
     rows, own = reading.rows(sheets.TRACES), {study.plants[p].name for p in shares}

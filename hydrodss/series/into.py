@@ -19,10 +19,10 @@ from hydrodss.series.sheet_edit import SheetEdit, rounded
 from hydrodss.series.sheet_periods import rows_for, sheet_periods
 from hydrodss.study import sheets
 from hydrodss.study.assemble import read_study
-from hydrodss.study.blocks import clock_hours, read_blocks
-from hydrodss.study.calendar import Step, next_month, run_of_steps
-from hydrodss.study.parts.plants import read_plants
-from hydrodss.study.reading import Reading
+from hydrodss.study.model.calendar import Step, next_month, run_of_steps
+from hydrodss.study.reading.blocks import clock_hours, read_blocks
+from hydrodss.study.reading.plants import read_plants
+from hydrodss.study.reading.reading import Reading
 
 _SHEETS = {"flow": sheets.HISTORY, "load": sheets.LOAD, "price": sheets.PRICES}
 _TARGETS = {"flow": "plant", "load": "area", "price": "market"}
@@ -40,7 +40,7 @@ class Added:
 
 def names_in(book: Book, forecast: Book | None = None) -> Reading:
     """Only what names things, so that a study that is still being built can take a series."""
-    reading = Reading(book, forecast)
+    reading = Reading(book, forecast, sheets.SHEETS)
     read_plants(reading)
     read_blocks(reading)
     reading.reader.names["market"] = [row["Market"] for row in reading.rows(sheets.MARKETS)]

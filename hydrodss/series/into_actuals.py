@@ -8,9 +8,9 @@ from hydrodss.cells.when import Period
 from hydrodss.inputs.happened import owner_names
 from hydrodss.series.request import Kind
 from hydrodss.series.series import Series
-from hydrodss.study.parts.actuals import GENERATION, INFLOW, LOAD, OWNERS, PRICE, SPILL, STORAGE, TURBINE, Actual
-from hydrodss.study.parts.plants import Plant
-from hydrodss.study.study import Study
+from hydrodss.study.model.actuals import GENERATION, INFLOW, LOAD, OWNERS, PRICE, SPILL, STORAGE, TURBINE, Actual
+from hydrodss.study.model.plants import Plant
+from hydrodss.study.model.study import Study
 
 # What a file may hold, with its column of Actuals and the kind that it is read as.
 FIGURES: dict[str, tuple[str, Kind]] = {

@@ -12,9 +12,9 @@ from hydrodss.series.into import Added, currency_doubts, named_target, names_in,
 from hydrodss.series.series import Series
 from hydrodss.series.sheet_edit import SheetEdit, rounded
 from hydrodss.study import sheets
-from hydrodss.study.clock import HOUR, midnight
-from hydrodss.study.hourly_rows import split_hourly
-from hydrodss.study.reading import Reading
+from hydrodss.study.model.clock import HOUR, midnight
+from hydrodss.study.reading.hourly_rows import split_hourly
+from hydrodss.study.reading.reading import Reading
 
 _SHEETS = {"flow": sheets.INFLOWS, "load": sheets.LOAD, "price": sheets.PRICES}
 _QUANTITIES = {"flow": Quantity.FLOW, "load": Quantity.POWER, "price": Quantity.ENERGY_PRICE}

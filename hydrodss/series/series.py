@@ -11,7 +11,7 @@ from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.problems import Problem, refusal
 from hydrodss.cells.when import Period
 from hydrodss.series.request import Kind
-from hydrodss.study.calendar import Step, next_month
+from hydrodss.study.model.calendar import Step, next_month
 
 ADJECTIVES = {Period.DAY: "daily", Period.WEEK: "weekly", Period.MONTH: "monthly"}
 

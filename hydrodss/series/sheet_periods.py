@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from hydrodss.cells.problems import refusal
 from hydrodss.cells.when import Period
 from hydrodss.series.series import Series
-from hydrodss.study.calendar import Step, begins_numbered_week, period_ends, run_of_steps
+from hydrodss.study.model.calendar import Step, begins_numbered_week, period_ends, run_of_steps
 
 
 def sheet_periods(dates: Sequence[date], series: Series, own: Period, steps: Sequence[Step], sheet: str) -> list[Step]:

@@ -12,7 +12,7 @@ from hydrodss.cells.when import DAY, Period
 from hydrodss.series.clocks import Times, counted_from_midnight, may_change_clocks, zone_offsets
 from hydrodss.series.request import Source
 from hydrodss.series.series import ADJECTIVES, Series
-from hydrodss.study.calendar import begins_numbered_week, next_month, run_of_steps
+from hydrodss.study.model.calendar import begins_numbered_week, next_month, run_of_steps
 
 MOST_HOURLY_YEARS = 150
 RARE = 0.01  # the share of records that may clash

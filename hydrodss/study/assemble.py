@@ -7,38 +7,39 @@ import numpy as np
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Place
-from hydrodss.study import checks
-from hydrodss.study.blocks import read_blocks
-from hydrodss.study.calendar import horizon_steps
+from hydrodss.study import sheets
 from hydrodss.study.catalogue import EQUIPMENT
-from hydrodss.study.figures import span_figures
-from hydrodss.study.history import read_history
-from hydrodss.study.inflows import read_inflows
-from hydrodss.study.listed import read_listed
-from hydrodss.study.parts import lines, thermal
-from hydrodss.study.parts.actuals import matched, read_actuals, start_rows
-from hydrodss.study.parts.end_values import check_end_values, read_end_energy
-from hydrodss.study.parts.evaporation import read_evaporation
-from hydrodss.study.parts.limits import read_limits
-from hydrodss.study.parts.outages import read_outages, with_outages
-from hydrodss.study.parts.plants import read_plants
-from hydrodss.study.parts.power import read_power_system
-from hydrodss.study.parts.rules import read_rules
-from hydrodss.study.parts.spillways import with_spillways
-from hydrodss.study.parts.start import steps_from, with_start
-from hydrodss.study.parts.waterways import read_waterways, with_waterways
-from hydrodss.study.reading import Reading
-from hydrodss.study.scenario_settings import with_blanks_filled
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import read_uncertainty
+from hydrodss.study.figures import checks
+from hydrodss.study.figures.steps import span_figures
+from hydrodss.study.model import lines, thermal
+from hydrodss.study.model.calendar import horizon_steps
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study, with_outages
+from hydrodss.study.reading.actuals import matched, read_actuals, start_rows
+from hydrodss.study.reading.blocks import read_blocks
+from hydrodss.study.reading.end_values import check_end_values, read_end_energy
+from hydrodss.study.reading.evaporation import read_evaporation
+from hydrodss.study.reading.history import read_history
+from hydrodss.study.reading.inflows import read_inflows
+from hydrodss.study.reading.limits import read_limits
+from hydrodss.study.reading.listed import read_listed
+from hydrodss.study.reading.outages import read_outages
+from hydrodss.study.reading.plants import read_plants
+from hydrodss.study.reading.power import read_power_system
+from hydrodss.study.reading.reading import Reading
+from hydrodss.study.reading.rules import read_rules
+from hydrodss.study.reading.scenario_settings import with_blanks_filled
+from hydrodss.study.reading.spillways import with_spillways
+from hydrodss.study.reading.start import steps_from, with_start
+from hydrodss.study.reading.uncertainty import read_uncertainty
+from hydrodss.study.reading.waterways import read_waterways, with_waterways
 
 ABOVE_THE_DEAREST = 10  # a blank Imbalance cost is this many times the largest price or cost
 
 
 def read_study(book: Book, forecast: Book | None = None, moved_from: date | None = None) -> Study:
     """Raises InputError with every problem. `moved_from` is the day that Plants' storages are for, if not Start."""
-    reading = Reading(book, forecast)
+    reading = Reading(book, forecast, sheets.SHEETS)
     problems = reading.problems
     study = _read_sheets(reading, moved_from)
     checks.check_routes(study, problems)
@@ -59,7 +60,7 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
 
 def forecast_start(book: Book, forecast: Book) -> tuple[date, Place] | None:
     """The date on a forecast's Start sheet, and its cell. Faults are left to `read_study`."""
-    reading = Reading(book, forecast)
+    reading = Reading(book, forecast, sheets.SHEETS)
     plants = read_plants(reading)
     rows = start_rows(reading, plants, read_actuals(reading, plants))
     return (rows[0]["Date"], rows[0].place("Date")) if rows else None

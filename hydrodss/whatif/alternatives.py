@@ -11,7 +11,7 @@ from hydrodss.policy.policy import Options
 from hydrodss.progress import Failure, Monitor
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 from hydrodss.subtasks import part_of
 
 

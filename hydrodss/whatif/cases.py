@@ -17,7 +17,7 @@ from hydrodss.progress import Failure, Monitor
 from hydrodss.project.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 from hydrodss.subtasks import part_of
 from hydrodss.whatif.alternatives import Base, check_base, retrained
 from hydrodss.whatif.lasting import may_last, yearly_gain

@@ -8,11 +8,11 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.study.catalogue import EQUIPMENT
-from hydrodss.study.figures import Figures
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.limits import Limit
+from hydrodss.study.model.study import Study
 from hydrodss.study.parts.equipment import Equipment
-from hydrodss.study.parts.limit_kinds import AVAILABILITY, WATERWAY_MIN
-from hydrodss.study.parts.limits import Limit
-from hydrodss.study.study import Study
+from hydrodss.study.schema.limit_kinds import AVAILABILITY, WATERWAY_MIN
 
 MM_PER_DAY = 86.4  # over one km², in each m³/s
 

@@ -25,9 +25,10 @@ from hydrodss.policy.policy import Policy
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.project.results import Comparison, Fix, Plan
-from hydrodss.study.calendar import Step, step_of
-from hydrodss.study.figures import Figures, step_figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.calendar import Step, step_of
+from hydrodss.study.model.study import Study
 from hydrodss.whatif.causes import LOAD, PRICE, Cause, causes_between
 from hydrodss.whatif.input_changes import input_differences, outage_differences
 

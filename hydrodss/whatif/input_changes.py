@@ -9,8 +9,8 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.planning.schedule_tables import Record, frame
-from hydrodss.study.figures import Figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.study import Study
 from hydrodss.whatif.causes import Label, causes_between
 
 INPUT_COLUMNS = ("input", "item", "unit", "steps", "first", "earlier", "later", "cause")

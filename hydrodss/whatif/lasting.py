@@ -18,9 +18,9 @@ from hydrodss.project.case import Gain
 from hydrodss.project.project import Project
 from hydrodss.scenarios.paths import drawn_paths
 from hydrodss.study import sheets
-from hydrodss.study.calendar import run_of_steps
-from hydrodss.study.figures import step_figures
-from hydrodss.study.study import Study
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.calendar import run_of_steps
+from hydrodss.study.model.study import Study
 from hydrodss.whatif.alternatives import as_trained
 from hydrodss.whatif.normal_year import Steady, every_year, steady_problem
 

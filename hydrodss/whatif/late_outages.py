@@ -7,11 +7,11 @@ from hydrodss.cells.problems import InputError, Place, refusal
 from hydrodss.policy.problem import training_problem
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
-from hydrodss.study.calendar import run_of_steps
-from hydrodss.study.clock import from_and_to, when_from_to
-from hydrodss.study.parts.outages import NamedOutage, with_outages
-from hydrodss.study.settings import with_setting
-from hydrodss.study.study import Study
+from hydrodss.study.editing.settings import with_setting
+from hydrodss.study.model.calendar import run_of_steps
+from hydrodss.study.model.clock import from_and_to, when_from_to
+from hydrodss.study.model.outages import NamedOutage
+from hydrodss.study.model.study import Study, with_outages
 
 LONGEST_OUTAGE = 3650  # days. One that goes on for longer after the horizon has no end
 OUTAGE = Place("Outage")

@@ -22,9 +22,9 @@ from hydrodss.progress import Monitor
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.regimes import regimes_of
-from hydrodss.study.calendar import Days, Step, year_of_steps
-from hydrodss.study.series import Series, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Days, Step, year_of_steps
+from hydrodss.study.model.series import Series, View
+from hydrodss.study.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)

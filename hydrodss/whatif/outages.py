@@ -15,8 +15,8 @@ from hydrodss.project.answers import OutageCosts
 from hydrodss.project.case import Case
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
-from hydrodss.study.parts.outages import units_named
-from hydrodss.study.study import Study
+from hydrodss.study.model.outages import units_named
+from hydrodss.study.model.study import Study
 from hydrodss.subtasks import part_of
 from hydrodss.whatif.alternatives import Base, check_base, retrained
 from hydrodss.whatif.cases import LONGEST_NAME, changed_by

@@ -8,9 +8,9 @@ from hydrodss.cells import editing
 from hydrodss.cells.book import Book
 from hydrodss.cells.editing import Block
 from hydrodss.cells.typed_text import DateDoubt, Region, date_doubt, join_block, split_block
-from hydrodss.study import plant_editing
 from hydrodss.study.assemble import read_study
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing import plant_editing
+from hydrodss.study.editing.sheet_view import SheetView
 
 US, GERMAN, FRENCH = Region(".", ",", "month"), Region(",", ".", "day"), Region(",", "\u202f", "day")
 

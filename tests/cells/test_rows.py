@@ -10,8 +10,8 @@ from hydrodss import Project
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.problems import Problems
 from hydrodss.cells.rows import RowReader
-from hydrodss.study.figures import step_figures
-from hydrodss.study.settings import with_setting
+from hydrodss.study.editing.settings import with_setting
+from hydrodss.study.figures.steps import step_figures
 
 CFS = 0.028316846592
 

@@ -14,7 +14,7 @@ from studies import PLANT_COLUMNS, book, lake, refused, settings, write_xlsx
 import hydrodss
 from hydrodss.lp import choosing, highs
 from hydrodss.progress import Cancelled, Monitor
-from hydrodss.study.rule_editing import rule_choices, rule_in, rule_sentences, rule_units, with_rule
+from hydrodss.study.editing.rule_editing import rule_choices, rule_in, rule_sentences, rule_units, with_rule
 
 INFLOWS = (0, 4)  # at A, each as likely
 PRICES = (10, 30, 20)

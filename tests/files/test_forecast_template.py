@@ -11,7 +11,7 @@ from hydrodss.files.export import export_workbook
 from hydrodss.files.forecast_template import forecast_template
 from hydrodss.files.workbook import read_workbook
 from hydrodss.inputs.roll import rolled
-from hydrodss.study.figures import step_figures
+from hydrodss.study.figures.steps import step_figures
 
 FORECAST = {
     "Inflows": "When|Lake\n2026-11-01|9\n2026-12-01|8\n2027-01-01|7",

@@ -21,7 +21,7 @@ from hydrodss.files.export import workbook_bytes
 from hydrodss.files.forecast_template import forecast_template
 from hydrodss.files.project_file import open_project, project_bytes
 from hydrodss.files.workbook import read_workbook
-from hydrodss.study.settings import with_setting
+from hydrodss.study.editing.settings import with_setting
 from hydrodss.study.sheets import SHEETS
 
 EFFORT = int(os.environ.get("HYDRODSS_FUZZ", "1"))

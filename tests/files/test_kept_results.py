@@ -20,7 +20,7 @@ from hydrodss.policy.policy import Policy, Training
 from hydrodss.progress import Monitor
 from hydrodss.project.kept import SavedRecord
 from hydrodss.project.results import Comparison, Simulation
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 
 @dataclass

@@ -16,7 +16,7 @@ from hydrodss.lookback.record import without_record, yearly_error
 from hydrodss.project.answers import Backtest
 from hydrodss.reports.backtest.report import backtest_report
 from hydrodss.study.assemble import read_study
-from hydrodss.study.calendar import next_month, run_means, run_of_steps
+from hydrodss.study.model.calendar import next_month, run_means, run_of_steps
 
 YEARS = range(2001, 2009)
 MONTHS = [date(year, month, 1) for year in YEARS for month in range(1, 13)]

@@ -16,7 +16,7 @@ from hydrodss.dispatch.family import Family
 from hydrodss.dispatch.given import Given
 from hydrodss.lp import highs, kernel
 from hydrodss.lp.program import Answers, Batch, LinearProgram, Rows, SolveFailed, Variants
-from hydrodss.study.figures import step_figures
+from hydrodss.study.figures.steps import step_figures
 
 
 @pytest.mark.parametrize("t", [0, 3, 8])

@@ -12,7 +12,7 @@ from hydrodss import Fix
 from hydrodss.audit.ledger import AuditFailed
 from hydrodss.planning.periods import plants_over
 from hydrodss.planning.schedule import Schedule
-from hydrodss.study.settings import with_setting
+from hydrodss.study.editing.settings import with_setting
 
 FIRST_DAY = date(2026, 10, 1)
 

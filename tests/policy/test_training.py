@@ -21,7 +21,7 @@ from hydrodss.policy.policy import Options
 from hydrodss.policy.risk import Risk
 from hydrodss.policy.sddp import effort
 from hydrodss.progress import Cancelled, Monitor
-from hydrodss.study.settings import with_setting
+from hydrodss.study.editing.settings import with_setting
 
 METHODS = ["rl", "sdp", "sddp", "qtable"]
 

@@ -14,7 +14,7 @@ from hydrodss.policy import train as training_module
 from hydrodss.policy.policy import Options
 from hydrodss.policy.storage_grid import Grid
 from hydrodss.progress import Monitor
-from hydrodss.study.settings import with_setting
+from hydrodss.study.editing.settings import with_setting
 
 INFLOWS, THERMAL = (0.5, 4, 8.5), ((1, 20), (1, 50), (2, 150), (6, 400))
 

@@ -10,7 +10,7 @@ from hydrodss.cells.problems import Place
 from hydrodss.reports.display import Display
 from hydrodss.reports.inputs.schematic import schematic
 from hydrodss.reports.inputs.schematic_parts import Route, Symbol
-from hydrodss.study.template import blank_book
+from hydrodss.study.editing.template import blank_book
 
 
 def sample(name):

@@ -12,7 +12,7 @@ from hydrodss.cli.main import main
 from hydrodss.series.ensemble import Placing, add_ensemble
 from hydrodss.series.reader import read_traces
 from hydrodss.series.request import Request
-from hydrodss.study.calendar import Days
+from hydrodss.study.model.calendar import Days
 
 RIVER = LAKE | {
     "Study": settings("4 months", "2027-12-01"),

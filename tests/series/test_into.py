@@ -12,7 +12,7 @@ from hydrodss import Project
 from hydrodss.cli.main import main
 from hydrodss.files.workbook import read_workbook
 from hydrodss.series.into import add_series
-from hydrodss.study.calendar import Days
+from hydrodss.study.model.calendar import Days
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(60)]
 FLOWS = ["Date,Flow (m3/s)", *(f"{day},{day.day}" for day in DAYS)]  # February averages 15, and March 16

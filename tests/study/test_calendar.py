@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from hydrodss.cells.when import Period
-from hydrodss.study.calendar import horizon_steps, period_ends, year_of_steps
+from hydrodss.study.model.calendar import horizon_steps, period_ends, year_of_steps
 
 
 def days(start, horizon):

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from studies import PLANT_COLUMNS, lake, refused, settings
 
-from hydrodss.study.figures import step_figures
-from hydrodss.study.series import View
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.series import View
 
 
 def figures(name, project, view=View.FORECAST):

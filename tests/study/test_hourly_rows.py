@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from studies import lake, refused, settings
 
-from hydrodss.study.figures import step_figures
+from hydrodss.study.figures.steps import step_figures
 
 CALENDAR = "Block|Days|From hour|To hour\nPeak|Mon-Fri|8|20\nNight|||"
 

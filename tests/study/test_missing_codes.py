@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from studies import lake, settings
 
-from hydrodss.study.figures import step_figures
+from hydrodss.study.figures.steps import step_figures
 
 
 def recorded(flows, unit="m3/s"):

@@ -6,7 +6,7 @@ import hydrodss
 from hydrodss import Project
 from hydrodss.cells.book import Book, trimmed
 from hydrodss.files.workbook import read_workbook
-from hydrodss.study.template import blank_book
+from hydrodss.study.editing.template import blank_book
 
 
 def test_the_blank_template_asks_for_what_is_needed_and_nothing_else():

@@ -15,9 +15,9 @@ from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.project.case import Case, QuickChange
 from hydrodss.reports.cases.report import cases_report
-from hydrodss.study.calendar import Days
-from hydrodss.study.clock import Hours
-from hydrodss.study.figures import step_figures
+from hydrodss.study.figures.steps import step_figures
+from hydrodss.study.model.calendar import Days
+from hydrodss.study.model.clock import Hours
 from hydrodss.whatif.cases import ADAPTING, LATE, case_project, new_case, with_case_run
 from hydrodss.whatif.outages import outage_case
 

@@ -16,8 +16,8 @@ from hydrodss.dispatch.moves import Solution, Water
 from hydrodss.dispatch.parts.stations import STATIONS
 from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.parts.waterways import WATERWAYS
-from hydrodss.study.parts.plants import cascade
-from hydrodss.study.study import Study
+from hydrodss.study.model.plants import cascade
+from hydrodss.study.model.study import Study
 
 
 def delayed(study: Study, solution: Solution) -> list[Water]:

@@ -15,7 +15,7 @@ from hydrodss.dispatch.moves import (
     Power,
     Solution,
 )
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 OTHER = Account(Balance.POWER, "other", "Other supply", order=30)
 IMBALANCE = Account(Balance.POWER, "imbalance", "Imbalance", order=60)

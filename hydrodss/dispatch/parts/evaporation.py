@@ -7,7 +7,7 @@ import pyomo.core as pyo
 from hydrodss.dispatch.given import Given, Model
 from hydrodss.dispatch.measures import VOLUME
 from hydrodss.dispatch.moves import Account, Balance, Part, Solution, Volume
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 EVAPORATED = Account(Balance.WATER, "evaporation", "Evaporation", order=70, drawn=True)
 

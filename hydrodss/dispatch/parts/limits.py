@@ -14,8 +14,8 @@ from hydrodss.dispatch.moves import (
     Solution,
 )
 from hydrodss.dispatch.shortfalls import shortfall
-from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE, Measure
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import FLOOR, GUIDE, Measure
 
 
 def define(m: Model, study: Study, given: Given) -> None:

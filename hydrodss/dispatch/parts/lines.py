@@ -16,7 +16,7 @@ from hydrodss.dispatch.moves import (
     Power,
     Solution,
 )
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 CARRIED = Account(Balance.POWER, "lines", "Lines in", order=40, drawn=True, total="losses", total_label="Line losses")
 LINE_COST = Account(Balance.MONEY, "line_cost", "Line cost", order=40)

@@ -20,7 +20,7 @@ from hydrodss.dispatch.moves import (
     Power,
     Solution,
 )
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 SPOT = Account(Balance.POWER, "spot", "Spot bought", order=90, drawn=True, total_label="Spot sales")
 FORWARD = Account(Balance.POWER, "forward", "Forward bought", order=100, drawn=True, total_label="Forward sales")

@@ -21,7 +21,7 @@ from hydrodss.dispatch.moves import (
     Part,
     Solution,
 )
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 FEW_BLOCKS = 3  # up to here, the blocks that hold back are one alone or all but one
 

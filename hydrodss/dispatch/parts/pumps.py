@@ -19,9 +19,9 @@ from hydrodss.dispatch.moves import (
     Water,
 )
 from hydrodss.dispatch.parts.waterways import DIVERTED
-from hydrodss.study.parts.plants import cascade
+from hydrodss.study.model.plants import cascade
+from hydrodss.study.model.study import Study
 from hydrodss.study.parts.pumps import PUMPS as EQUIPMENT
-from hydrodss.study.study import Study
 
 PUMPING = Account(Balance.POWER, "pumping", "Pumping", order=80, drawn=True)
 

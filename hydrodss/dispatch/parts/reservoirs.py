@@ -16,7 +16,7 @@ from hydrodss.dispatch.moves import (
     Solution,
     Volume,
 )
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 INFLOW = Account(Balance.WATER, "inflow", "Local inflow", order=10)
 MISSING_WATER = Account(Balance.WATER, "missing_water", "Missing water", order=40)

@@ -17,7 +17,7 @@ from hydrodss.dispatch.moves import (
     Power,
     Solution,
 )
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 SHED = Account(Balance.POWER, "shortage", "Shortage", order=50)
 SHORTAGE_COST = Account(Balance.MONEY, "shortage_cost", "Shortage cost", order=60)

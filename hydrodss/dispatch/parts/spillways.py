@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from hydrodss.dispatch.given import Given, Model
 from hydrodss.dispatch.measures import FLOW, SHARE
 from hydrodss.dispatch.moves import Binding, Duals, Option, Part, Solution
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 START, END = range(2)
 

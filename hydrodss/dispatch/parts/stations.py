@@ -20,9 +20,9 @@ from hydrodss.dispatch.moves import (
     Solution,
     Water,
 )
-from hydrodss.study.parts import items
-from hydrodss.study.parts.limit_kinds import Measure
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema import terms as words
+from hydrodss.study.schema.limit_kinds import Measure
 
 UPSTREAM = Account(Balance.WATER, "upstream", "From above", order=20)
 TURBINE = Account(Balance.WATER, "turbine", "Turbined", order=50, drawn=True)
@@ -56,7 +56,7 @@ def spill_matters(study: Study, p: int) -> bool:
     """Whether the plant's spill has a route, a cost or a limit of its own."""
     plant = study.plants[p]
     limited = any(limit.owner == p and limit.kind.measure is Measure.SPILL for limit in study.soft_limits)
-    terms = (term for rule in study.rules for term in rule.terms if term.word in (items.SPILL, items.TURBINE_FLOW))
+    terms = (term for rule in study.rules for term in rule.terms if term.word in (words.SPILL, words.TURBINE_FLOW))
     ruled = any(term.item.index == p for term in terms)
     return limited or ruled or p in study.spillways or plant.spill_cost > 0 or plant.spills_to != plant.flows_to
 

@@ -16,7 +16,7 @@ from hydrodss.dispatch.moves import (
     Power,
     Solution,
 )
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 GENERATED = Account(Balance.POWER, "thermal", "Thermal", order=20)
 THERMAL_COST = Account(Balance.MONEY, "thermal_cost", "Thermal cost", order=30)

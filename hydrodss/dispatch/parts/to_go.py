@@ -11,7 +11,7 @@ from hydrodss.dispatch.measures import MONEY, SHARE
 from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import Cuts, EndValues, Surface, ValueToGo
 from hydrodss.lp.program import Choices, Rows
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 TO_GO_VARIABLES = ("weight", "end_worth")  # those that carry the worth of the stocks that are left
 

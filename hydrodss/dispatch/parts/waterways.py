@@ -15,7 +15,7 @@ from hydrodss.dispatch.moves import (
     Solution,
     Water,
 )
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 DIVERTED = Account(Balance.WATER, "diverted", "Waterways and pumps", order=30)
 

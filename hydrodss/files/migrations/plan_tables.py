@@ -7,7 +7,7 @@ from hydrodss.files.archive import Reader
 from hydrodss.files.members import Json
 from hydrodss.files.packed import pack, unpack
 from hydrodss.planning.periods import reported_periods
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 
 def complete_tables(plan: Json, study: Study, members: Reader) -> None:

@@ -12,7 +12,7 @@ from hydrodss.cells.problems import fold
 from hydrodss.cells.reading import as_when, is_blank, shown
 from hydrodss.cells.when import MONTHS, Period
 from hydrodss.study import sheets
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing.sheet_view import SheetView
 
 KEPT_DIGITS = 12  # of a scaled figure, so that 0.1 × 3 does not become 0.30000000000000004
 WEEKS = 52

@@ -24,8 +24,9 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import literal
 from hydrodss.project.case import Case
 from hydrodss.project.project import Project
-from hydrodss.study import plant_editing, sheets
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study import sheets
+from hydrodss.study.editing import plant_editing
+from hydrodss.study.editing.sheet_view import SheetView
 
 MANY_CELLS = 5_000  # more are worked on in the background
 STUDY_IS_SHUT = (

@@ -12,7 +12,7 @@ from hydrodss.gui.jobs import Job, Lane
 from hydrodss.gui.session import Session
 from hydrodss.project.case import Case
 from hydrodss.project.project import Project
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 Checked = tuple[Study | None, list[Problem]]
 

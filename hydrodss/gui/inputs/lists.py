@@ -14,7 +14,7 @@ from hydrodss.gui.inputs.bulk_edits import counted
 from hydrodss.gui.inputs.sheet_groups import FIRST_NEEDED, grouped
 from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import column, label, row, tip
-from hydrodss.study.sheet_view import declared
+from hydrodss.study.editing.sheet_view import declared
 
 SCHEMATIC = Place("")
 MOST_LISTED = 300

@@ -19,7 +19,7 @@ from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import button, column, label, row
 from hydrodss.gui.widgets.remedy import RemedyButton
 from hydrodss.study import sheets
-from hydrodss.study.sheet_view import declared
+from hydrodss.study.editing.sheet_view import declared
 
 NO_PROJECT = "No study is open. Press Import to read a workbook, or go to Start for a new study or a sample."
 IN_CASE = (

@@ -14,7 +14,7 @@ from hydrodss.gui.widgets.form import FAR, Form, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.reports.display import LEVEL, Display
 from hydrodss.study import sheets
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing.sheet_view import SheetView
 
 RESERVOIR, RUN_OF_RIVER, LAKE = "A reservoir with a station", "A station with no storage", "A lake with no station"
 NOWHERE = "Out of the system"

@@ -8,7 +8,7 @@ from hydrodss.cells.book import cell_at
 from hydrodss.cells.editing import Block
 from hydrodss.cells.typed_text import Region
 from hydrodss.gui.inputs.bulk_edits import holds_periods, sort_key, table_end
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing.sheet_view import SheetView
 
 
 @dataclass

@@ -14,8 +14,8 @@ from hydrodss.gui.widgets.basics import button, choice, column, label, offer, ro
 from hydrodss.gui.widgets.form import Form
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.reports.display import Display
-from hydrodss.study.parts.rules import EACH_BLOCK, MEAN
-from hydrodss.study.rule_editing import TypedRule, TypedTerm, rule_choices, rule_units, sentence
+from hydrodss.study.editing.rule_editing import TypedRule, TypedTerm, rule_choices, rule_units, sentence
+from hydrodss.study.schema.limits import EACH_BLOCK, MEAN
 
 BOUNDS = {"at least": "Min", "at most": "Max"}
 HOLDS = {"at all times of day": EACH_BLOCK, "as a mean over each step": MEAN}

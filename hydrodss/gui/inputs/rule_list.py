@@ -12,9 +12,9 @@ from hydrodss.gui.inputs.rule_dialog import RuleDialog
 from hydrodss.gui.jobs import Job
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, column, row
-from hydrodss.study.parts.rules import RULE_TERMS, RULES
-from hydrodss.study.rule_editing import TypedRule, rule_in, rule_sentences, with_rule
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing.rule_editing import TypedRule, rule_in, rule_sentences, with_rule
+from hydrodss.study.editing.sheet_view import SheetView
+from hydrodss.study.schema.limits import RULE_TERMS, RULES
 
 LINES = 4
 

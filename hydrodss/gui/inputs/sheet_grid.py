@@ -11,7 +11,7 @@ from hydrodss.gui.inputs.column_widths import needed_width
 from hydrodss.gui.inputs.row_filter import RowFilter, in_sight
 from hydrodss.gui.inputs.sheet_model import SheetModel
 from hydrodss.gui.widgets.table_view import Index
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing.sheet_view import SheetView
 
 
 class SheetGrid(QTableView):

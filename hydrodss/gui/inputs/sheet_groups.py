@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from hydrodss.cells.problems import fold
 from hydrodss.study import sheets
-from hydrodss.study.sheet_view import declared
+from hydrodss.study.editing.sheet_view import declared
 
 EQUIPMENT = tuple(sheet.name for sheet in sheets.OF_EQUIPMENT)
 GROUPS = {

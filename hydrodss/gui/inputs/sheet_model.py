@@ -14,7 +14,7 @@ from hydrodss.gui.theme import colours
 from hydrodss.gui.widgets.basics import tip
 from hydrodss.gui.widgets.table_view import LEFT, RIGHT, Index, Role
 from hydrodss.study import sheets
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing.sheet_view import SheetView
 
 SPARE_ROWS, SPARE_COLUMNS = 60, 3
 SHOWN_DIGITS = 8

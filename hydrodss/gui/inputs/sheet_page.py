@@ -14,7 +14,7 @@ from hydrodss.gui.inputs.sheet_table import SheetTable
 from hydrodss.gui.inputs.table_bar import TableBar
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import column, label, say
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing.sheet_view import SheetView
 
 NOT_READ = "This sheet is your own. It is kept with the study, and not read."
 SPARE_LINES = 9  # for the words and tools around the table, its tall header, and empty rows

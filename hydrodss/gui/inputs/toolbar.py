@@ -18,7 +18,7 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, row, tip
 from hydrodss.gui.widgets.next_step import NextStepButton
 from hydrodss.study import sheets
-from hydrodss.study.sheet_view import sheets_for
+from hydrodss.study.editing.sheet_view import sheets_for
 
 
 class Toolbar(QWidget):

@@ -23,8 +23,8 @@ from hydrodss.gui.widgets.basics import column, label, literal
 from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.project.project import Project
 from hydrodss.reports.model import Field, Table
+from hydrodss.study.editing.template import blank_book
 from hydrodss.study.sheets import SHEETS
-from hydrodss.study.template import blank_book
 
 SETTLE = 500  # ms for a program to finish saving
 

@@ -12,7 +12,7 @@ from hydrodss.inputs.actuals import actuals_in, admitted, with_actuals
 from hydrodss.progress import Monitor
 from hydrodss.project.approval import first_day
 from hydrodss.reports.model import Report
-from hydrodss.study.parts.actuals import Actual
+from hydrodss.study.model.actuals import Actual
 
 LATEST = "The latest with actuals"
 

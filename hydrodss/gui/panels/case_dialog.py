@@ -14,7 +14,7 @@ from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.inputs.quick_changes import places_of
 from hydrodss.project.case import SCALED, Case, QuickChange
 from hydrodss.project.project import Project
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 from hydrodss.whatif.cases import new_case
 
 EVERYWHERE = "everywhere"

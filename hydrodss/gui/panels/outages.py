@@ -19,7 +19,7 @@ from hydrodss.project.answers import OutageCosts
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Chart, Field, Report, digits_for
 from hydrodss.reports.outages.report import cheapest_start, outage_report, planned_outages
-from hydrodss.study.parts.outages import NamedOutage
+from hydrodss.study.model.outages import NamedOutage
 from hydrodss.whatif.outages import out_of_service, outage_case, outage_costs
 
 FIRST_RANGE = 12  # steps

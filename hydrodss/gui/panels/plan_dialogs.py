@@ -18,7 +18,7 @@ from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.project.results import Fix, Plan
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
 from hydrodss.reports.model import Field, Table
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 
 class StartLevelsDialog(FormDialog):

@@ -13,7 +13,7 @@ from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
 from hydrodss.scenarios.generate import MATCHED
-from hydrodss.study.settings import AUTO
+from hydrodss.study.model.settings import AUTO
 from hydrodss.study.sheets import FROM_YEARS, SETTINGS
 
 BY_COUNT = "Error against scenario count"

@@ -10,7 +10,7 @@ from hydrodss.reports.display import FLOW, Display
 from hydrodss.reports.model import GREY, Chart, Field, Table, Trace, digits_for
 from hydrodss.series.ensemble import Ensemble
 from hydrodss.series.series import Series
-from hydrodss.study.calendar import next_month
+from hydrodss.study.model.calendar import next_month
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFrame
 from hydrodss.gui.theme import GAP, colours, trace_colour
 from hydrodss.gui.widgets.basics import tip
 from hydrodss.reports.outages.report import Planned
-from hydrodss.study.calendar import next_month
+from hydrodss.study.model.calendar import next_month
 
 MOST_LANES = 6
 BAR_LINES = 6  # the bars' height, in lines of text

@@ -9,7 +9,7 @@ from hydrodss.cells.problems import Problem
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import tip
 from hydrodss.study import sheets
-from hydrodss.study.settings import with_setting
+from hydrodss.study.editing.settings import with_setting
 
 _ADVICE = re.compile(rf"Set ({'|'.join(setting.name for setting in sheets.SETTINGS)}) to (Auto|[0-9]+)\b(?![.,][0-9])")
 

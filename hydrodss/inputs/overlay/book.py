@@ -16,9 +16,9 @@ from hydrodss.inputs.overlay.moved_outages import moved_by, without_rows
 from hydrodss.inputs.overlay.periods import covers_hourly_rows, daily_figures, joined
 from hydrodss.inputs.overlay.table import SheetTable, cell_of
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days
-from hydrodss.study.parts.actuals_sheet import ACTUALS
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Days
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.actuals import ACTUALS
 
 DECLARED = {fold(sheet.name): sheet for sheet in sheets.SHEETS}
 ENSEMBLES = (sheets.SCENARIOS, sheets.TRACES)

@@ -10,10 +10,10 @@ from hydrodss.cells.reading import as_when, shown
 from hydrodss.cells.units import Basis, Quantity, find_unit
 from hydrodss.cells.when import ALWAYS, DAY, When
 from hydrodss.inputs.overlay.table import Header, Line, SheetTable, Typed, cell_of
-from hydrodss.study.calendar import Days, step_of
-from hydrodss.study.clock import Spell, as_typed, is_backwards, minutes_of, moment_text, when_from_to
-from hydrodss.study.parts.limit_kinds import LIMIT_KINDS
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Days, step_of
+from hydrodss.study.model.clock import Spell, as_typed, is_backwards, minutes_of, moment_text, when_from_to
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import LIMIT_KINDS
 
 NO_ROW = -1
 Span = tuple[int, int]  # from one minute up to another, as `minutes_of` counts them

@@ -8,8 +8,8 @@ from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.reading import shown
 from hydrodss.inputs.overlay.table import SheetTable, cell_of
 from hydrodss.study import sheets
-from hydrodss.study.parts.outages import NamedOutage
-from hydrodss.study.study import Study
+from hydrodss.study.model.outages import NamedOutage
+from hydrodss.study.model.study import Study
 
 
 def movable(study: Study, name: str) -> list[NamedOutage]:

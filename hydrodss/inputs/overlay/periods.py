@@ -12,12 +12,12 @@ from hydrodss.cells.book import Book, Cell, SheetCells, moment_in, trimmed
 from hydrodss.cells.declaration import Kind, Sheet
 from hydrodss.cells.units import FLOWS, Quantity, unit_name
 from hydrodss.study import sheets
-from hydrodss.study.blocks import read_blocks
-from hydrodss.study.calendar import Days, Step
-from hydrodss.study.clock import Hours
-from hydrodss.study.reading import Reading
-from hydrodss.study.series import Series
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Days, Step
+from hydrodss.study.model.clock import Hours
+from hydrodss.study.model.series import Series
+from hydrodss.study.model.study import Study
+from hydrodss.study.reading.blocks import read_blocks
+from hydrodss.study.reading.reading import Reading
 
 Key = tuple[str | None, ...]  # what some rows are about
 Daily = dict[Key, Floats]  # [day, column], NaN where they say nothing
@@ -52,7 +52,7 @@ def _series(study: Study, sheet: Sheet, book: Book, over_study: bool = False) ->
     needed = [sheets.STUDY, sheets.HOURS, sheets.CALENDAR, *([sheet] if over_study else [])]
     titles = {study.book.title_of(each.name) for each in needed}
     own = Book(sheets={name: grid for name, grid in study.book.sheets.items() if name in titles})
-    reading = Reading(own, Book(book.name, {title: book.sheets[title]}))
+    reading = Reading(own, Book(book.name, {title: book.sheets[title]}), sheets.SHEETS)
     read_blocks(reading)
     reading.reader.names |= _names(study)
     reading.steps = (*reading.steps, *study.steps)

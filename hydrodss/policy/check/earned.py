@@ -14,8 +14,8 @@ from hydrodss.policy.stepping import Position, standing, today
 from hydrodss.scenarios import paths as sources
 from hydrodss.scenarios.draws import linked_factors
 from hydrodss.scenarios.paths import Paths
-from hydrodss.study.series import Span, View
-from hydrodss.study.stocks import Stock
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.stocks import Stock
 
 FUTURES, RESAMPLES = 400, 4000
 RARE = 0.01  # a record that the model would give less often than this, on either side, is not in keeping with it

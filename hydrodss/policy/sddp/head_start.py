@@ -12,7 +12,7 @@ from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.policy import Policy
 from hydrodss.policy.values import CutValues
-from hydrodss.study.calendar import Step
+from hydrodss.study.model.calendar import Step
 
 
 @dataclass(frozen=True, eq=False)

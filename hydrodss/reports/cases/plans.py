@@ -15,7 +15,7 @@ from hydrodss.reports.model import GREY, PALETTE, Chart, Item, Table, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of
 from hydrodss.reports.plan.money import STORED_CHANGE
 from hydrodss.reports.plan.periods import period_text
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 Plans = Mapping[str, Plan]  # the base's first
 COLOURS = [n for n in range(len(PALETTE)) if n != GREY]

@@ -10,7 +10,7 @@ from hydrodss.arrays import Floats
 from hydrodss.project.hourly import HourlySchedule
 from hydrodss.reports.display import STORAGE, Display
 from hydrodss.reports.plan.charts import height_of
-from hydrodss.study.parts.plants import Plant
+from hydrodss.study.model.plants import Plant
 
 
 def day_name(day: date) -> str:

@@ -11,7 +11,7 @@ from hydrodss.reports.hourly import charts, sheets
 from hydrodss.reports.hourly.beside_plan import against_plan, beside_plan_items, energies
 from hydrodss.reports.hourly.figures import Shown, day_name, moment_name
 from hydrodss.reports.model import Item, Report, Section, Text
-from hydrodss.study.clock import midnight, moment_text
+from hydrodss.study.model.clock import midnight, moment_text
 
 SUMMARY, BESIDE_PLAN, DAYS = "Summary", "Beside the plan", "Days"
 NOTICED = 1e-3  # MW

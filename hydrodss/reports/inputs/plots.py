@@ -15,13 +15,13 @@ from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, LEVEL, MW, PLAIN, 
 from hydrodss.reports.inputs.plotter import Plotter, runs
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
 from hydrodss.study import sheets
-from hydrodss.study.calendar import Days
-from hydrodss.study.listed import PRICE_FACTORS
-from hydrodss.study.parts.limit_kinds import Measure
-from hydrodss.study.parts.rules import rule_in_words
-from hydrodss.study.series import View
-from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import plants_of
+from hydrodss.study.model.calendar import Days
+from hydrodss.study.model.limits import rule_in_words
+from hydrodss.study.model.listed import PRICE_FACTORS
+from hydrodss.study.model.series import View
+from hydrodss.study.model.study import Study
+from hydrodss.study.model.uncertainty import plants_of
+from hydrodss.study.schema.limit_kinds import Measure
 
 MOST_SCENARIOS = 50  # drawn one by one; more would hide one another
 MOST_RECORDS = 3_000  # drawn one by one; more would be slow to draw, and no clearer

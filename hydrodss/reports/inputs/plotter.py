@@ -9,9 +9,9 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import GREY, Chart, Trace
-from hydrodss.study.calendar import Days
-from hydrodss.study.series import Series, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Days
+from hydrodss.study.model.series import Series, View
+from hydrodss.study.model.study import Study
 
 
 def runs(start: date, daily: Floats) -> tuple[list[date], Floats]:

@@ -12,11 +12,12 @@ from hydrodss.cells.units import Basis
 from hydrodss.reports.display import FLOW, MW, STORAGE, Display
 from hydrodss.reports.model import digits_for
 from hydrodss.study import sheets
-from hydrodss.study.blocks import read_blocks
-from hydrodss.study.parts.limit_kinds import GUIDE
-from hydrodss.study.parts.plants import Plant, read_plants
+from hydrodss.study.model.plants import Plant
 from hydrodss.study.parts.pumps import PUMPS
-from hydrodss.study.reading import Reading
+from hydrodss.study.reading.blocks import read_blocks
+from hydrodss.study.reading.plants import read_plants
+from hydrodss.study.reading.reading import Reading
+from hydrodss.study.schema.limit_kinds import GUIDE
 
 
 class Symbol(Enum):
@@ -68,7 +69,7 @@ class System:
 
 
 def read_system(book: Book, display: Display) -> System:
-    reading = Reading(book, None)
+    reading = Reading(book, None, sheets.SHEETS)
     read_blocks(reading)
     plants = read_plants(reading)
     guided = {row["Plant"] for row in reading.rows(sheets.LIMITS) if row["Limit"] == GUIDE.name}

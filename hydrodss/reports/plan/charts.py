@@ -12,8 +12,8 @@ from hydrodss.planning.stored_energy import by_stored_energy, charted_reservoirs
 from hydrodss.project.results import Plan
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, LEVEL, MW, STORAGE, Display
 from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
-from hydrodss.study.parts.plants import Plant
-from hydrodss.study.study import Study
+from hydrodss.study.model.plants import Plant
+from hydrodss.study.model.study import Study
 
 MOST_LINES = 4
 LOAD = "load"

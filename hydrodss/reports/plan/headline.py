@@ -13,7 +13,7 @@ from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, Display
 from hydrodss.reports.model import Text
 from hydrodss.reports.plan.charts import height_of
 from hydrodss.reports.plan.periods import day_text, last_day
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 MOST_NAMED = 3  # reservoirs
 LEVEL_WITHIN = 0.002  # of its range: a reservoir that moves less is held

@@ -15,11 +15,11 @@ from hydrodss.reports.model import GREY, Chart, Field, Item, Map, Report, Sectio
 from hydrodss.scenarios.draws import Draws, draws_of
 from hydrodss.scenarios.fit import Fit
 from hydrodss.scenarios.spread import scenario_year
-from hydrodss.study.calendar import add_years, run_of_steps
-from hydrodss.study.figures import span_figures
-from hydrodss.study.series import Span
-from hydrodss.study.study import Study
-from hydrodss.study.uncertainty import Variable, plants_of
+from hydrodss.study.figures.steps import span_figures
+from hydrodss.study.model.calendar import add_years, run_of_steps
+from hydrodss.study.model.series import Span
+from hydrodss.study.model.study import Study
+from hydrodss.study.model.uncertainty import Variable, plants_of
 
 MOST_DRAWN = 40  # scenarios in a fan
 

@@ -10,8 +10,8 @@ from hydrodss.planning.water_values import Marginals, ValueReading
 from hydrodss.reports.display import ENERGY_PRICE, GWH, WATER_PRICE, Display
 from hydrodss.reports.model import Field, digits_for
 from hydrodss.reports.plan.charts import height_of
-from hydrodss.study.parts.plants import Plant
-from hydrodss.study.study import Study
+from hydrodss.study.model.plants import Plant
+from hydrodss.study.model.study import Study
 
 
 def ranked(study: Study) -> list[int]:

@@ -9,7 +9,7 @@ from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import ENERGY_PRICE, SHARE, TEXT, WATER_PRICE, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Report, Section, Table, Text, Trace
 from hydrodss.reports.values.marks import UNKNOWN_TODAY
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 WHY = "Why"
 WORTH_TELLING = 0.03  # of the water value, or as a chance

@@ -8,14 +8,15 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Problems
-from hydrodss.study.clock import Hours
-from hydrodss.study.figures import Figures, span_figures, step_figures
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.figures.limits import ABOVE_THE_LOAD, daily_limit, most_water_is_worth
+from hydrodss.study.figures.steps import span_figures, step_figures
 from hydrodss.study.hourly.timetable import Timetable
-from hydrodss.study.parts.limit_figures import ABOVE_THE_LOAD, daily_limit, most_water_is_worth
-from hydrodss.study.parts.limit_kinds import FLOOR, GUIDE, MAX_RAMP_UP
-from hydrodss.study.parts.limits import Limit
-from hydrodss.study.series import Span
-from hydrodss.study.study import Study
+from hydrodss.study.model.clock import Hours
+from hydrodss.study.model.limits import Limit
+from hydrodss.study.model.series import Span
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import FLOOR, GUIDE, MAX_RAMP_UP
 
 
 class Joint(Enum):

@@ -9,11 +9,11 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Place, Problems, refusal
-from hydrodss.study.calendar import Step
-from hydrodss.study.clock import HOUR, Interval, midnight
-from hydrodss.study.hourly_rows import NO_CALENDAR
-from hydrodss.study.series import Span, View
-from hydrodss.study.study import Study
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.clock import HOUR, Interval, midnight
+from hydrodss.study.model.series import Span, View
+from hydrodss.study.model.study import Study
+from hydrodss.study.reading.hourly_rows import NO_CALENDAR
 
 USUAL_DAYS = 7
 MOST_DAYS = 62

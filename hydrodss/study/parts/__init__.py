@@ -1,1 +1,1 @@
-"""A file for each kind of thing in a river or a grid: its sheet, its reading and its checks."""
+"""A file for each kind of equipment: its sheet, its machines, their reading and their checks."""

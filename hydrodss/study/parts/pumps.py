@@ -1,10 +1,7 @@
 """The Pumps sheet."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,18 +9,16 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.units import Quantity as Q
-from hydrodss.study.parts import items
-from hydrodss.study.parts.columns import AREA, PLANT
+from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.equipment import Machine
+from hydrodss.study.model.items import Gauge, Item, Lift
+from hydrodss.study.model.plants import cascade
+from hydrodss.study.model.series import Span
+from hydrodss.study.model.study import Study
 from hydrodss.study.parts.equipment import Equipment, Rating
-from hydrodss.study.parts.items import Gauge, Item, Lift
-from hydrodss.study.parts.outages import mw_out
-from hydrodss.study.parts.plants import cascade
-from hydrodss.study.series import Span
-
-if TYPE_CHECKING:
-    from hydrodss.study.figures import Figures
-    from hydrodss.study.reading import Reading
-    from hydrodss.study.study import Study
+from hydrodss.study.reading.reading import Reading
+from hydrodss.study.schema.columns import AREA, PLANT
+from hydrodss.study.schema.terms import FLOW
 
 # fmt: off
 SHEET = Sheet("Pumps", "Pumps that lift water from one plant to another.", (
@@ -37,15 +32,18 @@ SHEET = Sheet("Pumps", "Pumps that lift water from one plant to another.", (
 # fmt: on
 
 
-@dataclass(frozen=True)
-class Pump:
-    name: str
+@dataclass(frozen=True, eq=False)
+class Pump(Machine):
     area: str | None
     source: int
     target: int
     max_flow: float
     power: float  # MW per m³/s
     place: Place
+
+    def daily(self, span: Span, mw_out: Floats) -> Floats:
+        """An outage takes MW out / Power off the Max flow."""
+        return np.maximum(self.max_flow - mw_out / (self.power or np.inf), 0)[:, None]
 
 
 def read_pumps(reading: Reading) -> tuple[Pump, ...]:
@@ -58,20 +56,11 @@ def read_pumps(reading: Reading) -> tuple[Pump, ...]:
         target = plants.index(row["To"])
         flow = reading.direct(row, "Max flow")
         reading.uses_area(row, "Area", "supply")
-        gauges = {items.FLOW: Gauge("pumped", Q.FLOW, flow)}
+        gauges = {FLOW: Gauge("pumped", Q.FLOW, flow)}
         lift = Lift(source, target, flow)
         reading.items.append(Item(PUMPS.kind, row["Name"], len(pumps), gauges, flow * row["Power"], lift))
         pumps.append(Pump(row["Name"], row["Area"], source, target, flow, row["Power"], row.place("Power")))
     return tuple(pumps)
-
-
-def max_flows(study: Study, span: Span) -> Floats:
-    """An outage takes MW out / Power off the Max flow."""
-    pumps = PUMPS.machines(study)
-    most = np.array([pump.max_flow for pump in pumps])
-    power = np.array([pump.power or np.inf for pump in pumps])
-    lost = mw_out(study, span, PUMPS.kind, len(pumps)) / power
-    return span.mean(np.maximum(most - lost, 0))
 
 
 def ratings(pump: Pump) -> list[Rating]:
@@ -93,4 +82,4 @@ def check_pumps(study: Study, _: Sequence[Figures], problems: Problems) -> None:
                 )
 
 
-PUMPS: Equipment[Pump] = Equipment("pump", SHEET, read_pumps, max_flows, "m3/s", ratings, check_pumps)
+PUMPS: Equipment[Pump] = Equipment("pump", SHEET, read_pumps, "m3/s", ratings, check_pumps)

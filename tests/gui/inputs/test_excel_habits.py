@@ -10,7 +10,7 @@ import hydrodss
 from hydrodss.cells.editing import Block, with_rows
 from hydrodss.gui import dialogs
 from hydrodss.gui.inputs import bulk_edits
-from hydrodss.study.sheet_view import SheetView
+from hydrodss.study.editing.sheet_view import SheetView
 
 PRICES = "When|Market|All\nOct|Spot|50\nFeb|Far|30\nJan|Spot|70\n|Far|40\n|Spot|60"
 
@@ -62,7 +62,7 @@ def test_sorting_asks_first_where_the_order_means_something(user, asked):
 
 @pytest.mark.parametrize("sample", ["peace-columbia", "nordic"])
 def test_sheets_that_sort_unasked_give_the_same_optimum_in_any_order(sample):
-    from hydrodss.study.settings import with_setting
+    from hydrodss.study.editing.settings import with_setting
 
     cells = shuffled = with_setting(hydrodss.load(hydrodss.sample(sample)).inputs, "Horizon", "3 weeks")
     for title in cells.sheets:

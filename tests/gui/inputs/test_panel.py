@@ -8,7 +8,7 @@ from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Place
 from hydrodss.gui.new_study import new_study
 from hydrodss.reports.inputs.plots import has_charts
-from hydrodss.study.template import blank_book
+from hydrodss.study.editing.template import blank_book
 
 
 def errors(user):

@@ -2,7 +2,7 @@ import pytest
 from studies import lake
 
 from hydrodss.cells.problems import Place
-from hydrodss.study.rule_editing import rule_in
+from hydrodss.study.editing.rule_editing import rule_in
 
 PLANTS = "Plant|Min storage|Max storage|Start storage|Max turbine flow|HK\nLake|0|100|50|10|1\nWeir|0|0|0|10|1"
 

@@ -1,0 +1,1 @@
+"""Changing a study's cells, which may have faults."""
