@@ -25,9 +25,9 @@ from hydrodss.study.model.study import Study
 from hydrodss.whatif.normal_year import Steady, from_storages
 
 # Foresight is one LP for as many years as have about this many plant-steps; a longer record is taken in turns.
-LARGEST_LP = 4_200
+LARGEST_LP = 30_000
 FAR_ENOUGH = 10  # years, at the least
-YEARS_BEYOND = 1  # that each turn looks past those that it keeps
+YEARS_BEYOND = 5  # that each turn looks past those that it keeps
 HEAD_ROUNDS = 3
 
 
@@ -102,7 +102,8 @@ def foreseen(steady: Steady, stretch: Stretch, storage: Floats, heads: Floats, m
         study = from_storages(steady.study, part.steps, rows[-1].end_storage if rows else storage)
         figures = [replace(f, discount=1.0) for f in step_figures(study, study.steps)]
         to_go = steady.course(part.steps[0].start, 0).to_go(len(figures) - 1, steady.any_regime)
-        foresight = Foresight(Dispatcher(study, figures), figures, _outcomes(part, study), to_go, surfaces_at=near)
+        outcomes = _outcomes(part, study)
+        foresight = Foresight(Dispatcher(study, figures), figures, outcomes, to_go, surfaces_at=near, smooth=False)
         ledgers = foresight.best(monitor, None if rows else near, HEAD_ROUNDS).ledgers
         is_last = len(rows) + reach >= count
         rows += map(Stepped.of, ledgers if is_last else ledgers[: -YEARS_BEYOND * per_year])

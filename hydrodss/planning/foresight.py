@@ -35,6 +35,7 @@ class Foresight:
     steps: Sequence[Step] = ()  # these two are the study's, unless given
     storage: Floats | None = None
     surfaces_at: Floats | None = None  # storages [step, plant] at which evaporation is made linear
+    smooth: bool = True  # not needed where no blocks are shown
 
     def best(self, monitor: Monitor, starts: Floats | None = None, rounds: int = MOST_ROUNDS) -> Schedule:
         """`starts` are the start storages [step, plant] of a schedule to improve on.
@@ -81,7 +82,7 @@ class Foresight:
         """
         study, today = self.dispatcher.study, self._today
         if len(today) == 1 or not any(plant.curve.depends_on_head for plant in study.plants):
-            return self._solve(today, smooth=True)
+            return self._solve(today, smooth=self.smooth)
         if starts is None:
             starts = self._solve(today).starts
         try:
@@ -98,7 +99,7 @@ class Foresight:
             if better is None:
                 break
             best = better
-        if len(study.blocks.names) > 1:
+        if self.smooth and len(study.blocks.names) > 1:
             best = self._solve(best.starts, held=True, smooth=True)
         return replace(best, shadows=aim.shadows)  # held storages would leave the water's duals meaningless
 

@@ -163,6 +163,7 @@ def test_monthly_actuals_miss_no_limit_that_weekly_steps_could_keep():
 def test_gaps_are_left_out_and_partial_actuals_get_their_own_run(monkeypatch):
     monkeypatch.setattr(strategies, "LARGEST_LP", 36)
     monkeypatch.setattr(strategies, "FAR_ENOUGH", 3)
+    monkeypatch.setattr(strategies, "YEARS_BEYOND", 1)
     kept = [n for n, day in enumerate(MONTHS) if day.year != 2003]
     result = hydrodss.backtest(
         study([MONTHS[n] for n in kept], FLOWS[kept], Actuals=operated(MONTHS[-18:])), hold_out=False

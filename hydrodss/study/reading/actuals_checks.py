@@ -22,6 +22,7 @@ from hydrodss.study.model.study import Study
 GAUGED = 1.1  # times a station's rating: no more than a gauge may be out
 UPRATED = 1.5  # and no more than new runners may have added
 SURCHARGE = 0.25  # of a reservoir's range: a flood may stand above it, and a repair draw it below
+NARROW = 0.05  # of its Max storage, where the range is only a band at the top
 FLOOD = 100  # times the most that the river is known to carry
 LOSS = 2  # times the same: what evaporation and seepage may take
 LEVEL_ERROR = 0.02  # of a reservoir's range, as when wind tilts a lake
@@ -84,7 +85,8 @@ def _of_plant(plant: Plant, river: float) -> dict[str, Possible]:
         INFLOW: Possible(-LOSS * river, FLOOD * river, "m³/s", carries, slack=LEVEL_ERROR * room),
     }
     if room:
-        least, most = plant.min_storage - SURCHARGE * room, plant.max_storage + SURCHARGE * room
+        beyond = max(SURCHARGE * room, NARROW * plant.max_storage)
+        least, most = plant.min_storage - beyond, plant.max_storage + beyond
         if plant.min_storage >= 0:
             least = max(least, -LEVEL_ERROR * room)
         if plant.levels:
