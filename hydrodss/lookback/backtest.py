@@ -77,8 +77,8 @@ def backtest(project: Project, options: Options, monitor: Monitor, hold_out: boo
         assert source.scenarios
         count = None if hold_out else len(policy.regimes)
         problem = steady_problem(every_year(source.study), source.scenarios, count)
-        # Water values that have seen the record give no head start where it is held out.
-        steady = Steady.learn(problem, options, task, source.policy)
+        # A source that is held out has no water values. Those that end on End values are a worse start than none.
+        steady = Steady.learn(problem, options, task, None if source.study.has_end_values else source.policy)
         learned.append(_Learned(*part, steady, Steady.on_the_mean(problem, options, task)))
     common = replace(learned[-1].policy, study=study)  # the same prices and worth of stored water for all
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -101,16 +102,16 @@ def _storages(period: InForce, happened: Happened) -> pd.DataFrame:
 
 
 def _months(months: list[InForce], happened: Happened) -> pd.DataFrame:
-    """Each reservoir's end storage against its plan's range, in the last whole step that the plan was in force."""
+    """Each reservoir's storage against its plan's range, when the plan had been in force for a step or more."""
     names, rows = [plant.name for plant in happened.study.plants], []
     for month in months:
-        tables = month.plan.tables
-        ends = {day: day + timedelta(int(days)) for day, days in tables["steps"][["start", "days"]].to_numpy()}
-        whole = [day for day, end in ends.items() if end <= month.end]
-        if not whole or "ranges" not in tables:
+        tables, end = month.plan.tables, month.end
+        steps = tables["steps"][["start", "days"]].to_numpy()
+        ends = [day.toordinal() + int(days) for day, days in steps]
+        if end.toordinal() < ends[0] or "ranges" not in tables:
             continue
-        ranges, end = tables["ranges"], ends[whole[-1]]
-        ranges = ranges[(ranges["start"] == whole[-1]) & (ranges["quantity"] == "end_storage")].set_index("plant")
+        by_step = tables["ranges"][tables["ranges"]["quantity"] == "end_storage"].groupby("plant")
+        ranges = by_step[["p10", "p50", "p90"]].agg(partial(np.interp, end.toordinal(), ends))
         storages: Floats = happened.storages([end])[0]
         for p in happened.study.reservoirs:
             if names[p] in ranges.index and not np.isnan(storages[p]):

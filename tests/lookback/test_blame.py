@@ -149,6 +149,7 @@ def test_the_plans_own_flows_come_out_as_planned_however_they_are_summed(tight, 
     assert tight.last_plan().penalties == 0
     review = reviewed(tight, own_figures(tight.last_plan(), end, **periods))
     assert (causes(review), review.warnings) == ({}, ())
+    assert review.tables["months"].set_index("plant")["within"]["Side"]
     assert review.tables["money"]["penalties"].tolist() == pytest.approx([0, 0], abs=1e-3)
 
 

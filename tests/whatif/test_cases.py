@@ -167,6 +167,11 @@ def test_a_cases_outage_is_costed_past_the_horizon_and_its_other_changes_are_not
     assert hydrodss.adopt_case(project, "Late").study.steps == base.study.steps
 
 
+def test_an_outage_with_no_end_is_costed_over_the_horizon(base):
+    result = with_case(base, "Retired", Outages="Plant|From|To|MW out\nLake|2026-12-01|9999-12-31|20").cases[0].result
+    assert result.gain.mean == pytest.approx(-31 * 10 * (48 * 40 - 1000)) and "no end" in result.warnings[-1].message
+
+
 def test_moving_an_outage_saves_its_days_past_the_horizon():
     base = hydrodss.train(plenty(Outages="Plant|From|To|MW out|Reason\nLake|2027-01-01|2027-01-30|20|Rewind"))
     due = 30 * 10 * 48 * (40 - 50)
