@@ -32,6 +32,11 @@ class Estimate:
     p10: float  # of single futures; NaN if the two sides' futures cannot be paired
     p90: float
 
+    @classmethod
+    def of(cls, gains: Floats, probability: Floats) -> "Estimate":
+        mean, p10, _, p90 = percentiles(gains[None], probability)[:, 0].tolist()
+        return cls(mean, sampling_error(gains, probability), p10, p90)
+
     def table(self) -> pd.DataFrame:
         return pd.DataFrame([asdict(self)])
 
@@ -100,25 +105,32 @@ class EndSurface:
         return ends.earned + ends.discount * (self.worth(ends.storages, regimes) - start)
 
 
-def gain(base: Ends, other: Ends, surface: EndSurface, other_surface: EndSurface | None = None) -> Estimate:
-    """The other's net result less the base's, both counted from the base's storages today.
+def nets(base: Ends, other: Ends, surface: EndSurface, other_surface: EndSurface | None) -> tuple[Floats, Floats]:
+    """The base's net result on each of its futures and the other's, both counted from the base's storages today.
 
     `surface` is the base's, and values both sides unless the other has a normal year, and so a surface, of its own.
     """
     if (base.study.steps[0].start, base.study.steps[-1].end) != (other.study.steps[0].start, other.study.steps[-1].end):
         raise refusal("Study", "The two cover different dates, so they cannot be compared. Give both one Horizon.")
-    paired = base.probability.shape == other.probability.shape and np.allclose(base.probability, other.probability)
     was = surface.net(base, _today(base, base), base.regimes)
     if other_surface:
         now = other_surface.net(other, _today(base, other), other.regimes)
     else:
         # The surface knows only the base's regimes.
         now = surface.net(other, _today(base, other), np.resize(base.regimes, len(other.regimes)))
-    if not paired:
+    return was, now
+
+
+def same_futures(base: Ends, other: Ends) -> bool:
+    return base.probability.shape == other.probability.shape and np.allclose(base.probability, other.probability)
+
+
+def gain(base: Ends, other: Ends, surface: EndSurface, other_surface: EndSurface | None = None) -> Estimate:
+    was, now = nets(base, other, surface, other_surface)
+    if not same_futures(base, other):
         error = np.hypot(sampling_error(was, base.probability), sampling_error(now, other.probability))
         return Estimate(float(other.probability @ now - base.probability @ was), float(error), np.nan, np.nan)
-    mean, p10, _, p90 = percentiles((now - was)[None], base.probability)[:, 0].tolist()
-    return Estimate(mean, sampling_error(now - was, base.probability), p10, p90)
+    return Estimate.of(now - was, base.probability)
 
 
 def _today(base: Ends, side: Ends) -> Floats:
@@ -126,14 +138,3 @@ def _today(base: Ends, side: Ends) -> Floats:
     starts = {stock.name: stock.start for stock in base.study.stocks}
     stocks = [side.study.stocks[k] for k in side.study.carried]
     return np.array([np.clip(starts.get(each.name, each.start), each.least, each.most) for each in stocks])
-
-
-def gain_of(base: Project, other: Project, monitor: Monitor, same_normal_year: bool = True) -> Estimate:
-    """Of one trained project over another. Reservoirs that differ in size cannot share a surface."""
-    shared = same_normal_year and _reservoirs(base.study) == _reservoirs(other.study)
-    own = None if shared else EndSurface.of(other)
-    return gain(ends_of(base, monitor), ends_of(other, monitor), EndSurface.of(base), own)
-
-
-def _reservoirs(study: Study) -> list[tuple[str, float, float]]:
-    return [(study.plants[p].name, study.plants[p].min_storage, study.plants[p].max_storage) for p in study.reservoirs]

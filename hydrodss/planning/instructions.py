@@ -16,13 +16,15 @@ import pandas as pd
 from hydrodss.arrays import Floats
 from hydrodss.planning.periods import rows_within
 from hydrodss.project.results import Plan
-from hydrodss.study.model.plants import Plant, cascade
-from hydrodss.study.model.study import Study
-from hydrodss.study.schema.limit_kinds import CEILING, FIXED_RELEASE, FLOOR, GUIDE
+from hydrodss.study.parts.limit_kinds import CEILING, FIXED_RELEASE, FLOOR, GUIDE, Measure
+from hydrodss.study.parts.limits import Limit
+from hydrodss.study.parts.plants import Plant, cascade
+from hydrodss.study.study import Study
 
 CAPACITY, POND = "Capacity", "Pond"  # as the table "binding" names them
 NO_STORAGE, OUT_OF_SERVICE, GUIDED, THE_RIVER = "No storage", "Out of service", "Its guide", "The river below"
 NEAR = 2e-3  # a price within this share of a threshold is at it
+MEASURED = {Measure.OUTFLOW: ["turbine", "spill"], Measure.SPILL: ["spill"], Measure.GENERATION: ["generation_mw"]}
 IDLE = 1e-5  # of Max generation
 
 
@@ -35,6 +37,7 @@ class Hold:
     bound: float = np.nan  # NaN if it has none, or changes within the period
     unit: str = ""
     sides: tuple[int, ...] = ()  # the ways in which it can keep a station from following the price
+    when: str = ""  # blank if it binds throughout
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def instructions(plan: Plan, end: date) -> dict[str, Instruction]:
     """By plant, with what holds it in the steps that begin before `end`."""
     study, first = plan.study, plan.study.steps[0]
     binding = rows_within(plan, "binding", first.start, end)
-    holds = _holds(study, binding[binding["limit"] != CAPACITY])
+    holds = _holds(plan, end, binding[binding["limit"] != CAPACITY])
     plants = rows_within(plan, "plants", first.start, first.end).set_index("plant")
     blocks = rows_within(plan, "plant_blocks", first.start, first.end)
     balance = rows_within(plan, "balance", first.start, first.end)
@@ -69,21 +72,26 @@ def instructions(plan: Plan, end: date) -> dict[str, Instruction]:
             found[plant.name] = Instruction(np.nan, np.nan, tuple(own) or (Hold(NO_STORAGE),))
         else:
             start, flat_out = _thresholds(plant, plants["release_cost"][plant.name])
+            # The plan's blocks answer to its own outcome's water values, where a step has several.
+            on_path = _thresholds(plant, plants.get("path_release_cost", plants["release_cost"])[plant.name])
             output = blocks.loc[blocks["plant"] == plant.name, "generation_mw"].to_numpy(float)
             price = prices[study.power.area_of(plant.area)]
             named = {side for hold in own for side in hold.sides}
-            if _held_sides(output, price, start, flat_out, IDLE * plant.max_generation) <= named:
+            if _held_sides(output, price, *on_path, IDLE * plant.max_generation) <= named:
                 found[plant.name] = Instruction(start, flat_out, tuple(own))
             else:
                 found[plant.name] = Instruction(np.nan, np.nan, (*own, *_other_holds(plan, p, holds)))
     return found
 
 
-def _holds(study: Study, binding: pd.DataFrame) -> dict[str, list[Hold]]:
+def _holds(plan: Plan, end: date, binding: pd.DataFrame) -> dict[str, list[Hold]]:
     """By plant. A rule holds each plant that it names."""
+    study = plan.study
+    blocks = rows_within(plan, "plant_blocks", study.steps[0].start, end)
     limits = {(limit.owner_name, limit.name): limit for limit in study.soft_limits}
     holds: dict[str, list[Hold]] = {}
-    for (item, name, unit), bounds in binding.groupby(["item", "limit", "unit"], sort=False)["bound"]:
+    for (item, name, unit), rows in binding.groupby(["item", "limit", "unit"], sort=False):
+        bounds = rows["bound"]
         limit = limits.get((item, name))
         on_flows = limit is not None and (limit.kind.measure.by_block or limit.kind.measure.as_mean)
         if limit and limit.terms:
@@ -97,8 +105,32 @@ def _holds(study: Study, binding: pd.DataFrame) -> dict[str, list[Hold]]:
         elif limit and on_flows:
             sides = (limit.side,)
         steady = bounds.max() - bounds.min() <= 1e-9 * bounds.abs().max()
-        holds.setdefault(item, []).append(Hold(name, "", bounds.iloc[0] if steady else np.nan, unit, sides))
+        when = _when(study, limit, rows, blocks)
+        holds.setdefault(item, []).append(Hold(name, "", bounds.iloc[0] if steady else np.nan, unit, sides, when))
     return holds
+
+
+def _when(study: Study, limit: Limit | None, binding: pd.DataFrame, blocks: pd.DataFrame) -> str:
+    """The blocks and the steps in which a limit binds, unless it does in all. The release beside it is a mean."""
+    words = []
+    measured = MEASURED.get(limit.kind.measure) if limit else None
+    if limit and measured:
+        own = blocks[blocks["plant"] == limit.owner_name].merge(binding[["start", "bound"]])
+        at_bound = limit.side * (own[measured].sum(axis=1) - own["bound"]) <= NEAR * np.maximum(
+            own["bound"].abs(), IDLE
+        )
+        if at_bound.any() and not at_bound.all():
+            names = own.loc[at_bound, "block"].unique()
+            words.append(f"in {' and '.join(names)}" if len(names) < own["block"].nunique() else "in some blocks")
+    steps, binds = list(dict.fromkeys(blocks["start"])), sorted(set(binding["start"]))
+    if len(binds) < len(steps):
+        first = binds[0]
+        words.append(
+            f"from {first.day} {first:%b}"
+            if binds == steps[-len(binds) :]
+            else f"in {len(binds)} of {len(steps)} steps"
+        )
+    return " ".join(words)
 
 
 def _thresholds(plant: Plant, release_cost: float) -> tuple[float, float]:
@@ -128,4 +160,4 @@ def _other_holds(plan: Plan, p: int, holds: dict[str, list[Hold]]) -> list[Hold]
         return [Hold(POND)]
     below = [(plants[n].name, hold) for n in list(cascade(plants, p))[1:] for hold in holds.get(plants[n].name, [])]
     found = [(name, hold) for name, hold in below if hold.sides] or [each for each in below if each[1].what == POND]
-    return [Hold(hold.what, name) for name, hold in found[:1]] or [Hold(THE_RIVER)]
+    return [Hold(hold.what, name, when=hold.when) for name, hold in found[:1]] or [Hold(THE_RIVER)]

@@ -14,7 +14,13 @@ from hydrodss.project.project import Project
 
 
 def train_project(
-    project: Project, options: Options, monitor: Monitor, resume: bool = False, warm: bool = False, anew: bool = False
+    project: Project,
+    options: Options,
+    monitor: Monitor,
+    resume: bool = False,
+    warm: bool = False,
+    anew: bool = False,
+    shown: bool = True,
 ) -> Project:
     """With `warm`, the end surface starts from the project's last one. `monitor.keeper` is handed whole projects.
 
@@ -31,7 +37,7 @@ def train_project(
     keeper = monitor.keeper
     monitor.keeper = keeper and (lambda policy: keeper(project.changed(policy=policy)))
     try:
-        return project.changed(policy=train(problem, options, monitor, earlier, resume, shown=True))
+        return project.changed(policy=train(problem, options, monitor, earlier, resume, shown=shown))
     finally:
         monitor.keeper = keeper
 
@@ -47,7 +53,7 @@ def knowing_forecast(project: Project, options: Options, monitor: Monitor) -> Pr
     project.trained_policy()
     if project.policy_knows_forecast:
         return project
-    trained = train_project(project, retraining_options(project, options), monitor, warm=True)
+    trained = train_project(project, retraining_options(project, options), monitor, warm=True, anew=True)
     monitor.advance("Training", 1)
     return trained
 

@@ -15,7 +15,7 @@ from hydrodss.planning.money import EXPECTED_PATH, money_rows, on_expected_path
 from hydrodss.planning.periods import reported_periods
 from hydrodss.planning.review import all_problems, dropped_outages
 from hydrodss.planning.schedule import Schedule, expected_outcomes
-from hydrodss.planning.schedule_tables import frame
+from hydrodss.planning.schedule_tables import frame, release_costs
 from hydrodss.planning.trial import Futures, Trial, trial_of
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
@@ -41,6 +41,7 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
     schedule, costs = follow(
         trial.dispatcher, trial.course, study.steps, trial.figures, outcomes, study.start_stocks, monitor, fixes
     )
+    on_path = [release_costs(each, shadows) for each, shadows in zip(schedule.ledgers, schedule.shadows, strict=True)]
     values = zip(schedule.shadows, trial.stock_values(schedule.starts, monitor, options), strict=True)
     schedule = replace(schedule, shadows=[replace(shadows, stocks=worth) for shadows, worth in values])
     plan = schedule.as_plan(study)
@@ -50,6 +51,7 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
     tables |= {name: simulated[name] for name in ("ranges", "chances", "totals")}
     tables["money"] = pd.concat([simulated["money"], _money_on_path(trial, schedule)], ignore_index=True)
     tables["ends"] = Ends.of(study, tally).table()
+    tables["plants"] = tables["plants"].assign(path_release_cost=np.concatenate(on_path))
     tables["fixes"] = _fixes_table(costs)
     warnings = [*plan.warnings, *_warnings(trial.project, monitor)]
     return plan.changed(

@@ -68,6 +68,11 @@ def energy_values(study: Study, storage: Floats, water: Floats) -> tuple[Floats,
     return _per_mwh(water, cascade_hk(study.plants, storage)), _per_mwh(water - below, own_hk)
 
 
+def release_costs(ledger: Ledger, shadows: Shadows) -> Floats:
+    start = ledger.dispatch.start[:, 0]
+    return energy_values(ledger.study, start, shadows.stocks[: len(start)])[1]
+
+
 def _per_mwh(per_volume: Floats, hk: Floats) -> Floats:
     return per_volume / (24 * np.where(hk > 0, hk, np.nan))
 

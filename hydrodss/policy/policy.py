@@ -98,6 +98,19 @@ class Policy:
     forecast: str
     memory: dict[str, Floats]  # what its method needs to resume
 
+    @property
+    def gap(self) -> float:
+        """The most by which it may earn less than the best policy would; infinite if that is not known."""
+        training = self.training
+        if training.simulated is None or training.simulated_error is None:
+            return np.inf
+        promised = (
+            self.values.value(0, self.chances()[0], self.memory["today"])
+            if "earned_slopes" in self.memory
+            else training.value
+        )
+        return abs(promised - training.simulated) + training.simulated_error
+
     def chances(self, first: int = 0, regime: int | None = None) -> Floats:
         """[t - first, regime]: the chances of the regime before step t, from that regime before step `first`."""
         chances = [np.eye(len(self.regimes))[self.start_regime if regime is None else regime]]

@@ -1,18 +1,22 @@
 """The base that cases and outages are measured from."""
 
 from dataclasses import dataclass, replace
+from functools import cache
+from math import hypot, isfinite
 
-from hydrodss.cells.problems import Place, Problem, refusal
+from hydrodss.arrays import Floats
+from hydrodss.cells.problems import refusal
 from hydrodss.inputs.rates import project_at_rates_of
-from hydrodss.planning.gain import Ends, EndSurface, Estimate, ends_of, gain
+from hydrodss.planning.gain import Ends, EndSurface, Estimate, ends_of, gain, nets, same_futures
 from hydrodss.planning.learn import retraining_options, train_project
 from hydrodss.planning.plan import make_plan
-from hydrodss.policy.policy import Options
+from hydrodss.policy.policy import Options, Policy
 from hydrodss.progress import Failure, Monitor
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
 from hydrodss.study.model.study import Study
 from hydrodss.subtasks import part_of
+from hydrodss.whatif.paired import cut_like, paired_gain
 
 
 def check_base(project: Project) -> None:
@@ -27,14 +31,14 @@ def check_base(project: Project) -> None:
 def as_trained(project: Project, options: Options) -> Options:
     """The method and the very grid of the project's water values: a finer one would pass for a gain."""
     policy = project.trained_policy()
-    if policy.reservoirs == project.study.reservoir_names:
+    if policy.reservoirs == project.study.carried_names:
         options = replace(options, grid=policy.values.grid.shape)
     return retraining_options(project, options)
 
 
-def retrained(project: Project, options: Options, monitor: Monitor) -> Project:
+def retrained(project: Project, options: Options, monitor: Monitor, shown: bool = False) -> Project:
     """From the water values that it has, by their method."""
-    trained = train_project(project, as_trained(project, options), part_of(monitor, "Training"), warm=True)
+    trained = train_project(project, as_trained(project, options), part_of(monitor, "Training"), warm=True, shown=shown)
     monitor.advance("Training", 1)  # a stop leaves half-learned values, whose gain would mislead
     training = trained.trained_policy().training
     if "could not be solved" in training.stopped:
@@ -57,13 +61,6 @@ class Base:
         plan = next(current, None) or make_plan(project, monitor, options=options)
         return cls(project, plan, ends_of(project.changed(plans=(plan,)), monitor))
 
-    @property
-    def warnings(self) -> list[Problem]:
-        if self.project.trained_policy().training.converged:
-            return []
-        message = "The base's training did not converge, so whatever is set beside it looks too good. Resume it."
-        return [Problem("warning", Place("Training"), message)]
-
     def beside(self, other: Project, monitor: Monitor) -> Project:
         """The other, with the base's blank penalties and blank Imbalance cost."""
         return project_at_rates_of(other, self.project.study, monitor)
@@ -72,9 +69,27 @@ class Base:
         """On the same futures and, unless the other values its last water otherwise, the same end surface."""
         study, own = other.study, self.project.study
         shared = _reservoirs(study) == _reservoirs(own) and not study.has_end_values and not own.has_end_values
-        surface = None if shared else EndSurface.of(other)
-        return gain(self.ends, ends_of(other, monitor), EndSurface.of(self.project), surface)
+        surfaces = EndSurface.of(self.project), None if shared else EndSurface.of(other)
+        cut = [cut_like(own, study), cut_like(study, own)]
+
+        @cache
+        def ends(side: int, policy: Policy) -> Ends:
+            project = (self.project, other)[side]
+            if policy is project.policy and cut[side] is project.study:
+                return ends_of(other, monitor) if side else self.ends
+            return ends_of(project.with_study(cut[side]).changed(policy=policy, plans=()), monitor)
+
+        def gains(of_base: Policy, of_other: Policy) -> Floats:
+            was, now = nets(ends(0, of_base), ends(1, of_other), *surfaces)
+            return now - was
+
+        policies = self.project.trained_policy(), other.trained_policy()
+        if not same_futures(self.ends, ends(1, policies[1])):
+            direct = gain(self.ends, ends(1, policies[1]), *surfaces)
+            return replace(direct, error=hypot(direct.error, *(each.gap for each in policies if isfinite(each.gap))))
+        is_averse = bool(own.settings.risk_weight or study.settings.risk_weight)
+        return paired_gain(gains, *policies, self.ends.probability, is_averse)
 
 
 def _reservoirs(study: Study) -> list[tuple[str, float, float]]:
-    return [(study.plants[p].name, study.plants[p].min_storage, study.plants[p].max_storage) for p in study.reservoirs]
+    return [(stock.name, stock.least, stock.most) for stock in study.stocks if stock.carried]

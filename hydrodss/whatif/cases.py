@@ -120,10 +120,12 @@ def result_of(base: Base, case: Case, options: Options, monitor: Monitor) -> Cas
         policy = base.project.trained_policy()
         return CaseResult(base.plan, policy, base.plan, Gain(0.0, 0.0), (0.0, 0.0), {}, None, tuple(warnings))
     late = _late_gain(base, changed.project, options, part_of(monitor, LATE))
-    planned = with_plan(retrained(base.beside(changed.project, monitor), options, monitor), monitor, options=options)
+    planned = with_plan(
+        retrained(base.beside(changed.project, monitor), options, monitor, shown=True), monitor, options=options
+    )
     gain, plan = base.gain(planned, monitor), planned.last_plan()
     warnings += [warning for warning in plan.warnings if warning.place == TRAINING]
-    warnings += [*base.warnings, *_endless_outages(base.project.study, changed.project.study)]
+    warnings += _endless_outages(base.project.study, changed.project.study)
     causes = _causes(base, case, gain.mean, part_of(monitor, "Finding the causes"))
     if late:
         causes[LATE] = late.mean
@@ -231,5 +233,5 @@ def adopted(project: Project, name: str, options: Options, monitor: Monitor) -> 
     project = without_case(with_forecast_actuals(project), name)
     moved = project.changed(inputs=plan.inputs, forecast=plan.forecast, policy=case.result.policy)
     if at_rates_of(moved.study, project.study).rates != moved.study.rates:
-        return with_plan(retrained(moved, options, monitor), monitor, options=options)
+        return with_plan(retrained(moved, options, monitor, shown=True), monitor, options=options)
     return moved.changed(plans=project.plans if plan in project.plans else (*project.plans, plan))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import hypot
 from typing import Any
 
 import numpy as np
@@ -131,7 +132,11 @@ def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Com
     }
     if old.steps == new.steps and not (was_fixed or now_fixed) and "ends" in earlier.tables and "ends" in later.tables:
         lost = gain(Ends.in_plan(later), _ends_at_rates(earlier, old, policy, monitor), EndSurface(new, course))
-        tables["gain"] = replace(lost, mean=-lost.mean, p10=-lost.p90, p90=-lost.p10).table()
+        trainings = [each for each in (earlier.training, later.training) if each and earlier.training != later.training]
+        gaps = (abs(each.value - each.simulated) for each in trainings if each.simulated is not None)
+        tables["gain"] = replace(
+            lost, mean=-lost.mean, error=hypot(lost.error, max(gaps, default=0)), p10=-lost.p90, p90=-lost.p10
+        ).table()
     return Comparison(earlier, later, steps[0].start, steps[-1].end, _value(first), _value(last), tables)
 
 

@@ -1,17 +1,17 @@
 """What a change that lasts, such as a new unit or a new licence, gains in a normal year."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.book import Book
-from hydrodss.cells.problems import fold
+from hydrodss.cells.problems import fold, refusal
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.inputs.overlay.book import DECLARED
-from hydrodss.planning.gain import sampling_error
 from hydrodss.planning.simulate import run_paths
-from hydrodss.policy.policy import Options
+from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
 from hydrodss.project.case import Gain
@@ -23,6 +23,7 @@ from hydrodss.study.model.calendar import run_of_steps
 from hydrodss.study.model.study import Study
 from hydrodss.whatif.alternatives import as_trained
 from hydrodss.whatif.normal_year import Steady, every_year, steady_problem
+from hydrodss.whatif.paired import paired_gain
 
 FUTURES = 60
 SETTLING_YEARS, COUNTED_YEARS = 2, 4  # the first forget today's storages
@@ -54,19 +55,45 @@ def yearly_gain(base: Project, case: Project, options: Options, monitor: Monitor
     if not _lasting(case.study) - _lasting(base.study):
         return None
     base, case = base.with_scenarios(monitor), case.with_scenarios(monitor)
-    gains = _yearly_values(case, options, monitor) - _yearly_values(base, options, monitor)
-    return Gain(float(gains.mean()), sampling_error(gains, np.full(FUTURES, 1 / FUTURES)))
+    years = [_learned(each, options, monitor) for each in (base, case)]
+
+    @cache
+    def values(side: int, policy: Policy) -> Floats:
+        if not _is_alike(policy, years[side][0].policy):
+            raise refusal("Cases", "These water values are for other reservoirs or regimes.")
+        return _yearly_values(*years[side], policy, options, monitor)
+
+    is_averse = bool(base.study.settings.risk_weight or case.study.settings.risk_weight)
+    gain = paired_gain(
+        lambda of_base, of_case: values(1, of_case) - values(0, of_base),
+        years[0][0].policy,
+        years[1][0].policy,
+        np.full(FUTURES, 1 / FUTURES),
+        is_averse,
+    )
+    return Gain(gain.mean, gain.error)
 
 
-def _yearly_values(project: Project, options: Options, monitor: Monitor) -> Floats:
-    """Each future's mean cash less penalties, with the change in stored water, over the counted years."""
-    policy, year = project.trained_policy(), every_year(project.study)
+def _is_alike(one: Policy, other: Policy) -> bool:
+    own, others = ([each.values.grid.empty, each.values.grid.full] for each in (one, other))
+    same = (one.reservoirs, one.regimes, one.steps) == (other.reservoirs, other.regimes, other.steps)
+    return same and np.allclose(own, others)
+
+
+def _learned(project: Project, options: Options, monitor: Monitor) -> tuple[Steady, int]:
+    """The normal year's water values, and the regime that it starts in."""
+    policy = project.trained_policy()
     assert project.scenarios
-    problem = steady_problem(year, project.scenarios, len(policy.regimes))
-    steady = Steady.learn(problem, as_trained(project, options), monitor, policy)
+    problem = steady_problem(every_year(project.study), project.scenarios, len(policy.regimes))
+    return Steady.learn(problem, as_trained(project, options), monitor, policy), problem.regimes.start
+
+
+def _yearly_values(steady: Steady, regime: int, policy: Policy, options: Options, monitor: Monitor) -> Floats:
+    """Each future's mean cash less penalties, with the change in stored water, over the counted years."""
+    year, steady = steady.study, replace(steady, policy=policy)
     first, per_year = year.steps[0], len(year.steps)
     steps = tuple(run_of_steps(first.start, (SETTLING_YEARS + COUNTED_YEARS) * per_year, first.period))
-    study, regime = replace(year, steps=steps), problem.regimes.start
+    study = replace(year, steps=steps)
     paths = drawn_paths(steady.outcomes_over(steps), regime, FUTURES, study.settings.seed)
     figures = step_figures(study, steps)
     earned = np.zeros(FUTURES)

@@ -99,7 +99,7 @@ def outage_costs(
             }
         )
     table = pd.DataFrame(rows)
-    warnings = (*base.warnings, *left_out, *_warnings(table, is_new=not moves))
+    warnings = (*left_out, *_warnings(table))
     return OutageCosts(study, units_named(study.items, plant)[0].name, float(mw), days, table, warnings, moves)
 
 
@@ -120,13 +120,9 @@ def _long_enough(
     return project, starts, []
 
 
-def _warnings(table: pd.DataFrame, is_new: bool) -> list[Problem]:
-    messages = []
-    if is_new and (earning := table["start"][table["cost"] < -2 * table["cost_error"] - 1].tolist()):
-        messages.append(
-            f"The outage seems to earn money from {earning[0]}, which shows the error of the water values. Differences "
-            "of that size mean nothing: train the base further, or on a finer grid."
-        )
-    if unsettled := table["start"][~table["converged"]].tolist():
-        messages.append(f"Training did not converge for {len(unsettled)} of the starts, first for {unsettled[0]}.")
-    return [Problem("warning", OUTAGE, message) for message in messages]
+def _warnings(table: pd.DataFrame) -> list[Problem]:
+    unsettled = table["start"][~table["converged"]].tolist()
+    if not unsettled:
+        return []
+    message = f"Training did not converge for {len(unsettled)} of the starts, first for {unsettled[0]}."
+    return [Problem("warning", OUTAGE, message)]

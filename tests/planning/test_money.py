@@ -8,9 +8,11 @@ from pytest import approx
 from studies import PLANT_COLUMNS, book, lake, settings
 
 import hydrodss
-from hydrodss.planning.gain import EndSurface, ends_of, gain_of
+from hydrodss.planning.gain import EndSurface, ends_of
 from hydrodss.planning.simulate import WhatIf
+from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
+from hydrodss.whatif.alternatives import Base
 from hydrodss.whatif.futures import Futures, simulate
 
 TWO_DAYS = {"Study": settings("2 days"), "Scenarios": "Scenario|Probability|Lake\nDry|0.25|1\nWet|0.75|5"}
@@ -67,22 +69,25 @@ def test_net_and_todays_water_make_up_the_value_on_every_future(method):
     assert surface.net(ends, ends.storages[0] * 0 + 300, ends.regimes) == approx(paths["net"], rel=1e-4)
 
 
-def test_a_gain_is_paired_and_is_read_from_the_plans(planned, monkeypatch):
+def gain_of(base, other):
+    return Base.of(base, Options(), Monitor()).gain(other, Monitor())
+
+
+def test_a_gain_is_paired(planned):
     outage = book(Outages="Plant|From|To|MW out\nLake|2026-10-02|2026-10-02|20")
     case = hydrodss.plan(hydrodss.train(planned.changed(forecast=outage)))
-    monkeypatch.setattr("hydrodss.planning.gain.trial_of", None)
-    gained = gain_of(planned, case, Monitor())
+    gained = gain_of(planned, case)
     assert (gained.mean, gained.error, gained.p10) == approx((-14_000, 0, -14_000), abs=1e-6)
 
 
-def test_more_water_today_is_a_gain_on_either_surface(planned):
+def test_more_water_today_is_a_gain(planned):
     fuller = hydrodss.train(planned.changed(forecast=book(Start="Date|Plant|Storage\n2026-10-01|Lake|57")))
-    assert [gain_of(planned, fuller, Monitor(), same).mean for same in (True, False)] == approx([7000, 7000])
+    assert gain_of(planned, fuller).mean == approx(7000)
 
 
 def test_a_policy_gains_nothing_over_itself_under_regimes():
     project = hydrodss.train(lasting_droughts(), method="sdp")
-    assert gain_of(hydrodss.plan(project), project, Monitor()).mean == approx(0, abs=1e-6)
+    assert gain_of(hydrodss.plan(project), project).mean == approx(0, abs=1e-6)
 
 
 def test_a_drought_says_how_dry_it_is_and_that_it_is_one_path(planned):

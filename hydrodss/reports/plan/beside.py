@@ -70,7 +70,7 @@ class Month:
         return instructions(self.plan, self.days[1])
 
     def held_by(self, plant: str) -> str:
-        return "; ".join(map(self._hold_text, self.instructions[plant].holds))
+        return "; ".join(f"{self._hold_text(hold)} {hold.when}".strip() for hold in self.instructions[plant].holds)
 
     def _hold_text(self, hold: Hold) -> str:
         if hold.owner:

@@ -14,7 +14,7 @@ EVENTS = {SPILL: "Spill at a storage reservoir", SHORTAGE: "Load not served", MI
 MOST_NAMED = 3
 
 
-def _by_period(plan: Plan) -> pd.DataFrame:
+def chances_by_period(plan: Plan) -> pd.DataFrame:
     """By event and item: the chance of at least once in the coming month and in the year ahead. Likeliest first."""
     chances, periods = plan.tables["chances"], reported_periods(plan.study)
     columns = {}
@@ -24,15 +24,18 @@ def _by_period(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(columns).fillna(0).sort_values(["year", "coming"], ascending=False).reset_index()
 
 
-def _columns(plan: Plan, rows: pd.DataFrame) -> list[Column]:
+def reach_of(plan: Plan) -> str:
     study = plan.study
     days = (study.steps[reported_periods(study)["year"] - 1].end - study.steps[0].start).days
-    reach = "Within a year" if days > 330 else "Within the plan"
-    return [("In this period", SHARE, rows["coming"]), (reach, SHARE, rows["year"])]
+    return "Within a year" if days > 330 else "Within the plan"
+
+
+def _columns(plan: Plan, rows: pd.DataFrame) -> list[Column]:
+    return [("In this period", SHARE, rows["coming"]), (reach_of(plan), SHARE, rows["year"])]
 
 
 def chances_table(plan: Plan, display: Display) -> Table:
-    rows = _by_period(plan)
+    rows = chances_by_period(plan)
     anywhere = rows[rows["item"] == ANYWHERE].set_index("event").loc[list(EVENTS)]
     named = rows[(rows["item"] != ANYWHERE) & (rows["year"] > 0)]
     guided = [plan.study.plants[p].name for p in moving_plants(plan) if p not in plan.study.reservoirs]
@@ -69,7 +72,7 @@ def _percent(chance: float) -> str:
 
 
 def all_chances_table(plan: Plan, display: Display) -> Table:
-    rows = _by_period(plan)
+    rows = chances_by_period(plan)
     rows = rows[(rows["item"] != ANYWHERE) & (rows["year"] > 0)]
     rows = pd.concat([rows[rows["event"] == event] for event in EVENTS])
     columns = [("Event", TEXT, rows["event"]), ("Where", TEXT, rows["item"]), *_columns(plan, rows)]

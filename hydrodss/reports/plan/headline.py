@@ -8,15 +8,18 @@ import pandas as pd
 
 from hydrodss.planning.periods import plants_over, system_over
 from hydrodss.planning.stored_energy import by_stored_energy, energy_when_full
+from hydrodss.planning.tally import ANYWHERE, MISSED, SHORTAGE
 from hydrodss.project.results import Plan
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, Display
 from hydrodss.reports.model import Text
+from hydrodss.reports.plan.chances import chances_by_period, reach_of
 from hydrodss.reports.plan.charts import height_of
 from hydrodss.reports.plan.periods import day_text, last_day
 from hydrodss.study.model.study import Study
 
 MOST_NAMED = 3  # reservoirs
 LEVEL_WITHIN = 0.002  # of its range: a reservoir that moves less is held
+LARGE_MOVE = 0.2  # of its range: the largest such move is named, however small the lake
 WORTH_SAYING = 0.01  # a smaller share is no change
 
 
@@ -31,15 +34,41 @@ def headline(plan: Plan, previous: Plan | None, end: date, display: Display) -> 
     start = plan.study.steps[0].start
     plants = plants_over(plan, start, end)
     sentences = [_moves(plan.study, plants, end, display), _energy(plan, plants, end, display)]
-    paragraphs = [" ".join(sentence for sentence in sentences if sentence)]
+    paragraphs = [" ".join(sentence for sentence in sentences if sentence), *filter(None, [_alarms(plan)])]
     if previous:
         paragraphs.append(_changes(plan, previous, end, display))
     return Text("", tuple(paragraphs), "headline")
 
 
+def _alarms(plan: Plan) -> str:
+    """What the person who signs would not want to find out later."""
+    if "chances" not in plan.tables:
+        return ""
+    rows, reach = chances_by_period(plan), reach_of(plan).lower()
+    alarms = []
+    for event, least, what in ((SHORTAGE, 0.01, "load is not served"), (MISSED, 0.25, "a limit is missed")):
+        own = rows[rows["event"] == event].set_index("item")["year"]
+        if own[ANYWHERE] >= least:
+            named = own.drop(ANYWHERE)
+            where = f", most often {named.idxmax().replace(', ', ' at its ')}" if event == MISSED else ""
+            alarms.append(f"{own[ANYWHERE]:.0%} that {what}{where}")
+    return f"{reach.capitalize()}, the chance is {', and '.join(alarms)}." if alarms else ""
+
+
 def _moves(study: Study, plants: pd.DataFrame, end: date, display: Display) -> str:
     moves = []
-    for plant in (study.plants[p] for p in by_stored_energy(study)[:MOST_NAMED]):
+    ranked = [study.plants[p] for p in by_stored_energy(study)]
+    full = {
+        edge: {
+            each.name: (plants[f"{edge}_storage"][each.name] - each.min_storage) / (each.max_storage - each.min_storage)
+            for each in ranked
+        }
+        for edge in ("start", "end")
+    }
+    swing = {name: abs(full["end"][name] - share) for name, share in full["start"].items()}
+    furthest = max(ranked, key=lambda each: swing[each.name], default=None)
+    others = [each for each in ranked[MOST_NAMED:] if each is furthest and swing[each.name] >= LARGE_MOVE]
+    for plant in (*ranked[:MOST_NAMED], *others):
         row, (kind, _, unit) = plants.loc[plant.name], height_of(plant)
         rise = (row["end_storage"] - row["start_storage"]) / (plant.max_storage - plant.min_storage)
         if abs(rise) < LEVEL_WITHIN:
@@ -49,7 +78,12 @@ def _moves(study: Study, plants: pd.DataFrame, end: date, display: Display) -> s
         else:
             move = f"draw {plant.name} down to"
         release = display.text(row["release"], FLOW) if row["release"] > 1e-6 else "nothing"
-        moves.append(f"{move} {display.text(row[f'end_{kind}'], unit)} (releasing {release})")
+        shares = (
+            f"from {full['start'][plant.name]:.0%} to {full['end'][plant.name]:.0%} full, "
+            if swing[plant.name] >= LARGE_MOVE
+            else ""
+        )
+        moves.append(f"{move} {display.text(row[f'end_{kind}'], unit)} ({shares}releasing {release})")
     return f"By {day_text(last_day(end))}, {listed(moves)}." if moves else ""
 
 
