@@ -90,7 +90,7 @@ def _learned(project: Project, options: Options, monitor: Monitor) -> tuple[Stea
 
 def _yearly_values(steady: Steady, regime: int, policy: Policy, options: Options, monitor: Monitor) -> Floats:
     """Each future's mean cash less penalties, with the change in stored water, over the counted years."""
-    year, steady = steady.study, replace(steady, policy=policy)
+    year = steady.study
     first, per_year = year.steps[0], len(year.steps)
     steps = tuple(run_of_steps(first.start, (SETTLING_YEARS + COUNTED_YEARS) * per_year, first.period))
     study = replace(year, steps=steps)
@@ -98,7 +98,7 @@ def _yearly_values(steady: Steady, regime: int, policy: Policy, options: Options
     figures = step_figures(study, steps)
     earned = np.zeros(FUTURES)
     with Workers(options, monitor) as workers:
-        course = steady.course(first.start, regime)
+        course = replace(steady, policy=policy).course(first.start, regime)
         for t, ledger in enumerate(
             run_paths(Dispatcher(study, figures), course, figures, paths, workers.solve, monitor)
         ):

@@ -1,6 +1,7 @@
 """The outage planner: what an outage costs for each day that it could start on."""
 
 import math
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -86,6 +87,8 @@ def outage_costs(
         task = part_of(monitor, f"Outage from {start}", n, len(starts))
         trained = retrained(base.beside(with_outage(base.project, start), task), options, task)
         gain, end = base.gain(trained, task), start + timedelta(days)
+        if not moves and 0 < gain.mean <= gain.error:
+            gain = replace(gain, mean=0.0)  # less capacity cannot earn, so the truth is at the edge of the error
         rows.append(
             {
                 "start": start,

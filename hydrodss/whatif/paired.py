@@ -40,13 +40,11 @@ def paired_gain(gains: Gains, base: Policy, other: Policy, probability: Floats, 
     except InputError:  # one's water values cannot steer the other's lakes
         return unpaired
     least, most = probability @ low, probability @ high
-    if least <= direct.mean - noise and direct.mean + noise <= most:
-        return unpaired
-    lower, upper = np.clip([direct.mean - noise, direct.mean + noise], least, most)
-    share = ((lower + upper) / 2 - least) / ((most - least) or 1)
-    estimate = Estimate.of(low + share * (high - low), probability)
-    # The two ends are estimates too, so the whole width is allowed on either side.
-    return replace(estimate, error=hypot(estimate.error, upper - lower))
+    mean, lower, upper = np.clip([direct.mean, direct.mean - noise, direct.mean + noise], least, most).tolist()
+    estimate = direct if mean == direct.mean else Estimate.of(low if mean == least else high, probability)
+    if abs(mean - direct.mean) > noise + 2 * direct.error + estimate.error:
+        return unpaired  # as where the sides value the water that is left differently, so the ends are no bounds
+    return replace(estimate, error=hypot(estimate.error, max(mean - lower, upper - mean)))
 
 
 def cut_like(study: Study, other: Study) -> Study:

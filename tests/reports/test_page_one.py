@@ -7,6 +7,8 @@ from pytest import approx
 from studies import PLANT_COLUMNS, book, lake, settings
 
 import hydrodss
+from hydrodss.reports.display import Display
+from hydrodss.reports.plan.headline import headline
 from hydrodss.reports.plan.report import plan_report
 
 TWO_BLOCKS = {"Hours": "When|Peak|Night\n|8|16", "Prices": "Market|Peak|Night\nSpot|100|10"}
@@ -59,7 +61,10 @@ def test_a_station_that_runs_for_a_limit_below_it_is_given_no_price():
     plants = f"{PLANT_COLUMNS}|Flows to\nLake|0|100|50|10|2|2500|Mill\nMill|0|0|0|10|0.5|"
     found = stations(Plants=plants, Limits="Plant|Limit|Value\nMill|Min outflow|3", **TWO_BLOCKS)
     assert found["Lake"].get("Run above") is None
-    assert [each["Held by"] for each in found.values()] == ["Mill's Min outflow", "Min outflow 3 m³/s"]
+    assert [each["Held by"] for each in found.values()] == [
+        "Mill's Min outflow in Night",
+        "Min outflow 3 m³/s in Night",
+    ]
 
 
 @pytest.mark.parametrize(("price", "release"), [(16, 0), (17, 6), (33, 6), (34, 10)])
@@ -119,3 +124,22 @@ def test_rules_tiers_and_evaporation_are_in_the_printed_plan():
     balance = rows(next(iter(items(project, "Water balance").values())))["Lake"]
     assert items(project, "Assumptions")["Rules"].rows[0][0] == "Treaty"
     assert [balance["Evaporation"], balance["Gap"]] == approx([1, 0])
+
+
+def test_the_headline_names_a_small_lake_that_empties_and_the_chance_of_shortage():
+    """Only the small lake generates, and it covers the load in the wet outcome alone."""
+    large = "".join(f"\n{name}|0|9000|100|0||1|Small" for name in "ABC")
+    project = lake(
+        Study=settings("1 months"),
+        Plants=f"{PLANT_COLUMNS}|Flows to\nSmall|0|100|80|10|2|1{large}",
+        Inflows="When|Small\n|2",
+        Scenarios="Scenario|Small\nDry|0\nWet|4",
+        Limits="Plant|Limit|Value" + "".join(f"\n{name}|Max outflow|0" for name in "ABC"),
+        Load="All\n10",
+        Markets=None,
+        Prices=None,
+    )
+    plan = hydrodss.plan(hydrodss.train(project)).last_plan()
+    words = " ".join(headline(plan, None, plan.study.steps[0].end, Display.of(plan.study)).paragraphs)
+    assert "draw Small down to 0 cms-d (from 80% to 0% full" in words
+    assert "the chance is 50% that load is not served" in words
