@@ -24,6 +24,7 @@ from hydrodss.dispatch.parts.markets import forward_revenue, spot_revenue
 from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.shortfalls import shortfall
 from hydrodss.progress import Failure
+from hydrodss.study.figures.figures import Figures
 from hydrodss.study.figures.steps import step_figures
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.plants import cascade
@@ -221,8 +222,12 @@ class Ledger:
         """The same flows, counted at lower rates than the dispatch was given: see `rates.ranked_above`."""
         study, d = replace(self.study, imbalance_cost=self.study.rates.imbalance_cost), self.dispatch
         kept = step_figures(study, [self.step])[0]
-        figures = replace(d.figures, penalty=kept.penalty, missing_water_price=kept.missing_water_price)
-        return Ledger(study, self.step, replace(d, figures=figures))
+
+        def at_rates(own: Dispatch, rates: Figures) -> Dispatch:
+            figures = replace(own.figures, penalty=rates.penalty, missing_water_price=rates.missing_water_price)
+            return replace(own, figures=figures, pieces=tuple(map(at_rates, own.pieces, rates.cut)))
+
+        return Ledger(study, self.step, at_rates(d, kept))
 
     def _check_flows(self, capacity: float) -> None:
         d = self.dispatch

@@ -16,10 +16,10 @@ import pandas as pd
 from hydrodss.arrays import Floats
 from hydrodss.planning.periods import rows_within
 from hydrodss.project.results import Plan
-from hydrodss.study.parts.limit_kinds import CEILING, FIXED_RELEASE, FLOOR, GUIDE, Measure
-from hydrodss.study.parts.limits import Limit
-from hydrodss.study.parts.plants import Plant, cascade
-from hydrodss.study.study import Study
+from hydrodss.study.model.limits import Limit
+from hydrodss.study.model.plants import Plant, cascade
+from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import CEILING, FIXED_RELEASE, FLOOR, GUIDE, Measure
 
 CAPACITY, POND = "Capacity", "Pond"  # as the table "binding" names them
 NO_STORAGE, OUT_OF_SERVICE, GUIDED, THE_RIVER = "No storage", "Out of service", "Its guide", "The river below"

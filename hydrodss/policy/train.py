@@ -1,6 +1,7 @@
 """Running a training method until it settles or is stopped."""
 
 import time
+from dataclasses import replace
 from datetime import datetime
 from importlib import import_module
 
@@ -14,7 +15,7 @@ from hydrodss.policy.learner import Learner
 from hydrodss.policy.policy import ACCURACIES, Options, Policy, Training
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sizing import finer_options, grid_for, method_for
-from hydrodss.policy.stopping import SOUND_GAP, Stop
+from hydrodss.policy.stopping import SOUND_GAP, Simulated, Stop
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Cancelled, Failure, Monitor, Progress, Sweep
 
@@ -40,12 +41,15 @@ def train(
     `shown` are also trained wherever reports read them, and tried on the record and on any ensemble.
     """
     began = time.monotonic()
-    policy, too_coarse = _trained(problem, options, monitor, earlier, resume, shown)
-    while too_coarse and not resume:
-        finer = finer_options(problem, policy.training.method, policy.values.grid, options)
-        if finer is None:
+    policy, check = _trained(problem, options, monitor, earlier, resume, shown)
+    while check and shown and not resume:
+        if check.off_guide:
+            better = replace(options, method="sddp") if options.method == "auto" else None
+        else:
+            better = finer_options(problem, policy.training.method, policy.values.grid, options)
+        if better is None:
             break
-        again, too_coarse = _trained(problem, finer.less(time.monotonic() - began), monitor, policy, False, shown)
+        again, check = _trained(problem, better.less(time.monotonic() - began), monitor, policy, False, shown)
         if not again.training.converged:
             break
         policy = again
@@ -54,8 +58,8 @@ def train(
 
 def _trained(
     problem: TrainingProblem, options: Options, monitor: Monitor, earlier: Policy | None, resume: bool, shown: bool
-) -> tuple[Policy, bool]:
-    """With whether it is a grid's, that is to be shown, and whose promise the simulation does not bear out."""
+) -> tuple[Policy, Simulated | None]:
+    """With the verdict's simulation, if that shows that a grid has not served."""
     resumed = _resumable(problem, options, earlier) if resume else None
     method = resumed.training.method if resumed else method_for(problem.study, options)
     grid = resumed.values.grid if resumed else grid_for(problem, method, options)
@@ -73,8 +77,8 @@ def _trained(
         learner.iterations = resumed.training.iterations if resumed else 0
         workers.must_stop = lambda: monitor.stopping or run.out_of_time
         policy = run.policy(learner, run.iterate(learner))
-        missed = run.evidence is not None and not is_kept(learner, run.evidence.simulated)
-        return policy, missed and shown and method != "sddp" and bool(grid.shape)
+        check = run.evidence.simulated if run.evidence and method != "sddp" else None
+        return policy, check if check and (check.off_guide or (grid.shape and not is_kept(learner, check))) else None
 
 
 def _resumable(problem: TrainingProblem, options: Options, policy: Policy | None) -> Policy:

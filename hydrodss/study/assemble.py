@@ -51,7 +51,6 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
         for each in EQUIPMENT:
             each.check(study, figures, problems)
         checks.check_ranges(study, span, figures)
-        checks.check_guides(study, span, figures)
         checks.check_magnitudes(study, figures, problems)
         checks.check_bounded(study, figures, [np.ones((1, len(study.blocks.names)))] * len(figures), problems)
     problems.raise_errors()

@@ -19,7 +19,7 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.problems import InputError
 from hydrodss.planning.gain import Estimate
 from hydrodss.policy.policy import Policy
-from hydrodss.study.study import Study
+from hydrodss.study.model.study import Study
 
 Gains = Callable[[Policy, Policy], Floats]  # on each future, with the base run by the first and the other by the second
 

@@ -8,7 +8,6 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.study.figures.figures import Figures
-from hydrodss.study.figures.limits import outflow_penalties
 from hydrodss.study.model.plants import cascade
 from hydrodss.study.model.series import Series, Span
 from hydrodss.study.model.study import Study
@@ -86,24 +85,6 @@ def _check_crossed_limits(study: Study, span: Span, by_step: Floats) -> None:
                 step = span.steps[np.searchsorted(span.last_days, above[0])]
                 message = f"This is above {ceiling.name} in {step.label}, so one of them is missed."
                 span.problems.warn(place_on(floor.series, span, int(above[0])), message)
-
-
-def check_guides(study: Study, span: Span, figures: Sequence[Figures]) -> None:
-    """A guide that is cheaper to miss than its water is worth would be drained anew in every training step."""
-    penalty = np.array([step.penalty for step in figures])
-    has_load = any(step.load.any() for step in figures)
-    price = study.imbalance_cost if has_load else max(float(step.price.max(initial=0)) for step in figures)
-    for n, limit in enumerate(study.soft_limits):
-        if limit.kind is GUIDE and limit.side == FLOOR:
-            worth = 24 * price * study.full_cascade_hk[limit.owner] + outflow_penalties(study, penalty, limit.owner)
-            too_cheap = np.flatnonzero(penalty[:, n] < worth)
-            if len(too_cheap):
-                t = too_cheap[0]
-                span.problems.warn(
-                    place_in(limit.series, span, int(t), 1),
-                    f"{limit.owner_name}'s water can be worth {worth[t]:,.0f} per cms-d, more than this Penalty, so "
-                    "training would drain it for nothing. Raise the Penalty, or leave it blank.",
-                )
 
 
 def check_magnitudes(study: Study, figures: Sequence[Figures], problems: Problems) -> None:
