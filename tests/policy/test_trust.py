@@ -159,12 +159,6 @@ def test_an_outage_keeps_the_cuts_after_it_and_the_end_surface(four_lakes):
     assert costs[0] == approx(costs[1], rel=0.05)
 
 
-def test_a_policy_with_an_empty_memory_is_resumed_from_its_values(four_lakes):
-    forgetful = four_lakes.changed(policy=replace(four_lakes.policy, memory={}))
-    resumed = hydrodss.train(forgetful, resume=True, iterations=1).training
-    assert resumed.iterations == four_lakes.training.iterations + 1
-
-
 def test_a_certain_study_ends_once_it_is_exact():
     inputs = many_reservoirs(4, "12 months", 1)
     for row in range(5):

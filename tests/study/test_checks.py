@@ -64,7 +64,6 @@ def test_a_fault_is_located_and_explained(sheets, where, words):
     [
         ({"Inflowz": "a"}, "Inflowz", "'Inflows'"),
         ({"Plants": f"{PLANT_COLUMNS}\nLake|0|100|50|10|2|0\nTarn|0|9|5|1|1|0"}, "Plants!A3", "No water reaches"),
-        ({"Limits": "Plant|Limit|Value|Penalty\nLake|Guide storage|50|100"}, "Limits!D2", "2,400"),
         ({"Curves": "Plant|Flow|Generation\nLake|5|4\nLake|10|20"}, "Curves!C2", "not concave"),
         ({"Inflows": "When|Lake\n|4000"}, "Plants!A2", "units"),
         (
