@@ -20,6 +20,7 @@ from hydrodss.study.reading.blocks import read_blocks
 from hydrodss.study.reading.end_values import check_end_values, read_end_energy
 from hydrodss.study.reading.evaporation import read_evaporation
 from hydrodss.study.reading.history import read_history
+from hydrodss.study.reading.indicators import read_indicators
 from hydrodss.study.reading.inflows import read_inflows
 from hydrodss.study.reading.limits import read_limits
 from hydrodss.study.reading.listed import read_listed
@@ -99,6 +100,7 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
         end_energy=read_end_energy(reading),
         inflows=read_inflows(reading, plants, fed, history, listed, uncertainty),
         history=history,
+        indicators=read_indicators(reading),
         power=power,
         actuals=matched(actuals, power, reading.problems),
         listed=listed,

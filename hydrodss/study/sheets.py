@@ -7,6 +7,7 @@ from hydrodss.study.schema.blocks import HOURS as HOURS
 from hydrodss.study.schema.columns import WHEN as WHEN
 from hydrodss.study.schema.inflows import CORRELATIONS as CORRELATIONS
 from hydrodss.study.schema.inflows import HISTORY as HISTORY
+from hydrodss.study.schema.inflows import INDICATORS as INDICATORS
 from hydrodss.study.schema.inflows import INFLOWS as INFLOWS
 from hydrodss.study.schema.inflows import PRICE_LINK as PRICE_LINK
 from hydrodss.study.schema.inflows import REGIMES as REGIMES
@@ -45,8 +46,8 @@ OF_EQUIPMENT = tuple(each.sheet for each in EQUIPMENT)
 # fmt: off
 SHEETS = (
     STUDY, HOURS, CALENDAR, PLANTS, CURVES, LEVELS, SPILLWAYS, LIMITS, RULES, RULE_TERMS, OUTAGES, INFLOWS, HISTORY,
-    EVAPORATION, LOAD, OTHER_SUPPLY, THERMAL, LINES, MARKETS, PRICES, TIES, FORWARD, STATISTICS, CORRELATIONS,
-    PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, *OF_EQUIPMENT, SHORTAGE, END_VALUES, END_ENERGY, START, ACTUALS,
-    TRACES,
+    INDICATORS, EVAPORATION, LOAD, OTHER_SUPPLY, THERMAL, LINES, MARKETS, PRICES, TIES, FORWARD, STATISTICS,
+    CORRELATIONS, PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, *OF_EQUIPMENT, SHORTAGE, END_VALUES, END_ENERGY, START,
+    ACTUALS, TRACES,
 )
 # fmt: on

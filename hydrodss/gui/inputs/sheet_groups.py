@@ -11,7 +11,7 @@ GROUPS = {
     "Time": ("Study", "Start", "Hours", "Calendar"),
     "River": ("Plants", "Curves", "Levels", "Spillways", "Evaporation", "Waterways", *EQUIPMENT),
     "Limits": ("Limits", "Rules", "Rule terms", "Outages"),
-    "Water": ("Inflows", "Inflow history", "Traces", "Actuals"),
+    "Water": ("Inflows", "Inflow history", "Indicators", "Traces", "Actuals"),
     "Power": ("Load", "Other supply", "Thermal", "Lines", "Shortage"),
     "Trade": ("Markets", "Prices", "Ties", "Forward"),
     "Uncertainty": ("Statistics", "Correlations", "Price link", "Scenarios", "Regimes"),

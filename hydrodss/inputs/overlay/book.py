@@ -100,7 +100,7 @@ def _joined_rows(study: Study, under: SheetTable, over: SheetTable) -> SheetTabl
             repeated = [{key: typed.cell for key, typed in line.items()} for line in over.lines]
             own = [line for line in under.lines if {key: typed.cell for key, typed in line.items()} not in repeated]
             return over.with_lines(own + over.lines)
-        case Overlay.CELLS:
+        case Overlay.CELLS | Overlay.DATES:
             earlier = {under.key(line): line for line in under.lines}
             return over.with_lines(others + [earlier.get(over.key(line), {}) | line for line in over.lines])
         case Overlay.GROUPS | Overlay.FORECAST_ONLY | Overlay.OWN | Overlay.FORECAST_PERIODS | Overlay.STUDY_ONLY:

@@ -13,7 +13,7 @@ from hydrodss.cells.when import Period
 from hydrodss.planning.stored_energy import energy_when_full
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, LEVEL, MW, PLAIN, SHARE, STORAGE, WATER_PRICE, Display
 from hydrodss.reports.inputs.plotter import Plotter, runs
-from hydrodss.reports.model import GREY, PALETTE, Chart, Trace
+from hydrodss.reports.model import GREY, PALETTE, Chart, Field, Trace
 from hydrodss.study import sheets
 from hydrodss.study.model.calendar import Days
 from hydrodss.study.model.limits import rule_in_words
@@ -141,6 +141,14 @@ class _Plots(Plotter):
                     traces = _monthly_extremes(edges[:-1], figures)
                 yield self.chart(self.study.plants[p].name, "Local inflow", FLOW, traces)
 
+    def indicators(self) -> Iterator[Chart]:
+        for each in self.study.indicators:
+            days = [date.fromordinal(day) for day in each.days.tolist()]
+            traces = [Trace("Readings", days, each.readings, "thin")]
+            if len(days) > MOST_RECORDS:
+                traces = _monthly_extremes(days, each.readings)
+            yield Chart(f"{each.name}: readings", "Date", Field(each.name, each.unit).header, tuple(traces))
+
     def load(self) -> Iterator[Chart]:
         for area in self.study.power.areas:
             yield self.chart(area.name, "Load", MW, self.columns(area.load, MW))
@@ -266,6 +274,7 @@ _BY_SHEET: dict[str, Callable[[_Plots], Iterator[Chart]]] = {
     sheets.OUTAGES.name: _Plots.outages,
     sheets.INFLOWS.name: _Plots.inflows,
     sheets.HISTORY.name: _Plots.history,
+    sheets.INDICATORS.name: _Plots.indicators,
     sheets.LOAD.name: _Plots.load,
     sheets.OTHER_SUPPLY.name: _Plots.other_supply,
     sheets.THERMAL.name: _Plots.thermal,

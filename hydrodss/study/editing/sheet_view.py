@@ -106,7 +106,7 @@ class SheetView:
 
     @property
     def _names_by_headers(self) -> bool:
-        return self.sheet is sheets.TRACES or (self.sheet is sheets.HOURS and not self.in_forecast)
+        return self.sheet in (sheets.TRACES, sheets.INDICATORS) or (self.sheet is sheets.HOURS and not self.in_forecast)
 
     @cached_property
     def offered(self) -> dict[int, Meaning]:

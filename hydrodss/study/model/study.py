@@ -19,6 +19,7 @@ from hydrodss.study.model.curves import Spillway
 from hydrodss.study.model.end_values import EndValue, EndWorth
 from hydrodss.study.model.equipment import Machine
 from hydrodss.study.model.history import History
+from hydrodss.study.model.indicators import Indicator
 from hydrodss.study.model.items import Item, Lift
 from hydrodss.study.model.limits import Limit
 from hydrodss.study.model.listed import Listed
@@ -58,6 +59,7 @@ class Study:
     end_energy: EndValue | None  # by MWh in store
     inflows: Series
     history: History | None
+    indicators: tuple[Indicator, ...]
     power: PowerSystem
     listed: Listed
     uncertainty: Uncertainty

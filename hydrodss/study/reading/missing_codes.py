@@ -17,7 +17,8 @@ from hydrodss.cells.rows import Row
 _NINES = [float("9" * whole + tail) for whole in range(3, 8) for tail in ("", ".9", ".99", ".999")]
 CODES = (*_NINES, *(-each for each in _NINES), -99, -99.9, -99.99, -998, -9998, -9990, -8888, -7777, -32768)
 # Elsewhere, as in Ties, 9999 is how people say that there is no limit.
-MEASURED = ("Inflows", "Inflow history", "Scenarios", "Traces", "Evaporation", "Load", "Other supply", "Actuals")
+_OF_WATER = ("Inflows", "Inflow history", "Indicators", "Scenarios", "Traces", "Evaporation")
+MEASURED = (*_OF_WATER, "Load", "Other supply", "Actuals")
 PRICES = "Prices"
 OWNERS = ("Plant", "Area", "Market")  # whose figures may share a column
 LONG_RECORD = 60  # distinct figures

@@ -16,6 +16,10 @@ HISTORY = Sheet("Inflow history", "Daily, weekly or monthly records. They give e
     Column("Date", "The first day of the record's period.", Kind.DATE, required=True),
 ), (per_plant("Local inflow. Blank: no record."),), overlay=Overlay.STUDY_ONLY)
 
+INDICATORS = Sheet("Indicators", "Readings that may foretell inflow, such as the snowpack or a climate index. The study has their record, and a forecast the latest.", (
+    Column("Date", "The day of the reading, from which it is known.", Kind.DATE, required=True),
+), (Spread("indicator", Column("one per indicator", "The header names it, with any unit, like Snowpack [mm]. Blank: no reading.", quantity=None)),), key=("Date",), overlay=Overlay.DATES)
+
 STATISTICS = Sheet("Statistics", "What generated scenarios must match. Give Mean and SD, or the three percentiles.", (
     replace(VARIABLE, help="A basin or a plant (its inflow), Load or Price (the factor is draw / mean), or a name used in Price link."),
     STATISTIC_WHEN,
