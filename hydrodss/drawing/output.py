@@ -16,10 +16,11 @@ def write_report(report: Report, path: Path, warn: Callable[[str], object] = war
 
         write_atomically(path, workbook_bytes(report))
     elif path.suffix.lower() == ".pdf":
-        from hydrodss.drawing.paper import font_warnings, pdf_bytes
+        from hydrodss.drawing.paper import pdf_bytes
 
-        write_atomically(path, pdf_bytes(report))
-        for warning in font_warnings(report):
+        lacking: list[str] = []
+        write_atomically(path, pdf_bytes(report, lacking.append))
+        for warning in lacking:
             warn(warning)
     else:
         raise refusal(str(path), "The output's name must end in .xlsx or .pdf.")

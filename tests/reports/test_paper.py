@@ -153,6 +153,18 @@ def test_a_worker_thread_may_write_the_pdf(report):
         assert texts(pool.submit(pdf_bytes, short).result()) == texts(pdf_bytes(short))
 
 
+def test_a_program_whose_threads_write_pdfs_ends_well(tmp_path):
+    script = """
+import pathlib, threading
+from hydrodss.drawing.output import write_report
+from hydrodss.reports.model import Report
+thread = threading.Thread(target=write_report, args=(Report("From a thread", "", ()), pathlib.Path("a.pdf")))
+thread.start()
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    assert "From a thread" in texts((tmp_path / "a.pdf").read_bytes())[0]
+
+
 def test_no_fonts_is_a_plain_failure(monkeypatch):
     monkeypatch.setattr(QFontDatabase, "families", list)
     with pytest.raises(Failure, match="no fonts"):

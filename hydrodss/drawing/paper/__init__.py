@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from hydrodss.progress import Failure
@@ -11,16 +12,22 @@ if TYPE_CHECKING:
     from PySide6.QtPrintSupport import QPrinter
 
 
-def pdf_bytes(report: Report) -> bytes:
-    """On A4 or Letter, by the locale. Needs no display, and may be called from any thread of the window."""
+def pdf_bytes(report: Report, warn: Callable[[str], object] = lambda _: None) -> bytes:
+    """On A4 or Letter, by the locale. Needs no display, and may be called from any thread.
+
+    `warn` is told of letters that no font can draw.
+    """
     try:
-        from hydrodss.drawing.paper import devices
+        from hydrodss.drawing.paper import apart, devices
     except ImportError as fault:
         raise Failure(
             f"A PDF needs Qt's system libraries, and one is missing ({fault}). On Debian or Ubuntu: "
             "sudo apt-get install libegl1 libgl1 libdbus-1-3 libfontconfig1 libglib2.0-0 libxkbcommon0"
         ) from fault
-    return devices.pdf_bytes(report)
+    pdf, warnings = (devices if devices.may_draw_here() else apart).pdf_and_warnings(report)
+    for warning in warnings:
+        warn(warning)
+    return pdf
 
 
 def print_report(report: Report, printer: QPrinter) -> None:

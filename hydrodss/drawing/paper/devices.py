@@ -1,6 +1,7 @@
 """Putting laid-out pages on a PDF or a printer."""
 
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -26,7 +27,11 @@ def local_paper() -> QPageSize:
     return QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
 
 
-def pdf_bytes(report: Report) -> bytes:
+def may_draw_here() -> bool:
+    return QApplication.instance() is not None or threading.current_thread() is threading.main_thread()
+
+
+def pdf_and_warnings(report: Report) -> tuple[bytes, list[str]]:
     _prepare_qt()
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -36,7 +41,7 @@ def pdf_bytes(report: Report) -> bytes:
     writer.setResolution(720)
     writer.setPageLayout(QPageLayout(local_paper(), QPageLayout.Orientation.Portrait, QMarginsF()))
     _paint(_pages(report, writer), writer)
-    return bytes(buffer.data().data())
+    return bytes(buffer.data().data()), font_warnings(report)
 
 
 def print_report(report: Report, printer: QPrinter) -> None:
