@@ -1,3 +1,5 @@
+import html
+import re
 from datetime import date, datetime
 from io import BytesIO
 from zipfile import ZipFile
@@ -80,6 +82,30 @@ def test_text_stays_text():
     with ZipFile(BytesIO(data)) as parts:
         assert "&amp;&amp; · converged&amp;R" in parts.read("xl/worksheets/sheet1.xml").decode()
         assert "<c:f>Lake!" not in parts.read("xl/charts/chart1.xml").decode()
+
+
+@pytest.mark.parametrize("footer", ["PG&G, R&D &[Page] &&G &12 &", "&G" * 90, "🌊" * 190])
+def test_a_footer_prints_as_it_is_written(footer):
+    data = workbook_bytes(Report("", "", (Section("A", (Table("", (Field("n"),), [(1.0,)]),)),), footer=footer))
+    with ZipFile(BytesIO(data)) as parts:
+        written = html.unescape(
+            re.search("&amp;8 (.*)&amp;R", parts.read("xl/worksheets/sheet1.xml").decode().partition("<oddFooter>")[2])[
+                1
+            ]
+        )
+    printed = re.sub("&(.)", lambda code: {"&": "&", "B": ""}[code[1]], written)
+    assert printed == footer or (printed[0] == "…" and len(printed) > 40 and footer.endswith(printed[1:]))
+
+
+def test_dates_that_excel_lacks_are_text():
+    days = [date(1899, 12, 1), date(1900, 1, 1), date(1900, 3, 1)]
+    chart = Chart("Flow", "", "", (Trace("", days, np.ones(3)),))
+    table = Table("", (Field("From"),), [(day,) for day in days])
+    data = workbook_bytes(Report("", "", (Section("A", (table,)), Section("B", (chart,)))))
+    written = [cell.value for cell in openpyxl.load_workbook(BytesIO(data))["A"]["A"][-3:]]
+    assert written == ["1899-12-01", "1900-01-01", datetime(1900, 3, 1)]
+    with ZipFile(BytesIO(data)) as parts:
+        assert "dateAx" not in parts.read("xl/charts/chart1.xml").decode()
 
 
 def test_a_table_too_large_for_excel_is_refused_and_not_cut_short():

@@ -5,6 +5,7 @@ import textwrap
 from datetime import date, datetime
 from typing import Any
 
+from hydrodss.files.export import FIRST_EXCEL_DATE
 from hydrodss.progress import Failure
 from hydrodss.reports.model import Field, Map, Table, Value
 
@@ -33,6 +34,11 @@ LETTER_WIDTHS = {"paragraph": 0.85, "headline": 1.1, "notice": 1.1}  # against o
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # cells beyond these would be dropped without a word
 LINE = 15  # points
 ROUNDING = 1e-9  # a solver's noise, which would show as -0
+
+
+def is_too_early(day: date) -> bool:
+    """For Excel, which would show it as a row of #."""
+    return day.toordinal() < FIRST_EXCEL_DATE.toordinal()
 
 
 class Formats:
@@ -87,6 +93,8 @@ class Cells:
         self._wrapped.append((row, column, 1, text, 1.1))
 
     def value(self, row: int, column: int, value: Value, field: Field, look: str = "", align: str = "") -> None:
+        if isinstance(value, date) and is_too_early(value):
+            value = str(value)
         if isinstance(value, date):
             written = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
             self.sheet.write_datetime(row, column, value, self._formats.of(look, written, align))

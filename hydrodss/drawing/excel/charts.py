@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.drawing.excel.cells import Cells
+from hydrodss.drawing.excel.cells import Cells, is_too_early
 from hydrodss.drawing.ticks import FEW_DAYS, days_between_ticks, months_between_ticks, y_axis_of
 from hydrodss.reports.model import PALETTE, Chart, Field, Trace, Value, day_number
 
@@ -72,6 +72,8 @@ def _time_axis(traces: Sequence[Trace]) -> dict[str, Any]:
     """Over whole days, counted as Excel counts them."""
     days = [day_number(x) - EXCEL_DAY_ZERO.toordinal() for trace in traces for x in trace.x]
     first, last = math.floor(min(days)), math.ceil(max(days))
+    if is_too_early(EXCEL_DAY_ZERO + timedelta(first)):
+        return {}  # the times are text, and Excel numbers them
     if last - first <= 2:
         return {"min": first, "max": last, "major_unit": 0.25, "num_format": "ddd hh:mm"}
     return {"min": first, "max": last, "major_unit": days_between_ticks(last - first, 10), "num_format": "d mmm"}
@@ -181,6 +183,8 @@ class ChartData:
             areas.combine(lines)
         drawn = areas if areas.series else lines
         drawn.set_legend({"position": "bottom", "delete_series": [n for n, name in enumerate(names) if not name]})
+        if is_too_early(date.fromordinal(days[0])):
+            return drawn, {"text_axis": True, "num_format": "yyyy-mm-dd", "interval_unit": -(-len(days) // most_ticks)}
         return drawn, _date_axis(date.fromordinal(days[0]), date.fromordinal(days[-1]), most_ticks)
 
     def _scatter(self, chart: Chart, traces: Sequence[Trace]) -> tuple[Any, dict[str, Any]]:

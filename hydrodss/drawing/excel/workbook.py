@@ -69,9 +69,11 @@ def _sheet_name(title: str, taken: set[str]) -> str:
 
 def _in_margin(text: str) -> str:
     """In a printed header or footer, & starts a code. A long text keeps its end, which says how it was made."""
-    while len(text) + text.count("&") > MOST_IN_FOOTER:
-        text = "…" + text[2:]
-    return text.replace("&", "&&")
+    # XlsxWriter sees a picture in &&G, and its own codes in &&[Page]. Bold, turned on and off again, parts them.
+    written = re.sub(r"&(?=[G\[])", "&&B&B", text.replace("&", "&&"))
+    if len(written.encode("utf-16-le", "replace")) // 2 <= MOST_IN_FOOTER:
+        return written
+    return _in_margin("…" + text[2:][-MOST_IN_FOOTER:])
 
 
 def _heading(cells: Cells, report: Report, title: str, reach: int = 0) -> int:
