@@ -1,10 +1,13 @@
 """Running the workers' tasks on a Dask cluster."""
 
+import hashlib
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from hydrodss.cells.problems import refusal
@@ -12,6 +15,7 @@ from hydrodss.progress import Cancelled, Failure
 
 CONNECT_SECONDS = 10
 LOST = "the cluster was lost"
+SAME_VERSION = "Install this computer's version on every worker, and restart them."
 POLL_SECONDS = 0.5
 PATIENCE_SECONDS = 20  # for a worker to be restarted
 
@@ -21,6 +25,23 @@ Answer = TypeVar("Answer")
 
 class ClusterLost(Failure):
     """The work cannot go on there. What was learned so far is as good as it was."""
+
+
+@cache
+def edition() -> str:
+    """A digest of this copy's code, since copies that bear one version number may still solve differently."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(package.rglob("*.py"), key=Path.as_posix):
+        if path.relative_to(package).parts[0] not in ("docs", "samples", "resources"):  # only a wheel has these here
+            digest.update(path.read_bytes().replace(b"\r", b""))
+    return digest.hexdigest()
+
+
+def _solved_alike(solver: Callable[[Task], Answer], wanted: str, task: Task) -> Answer:
+    """For a worker that joins after the others were asked."""
+    if edition() != wanted:
+        raise ClusterLost(f"{LOST}. A worker with another version of hydrodss has joined it. {SAME_VERSION}")
+    return solver(task)
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:
@@ -46,6 +67,12 @@ class Cluster:
         except TimeoutError:
             self._client.close()
             raise refusal("--cluster", f"The scheduler has no workers. Start one: dask worker {address}") from None
+        # A worker that lacks hydrodss, or this function, answers with its error.
+        others = [worker for worker, own in self._client.run(edition, on_error="return").items() if own != edition()]
+        if others:
+            self._client.close()
+            wrong = f"These workers have another version of hydrodss, or none: {', '.join(others)}."
+            raise refusal("--cluster", f"{wrong} {SAME_VERSION}")
 
     def __enter__(self) -> "Cluster":
         # Dask would log a lost scheduler as a traceback, where ClusterLost says it in words.
@@ -60,7 +87,7 @@ class Cluster:
     def map(self, solver: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
         """Raises ClusterLost if the scheduler or all the workers are gone."""
         try:
-            futures = self._client.map(solver, tasks, pure=False)
+            futures = self._client.map(partial(_solved_alike, solver, edition()), tasks, pure=False)
         except Exception as fault:
             if self._has_workers():
                 raise

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import threading
 import time
 
 import dask
@@ -55,3 +56,13 @@ def test_a_lost_cluster_is_told_and_not_waited_for(lost, monkeypatch):
             local.sync(local.scheduler.close)
         with pytest.raises(clusters.ClusterLost, match="go on without it"):
             list(cluster.map(time.sleep, [0.2] * 20))
+
+
+def test_workers_with_other_code_are_refused_at_the_start_and_when_they_join(monkeypatch):
+    with LocalCluster(n_workers=1, host="127.0.0.1", protocol="tcp", dashboard_address=None, processes=False) as local:
+        with clusters.Cluster(local.scheduler_address, lambda: False) as cluster:
+            monkeypatch.setattr(clusters, "edition", threading.get_ident)  # which differs on a worker
+            with pytest.raises(clusters.ClusterLost, match="another version"):
+                list(cluster.map(abs, [-1]))
+        with pytest.raises(hydrodss.InputError, match="another version of hydrodss, or none: tcp://127"):
+            clusters.Cluster(local.scheduler_address, lambda: False)
