@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from hydrodss.cells.problems import Problem
-from hydrodss.progress import Monitor, Progress, Sweep
+from hydrodss.progress import Cancelled, Monitor, Progress, Sweep
 
 GRACE_SECONDS = 1.0  # for work to notice a Ctrl-C
 
@@ -144,7 +144,9 @@ class Console:
                 self.note(str(problem))
 
     def result(self, as_json: Callable[[], dict[str, Any]], as_text: Callable[[], str]) -> None:
-        """Only the form that is wanted gets made."""
+        """Only the form that is wanted gets made. Work that had to be stopped after the time limit has none."""
+        if self._is_late and self.monitor.heeded:
+            raise Cancelled
         text = (
             json.dumps({"problems": problems_json(self._warnings)} | as_json(), allow_nan=False)
             if self.as_json

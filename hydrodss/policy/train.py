@@ -137,7 +137,7 @@ class _Run:
                     return stop
                 self.monitor.checkpoint(lambda: self.policy(learner, CHECKPOINT))
         except Cancelled:
-            return Stop("stopped on request" if self.monitor.stopping else "the time limit was reached", False)
+            return Stop("the time limit was reached" if self.out_of_time else "stopped on request", False)
         except SolveFailed as fault:
             return Stop(f"{FAILED}. {fault}", False)
         except Failure as fault:

@@ -15,6 +15,8 @@ import hydrodss
 from hydrodss.cli import common, console, planning
 from hydrodss.cli.main import main
 from hydrodss.planning import learn, update
+from hydrodss.policy.grid.sdp import Sdp
+from hydrodss.progress import Cancelled
 
 
 @pytest.fixture
@@ -41,6 +43,19 @@ def test_set_up_that_runs_far_past_the_limit_is_stopped(call, monkeypatch):
     monkeypatch.setattr(common.api, "load", endless)
     assert "time limit ran out" in call("train study.xlsx -o a.hydrodss --time-limit 0.5", status=1)["error"]
     assert not Path("a.hydrodss").exists()
+
+
+def test_training_that_runs_far_past_the_limit_says_so_and_keeps_what_it_has(call, monkeypatch):
+    def slow(learner):
+        while not learner.workers.monitor.stopping:
+            time.sleep(0.01)
+        raise Cancelled
+
+    monkeypatch.setattr(common, "OVERTIME", 0.1)
+    monkeypatch.setattr(Sdp, "iterate", slow)
+    said = call("train study.xlsx -o b.hydrodss --method sdp --time-limit 2", status=1)["error"]
+    assert said == "The time limit ran out. Stopped. What was done is saved in b.hydrodss."
+    assert hydrodss.load("b.hydrodss").training.stopped == "the time limit was reached"
 
 
 def test_ctrl_c_while_the_plan_is_written_keeps_the_water_values(call, monkeypatch):
