@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from studies import lake, settings
+from studies import lake, refused, settings
 
 from hydrodss.study.figures.steps import step_figures
 
@@ -59,3 +59,12 @@ def test_prices_ties_and_a_steady_load_keep_their_nines():
     (step,) = figures(study)
     assert (step.price[0, 0], step.export_limit[0, 0], step.load[0, 0]) == (-999, 9999, 999)
     assert [each.where for each in study.warnings] == ["Prices!C3"]
+
+
+def test_rain_is_queried_and_refused_as_evaporation_is():
+    def study(rate):
+        return lake(Levels="Plant|Storage|Level\nLake|0|0\nLake|1000|10", Evaporation=f"When|Lake\n|{rate}").study
+
+    assert not study(-20).warnings
+    assert "-300 mm a day" in study(-300).warnings[0].message
+    assert "no lake loses or gains" in refused(lambda: study(-1e6))["Evaporation!B2"]

@@ -13,6 +13,8 @@ from hydrodss.study.reading.reading import Reading
 from hydrodss.study.schema.river import EVAPORATION
 
 MOST_PLAUSIBLE = 25.0  # mm/day: more than the hottest lakes lose
+MOST_RAIN = 50.0  # mm/day: more than most monsoons keep up
+MOST_POSSIBLE = 2_000.0  # mm/day: more than the wettest day on record
 
 
 def read_evaporation(reading: Reading, plants: Sequence[Plant]) -> tuple[Series, tuple[Plant, ...]]:
@@ -27,13 +29,18 @@ def read_evaporation(reading: Reading, plants: Sequence[Plant]) -> tuple[Series,
         if any(not entry.in_forecast for entry in entries):
             fallback[p] = np.nan  # a period that the study leaves out is a gap, and not a zero
         with_surfaces[p] = replace(plant, surface=_surface(plant, entries[0].place(p), reading.problems))
-        fastest = max(entries, key=lambda entry: entry.typical_rates()[p])
-        if (rate := fastest.typical_rates()[p]) > MOST_PLAUSIBLE:
-            message = (
-                f"This is read as {rate:,.4g} mm a day. For a total over the row's period, put [mm] in the header."
-            )
-            reading.problems.warn(fastest.place(p), message)
+        rates = [entry.typical_rates()[p] for entry in entries]
+        for n in sorted({int(np.argmin(rates)), int(np.argmax(rates))}):
+            _check_rate(rates[n], entries[n].place(p), reading.problems)
     return replace(series, fallback=fallback), tuple(with_surfaces)
+
+
+def _check_rate(rate: float, place: Place, problems: Problems) -> None:
+    read, advice = f"This is read as {rate:,.4g} mm a day", "For a total over the row's period, put [mm] in the header."
+    if abs(rate) > MOST_POSSIBLE:
+        problems.error(place, f"{read}, which no lake loses or gains. Correct it. {advice}")
+    elif not -MOST_RAIN <= rate <= MOST_PLAUSIBLE:
+        problems.warn(place, f"{read}. {advice}")
 
 
 def _surface(plant: Plant, place: Place, problems: Problems) -> Surface | None:
