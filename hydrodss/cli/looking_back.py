@@ -23,7 +23,7 @@ from hydrodss.project.project import Project
 from hydrodss.reports.actuals.report import review_report
 from hydrodss.reports.backtest.report import backtest_report
 from hydrodss.reports.plan.report import plan_report
-from hydrodss.series import into_actuals
+from hydrodss.series.into import actuals as into_actuals
 from hydrodss.series.reader import read_series
 
 

@@ -15,12 +15,12 @@ from hydrodss.drawing.text import table_text
 from hydrodss.files.export import export_workbook
 from hydrodss.reports.model import Field, Table, digits_for
 from hydrodss.series.dates import ORDERS
-from hydrodss.series.ensemble import LEAST_COVER, Ensemble, Placing, add_ensemble
-from hydrodss.series.into import add_series
-from hydrodss.series.into_hours import add_hours
+from hydrodss.series.into.ensemble import LEAST_COVER, Ensemble, Placing, add_ensemble
+from hydrodss.series.into.hours import add_hours
+from hydrodss.series.into.steps import add_series
+from hydrodss.series.layout.roles import ROLES
 from hydrodss.series.reader import read_series, read_traces
 from hydrodss.series.request import KINDS, Kind, Request
-from hydrodss.series.roles import ROLES
 from hydrodss.series.series import Series
 
 UPSTREAM = "subtract_"

@@ -6,10 +6,10 @@ from itertools import groupby
 
 from hydrodss.cells.names import plain
 from hydrodss.cells.unit_names import units_in
+from hydrodss.series.layout.table import Table
 from hydrodss.series.numbers import is_number
 from hydrodss.series.request import Kind, Source, listing, quoted
-from hydrodss.series.table import Table
-from hydrodss.series.times import TimeColumns
+from hydrodss.series.timing.times import TimeColumns
 from hydrodss.series.words import (
     FLAGS,
     IDENTITIES,

@@ -8,18 +8,18 @@ import numpy as np
 
 from hydrodss.cells.problems import Place, Problem, refusal
 from hydrodss.cells.unit_names import StatedUnit, units_in
-from hydrodss.series import datacard
 from hydrodss.series.choice import choose, pick, value_columns
-from hydrodss.series.exchange import Stream
+from hydrodss.series.containers import datacard
+from hydrodss.series.containers.exchange import Stream
+from hydrodss.series.containers.opening import Streams, opened
+from hydrodss.series.layout.table import Table
+from hydrodss.series.layout.wide import made_long
 from hydrodss.series.numbers import read_figures
-from hydrodss.series.opening import Streams, opened
 from hydrodss.series.request import Request, Source, quoted
 from hydrodss.series.series import Series
-from hydrodss.series.spacing import laid_out
-from hydrodss.series.table import Table
-from hydrodss.series.times import TimeColumns, read_times, time_columns
+from hydrodss.series.timing.spacing import laid_out
+from hydrodss.series.timing.times import TimeColumns, read_times, time_columns
 from hydrodss.series.units import OFFERED, unit_of
-from hydrodss.series.wide import made_long
 from hydrodss.series.words import FLAGS, NOT_MEANS, words
 
 MOST_TRACES = 500

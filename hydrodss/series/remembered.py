@@ -9,10 +9,10 @@ from typing import Any
 from hydrodss.cells.names import month_number
 from hydrodss.cells.problems import InputError
 from hydrodss.files.disk import write_atomically
-from hydrodss.series.asides import masked
-from hydrodss.series.opening import first_rows
+from hydrodss.series.containers.opening import first_rows
+from hydrodss.series.layout.asides import masked
+from hydrodss.series.layout.text import Row
 from hydrodss.series.request import Request
-from hydrodss.series.text import Row
 
 MOST_LAYOUTS = 100
 SHOWN_ROWS = 300

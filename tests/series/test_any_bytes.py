@@ -6,7 +6,9 @@ from datetime import date, timedelta
 import pytest
 
 from hydrodss import InputError
-from hydrodss.series import opening, reader, text
+from hydrodss.series import reader
+from hydrodss.series.containers import opening
+from hydrodss.series.layout import text
 from hydrodss.series.request import KINDS, Question, Request
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(35)]

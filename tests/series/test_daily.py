@@ -9,9 +9,9 @@ import pytest
 from pytest import approx
 
 from hydrodss import InputError
+from hydrodss.series.layout.text import text_lines
 from hydrodss.series.reader import read_series
 from hydrodss.series.request import Question, Request
-from hydrodss.series.text import text_lines
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(60)]
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]

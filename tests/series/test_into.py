@@ -11,7 +11,7 @@ from studies import LAKE, PLANT_COLUMNS, book, refused, settings, write_xlsx
 from hydrodss import Project
 from hydrodss.cli.main import main
 from hydrodss.files.workbook import read_workbook
-from hydrodss.series.into import add_series
+from hydrodss.series.into.steps import add_series
 from hydrodss.study.model.calendar import Days
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(60)]

@@ -61,7 +61,7 @@ class ActualsPanel(Panel):
 
     def read_record(self) -> None:
         from hydrodss.gui.series_dialog import RecordDialog
-        from hydrodss.series.into_actuals import FIGURES, actuals_of, owners_of
+        from hydrodss.series.into.actuals import FIGURES, actuals_of, owners_of
 
         project, study = self.session.project, self.session.study
         assert project and study

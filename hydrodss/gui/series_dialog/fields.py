@@ -19,10 +19,10 @@ from hydrodss.gui.jobs import Job, Lane, Work
 from hydrodss.gui.series_dialog.pointing import PointingDialog
 from hydrodss.gui.widgets.basics import button, choice, offer, tip
 from hydrodss.progress import Failure
-from hydrodss.series.opening import first_rows
+from hydrodss.series.containers.opening import first_rows
+from hydrodss.series.layout.text import Row
 from hydrodss.series.remembered import SHOWN_ROWS, Answers, Layouts
 from hydrodss.series.request import Kind, Request
-from hydrodss.series.text import Row
 from hydrodss.series.units import OFFERED
 
 FILES = f"Series (*.csv *.txt *.tsv *.rdb *.dat *.esp *.xml {WORKBOOK_PATTERNS});;All files (*)"

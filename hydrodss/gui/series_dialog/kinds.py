@@ -18,9 +18,9 @@ from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
 from hydrodss.gui.series_dialog.preview import Preview, ensemble_preview, series_preview
 from hydrodss.gui.widgets.basics import choice, offer, row, tip
 from hydrodss.project.project import Project
-from hydrodss.series.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
-from hydrodss.series.into import add_series, targets
-from hydrodss.series.into_hours import add_hours
+from hydrodss.series.into.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
+from hydrodss.series.into.hours import add_hours
+from hydrodss.series.into.steps import add_series, targets
 from hydrodss.series.reader import read_series, read_traces
 from hydrodss.series.request import KINDS, Kind
 from hydrodss.series.series import Series

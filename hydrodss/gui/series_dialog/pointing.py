@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QTableWidget
 
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import choice, column, label
-from hydrodss.series.text import Row
+from hydrodss.series.layout.text import Row
 
 MOST_COLUMNS = 60
 # By the reader's name for each.

@@ -8,7 +8,7 @@ from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, Problem
 from hydrodss.reports.display import FLOW, Display
 from hydrodss.reports.model import GREY, Chart, Field, Table, Trace, digits_for
-from hydrodss.series.ensemble import Ensemble
+from hydrodss.series.into.ensemble import Ensemble
 from hydrodss.series.series import Series
 from hydrodss.study.model.calendar import next_month
 

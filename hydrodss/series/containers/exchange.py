@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from xml.parsers.expat import ExpatError
 
 from hydrodss.files.markup import EntitiesRefused, plain_parser
+from hydrodss.series.layout.table import Table
+from hydrodss.series.layout.text import MOST_COLUMNS, MOST_LINES
 from hydrodss.series.numbers import Exact
 from hydrodss.series.request import Source
-from hydrodss.series.table import Table
-from hydrodss.series.text import MOST_COLUMNS, MOST_LINES
 
 # Elements by their names without a prefix. An element that begins a series forgets what described the last.
 _BEGINS = {"series", "timeSeries", "OM_Observation"}

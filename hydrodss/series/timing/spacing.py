@@ -9,9 +9,9 @@ import numpy as np
 from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.unit_names import StatedUnit
 from hydrodss.cells.when import DAY, Period
-from hydrodss.series.clocks import Times, counted_from_midnight, may_change_clocks, zone_offsets
 from hydrodss.series.request import Source
 from hydrodss.series.series import ADJECTIVES, Series
+from hydrodss.series.timing.clocks import Times, counted_from_midnight, may_change_clocks, zone_offsets
 from hydrodss.study.model.calendar import begins_numbered_week, next_month, run_of_steps
 
 MOST_HOURLY_YEARS = 150

@@ -8,9 +8,9 @@ from hydrodss.cells.book import Book, moment_cell
 from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Basis, Quantity
-from hydrodss.series.into import Added, currency_doubts, named_target, names_in, new_errors
+from hydrodss.series.into.sheet_edit import SheetEdit, rounded
+from hydrodss.series.into.steps import Added, currency_doubts, named_target, names_in, new_errors
 from hydrodss.series.series import Series
-from hydrodss.series.sheet_edit import SheetEdit, rounded
 from hydrodss.study import sheets
 from hydrodss.study.model.clock import HOUR, midnight
 from hydrodss.study.reading.hourly_rows import split_hourly

@@ -8,9 +8,9 @@ import numpy as np
 
 from hydrodss.arrays import Ints
 from hydrodss.cells.dates import is_date
+from hydrodss.series.layout.text import Row, check_size
 from hydrodss.series.numbers import is_number
 from hydrodss.series.request import Source
-from hydrodss.series.text import Row, check_size
 
 _UNIT_WITH_NAME = re.compile(r"\S+(?: ?[(\[][^()\[\]]{0,40}[)\]])?")
 

@@ -7,14 +7,14 @@ from hydrodss.cells.names import plain
 from hydrodss.cells.problems import refusal
 from hydrodss.files.disk import read_bytes
 from hydrodss.files.workbook import is_workbook, read_workbook
-from hydrodss.series import datacard
-from hydrodss.series.asides import with_years_carried, without_asides
-from hydrodss.series.exchange import Stream, is_xml, read_streams
-from hydrodss.series.fixed_width import with_times_joined
+from hydrodss.series.containers import datacard
+from hydrodss.series.containers.exchange import Stream, is_xml, read_streams
+from hydrodss.series.layout.asides import with_years_carried, without_asides
+from hydrodss.series.layout.fixed_width import with_times_joined
+from hydrodss.series.layout.roles import counted_roles, roles_asked, table_with
+from hydrodss.series.layout.table import Table, find_table, time_column
+from hydrodss.series.layout.text import MOST_BYTES, SPACES, Row, separator_of, sheet_rows, text_lines, text_rows
 from hydrodss.series.request import Request, Source, quoted
-from hydrodss.series.roles import counted_roles, roles_asked, table_with
-from hydrodss.series.table import Table, find_table, time_column
-from hydrodss.series.text import MOST_BYTES, SPACES, Row, separator_of, sheet_rows, text_lines, text_rows
 
 
 class Streams(NamedTuple):

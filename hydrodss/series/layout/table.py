@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from hydrodss.cells.dates import is_date
 from hydrodss.cells.names import LONGEST, month_number, plain
 from hydrodss.series.dates import is_time, year_label
-from hydrodss.series.fixed_width import lined_up
+from hydrodss.series.layout.fixed_width import lined_up
+from hydrodss.series.layout.text import SPACES, Row, check_size
 from hydrodss.series.numbers import is_no_value, is_number
 from hydrodss.series.request import Source, quoted
-from hydrodss.series.text import SPACES, Row, check_size
 from hydrodss.series.words import DATES, names_time, time_part
 
 MOST_PREAMBLE = 2_000  # lines that are searched for units and codes

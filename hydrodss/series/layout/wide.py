@@ -7,8 +7,8 @@ from dataclasses import replace
 from hydrodss.cells.dates import clock, is_date
 from hydrodss.cells.names import MONTH_NUMBERS, month_number, plain
 from hydrodss.series.dates import year_label
+from hydrodss.series.layout.table import Table
 from hydrodss.series.request import Source, quoted
-from hydrodss.series.table import Table
 from hydrodss.series.words import FLAGS, IDENTITIES, NOT_MEANS, names_time, time_part, words
 
 Across = dict[int, str]  # by column: which month, day… it holds

@@ -13,10 +13,10 @@ from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal, s
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Basis, Quantity
 from hydrodss.cells.when import MONTHS, Period, When
+from hydrodss.series.into.sheet_edit import SheetEdit, rounded
+from hydrodss.series.into.sheet_periods import rows_for, sheet_periods
 from hydrodss.series.request import Kind, quoted
 from hydrodss.series.series import ADJECTIVES, Series
-from hydrodss.series.sheet_edit import SheetEdit, rounded
-from hydrodss.series.sheet_periods import rows_for, sheet_periods
 from hydrodss.study import sheets
 from hydrodss.study.assemble import read_study
 from hydrodss.study.model.calendar import Step, next_month, run_of_steps

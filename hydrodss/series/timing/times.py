@@ -14,9 +14,9 @@ from hydrodss.cells.dates import clock, day_number, is_date, is_whole_month, spl
 from hydrodss.cells.names import month_number, plain
 from hydrodss.cells.when import MONTH_NAMES, Period
 from hydrodss.series import dates
-from hydrodss.series.clocks import Times, with_clocks
+from hydrodss.series.layout.table import Table
 from hydrodss.series.request import Source, quoted
-from hydrodss.series.table import Table
+from hydrodss.series.timing.clocks import Times, with_clocks
 from hydrodss.series.words import CLOCKS, ENDING, OTHER_DATES, UTC, names_time, time_part, words
 
 T = TypeVar("T")

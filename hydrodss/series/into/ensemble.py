@@ -13,10 +13,10 @@ from hydrodss.cells.units import Basis, Quantity
 from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR, Period
 from hydrodss.inputs.roll import rolled
 from hydrodss.project.project import Project
+from hydrodss.series.into.sheet_edit import SheetEdit, rounded
 from hydrodss.series.reader import Traces
 from hydrodss.series.request import listing, quoted
 from hydrodss.series.series import Series
-from hydrodss.series.sheet_edit import SheetEdit, rounded
 from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
 from hydrodss.study.editing.settings import with_setting

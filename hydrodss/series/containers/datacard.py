@@ -8,11 +8,11 @@ import numpy as np
 
 from hydrodss.cells.dates import day_number
 from hydrodss.cells.when import DAY, Period
-from hydrodss.series.clocks import Times
 from hydrodss.series.numbers import without_codes
 from hydrodss.series.request import Source, quoted
 from hydrodss.series.series import Series
-from hydrodss.series.spacing import laid_out
+from hydrodss.series.timing.clocks import Times
+from hydrodss.series.timing.spacing import laid_out
 from hydrodss.series.units import unit_of
 from hydrodss.study.model.calendar import next_month
 

@@ -10,11 +10,11 @@ from hydrodss.cells.names import LONGEST, month_number
 from hydrodss.cells.problems import refusal
 from hydrodss.cells.when import MONTHS
 from hydrodss.series.dates import full_year, is_time
-from hydrodss.series.fixed_width import lined_up, with_times_joined
+from hydrodss.series.layout.fixed_width import lined_up, with_times_joined
+from hydrodss.series.layout.table import MOST_PREAMBLE, Table, cell_in, is_rule, records
+from hydrodss.series.layout.text import SPACES, Row, check_size
 from hydrodss.series.numbers import is_no_value, is_number
 from hydrodss.series.request import Source, listing, quoted
-from hydrodss.series.table import MOST_PREAMBLE, Table, cell_in, is_rule, records
-from hydrodss.series.text import SPACES, Row, check_size
 from hydrodss.series.words import DATES, time_part, words
 
 FIGURE, STATION, SKIP = "figure", "station", "skip"

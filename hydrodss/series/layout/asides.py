@@ -7,10 +7,10 @@ from hydrodss.cells.dates import date_fields, day_number, is_date, split_date
 from hydrodss.cells.names import month_number
 from hydrodss.cells.unit_names import units_in
 from hydrodss.series.dates import ORDERS, year_label
+from hydrodss.series.layout.table import cell_in, is_header, is_record, is_rule, time_column
+from hydrodss.series.layout.text import Row
 from hydrodss.series.numbers import is_number
 from hydrodss.series.request import Source, listing
-from hydrodss.series.table import cell_in, is_header, is_record, is_rule, time_column
-from hydrodss.series.text import Row
 from hydrodss.series.words import KIND_WORDS, time_part, words
 
 LONGEST_ASIDE = 30  # lines

@@ -13,8 +13,8 @@ from hydrodss.cells.dates import Clock, clock, clock_after_date
 from hydrodss.cells.names import plain
 from hydrodss.cells.when import DAY, Period
 from hydrodss.series import words as vocabulary
+from hydrodss.series.layout.table import Table
 from hydrodss.series.request import Source, quoted
-from hydrodss.series.table import Table
 from hydrodss.series.words import BEGINNING, ENDING, words
 
 CHANGE_MONTHS = (2, 3, 4, 9, 10, 11)

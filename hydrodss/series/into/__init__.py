@@ -1,0 +1,1 @@
+"""Adding a series to a study, a forecast or the actuals."""

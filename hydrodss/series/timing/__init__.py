@@ -1,0 +1,1 @@
+"""When each record is, and how long it lasts."""
