@@ -61,6 +61,8 @@ def reference() -> Iterator[str]:
     yield from ("", "## The sheets")
     for sheet in sheets.SHEETS:
         overlay = IN_A_FORECAST.get(sheet.overlay, "").format(key=", ".join(sheet.key))
+        if sheet.grows:
+            overlay += " A whole row with a new name adds one."
         if sheet.overlay is Overlay.GROUPS and not sheet.key:
             overlay = "In a forecast, its rows replace all the study's."
         yield from ("", f"### {sheet.name}", "", f"{sheet.help} {overlay}".strip())

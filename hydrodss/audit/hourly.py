@@ -160,8 +160,8 @@ class Books:
             ledger.audited()
         study = self.problem.periods.study
         dispatches = self.solved.dispatches
-        starts = np.array([each.start[:, 0] for each in dispatches])
-        ends = np.array([study.start_storage, *(each.end[:, 0] for each in dispatches[:-1])])
+        starts = np.array([each.start_stocks[:, 0] for each in dispatches])
+        ends = np.array([study.start_stocks, *(each.end_stocks[:, 0] for each in dispatches[:-1])])
         _check("storage", np.abs(starts - ends).max(), CLOSES * (np.abs(ends).max() + self.outflows.max()))
         self._check_heads()
         self._check_credit()

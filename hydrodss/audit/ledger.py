@@ -234,7 +234,11 @@ class Ledger:
         self._check("water", [d.start - d.end, *self.water.values()], d.figures.days * self._typical_flow)
         self._check("energy", list(self.power.values()), capacity)
         others = [each[len(d.end) :] for each in (d.start_stocks - d.end_stocks, *self.stored.values())]
-        self._check("stock", others, 24 * d.figures.days * capacity)
+        sizes = np.maximum(
+            24 * d.figures.days * capacity / self.study.stock_mwh[len(d.end) :],
+            self.study.stock_ranges[1, len(d.end) :],
+        )
+        self._check("stock", others, sizes.max(initial=0))
         for p, spillway in () if d.pieces else self.study.spillways.items():
             spill = d.spill[p][d.figures.hours > 0].max(axis=0)
             excess = np.maximum(spill - spillway.allows(d.start[p], d.end[p]), 0)

@@ -48,6 +48,7 @@ class Column:
     words: tuple[str, ...] = ()  # that may stand in place of a number, such as Auto
     timed: bool = False  # its dates may have a time of day
     open_ended: bool = False  # a date such as 9999-12-31 is read as the last that there can be
+    constant: bool = False  # on a sheet with periods, it holds in all of them, and a forecast may replace it
 
     @property
     def unit(self) -> str:
@@ -82,6 +83,7 @@ class Sheet:
     defines: str = ""  # the kind of name that its key gives, and that heads other sheets' columns
     told_apart_by: tuple[str, ...] = ()  # with the key and When or Date, these match a row with its earlier self
     ordered: bool = False  # the order of its rows matters
+    grows: bool = False  # a forecast that replaces cells may add whole rows too
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

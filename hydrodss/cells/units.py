@@ -29,6 +29,7 @@ class Quantity(Enum):
     SURFACE = "km2"
     EVAPORATION = "mm/day"
     ENERGY = "GWh"
+    STOCK = "MWh"
     RAMP = "m3/s per hour"
 
 
@@ -86,6 +87,7 @@ UNITS: dict[Quantity, dict[str, Unit]] = {
     Quantity.SURFACE: _direct({"km2": 1.0, "ha": 0.01, "m2": 1e-6, "acres": 43_560 * FOOT**2 / 1e6, "mi2": MILE**2}),
     Quantity.EVAPORATION: _direct({f"{name}/day": mm for name, mm in DEPTHS.items()}) | _direct(DEPTHS, Basis.VOLUME),
     Quantity.ENERGY: _direct(ENERGIES | {"TWh": 1e6}, scale=1e-3),
+    Quantity.STOCK: _direct(ENERGIES | {"TWh": 1e6}),
     Quantity.RAMP: _direct({f"{name} per hour": factor for name, factor in FLOWS.items()} | FLOWS),
 }
 

@@ -126,5 +126,5 @@ def _plan_json(made: Plan) -> dict[str, Any]:
     return (
         figures
         | {"steps": list(steps.values())}
-        | {name: records(made.tables[name]) for name in ("binding", "fixes", "money") if name in made.tables}
+        | {name: records(made.tables[name]) for name in ("binding", "fixes", "money", "stocks") if name in made.tables}
     )

@@ -32,7 +32,7 @@ def _as_json(reading: ValueReading) -> dict[str, Any]:
     """`known` has the shape of `values` or, where that is null, of `slices`."""
     steps, reservoirs = range(len(reading.study.steps)), range(len(reading.today))
     figures = {
-        "reservoirs": reading.study.reservoir_names,
+        "reservoirs": reading.study.carried_names,
         "grid": [reading.axis(r).tolist() for r in reservoirs],
         "steps": [str(step.start) for step in reading.project.study.steps],
         "regime": reading.policy.regimes[reading.regime],

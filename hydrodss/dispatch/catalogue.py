@@ -6,7 +6,9 @@ import numpy as np
 
 from hydrodss.dispatch.moves import Account, Balance, Binding, Duals, Move, Solution, Volume
 from hydrodss.dispatch.parts.areas import AREAS
+from hydrodss.dispatch.parts.batteries import BATTERIES
 from hydrodss.dispatch.parts.evaporation import EVAPORATION
+from hydrodss.dispatch.parts.fuel_stores import FUEL_STORES
 from hydrodss.dispatch.parts.limits import LIMITS
 from hydrodss.dispatch.parts.lines import LINES
 from hydrodss.dispatch.parts.markets import MARKETS
@@ -16,6 +18,7 @@ from hydrodss.dispatch.parts.reservoirs import RESERVOIRS
 from hydrodss.dispatch.parts.shortage import SHORTAGE
 from hydrodss.dispatch.parts.spillways import SPILLWAYS
 from hydrodss.dispatch.parts.stations import STATIONS
+from hydrodss.dispatch.parts.stocks import STOCKS
 from hydrodss.dispatch.parts.thermal import THERMAL
 from hydrodss.dispatch.parts.waterways import WATERWAYS
 from hydrodss.study.model.study import Study
@@ -23,6 +26,7 @@ from hydrodss.study.model.study import Study
 # Ponds and limits come last, since they constrain what the others move.
 PARTS = (
     RESERVOIRS,
+    STOCKS,
     STATIONS,
     SPILLWAYS,
     EVAPORATION,
@@ -30,13 +34,15 @@ PARTS = (
     LINES,
     WATERWAYS,
     PUMPS,
+    BATTERIES,
+    FUEL_STORES,
     MARKETS,
     SHORTAGE,
     AREAS,
     PONDS,
     LIMITS,
 )
-LINKS = tuple(part.link for part in PARTS if part.link)
+LINKS = tuple(link for part in PARTS for link in part.links)
 REPORTED = tuple(name for part in PARTS for name in part.reported)
 
 
@@ -49,6 +55,9 @@ WATER_ACCOUNTS = _accounts(Balance.WATER)
 POWER_ACCOUNTS = _accounts(Balance.POWER)
 MONEY_ACCOUNTS = _accounts(Balance.MONEY)
 STOCK_ACCOUNTS = _accounts(Balance.STOCK)
+_OF_STOCKS = {account for part in PARTS if set(part.accounts) & set(STOCK_ACCOUNTS) for account in part.accounts}
+STOCK_POWER = tuple(account for account in POWER_ACCOUNTS if account in _OF_STOCKS)
+STOCK_COSTS = tuple(account for account in MONEY_ACCOUNTS if account in _OF_STOCKS)
 
 
 def all_moves(study: Study, solution: Solution, block: int) -> Iterator[Move]:

@@ -36,9 +36,10 @@ class Dispatcher:
             self._compiled[key] = compiled, np.array([list(sizes).index(unit) for unit in compiled.units])
         compiled, units = self._compiled[key]
         column_sizes = np.array(list(sizes.values()))[units]
-        others = slice(len(self.study.plants), None)
-        for name in ("start", "end"):
-            column_sizes[compiled.positions[name][others]] = self._power * hours / self.study.stock_mwh[others]
+        for name in ("start", "end", "traded"):
+            for k, column in list(enumerate(compiled.positions[name].tolist()))[len(self.study.plants) :]:
+                if column >= 0:
+                    column_sizes[column] = self._power * hours / self.study.stock_mwh[k]
         return compiled, column_sizes, money
 
 

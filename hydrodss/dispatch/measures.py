@@ -15,9 +15,11 @@ def limit_blocks(study: Study, limit: Limit) -> range:
 
 
 def exposure(limit: Limit, hours: Any) -> Any:
-    """Turns a shortfall into what the penalty is per: MWh for power, cms-d for the rest.
+    """Turns a shortfall into what the penalty is per: MWh for power and stocks, cms-d for the rest.
 
     One that holds in each block is a rate, and `hours` are that block's. The others are already summed over days.
     """
+    if limit.kind.measure.of_storage:
+        return 1
     days = hours / 24 if limit.kind.measure.by_block else 1
     return 24 * days if limit.kind.measure.of_energy else days

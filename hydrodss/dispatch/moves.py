@@ -126,7 +126,7 @@ class Part:
     moves: Callable[[Study, Solution, int], Iterable[Move]] = _nothing  # in one block
     volumes: Callable[[Study, Solution], Iterable[Volume]] = _nothing
     reported: tuple[str, ...] = ()  # its variables [item, block] that a Dispatch carries
-    link: Link | None = None
+    links: tuple[Link, ...] = ()
     binding: Callable[[Study, Solution, Duals], Iterable[Binding]] = _nothing  # of a Dispatch with one path
     # Of equal dispatches, the one with least of these variables is chosen. Spill weighs 1.
     avoided: Mapping[str, float] = field(default_factory=dict)

@@ -8,24 +8,24 @@ from hydrodss.dispatch.moves import Amount, Solution
 from hydrodss.dispatch.parts.markets import net_sale
 from hydrodss.study.model.limits import Limit, Term
 from hydrodss.study.model.study import Study
-from hydrodss.study.schema.limit_kinds import Measure
+from hydrodss.study.schema.limit_kinds import THERMAL_MIN, Measure
 
 
 def shortfall(study: Study, d: Solution, n: int, b: int) -> Amount:
     """Of soft limit n, in block b if it holds in each."""
     limit = study.soft_limits[n]
     f = d.figures
-    value = f.limit[n]
+    value = f.thermal_min[limit.owner] if limit.kind is THERMAL_MIN else f.limit[n]  # an outage lowers that
     if limit.kind.measure in (Measure.DRAWDOWN, Measure.RISE) or limit.kind.measure.as_mean:
         value = f.days * value
     if limit.kind.measure.as_mean:
-        measured = sum(hours / 24 * _measured(d, limit, block) for block, hours in enumerate(f.hours))
+        measured = sum(hours / 24 * _measured(study, d, limit, block) for block, hours in enumerate(f.hours))
     else:
-        measured = _measured(d, limit, b)
+        measured = _measured(study, d, limit, b)
     return limit.side * (value - measured)
 
 
-def _measured(d: Solution, limit: Limit, b: int) -> Amount:
+def _measured(study: Study, d: Solution, limit: Limit, b: int) -> Amount:
     p = limit.owner
     measure = limit.kind.measure
     match measure:
@@ -37,6 +37,8 @@ def _measured(d: Solution, limit: Limit, b: int) -> Amount:
             return d.waterway[p, b]
         case Measure.GENERATION:
             return d.generation[p, b]
+        case Measure.THERMAL:
+            return d.thermal[p, b]
         case Measure.STORAGE:
             return d.end[p]
         case Measure.DRAWDOWN:
@@ -49,19 +51,22 @@ def _measured(d: Solution, limit: Limit, b: int) -> Amount:
             | Measure.RULE_POWER
             | Measure.RULE_MEAN_POWER
             | Measure.RULE_STORAGE
+            | Measure.RULE_STOCK
         ):
-            return sum(term.factor * _term(d, term, b) for term in limit.terms)
+            return sum(term.factor * _term(study, d, term, b) for term in limit.terms)
         case Measure.AVAILABILITY | Measure.RAMP_UP | Measure.RAMP_DOWN:
             raise ValueError(f"{limit.kind.name} is not a soft limit of a step")
 
 
-def _term(d: Solution, term: Term, b: int) -> Amount:
+def _term(study: Study, d: Solution, term: Term, b: int) -> Amount:
     k = term.item.index
     match term.gauge.variable:
         case "outflow":
             return d.turbine[k, b] + d.spill[k, b]
         case "net_sale":
             return net_sale(d, k, b)
+        case "stock":
+            return term.item.stock_mwh * d.end_stocks[study.stock_named(term.item.name)]
         case "inflow" | "end":
             return getattr(d, term.gauge.variable)[k]
         case by_block:

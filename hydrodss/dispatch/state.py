@@ -26,7 +26,8 @@ FORWARD = Coordinate("Forward level", 0.0, 1.0, start="level", end="next_level")
 
 def guided_plants(study: Study) -> list[int]:
     """Plants that follow a guide but could leave it. A grid has no room for them; cuts carry their true storage."""
-    return [k for k, stock in enumerate(study.stocks) if not stock.carried and stock.least < stock.most]
+    storages = study.stocks[: len(study.plants)]
+    return [p for p, stock in enumerate(storages) if not stock.carried and stock.least < stock.most]
 
 
 @dataclass(frozen=True, eq=False)

@@ -184,7 +184,7 @@ def _name_lists(book: Book, layouts: dict[str, Layout]) -> dict[str, str]:
             letters = column_letters(position)
             lists[fold(name)] = f"='{title}'!${letters}${layout.first + 1}:${letters}${layout.end + 50}"
     if "plant" in lists:  # where other things may be named too, the plants are the ones on offer
-        lists["unit"] = lists["item"] = lists["plant"]
+        lists["unit"] = lists["item"] = lists["stock"] = lists["plant"]
     return lists
 
 

@@ -11,6 +11,8 @@ from hydrodss.cells.book import NOTES, Book, Cell, SheetCells, moment_cell, trim
 from hydrodss.cells.problems import fold, refusal
 from hydrodss.cells.units import FLOWS, LENGTHS, VOLUMES, unit_name
 from hydrodss.files import actuals_template
+from hydrodss.inputs.overlay.periods import with_constants
+from hydrodss.planning.periods import stocks_on
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.editing.settings import with_setting
@@ -52,7 +54,7 @@ def forecast_template(project: Project, start: date | None = None, months: int =
         sheets.INFLOWS.name: _inflows(study, steps, units),
         sheets.LOAD.name: _load(study, steps),
         sheets.PRICES.name: _prices(study, steps),
-        sheets.THERMAL.name: _thermal(study, steps),
+        sheets.THERMAL.name: with_constants(study, sheets.THERMAL, _thermal(study, steps), study.forecast or Book()),
         sheets.LINES.name: _lines(study, steps),
         sheets.OUTAGES.name: _outages(study, start),
     }
@@ -89,22 +91,18 @@ def _steps(study: Study, start: date, months: int) -> Sequence[Step]:
 
 
 def _storages(project: Project, start: date) -> tuple[Floats, str]:
-    """Each plant's storage on that day, as far as it is known, and a phrase that says where it is from."""
+    """Each stock on that day, as far as it is known, and a phrase that says where it is from."""
     study = project.study
-    storages, plan = study.start_storage, project.plans[-1] if project.plans else None
+    storages, plan = study.start_stocks, project.plans[-1] if project.plans else None
     if (
         plan is None
         or start == study.steps[0].start
         or not plan.study.steps[0].start < start <= plan.study.steps[-1].end
     ):
         return storages, f"those of {study.steps[0].start}"
-    days = [plan.study.steps[0].start.toordinal(), *(step.end.toordinal() for step in plan.study.steps)]
-    table, planned = plan.tables["plants"], {plant.name: plant.start_storage for plant in plan.study.plants}
-    for p, plant in enumerate(study.plants):
-        if plant.name in planned:
-            path = [planned[plant.name], *table["end_storage"][table["plant"] == plant.name]]
-            storages[p] = np.clip(np.interp(start.toordinal(), days, path), plant.min_storage, plant.max_storage)
-    return storages, "what the last plan expected"
+    planned = dict(zip((stock.name for stock in plan.study.stocks), stocks_on(plan, start), strict=True))
+    storages = np.array([planned.get(stock.name, stock.start) for stock in study.stocks])
+    return study.within_range(storages), "what the last plan expected"
 
 
 def _figure(number: float, digits: int = 12) -> Cell:
@@ -113,12 +111,15 @@ def _figure(number: float, digits: int = 12) -> Cell:
 
 
 def _start(study: Study, start: date, storages: Floats, units: _Units) -> SheetCells:
-    rows: list[tuple[Cell, ...]] = [("Date", "Plant", f"Storage [{units.storage}]", f"Level [{units.level}]")]
-    for plant, storage in zip(study.plants, storages, strict=True):
+    rows: list[tuple[Cell, ...]] = [
+        ("Date", "Plant", f"Storage [{units.storage}]", f"Level [{units.level}]", *["Stock"] * bool(study.other_stocks))
+    ]
+    for plant, storage in zip(study.plants, storages, strict=False):
         level = _figure(float(plant.levels.level(storage)) / LENGTHS[units.level], 15) if plant.levels else None
         if plant.min_storage < plant.max_storage or not study.reservoirs:
             volume = _figure(storage / VOLUMES[units.storage]) if level is None else None
             rows.append((start, plant.name, volume, level))
+    rows += [(start, stock.name, None, None, _figure(storages[k])) for k, stock in study.other_stocks.items()]
     return trimmed(rows)
 
 
@@ -206,7 +207,7 @@ def _notes(study: Study, steps: Sequence[Step], origin: str, carried: Sequence[s
         "Give each reservoir's Storage or its Level, not both.",
         "Inflows, Load, Prices, Thermal and Lines: each row is the mean of the step that starts on its date. "
         "A blank cell keeps the study's figure.",
-        "Outages: add any that are new, of plants, thermal plants, pumps or named lines. "
+        "Outages: add any that are new, of plants, thermal plants, named lines or equipment. "
         "Those still standing from the last forecast are listed: keep or delete.",
     ]
     notes += [
@@ -214,6 +215,8 @@ def _notes(study: Study, steps: Sequence[Step], origin: str, carried: Sequence[s
         for outage in study.named_outages
         if not outage.place.in_forecast and outage.when.last >= start.toordinal()
     ]
+    if units := [f"{stock.name} in {stock.unit}" for stock in study.other_stocks.values()]:
+        notes.append(f"Start also has the stocks. Replace those too: {', '.join(units)}.")
     if start > study.steps[0].start:
         notes.append(actuals_template.NOTE)
     if carried:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from hydrodss.cells.book import Book
+from hydrodss.cells.book import Book, Cell
 from hydrodss.cells.problems import refusal
 from hydrodss.project.results import Fix
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
@@ -18,17 +18,17 @@ FIXABLE = {"Mean release": FLOW, "End level": LEVEL, "End storage": STORAGE}
 
 @dataclass(frozen=True)
 class Gauge:
-    """A reservoir's start, as a level where it has levels."""
+    """A stock's start. A reservoir's is a level where it has levels."""
 
     plant: str
-    kind: str  # LEVEL or STORAGE
+    kind: str  # LEVEL, STORAGE, or another stock's own unit
     figure: float
     lowest: float
     highest: float
 
 
 def gauges(study: Study, display: Display) -> list[Gauge]:
-    """Of every storage reservoir, and of any other plant whose start the forecast gives."""
+    """Of every storage reservoir, of any other plant whose start the forecast gives, and of the equipment's stocks."""
     given = {change.about for change in study.changes if change.place.sheet.casefold() == START.name.casefold()}
     found = []
     for p, plant in enumerate(study.plants):
@@ -37,18 +37,22 @@ def gauges(study: Study, display: Display) -> list[Gauge]:
             levels = plant.levels.level(storages).tolist() if plant.levels else [math.nan]
             kind, figures = (STORAGE, storages) if any(map(math.isnan, levels)) else (LEVEL, levels)
             found.append(Gauge(plant.name, kind, *display.convert(figures, kind).tolist()))
-    return found
+    return found + [
+        Gauge(each.name, each.unit, each.start, each.least, each.most) for each in study.other_stocks.values()
+    ]
 
 
 def with_start(forecast: Book | None, day: date, readings: Sequence[Gauge], display: Display) -> Book:
     """The forecast with its Start sheet replaced, or a forecast of that sheet alone."""
     forecast = forecast or Book()
-    header = ("Date", "Plant", f"Storage [{display.storage}]", f"Level [{display.level}]")
-    rows = [
-        (day, each.plant, *(each.figure if each.kind == kind else None for kind in (STORAGE, LEVEL)))
-        for each in readings
-    ]
-    return replace(forecast, sheets={**forecast.sheets, forecast.title_of(START.name) or START.name: (header, *rows)})
+    rows: list[tuple[Cell, ...]] = [("Date", "Plant", f"Storage [{display.storage}]", f"Level [{display.level}]")]
+    for each in readings:
+        if each.kind in (STORAGE, LEVEL):
+            rows.append((day, each.plant, *(each.figure if each.kind == kind else None for kind in (STORAGE, LEVEL))))
+        else:
+            rows[0] = (*rows[0][:4], "Stock")
+            rows.append((day, each.plant, None, None, each.figure))
+    return replace(forecast, sheets={**forecast.sheets, forecast.title_of(START.name) or START.name: tuple(rows)})
 
 
 def fixable(plant: Plant) -> list[str]:

@@ -9,10 +9,11 @@ import pandas as pd
 from hydrodss.arrays import Floats
 from hydrodss.audit.hourly import ON_THE_WAY, Books
 from hydrodss.dispatch.catalogue import LINKS, POWER_ACCOUNTS
-from hydrodss.dispatch.measures import FLOW, POWER, VOLUME
+from hydrodss.dispatch.measures import FLOW, VOLUME
 from hydrodss.dispatch.parts.stations import UPSTREAM
 from hydrodss.dispatch.parts.waterways import DIVERTED
 from hydrodss.planning.schedule_tables import MISSING_WATER, frame, level_of
+from hydrodss.planning.stock_figures import STOCK_COLUMNS, stock_rows
 
 NOTICED = 1e-6  # m³/s
 
@@ -40,6 +41,7 @@ def hourly_tables(books: Books) -> dict[str, pd.DataFrame]:
         "balance": _balance(books),
         "trade": _trade(books),
         "links": _links(books),
+        "stocks": _stocks(books),
         "violations": frame(rows, *columns),
     }
 
@@ -108,11 +110,29 @@ def _links(books: Books) -> pd.DataFrame:
     return _tidy(books, dict(labels), {"amount": np.hstack([books.by_period(link.variable) for link in LINKS])})
 
 
+def _stocks(books: Books) -> pd.DataFrame:
+    rows = [
+        {"start": ledger.step.start} | row
+        for ledger in books.ledgers[: books.problem.periods.timetable.shown]
+        for row in stock_rows(ledger, ledger.dispatch.stock_value[:, 0])
+    ]
+    return frame(rows, "start", *STOCK_COLUMNS)
+
+
 def _violations(books: Books) -> Iterator[tuple[Any, ...]]:
     """The period, who misses what, by how much, what that comes to, and its cost."""
     periods = books.problem.periods
     for t, limit, size, unit, amount, cost in (*books.own_misses(), *books.joint_misses):
-        yield t, limit.owner_name, limit.name, size, unit, amount, "MWh" if unit == POWER else VOLUME, cost
+        yield (
+            t,
+            limit.owner_name,
+            limit.name,
+            size,
+            unit,
+            amount,
+            "MWh" if limit.kind.measure.of_energy else VOLUME,
+            cost,
+        )
     hours = periods.timetable.hours
     missing = books.by_period("missing_water")
     for t, p in np.argwhere(missing * 24 / hours[:, None] > NOTICED).tolist():

@@ -14,11 +14,13 @@ from hydrodss.inputs.happened import Happened
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.editing.settings import with_setting
 from hydrodss.study.model.series import Series
 from hydrodss.study.model.study import Study
 from hydrodss.study.reading.plants import read_plants
 from hydrodss.study.reading.reading import Reading
+from hydrodss.study.reading.stocks import factor_of, header_unit
 
 
 def rolled(project: Project, forecast: Book) -> Project:
@@ -55,7 +57,7 @@ def _caught_up(before: Project, moved: Project) -> Project:
 
 
 def _with_start_storages(inputs: Book, own: Reading, today: Study) -> Book:
-    """Today's storages go into Plants too, so that the study stays true under any later forecast."""
+    """Today's stocks go into the study's own sheets too, so that the study stays true under any later forecast."""
     for plant, now in zip(read_plants(own), today.plants, strict=True):
         row, place = plant.row, plant.row.place("Start storage")
         if (
@@ -68,6 +70,12 @@ def _with_start_storages(inputs: Book, own: Reading, today: Study) -> Book:
             inputs = inputs.with_cell(
                 place.sheet, place.row or 0, place.column or 0, figure / row.sources["Start storage"].unit.factor
             )
+    starts = {stock.name: stock.start for stock in today.other_stocks.values()}
+    for stock in filter(None, (machine.stock for each in EQUIPMENT for machine in each.read(own))):
+        row, column, start = stock.row, stock.start_column, starts[stock.name]
+        if column in row.sources and start != stock.start and stock.holds(start):
+            figure, place = start / factor_of(row, column, header_unit(row, column), stock.unit, own), row.place(column)
+            inputs = inputs.with_cell(place.sheet, place.row or 0, place.column or 0, figure)
     return inputs
 
 

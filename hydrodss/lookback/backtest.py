@@ -126,15 +126,15 @@ def _operated_years(happened: Happened, record: Stretch, study: Study) -> list[S
 
 
 def _real_storages(happened: Happened | None, stretch: Stretch, otherwise: Floats) -> Floats:
-    """On the stretch's first day: as measured, or worked back from the end of its first step."""
+    """On the stretch's first day: as measured, or worked back from its first step's end. Other stocks go on."""
     if happened is None:
         return otherwise
     step = stretch.steps[0]
     start, end = happened.storages([step.start, step.end])
     released = happened.net_releases(step.start, step.end)
-    for guess in (end - step.days * (stretch.inflow[0] - released), end, otherwise):
+    for guess in (end - step.days * (stretch.inflow[0] - released), end, otherwise[: len(end)]):
         start = np.where(np.isnan(start), guess, start)
-    return happened.study.within_range(start)
+    return happened.study.as_stocks(happened.study.within_range(start), otherwise)
 
 
 def _run(
@@ -151,7 +151,7 @@ def _run(
     def carry(strategy: str, run: Callable[[Stretch, Floats], list[Stepped]]) -> None:
         rows = results[strategy] = []
         for stretch in stretches:
-            storage = rows[-1].end_storage if rows else steady.study.start_storage
+            storage = rows[-1].end_storage if rows else steady.study.start_stocks
             rows += run(stretch, _real_storages(happened, stretch, storage))
 
     def by_values(stretch: Stretch, storage: Floats, strategy: str, task: str) -> list[Stepped]:

@@ -65,7 +65,7 @@ class Replay:
         """`ends` mark the last of the steps that are decided together."""
         pairs = zip(step_figures(study, study.steps), self.other_figures, strict=True)
         figures = [replace(f, **other) for f, other in pairs]
-        dispatcher, storage = Dispatcher(study, figures), study.start_storage
+        dispatcher, storage = Dispatcher(study, figures), study.start_stocks
         ledgers: list[Ledger] = []
         for a, b in pairwise([0, *(np.flatnonzero(ends) + 1).tolist()]):
             monitor.advance("Replaying", a / len(figures))
@@ -90,4 +90,5 @@ def mean_flows(ledgers: Sequence[Ledger]) -> tuple[Floats, Floats]:
 
 
 def end_storage(ledger: Ledger) -> Floats:
-    return ledger.study.within_range(ledger.dispatch.end[:, 0])
+    """Of all stocks."""
+    return ledger.study.within_range(ledger.dispatch.end_stocks[:, 0])

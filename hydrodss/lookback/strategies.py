@@ -37,7 +37,7 @@ class Stepped:
 
     start: date
     end: date
-    storage: Floats  # at its start, by plant
+    storage: Floats  # at its start, by stock
     end_storage: Floats
     totals: dict[str, float]
 
@@ -55,7 +55,7 @@ class Stepped:
             "unserved_gwh": ledger.energy(d.shortfall).sum() / 1000 + energy["shortage_gwh"][0],
         }
         plain = {name: float(figure) for name, figure in totals.items()}
-        return cls(ledger.step.start, ledger.step.end, d.start[:, 0], end_storage(ledger), plain)
+        return cls(ledger.step.start, ledger.step.end, d.start_stocks[:, 0], end_storage(ledger), plain)
 
 
 def followed(steady: Steady, stretch: Stretch, paths: Paths, storage: Floats, monitor: Monitor) -> list[Stepped]:
@@ -76,7 +76,8 @@ def operated(steady: Steady, stretch: Stretch, storage: Floats, happened: Happen
     study, count = from_storages(steady.study, stretch.steps, storage), len(stretch.steps)
     course = steady.course(stretch.steps[0].start, 0)
     to_go = [course.to_go(t, steady.any_regime) for t in range(count)]
-    operation = Operation.of(happened, stretch.steps, stretch.inflow, storage, np.ones(stretch.inflow.shape, bool))
+    lakes = study.start_storage
+    operation = Operation.of(happened, stretch.steps, stretch.inflow, lakes, np.ones(stretch.inflow.shape, bool))
     ledgers, penalties = Replay(study, _outcomes(stretch, study), to_go, [{}] * count).held_to(operation, monitor)
     return list(map(Stepped.of, ledgers, penalties))
 

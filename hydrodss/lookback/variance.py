@@ -24,7 +24,7 @@ from hydrodss.lookback.held import Operation, lifted
 from hydrodss.lookback.planned import Planned
 from hydrodss.lookback.replay import Replay, end_storage, mean_flows
 from hydrodss.planning.money import stored_worth
-from hydrodss.planning.periods import storage_on, system_over
+from hydrodss.planning.periods import stocks_on, system_over
 from hydrodss.policy.course import Course
 from hydrodss.progress import Monitor
 from hydrodss.study.model.actuals import INFLOW, LOAD, PRICE, SPILL, STORAGE, TURBINE
@@ -54,7 +54,7 @@ class _Conditions:
 
     planned: Planned
     course: Course
-    start: Floats  # storages
+    start: Floats  # stocks
     actual: dict[str, Floats]
     monitor: Monitor
 
@@ -103,7 +103,7 @@ class _Conditions:
     def worth_after(self, t: int, storage: Floats) -> float:
         """At the end of the plan's own step t."""
         study, chances = self.planned.plan.study, self.course.chances[t + 1]
-        return float(stored_worth(study, self.course, t, chances, storage[None, study.reservoirs])[0])
+        return float(stored_worth(study, self.course, t, chances, storage[None, study.carried])[0])
 
     def result(self, operation: Operation) -> tuple[_Result, Floats]:
         """Also the storages that it ends on."""
@@ -114,12 +114,14 @@ class _Conditions:
             # Forward trade was settled at the expected prices, whatever the spot price came to.
             cash += float((other["forward_min"] * (f.price - other["price"]) * f.hours).sum())
         end = end_storage(ledgers[-1])
-        return _Result(cash, sum(penalties), self.worth(end) - self.worth(self.planned.plan.study.start_storage)), end
+        return _Result(cash, sum(penalties), self.worth(end) - self.worth(self.planned.plan.study.start_stocks)), end
 
     def best(self, known: Operation) -> _Result:
         ledgers = self.replay.free(self.monitor)[: self.planned.count]
         turbine, spill = mean_flows(ledgers)
-        return self.result(known.like(turbine + spill, np.array([end_storage(x) for x in ledgers]), spill))[0]
+        return self.result(
+            known.like(turbine + spill, np.array([end_storage(x) for x in ledgers])[:, : spill.shape[1]], spill)
+        )[0]
 
 
 def money_by_cause(
@@ -130,13 +132,13 @@ def money_by_cause(
     means = {column: each[: planned.count] for column, each in planned.means.items()}
     met = np.where(np.isnan(inflow), means[INFLOW], inflow)
     real = Operation.of(happened, steps, met, start, happened.closes([INFLOW], steps) & ~np.isnan(inflow))
-    expected = conditions = _Conditions(planned, course, study.start_storage, {}, part_of(monitor, TASK))
+    expected = conditions = _Conditions(planned, course, study.start_stocks, {}, part_of(monitor, TASK))
     best = unsurprised = expected.best(real)
     own_flows = real.like(means[TURBINE] + means[SPILL], means[STORAGE], means[SPILL])
     as_planned = _as_planned(expected, own_flows) or unsurprised
     causes = {}
     if not np.array_equal(start, study.start_storage):  # the plan began from an estimate
-        conditions = replace(conditions, start=start)
+        conditions = replace(conditions, start=study.as_stocks(start, study.start_stocks))
         best = conditions.best(real)
         causes[START] = best.net - unsurprised.net
     for column in (INFLOW, PRICE, LOAD):
@@ -148,7 +150,7 @@ def money_by_cause(
         causes[column] = best.net - before.net
     done, led = conditions.result(real)
     causes[OPERATION] = done.net - best.net + unsurprised.net - as_planned.net
-    measured = happened.storages([steps[-1].end])[0]
+    measured = study.as_stocks(happened.storages([steps[-1].end])[0], led)
     causes[UNACCOUNTED] = conditions.worth(np.where(np.isnan(measured), led, measured)) - conditions.worth(led)
     sides = {"planned": as_planned, "actual": replace(done, stored_change=done.stored_change + causes[UNACCOUNTED])}
     return {
@@ -164,9 +166,9 @@ def _as_planned(expected: _Conditions, operation: Operation) -> _Result | None:
         return result
     plan, study, t = planned.plan, planned.plan.study, planned.count - 1
     whole = system_over(plan, study.steps[0].start, study.steps[t].end)
-    promised = whole["cash"] + whole["penalties"] + expected.worth_after(t, storage_on(plan, study.steps[t].end))
+    promised = whole["cash"] + whole["penalties"] + expected.worth_after(t, stocks_on(plan, study.steps[t].end))
     rows = plan.tables["plants"][plan.tables["plants"]["start"] == study.steps[t].start]
     at_stake = study.steps[t].days * (rows["turbine"] * rows["water_value"].abs()).sum()
     at_stake += abs(plan.tables["steps"]["cash"].iloc[t])
-    lost = promised - result.net - expected.worth(study.start_storage)
+    lost = promised - result.net - expected.worth(study.start_stocks)
     return None if lost > STEADY_WITHIN * at_stake else result

@@ -22,14 +22,14 @@ CURVE_COLUMNS = ("storage", "level", "water_value", "energy_value", "release_cos
 
 
 def desk_tables(study: Study, course: Course, schedule: Schedule, monitor: Monitor) -> dict[str, pd.DataFrame]:
-    if not study.reservoirs:
+    if not study.carried:
         return {"value_curves": frame([], "start", "plant", *CURVE_COLUMNS), "cuts": frame([], "start", "intercept")}
     chances = course.chances
     cuts, storages, water = [], [], []
     for t, (ledger, shadows) in enumerate(zip(schedule.ledgers, schedule.shadows, strict=True)):
         monitor.advance("Planning", t / len(schedule.ledgers))
-        end = ledger.dispatch.end[:, 0]
-        target = end[study.reservoirs]
+        end = ledger.dispatch.end_stocks[:, 0]
+        target = end[study.carried]
         to_go = course.to_go(t, chances[t + 1])
         planes = planes_of(study, to_go, target)
         cuts.append(planes[np.argsort(planes[:, 0] + planes[:, 1:] @ target, kind="stable")[:MOST_CUTS]])
@@ -37,12 +37,14 @@ def desk_tables(study: Study, course: Course, schedule: Schedule, monitor: Monit
             storages.append(np.tile(end, (SHOWN_STORAGES, 1)))
             storages[-1][:, p] = np.linspace(study.plants[p].min_storage, study.plants[p].max_storage, SHOWN_STORAGES)
             water.append(np.tile(shadows.stocks, (SHOWN_STORAGES, 1)))
-            inside = _just_inside(study, storages[-1][:, study.reservoirs])
-            water[-1][:, study.reservoirs] = _slopes(study, to_go, planes, inside)
+            inside = _just_inside(study, storages[-1][:, study.carried])
+            water[-1][:, study.carried] = _slopes(study, to_go, planes, inside)
     starts = [ledger.step.start for ledger in schedule.ledgers]
-    table = pd.DataFrame(np.vstack(cuts), columns=["intercept", *(f"slope {name}" for name in study.reservoir_names)])
+    table = pd.DataFrame(np.vstack(cuts), columns=["intercept", *(f"slope {name}" for name in study.carried_names)])
     table.insert(0, "start", [start for start, planes in zip(starts, cuts, strict=True) for _ in planes])
-    return {"value_curves": _curves(study, starts, np.array(storages), np.array(water)), "cuts": table}
+    shape, plants = (-1, SHOWN_STORAGES, len(study.stocks)), slice(len(study.plants))
+    curves = _curves(study, starts, np.reshape(storages, shape)[..., plants], np.reshape(water, shape)[..., plants])
+    return {"value_curves": curves, "cuts": table}
 
 
 def _curves(study: Study, starts: list[date], storages: Floats, water: Floats) -> pd.DataFrame:
@@ -74,7 +76,7 @@ def _least_at(planes: Floats, points: Floats) -> Floats:
 
 
 def _range(study: Study) -> Floats:
-    return np.array([[study.plants[p].min_storage, study.plants[p].max_storage] for p in study.reservoirs]).T
+    return study.stock_ranges[:, study.carried]
 
 
 def _just_inside(study: Study, storages: Floats) -> Floats:
@@ -101,7 +103,7 @@ def planes_of(study: Study, to_go: ValueToGo, target: Floats) -> Floats:
         planes = to_go.touching(points, target)
     else:
         for piece in study.end_worths:
-            planes += _least_at(np.column_stack([piece.intercepts, piece.slopes[:, study.reservoirs]]), points)
+            planes += _least_at(np.column_stack([piece.intercepts, piece.slopes[:, study.carried]]), points)
     return np.unique(planes, axis=0)
 
 

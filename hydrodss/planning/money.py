@@ -117,9 +117,7 @@ def optimum_money(plan: Plan) -> pd.DataFrame:
 
 
 def _change_over_horizon(plan: Plan) -> float:
+    """What has no End value counts for nothing, since an optimized schedule must leave it as it found it."""
     study = plan.study
-    if study.has_end_values:
-        today = study.end_worth(study.start_stocks[study.carried])
-        return float(plan.end_value / plan.tables["steps"]["discount"].prod() - today)
-    # Without End values, an optimized schedule must leave each reservoir as it found it.
-    return 0.0
+    today = study.end_worth(study.start_stocks[study.carried])
+    return float(plan.end_value / plan.tables["steps"]["discount"].prod() - today)

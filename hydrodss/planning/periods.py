@@ -57,6 +57,17 @@ def storage_on(plan: Plan, day: date) -> Floats:
     return np.array([np.interp(day.toordinal(), days, storages) for storages in np.vstack([starts[:1], ends]).T])
 
 
+def stocks_on(plan: Plan, day: date) -> Floats:
+    """Likewise, with the equipment's stocks after the plants'."""
+    study = plan.study
+    days = [study.steps[0].start.toordinal(), *(step.end.toordinal() for step in study.steps)]
+    others = []
+    for stock in study.other_stocks.values():
+        rows = plan.tables["stocks"]
+        others.append(np.interp(day.toordinal(), days, [stock.start, *rows["end_stock"][rows["name"] == stock.name]]))
+    return np.append(storage_on(plan, day), others)
+
+
 def plants_over(plan: Plan, start: date, end: date) -> pd.DataFrame:
     """By plant: mean flows, total generation, storages and levels at both ends, and the first step's values."""
     rows, plants = rows_within(plan, "plants", start, end), plan.study.plants

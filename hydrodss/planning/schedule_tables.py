@@ -1,7 +1,7 @@
 """A schedule as tidy tables, in the program's units: cms-d, m³/s, MW, GWh and the study's currency."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from hydrodss.dispatch.catalogue import LINKS, POWER_ACCOUNTS, WATER_ACCOUNTS, a
 from hydrodss.dispatch.moves import Account, Binding
 from hydrodss.dispatch.parts.markets import forward_sale
 from hydrodss.dispatch.result import Shadows
+from hydrodss.planning.stock_figures import STOCK_COLUMNS, stock_rows
 from hydrodss.study.model.plants import Plant, cascade_hk
 from hydrodss.study.model.study import Study
 from hydrodss.study.schema.limit_kinds import CEILING, FLOOR, MAX_STORAGE, MIN_STORAGE
@@ -29,7 +30,7 @@ def frame(records: Sequence[Record], *columns: str) -> pd.DataFrame:
 
 def schedule_tables(ledgers: Sequence[Ledger], shadows: Sequence[Shadows]) -> dict[str, pd.DataFrame]:
     """Every table has `start`, the first day of the step that a row is about."""
-    makers = {
+    makers: dict[str, tuple[Callable[[Ledger, Shadows], Iterator[Record]], tuple[str, ...]]] = {
         "steps": (_step, ()),
         "plants": (_plants, ()),
         "plant_blocks": (_plant_blocks, ()),
@@ -39,6 +40,7 @@ def schedule_tables(ledgers: Sequence[Ledger], shadows: Sequence[Shadows]) -> di
             ("market", "block", "hours", "price", "forward_mw", "spot_mw", "forward_revenue", "spot_revenue"),
         ),
         "links": (_links, ("kind", "name", "block", "hours", "amount", "unit")),
+        "stocks": (lambda ledger, shadows: stock_rows(ledger, shadows.stocks), STOCK_COLUMNS),
         "violations": (_violations, ("plant", "limit", "amount", "unit", "cost")),
         "binding": (_binding, ("item", "limit", "bound", "unit", "gain")),
     }

@@ -9,9 +9,9 @@ MOST_CHARTED = 4  # reservoirs that the eye can follow on one chart
 
 
 def stored_energy(study: Study, storages: Floats) -> Floats:
-    """GWh above Min storage, with all plants on the last axis: (storage − min) × 24 × cascade HK when full / 1000."""
+    """GWh by plant, from all plants or all stocks on the last axis: (storage − min) × 24 × cascade HK when full."""
     empty = np.array([plant.min_storage for plant in study.plants])
-    return (storages - empty) * 24 * study.full_cascade_hk / 1000
+    return (storages[..., : len(empty)] - empty) * 24 * study.full_cascade_hk / 1000
 
 
 def energy_when_full(study: Study) -> Floats:

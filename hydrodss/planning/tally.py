@@ -11,6 +11,7 @@ from hydrodss.audit.ledger import Ledger
 from hydrodss.planning.money import Takings
 from hydrodss.planning.schedule_tables import MISSING_WATER, energy_values, level_of, system_energy
 from hydrodss.planning.simulate import PERCENTILES, percentiles
+from hydrodss.planning.stock_figures import drawn
 from hydrodss.planning.stored_energy import stored_energy
 from hydrodss.scenarios.paths import Paths
 
@@ -48,7 +49,9 @@ class Tally:
         discounted = {"cash": self.discount * ledger.cash, "penalties": self.discount * ledger.penalties}
         for name, figure in (discounted | system).items():
             self.totals[name] = self.totals.get(name, 0) + figure
-        figures = {(name, ""): figure for name, figure in system.items()} | _plant_figures(ledger)
+        figures = (
+            {(name, ""): figure for name, figure in system.items()} | _plant_figures(ledger) | _stock_figures(ledger)
+        )
         if self._fans:
             figures |= _fan_figures(ledger)
         summary = percentiles(np.array(list(figures.values())), probability)
@@ -106,6 +109,16 @@ def _plant_figures(ledger: Ledger) -> dict[Key, Floats]:
         figures["generation_gwh", plant.name] = generation[p]
         if plant.levels:
             figures["end_level", plant.name] = level_of(plant, dispatch.end[p])
+    return figures
+
+
+def _stock_figures(ledger: Ledger) -> dict[Key, Floats]:
+    dispatch, figures = ledger.dispatch, {}
+    for k, stock in ledger.study.other_stocks.items():
+        figures["stock_drawn", stock.name] = drawn(ledger)[k]
+        if stock.carried:
+            figures["end_stock", stock.name] = dispatch.end_stocks[k]
+            figures["stock_value", stock.name] = dispatch.stock_value[k]
     return figures
 
 

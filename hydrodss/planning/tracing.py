@@ -21,6 +21,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.audit.ledger import Ledger
+from hydrodss.dispatch.catalogue import STOCK_COSTS
 from hydrodss.dispatch.conditions import Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import STARTS
@@ -185,6 +186,7 @@ def _items(ledger: Ledger) -> list[tuple[Use, Floats, Floats | None]]:
     for n, unit in enumerate(study.power.thermals):
         saved = -ledger.energy(d.thermal[n])
         items.append(((Kind.THERMAL, unit.name), f.thermal_cost[n] * saved, saved))
+    items += [((Kind.THERMAL, each.label.lower()), ledger.money[each.name], None) for each in STOCK_COSTS]
     shortfall = ledger.energy(d.shortfall).sum(axis=0)
     unserved = shortfall + ledger.energy(d.shed).sum(axis=0)
     items.append(((Kind.SHORTAGE, ""), ledger.money["shortage_cost"] - study.imbalance_cost * shortfall, -unserved))

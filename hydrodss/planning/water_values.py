@@ -29,6 +29,7 @@ from hydrodss.project.project import Project
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.figures.steps import guided_starts, step_figures
 from hydrodss.study.model.plants import cascade_hk
+from hydrodss.study.model.stocks import Stock
 from hydrodss.study.model.study import Study
 
 SLICE_POINTS = 11  # listed for each reservoir, where cuts span too many for a grid
@@ -56,7 +57,8 @@ class Marginals:
 class ValueReading:
     """A policy's values at the start of each of a study's steps, after one regime.
 
-    `t` counts the study's steps and `r` its storage reservoirs. Storages are theirs, as [case, reservoir].
+    `t` counts the study's steps, and `r` its carried stocks: the storage reservoirs, and then any others. Storages
+    are theirs, as [case, stock].
     """
 
     study: Study  # in the policy's whole steps
@@ -72,7 +74,7 @@ class ValueReading:
 
     @property
     def today(self) -> Floats:
-        return self.study.start_storage[self.study.reservoirs]
+        return self.study.start_stocks[self.study.carried]
 
     @property
     def _is_grid(self) -> bool:
@@ -114,9 +116,18 @@ class ValueReading:
             return self.grid.axes[r]
         return np.linspace(self.grid.empty[r], self.grid.full[r], DRAWN_POINTS)
 
-    def filled(self, shares: Floats) -> Floats:
-        """Storages with every reservoir at each of those shares of its range."""
-        return self.grid.empty + np.multiply.outer(shares, self.grid.full - self.grid.empty)
+    def stock(self, r: int) -> Stock:
+        return self.study.stocks[self.study.carried[r]]
+
+    def like(self, r: int) -> list[int]:
+        """Those that rise and fall with it: all the reservoirs, or else itself alone."""
+        reservoirs = range(len(self.study.reservoirs))
+        return list(reservoirs) if r in reservoirs else [r]
+
+    def filled(self, shares: Floats, r: int = 0) -> Floats:
+        """Storages with those `like` it at each of those shares of their ranges, and the rest as today."""
+        filled = self.grid.empty + np.multiply.outer(shares, self.grid.full - self.grid.empty)
+        return np.where(np.isin(range(len(self.today)), self.like(r)), filled, self.today)
 
     def mesh(self, axes: dict[int, Floats], others: Floats) -> Floats:
         """Every combination of some reservoirs' storages, the last varying fastest, with the rest at `others`."""
@@ -144,11 +155,11 @@ class ValueReading:
     def marginals_together(self, t: int, r: int) -> Marginals:
         """With the others as full as it is. Lakes rise and fall together, so in other months that is likeliest."""
         shares = np.linspace(0, 1, len(self.drawn_axis(r)))
-        return self.marginals(t, r, self.filled((shares[1:] + shares[:-1]) / 2))
+        return self.marginals(t, r, self.filled((shares[1:] + shares[:-1]) / 2, r))
 
     def energy_marginals(self, t: int) -> Marginals:
         """ΔV / ΔE for the stored energy E of all the reservoirs, as they fill together by equal shares."""
-        count = max(len(self.drawn_axis(r)) for r in range(len(self.today)))
+        count = max(len(self.drawn_axis(r)) for r in self.like(0))
         storages = self.filled(np.linspace(0, 1, count))
         gwh = self.stored_gwh(storages).sum(axis=1)
         per_mwh = np.diff(self.at(t, storages)) / (1000 * np.diff(gwh))
@@ -156,19 +167,21 @@ class ValueReading:
         return Marginals((gwh[1:] + gwh[:-1]) / 2, np.full(count - 1, np.nan), per_mwh, known)
 
     def stored_gwh(self, storages: Floats) -> Floats:
+        """[case, reservoir]"""
         return stored_energy(self.study, self._whole(0, storages))[:, self.study.reservoirs]
 
     def mwh_per_volume(self, t: int, storages: Floats) -> Floats:
-        """24 × cascade HK, at those storages' heads. NaN for water that makes no energy."""
-        hk = cascade_hk(self.study.plants, self._whole(t, storages))[:, self.study.reservoirs]
-        return 24 * np.where(hk > 0, hk, np.nan)
+        """For water, 24 × cascade HK at those storages' heads. NaN for water that makes no energy."""
+        mwh = np.tile(self.study.stock_mwh, (len(storages), 1))
+        mwh[:, : len(self.study.plants)] = 24 * cascade_hk(self.study.plants, self._whole(t, storages))
+        return np.where(mwh > 0, mwh, np.nan)[:, self.study.carried]
 
     @cached_property
     def planned(self) -> Floats:
-        """Today's water values per cms-d, as a plan gives them."""
+        """Today's values per unit, as a plan gives them."""
         trial = trial_of(self.project, Futures(count=1), Monitor())
         trial = replace(trial, course=replace(trial.course, regime=self.regime))
-        return trial.stock_values(self.study.start_stocks[None], Monitor())[0, self.study.reservoirs]
+        return trial.stock_values(self.study.start_stocks[None], Monitor())[0, self.study.carried]
 
     def slopes_at(self, t: int, points: Floats) -> Floats:
         """[point, reservoir]: the marginal value up to the next listed storage or, at full, from the one before."""
@@ -192,7 +205,7 @@ class ValueReading:
 
     def table(self) -> pd.DataFrame:
         """A row for each step and listed point."""
-        points, steps, names = self.listed_points, self.study.steps, self.study.reservoir_names
+        points, steps, names = self.listed_points, self.study.steps, self.study.carried_names
         slopes = np.vstack([self.slopes_at(t, points) for t in range(len(steps))])
         return pd.DataFrame(
             {"start": [step.start for step in steps for _ in points]}
@@ -215,9 +228,9 @@ class ValueReading:
         return Dispatcher(self.study, self._figures)
 
     def _whole(self, t: int, storages: Floats) -> Floats:
-        """[case, plant], with the guided plants on their guides."""
+        """[case, stock], with the guided plants on their guides."""
         whole = np.tile(self._guided[t], (len(storages), 1))
-        whole[:, self.study.reservoirs] = storages
+        whole[:, self.study.carried] = storages
         return whole
 
     def dispatches(self, t: int, storages: Floats, monitor: Monitor) -> Ledger:

@@ -63,15 +63,15 @@ class TrainingProblem:
 
 
 def _without_forecast(study: Study) -> Study:
-    """The plants and markets as the study alone has them. The storages' ranges stay, since the grid spans them."""
+    """The plants and markets as the study alone has them. The stocks' ranges stay, since the grid spans them."""
     if not any(change.when == "" for change in study.changes):
         return study  # only periods were replaced, and the normal year leaves those out
     try:
         alone = read_study(study.book)
     except InputError:
         return study  # the forecast completes the study
-    if alone.carried_names != study.carried_names:
-        return study
+    if _stock_names(alone) != _stock_names(study):
+        return study  # what the forecast adds is there to stay
     pairs = zip(alone.plants, study.plants, strict=True)
     kept = (
         replace(own, min_storage=now.min_storage, max_storage=now.max_storage, start_storage=now.start_storage)
@@ -79,7 +79,11 @@ def _without_forecast(study: Study) -> Study:
     )
     if alone.settings.imbalance_cost == study.settings.imbalance_cost:
         alone = replace(alone, imbalance_cost=study.imbalance_cost, kept_rates=study.rates)
-    return replace(alone, plants=tuple(kept), steps=study.steps)
+    return replace(alone.with_stocks(study.stocks), plants=tuple(kept), steps=study.steps)
+
+
+def _stock_names(study: Study) -> list[tuple[str, bool]]:
+    return [(stock.name, stock.carried) for stock in study.stocks]
 
 
 def stages_of(

@@ -147,12 +147,22 @@ def lakes_table(study: Study, display: Display) -> Table:
     return display.table("Ponds, spillways and evaporation", columns, optional=[title for title, _, _ in columns[1:]])
 
 
+def stocks_table(study: Study, display: Display) -> Table:
+    rows: list[tuple[Value, ...]] = []
+    for k, stock in study.other_stocks.items():
+        end_value = study.stock_end_values.get(k, "As for the water" if stock.carried else None)
+        rows.append((stock.name, stock.kind.capitalize(), display.unit(stock.unit), stock.most, stock.start, end_value))
+    titles = "Name", "Kind", "Unit", "Capacity", "Start", f"End value [{display.currency} per unit]"
+    return Table("Stocks", tuple(map(Field, titles)), rows)
+
+
 def premises(study: Study, display: Display) -> list[Table]:
     """What the river is taken to be. Tables with no rows are left out."""
     tables = (
         limits_table(study, display),
         rules_table(study),
         lakes_table(study, display),
+        stocks_table(study, display),
         end_values_table(study, display),
     )
     return [table for table in tables if table.rows]

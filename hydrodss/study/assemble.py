@@ -32,6 +32,7 @@ from hydrodss.study.reading.rules import read_rules
 from hydrodss.study.reading.scenario_settings import with_blanks_filled
 from hydrodss.study.reading.spillways import with_spillways
 from hydrodss.study.reading.start import steps_from, with_start
+from hydrodss.study.reading.stocks import check_stock_names
 from hydrodss.study.reading.uncertainty import read_uncertainty
 from hydrodss.study.reading.waterways import read_waterways, with_waterways
 
@@ -108,6 +109,7 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
         changes=(),
         typed_units=reading.reader.typed_units,
     )
+    check_stock_names(study, reading)
     study = with_outages(study, read_outages(reading))
     if start and steps:
         study = with_start(study, start, reading, moved_from or reading.settings.steps[0].start)
@@ -130,4 +132,5 @@ def _default_imbalance_cost(study: Study, span: Span) -> float:
         *(span.daily(line.series)[:, lines.COST] for line in power.lines),
         np.array([tranche.cost for tranche in power.tranches]),
     ]
-    return ABOVE_THE_DEAREST * max(float(np.nanmax(np.abs(cost), initial=0)) for cost in costs) or 1000.0
+    dearest = max(float(np.nanmax(np.abs(cost), initial=0)) for cost in costs)
+    return ABOVE_THE_DEAREST * (dearest + max((each.dearest for each in study.machines), default=0)) or 1000.0

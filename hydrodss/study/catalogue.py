@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from hydrodss.study.parts.batteries import BATTERIES
 from hydrodss.study.parts.equipment import Equipment
+from hydrodss.study.parts.fuel_stores import FUEL_STORES
 from hydrodss.study.parts.pumps import PUMPS
 
-EQUIPMENT: tuple[Equipment[Any], ...] = (PUMPS,)
+EQUIPMENT: tuple[Equipment[Any], ...] = (PUMPS, BATTERIES, FUEL_STORES)

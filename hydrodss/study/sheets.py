@@ -41,7 +41,7 @@ from hydrodss.study.schema.settings import SETTINGS as SETTINGS
 from hydrodss.study.schema.settings import STUDY as STUDY
 from hydrodss.study.schema.start import START as START
 
-OF_EQUIPMENT = tuple(each.sheet for each in EQUIPMENT)
+OF_EQUIPMENT = tuple(sheet for each in EQUIPMENT for sheet in each.sheets)
 
 # fmt: off
 SHEETS = (

@@ -12,7 +12,7 @@ from hydrodss.study.figures.figures import Figures
 from hydrodss.study.model.limits import Limit
 from hydrodss.study.model.study import Study
 from hydrodss.study.parts.equipment import Equipment
-from hydrodss.study.schema.limit_kinds import AVAILABILITY, WATERWAY_MIN
+from hydrodss.study.schema.limit_kinds import AVAILABILITY, THERMAL_MIN, WATERWAY_MIN
 
 MM_PER_DAY = 86.4  # over one km², in each m³/s
 
@@ -88,7 +88,7 @@ def _evaporation_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
 
 
 def _is_plain_limit(limit: Limit) -> bool:
-    return limit.kind not in (AVAILABILITY, WATERWAY_MIN) and not _is_rule(limit)
+    return limit.kind not in (AVAILABILITY, WATERWAY_MIN, THERMAL_MIN) and not _is_rule(limit)
 
 
 def _soft_limits(study: Study, figures: Sequence[Figures], concerned: Callable[[Limit], bool]) -> Inputs:
@@ -149,9 +149,10 @@ def _cause_of(equipment: Equipment[Any]) -> Cause:
         return replace(old, equipment={**old.equipment, kind: new.equipment[kind]})
 
     def inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
-        in_service = np.array([equipment.in_service(study, step) for step in figures])
+        by_step = [equipment.figures(study, step) for step in figures]
         for n, machine in enumerate(equipment.machines(study)):
-            yield (f"{kind.capitalize()} max", machine.name, equipment.unit), in_service[:, n]
+            for column, (what, unit) in enumerate(machine.figure_names):
+                yield (f"{kind.capitalize()} {what}", machine.name, unit), np.array([own[n][column] for own in by_step])
             for what, unit, figure in equipment.ratings(machine):
                 yield (f"{kind.capitalize()} {what}", machine.name, unit), figure
 
@@ -248,6 +249,6 @@ def _all_numbered_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
 def causes_between(old: Study, new: Study) -> tuple[Cause, ...]:
     """Where parts were added or removed, whatever refers to them can only change together with them."""
     referred_to = old.rules or new.rules or old.other_outages or new.other_outages
-    together = Cause("Thermal plants, lines, waterways, pumps and rules", _all_numbered, _all_numbered_inputs)
+    together = Cause("Thermal plants, lines, waterways, equipment and rules", _all_numbered, _all_numbered_inputs)
     numbered = (together,) if referred_to and not _same_parts(old, new) else NUMBERED
     return INFLOW, PRICE, LOAD, OUTAGES, LIMITS, *numbered, *OTHERS

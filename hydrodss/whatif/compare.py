@@ -17,7 +17,7 @@ from hydrodss.inputs.rates import at_rates_of, dearest_price, ranked_above
 from hydrodss.planning.control import follow
 from hydrodss.planning.gain import Ends, EndSurface, ends_of, gain
 from hydrodss.planning.money import on_expected_path
-from hydrodss.planning.periods import storage_on
+from hydrodss.planning.periods import stocks_on
 from hydrodss.planning.plan import make_plan
 from hydrodss.planning.schedule import Schedule, expected_outcomes
 from hydrodss.planning.schedule_tables import frame, level_of
@@ -29,6 +29,7 @@ from hydrodss.project.results import Comparison, Fix, Plan
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.figures.steps import step_figures
 from hydrodss.study.model.calendar import Step, step_of
+from hydrodss.study.model.plants import PLANT_KIND
 from hydrodss.study.model.study import Study
 from hydrodss.whatif.causes import LOAD, PRICE, Cause, causes_between
 from hydrodss.whatif.input_changes import input_differences, outage_differences
@@ -44,14 +45,19 @@ class _Side:
     """Inputs over the shared steps."""
 
     study: Study
-    storage: Floats
+    starts: dict[str, float]  # by name, of the plants and the carried stocks, which both sides have
     load: list[Floats]  # by step, the expected factors on load and on price
     price: list[Floats]
 
     @classmethod
-    def of(cls, study: Study, storage: Floats) -> "_Side":
+    def of(cls, study: Study, stocks: Floats) -> "_Side":
         outcomes = expected_outcomes(study, step_figures(study, study.steps))
-        return cls(study, storage, [each.load for each in outcomes], [each.price for each in outcomes])
+        starts = {
+            stock.name: start
+            for stock, start in zip(study.stocks, stocks.tolist(), strict=True)
+            if stock.carried or stock.kind == PLANT_KIND
+        }
+        return cls(study, starts, [each.load for each in outcomes], [each.price for each in outcomes])
 
     @cached_property
     def figures(self) -> list[Figures]:
@@ -60,7 +66,7 @@ class _Side:
     def swapped(self, cause: Cause, later: "_Side") -> "_Side":
         load = later.load if cause is LOAD else self.load
         price = later.price if cause is PRICE else self.price
-        return _Side(cause.swapped(self.study, later.study), self.storage, load, price)
+        return _Side(cause.swapped(self.study, later.study), self.starts, load, price)
 
     def has_figures_of(self, other: "_Side") -> bool:
         pairs: list[tuple[Any, Any]] = [(self.load, other.load), (self.price, other.price)]
@@ -76,7 +82,10 @@ class _Side:
         study = ranked_above(study, dearest_price(figures, self.price))
         figures = figures if study is self.study else step_figures(study, study.steps)
         dispatcher = Dispatcher(study, figures)
-        storage = self.storage.clip(*np.array([[plant.min_storage, plant.max_storage] for plant in study.plants]).T)
+        storage = study.within_range(np.array([self.starts.get(stock.name, stock.start) for stock in study.stocks]))
+        for r, k in enumerate(study.carried):
+            if k in study.other_stocks:  # unlike a lake, it cannot spill down to the range that has values
+                storage[k] = min(storage[k], course.policy.values.grid.full[r])
         return follow(dispatcher, course, study.steps, figures, outcomes, storage, monitor, fixes)[0]
 
 
@@ -101,10 +110,18 @@ def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Com
     old, new = at_rates_of(earlier.study, later.study), later.study
     steps = _shared_steps(old, new)
     course = Course(policy, policy.first_step_of(new), policy.start_regime)
-    planned = storage_on(earlier, steps[0].start)
+    planned = stocks_on(earlier, steps[0].start)
     same_ends = tuple(replace(was, end_value=now.end_value) for was, now in zip(old.plants, new.plants, strict=True))
-    before = _Side.of(replace(old, steps=steps, plants=same_ends, end_energy=new.end_energy), planned)
-    after = _Side.of(replace(new, steps=steps), new.start_storage)
+    later_stocks = {stock.name: stock for stock in new.stocks if stock.carried}
+    valued = [
+        replace(stock, end_value=now.end_value, blank_end_value=now.blank_end_value)
+        for stock in old.other_stocks.values()
+        if (now := later_stocks.get(stock.name))
+    ]
+    before = _Side.of(
+        replace(old.with_stocks(valued), steps=steps, plants=same_ends, end_energy=new.end_energy), planned
+    )
+    after = _Side.of(replace(new, steps=steps), new.start_stocks)
     inputs = input_differences(replace(old, steps=steps), before.figures, after.study, after.figures)
 
     first, last = before.followed(course, monitor), after.followed(course, monitor)
@@ -118,7 +135,7 @@ def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Com
 
     # Both count stored water from today's storages, so that their net results differ as their values do.
     money = [
-        {"side": side} | on_expected_path(new, course, schedule.ledgers, new.start_storage).summary(np.ones(1))
+        {"side": side} | on_expected_path(new, course, schedule.ledgers, new.start_stocks).summary(np.ones(1))
         for side, schedule in (("earlier", first), ("later", last))
     ]
     tables = {
@@ -151,7 +168,8 @@ def _ends_at_rates(plan: Plan, study: Study, policy: Policy, monitor: Monitor) -
 def _shared_steps(old: Study, new: Study) -> tuple[Step, ...]:
     if _names(old) != _names(new):
         raise refusal(
-            "compare", "The two plans differ in their plants, blocks, areas or markets, so they cannot be aligned."
+            "compare",
+            "The two plans differ in their plants, stocks, blocks, areas or markets, so they cannot be aligned.",
         )
     steps = tuple(step for step in new.steps if step.end <= old.steps[-1].end)
     if not steps or steps[0].start < old.steps[0].start:
@@ -164,8 +182,8 @@ def _causes(
 ) -> dict[str, float]:
     """What each group of inputs adds to the earlier `value`, when it alone is changed."""
     causes = {"Start storage": 0.0}
-    if not np.array_equal(before.storage, after.storage):
-        causes["Start storage"] = _value(replace(before, storage=after.storage).followed(course, monitor)) - value
+    if before.starts != after.starts:
+        causes["Start storage"] = _value(replace(before, starts=after.starts).followed(course, monitor)) - value
     for cause in causes_between(before.study, after.study):
         side, change = before.swapped(cause, after), 0.0
         if cause.name in differing or not side.has_figures_of(before):
@@ -214,7 +232,7 @@ def _names(study: Study) -> tuple[object, ...]:
     parts = (study.plants, study.power.areas, study.power.markets)
     return (
         study.blocks.names,
-        study.reservoir_names,
+        study.carried_names,
         study.has_end_values,
         *([each.name for each in part] for part in parts),
     )

@@ -103,8 +103,8 @@ def _yearly_values(steady: Steady, regime: int, policy: Policy, options: Options
             run_paths(Dispatcher(study, figures), course, figures, paths, workers.solve, monitor)
         ):
             if t == SETTLING_YEARS * per_year:
-                earned -= [steady.worth(first.start, each) for each in ledger.dispatch.start.T]
+                earned -= [steady.worth(first.start, each) for each in ledger.dispatch.start_stocks.T]
             if t >= SETTLING_YEARS * per_year:
                 earned += ledger.cash + ledger.penalties
-    earned += [steady.worth(first.start, each) for each in ledger.dispatch.end.T]
+    earned += [steady.worth(first.start, each) for each in ledger.dispatch.end_stocks.T]
     return earned / COUNTED_YEARS

@@ -46,8 +46,10 @@ def _with_each_series(part: Any, change: Callable[[Series], Series]) -> Any:
     if isinstance(part, tuple):
         changed = tuple(_with_each_series(each, change) for each in part)
         return part if all(new is old for new, old in zip(changed, part, strict=True)) else changed
-    if isinstance(part, dict) and any(isinstance(each, Series) for each in part.values()):
-        return {key: _with_each_series(each, change) for key, each in part.items()}
+    if isinstance(part, dict):
+        values = tuple(part.values())
+        changed = _with_each_series(values, change)
+        return part if changed is values else dict(zip(part, changed, strict=True))
     if is_dataclass(part) and not isinstance(part, type | Book | Row):
         parts = {f.name: _with_each_series(getattr(part, f.name), change) for f in fields(part)}
         differing = {name: new for name, new in parts.items() if new is not getattr(part, name)}
@@ -58,7 +60,7 @@ def _with_each_series(part: Any, change: Callable[[Series], Series]) -> Any:
 def every_year(study: Study) -> Study:
     """One year of the study with nothing dated in it, and no End values: the years that follow give those."""
     bare = replace(
-        study,
+        study.with_stocks([replace(stock, end_value=None) for stock in study.other_stocks.values()]),
         steps=_year_from(study),
         plants=tuple(replace(plant, end_value=None) for plant in study.plants),
         end_energy=None,
@@ -83,8 +85,8 @@ def _year_from(study: Study) -> tuple[Step, ...]:
 
 
 def from_storages(study: Study, steps: tuple[Step, ...], storages: Floats) -> Study:
-    plants = (replace(plant, start_storage=float(each)) for plant, each in zip(study.plants, storages, strict=True))
-    return replace(study, steps=steps, plants=tuple(plants))
+    """`storages` run over all stocks."""
+    return replace(study.starting_from(storages), steps=steps)
 
 
 def steady_problem(study: Study, scenarios: ScenarioSet, regime_count: int | None) -> TrainingProblem:
@@ -177,5 +179,5 @@ class Steady:
         return np.full(count, 1 / count)
 
     def worth(self, day: date, storages: Floats) -> float:
-        """Of all plants' storages at the start of that day, in no particular regime. Only differences mean anything."""
-        return self.policy.values.value(self.first + self.phase(day), self.any_regime, storages[self.study.reservoirs])
+        """Of all stocks at the start of that day, in no particular regime. Only differences mean anything."""
+        return self.policy.values.value(self.first + self.phase(day), self.any_regime, storages[self.study.carried])

@@ -14,13 +14,26 @@ from random_rivers import rows
 from studies import PLANT_COLUMNS, book, settings
 
 import hydrodss
-from hydrodss.dispatch.moves import Money, Power, Volume, Water
-from hydrodss.dispatch.parts import areas, evaporation, lines, markets, pumps, shortage, stations, thermal, waterways
+from hydrodss.dispatch.moves import Money, Power, Stored, Volume, Water
+from hydrodss.dispatch.parts import (
+    areas,
+    batteries,
+    evaporation,
+    fuel_stores,
+    lines,
+    markets,
+    pumps,
+    shortage,
+    stations,
+    thermal,
+    waterways,
+)
 
 SEEDS = range(6)
 DAYS = ("2026-10-01", "2026-10-02", "2026-10-03")
 HOURS = {"Peak": 6, "Day": 10, "Night": 8}
 IMBALANCE, RATE = 900, 30
+TANK, GAS_USE, GAS_DUE, GAS_PRICE, GAS_KEPT, ROUND_TRIP = 1500, 7, 300, 2, 3, 0.9
 # Each plant's area, and where its turbines and its spill lead.
 PLANTS = {
     "Tarn": ("North", "Top", "Top"),
@@ -76,7 +89,10 @@ class Grid:
             Rule_terms="Rule|Item|Quantity|Factor\nJoint|Top|Outflow|1\nJoint|Lift|Flow|-0.5",
             Load=rows(f"Area|{blocks}", *((area, *load.values()) for area, load in self.load.items())),
             Other_supply=rows(f"Area|{blocks}", ("North", *self.other.values())),
-            Thermal=f"Plant|Area|Min|Max|Cost\nGas|South|1|8|{self.gas_cost}",
+            Thermal=f"Plant|Area|Min|Max|Cost|Fuel|Fuel use\nGas|South|1|8|{self.gas_cost}|Tank|{GAS_USE}",
+            Fuel_stores=f"Name|Unit|Capacity|Start stock|End value\nTank|GJ|4000|{TANK}|{GAS_KEPT}",
+            Fuel_deliveries=f"Store|Terms|From|To|Amount|Price\nTank|Contracted|Oct||{31 * GAS_DUE}|{GAS_PRICE}",
+            Batteries=f"Name|Area|Power|Energy|Efficiency\nBank|South|3|12|{100 * ROUND_TRIP}",
             Shortage=f"Area|Share|Cost\nSouth|10|{self.shed_cost}",
             Lines=rows("Name|From|To|Max|Loss|Cost", *((n, *LINES[n], 5, self.loss[n], self.toll[n]) for n in LINES)),
             Markets=f"Market|Area|Fee\nSpot|North|{self.fee}",
@@ -89,6 +105,7 @@ class Grid:
     def faults(self, plan):
         """The balances that do not close."""
         faults, storage, value = set(), dict(self.start), 0
+        stocks = {"Bank": 0, "Tank": TANK}
         for t, day in enumerate(DAYS):
             tables = {name: plan.tables[name] for name in ("plants", "plant_blocks", "links", "trade", "balance")}
             today = {name: table[table["start"].astype(str) == day] for name, table in tables.items()}
@@ -96,7 +113,8 @@ class Grid:
                 storage[name] += self.inflow[day][name] - self.mm[name] * self.surface[name] / 86.4
             for block, hours in HOURS.items():
                 now = {name: table[table["block"] == block] for name, table in today.items() if name != "plants"}
-                water, power, money = self._moved(day, block, now)
+                water, power, money, gains = self._moved(day, block, now)
+                stocks = {name: stocks[name] + hours * gains[name] for name in stocks}
                 for name in PLANTS:
                     storage[name] += water[name] * hours / 24
                 if power != approx(dict.fromkeys(power, 0), abs=1e-5):
@@ -104,11 +122,15 @@ class Grid:
                 value += (1 + RATE / 100) ** (-(t + 1) / 365) * hours * money
             if storage != approx(dict(today["plants"][["plant", "end_storage"]].values), abs=1e-5):
                 faults.add("water")
-        value += (1 + RATE / 100) ** (-len(DAYS) / 365) * sum(self.end_value[p] * storage[p] for p in PLANTS)
+            ends = plan.tables["stocks"][plan.tables["stocks"]["start"].astype(str) == day]
+            if stocks != approx(dict(ends[["name", "end_stock"]].values), abs=1e-4):
+                faults.add("stock")
+        left = sum(self.end_value[p] * storage[p] for p in PLANTS) + GAS_KEPT * stocks["Tank"]
+        value += (1 + RATE / 100) ** (-len(DAYS) / 365) * left
         return faults if plan.value == approx(value, rel=1e-6) else faults | {"money"}
 
     def _moved(self, day, block, now):
-        """In one block: m³/s into each plant, MW into each area, and money an hour."""
+        """In one block: m³/s into each plant, MW into each area, and money and stocks an hour."""
         water, power, money, outflow = Counter(), Counter(), 0, {}
         for row in now["plant_blocks"].itertuples():
             area, flows_to, spills_to = PLANTS[row.plant]
@@ -131,14 +153,17 @@ class Grid:
             money -= self.toll[name] * amount(name)
         spot, forward = now["trade"][["spot_mw", "forward_mw"]].values[0]
         power["North"] += self.other[block] - self.pump_power * amount("Lift") - spot - forward
-        power["South"] += amount("Gas") + amount("10%")
+        delivered, charged = now["links"].loc[now["links"]["name"] == "Bank", "amount"]
+        gains = {"Bank": ROUND_TRIP * charged - delivered, "Tank": GAS_DUE / 24 - GAS_USE * amount("Gas")}
+        power["South"] += amount("Gas") + amount("10%") + delivered - charged
+        money -= GAS_PRICE * GAS_DUE / 24
         money += self.price[day][block] * (spot + forward) - self.fee * abs(spot)
         money -= self.gas_cost * amount("Gas") + self.shed_cost * amount("10%")
         for row in now["balance"].itertuples():
             power[row.area] += row.imbalance_mw - self.load[row.area][block]
             money -= IMBALANCE * abs(row.imbalance_mw)
         missed = max(self.min_flow - outflow["Weir"], 0) + max(outflow["Top"] - amount("Lift") / 2 - self.joint_flow, 0)
-        return water, power, money - self.penalty / 24 * missed
+        return water, power, money - self.penalty / 24 * missed, gains
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -174,6 +199,13 @@ SLIPS = {
     "gas earns": (thermal, "Money", lambda account, cost: Money(account, -cost), "money"),
     "load is shed elsewhere": (shortage, "Power", lambda account, area, mw: Power(account, 1 - area, mw), "power"),
     "trade is elsewhere": (markets, "Power", lambda account, area, mw: Power(account, 1 - area, mw), "power"),
+    "a battery leaks": (
+        batteries,
+        "Stored",
+        lambda account, k, mw: Stored(account, k, mw * (1.05 if account.drawn else 1)),
+        "stock",
+    ),
+    "fuel is free": (fuel_stores, "Money", lambda account, cost: Money(account, 0 * cost), "money"),
     "imbalance costs half": (areas, "Money", lambda account, cost: Money(account, cost / 2), "money"),
 }
 

@@ -81,5 +81,5 @@ def test_a_new_thermal_plant_changes_together_with_the_rules_that_may_name_it():
     )
     causes = hydrodss.compare(first, second).tables["causes"]
     assert causes[causes["change"].abs() > 1e-6].values.tolist() == [
-        ["Thermal plants, lines, waterways, pumps and rules", approx(24 * 2 * 30)]
+        ["Thermal plants, lines, waterways, equipment and rules", approx(24 * 2 * 30)]
     ]

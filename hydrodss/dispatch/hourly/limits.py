@@ -24,6 +24,10 @@ def open_ponds(chain: Chain, periods: Periods) -> None:
             ends = [step.positions["end"][p] for step in chain.steps[:-1]]
             lower[ends] -= plant.pond / 2
             upper[ends] += plant.pond / 2
+    for k, stock in periods.study.other_stocks.items():
+        if not stock.carried:  # likewise, when the last period ends
+            last = chain.steps[len(periods.figures) - 1].positions["end"][k]
+            lower[last] = upper[last] = stock.start
 
 
 def add_ramps(more: Additions, problem: HourlyProblem) -> None:
@@ -72,7 +76,8 @@ def price_of(periods: Periods, joint: JointLimit) -> float:
 
 def short_today(periods: Periods, n: int, t: int) -> float:
     """By how much today's storages already miss what storage limit n asks of period t."""
-    today = SimpleNamespace(figures=periods.figures[t], end=periods.study.start_storage)
+    stocks = periods.study.start_stocks
+    today = SimpleNamespace(figures=periods.figures[t], end=stocks, end_stocks=stocks)
     return max(float(shortfall(periods.study, today, n, 0)), 0.0)
 
 

@@ -38,4 +38,4 @@ def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
 
 
 LINK = Link("Line", "sent", POWER, lambda study: study.power.line_labels, lambda _, f: f.line_max)
-LINES = Part(define, (CARRIED, LINE_COST), moves, reported=("sent",), link=LINK, avoided={"sent": 0.1})
+LINES = Part(define, (CARRIED, LINE_COST), moves, reported=("sent",), links=(LINK,), avoided={"sent": 0.1})

@@ -54,4 +54,4 @@ def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
 
 
 LINK = Link("Pump", "pumped", FLOW, EQUIPMENT.names, EQUIPMENT.in_service)
-PUMPS = Part(define, (DIVERTED, PUMPING), moves, reported=("pumped",), link=LINK, avoided={"pumped": 0.1})
+PUMPS = Part(define, (DIVERTED, PUMPING), moves, reported=("pumped",), links=(LINK,), avoided={"pumped": 0.1})

@@ -35,6 +35,7 @@ def define(m: Model, study: Study, given: Given) -> None:
         return 0, f.days * (given.outcome.loss[p] + f.most_evaporation[p])
 
     m.end = pyo.Var(m.stocks, bounds=lambda _, k: (study.stocks[k].least, study.stocks[k].most), doc=STOCK)
+    m.end_stocks = list(m.end.values())
     m.missing_water = pyo.Var(m.plants, bounds=can_go_missing, doc=VOLUME)
     m.earned += [-f.missing_water_price * m.missing_water[p] for p in m.plants]
 
@@ -47,7 +48,7 @@ def volumes(study: Study, d: Solution) -> Iterator[Volume]:
 
 def binding(study: Study, _: Solution, duals: Duals) -> Iterator[Binding]:
     for k, stock in enumerate(study.stocks):
-        if stock.least < stock.most:
+        if stock.least < stock.most and (stock.carried or k not in study.other_stocks):
             yield Binding(stock.name, "Full", stock.most, stock.unit, duals["end"][k])
             yield Binding(stock.name, "Empty", stock.least, stock.unit, -duals["end"][k])
 

@@ -45,4 +45,4 @@ def _names(study: Study) -> list[str]:
 
 
 LINK = Link("Shortage", "shed", POWER, _names)
-SHORTAGE = Part(define, (SHED, SHORTAGE_COST), moves, reported=("shed",), link=LINK)
+SHORTAGE = Part(define, (SHED, SHORTAGE_COST), moves, reported=("shed",), links=(LINK,))

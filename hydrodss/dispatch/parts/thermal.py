@@ -23,10 +23,10 @@ THERMAL_COST = Account(Balance.MONEY, "thermal_cost", "Thermal cost", order=30)
 
 
 def define(m: Model, study: Study, given: Given) -> None:
-    """Min ≤ thermal ≤ Max."""
+    """Min ≤ thermal ≤ Max. Where its fuel can run out, its Min is among the soft limits instead."""
     f = given.figures
-    units = range(len(study.power.thermals))
-    m.thermal = pyo.Var(units, m.blocks, bounds=lambda _, n, b: (f.thermal_min[n], f.thermal_max[n]), doc=POWER)
+    least = [0 if unit.minimum else f.thermal_min[n] for n, unit in enumerate(study.power.thermals)]
+    m.thermal = pyo.Var(range(len(least)), m.blocks, bounds=lambda _, n, b: (least[n], f.thermal_max[n]), doc=POWER)
 
 
 def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
@@ -36,4 +36,4 @@ def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
 
 
 LINK = Link("Thermal", "thermal", POWER, lambda study: [unit.name for unit in study.power.thermals])
-THERMAL = Part(define, (GENERATED, THERMAL_COST), moves, reported=("thermal",), link=LINK)
+THERMAL = Part(define, (GENERATED, THERMAL_COST), moves, reported=("thermal",), links=(LINK,))

@@ -34,4 +34,4 @@ def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:
 LINK = Link(
     "Waterway", "waterway", FLOW, lambda study: [each.name for each in study.waterways], lambda _, f: f.waterway_max
 )
-WATERWAYS = Part(define, (DIVERTED,), moves, reported=("waterway",), link=LINK)
+WATERWAYS = Part(define, (DIVERTED,), moves, reported=("waterway",), links=(LINK,))

@@ -6,13 +6,14 @@ from hydrodss.cells.problems import fold
 from hydrodss.study import sheets
 from hydrodss.study.editing.sheet_view import declared
 
-EQUIPMENT = tuple(sheet.name for sheet in sheets.OF_EQUIPMENT)
+ON_THE_RIVER = [sheet.name for sheet in sheets.OF_EQUIPMENT if any(each.refers == "plant" for each in sheet.columns)]
+ON_THE_GRID = [sheet.name for sheet in sheets.OF_EQUIPMENT if sheet.name not in ON_THE_RIVER]
 GROUPS = {
     "Time": ("Study", "Start", "Hours", "Calendar"),
-    "River": ("Plants", "Curves", "Levels", "Spillways", "Evaporation", "Waterways", *EQUIPMENT),
+    "River": ("Plants", "Curves", "Levels", "Spillways", "Evaporation", "Waterways", *ON_THE_RIVER),
     "Limits": ("Limits", "Rules", "Rule terms", "Outages"),
     "Water": ("Inflows", "Inflow history", "Indicators", "Traces", "Actuals"),
-    "Power": ("Load", "Other supply", "Thermal", "Lines", "Shortage"),
+    "Power": ("Load", "Other supply", "Thermal", *ON_THE_GRID, "Lines", "Shortage"),
     "Trade": ("Markets", "Prices", "Ties", "Forward"),
     "Uncertainty": ("Statistics", "Correlations", "Price link", "Scenarios", "Regimes"),
     "After the end": ("End values", "End energy"),

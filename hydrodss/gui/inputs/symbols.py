@@ -44,6 +44,9 @@ def draw_symbol(painter: QPainter, symbol: Symbol, centre: QPointF) -> None:
     elif symbol is Symbol.MARKET:
         for way in (1, -1):
             painter.drawPolyline(_polygon([(-10 * way, -3 * way), (10 * way, -3 * way), (5 * way, -8 * way)]))
+    elif symbol is Symbol.STORE:
+        painter.drawRect(QRectF(-8, -8, 16, 16))
+        painter.fillRect(QRectF(-8, 0, 16, 8), colour)
     else:
         outline = [(-10, 8), (-10, -1), (-4, -4), (-4, -1), (3, -4), (3, -9), (8, -9), (9, 8)]
         painter.drawPolygon(_polygon(outline))

@@ -64,14 +64,15 @@ class ValuesPanel(Panel):
     def update_form(self) -> None:
         study, project, display = self.session.study, self.session.project, self.session.display
         policy = project.policy if project else None
-        self.form.setEnabled(bool(study and study.reservoirs and policy))
-        self.why_button.setEnabled(self.can_run)
+        self.form.setEnabled(bool(study and study.carried and policy))
         self.grid_button.setEnabled(self.can_run)
         names = [study.plants[p].name for p in by_stored_energy(study)] if study else []
+        others = study.carried_names[len(names) :] if study else ()
         offer(self.step, [step.label for step in study.steps] if study else [])
         offer(self.regime, policy.regimes if policy else [], policy.start_regime if policy else 0)
-        offer(self.reservoir, names)
-        offer(self.other, [name for name in names if name != self.reservoir.currentText()])
+        offer(self.reservoir, [*names, *others])
+        self.why_button.setEnabled(self.can_run and self.reservoir.currentText() not in others)
+        offer(self.other, [name for name in (*names, *others) if name != self.reservoir.currentText()])
         measures = [display.unit(ENERGY_PRICE), display.unit(WATER_PRICE)]
         offer(self.measure, measures, max(self.measure.currentIndex(), 0))
         self.form.show_row(self.regime, self.regime.count() > 1)
@@ -89,7 +90,7 @@ class ValuesPanel(Panel):
 
     def reporter(self) -> Reporter | None:
         project, study = self.session.project, self.session.study
-        if not (project and project.policy and study and study.reservoirs and self.session.is_checked):
+        if not (project and project.policy and study and study.carried and self.session.is_checked):
             return None
         return partial(_report, project, self.choices())
 
@@ -100,7 +101,7 @@ class ValuesPanel(Panel):
         return partial(_report, project, replace(self.choices(), dispatched=True, for_output=True))
 
     def advise(self) -> None:
-        if self.session.study and not self.session.study.reservoirs:
+        if self.session.study and not self.session.study.carried:
             self.view.show_advice("Nothing to value", "No plant in this study has storage that is free to choose.")
         else:
             self.advise_training("Training finds what stored water is worth, by storage and by month.")
@@ -144,7 +145,7 @@ def _report(project: Project, chosen: _Slice, monitor: Monitor) -> Report:
     from hydrodss.reports.values.report import Choice, chosen_sections, report_of, with_warnings
     from hydrodss.reports.values.views import Views
 
-    study, names = project.study, project.study.reservoir_names
+    study, names = project.study, project.study.carried_names
     views = Views(read_values(project, chosen.regime), Display.of(study, project.units), chosen.per_mwh)
     at = Choice(chosen.step, names.index(chosen.reservoir), names.index(chosen.other) if chosen.other else None)
     earlier = [plan for plan in project.plans if plan.tables["steps"]["start"].iloc[0] < study.steps[0].start]
@@ -163,7 +164,7 @@ def _why(project: Project, chosen: _Slice) -> Section:
     explanation = project.result(Explanation, chosen.reservoir)
     if explanation and project.result_status(Explanation, chosen.reservoir) == "done":
         return why_section(explanation, Display.of(project.study, project.units), chosen.per_mwh)
-    if chosen.for_output:
+    if chosen.for_output or chosen.reservoir not in project.study.reservoir_names:
         return Section(WHY, ())
     advice = f'Press "Why this value?" to follow one more unit of {chosen.reservoir}\'s water through the futures.'
     if project.policy_status != "done":

@@ -7,7 +7,7 @@ from typing import assert_never
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.book import NOTES, Book, SheetCells
+from hydrodss.cells.book import NOTES, Book, SheetCells, trimmed
 from hydrodss.cells.declaration import Overlay, Sheet
 from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.tidy import tidied
@@ -122,7 +122,8 @@ def _lay_start(study: Study, over: SheetTable, title: str, result: Overlaid) -> 
             return
     listed = [plant for plant in study.plants if plant.min_storage < plant.max_storage]
     rows = [(today, plant.name, plant.start_storage) for plant in listed]
-    grid: SheetCells = (("Date", "Plant", "Storage"), *rows)
+    others = [(today, stock.name, None, stock.start) for stock in study.other_stocks.values()]
+    grid: SheetCells = trimmed([("Date", "Plant", "Storage", "Stock"), *rows, *others])
     result.put(ACTUALS.name, ())  # measured storages would win over the case's
     _lay_rows(study, SheetTable.of(sheets.START, grid), over, title, result)
 

@@ -10,7 +10,9 @@ import numpy as np
 from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.book import Book, Cell, SheetCells, moment_in, trimmed
 from hydrodss.cells.declaration import Kind, Sheet
+from hydrodss.cells.problems import fold
 from hydrodss.cells.units import FLOWS, Quantity, unit_name
+from hydrodss.inputs.overlay.table import Line, SheetTable
 from hydrodss.study import sheets
 from hydrodss.study.model.calendar import Days, Step
 from hydrodss.study.model.clock import Hours
@@ -36,7 +38,9 @@ def _names(study: Study) -> dict[str, list[str]]:
 def _columns(study: Study, sheet: Sheet) -> dict[Any, tuple[str, Quantity | None]]:
     """The header and the quantity of each column of figures, by its key in a Row."""
     columns: dict[Any, tuple[str, Quantity | None]] = {
-        column.name: (column.name, column.quantity) for column in sheet.columns if column.kind is Kind.NUMBER
+        column.name: (column.name, column.quantity)
+        for column in sheet.columns
+        if column.kind is Kind.NUMBER and not column.constant
     }
     for spread in sheet.spreads:
         for n, name in enumerate(_names(study)[spread.over]):
@@ -86,7 +90,23 @@ def joined(study: Study, sheet: Sheet, forecast: Book, changes: Book) -> SheetCe
             was = by_hour(study, replace(bare, entries=(*studys.entries, *earlier.entries)), timed)
             now = by_hour(study, later, timed)
             hourly[key] = np.where(np.isnan(now), was, now)
-    return sheet_of(study, sheet, daily, hourly)
+    return with_constants(study, sheet, sheet_of(study, sheet, daily, hourly), forecast, changes)
+
+
+def with_constants(study: Study, sheet: Sheet, grid: SheetCells, *books: Book) -> SheetCells:
+    """With a row for the cells that hold in all periods. The later book's win."""
+    constants = {fold(column.name) for column in sheet.columns if column.constant}
+    kept = constants | set(map(fold, sheet.key))
+    table, found = SheetTable.of(sheet, grid), dict[tuple[str, ...], Line]()
+    for book in books if constants else ():
+        own = SheetTable.of(sheet, book.sheets.get(book.title_of(sheet.name) or "", ()))
+        if lines := [{key: line[key] for key in kept & line.keys()} for line in own.lines if constants & line.keys()]:
+            headers = {key: header for key, header in own.headers.items() if any(key in line for line in lines)}
+            own = SheetTable(sheet, headers, lines).in_units_of(table, study.settings.currency)
+            table = replace(table, headers=own.headers)
+            for line in own.lines:
+                found[own.key(line)] = found.get(own.key(line), {}) | line
+    return table.with_lines([*table.lines, *found.values()]).grid() if found else grid
 
 
 def covers_hourly_rows(study: Study, sheet: Sheet, changes: Book) -> bool:

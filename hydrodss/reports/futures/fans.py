@@ -86,6 +86,22 @@ class Fans:
             charts.append(Chart(f"{plant.name}: {name.lower()}", "Date", display.label(name, unit), tuple(traces)))
         return charts
 
+    def stocks(self) -> list[Chart]:
+        """Of equipment."""
+        charts, display = [], self.display
+        for stock in self.simulation.study.other_stocks.values():
+            fans = [("Drawn in a day", f"{stock.unit}/day", self._fan("stock_drawn", stock.name, 24 / self._hours))]
+            if stock.carried:
+                held = self._fan("end_stock", stock.name, start=stock.start)
+                fans = [
+                    ("Stock", stock.unit, held),
+                    ("Value", stock.price_unit, self._fan("stock_value", stock.name)),
+                    *fans,
+                ]
+            for what, unit, traces in fans:
+                charts.append(Chart(f"{stock.name}: {what.lower()}", "Date", display.label(what, unit), tuple(traces)))
+        return charts
+
     def _stored_energy(self) -> list[Chart]:
         study = self.simulation.study
         if len(study.reservoirs) < 2:

@@ -1,5 +1,6 @@
 """A simulation as a report: its fans first, and then its money and chances."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,9 @@ from hydrodss.reports.futures.fans import Fans
 from hydrodss.reports.model import Item, Report, Section, Table, Text
 from hydrodss.reports.plan.money import NET_RESULT, STORED_CHANGE, money_table
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.study.model.stocks import Stock
 
+OWN = "{}"  # stands for a stock's own unit
 # In the order that they are listed. A total that counts stored water from empty is not among them.
 QUANTITIES = {
     "net": (NET_RESULT, MONEY),
@@ -30,6 +33,9 @@ QUANTITIES = {
     "end_storage": ("End storage", STORAGE),
     "end_level": ("End level", LEVEL),
     "energy_value": ("Water value", ENERGY_PRICE),
+    "end_stock": ("End stock", OWN),
+    "stock_drawn": ("Drawn from stock", OWN),
+    "stock_value": ("Value of stock", f"$/{OWN}"),
     "area_price": ("Price", ENERGY_PRICE),
     "line_mw": ("Mean power sent", MW),
 }
@@ -48,10 +54,15 @@ def futures_report(
     sections = (
         Section("Levels", tuple(fans.levels())),
         Section("Water values", tuple(fans.water_values())),
+        Section("Stocks", tuple(fans.stocks())),
         Section("Prices and grid", (*fans.prices(), *fans.thermal(), *fans.lines())),
         Section("Energy and revenue", (*fans.energy(), fans.cash())),
         Section("Summary", tuple(_summary(simulation, display))),
-        Section("Ranges", (_ranges("Ranges by step", simulation.tables["ranges"], display),), printed=False),
+        Section(
+            "Ranges",
+            (_ranges("Ranges by step", simulation.tables["ranges"], display, simulation.study.stocks),),
+            printed=False,
+        ),
         Section("Each future", (display.table("Each future", by_path),), printed=False),
     )
     return Report(
@@ -92,9 +103,11 @@ def _gain(simulation: Simulation, display: Display) -> Text:
     return Text(f"{amount} {unit} {'better' if gain['mean'] > 0 else 'worse'} than the base case", (words,))
 
 
-def _ranges(title: str, rows: pd.DataFrame, display: Display) -> Table:
+def _ranges(title: str, rows: pd.DataFrame, display: Display, stocks: Sequence[Stock] = ()) -> Table:
     rows = rows[rows["quantity"].isin(QUANTITIES)]
     names, units = zip(*(QUANTITIES[name] for name in rows["quantity"]), strict=True)
+    if own := {stock.name: stock.unit for stock in stocks}:
+        units = tuple(unit.format(own.get(item)) for unit, item in zip(units, rows["plant"], strict=True))
     keys = [("Step", TEXT, rows["start"]), ("Plant", TEXT, rows["plant"])] if "start" in rows else []
     is_money = np.array(units) == MONEY
     scale, money = display.money_scale(rows.loc[is_money, list(SUMMARY)].to_numpy(float))

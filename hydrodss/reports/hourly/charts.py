@@ -72,7 +72,7 @@ def trade_charts(shown: Shown) -> list[Chart]:
             if kind == "spot" or sold.any():
                 sales.append(Trace(f"{market.name}, {kind}", shown.edges, sold, "steps", len(sales)))
     balance: list[Trace] = []
-    for account in POWER_ACCOUNTS:
+    for account in [each for each in POWER_ACCOUNTS if f"{each.name}_mw" in shown.schedule.tables["balance"]]:
         total = shown.by_period("balance", f"{account.name}_mw").sum(axis=1)
         if account is HYDRO or np.abs(total).max() > NOTICED:
             figures = -total if account.drawn else total

@@ -10,6 +10,7 @@ from hydrodss.reports.display import FLOW, GWH, MW, Display
 from hydrodss.reports.hourly import charts, sheets
 from hydrodss.reports.hourly.beside_plan import against_plan, beside_plan_items, energies
 from hydrodss.reports.hourly.figures import Shown, day_name, moment_name
+from hydrodss.reports.hourly.stocks import stock_charts
 from hydrodss.reports.model import Item, Report, Section, Text
 from hydrodss.study.model.clock import midnight, moment_text
 
@@ -26,7 +27,7 @@ def hourly_report(schedule: HourlySchedule, project: Project) -> Report:
     sections = [
         Section(SUMMARY, tuple(_summary(shown))),
         Section("Releases", tuple(charts.release_charts(shown)), tab="Charts"),
-        Section("Levels", tuple(charts.level_charts(shown)), tab="Charts"),
+        Section("Levels", (*charts.level_charts(shown), *stock_charts(shown)), tab="Charts"),
         Section("Generation and price", tuple(charts.generation_charts(shown)), tab="Charts"),
         Section("Trade", tuple(charts.trade_charts(shown)), tab="Charts"),
         Section(BESIDE_PLAN, beside_plan_items(shown)),
@@ -96,6 +97,8 @@ def _day(shown: Shown, day: date) -> Iterator[Item]:
         yield Text("", tuple(f"Fixed by hand: {fix_text(fix, shown.display)}." for fix in fixes))
     yield from sheets.plant_tables(shown, day)
     yield sheets.system_table(shown, day)
+    if shown.schedule.study.other_stocks:
+        yield sheets.stocks_table(shown, day)
     violations = shown.schedule.tables["violations"]
     missed = violations[[start.date() == day for start in violations["start"]]]
     if len(missed):

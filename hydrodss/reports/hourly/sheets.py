@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.catalogue import POWER_ACCOUNTS
+from hydrodss.dispatch.catalogue import POWER_ACCOUNTS, STOCK_POWER
 from hydrodss.reports.display import (
     COUNT,
     ENERGY_PRICE,
@@ -25,6 +25,7 @@ from hydrodss.reports.display import (
     Column,
 )
 from hydrodss.reports.hourly.figures import Shown, day_name
+from hydrodss.reports.hourly.stocks import stock_columns
 from hydrodss.reports.model import Table
 
 MOST_DAYS_ACROSS = 10
@@ -133,6 +134,8 @@ def system_table(shown: Shown, day: date) -> Table:
     always = len(columns)
     balance = {name: shown.by_period("balance", f"{name}_mw")[own].sum(axis=1) for name in ("load", "hydro", "thermal")}
     columns += [("Load", MW, -balance["load"]), ("Hydro", MW, balance["hydro"]), ("Thermal", MW, balance["thermal"])]
+    for account in STOCK_POWER if shown.schedule.study.other_stocks else ():
+        columns.append((account.label, MW, np.abs(shown.by_period("balance", f"{account.name}_mw")[own].sum(axis=1))))
     for k, market in enumerate(shown.schedule.study.power.markets):
         for kind in ("spot", "forward"):
             columns.append((f"{market.name} {kind} sale", MW, shown.by_period("trade", f"{kind}_mw")[own, k]))
@@ -143,6 +146,12 @@ def system_table(shown: Shown, day: date) -> Table:
     ]
     optional = [title for title, _, _ in columns[always:]]
     return shown.display.table("System", [hours, *columns], optional, whole=True)
+
+
+def stocks_table(shown: Shown, day: date) -> Table:
+    own, hours = _periods_on(shown, day)
+    note = "As they enter or leave the store, so a round trip's loss is left out. Stocks are at the period's end."
+    return shown.display.table("Stocks", [hours, *stock_columns(shown, own)], note=note, whole=True)
 
 
 def _diversions(shown: Shown) -> Iterator[tuple[str, Floats]]:
@@ -206,5 +215,5 @@ def all_figures(shown: Shown) -> list[Table]:
 def _listing(shown: Shown, title: str, name: str, columns: Sequence[tuple[str, str, str]]) -> Table:
     rows = shown.schedule.tables[name]
     starts: Column = ("From", TEXT, [start.to_pydatetime() for start in rows["start"]])
-    figures = [(heading, unit, rows[column]) for heading, unit, column in columns]
+    figures = [(heading, unit, rows[column]) for heading, unit, column in columns if column in rows]
     return shown.display.table(title, [starts, *figures], optional=[heading for heading, _, _ in columns], keys=2)

@@ -3,24 +3,28 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.cells.problems import fold
+from hydrodss.cells.problems import Problems, fold
 from hydrodss.cells.when import Period
 from hydrodss.planning.stored_energy import energy_when_full
 from hydrodss.reports.display import ENERGY_PRICE, FLOW, GWH, LEVEL, MW, PLAIN, SHARE, STORAGE, WATER_PRICE, Display
 from hydrodss.reports.inputs.plotter import Plotter, runs
 from hydrodss.reports.model import GREY, PALETTE, Chart, Field, Trace
 from hydrodss.study import sheets
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.model.calendar import Days
 from hydrodss.study.model.limits import rule_in_words
 from hydrodss.study.model.listed import PRICE_FACTORS
-from hydrodss.study.model.series import View
+from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study
 from hydrodss.study.model.uncertainty import plants_of
+from hydrodss.study.parts.equipment import Equipment
 from hydrodss.study.schema.limit_kinds import Measure
 
 MOST_SCENARIOS = 50  # drawn one by one; more would hide one another
@@ -235,6 +239,16 @@ class _Plots(Plotter):
             least = self.columns(waterway.minimum.series, FLOW, {0: "Min"}, 1)
             yield self.chart(waterway.name, "Flow", FLOW, most + least)
 
+    def equipment(self, kind: Equipment[Any]) -> Iterator[Chart]:
+        span = Span(self.study.settings.steps, self.view, Problems())
+        for machine in kind.machines(self.study):
+            for (what, unit), daily in zip(
+                machine.figure_names, machine.daily(span, np.zeros(len(self.days))).T, strict=True
+            ):
+                yield self.chart(
+                    machine.name, what.capitalize(), unit, self.steps("", daily, unit, 0) if daily.any() else []
+                )
+
     def shortage(self) -> Iterator[Chart]:
         groups = defaultdict(list)
         for tranche in sorted(self.study.power.tranches, key=lambda tranche: tranche.cost):
@@ -291,6 +305,7 @@ _BY_SHEET: dict[str, Callable[[_Plots], Iterator[Chart]]] = {
     sheets.WATERWAYS.name: _Plots.waterways,
     sheets.SHORTAGE.name: _Plots.shortage,
     sheets.END_VALUES.name: _Plots.end_values,
+    **{sheet.name: partial(_Plots.equipment, kind=each) for each in EQUIPMENT for sheet in each.more_sheets},
 }
 
 

@@ -12,7 +12,9 @@ from hydrodss.cells.units import Basis
 from hydrodss.reports.display import FLOW, MW, STORAGE, Display
 from hydrodss.reports.model import digits_for
 from hydrodss.study import sheets
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.model.plants import Plant
+from hydrodss.study.model.stocks import Stock
 from hydrodss.study.parts.pumps import PUMPS
 from hydrodss.study.reading.blocks import read_blocks
 from hydrodss.study.reading.plants import read_plants
@@ -30,6 +32,7 @@ class Symbol(Enum):
     AREA = "Area"
     MARKET = "Market"
     THERMAL = "Thermal"
+    STORE = "Store"
 
 
 class Route(Enum):
@@ -42,7 +45,7 @@ class Route(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A plant, an area, a market or an area's thermal plants."""
+    """A plant, an area, a market, an area's thermal plants, or equipment that holds a stock."""
 
     name: str
     facts: tuple[str, ...]
@@ -64,7 +67,7 @@ class Link:
 class System:
     plants: tuple[Part, ...]
     water: tuple[Link, ...]
-    areas: dict[Part, tuple[Part, ...]]  # each with its markets and thermal plants
+    areas: dict[Part, tuple[Part, ...]]  # each with its markets, thermal plants and stores
     lines: tuple[Link, ...]
 
 
@@ -125,6 +128,7 @@ def _power(
 ) -> tuple[dict[Part, tuple[Part, ...]], tuple[Link, ...]]:
     markets, load = reading.rows(sheets.MARKETS), reading.rows(sheets.LOAD)
     thermals = list(reading.groups(sheets.THERMAL).values())
+    stores = [machine for each in EQUIPMENT if each.holds_stock for machine in each.read(reading)]
     lines: dict[tuple[str, ...], list[list[Row]]] = {}  # by their two ends: each line's rows
     for (source, target, _), rows in reading.groups(sheets.LINES).items():
         lines.setdefault((source, target), []).append(rows)
@@ -160,6 +164,11 @@ def _power(
                 if within(row, name)
             ),
             *_thermal([rows for rows in thermals if within(rows[0], name)], display),
+            *(
+                _store(each.stock, display)
+                for each in stores
+                if each.stock and (len(names) == 1 or (each.area or "") == name)
+            ),
         )
     return areas, _lines(lines, named, display)
 
@@ -170,6 +179,11 @@ def _thermal(groups: Sequence[list[Row]], display: Display) -> list[Part]:
     name = groups[0][0]["Plant"] if len(groups) == 1 else f"{len(groups)} thermal plants"
     capacity = _figure(sum(_most(rows, "Max") for rows in groups), MW, display)
     return [Part(name, (capacity,), (Symbol.THERMAL,), groups[0][0].place("Plant"))]
+
+
+def _store(stock: Stock, display: Display) -> Part:
+    facts = stock.kind.capitalize(), _figure(stock.most, stock.unit, display)
+    return Part(stock.name, facts, (Symbol.STORE,), stock.row.place(stock.row.sheet.key[0]))
 
 
 def _line_label(parallel: list[list[Row]], display: Display) -> str:

@@ -43,7 +43,7 @@ def desk_tables(plan: Plan, display: Display) -> list[Table]:
     )
     planes = [
         ("Intercept", MONEY, cuts["intercept"]),
-        *((name.removeprefix("slope "), WATER_PRICE, cuts[name]) for name in cuts.columns[2:]),
+        *((stock.name, stock.price_unit, cuts[f"slope {stock.name}"]) for stock in plan.study.stocks if stock.carried),
     ]
     return [
         display.table(

@@ -10,7 +10,7 @@ from hydrodss.project.results import Plan
 from hydrodss.reports import assumptions
 from hydrodss.reports.display import TEXT, Display
 from hydrodss.reports.model import Report, Section, Table
-from hydrodss.reports.plan import blocks, charts, desk, tables
+from hydrodss.reports.plan import blocks, charts, desk, stocks, tables
 from hydrodss.reports.plan.beside import Month
 from hydrodss.reports.plan.chances import all_chances_table
 from hydrodss.reports.plan.coming import COMING, coming_section, missed_table
@@ -78,6 +78,9 @@ def _year_ahead(plan: Plan, display: Display, month_end: date, year_end: date) -
         Section(YEAR, (*tables.year_ahead(plan, display), energy), tab=YEAR),
         Section("Levels", tuple(charts.level_charts(plan, display)), tab=YEAR),
         Section("Energy", tuple(chart for chart in overview if chart.traces), tab=YEAR),
+        Section(
+            "Stocks", (*stocks.stock_charts(plan, display), *stocks.stock_tables(plan, display, year_end)), tab=YEAR
+        ),
         Section("Money", (*(money_table(money, display, basis) for basis in bases), cash), tab=YEAR),
         Section("Water balance", tuple(water), tab=YEAR),
     ]
@@ -121,6 +124,7 @@ def _details(plan: Plan, display: Display) -> list[Section]:
         tables.energy_table("Energy balance by step", by_step, steps, display),
         tables.cash_table("Money by step", by_step, steps, display),
         tables.water_table(plan, display),
+        *stocks.stock_tables(plan, display),
     )
     sections = [
         Section("Schedule", (tables.schedule_table(plan, display),), tab=DETAILS),

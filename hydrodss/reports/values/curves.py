@@ -23,24 +23,24 @@ def _curve(views: Views, name: str, r: int, marginals: Marginals, colour: int) -
 
 def _chart(views: Views, title: str, r: int, traces: list[Trace]) -> Chart:
     label = views.display.label("Marginal value", views.unit(r))
-    return value_chart(f"{views.plant(r).name}: {title}", views.height_label(r), label, traces, views.today(r))
+    return value_chart(f"{views.name(r)}: {title}", views.height_label(r), label, traces, views.today(r))
 
 
-def _together(views: Views) -> str:
-    return ", with all equally full" if len(views.reading.today) > 1 else ""
+def _together(views: Views, r: int) -> str:
+    return ", with all equally full" if len(views.reading.like(r)) > 1 else ""
 
 
 def by_other_level(views: Views, t: int, r: int, other: int | None, last_plan: Plan | None = None) -> Chart:
     """`last_plan` adds the curve that it had for the same day."""
     reading = views.reading
     if other is None:
-        traces = _curve(views, views.plant(r).name, r, reading.marginals(t, r, reading.today), 0)
+        traces = _curve(views, views.name(r), r, reading.marginals(t, r, reading.today), 0)
     else:
-        name = views.plant(other).name
+        name = views.name(other)
         traces = _curve(views, f"{name} as today", r, reading.marginals(t, r, reading.today), TODAY_COLOUR)
         for share, colour in zip(FILLS[::2], FILL_COLOURS[::2], strict=True):
             others = reading.today.copy()
-            others[other] = reading.filled(share)[other]
+            others[other] = reading.filled(share, other)[other]
             traces += _curve(views, f"{name} {share:.0%} full", r, reading.marginals(t, r, others), colour)
     if last_plan:
         traces += _curve_in_plan(views, t, r, last_plan)
@@ -57,7 +57,7 @@ def _curve_in_plan(views: Views, t: int, r: int, plan: Plan) -> list[Trace]:
     if not near or "value_curves" not in plan.tables:
         return []
     curves = plan.tables["value_curves"]
-    rows = curves[(curves["start"] == near[0]) & (curves["plant"] == views.plant(r).name)]
+    rows = curves[(curves["start"] == near[0]) & (curves["plant"] == views.name(r))]
     if rows.empty:
         return []
     unit = views.unit(r)
@@ -71,7 +71,7 @@ def by_month(views: Views, r: int) -> Chart:
     traces = []
     for colour, t in enumerate(views.monthly_steps):
         traces += _curve(views, reading.study.steps[t].label, r, reading.marginals_together(t, r), colour)
-    return _chart(views, f"marginal value by month{_together(views)}", r, traces)
+    return _chart(views, f"marginal value by month{_together(views, r)}", r, traces)
 
 
 def energy_curve(views: Views, t: int) -> Chart:
@@ -98,11 +98,11 @@ def _through_the_year(views: Views, names: list[str], figures: Floats, known: Fl
 
 def through_the_year(views: Views, r: int) -> Chart:
     reading = views.reading
-    by_step = [reading.marginals_together(t, r).at(reading.filled(FILLS)[:, r]) for t in views.year_of_steps]
+    by_step = [reading.marginals_together(t, r).at(reading.filled(FILLS, r)[:, r]) for t in views.year_of_steps]
     figures = views.display.convert([views.figures(r, each) for each in by_step], views.unit(r))
     names = [f"{share:.0%} full" for share in FILLS]
     traces = _through_the_year(views, names, figures, np.array([each.known for each in by_step]))
-    title = f"{views.plant(r).name}: marginal value through the year{_together(views)}"
+    title = f"{views.name(r)}: marginal value through the year{_together(views, r)}"
     return value_chart(title, "Date", views.display.label("Marginal value", views.unit(r)), traces, views.today(r))
 
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats
 from hydrodss.progress import Monitor
-from hydrodss.reports.display import FLOW, GWH, STORAGE
+from hydrodss.reports.display import FLOW, GWH, LEVEL
 from hydrodss.reports.model import Chart, Field, Map, Trace, digits_for
-from hydrodss.reports.plan.charts import height_of
 from hydrodss.reports.values.marks import UNKNOWN, marked_traces, range_in_use, value_chart
 from hydrodss.reports.values.views import Views
 
@@ -24,20 +23,19 @@ def _axes(views: Views, r: int, other: int | None) -> Axes:
 
 def _ticks(views: Views, r: int, storages: Floats) -> tuple[tuple[float, str], ...]:
     """Levels, along an axis that is even in storage as the grid is."""
-    if height_of(views.plant(r))[0] != "level":
+    if views.height(r, storages)[1] != LEVEL:
         return ()
     at = np.linspace(storages[0], storages[-1], LEVEL_TICKS)
     levels = views.heights(r, at)
     field = Field("", digits=digits_for(float(np.ptp(levels)), 2))
-    places = views.display.convert(at, STORAGE)
+    places = views.amounts(r, at)
     return tuple((float(place), field.text(float(level))) for place, level in zip(places, levels, strict=True))
 
 
 def _picture(views: Views, title: str, label: str, axes: Axes, figures: Floats, known: Flags) -> Map | Chart:
-    display = views.display
     if len(axes) == 1:
         [(r, storages)] = axes.items()
-        traces = marked_traces(Trace(views.plant(r).name, views.heights(r, storages), figures), known)
+        traces = marked_traces(Trace(views.name(r), views.heights(r, storages), figures), known)
         chart = value_chart(title, views.height_label(r), label, traces)
         return replace(chart, title=title, y_range=None)
     if not known.any():
@@ -46,16 +44,16 @@ def _picture(views: Views, title: str, label: str, axes: Axes, figures: Floats, 
         title += f" (blank: {UNKNOWN.lower()})"
         figures = np.where(known, figures, np.nan)
     (r, x), (other, y) = axes.items()
-    today = display.convert(views.reading.today, STORAGE)
+    today = views.reading.today
     return Map(
         title,
         views.height_label(r),
         views.height_label(other),
         label,
-        display.convert(x, STORAGE),
-        display.convert(y, STORAGE),
+        views.amounts(r, x),
+        views.amounts(other, y),
         figures.reshape(len(x), len(y)),
-        (today[r], today[other]),
+        (float(views.amounts(r, today[r])), float(views.amounts(other, today[other]))),
         x_ticks=_ticks(views, r, x),
         y_ticks=_ticks(views, other, y),
     )
@@ -68,7 +66,8 @@ def surface(views: Views, t: int, r: int, other: int | None) -> Map | Chart:
     storages = reading.mesh(axes, reading.today)
     values = reading.at(t, storages) - reading.at(t, reading.today[None])
     scale, unit = views.display.money_scale(values)
-    title = f"Worth of stored water at the start of {reading.study.steps[t].label}"
+    what = "stored water" if all(map(views.plant, axes)) else "what is in store"
+    title = f"Worth of {what} at the start of {reading.study.steps[t].label}"
     label = f"Against today's storage [{unit}]"
     return _picture(views, title, label, axes, values / scale, reading.known(t, storages))
 
@@ -81,7 +80,7 @@ def marginal_map(views: Views, t: int, r: int, other: int) -> Map:
     ]
     figures = views.display.convert([views.figures(r, line) for line in lines], views.unit(r)).T.ravel()
     known = np.array([line.known for line in lines]).T.ravel()
-    title = f"{views.plant(r).name}: marginal value at the start of {reading.study.steps[t].label}"
+    title = f"{views.name(r)}: marginal value at the start of {reading.study.steps[t].label}"
     heat = _picture(views, title, views.display.label("Marginal value", views.unit(r)), axes, figures, known)
     assert isinstance(heat, Map)
     if z_range := range_in_use(heat.z.ravel()):
@@ -99,17 +98,15 @@ def operation(views: Views, t: int, r: int, other: int | None, monitor: Monitor)
     known = reading.known(t, storages)
     ledger = reading.dispatches(t, storages, monitor)
     d = ledger.dispatch
-    p = reading.study.reservoirs[r]
+    k = reading.study.carried[r]
     shown = [("Hydro generation", GWH, ledger.energy(d.generation).sum(axis=0) / 1000)]
     if reading.study.power.markets:
         shown.append(("Net sales", GWH, ledger.energy(d.sold - d.bought + d.forward).sum(axis=0) / 1000))
     if reading.study.power.thermals:
         shown.append(("Thermal generation", GWH, ledger.energy(d.thermal).sum(axis=0) / 1000))
-    release = ledger.volume(d.turbine[p] + d.spill[p]) / d.figures.days
-    shown += [
-        (f"{views.plant(r).name} release", FLOW, release),
-        (f"{views.plant(r).name} target storage", STORAGE, d.end[p]),
-    ]
+    if views.plant(r):
+        shown.append((f"{views.name(r)} release", FLOW, ledger.volume(d.turbine[k] + d.spill[k]) / d.figures.days))
+    shown.append((f"{views.name(r)} target storage", reading.stock(r).unit, d.end_stocks[k]))
     when = reading.study.steps[t].label
     return [
         _picture(views, f"{name} in {when}", display.label(name, unit), axes, display.convert(figures, unit), known)

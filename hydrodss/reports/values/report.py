@@ -18,7 +18,7 @@ from hydrodss.reports.values.views import Views, partner, ranked
 
 @dataclass(frozen=True)
 class Choice:
-    """A step, a storage reservoir and another to show it against, by their numbers."""
+    """A step, a carried stock and another to show it against, by their numbers."""
 
     step: int
     reservoir: int
@@ -34,7 +34,7 @@ def values_report(reading: ValueReading, display: Display, monitor: Monitor, lis
         for r in order:
             charts += [curves.by_other_level(views, 0, r, partner(reading.study, r)), curves.by_month(views, r)]
         sections = [
-            Section("Today", (tables.headline(views, order[0]), tables.today(views))),
+            Section("Today", (tables.headline(views, order[0]), *tables.today(views))),
             Section("By month and level", tuple(tables.month_by_level(views, r) for r in order)),
             Section("Marginal values", (tables.empty_and_full(views),)),
             Section("Stored energy", _stored_energy(views, 0)),
@@ -50,7 +50,7 @@ def chosen_sections(views: Views, chosen: Choice, last_plan: Plan | None) -> lis
     r = chosen.reservoir
     curve = curves.by_other_level(views, chosen.step, r, chosen.other, last_plan)
     return [
-        Section("Today", (tables.headline(views, r), curve, curves.through_the_year(views, r), tables.today(views))),
+        Section("Today", (tables.headline(views, r), curve, curves.through_the_year(views, r), *tables.today(views))),
         Section("By month", (tables.month_by_level(views, r), curves.by_month(views, r), tables.empty_and_full(views))),
         Section("Stored energy", _stored_energy(views, chosen.step)),
         Section("Maps", tuple(_maps(views, chosen))),

@@ -8,9 +8,20 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.planning.schedule_tables import level_of
 from hydrodss.progress import Monitor
-from hydrodss.reports.display import COUNT, ENERGY_PRICE, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, WATER_PRICE, Column
+from hydrodss.reports.display import (
+    COUNT,
+    ENERGY_PRICE,
+    GWH,
+    LEVEL,
+    MIXED,
+    MONEY,
+    SHARE,
+    STORAGE,
+    TEXT,
+    WATER_PRICE,
+    Column,
+)
 from hydrodss.reports.model import Field, Table, Text
-from hydrodss.reports.plan.charts import height_of
 from hydrodss.reports.values.marks import UNKNOWN, UNKNOWN_TODAY, marked_table
 from hydrodss.reports.values.views import Views, gwh_texts, ranked
 
@@ -29,26 +40,53 @@ def headline(views: Views, r: int) -> Text:
     figure = Field("", digits=2 if views.unit(r) == ENERGY_PRICE else None).text(views.today(r))
     day = reading.project.study.steps[0].start
     words = [f"On {day.day} {day:%B %Y} it is {_share_full(views)[r]:.0%} full."]
-    if views.unit(r) == ENERGY_PRICE:
+    if views.plant(r) is None:
+        words.append("It is better kept than used where it would earn less than this, after the cost of running.")
+    elif views.unit(r) == ENERGY_PRICE:
         words.append("Where energy fetches less than this, the water is better kept, unless a limit calls for it.")
     if not reading.is_today_known:
         words.append(UNKNOWN_TODAY)
     tone: Literal["plain", "doubt"] = "plain" if reading.is_today_known else "doubt"
-    return Text(f"{views.plant(r).name}'s water is worth {figure} {unit} today", (" ".join(words),), tone)
+    return Text(
+        f"{views.name(r)}'s {'water' if views.plant(r) else 'stock'} is worth {figure} {unit} today",
+        (" ".join(words),),
+        tone,
+    )
 
 
-def today(views: Views) -> Table:
-    reading, order = views.reading, ranked(views.reading.study)
+def today(views: Views) -> list[Table]:
+    return [table for table in (_water_today(views), _stocks_today(views)) if table.rows]
+
+
+def _stocks_today(views: Views) -> Table:
+    reading = views.reading
+    others = [r for r in range(len(reading.today)) if views.plant(r) is None]
+    stocks = [reading.stock(r) for r in others]
+    columns: list[Column] = [
+        ("Stock", TEXT, [stock.name for stock in stocks]),
+        ("Unit", TEXT, [views.display.unit(stock.unit) for stock in stocks]),
+        ("Holds", MIXED, reading.today[others]),
+        ("Full", SHARE, _share_full(views)[others]),
+        ("Value as energy", ENERGY_PRICE, reading.planned[others] / [stock.mwh for stock in stocks]),
+        (f"Value [{views.display.currency} per unit]", MIXED, reading.planned[others]),
+    ]
+    table = views.display.table("Other stocks today", columns)
+    return marked_table(table, np.full((len(table.rows), 2), reading.is_today_known))
+
+
+def _water_today(views: Views) -> Table:
+    reading, study = views.reading, views.reading.study
+    order = ranked(study)[: len(study.reservoirs)]
     gwh = reading.stored_gwh(reading.today[None])[0]
     room = reading.stored_gwh(reading.grid.full[None])[0]
     per_mwh = reading.planned / reading.mwh_per_volume(0, reading.today[None])[0]
-    levels = np.array([level_of(views.plant(r), storage) for r, storage in enumerate(reading.today)])
+    levels = np.array([level_of(study.plants[p], study.plants[p].start_storage) for p in study.reservoirs])
     has_total = len(order) > 1 and room.sum() > 0
 
     def listed(figures: Floats, total: float = np.nan) -> list[float]:
         return [*figures[order], total] if has_total else list(figures[order])
 
-    names = [views.plant(r).name for r in order]
+    names = [views.name(r) for r in order]
     columns: list[Column] = [
         ("Reservoir", TEXT, [*names, "All"] if has_total else names),
         ("Level", LEVEL, listed(levels)),
@@ -66,15 +104,14 @@ def today(views: Views) -> Table:
 def month_by_level(views: Views, r: int) -> Table:
     """Full at the top, as a lake is."""
     reading, display, unit = views.reading, views.display, views.unit(r)
-    storages = reading.filled(SHARES[::-1])[:, r]
+    storages = reading.filled(SHARES[::-1], r)[:, r]
     months = {t: reading.marginals_together(t, r).at(storages) for t in views.monthly_steps}
-    kind, name, height_unit = height_of(views.plant(r))
-    heights = level_of(views.plant(r), storages) if kind == "level" else storages
+    name, height_unit, heights = views.height(r, storages)
     columns: list[Column] = [(name, height_unit, heights), ("Full [%]", COUNT, 100 * SHARES[::-1])]
     columns += [(reading.study.steps[t].label, unit, views.figures(r, month)) for t, month in months.items()]
-    title = display.label(f"{views.plant(r).name}: marginal value by month and {kind}", unit)
+    title = display.label(f"{views.name(r)}: marginal value by month and {name.lower()}", unit)
     note = "At the start of each step shown."
-    if len(reading.today) > 1:
+    if len(reading.like(r)) > 1:
         note += " The other reservoirs are as full as this one."
     table = _without_units(display.table(title, columns, note=note))
     return marked_table(table, np.array([month.known for month in months.values()]).T)
@@ -104,10 +141,10 @@ def empty_and_full(views: Views) -> Table:
     columns: list[Column] = [("Step", TEXT, [reading.study.steps[t].label for t in steps])]
     known = []
     for r in range(len(reading.today)):
-        for label, others, end in (("empty", reading.grid.empty, 0), ("full", reading.grid.full, -1)):
-            months = [reading.marginals(t, r, others) for t in steps]
+        for label, share, end in (("empty", 0, 0), ("full", 1, -1)):
+            months = [reading.marginals(t, r, reading.filled(np.array(share), r)) for t in steps]
             figures = [views.figures(r, month)[end] for month in months]
-            columns.append((f"{views.plant(r).name}, {label}", views.unit(r), figures))
+            columns.append((f"{views.name(r)}, {label}", views.unit(r), figures))
             known.append([month.known[end] for month in months])
     table = views.display.table(
         "Marginal value of energy", columns, note="With all reservoirs empty, and with all full."
@@ -122,14 +159,17 @@ def listing(views: Views, monitor: Monitor) -> Table:
     targets = []
     for t in range(steps):
         monitor.advance("Finding target storages", t / steps)
-        targets.append(reading.dispatches(t, points, monitor).dispatch.end[study.reservoirs])
-    rows, names = reading.table()[: steps * len(points)], study.reservoir_names
+        targets.append(reading.dispatches(t, points, monitor).dispatch.end_stocks[study.carried])
+    rows, stocks = reading.table()[: steps * len(points)], [study.stocks[k] for k in study.carried]
     columns: list[Column] = [
         ("Step", TEXT, rows["start"]),
-        *((f"{name} storage", STORAGE, rows[f"storage {name}"]) for name in names),
+        *((f"{each.name} storage", each.unit, rows[f"storage {each.name}"]) for each in stocks),
         ("Value", MONEY, rows["value"]),
-        *((f"{name} marginal value", WATER_PRICE, rows[f"water_value {name}"]) for name in names),
-        *((f"{name} target storage", STORAGE, target) for name, target in zip(names, np.hstack(targets), strict=True)),
+        *((f"{each.name} marginal value", each.price_unit, rows[f"water_value {each.name}"]) for each in stocks),
+        *(
+            (f"{each.name} target storage", each.unit, ends)
+            for each, ends in zip(stocks, np.hstack(targets), strict=True)
+        ),
         ("Accuracy", TEXT, np.where(rows["known"], "", UNKNOWN).tolist()),
     ]
     note = "A marginal value is the slope up to the next grid point; at full, from the one before."
@@ -137,5 +177,5 @@ def listing(views: Views, monitor: Monitor) -> Table:
         note += " One reservoir varies at a time; the others are at today's storage."
     if steps < len(study.steps):
         note += f" Only the first {steps} steps are listed."
-    keys = 1 + min(len(names), 3)
+    keys = 1 + min(len(stocks), 3)
     return views.display.table("Values and target storages", columns, optional=["Accuracy"], note=note, keys=keys)

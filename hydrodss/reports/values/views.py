@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.planning.schedule_tables import level_of
 from hydrodss.planning.stored_energy import by_stored_energy
 from hydrodss.planning.water_values import Marginals, ValueReading
-from hydrodss.reports.display import ENERGY_PRICE, GWH, WATER_PRICE, Display
+from hydrodss.reports.display import ENERGY_PRICE, GWH, LEVEL, Display
 from hydrodss.reports.model import Field, digits_for
 from hydrodss.reports.plan.charts import height_of
 from hydrodss.study.model.plants import Plant
@@ -15,12 +16,15 @@ from hydrodss.study.model.study import Study
 
 
 def ranked(study: Study) -> list[int]:
-    """The storage reservoirs' own numbers, from the one that holds most energy."""
-    return [study.reservoirs.index(p) for p in by_stored_energy(study)]
+    """The carried stocks' own numbers: the reservoirs, from the one that holds most energy, and then the others."""
+    return [
+        *(study.carried.index(p) for p in by_stored_energy(study)),
+        *range(len(study.reservoirs), len(study.carried)),
+    ]
 
 
 def partner(study: Study, r: int) -> int | None:
-    """The reservoir to show another against: the largest of the rest."""
+    """The stock to show another against: the first of the rest."""
     return next((other for other in ranked(study) if other != r), None)
 
 
@@ -31,19 +35,23 @@ def gwh_texts(stored: Floats) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Views:
-    """`r` is a storage reservoir, by its number among them."""
+    """`r` is a carried stock, by its number among them."""
 
     reading: ValueReading
     display: Display
     per_mwh: bool = True  # or by volume
 
-    def plant(self, r: int) -> Plant:
-        return self.reading.study.plants[self.reading.study.reservoirs[r]]
+    def name(self, r: int) -> str:
+        return self.reading.stock(r).name
+
+    def plant(self, r: int) -> Plant | None:
+        study = self.reading.study
+        return study.plants[study.reservoirs[r]] if r < len(study.reservoirs) else None
 
     def unit(self, r: int) -> str:
         """Of its marginal values. Water that makes no energy is always valued by volume."""
-        study = self.reading.study
-        return ENERGY_PRICE if self.per_mwh and study.full_cascade_hk[study.reservoirs[r]] > 0 else WATER_PRICE
+        stock = self.reading.stock(r)
+        return ENERGY_PRICE if self.per_mwh and stock.mwh > 0 else stock.price_unit
 
     def figures(self, r: int, marginals: Marginals) -> Floats:
         return marginals.per_mwh if self.unit(r) == ENERGY_PRICE else marginals.per_volume
@@ -56,17 +64,26 @@ class Views:
             value = value / reading.mwh_per_volume(0, reading.today[None])[0, r]
         return float(self.display.convert(value, self.unit(r)))
 
+    def amounts(self, r: int, storages: Floats | float) -> Floats:
+        """In the units on display."""
+        return self.display.convert(storages, self.reading.stock(r).unit)
+
+    def height(self, r: int, storages: Floats) -> tuple[str, str, Floats]:
+        """What a stock is shown as, its unit, and those storages as such: levels, where a reservoir has them."""
+        plant = self.plant(r)
+        if plant is None:
+            return "Stock", self.reading.stock(r).unit, storages
+        _, name, unit = height_of(plant)
+        return name, unit, level_of(plant, storages) if unit == LEVEL else storages
+
     def height_label(self, r: int) -> str:
-        kind, _, unit = height_of(self.plant(r))
-        return self.display.label(f"{self.plant(r).name} {kind}", unit)
+        name, unit, _ = self.height(r, np.zeros(0))
+        return self.display.label(f"{self.name(r)} {name.lower()}", unit)
 
     def heights(self, r: int, storages: Floats) -> Floats:
-        """Levels where the reservoir has them, and else storages, in the units on display."""
-        plant = self.plant(r)
-        kind, _, unit = height_of(plant)
-        if plant.levels and kind == "level":
-            return self.display.convert(plant.levels.level(storages), unit)
-        return self.display.convert(storages, unit)
+        """In the units on display."""
+        _, unit, heights = self.height(r, storages)
+        return self.display.convert(heights, unit)
 
     @property
     def monthly_steps(self) -> list[int]:

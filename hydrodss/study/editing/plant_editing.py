@@ -35,7 +35,7 @@ def rename_plant(book: Book, inputs: Book, old: str, new: str) -> Book:
     """`book` is the study's `inputs` or its forecast. Every cell and header that names the plant follows."""
     # A variable that bears a basin's name means the basin.
     basins = map(fold, SheetView(inputs, sheets.PLANTS.name).texts("Basin"))
-    kinds = ["plant", "unit", "item"]
+    kinds = ["plant", "stock", "unit", "item"]
     if fold(old) not in basins:
         kinds.append("variable")
     for title in book.sheets:

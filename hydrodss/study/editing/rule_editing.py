@@ -22,7 +22,7 @@ from hydrodss.study.reading.power import read_power_system
 from hydrodss.study.reading.reading import Reading
 from hydrodss.study.reading.waterways import read_waterways
 from hydrodss.study.schema.limits import EACH_BLOCK, RULE_TERMS, RULES
-from hydrodss.study.schema.terms import GENERATION, STORED
+from hydrodss.study.schema.terms import CHARGING, GENERATION, STORED
 
 TypedTerm = tuple[str, str, float]  # Item, Quantity, Factor
 
@@ -67,7 +67,9 @@ def _quantities(terms: Sequence[TypedTerm], items: Sequence[Item]) -> list[Quant
     found = set()
     for name, word, _ in terms:
         gauges = [item.gauges[word] for item in named(items, name) if word in item.gauges]
-        usual = {GENERATION: Quantity.POWER, STORED: Quantity.STORAGE}.get(word, Quantity.FLOW)
+        usual = {GENERATION: Quantity.POWER, CHARGING: Quantity.POWER, STORED: Quantity.STORAGE}.get(
+            word, Quantity.FLOW
+        )
         found.add(gauges[0].quantity if gauges else usual)
     return [quantity for quantity in KINDS_OF_TERM if quantity in found]
 
@@ -77,10 +79,13 @@ def rule_units(terms: Sequence[TypedTerm], book: Book | None = None) -> list[str
 
     Only with the book can a line's or a market's Flow be told from that of water.
     """
-    quantities = _quantities(terms, _items(book) if book else ())
+    items = _items(book) if book else []
+    quantities = _quantities(terms, items)
     if len(quantities) != 1:
         return []
-    return [name for name, unit in UNITS[quantities[0]].items() if unit.basis is Basis.DIRECT]
+    own = [item.stock_unit for item in named(items, terms[0][0]) if item.stock_unit and len(terms) == 1]
+    usual = [name for name, unit in UNITS[quantities[0]].items() if unit.basis is Basis.DIRECT]
+    return list(dict.fromkeys([*(own if quantities[0] is Quantity.STOCK else ()), *usual]))
 
 
 def _terms_of(name: str, rows: Sequence[Row]) -> list[TypedTerm]:

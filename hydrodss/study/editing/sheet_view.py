@@ -11,6 +11,7 @@ from hydrodss.cells.reading import is_blank, shown
 from hydrodss.cells.units import UNITS
 from hydrodss.cells.when import MONTHS, Period
 from hydrodss.study import sheets
+from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.editing.template import explained
 from hydrodss.study.schema.limit_kinds import LIMIT_KINDS
 
@@ -18,7 +19,7 @@ from hydrodss.study.schema.limit_kinds import LIMIT_KINDS
 UNIT_NAMES = (
     (sheets.PLANTS, "Plant"),
     (sheets.THERMAL, "Plant"),
-    *((sheet, sheet.key[0]) for sheet in sheets.OF_EQUIPMENT),
+    *((each.sheet, each.sheet.key[0]) for each in EQUIPMENT if each.has_outages),
     (sheets.LINES, "Name"),
 )
 
@@ -253,7 +254,12 @@ class SheetView:
             case "unit":
                 return _distinct([name for sheet, column in UNIT_NAMES for name in texts(sheet, column)])
             case "item":
-                return _distinct([*self.names("unit"), *texts(sheets.WATERWAYS, "Name"), *self.names("market")])
+                return _distinct(
+                    [*self.names("unit"), *self.names("stock"), *texts(sheets.WATERWAYS, "Name"), *self.names("market")]
+                )
+            case "stock":
+                holding = [each for each in EQUIPMENT if each.holds_stock]
+                return _distinct([*self.names("plant"), *(name for each in holding for name in self.names(each.kind))])
             case "regime":
                 return texts(sheets.SCENARIOS, "Regime")
             case "block":
@@ -265,7 +271,7 @@ class SheetView:
             case "variable":
                 drawn = texts(sheets.STATISTICS, "Variable") + texts(sheets.PLANTS, "Basin")
                 return _distinct([*drawn, *self.names("plant"), "Load", "Price"])
-        return []
+        return next((texts(each.sheet, each.sheet.key[0]) for each in EQUIPMENT if each.kind == kind), [])
 
     def subjects(self, row: int, column: int) -> list[str]:
         """The names that a cell is about, from its row's keys and its column's header."""

@@ -25,6 +25,8 @@ class Figures:
     guide: Floats  # NaN for a plant without one
     waterway_max: Floats
     equipment: Floats  # one machine's after another: see `Equipment.figures`
+    stock_trade: Floats  # the most that can be bought or sold of each of the `traded_stocks`
+    stock_price: Floats
     load: Floats
     other_supply: Floats
     thermal_min: Floats

@@ -8,7 +8,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problems
 from hydrodss.study.figures.capacity import capacity_figures, daily_availability
-from hydrodss.study.figures.equipment import equipment_figures
+from hydrodss.study.figures.equipment import equipment_figures, stock_trade_figures
 from hydrodss.study.figures.evaporation import evaporation_figures
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.figures.limits import limit_figures, limits_by_row, piece_limits
@@ -33,6 +33,7 @@ def step_figures(study: Study, steps: Sequence[Step], view: View = View.FORECAST
 
 def span_figures(study: Study, span: Span) -> list[Figures]:
     days = span.lengths
+    discount = (1 + study.settings.discount_rate) ** (-days / 365)
     fine = span.by_hour() if study.has_times_of_day else span
 
     def by_block(series: Iterable[Series]) -> Floats:
@@ -41,13 +42,14 @@ def span_figures(study: Study, span: Span) -> list[Figures]:
 
     columns = {
         "days": days,
-        "discount": (1 + study.settings.discount_rate) ** (-days / 365),
+        "discount": discount,
         "hours": span.mean(study.blocks.daily_shares(span)) * 24 * days[:, None],
         "inflow": span.means(study.inflows),
         **area_figures(study, by_block),
         **thermal_figures(study, fine),
         **line_figures(study, fine),
         **_capacities(study, fine),
+        **stock_trade_figures(study, span, discount),
         **market_figures(study, by_block),
         **evaporation_figures(study, span),
         **limit_figures(study, fine),

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 from hydrodss.arrays import Floats
 from hydrodss.study.model.series import Span
@@ -11,11 +10,20 @@ from hydrodss.study.model.stocks import Stock
 
 @dataclass(frozen=True, eq=False)
 class Machine(ABC):
-    FIGURE_COUNT: ClassVar[int] = 1
-
     name: str
+    area: str | None
     stock: Stock | None = field(default=None, kw_only=True)  # that it holds
+
+    @property
+    @abstractmethod
+    def figure_names(self) -> tuple[tuple[str, str], ...]:
+        """What each of its `daily` figures is, and its unit."""
 
     @abstractmethod
     def daily(self, span: Span, mw_out: Floats) -> Floats:
-        """[day, figure]: its numbers that change with time. The first is its capacity, less outages."""
+        """[day, figure]: its numbers that change with time, such as its capacity less outages."""
+
+    @property
+    def dearest(self) -> float:
+        """The most that it adds to the cost of a MWh. A blank Imbalance cost must lie above that."""
+        return 0.0

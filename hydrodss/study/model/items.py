@@ -20,6 +20,9 @@ class Gauge:
     least: float = 0.0
 
 
+IN_STOCK = Gauge("stock", Q.STOCK)  # what an item's stock can make, when the step ends
+
+
 @dataclass(frozen=True)
 class Lift:
     """Water that an item can move between two plants for the sake of power, uphill too."""
@@ -37,6 +40,8 @@ class Item:
     gauges: Mapping[str, Gauge]  # by the word under Quantity
     rated_mw: float | None = None  # None if it cannot have an outage
     lift: Lift | None = None
+    stock_unit: str = ""  # these two are those of the stock that `IN_STOCK` measures
+    stock_mwh: float = 1.0
 
 
 def named(items: Sequence[Item], name: str) -> list[Item]:

@@ -3,9 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
+from hydrodss.cells.when import When
+from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.items import Gauge, Item
-from hydrodss.study.model.series import Series
+from hydrodss.study.model.series import Entry, Series
 from hydrodss.study.schema.limit_kinds import LimitKind, Measure
 
 NO_OWNER = -1
@@ -27,7 +32,7 @@ class Term:
 @dataclass(frozen=True, eq=False)
 class Limit:
     kind: LimitKind
-    owner: int  # a plant; for a waterway's minimum, the waterway; for a rule, NO_OWNER
+    owner: int  # a plant; for a waterway's or a thermal plant's Min, that; for a rule, NO_OWNER
     owner_name: str
     side: int  # FLOOR or CEILING; 0 for a hard limit
     series: Series  # Value and Penalty. A blank Penalty is infinite here, and is ranked step by step
@@ -43,10 +48,17 @@ class Limit:
         """Those that it bears on directly."""
         if self.terms:
             return {term.item.index for term in self.terms if term.item.kind == "plant"}
-        return set() if self.kind.measure is Measure.WATERWAY else {self.owner}
+        return set() if self.kind.measure in (Measure.WATERWAY, Measure.THERMAL) else {self.owner}
 
 
-KINDS_OF_TERM = {Q.FLOW: "flows", Q.POWER: "power", Q.STORAGE: "storages"}  # a rule is measured as the first it has
+def in_one_step(row: Row, about: str, step: Step, value: float) -> Series:
+    """The figures of a limit that holds in that step alone, at its blank penalty. `row` is its owner's."""
+    entry = Entry(When.between(step.start, step.end), np.array([value, np.inf]), lambda _: row.start)
+    return Series(row.sheet.name, about, ("Value", "Penalty"), (entry,))
+
+
+# A rule is measured as the first of these that it has.
+KINDS_OF_TERM = {Q.FLOW: "flows", Q.POWER: "power", Q.STORAGE: "storages", Q.STOCK: "stocks"}
 
 
 def quantities_of(terms: Sequence[Term]) -> list[Q]:

@@ -38,7 +38,7 @@ def units_named(items: Sequence[Item], name: str) -> list[Item]:
     found = named(units, name)
     if not found:
         advice = suggestion(name, [unit.name for unit in units])
-        raise ValueError(f"'{name}' is not a known plant, thermal plant, pump or line. {advice}")
+        raise ValueError(f"'{name}' is not a known plant, thermal plant, line or machine that can be out. {advice}")
     found = [unit for unit in found if unit.kind == "plant"] or found
     if found[0].kind != found[-1].kind:
         raise ValueError(f"'{name}' is both a {found[0].kind} and a {found[-1].kind}. Rename one of them.")

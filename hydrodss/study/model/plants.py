@@ -9,6 +9,9 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.rows import Row
 from hydrodss.study.model.curves import Curve, Levels, Spillway, Surface
 from hydrodss.study.model.end_values import EndValue
+from hydrodss.study.model.stocks import Stock
+
+PLANT_KIND = "plant"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,10 @@ class Plant:
     def outlets(self) -> set[int]:
         """The plants that its water runs to."""
         return {to for to in (self.flows_to, self.spills_to, *self.waterways_to) if to is not None}
+
+    def as_stock(self, mwh: float, carried: bool) -> Stock:
+        storages = self.min_storage, self.max_storage, self.start_storage
+        return Stock(PLANT_KIND, self.name, "cms-d", *storages, mwh, carried, self.row, "Start storage")
 
     def holds(self, storage: float) -> bool:
         """Allows for the rounding of a converted unit. True of NaN, which has been reported already."""

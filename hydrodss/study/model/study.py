@@ -16,18 +16,18 @@ from hydrodss.study.model.calendar import Step, year_of_steps
 from hydrodss.study.model.changes import Change
 from hydrodss.study.model.clock import Spell
 from hydrodss.study.model.curves import Spillway
-from hydrodss.study.model.end_values import EndValue, EndWorth
+from hydrodss.study.model.end_values import EndValue, EndWorth, stock_worths, water_worths
 from hydrodss.study.model.equipment import Machine
 from hydrodss.study.model.history import History
 from hydrodss.study.model.indicators import Indicator
 from hydrodss.study.model.items import Item, Lift
-from hydrodss.study.model.limits import Limit
+from hydrodss.study.model.limits import Limit, in_one_step
 from hydrodss.study.model.listed import Listed
 from hydrodss.study.model.outages import NamedOutage, Outage, outage_of, units_named
 from hydrodss.study.model.plants import Plant, cascade_hk, from_the_sea
 from hydrodss.study.model.ponds import small_ponds
 from hydrodss.study.model.power import PowerSystem
-from hydrodss.study.model.series import Entry, Series
+from hydrodss.study.model.series import Series
 from hydrodss.study.model.settings import Settings
 from hydrodss.study.model.stocks import Stock
 from hydrodss.study.model.uncertainty import Uncertainty
@@ -82,7 +82,8 @@ class Study:
     def soft_limits(self) -> tuple[Limit, ...]:
         """Those that a step may miss at a penalty."""
         typed = [limit for limit in self.limits if limit.side and limit.kind not in RAMPS]
-        return (*typed, *(waterway.minimum for waterway in self.waterways))
+        thermal = (unit.minimum for unit in self.power.thermals if unit.minimum)
+        return (*typed, *(waterway.minimum for waterway in self.waterways), *thermal)
 
     @cached_property
     def has_times_of_day(self) -> bool:
@@ -126,7 +127,17 @@ class Study:
     @cached_property
     def end_worths(self) -> tuple[EndWorth, ...]:
         """The functions that add up to the study's own end value."""
-        return end_worths(self)
+        of_water = water_worths([plant.end_value for plant in self.plants], self.end_energy, self.stocks)
+        return (*of_water, *stock_worths(self.stocks, self.stock_end_values))
+
+    @property
+    def stock_end_values(self) -> dict[int, float]:
+        """Per unit, of the equipment's stocks. A blank one is learned from the normal year, if that follows."""
+        return {
+            k: stock.blank_end_value if stock.end_value is None else stock.end_value
+            for k, stock in self.other_stocks.items()
+            if stock.carried and (self.has_end_values or stock.end_value is not None)
+        }
 
     def end_worth(self, storages: Floats) -> Floats:
         """The study's own end value. The last axis runs over the carried stocks."""
@@ -144,20 +155,21 @@ class Study:
     @cached_property
     def stocks(self) -> tuple[Stock, ...]:
         """Each plant's storage, under the plant's own number, and then the equipment's stocks."""
-        storages = (
-            Stock(
-                "plant",
-                each.name,
-                "cms-d",
-                each.min_storage,
-                each.max_storage,
-                each.start_storage,
-                mwh,
-                p in self.reservoirs,
-            )
-            for p, (each, mwh) in enumerate(zip(self.plants, (24 * self.full_cascade_hk).tolist(), strict=True))
-        )
-        return (*storages, *(each.stock for machines in self.equipment.values() for each in machines if each.stock))
+        hk = self.full_cascade_hk.tolist()
+        storages = (plant.as_stock(24 * hk[p], p in self.reservoirs) for p, plant in enumerate(self.plants))
+        return (*storages, *(each.stock for each in self.machines if each.stock))
+
+    @property
+    def machines(self) -> list[Machine]:
+        return [machine for machines in self.equipment.values() for machine in machines]
+
+    @property
+    def other_stocks(self) -> dict[int, Stock]:
+        """The equipment's, by their numbers among all stocks."""
+        return dict(enumerate(self.stocks[len(self.plants) :], len(self.plants)))
+
+    def stock_named(self, name: str) -> int:
+        return [stock.name for stock in self.stocks].index(name)
 
     @cached_property
     def carried(self) -> list[int]:
@@ -198,7 +210,10 @@ class Study:
 
     @property
     def has_end_values(self) -> bool:
-        return self.end_energy is not None or all(self.plants[p].end_value for p in self.reservoirs)
+        """Whether the study says what is left at the end is worth. If not, a normal year follows."""
+        if self.end_energy or self.reservoirs:
+            return self.end_energy is not None or all(self.plants[p].end_value for p in self.reservoirs)
+        return all(self.stocks[k].end_value is not None for k in self.carried)
 
     @property
     def normal_steps(self) -> tuple[Step, ...]:
@@ -210,12 +225,17 @@ class Study:
         return np.array([plant.start_storage for plant in self.plants])
 
     def within_range(self, storages: Floats) -> Floats:
-        """Plants are on the last axis."""
-        return storages.clip([each.min_storage for each in self.plants], [each.max_storage for each in self.plants])
+        """The last axis runs over the plants, or over all stocks."""
+        return storages.clip(*self.stock_ranges[:, : storages.shape[-1]])
+
+    def as_stocks(self, storages: Floats, others: Floats) -> Floats:
+        """The plants' `storages`, and then the equipment's stocks as they are in `others`."""
+        return np.append(storages, others[len(self.plants) :])
 
     @cached_property
     def full_cascade_hk(self) -> Floats:
-        return cascade_hk(self.plants, np.array([plant.max_storage for plant in self.plants]))
+        full = np.array([plant.max_storage for plant in self.plants])
+        return cascade_hk(self.plants, full) if self.plants else full
 
     @property
     def forward_levels(self) -> Floats:
@@ -230,6 +250,20 @@ class Study:
             raise refusal(where, f"'{name}' is not a plant. {suggestion(name, names)}")
         return [fold(each) for each in names].index(fold(name))
 
+    def with_stocks(self, stocks: Sequence[Stock]) -> "Study":
+        """With other ranges, starts or End values for the equipment's stocks. Those not named keep their own."""
+        named = {(stock.kind, stock.name): stock for stock in stocks}
+        equipment = {
+            kind: tuple(replace(each, stock=named.get((kind, each.name), each.stock)) for each in machines)
+            for kind, machines in self.equipment.items()
+        }
+        return replace(self, equipment=equipment)
+
+    def starting_from(self, stocks: Floats) -> "Study":
+        starts = [replace(stock, start=start) for stock, start in zip(self.stocks, stocks.tolist(), strict=True)]
+        plants = (replace(plant, start_storage=stock.start) for plant, stock in zip(self.plants, starts, strict=False))
+        return replace(self.with_stocks(starts), plants=tuple(plants))
+
     def with_outage(self, name: str, when: When, mw: float, reason: str, where: str) -> "Study":
         """The study with one more outage. Refuses an unknown name, as a problem at `where`."""
         try:
@@ -241,29 +275,8 @@ class Study:
     def with_limit(self, kind: LimitKind, p: int, step: Step, value: float) -> "Study":
         """The study with one more soft limit, on one plant in one step, at its blank penalty."""
         plant = self.plants[p]
-        entry = Entry(When.between(step.start, step.end), np.array([value, np.inf]), lambda _: plant.row.start)
-        series = Series("Plants", plant.name, ("Value", "Penalty"), (entry,))
+        series = in_one_step(plant.row, plant.name, step, value)
         return replace(self, limits=(*self.limits, *(Limit(kind, p, plant.name, side, series) for side in kind.sides)))
-
-
-def end_worths(study: Study) -> tuple[EndWorth, ...]:
-    """The functions that add up to the end value: one for each lake, or one of the stored energy.
-
-    That is Σ (storage − Min storage) × 24 × cascade HK, in MWh.
-    """
-    if study.end_energy:
-        mwh = np.zeros(len(study.stocks))
-        mwh[study.reservoirs] = 24 * study.full_cascade_hk[study.reservoirs]
-        slopes = np.outer(study.end_energy.marginals, mwh)
-        empty = study.stock_ranges[0]
-        return (EndWorth(study.end_energy.intercepts - slopes @ empty, slopes),)
-    worths = []
-    for p in study.reservoirs:
-        if value := study.plants[p].end_value:
-            slopes = np.zeros((len(value.marginals), len(study.stocks)))
-            slopes[:, p] = value.marginals
-            worths.append(EndWorth(value.intercepts, slopes))
-    return tuple(worths)
 
 
 def with_outages(study: Study, outages: Sequence[NamedOutage]) -> Study:

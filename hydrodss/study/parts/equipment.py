@@ -21,14 +21,20 @@ Rating = tuple[str, str, float]  # what a figure is, its unit, and the figure
 
 @dataclass(frozen=True, eq=False)
 class Equipment(Generic[M]):
-    """Named machines with a sheet of their own, each with a capacity that an outage can lower."""
+    """Named machines with a sheet of their own."""
 
     kind: str  # as its `Item`s have it
     sheet: Sheet  # whose key is a machine's name
     read: Callable[[Reading], tuple[M, ...]]  # after the plants; it lists each machine as an `Item` too
-    unit: str  # of the capacity
     ratings: Callable[[M], Iterable[Rating]]  # its other figures, by which two plans' inputs are compared
-    check: Callable[[Study, Sequence[Figures], Problems], None]
+    check: Callable[[Study, Sequence[Figures], Problems], None] = lambda *_: None
+    more_sheets: tuple[Sheet, ...] = ()  # that give its machines' `daily` figures
+    has_outages: bool = True
+    holds_stock: bool = False
+
+    @property
+    def sheets(self) -> tuple[Sheet, ...]:
+        return self.sheet, *self.more_sheets
 
     def machines(self, study: Study) -> tuple[M, ...]:
         return cast(tuple[M, ...], study.equipment[self.kind])
@@ -36,10 +42,14 @@ class Equipment(Generic[M]):
     def names(self, study: Study) -> list[str]:
         return [machine.name for machine in self.machines(study)]
 
+    def stocks(self, study: Study) -> list[int]:
+        """Each machine's stock, by its number among all."""
+        return [k for k, stock in study.other_stocks.items() if stock.kind == self.kind]
+
     def figures(self, study: Study, step: Figures) -> list[Floats]:
         """Each machine's, as its `daily` lists them."""
         return of_kind(study, step.equipment, self.kind)
 
     def in_service(self, study: Study, step: Figures) -> Floats:
-        """Each machine's capacity in that step."""
+        """Each machine's first figure in that step, where that is its capacity."""
         return np.array([own[0] for own in self.figures(study, step)], step.equipment.dtype)

@@ -28,18 +28,21 @@ SHEET = Sheet("Pumps", "Pumps that lift water from one plant to another.", (
     replace(PLANT, name="To", help="The plant that it fills."),
     Column("Max flow", "Its capacity.", quantity=Q.FLOW, required=True, least=0),
     Column("Power", "The load that it adds, per flow.", quantity=Q.POWER_PER_FLOW, required=True, least=0),
-), key=("Name",), overlay=Overlay.CELLS)
+), key=("Name",), overlay=Overlay.CELLS, grows=True)
 # fmt: on
 
 
 @dataclass(frozen=True, eq=False)
 class Pump(Machine):
-    area: str | None
     source: int
     target: int
     max_flow: float
     power: float  # MW per m³/s
     place: Place
+
+    @property
+    def figure_names(self) -> tuple[tuple[str, str], ...]:
+        return (("max", "m3/s"),)
 
     def daily(self, span: Span, mw_out: Floats) -> Floats:
         """An outage takes MW out / Power off the Max flow."""
@@ -82,4 +85,4 @@ def check_pumps(study: Study, _: Sequence[Figures], problems: Problems) -> None:
                 )
 
 
-PUMPS: Equipment[Pump] = Equipment("pump", SHEET, read_pumps, "m3/s", ratings, check_pumps)
+PUMPS: Equipment[Pump] = Equipment("pump", SHEET, read_pumps, ratings, check_pumps)

@@ -53,3 +53,8 @@ def check_end_values(study: Study, problems: Problems) -> None:
         elif given and not plant.end_value:
             message = f"{given[0]} has an End value but {plant.name} has none. Give one for all reservoirs or none."
             problems.error(plant.row.place("End value"), message)
+    for k, value in study.stock_end_values.items():
+        if (stock := study.stocks[k]).end_value is None:
+            worth = f"its last price, {value:,.6g} per {stock.unit}" if value else "nothing"
+            message = f"The water has End values but {stock.name} has none, so what is left of it is worth {worth}."
+            problems.warn(stock.row.place("End value"), f"{message} If that is not so, give its End value.")

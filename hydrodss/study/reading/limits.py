@@ -52,7 +52,7 @@ def limit_series(
 
 
 def _entry(row: Row, kind: LimitKind, value: float, basis: Basis, reading: Reading) -> Entry | None:
-    when = _period(row, reading)
+    when = period_of(row, reading)
     if when is None:
         return None
     if isinstance(when, Spell) and (kind is GUIDE or basis is not Basis.DIRECT):
@@ -69,7 +69,8 @@ def _entry(row: Row, kind: LimitKind, value: float, basis: Basis, reading: Readi
     return Entry(when, values, lambda column: row.place(("Value", "Penalty")[column]), row.start.in_forecast, bases)
 
 
-def _period(row: Row, reading: Reading) -> When | None:
+def period_of(row: Row, reading: Reading) -> When | None:
+    """From its From and To. None if they are at fault."""
     first, last = row["From"], row["To"]
     if last == ALWAYS and first.minute:
         reading.problems.error(row.place("To"), "From has a time of day. Give To as well.")

@@ -11,7 +11,7 @@ from hydrodss.study.schema.power import LOAD, OTHER_SUPPLY, SHORTAGE
 
 
 def read_power_system(reading: Reading) -> PowerSystem:
-    """Read after plants and pumps, which use areas too."""
+    """Read after plants and equipment, which use areas too."""
     load = reading.rows(LOAD)
     other = reading.rows(OTHER_SUPPLY)
     shortage = reading.rows(SHORTAGE)

@@ -153,12 +153,17 @@ class Reading:
                     own.sources = {**own.sources, name: row.sources[name]}
             elif row.sheet.overlay is Overlay.FORECAST_ONLY:
                 study[key] = row
+            elif row.sheet.grows and not _lacking(row):
+                self.changes.append(added_row(row, _about(row)))
+                study[key] = row
             else:
                 self.not_in_study(row, [_about(own) for own in study.values()])
         return list(study.values())
 
     def not_in_study(self, row: Row, known: Sequence[str]) -> None:
         message = f"The study has no '{_about(row)}' in this sheet. {suggestion(_about(row), known)}"
+        if row.sheet.grows:
+            message += f" To add it, give its {' and '.join(_lacking(row))} too."
         self.problems.error(row.place(row.sheet.key[0]), message)
 
     def direct(self, row: Row, name: str) -> Any:
@@ -174,6 +179,17 @@ class Reading:
             if row[name] not in (None, rows[0][name]):
                 self.problems.error(row.place(name), f"This differs from {rows[0].place(name)}. Make them the same.")
         return rows[0][name]
+
+    def replaceable(self, rows: Sequence[Row], name: str) -> Row | None:
+        """The row that gives a `constant` column's cell, if any does. A forecast's wins."""
+        own, newer = (
+            [row for row in rows if row[name] is not None and row.start.in_forecast is it] for it in (False, True)
+        )
+        for given in filter(None, (own, newer)):
+            self.constant(given, name)
+        if newer:
+            self.changes.append(cell_change((own or rows)[0], newer[0], name, f"{_about(newer[0])}, {name}"))
+        return next(iter(newer or own), None)
 
     def entries(self, rows: Sequence[Row], sheet: Sheet, columns: dict[Any, str], blank: float = np.nan) -> list[Entry]:
         """`columns` maps row keys to labels. `blank` stands for a study's blank cell that has no default."""
@@ -272,6 +288,10 @@ def _default(sheet: Sheet, key: Any, blank: float) -> Any:
 
 def _key(row: Row) -> tuple[str, ...]:
     return tuple(fold(str(row[name] or "")) for name in row.sheet.key)
+
+
+def _lacking(row: Row) -> list[str]:
+    return [column.name for column in row.sheet.columns if column.required and column.name not in row.values]
 
 
 def _about(row: Row) -> str:

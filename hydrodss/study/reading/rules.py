@@ -1,5 +1,7 @@
 """The Rules and Rule terms sheets: soft limits on a sum over several plants, or other parts."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hydrodss.cells.problems import Problems, fold, suggestion
@@ -10,6 +12,7 @@ from hydrodss.study.model.items import named
 from hydrodss.study.model.limits import KINDS_OF_TERM, NO_OWNER, Limit, Term, quantities_of
 from hydrodss.study.reading.limits import limit_series, unit_of_value
 from hydrodss.study.reading.reading import Reading
+from hydrodss.study.reading.stocks import MWH, header_unit, stock_unit
 from hydrodss.study.schema.limit_kinds import LimitKind, Measure
 from hydrodss.study.schema.limits import EACH_BLOCK, MEAN, RULE_TERMS, RULES, SIDES
 from hydrodss.study.schema.terms import INFLOW
@@ -21,6 +24,8 @@ _MEASURES = {
     (Q.POWER, MEAN): Measure.RULE_MEAN_POWER,
     (Q.STORAGE, EACH_BLOCK): Measure.RULE_STORAGE,
     (Q.STORAGE, MEAN): Measure.RULE_STORAGE,
+    (Q.STOCK, EACH_BLOCK): Measure.RULE_STOCK,
+    (Q.STOCK, MEAN): Measure.RULE_STOCK,
 }
 
 
@@ -51,7 +56,8 @@ def _term(row: Row, reading: Reading) -> Term | None:
     if not called:
         advice = suggestion(name, [item.name for item in reading.items])
         reading.problems.error(
-            row.place("Item"), f"'{name}' is not a known plant, waterway, pump, thermal plant, line or market. {advice}"
+            row.place("Item"),
+            f"'{name}' is not a known plant, waterway, machine, thermal plant, line or market. {advice}",
         )
     elif not found:
         message = f"{name} is a {called[0].kind}, which has no {word}. Use {' or '.join(called[0].gauges)}."
@@ -74,7 +80,10 @@ def _rule(name: str, bound: str, rows: list[Row], terms: tuple[Term, ...], readi
     stated = [row for row in rows if "Holds" in row.values]
     holds = reading.constant(stated, "Holds") if stated else EACH_BLOCK
     kind = LimitKind(f"Rule {bound.lower()}imum", _MEASURES[quantities[0], holds], (SIDES[bound],))
-    values = [_value(row, quantities[0], reading) for row in rows]
+    values = [
+        _stock_value(row, terms, reading) if quantities[0] is Q.STOCK else _value(row, quantities[0], reading)
+        for row in rows
+    ]
     series = limit_series(f"{name}, {bound}", kind, rows, values, reading)
     return Limit(kind, NO_OWNER, name, SIDES[bound], series, terms=terms)
 
@@ -84,8 +93,20 @@ def _check_penalties(name: str, rows: list[Row], quantities: list[Q], problems: 
     for row in [row for row in rows if not row.start.in_forecast] or rows:
         if row["Penalty"] is None:
             kinds = " to ".join(KINDS_OF_TERM[quantity] for quantity in quantities[:2])
-            per = "MWh" if quantities[0] is Q.POWER else "cms-d"
+            per = "MWh" if quantities[0] in (Q.POWER, Q.STOCK) else "cms-d"
             problems.error(row.place("Penalty"), f"{name} adds {kinds}, so it needs a Penalty. Give one per {per}.")
+
+
+def _stock_value(row: Row, terms: Sequence[Term], reading: Reading) -> tuple[float, Basis]:
+    """In MWh of output. The rule of one stock may be typed in that stock's own unit."""
+    text, (first, *others) = row["Unit"] or header_unit(row, "Value"), [term.item for term in terms]
+    unit, factor = stock_unit(text, row.place("Unit"), reading) if text else (MWH, 1.0)
+    if unit == first.stock_unit != MWH and not others:
+        return row["Value"] * factor * first.stock_mwh, Basis.DIRECT
+    if not text and any(term.item.stock_unit != MWH for term in terms):
+        own = "" if others else f", or {first.stock_unit}"
+        reading.problems.error(row.place("Value"), f"Say under Unit what this is in: MWh of output{own}.")
+    return _value(row, Q.STOCK, reading) if unit else (np.nan, Basis.DIRECT)
 
 
 def _value(row: Row, quantity: Q, reading: Reading) -> tuple[float, Basis]:

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
+from hydrodss.cells.problems import fold
 from hydrodss.cells.rows import Row
 from hydrodss.cells.when import DAY
 from hydrodss.study.model.calendar import Days, Step
@@ -17,6 +18,7 @@ from hydrodss.study.model.study import Study
 from hydrodss.study.reading.plant_tables import storage_or_level
 from hydrodss.study.reading.plants import starting_at
 from hydrodss.study.reading.reading import Reading
+from hydrodss.study.reading.stocks import with_start_stocks
 from hydrodss.study.schema.limit_kinds import FLOOR, GUIDE
 from hydrodss.study.schema.start import START
 
@@ -26,6 +28,9 @@ NOTICED_SHARE = 0.02  # of the first step, if that much has passed by the time o
 def read_start(reading: Reading) -> list[Row]:
     """The rows, each with its date alone. The time of day goes to `reading.start_minute`."""
     rows = reading.rows(START)
+    plants = {fold(name): name for name in reading.reader.names["plant"]}
+    for row in rows:
+        row.values["Plant"] = plants.get(fold(row["Plant"]), row["Plant"])
     if any(isinstance(row["Date"], datetime) for row in rows):
         moment = reading.constant(rows, "Date")
         reading.start_minute = when_from_to(moment, moment).minute
@@ -54,9 +59,14 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
     if day > began:
         plants = _moved_on(study, began, day)
     listed = set()
-    for row in rows:
-        p = reading.reader.names["plant"].index(row["Plant"])
+    names = reading.reader.names["plant"]
+    for row in [row for row in rows if row["Plant"] in names]:
+        p = names.index(row["Plant"])
         plant = study.plants[p]
+        if row["Stock"] is not None:
+            reading.problems.error(
+                row.place("Stock"), f"{plant.name} is a plant. Give its Storage or its Level instead."
+            )
         if row["Outflow"] is not None:
             plants[p] = replace(plants[p], start_outflow=reading.direct(row, "Outflow"))
             change = f"{plant.name}, Start outflow", str(day), plant.start_outflow, row["Outflow"], "m3/s"
@@ -79,6 +89,7 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
     if reading.start_minute > NOTICED_SHARE * DAY * study.steps[0].days:
         message = "Only the hourly schedule begins at this time. The plan takes these storages for the midnight before."
         reading.problems.warn(rows[0].place("Date"), message)
+    study = with_start_stocks(study, [row for row in rows if row["Plant"] not in names], rows[-1], day > began, reading)
     return replace(study, plants=tuple(plants), start_minute=reading.start_minute)
 
 

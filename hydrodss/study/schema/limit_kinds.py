@@ -12,6 +12,7 @@ class Measure(Enum):
     SPILL = "spill"
     WATERWAY = "waterway"
     GENERATION = "generation"
+    THERMAL = "a thermal plant's generation"
     STORAGE = "storage"
     DRAWDOWN = "drawdown"
     RISE = "rise"
@@ -23,6 +24,7 @@ class Measure(Enum):
     RULE_POWER = "a rule's power in each block"
     RULE_MEAN_POWER = "a rule's mean power"
     RULE_STORAGE = "a rule's storage"
+    RULE_STOCK = "a rule's stock, as the energy that it can make"
 
     @property
     def quantity(self) -> Quantity:
@@ -31,10 +33,12 @@ class Measure(Enum):
                 return Quantity.FLOW
             case Measure.RULE_FLOW | Measure.RULE_MEAN_FLOW:
                 return Quantity.FLOW
-            case Measure.GENERATION | Measure.RULE_POWER | Measure.RULE_MEAN_POWER:
+            case Measure.GENERATION | Measure.THERMAL | Measure.RULE_POWER | Measure.RULE_MEAN_POWER:
                 return Quantity.POWER
             case Measure.STORAGE | Measure.RULE_STORAGE:
                 return Quantity.STORAGE
+            case Measure.RULE_STOCK:
+                return Quantity.STOCK
             case Measure.DRAWDOWN | Measure.RISE:
                 return Quantity.DAILY_STORAGE
             case Measure.AVAILABILITY:
@@ -54,11 +58,12 @@ class Measure(Enum):
     @property
     def of_energy(self) -> bool:
         """Whether a miss is in MWh. All others are in cms-d."""
-        return self.quantity is Quantity.POWER
+        return self.quantity in (Quantity.POWER, Quantity.STOCK)
 
     @property
     def of_storage(self) -> bool:
-        return self.quantity is Quantity.STORAGE
+        """Whether it is measured when a step ends."""
+        return self.quantity in (Quantity.STORAGE, Quantity.STOCK)
 
     @property
     def penalty_quantity(self) -> Quantity:
@@ -105,9 +110,11 @@ LIMIT_KINDS = {
     )
 }
 
-# These are not typed in Limits. They come from Waterways, close an optimized horizon, or are fixed by hand in a plan.
+# These are not typed in Limits. They come from other sheets, close an optimized horizon, or are fixed by hand.
 WATERWAY_MIN = LimitKind("Min flow", Measure.WATERWAY, (FLOOR,))
+THERMAL_MIN = LimitKind("Min", Measure.THERMAL, (FLOOR,))
 REFILL = LimitKind("End storage", Measure.STORAGE, (FLOOR,))
+RESTOCK = LimitKind("End stock", Measure.RULE_STOCK, (FLOOR,))
 FIXED_RELEASE = LimitKind("Fixed release", Measure.RELEASE, (FLOOR, CEILING))
 FIXED_STORAGE = LimitKind("Fixed end storage", Measure.STORAGE, (FLOOR, CEILING))
 FIXED = (FIXED_RELEASE, FIXED_STORAGE)

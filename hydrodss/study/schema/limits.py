@@ -26,24 +26,24 @@ RULES = Sheet("Rules", "Limits on the sum of a rule's terms, such as a treaty's 
     LIMITS.column("From"),
     LIMITS.column("To"),
     Column("Bound", "Whether the sum is at least or at most Value.", Kind.TEXT, required=True, choices=tuple(SIDES)),
-    Column("Value", "In the terms' own unit, m3/s, MW or cms-d, unless Unit says otherwise.", quantity=None, required=True),
+    Column("Value", "In the terms' own unit, m3/s, MW, cms-d or, for a stock, MWh of output, unless Unit says otherwise.", quantity=None, required=True),
     Column("Holds", "In each block, or as the step's mean. A rule of storages holds at the step's end.", Kind.TEXT, default=EACH_BLOCK, choices=(EACH_BLOCK, MEAN)),
-    Column("Penalty", "Per cms-d missed, or per MWh for a rule of power. Blank ranks the rule above the load.", quantity=None, least=0),
+    Column("Penalty", "Per cms-d missed, or per MWh for a rule of power or of stocks. Blank ranks the rule above the load.", quantity=None, least=0),
     Column("Unit", "The unit of Value, such as cfs or Mm3.", Kind.TEXT),
 ), key=("Rule", "Bound"), told_apart_by=("From", "To"))
 
 RULE_TERMS = Sheet("Rule terms", "What each rule adds up. Terms of unlike kinds are added in m3/s, MW and cms-d, and need a Penalty.", (
     Column("Rule", "A rule of the Rules sheet.", Kind.TEXT, required=True, refers="rule", matched_later=True),
-    Column("Item", "A plant, waterway, pump, thermal plant, line or market.", Kind.TEXT, required=True, refers="item", matched_later=True),
-    Column("Quantity", "Flow is that of a waterway, a pump or a line, or the net sale to a market. Inflow is the local inflow that comes about.", Kind.TEXT, required=True, choices=QUANTITY_WORDS),
+    Column("Item", "A plant, waterway, thermal plant, line or market, or equipment such as a pump.", Kind.TEXT, required=True, refers="item", matched_later=True),
+    Column("Quantity", "Flow is that of a waterway, a pump or a line, or the net sale to a market. Inflow is the local inflow that comes about. Storage is also a stock that equipment carries from step to step.", Kind.TEXT, required=True, choices=QUANTITY_WORDS),
     Column("Factor", "Multiplies the term; may be negative.", default=1),
 ), key=("Rule",), overlay=Overlay.GROUPS, told_apart_by=("Item", "Quantity"))
 
 OUTAGES = Sheet("Outages", "Units out of service. Each counts by its days, and overlapping outages add up.", (
-    Column("Plant", "A plant, a thermal plant, a pump or a named line.", Kind.TEXT, required=True, refers="unit", matched_later=True),
+    Column("Plant", "A plant, a thermal plant, a named line, or equipment such as a pump.", Kind.TEXT, required=True, refers="unit", matched_later=True),
     Column("From", "The first day out. It may have a time of day.", Kind.DATE, required=True, timed=True),
     Column("To", "The last day out or, with a time of day, when the unit is back. For no end, give a far date such as 9999-12-31.", Kind.DATE, required=True, open_ended=True, timed=True),
-    Column("MW out", "Lowers a plant's Availability by MW out / Max generation, a thermal plant's or a line's Max by MW out, and a pump's Max flow by MW out / Power.", quantity=Q.POWER, required=True, least=0),
+    Column("MW out", "Lowers a plant's Availability by MW out / Max generation, a thermal plant's or a line's Max by MW out, and equipment's capacity in proportion to its MW.", quantity=Q.POWER, required=True, least=0),
     Column("Reason", "Printed in the plan.", Kind.TEXT, default=""),
 ), key=("Plant",), overlay=Overlay.ADDS, told_apart_by=("From",))
 # fmt: on

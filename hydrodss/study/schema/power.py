@@ -15,7 +15,9 @@ THERMAL = Sheet("Thermal", "Plants that run for a cost.", (
     AREA,
     Column("Min", "It always runs at least this.", quantity=Q.POWER, default=0, least=0),
     Column("Max", "Its capacity.", quantity=Q.POWER, least=0),
-    Column("Cost", "Its running cost.", quantity=Q.ENERGY_PRICE),
+    Column("Cost", "Its running cost. With a Fuel, leave out the fuel's own.", quantity=Q.ENERGY_PRICE),
+    Column("Fuel", "The fuel store that it burns from. Its Min then gives way, as a missed limit, if the store runs out. Blank: fuel is always at hand.", Kind.TEXT, refers="fuel store", matched_later=True, constant=True),
+    Column("Fuel use", "What it burns for each MWh, in the store's unit. Blank: 1, for a store that is counted in MWh of output.", quantity=None, least=0, constant=True),
 ), key=("Plant",))
 
 LINES = Sheet("Lines", "One-way lines between areas. An area may be only a junction.", (

@@ -7,11 +7,12 @@ from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.schema.columns import PLANT, STORAGE
 
 # fmt: off
-START = Sheet("Start", "In a forecast: the day on which the plan begins, and that day's storage in every storage reservoir.", (
+START = Sheet("Start", "In a forecast: the day on which the plan begins, and that day's storage in every storage reservoir, with any other stocks.", (
     Column("Date", "The same in every row. With a time of day, the hourly schedule begins then.", Kind.DATE, required=True, timed=True),
-    PLANT,
+    replace(PLANT, help="A plant, or equipment that holds a stock.", refers="stock", matched_later=True),
     replace(STORAGE, help="Give this or Level.", required=False),
     Column("Level", "Give this or Storage.", quantity=Q.LEVEL),
     Column("Outflow", "The release before the hourly schedule's first hour, in place of Plants' Start outflow.", quantity=Q.FLOW, least=0),
+    Column("Stock", "Of equipment, such as fuel in store or a charge, in its own unit.", quantity=None, least=0),
 ), key=("Plant",), overlay=Overlay.FORECAST_ONLY)
 # fmt: on

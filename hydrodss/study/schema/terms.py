@@ -1,6 +1,6 @@
 """The words under Quantity in Rule terms."""
 
 OUTFLOW, TURBINE_FLOW, SPILL, INFLOW = "Outflow", "Turbine flow", "Spill", "Inflow"
-STORED, GENERATION, FLOW = "Storage", "Generation", "Flow"
-QUANTITY_WORDS = (OUTFLOW, TURBINE_FLOW, SPILL, INFLOW, STORED, GENERATION, FLOW)
+STORED, GENERATION, FLOW, CHARGING = "Storage", "Generation", "Flow", "Charging"
+QUANTITY_WORDS = (OUTFLOW, TURBINE_FLOW, SPILL, INFLOW, STORED, GENERATION, FLOW, CHARGING)
 STEADY = (INFLOW, STORED)  # the same in every block, and not chosen day by day
