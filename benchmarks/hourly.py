@@ -39,7 +39,7 @@ def _timed(path: str, days: int) -> dict[str, float]:
     project = with_calendar(hydrodss.load(path))
     _ = project.study
     began = time.process_time()
-    import_module("hydrodss.hourly.schedule")
+    import_module("hydrodss.hours.schedule")
 
     loaded = time.process_time()
     schedule = hydrodss.hourly(project, days=days)

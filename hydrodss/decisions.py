@@ -29,7 +29,7 @@ def hourly(
     progress: Listener = None,
 ) -> HourlySchedule:
     """The coming days in periods of that many hours, ending on the water values as they are."""
-    from hydrodss.hourly.schedule import make_hourly
+    from hydrodss.hours.schedule import make_hourly
 
     return make_hourly(load(project, forecast), monitor_of(progress), days, period, tuple(fixes))
 

@@ -30,3 +30,11 @@ assert "numpy" not in sys.modules
 assert main(["check", str(hydrodss.sample("one-reservoir"))]) == 0
 assert not {"pyomo", "scipy", "highspy", "numba", "pandas"} & set(sys.modules)
 """)
+
+
+def test_no_module_hides_a_public_name():
+    """Once imported, a module would take the place of the function of its name."""
+    run("""
+import pkgutil, hydrodss
+assert not {module.name for module in pkgutil.iter_modules(hydrodss.__path__)} & set(hydrodss.__all__)
+""")

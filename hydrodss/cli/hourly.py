@@ -12,7 +12,7 @@ from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
 from hydrodss.files.project_file import SUFFIX
-from hydrodss.hourly.schedule import make_hourly
+from hydrodss.hours.schedule import make_hourly
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.reports.hourly.report import BESIDE_PLAN, SUMMARY, hourly_report
 from hydrodss.study.hourly.timetable import MOST_DAYS, PERIOD_HOURS, USUAL_DAYS

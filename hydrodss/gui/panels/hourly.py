@@ -86,8 +86,8 @@ class HourlyPanel(Panel):
         period = PERIOD_HOURS[self.period.currentIndex()]
 
         def work(monitor: Monitor) -> HourlySchedule:
-            from hydrodss.hourly.fixes import still_ahead
-            from hydrodss.hourly.schedule import make_hourly
+            from hydrodss.hours.fixes import still_ahead
+            from hydrodss.hours.schedule import make_hourly
 
             return make_hourly(project, monitor, days, period, still_ahead(fixes, project.study))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.hourly.beside_plan import BLOCK_HOURS, POND, RAMP, TRAVEL, WITHIN_BLOCKS
+from hydrodss.hours.beside_plan import BLOCK_HOURS, POND, RAMP, TRAVEL, WITHIN_BLOCKS
 from hydrodss.reports.display import FLOW, GWH, MIXED, SHARE, STORAGE, TEXT, Column
 from hydrodss.reports.hourly.figures import Shown, day_name
 from hydrodss.reports.model import Item, Table, Text

@@ -16,9 +16,9 @@ from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem
 from hydrodss.dispatch.hourly.solve import FixesUnmet, HourlySolver
 from hydrodss.dispatch.hourly.travel import delayed
 from hydrodss.dispatch.moves import Water
-from hydrodss.hourly.beside_plan import beside_plan
-from hydrodss.hourly.fixes import held_by, unmet
-from hydrodss.hourly.tables import hourly_tables
+from hydrodss.hours.beside_plan import beside_plan
+from hydrodss.hours.fixes import held_by, unmet
+from hydrodss.hours.tables import hourly_tables
 from hydrodss.planning.control import follow
 from hydrodss.planning.learn import knowing_forecast
 from hydrodss.planning.plan import policy_warnings
