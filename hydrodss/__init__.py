@@ -80,10 +80,6 @@ __all__ = [
     "write_report",
 ]
 
-# A folder's first import binds its name here. Done now and undone, it cannot hide the function of that name later.
-import_module("hydrodss.hourly")
-del globals()["hourly"]
-
 
 def __getattr__(name: str) -> Any:
     """Imported on first use, so that the window and `--help` do not wait for the solvers."""
