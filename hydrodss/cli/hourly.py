@@ -78,4 +78,8 @@ def _as_json(schedule: HourlySchedule) -> dict[str, Any]:
     for row in records(tables["violations"]):
         periods[row.pop("start")]["violations"].append(row)
     figures = {name: getattr(schedule, name) for name in ("value", "cash", "penalties", "end_value", "fix_cost")}
-    return figures | {"periods": list(periods.values()), "days": records(tables["days"])}
+    return figures | {
+        "periods": list(periods.values()),
+        "days": records(tables["days"]),
+        "stocks": records(tables["stocks"]),
+    }

@@ -1,1 +1,1 @@
-"""The dispatch LP. The only place that knows Pyomo or a solver."""
+"""A step's LP, and rows of steps joined into one. The only place that knows Pyomo."""

@@ -23,7 +23,7 @@ from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
 from hydrodss.scenarios.regimes import regimes_of
 from hydrodss.study.model.calendar import Days, Step, year_of_steps
-from hydrodss.study.model.series import Series, View
+from hydrodss.study.model.series import Series, Span, View
 from hydrodss.study.model.study import Study
 
 
@@ -59,9 +59,11 @@ def _with_each_series(part: Any, change: Callable[[Series], Series]) -> Any:
 
 def every_year(study: Study) -> Study:
     """One year of the study with nothing dated in it, and no End values: the years that follow give those."""
+    year = Span(_year_from(study), View.NORMAL, Problems())
     bare = replace(
-        study.with_stocks([replace(stock, end_value=None) for stock in study.other_stocks.values()]),
-        steps=_year_from(study),
+        study,
+        steps=tuple(year.steps),
+        equipment={kind: tuple(each.for_ever(year) for each in machines) for kind, machines in study.equipment.items()},
         plants=tuple(replace(plant, end_value=None) for plant in study.plants),
         end_energy=None,
         outages=(),

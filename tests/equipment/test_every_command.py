@@ -60,7 +60,7 @@ def test_plans_and_values(call):
     values = call("values a.hydrodss -o values.xlsx")
     assert values["reservoirs"] == ["Lake", "Coal"] and values["today"]["water_values"][1] == approx(55 / 0.5)
     assert sum(use["value"] for use in call("explain a.hydrodss Lake --count 20")["uses"]) > 0
-    assert call("verify a.hydrodss")
+    assert call("verify a.hydrodss")["sound"]
 
 
 def test_futures_give_each_stocks_range(planned, call):
@@ -75,7 +75,7 @@ def test_the_hours_burn_from_the_stock(planned, call):
     coal = stocks.get_group("Coal")
     assert coal["end_stock"].iloc[-1] == approx(1500 + 1500 * 2 / 31 - coal["burnt"].sum())
     assert stocks.get_group("Bank")["discharged"].sum() == approx(2 * 40)
-    assert call("hourly a.hydrodss --days 1 -o hours.xlsx")["value"]
+    assert len(call("hourly a.hydrodss --days 1 -o hours.xlsx")["stocks"]) == 2 * 24
 
 
 def test_an_update_takes_todays_stocks_and_compare_prices_the_difference(planned, call, tmp_path):

@@ -6,8 +6,11 @@ from studies import book, lake, refused, settings
 
 import hydrodss
 from hydrodss.files.forecast_template import forecast_template
+from hydrodss.planning.optimum import optimize
+from hydrodss.progress import Monitor
 from hydrodss.project.case import Case
 from hydrodss.whatif.cases import case_project
+from hydrodss.whatif.normal_year import every_year
 
 PRICES = "When|Market|All\n|Spot|60\n2026-10-01|Spot|50\n2026-10-02|Spot|80\n2026-10-03|Spot|40"
 STORES, DELIVERIES = "Name|Capacity|Start stock|End value", "Store|Terms|From|To|Amount|Price"
@@ -134,6 +137,12 @@ def test_with_no_end_value_it_is_kept_for_the_normal_years_best_month(plants):
     trained = hydrodss.train(project, method="sdp", grid=[3] * len(project.study.carried))
     stocks = hydrodss.plan(trained).plans[-1].tables["stocks"]
     assert stocks.loc[0, ["end_stock", "value"]].tolist() == approx([300, 100 * 1.1 ** (-61 / 365)])
+
+
+def test_years_without_end_buy_it_at_its_end_value_unless_it_has_deliveries():
+    for deliveries, mwh in (({}, 240 * 365), (delivered("Contracted|Jan|Dec|1000|"), 12_000)):
+        year = every_year(lake(**COAL | MONTH | deliveries).study)
+        assert 1000 * optimize(year, Monitor()).tables["steps"]["thermal_gwh"].sum() == approx(mwh)
 
 
 def test_with_no_end_value_optimize_leaves_it_as_found():

@@ -1,7 +1,7 @@
 """What the rest of a study knows of a pump or any other machine. Each kind is a file in `study/parts/`."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hydrodss.arrays import Floats
 from hydrodss.study.model.series import Span
@@ -22,6 +22,10 @@ class Machine(ABC):
     @abstractmethod
     def daily(self, span: Span, mw_out: Floats) -> Floats:
         """[day, figure]: its numbers that change with time, such as its capacity less outages."""
+
+    def for_ever(self, year: Span) -> "Machine":
+        """As it is where that normal year repeats with no end, and so with no End value."""
+        return replace(self, stock=self.stock and replace(self.stock, end_value=None))
 
     @property
     def dearest(self) -> float:

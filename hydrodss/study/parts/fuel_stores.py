@@ -82,6 +82,17 @@ class FuelStore(Machine):
             figures[:, [MOST_BOUGHT, PRICE]] = span.daily(self.offers)
         return figures
 
+    def is_supplied(self, year: Span) -> bool:
+        return bool(self.daily(year, np.zeros(0))[:, [DUE, MOST_BOUGHT]].any())
+
+    def for_ever(self, year: Span) -> Machine:
+        """With no deliveries in such a year, it can be bought at its End value, as it can after the horizon."""
+        store, price = replace(self, stock=replace(self.fuel, end_value=None)), self.fuel.end_value
+        if price is None or store.is_supplied(year):
+            return store
+        always = Entry(ALWAYS, np.array([math.inf, price]), lambda _: self.fuel.row.place("End value"))
+        return replace(store, offers=_offers(self.name, [always]))
+
     @property
     def dearest(self) -> float:
         prices = [self.fuel.end_value or 0.0, *(float(entry.values[1]) for entry in self.offers.entries)]
@@ -228,7 +239,7 @@ def check_stores(study: Study, _: Sequence[Figures], problems: Problems) -> None
     year = Span(study.normal_steps, View.NORMAL, Problems())
     for store in FUEL_STORES.machines(study):
         is_learned = store.fuel.end_value is None or not store.fuel.carried
-        if is_learned and not store.daily(year, np.zeros(0))[:, [DUE, MOST_BOUGHT]].any():
+        if is_learned and not store.is_supplied(year):
             problems.warn(
                 store.fuel.row.place("End value"),
                 f"{store.name} has no deliveries in the normal year that follows the horizon, so its stock is valued "
