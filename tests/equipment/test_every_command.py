@@ -130,6 +130,6 @@ def test_the_workbook_and_its_pictures(planned, call):
     call("export a.hydrodss -o copy.xlsx")
     assert hydrodss.optimize("copy.xlsx").value == approx(hydrodss.optimize(planned).value)
     (parts,) = read_system(planned.inputs, Display()).areas.values()
-    assert [part.facts for part in parts[-2:]] == [("Battery", "40 MWh"), ("Fuel store", "2,000 t")]
+    assert [part.facts for part in parts[-2:]] == [("Battery, 40 MWh",), ("Fuel store, 2,000 t",)]
     contracted = sheet_charts(planned.study, "Fuel deliveries", False, Display())[0]
     assert contracted.traces[0].y == approx([1500 / 31, 1500 / 30, 1500 / 31])

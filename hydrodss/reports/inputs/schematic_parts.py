@@ -182,8 +182,8 @@ def _thermal(groups: Sequence[list[Row]], display: Display) -> list[Part]:
 
 
 def _store(stock: Stock, display: Display) -> Part:
-    facts = stock.kind.capitalize(), _figure(stock.most, stock.unit, display)
-    return Part(stock.name, facts, (Symbol.STORE,), stock.row.place(stock.row.sheet.key[0]))
+    fact = _joined(stock.kind.capitalize(), _figure(stock.most, stock.unit, display))
+    return Part(stock.name, (fact,), (Symbol.STORE,), stock.row.place(stock.row.sheet.key[0]))
 
 
 def _line_label(parallel: list[list[Row]], display: Display) -> str:
