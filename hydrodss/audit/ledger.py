@@ -58,7 +58,8 @@ class Ledger:
 
     @cached_property
     def spot_price(self) -> Floats:
-        return self.dispatch.figures.price[..., None] * self.dispatch.price_factor
+        d = self.dispatch
+        return d.figures.price[..., None] * d.price_level[:, None] * d.price_factor
 
     @cached_property
     def trade_revenue(self) -> tuple[Floats, Floats]:

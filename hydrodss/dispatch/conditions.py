@@ -1,7 +1,7 @@
 """What a dispatch is given besides its step's figures. A leading axis on the arrays makes a batch of them."""
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -54,20 +54,36 @@ class Start:
         return [replace(piece, storage=self.storage) for piece in self.pieces] or [self]
 
 
+class Drawn(Protocol):
+    """A step's outcomes, or whole paths."""
+
+    @property
+    def parts(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The arguments of `Outcome.of`, with the same leading axes."""
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     inflow: Floats
     load: Floats  # a factor
-    price: Floats  # a factor for each block
+    price: Floats  # a factor on spot prices, for each block
+    price_level: Floats  # a factor on spot and forward prices alike, for each market
     loss: Floats  # m³/s that a negative inflow takes: the most water that can go missing
 
     @classmethod
-    def of(cls, inflow: Floats, load: Floats, price: Floats) -> "Outcome":
-        return cls(inflow, load, price, np.maximum(-inflow, 0))
+    def of(cls, inflow: Floats, load: Floats, price: Floats, price_level: Floats) -> "Outcome":
+        return cls(inflow, load, price, price_level, np.maximum(-inflow, 0))
+
+    @classmethod
+    def among(cls, drawn: Drawn, index: Any = ...) -> "Outcome":
+        return cls.of(*(part[index] for part in drawn.parts))
+
+    def with_inflow(self, inflow: Floats) -> "Outcome":
+        return self.of(inflow, self.load, self.price, self.price_level)
 
     @classmethod
     def expected(cls, figures: Figures) -> "Outcome":
-        return cls.of(figures.inflow, np.ones(()), np.ones(len(figures.hours)))
+        return cls.of(figures.inflow, np.ones(()), np.ones(len(figures.hours)), np.ones(len(figures.price)))
 
 
 @dataclass(frozen=True, eq=False)

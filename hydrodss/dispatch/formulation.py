@@ -42,6 +42,7 @@ def _empty_model(study: Study, given: Given) -> Model:
     m.inflow = given.outcome.inflow
     m.load_factor = given.outcome.load
     m.price_factor = given.outcome.price
+    m.price_level = given.outcome.price_level
     # The terms of the balances.
     m.arriving = {(p, b): [] for p in m.plants for b in m.blocks}  # m³/s; negative when leaving
     m.gained = {k: [] for k in m.stocks}  # over the step, in each one's unit

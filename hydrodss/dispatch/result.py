@@ -27,6 +27,7 @@ class Dispatch:
     inflow: Floats
     load_factor: Floats
     price_factor: Floats
+    price_level: Floats
     start_stocks: Floats
     end_stocks: Floats
     missing_water: Floats
@@ -41,6 +42,7 @@ class Dispatch:
     stock_value: Floats  # per unit of each stock: the dual of its balance
     marginal_cost: Floats  # per MWh of load, by area and block; NaN for a block with no hours
     pieces: tuple["Dispatch", ...] = ()  # of a step that is cut. Its own flows are their means
+    one = 1.0  # a variable of the LP
 
     def __getattr__(self, name: str) -> Floats:
         if name in REPORTED:
@@ -164,6 +166,7 @@ def _read_piece(
         inflow=given.outcome.inflow.T.copy(),
         load_factor=given.outcome.load.copy(),
         price_factor=given.outcome.price.T.copy(),
+        price_level=given.outcome.price_level.T.copy(),
         start_stocks=start,
         end_stocks=take(primal, positions["end"]),
         missing_water=take(primal, positions["missing_water"]),

@@ -97,12 +97,14 @@ def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: 
     """Each period has its step's forward position, and its factors on load and price."""
     steps = [planned[number].dispatch for number in periods.timetable.step_numbers]
     outcomes = [
-        Outcome.of(f.inflow, step.load_factor[0], np.array([shares @ step.price_factor[:, 0]]))
+        Outcome.of(f.inflow, step.load_factor[0], np.array([shares @ step.price_factor[:, 0]]), step.price_level[:, 0])
         for f, step, shares in zip(periods.figures, steps, periods.block_shares, strict=True)
     ]
     if periods.rest:
         steps.append(steps[-1])
-        outcomes.append(Outcome.of(periods.rest.inflow, steps[-1].load_factor[0], steps[-1].price_factor[:, 0]))
+        last = steps[-1]
+        factors = last.load_factor[0], last.price_factor[:, 0], last.price_level[:, 0]
+        outcomes.append(Outcome.of(periods.rest.inflow, *factors))
     levels = [ForwardRange.fixed(step.level[0]) for step in steps]
     to_go = course.to_go(len(planned) - 1, course.chances[len(planned)])
     starts = np.array([step.start_stocks[:, 0] for step in steps])

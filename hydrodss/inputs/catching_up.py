@@ -99,8 +99,7 @@ def with_regime_moved(inputs: Book, before: Project, happened: Happened, today: 
     if len(regimes.names) == 1:
         return inputs
     outcomes = step_outcomes(study, scenarios, regimes, steps, View.STUDY, Problems())
-    ones = np.ones((1, len(steps)))
-    path = Paths("actuals", ("",), np.ones(1), inflow[None], ones, ones[..., None], np.zeros(ones.shape, np.int64))
+    path = Paths.of_inflows(study, "actuals", ("",), inflow[None])
     judged = with_judged_regimes(path, replace(study, steps=steps), outcomes, regimes.start).regime[0, -1]
     among = f" of {len(regimes.names)}" if settings.regimes_auto and not study.listed.regimes else ""
     return with_setting(inputs, "Start regime", regimes.names[judged] + among)

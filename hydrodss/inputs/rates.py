@@ -37,7 +37,7 @@ def ranked_above(study: Study, price: float) -> Study:
 
 
 def dearest_price(figures: Iterable[Figures], factors: Iterable[Floats]) -> float:
-    """`factors` are each step's, [block] or [outcome, block]."""
+    """`factors` are each step's, [block], [outcome, block] or [market, outcome, block]."""
     prices = (f.price[:, None] * factor for f, factor in zip(figures, factors, strict=True))
     return max(float(np.abs(price).max(initial=0)) for price in prices)
 
@@ -49,5 +49,6 @@ def project_at_rates_of(project: Project, base: Study, monitor: Monitor) -> Proj
         project = project.with_scenarios(monitor)
         assert project.scenarios
         stages = training_problem(project.study, project.scenarios, 1).stages
-        study = ranked_above(study, dearest_price((s.figures for s in stages), (s.outcomes.price for s in stages)))
+        factors = (stage.outcomes.spot_factors for stage in stages)
+        study = ranked_above(study, dearest_price((stage.figures for stage in stages), factors))
     return project.with_study(study)

@@ -44,8 +44,8 @@ class Stretch:
 
     def paths(self, study: Study) -> Paths:
         """Loads are the normal year's, and so are prices but for Price link."""
-        shape, price = (1, len(self.steps)), linked_factors(study, self.inflow, {})[None]
-        return Paths("the history", ("",), np.ones(1), self.inflow[None], np.ones(shape), price, np.zeros(shape, int))
+        paths = Paths.of_inflows(study, "the history", ("",), self.inflow[None])
+        return replace(paths, price=linked_factors(study, self.inflow, {})[None])
 
 
 def whole_record(study: Study) -> Stretch:

@@ -84,7 +84,7 @@ def operated(steady: Steady, stretch: Stretch, storage: Floats, happened: Happen
 
 def _outcomes(stretch: Stretch, study: Study) -> list[Outcome]:
     paths = stretch.paths(study)
-    return [Outcome.of(*each) for each in zip(paths.inflow[0], paths.load[0], paths.price[0], strict=True)]
+    return [Outcome.among(paths, (0, t)) for t in range(len(stretch.steps))]
 
 
 def years_foreseen(study: Study) -> int:

@@ -16,7 +16,6 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.audit.ledger import Worth
-from hydrodss.dispatch.conditions import Outcome
 from hydrodss.inputs.happened import Happened
 from hydrodss.inputs.rates import dearest_price, ranked_above
 from hydrodss.inputs.spreading import scaled
@@ -80,7 +79,7 @@ class _Conditions:
                     "discount": 1.0,
                 }
             )
-            outcomes.append(Outcome.of(self._mean(INFLOW, t), outcome.load, outcome.price))
+            outcomes.append(outcome.with_inflow(self._mean(INFLOW, t)))
             waits = planned.is_cut and t == planned.count - 1
             to_go.append(None if waits else self.course.to_go(own, self.course.chances[own + 1]))
         study = from_storages(planned.plan.study, planned.steps[:count], self.start)

@@ -32,7 +32,7 @@ def expand(expression: Any, position: dict[int, int]) -> Terms:
 
 
 def product(one: Terms, other: Terms) -> Terms:
-    return total(*({tuple(sorted(a + b)): x * y} for a, x in one.items() for b, y in other.items()))
+    return total(*({tuple(sorted(a + b)): x * y} for a, x in one.items() for b, y in other.items() if x and y))
 
 
 def total(*parts: Terms) -> Terms:

@@ -54,4 +54,4 @@ class Schedule:
 
 def expected_outcomes(study: Study, figures: Sequence[Figures]) -> list[Outcome]:
     load, price = expected_factors(study, Span(study.steps, View.FORECAST, Problems()))
-    return [Outcome.of(f.inflow, load[t], price[t]) for t, f in enumerate(figures)]
+    return [Outcome.of(f.inflow, load[t], price[t], np.ones(len(f.price))) for t, f in enumerate(figures)]

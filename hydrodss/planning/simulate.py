@@ -80,7 +80,7 @@ def run_paths(
     position = today(state, course, [course.regime] * len(paths.names))
     for t, (step, f) in enumerate(zip(study.steps, figures, strict=True)):
         monitor.advance("Simulating", t / len(figures))
-        outcome = Outcome.of(paths.inflow[:, t], paths.load[:, t], paths.price[:, t])
+        outcome = Outcome.among(paths, np.s_[:, t])
         dispatch = partial(dispatch_paths, dispatcher, f, solve)
         with heeding(lambda: monitor.stopping):
             position, result = take_step(state, course, t, position, outcome, paths.regime[:, t], dispatch)

@@ -115,7 +115,7 @@ class Tracer:
                 inflow = outcomes.inflow[k]
                 if t == 0:
                     inflow[np.arange(len(k)) % runs != ORIGINAL, self.plant] += parcel / self.figures[0].days
-                outcome = Outcome.of(inflow, outcomes.load[k], outcomes.price[k])
+                outcome = Outcome.among(outcomes, k).with_inflow(inflow)
                 dispatch = partial(self._dispatch, t, runs)
                 position = _runs_of(position, order, runs)
                 position, solved = take_step(state, self.course, t, position, outcome, outcomes.regime[k], dispatch)

@@ -115,12 +115,12 @@ def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:
     problems.raise_errors()
     paths = _paths(project, futures, regimes, outcomes)
     if what_if.price != 1 or study.kept_rates:
-        dearest = dearest_price(step_figures(study, study.steps), paths.price.swapaxes(0, 1))
+        dearest = dearest_price(step_figures(study, study.steps), paths.spot_factors)
         study = ranked_above(study, what_if.price * dearest)
     figures = [
         replace(f, price=what_if.price * f.price, load=what_if.load * f.load) for f in step_figures(study, study.steps)
     ]
-    check_bounded(study, figures, list(paths.price.swapaxes(0, 1)), problems)
+    check_bounded(study, figures, list(paths.spot_factors), problems)
     problems.raise_errors()
     return Trial(project, Dispatcher(study, figures), course, figures, outcomes, paths)
 

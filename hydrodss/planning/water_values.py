@@ -13,7 +13,7 @@ import pandas as pd
 from hydrodss.arrays import Flags, Floats
 from hydrodss.audit.ledger import Ledger
 from hydrodss.cells.problems import fold, refusal, suggestion
-from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.paths import solve_paths
@@ -238,7 +238,7 @@ class ValueReading:
         f = self._figures[t]
         values = self.policy.values
         count = len(storages)
-        outcome = Outcome.of(np.tile(f.inflow, (count, 1)), np.ones(count), np.ones((count, len(f.hours))))
+        outcome = pick(pick(Outcome.expected(f), None), np.zeros(count, np.int64))
         level = ForwardRange.fixed(values.level(self.first + t, self._chances, storages))
         to_go = values.to_go(self.first + t + 1, self._chances @ self.policy.transitions[self.first + t])
         given = Given(f, Start.at(self.study, f, self._whole(t, storages)), outcome, level, to_go)

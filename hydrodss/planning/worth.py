@@ -39,7 +39,7 @@ def stock_values(
     for t, stocks in enumerate(starts):
         chances = course.chances[t] @ outcomes[t].weights
         k = np.flatnonzero(chances)
-        outcome = Outcome.of(outcomes[t].inflow[k], outcomes[t].load[k], outcomes[t].price[k])
+        outcome = Outcome.among(outcomes[t], k)
         position = standing(state, course, t, stocks[None], np.array([UNSEEN]))[np.zeros(len(k), np.int64)]
         dispatch = partial(dispatch_paths, dispatcher, figures[t], solve, break_ties=False)
         meet = partial(take_step, state, course, t, regime=outcomes[t].regime[k], dispatch=dispatch)
@@ -51,7 +51,7 @@ def stock_values(
             for p in study.reservoirs:
                 more = nudges(study.stocks[p], stocks[p])
                 flows = (outcome.inflow + each / figures[t].days * np.eye(len(study.plants))[p] for each in more)
-                low, high = (meet(position, Outcome.of(each, outcome.load, outcome.price))[1] for each in flows)
+                low, high = (meet(position, outcome.with_inflow(each))[1] for each in flows)
                 values[t, p] = (high.objective - low.objective) @ weights / (more[1] - more[0])
     earned = course.policy.earned_slopes(course.first, course.regime, starts[0, study.carried])
     if earned is not None:

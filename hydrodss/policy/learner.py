@@ -126,7 +126,7 @@ class Learner(ABC):
         return self.family_from(stage, start, levels, to_go)
 
     def family_from(self, stage: Stage, start: Start, levels: Floats, to_go: ValueToGo) -> Family:
-        outcomes = Outcome.of(stage.outcomes.inflow, stage.outcomes.load, stage.outcomes.price)
+        outcomes = Outcome.among(stage.outcomes)
         return Family.of(
             self._dispatchers[stage.study], Given(stage.figures, start, outcomes, ForwardRange.fixed(levels), to_go)
         )

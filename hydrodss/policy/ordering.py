@@ -16,7 +16,8 @@ def outcome_features(stage: Stage) -> Floats:
     flow = float(np.mean([plant.curve.flows.max() for plant in plants])) or 1.0
     power = float(np.mean([plant.max_generation for plant in plants])) or 1.0
     load = outcomes.load * stage.figures.load.mean(axis=1).sum() / power
-    return np.column_stack([outcomes.inflow / flow, load, outcomes.price * PRICE_WEIGHT / outcomes.price.shape[1]])
+    prices = (each * PRICE_WEIGHT / each.shape[1] for each in (outcomes.price, outcomes.price_level) if each.size)
+    return np.column_stack([outcomes.inflow / flow, load, *prices])
 
 
 def chained(stage: Stage, outcomes: Ints) -> Ints:

@@ -70,7 +70,7 @@ class Passes:
         """One of the stage's outcomes is drawn for each trajectory."""
         outcomes = self.stages[n].outcomes
         k = draw(outcomes.weights[position.regime], random)
-        outcome = Outcome.of(outcomes.inflow[k], outcomes.load[k], outcomes.price[k])
+        outcome = Outcome.among(outcomes, k)
         return self.meet(n, position, steering, outcome, outcomes.regime[k])[0]
 
     def meet(
@@ -197,7 +197,7 @@ class Passes:
         if not self.bent:
             family = family.relaxed()
         if means:
-            family = family.with_batch(OUTCOMES, Outcome.of(means.inflow, means.load, means.price))
+            family = family.with_batch(OUTCOMES, Outcome.among(means))
         own = self.state.start_columns(family.step.positions)
         more = family.touched(STARTS) if self.moving else own[:0]
         if rated is not None:

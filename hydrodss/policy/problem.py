@@ -92,7 +92,7 @@ def stages_of(
     own = _without_forecast(study) if view is View.NORMAL else study
     figures = step_figures(own, steps, view)
     outcomes = step_outcomes(study, scenarios, regimes, steps, view, problems)
-    check_bounded(own, figures, [each.price for each in outcomes], problems)
+    check_bounded(own, figures, [each.spot_factors for each in outcomes], problems)
     normal = view is View.NORMAL
     guided = guided_starts(study, figures, figures[-1].guide if normal else study.start_storage)
     return [Stage(own, *parts, normal) for parts in zip(steps, figures, outcomes, guided, strict=True)]
@@ -115,11 +115,8 @@ def on_the_mean(problem: TrainingProblem) -> TrainingProblem:
 
     def certain(stage: Stage) -> Stage:
         f = stage.figures
-        one = np.ones(1)
-        return replace(
-            stage,
-            outcomes=Outcomes(f.inflow[None], one, np.ones((1, len(f.hours))), np.zeros(1, np.int64), one, one[None]),
-        )
+        factors = np.ones(1), np.ones((1, len(f.hours))), np.ones((1, len(f.price)))
+        return replace(stage, outcomes=Outcomes(f.inflow[None], *factors, np.zeros(1, np.int64), np.ones((1, 1))))
 
     regimes = ListedRegimes(problem.study, ("1",), 0)
     return TrainingProblem(

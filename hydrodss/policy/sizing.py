@@ -69,7 +69,7 @@ def estimated_seconds(problem: TrainingProblem, method: str, points: int) -> flo
         regimes = len(stage.outcomes.transition)
         if method == "rl":
             sampled = min(outcomes / regimes, STAND_INS)
-            batch = sampled / batch_count(sampled, stage.normal)
+            batch = sampled / (1 if stage.outcomes.leaning.any() else batch_count(sampled, stage.normal))
             per_sweep = regimes * (every_level + batch * (new_outcome + new_level * (levels > 1)))
             pivots += per_sweep * (RL_YEARS if stage.normal else RL_SWEEPS)
         else:

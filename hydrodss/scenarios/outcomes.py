@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from hydrodss.study.model.study import Study
 UNEDITED = 0.01  # a forecast this near to the usual inflow is taken for the template's own figure
 
 
+PARTS = "inflow", "load", "price", "price_level"
+
+
 @dataclass(frozen=True, eq=False)
 class Outcomes:
     """What may happen in one step. Arrays run over outcomes; scenarios that agree are one outcome."""
@@ -24,14 +28,35 @@ class Outcomes:
     inflow: Floats  # [outcome, plant]
     load: Floats
     price: Floats  # [outcome, block]
-    regime: Ints
-    chance: Floats  # within its regime
-    transition: Floats  # [previous regime, regime]
+    price_level: Floats  # [outcome, market]
+    regime: Ints  # that it leads to
+    weights: Floats  # [previous regime, outcome]: its chance
 
     @property
-    def weights(self) -> Floats:
-        """[previous regime, outcome]"""
-        return self.transition[:, self.regime] * self.chance
+    def parts(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self.inflow, self.load, self.price, self.price_level
+
+    @cached_property
+    def transition(self) -> Floats:
+        """[previous regime, regime]"""
+        return self.weights @ np.eye(len(self.weights))[self.regime]
+
+    @cached_property
+    def chance(self) -> Floats:
+        """Within its regime, on the whole. Which outcome of a regime comes may also depend on the previous one."""
+        weight = self.weights.sum(axis=0) + 1e-300
+        return weight / np.bincount(self.regime, weight)[self.regime]
+
+    @cached_property
+    def leaning(self) -> Floats:
+        """[previous regime, outcome]: how far its chance is from that of its regime times `chance`."""
+        apart = self.weights - self.transition[:, self.regime] * self.chance
+        return apart * (np.abs(apart).max() > 1e-12)
+
+    @property
+    def spot_factors(self) -> Floats:
+        """[market, outcome, block]"""
+        return self.price_level.T[..., None] * self.price
 
     def energy(self, study: Study, step: Step) -> Floats:
         """Each outcome's energy inflow, in GWh."""
@@ -41,10 +66,8 @@ class Outcomes:
         """One outcome for each regime that has any: the mean of its own."""
         regimes = np.unique(self.regime)
         shares = (regimes[:, None] == self.regime) * self.chance
-        inflow = shares @ self.inflow
-        load = shares @ self.load
-        price = shares @ self.price
-        return Outcomes(inflow, load, price, regimes, np.ones(len(regimes)), self.transition)
+        inflow, load, price, level = (shares @ part for part in self.parts)
+        return Outcomes(inflow, load, price, level, regimes, self.transition[:, regimes])
 
 
 def step_outcomes(
@@ -63,7 +86,7 @@ def outcomes_of(study: Study, draws: Draws, regimes: Regimes, span: Span) -> lis
     expected = np.column_stack([span.mean(span.daily(study.inflows)), *expected_factors(study, span)])
     outcomes = []
     for t, step in enumerate(steps):
-        each = _outcomes(draws, t, regime[:, t], transitions[t], expected[t])
+        each = _outcomes(draws, t, regime[:, t], transitions[t], expected[t], len(study.power.markets))
         for empty in set(np.flatnonzero(transitions[t].any(axis=0))) - set(each.regime):
             message = f"Regime {regimes.names[empty]} can occur in {step.label} but has no scenario then. Add one."
             problems.error(Place("Scenarios"), message)
@@ -95,7 +118,7 @@ def _centred(draws: Draws, foretold: Floats, regime: Ints, transitions: Floats, 
     return replace(draws, inflow=moved(draws.inflow, was, was + foretold * (now - was)))
 
 
-def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: Floats) -> Outcomes:
+def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: Floats, markets: int) -> Outcomes:
     plants = draws.inflow.shape[2]
     count = len(transition)
     weight = draws.probability[:, t]
@@ -107,7 +130,8 @@ def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: 
     chance = np.bincount(same.ravel(), weight[weight > 0]).astype(float)
     regime = table[:, 0].astype(np.int64)
     chance /= np.bincount(regime, chance)[regime]
-    return Outcomes(table[:, 1 : 1 + plants], table[:, 1 + plants], table[:, 2 + plants :], regime, chance, transition)
+    parts = table[:, 1 : 1 + plants], table[:, 1 + plants], table[:, 2 + plants :], np.ones((len(table), markets))
+    return Outcomes(*parts, regime, transition[:, regime] * chance)
 
 
 def _check_probabilities(study: Study, draws: Draws, steps: Sequence[Step], problems: Problems) -> None:

@@ -26,7 +26,25 @@ class Paths:
     inflow: Floats  # [path, step, plant]
     load: Floats
     price: Floats  # [path, step, block]
+    price_level: Floats  # [path, step, market]
     regime: Ints
+
+    @classmethod
+    def of_inflows(cls, study: Study, source: str, names: tuple[str, ...], inflow: Floats) -> "Paths":
+        """Equally likely, with loads and prices as expected. Their regimes are yet to be judged."""
+        shape = inflow.shape[:2]
+        price, level = (np.ones((*shape, len(each))) for each in (study.blocks.names, study.power.markets))
+        equal = np.full(len(names), 1 / len(names))
+        return cls(source, names, equal, inflow, np.ones(shape), price, level, np.zeros(shape, np.int64))
+
+    @property
+    def parts(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self.inflow, self.load, self.price, self.price_level
+
+    @property
+    def spot_factors(self) -> Floats:
+        """[step, market, path, block]"""
+        return np.einsum("ktm,ktb->tmkb", self.price_level, self.price)
 
 
 def _span(study: Study) -> Span:
@@ -55,7 +73,7 @@ def drawn_paths(outcomes: Sequence[Outcomes], start: int, count: int, seed: int)
     for each in outcomes:
         k = draw(each.weights[regime], random)
         regime = each.regime[k]
-        steps.append((each.inflow[k], each.load[k], each.price[k], regime))
+        steps.append((*(part[k] for part in each.parts), regime))
     source = "drawn by regime" if len(outcomes[0].transition) > 1 else "drawn step by step"
     names = tuple(str(n + 1) for n in range(count))
     return Paths(
@@ -69,9 +87,12 @@ def _runs(study: Study, draws: Draws) -> list[Ints]:
     return np.split(np.arange(len(study.steps)), 1 + np.flatnonzero(changes | (np.diff(year_numbers(study.steps)) > 0)))
 
 
-def _following(source: str, names: tuple[str, ...], probability: Floats, draws: Draws, chosen: Ints) -> Paths:
+def _following(
+    study: Study, source: str, names: tuple[str, ...], probability: Floats, draws: Draws, chosen: Ints
+) -> Paths:
     at = chosen, np.arange(chosen.shape[1])
-    return Paths(source, names, probability, draws.inflow[at], draws.load[at], draws.price[at], np.zeros_like(chosen))
+    paths = Paths.of_inflows(study, source, names, draws.inflow[at])
+    return replace(paths, probability=probability, load=draws.load[at], price=draws.price[at])
 
 
 def ensemble_paths(study: Study, beyond: Paths | None) -> Paths:
@@ -90,7 +111,12 @@ def ensemble_paths(study: Study, beyond: Paths | None) -> Paths:
     names = tuple(traces[k].about + (f" ({n // len(traces) + 1})" if repeats > 1 else "") for n, k in enumerate(trace))
     source = "listed paths" if beyond is None else f"the forecast's ensemble of {len(traces)} traces"
     paths = _following(
-        source, names, weight[trace] / weight[trace].sum(), draws, np.repeat(trace[:, None], len(study.steps), axis=1)
+        study,
+        source,
+        names,
+        weight[trace] / weight[trace].sum(),
+        draws,
+        np.repeat(trace[:, None], len(study.steps), axis=1),
     )
     if beyond:
         for name in ("inflow", "load", "price"):
@@ -122,10 +148,8 @@ def historical_paths(study: Study) -> Paths:
             "Inflow history", "No stretch of the record without gaps is as long as the horizon. Shorten that."
         )
     inflow = np.array(list(inflows.values()))
-    shape = (len(inflows), len(study.steps))
     price = np.array([linked_factors(study, each, {}) for each in inflow])
-    equal = np.full(shape[0], 1 / shape[0])
-    return Paths("the history", tuple(inflows), equal, inflow, np.ones(shape), price, np.zeros(shape, np.int64))
+    return replace(Paths.of_inflows(study, "the history", tuple(inflows), inflow), price=price)
 
 
 def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes], start: int) -> Paths:

@@ -78,7 +78,8 @@ class _Side:
 
     def followed(self, course: Course, monitor: Monitor, fixes: Sequence[Fix] = ()) -> Schedule:
         study, figures = self.study, self.figures
-        outcomes = [Outcome.of(*each) for each in zip((f.inflow for f in figures), self.load, self.price, strict=True)]
+        factors = zip(figures, self.load, self.price, strict=True)
+        outcomes = [replace(Outcome.expected(f), load=load, price=price) for f, load, price in factors]
         study = ranked_above(study, dearest_price(figures, self.price))
         figures = figures if study is self.study else step_figures(study, study.steps)
         dispatcher = Dispatcher(study, figures)

@@ -76,7 +76,7 @@ def _one_path_until(trial: Trial) -> date | None:
     """The end of the last step up to which all the futures are the same."""
     paths, until = trial.paths, None
     for t, step in enumerate(trial.project.study.steps):
-        if any((part[:, t] != part[0, t]).any() for part in (paths.inflow, paths.load, paths.price)):
+        if any((part[:, t] != part[0, t]).any() for part in paths.parts):
             break
         until = step.end
     return until
@@ -135,7 +135,7 @@ def _values_on_the_mean(trial: Trial, monitor: Monitor) -> Floats:
 def _foreseen(trial: Trial, tally: Tally, path: int, done: float, monitor: Monitor) -> float:
     monitor.advance("Perfect foresight", done)
     paths, last = trial.paths, len(trial.figures) - 1
-    outcomes = [Outcome.of(*each) for each in zip(paths.inflow[path], paths.load[path], paths.price[path], strict=True)]
+    outcomes = [Outcome.among(paths, (path, t)) for t in range(last + 1)]
     last_regime = np.eye(len(trial.course.policy.regimes))[paths.regime[path, last]]
     foresight = Foresight(trial.dispatcher, trial.figures, outcomes, trial.course.to_go(last, last_regime))
     heads = np.array([start[:, path] for start in tally.starts])

@@ -26,7 +26,10 @@ def test_the_compiled_lp_is_the_pyomo_model(planned_sample, t):
     f, dispatcher = figures[t], Dispatcher(study, figures)
     storage = np.array([random.uniform(plant.min_storage, plant.max_storage, 3) for plant in study.plants]).T
     outcome = Outcome.of(
-        f.inflow * random.uniform(-0.2, 2, (3, 5)), random.uniform(0.9, 1.1, 3), random.uniform(0.7, 1.3, (3, 4))
+        f.inflow * random.uniform(-0.2, 2, (3, 5)),
+        random.uniform(0.9, 1.1, 3),
+        random.uniform(0.7, 1.3, (3, 4)),
+        random.uniform(0.9, 1.1, (3, len(f.price))),
     )
     given = Given(
         f,

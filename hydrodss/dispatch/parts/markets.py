@@ -33,6 +33,7 @@ def define(m: Model, study: Study, given: Given) -> None:
     f = given.figures
     markets = range(len(study.power.markets))
     m.level = pyo.Var(bounds=(given.level.least, given.level.most), doc=SHARE)
+    m.one = pyo.Var(bounds=(1, 1), doc=SHARE)  # keeps what follows the outcome out of the objective's constant
     m.sold = pyo.Var(markets, m.blocks, bounds=(0, None), doc=POWER)
     m.bought = pyo.Var(markets, m.blocks, bounds=(0, None), doc=POWER)
 
@@ -44,7 +45,7 @@ def define(m: Model, study: Study, given: Given) -> None:
 
 def forward_sale(d: Solution, k: int, b: int) -> Amount:
     f = d.figures
-    return f.forward_min[k, b] + (f.forward_max[k, b] - f.forward_min[k, b]) * d.level
+    return f.forward_min[k, b] * d.one + (f.forward_max[k, b] - f.forward_min[k, b]) * d.level
 
 
 def net_sale(d: Solution, k: int, b: int) -> Amount:
@@ -53,14 +54,14 @@ def net_sale(d: Solution, k: int, b: int) -> Amount:
 
 def spot_revenue(study: Study, d: Solution, k: int, b: int) -> Amount:
     """Per hour. The fee is paid on sales and purchases alike."""
-    price = d.figures.price[k, b] * d.price_factor[b]
+    price = d.figures.price[k, b] * d.price_level[k] * d.price_factor[b]
     fee = study.power.markets[k].fee
     return d.sold[k, b] * (price - fee) - d.bought[k, b] * (price + fee)
 
 
 def forward_revenue(d: Solution, k: int, b: int) -> Amount:
-    """Per hour, at the study's price and with no fee."""
-    return d.figures.price[k, b] * forward_sale(d, k, b)
+    """Per hour, with no fee. Its price follows the level, or a dear market could be bought cheaply ahead."""
+    return d.figures.price[k, b] * d.price_level[k] * forward_sale(d, k, b)
 
 
 def moves(study: Study, d: Solution, b: int) -> Iterator[Move]:

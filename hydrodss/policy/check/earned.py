@@ -13,6 +13,7 @@ from hydrodss.policy.passes import Passes
 from hydrodss.policy.stepping import Position, standing, today
 from hydrodss.scenarios import paths as sources
 from hydrodss.scenarios.draws import linked_factors
+from hydrodss.scenarios.outcomes import PARTS
 from hydrodss.scenarios.paths import Paths
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.stocks import Stock
@@ -39,7 +40,7 @@ def values_on(passes: Passes, steering: Learning, paths: Paths, first: Position)
     position, earned, discount = first, np.zeros(len(first)), 1.0
     for t, stage in enumerate(horizon):
         passes.learner.tell("Checking the policy", t / len(horizon))
-        outcome = Outcome.of(paths.inflow[:, t], paths.load[:, t], paths.price[:, t])
+        outcome = Outcome.among(paths, np.s_[:, t])
         position, ends = passes.meet(t, position, steering, outcome, paths.regime[:, t])
         discount *= stage.figures.discount
         earned += discount * (ends.reward if t + 1 < len(horizon) else ends.value)
@@ -84,7 +85,7 @@ def on_the_record(passes: Passes, steering: Learning) -> Beside | None:
     outside = _on_outside(passes, steering, by_inflow_alone(replace(record, inflow=inflow)), count // 2)
     parts = [by_inflow_alone(_drawn(passes, r, FUTURES // count, study.settings.seed + r)) for r in range(count)]
     joined: dict[str, Any] = {
-        name: np.concatenate([getattr(each, name) for each in parts]) for name in ("inflow", "load", "price", "regime")
+        name: np.concatenate([getattr(each, name) for each in parts]) for name in (*PARTS, "regime")
     }
     first = today(passes.state, steering, np.repeat(np.arange(count), FUTURES // count))
     model = values_on(passes, steering, replace(parts[0], **joined), first)

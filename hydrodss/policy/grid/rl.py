@@ -8,7 +8,8 @@ sampled dispatches once the base, and what its duals predict, are taken out. Tha
 - one for each forward level, learned at the rate 1 / visits^psi by exploring it on the greedy level's outcomes.
 
 An old remainder answers to an old surface, and where outcomes differ widely the two can chase each other for ever. So
-a stage that is still being swept after a few rounds takes all its outcomes at once.
+a stage that is still being swept after a few rounds takes all its outcomes at once. So does one in which the chances
+within a regime depend on the previous regime, since no one remainder would serve them all.
 
 Q is concave in the level, so exploring the neighbours of the best one is enough to find it.
 """
@@ -84,20 +85,20 @@ class Rl(GridLearner):
         if (n, regime) not in self._batches:
             outcomes = self.stages[n].outcomes
             members = np.flatnonzero((outcomes.regime == regime) & (self.weights[n, : len(outcomes.regime)] > 0))
-            count = sampling.batch_count(len(members), self.stages[n].normal)
+            count = 1 if outcomes.leaning.any() else sampling.batch_count(len(members), self.stages[n].normal)
             dealt = sampling.dealt(chained(self.stages[n], members), count, self.random(n, regime))
             self._batches[n, regime] = [chained(self.stages[n], batch) for batch in dealt]
         return self._batches[n, regime]
 
     def backup(self, n: int, following: Floats | None) -> Floats:
-        results = np.zeros(self.q.shape[1:])
+        results, leaning = np.zeros((2, *self.q.shape[1:]))
         learned = self.by_batch[n].copy(), self.by_level[n].copy(), self.visits[n].copy()
         for regime in self.regimes_in(n):
             family = self.regime_family(n, following, regime)
             if not self.sweeps[n]:
                 self._weigh(n, regime, family)
-            results[regime] = self._learn(n, regime, family, *(each[regime] for each in learned))
-        q = self.expectation(n, results)
+            results[regime] = self._learn(n, regime, family, leaning, *(each[regime] for each in learned))
+        q = self.expectation(n, results) + self.stages[n].figures.discount * leaning
         self.by_batch[n], self.by_level[n], self.visits[n] = learned
         self.best[n] = q.argmax(axis=2)
         self.sweeps[n] += 1
@@ -108,7 +109,7 @@ class Rl(GridLearner):
         outcomes = self.stages[n].outcomes
         members = np.flatnonzero(outcomes.regime == regime)
         weights = outcomes.chance[members]
-        if len(members) > sampling.MOST_OUTCOMES and len(self.grid) > 2 * PILOT_POINTS:
+        if len(members) > sampling.MOST_OUTCOMES and len(self.grid) > 2 * PILOT_POINTS and not outcomes.leaning.any():
             cases = self.every_case(n, regime, self.grid.scattered(PILOT_POINTS), np.array([len(self.levels) // 2]))
             results = np.zeros((len(self.grid), len(outcomes.regime)))
             results[cases[:, 0], cases[:, 1]] = family.values(self.workers.solve(family.batch(cases)))
@@ -118,12 +119,15 @@ class Rl(GridLearner):
             weights = sampling.stand_ins(np.vstack([results, size * features]), weights)
         self.weights[n, members] = weights
 
-    def _learn(self, n: int, regime: int, family: Family, by_batch: Floats, by_level: Floats, visits: Floats) -> Floats:
-        """Visit every grid point once. Updates the last three arguments; returns the estimate [point, level].
+    def _learn(
+        self, n: int, regime: int, family: Family, leaning: Floats, by_batch: Floats, by_level: Floats, visits: Floats
+    ) -> Floats:
+        """Visit every grid point once. Updates the last four arguments; returns the estimate [point, level].
 
         With S the mean of this batch's dispatches, left = S - base - (the base's duals) · (batch's mean - mean).
         At the greedy level, `left` less that level's lead is the batch's remainder. At an explored one, `left` less
         the batch's remainder is the target of its lead. The estimate is base + lead + the mean remainder so far.
+        `leaning` gains what each previous regime's own chances of these outcomes add to that.
         """
         batches = self.batches(n, regime)
         sweep = int(self.sweeps[n])
@@ -140,7 +144,12 @@ class Rl(GridLearner):
         shares = weights[batch] / weights[batch].sum()
         predicted = sensitivity @ (shares @ outcomes[batch] - outcomes[self.mean_outcome(n, regime)[0]])
         tried = explored | (np.arange(len(self.levels)) == greedy[:, None])
-        left = self._sample(family, batch, tried) @ shares - base - predicted
+        sampled = self._sample(family, batch, tried)
+        left = sampled @ shares - base - predicted
+        if (lean := self.stages[n].outcomes.leaning[:, batch]).any():
+            by_duals = sensitivity @ (lean @ outcomes[batch]).T
+            beyond = sampled[points, greedy] @ lean.T - by_duals[points, greedy]
+            leaning += np.moveaxis(by_duals + beyond[:, None], -1, 0)
         common = left[points, greedy] - by_level[points, greedy]
         visits[explored] += 1
         visits[points, greedy] = np.maximum(visits[points, greedy], 1)

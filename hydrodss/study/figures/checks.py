@@ -119,7 +119,7 @@ def check_magnitudes(study: Study, figures: Sequence[Figures], problems: Problem
 
 
 def check_bounded(study: Study, figures: Sequence[Figures], factors: Sequence[Floats], problems: Problems) -> None:
-    """No trade may earn without limit. `factors` are each step's price factors, [outcome, block]."""
+    """No trade may earn without limit. `factors` are each step's price factors, [outcome, block] or by market too."""
     markets = study.power.markets
     fee = np.array([market.fee for market in markets])[:, None, None]
     areas = [study.power.area_of(market.area) for market in markets]
