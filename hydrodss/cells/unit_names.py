@@ -7,7 +7,7 @@ from typing import Literal
 
 from hydrodss.cells.names import LONGEST, plain
 
-Measured = Literal["flow", "load", "price", "level", "storage"]
+Measured = Literal["flow", "load", "price", "level", "storage", "indicator"]
 
 CMS_DAY = 86_400.0  # m³
 FOOT = 0.3048
@@ -18,14 +18,14 @@ ACRE_FOOT = 43_560 * CFS / CMS_DAY
 @dataclass(frozen=True)
 class StatedUnit:
     name: str
-    factor: float  # to m3/s, MW, money per MWh, m or cms-d; for a total, to those × days
+    factor: float  # to m3/s, MW, money per MWh, m, cms-d or mm; for a total, to those × days
     total: bool = False  # over the record's own period
     money: str = ""
     span: str = ""  # "monthly" or "weekly", for a total that says what it is over
 
     @property
     def american(self) -> bool:
-        return re.search("cfs|f(ee|oo)?t|af|sfd", self.name) is not None
+        return re.search("cfs|f(ee|oo)?t|af|sfd|^in", self.name) is not None
 
     def same(self, other: "StatedUnit") -> bool:
         return abs(self.factor / other.factor - 1) < 1e-9 and self.total == other.total
@@ -62,6 +62,12 @@ _AMOUNTS: dict[Measured, tuple[tuple[str, float, bool], ...]] = {
 }
 _AMOUNTS["storage"] = tuple((pattern, factor, False) for pattern, factor, total in _AMOUNTS["flow"] if total)
 _AMOUNTS["level"] = ((r"m|masl|moh|met(?:er|re)s?", 1, False), (r"cm", 0.01, False), (r"ft|f(?:ee|oo)t", FOOT, False))
+_AMOUNTS["indicator"] = (
+    (r"mm|millimet(?:er|re)s?|%|percent|pct", 1, False),
+    (r"cm|centimet(?:er|re)s?", 10, False),
+    (r"m(?=[)\]]|$)|met(?:er|re)s?", 1e3, False),
+    (r"in(?=[)\]]|$)|inch(?:es)?", 25.4, False),
+)
 _MULTIPLES = {
     r"thousands?|1[, ]?000s?|10\^?3|1e3": 1e3,
     r"millions?|mill?\.?|mio\.?|1,?000,?000|10\^?6|1e6": 1e6,

@@ -17,22 +17,29 @@ from hydrodss.reports.model import Field, Table, digits_for
 from hydrodss.series.dates import ORDERS
 from hydrodss.series.into.ensemble import LEAST_COVER, Ensemble, Placing, add_ensemble
 from hydrodss.series.into.hours import add_hours
+from hydrodss.series.into.indicators import add_readings
 from hydrodss.series.into.steps import add_series
 from hydrodss.series.layout.roles import ROLES
-from hydrodss.series.reader import read_series, read_traces
+from hydrodss.series.reader import read_series
 from hydrodss.series.request import KINDS, Kind, Request
 from hydrodss.series.series import Series
+from hydrodss.series.traces import read_traces
 
 UPSTREAM = "subtract_"
 
 # How to read a file. The upstream gauge's file has each of these too, after --subtract-.
 READING: dict[str, dict[str, Any]] = {
     "column": {"metavar": "C", "help": "a header, #3 for the third column, or a station named in the rows"},
+    "encoding": {"metavar": "E", "help": "of text that is neither Unicode nor Western, such as shift_jis"},
     "sheet": {"metavar": "S", "help": "of a workbook"},
     "table": {"metavar": "N", "help": "of a file that holds several tables"},
     "first_line": {"metavar": "N", "type": int, "help": "the line of the first record"},
     "roles": {"metavar": "R,R", "help": f"what each column holds, from the left: {', '.join(ROLES)}"},
-    "where": {"metavar": "COLUMN=VALUE", "action": "append", "help": "read only these rows; may be repeated"},
+    "where": {
+        "metavar": "COLUMN=VALUE",
+        "action": "append",
+        "help": "read only these rows; may be repeated. A date may be 'latest'",
+    },
     "unit": {"metavar": "U", "help": "of the file's figures, such as cfs, Mm3, GWh or EUR/MWh"},
     "scale": {"metavar": "FACTOR", "type": float, "help": "multiplies every figure, as by a ratio of drainage areas"},
     "missing": {"metavar": "CODE", "action": "append", "help": "stands for no value; 'none' if no number does"},
@@ -66,14 +73,14 @@ def add_options(parser: ArgumentParser) -> None:
     )
     adding = parser.add_argument_group("adding it to a copy of a study")
     adding.add_argument("--into", type=Path, metavar="STUDY", help="a workbook or a project file, which is not changed")
-    adding.add_argument("--as", dest="name", default="", metavar="NAME", help="the plant, area or market")
+    adding.add_argument("--as", dest="name", default="", metavar="NAME", help="the plant, area, market or indicator")
     adding.add_argument("-o", "--output", type=Path, metavar="X.xlsx")
     adding.add_argument("--every-year", action="store_true", help="load or prices as each month's mean over the years")
     adding.add_argument("--hourly", action="store_true", help="a row for each hour, for the hourly schedule")
     traces = parser.add_argument_group("making a forecast's ensemble", "With --into, --as and -o for the forecast.")
     traces.add_argument("--ensemble", action="store_true", help="FILE holds traces, for a plant or a basin")
     traces.add_argument(
-        "--forecast", type=Path, metavar="F", help="add the traces, or the hours, to a copy of this forecast"
+        "--forecast", type=Path, metavar="F", help="add the traces, hours or readings to a copy of this forecast"
     )
     traces.add_argument("--year", type=int, metavar="YYYY", help="in which the traces begin (default: by the Start)")
     traces.add_argument("--by", choices=("step", "month"), help="the periods to average over (default: step)")
@@ -102,7 +109,7 @@ def _check_call(arguments: Namespace) -> None:
     needs = {
         **dict.fromkeys((UPSTREAM + name for name in READING), "subtract"),
         **dict.fromkeys(("year", "by", "least_cover"), "ensemble"),
-        "forecast": "hourly" if arguments.hourly else "ensemble",
+        "forecast": "into" if arguments.hourly or arguments.kind == "indicator" else "ensemble",
         **dict.fromkeys(("name", "output", "every_year", "hourly", "ensemble"), "into"),
         "into": "output",
     }
@@ -114,6 +121,8 @@ def _check_call(arguments: Namespace) -> None:
         raise refusal("--ensemble", "This takes --kind flow, and neither --subtract nor --every-year.")
     if arguments.hourly and (arguments.ensemble or arguments.subtract or arguments.every_year):
         raise refusal("--hourly", "This takes none of --ensemble, --subtract and --every-year.")
+    if arguments.kind == "indicator" and (arguments.hourly or arguments.every_year):
+        raise refusal("--kind", "An indicator's readings keep their dates. Leave out --hourly and --every-year.")
     check_output(arguments, ".xlsx")
 
 
@@ -126,14 +135,16 @@ def series(arguments: Namespace, console: Console) -> None:
     upstream = request_of(arguments, arguments.subtract, arguments.kind, UPSTREAM) if arguments.subtract else None
     read = read_series(request, upstream)
     console.warn(read.warnings)
-    if all(month.mean is None for month in read.months()) and not arguments.into:
+    is_indicator = read.kind == "indicator"
+    if all(month.mean is None for month in read.months()) and not (arguments.into or is_indicator):
         raise InputError(
             [*refusal(read.name, f"No month is complete. {' '.join(read.coverage())}").problems, *read.warnings]
         )
     if arguments.into:
         project = api.load(arguments.into, arguments.forecast)
-        if arguments.hourly:
-            added = add_hours(project.inputs, project.forecast if arguments.forecast else None, read, arguments.name)
+        if arguments.hourly or is_indicator:
+            add = add_readings if is_indicator else add_hours
+            added = add(project.inputs, project.forecast if arguments.forecast else None, read, arguments.name)
         else:
             added = add_series(project.inputs, read, arguments.name, arguments.every_year)
         console.warn(added.warnings)
@@ -157,14 +168,20 @@ def _series_json(read: Series) -> dict[str, Any]:
         },
         "records": read.records,
         "notes": read.notes,
-    }
+    } | ({"readings": {str(day): x for day, x in read.readings().items()}} if read.kind == "indicator" else {})
 
 
 def _series_text(read: Series) -> str:
     means = {(month.start.year, month.start.month): month.mean for month in read.months()}
+    title = f"Monthly mean {read.kind}"
+    if read.kind == "indicator":
+        title, means = (
+            "First reading in each month",
+            {(day.year, day.month): x for day, x in reversed(read.readings().items())},
+        )
     digits = digits_for(max(abs(mean or 0) for mean in means.values()))
     table = Table(
-        f"Monthly mean {read.kind} [{read.unit}] of {read.name}",
+        f"{title}{f' [{read.unit}]' if read.unit else ''} of {read.name}",
         (Field("Year"), *(Field(month, digits=digits) for month in MONTHS)),
         [(str(year), *(means.get((year, m)) for m in range(1, 13))) for year in sorted({year for year, _ in means})],
     )

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping
+from datetime import date
 from itertools import pairwise
 
-from hydrodss.cells.dates import YEAR, date_fields, day_number, is_date
+from hydrodss.cells.dates import YEAR, date_fields, day_number, is_date, split_date
 from hydrodss.cells.names import month_number
 from hydrodss.series.request import Source, quoted
 
@@ -31,6 +32,19 @@ def week_label(text: str) -> tuple[int, int] | None:
 def is_year_and_month(text: str) -> bool:
     """Six digits, which are a date only under a header that says so."""
     return _YEAR_AND_MONTH.fullmatch(text) is not None
+
+
+def range_of_days(text: str) -> tuple[str, str] | None:
+    """The two dates of a cell such as 2027-01-01 - 2027-03-31."""
+    parts = split_date(text)
+    last = re.fullmatch(r"(?: [-–] | to |/)(.+)", parts[1]) if parts else None
+    return (parts[0], last[1]) if parts and last and split_date(last[1]) == (last[1], "") else None
+
+
+def months_from(year: int, month: int, count: int) -> tuple[date, date]:
+    """Their first day, and the day after their last."""
+    years, later = divmod(month - 1 + count, 12)
+    return date(year, month, 1), date(year + years, later + 1, 1)
 
 
 def is_time(text: str) -> bool:

@@ -131,6 +131,8 @@ def without_codes(
         for line in filter(_DECLARES.search, map(plain, preamble)):
             stated = re.findall(r"(?<![\w.-])(-[0-9]+(?:\.[0-9]+)?|9{3,}(?:\.[0-9]+)?)(?![\w-])", line)
             codes |= set(map(float, stated))
+        if request.kind == "indicator":
+            codes |= {value for text, value in distinct.items() if re.fullmatch(r"-99(\.9+)?", text)}
         if request.kind != "price":  # markets do clear at -999
             codes |= {value for text, value in distinct.items() if _NINES.fullmatch(text)}
         _ask_about_suspects({text: x for text, x in distinct.items() if x not in codes}, values, at, source)

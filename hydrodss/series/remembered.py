@@ -18,7 +18,7 @@ MOST_LAYOUTS = 100
 SHOWN_ROWS = 300
 _OPTIONS = (
     *("first_line", "roles", "table", "column", "where", "unit", "decimal", "missing", "date_column", "date_order"),
-    *("first_year", "water_year", "weeks", "stamps", "time_zone"),
+    *("first_year", "water_year", "weeks", "stamps", "time_zone", "encoding"),
 )
 
 Answers = list[tuple[str, Any]]

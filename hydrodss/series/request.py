@@ -9,7 +9,12 @@ from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.cells.unit_names import Measured
 
 Kind = Measured
-KINDS: tuple[Kind, ...] = ("flow", "load", "price")  # that a study can take; levels and storages are only read
+KINDS: tuple[Kind, ...] = (
+    "flow",
+    "load",
+    "price",
+    "indicator",
+)  # that a study can take; levels and storages are only read
 LISTED_CHOICES = 12
 
 
@@ -19,6 +24,7 @@ class Request:
 
     path: Path
     kind: Kind = "flow"
+    encoding: str = ""
     sheet: str = ""
     table: str = ""
     first_line: int = 0  # of the records
@@ -73,6 +79,8 @@ class Source:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.sheet = ""
+        self.counts = "line"  # what a place is numbered by
+        self.guess = ""  # about the text itself, which any refusal may be due to
         self.notes: list[str] = []
         self.warnings: list[Problem] = []
 
@@ -80,10 +88,10 @@ class Source:
         name = self.request.path.name
         if line is None:
             return Place(name)
-        return Place(self.sheet, int(line) - 1, column) if self.sheet else Place(f"{name}, line {line}")
+        return Place(self.sheet, int(line) - 1, column) if self.sheet else Place(f"{name}, {self.counts} {line}")
 
     def refusal(self, line: int | None, message: str, column: int = 0) -> InputError:
-        return refusal(self.place(line, column), message)
+        return refusal(self.place(line, column), f"{message} {self.guess}".strip())
 
     def unreadable(self, line: int | None, message: str) -> InputError:
         """For a layout that no rule foresees."""

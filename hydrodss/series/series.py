@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta, timezone
 from itertools import groupby
 
 import numpy as np
 
-from hydrodss.arrays import Flags, Floats
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Problem, refusal
-from hydrodss.cells.when import Period
+from hydrodss.cells.when import DAY, Period
 from hydrodss.series.request import Kind
 from hydrodss.study.model.calendar import Step, next_month
 
@@ -28,6 +28,29 @@ class Month:
         return f"{self.start:%Y-%m}"
 
 
+def on_clock(minute: int) -> datetime:
+    """Of a day's ordinal × 1440, and the time."""
+    return datetime.min + timedelta(minutes=minute - DAY)
+
+
+@dataclass(frozen=True, eq=False)
+class Hours:
+    """The hours of the complete days, as they pass: one that the clocks repeat comes twice, and a skipped one never."""
+
+    starts: Ints  # on the clock, in minutes
+    offsets: Ints | None  # by which that is ahead of UTC, where the file or the user says
+    means: Floats
+
+    def between(self, start: date, end: date) -> list[tuple[datetime, float]]:
+        """Each start has its offset, if that is known. The second of a repeated hour has a `fold` of 1."""
+        hours = []
+        for n in np.flatnonzero((self.starts >= start.toordinal() * DAY) & (self.starts < end.toordinal() * DAY)):
+            zone = None if self.offsets is None else timezone(timedelta(minutes=int(self.offsets[n])))
+            fold = int(n > 0 and self.starts[n] == self.starts[n - 1])
+            hours.append((on_clock(int(self.starts[n])).replace(tzinfo=zone, fold=fold), float(self.means[n])))
+        return hours
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """One column for a daily, weekly or monthly series, and one for each clock hour for a finer one."""
@@ -38,6 +61,7 @@ class Series:
     period: Period  # of the records; DAY for finer ones too
     records: str  # their length in words, such as "hourly"
     week_start: date | None = None  # of one of the weekly records
+    each_hour: Hours | None = None  # of records under a day
     in_utc: bool = False
     name: str = ""
     kind: Kind = "flow"
@@ -56,6 +80,15 @@ class Series:
 
     def daily(self) -> Floats:
         return (self.means * self.hours).sum(axis=1) / self.hours.sum(axis=1)
+
+    def times(self, factor: float) -> "Series":
+        hours = self.each_hour and replace(self.each_hour, means=self.each_hour.means * factor)
+        return replace(self, means=self.means * factor, each_hour=hours)
+
+    def readings(self) -> dict[date, float]:
+        """The days that have a figure."""
+        figures = self.daily()
+        return {self.start + timedelta(n): float(figures[n]) for n in np.flatnonzero(~np.isnan(figures)).tolist()}
 
     def mean(self, start: date, end: date, chosen: Flags | None = None) -> float | None:
         """None unless every day is complete. `chosen` [weekday, hour] narrows it to a block's hours."""
@@ -82,6 +115,9 @@ class Series:
 
     def coverage(self) -> list[str]:
         """In words: what the record spans, and which months are left out."""
+        if self.kind == "indicator":
+            days = list(self.readings())
+            return [f"There are {len(days):,} readings, from {days[0]} to {days[-1]}."]
         months = self.months()
         lacking = [month for month in months if month.mean is None]
         whole = f"{len(months) - len(lacking):,} of {len(months):,} months are complete"
@@ -116,7 +152,15 @@ class Series:
             period=coarser.period,
             records="daily" if coarser.by_hour else coarser.records,
             week_start=coarser.week_start,
+            each_hour=None,
             name=f"{self.name}, less {upstream.name}",
             notes=(*self.notes, *(f"Upstream gauge: {note}" for note in upstream.notes)),
             warnings=(*self.warnings, *upstream.warnings),
         )
+
+
+def daily_series(first: int, means: Floats, period: Period, records: str) -> Series:
+    """With a figure for each day from the ordinal `first`."""
+    start = date.fromordinal(first)
+    week_start = start if period is Period.WEEK else None
+    return Series(start, means[:, None], np.full((len(means), 1), 24.0), period, records, week_start)

@@ -12,13 +12,14 @@ OFFERED: dict[Kind, tuple[str, ...]] = {
     "flow": ("m3/s", "cfs", "kcfs", "l/s", "ML/day", "Mm3", "acre-ft", "kaf", "cms-d"),
     "load": ("MW", "GW", "kW", "MWh", "GWh", "kWh"),
     "price": ("$/MWh", "EUR/MWh", "$/kWh", "c/kWh"),
+    "indicator": ("mm", "cm", "in", "%"),
     "level": ("m", "cm", "ft"),
     "storage": ("Mm3", "m3", "ML", "acre-ft", "kaf", "cms-d"),
 }
 
 
 _OTHER_MULTIPLE = re.compile(r"thousand|million|billion|hundred|tenths|milliers|\b[x×] ?10|\* ?10|10\^|'000|\b000s")
-_ALSO_WORDS = ("af", "gl", "gw", "kw", "m", "maf", "ml", "taf")
+_ALSO_WORDS = ("af", "in", "gl", "gw", "kw", "m", "maf", "ml", "taf")
 _CURRENCY = re.compile(rf"(?<![a-z])({MONEY})(?![a-z])")
 _FOREIGN = re.compile(r"[(\[] ?(mm|cm|m|ft|feet|in|inches|%|deg ?[cf]|°[cf]|[^()\[\]]{1,12}/[^()\[\]]{1,12}) ?[)\]]")
 

@@ -12,6 +12,7 @@ def _set(text: str) -> frozenset[str]:
 
 TIME_PARTS = {
     "year": _set("year yr yyyy yy annee an ano anno jahr ar aar vuosi wy wateryear"),
+    "quarter": _set("quarter qtr trimestre quartal kvartal"),
     "month": _set("month mon mo mm mois mes mese monat maned manad"),
     "week": _set("week wk semaine semana woche kw uke vecka"),
     "day of year": _set("doy yday jday julian"),
@@ -30,6 +31,12 @@ DATES = _set("date dates datetime timestamp datum data dato fecha tidspunkt dt m
 OTHER_DATES = _set("modified updated update prod created issued issue published retrieved revised max min peak")
 ENDING = _set("he ending ended end hourending fin ende bis to intervalendtime")
 BEGINNING = _set("hb beginning begin start starting debut von from intervalstarttime")
+FIRST = BEGINNING | _set("first beginn inicio desde fra")
+LAST = ENDING | _set("last until through thru fim hasta til slutt")
+# A futures table has the day on which a price was quoted, and the period that it is for.
+TRADE = _set("trade trading traded quote quoted handelstag")
+DELIVERY = _set("delivery contract product maturity tenor lieferung lieferperiode")
+MEMBERS = _set("member members ensemble ens trace realization realisation scenario membre miembro medlem")
 UTC = _set("utc gmt")
 CLOCKS = _set(
     "UTC GMT BST WET WEST CET CEST MEZ MESZ EET EEST NST NDT AST ADT EST EDT CST CDT MST MDT PST PDT AKST AKDT BRT "
@@ -39,7 +46,7 @@ CLOCKS = _set(
 KIND_WORDS = {
     "flow": _set(
         "flow flows inflow inflows outflow streamflow discharge runoff q qobs debit debits apport apports vazao vazoes "
-        "caudal portata abfluss durchfluss zufluss vannforing vattenforing tilsig virtaama nbs 00060"
+        "caudal portata abfluss durchfluss zufluss vannforing vattenforing tilsig virtaama nbs 00060 qmj qmnj qmm"
     ),
     "load": _set("load demand consumption ail charge consommation demande carga demanda last verbrauch forbruk"),
     "level": _set(
@@ -47,8 +54,11 @@ KIND_WORDS = {
     ),
     "storage": _set("storage contents volume volumen inhalt magasinvolum 00054"),
     "price": _set("price prices lmp lbmp hoep rrp spp smp prix preco precio prezzo preis pris pld cmo"),
+    "indicator": _set("swe wteq snowpack equivalent wc"),
 }
-NOT_MEANS = _set("max maximum maxima maximo min minimum minima minimo peak forecast forecasted 00001 00002")
+NOT_MEANS = _set(
+    "max maximum maxima maximo min minimum minima minimo peak forecast forecasted 00001 00002 qixnj qinnj qixm qinm"
+)
 OTHER_QUANTITIES = _set(
     "level stage height elevation depth niveau hauteur cota nivel pegel wasserstand vannstand temperature temp "
     "precipitation precip rain rainfall snow storage 00065 00010 00045"
@@ -61,9 +71,9 @@ FLAGS = _set(
 POSITIONS = _set("lat latitude lon long longitude x y")
 IDENTITIES = _set(
     "id station stations site gauge gage param parameter parametre variable statistic node pnode zone area region "
-    "location estacao estacion stasjon ptid name point subsistema grandeur unit units"
+    "location estacao estacion stasjon ptid name point subsistema grandeur measure unit units"
 )
-PARAMETERS = _set("param parameter parametre variable statistic")
+PARAMETERS = _set("param parameter parametre variable statistic grandeur")
 UNITS = _set("unit units unite unidade unidad einheit enhet uom currency")
 
 

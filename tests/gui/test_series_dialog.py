@@ -147,3 +147,45 @@ def test_prices_are_imported_by_the_hour(qtbot, opened):
     rows = imported(qtbot, dialog).sheets["Prices"]
     assert [row[-1] for row in rows[-24:]] == approx(list(range(10, 34)))
     assert Project(dialog.result_book).study
+
+
+def answered(qtbot, dialog, index):
+    qtbot.waitUntil(dialog.answers.isVisible)
+    dialog.answers.setCurrentIndex(index)
+    qtbot.mouseClick(dialog.answer, Qt.MouseButton.LeftButton)
+
+
+def test_one_sites_traces_are_chosen(qtbot, opened):
+    days = [date(2026, 10, 1) + timedelta(n) for n in range(3)]
+    dialog = opened(EnsembleDialog, lake(), ["Unit: m3/s", "Date,AB,AB,XY,XY", *(f"{day},1,2,3,5" for day in days)])
+    answered(qtbot, dialog, 1)
+    assert imported(qtbot, dialog).sheets["Traces"][1][2:] == (3, 5)
+    assert dialog.file.column.currentText() == "XY"
+
+
+def test_the_latest_futures_are_chosen(qtbot, opened):
+    quotes = [f"2026-09-0{n},{name},{40 + n}" for n in (2, 1) for name in ("Q4-26", "Q1-27")]
+    dialog = opened(SeriesDialog, lake(), ["Trade date,Contract,Price ($/MWh)", *quotes])
+    dialog.kind.setCurrentText("Prices")
+    qtbot.waitUntil(lambda: "Trade date" in dialog.status.text())
+    answered(qtbot, dialog, 0)
+    qtbot.waitUntil(dialog.add.isEnabled)
+    assert [row[1] for row in dialog.table.item.rows] == [42] * 6
+
+
+def test_snow_in_shift_jis_goes_to_the_study_and_then_to_the_forecast(qtbot, opened, tmp_path):
+    def read_into(project, latest):
+        dialog = opened(SeriesDialog, project, [])
+        (tmp_path / "gauge.csv").write_bytes("Year,1月,2月,3月\n2026,1,2,3".encode("shift_jis"))
+        dialog.kind.setCurrentIndex(3)
+        qtbot.waitUntil(lambda: "give Encoding" in dialog.status.text())
+        dialog.file.encoding.setCurrentText("shift_jis")
+        dialog.file.unit.setCurrentText("cm")
+        dialog.target.setCurrentText("Snowpack")
+        dialog.latest.setChecked(latest)
+        return imported(qtbot, dialog)
+
+    study = read_into(lake(), latest=False)
+    forecast = read_into(Project(study), latest=True)
+    assert list(forecast.sheets) == ["Indicators"]
+    assert Project(study, forecast).study.indicators[0].readings.tolist() == [10, 20, 30]

@@ -1,5 +1,6 @@
 """Whatever a file holds gives a series or a located problem, and files past the limits are refused."""
 
+import json
 import random
 from datetime import date, timedelta
 
@@ -13,6 +14,7 @@ from hydrodss.series.request import KINDS, Question, Request
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(35)]
 MONTHS = ["Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep"]
+CONTRACTS = ["Wk02-24", "Jan-24", "Q1-24", "Cal 24"]
 SEEDS = [
     ["# missing: -999", "Site,Date,Flow (cfs),Flag", *(f"A,{day},{day.day}.5,E" for day in DAYS)],
     ["Date;Hour;Load [MW]", *(f"{day:%d.%m.%Y};{hour};1,5" for day in DAYS[14:16] for hour in range(1, 25))],
@@ -20,6 +22,17 @@ SEEDS = [
     ["cfs", "Water year " + " ".join(MONTHS), *(f"{year}      " + "   7" * 12 for year in (2020, 2021))],
     ["Year\tWeek\tFlow (Mm3)", *(f"2020\t{week}\t3" for week in range(45, 54))],
     ["MW", "Date," + ",".join(f"HE{n}" for n in range(1, 26)), *(f"2024-11-0{n}" + ",4" * 24 for n in (2, 3))],
+    ["Trade date,Contract,Price ($/MWh)", *(f"2023-12-0{n},Base {name},5{n}" for n in (1, 2) for name in CONTRACTS)],
+    ["From,To,Load (MW)", "2024-01-01,2024-03-31,5", "2024-04-01,2024-04-30,6"],
+    ["Date,SWE (in)", *(f"{day},{day.day}" for day in DAYS[:9])],
+    ["<table><tr><td>Date<td colspan=2>Flow (cfs)", *(f"<tr><td>{day}<td rowspan=1>{day.day}" for day in DAYS[:9])],
+    [json.dumps({"unit": "cfs", "data": [{"time": 1706745600 + 86400 * n, "value": n} for n in range(4)]})],
+    [json.dumps({"columns": "Date,Price ($/MWh)", "data": [[str(day), day.day] for day in DAYS[:4]]})],
+    [
+        "<series><uom code='cfs'/><baseTime>2024-02-01T00:00:00Z</baseTime><spacing>PT6H</spacing>",
+        *["<MeasurementTVP><value>1</value></MeasurementTVP>"] * 5,
+        "</series>",
+    ],
     [
         "DATACARD      SQIN L3/T CFS  24   A",
         " 2  2023  2   2023  1   F9.0",

@@ -3,15 +3,16 @@
 # ruff: noqa: E501  # tables: one layout to a line
 
 from datetime import date, datetime, timedelta
+from pathlib import Path
 
 import openpyxl
 import pytest
 from pytest import approx
 
 from hydrodss import InputError
-from hydrodss.series.layout.text import text_lines
+from hydrodss.series.containers.opening import decoded
 from hydrodss.series.reader import read_series
-from hydrodss.series.request import Question, Request
+from hydrodss.series.request import Question, Request, Source
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(60)]
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
@@ -100,7 +101,7 @@ def test_encodings(encoding, newline, means):
 @pytest.mark.parametrize("end", ["", "\x1a", "\0" * 40], ids=["plain", "DOS", "padded"])
 def test_a_few_letters_among_many_figures_are_read_as_they_were_written(encoding, header, end):
     lines = [header, *["2020-01-01;5"] * 300]
-    assert text_lines(("\n".join(lines) + end).encode(encoding), None) == lines
+    assert decoded(("\n".join(lines) + end).encode(encoding), Source(Request(Path()))).split("\n") == lines
 
 
 def test_monthly_volumes_go_by_each_months_own_days(means):

@@ -10,8 +10,8 @@ from studies import LAKE, PLANT_COLUMNS, book, refused, settings, write_xlsx
 from hydrodss import Project
 from hydrodss.cli.main import main
 from hydrodss.series.into.ensemble import Placing, add_ensemble
-from hydrodss.series.reader import read_traces
 from hydrodss.series.request import Request
+from hydrodss.series.traces import read_traces
 from hydrodss.study.model.calendar import Days
 
 RIVER = LAKE | {

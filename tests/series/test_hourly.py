@@ -2,7 +2,7 @@
 
 # ruff: noqa: E501  # tables: one layout to a line
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -148,3 +148,47 @@ def test_nodes_are_asked_about(means):
     with pytest.raises(Question, match="'PointOfConnection=AAA' or 'PointOfConnection=BBB'"):
         means(lines, "price")
     assert means(lines, "price", where=("PointOfConnection=BBB",)) == {"2024-02": 3}
+
+
+@pytest.mark.parametrize("hours", [3, 6])
+@pytest.mark.parametrize("month", [3, 11])
+@pytest.mark.parametrize(
+    ("pattern", "zone"),
+    [("{utc:%Y-%m-%dT%H:%MZ}", str(ZONE)), ("{t:%Y-%m-%dT%H:%M%z}", ""), ("{t:%Y-%m-%d %H:%M}", "")],
+)
+def test_longer_steps_run_through_a_change_of_the_clocks(hours, month, pattern, zone, read):
+    lines = [f"{t.split(',')[0]},7" for t in rows(pattern, month)[::hours]]
+    series = read(["Time,Flow (m3/s)", *lines], time_zone=zone)
+    assert (series.months()[0].mean, series.warnings) == (approx(7), ())
+    assert series.hours[:30].sum() == 720 + (0 if "%d " in pattern else 1 if month == 11 else -1)
+
+
+@pytest.mark.parametrize("pattern", ["{t:%Y-%m-%dT%H:%M%z}", "{t:%Y-%m-%d %H:%M}"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_hour_keeps_its_true_moment(pattern, order, read):
+    for month in (3, 11):
+        lines = rows(pattern + ",{count}", month)[::order]
+        hours = read(["Time,Load (MW)", *lines], "load", scale=2).each_hour.between(date.min, date.max)
+        assert [(t.replace(tzinfo=None), t.fold) for t, _ in hours] == [
+            (t.replace(tzinfo=None), t.fold) for t in moments(month)
+        ]
+        assert [x for _, x in hours] == [2 * int(line.split(",")[1]) for line in lines[::order]]
+        assert [t.utcoffset() for t, _ in hours] == [t.utcoffset() if "z" in pattern else None for t in moments(month)]
+
+
+@pytest.mark.parametrize("step", [60, 1440])
+@pytest.mark.parametrize("extra", [[25, 30, 50], range(5, 900, 5), [*range(15, 2880, 15), 3000, 3007]])
+def test_extra_readings_in_a_flood_count_for_their_time(step, extra, means):
+    flood = 9 * 1440
+    minutes = sorted({*range(0, 29 * 1440, step), *(flood + n for n in extra)})
+    flows = [500 if minute - flood in extra else 10 for minute in minutes]
+    lines = [f"{datetime(2024, 2, 1) + timedelta(minutes=n)},{x}" for n, x in zip(minutes, flows, strict=True)]
+    volume = np.dot(flows, np.diff([*minutes, 29 * 1440]))
+    assert means(["Time,Flow (m3/s)", *lines]) == approx({"2024-02": volume / (29 * 1440)})
+
+
+def test_readings_at_no_even_step_last_until_the_next(means):
+    minutes = np.unique([0, *np.random.default_rng(1).integers(0, 30 * 1440, 400)])
+    lines = [f"{datetime(2024, 2, 1) + timedelta(minutes=int(n))},{n % 7}" for n in minutes]
+    held = (minutes % 7)[np.searchsorted(minutes, np.arange(29 * 1440), "right") - 1]
+    assert means(["Time,Flow (m3/s)", *lines]) == approx({"2024-02": held.mean()})

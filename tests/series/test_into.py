@@ -11,6 +11,7 @@ from studies import LAKE, PLANT_COLUMNS, book, refused, settings, write_xlsx
 from hydrodss import Project
 from hydrodss.cli.main import main
 from hydrodss.files.workbook import read_workbook
+from hydrodss.series.into.hours import add_hours
 from hydrodss.series.into.steps import add_series
 from hydrodss.study.model.calendar import Days
 
@@ -131,3 +132,14 @@ def test_command_prints_a_table_and_the_months_left_out(saved, capsys):
     said = capsys.readouterr().out
     assert "15.00" in said
     assert "Left out: 2024-03 (30 of 31 days)" in said
+
+
+def test_the_hour_that_the_clocks_skip_gets_no_row_and_a_repeated_one_gets_one(read):
+    for day, hours in (("2027-03-28", [0, 1, *range(3, 24)]), ("2026-10-25", [0, 1, 2, *range(2, 24)])):
+        series = read(
+            ["Time,Price ($/MWh)", *(f"{day} {hour:02}:00,{50 + n}" for n, hour in enumerate(hours))], "price"
+        )
+        added = add_hours(book(**LAKE | {"Study": settings("2 days", day)}), None, series, "Spot")
+        prices = [row[-1] for row in added.book.sheets["Prices"][2:]]
+        assert prices == ([*range(50, 73)] if len(hours) == 23 else [50, 51, 52.5, *range(54, 75)])
+        assert not added.warnings

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from hydrodss import InputError
-from hydrodss.series.reader import read_traces
 from hydrodss.series.request import Question, Request
+from hydrodss.series.traces import read_traces
 
 DAYS = [date(2024, 2, 1) + timedelta(n) for n in range(60)]
 WANT = {"2024-02": 15, "2024-03": 16}

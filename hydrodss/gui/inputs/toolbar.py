@@ -75,7 +75,13 @@ class Toolbar(QWidget):
         from hydrodss.gui.series_dialog import SeriesDialog
 
         session = self._session
-        if session.project and (book := SeriesDialog(session.project, self).ask(session)):
+        if not session.project:
+            return
+        dialog = SeriesDialog(session.project, self)
+        if (book := dialog.ask(session)) and dialog.for_forecast:
+            session.edit("Import a series", forecast=book)
+            self.wanted.emit(Place(sheets.INDICATORS.name, in_forecast=True))
+        elif book:
             before = session.project.inputs.sheets
             session.edit("Import a series", inputs=book)
             self.wanted.emit(Place(next((name for name, grid in book.sheets.items() if grid != before.get(name)), "")))

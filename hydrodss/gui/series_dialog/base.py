@@ -35,6 +35,7 @@ WAIT_MS = 200  # for typing to pause
 _FIELDS = {
     "--as": "For",
     "--by": "Average over",
+    "--encoding": "Encoding",
     "--every-year": "'Each month's mean, for every year'",
     "--first-line and --roles": "'Point out the records'",
     "--first-line": "'Point out the records'",
@@ -74,6 +75,7 @@ class ImportDialog(QDialog):
         self.form = QFormLayout()
         self.form.addRow("File", row(self.file.path, self.file.browse))
         self.form.addRow("", self.file.point)
+        self.form.addRow("&Encoding", self.file.encoding)
         self.status, self.answers = label(role="heading"), choice()
         self.answer = button("Answer", self._answer, "Read the file again with this answer.")
         self.again = button("Forget my answers", self._forget, "Read the file as it is, and be asked again.")
@@ -170,7 +172,9 @@ class ImportDialog(QDialog):
         self.preview = preview
         self.add.setEnabled(self._book is not None)
         say(self.status, _in_fields_words(status))
-        self.answers.setEditable(question is not None and (not question.choices or question.option == "unit"))
+        self.answers.setEditable(
+            question is not None and (not question.choices or question.option in ("unit", "encoding"))
+        )
         offer(self.answers, question.choices if question else [])
         self.answers.setCurrentIndex(-1)  # so that no answer is given by default
         for widget in (self.answers, self.answer):

@@ -19,13 +19,14 @@ from hydrodss.gui.jobs import Job, Lane, Work
 from hydrodss.gui.series_dialog.pointing import PointingDialog
 from hydrodss.gui.widgets.basics import button, choice, offer, tip
 from hydrodss.progress import Failure
-from hydrodss.series.containers.opening import first_rows
+from hydrodss.series.containers.opening import ENCODINGS, first_rows
 from hydrodss.series.layout.text import Row
 from hydrodss.series.remembered import SHOWN_ROWS, Answers, Layouts
 from hydrodss.series.request import Kind, Request
 from hydrodss.series.units import OFFERED
 
-FILES = f"Series (*.csv *.txt *.tsv *.rdb *.dat *.esp *.xml {WORKBOOK_PATTERNS});;All files (*)"
+_PATTERNS = "*.csv *.txt *.tsv *.rdb *.dat *.esp *.xml *.json *.html *.htm *.gz *.zip"
+FILES = f"Series ({_PATTERNS} {WORKBOOK_PATTERNS});;All files (*)"
 FROM_FILE = "As the file says"
 
 
@@ -46,7 +47,11 @@ class FileFields:
         self._job: Job | None = None
         self.path, self.scale = QLineEdit(), QLineEdit("1")
         self.column, self.unit = choice([FROM_FILE]), choice([FROM_FILE, *OFFERED["flow"]])
-        self.unit.setEditable(True)
+        self.encoding = choice([FROM_FILE, *ENCODINGS])
+        self.encoding.setToolTip(tip("For text that is neither Unicode nor Western, such as Japanese in shift_jis."))
+        for box in (self.unit, self.encoding):
+            box.setEditable(True)
+            box.currentTextChanged.connect(changed)
         self.stamps, self.time_zone = choice([FROM_FILE, "start", "end"]), QLineEdit(placeholderText=FROM_FILE)
         self.stamps.setToolTip(tip("Whether a record's time is the start of its hour or week, or the end."))
         self.time_zone.setToolTip(tip("Moves times in UTC to this clock, such as America/Vancouver or UTC-8."))
@@ -61,7 +66,7 @@ class FileFields:
         self.unit.setToolTip(tip("The unit of the file's figures. Type another, such as 1000 m3, if it is not listed."))
         self.scale.setToolTip(tip("Multiplies every figure: the plant's drainage area over the gauge's, for example."))
         self.path.textChanged.connect(self.forget)
-        for signal in (self.scale.textChanged, self.column.currentIndexChanged, self.unit.currentTextChanged):
+        for signal in (self.scale.textChanged, self.column.currentIndexChanged):
             signal.connect(changed)
 
     def _browse(self) -> None:
@@ -75,6 +80,7 @@ class FileFields:
         self.recalled = False
         offer(self.column, [FROM_FILE])
         self.unit.setCurrentText(FROM_FILE)
+        self.encoding.setCurrentText(FROM_FILE)
         self.stamps.setCurrentIndex(0)
         self._changed()
 
@@ -82,8 +88,8 @@ class FileFields:
         if option == "column":
             offer(self.column, [FROM_FILE, *(choices or [answer])])
             self.column.setCurrentText(answer)
-        elif option in ("unit", "stamps"):
-            (self.unit if option == "unit" else self.stamps).setCurrentText(answer)
+        elif box := {"unit": self.unit, "stamps": self.stamps, "encoding": self.encoding}.get(option):
+            box.setCurrentText(answer)
         elif option == "time_zone" and self.time_zone.isVisible():
             self.time_zone.setText(answer)
         else:
@@ -156,10 +162,11 @@ class FileFields:
             scale = as_number(self.scale.text().replace("%", "?"))
         except ValueError:
             raise refusal("Scale", f"'{self.scale.text()}' is not a factor. Enter one such as 0.85.") from None
-        name, unit, stamps = (box.currentText().replace(FROM_FILE, "") for box in (self.column, self.unit, self.stamps))
+        boxes = (self.column, self.unit, self.stamps, self.encoding)
+        name, unit, stamps, encoding = (box.currentText().replace(FROM_FILE, "") for box in boxes)
         path = Path(self.path.text().strip().strip('"'))
         request = Request(path, kind, column=name, unit=unit, scale=scale, prefix=self.prefix)
-        request = replace(request, stamps=stamps, time_zone=self.time_zone.text().strip())
+        request = replace(request, stamps=stamps, encoding=encoding, time_zone=self.time_zone.text().strip())
         for option, answer in self.answers:
             request = request.answered(option, answer)
         before, self._asked = self._asked, request

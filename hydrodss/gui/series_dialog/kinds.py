@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, refusal
 from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR
 from hydrodss.gui.series_dialog.base import ImportDialog
@@ -20,10 +21,12 @@ from hydrodss.gui.widgets.basics import choice, offer, row, tip
 from hydrodss.project.project import Project
 from hydrodss.series.into.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
 from hydrodss.series.into.hours import add_hours
+from hydrodss.series.into.indicators import add_readings
 from hydrodss.series.into.steps import add_series, targets
-from hydrodss.series.reader import read_series, read_traces
+from hydrodss.series.reader import read_series
 from hydrodss.series.request import KINDS, Kind
 from hydrodss.series.series import Series
+from hydrodss.series.traces import read_traces
 from hydrodss.series.units import OFFERED
 
 
@@ -32,15 +35,17 @@ def _saved(path: Path) -> int:
 
 
 class SeriesDialog(ImportDialog):
-    """After it is accepted, `result_book` is the project's inputs with the series added."""
+    """Once accepted, `result_book` is the project's inputs, or its forecast if `for_forecast`, with the series."""
 
     def __init__(self, project: Project, parent: QWidget | None = None) -> None:
         super().__init__("Import a series", project, parent)
-        self.kind = choice(["Flow, for Inflow history", "Load", "Prices"])
+        self.kind = choice(["Flow, for Inflow history", "Load", "Prices", "Snow, or another indicator"])
         self.every_year = QCheckBox("Each month's mean, for every year")
         self.every_year.setToolTip(tip("For a past record. Otherwise each figure applies on its own dates only."))
         self.hourly = QCheckBox("A row for each hour")
         self.hourly.setToolTip(tip("For the hourly schedule. Flow then goes to Inflows."))
+        self.latest = QCheckBox("The latest readings, for the forecast")
+        self.latest.setToolTip(tip("Otherwise they go into the study, as the record that inflows are fitted on."))
         self.upstream = FileFields(self, self.changed, "Upstream gauge", "--subtract-")
         self.upstream.path.setPlaceholderText("None")
         self.upstream.path.setToolTip(tip("Its flow is subtracted, day by day, to leave the local inflow."))
@@ -50,6 +55,7 @@ class SeriesDialog(ImportDialog):
             *(("&Kind", self.kind), ("&Column", self.file.column), ("&Unit", self.file.unit)),
             *(("&Times mark", self.file.stamps), ("Time &zone", self.file.time_zone)),
             *(("&Scale", self.file.scale), ("&For", self.target), ("", self.every_year), ("", self.hourly)),
+            ("", self.latest),
         ):
             self.form.addRow(name, field)
         self.form.addRow("Upstream gauge", self._upstream_row)
@@ -64,42 +70,57 @@ class SeriesDialog(ImportDialog):
         self.every_year.toggled.connect(self.changed)
         self.hourly.toggled.connect(self.every_year.setDisabled)
         self.hourly.toggled.connect(self.changed)
+        self.latest.toggled.connect(self.changed)
+        self.target.editTextChanged.connect(self.changed)
         self.upstream.path.textChanged.connect(self._show_fields)
         self._show_fields()
+
+    @property
+    def _kind(self) -> Kind:
+        return KINDS[self.kind.currentIndex()]
+
+    @property
+    def for_forecast(self) -> bool:
+        return self._kind == "indicator" and self.latest.isChecked()
 
     def _named(self, names: dict[Kind, list[str]]) -> None:
         self._targets = names
         self._offer_targets()
 
     def _offer_targets(self) -> None:
-        self.offer_targets(self._targets.get(KINDS[self.kind.currentIndex()], []))
+        self.target.setEditable(self._kind == "indicator")  # a new name makes a new column
+        self.offer_targets(self._targets.get(self._kind, []))
 
     def _kind_changed(self) -> None:
-        offer(self.file.unit, [FROM_FILE, *OFFERED[KINDS[self.kind.currentIndex()]]])
+        offer(self.file.unit, [FROM_FILE, *OFFERED[self._kind]])
         self.file.forget()
         self._offer_targets()
         self._show_fields()
 
     def _show_fields(self) -> None:
-        flow = self.kind.currentIndex() == 0
-        self.form.setRowVisible(self.every_year, not flow)
+        flow, indicator = self._kind == "flow", self._kind == "indicator"
+        self.form.setRowVisible(self.every_year, not (flow or indicator))
+        self.form.setRowVisible(self.hourly, not indicator)
+        self.form.setRowVisible(self.latest, indicator)
         self.form.setRowVisible(self._upstream_row, flow)
         for field in (self.upstream.column, self.upstream.unit, self.upstream.scale):
             self.form.setRowVisible(field, flow and bool(self.upstream.path.text()))
 
     def work(self) -> Callable[[], Preview] | None:
-        kind, inputs, name = KINDS[self.kind.currentIndex()], self.project.inputs, self.target.currentText()
+        kind, inputs, name = self._kind, self.project.inputs, self.target.currentText()
         request, upstream = self.file.request(kind), self.upstream.request(kind) if kind == "flow" else None
         every_year, read = kind != "flow" and self.every_year.isChecked(), self._read_series
         hourly = self.hourly.isChecked()
+        forecast = (self.project.forecast or Book("Readings")) if self.for_forecast else None
 
         def preview() -> Preview:
             series = read(request, upstream, tuple(_saved(each.path) for each in (request, upstream) if each))
             shown = series_preview(series, self.display)
             try:
-                added = (
-                    add_hours(inputs, None, series, name) if hourly else add_series(inputs, series, name, every_year)
-                )
+                if kind == "indicator" or hourly:
+                    added = (add_readings if kind == "indicator" else add_hours)(inputs, forecast, series, name)
+                else:
+                    added = add_series(inputs, series, name, every_year)
             except InputError as fault:
                 return replace(shown, fault=fault)
             report = [added.summary, *shown.report]
@@ -162,7 +183,8 @@ class EnsembleDialog(ImportDialog):
         self.cover = QSpinBox(minimum=1, maximum=100, value=int(LEAST_COVER), suffix=" %")
         self.cover.setToolTip(tip("A period is left out if the traces cover less of it than this."))
         for name, field in (
-            *(("&Unit", self.file.unit), ("&Scale", self.file.scale), ("&For", self.target)),
+            *(("&Column", self.file.column), ("&Unit", self.file.unit), ("&Times mark", self.file.stamps)),
+            *(("Time &zone", self.file.time_zone), ("&Scale", self.file.scale), ("&For", self.target)),
             *(("&Average over", self.by), ("First &year", self.year), ("&Least cover", self.cover)),
         ):
             self.form.addRow(name, field)

@@ -27,6 +27,7 @@ ROLE_NAMES = {
     "days": "Day 1, then each day",
     "hours": "00:00, then each hour",
     "station": "Station",
+    "member": "Ensemble member",
     "skip": "Not read",
 }
 

@@ -12,6 +12,8 @@ from hydrodss.series.into.ensemble import Ensemble
 from hydrodss.series.series import Series
 from hydrodss.study.model.calendar import next_month
 
+FEW = 400  # readings, which are drawn one by one
+
 
 @dataclass(frozen=True, eq=False)
 class Preview:
@@ -26,6 +28,8 @@ class Preview:
 
 
 def series_preview(series: Series, display: Display) -> Preview:
+    if series.kind == "indicator":
+        return _readings_preview(series)
     months = series.months()
     means = np.array([np.nan if month.mean is None else month.mean for month in months])
     means, unit = (display.convert(means, FLOW), display.unit(FLOW)) if series.kind == "flow" else (means, series.unit)
@@ -42,6 +46,17 @@ def series_preview(series: Series, display: Display) -> Preview:
     return Preview(
         None, chart, table, [*series.coverage(), *series.notes], series.warnings, series.columns, series=series
     )
+
+
+def _readings_preview(series: Series) -> Preview:
+    readings = series.readings()
+    figures, field = np.array(list(readings.values())), Field("Reading", series.unit)
+    chart = Chart(
+        "Readings", "", field.header, (Trace("", list(readings), figures, "line" if len(figures) > FEW else "points"),)
+    )
+    fields = (Field("Date"), Field("Reading", series.unit, digits_for(float(np.abs(figures).max()))))
+    table = Table("Readings", fields, list(readings.items()))
+    return Preview(None, chart, table, [*series.coverage(), *series.notes], series.warnings, series.columns)
 
 
 def ensemble_preview(made: Ensemble, display: Display) -> Preview:

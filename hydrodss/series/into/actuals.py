@@ -49,8 +49,7 @@ def _records(series: Series) -> list[tuple[date, date, float]]:
     if series.period is Period.MONTH:
         months = series.months()
         return [(each.start, each.start + timedelta(each.days), each.mean) for each in months if each.mean is not None]
-    days = ((series.start + timedelta(n), mean) for n, mean in enumerate(series.daily().tolist()))
-    return [(day, day + timedelta(1), mean) for day, mean in days if not math.isnan(mean)]
+    return [(day, day + timedelta(1), mean) for day, mean in series.readings().items()]
 
 
 def _storages(series: Series, plant: Plant) -> list[tuple[date, date, float]]:

@@ -14,9 +14,9 @@ from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR, Period
 from hydrodss.inputs.roll import rolled
 from hydrodss.project.project import Project
 from hydrodss.series.into.sheet_edit import SheetEdit, rounded
-from hydrodss.series.reader import Traces
 from hydrodss.series.request import listing, quoted
 from hydrodss.series.series import Series
+from hydrodss.series.traces import Traces
 from hydrodss.study import sheets
 from hydrodss.study.assemble import forecast_start, read_study
 from hydrodss.study.editing.settings import with_setting
@@ -106,7 +106,9 @@ def _study_ahead(inputs: Book, forecast: Book) -> Study:
 
 
 def _beginning(traces: Traces, placing: Placing, start: date) -> date:
-    first = min((trace.start for trace in traces.members.values()), key=lambda day: (day.month, day.day))
+    """The first of them to begin may be in December, and others in January."""
+    starts = [trace.start for trace in traces.members.values()]
+    first = min(starts, key=lambda day: (max((each.month - day.month) % 12 for each in starts), day.day))
     for name, trace in traces.members.items():
         if (trace.start.month - first.month) % 12 > 1:
             message = (
@@ -131,6 +133,7 @@ def _months(steps: Sequence[Step]) -> list[Step]:
 def _moved(trace: Series, begins: date, days: Days) -> Floats:
     """By calendar date. A 29 February that the weather year lacks is the mean of its neighbours."""
     own, years = trace.daily(), begins.year - trace.start.year
+    years += trace.start.month < begins.month
     moved = np.full(len(days) + 2, np.nan)
     for n, flow in enumerate(own.tolist()):
         day = trace.start + timedelta(n)

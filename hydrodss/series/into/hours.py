@@ -2,8 +2,6 @@
 
 from datetime import datetime, timedelta
 
-import numpy as np
-
 from hydrodss.cells.book import Book, moment_cell
 from hydrodss.cells.problems import Place, Problem, fold, refusal
 from hydrodss.cells.rows import Row
@@ -12,7 +10,6 @@ from hydrodss.series.into.sheet_edit import SheetEdit, rounded
 from hydrodss.series.into.steps import Added, currency_doubts, named_target, names_in, new_errors
 from hydrodss.series.series import Series
 from hydrodss.study import sheets
-from hydrodss.study.model.clock import HOUR, midnight
 from hydrodss.study.reading.hourly_rows import split_hourly
 from hydrodss.study.reading.reading import Reading
 
@@ -25,7 +22,7 @@ def add_hours(study: Book, forecast: Book | None, series: Series, name: str) -> 
     reading = names_in(study, forecast)
     name = named_target(name, series.kind, reading)
     sheet = _SHEETS[series.kind]
-    figures = _hours_in_horizon(series, reading)
+    figures = _by_clock(_hours_in_horizon(series, reading))
     quantity = _QUANTITIES[series.kind]
     edit = SheetEdit(forecast or study, sheet, reading.reader.names, reading.settings.currency)
     key = {sheet.key[0]: name} if sheet.key and name else {}
@@ -55,27 +52,30 @@ def _moment(row: Row) -> datetime:
     return datetime.fromordinal(row["When"].first) + timedelta(minutes=row["When"].minute)
 
 
-def _hours_in_horizon(series: Series, reading: Reading) -> dict[datetime, float]:
-    """Of the days whose record is complete."""
-    if not series.by_hour:
+def _hours_in_horizon(series: Series, reading: Reading) -> list[tuple[datetime, float]]:
+    """Of the days whose record is complete, as `Hours.between` gives them."""
+    if series.each_hour is None:
         raise refusal(series.name, f"The records are {series.records}, so they cannot be added by the hour.")
     if series.in_utc:
         raise refusal(series.name, "The times are in UTC, but hours go by the local clock. Give --time-zone.")
     steps = reading.settings.steps
-    hours = {
-        midnight(series.start) + n * HOUR: figure
-        for n, figure in enumerate(series.means.ravel().tolist())
-        if not np.isnan(figure)
-    }
-    within = {hour: figure for hour, figure in hours.items() if steps and steps[0].start <= hour.date() < steps[-1].end}
-    if not within:
+    hours = series.each_hour.between(steps[0].start, steps[-1].end) if steps else []
+    if not hours:
         raise refusal(series.name, f"No complete day lies in the study's horizon. {series.coverage()[0]}")
-    return within
+    return hours
+
+
+def _by_clock(hours: list[tuple[datetime, float]]) -> dict[datetime, float]:
+    """A sheet has one row for each time on the clock, so a repeated hour gets the mean of its two."""
+    figures: dict[datetime, list[float]] = {}
+    for moment, figure in hours:
+        figures.setdefault(moment.replace(tzinfo=None, fold=0), []).append(figure)
+    return {time: sum(each) / len(each) for time, each in figures.items()}
 
 
 def _doubts(series: Series, figures: dict[datetime, float], reading: Reading) -> list[str]:
-    doubts = currency_doubts(series, reading)
-    if missing := ((max(figures) - min(figures)) // HOUR + 1 - len(figures)) // 24:
+    doubts, days = currency_doubts(series, reading), {moment.date() for moment in figures}
+    if missing := (max(days) - min(days)).days + 1 - len(days):
         doubts.append(
             f"Days whose record is not complete are left out: {missing:,}. Their hours take their blocks' figures."
         )

@@ -44,15 +44,21 @@ def names_in(book: Book, forecast: Book | None = None) -> Reading:
     read_plants(reading)
     read_blocks(reading)
     reading.reader.names["market"] = [row["Market"] for row in reading.rows(sheets.MARKETS)]
+    reading.reader.names["indicator"] = reading.header_names(sheets.INDICATORS, in_forecast=False)
     for sheet in (sheets.LOAD, sheets.LINES, sheets.THERMAL):
         reading.rows(sheet)
     return reading
 
 
 def targets(book: Book) -> dict[Kind, list[str]]:
-    """The plants, areas and markets that a series can be for. A study with one unnamed area has a blank one."""
+    """The names that a series can be for. A study with one unnamed area has a blank one."""
     names = names_in(book).reader.names
-    return {"flow": names["plant"], "load": names["area"] or [""], "price": names["market"]}
+    return {
+        "flow": names["plant"],
+        "load": names["area"] or [""],
+        "price": names["market"],
+        "indicator": names["indicator"],
+    }
 
 
 def add_series(book: Book, series: Series, name: str, every_year: bool = False) -> Added:

@@ -17,7 +17,7 @@ from hydrodss.series.numbers import is_no_value, is_number
 from hydrodss.series.request import Source, listing, quoted
 from hydrodss.series.words import DATES, time_part, words
 
-FIGURE, STATION, SKIP = "figure", "station", "skip"
+FIGURE, STATION, MEMBER, SKIP = "figure", "station", "member", "skip"
 # The header that each role stands for. The last two hold digits such as 1119 and 201911.
 _TIMES = {
     **{name: name.capitalize() for name in ("date", "time", "year", "month", "day", "hour", "minute", "week")},
@@ -28,7 +28,7 @@ _TIMES = {
 _PACKED = {"month-year", "year-month"}
 # These begin in the column that has the role, and run on to its right.
 _ACROSS = {"months": MONTHS, "days": [str(n) for n in range(1, 32)], "hours": [f"{n:02}:00" for n in range(24)]}
-ROLES = (FIGURE, *_TIMES, *_ACROSS, STATION, SKIP)
+ROLES = (FIGURE, *_TIMES, *_ACROSS, STATION, MEMBER, SKIP)
 
 _ORDERS = (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year"))
 _DAYS = (*_ORDERS, ("year-month", "day"), ("month-year", "day"), ("year", "day-of-year"))
@@ -204,8 +204,8 @@ def _headed(table: Table, roles: list[str], source: Source) -> Table:
             names[n] = across[n]
         elif role in _TIMES:
             names[n], columns[n] = _TIMES[role], _in_full(role, columns[n], table.lines, source)
-        elif role == STATION:
-            names[n] = "Station"
+        elif role in (STATION, MEMBER):
+            names[n] = role.capitalize()
         elif role == SKIP or (not role and (across or FIGURE in roles)):
             names[n], columns[n] = "", [""] * len(table.lines)
     if roles.count(FIGURE) == 1 and not source.request.column:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 
 from hydrodss.cells.dates import is_date
 from hydrodss.cells.names import LONGEST, month_number, plain
@@ -30,6 +31,11 @@ class Table:
     header_line: int
     separator: str
     origins: Sequence[int] = ()  # once a wide table is made long: the column that each value came from
+    # What a format such as PI-XML states:
+    title: str = ""  # the place, the quantity and the unit
+    member: str = ""  # of an ensemble
+    stamps: str = ""  # whether a time is its period's "start" or "end"
+    zone: tzinfo | None = None  # of times that have no offset
 
     def label(self, column: int) -> str:
         """How the user names the column: by its header or, if that does not tell it apart, by its number."""
@@ -64,16 +70,21 @@ def time_column(rows: list[Row]) -> int | None:
                 counts[n] += 3 if is_date(cell) else 2 * is_time(cell)
     most = max(counts.values(), default=0)
     named = _named_year(rows)
-    if named is not None and (counts[named] or not most) and not any(map(is_date, rows[len(rows) // 2].cells[:60])):
+    has_dates = any(map(is_date, rows[len(rows) // 2].cells[:60])) if rows else False
+    if named is not None and (counts[named] or not most) and (not has_dates or any(map(_has_months, rows[:9]))):
         return named
     return min(n for n, count in counts.items() if count >= 0.8 * most) if most else None
+
+
+def _has_months(row: Row) -> bool:
+    return sum(bool(month_number(cell)) for cell in row.cells) > 2
 
 
 def _named_year(rows: list[Row]) -> int | None:
     """Years may be written only where they change, or in two digits, while flows look like years."""
     for row in rows[:_SAMPLED_ROWS]:
         parts = [time_part(cell) for cell in row.cells[:60]]
-        if "year" in parts and ("month" in parts or sum(bool(month_number(cell)) for cell in row.cells) > 2):
+        if "year" in parts and ("month" in parts or _has_months(row)):
             return parts.index("year")
     return None
 
@@ -183,7 +194,8 @@ def _header_above(rows: list[Row], dated: list[bool], first: int, strict: bool) 
                 if not (above and is_header(rows[above[-1]]) and len(rows[above[-1]].cells) >= width):
                     return n
         elif is_header(row) and 2 * len(row.cells) > width:
-            return n
+            is_second = n and not row.cells[0] and not dated[n - 1] and len(rows[n - 1].cells) == len(row.cells)
+            return n - 1 if is_second and is_header(rows[n - 1]) else n
         elif any(map(is_date, row.cells[:60])):
             break
         else:

@@ -1,4 +1,4 @@
-"""From a file's bytes to rows of cells, whatever its encoding and separator."""
+"""From a file's text to rows of cells, whatever its separator."""
 
 import csv
 import re
@@ -11,7 +11,6 @@ from hydrodss.series.dates import is_time
 from hydrodss.series.numbers import Exact, is_number
 from hydrodss.series.request import Source
 
-MOST_BYTES = 100_000_000
 MOST_LINES = 2_000_000
 MOST_COLUMNS = 2_000
 MOST_CELLS = 20_000_000
@@ -20,8 +19,6 @@ SPACES = " "
 COMMENT_MARKS = ("#", "//", "\\\\", "%", "!", "$ ", "* ")
 
 _SAMPLED_LINES = 200
-# With any more to choose from, m³/s and € are often taken for letters of another script.
-_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
 class Row(NamedTuple):
@@ -31,19 +28,7 @@ class Row(NamedTuple):
     comment: bool = False
 
 
-def text_lines(content: bytes, source: Source) -> list[str]:
-    import chardet
-
-    encoding = chardet.detect(content.rstrip(b"\x1a\0"), include_encodings=_ENCODINGS, max_bytes=MOST_BYTES)["encoding"]
-    text = (
-        content.decode(encoding, "replace").replace("\ufeff", "").replace("ï»¿", "").rstrip("\x1a\0")
-        if encoding
-        else None
-    )
-    if text is None or "\0" in text:
-        raise source.refusal(None, "This is neither text nor an Excel workbook. Save it as CSV or .xlsx.")
-    if text.lstrip()[:1] == "{":
-        raise source.refusal(None, "This looks like JSON. Download the series as CSV or Excel.")
+def text_lines(text: str, source: Source) -> list[str]:
     text = re.sub(r"\r{0,2}\n|\r", "\n", text) if "\r" in text else text
     if text.count("\n") > MOST_LINES:
         raise source.refusal(None, f"A series file has at most {MOST_LINES:,} lines. Split it by station or by year.")
@@ -93,6 +78,8 @@ def separator_of(lines: list[str]) -> str:
     scores = {mark: sum(map(_is_record, rows)) for mark, rows in split.items()}
     if 4 * max(scores.values()) < len(sample):  # its dates may be in parts that look like any number
         scores = {mark: scores[mark] + sum(map(_has_figures, rows)) for mark, rows in split.items()}
+    if not max(scores.values()):  # or names, such as Q1-27
+        scores = {mark: sum(any(map(is_number, cells[1:60])) for cells in rows) for mark, rows in split.items()}
     best = next(mark for mark, score in scores.items() if 2 * score >= max(scores.values()))
     if best == "," and scores[SPACES] >= scores[","] and not any(re.search(r", |,[^0-9]|,$", x) for x in sample):
         return SPACES  # its commas are all within numbers
@@ -124,7 +111,7 @@ def sheet_rows(grid: SheetCells, source: Source) -> list[Row]:
     return rows
 
 
-def check_size(width: int, count: int, line: int, source: Source) -> None:
+def check_size(width: int, count: int, line: int | None, source: Source) -> None:
     if width > MOST_COLUMNS or count > MOST_CELLS:
         limits = f"{MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells"
         raise source.refusal(line, f"A series file has at most {limits}. Remove the columns that are not needed.")

@@ -7,9 +7,11 @@ from dataclasses import replace
 from hydrodss.cells.dates import clock, is_date
 from hydrodss.cells.names import MONTH_NUMBERS, month_number, plain
 from hydrodss.series.dates import year_label
-from hydrodss.series.layout.table import Table
+from hydrodss.series.layout.table import Table, cell_in, is_header
+from hydrodss.series.layout.text import Row, check_size
+from hydrodss.series.numbers import is_number
 from hydrodss.series.request import Source, quoted
-from hydrodss.series.words import FLAGS, IDENTITIES, NOT_MEANS, names_time, time_part, words
+from hydrodss.series.words import FLAGS, IDENTITIES, KIND_WORDS, NOT_MEANS, names_time, time_part, words
 
 Across = dict[int, str]  # by column: which month, day… it holds
 
@@ -18,7 +20,7 @@ _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,3})([^0-9]*)")
 
 def made_long(table: Table, source: Source) -> Table:
     """The part of the time that ran across becomes the last column but one, and the figures the last."""
-    found = _months(table, source) or _years(table) or _clocks(table) or _numbered(table, source)
+    found = _months(table, source) or _quarters(table) or _years(table) or _clocks(table) or _numbered(table, source)
     if found is None:
         return table
     part, across, name = found
@@ -43,11 +45,18 @@ def made_long(table: Table, source: Source) -> Table:
 
 def _describes_row(table: Table, column: int, first: int) -> bool:
     name = table.names[column]
+    if _is_months_date(name):
+        return False
     return column < first or bool(time_part(name) or (words(name) & IDENTITIES and not words(name) & FLAGS))
 
 
+def _is_months_date(name: str) -> bool:
+    return "date" in words(name) and not words(name).isdisjoint(MONTH_NUMBERS)
+
+
 def _has_dates(table: Table) -> bool:
-    heads = [n for n, name in enumerate(table.names) if not words(name) & NOT_MEANS]
+    """Those of a month's peak or of its survey do not date the row."""
+    heads = [n for n, name in enumerate(table.names) if not words(name) & NOT_MEANS and not _is_months_date(name)]
     return any(is_date(cell) and not year_label(cell) for n in heads for cell in table.columns[n][:3])
 
 
@@ -57,7 +66,7 @@ def _months(table: Table, source: Source) -> tuple[str, Across, str] | None:
         named = [word for word in words(name) if word in MONTH_NUMBERS]
         if not named and month_number(name):
             groups[""][n] = str(month_number(name))
-        elif len(named) == 1 and not words(name) & FLAGS:
+        elif len(named) == 1 and not words(name) & FLAGS and not _is_months_date(name):
             rest = re.sub(rf"{named[0]}\.?", "", plain(name), count=1).strip(" _-")
             groups[rest][n] = str(MONTH_NUMBERS[named[0]])
     groups = {rest: across for rest, across in groups.items() if len(across) > 2}
@@ -67,6 +76,13 @@ def _months(table: Table, source: Source) -> tuple[str, Across, str] | None:
         return None
     name = _one_group(groups, table, source)
     return "month", groups[name], name
+
+
+def _quarters(table: Table) -> tuple[str, Across, str] | None:
+    across = {n: name[1] for n, name in enumerate(table.names) if re.fullmatch("Q[1-4]", name)}
+    by_year = {*map(time_part, table.names)} == {"year", ""} and not _has_dates(table)
+    once = by_year and len(set(table.columns[0])) == len(table.lines)  # or they are four gauges
+    return ("quarter", across, "") if len(across) == 4 and once else None
 
 
 def _years(table: Table) -> tuple[str, Across, str] | None:
@@ -123,7 +139,33 @@ def _dates_are_months(table: Table) -> bool:
 def _one_group(groups: dict[str, Across], table: Table, source: Source) -> str:
     asked = plain(source.request.column)
     names = [name for name in groups if len(groups) == 1 or plain(name) == asked]
+    if not asked and source.request.kind == "indicator":
+        names = names or [name for name in groups if words(name) & KIND_WORDS["indicator"]]
     if len(names) != 1:
         doubt = f"There are several sets of columns, such as {quoted(table.names[min(next(iter(groups.values())))])}."
         raise source.question(table.header_line, f"{doubt} Which is wanted?", "column", groups)
     return names[0]
+
+
+def with_dates_down(rows: list[Row], separator: str, source: Source) -> Table | None:
+    """A table whose header is dates, turned so that each of its rows is a column."""
+    lines = [row for row in rows if not row.comment]
+    top = next((n for n, row in enumerate(lines[:50]) if len({*filter(is_date, row.cells[:60])}) > 3), None)
+    if top is None:
+        return None
+    head = lines[top]
+    first = next(n for n, cell in enumerate(head.cells) if is_date(cell))
+    body = [row for row in lines[top + 1 :] if any(map(is_number, row.cells[first:]))]
+    if not body or any(is_header(row) or any(map(is_date, row.cells[:60])) for row in lines[top + 1 : top + 50]):
+        return None
+    dated = [n for n, cell in enumerate(head.cells) if is_date(cell)]
+    check_size(len(body), len(body) * len(dated), head.line, source)
+    source.note("The table has a column for each date.")
+    return Table(
+        ["Date", *(" ".join(filter(None, row.cells[:first])) for row in body)],
+        [[cell_in(row, n) for n in dated] for row in [head, *body]],
+        [head.line] * len(dated),
+        [*(row.text for row in rows if row.line < head.line), *head.cells[:first]],
+        head.line,
+        separator,
+    )

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -15,10 +13,9 @@ from hydrodss.cells.when import DAY, Period
 from hydrodss.series import words as vocabulary
 from hydrodss.series.layout.table import Table
 from hydrodss.series.request import Source, quoted
+from hydrodss.series.timing.zones import CHANGE_MINUTE, local_offsets, may_change_clocks
 from hydrodss.series.words import BEGINNING, ENDING, words
 
-CHANGE_MONTHS = (2, 3, 4, 9, 10, 11)
-_CHANGE_MINUTE = 120
 _SAYS_UTC = re.compile(r"\btimes?(tamps?| ?zone)\b[^0-9]{0,30}\b(utc|gmt)\b(?! ?[-+] ?0?[1-9])")
 # Not followed by a date, as it is in a title such as "Report for the week ending 3 May".
 _SAYS_ENDING = re.compile(r"\b(hour|interval|week)[- ]ending\b(?![ :]*([a-z]+,? ){0,2}[0-9])")
@@ -33,14 +30,18 @@ class Times:
     offsets: Ints | None = None  # minutes ahead of UTC, where the file gives them
     counted: bool = False  # whether the times come from numbering the day's periods
     stamps: str = ""  # whether a time is its period's "start" or "end", where the file says
-
-
-def may_change_clocks(day: int) -> bool:
-    return day > 0 and day % 7 == 0 and date.fromordinal(day).month in CHANGE_MONTHS
+    ends: Ints | None = None  # the day after each record, where the file says how many days it lasts
 
 
 def with_clocks(times: Times, rests: Sequence[str], table: Table, used: dict[str, int], source: Source) -> Times:
-    """`rests` are what follows each date in its own cell."""
+    """`rests` are what follows each date in its own cell. What the file's format states comes before its headers."""
+    times = _as_written(times, rests, table, used, source)
+    if table.zone and times.offsets is None and times.minutes is not None:
+        times = replace(times, offsets=local_offsets(times.days * DAY + times.minutes, table.zone))
+    return replace(times, stamps=table.stamps or times.stamps)
+
+
+def _as_written(times: Times, rests: Sequence[str], table: Table, used: dict[str, int], source: Source) -> Times:
     heads = words(table.names[used["date"]]) if "date" in used else frozenset()
     varying = {part: n for part, n in used.items() if len(table.sample(n)) > 1}
     clocks = _read(rests, lambda rest: clock_after_date(rest) if rest else Clock(), table, source) if any(rests) else []
@@ -143,7 +144,7 @@ def counted_from_midnight(days: Ints, minutes: Ints, lengths: Ints) -> Ints:
     np.maximum.at(reach, position, minutes + lengths)
     changing = np.array([may_change_clocks(day) for day in distinct.tolist()])
     shift = np.where(changing & (total == reach) & (np.abs(reach - DAY) == 60), DAY - reach, 0)[position]
-    return minutes + np.where(minutes >= _CHANGE_MINUTE, shift, 0)
+    return minutes + np.where(minutes >= CHANGE_MINUTE, shift, 0)
 
 
 def _in_utc(times: Times, heads: frozenset[str], table: Table) -> Times:
@@ -152,24 +153,3 @@ def _in_utc(times: Times, heads: frozenset[str], table: Table) -> Times:
     if times.offsets is None and said and not shifted:
         return replace(times, offsets=np.zeros(len(times.days), int))
     return times
-
-
-def zone_offsets(utc: Ints, source: Source) -> Ints:
-    """How far the user's time zone is ahead of UTC at each of these minutes."""
-    zone = _zone(source)
-    quarters, position = np.unique(utc // 15, return_inverse=True)
-    origin = datetime(1, 1, 1, tzinfo=UTC)
-    moments = (origin + timedelta(minutes=15 * quarter - DAY) for quarter in quarters.tolist())
-    ahead = [(moment.astimezone(zone).utcoffset() or timedelta()) // timedelta(minutes=1) for moment in moments]
-    return np.array(ahead)[position]
-
-
-def _zone(source: Source) -> tzinfo:
-    name = source.request.time_zone
-    if match := re.fullmatch(r"(?i)utc(?:([-+])(0?[0-9]|1[0-4])(?::([0-5][0-9]))?)?", name):
-        return timezone(int(f"{match[1] or '+'}1") * timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0)))
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        doubt = f"{quoted(name)} is not a time zone such as America/Vancouver or UTC-8."
-        raise source.question(None, doubt, "time_zone") from None

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from typing import TypeVar
@@ -10,99 +10,32 @@ from typing import TypeVar
 import numpy as np
 
 from hydrodss.arrays import Ints
-from hydrodss.cells.dates import clock, day_number, is_date, is_whole_month, split_date
+from hydrodss.cells.dates import Clock, clock_after_date, day_number, is_whole_month, split_date
 from hydrodss.cells.names import month_number, plain
-from hydrodss.cells.when import MONTH_NAMES, Period
+from hydrodss.cells.when import DAY, MONTH_NAMES, Period
 from hydrodss.series import dates
 from hydrodss.series.layout.table import Table
 from hydrodss.series.request import Source, quoted
 from hydrodss.series.timing.clocks import Times, with_clocks
-from hydrodss.series.words import CLOCKS, ENDING, OTHER_DATES, UTC, names_time, time_part, words
+from hydrodss.series.timing.spans import days_after
+from hydrodss.series.words import time_part, words
+from hydrodss.study.model.calendar import next_month
 
 T = TypeVar("T")
-_OFFSET = re.compile(r"(UTC|GMT)[-+][0-9:]{1,5}|[-+][0-9]{2}:[0-9]{2}")
-_CLOCK_PARTS = ("hour", "minute", "period", "interval")
-
-
-@dataclass(frozen=True)
-class TimeColumns:
-    used: dict[str, int]  # by the part of the time that each gives
-    every: frozenset[int]  # with those that say the same again, or something else such as when a row was revised
-
-
-def time_columns(table: Table, source: Source) -> TimeColumns:
-    parts: dict[str, list[int]] = {}
-    for n, name in enumerate(table.names):
-        if part := _part_held(name, table.sample(n), n):
-            parts.setdefault(part, []).append(n)
-    every = frozenset(n for columns in parts.values() for n in columns)
-    used = {
-        part: min(columns, key=lambda n: bool(words(table.names[n]) & (UTC | ENDING | {"water", "wy"})))
-        for part, columns in parts.items()
-    }
-    if table.origins:
-        used[time_part(table.names[-2])] = len(table.names) - 2
-    own = [n for n in parts.get("date", []) if not words(table.names[n]) & OTHER_DATES]
-    if "date" in parts and (own or "year" not in parts):
-        used["date"] = _date_column(own or parts["date"], used, table, source)
-    else:
-        used.pop("date", None)
-    if "date" not in used and not (
-        "year week" in used or ("year" in used and used.keys() & {"month", "week", "day of year"})
-    ):
-        message = "No column gives dates, or years with months. Head them Date, or Year and Month, or Jan to Dec."
-        raise source.unreadable(table.header_line, message)
-    return TimeColumns(used, every | set(used.values()))
-
-
-def _part_held(name: str, sample: list[str], position: int) -> str:
-    def most(test: Callable[[str], object]) -> bool:
-        return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
-
-    part = time_part(name)
-    if part == "year" and most(dates.year_label):
-        return part
-    if most(is_date) and (names_time(name) or not position or not most(str.isdigit)):
-        return "year" if all(map(dates.year_label, sample)) and len(sample) > 1 else "date"
-    if sample and all(cell.upper() in CLOCKS or _OFFSET.fullmatch(cell) for cell in sample):
-        return "clock"
-    if most(dates.week_label):
-        return "year week"
-    if (names_time(name) or part == "month") and most(dates.is_year_and_month):
-        return "date"
-    if most(month_number):
-        return "month"
-    if most(lambda cell: re.search("[0-9]:[0-9]|[0-9] - [0-9]", cell) and clock(cell)):
-        return "hour"
-    if part and most(lambda cell: re.match("(?i)[a-z]{0,4} ?[0-9]", cell)):
-        return part
-    return "year" if not position and not part and most(dates.year_label) else ""
-
-
-def _date_column(columns: list[int], used: dict[str, int], table: Table, source: Source) -> int:
-    """The one that tells the records apart best; the local clock before UTC, and a period's start before its end."""
-    labels = [table.label(n) for n in columns]
-    asked = [n for n, label in zip(columns, labels, strict=True) if plain(label) == plain(source.request.date_column)]
-    if asked or (len(columns) == 1 and not source.request.date_column):
-        return (asked or columns)[0]
-    finer = [table.columns[used[part]] for part in _CLOCK_PARTS if part in used]
-    counts = {n: len(set(zip(table.columns[n], *finer, strict=True))) for n in columns}
-    ranks = {
-        n: (count < 0.9 * max(counts.values()), *(bool(words(table.names[n]) & kind) for kind in (UTC, ENDING)))
-        for n, count in counts.items()
-    }
-    best = [n for n in columns if ranks[n] == min(ranks.values())]
-    if source.request.date_column or any(table.columns[n] != table.columns[best[0]] for n in best):
-        raise source.question(table.header_line, "Which column dates the records?", "date_column", labels)
-    return best[0]
 
 
 def read_times(table: Table, used: dict[str, int], us_units: bool, source: Source) -> Times:
     """A day that does not exist, such as a wide table's 30 February, is 0."""
     rests: Sequence[str] = ()
     period = None
+    if "date" in used and (spans := _from_spans(table, used, source)):
+        return spans
+    if not used.keys() & {"date", "year week", "month", "week", "day of year"}:
+        return _from_quarters(table, used, source)
     if "date" in used:
         days, rests, period = _from_dates(table, used, source)
+        if source.request.kind == "price" and not period and (ends := _quarter_ends(days)) is not None:
+            return Times(days, ends=ends)
     elif "year week" in used:
         labels = _each(table, used["year week"], dates.week_label, "a week such as 2026-W07", source)
         days, period = _from_weeks(labels, table, source), Period.WEEK
@@ -123,11 +56,52 @@ def _each(table: Table, column: int, read: Callable[[str], T | None], what: str,
 
 def _counts(table: Table, column: int, most: int, what: str, source: Source) -> list[int]:
     def read(cell: str) -> int | None:
-        match = re.fullmatch(r"(?i)(?:[wdm]|week )?([0-9]{1,3})(?:[.,]0*)?", cell)
+        match = re.fullmatch(r"(?i)(?:[wdmq]|week )?([0-9]{1,3})(?:[.,]0*)?", cell)
         number = int(match[1]) if match else month_number(cell) if most == 12 else None
         return number if number and number <= most else None
 
     return _each(table, column, read, what, source)
+
+
+def _from_spans(table: Table, used: dict[str, int], source: Source) -> Times | None:
+    """A start and an end, in two columns or in one cell. Each is taken to its nearest midnight."""
+    firsts = table.columns[used["date"]]
+    if "end" in used:
+        lasts = table.columns[used["end"]]
+    elif all(map(dates.range_of_days, table.sample(used["date"]))):
+        ranges = _each(table, used["date"], dates.range_of_days, "a range of days", source)
+        firsts, lasts = [first for first, _ in ranges], [last for _, last in ranges]
+    else:
+        return None
+    both = replace(table, columns=[[*firsts, *lasts]], lines=[*table.lines, *table.lines])
+    days, rests, period = _from_dates(both, {"date": 0}, source)
+    days = days + [bool(rest) and (clock_after_date(rest) or Clock()).minute > DAY // 2 for rest in rests]
+    starts, ends = np.split(days, 2)
+    if period is Period.MONTH:
+        return Times(starts, ends=np.array([next_month(date.fromordinal(day)).toordinal() for day in ends.tolist()]))
+    ends = days_after(starts, ends)
+    return Times(starts, Period.DAY) if (ends - starts == 1).all() else Times(starts, ends=ends)
+
+
+def _quarter_ends(days: Ints) -> Ints | None:
+    """If the days are the first of one quarter after another."""
+    distinct, position = np.unique(days, return_inverse=True)
+    firsts = [date.fromordinal(day) for day in distinct.tolist()]
+    if len(firsts) < 3 or np.diff(distinct).min() > 92 or any(day.day > 1 or day.month % 3 != 1 for day in firsts):
+        return None
+    return np.array([dates.months_from(day.year, day.month, 3)[1].toordinal() for day in firsts])[position]
+
+
+def _from_quarters(table: Table, used: dict[str, int], source: Source) -> Times:
+    """Or from whole years."""
+    labels = _each(table, used["year"], dates.year_label, "a year in four digits", source)
+    if _named_water_year(table.names[used["year"]]) or any(double for _, double in labels):
+        raise source.refusal(table.header_line, "It is not clear when these years begin. Add a column of dates.")
+    length = 3 if "quarter" in used else 12
+    numbers = _counts(table, used["quarter"], 4, "a quarter", source) if "quarter" in used else [1] * len(labels)
+    spans = [dates.months_from(year, 3 * n - 2, length) for (year, _), n in zip(labels, numbers, strict=True)]
+    starts, ends = np.array([[day.toordinal() for day in span] for span in spans]).T
+    return Times(starts, ends=ends)
 
 
 def _from_dates(table: Table, used: dict[str, int], source: Source) -> tuple[Ints, list[str], Period | None]:
@@ -194,6 +168,8 @@ def _calendar_years(
         wraps = (12, 1) in pairwise(months) and months[0] != 1
     first = min(firsts)
     if not (named or double or (wraps and first != 1)):
+        return years
+    if named and us_units and max(months) < 10:  # as a snow course's, which lie in the year that ends the water year
         return years
     if first == 1 or len(firsts) > 1 or not wraps:
         message = "These are water years, but the order of the months does not show when they begin. Add dates."
