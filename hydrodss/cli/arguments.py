@@ -107,6 +107,8 @@ def parser(called: str = "") -> Parser:
     verify = command(
         "verify", "Check the water values against a simulation and, on a grid, the exact method.", "PROJECT"
     )
+    verify.add_argument("--workers", type=int, metavar="N", help="default: all cores")
+    verify.add_argument("--time-limit", type=float, metavar="SECONDS", help="take a smaller sample to end in time")
     values = command("values", "Water values, marginal values and target storages.", "PROJECT")
     values.add_argument("--regime", metavar="R", help="the previous step's regime (default: the Start regime)")
     plan = command("plan", "The plan. A new forecast is trained for first.", "PROJECT")

@@ -73,7 +73,8 @@ def display_of(project: Project) -> Display:
 
 def options_of(arguments: Namespace) -> Options:
     """The time limit is for the whole command, so what has passed comes off it."""
-    options = Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+    names = [field.name for field in fields(Options)]
+    options = Options(**{name: value for name, value in vars(arguments).items() if name in names})
     return options.less(time.monotonic() - arguments.began)
 
 

@@ -78,15 +78,15 @@ def train(arguments: Namespace, console: Console) -> None:
 
 
 def verify(arguments: Namespace, console: Console) -> None:
+    keep_time_limit(arguments, console)
     project = opened(arguments, console)
-    verdict = verify_project(project, console.monitor)
-    training = project.trained_policy().training
+    verdict = verify_project(project, options_of(arguments), console.monitor)
 
     def as_json() -> dict[str, Any]:
-        figures: dict[str, Any] = {"note": verdict.note, "verdict": training.verdict, "sound": training.sound}
+        figures: dict[str, Any] = {"note": verdict.note, "verdict": verdict.words, "sound": verdict.sound}
         for line in verdict.lines:
             key, _, reservoir = line.key.partition(":")
             figures[key] = figures.get(key, {}) | {reservoir: line.figure} if reservoir else line.figure
         return figures
 
-    console.result(as_json, lambda: f"{table_text(verdict_table(verdict, display_of(project)))}\n\n{training.verdict}")
+    console.result(as_json, lambda: table_text(verdict_table(verdict, display_of(project))))

@@ -42,10 +42,10 @@ def train_project(
         monitor.keeper = keeper
 
 
-def verify_project(project: Project, monitor: Monitor) -> Verdict:
+def verify_project(project: Project, options: Options, monitor: Monitor) -> Verdict:
     policy, project = project.trained_policy(), project.with_scenarios(monitor)
     assert project.scenarios
-    return verify(training_problem(project.study, project.scenarios, len(policy.regimes)), policy, Options(), monitor)
+    return verify(training_problem(project.study, project.scenarios, len(policy.regimes)), policy, options, monitor)
 
 
 def knowing_forecast(project: Project, options: Options, monitor: Monitor) -> Project:

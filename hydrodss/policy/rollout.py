@@ -69,7 +69,7 @@ def simulate(
     plain, adjusted = shortfalls.mean(axis=1).tolist()
     errors = (2 * shortfalls.std(axis=1, ddof=1) / np.sqrt(count)).tolist()
     off_guide = _off_guide(passes, positions) if isinstance(values, GridValues) else ()
-    return Simulated(promised, promised - plain, errors[0], adjusted, errors[1], off_guide)
+    return Simulated(promised, promised - plain, errors[0], adjusted, errors[1], off_guide, count)
 
 
 def _sampling_chances(weights: list[Floats], costs: list[float], dispatches: float) -> list[Floats]:

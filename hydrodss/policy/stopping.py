@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import hypot
 
 import numpy as np
 
@@ -27,6 +28,21 @@ class Simulated:
     gap: float  # the promise less what is earned, both adjusted for risk
     gap_error: float
     off_guide: tuple[str, ...] = ()  # plants that left the guide on which these values take them to start
+    paths: int = 1
+
+    def pooled(self, other: "Simulated") -> "Simulated":
+        """With an independent simulation of the same values."""
+        paths = self.paths + other.paths
+        own, others = self.paths / paths, other.paths / paths
+        return Simulated(
+            self.promised,
+            own * self.earned + others * other.earned,
+            hypot(own * self.error, others * other.error),
+            own * self.gap + others * other.gap,
+            hypot(own * self.gap_error, others * other.gap_error),
+            other.off_guide,
+            paths,
+        )
 
 
 @dataclass(frozen=True)
@@ -43,27 +59,24 @@ class Standing:
 
 @dataclass(frozen=True)
 class GapClosed:
-    """The gap is within `aim`, sampling error included. While work is cheap it must be narrower still."""
+    """The gap is within `aim` by a standard error. While work is cheap it must be narrower still.
+
+    The verdict's own sample then decides, and can send training on.
+    """
 
     aim: float
 
     def allowed(self, work: float) -> float:
         return max(self.aim * min(work / CHEAP_WORK, 1) ** 2.5, ROUNDING)
 
-    def within_reach(self, now: Standing) -> bool:
-        """Whether a more careful simulation might be all that is missing."""
-        return abs(now.gap) + now.error / 2 <= self.allowed(now.work + now.earlier_work)
-
     def stop(self, history: Sequence[Standing]) -> Stop | None:
         now = history[-1]
-        apart = abs(now.gap) + now.error
+        apart = abs(now.gap) + now.error / 2
         if apart <= ROUNDING:
             return Stop("the simulated value equals the promised one")
-        return (
-            Stop("the gap to the simulated value has closed")
-            if apart <= self.allowed(now.work + now.earlier_work)
-            else None
-        )
+        if apart <= self.allowed(now.work + now.earlier_work):
+            return Stop("the gap to the simulated value has closed")
+        return None
 
     def next_check(self, last: Standing) -> float:
         """The work after which this may first be met, since a gap narrows about in proportion to the work.

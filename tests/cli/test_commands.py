@@ -3,6 +3,7 @@ import json
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from published import hydro_thermal, lasting_droughts
@@ -68,6 +69,19 @@ def test_the_commands_in_turn(call, tmp_path):
     causes = {row["cause"]: row["change"] for row in call("compare a.hydrodss")["causes"]}
     assert causes["Inflow"] < 0 == causes["Price"]
     assert all((tmp_path / name).stat().st_size for name in ("best.xlsx", "values.xlsx", "futures.pdf"))
+
+
+def test_verify_gives_its_own_verdict_within_a_time_limit(call, tmp_path):
+    project = hydrodss.train(hydro_thermal(), method="sddp")
+    hydrodss.save(project, tmp_path / "good.hydrodss")
+    values = project.policy.values
+    raised = [[cuts.raised(50_000 * (t == 0)) for cuts in step] for t, step in enumerate(values.cuts)]
+    boastful = replace(project.policy, values=replace(values, cuts=raised))
+    hydrodss.save(project.changed(policy=boastful), tmp_path / "boastful.hydrodss")
+    assert boastful.training.sound
+    assert call("verify good.hydrodss --workers 1 --time-limit 0.001")["sound"]
+    found = call("verify boastful.hydrodss --workers 2")
+    assert not found["sound"] and found["bound"] - found["simulated"] == approx(50_000)
 
 
 def test_values_are_for_the_regime_asked(call, tmp_path):

@@ -16,7 +16,7 @@ from hydrodss.files.project_file import open_project, save_project
 from hydrodss.files.stored_names import RECORDS
 from hydrodss.planning.learn import verify_project
 from hydrodss.policy.check.findings import Verdict
-from hydrodss.policy.policy import Policy, Training
+from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.progress import Monitor
 from hydrodss.project.kept import SavedRecord
 from hydrodss.project.results import Comparison, Simulation
@@ -36,7 +36,7 @@ def reopened(project, folder):
 def test_futures_a_comparison_and_a_check_outlive_two_saves(planned_lake, tmp_path):
     project = hydrodss.plan(planned_lake)
     futures, comparison = hydrodss.simulate(project, count=5), hydrodss.compare(project)
-    check = verify_project(project, Monitor())
+    check = verify_project(project, Options(), Monitor())
     again = reopened(reopened(project.keeping(futures).keeping(comparison).keeping(check), tmp_path), tmp_path)
     assert again.result(type(check)) == check
     assert again.result(Simulation).values == futures.values

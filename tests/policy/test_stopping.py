@@ -17,12 +17,12 @@ def standing(work=10.0, value=100.0, gap=0.0, error=0.0):
     ("now", "closed"),
     [
         (standing(gap=0.007, error=0.002), True),
-        (standing(gap=0.009, error=0.002), False),  # sampling error counts against it
+        (standing(gap=0.009, error=0.003), False),  # sampling error counts against it
         (standing(gap=-0.07, error=0.002), False),  # so does earning more than was promised
         (standing(work=1, gap=0.007), False),  # a cheap run goes on
     ],
 )
-def test_the_gap_must_be_closed_beyond_doubt(now, closed):
+def test_the_gap_must_be_closed_by_a_standard_error(now, closed):
     assert bool(GapClosed(0.01).stop([now])) == closed
 
 

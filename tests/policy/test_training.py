@@ -230,7 +230,9 @@ def test_the_check_tells_a_rough_policy_from_an_exact_one(afforded, monkeypatch)
     exact, rough = (
         hydrodss.train(System(2).project(), method="sdp", grid=(4, 4), time_limit=limit) for limit in (None, 1e-9)
     )
-    good, bad = ({line.key: line.figure for line in verify_project(each, Monitor()).lines} for each in (exact, rough))
+    good, bad = (
+        {line.key: line.figure for line in verify_project(each, Options(), Monitor()).lines} for each in (exact, rough)
+    )
     assert good["value_error"] < 1e-9 and good["marginal_value_error"] < 1e-9
     assert bad["value_error"] == approx(errors(rough, exact)[0], rel=0.35)
     assert bad["marginal_value_error"] > 0.01
@@ -242,7 +244,9 @@ def test_the_check_of_cuts_brackets_the_optimum(monkeypatch):
     monkeypatch.setattr(effort, "POINTS", (3, 3))  # or one iteration would be exact
     lines = {
         line.key: line.figure
-        for line in verify_project(hydrodss.train(system.project(), method="sddp", iterations=1), Monitor()).lines
+        for line in verify_project(
+            hydrodss.train(system.project(), method="sddp", iterations=1), Options(), Monitor()
+        ).lines
     }
     assert lines["simulated"] - lines["simulated_error"] <= system.tree_value() < lines["bound"]
     assert lines["gap"] > 0

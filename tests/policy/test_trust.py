@@ -111,7 +111,7 @@ def test_a_grid_says_that_it_cannot_follow_a_cheap_guide():
 def test_a_grid_that_is_too_coarse_is_doubtful_and_verify_says_the_same():
     project = hydrodss.train(deep_lake(400), method="sdp", grid=[2])
     assert project.training.converged and "too coarse" in project.training.verdict
-    check = verify_project(project, Monitor())
+    check = verify_project(project, Options(), Monitor())
     assert not check.sound and "too coarse" in check.words
     assert hydrodss.train(deep_lake(400), method="sdp", grid=[41]).training.sound
 

@@ -211,7 +211,7 @@ class TrainingPanel(Panel):
         def work(monitor: Monitor) -> Verdict:
             from hydrodss.planning.learn import verify_project
 
-            return verify_project(project, monitor)
+            return verify_project(project, Options(), monitor)
 
         def done(verdict: Verdict) -> None:
             assert self.session.project

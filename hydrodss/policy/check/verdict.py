@@ -1,5 +1,6 @@
 """Whether water values can be relied on: checks that could fail, each put in a sentence."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,7 +22,7 @@ PATHS = 64
 STATES_PER_STEP = 3  # at which every outcome is solved
 FEWEST_DISPATCHES = 3000
 CUTS_SHARE = 0.04  # of the dispatches that made the cuts
-MORE_CARE = (1, 4, 16)
+DOUBLINGS = 4
 USE_CUTS = "A grid starts every step on the guide. Train with the method sddp, which carries the true storage."
 SOUND_END_ERROR = 0.05  # of today's marginal values
 
@@ -48,21 +49,33 @@ def passes_for(learner: Learner, values: WaterValues) -> Passes:
     return Passes(learner, State.of(learner.study, values.guided if isinstance(values, CutValues) else None))
 
 
-def simulated(passes: Passes, values: WaterValues, care: int = 1) -> Simulated:
-    """What those values earn. The sample grows while its error leaves the verdict open."""
+def simulations(passes: Passes, values: WaterValues, key: int) -> Iterator[Simulated]:
+    """What those values earn, on a sample that doubles each time."""
     learner = passes.learner
+    steering = Learning(values, learner.regime_count)
     steps = range(len(learner.problem.horizon))
     dispatches = max(STATES_PER_STEP * sum(map(passes.outcomes_solved, steps)), FEWEST_DISPATCHES)
     if isinstance(values, CutValues):
         dispatches = max(dispatches, CUTS_SHARE * learner.workers.solved)
-    for more in MORE_CARE:
-        random = learner.random(9, care * more, learner.iterations)
-        steering = Learning(values, learner.regime_count)
-        check = rollout.simulate(passes, steering, PATHS * care * more, care * more * dispatches, random)
-        allowed = SOUND_GAP * learner.scale(check.promised)
-        if not abs(check.gap) - check.gap_error / 2 < allowed < abs(check.gap) + check.gap_error:
+    check = rollout.simulate(passes, steering, PATHS, dispatches, learner.random(key, 0, learner.iterations))
+    yield check
+    for n in range(DOUBLINGS):
+        random = learner.random(key, n + 1, learner.iterations)
+        check = check.pooled(rollout.simulate(passes, steering, PATHS * 2**n, dispatches * 2**n, random))
+        yield check
+
+
+def simulated(passes: Passes, values: WaterValues) -> Simulated:
+    """The sample grows while its error leaves the verdict open."""
+    for check in simulations(passes, values, key=9):
+        if not is_open(passes.learner, check):
             break
     return check
+
+
+def is_open(learner: Learner, check: Simulated) -> bool:
+    allowed = SOUND_GAP * learner.scale(check.promised)
+    return abs(check.gap) - check.gap_error / 2 < allowed < abs(check.gap) + check.gap_error
 
 
 def is_kept(learner: Learner, check: Simulated) -> bool:

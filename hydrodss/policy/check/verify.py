@@ -1,5 +1,6 @@
 """Checking a trained policy: against its simulated value and, for a grid, the exact recursion and a finer grid."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import refusal
 from hydrodss.policy.check.findings import Line, Verdict
-from hydrodss.policy.check.verdict import evidence_of, judged, passes_for, simulated
+from hydrodss.policy.check.verdict import evidence_of, is_open, judged, passes_for, simulations
+from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.grid.sdp import Sdp
 from hydrodss.policy.learner import Learner, solving
+from hydrodss.policy.passes import Passes
 from hydrodss.policy.policy import Options, Policy
 from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sddp.sddp import Sddp
@@ -23,7 +26,7 @@ from hydrodss.progress import Monitor
 
 AFFORDED_SECONDS = 120  # estimated, for the exact recursion and again for the finer grid
 SAMPLED_POINTS = 24
-CARE = 16  # times the simulation that ends a grid method's training
+TRAINING_SHARE, CHEAP_DISPATCHES = 0.07, 25_000  # the simulation doubles until it has passed both
 
 
 def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: Monitor) -> Verdict:
@@ -33,16 +36,20 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
         )
     values = policy.values
     training = policy.training
+    compile_solver(options, monitor)
+    began = time.monotonic()
     with Workers(options, monitor) as workers:
         learner = (Sdp if isinstance(values, GridValues) else Sddp)(problem, values.grid, options, workers)
         stop = Stop(training.stopped, training.converged, final="earned_slopes" in policy.memory)
         passes = passes_for(learner, values)
-        evidence = evidence_of(passes, values, simulated(passes, values, CARE), stop, outside=True)
+        evidence = evidence_of(passes, values, _simulated(passes, policy, options), stop, outside=True)
         parts = [_against_simulation(learner, policy, evidence.simulated)]
         if isinstance(values, GridValues):
-            parts.insert(0, Verdict(*_against_recursion(problem, policy, values, options, workers)))
+            left = options.less(time.monotonic() - began)
+            parts.insert(0, Verdict(*_against_recursion(problem, values, left, workers)))
     if isinstance(values, GridValues):
-        parts.append(Verdict(*_against_finer_grid(problem, policy, values, options, monitor)))
+        left = options.less(time.monotonic() - began)
+        parts.append(Verdict(*_against_finer_grid(problem, policy, values, left, monitor)))
     learner.year.resume(policy.memory)
     doubts, checks = judged(learner, stop, evidence)
     checked = replace(training, doubts=doubts, checks=checks)
@@ -50,8 +57,24 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
     return Verdict([line for part in parts for line in part.lines], note, checked.sound, checked.verdict)
 
 
+def _simulated(passes: Passes, policy: Policy, options: Options) -> Simulated:
+    """It takes at most half of a time limit, and goes on for as long as its error alone keeps the verdict open."""
+    learner, began = passes.learner, time.monotonic()
+    enough = max(TRAINING_SHARE * policy.training.lp_solves, CHEAP_DISPATCHES)
+    for check in simulations(passes, policy.values, key=10):
+        if learner.workers.solved >= enough and not is_open(learner, check):
+            break
+        if time.monotonic() - began > (options.time_limit or np.inf) / 4:
+            break
+    return check
+
+
+def _afforded(options: Options) -> float:
+    return min(AFFORDED_SECONDS, (options.time_limit or np.inf) / 2)
+
+
 def _against_recursion(
-    problem: TrainingProblem, policy: Policy, values: GridValues, options: Options, workers: Workers
+    problem: TrainingProblem, values: GridValues, options: Options, workers: Workers
 ) -> tuple[list[Line], str]:
     grid = values.grid
     exact = Sdp(problem, values.grid, options, workers)
@@ -59,7 +82,7 @@ def _against_recursion(
     exact.q = values.q.copy()
     exact.normal = values.normal.copy()
     learned = values.q.max(axis=3)
-    if estimated_seconds(problem, "sdp", len(grid)) <= AFFORDED_SECONDS:
+    if estimated_seconds(problem, "sdp", len(grid)) <= _afforded(options):
         while not exact.iterate():
             pass
         wanted = exact.q.max(axis=3)
@@ -124,13 +147,15 @@ def _against_finer_grid(
         tuple(max(round(factor * (count - 1)), count) + 1 for count in values.grid.shape) for factor in (2, 1.5, 1.25)
     ]
     affordable = [
-        shape for shape in shapes if estimated_seconds(problem, method, int(np.prod(shape))) <= AFFORDED_SECONDS
+        shape for shape in shapes if estimated_seconds(problem, method, int(np.prod(shape))) <= _afforded(options)
     ]
     if not values.grid.shape:
         return [], ""
-    finer_options = Options(method, (affordable or shapes[-1:])[0], workers=options.workers, solver=options.solver)
+    finer_options = replace(options, method=method, grid=(affordable or shapes[-1:])[0])
     finer = train(problem, finer_options, monitor, earlier=policy)
     monitor.advance("Checking a finer grid", 1)
+    if not finer.training.converged:
+        return [], f"A finer grid was not compared: {finer.training.stopped.rstrip('.')}."
     assert isinstance(finer.values, GridValues)
     lines = []
     for name, now, then in zip(

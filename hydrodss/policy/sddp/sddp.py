@@ -35,7 +35,6 @@ from hydrodss.policy.workers import Workers
 CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.06  # a simulation's: at the least, and as a share of all before it
 MARGIN = 0.9  # of the accuracy, so that the verdict's own sample bears the stop out
 EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward an iteration's size
-CARE = 3  # times that, for one that may be the last
 AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
 YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each time
 NEARLY_SETTLED = 3  # times the error that is allowed
@@ -131,10 +130,7 @@ class Sddp(Learner):
         self.slope_change = slope_change(before, self._todays_slopes(), self.linear_guess())
         if self.history and self.work < self.closed.next_check(self.history[-1]):
             return None
-        standing = self._check(care=1)
-        if self.closed.within_reach(standing) and not self.closed.stop([standing]):
-            standing = self._check(CARE)
-        self.history.append(standing)
+        self.history.append(self._check())
         return self.closed.stop(self.history) or Stalled(self.is_concave).stop(self.history)
 
     def cover_shown(self) -> None:
@@ -249,9 +245,9 @@ class Sddp(Learner):
             cuts = cuts.lifted_over(new)
         return cuts.pruned(ROOM) if len(cuts) > 1.25 * ROOM else cuts
 
-    def _check(self, care: int) -> Standing:
-        random = self.random(3, len(self.history), care)
-        dispatches = care * max(CHECK_SHARE * max(self.dispatches, self.earlier_dispatches), CHECK_DISPATCHES)
+    def _check(self) -> Standing:
+        random = self.random(3, len(self.history))
+        dispatches = max(CHECK_SHARE * max(self.dispatches, self.earlier_dispatches), CHECK_DISPATCHES)
         count = round(np.clip(dispatches / self.steps / 12, FEWEST_PATHS, MOST_PATHS))
         check = rollout.simulate(self.passes, self.steering(), count, dispatches, random)
         scale = self.scale(check.promised)
