@@ -94,4 +94,6 @@ def time_part(header: str) -> str:
 
 
 def names_time(header: str) -> bool:
-    return bool(time_part(header) or words(header) & (DATES | {"time"}) or words(header) >= {"yyyy", "mm"})
+    own = words(header)
+    is_edge = own & (BEGINNING | ENDING) and own <= BEGINNING | ENDING | DELIVERY | {"period", "valid"}
+    return bool(time_part(header) or own & (DATES | {"time"}) or own >= {"yyyy", "mm"} or is_edge)

@@ -14,7 +14,7 @@ HALF_YEAR = {f"2027-0{m}": 70 if m < 4 else 40 for m in range(1, 7)}
 QUARTERS = {
     "year and quarter": ["Year,Quarter,Price", "2027,Q1,70", "2027,Q2,40"],
     "a column for each": ["Year,Q1,Q2,Q3,Q4", "2027,70,40,,"],
-    "last days": ["From;To;Price", "01.01.2027;31.03.2027;70", "01.04.2027;30.06.2027;40"],
+    "last days": ["Forward prices;;", "From;To;Price", "01.01.2027;31.03.2027;70", "01.04.2027;30.06.2027;40"],
     "days after": ["Start,End,Price", "2027-01-01,2027-04-01,70", "2027-04-01,2027-07-01,40"],
     "last minutes": ["Start,End,Price", "2027-01-01 00:00,2027-03-31 23:59,70", "2027-04-01 00:00,2027-06-30 23:59,40"],
     "midnights in UTC": ["deliveryStart,deliveryEnd,price", "2026-12-31T23:00Z,2027-03-31T22:00Z,70", "2027-03-31T22:00Z,2027-06-30T22:00Z,40"],
@@ -25,7 +25,7 @@ QUARTERS = {
     "names and no header": ["2027Q1\t70", "2027Q2\t40"],
     "names with their product": ["Date,Name,Price", "2026-12-15,ENOMJAN-27,70", "2026-12-15,ENOQ1-27,70", "2026-12-15,ENOQ2-27,40"],
     "names with a day among them": ["Contract name;Price", "FT D We16Dec-26;5", "FT M Jan-27;70", "FT Q1-27;70", "FT Q2-27;40"],
-    "months and a quarter": ["Delivery,Price", "Jan-27,70", "Feb-27,70", "Mar-27,70", "2Q27,40"],
+    "months and a quarter": ["Delivery,Price", "Q1-27,n/a", "Jan-27,70", "Feb-27,70", "Mar-27,70", "2Q27,40"],
     "months across": ["Hub,Jan 2027,Feb 2027,Mar 2027,Apr 2027,May 2027,Jun 2027", "Base,70,70,70,40,40,40"],
 }
 # fmt: on

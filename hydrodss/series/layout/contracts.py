@@ -80,6 +80,8 @@ def with_deliveries(rows: list[Row], source: Source) -> list[Row]:
         if 2 * len(named) <= len(sample):
             continue
         top = rows.index(named[0])
+        while top > 1 and contract(cell_in(rows[top - 1], column)):
+            top -= 1  # with no price yet
         head = rows[top - 1] if top and len(rows[top - 1].cells) > max(column, 1) else None
         labels = [cell_in(row, column) for row in named]
         if _are_contracts(labels, head.cells if head else [], column, source):

@@ -91,12 +91,12 @@ def _span_columns(columns: list[int], used: dict[str, int], table: Table, source
         (start, end)
         for start, first in heads.items()
         for end, last in heads.items()
-        if first & FIRST and last & LAST and first - FIRST == last - LAST and not first & TRADE
+        if first & FIRST and last & LAST and start != end and not (first | last) & TRADE
     ]
     pairs = [pair for pair in pairs if plain(request.date_column) in ("", plain(table.label(pair[0])))]
     if not pairs or used.keys() & set(_CLOCK_PARTS):
         return {}
-    start, end = pairs[0]
+    start, end = max(pairs, key=lambda pair: heads[pair[0]] - FIRST == heads[pair[1]] - LAST)
     times = {clock_after_date(parts[1]) for parts in map(split_date, table.sample(start)) if parts and parts[1]}
     minutes = [each.minute for each in times if each]
     if (minutes and 60 < max(minutes) - min(minutes) < 23 * 60) or len(set(minutes)) > 2:  # midnight may move in UTC
