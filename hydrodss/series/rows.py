@@ -8,12 +8,7 @@ from hydrodss.series.dates import read_dates
 from hydrodss.series.layout.table import Table
 from hydrodss.series.request import Source, listing, quoted
 from hydrodss.series.timing.columns import TimeColumns
-from hydrodss.series.words import (
-    DELIVERY,
-    PARAMETERS,
-    UNITS,
-    words,
-)
+from hydrodss.series.words import DELIVERY, PARAMETERS, UNITS, words
 
 LATEST = "latest"  # stands for a column's last date
 _MOST_DESCRIBED = 50  # values of a column that are looked up in the text above the table
@@ -31,17 +26,16 @@ def with_rows_asked(table: Table, source: Source) -> Table:
             message = f"{request.flag('where')} {quoted(condition)} is not COLUMN=VALUE. The columns are {known}."
             raise source.refusal(table.header_line, message)
         asked.setdefault(found[0], []).append(value)
-    for column, values in sorted(asked.items(), key=lambda each: LATEST in each[1]):
+    for column, given in sorted(asked.items(), key=lambda each: LATEST in each[1]):
         rows: list[int] = []
-        for value in [_latest(table, column, source) or each if each == LATEST else each for each in values]:
-            condition = f"{table.label(column)}={value}"
+        values = [(each == LATEST and _latest(table, column, source)) or each for each in given]
+        conditions = [f"{table.label(column)}={value}" for value in values]
+        for value, condition in zip(values, conditions, strict=True):
             if not (own := rows_with(table.columns[column], value)):
                 known = listing(map(quoted, dict.fromkeys(table.columns[column])))
                 raise source.refusal(table.header_line, f"No row has {quoted(condition)}. That column has {known}.")
             rows += own
-            source.note(
-                f"Only rows with {condition} are read." if len(values) == 1 else f"Rows with {condition} are read."
-            )
+        source.note(f"Only rows with {listing(conditions, ' or ')} are read.")
         table = table.only(sorted(set(rows)))
         if len(values) > 1:  # they are one series now
             table.columns[column] = [" and ".join(values)] * len(table.lines)

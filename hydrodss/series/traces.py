@@ -9,6 +9,7 @@ from hydrodss.cells.problems import Problem
 from hydrodss.series.choice import may_be, pick, value_columns, with_column_chosen
 from hydrodss.series.containers import datacard
 from hydrodss.series.containers.opening import Cards, opened
+from hydrodss.series.dates import year_label
 from hydrodss.series.layout.table import Table
 from hydrodss.series.reader import figure_columns, finished, table_series
 from hydrodss.series.request import Request, Source, listing, quoted
@@ -44,13 +45,11 @@ def read_traces(request: Request) -> Traces:
         members, issued = _of_cards(content, source), datacard.issued(content.lines)
     elif marked := [table for table in content if table.member]:
         members = _of_series(marked, source)
+    elif len(content) > 1:
+        table = content[pick([each.title for each in content], content[0].header_line, source)]
+        members = _of_table(table, "", source)
     else:
-        table = (
-            content[pick([each.title for each in content], content[0].header_line, source)]
-            if content[1:]
-            else content[0]
-        )
-        members = _of_table(table, "" if content[1:] else request.column, source)
+        members = _of_table(content[0], request.column, source)
     members = {name: finished(member, source) for name, member in members.items()}
     starts = {member.start for member in members.values()}
     issued = issued or (starts.pop() if len(starts) == 1 else None)
@@ -95,30 +94,30 @@ def _of_table(table: Table, asked: str, source: Source) -> Members:
     if (column := _member_column(table, times)) is not None:
         return _of_rows(table, times, column, source)
     columns = value_columns(table, times)
-    families = _families(table, [n for n in columns if may_be(table.names[n], "flow")])
+    families = _families(table.names, columns)
     _check_count(max(map(len, families.values()), default=0), source)
     family = families[list(families)[pick(list(families), table.header_line, source, asked)]]
     _check_count(len(family), source)
-    if others := listing(quoted(table.label(n)) for n in columns if n not in family):
-        source.note(f"These columns are not read as traces: {others}.")
-    # Each site's traces must get the same names, for all to go into one forecast.
-    names = {
-        n: own if own and (len(families) > 1 or table.label(n)[0] == "#") else table.label(n)
-        for n, own in family.items()
-    }
-    return {name: table_series(table, times, n, source) for n, name in names.items()}
+    if others := dict.fromkeys(table.names[n] or table.label(n) for n in columns if n not in family):
+        source.note(f"These columns are not read as traces: {listing(map(quoted, others))}.")
+    members = {}
+    for n, number in family.items():
+        # By their numbers, each site's traces get the same names, and can all go into one forecast.
+        by_number = number and (len(families) > 1 or table.label(n) != table.names[n])
+        members[number if by_number else table.label(n)] = table_series(table, times, n, source)
+    return members
 
 
 def _member_column(table: Table, times: TimeColumns) -> int | None:
-    """One that names each row's member or, beside a column of dates, its weather year."""
+    """One that names each row's member or, where the same dates come again, its weather year."""
+    half = len(table.lines) / 2
     for n, name in enumerate(table.names):
         own = words(name) - {"id", "index", "weather", "met"}
         is_member = own == {"number"} or (own & MEMBERS and own <= MEMBERS | TIME_QUALIFIERS)
         if time_part(" ".join(own)) == "year" and "date" in times.used:
-            is_member = 2 * len(
-                set(zip(*(table.columns[k] for k in {*times.used.values()} - {n}), strict=True))
-            ) <= len(table.lines)
-        if is_member and 1 < len(set(table.columns[n])) <= len(table.lines) / 2:
+            stamps = zip(*(table.columns[k] for k in times.used.values() if k != n), strict=True)
+            is_member = len(set(stamps)) <= half
+        if is_member and 1 < len(set(table.columns[n])) <= half:
             return n
     return None
 
@@ -129,8 +128,9 @@ def _of_rows(table: Table, times: TimeColumns, column: int, source: Source) -> M
     rows = defaultdict(list)
     for n, name in enumerate(table.columns[column]):
         rows[name].append(n)
-    counted = len({re.sub("[0-9]+", "", name) for name in rows}) == 1  # p01 to p20 are members
-    names = [name for name in rows if name and (counted or not _is_summary(name))]
+    labels = list(rows)
+    families = _families(labels, [n for n, label in enumerate(labels) if label])
+    names = [labels[n] for n in sorted(n for family in families.values() for n in family)]
     _check_count(len(names), source)
     source.note(f"{quoted(table.label(column))} names each row's trace.")
     if others := listing(quoted(name) for name in rows if name not in names):
@@ -140,34 +140,34 @@ def _of_rows(table: Table, times: TimeColumns, column: int, source: Source) -> M
 
 def _is_summary(name: str) -> bool:
     """Or anything else that is no trace, such as what was observed."""
-    return not may_be(name, "flow") or bool(words(name) & _NOT_MEMBERS or _PERCENTILE.search(name))
+    return bool(words(name) & _NOT_MEMBERS or _PERCENTILE.search(name))
 
 
-def _families(table: Table, columns: list[int]) -> dict[str, Family]:
+def _families(names: list[str], columns: list[int]) -> dict[str, Family]:
     """Headers that are alike but for a number, by that header with * for the number. Else, those that are left."""
     alike: dict[str, list[int]] = defaultdict(list)
-    for n in columns:
-        alike[re.sub("[0-9]+", "0", _header(table, n))].append(n)
+    for n in [n for n in columns if may_be(names[n], "flow")]:
+        alike[re.sub("[0-9]+", "0", _header(names, n))].append(n)
     families: dict[str, Family] = {}
     for group in alike.values():
-        families |= _numbered({n: _header(table, n) for n in group})
+        families |= _numbered({n: _header(names, n) for n in group})
     spreads = [name for name, family in families.items() if _are_percentiles(name, family)]
     alone = [n for name, family in families.items() for n in family if len(family) == 1 and name not in spreads]
-    alone = [n for n in alone if not _is_summary(table.names[n])]
+    alone = [n for n in alone if not _is_summary(names[n])]
     families = {name: family for name, family in families.items() if len(family) > 1 and name not in spreads}
     if len(families) == 1:
-        next(iter(families.values())).update({n: "" for n in alone if words(table.names[n]) & _CONTROLS})
+        next(iter(families.values())).update({n: "" for n in alone if words(names[n]) & _CONTROLS})
     return families or {"": dict.fromkeys(alone, "")}
 
 
-def _header(table: Table, column: int) -> str:
+def _header(names: list[str], column: int) -> str:
     """Without the .1 and .2 by which programs keep equal headers apart."""
-    stem = re.sub(r"\.[0-9]+$", "", table.names[column])
-    return stem if stem in table.names else table.names[column]
+    stem = re.sub(r"\.[0-9]+$", "", names[column])
+    return stem if stem in names else names[column]
 
 
 def _numbered(headers: dict[int, str]) -> dict[str, Family]:
-    """The number that takes most values counts the traces. Any other that varies is a site's."""
+    """A year counts the traces, or else the number that takes most values. Any other that varies is a site's."""
     families: dict[str, Family] = defaultdict(dict)
     pieces = {n: re.split("([0-9]+)", header) for n, header in headers.items()}
     counts = {k: len({each[k] for each in pieces.values()}) for k in range(1, len(pieces[min(pieces)]), 2)}
@@ -175,7 +175,8 @@ def _numbered(headers: dict[int, str]) -> dict[str, Family]:
         for n, header in headers.items():
             families[header][n] = str(len(families[header]) + 1)
         return families
-    counting = max(reversed(counts), key=counts.__getitem__)
+    years = [k for k, count in counts.items() if count > 1 and all(year_label(each[k]) for each in pieces.values())]
+    counting = max(years or reversed(counts), key=counts.__getitem__)
     starred = [k for k, count in counts.items() if k == counting or (counts[counting] == len(headers) and count > 1)]
     for n, each in pieces.items():
         families["".join("*" if k in starred else piece for k, piece in enumerate(each))][n] = each[counting]

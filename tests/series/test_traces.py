@@ -33,7 +33,7 @@ LAYOUTS = {
     "numbers with years": columns("Trace 1 (1991),Trace 2 (1992),Trace 3 (1993)", "10,20,60"),
     "forecasts": columns("Forecast 1,Forecast 2,Forecast 3", "10,20,60"),
     "names": columns("Dry,Normal,Wet,Mean,Q90,Stage", "10,20,60,30,1,2"),
-    "members in rows": rows("time,member,level,flow", ["0,1.5,10", "1,1.5,20", "2,1.5,60", "mean,1.5,30"]),
+    "members in rows": rows("time,member,level,flow", ["0,1.5,10", "1,1.5,20", "2,1.5,60", "mean,1.5,30", "P10,1.5,9", "P90,1.5,70"]),
     "weather years in rows": rows("Date,Year,Flow", ["1991,10", "1992,20", "1993,60"]),
     "dates across": [",".join(["Member", *map(str, DAYS)]), *(name + f",{x}" * 5 for name, x in (("m1", 10), ("m2", 20), ("m3", 60), ("Median", 20)))],
     "lists in JSON": [json.dumps({"daily": {"time": [*map(str, DAYS)], "discharge_mean": [30] * 5} | {f"discharge_member0{n}": [x] * 5 for n, x in enumerate((10, 20, 60))}})],
