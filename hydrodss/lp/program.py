@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.progress import Failure
@@ -183,6 +184,18 @@ class Choices:
 
 
 @dataclass(frozen=True, eq=False)
+class Basis:
+    """Where the simplex ended, for a like LP to start from. It is only a hint: any basis leads to an optimum.
+
+    It serves any LP with the same columns and rows, whatever its numbers and cuts. Another LP starts from cold.
+    """
+
+    sides: NDArray[np.int8]  # [variable]: 0 if it is basic, -1 at its lower bound, and 1 at its upper one
+    norms: NDArray[np.float32]  # by which the dual simplex weighs the basic ones
+    cuts: Floats  # [cut, column]: the coefficients of those that bound. The nearest in the next pool stand for them
+
+
+@dataclass(frozen=True, eq=False)
 class Batch:
     """Each case is the LP with one variant from each set. Neighbouring cases should be alike."""
 
@@ -192,6 +205,7 @@ class Batch:
     watched: Ints  # the variables whose values and reduced costs are wanted
     cuts: Rows | None = None  # more rows, which a solver may bring in as they are needed
     choices: Choices = field(default_factory=Choices.of)
+    basis: Basis | None = None  # for the first case to start from
 
     @classmethod
     def single(cls, lp: LinearProgram) -> "Batch":
@@ -204,6 +218,7 @@ class Answers:
     primal: Floats  # [case, watched]
     dual: Floats
     pivots: int = 0  # that all the cases took
+    basis: Basis | None = None  # the last case's, if the compiled simplex solved it
 
     @classmethod
     def blank(cls, batch: Batch) -> "Answers":
@@ -214,7 +229,7 @@ class Answers:
     def joined(cls, parts: Sequence["Answers"]) -> "Answers":
         objective = np.concatenate([part.objective for part in parts])
         primal, dual = np.vstack([part.primal for part in parts]), np.vstack([part.dual for part in parts])
-        return cls(objective, primal, dual, sum(part.pivots for part in parts))
+        return cls(objective, primal, dual, sum(part.pivots for part in parts), parts[-1].basis)
 
 
 Solve = Callable[[Batch], Answers]

@@ -12,7 +12,7 @@ import hydrodss
 from hydrodss import progress
 from hydrodss.dispatch.planes import Planes
 from hydrodss.lp import kernel
-from hydrodss.lp.program import SolveFailed
+from hydrodss.lp.program import Answers, SolveFailed
 from hydrodss.planning.learn import train_project, verify_project
 from hydrodss.policy.check import verify
 from hydrodss.policy.cuts import CutSet
@@ -118,10 +118,9 @@ def test_rl_with_stand_ins_agrees_with_the_exact_recursion_over_all_outcomes():
     assert (np.array(errors(by_rl, exact)) < (0.001, 0.01)).all()
 
 
-def test_an_lp_too_large_for_the_kernel_goes_to_highs_with_its_cuts(monkeypatch):
+def test_an_lp_that_the_kernel_doubts_goes_to_highs_with_its_cuts(monkeypatch):
     system = System(1, regimes=True)
-    monkeypatch.setattr(kernel, "MOST_ROWS", 3)
-    monkeypatch.setattr(kernel, "try_kernel", None)
+    monkeypatch.setattr(kernel, "try_kernel", Answers.blank)
     assert hydrodss.train(system.project(), method="sddp").training.bound == approx(system.tree_value(), abs=0.05)
 
 
