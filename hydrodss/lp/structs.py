@@ -29,8 +29,8 @@ SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 class Struct:
     """A subclass declares its fields by annotations: numbers, arrays and other structs.
 
-    Compiled code sees an array flat, as a bare pointer, with no length, slices or negative indices. It may set the numbers,
-    and what it sets is not seen from Python.
+    Compiled code sees an array flat, as a bare pointer, with no length, slices or negative indices. It may set the
+    numbers, and what it sets is not seen from Python.
     """
 
     address: int
