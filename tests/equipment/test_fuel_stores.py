@@ -5,6 +5,7 @@ from pytest import approx
 from studies import book, lake, refused, settings
 
 import hydrodss
+from hydrodss.cells.problems import InputError
 from hydrodss.files.forecast_template import forecast_template
 from hydrodss.planning.optimum import optimize
 from hydrodss.progress import Monitor
@@ -194,3 +195,11 @@ FAULTS = [
 def test_a_fault_is_named_by_its_cell(sheets, forecast, where, words):
     errors = refused(lambda: lake(forecast, **COAL | sheets).study)
     assert list(errors) == [where] and words in errors[where]
+
+
+def test_a_store_with_no_deliveries_is_warned_of_unless_they_are_at_fault():
+    sheets = COAL | {"Plants": LEARNED, "Fuel_stores": f"{STORES}\nCoal|500|300|"}
+    assert any("Coal has no deliveries" in each.message for each in lake(**sheets).study.warnings)
+    with pytest.raises(InputError) as raised:
+        _ = lake(**sheets | delivered("Contracted|||5|")).study
+    assert "has no deliveries" not in str(raised.value.problems)

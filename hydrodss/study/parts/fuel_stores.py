@@ -137,10 +137,9 @@ def _burners(reading: Reading) -> dict[str, list[list[Row]]]:
     burners: dict[str, list[list[Row]]] = {}
     for rows in reading.own_groups(THERMAL):
         if not names:  # a column of this name may then be the user's own note
-            for row in [row for row in rows if row["Fuel"] and "fuel stores" not in reading.problems.sheets_in_error()][
-                :1
-            ]:
-                reading.problems.warn(row.place("Fuel"), "The study has no Fuel stores, so this fuel never runs out.")
+            noted = [row.place("Fuel") for row in rows if row["Fuel"]]
+            if noted and fold(SHEET.name) not in reading.problems.sheets_in_error():
+                reading.problems.warn(noted[0], "The study has no Fuel stores, so this fuel never runs out.")
         elif (given := reading.replaceable(rows, "Fuel")) is None:
             for row in [row for row in rows if row["Fuel use"] is not None][:1]:
                 reading.problems.error(row.place("Fuel use"), "This plant has no Fuel. Name its store, or clear this.")
@@ -234,7 +233,7 @@ def ratings(store: FuelStore) -> list[Rating]:
 
 def check_stores(study: Study, _: Sequence[Figures], problems: Problems) -> None:
     """The normal year values the water too, and would do so as if a plant had lost its supply for good."""
-    if study.has_end_values:
+    if study.has_end_values or fold(DELIVERIES.name) in problems.sheets_in_error():
         return
     year = Span(study.normal_steps, View.NORMAL, Problems())
     for store in FUEL_STORES.machines(study):
