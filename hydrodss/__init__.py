@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from hydrodss.project.hourly import HourlyFix
     from hydrodss.project.project import Project
     from hydrodss.project.results import Fix, Plan
+    from hydrodss.risks import alerts, budget, drawdown, hedge, position
 
 __all__ = [
     "Fix",
@@ -55,19 +56,24 @@ __all__ = [
     "actuals",
     "add_actuals",
     "adopt_case",
+    "alerts",
     "approve",
     "backtest",
+    "budget",
     "case",
     "cases",
     "check",
     "compare",
+    "drawdown",
     "explain",
+    "hedge",
     "hourly",
     "load",
     "make_scenarios",
     "optimize",
     "outage",
     "plan",
+    "position",
     "remove_case",
     "run",
     "sample",
@@ -85,8 +91,8 @@ def __getattr__(name: str) -> Any:
     """Imported on first use, so that the window and `--help` do not wait for the solvers."""
     if name not in __all__:
         raise AttributeError(f"module 'hydrodss' has no attribute '{name}'")
-    api = import_module("hydrodss.api")
-    return getattr(api if hasattr(api, name) else import_module("hydrodss.decisions"), name)
+    modules = (import_module(f"hydrodss.{each}") for each in ("api", "decisions", "risks"))
+    return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 
 def __dir__() -> list[str]:

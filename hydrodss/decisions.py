@@ -10,6 +10,7 @@ from hydrodss.policy.policy import Options
 from hydrodss.project.answers import Backtest, OutageCosts, Review
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
+from hydrodss.project.risks import OnFutures
 
 
 def approve(project: PathLike | Project, by: str, comment: str | None = None) -> Project:
@@ -111,7 +112,7 @@ def backtest(project: PathLike | Project, *, hold_out: bool = True, progress: Li
 
 
 def write_report(
-    project: Project, path: PathLike, answer: OutageCosts | Review | Backtest | HourlySchedule | None = None
+    project: Project, path: PathLike, answer: OutageCosts | Review | Backtest | HourlySchedule | OnFutures | None = None
 ) -> None:
     """Write one of the project's answers as `.xlsx` or `.pdf`; with none named, its cases side by side."""
     from hydrodss.drawing import output
@@ -120,6 +121,7 @@ def write_report(
     from hydrodss.reports.cases.report import cases_report
     from hydrodss.reports.hourly.report import hourly_report
     from hydrodss.reports.outages.report import outage_report
+    from hydrodss.reports.risk.report import report_of
 
     match answer:
         case None:
@@ -132,6 +134,8 @@ def write_report(
             report = backtest_report(answer, project, answer.study.book.fingerprint != project.inputs.fingerprint)
         case HourlySchedule():
             report = hourly_report(answer, project)
+        case OnFutures():
+            report = report_of(answer, project)
         case _:
             raise TypeError(f"There is no report of a {type(answer).__name__}.")
     output.write_report(report, Path(path))

@@ -216,7 +216,7 @@ class Ledger:
         for ledger in [self, *(Ledger(self.study, self.step, piece) for piece in d.pieces)]:
             ledger._check_flows(capacity)
         money = [*self.money.values(), self.penalties, d.to_go - d.objective]
-        self._check("money", money, turnover + f.penalty.sum() * self._typical_flow)
+        self._check("money", money, max(turnover + f.penalty.sum() * self._typical_flow, 1.0))
         return self if self.study.rates.imbalance_cost == self.study.imbalance_cost else self._at_kept_rates()
 
     def _at_kept_rates(self) -> "Ledger":

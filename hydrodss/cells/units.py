@@ -31,6 +31,7 @@ class Quantity(Enum):
     ENERGY = "GWh"
     STOCK = "MWh"
     RAMP = "m3/s per hour"
+    MONEY = "$"
 
 
 class Basis(Enum):
@@ -88,6 +89,7 @@ UNITS: dict[Quantity, dict[str, Unit]] = {
     Quantity.EVAPORATION: _direct({f"{name}/day": mm for name, mm in DEPTHS.items()}) | _direct(DEPTHS, Basis.VOLUME),
     Quantity.ENERGY: _direct(ENERGIES | {"TWh": 1e6}, scale=1e-3),
     Quantity.STOCK: _direct(ENERGIES | {"TWh": 1e6}),
+    Quantity.MONEY: _direct({"$": 1.0, "thousand $": 1e3, "million $": 1e6}),
     Quantity.RAMP: _direct({f"{name} per hour": factor for name, factor in FLOWS.items()} | FLOWS),
 }
 
@@ -124,6 +126,13 @@ def find_unit(text: str, quantity: Quantity, currency: str = "$") -> Unit:
         if money.casefold() != currency.casefold() and not _CURRENCY.fullmatch(money):
             raise ValueError(f"'{text}' is not a known unit here. Give the figures in {currency}{quantity.value[1:]}.")
         name = f"$/{per}"
+    elif quantity is Quantity.MONEY:
+        multiple, _, money = text.strip().rpartition(" ")
+        if money.casefold() != currency.casefold() and not _CURRENCY.fullmatch(money):
+            raise ValueError(
+                f"'{text}' is not a known unit here. Give the figures in {currency} or million {currency}."
+            )
+        name = f"{multiple} $"
     for spelling, unit in known.items():
         if _key(spelling) == _key(name):
             return Unit(unit.factor, unit.basis, money)

@@ -19,7 +19,7 @@ from hydrodss.reports.futures.report import futures_report
 from hydrodss.reports.values.report import with_warnings
 from hydrodss.whatif import futures
 
-SIMULATION_TABLES = ("paths", "totals", "worth", "money", "gain")
+SIMULATION_TABLES = ("paths", "totals", "worth", "money", "gain", "alerts", "refill")
 COMPARISON_TABLES = ("causes", "inputs", "levels", "money", "outages", "gain")
 
 
@@ -39,8 +39,9 @@ def simulate(arguments: Namespace, console: Console) -> None:
     report = cache(lambda: with_warnings(futures_report(result, project.training, display_of(project)), project))
     write_output(arguments, console, project.keeping(result), report)
     tables = {name: records(table) for name, table in result.tables.items() if name in SIMULATION_TABLES}
+    shown = ["Summary", *["Alerts"] * bool(project.study.alerts)]
     console.result(
-        lambda: {"value": result.value, "values": result.values} | tables, lambda: report_text(report(), "Summary")
+        lambda: {"value": result.value, "values": result.values} | tables, lambda: report_text(report(), *shown)
     )
 
 

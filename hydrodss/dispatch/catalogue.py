@@ -7,6 +7,7 @@ import numpy as np
 from hydrodss.dispatch.moves import Account, Balance, Binding, Duals, Move, Solution, Volume
 from hydrodss.dispatch.parts.areas import AREAS
 from hydrodss.dispatch.parts.batteries import BATTERIES
+from hydrodss.dispatch.parts.contracts import CONTRACTS
 from hydrodss.dispatch.parts.evaporation import EVAPORATION
 from hydrodss.dispatch.parts.fuel_stores import FUEL_STORES
 from hydrodss.dispatch.parts.limits import LIMITS
@@ -37,6 +38,7 @@ PARTS = (
     BATTERIES,
     FUEL_STORES,
     MARKETS,
+    CONTRACTS,
     SHORTAGE,
     AREAS,
     PONDS,

@@ -12,18 +12,24 @@ from hydrodss.project.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.project.explanation import Explanation
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.results import Comparison, Simulation
+from hydrodss.project.risks import Alerts, Budget, Drawdown, Hedge, Position
 
 RECORDS: dict[str, type] = {
+    "Alerts": Alerts,
     "Backtest": Backtest,
+    "Budget": Budget,
     "Case": Case,
     "CaseResult": CaseResult,
     "Comparison": Comparison,
+    "Drawdown": Drawdown,
     "Explanation": Explanation,
     "Gain": Gain,
+    "Hedge": Hedge,
     "HourlyFix": HourlyFix,
     "HourlySchedule": HourlySchedule,
     "Line": Line,
     "OutageCosts": OutageCosts,
+    "Position": Position,
     "QuickChange": QuickChange,
     "Review": Review,
     "Simulation": Simulation,

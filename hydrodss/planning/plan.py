@@ -45,10 +45,10 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
     values = zip(schedule.shadows, trial.stock_values(schedule.starts, monitor, options), strict=True)
     schedule = replace(schedule, shadows=[replace(shadows, stocks=worth) for shadows, worth in values])
     plan = schedule.as_plan(study)
-    tally = trial.run(monitor, options)
+    tally = trial.run(monitor, options, days=bool(study.alerts))
     simulated = trial.tables(tally)
     tables = plan.tables | desk_tables(study, trial.course, schedule, monitor)
-    tables |= {name: simulated[name] for name in ("ranges", "chances", "totals")}
+    tables |= {name: simulated[name] for name in ("ranges", "chances", "totals", "alerts") if name in simulated}
     tables["money"] = pd.concat([simulated["money"], _money_on_path(trial, schedule)], ignore_index=True)
     tables["ends"] = Ends.of(study, tally).table()
     tables["plants"] = tables["plants"].assign(path_release_cost=np.concatenate(on_path))

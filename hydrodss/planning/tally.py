@@ -8,6 +8,8 @@ import pandas as pd
 
 from hydrodss.arrays import Flags, Floats
 from hydrodss.audit.ledger import Ledger
+from hydrodss.daily.routing import River
+from hydrodss.daily.watch import Watch
 from hydrodss.planning.money import Takings
 from hydrodss.planning.schedule_tables import MISSING_WATER, energy_values, level_of, system_energy
 from hydrodss.planning.simulate import PERCENTILES, percentiles
@@ -24,10 +26,14 @@ Key = tuple[str, str]  # a quantity or an event, and whose it is
 
 
 class Tally:
-    """With `fans`, it also keeps the ranges of the grid and of stored energy, which only a simulation shows."""
+    """With `fans`, it also keeps the ranges of the grid and of stored energy, which only a simulation shows.
 
-    def __init__(self, paths: Paths, fans: bool = False) -> None:
+    With a `watch`, it follows the futures by the day, and keeps the ranges of outflow.
+    """
+
+    def __init__(self, paths: Paths, fans: bool = False, watch: Watch | None = None) -> None:
         self.paths = paths
+        self.watch = watch
         self.discount = 1.0  # from the end of the last step added to the first day
         self.takings: list[Takings] = []
         self.totals: dict[str, Floats] = {}
@@ -54,6 +60,8 @@ class Tally:
         )
         if self._fans:
             figures |= _fan_figures(ledger)
+        if self.watch:
+            figures |= _outflow_figures(ledger, self.watch.add(ledger))
         summary = percentiles(np.array(list(figures.values())), probability)
         self._ranges.append((ledger.step.start, list(figures), summary.T))
 
@@ -110,6 +118,12 @@ def _plant_figures(ledger: Ledger) -> dict[Key, Floats]:
         if plant.levels:
             figures["end_level", plant.name] = level_of(plant, dispatch.end[p])
     return figures
+
+
+def _outflow_figures(ledger: Ledger, river: River) -> dict[Key, Floats]:
+    by_plant = {"outflow": river.outflow.mean(axis=0), "peak_outflow": river.outflow.max(axis=0)}
+    plants = ledger.study.plants
+    return {(name, plant.name): flows[p] for name, flows in by_plant.items() for p, plant in enumerate(plants)}
 
 
 def _stock_figures(ledger: Ledger) -> dict[Key, Floats]:

@@ -1,13 +1,17 @@
 """A policy, and the futures that it is tried on."""
 
+from collections.abc import Generator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
+from hydrodss.audit.ledger import Ledger
 from hydrodss.cells.book import NOTES, Book
 from hydrodss.cells.problems import Problems, fold, refusal
+from hydrodss.daily.inflows import DailyInflows
+from hydrodss.daily.watch import Watch
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.inputs.rates import dearest_price, ranked_above
 from hydrodss.planning.money import FUTURES, Earnings, money_rows, on_futures
@@ -42,11 +46,12 @@ class Futures:
     paths: Book | None = None
     seed: int | None = None
     what_if: WhatIf = field(default_factory=WhatIf)
+    usual_count: int = USUAL_COUNT  # how many, where none of the others says
 
     def __post_init__(self) -> None:
         if [self.count is not None, self.history, self.paths is not None].count(True) > 1:
             raise refusal("simulate", "Choose one kind of future: a count, the history or a paths workbook.")
-        if self.count is not None and not 1 <= self.count <= MOST_PATHS:
+        if not 1 <= (self.usual_count if self.count is None else self.count) <= MOST_PATHS:
             raise refusal("count", f"Give a count from 1 to {MOST_PATHS:,}.")
         if self.seed is not None and self.seed < 0:
             raise refusal("seed", "Give a seed of 0 or more.")
@@ -62,14 +67,30 @@ class Trial:
     figures: list[Figures]
     outcomes: list[Outcomes]
     paths: Paths
+    futures: Futures
 
-    def run(self, monitor: Monitor, options: Options | None = None, fans: bool = False) -> Tally:
-        tally = Tally(self.paths, fans)
-        options = options or Options()
-        with Workers(options, monitor) as workers:
-            for ledger in run_paths(self.dispatcher, self.course, self.figures, self.paths, workers.solve, monitor):
-                tally.add(ledger)
+    def run(self, monitor: Monitor, options: Options | None = None, fans: bool = False, days: bool = False) -> Tally:
+        tally = Tally(self.paths, fans, self.watch() if days else None)
+        for ledger in self.ledgers(monitor, options):
+            tally.add(ledger)
         return tally
+
+    def ledgers(self, monitor: Monitor, options: Options | None = None) -> Generator[Ledger, None, None]:
+        """Close it, if it is not run to its end."""
+        with Workers(options or Options(), monitor) as workers:
+            yield from run_paths(self.dispatcher, self.course, self.figures, self.paths, workers.solve, monitor)
+
+    def watch(self) -> Watch:
+        """A path bears the name of the year or the trace that it follows, and a number if several follow that one."""
+        study, futures, names = self.project.study, self.futures, self.paths.names
+        source = _with_paths(self.project, futures.paths).study if futures.paths else study
+        named = {trace.about: trace for trace in source.listed.ensemble if futures.count is None}
+        if futures.history:
+            inflows = DailyInflows(study, years=list(map(int, names)))
+        else:
+            traces = [named.get(name) or named[name.rpartition(" (")[0]] for name in names if named]
+            inflows = DailyInflows(study, traces)
+        return Watch(inflows, self.paths.probability)
 
     def stock_values(self, starts: Floats, monitor: Monitor, options: Options | None = None) -> Floats:
         """[step, stock], for as many first steps as have `starts`."""
@@ -97,7 +118,7 @@ class Trial:
             "paths": pd.DataFrame({"path": self.paths.names, "probability": probability} | totals),
             "totals": pd.DataFrame({"quantity": list(totals)} | dict(zip(SUMMARY, summary, strict=True))),
             "money": money_rows(study, FUTURES, earnings, probability),
-        }
+        } | (tally.watch.tables() if tally.watch else {})
 
 
 def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:
@@ -122,7 +143,7 @@ def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:
     ]
     check_bounded(study, figures, list(paths.spot_factors), problems)
     problems.raise_errors()
-    return Trial(project, Dispatcher(study, figures), course, figures, outcomes, paths)
+    return Trial(project, Dispatcher(study, figures), course, figures, outcomes, paths, futures)
 
 
 def _paths(project: Project, futures: Futures, regimes: Regimes, outcomes: list[Outcomes]) -> Paths:
@@ -135,7 +156,7 @@ def _paths(project: Project, futures: Futures, regimes: Regimes, outcomes: list[
     elif futures.history:
         paths = sources.historical_paths(study)
     else:
-        count = futures.count or max(USUAL_COUNT, traces)
+        count = futures.count or max(futures.usual_count, traces)
         paths = sources.drawn_paths(outcomes, regimes.start, count, seed)
         if not traces and not what_if.drought_years and what_if.inflow == 1:
             return paths  # their regimes are known

@@ -94,7 +94,7 @@ class Policy:
     regimes: tuple[str, ...]
     start_regime: int
     transitions: Floats  # [step, previous regime, regime]
-    inputs: str  # fingerprints of the study and the forecast that it was trained on
+    inputs: str  # the `steering_fingerprints` of the study and the forecast that it was trained on
     forecast: str
     memory: dict[str, Floats]  # what its method needs to resume
 

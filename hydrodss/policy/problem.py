@@ -99,7 +99,8 @@ def stages_of(
 
 
 def training_problem(study: Study, scenarios: ScenarioSet, regime_count: int | None = None) -> TrainingProblem:
-    """`regime_count` settles what Auto would choose."""
+    """`regime_count` settles what Auto would choose. Contracts count only under a Risk weight."""
+    study = study if study.settings.risk_weight or not study.contracts else replace(study, contracts=())
     problems = Problems()
     regimes = regimes_of(study, scenarios, regime_count)
     horizon = stages_of(study, scenarios, regimes, study.steps, View.FORECAST, problems)

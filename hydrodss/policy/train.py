@@ -18,6 +18,7 @@ from hydrodss.policy.sizing import finer_options, grid_for, method_for
 from hydrodss.policy.stopping import SOUND_GAP, Simulated, Stop
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Cancelled, Failure, Monitor, Progress, Sweep
+from hydrodss.study.steering import steering_fingerprints
 
 # The most iterations that a method takes of its own accord. Each lives in the module of its name.
 MOST_ITERATIONS = {"rl": 200, "sdp": 1000, "qtable": 1400, "sddp": 1000}
@@ -85,7 +86,7 @@ def _resumable(problem: TrainingProblem, options: Options, policy: Policy | None
     study = problem.study
     if policy is None:
         raise refusal("resume", "There is no training to resume. Train afresh.")
-    if (policy.inputs, policy.forecast) != study.fingerprints:
+    if (policy.inputs, policy.forecast) != steering_fingerprints(study.book, study.forecast):
         raise refusal("resume", "The inputs have changed since that training, so it cannot be resumed. Train afresh.")
     if options.method not in ("auto", policy.training.method) or options.grid not in (None, policy.values.grid.shape):
         used = f"{policy.training.method} on a grid of {policy.values.grid}"
@@ -192,6 +193,6 @@ class _Run:
             regimes.names,
             regimes.start,
             transitions,
-            *study.fingerprints,
+            *steering_fingerprints(study.book, study.forecast),
             learner.memory() | earned,
         )

@@ -18,6 +18,7 @@ from hydrodss.scenarios.generate import ScenarioSet, format_2_basis, generate, s
 from hydrodss.study.assemble import read_study
 from hydrodss.study.editing.settings import with_setting
 from hydrodss.study.model.study import Study
+from hydrodss.study.steering import steering_fingerprints
 
 Status = Literal["not done", "done", "out of date"]
 Result = TypeVar("Result")
@@ -109,9 +110,13 @@ class Project:
             return "out of date"
 
     @property
+    def steering(self) -> tuple[str, str]:
+        return steering_fingerprints(self.inputs, self.forecast)
+
+    @property
     def policy_status(self) -> Status:
         """Another forecast leaves water values usable as they are; `policy_knows_forecast` tells of that."""
-        return "not done" if not self.policy else _status(self.policy.inputs == self.inputs.fingerprint)
+        return "not done" if not self.policy else _status(self.policy.inputs == self.steering[0])
 
     @property
     def trained_regime_count(self) -> int | None:
@@ -120,7 +125,7 @@ class Project:
 
     @property
     def policy_knows_forecast(self) -> bool:
-        return self.policy is not None and self.policy.forecast == _fingerprint(self.forecast)
+        return self.policy is not None and self.policy.forecast == self.steering[1]
 
     def plan_status(self, plan: Plan | None) -> Status:
         if plan is None:

@@ -13,6 +13,7 @@ from hydrodss.cells.problems import Problem
 from hydrodss.policy.policy import Training
 from hydrodss.study.assemble import read_study
 from hydrodss.study.model.study import Study
+from hydrodss.study.steering import steering_fingerprints
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -70,7 +71,7 @@ class Plan:
     @property
     def values_out_of_date(self) -> bool:
         """Whether the study had been edited since its water values were learned."""
-        return self.training is not None and self.trained_on[0] != self.inputs.fingerprint
+        return self.training is not None and self.trained_on[0] != steering_fingerprints(self.inputs, self.forecast)[0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,10 @@ from hydrodss.study.model.calendar import horizon_steps
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study, with_outages
 from hydrodss.study.reading.actuals import matched, read_actuals, start_rows
+from hydrodss.study.reading.alerts import read_alerts
 from hydrodss.study.reading.blocks import read_blocks
+from hydrodss.study.reading.budget import read_targets
+from hydrodss.study.reading.contracts import read_contracts
 from hydrodss.study.reading.end_values import check_end_values, read_end_energy
 from hydrodss.study.reading.evaporation import read_evaporation
 from hydrodss.study.reading.history import read_history
@@ -104,6 +107,9 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
         indicators=read_indicators(reading),
         power=power,
         actuals=matched(actuals, power, reading.problems),
+        contracts=read_contracts(reading, steps),
+        targets=read_targets(reading),
+        alerts=read_alerts(reading, plants, steps),
         listed=listed,
         uncertainty=uncertainty,
         changes=(),

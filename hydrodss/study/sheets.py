@@ -18,6 +18,9 @@ from hydrodss.study.schema.limits import LIMITS as LIMITS
 from hydrodss.study.schema.limits import OUTAGES as OUTAGES
 from hydrodss.study.schema.limits import RULE_TERMS as RULE_TERMS
 from hydrodss.study.schema.limits import RULES as RULES
+from hydrodss.study.schema.portfolio import ALERTS as ALERTS
+from hydrodss.study.schema.portfolio import BUDGET as BUDGET
+from hydrodss.study.schema.portfolio import CONTRACTS as CONTRACTS
 from hydrodss.study.schema.power import FORWARD as FORWARD
 from hydrodss.study.schema.power import LINES as LINES
 from hydrodss.study.schema.power import LOAD as LOAD
@@ -48,6 +51,6 @@ SHEETS = (
     STUDY, HOURS, CALENDAR, PLANTS, CURVES, LEVELS, SPILLWAYS, LIMITS, RULES, RULE_TERMS, OUTAGES, INFLOWS, HISTORY,
     INDICATORS, EVAPORATION, LOAD, OTHER_SUPPLY, THERMAL, LINES, MARKETS, PRICES, TIES, FORWARD, STATISTICS,
     CORRELATIONS, PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, *OF_EQUIPMENT, SHORTAGE, END_VALUES, END_ENERGY, START,
-    ACTUALS, TRACES,
+    ACTUALS, TRACES, CONTRACTS, BUDGET, ALERTS,
 )
 # fmt: on

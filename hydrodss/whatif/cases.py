@@ -120,9 +120,10 @@ def result_of(base: Base, case: Case, options: Options, monitor: Monitor) -> Cas
         policy = base.project.trained_policy()
         return CaseResult(base.plan, policy, base.plan, Gain(0.0, 0.0), (0.0, 0.0), {}, None, tuple(warnings))
     late = _late_gain(base, changed.project, options, part_of(monitor, LATE))
-    planned = with_plan(
-        retrained(base.beside(changed.project, monitor), options, monitor, shown=True), monitor, options=options
-    )
+    trained = base.beside(changed.project, monitor)
+    if trained.steering != base.project.steering:
+        trained = retrained(trained, options, monitor, shown=True)
+    planned = with_plan(trained, monitor, options=options)
     gain, plan = base.gain(planned, monitor), planned.last_plan()
     warnings += [warning for warning in plan.warnings if warning.place == TRAINING]
     warnings += _endless_outages(base.project.study, changed.project.study)

@@ -126,6 +126,12 @@ def _trade_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
         yield ("Fee", market.name, "$/MWh"), market.fee
 
 
+def _contract_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
+    yield from _by_step(figures, "contract_mw", study.power.markets, "Contracts", "MW")
+    for contract in study.contracts:
+        yield ("Contract price", contract.name, "$/MWh"), contract.price
+
+
 def _shortage_inputs(study: Study, _: Sequence[Figures]) -> Inputs:
     for n, tranche in enumerate(study.power.tranches, 1):
         name = f"{tranche.area or 'Load'}, tranche {n}"
@@ -228,6 +234,7 @@ OTHERS = (
         lambda study, figures: _by_step(figures, "other_supply", study.power.areas, "Other supply", "MW"),
     ),
     Cause("Trade limits and fees", _trade_terms, _trade_inputs),
+    Cause("Contracts", lambda old, new: replace(old, contracts=new.contracts), _contract_inputs),
     Cause("Shortage costs", lambda old, new: _with_power(old, tranches=new.power.tranches), _shortage_inputs),
     Cause("Evaporation", _evaporation, _evaporation_inputs),
     Cause("Plants", _plants, _plant_inputs),

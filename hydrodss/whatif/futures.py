@@ -35,7 +35,7 @@ def simulate(project: Project, futures: Futures, monitor: Monitor, worth: bool =
     """With `worth`, also sets the policy beside planning on the mean and beside perfect foresight."""
     project = knowing_forecast(project, Options(), monitor)
     trial = trial_of(project, futures, monitor)
-    tally = trial.run(monitor, fans=True)
+    tally = trial.run(monitor, fans=True, days=True)
     tables = trial.tables(tally)
     if futures.what_if != WhatIf():
         tables |= _base_case(trial, tally, futures, monitor)
@@ -57,7 +57,7 @@ def _base_case(trial: Trial, tally: Tally, futures: Futures, monitor: Monitor) -
     """The same futures without the what-if, and what the what-if gains over them."""
     study = trial.project.study
     base = trial_of(trial.project, replace(futures, what_if=WhatIf()), monitor)
-    base_tally = base.run(monitor, fans=True)
+    base_tally = base.run(monitor, fans=True, days=True)
     surface = EndSurface(study, trial.course)
     gained = gain(Ends.of(study, base_tally), Ends.of(study, tally), surface, surface)
     return {f"base_{name}": table for name, table in base.tables(base_tally).items()} | {"gain": gained.table()}

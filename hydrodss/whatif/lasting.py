@@ -27,7 +27,8 @@ from hydrodss.whatif.paired import paired_gain
 
 FUTURES = 60
 SETTLING_YEARS, COUNTED_YEARS = 2, 4  # the first forget today's storages
-PASSING = (sheets.START, sheets.OUTAGES, sheets.ACTUALS, sheets.SCENARIOS, sheets.TRACES)
+ASKING = (sheets.CONTRACTS, sheets.BUDGET, sheets.ALERTS)
+PASSING = (sheets.START, sheets.OUTAGES, sheets.ACTUALS, sheets.SCENARIOS, sheets.TRACES, *ASKING)
 NOT_OF_THE_SYSTEM = (sheets.STUDY, sheets.END_VALUES, sheets.END_ENERGY)
 
 

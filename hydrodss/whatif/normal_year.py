@@ -71,6 +71,8 @@ def every_year(study: Study) -> Study:
         listed=replace(study.listed, ensemble=()),
         changes=(),
         actuals=(),
+        contracts=(),
+        alerts=(),
     )
     return _with_each_series(
         bare, lambda series: _EveryYear(**{f.name: getattr(series, f.name) for f in fields(Series)})

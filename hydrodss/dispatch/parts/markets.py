@@ -52,10 +52,13 @@ def net_sale(d: Solution, k: int, b: int) -> Amount:
     return forward_sale(d, k, b) + d.sold[k, b] - d.bought[k, b]
 
 
+def spot_price(d: Solution, k: int, b: int) -> Amount:
+    return d.figures.price[k, b] * d.price_level[k] * d.price_factor[b]
+
+
 def spot_revenue(study: Study, d: Solution, k: int, b: int) -> Amount:
     """Per hour. The fee is paid on sales and purchases alike."""
-    price = d.figures.price[k, b] * d.price_level[k] * d.price_factor[b]
-    fee = study.power.markets[k].fee
+    price, fee = spot_price(d, k, b), study.power.markets[k].fee
     return d.sold[k, b] * (price - fee) - d.bought[k, b] * (price + fee)
 
 

@@ -23,6 +23,7 @@ from hydrodss.policy.train import train
 from hydrodss.policy.values import CutValues, GridValues
 from hydrodss.policy.workers import Workers
 from hydrodss.progress import Monitor
+from hydrodss.study.steering import steering_fingerprints
 
 AFFORDED_SECONDS = 120  # estimated, for the exact recursion and again for the finer grid
 SAMPLED_POINTS = 24
@@ -30,7 +31,7 @@ TRAINING_SHARE, CHEAP_DISPATCHES = 0.07, 25_000  # the simulation doubles until 
 
 
 def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: Monitor) -> Verdict:
-    if (policy.inputs, policy.forecast) != problem.study.fingerprints:
+    if (policy.inputs, policy.forecast) != steering_fingerprints(problem.study.book, problem.study.forecast):
         raise refusal(
             "Training", "The inputs have changed since training, so there is nothing to check against. Train again."
         )

@@ -15,6 +15,7 @@ from hydrodss.reports.model import GREY, PALETTE, Chart, Item, Table, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of
 from hydrodss.reports.plan.money import STORED_CHANGE
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.reports.rounding import known_chance
 from hydrodss.study.model.study import Study
 
 Plans = Mapping[str, Plan]  # the base's first
@@ -49,12 +50,19 @@ def chances_table(plans: Plans, display: Display) -> Table:
     def chance(plan: Plan, event: str) -> float:
         rows = plan.tables["chances"]
         rows = rows[(rows["event"] == event) & (rows["item"] == ANYWHERE) & (rows["start"] < end)]
-        return float(rows["chance_by_then"].max())
+        return known_chance(float(rows["chance_by_then"].max()), len(plan.tables["ends"]))
 
     columns: list[Column] = [("Case", TEXT, list(plans))]
     columns += [(event, SHARE, [chance(plan, event) for plan in plans.values()]) for event in (SPILL, SHORTAGE, MISSED)]
-    last = end - timedelta(1)
-    return display.table(f"Chance of at least one, by {last.day} {last:%b %Y}", columns)
+    for name in dict.fromkeys(alert.name for plan in plans.values() for alert in plan.study.alerts):
+        columns.append((name, SHARE, [_alert_chance(plan, name) for plan in plans.values()]))
+    last, note = end - timedelta(1), "An alert's is for its own coming days." if len(columns) > 4 else ""
+    return display.table(f"Chance of at least one, by {last.day} {last:%b %Y}", columns, note=note)
+
+
+def _alert_chance(plan: Plan, name: str) -> float:
+    chances = plan.tables["alerts"].set_index("name")["coming_chance"] if "alerts" in plan.tables else {}
+    return known_chance(chances.get(name, np.nan), len(plan.tables["ends"]))
 
 
 def reservoir_items(plans: Plans, study: Study, display: Display) -> list[Item]:

@@ -9,6 +9,7 @@ from hydrodss.project.results import Simulation
 from hydrodss.reports.display import COUNT, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import Chart, Table, Trace
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.reports.rounding import known_chance
 
 
 def _parting(simulation: Simulation) -> date:
@@ -72,12 +73,16 @@ def _chances(simulation: Simulation, display: Display, since: date) -> Table:
     else:  # "at some time" would count what the one path did
         title = f"Chances, {period_text(since, steps[-1].end)}"
         shown = {"worst": "In the likeliest step"}
-    columns = _names(rows)
+    columns, futures = _names(rows), len(simulation.values)
+
+    def known(chances: pd.Series) -> list[float]:
+        return [known_chance(each, futures) for each in chances]
+
     for name, label in shown.items():
-        columns.append((label, SHARE, rows[name]))
+        columns.append((label, SHARE, known(rows[name])))
         if name != "first" and f"base_{name}" in rows:
-            columns.append((f"{label}, base case", SHARE, rows[f"base_{name}"]))
-    return display.table(title, columns, keys=2)
+            columns.append((f"{label}, base case", SHARE, known(rows[f"base_{name}"])))
+    return display.table(title, columns, keys=2, note=f"Rounded to what {futures:,} futures can tell.")
 
 
 def chance_charts(simulation: Simulation) -> list[Chart]:

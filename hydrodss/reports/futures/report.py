@@ -9,12 +9,26 @@ import pandas as pd
 from hydrodss.policy.policy import Training
 from hydrodss.project.results import Plan, Simulation
 from hydrodss.reports.assumptions import footer
-from hydrodss.reports.display import COUNT, ENERGY_PRICE, GWH, LEVEL, MIXED, MONEY, MW, SHARE, STORAGE, TEXT, Display
+from hydrodss.reports.display import (
+    COUNT,
+    ENERGY_PRICE,
+    FLOW,
+    GWH,
+    LEVEL,
+    MIXED,
+    MONEY,
+    MW,
+    SHARE,
+    STORAGE,
+    TEXT,
+    Display,
+)
 from hydrodss.reports.futures.chances import chance_charts, chance_tables
 from hydrodss.reports.futures.fans import Fans
 from hydrodss.reports.model import Item, Report, Section, Table, Text
 from hydrodss.reports.plan.money import NET_RESULT, STORED_CHANGE, money_table
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.reports.risk.river import RiverViews
 from hydrodss.study.model.stocks import Stock
 
 OWN = "{}"  # stands for a stock's own unit
@@ -32,6 +46,8 @@ QUANTITIES = {
     "stored_gwh": ("Stored energy", GWH),
     "end_storage": ("End storage", STORAGE),
     "end_level": ("End level", LEVEL),
+    "outflow": ("Outflow", FLOW),
+    "peak_outflow": ("Highest day's outflow", FLOW),
     "energy_value": ("Water value", ENERGY_PRICE),
     "end_stock": ("End stock", OWN),
     "stock_drawn": ("Drawn from stock", OWN),
@@ -49,6 +65,7 @@ def futures_report(
 ) -> Report:
     """`plan`, if it is for the same inputs, is drawn among the levels."""
     fans, paths = Fans(simulation, display, plan), simulation.tables["paths"]
+    river = RiverViews(simulation.study, simulation.tables, len(paths), display)
     by_path = [("Future", TEXT, paths["path"]), ("Probability", SHARE, paths["probability"])]
     by_path += [(*QUANTITIES[name], paths[name]) for name in QUANTITIES if name in paths]
     sections = (
@@ -57,6 +74,7 @@ def futures_report(
         Section("Stocks", tuple(fans.stocks())),
         Section("Prices and grid", (*fans.prices(), *fans.thermal(), *fans.lines())),
         Section("Energy and revenue", (*fans.energy(), fans.cash())),
+        *(river.sections() if "peaks" in simulation.tables else ()),
         Section("Summary", tuple(_summary(simulation, display))),
         Section(
             "Ranges",

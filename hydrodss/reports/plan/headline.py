@@ -15,6 +15,7 @@ from hydrodss.reports.model import Text
 from hydrodss.reports.plan.chances import chances_by_period, reach_of
 from hydrodss.reports.plan.charts import height_of
 from hydrodss.reports.plan.periods import day_text, last_day
+from hydrodss.reports.risk.alerts import page_one_alerts
 from hydrodss.study.model.study import Study
 
 MOST_NAMED = 3  # reservoirs
@@ -35,6 +36,7 @@ def headline(plan: Plan, previous: Plan | None, end: date, display: Display) -> 
     plants = plants_over(plan, start, end)
     sentences = [_moves(plan.study, plants, end, display), _energy(plan, plants, end, display)]
     paragraphs = [" ".join(sentence for sentence in sentences if sentence), *filter(None, [_alarms(plan)])]
+    paragraphs += page_one_alerts(plan, display)
     if previous:
         paragraphs.append(_changes(plan, previous, end, display))
     return Text("", tuple(paragraphs), "headline")

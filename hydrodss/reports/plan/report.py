@@ -17,6 +17,7 @@ from hydrodss.reports.plan.coming import COMING, coming_section, missed_table
 from hydrodss.reports.plan.front import front_section, has_room_for_stations, notices_of
 from hydrodss.reports.plan.money import money_table
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.reports.risk.alerts import alerts_table
 
 MOST_OUTAGES = 60  # on paper
 YEAR, LIMITS, DETAILS = "Year ahead", "Limits and assumptions", "Every step"  # tabs, after the summary and the month
@@ -101,6 +102,8 @@ def _limits(plan: Plan, display: Display, outages: Table, year_end: date) -> Sec
     items = [outages, missed_table(plan.tables["violations"], display)]
     if "chances" in plan.tables:
         items.append(all_chances_table(plan, display))
+    if "alerts" in plan.tables:
+        items.append(alerts_table(plan.study, plan.tables["alerts"], len(plan.tables["ends"]), display))
     items.append(tables.binding_table(plan, display, first_end))
     if year_end > first_end:
         items.append(tables.binding_summary(plan, display, year_end))

@@ -40,6 +40,8 @@ class Figures:
     export_limit: Floats
     forward_min: Floats
     forward_max: Floats
+    contract_mw: Floats
+    contract_revenue: Floats  # in an hour, before the spot price is paid on them
     limit: Floats  # infinite where it does not apply
     penalty: Floats
     limit_share: Floats  # of the step, for which a miss counts

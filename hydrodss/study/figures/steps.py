@@ -8,6 +8,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import Problems
 from hydrodss.study.figures.capacity import capacity_figures, daily_availability
+from hydrodss.study.figures.contracts import contract_figures
 from hydrodss.study.figures.equipment import equipment_figures, stock_trade_figures
 from hydrodss.study.figures.evaporation import evaporation_figures
 from hydrodss.study.figures.figures import Figures
@@ -51,6 +52,7 @@ def span_figures(study: Study, span: Span) -> list[Figures]:
         **_capacities(study, fine),
         **stock_trade_figures(study, span, discount),
         **market_figures(study, by_block),
+        **contract_figures(study, span),
         **evaporation_figures(study, span),
         **limit_figures(study, fine),
     }

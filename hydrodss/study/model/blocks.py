@@ -47,10 +47,14 @@ class Blocks:
 
     def means(self, series: Series, span: Span) -> Floats:
         """[step, block], of a series whose columns are the blocks."""
+        return self.means_like(series, span.covering(series), span)
+
+    def means_like(self, series: Series, daily: Floats, span: Span) -> Floats:
+        """Of other figures [day, block], whose days count as that series' do."""
         weights = self.weights(span.days, span.view)
         if self.hours and series.has_hourly_rows(span.view):
             weights = weights * self.weekday_shares[span.days.weekday]
-        return weighted_step_means(span.covering(series), weights, span.steps)
+        return weighted_step_means(daily, weights, span.steps)
 
     def of_hours(self, hours: Hours) -> Ints:
         """The block that each hour lies in."""
@@ -66,6 +70,9 @@ class BlocksInOrder(Blocks):
     """For periods in the order of the clock. Each is a single block, whose hours bring their own blocks' figures."""
 
     def means(self, series: Series, span: Span) -> Floats:
+        return self.means_like(series, span.daily(series), span)
+
+    def means_like(self, series: Series, daily: Floats, span: Span) -> Floats:
         assert isinstance(span.days, Hours)
-        own = np.take_along_axis(span.daily(series), self.of_hours(span.days)[:, None], axis=1)
+        own = np.take_along_axis(daily, self.of_hours(span.days)[:, None], axis=1)
         return span.mean(own)

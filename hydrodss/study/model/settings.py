@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hydrodss.cells.problems import Place
+from hydrodss.cells.when import When
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.schema.settings import STUDY
 
@@ -29,6 +30,7 @@ class Settings:
     start_regime: str | None
     risk_weight: float
     risk_tail: float
+    fiscal_year: When | None  # its first month, as typed
     places: dict[str, Place]  # of the settings that were typed
 
     def place(self, setting: str) -> Place:

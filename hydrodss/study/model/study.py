@@ -1,7 +1,7 @@
 """A study that has been read and checked."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,7 @@ from hydrodss.study.model.listed import Listed
 from hydrodss.study.model.outages import NamedOutage, Outage, outage_of, units_named
 from hydrodss.study.model.plants import Plant, cascade_hk, from_the_sea
 from hydrodss.study.model.ponds import small_ponds
+from hydrodss.study.model.portfolio import Alert, Contract, Targets
 from hydrodss.study.model.power import PowerSystem
 from hydrodss.study.model.series import Series
 from hydrodss.study.model.settings import Settings
@@ -68,6 +69,9 @@ class Study:
     outages: tuple[Outage, ...] = ()  # of hydro plants
     other_outages: tuple[NamedOutage, ...] = ()
     actuals: tuple[Actual, ...] = ()
+    contracts: tuple[Contract, ...] = ()
+    targets: Targets = field(default_factory=Targets)
+    alerts: tuple[Alert, ...] = ()
     start_minute: int = 0  # of the first day, at which the hourly schedule begins
     unscaled_inflows: Series | None = None  # in a case: `inflows` before its quick changes
     imbalance_cost: float = np.nan

@@ -11,7 +11,7 @@ from hydrodss.cells.reading import is_blank, shown
 from hydrodss.cells.rows import Row, RowReader
 from hydrodss.study.model.calendar import Step, horizon_steps
 from hydrodss.study.model.settings import AUTO, MOST_REGIMES, USUAL_COUNT, Settings
-from hydrodss.study.schema.settings import FROM_STATISTICS, SETTINGS
+from hydrodss.study.schema.settings import FISCAL_YEAR, FROM_STATISTICS, SETTINGS
 
 
 def read_settings(rows: list[Row], reader: RowReader) -> Settings:
@@ -53,6 +53,7 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
         start_regime=given["Start regime"],
         risk_weight=given["Risk weight"] / 100,
         risk_tail=(given["Risk tail"] or 100) / 100,
+        fiscal_year=given[FISCAL_YEAR],
         places=places,
     )
 

@@ -5,6 +5,7 @@ from hydrodss.cells.units import Quantity as Q
 
 # fmt: off
 FROM_STATISTICS, FROM_YEARS = "Statistics", "Years"
+FISCAL_YEAR = "Fiscal year start"
 
 SETTINGS = (
     Column("Name", "Shown in the window and on the printed plan.", Kind.TEXT, default="Untitled study"),
@@ -22,6 +23,7 @@ SETTINGS = (
     Column("Start regime", "The regime before the first step. For fitted regimes: Dry, Normal, Wet, a number from 1, the driest, or the like of '2 of 5'. Blank: judged from the latest history and actuals.", Kind.TEXT),
     Column("Risk weight", "The weight on the worst outcomes. 0 plans for the mean.", quantity=Q.PERCENT, default=0, least=0, most=100),
     Column("Risk tail", "The share of outcomes that count as the worst. Needed with a Risk weight.", quantity=Q.PERCENT, least=0, most=100),
+    Column(FISCAL_YEAR, "The first month of the fiscal year, such as Apr. Blank: that of the earliest Budget, or else Jan.", Kind.WHEN),
 )
 
 STUDY = Sheet("Study", "The study's settings, one to a row.", (

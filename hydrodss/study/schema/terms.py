@@ -2,5 +2,6 @@
 
 OUTFLOW, TURBINE_FLOW, SPILL, INFLOW = "Outflow", "Turbine flow", "Spill", "Inflow"
 STORED, GENERATION, FLOW, CHARGING = "Storage", "Generation", "Flow", "Charging"
+LEVEL = "Level"  # in Alerts
 QUANTITY_WORDS = (OUTFLOW, TURBINE_FLOW, SPILL, INFLOW, STORED, GENERATION, FLOW, CHARGING)
 STEADY = (INFLOW, STORED)  # the same in every block, and not chosen day by day

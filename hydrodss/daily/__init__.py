@@ -1,0 +1,1 @@
+"""Futures day by day: floods, refill and alerts."""

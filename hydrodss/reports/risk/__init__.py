@@ -1,0 +1,1 @@
+"""Alerts, the position, the budget, the hedge and the drawdown."""
