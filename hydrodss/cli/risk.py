@@ -97,7 +97,7 @@ def hedge(arguments: Namespace, console: Console) -> None:
     if arguments.case:
         project = with_case_run(project, answer.case, effort, console.monitor)
         console.note(f"The case {answer.case.name} has it as a contract.")
-    figures = {"mw": answer.mw, "mw_error": answer.mw_error, "price": answer.price}
+    figures = {name: getattr(answer, name) for name in ("mw", "mw_error", "mw_with_water", "price")}
     case = answer.case.name if arguments.case else None
     _show(arguments, console, place, project, answer, ("curve",), **figures, case=case)
 

@@ -57,7 +57,7 @@ class FirstDays:
                 rows.append((alert.name, chances[0], *coming, chances[1], day_at(0.5, first, self._probability * soon)))
             else:
                 rows.append((alert.name, np.nan, None, None, np.nan, None))
-        return pd.DataFrame(rows, columns=list(COLUMNS))
+        return pd.DataFrame(rows, columns=list(COLUMNS)).astype({"chance": float, "coming_chance": float})
 
 
 def day_at(share: float, ordinals: Ints, weights: Floats) -> date | None:

@@ -8,7 +8,7 @@ import pandas as pd
 from hydrodss.arrays import Flags, Floats
 from hydrodss.daily.alerts import day_at
 from hydrodss.daily.routing import River
-from hydrodss.study.model.calendar import Days
+from hydrodss.study.model.calendar import Days, add_years
 from hydrodss.study.model.study import Study
 from hydrodss.study.schema.limit_kinds import MAX_STORAGE
 
@@ -38,7 +38,7 @@ class Refill:
         self._means: list[Floats] = [study.start_storage[study.reservoirs]]
 
     def add(self, river: River) -> None:
-        if len(self._full) < 2 * YEAR:
+        if len(self._full) <= 2 * YEAR + 1:
             storage = river.storage[1:, self._study.reservoirs]
             self._full += list(storage >= (self._top - NEARLY * (self._top - self._empty))[:, None])
             self._means += list(storage @ self._probability)
@@ -48,7 +48,8 @@ class Refill:
         rows, curves = [], []
         for r, name in enumerate(self._study.reservoir_names):
             first = _season_start(np.array(self._means)[: YEAR + 1, r], RISE * (self._top[r] - self._empty[r]))
-            full = np.array([day[r] for day in self._full[first : first + YEAR]])
+            end = (add_years(today + timedelta(first), 1) - today).days
+            full = np.array([day[r] for day in self._full[first:end]])
             days = [today + timedelta(first + n) for n in range(len(full))]
             by_then = (np.logical_or.accumulate(full) @ probability).clip(max=1)
             filled, weights = days[0].toordinal() + full.argmax(axis=0), probability * full.any(axis=0)

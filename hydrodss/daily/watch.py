@@ -14,6 +14,7 @@ from hydrodss.study.model.calendar import add_years
 # The chances at which a curve of peaks is given. It ends where too few futures lie beyond.
 CHANCES = (0.99, 0.95, *np.round(np.arange(0.9, 0.09, -0.05), 2).tolist(), 0.07, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002)
 FEWEST_BEYOND = 10
+NORMAL_95 = 1.96  # standard errors in half a 95% interval
 
 
 class Watch:
@@ -45,8 +46,10 @@ class Watch:
 
     def _peak_curves(self) -> pd.DataFrame:
         chances = np.array([each for each in CHANCES if each >= 0.1 or each * len(self._probability) >= FEWEST_BEYOND])
+        apart = NORMAL_95 * np.sqrt(chances * (1 - chances) * (self._probability @ self._probability))
+        shares = (1 - chances + 1e-12 + np.array([[0], [-1], [1]]) * apart).clip(0, 1)
         rows = []
         for plant, peaks in zip(self._study.plants, self._peaks, strict=True):
-            flows = np.quantile(peaks, 1 - chances + 1e-12, weights=self._probability, method="inverted_cdf")
-            rows += [(plant.name, chance, flow) for chance, flow in zip(chances, flows, strict=True)]
-        return pd.DataFrame(rows, columns=["plant", "chance", "flow"])
+            flows, lows, highs = np.quantile(peaks, shares, weights=self._probability, method="inverted_cdf")
+            rows += [(plant.name, *each) for each in zip(chances, flows, (highs - lows) / 2, strict=True)]
+        return pd.DataFrame(rows, columns=["plant", "chance", "flow", "flow_error"])

@@ -48,7 +48,7 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
     tally = trial.run(monitor, options, days=bool(study.alerts))
     simulated = trial.tables(tally)
     tables = plan.tables | desk_tables(study, trial.course, schedule, monitor)
-    tables |= {name: simulated[name] for name in ("ranges", "chances", "totals", "alerts") if name in simulated}
+    tables |= {name: simulated[name] for name in ("ranges", "chances", "totals", "alerts", "days") if name in simulated}
     tables["money"] = pd.concat([simulated["money"], _money_on_path(trial, schedule)], ignore_index=True)
     tables["ends"] = Ends.of(study, tally).table()
     tables["plants"] = tables["plants"].assign(path_release_cost=np.concatenate(on_path))

@@ -5,7 +5,7 @@ A step that lies partly inside counts by its days, but its contracts and prices 
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -23,20 +23,20 @@ from hydrodss.study.figures.steps import step_figures
 NOT_OWN = (LOAD.name, SPOT.name, FORWARD.name, IMBALANCE.name, "shortage")
 
 
-@dataclass(eq=False)
 class Account:
     """Arrays run over the futures. Money is not discounted, and energy is in MWh."""
 
-    start: date
-    end: date
-    cash: Floats
-    generation: Floats  # all of the system's own, less what pumps, batteries and lines use up
-    load: Floats
-    spot: Floats  # [market, future]: what one MW in every hour costs
-    contracted: float = 0.0  # sales less purchases
+    def __init__(self, start: date, end: date, futures: int, markets: int) -> None:
+        self.start, self.end = start, end
+        self.cash = np.zeros(futures)
+        self.stored = np.zeros(futures)  # what the carried stocks gain, at each step's mean values
+        self.generation = np.zeros(futures)  # all the system's own, less what pumps, batteries and lines use up
+        self.load = np.zeros(futures)
+        self.spot = np.zeros((markets, futures))  # what one MW in every hour costs
+        self.contracted = 0.0  # sales less purchases
 
-    def add(self, ledger: Ledger) -> None:
-        step, d = ledger.step, ledger.dispatch
+    def add(self, ledger: Ledger, probability: Floats) -> None:
+        step, d, carried = ledger.step, ledger.dispatch, ledger.study.carried
         part = replace(step, start=max(step.start, self.start), end=min(step.end, self.end))
         if part.days <= 0:
             return
@@ -46,6 +46,7 @@ class Account:
         paid = np.einsum("kb,kbn->n", f.hours * f.contract_mw * f.price, factor)
         settled = (f.hours * f.contract_revenue).sum() - paid
         self.cash += share * (ledger.cash - ledger.money[SETTLED.name]) + settled
+        self.stored += share * (d.stock_value[carried] @ probability) @ (d.end_stocks - d.start_stocks)[carried]
         self.spot += np.einsum("kb,kbn->kn", f.hours * f.price, factor)
         self.contracted += float((f.hours * f.contract_mw).sum())
         own = np.sum([mw for name, mw in ledger.power.items() if name not in NOT_OWN], axis=(0, 1))
@@ -58,14 +59,11 @@ def accounts_over(
 ) -> list[Account]:
     """The futures are followed only as far as the periods reach."""
     count, markets = len(trial.paths.names), len(trial.project.study.power.markets)
-    accounts = [
-        Account(start, end, np.zeros(count), np.zeros(count), np.zeros(count), np.zeros((markets, count)))
-        for start, end in periods
-    ]
+    accounts = [Account(start, end, count, markets) for start, end in periods]
     with closing(trial.ledgers(monitor, options)) as ledgers:
         for ledger in ledgers:
             for account in accounts:
-                account.add(ledger)
+                account.add(ledger, trial.paths.probability)
             if all(end <= ledger.step.end for _, end in periods):
                 break
     return accounts

@@ -13,7 +13,7 @@ from hydrodss.planning.trial import Futures, Trial, trial_of
 from hydrodss.policy.policy import Options
 from hydrodss.portfolio.accounts import Account, accounts_over
 from hydrodss.portfolio.gone_by import UNKNOWN, cash_gone_by
-from hydrodss.portfolio.sample import doubts_of, effective_count, large_trial, quantile, spread, summed_up
+from hydrodss.portfolio.sample import doubts_of, effective_count, large_trial, quantile, spread, summed_up, with_range
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.project.risks import Budget
@@ -78,11 +78,7 @@ def _months(gone: pd.DataFrame, accounts: list[Account], probability: Floats) ->
     for start, end, source, cash in parts:
         so_far = so_far + np.nan_to_num(cash)
         row = {"start": start, "end": end, "source": source}
-        for name, figures in (("cash", cash), ("so_far", so_far)):
-            summary = summed_up(figures, probability)
-            row |= {name: summary["mean"], f"{name}_p10": summary["p10"], f"{name}_p90": summary["p90"]}
-            row[f"{name}_error"] = max(summary["p10_error"], summary["p90_error"])
-        rows.append(row)
+        rows.append(row | with_range("cash", cash, probability) | with_range("so_far", so_far, probability))
     return pd.DataFrame(rows)
 
 

@@ -56,7 +56,7 @@ def drawdown_for(
     target = usual.chance / 2 if target is None else target
     if usual.chance <= target + SAME:
         raise refusal(DRAWDOWN, f"The chance of {asked.name} is only {usual.chance:.1%}, so there is nothing to cut.")
-    ending = f" cut to {100 * target:.2g}%"
+    ending = f" cut to {round(100 * target, 0 if target >= 0.02 else 1):g}%"
     name = asked.name[: LONGEST_NAME - len(ending)] + ending
     later = usual if by <= days[0] else holding.tried(None, by, part_of(monitor, "Its chance now"))
     chances = {0.0: usual.chance}

@@ -51,23 +51,22 @@ def hedge_of(
     warnings = list(doubts_of(trial))
     if spread(spot, probability) > CERTAIN * np.abs(spot).max():
         mw, error = _least_varying(account.cash, spot, probability)
+        with_water = _least_varying(account.cash + account.stored, spot, probability)
     else:
-        mw = error = 0.0
+        mw, error = with_water = 0.0, 0.0
         message = f"{market}'s price is the same in every future, so no sale makes the cash vary less."
         warnings.append(Problem("warning", HEDGE, f"{message} Give the study uncertain prices."))
     if study.settings.risk_weight:
         message = "Under the Risk weight, the sale would move the water too. Run it as a case to see that."
         warnings.append(Problem("warning", HEDGE, message))
     outcomes = {each: account.cash + each * (price * hours - spot) for each in sorted({*(SHARES * mw + 0.0).tolist()})}
-    curve = pd.DataFrame(
-        {"mw": each, "sd": spread(cash, probability)} | summed_up(cash, probability) for each, cash in outcomes.items()
-    )
+    curve = pd.DataFrame({"mw": each} | summed_up(cash, probability) for each, cash in outcomes.items())
     surplus = float(probability @ (account.generation - account.load))
     position = pd.DataFrame({"surplus_mw": [surplus / hours], "contracts_mw": account.contracted / hours})
     tables = {"curve": curve, "position": position}
     case = hedge_case(study, market, days, known_part(mw, error), round(price, 2))
     sample = trial.source, effective_count(probability), tables, tuple(warnings)
-    return Hedge(study, *sample, market, first, last, price, mw, error, case)
+    return Hedge(study, *sample, market, first, last, price, mw, error, *with_water, case)
 
 
 def _checked_market(study: Study, market: str, days: tuple[date, date], price: float | None) -> int:

@@ -12,7 +12,7 @@ from hydrodss.planning.periods import months_of
 from hydrodss.planning.trial import Trial
 from hydrodss.policy.policy import Options
 from hydrodss.portfolio.accounts import Account, accounts_over
-from hydrodss.portfolio.sample import doubts_of, effective_count, large_trial, summed_up
+from hydrodss.portfolio.sample import doubts_of, effective_count, large_trial, with_range
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.project.risks import Position
@@ -39,10 +39,7 @@ def _month(account: Account, probability: Floats) -> dict[str, object]:
     generation, load, contracted = account.generation / hours, account.load / hours, account.contracted / hours
     left = generation - load - contracted
     row: dict[str, object] = {"start": account.start, "end": account.end}
-    for name, figures in (("generation", generation), ("open", left)):
-        summary = summed_up(figures, probability)
-        row |= {f"{name}_mw": summary["mean"], f"{name}_p10": summary["p10"], f"{name}_p90": summary["p90"]}
-        row[f"{name}_error"] = max(summary["p10_error"], summary["p90_error"])
+    row |= with_range("generation_mw", generation, probability) | with_range("open_mw", left, probability)
     short = left < -ROUNDING * (np.abs(load) + abs(contracted) + 1)
     return row | {
         "load_mw": float(probability @ load),

@@ -59,12 +59,21 @@ def spread(values: Floats, probability: Floats) -> float:
     return float(np.sqrt(probability @ (values - probability @ values) ** 2))
 
 
+def with_range(name: str, values: Floats, probability: Floats) -> dict[str, float]:
+    """The mean under that name, and P10 and P90 under NAME_p10 and NAME_p90; each with its error."""
+    figures, names = summed_up(values, probability), {"mean": name, "p10": f"{name}_p10", "p90": f"{name}_p90"}
+    return {new + ending: figures[old + ending] for old, new in names.items() for ending in ("", "_error")}
+
+
 def summed_up(values: Floats, probability: Floats) -> dict[str, float]:
-    """The mean, the percentiles and the mean of the worst 5%, each with its error."""
+    """The mean, the percentiles, the standard deviation and the mean of the worst 5%, each with its error."""
     figures = {"mean": float(probability @ values), "mean_error": sampling_error(values, probability)}
     for name, share in (("p10", 0.1), ("p50", 0.5), ("p90", 0.9)):
         figures[name] = quantile(values, probability, share)
         figures[f"{name}_error"] = quantile_error(values, probability, share)
+    figures["sd"] = spread(values, probability)
+    squares = (values - figures["mean"]) ** 2
+    figures["sd_error"] = sampling_error(squares, probability) / (2 * figures["sd"]) if figures["sd"] else 0.0
     edge = quantile(values, probability, TAIL)
     short = np.maximum(edge - values, 0) / TAIL
     return figures | {"worst": edge - float(probability @ short), "worst_error": sampling_error(short, probability)}

@@ -50,6 +50,8 @@ class Hedge(OnFutures):
     price: float
     mw: float
     mw_error: float
+    mw_with_water: float  # the same, if the water that is drawn or stored counts as cash
+    mw_with_water_error: float
     case: Case = field(repr=False)  # with that sale as a contract; not yet run
 
 

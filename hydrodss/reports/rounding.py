@@ -1,19 +1,23 @@
 """Figures from a sample of futures, rounded so that the digits shown are known."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from hydrodss.planning.gain import NORMAL_95
 from hydrodss.reports.display import Display
-from hydrodss.reports.model import Field, digits_for
+from hydrodss.reports.model import Field
 
 CHANCE_STEPS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1)
 UNSEEN = 3  # futures' worth of chance that a sample may miss altogether, nineteen times in twenty
 FEWEST = 10  # futures. Fewer are each a whole scenario, and no draw
-FINEST = 1e-4  # of the largest figure
+FINEST = 1e-4  # of a figure
+ROUNDED = "Figures are rounded to what the futures can tell."
+
+Row = Mapping[Any, Any]
 
 
 def _chance_step(chance: float, futures: int) -> float:
@@ -44,47 +48,34 @@ def chance_text(chance: float, futures: int) -> str:
     return f"{100 * known_chance(chance, futures):.3g}%"
 
 
-def step_for(error: float, largest: float) -> float:
-    """The finest of 1, 2 or 5 times a power of ten that is no less than the error."""
-    least = max(np.nan_to_num(error), FINEST * abs(np.nan_to_num(largest)))
-    if least <= 0:
-        return 1.0
+def known(figure: float, error: float) -> float:
+    """To the finest of 1, 2 or 5 times a power of ten that is no less than the error; and to four digits at most."""
+    least = max(np.nan_to_num(error), FINEST * abs(figure))
+    if not 0 < least < math.inf or not math.isfinite(figure):
+        return figure
     power = 10.0 ** math.floor(math.log10(least))
-    return next(each * power for each in (1, 2, 5, 10) if each * power >= least * (1 - 1e-9))
-
-
-def to_step(figure: float, step: float) -> float:
-    return float(np.round(figure / step) * step) + 0.0
+    step = next(each * power for each in (1, 2, 5, 10) if each * power >= least * (1 - 1e-9))
+    return float(f"{round(figure / step) * step:.12g}") + 0.0
 
 
 @dataclass(frozen=True)
 class Rounding:
-    """For figures of one kind, which share a unit and a step."""
+    """For figures of one unit, in rows that have each NAME's error under NAME_error."""
 
-    step: float
-    scale: float
     unit: str
+    scale: float = 1.0
 
     @classmethod
-    def of(cls, figures: Iterable[float], errors: Iterable[float], unit: str, scale: float = 1.0) -> "Rounding":
-        largest, error = (float(np.nanmax(np.abs(list(each)), initial=0)) for each in (figures, errors))
-        return cls(step_for(error, largest), scale, unit)
-
-    @classmethod
-    def of_money(cls, figures: Iterable[float], errors: Iterable[float], display: Display) -> "Rounding":
-        figures = list(figures)
-        scale, unit = display.money_scale(figures)
-        return cls.of(figures, errors, unit, scale)
+    def of_money(cls, figures: Any, display: Display) -> "Rounding":
+        scale, unit = display.money_scale(np.asarray(figures, float))
+        return cls(unit, scale)
 
     def field(self, title: str) -> Field:
-        return Field(title, self.unit, digits_for(self.step / self.scale * (1 + 1e-9), 1))
+        return Field(title, self.unit)
 
-    def cell(self, figure: float) -> float | None:
-        return to_step(figure, self.step) / self.scale if math.isfinite(figure) else None
+    def cell(self, row: Row, name: str) -> float | None:
+        figure = known(row[name] / self.scale, row.get(f"{name}_error", 0) / self.scale)
+        return figure if math.isfinite(figure) else None
 
-    def text(self, figure: float) -> str:
-        return f"{self.field('').text(self.cell(figure))} {self.unit}"
-
-    @property
-    def note(self) -> str:
-        return f"Rounded to {self.text(self.step)}, which is as closely as the futures tell."
+    def text(self, row: Row, name: str, sign: int = 1) -> str:
+        return f"{Field('').text(sign * (self.cell(row, name) or 0.0))} {self.unit}"

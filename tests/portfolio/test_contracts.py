@@ -101,8 +101,8 @@ def test_a_contract_outside_the_horizon_is_named_by_its_cell():
 
 def test_the_position_is_generation_less_load_and_contracts():
     month = hydrodss.position(weir(Contracts=SWAP, Load="When|All\n|3"), count=200).tables["months"].iloc[0]
-    names = ["generation_mw", "generation_p10", "generation_p90", "load_mw", "contracts_mw", "open_p10", "short_chance"]
-    assert month[names].tolist() == approx([8, 6, 10, 3, 4, -1, 0.5])
+    names = ["generation_mw", "generation_mw_p10", "generation_mw_p90", "load_mw", "contracts_mw", "open_mw_p10"]
+    assert month[[*names, "short_chance"]].tolist() == approx([8, 6, 10, 3, 4, -1, 0.5])
 
 
 def test_the_hedge_makes_both_outcomes_equal_and_becomes_a_case(tmp_path):

@@ -103,7 +103,7 @@ def _limits(plan: Plan, display: Display, outages: Table, year_end: date) -> Sec
     if "chances" in plan.tables:
         items.append(all_chances_table(plan, display))
     if "alerts" in plan.tables:
-        items.append(alerts_table(plan.study, plan.tables["alerts"], len(plan.tables["ends"]), display))
+        items.append(alerts_table(plan.study, plan.tables, len(plan.tables["ends"]), display))
     items.append(tables.binding_table(plan, display, first_end))
     if year_end > first_end:
         items.append(tables.binding_summary(plan, display, year_end))

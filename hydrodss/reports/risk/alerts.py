@@ -7,18 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydrodss.cells.when import Period
 from hydrodss.planning.schedule_tables import level_of
 from hydrodss.project.results import Plan
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
 from hydrodss.reports.model import Field, Table
-from hydrodss.reports.plan.periods import day_text, period_text
+from hydrodss.reports.plan.periods import day_text, last_day, period_text
 from hydrodss.reports.rounding import chance_text
+from hydrodss.study.model.calendar import step_of
 from hydrodss.study.model.portfolio import Alert
 from hydrodss.study.model.study import Study
 from hydrodss.study.schema import terms
 
 MATTERS = 0.02  # a smaller chance is not on page one
 MOST_LISTED = 3
+
+Tables = Mapping[str, pd.DataFrame]
 
 
 def event_text(alert: Alert, study: Study, display: Display) -> str:
@@ -63,20 +67,32 @@ def page_one_alerts(plan: Plan, display: Display) -> list[str]:
     return sentences
 
 
-def alerts_table(study: Study, rows: pd.DataFrame, futures: int, display: Display) -> Table:
+def known_day(day: object, study: Study, tables: Tables) -> str | None:
+    """Within a month that was not followed by the day, only the month is known."""
+    step = step_of(day, study.steps) if isinstance(day, date) else None
+    if step is None or not isinstance(day, date):
+        return None
+    is_daily = step.period is not Period.MONTH or tables["days"]["source"][study.steps.index(step)]
+    return day_text(day) if is_daily else f"{day:%b %Y}"
+
+
+def alerts_table(study: Study, tables: Tables, futures: int, display: Display) -> Table:
+    rows = tables["alerts"]
     cells = [
         (
             alert.name,
             event_text(alert, study, display),
             period_text(row["start"], row["end"]) if isinstance(row["start"], date) else "Outside the horizon",
             chance_text(row["coming_chance"], futures),
-            day_text(row["usual_day"]) if isinstance(row["usual_day"], date) else None,
+            known_day(row["usual_day"], study, tables),
             chance_text(row["chance"], futures),
         )
         for alert, row in zip(study.alerts, rows.to_dict("records"), strict=True)
     ]
-    titles = ["Alert", "On some day", "Between", "Chance", "Usually first on", "Within the horizon"]
-    width = len(titles) - np.allclose(rows["chance"], rows["coming_chance"], equal_nan=True)
-    note = f"Rounded to what {futures:,} futures can tell."
+    titles = ["Alert", "On some day", "Between", "Chance", "Usually first", "Chance in any year"]
+    recurs = (rows["chance"] > rows["coming_chance"] + 1e-9).any()
+    width, note = len(titles) - (not recurs), f"Rounded to what {futures:,} futures can tell."
+    if recurs:
+        note += f" Any year is up to {day_text(last_day(study.steps[-1].end))}."
     empty = "The study has none. Add them to the Alerts sheet."
-    return Table("Alerts", tuple(map(Field, titles[:width])), [row[:width] for row in cells], note, empty)
+    return Table("Chance of each alert", tuple(map(Field, titles[:width])), [row[:width] for row in cells], note, empty)

@@ -1,8 +1,5 @@
 """The budget as a report."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -10,79 +7,78 @@ from hydrodss.portfolio.budget import FUTURES, TOGETHER
 from hydrodss.project.project import Project
 from hydrodss.project.risks import Budget
 from hydrodss.reports.display import Display
-from hydrodss.reports.model import GREY, Chart, Field, Item, Report, Section, Table, Text, Trace, Value
+from hydrodss.reports.model import GREY, Chart, Field, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.headline import listed
 from hydrodss.reports.plan.periods import month_labels, period_text
 from hydrodss.reports.risk.frame import risk_report
-from hydrodss.reports.rounding import Rounding, chance_text, to_step
+from hydrodss.reports.rounding import ROUNDED, Rounding, Row, chance_text, known
 
 FIGURES = {"mean": "Expected", "worst": "Mean of worst 5%", "p10": "P10", "p50": "P50", "p90": "P90"}
-SHARE_STEP = 0.05
+MEANS = {"cash": "Cash", "so_far": "So far"}
+BY_MONTH = {
+    name + end: title + label
+    for name, title in MEANS.items()
+    for end, label in (("", ""), ("_p10", ", P10"), ("_p90", ", P90"))
+}
+SHARE_STEP = 5  # per cent
+SD_ERROR = 0.03  # of a standard deviation, from the futures that the spread is split on
 OFFSETS = 0.1  # the parts together vary by this much less, or more, than if they had nothing to do with each other
 
 
 def budget_report(answer: Budget, project: Project) -> Report:
     years, display = answer.tables["years"], Display.of(answer.study, project.units)
-    errors = years[[f"{name}_error" for name in FIGURES]].iloc[0]
-    money = Rounding.of_money(years[[*FIGURES, "budget"]].to_numpy(float).ravel(), errors, display)
-    this: Mapping[Any, Any] = years.to_dict("records")[0]
-    items: list[Item] = [_headline(answer, this, money), _years(answer, display)]
+    money = Rounding.of_money(years[[*FIGURES, "budget"]], display)
+    this: Row = years.to_dict("records")[0]
+    items: list[Item] = [_headline(answer, this, money), _years(answer, money)]
     items += [_so_far(answer, this, money), _curve(answer, this, money), *_spread(answer.tables["spread"], money)]
     sections = Section("The year", tuple(items)), Section("By month", (_months(answer.tables["months"], display),))
     return risk_report(answer, project, "the budget", period_text(this["start"], this["end"]), sections)
 
 
-def _headline(answer: Budget, year: Mapping[Any, Any], money: Rounding) -> Text:
+def _headline(answer: Budget, year: Row, money: Rounding) -> Text:
     what = "The fiscal year's cash" if year["whole"] else "Cash for the known part of the fiscal year"
-    first = f"{what} is expected to be {money.text(year['mean'])}"
-    if year["gone_by"]:
-        first += f", of which {money.text(year['gone_by'])} is in already"
-    paragraphs = [f"{first}."]
-    if year["p90"] - year["worst"] > money.step / 2:
-        paragraphs[0] += (
-            f" One year in ten it is below {money.text(year['p10'])}, and the worst one in twenty averages "
-            f"{money.text(year['worst'])}."
+    cash = f"{what} is expected to be {money.text(year, 'mean')}"
+    cash += f", with {money.text(year, 'gone_by')} from the months gone by." if year["gone_by"] else "."
+    if money.cell(year, "worst") != money.cell(year, "mean"):
+        cash += (
+            f" In one future of ten it is below {money.text(year, 'p10')}, and the worst 5% average "
+            f"{money.text(year, 'worst')}."
         )
+    paragraphs = [cash]
     if np.isfinite(year["chance"]):
-        figure = Field("").text(year["budget"] / money.scale)
         chance = chance_text(year["chance"], answer.futures)
-        paragraphs.append(f"The chance of meeting the budget of {figure} {money.unit} is {chance}.")
+        paragraphs.append(f"The chance of meeting the budget of {money.text(year, 'budget')} is {chance}.")
     shares = answer.tables["spread"].dropna().sort_values("share", ascending=False)
-    parts = [f"{to_step(share, SHARE_STEP):.0%} from {cause.lower()}" for cause, _, share in shares.to_numpy()]
+    parts = [f"{_percent(share):.0f}% from {cause.lower()}" for cause, _, share in shares.to_numpy()]
     if parts:
         paragraphs.append(f"The spread comes {listed(parts)}.")
     return Text("", tuple(paragraphs), "headline")
 
 
-def _years(answer: Budget, display: Display) -> Table:
+def _percent(share: float) -> float:
+    return SHARE_STEP * round(100 * share / SHARE_STEP)
+
+
+def _years(answer: Budget, money: Rounding) -> Table:
     years = answer.tables["years"]
-    scale, unit = display.money_scale(years[[*FIGURES, "budget"]].to_numpy(float))
-    rows: list[tuple[Value, ...]] = []
-    roundings = []
-    for year in years.to_dict("records"):
-        money = Rounding.of((year[name] for name in FIGURES), (year[f"{name}_error"] for name in FIGURES), unit, scale)
-        label = period_text(year["start"], year["end"]) + ("" if year["whole"] else ", in part")
-        budget = year["budget"] / scale if np.isfinite(year["budget"]) else None
-        rows.append(
-            (label, *(money.cell(year[name]) for name in FIGURES), budget, chance_text(year["chance"], answer.futures))
+    rows = [
+        (
+            period_text(year["start"], year["end"]) + ("" if year["whole"] else ", in part"),
+            *(money.cell(year, name) for name in (*FIGURES, "budget")),
+            chance_text(year["chance"], answer.futures),
         )
-        roundings.append(money)
-    finest = min(roundings, key=lambda each: each.step)
-    fields = (
-        Field("Fiscal year"),
-        *map(finest.field, FIGURES.values()),
-        Field("Budget", unit),
-        Field("Chance of meeting it"),
-    )
+        for year in years.to_dict("records")
+    ]
+    fields = Field("Fiscal year"), *map(money.field, (*FIGURES.values(), "Budget")), Field("Chance of meeting it")
     width = len(fields) - 2 * int(years["budget"].isna().all())
     note = (
         "Cash is sales and contracts less purchases and running costs. It is not discounted, and leaves out penalties "
-        f"and the water that is left. P10 is what one future in ten falls below. {roundings[0].note}"
+        f"and the water that is left. P10 is what one future in ten falls below. {ROUNDED}"
     )
     return Table("Cash", fields[:width], [row[:width] for row in rows], note)
 
 
-def _so_far(answer: Budget, year: Mapping[Any, Any], money: Rounding) -> Chart:
+def _so_far(answer: Budget, year: Row, money: Rounding) -> Chart:
     months = answer.tables["months"]
     days = [months["start"].iloc[0], *months["end"]]
     line = {name: np.append(0, months[f"so_far{name}"]) / money.scale for name in ("", "_p10", "_p90")}
@@ -98,7 +94,7 @@ def _so_far(answer: Budget, year: Mapping[Any, Any], money: Rounding) -> Chart:
     return Chart("Cash as the year goes on", "Date", f"Cash so far [{money.unit}]", tuple(traces))
 
 
-def _curve(answer: Budget, year: Mapping[Any, Any], money: Rounding) -> Chart:
+def _curve(answer: Budget, year: Row, money: Rounding) -> Chart:
     rows = answer.tables["curve"][answer.tables["curve"]["start"] == year["start"]]
     traces = [
         Trace("", rows["cash"].to_numpy(float) / money.scale, 100 * (1 - rows["share"].to_numpy(float)), "line", 0)
@@ -113,9 +109,8 @@ def _spread(rows: pd.DataFrame, money: Rounding) -> list[Table]:
     if rows["share"].isna().all():
         return []
     parts, whole = rows["sd"][rows["cause"] != TOGETHER], rows["sd"].iloc[-1]
-    money = Rounding.of(rows["sd"], [0.03 * rows["sd"].max()], money.unit, money.scale)
     cells = [
-        (cause, money.cell(sd), 100 * to_step(share, SHARE_STEP) if np.isfinite(share) else None)
+        (cause, known(sd / money.scale, SD_ERROR * sd / money.scale), _percent(share) if np.isfinite(share) else None)
         for cause, sd, share in rows.to_numpy()
     ]
     note = "Water is the spread with prices and loads as expected. Each of the others is what it then adds."
@@ -126,22 +121,16 @@ def _spread(rows: pd.DataFrame, money: Rounding) -> list[Table]:
 
 
 def _months(months: pd.DataFrame, display: Display) -> Table:
-    titles = {"cash": "Cash", "cash_p10": "P10", "cash_p90": "P90"}
-    so_far = {"so_far": "So far", "so_far_p10": "So far, P10", "so_far_p90": "So far, P90"}
-    scale, unit = display.money_scale(months[[*titles, *so_far]].to_numpy(float))
-    own, whole = (
-        Rounding.of(months[f"{name}_p90"], months[f"{name}_error"], unit, scale) for name in ("cash", "so_far")
-    )
+    money = Rounding.of_money(months[list(BY_MONTH)], display)
     labels = month_labels(list(zip(months["start"], months["end"], strict=True)))
     rows = [
         (
             label,
             row["source"],
-            *(own.cell(row[name]) if row["source"] == FUTURES or name == "cash" else None for name in titles),
-            *(whole.cell(row[name]) if row["source"] == FUTURES or name == "so_far" else None for name in so_far),
+            *(money.cell(row, name) if row["source"] == FUTURES or name in MEANS else None for name in BY_MONTH),
         )
         for label, row in zip(labels, months.to_dict("records"), strict=True)
     ]
-    fields = Field("Month"), Field("From"), *map(own.field, titles.values()), *map(whole.field, so_far.values())
     note = "A month from Actuals is worked out from its releases, prices and loads, unless Budget has it under Booked."
+    fields = Field("Month"), Field("From"), *map(money.field, BY_MONTH.values())
     return Table("Cash by month", fields, rows, note if (months["source"] != FUTURES).any() else "")

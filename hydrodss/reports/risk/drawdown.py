@@ -4,17 +4,17 @@ from datetime import date
 
 import numpy as np
 
+from hydrodss.project.case import Gain
 from hydrodss.project.project import Project
 from hydrodss.project.risks import Drawdown
 from hydrodss.reports.display import TEXT, Column, Display
-from hydrodss.reports.errors import with_error
 from hydrodss.reports.model import GREY, Chart, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of
 from hydrodss.reports.plan.headline import listed
 from hydrodss.reports.plan.periods import day_text, period_text
 from hydrodss.reports.risk.alerts import event_text
 from hydrodss.reports.risk.frame import risk_report
-from hydrodss.reports.rounding import chance_text
+from hydrodss.reports.rounding import chance_text, known
 from hydrodss.study.model.calendar import Days
 from hydrodss.study.model.plants import Plant
 from hydrodss.study.model.portfolio import Alert
@@ -31,7 +31,13 @@ def drawdown_report(answer: Drawdown, project: Project) -> Report:
     items: list[Item] = [_headline(answer, alert, days, lakes, display), _table(answer, lakes, display)]
     for plant in lakes[:MOST_CHARTED]:
         items += [_levels(answer, plant, days[1], display), _curve(answer, plant, display)]
-    return risk_report(answer, project, answer.case.name, period_text(*days), [Section("The case", tuple(items))])
+    return risk_report(
+        answer,
+        project,
+        f"cutting the chance of {answer.alert}",
+        period_text(*days),
+        [Section("The case", tuple(items))],
+    )
 
 
 def _headline(answer: Drawdown, alert: Alert, days: tuple[date, date], lakes: list[Plant], display: Display) -> Text:
@@ -42,20 +48,24 @@ def _headline(answer: Drawdown, alert: Alert, days: tuple[date, date], lakes: li
         for name, kind, _, unit in figures
     ]
     was, now = (chance_text(each, answer.futures) for each in (answer.base_chance, answer.chance))
-    gain = answer.gain
-    cost = (
-        f"costs {with_error(gain.mean, gain.error, display)}"
-        if -gain.mean > gain.error
-        else "costs nothing that the futures can show"
-    )
-    if 0 < -gain.mean <= gain.error:
-        cost = f"costs at most {display.money(gain.error - gain.mean)}"
+    cost = _cost(answer.gain, display)
     paragraphs = (
         f"{'Drawing' if lowers else 'Holding'} {listed(moves)} by {day_text(answer.by)} takes the chance "
         f"of {alert.name} from {was} to {now}. It {cost}.",
         f"That is the chance that {event_text(alert, answer.study, display)} on some day from {period_text(*days)}.",
     )
     return Text("", paragraphs, "headline")
+
+
+def _cost(gain: Gain, display: Display) -> str:
+    def money(figure: float) -> str:
+        return display.money(known(figure, gain.error / 10)).replace(".00 ", " ")
+
+    if not gain.error > 1e-3 * abs(gain.mean):
+        return f"{'gains' if gain.mean > 0 else 'costs'} {display.money(abs(gain.mean))}"
+    least, most = max(-gain.mean - gain.error, 0), max(gain.error - gain.mean, 0)
+    within = f"between {money(least)} and {money(most)}" if least else f"at most {money(most)}"
+    return f"costs about {money(-gain.mean)}, and {within}" if gain.mean < 0 else f"costs {within}"
 
 
 def _table(answer: Drawdown, lakes: list[Plant], display: Display) -> Table:

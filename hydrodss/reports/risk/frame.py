@@ -12,9 +12,7 @@ STALE = "OUT OF DATE: the inputs or the water values have changed since this was
 
 def risk_report(answer: OnFutures, project: Project, title: str, about: str, sections: Iterable[Section]) -> Report:
     study = answer.study
-    kept = next((each for each in project.results if each.kind is type(answer) and each.result is answer), None)
     stale = study.fingerprints != project.study.fingerprints or project.policy_status == "out of date"
-    stale |= bool(kept and project.result_status(kept.kind, kept.name) != "done")
     return Report(
         title=f"{study.settings.name}: {title}",
         subtitle=f"{about} · {answer.source}",

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from hydrodss.cells.when import ALWAYS
 from hydrodss.daily.refill import NEARLY
 from hydrodss.planning.periods import reported_periods
 from hydrodss.planning.schedule_tables import level_of
@@ -16,9 +17,11 @@ from hydrodss.reports.display import FLOW, TEXT, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.charts import height_of
 from hydrodss.reports.plan.periods import day_text, period_text
-from hydrodss.reports.risk.alerts import alert_sentences, alerts_table
+from hydrodss.reports.risk.alerts import alert_sentences, alerts_table, known_day
 from hydrodss.reports.risk.frame import risk_report
-from hydrodss.reports.rounding import chance_text, step_for, to_step
+from hydrodss.reports.rounding import ROUNDED, chance_text, known
+from hydrodss.study.model.calendar import Days
+from hydrodss.study.model.portfolio import Alert
 from hydrodss.study.model.study import Study
 from hydrodss.study.schema.terms import OUTFLOW
 
@@ -38,7 +41,7 @@ class RiverViews:
     display: Display
 
     def sections(self) -> list[Section]:
-        alerts = alerts_table(self.study, self.tables["alerts"], self.futures, self.display)
+        alerts = alerts_table(self.study, self.tables, self.futures, self.display)
         charts = [chart for p in self._charted() for chart in (self._outflow_fan(p), self._peak_curve(p))]
         return [
             Section("Alerts", (alerts, self._basis()) if alerts.rows else ()),
@@ -69,18 +72,18 @@ class RiverViews:
             full = float(level_of(plant, row["full_storage"])) if kind == "level" else row["full_storage"]
             days = [row[name] for name in ("early_day", "usual_day", "late_day")]
             dates = [
-                day_text(day) if isinstance(day, date) and row["chance"] >= FEWEST_FOR_A_DATE else None for day in days
+                known_day(day, self.study, self.tables) if row["chance"] >= FEWEST_FOR_A_DATE else None for day in days
             ]
             season, chance = period_text(row["start"], row["end"]), chance_text(row["chance"], self.futures)
             cells.append((plant.name, display.text(full, unit), season, chance, *dates))
             curve = self.tables["refill_by_day"][self.tables["refill_by_day"]["plant"] == plant.name]
             traces.append(Trace(plant.name, curve["day"].tolist(), 100 * curve["chance"].to_numpy(float), "line", n))
-        titles = "Reservoir", "Full at", "Between", "Chance", "Early", "Usually on", "Late"
+        titles = "Reservoir", "Full at", "Between", "Chance", "Early", "Usual", "Late"
         note = (
-            f"Of coming within {NEARLY:.0%} of full. Of the futures that do, one in ten has by Early, half by the "
-            "usual day, and nine in ten by Late."
+            f"Of coming within {NEARLY:.0%} of full. Of the futures that do, one in ten has by Early, half by "
+            "Usual, and nine in ten by Late."
         )
-        table = Table("Refill", tuple(map(Field, titles)), cells, note)
+        table = Table("Chance of refill", tuple(map(Field, titles)), cells, note)
         chart = Chart("Chance of having refilled", "Date", "Chance [%]", tuple(traces[:MOST_CHARTED]), y_range=(0, 100))
         return [table, chart]
 
@@ -88,12 +91,15 @@ class RiverViews:
         peaks, steps = self.tables["peaks"], self.study.steps
         columns: list[Column] = [("Plant", TEXT, [plant.name for plant in self.study.plants])]
         for chance in LISTED_CHANCES:
-            flows = self.display.convert(peaks["flow"][np.isclose(peaks["chance"], chance)], FLOW)
+            rows = peaks[np.isclose(peaks["chance"], chance)]
+            flows, errors = (self.display.convert(rows[name], FLOW) for name in ("flow", "flow_error"))
             if len(flows):
-                rounded = [to_step(flow, step_for(0.005 * flow, flow)) for flow in flows]
+                rounded = [known(flow, error) for flow, error in zip(flows, errors, strict=True)]
                 columns.append((f"{chance:.0%} chance", FLOW, rounded / self.display.convert(1, FLOW)))
         year = period_text(steps[0].start, steps[reported_periods(self.study)["year"] - 1].end)
-        return self.display.table(f"The peak outflow that is passed, {year}", columns)
+        return self.display.table(
+            f"Peak outflow, {year}", columns, note=f"Each flow is passed with that chance. {ROUNDED}"
+        )
 
     def _charted(self) -> list[int]:
         """Those with an alert come first, and then those with most water."""
@@ -101,9 +107,15 @@ class RiverViews:
         watched = [alert.plant for alert in self.study.alerts if alert.quantity == OUTFLOW]
         return list(dict.fromkeys([*watched, *np.argsort(-largest, kind="stable")[:MOST_CHARTED].tolist()]))
 
-    def _alert_flows(self, p: int) -> list[tuple[str, float]]:
-        own = [alert for alert in self.study.alerts if (alert.plant, alert.quantity) == (p, OUTFLOW)]
-        return [(each.name, float(self.display.convert(each.above, FLOW))) for each in own if np.isfinite(each.above)]
+    def _alert_flows(self, p: int) -> list[tuple[Alert, float, tuple[date, date]]]:
+        """The plant's flood alerts, each with its flow and its coming days."""
+        horizon = Days.of(self.study.steps)
+        return [
+            (alert, float(self.display.convert(alert.above, FLOW)), days)
+            for alert in self.study.alerts
+            if (alert.plant, alert.quantity) == (p, OUTFLOW) and np.isfinite(alert.above)
+            if (days := alert.coming(horizon))
+        ]
 
     def _outflow_fan(self, p: int) -> Chart:
         name, ranges = self.study.plants[p].name, self.tables["ranges"]
@@ -121,8 +133,9 @@ class RiverViews:
         if self.tables["days"]["source"][: len(steps)].any():
             traces.append(Trace("Highest day, P90", days, line("peak_outflow", "p90"), "line", PEAK))
         traces += [
-            Trace(alert, [days[0], days[-1]], np.full(2, flow), "dashed", GREY if n else ALERT)
-            for n, (alert, flow) in enumerate(self._alert_flows(p))
+            Trace(alert.name, [start, min(end, days[-1])], np.full(2, flow), "dashed", GREY if n else ALERT)
+            for n, (alert, flow, (start, end)) in enumerate(self._alert_flows(p))
+            if start < days[-1]
         ]
         return Chart(f"{name}: outflow", "Date", self.display.label("Outflow", FLOW), tuple(traces))
 
@@ -133,11 +146,12 @@ class RiverViews:
             Trace("", self.display.convert(rows["flow"], FLOW), 100 * rows["chance"].to_numpy(float), "line", MEDIAN)
         ]
         traces += [
-            Trace(alert, [flow, flow], np.array([0.0, 100.0]), "dashed", GREY if n else ALERT)
-            for n, (alert, flow) in enumerate(self._alert_flows(p))
+            Trace(alert.name, [flow, flow], np.array([0.0, 100.0]), "dashed", GREY if n else ALERT)
+            for n, (alert, flow, _) in enumerate(self._alert_flows(p))
+            if alert.when == ALWAYS  # the curve is for the whole year, and would overstate a season's chance
         ]
         label = self.display.label("Outflow", FLOW)
-        return Chart(f"{name}: chance that the year's peak passes each flow", label, "Chance [%]", tuple(traces))
+        return Chart(f"{name}: the year's peak", label, "Chance of more [%]", tuple(traces))
 
 
 def alerts_report(answer: Alerts, project: Project) -> Report:
