@@ -170,7 +170,7 @@ def simulate(
 def compare(
     project: PathLike | Project, later: PathLike | Project | None = None, *, progress: Listener = None
 ) -> Comparison:
-    """A project's last two plans, or the last plan of each of two projects."""
+    """A project's last plan beside its previous plan, or the last plan of each of two projects."""
     from hydrodss.whatif.compare import compare_projects
 
     return compare_projects(load(project), None if later is None else load(later), monitor_of(progress))

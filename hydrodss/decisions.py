@@ -98,7 +98,7 @@ def add_actuals(project: PathLike | Project, workbook: PathLike) -> Project:
 
 
 def actuals(project: PathLike | Project, *, month: date | None = None, progress: Listener = None) -> Review:
-    """That month's plan beside what happened; by default the latest plan that has actuals."""
+    """The plans of that month or week beside what happened; by default the latest that has actuals."""
     from hydrodss.lookback.review_plan import review_plan
 
     return review_plan(load(project), monitor_of(progress), month)

@@ -131,12 +131,12 @@ def parser(called: str = "") -> Parser:
     update.add_argument("-o", "--output", type=Path, metavar="PROJECT", help="default: PROJECT itself")
     simulate = command("simulate", "Follow the policy through many futures.", "PROJECT")
     _add_futures(simulate)
-    compare = command("compare", "Two projects, or a project's last two plans.", "PROJECT")
+    compare = command("compare", "A project's last plan beside its previous plan, or two projects.", "PROJECT")
     compare.add_argument("later", type=Path, nargs="?", metavar="PROJECT", help="the later of two projects")
 
     export = command("export", "The study as a clean workbook.")
     forecast = command("forecast", "A forecast template for the coming months, filled with the current figures.")
-    forecast.add_argument("--start", metavar="DATE", help="default: the end of the last plan's first month")
+    forecast.add_argument("--start", metavar="DATE", help="default: the end of the last plan's month or week")
     forecast.add_argument("--months", type=int, default=12, metavar="N")
     for sub in (export, forecast):
         sub.add_argument("-o", "--output", type=Path, required=True, metavar="X.xlsx")

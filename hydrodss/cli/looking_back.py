@@ -42,7 +42,7 @@ def approve(arguments: Namespace, console: Console) -> None:
     write_output(arguments, console, project, lambda: plan_report(approval.plan, project))
     console.result(
         lambda: {"by": approval.by, "when": approval.when.isoformat(), "revision": approval.revision},
-        lambda: f"The plan for {approval.month:%B %Y}: {approval}.",
+        lambda: f"The plan for {project.term_of(approval.plan)}: {approval}.",
     )
 
 
@@ -51,7 +51,7 @@ def actuals_options(sub: ArgumentParser) -> None:
     sub.add_argument("--figure", choices=into_actuals.FIGURES, help="what an agency's file holds")
     sub.add_argument("--as", dest="name", default="", metavar="NAME", help="the plant, area or market that it is of")
     sub.add_argument("--clear", action="store_true", help="first forget the actuals that the project has gathered")
-    sub.add_argument("--month", metavar="DATE", help="a day in the plan's month (default: the latest with actuals)")
+    sub.add_argument("--month", metavar="DATE", help="a day in the month or week (default: the latest with actuals)")
     add_output(sub)
     add_units(sub)
     add_reading_options(sub)
@@ -76,6 +76,7 @@ def actuals(arguments: Namespace, console: Console) -> None:
         why = refused.problems[0].message  # years of actuals for a backtest need no plan
         console.result(lambda: {"plants": {}}, lambda: f"Saved, with nothing to set beside a plan. {why}")
         return
+    place.save(project.keeping(review))
     console.warn(review.warnings)
     report = cache(lambda: review_report(review, place.shown(project)))
     write_output(arguments, console, project, report)

@@ -16,7 +16,7 @@ from hydrodss.planning.periods import stocks_on
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.editing.settings import with_setting
-from hydrodss.study.model.calendar import Days, Step, horizon_steps, next_month, step_means, weighted_step_means
+from hydrodss.study.model.calendar import Days, Step, horizon_steps, step_means, weighted_step_means
 from hydrodss.study.model.clock import from_and_to
 from hydrodss.study.model.series import Series, View
 from hydrodss.study.model.study import Study
@@ -50,7 +50,7 @@ def forecast_template(project: Project, start: date | None = None, months: int =
     storages, origin = _storages(project, start)
     tables = {
         sheets.START.name: _start(study, start, storages, units),
-        sheets.ACTUALS.name: actuals_template.actuals_asked(study, start, units.storage, units.flow, units.level),
+        sheets.ACTUALS.name: actuals_template.actuals_asked(project, start, units.storage, units.flow, units.level),
         sheets.INFLOWS.name: _inflows(study, steps, units),
         sheets.LOAD.name: _load(study, steps),
         sheets.PRICES.name: _prices(study, steps),
@@ -65,13 +65,9 @@ def forecast_template(project: Project, start: date | None = None, months: int =
 
 
 def default_start(project: Project) -> date:
-    """The end of the last plan's first month: with weekly steps, the end of the week nearest to it."""
+    """The end of the last plan's month or week."""
     began = project.study.steps[0].start
-    if not project.plans:
-        return began
-    steps = project.plans[-1].study.steps
-    month_end = next_month(steps[0].start)
-    return max(began, min((step.end for step in steps), key=lambda end: abs(end - month_end)))
+    return max(began, project.term_of(project.plans[-1]).end) if project.plans else began
 
 
 def _steps(study: Study, start: date, months: int) -> Sequence[Step]:
@@ -111,15 +107,17 @@ def _figure(number: float, digits: int = 12) -> Cell:
 
 
 def _start(study: Study, start: date, storages: Floats, units: _Units) -> SheetCells:
-    rows: list[tuple[Cell, ...]] = [
-        ("Date", "Plant", f"Storage [{units.storage}]", f"Level [{units.level}]", *["Stock"] * bool(study.other_stocks))
-    ]
+    """On a later day, Expected tells a figure that was left as it came from one that was read."""
+    header = ["Date", "Plant", f"Storage [{units.storage}]", f"Level [{units.level}]"]
+    is_later, stock = start > study.steps[0].start, ["Stock"] * bool(study.other_stocks)
+    rows: list[tuple[Cell, ...]] = [(*header, *stock, *[f"Expected [{units.storage}]"] * is_later)]
     for plant, storage in zip(study.plants, storages, strict=False):
         level = _figure(float(plant.levels.level(storage)) / LENGTHS[units.level], 15) if plant.levels else None
         if plant.min_storage < plant.max_storage or not study.reservoirs:
-            volume = _figure(storage / VOLUMES[units.storage]) if level is None else None
-            rows.append((start, plant.name, volume, level))
-    rows += [(start, stock.name, None, None, _figure(storages[k])) for k, stock in study.other_stocks.items()]
+            volume = _figure(storage / VOLUMES[units.storage])
+            given = (volume, None) if level is None else (None, level)
+            rows.append((start, plant.name, *given, *[None] * len(stock), *[volume] * is_later))
+    rows += [(start, each.name, None, None, _figure(storages[k])) for k, each in study.other_stocks.items()]
     return trimmed(rows)
 
 
@@ -204,7 +202,7 @@ def _notes(study: Study, steps: Sequence[Step], origin: str, carried: Sequence[s
         f"A forecast for {study.settings.name}, from {start} to {steps[-1].end - timedelta(1)}. "
         "It holds the current figures: type over those that have changed.",
         f"Start: the storages and levels are {origin}. REPLACE THEM WITH THE ACTUAL ONES of {start}. "
-        "Give each reservoir's Storage or its Level, not both.",
+        "Give each reservoir's Storage or its Level, not both, here or in Actuals. Leave Expected as it is.",
         "Inflows, Load, Prices, Thermal and Lines: each row is the mean of the step that starts on its date. "
         "A blank cell keeps the study's figure.",
         "Outages: add any that are new, of plants, thermal plants, named lines or equipment. "

@@ -8,8 +8,8 @@ from hydrodss.cells.book import Book, Cell, trimmed
 from hydrodss.cells.problems import InputError, Place, Problem, Problems, fold, refusal
 from hydrodss.inputs.happened import Anchors, Happened, Shapes
 from hydrodss.inputs.overlay.table import Line, SheetTable, cell_of
-from hydrodss.project.approval import first_day
 from hydrodss.project.project import Project
+from hydrodss.project.terms import first_day
 from hydrodss.study import sheets
 from hydrodss.study.model.actuals import OWNERS, STORAGE, Actual
 from hydrodss.study.model.study import Study
@@ -142,12 +142,14 @@ def with_actuals(project: Project, actuals: Sequence[Actual]) -> Project:
     old = SheetTable.of(ACTUALS, book.sheets.get(book.title_of(ACTUALS.name) or "", ()))
     new = SheetTable.of(ACTUALS, _grid(actuals)).in_units_of(old, project.study.settings.currency)
     lines = {_identity(line): line for line in old.lines}
+    measured = {_moment(line) for line in new.lines if fold(STORAGE) in line}
+    for line in (each for each in old.lines if _moment(each) in measured):
+        for key in (fold(STORAGE), "end level"):
+            line.pop(key, None)
     for line in new.lines:
-        earlier = lines.pop(_identity(line), {})
-        if fold(STORAGE) in line:
-            earlier.pop("end level", None)
-        lines[_identity(line)] = earlier | line
-    return project.changed(actuals=Book(book.name, {ACTUALS.name: new.with_lines(list(lines.values())).grid()}))
+        lines[_identity(line)] = lines.pop(_identity(line), {}) | line
+    filled = [line for line in lines.values() if line.keys() - set(map(fold, IDENTITY))]
+    return project.changed(actuals=Book(book.name, {ACTUALS.name: new.with_lines(filled).grid()}))
 
 
 def with_forecast_actuals(project: Project, is_new: bool = False) -> Project:
@@ -165,6 +167,11 @@ def with_forecast_actuals(project: Project, is_new: bool = False) -> Project:
 
 def _identity(line: Line) -> tuple[Cell, ...]:
     return tuple(cell_of(line, name) for name in IDENTITY)
+
+
+def _moment(line: Line) -> tuple[Cell, ...]:
+    """A storage is of its row's end, however long the row."""
+    return cell_of(line, "To"), cell_of(line, "Plant")
 
 
 def _grid(actuals: Sequence[Actual]) -> tuple[tuple[Cell, ...], ...]:

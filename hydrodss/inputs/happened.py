@@ -17,7 +17,7 @@ from hydrodss.study.reading.actuals import LONGEST_MONTH, SAME_STORAGE
 from hydrodss.study.reading.actuals_checks import agree, possible_figures
 
 Anchors = Mapping[date, Mapping[str, float]]  # storages that plans began from, by day and plant
-Shapes = Mapping[str, Floats]  # [day, owner], by column
+Shapes = Mapping[str, tuple[date, Floats]]  # by column: a first day, and figures [day, owner] from then on
 
 GAUGED_WITHIN = 0.05  # of the water that passes: a balance that closes this well is taken to agree
 LEVEL_WITHIN = 0.001  # of a reservoir's range
@@ -42,7 +42,7 @@ def owner_names(study: Study) -> dict[str, list[str]]:
 class Happened:
     """Of two figures for the same day, the later among `actuals` wins. NaN is unknown.
 
-    A mean is the same on all its days, unless `like` has a shape for its column, by day from the study's first.
+    A mean is the same on all its days, unless `like` has a shape for its column.
     """
 
     def __init__(self, study: Study, actuals: Sequence[Actual], anchors: Anchors, like: Shapes | None = None) -> None:
@@ -61,7 +61,7 @@ class Happened:
         # Whether the start of each day lies within a row's period.
         self._inside = {name: np.zeros((days + 1, each.shape[1]), bool) for name, each in self._daily.items()}
         self._read: dict[tuple[int, int], float] = {}  # the storages that rows give
-        self._like = {name: self._on_own_days(shape) for name, shape in (like or {}).items()}
+        self._like = {name: self._on_own_days(*shape) for name, shape in (like or {}).items()}
         for day, storages in anchors.items():
             if self.start <= day <= self.end:
                 self._storage[self._at(day)] = [storages.get(name, np.nan) for name in plants]
@@ -118,12 +118,24 @@ class Happened:
         return closes[1:]
 
     def reach(self, start: date, end: date) -> date | None:
-        """The day up to which every figure that is given for those days goes on; None if none is."""
+        """The day up to which every figure that is given for those days goes on; None if none is.
+
+        Storages that are read on the way do not hold back the flows, if it is known where the lakes then stood.
+        """
         ends: dict[tuple[str, str], date] = {}
         for each in self._actuals:
             if each.start < end and start < each.end:
                 ends[each.column, each.owner] = max(each.end, ends.get((each.column, each.owner), start))
-        return min(end, *ends.values()) if ends else None
+        if not ends:
+            return None
+        reach = min([end, *(day for (column, _), day in ends.items() if column != STORAGE)])
+        unknown = np.isnan(self.storages([reach])[0]) | (not self.has_flows(start, end))
+        lakes = [name for name, lacks in zip(self._names[STORAGE], unknown, strict=True) if lacks]
+        return min([reach, *(ends.get((STORAGE, name), reach) for name in lakes)])
+
+    def has_flows(self, start: date, end: date) -> bool:
+        """Whether anything but storages is given for those days."""
+        return any(each.column != STORAGE and each.start < end and start < each.end for each in self._actuals)
 
     def net_releases(self, start: date, end: date) -> Floats:
         """Each plant's mean outflow and evaporation, less what the plants above sent it."""
@@ -134,9 +146,9 @@ class Happened:
     def _at(self, day: date) -> int:
         return (day - self.start).days
 
-    def _on_own_days(self, shape: Floats) -> Floats:
+    def _on_own_days(self, first: date, shape: Floats) -> Floats:
         """Days before and after the shape's are like its first and its last."""
-        days = np.arange(len(self._storage)) - self._at(self.study.steps[0].start)
+        days = np.arange(len(self._storage)) - self._at(first)
         return shape[days.clip(0, len(shape) - 1)]
 
     def _spread(self, column: str, n: int, days: Ints, mean: float) -> Floats | float:

@@ -1,14 +1,17 @@
 """What a plan expected, in steps that are cut where the period under review ends, and the water values behind it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Outcome
+from hydrodss.inputs.happened import Shapes, owner_names
 from hydrodss.planning.learn import train_project
 from hydrodss.planning.periods import storage_on
 from hydrodss.planning.schedule import expected_outcomes
@@ -97,6 +100,21 @@ class Planned:
         daily = {column: np.repeat(means, days, axis=0) for column, means in self.means.items()}
         edges, storages = np.cumsum([0, *days]), np.vstack([self.plan.study.start_storage, self.means[STORAGE]])
         return daily | {STORAGE: np.array([np.interp(range(edges[-1] + 1), edges, each) for each in storages.T]).T}
+
+    def shapes(self, all_in_force: Sequence["Planned"]) -> Shapes:
+        """A total for the month takes the shape of each plan that it was run by, on that plan's days."""
+        alike = [each for each in all_in_force if owner_names(each.plan.study) == owner_names(self.plan.study)]
+        starts, shapes = [each.steps[0].start for each in alike], [each.by_day for each in alike]
+        days = [*((later - start).days for start, later in pairwise(starts)), None]
+        joined = {
+            column: (starts[0], np.vstack([_first(shape[column], n) for shape, n in zip(shapes, days, strict=True)]))
+            for column in shapes[0]
+        }
+        return joined | {STORAGE: (self.steps[0].start, self.by_day[STORAGE])}
+
+
+def _first(daily: Floats, days: int | None) -> Floats:
+    return daily if days is None else daily[np.arange(days).clip(max=len(daily) - 1)]
 
 
 def course_of(project: Project, plan: Plan, monitor: Monitor) -> Course:

@@ -13,14 +13,14 @@ from hydrodss.inputs.actuals import happened_in
 from hydrodss.inputs.happened import Happened
 from hydrodss.lookback.inflows_met import inflows_met
 from hydrodss.lookback.planned import Planned, course_of
-from hydrodss.lookback.variance import money_by_cause
+from hydrodss.lookback.variance import START, money_by_cause
 from hydrodss.planning.periods import plants_over
 from hydrodss.planning.schedule_tables import frame, level_of
 from hydrodss.progress import Monitor
 from hydrodss.project.answers import Review
-from hydrodss.project.approval import first_day
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
+from hydrodss.project.terms import first_day
 from hydrodss.study.model.actuals import GENERATION, INFLOW, SPILL, TURBINE
 
 FIGURES = ("inflow", "turbine", "spill", "generation_gwh", "end_storage", "end_level")
@@ -29,7 +29,7 @@ ON_THE_EDGE = 1e-3  # of a reservoir's range: a lake that is full in every futur
 
 @dataclass(frozen=True)
 class InForce:
-    """A month's plan, over the days on which it stood and that have actuals."""
+    """A plan, over the days on which it stood and that have actuals."""
 
     plan: Plan
     start: date
@@ -37,11 +37,8 @@ class InForce:
 
 
 def plans_in_force(project: Project, happened: Happened) -> list[InForce]:
-    """For each month, its last approved plan or else its last. Oldest first."""
-    candidates = [*project.plans, *(approval.plan for approval in project.approvals)]
-    by_month = {first_day(plan).replace(day=1): plan for plan in candidates}
-    plans = [by_month[month] for month in sorted(by_month)]
-    found = []
+    """Oldest first."""
+    plans, found = project.standing_plans(), []
     for plan, following in zip(plans, [*plans[1:], None], strict=False):
         start, last = first_day(plan), plan.tables["steps"].iloc[-1]
         end = last["start"] + timedelta(int(last["days"]))
@@ -51,26 +48,61 @@ def plans_in_force(project: Project, happened: Happened) -> list[InForce]:
 
 
 def review_plan(project: Project, monitor: Monitor, month: date | None = None) -> Review:
-    """Of the plan for that month or, by default, of the latest that has actuals."""
+    """Of the month or week that holds that day or, by default, of the latest that has actuals."""
     last, happened = project.last_plan(), happened_in(project)
     if happened is None:
         raise refusal("Actuals", "There are no actuals yet. Add a workbook with a sheet Actuals, or an agency's file.")
-    months = plans_in_force(project, happened)
-    wanted = [each for each in months if month is None or each.start.replace(day=1) == month.replace(day=1)]
+    all_in_force = plans_in_force(project, happened)
+    if month:
+        wanted = [each for each in all_in_force if month in project.term_of(each.plan)]
+    else:  # the morning's levels alone make a poor review
+        wanted = [each for each in all_in_force if happened.has_flows(each.start, each.end)] or all_in_force
     if not wanted:
-        plans = f"no plan for {month:%B %Y} has any" if month else f"the last plan begins on {first_day(last)}"
+        plans = f"no plan for {month} has any" if month else f"the last plan begins on {first_day(last)}"
         covered = f"The actuals run from {happened.start} to {happened.end - timedelta(1)}"
         raise refusal("Actuals", f"{covered}, but {plans}. Add figures for days that were planned.")
-    chosen = wanted[-1]
-    planned = Planned(chosen.plan, chosen.end)
-    then, shaped = (happened_in(project, chosen.plan.study, like) for like in (None, planned.by_day))
+    term = project.term_of(wanted[-1].plan)
+    periods = [each for each in all_in_force if project.term_of(each.plan) == term]
+    planned = [Planned(each.plan, each.end) for each in periods]
+    parts = [_tables(project, *each, planned, monitor) for each in zip(periods, planned, strict=True)]
+    tables = _joined(parts, periods) | {"months": _months(all_in_force, happened)}
+    warnings = (*happened.warnings, *_gaps(tables["plants"]))
+    revisions = tuple(each.plan for each in periods[1:])
+    return Review(periods[0].plan, periods[0].start, periods[-1].end, tables, warnings, revisions)
+
+
+def _tables(
+    project: Project, period: InForce, planned: Planned, all_planned: list[Planned], monitor: Monitor
+) -> dict[str, pd.DataFrame]:
+    plan = period.plan
+    then, shaped = (happened_in(project, plan.study, like) for like in (None, planned.shapes(all_planned)))
     assert then and shaped
     steps = planned.steps[: planned.count]
-    inflow = inflows_met(shaped, chosen.plan, steps, planned.means[INFLOW][: planned.count])
-    plants = _plants(chosen, shaped, np.average(inflow, axis=0, weights=[step.days for step in steps]))
-    tables = {"plants": plants, "months": _months(months, happened), "storages": _storages(chosen, then)}
-    tables |= money_by_cause(planned, course_of(project, chosen.plan, monitor), shaped, inflow, monitor)
-    return Review(chosen.plan, chosen.start, chosen.end, tables, (*happened.warnings, *_gaps(plants)))
+    inflow = inflows_met(shaped, plan, steps, planned.means[INFLOW][: planned.count])
+    plants = _plants(period, shaped, np.average(inflow, axis=0, weights=[step.days for step in steps]))
+    money = money_by_cause(planned, course_of(project, plan, monitor), shaped, inflow, monitor)
+    return {"plants": plants, "storages": _storages(period, then)} | money
+
+
+def _joined(parts: list[dict[str, pd.DataFrame]], periods: list[InForce]) -> dict[str, pd.DataFrame]:
+    """Flows are means over all the days, energy and money are sums, and storages are those at the end."""
+    days = np.array([(each.end - each.start).days for each in periods])
+    plants = parts[-1]["plants"].copy()
+    each_plans = [part["plants"].set_index("plant").reindex(plants["plant"]) for part in parts]
+    shares = days / days.sum()
+    for name, weights in {"inflow": shares, "turbine": shares, "spill": shares, "generation_gwh": days**0}.items():
+        for column in (f"planned_{name}", f"actual_{name}"):
+            plants[column] = weights @ np.array([each[column] for each in each_plans], float)
+    stacked = {name: pd.concat([part[name] for part in parts]) for name in ("causes", "money", "storages")}
+    causes = stacked["causes"].groupby("cause", as_index=False, sort=False).sum()
+    each_plan = {"start": [each.start for each in periods], "end": [each.end for each in periods]}
+    return {
+        "plants": plants,
+        "storages": stacked["storages"].groupby("day", as_index=False).last(),
+        "causes": causes.sort_values("cause", key=lambda cause: cause != START, kind="stable", ignore_index=True),
+        "money": stacked["money"].groupby("side", as_index=False, sort=False).sum(),
+        "plans": pd.DataFrame(each_plan | {"change": [part["causes"]["change"].sum() for part in parts]}),
+    }
 
 
 def _plants(period: InForce, happened: Happened, inflow: Floats) -> pd.DataFrame:

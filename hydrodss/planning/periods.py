@@ -1,7 +1,7 @@
 """A plan's figures over any run of days. A step that lies partly inside counts by its days."""
 
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,11 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.when import Period
 from hydrodss.planning.schedule_tables import level_of
 from hydrodss.project.results import Plan
+from hydrodss.project.terms import WEEK
 from hydrodss.study.model.calendar import Days, next_month
 from hydrodss.study.model.plants import cascade
 from hydrodss.study.model.series import View
 from hydrodss.study.model.study import Study
-
-COMING_DAYS = 28
 
 
 def months_of(study: Study, most: int = 12) -> list[tuple[date, date]]:
@@ -26,14 +25,11 @@ def months_of(study: Study, most: int = 12) -> list[tuple[date, date]]:
 
 
 def reported_periods(study: Study) -> dict[str, int]:
-    """How many steps make up the coming month, the year ahead and the horizon.
-
-    The coming month is the first step if that is a month; otherwise the shorter steps that begin within four weeks.
-    """
+    """How many steps make up the coming month or week, the year ahead and the horizon."""
     steps, year_end = study.steps, months_of(study)[-1][1]
-    near = [s for s in steps if s.period is not Period.MONTH and (s.start - steps[0].start).days < COMING_DAYS]
+    days = sum(1 for _ in takewhile(lambda step: step.period is Period.DAY, steps[:WEEK]))
     return {
-        "coming": 1 if steps[0].period is Period.MONTH else len(near),
+        "coming": days or 1,
         "year": sum(step.start < year_end for step in steps),
         "horizon": len(steps),
     }

@@ -40,6 +40,7 @@ class Review:
     end: date
     tables: dict[str, DataFrame] = field(repr=False)
     warnings: tuple[Problem, ...] = ()
+    revisions: tuple[Plan, ...] = field(default=(), repr=False)  # each takes over on its own first day
 
 
 @dataclass(frozen=True, eq=False)

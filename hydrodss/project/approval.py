@@ -1,7 +1,7 @@
 """A plan that has been signed."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import datetime
 
 from hydrodss.project.results import Plan
 
@@ -14,20 +14,11 @@ class Approval:
     by: str
     when: datetime
     comment: str
-    revision: int  # 0 for the first approval of its month
+    revision: int  # 0 for the first approval of its month or week
     previous: Plan | None = field(default=None, repr=False)
     units: tuple[str, ...] = ()
     logo: bytes | None = field(default=None, repr=False)
 
-    @property
-    def month(self) -> date:
-        return first_day(self.plan).replace(day=1)
-
     def __str__(self) -> str:
         revision = f", revision {self.revision}" if self.revision else ""
         return f"Approved by {self.by} on {self.when:%Y-%m-%d %H:%M}{revision}"
-
-
-def first_day(plan: Plan) -> date:
-    """Without reading its study, which a list of sixty plans cannot afford."""
-    return plan.tables["steps"]["start"].iloc[0]

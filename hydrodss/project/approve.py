@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from hydrodss.cells.problems import refusal
-from hydrodss.project.approval import Approval, first_day
+from hydrodss.project.approval import Approval
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
 
@@ -27,13 +27,12 @@ def approved(project: Project, by: str, comment: str | None = None, plan: Plan |
     if project.approval_of(plan):  # the earlier approval keeps its own pages
         plan = replace(plan)
         project = project.changed(plans=(*project.plans, plan))
-    month = first_day(plan).replace(day=1)
     approval = Approval(
         plan,
         by.strip(),
         datetime.now().replace(microsecond=0),
         (project.comments if comment is None else comment).strip(),
-        revision=sum(each.month == month for each in project.approvals),
+        revision=sum(project.term_of(each.plan) == project.term_of(plan) for each in project.approvals),
         previous=previous,
         units=project.units,
         logo=project.logo,

@@ -10,10 +10,11 @@ from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, fold, refusal, suggestion
 from hydrodss.policy.policy import Policy, Training
 from hydrodss.progress import Monitor
-from hydrodss.project.approval import Approval, first_day
+from hydrodss.project.approval import Approval
 from hydrodss.project.case import Case
 from hydrodss.project.kept import Kept
 from hydrodss.project.results import Plan
+from hydrodss.project.terms import Term, first_day, terms_of
 from hydrodss.scenarios.generate import ScenarioSet, format_2_basis, generate, scenario_basis
 from hydrodss.study.assemble import read_study
 from hydrodss.study.editing.settings import with_setting
@@ -140,8 +141,30 @@ class Project:
     def approval_of(self, plan: Plan) -> Approval | None:
         return next((each for each in reversed(self.approvals) if each.plan is plan), None)
 
+    @cached_property
+    def terms(self) -> dict[Plan, Term]:
+        return terms_of(self.plans)
+
+    def term_of(self, plan: Plan) -> Term:
+        """The month or the week that it is for."""
+        return self.terms.get(plan) or terms_of((*self.plans, plan))[plan]
+
+    def standing_plans(self) -> list[Plan]:
+        """Those that were in force, each until the next begins: for each first day, the last approved or else the last.
+
+        A plan that was never approved does not displace one of its term that was.
+        """
+        approved = {first_day(each.plan): each.plan for each in self.approvals}
+        signed = [(day, self.term_of(plan)) for day, plan in approved.items()]
+        drafts = {
+            first_day(plan): plan
+            for plan, term in self.terms.items()
+            if not any(term == its_term and day <= first_day(plan) for day, its_term in signed)
+        }
+        return [plan for _, plan in sorted((drafts | approved).items())]
+
     def previous_plan(self, plan: Plan) -> Plan | None:
-        """What a plan is set beside: last month's approved plan, else last month's last, else an earlier trial."""
+        """What a plan is set beside: the last term's approved plan, else that term's last, else an earlier trial."""
         if approval := self.approval_of(plan):
             return approval.previous
         earlier = self.plans[: self.plans.index(plan)] if plan in self.plans else self.plans
@@ -149,8 +172,8 @@ class Project:
         approved = [each.plan for each in reversed(self.approvals) if each.plan in comparable]
         previous = next((each for each in comparable if first_day(each) < first_day(plan)), None)
         if previous:
-            month = first_day(previous).replace(day=1)
-            before = (each for each in approved if month <= first_day(each) < first_day(plan))
+            began = self.term_of(previous).start
+            before = (each for each in approved if began <= first_day(each) < first_day(plan))
             previous = next(before, previous)
         elif comparable:
             previous = (approved or comparable)[0]

@@ -95,13 +95,14 @@ def _value(schedule: Schedule) -> float:
 
 
 def compare_projects(project: Project, later: Project | None, monitor: Monitor) -> Comparison:
-    """A project's last two plans, or each project's last; one that has none is planned now."""
+    """The last plan and the one that its page one calls previous; or each project's last, made now if need be."""
     if later is None:
         if len(project.plans) < 2:
             raise refusal(
                 "compare", "This project has fewer than two plans. Update it first, or name a second project."
             )
-        return compare(project.plans[-2], project.plans[-1], project.trained_policy(), monitor)
+        last = project.plans[-1]
+        return compare(project.previous_plan(last) or project.plans[-2], last, project.trained_policy(), monitor)
     first, second = (each.plans[-1] if each.plans else make_plan(each, monitor) for each in (project, later))
     return compare(first, second, later.trained_policy(), monitor)
 

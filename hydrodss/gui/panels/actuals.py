@@ -10,7 +10,6 @@ from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer, row
 from hydrodss.inputs.actuals import actuals_in, admitted, with_actuals
 from hydrodss.progress import Monitor
-from hydrodss.project.approval import first_day
 from hydrodss.reports.model import Report
 from hydrodss.study.model.actuals import Actual
 
@@ -28,7 +27,7 @@ class ActualsPanel(Panel):
         self.save_button = button("Export…", self.save, "The gathered actuals, as a workbook to correct.", "export")
         self.clear_button = button("Clear", self.clear, "Forget the gathered actuals. Undo brings them back.", "remove")
         self.form.heading("Plan against outcome")
-        self.form.field("Plan for", self.month, "The month's approved plan, or else its last.")
+        self.form.field("Plan for", self.month, "Its approved plans, or else its last.")
         self.form.heading("Add actuals")
         about = "Each forecast's sheet Actuals is gathered by Update. A figure for the same days replaces the earlier."
         self.form.add(self.load_button, self.record_button, row(self.save_button, self.clear_button))
@@ -39,9 +38,9 @@ class ActualsPanel(Panel):
     def update_form(self) -> None:
         project = self.session.project
         assert project
-        months = sorted({first_day(plan).replace(day=1) for plan in project.plans}, reverse=True)
-        self._months = [None, *months]
-        offer(self.month, [LATEST, *(f"{month:%B %Y}" for month in months)])
+        terms = sorted(set(project.terms.values()), key=lambda term: term.start, reverse=True)
+        self._months = [None, *(term.start for term in terms)]
+        offer(self.month, [LATEST, *map(str, terms)])
         for each in (self.load_button, self.record_button):
             each.setEnabled(self.session.study is not None)
         for each in (self.save_button, self.clear_button):

@@ -48,7 +48,8 @@ class ComparePanel(Panel):
             self._plans, self._laters, names = project.plans, laters, plan_names(project)
             offer(self.earlier, [*names, ELSEWHERE])
             offer(self.later, [names[project.plans.index(plan)] for plan in laters])
-            self.earlier.setCurrentIndex(len(names) - 2 if len(names) > 1 else len(names))
+            previous = project.previous_plan(laters[-1]) if laters else None
+            self.earlier.setCurrentIndex(project.plans.index(previous) if previous in project.plans else len(names))
             self.later.setCurrentIndex(len(laters) - 1)
         self.compare_button.setEnabled(bool(laters) and self.session.running is None)
         self.light(None if self.status() == "done" else self.compare_button)

@@ -16,9 +16,9 @@ from hydrodss.gui.widgets.basics import button, choice, label, offer, row, say, 
 from hydrodss.inputs.actuals import with_forecast_actuals
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
-from hydrodss.project.approval import first_day
 from hydrodss.project.project import Project
 from hydrodss.project.results import Fix, Plan
+from hydrodss.project.terms import first_day
 from hydrodss.reports.model import Report
 
 RETRAIN, UPDATE, AS_THEY_ARE = "Train, then plan", "Update: retrain and plan", "Plan with the old values"

@@ -1,5 +1,8 @@
 """A plan beside what happened, as a report."""
 
+from dataclasses import replace
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -8,13 +11,15 @@ from hydrodss.planning.schedule_tables import level_of
 from hydrodss.planning.stored_energy import charted_reservoirs
 from hydrodss.project.answers import Review
 from hydrodss.project.project import Project
+from hydrodss.project.results import Plan
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.comparison.waterfall import waterfall_chart
 from hydrodss.reports.display import COUNT, FLOW, GWH, LEVEL, MONEY, SHARE, STORAGE, TEXT, Column, Display
-from hydrodss.reports.model import Chart, Item, Report, Section, Table, Text, Trace
+from hydrodss.reports.model import GREY, Chart, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of, range_traces
 from hydrodss.reports.plan.money import NET_RESULT, STORED_CHANGE
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.study.model.plants import Plant
 
 DUE_WITHIN = 0.8  # of outcomes, between P10 and P90
 FEWEST_MONTHS = 6  # from which to say anything of the ranges
@@ -24,7 +29,7 @@ STEPS_BEYOND = 2  # that a chart shows after the period
 
 def review_report(review: Review, project: Project) -> Report:
     plan, study = review.plan, review.plan.study
-    display, approval = Display.of(study, project.units), project.approval_of(plan)
+    display = Display.of(study, project.units)
     causes = review.tables["causes"]
     telling = causes["change"].abs() > NEGLIGIBLE * causes["change"].abs().sum() + 0.5
     shown = causes[telling | (causes["cause"] != UNACCOUNTED)]
@@ -38,10 +43,12 @@ def review_report(review: Review, project: Project) -> Report:
         _money_table(review, display),
         _causes_table(shown, display),
     )
+    if review.revisions:
+        summary.insert(1, _plans_table(review, project, display))
     sections = [Section("Plan and outcome", tuple(summary)), Section("Money", money)]
     if len(months := review.tables["months"]):
         sections.append(Section("Ranges", tuple(_range_items(months, display))))
-    which = str(approval) if approval else f"The month's last plan, made {plan.made:%Y-%m-%d %H:%M} and not approved"
+    which = f"{1 + len(review.revisions)} plans in turn" if review.revisions else _standing(plan, project)
     return Report(
         title=f"{study.settings.name}: plan against outcome",
         subtitle=f"{period_text(review.start, review.end)} · {which}",
@@ -50,6 +57,20 @@ def review_report(review: Review, project: Project) -> Report:
         footer=footer(study, plan.training),
         logo=project.logo or b"",
     )
+
+
+def _standing(plan: Plan, project: Project) -> str:
+    return str(project.approval_of(plan) or f"The plan made {plan.made:%Y-%m-%d %H:%M}, not approved")
+
+
+def _plans_table(review: Review, project: Project, display: Display) -> Table:
+    rows = review.tables["plans"]
+    columns: list[Column] = [
+        ("In force", TEXT, list(map(period_text, rows["start"], rows["end"]))),
+        ("Plan", TEXT, [_standing(plan, project) for plan in (review.plan, *review.revisions)]),
+        ("Actual less planned", MONEY, rows["change"]),
+    ]
+    return display.table("Plans", display.rounded_money(columns), note="Each is held to its own days.")
 
 
 def _headline(review: Review, causes: pd.DataFrame, display: Display) -> Text:
@@ -92,22 +113,32 @@ def _plant_tables(plants: pd.DataFrame, display: Display) -> list[Table]:
 
 
 def _level_charts(review: Review, display: Display) -> list[Chart]:
-    plan, study, charts = review.plan, review.plan.study, []
-    count = min(sum(step.start < review.end for step in study.steps) + STEPS_BEYOND, len(study.steps))
-    edges, actual = edges_of(study)[: count + 1], review.tables["storages"]
+    plans, actual, charts = (review.plan, *review.revisions), review.tables["storages"], []
+    study = plans[-1].study
     for plant in (study.plants[p] for p in charted_reservoirs(study)):
         kind, _, unit = height_of(plant)
-        rows = plan.tables["plants"][plan.tables["plants"]["plant"] == plant.name][:count]
-        start, traces = rows[f"start_{kind}"].iloc[0], []
-        if "ranges" in plan.tables:
-            ranges = plan.tables["ranges"][plan.tables["ranges"]["start"] < edges[-1]]
-            traces += range_traces(ranges, f"end_{kind}", plant.name, edges, float(display.convert(1, unit)), start)[:1]
         storages = actual[f"storage {plant.name}"].to_numpy(float)
         heights = level_of(plant, storages) if kind == "level" else storages
+        traces = []
+        for plan in (each for each in plans if plant.name in each.study.reservoir_names):
+            planned = _planned_traces(plan, plant, review.end, display)
+            traces += planned if plan is plans[-1] else [replace(planned[-1], name="Earlier plan", colour=GREY)]
         traces.append(Trace("Actual", actual["day"].tolist(), display.convert(heights, unit), "line", 3))
-        traces.append(Trace("Plan", edges, display.convert([start, *rows[f"end_{kind}"]], unit), "dashed", 0))
         charts.append(Chart(display.label(plant.name, unit), "Date", display.unit(unit), tuple(traces), small=True))
     return charts
+
+
+def _planned_traces(plan: Plan, plant: Plant, end: date, display: Display) -> list[Trace]:
+    """Its range, and then its course."""
+    (kind, _, unit), steps = height_of(plant), plan.study.steps
+    count = min(sum(step.start < end for step in steps) + STEPS_BEYOND, len(steps))
+    edges, rows = edges_of(plan.study)[: count + 1], plan.tables["plants"]
+    rows = rows[rows["plant"] == plant.name][:count]
+    start, traces = rows[f"start_{kind}"].iloc[0], []
+    if "ranges" in plan.tables:
+        ranges = plan.tables["ranges"][plan.tables["ranges"]["start"] < edges[-1]]
+        traces += range_traces(ranges, f"end_{kind}", plant.name, edges, float(display.convert(1, unit)), start)[:1]
+    return [*traces, Trace("Plan", edges, display.convert([start, *rows[f"end_{kind}"]], unit), "dashed", 0)]
 
 
 def _money_table(review: Review, display: Display) -> Table:
@@ -135,11 +166,11 @@ def _causes_table(causes: pd.DataFrame, display: Display) -> Table:
 def _range_items(months: pd.DataFrame, display: Display) -> list[Item]:
     within = months["within"].astype(bool)
     count, share = months["start"].nunique(), within.mean()
-    text = f"{within.sum()} of {len(months)} month-end storages lay within their plan's range; eight in ten should."
+    text = f"{within.sum()} of {len(months)} end storages lay within their plan's range; eight in ten should."
     # Two standard errors, counting each month once: a month's reservoirs rise and fall together.
     doubt = 2 * np.sqrt(DUE_WITHIN * (1 - DUE_WITHIN) / count)
     if count < FEWEST_MONTHS:
-        text += f" It takes {FEWEST_MONTHS} months or more to judge by."
+        text += f" It takes {FEWEST_MONTHS} plans or more to judge by."
     elif share < DUE_WITHIN - doubt:
         text += " That is too few for chance: the ranges are too narrow, or the plans were not followed."
     else:
@@ -148,7 +179,7 @@ def _range_items(months: pd.DataFrame, display: Display) -> list[Item]:
     sums = pd.DataFrame({"all": 1, "below": below, "within": within, "above": above}).groupby(months["plant"]).sum()
     by_plant: list[Column] = [
         ("Plant", TEXT, sums.index),
-        ("Months", COUNT, sums["all"]),
+        ("Plans", COUNT, sums["all"]),
         ("Below P10", COUNT, sums["below"]),
         ("Above P90", COUNT, sums["above"]),
         ("Within", SHARE, sums["within"] / sums["all"]),
@@ -159,5 +190,5 @@ def _range_items(months: pd.DataFrame, display: Display) -> list[Item]:
     return [
         Text("", (text,)),
         display.table("How often the end storage lay within its range", by_plant),
-        display.table("End storage, month by month", by_month, keys=2),
+        display.table("End storage, plan by plan", by_month, keys=2),
     ]

@@ -37,6 +37,7 @@ class Plant:
     waterways_to: tuple[int, ...] = ()  # the plants that its waterways feed
     surface: Surface | None = None  # of a plant that has Evaporation
     spillway: Spillway | None = None
+    start_is_assumed: bool = False  # a forecast's Start has no reading of it
 
     @property
     def depends_on_start(self) -> bool:

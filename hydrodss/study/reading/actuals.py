@@ -17,7 +17,7 @@ from hydrodss.study.model.plants import Plant
 from hydrodss.study.model.power import PowerSystem
 from hydrodss.study.reading.plant_tables import storage_at, storage_in
 from hydrodss.study.reading.reading import Reading
-from hydrodss.study.reading.start import read_start
+from hydrodss.study.reading.start import is_expected, read_start
 from hydrodss.study.schema.actuals import ACTUALS
 from hydrodss.study.schema.start import START
 
@@ -146,10 +146,11 @@ def _measured_start(actual: Actual, plant: Plant, typed: Row | None, problems: P
         storage = storage_in(typed, "Storage", plant.levels, problems)
         if storage is None:
             storage = storage_at(typed["Level"], plant.levels, typed.place(column), problems)
-        if abs(storage - actual.figure) > SAME_STORAGE * (plant.max_storage - plant.min_storage):
+        differs = abs(storage - actual.figure) > SAME_STORAGE * (plant.max_storage - plant.min_storage)
+        if differs and not is_expected(storage, typed, plant):
             message = f"{plant.name} starts from the actual storage in {actual.place}, and not from this figure."
             problems.warn(typed.place(column), message)
-    values = {"Date": actual.end, "Plant": plant.name, "Storage": actual.figure}
+    values = {"Date": actual.end, "Plant": plant.name, "Storage": actual.figure, "Expected": None}
     row = Row(START, actual.place, {}, (typed.values if typed else {}) | values)
     row.values.pop("Level", None)
     return row

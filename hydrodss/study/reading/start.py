@@ -23,6 +23,7 @@ from hydrodss.study.schema.limit_kinds import FLOOR, GUIDE
 from hydrodss.study.schema.start import START
 
 NOTICED_SHARE = 0.02  # of the first step, if that much has passed by the time of day
+UNTOUCHED = 1e-9  # of a plant's Max storage
 
 
 def read_start(reading: Reading) -> list[Row]:
@@ -58,7 +59,7 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
     plants = list(study.plants)
     if day > began:
         plants = _moved_on(study, began, day)
-    listed = set()
+    listed, read = set(), set()
     names = reading.reader.names["plant"]
     for row in [row for row in rows if row["Plant"] in names]:
         p = names.index(row["Plant"])
@@ -78,6 +79,8 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
         storage = storage_or_level(row, plant.levels, reading.problems)
         if np.isnan(storage):
             continue
+        if not is_expected(storage, row, plant):
+            read.add(p)
         plants[p] = starting_at(plants[p], storage, row, column, reading.problems)
         reading.changes.append(
             Change(row.place(column), f"{plant.name}, Start storage", str(day), plant.start_storage, storage, "cms-d")
@@ -90,7 +93,13 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
         message = "Only the hourly schedule begins at this time. The plan takes these storages for the midnight before."
         reading.problems.warn(rows[0].place("Date"), message)
     study = with_start_stocks(study, [row for row in rows if row["Plant"] not in names], rows[-1], day > began, reading)
+    plants = [replace(plant, start_is_assumed=p not in read) for p, plant in enumerate(plants)]
     return replace(study, plants=tuple(plants), start_minute=reading.start_minute)
+
+
+def is_expected(storage: float, row: Row, plant: Plant) -> bool:
+    """Whether the row is as a template wrote it."""
+    return row["Expected"] is not None and abs(storage - row["Expected"]) <= UNTOUCHED * abs(plant.max_storage)
 
 
 def _moved_on(study: Study, began: date, day: date) -> list[Plant]:
