@@ -110,7 +110,7 @@ def _show(project: Project, console: Console, output: Namespace | None = None) -
         write_output(output, console, project, report)
     console.result(
         lambda: _plan_json(made) | {"out_of_date": made.values_out_of_date},
-        lambda: report_text(report(), "Summary", "Coming month"),
+        lambda: report_text(report(), "Summary", "Coming month", "Coming week"),
     )
 
 

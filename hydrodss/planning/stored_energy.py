@@ -14,6 +14,12 @@ def stored_energy(study: Study, storages: Floats) -> Floats:
     return (storages[..., : len(empty)] - empty) * 24 * study.full_cascade_hk / 1000
 
 
+def stored_by_area(study: Study, storages: Floats) -> Floats:
+    """GWh in the storage reservoirs, with areas on the last axis. Each counts in its own plant's area."""
+    areas = [study.power.area_of(study.plants[p].area) for p in study.reservoirs]
+    return stored_energy(study, storages)[..., study.reservoirs] @ np.eye(len(study.power.areas))[areas]
+
+
 def energy_when_full(study: Study) -> Floats:
     """GWh, by plant."""
     return stored_energy(study, np.array([plant.max_storage for plant in study.plants]))

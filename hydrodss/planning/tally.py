@@ -14,11 +14,12 @@ from hydrodss.planning.money import Takings
 from hydrodss.planning.schedule_tables import MISSING_WATER, energy_values, level_of, system_energy
 from hydrodss.planning.simulate import PERCENTILES, percentiles
 from hydrodss.planning.stock_figures import drawn
-from hydrodss.planning.stored_energy import stored_energy
+from hydrodss.planning.stored_energy import stored_by_area
 from hydrodss.scenarios.paths import Paths
 
 SPILL, SHORTAGE, MISSED = "Spill", "Shortage", "Missed limit"
 ANYWHERE = ""
+STORED, AREA_STORED, AREA_PRICE = "stored_gwh", "area_stored_gwh", "area_price"
 NOTICEABLE = 1e-4  # of the load: less is not counted as a shortage
 SUMMARY = ("mean", *PERCENTILES)
 
@@ -26,7 +27,7 @@ Key = tuple[str, str]  # a quantity or an event, and whose it is
 
 
 class Tally:
-    """With `fans`, it also keeps the ranges of the grid and of stored energy, which only a simulation shows.
+    """With `fans`, it also keeps the ranges of the grid and of water values, which only a simulation shows.
 
     With a `watch`, it follows the futures by the day, and keeps the ranges of outflow.
     """
@@ -58,6 +59,7 @@ class Tally:
         figures = (
             {(name, ""): figure for name, figure in system.items()} | _plant_figures(ledger) | _stock_figures(ledger)
         )
+        figures |= _area_figures(ledger)
         if self._fans:
             figures |= _fan_figures(ledger)
         if self.watch:
@@ -136,16 +138,22 @@ def _stock_figures(ledger: Ledger) -> dict[Key, Floats]:
     return figures
 
 
+def _area_figures(ledger: Ledger) -> dict[Key, Floats]:
+    study, dispatch = ledger.study, ledger.dispatch
+    stored = stored_by_area(study, dispatch.end.T).T
+    prices = ledger.energy(np.nan_to_num(dispatch.marginal_cost)) / (24 * dispatch.figures.days)
+    figures = {(STORED, ""): stored.sum(axis=0)}
+    for area, gwh, price in zip(study.power.areas, stored, prices, strict=True):
+        figures[AREA_PRICE, area.name] = price
+        if len(stored) > 1:
+            figures[AREA_STORED, area.name] = gwh
+    return figures
+
+
 def _fan_figures(ledger: Ledger) -> dict[Key, Floats]:
     study, dispatch = ledger.study, ledger.dispatch
     hours = 24 * dispatch.figures.days
-    figures = {
-        ("stored_gwh", ""): stored_energy(study, dispatch.end.T)[:, study.reservoirs].sum(axis=1),
-        ("inflow_gwh", ""): study.full_cascade_hk @ dispatch.inflow * hours / 1000,
-    }
-    prices = ledger.energy(np.nan_to_num(dispatch.marginal_cost)) / hours
-    for area, price in zip(study.power.areas, prices, strict=True):
-        figures["area_price", area.name] = price
+    figures = {("inflow_gwh", ""): study.full_cascade_hk @ dispatch.inflow * hours / 1000}
     energy_value, _ = energy_values(study, dispatch.start.T, dispatch.water_value.T)
     for p in study.reservoirs:
         if np.isfinite(energy_value[:, p]).all():

@@ -25,19 +25,23 @@ MONEY, WATER_PRICE, ENERGY_PRICE = "$", "$/cms-d", "$/MWh"
 PERCENT = "whole per cent"  # a share, shown without decimals
 MILLIONS = "million $"
 DIGITS = {LEVEL: 2, SHARE: 1, PERCENT: 0, COUNT: 0, HOURS: 0}
+ROUGH_FIGURES = 3
 
 Column = tuple[str, str, Iterable[Any]]  # a title, a unit, and figures in that unit
 
 
-def _digits(figures: Floats, unit: str) -> int | None:
-    """Four figures of the largest, and a decimal more where a small one would otherwise round to almost nothing."""
+def _digits(figures: Floats, unit: str, is_rough: bool) -> int | None:
+    """Four figures of the largest, or three, and a decimal more where a small one would round to almost nothing."""
     if unit in (MIXED, *DIGITS):
         return DIGITS.get(unit)
     sizes = np.abs(figures[np.isfinite(figures)]).round(7)
     largest = float(sizes.max(initial=0))
-    digits = max(digits_for(largest), 2 if unit == ENERGY_PRICE and largest < 1e4 else 0)
-    small = ((sizes * 10**digits > 0.05) & (sizes * 10**digits < 5)).any()
-    return digits + bool(small and unit != MONEY and largest < 1e5 and digits < 2)
+    if is_rough:
+        digits, least = min(digits_for(largest, ROUGH_FIGURES), 2 if unit == ENERGY_PRICE else 6), 0.5
+    else:
+        digits, least = max(digits_for(largest), 2 if unit == ENERGY_PRICE and largest < 1e4 else 0), 5
+    small = ((sizes * 10**digits > 0.05) & (sizes * 10**digits < least)).any()
+    return digits + bool(small and unit != MONEY and largest < (1e3 if is_rough else 1e5) and digits < 2)
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,12 @@ class Display:
     flow: str = "m3/s"
     level: str = "m"
     currency: str = "$"
+    is_rough: bool = False
+
+    @property
+    def rough(self) -> "Display":
+        """With no more digits than a forecast can know."""
+        return replace(self, is_rough=True)
 
     @classmethod
     def of(cls, study: Study, chosen: Sequence[str] = ()) -> "Display":
@@ -64,7 +74,7 @@ class Display:
                     "units", f"'{name}' is not a unit. {suggestion(name, [name for _, name in known.values()])}"
                 )
             units[known[key][0]] = known[key][1]
-        return cls(**units, currency=study.settings.currency)
+        return cls(units["storage"], units["flow"], units["level"], study.settings.currency)
 
     def _conversion(self, unit: str) -> tuple[float, str]:
         volume = VOLUMES[self.storage]
@@ -92,6 +102,8 @@ class Display:
         """A figure with its unit, for a sentence."""
         shown = float(self.convert(figure, unit))
         digits = 2 if unit in (LEVEL, ENERGY_PRICE) else None
+        if self.is_rough and unit != LEVEL:
+            shown, digits = round(shown, digits_for(abs(shown), ROUGH_FIGURES)), None
         return f"{Field('', digits=digits).text(shown)} {self.unit(unit)}".strip()
 
     def money(self, figure: float, signed: bool = False) -> str:
@@ -122,10 +134,10 @@ class Display:
         """`optional` columns are left out if blank or zero. Those of one unit share their decimals."""
         numbers = {n: self.convert(list(figures), unit) for n, (_, unit, figures) in enumerate(columns) if unit != TEXT}
         shared = {
-            unit: _digits(np.concatenate([numbers[n] for n in numbers if columns[n][1] == unit]), unit)
+            unit: _digits(np.concatenate([numbers[n] for n in numbers if columns[n][1] == unit]), unit, self.is_rough)
             for unit in {columns[n][1] for n in numbers}
         }
-        fields, cells, optional = [], [], set(optional)
+        fields, cells, kept, optional = [], [], [], set(optional)
         for n, (heading, unit, figures) in enumerate(columns):
             values: list[Value]
             if unit == TEXT:
@@ -134,11 +146,17 @@ class Display:
             else:
                 values = [each if math.isfinite(each) else None for each in numbers[n].tolist()]
                 filled = bool((np.abs(numbers[n]) > 1e-7).any())
+            digits = _digits(numbers[n], unit, self.is_rough) if unit == PLAIN else shared.get(unit)
+            fields.append(Field(heading, self.unit(unit), digits))
+            cells.append(values)
             if filled or heading not in optional:
-                digits = _digits(numbers[n], unit) if unit == PLAIN else shared.get(unit)
-                fields.append(Field(heading, self.unit(unit), digits))
-                cells.append(values)
-        return Table(title, tuple(fields), list(zip(*cells, strict=True)), **more)
+                kept.append(n)
+
+        def of(shown: Sequence[int]) -> Table:
+            rows = list(zip(*(cells[n] for n in shown), strict=True))
+            return Table(title, tuple(fields[n] for n in shown), rows, **more)
+
+        return of(kept) if len(kept) == len(fields) else replace(of(kept), unabridged=of(range(len(fields))))
 
     def grid(self, title: str, unit: str, key: str, figures: Any, **more: Any) -> Table:
         """A DataFrame whose figures all have one unit, which goes in the title."""

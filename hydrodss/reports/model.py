@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Literal
 
@@ -64,6 +64,12 @@ class Table:
     totals: int = 0  # closing rows that sum up the others
     lanes: int = 1  # 2: on paper its second half stands beside its first
     whole: bool = False  # on paper it is not split between pages
+    unabridged: "Table | None" = None  # with the rows and columns that are left out for having nothing to say
+
+    def only(self, kept: Sequence[bool]) -> "Table":
+        """Without the other rows."""
+        rows = [row for row, is_kept in zip(self.rows, kept, strict=True) if is_kept]
+        return replace(self, rows=rows, unabridged=self.unabridged or self)
 
     def is_numeric(self, column: int) -> bool:
         """Whether the column is one of figures, and so is aligned to the right."""
@@ -181,6 +187,8 @@ class Section:
     abreast: bool = False  # in Excel, its tables stand side by side on one sheet
     tab: str = ""  # in the window, sections that name the same tab are grouped under it
     own_page: bool = False  # on paper, it begins a page
+    unshown: tuple[Table, ...] = ()  # they have nothing to say, but a template may still name their figures
+    on_paper: tuple[Item, ...] | None = None  # in place of its items, where those are too many
 
 
 @dataclass(frozen=True)
@@ -192,7 +200,8 @@ class Report:
     out_of_date: bool = False  # marked on every page and sheet
     footer: str = ""  # the page number is added to it
     signed: bool = False  # whether the first section stands alone on page one, with lines to sign
-    approved: tuple[str, str] | None = None  # by whom and when, written on the line for it
+    prepared: tuple[str, str] | None = None  # by whom and when, written on the line for it
+    approved: tuple[str, str] | None = None  # likewise
     logo: bytes = b""  # a PNG or JPEG, beside the title
 
     def section(self, title: str) -> Section:

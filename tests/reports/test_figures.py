@@ -67,22 +67,22 @@ def test_an_unknown_unit_is_refused():
 
 def test_page_one_in_chosen_units():
     found = tables(optimized(lake(Levels="Plant|Storage|Level\nLake|0|200\nLake|100|210")), "Mm3", "cfs", "ft")
-    assert row(found["Coming month", "Releases and generation"]) == {
+    assert row(found["Coming week", "Releases and generation"]) == {
         "Plant": "Lake",
         "Release [cfs]": pytest.approx(10 / CFS),
         "Of which spill [cfs]": pytest.approx(0),
         "Generation [GWh]": pytest.approx(0.48),
         "End level [ft]": pytest.approx(204.4 / 0.3048),
     }
-    assert row(found["Coming month", "Value of water"]) == {
+    assert row(found["Coming week", "Value of water"]) == {
         "Plant": "Lake",
         "Marginal value [$/Mm³]": pytest.approx(1000 / 0.0864),
         "As energy [$/MWh]": pytest.approx(1000 / 48),
         "Release cost [$/MWh]": pytest.approx(1000 / 48),
     }
-    assert found["Summary", "Trade"].rows == [pytest.approx(("Spot", 0, 0.48, 20, 50))]
+    assert found["Summary", "Trade"].rows == [pytest.approx(("Spot", 0.48, 20, 50))]
     assert found["Summary", "Money on the expected path alone"].rows == [
-        pytest.approx(("1 Oct 2026 to 1 Oct 2026", 24_000, -6000, 18_000))
+        pytest.approx(("1 Oct 2026 to 1 Oct 2026", 24_000, -6000))
     ]
     balance = found["Water balance", "Water balance, 1 Oct 2026 to 1 Oct 2026"]
     assert balance.rows == [pytest.approx(("Lake", 4.32, 0.3456, 0.864, 0, 3.8016, 0))]

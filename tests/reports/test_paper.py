@@ -73,7 +73,7 @@ def test_thirty_plants_with_long_names_fit_on_page_one():
     project = hydrodss.Project(Book(source.name, sheets))
     first = texts(pdf_bytes(plan_report(hydrodss.optimize(project), project)), 1)[0]
     assert all(plant.name in first for plant in project.study.plants)
-    assert "Net result" in first
+    assert "Money on the expected path" in first
     assert "Approved by" in first
 
 

@@ -47,7 +47,7 @@ class Stack:
                     starts.append(self._item(starts[-1], item, data))
         signed = front is not None and front.signed
         if front and signed:
-            cells.line_to_sign(starts[-1] + 1, "Prepared by")
+            cells.line_to_sign(starts[-1] + 1, "Prepared by", ", ".join(front.prepared or ()))
             cells.line_to_sign(starts[-1] + 3, "Approved by", ", ".join(front.approved or ()))
             starts[-1] += 4
         cells.finish()

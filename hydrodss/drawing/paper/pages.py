@@ -23,16 +23,16 @@ def lay_out(report: Report, fonts: Fonts, width: float, height: float) -> list[P
     footer = fonts.wrap(report.footer, NOTE, width - PAGE_NUMBER)
     foot = height - max(len(footer), 1) * NOTE.line
     body = foot - HEAD - 10
-    sections = [section for section in report.sections if section.printed]
+    sections = [section for section in report.sections if section.printed and section.on_paper != ()]
     top = 0.0 if report.out_of_date else -HEAD  # page one has no running head, but may have the stamp
     flow = Flow(fonts, width, body, top)
     _title(flow, report)
     if report.signed and sections:
-        _signed_section(flow, sections.pop(0), report.approved)
+        _signed_section(flow, sections.pop(0), report)
     for section in sections:
         if section.own_page:
             flow.turn()
-        flow.add(section.title, section.items)
+        flow.add(section.title, section.on_paper or section.items)
     bodies = [page for page in flow.pages if page.marks]
     pages = [Page() for _ in bodies]
     for number, (page, inner) in enumerate(zip(pages, bodies, strict=True), 1):
@@ -60,8 +60,8 @@ def _title(flow: Flow, report: Report) -> None:
     flow.y += 6 * bool(report.notices)
 
 
-def _signed_section(flow: Flow, section: Section, approved: tuple[str, str] | None) -> None:
-    room, signing = flow.room - SIGNING, partial(_draw_signing, width=flow.width, approved=approved)
+def _signed_section(flow: Flow, section: Section, report: Report) -> None:
+    room, signing = flow.room - SIGNING, partial(_draw_signing, width=flow.width, report=report)
     for scale in SCALES:
         trial = Flow(flow.fonts, flow.width / scale, math.inf)
         trial.add("", section.items)
@@ -86,9 +86,10 @@ def _draw_notice(pen: Pen, lines: list[str], width: float, height: float) -> Non
     pen.text(9, 3, lines, STRONG)
 
 
-def _draw_signing(pen: Pen, width: float, approved: tuple[str, str] | None) -> None:
+def _draw_signing(pen: Pen, width: float, report: Report) -> None:
     half, y = (width - GUTTER) / 2, SIGNING - NOTE.line - 4
-    for x, role, (name, when) in ((0.0, "Prepared by", ("", "")), (half + GUTTER, "Approved by", approved or ("", ""))):
+    for x, role, signed in ((0.0, "Prepared by", report.prepared), (half + GUTTER, "Approved by", report.approved)):
+        name, when = signed or ("", "")
         for left, length, label, filled in ((x, half - 80, role, name), (x + half - 72, 72, "Date", when)):
             lines = pen.fonts.wrap(filled, STRONG, length)
             pen.text(left, y - 2 - len(lines) * STRONG.line, lines, STRONG)

@@ -1,4 +1,4 @@
-"""This plan's figures for the coming month, beside the previous plan's for the same days."""
+"""This plan's figures for the coming month or week, beside the previous plan's for the same days."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from hydrodss.planning.instructions import Hold, Instruction, instructions
+from hydrodss.planning.instructions import NO_STORAGE, Hold, Instruction, instructions
 from hydrodss.planning.periods import plants_over
 from hydrodss.project.results import Plan
+from hydrodss.project.terms import terms_of
 from hydrodss.reports.display import FLOW, MW, TEXT, Column, Display
 from hydrodss.reports.model import Table
 from hydrodss.reports.plan.periods import coming_period
@@ -44,6 +45,17 @@ class Month:
         return coming_period(self.plan)
 
     @cached_property
+    def rough(self) -> "Month":
+        """The same, with fewer digits."""
+        rough = replace(self, display=self.display.rough)
+        vars(rough).update(plants=self.plants, instructions=self.instructions)
+        return rough
+
+    @property
+    def heading(self) -> str:
+        return f"Coming {terms_of([self.plan])[self.plan].word}"
+
+    @cached_property
     def previous(self) -> Plan | None:
         if self.earlier is None:
             return None
@@ -72,6 +84,10 @@ class Month:
     def held_by(self, plant: str) -> str:
         return "; ".join(f"{self._hold_text(hold)} {hold.when}".strip() for hold in self.instructions[plant].holds)
 
+    def limits_on(self, plant: str) -> str:
+        """What holds it, beyond its having no storage."""
+        return "" if (held := self.held_by(plant)) == NO_STORAGE else held
+
     def _hold_text(self, hold: Hold) -> str:
         if hold.owner:
             return f"{hold.owner}'s {hold.what}"
@@ -83,14 +99,9 @@ class Month:
         self, title: str, key: str, pair: Pair, columns: Sequence[Column], optional: Sequence[str] = (), **more: Any
     ) -> Table:
         """An `optional` column and its previous one are left out only together."""
-        filled = {name for name, unit, figures in columns if unit == TEXT or (pd.Series(figures).abs() > 1e-7).any()}
-        kept = [
-            column
-            for column in columns
-            if (name := column[0].removesuffix(f", {PREVIOUS}")) not in optional
-            or {name, f"{name}, {PREVIOUS}"} & filled
-        ]
-        texts = [name for name, unit, _ in kept if unit == TEXT and name in optional]
-        table = self.display.table(title, [(key, TEXT, pair.now.index), *kept], texts, **more)
+        filled = {name for name, unit, figures in columns if unit != TEXT and (pd.Series(figures).abs() > 1e-7).any()}
+        pairs = [{name, f"{name}, {PREVIOUS}"} for name in optional]
+        idle = [name for both in pairs if not both & filled for name in both]
+        table = self.display.table(title, [(key, TEXT, pair.now.index), *columns], idle, **more)
         fields = [replace(f, beside=PREVIOUS) if f.title.endswith(f", {PREVIOUS}") else f for f in table.fields]
         return replace(table, fields=tuple(fields))

@@ -108,5 +108,5 @@ def first_step_tables(plan: Plan, display: Display) -> list[Table]:
     for table in block_tables(plan, display, step.end):
         if table.title in (TRADE, BALANCE):
             rows = [row[1:] for row in table.rows]
-            tables.append(replace(table, fields=table.fields[1:], rows=rows, keys=table.keys - 1))
+            tables.append(replace(table, fields=table.fields[1:], rows=rows, keys=table.keys - 1, unabridged=None))
     return [table for table in tables if table.rows]

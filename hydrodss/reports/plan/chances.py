@@ -6,7 +6,7 @@ import pandas as pd
 from hydrodss.planning.periods import reported_periods
 from hydrodss.planning.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
 from hydrodss.project.results import Plan
-from hydrodss.reports.display import SHARE, TEXT, Column, Display
+from hydrodss.reports.display import PERCENT, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import Table
 from hydrodss.reports.plan.charts import moving_plants
 
@@ -31,7 +31,13 @@ def reach_of(plan: Plan) -> str:
 
 
 def _columns(plan: Plan, rows: pd.DataFrame) -> list[Column]:
-    return [("In this period", SHARE, rows["coming"]), (reach_of(plan), SHARE, rows["year"])]
+    unit = chance_unit(pd.concat([rows["coming"], rows["year"]]))
+    return [("In this period", unit, rows["coming"]), (reach_of(plan), unit, rows["year"])]
+
+
+def chance_unit(chances: pd.Series) -> str:
+    """Whole per cents, unless one would then read as no chance at all."""
+    return SHARE if chances.between(1e-9, 0.0051).any() else PERCENT
 
 
 def chances_table(plan: Plan, display: Display) -> Table:
@@ -44,16 +50,16 @@ def chances_table(plan: Plan, display: Display) -> Table:
     where = [_behind(named[named["event"] == event]) for event in EVENTS]
     columns = [("Event", TEXT, EVENTS.values()), *_columns(plan, anywhere), ("Where", TEXT, where)]
     note = f"Of happening at least once, from {plan.futures}."
-    if _all_alike(plan):
+    if all_alike(plan):
         note = "The futures are all alike, so this is what happens on one path. Add scenarios for true chances."
     elif any(where):
         note += " Beside each name are its own two chances."
     if guided_spill:
         note += f" Spill at a plant that follows a guide is not counted: {guided_spill}."
-    return display.table("Chances", columns, ["Where"], note=note)
+    return display.table("Chances", columns, ["Where"], note=note).only((anywhere["year"] > 0).tolist())
 
 
-def _all_alike(plan: Plan) -> bool:
+def all_alike(plan: Plan) -> bool:
     ranges = plan.tables["ranges"]
     return all(np.allclose(ranges[name], ranges["mean"], rtol=1e-7, atol=1e-7) for name in ("p10", "p90"))
 
@@ -61,14 +67,14 @@ def _all_alike(plan: Plan) -> bool:
 def _behind(rows: pd.DataFrame) -> str:
     """What is likeliest soon comes first."""
     rows = rows.sort_values(["coming", "year"], ascending=False)
-    names = [f"{row.item} ({_percent(row.coming)}, {_percent(row.year)})" for row in rows[:MOST_NAMED].itertuples()]
+    names = [f"{row.item} ({percent(row.coming)}, {percent(row.year)})" for row in rows[:MOST_NAMED].itertuples()]
     if len(rows) > MOST_NAMED:
         names.append(f"and {len(rows) - MOST_NAMED} more")
     return "; ".join(names)
 
 
-def _percent(chance: float) -> str:
-    return f"{round(100 * chance, 1):g}%"
+def percent(chance: float) -> str:
+    return f"{round(100 * chance, 0 if chance > 0.0051 else 1):g}%"
 
 
 def all_chances_table(plan: Plan, display: Display) -> Table:

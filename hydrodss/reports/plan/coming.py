@@ -1,11 +1,13 @@
-"""The coming month in full."""
+"""The coming month or week in full."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from hydrodss.planning.periods import rows_within, system_over, trade_over
+from hydrodss.planning.river_order import river_order
 from hydrodss.reports.display import (
     ENERGY_PRICE,
     FLOW,
@@ -25,25 +27,26 @@ from hydrodss.reports.plan.beside import Month
 from hydrodss.reports.plan.periods import day_text, last_day, links_over
 from hydrodss.reports.plan.tables import energy_columns, imbalance_note
 
-COMING = "Coming month"
 ONE_LANE = 8  # more stations than this stand in two lanes
 
 
-def coming_section(month: Month, with_stations: bool) -> Section:
+def coming_section(month: Month, left_over: Sequence[Table]) -> Section:
+    """`left_over` are the tables that page one has no room for."""
     flows = month.pair(lambda plan, start, end: links_over(plan, start, end, FLOW).to_frame("flow"))
-    tables = [stations_table(month)] if with_stations else []
-    tables += (
+    tables = (
+        *left_over,
         _releases(month),
         _values(month),
         _system(month),
         month.table("Waterways and pumps", "Part", flows, flows.columns("Mean flow", FLOW, "flow")),
     )
-    return Section(COMING, tuple(table for table in tables if table.rows), tab=COMING)
+    return Section(month.heading, tuple(table for table in tables if table.rows), tab=month.heading)
 
 
 def stations_table(month: Month) -> Table:
-    names = [plant.name for plant in month.plan.study.plants if plant.max_generation > 0]
-    pair, steps = month.plants.only(names), month.plan.study.steps
+    study = month.plan.study
+    names = [study.plants[p].name for p in river_order(study) if study.plants[p].max_generation > 0]
+    pair, steps = month.plants.only(names), study.steps
     start = np.array([month.instructions[name].start_above for name in names])
     flat_out = np.array([month.instructions[name].flat_out_above for name in names])
     many = len(names) > ONE_LANE
@@ -60,7 +63,9 @@ def stations_table(month: Month) -> Table:
         note += " With no figure, follow the plan's blocks."
     if steps[0].end < month.days[1]:
         note += f" Prices are for the first step, to {day_text(last_day(steps[0].end))}."
-    return month.table("Stations", "Station", pair, columns, ["Held by"], note=note, lanes=2 if many else 1)
+    table = month.table("Stations", "Station", pair, columns, ["Held by"], note=note, lanes=2 if many else 1)
+    has_water = pair.now["release"].to_numpy() > 1e-7
+    return table.only((has_water | np.isfinite(start) | [bool(month.limits_on(name)) for name in names]).tolist())
 
 
 def _releases(month: Month) -> Table:
@@ -111,7 +116,9 @@ def trade_table(month: Month) -> Table:
         *pair.columns("Mean net", MW, "mean_mw"),
         *pair.columns("Mean price", ENERGY_PRICE, "price"),
     ]
-    return month.table("Trade", "Market", pair, columns, note="Sales are positive, purchases negative.")
+    table = month.table("Trade", "Market", pair, columns, ["Forward"], note="Sales are positive, purchases negative.")
+    traded = pd.concat([pair.now, pair.was])[["forward_gwh", "spot_gwh"]].abs().max(axis=1).groupby(level=0).max()
+    return table.only([traded[market] > 1e-6 for market in pair.now.index])
 
 
 def missed_soon(month: Month) -> Table:

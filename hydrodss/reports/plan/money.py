@@ -18,8 +18,8 @@ NET_PARTS = {
 }
 
 
-def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> Table:
-    """From a table "money". Its columns add up to the net result."""
+def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES, brief: bool = False) -> Table:
+    """From a table "money". Its columns add up to the net result; if `brief`, it has only cash and stored water."""
     rows = money[money["basis"] == basis].drop_duplicates("end", keep="last")
     periods = [period_text(start, end) for start, end in zip(rows["start"], rows["end"], strict=True)]
     columns: list[Column] = [("Period", TEXT, periods)]
@@ -35,6 +35,9 @@ def money_table(money: pd.DataFrame, display: Display, basis: str = FUTURES) -> 
             ("Cash, P10", MONEY, rows["cash_p10"]),
             ("Cash, P90", MONEY, rows["cash_p90"]),
         ]
+    if brief:
+        columns.append((STORED_CHANGE, MONEY, rows["stored_change"]))
+        return display.table(title, display.rounded_money(columns), [STORED_CHANGE], note=note)
     columns += [(heading, MONEY, rows[name]) for name, heading in NET_PARTS.items() if name != "cash"]
     optional = ["Penalties", "Discounting"]
     if rows["net"].notna().any():

@@ -11,10 +11,12 @@ from hydrodss.reports import assumptions
 from hydrodss.reports.display import TEXT, Display
 from hydrodss.reports.model import Report, Section, Table
 from hydrodss.reports.plan import blocks, charts, desk, stocks, tables
+from hydrodss.reports.plan.abridged import abridged, is_large
+from hydrodss.reports.plan.areas import area_tables
 from hydrodss.reports.plan.beside import Month
 from hydrodss.reports.plan.chances import all_chances_table
-from hydrodss.reports.plan.coming import COMING, coming_section, missed_table
-from hydrodss.reports.plan.front import front_section, has_room_for_stations, notices_of
+from hydrodss.reports.plan.coming import coming_section, missed_table
+from hydrodss.reports.plan.front import front_section, left_over, notices_of
 from hydrodss.reports.plan.money import money_table
 from hydrodss.reports.plan.periods import period_text
 from hydrodss.reports.risk.alerts import alerts_table
@@ -32,8 +34,9 @@ def plan_report(plan: Plan, project: Project) -> Report:
     outages = assumptions.outages_table(study, display)
     sections = [
         front_section(month, project.comments),
-        coming_section(month, with_stations=not has_room_for_stations(plan)),
-        Section("First step by block", tuple(blocks.first_step_tables(plan, display)), tab=COMING),
+        Section("Areas", tuple(area_tables(plan, month.days[1], display.rough)), tab=month.heading),
+        coming_section(month, left_over(month)),
+        Section("First step by block", tuple(blocks.first_step_tables(plan, display)), tab=month.heading),
         *_year_ahead(plan, display, month.days[1], year_end),
         _limits(plan, display, _on_paper(outages, month.days[1]), year_end),
         _assumptions(plan, display),
@@ -41,6 +44,8 @@ def plan_report(plan: Plan, project: Project) -> Report:
     ]
     if len(outages.rows) > MOST_OUTAGES:
         sections.append(Section("Outages", (outages,), printed=False, tab=LIMITS))
+    if is_large(study):
+        sections[1:] = [abridged(section, month) if section.printed else section for section in sections[1:]]
     approval = project.approval_of(plan)
     stale = approval is None and project.plan_status(plan) == "out of date"
     notices = notices_of(plan)
