@@ -37,9 +37,11 @@ if TYPE_CHECKING:
         cases,
         hourly,
         outage,
+        outages,
         remove_case,
         write_report,
     )
+    from hydrodss.project.answers import WantedOutage
     from hydrodss.project.hourly import HourlyFix
     from hydrodss.project.project import Project
     from hydrodss.project.results import Fix, Plan
@@ -52,6 +54,7 @@ __all__ = [
     "Plan",
     "Problem",
     "Project",
+    "WantedOutage",
     "__version__",
     "actuals",
     "add_actuals",
@@ -72,6 +75,7 @@ __all__ = [
     "make_scenarios",
     "optimize",
     "outage",
+    "outages",
     "plan",
     "position",
     "remove_case",

@@ -7,7 +7,7 @@ from pathlib import Path
 from hydrodss.api import Listener, PathLike, load, monitor_of
 from hydrodss.files.workbook import read_workbook
 from hydrodss.policy.policy import Options
-from hydrodss.project.answers import Backtest, OutageCosts, Review
+from hydrodss.project.answers import Backtest, OutageCosts, OutagePlan, Review, WantedOutage
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
 from hydrodss.project.risks import OnFutures
@@ -81,12 +81,23 @@ def outage(
     last: date,
     *,
     moves: str = "",
+    train_all: bool = False,
     progress: Listener = None,
 ) -> OutageCosts:
-    """The cost of that outage for each step's first day from `first` to `last`, or of moving a planned one there."""
+    """The cost of that outage, or of moving a planned one, for each step and week from `first` to `last`."""
     from hydrodss.whatif.outages import outage_costs
 
-    return outage_costs(load(project), plant, mw, days, first, last, Options(), monitor_of(progress), moves)
+    wanted = WantedOutage(plant, mw, days, first, last, moves=moves)
+    return outage_costs(load(project), wanted, Options(), monitor_of(progress), train_all)
+
+
+def outages(
+    project: PathLike | Project, wanted: Iterable[WantedOutage], *, train_all: bool = False, progress: Listener = None
+) -> OutagePlan:
+    """The starts at which those outages cost least in all. No two of one crew overlap."""
+    from hydrodss.whatif.outage_plan import plan_outages
+
+    return plan_outages(load(project), list(wanted), Options(), monitor_of(progress), train_all)
 
 
 def add_actuals(project: PathLike | Project, workbook: PathLike) -> Project:
@@ -112,7 +123,9 @@ def backtest(project: PathLike | Project, *, hold_out: bool = True, progress: Li
 
 
 def write_report(
-    project: Project, path: PathLike, answer: OutageCosts | Review | Backtest | HourlySchedule | OnFutures | None = None
+    project: Project,
+    path: PathLike,
+    answer: OutageCosts | OutagePlan | Review | Backtest | HourlySchedule | OnFutures | None = None,
 ) -> None:
     """Write one of the project's answers as `.xlsx` or `.pdf`; with none named, its cases side by side."""
     from hydrodss.drawing import output
@@ -120,6 +133,7 @@ def write_report(
     from hydrodss.reports.backtest.report import backtest_report
     from hydrodss.reports.cases.report import cases_report
     from hydrodss.reports.hourly.report import hourly_report
+    from hydrodss.reports.outages.plan import outage_plan_report
     from hydrodss.reports.outages.report import outage_report
     from hydrodss.reports.risk.report import report_of
 
@@ -128,6 +142,8 @@ def write_report(
             report = cases_report(project)
         case OutageCosts():
             report = outage_report(answer, project, answer.study.fingerprints != project.study.fingerprints)
+        case OutagePlan():
+            report = outage_plan_report(answer, project, answer.study.fingerprints != project.study.fingerprints)
         case Review():
             report = review_report(answer, project)
         case Backtest():

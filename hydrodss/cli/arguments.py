@@ -27,6 +27,7 @@ OWN_OPTIONS: dict[str, Command] = {
     "case": Command("what_if.case", "Add or replace a case and run it; or adopt it, or remove it."),
     "cases": Command("what_if.cases", "Run the cases that are out of date, and set all side by side."),
     "outage": Command("what_if.outage", "The cost of an outage for each day that it could start on."),
+    "outages": Command("what_if.outages", "The starts at which several outages cost least in all."),
     "alerts": Command("risk.alerts", "The chance of each alert, of floods and of refill."),
     "drawdown": Command("risk.drawdown", "The levels that cut an alert's chance, as a case, and what they cost."),
     "position": Command("risk.position", "By month, generation against load and contracts."),

@@ -1,4 +1,4 @@
-"""The commands `case`, `cases` and `outage`."""
+"""The commands `case`, `cases`, `outage` and `outages`."""
 
 from argparse import ArgumentParser, Namespace
 from functools import cache
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hydrodss.cells.problems import refusal
-from hydrodss.cli.arguments import add_effort, add_output, add_units, day_in, effort_of
+from hydrodss.cli.arguments import add_effort, add_output, add_units, day_in, effort_of, number_in
 from hydrodss.cli.common import REPORTS, check_output, write_output
 from hydrodss.cli.console import Console
 from hydrodss.cli.keeping import InPlace
@@ -14,10 +14,13 @@ from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
 from hydrodss.files.workbook import read_workbook
 from hydrodss.progress import Cancelled, Failure
+from hydrodss.project.answers import WantedOutage
 from hydrodss.project.case import Case
 from hydrodss.reports.cases.report import case_problems, cases_report
+from hydrodss.reports.outages.plan import outage_plan_report
 from hydrodss.reports.outages.report import outage_report
 from hydrodss.whatif.cases import adopted, new_case, with_case_run, with_cases_run, without_case
+from hydrodss.whatif.outage_plan import plan_outages
 from hydrodss.whatif.outages import outage_costs
 
 
@@ -114,6 +117,11 @@ def outage_options(sub: ArgumentParser) -> None:
     sub.add_argument("--from", dest="first", required=True, metavar="DATE", help="the earliest start")
     sub.add_argument("--to", dest="last", required=True, metavar="DATE", help="the latest start")
     sub.add_argument("--moves", default="", metavar="REASON", help="of the planned outage that it takes the place of")
+    _add_planning(sub)
+
+
+def _add_planning(sub: ArgumentParser) -> None:
+    sub.add_argument("--train-all", action="store_true", help="train for every start, however long that takes")
     cases_options(sub)
 
 
@@ -122,10 +130,52 @@ def outage(arguments: Namespace, console: Console) -> None:
     first, last = day_in("--from", arguments.first), day_in("--to", arguments.last)
     place = InPlace(arguments, console, must_save=False)
     project, effort = place.project, effort_of(arguments)
-    asked = arguments.plant, arguments.mw, arguments.days, first, last
-    costs = outage_costs(project, *asked, effort, console.monitor, arguments.moves)
+    wanted = WantedOutage(arguments.plant, arguments.mw, arguments.days, first, last, moves=arguments.moves)
+    costs = outage_costs(project, wanted, effort, console.monitor, arguments.train_all)
     place.save(project.keeping(costs))
     console.warn(costs.warnings)
     report = cache(lambda: outage_report(costs, place.shown(project)))
     write_output(arguments, console, project, report)
     console.result(lambda: {"starts": records(costs.starts)}, lambda: report_text(report(), "Cost by start"))
+
+
+def outages_options(sub: ArgumentParser) -> None:
+    sub.add_argument(
+        "--want",
+        nargs="+",
+        action="append",
+        required=True,
+        metavar="WORD",
+        help="PLANT MW DAYS FROM TO [CREW], once for each outage. No two of one crew overlap",
+    )
+    sub.add_argument("--case", action="store_true", help="also make them a case, and run that")
+    _add_planning(sub)
+
+
+def _wanted(words: list[str]) -> WantedOutage:
+    if len(words) not in (5, 6) or not words[2].isdecimal():
+        example = "such as: --want GMS 300 28 2027-03-01 2027-06-30 North"
+        raise refusal("--want", f"Give PLANT, MW, whole DAYS, FROM and TO, and perhaps a CREW, {example}")
+    plant, mw, days, first, last, *crew = words
+    return WantedOutage(
+        plant, number_in("--want", mw), int(days), day_in("--want", first), day_in("--want", last), *crew
+    )
+
+
+def outages(arguments: Namespace, console: Console) -> None:
+    check_output(arguments, *REPORTS)
+    wanted = [_wanted(words) for words in arguments.want]
+    place = InPlace(arguments, console, must_save=arguments.case)
+    project, effort = place.project, effort_of(arguments)
+    plan = plan_outages(project, wanted, effort, console.monitor, arguments.train_all)
+    if arguments.case:
+        project = with_case_run(project, plan.case, effort, console.monitor)
+    place.save(project.keeping(plan))
+    console.warn(plan.warnings)
+    report = cache(lambda: outage_plan_report(plan, place.shown(project)))
+    write_output(arguments, console, project, report)
+    figures = {"cost": 0.0 - plan.gain.mean, "cost_error": plan.gain.error}
+    console.result(
+        lambda: figures | {"outages": records(plan.outages), "starts": records(plan.starts)},
+        lambda: report_text(report(), "The plan"),
+    )

@@ -7,7 +7,7 @@ Opening a project imports all of these, so keep them apart from the solvers and 
 """
 
 from hydrodss.policy.check.findings import Line, Verdict
-from hydrodss.project.answers import Backtest, OutageCosts, Review
+from hydrodss.project.answers import Backtest, OutageCosts, OutagePlan, Review
 from hydrodss.project.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.project.explanation import Explanation
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
@@ -29,6 +29,7 @@ RECORDS: dict[str, type] = {
     "HourlySchedule": HourlySchedule,
     "Line": Line,
     "OutageCosts": OutageCosts,
+    "OutagePlan": OutagePlan,
     "Position": Position,
     "QuickChange": QuickChange,
     "Review": Review,

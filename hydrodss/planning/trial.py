@@ -33,6 +33,7 @@ from hydrodss.study.figures.checks import check_bounded
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.figures.steps import step_figures
 from hydrodss.study.model.series import View
+from hydrodss.study.model.study import Study
 
 USUAL_COUNT, MOST_PATHS = 200, 20_000
 
@@ -119,6 +120,13 @@ class Trial:
             "totals": pd.DataFrame({"quantity": list(totals)} | dict(zip(SUMMARY, summary, strict=True))),
             "money": money_rows(study, FUTURES, earnings, probability),
         } | (tally.watch.tables() if tally.watch else {})
+
+
+def dispatch_size(study: Study) -> int:
+    """How many things a dispatch decides. Its work grows about as that does."""
+    power = study.power
+    parts = (study.plants, study.waterways, study.machines, power.thermals, power.lines, power.markets)
+    return sum(map(len, parts)) * len(study.blocks.names)
 
 
 def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:

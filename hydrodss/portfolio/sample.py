@@ -9,22 +9,20 @@ from hydrodss.cells.problems import Problem
 from hydrodss.planning.gain import NORMAL_95, sampling_error
 from hydrodss.planning.learn import knowing_forecast
 from hydrodss.planning.plan import policy_warnings
-from hydrodss.planning.trial import Futures, Trial, trial_of
+from hydrodss.planning.trial import Futures, Trial, dispatch_size, trial_of
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.study.model.study import Study
 
 COUNTS = (10_000, 5000, 2000, 1000, 500, 200)  # the first gives every chance to a whole per cent
-WORK = 6_000_000  # futures × steps × the things that a dispatch decides. It comes from counts, so every machine agrees
+WORK = 6_000_000  # futures × steps × `dispatch_size`. It comes from counts, so every machine agrees
 TAIL = 0.05
 
 
 def enough_futures(study: Study, end: date, runs: float = 1) -> int:
     """The most that can be followed up to that day, so many times over, while the engineer waits."""
-    power = study.power
-    parts = (study.plants, study.waterways, study.machines, power.thermals, power.lines, power.markets)
-    size = sum(map(len, parts)) * len(study.blocks.names)
+    size = dispatch_size(study)
     steps = max(sum(step.start < end for step in study.steps), len(study.steps) / 3)  # all are drawn, and take memory
     return next((count for count in COUNTS if runs * count * steps * size <= WORK), COUNTS[-1])
 

@@ -7,6 +7,7 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from hydrodss.cells.problems import Problem
+from hydrodss.project.case import Case, Gain
 from hydrodss.project.project import Project, Status
 from hydrodss.project.results import Plan
 from hydrodss.study.model.study import Study
@@ -29,6 +30,31 @@ class OutageCosts:
     starts: DataFrame = field(repr=False)
     warnings: tuple[Problem, ...] = ()
     moves: str = ""  # the Reason of the planned outage that it takes the place of. A cost below zero is then a saving
+
+
+@dataclass(frozen=True)
+class WantedOutage:
+    """So many MW for so many days, starting on some day from `first` to `last`."""
+
+    plant: str
+    mw: float
+    days: int
+    first: date
+    last: date
+    crew: str = ""  # no two outages of one crew overlap
+    moves: str = ""  # the Reason of the planned outage that it takes the place of
+
+
+@dataclass(frozen=True, eq=False)
+class OutagePlan:
+    """Several outages, at the starts that cost least in all."""
+
+    study: Study = field(repr=False)
+    outages: DataFrame = field(repr=False)  # in the order that they were wanted
+    starts: DataFrame = field(repr=False)  # each one's costs by itself
+    gain: Gain  # of all together; a cost is negative
+    case: Case = field(repr=False)  # with those outages; not yet run
+    warnings: tuple[Problem, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from hydrodss.study.figures.steps import step_figures
 from hydrodss.study.model.calendar import Days
 from hydrodss.study.model.clock import Hours
 from hydrodss.whatif.cases import ADAPTING, LATE, case_project, new_case, with_case_run
-from hydrodss.whatif.outages import outage_case
+from hydrodss.whatif.outage_starts import outage_case
 
 OCT, NOV, DEC = (date(2026, month, 1) for month in (10, 11, 12))
 OUT = "Plant|From|To|MW out\nLake|2026-11-01|2026-11-30|20"

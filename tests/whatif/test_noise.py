@@ -10,7 +10,7 @@ from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.whatif.alternatives import Base
 from hydrodss.whatif.cases import changed_by, new_case
-from hydrodss.whatif.outages import outage_case
+from hydrodss.whatif.outage_starts import outage_case
 
 
 @pytest.fixture(scope="module")

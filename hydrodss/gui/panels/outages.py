@@ -15,12 +15,13 @@ from hydrodss.gui.widgets.outage_calendar import Bar, OutageCalendar
 from hydrodss.inputs.overlay.moved_outages import movable
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
-from hydrodss.project.answers import OutageCosts
+from hydrodss.project.answers import OutageCosts, WantedOutage
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Chart, Field, Report, digits_for
 from hydrodss.reports.outages.report import cheapest_start, outage_report, planned_outages
 from hydrodss.study.model.outages import NamedOutage
-from hydrodss.whatif.outages import out_of_service, outage_case, outage_costs
+from hydrodss.whatif.outage_starts import out_of_service, outage_case, starts_between
+from hydrodss.whatif.outages import outage_costs
 
 FIRST_RANGE = 12  # steps
 
@@ -103,9 +104,9 @@ class OutagesPanel(Panel):
             self.days.setValue(moved.when.last - moved.when.first + 1)
 
     def _show_count(self) -> None:
-        steps = self.session.study.steps if self.session.study else ()
-        count = sum(day_in(self.first) <= step.start <= day_in(self.last) for step in steps)
-        self.count.setText(f"{count} {'start' if count == 1 else 'starts'}, each with water values of its own.")
+        study = self.session.study
+        count = len(starts_between(study, day_in(self.first), day_in(self.last))) if study else 0
+        self.count.setText(f"{count} {'start' if count == 1 else 'starts'}: each step's and each week's.")
 
     def find_costs(self) -> None:
         if self.session.project is None or self.is_working:
@@ -118,7 +119,7 @@ class OutagesPanel(Panel):
             self.session.attach(results=self.session.project.keeping(costs, made_from=project).results)
 
         def work(monitor: Monitor) -> OutageCosts:
-            return outage_costs(project, *asked, Options(), monitor, moved.reason if moved else "")
+            return outage_costs(project, WantedOutage(*asked, moves=moved.reason if moved else ""), Options(), monitor)
 
         self.session.run("Costing the outage", work, done, stage=self.name, beside=True)
 

@@ -14,6 +14,7 @@ from hydrodss.reports.model import GREY, Chart, Report, Section, Table, Text, Tr
 from hydrodss.reports.plan.periods import period_text
 
 MOST_NAMED = 5  # lanes of planned outages
+STALE = "OUT OF DATE: the inputs or the water values have changed since these costs were found."
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def outage_report(costs: OutageCosts, project: Project, out_of_date: bool = Fals
         sections.append(Section("Already planned", (_planned_table(planned, display),)))
     notices = [warning.message for warning in costs.warnings]
     if out_of_date:
-        notices.insert(0, "OUT OF DATE: the inputs or the water values have changed since these costs were found.")
+        notices.insert(0, STALE)
     return Report(
         title=f"{study.settings.name}: when to take {costs.plant} out",
         subtitle=f"{costs.mw:g} MW for {costs.days} days · {period_text(*calendar_span(costs))}",
@@ -97,7 +98,8 @@ def _chart(costs: OutageCosts, planned: list[Planned], display: Display) -> Char
     rows = costs.starts
     scale, unit = display.money_scale(rows["cost"])
     days, cost, error = rows["start"].tolist(), rows["cost"].to_numpy() / scale, rows["cost_error"].to_numpy() / scale
-    low, high = min((cost - error).min(), 0.0), max((cost + error).max(), 0.0) or 1.0
+    least = cost - error if costs.moves else np.maximum(cost - error, 0)
+    low, high = min(least.min(), 0.0), max((cost + error).max(), 0.0) or 1.0
     traces = []
     names = list(dict.fromkeys(each.name for each in planned))
     lane = 0.3 * (high - low) / max(len(names), 4)
@@ -110,7 +112,7 @@ def _chart(costs: OutageCosts, planned: list[Planned], display: Display) -> Char
         else:
             traces.append(Trace("Others" if n == MOST_NAMED else "", x, top - 0.7 * lane, "band", GREY, top))
     if error.max() > 0.002 * np.abs(cost).max():
-        traces.append(Trace("95% interval", days, cost - error, "band", 0, cost + error))
+        traces.append(Trace("95% interval", days, least, "band", 0, cost + error))
     traces += [Trace("Cost", days, cost, "line", 0), Trace("", days, cost, "points", 0)]
     return Chart("Cost of the outage, by its first day", "Date", f"Expected cost [{unit}]", tuple(traces))
 
@@ -118,6 +120,7 @@ def _chart(costs: OutageCosts, planned: list[Planned], display: Display) -> Char
 def _table(costs: OutageCosts, planned: list[Planned], display: Display) -> Table:
     rows = costs.starts
     least = rows["cost"][rows["start"] == cheapest_start(costs)].iloc[0]
+    is_planned = rows["planned_for"].to_numpy(bool) if "planned_for" in rows else np.ones(len(rows), bool)
     overlaps = [
         ", ".join(dict.fromkeys(each.name for each in planned if each.start < end and start < each.end))
         for start, end in zip(rows["start"], rows["end"], strict=True)
@@ -130,13 +133,18 @@ def _table(costs: OutageCosts, planned: list[Planned], display: Display) -> Tabl
         ("Above the cheapest", MONEY, rows["cost"] - least),
         ("Cost, P90", MONEY, rows["cost_p90"]),
         ("Days not costed", COUNT, costs.days - rows["days_counted"]),
+        ("Made ready", TEXT, np.where(is_planned & ~is_planned.all(), "Yes", "").tolist()),
         ("Also out then", TEXT, overlaps),
     ]
-    note = (
-        "The expected loss against the base, discounted, on the same futures, with the water values learned again for "
-        "each start. One future in ten costs more than P90."
-    )
-    optional = ["95% within ±", "Days not costed", "Also out then"]
+    note = "The expected loss against the base, discounted, on the same futures. One in ten costs more than P90. "
+    if is_planned.all():
+        note += "The water values were learned again for each start, so the lakes are made ready for it."
+    else:
+        note += (
+            "The lakes are made ready only for the starts that are marked. The others come as a surprise, and so cost "
+            "at most this; their interval allows for what making ready saved elsewhere."
+        )
+    optional = ["95% within ±", "Days not costed", "Made ready", "Also out then"]
     return display.table("Cost by start", display.rounded_money(columns), optional, note=note)
 
 
