@@ -23,6 +23,7 @@ IN_A_FORECAST = {
     Overlay.GROUPS: "In a forecast, its rows replace all the study's rows for the same {key}.",
     Overlay.ADDS: "In a forecast, its rows add to the study's.",
     Overlay.DATES: "A forecast's rows add to the study's, and win on a date that both have.",
+    Overlay.COLUMNS: "In a forecast, a column replaces the study's.",
     Overlay.STUDY_ONLY: "It cannot be in a forecast.",
 }
 

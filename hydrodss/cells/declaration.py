@@ -24,6 +24,7 @@ class Overlay(Enum):
     GROUPS = "replaces all rows with the same key"
     ADDS = "adds its rows"
     DATES = "adds its dates, and replaces cells on those that the study has"
+    COLUMNS = "replaces whole columns"
     OWN = "is an ensemble of its own"
     FORECAST_PERIODS = "belongs in a forecast only, and gives figures for its periods"
     FORECAST_ONLY = "belongs in a forecast only"

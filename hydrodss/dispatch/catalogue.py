@@ -22,6 +22,7 @@ from hydrodss.dispatch.parts.stations import STATIONS
 from hydrodss.dispatch.parts.stocks import STOCKS
 from hydrodss.dispatch.parts.thermal import THERMAL
 from hydrodss.dispatch.parts.waterways import WATERWAYS
+from hydrodss.dispatch.parts.wind import WIND
 from hydrodss.study.model.study import Study
 
 # Ponds and limits come last, since they constrain what the others move.
@@ -32,6 +33,7 @@ PARTS = (
     SPILLWAYS,
     EVAPORATION,
     THERMAL,
+    WIND,
     LINES,
     WATERWAYS,
     PUMPS,

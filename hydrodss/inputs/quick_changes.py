@@ -1,6 +1,7 @@
 """Quick changes: reading them from words, and turning them into a forecast's rows."""
 
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -11,14 +12,14 @@ from hydrodss.cells.problems import fold, refusal, suggestion
 from hydrodss.cells.reading import as_number, as_when
 from hydrodss.cells.when import Period, When
 from hydrodss.inputs.overlay.periods import Key, by_hour, sheet_of, timed_days, without_hours
-from hydrodss.project.case import QuickChange
+from hydrodss.inputs.resizing import PLACE, asset_named
+from hydrodss.project.case import CAPACITY, SCALED, WITHOUT, QuickChange
 from hydrodss.study import sheets
 from hydrodss.study.model.calendar import Days, add_years, next_month
 from hydrodss.study.model.series import Series
 from hydrodss.study.model.study import Study
 
-PLACE = "Quick change"
-EXAMPLES = "'inflow × 0.75 from November to March', 'price +10% in July' or 'load at North x 1.05'"
+EXAMPLES = "'inflow × 0.75 from November to March', 'price +10% in July', 'capacity at Lake +50 MW' or 'without Gas'"
 LARGEST_FACTOR = 100
 
 _WORDS = re.compile(
@@ -27,10 +28,17 @@ _WORDS = re.compile(
     r"(?: (?:in|on) (?P<only>.+)|(?: from (?P<first>.+?))?(?: (?:to|until) (?P<last>.+))?)",
     re.IGNORECASE,
 )
+_OF_AN_ASSET = re.compile(
+    r"without (?P<gone>.+)|capacity (?:at|of) (?P<where>.+?)"
+    r" ?(?:[x×*] ?(?P<factor>[0-9.,]+)|(?P<sign>[-+−]) ?(?P<amount>[0-9.,]+) ?(?P<unit>%|MW))",
+    re.IGNORECASE,
+)
 
 
 def read_quick_change(text: str, study: Study) -> QuickChange:
     """Months mean the next time that they come round, so that a case keeps its dates as the base moves on."""
+    if words := _OF_AN_ASSET.fullmatch(" ".join(text.split())[:300]):
+        return checked(_of_an_asset(words, study), study)
     words = _WORDS.fullmatch(" ".join(text.split())[:300])
     if words is None:
         raise refusal(PLACE, f"'{text}' is not understood. Write it like {EXAMPLES}.")
@@ -43,6 +51,21 @@ def read_quick_change(text: str, study: Study) -> QuickChange:
     except ValueError as fault:
         raise refusal(PLACE, f"In '{text}': {fault}") from None
     return checked(QuickChange(words["what"].casefold(), factor, first, last, words["where"] or ""), study)
+
+
+def _of_an_asset(words: re.Match[str], study: Study) -> QuickChange:
+    if words["gone"]:
+        return QuickChange(WITHOUT, 0.0, where=words["gone"])
+    try:
+        figure = _number(words["factor"] or words["amount"])
+    except ValueError as fault:
+        raise refusal(PLACE, f"In '{words[0]}': {fault}") from None
+    if words["amount"]:
+        whole = 100.0 if words["unit"] == "%" else asset_named(study, words["where"]).rated_mw
+        if not whole or not np.isfinite(whole):
+            raise refusal(PLACE, f"{words['where']} has no capacity in MW to add to. Give a factor, or its cells.")
+        figure = 1 + figure / (whole if words["sign"] == "+" else -whole)
+    return QuickChange(CAPACITY, figure, where=words["where"])
 
 
 def _number(text: str) -> float:
@@ -82,6 +105,8 @@ def checked(change: QuickChange, study: Study) -> QuickChange:
     """Refuses a new change that could do nothing."""
     if not 0 <= change.factor <= LARGEST_FACTOR:
         raise refusal(PLACE, f"Give a factor from 0 to {LARGEST_FACTOR}, such as 0.8 for a fifth less.")
+    if change.what not in SCALED:
+        return replace(change, where=asset_named(study, change.where).name)
     if change.first and change.last and change.last < change.first:
         raise refusal(PLACE, f"In '{change}', the last day comes before the first. Correct either.")
     if not rows_of(change, study).sheets:

@@ -11,19 +11,22 @@ from hydrodss.policy.policy import Policy
 from hydrodss.project.results import Plan
 
 SCALED = ("inflow", "price", "load")
+CAPACITY, WITHOUT = "capacity", "without"  # of an asset, and for good
 
 
 @dataclass(frozen=True)
 class QuickChange:
     """A factor on whatever the live forecast says, such as inflow × 0.75 from November to March."""
 
-    what: str  # one of SCALED
+    what: str  # one of SCALED, or CAPACITY or WITHOUT
     factor: float
     first: date | None = None  # with no days, the whole horizon
     last: date | None = None
-    where: str = ""  # a plant or a basin, a market or an area; blank for all
+    where: str = ""  # a plant or a basin, a market or an area; blank for all. Or the asset
 
     def __str__(self) -> str:
+        if self.what == WITHOUT:
+            return f"{WITHOUT} {self.where}"
         where = f" at {self.where}" if self.where else ""
         first, last = f" from {self.first}" if self.first else "", f" to {self.last}" if self.last else ""
         return f"{self.what}{where} × {self.factor:g}{first}{last}"

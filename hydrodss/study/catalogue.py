@@ -6,5 +6,6 @@ from hydrodss.study.parts.batteries import BATTERIES
 from hydrodss.study.parts.equipment import Equipment
 from hydrodss.study.parts.fuel_stores import FUEL_STORES
 from hydrodss.study.parts.pumps import PUMPS
+from hydrodss.study.parts.wind import WIND
 
-EQUIPMENT: tuple[Equipment[Any], ...] = (PUMPS, BATTERIES, FUEL_STORES)
+EQUIPMENT: tuple[Equipment[Any], ...] = (PUMPS, BATTERIES, FUEL_STORES, WIND)

@@ -1,23 +1,26 @@
 """Making, running and adopting cases. Only adopting one ever touches the base."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import hypot
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, Place, Problem, fold, refusal
 from hydrodss.inputs.actuals import with_forecast_actuals
+from hydrodss.inputs.assets import with_new_assets
 from hydrodss.inputs.overlay.book import DECLARED, laid_over
 from hydrodss.inputs.quick_changes import checked, read_quick_change, rows_of
 from hydrodss.inputs.rates import at_rates_of, project_at_rates_of
+from hydrodss.inputs.resizing import resized
 from hydrodss.planning.gain import Estimate
 from hydrodss.planning.plan import TRAINING, with_plan
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Failure, Monitor
-from hydrodss.project.case import Case, CaseResult, Gain, QuickChange
+from hydrodss.project.case import SCALED, Case, CaseResult, Gain, QuickChange
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.model.study import Study
+from hydrodss.study.reading.inflows import NO_WATER
 from hydrodss.subtasks import part_of
 from hydrodss.whatif.alternatives import Base, check_base, retrained
 from hydrodss.whatif.lasting import may_last, yearly_gain
@@ -62,11 +65,14 @@ def case_project(project: Project, case: Case) -> Project:
     return changed_by(project, case.changes, case.quick).project
 
 
-def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = ()) -> Changed:
+def changed_by(project: Project, changes: Book, quick: Sequence[QuickChange] = ()) -> Changed:
     base = project.study
     changed = Changed(Project(project.inputs, project.forecast, project.scenarios, project.policy).with_study(base), ())
+    changed, changes = _with_assets(changed, changes)
     if any(changes.sheets.values()):
         changed = _under(changed, changes)
+    changed = replace(changed, project=_resized(changed.project, quick))
+    quick = [change for change in quick if change.what in SCALED]
     unscaled = changed.project.study.inflows
     for change in quick:
         rows = rows_of(change, changed.project.study)
@@ -85,17 +91,41 @@ def changed_by(project: Project, changes: Book, quick: Iterable[QuickChange] = (
     return changed
 
 
+def _with_assets(before: Changed, changes: Book) -> tuple[Changed, Book]:
+    """With the new assets in its study; and the changes that are left."""
+    added = with_new_assets(before.project.study, changes)
+    if not added.names:
+        return before, changes
+    project = before.project.changed(inputs=added.inputs)
+    own = _new_warnings(project, before.project.study, added.traced)
+    if added.changes.title_of(sheets.PLANTS.name):  # another plant may yet be led into a new one
+        own = [warning for warning in own if not warning.message.startswith(NO_WATER)]
+    return Changed(project, (*before.warnings, *added.doubts, *own)), added.changes
+
+
+def _resized(project: Project, quick: Iterable[QuickChange]) -> Project:
+    for change in quick:
+        if change.what not in SCALED:
+            inputs, forecast = resized(project.study, change)
+            project = project.changed(inputs=inputs, forecast=forecast)
+    return project
+
+
 def _under(before: Changed, changes: Book) -> Changed:
     study = before.project.study
     overlaid = laid_over(study, changes)
     project = before.project.changed(inputs=overlaid.inputs, forecast=overlaid.book if overlaid.book.sheets else None)
+    return Changed(project, (*before.warnings, *overlaid.warnings, *_new_warnings(project, study, overlaid.traced)))
+
+
+def _new_warnings(project: Project, before: Study, traced: Callable[[Problem], Problem]) -> list[Problem]:
+    """Raises InputError. Each problem is traced to the case's own cell."""
     try:
         found = project.study.warnings
     except InputError as refused:
-        raise InputError(map(overlaid.traced, refused.problems)) from None
-    known = {warning.message for warning in study.warnings}
-    own = [overlaid.traced(warning) for warning in found if warning.message not in known]
-    return Changed(project, (*before.warnings, *overlaid.warnings, *own))
+        raise InputError(map(traced, refused.problems)) from None
+    known = {warning.message for warning in before.warnings}
+    return [traced(warning) for warning in found if warning.message not in known]
 
 
 def run_case(base: Base, case: Case, options: Options, monitor: Monitor) -> Case:
@@ -165,10 +195,14 @@ def _endless_outages(base: Study, case: Study) -> list[Problem]:
 def _yearly_gain(project: Project, case: Case, options: Options, monitor: Monitor) -> Gain | None:
     """A normal year has no forecast, so the changes are laid over the study alone."""
     changes = may_last(case.changes)
-    if not changes.sheets:
+    if not changes.sheets and all(change.what in SCALED for change in case.quick):
         return None
     alone = project.without_forecast()
-    changed = changed_by(alone, changes).project if alone.forecast else alone.changed(forecast=changes)
+    built, changes = _with_assets(Changed(alone, ()), changes)
+    changed = built.project
+    if changes.sheets:
+        changed = changed_by(changed, changes).project if alone.forecast else changed.changed(forecast=changes)
+    changed = _resized(changed, case.quick)
     return yearly_gain(alone, project_at_rates_of(changed, alone.study, monitor), options, monitor)
 
 
@@ -184,7 +218,10 @@ def _causes(base: Base, case: Case, total: float, monitor: Monitor) -> dict[str,
         if len(grid) > 1 and (sheet := DECLARED.get(fold(title))):
             sheets_so_far[title] = grid
             turns.append((CAUSES.get(sheet.name.casefold(), sheet.name), Book(case.name, dict(sheets_so_far)), ()))
-    turns += [(each.what.capitalize(), case.changes, case.quick[: n + 1]) for n, each in enumerate(case.quick)]
+    turns += [
+        (each.what.capitalize() if each.what in SCALED else each.where, case.changes, case.quick[: n + 1])
+        for n, each in enumerate(case.quick)
+    ]
     causes: dict[str, float] = {}
     waiting: list[str] = []
     for n, (name, changes, quick) in enumerate(turns):

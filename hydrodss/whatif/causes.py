@@ -9,6 +9,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.equipment import Machine
 from hydrodss.study.model.limits import Limit
 from hydrodss.study.model.study import Study
 from hydrodss.study.parts.equipment import Equipment
@@ -148,6 +149,12 @@ def _waterway_inputs(study: Study, figures: Sequence[Figures]) -> Inputs:
     yield from _soft_limits(study, figures, lambda limit: limit.kind is WATERWAY_MIN)
 
 
+def _available(study: Study, figures: Sequence[Figures], farm: Machine) -> Inputs:
+    for label, mw in _by_step(figures, "available", study.farms, "Available", "MW"):
+        if label[1] == farm.name:
+            yield label, mw
+
+
 def _cause_of(equipment: Equipment[Any]) -> Cause:
     kind = equipment.kind
 
@@ -159,6 +166,8 @@ def _cause_of(equipment: Equipment[Any]) -> Cause:
         for n, machine in enumerate(equipment.machines(study)):
             for column, (what, unit) in enumerate(machine.figure_names):
                 yield (f"{kind.capitalize()} {what}", machine.name, unit), np.array([own[n][column] for own in by_step])
+            if machine.available:
+                yield from _available(study, figures, machine)
             for what, unit, figure in equipment.ratings(machine):
                 yield (f"{kind.capitalize()} {what}", machine.name, unit), figure
 

@@ -53,7 +53,7 @@ def _lasting(study: Study) -> set[tuple[str, str, float | str | None]]:
 
 def yearly_gain(base: Project, case: Project, options: Options, monitor: Monitor) -> Gain | None:
     """None if nothing in the case lasts. Both sides run year after year, on the same futures."""
-    if not _lasting(case.study) - _lasting(base.study):
+    if case.inputs.fingerprint == base.inputs.fingerprint and not _lasting(case.study) - _lasting(base.study):
         return None
     base, case = base.with_scenarios(monitor), case.with_scenarios(monitor)
     years = [_learned(each, options, monitor) for each in (base, case)]

@@ -125,9 +125,8 @@ def test_an_outage_with_the_same_reason_is_moved(home):
     planned = {"Outages": "Plant|From|To|MW out|Reason\nLake|2026-11-01|2026-11-30|20|Rewind"}
     base = hydrodss.train(plenty(**planned) if home == "study" else plenty(planned))
     saving = 30 * 10 * 48 * (80 - 40)
-    assert hydrodss.outage(base, "Lake", 20, 30, NOV, DEC, moves="rewind").starts["cost"].tolist() == pytest.approx(
-        [0, -saving], abs=1e-3
-    )
+    costs = hydrodss.outage(base, "Lake", 20, 30, date(2026, 11, 30), DEC, moves="rewind").starts["cost"]
+    assert costs.tolist() == pytest.approx([days * 10 * 48 * (40 - 80) for days in (29, 30)], abs=1e-3)
     moved = hydrodss.cases(base.with_case(outage_case("Lake", 20, 30, DEC, "Rewind")))
     assert "takes the place of" in moved.cases[0].result.warnings[0].message
     adopted = hydrodss.adopt_case(moved, moved.cases[0].name)
@@ -136,10 +135,10 @@ def test_an_outage_with_the_same_reason_is_moved(home):
 
 
 def test_the_outage_planner_costs_each_start(base):
-    costs = hydrodss.outage(base, "lake", 20, 45, OCT, DEC)
+    costs = hydrodss.outage(base, "lake", 20, 45, date(2026, 11, 24), DEC)
     day = {price: 10 * (48 * price - 1000) for price in (50, 80, 40)}
-    due = [31 * day[50] + 14 * day[80], 30 * day[80] + 15 * day[40], 31 * day[40] + 14 * day[50]]
-    assert costs.starts["cost"].tolist() == pytest.approx(due)
+    due = {date(2026, 11, 30): day[80] + 31 * day[40] + 13 * day[50], DEC: 31 * day[40] + 14 * day[50]}
+    assert dict(costs.starts[["start", "cost"]].values) == pytest.approx(due) and costs.starts["planned_for"].all()
     assert not costs.warnings
     assert (
         case_project(base, outage_case("Lake", 20, 45, OCT)).study.outages[0].when.last
@@ -149,9 +148,9 @@ def test_the_outage_planner_costs_each_start(base):
 
 def test_a_start_that_the_study_cannot_follow_to_its_end_is_not_offered():
     base = hydrodss.train(plenty(Prices="When|Market|All\n2026-10-01|Spot|50\n2026-11-01|Spot|50\n2026-12-01|Spot|50"))
-    costs = hydrodss.outage(base, "Lake", 20, 45, OCT, DEC)
-    assert costs.starts["start"].tolist() == [OCT, NOV]
-    assert "2026-12-01 on are not offered" in costs.warnings[0].message and "Prices" in costs.warnings[0].message
+    costs = hydrodss.outage(base, "Lake", 20, 45, date(2026, 11, 10), DEC)
+    assert costs.starts["start"].tolist() == [date(2026, 11, 16)]
+    assert "2026-11-23 on are not offered" in costs.warnings[0].message and "Prices" in costs.warnings[0].message
     assert "until 2027-01-14" in refused(lambda: hydrodss.outage(base, "Lake", 20, 45, DEC, DEC))["Outage"]
     late = hydrodss.cases(base.with_case(outage_case("Lake", 20, 45, DEC))).cases[0]
     assert late.result is None and "until 2027-01-14" in late.failure

@@ -44,6 +44,9 @@ def draw_symbol(painter: QPainter, symbol: Symbol, centre: QPointF) -> None:
     elif symbol is Symbol.MARKET:
         for way in (1, -1):
             painter.drawPolyline(_polygon([(-10 * way, -3 * way), (10 * way, -3 * way), (5 * way, -8 * way)]))
+    elif symbol is Symbol.FARM:
+        for x, y in ((0, 9), (0, -10), (-8, 2), (8, 2)):
+            painter.drawLine(0, -2, x, y)
     elif symbol is Symbol.STORE:
         painter.drawRect(QRectF(-8, -8, 16, 16))
         painter.fillRect(QRectF(-8, 0, 16, 8), colour)

@@ -79,7 +79,8 @@ class CaseDialog(FormDialog):
         self._list = column(row(self.add_button, None), None)
         changes.setLayout(self._list)
         for change in case.quick if case else ():
-            self.add_row(change)
+            if change.what in SCALED:
+                self.add_row(change)
         say(self.fault, "")
         self.resize(760, self.sizeHint().height())
 
@@ -93,6 +94,7 @@ class CaseDialog(FormDialog):
 
     def accept(self) -> None:
         old, quick = self._case, [each.change() for each in self.rows]
+        quick += [each for each in (old.quick if old else ()) if each.what not in SCALED]
         try:
             named = new_case(self._project, self.name.text(), None, [c for c in quick if not old or c not in old.quick])
             others = (each.name for each in self._project.cases if not old or each.name != old.name)

@@ -103,6 +103,13 @@ def _joined_rows(study: Study, under: SheetTable, over: SheetTable) -> SheetTabl
         case Overlay.CELLS | Overlay.DATES:
             earlier = {under.key(line): line for line in under.lines}
             return over.with_lines(others + [earlier.get(over.key(line), {}) | line for line in over.lines])
+        case Overlay.COLUMNS:
+            given = {key for line in over.lines for key in line} - {"date"}
+            by_date = {
+                line["date"].cell: {k: line[k] for k in line.keys() - given} for line in under.lines if "date" in line
+            }
+            lines = [by_date.pop(cell_of(line, "Date"), {}) | line for line in over.lines]
+            return over.with_lines([*lines, *by_date.values()])
         case Overlay.GROUPS | Overlay.FORECAST_ONLY | Overlay.OWN | Overlay.FORECAST_PERIODS | Overlay.STUDY_ONLY:
             return over.with_lines(others + over.lines)
         case unknown:

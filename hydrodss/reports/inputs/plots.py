@@ -24,6 +24,7 @@ from hydrodss.study.model.listed import PRICE_FACTORS
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study
 from hydrodss.study.model.uncertainty import plants_of
+from hydrodss.study.parts import wind
 from hydrodss.study.parts.equipment import Equipment
 from hydrodss.study.schema.limit_kinds import Measure
 
@@ -160,6 +161,16 @@ class _Plots(Plotter):
     def other_supply(self) -> Iterator[Chart]:
         for area in self.study.power.areas:
             yield self.chart(area.name, "Other supply", MW, self.columns(area.other_supply, MW))
+
+    def farms(self) -> Iterator[Chart]:
+        for farm in self.study.farms:
+            assert farm.available
+            yield self.chart(farm.name, "Available", MW, self.columns(farm.available, MW))
+
+    def farm_records(self) -> Iterator[Chart]:
+        for farm in self.study.farms:
+            if record := farm.record:
+                yield self.chart(farm.name, "Record", MW, self.steps("", record.flows[:, 0], MW, 0, record.start))
 
     def thermal(self) -> Iterator[Chart]:
         for each in self.study.power.thermals:
@@ -306,6 +317,8 @@ _BY_SHEET: dict[str, Callable[[_Plots], Iterator[Chart]]] = {
     sheets.SHORTAGE.name: _Plots.shortage,
     sheets.END_VALUES.name: _Plots.end_values,
     **{sheet.name: partial(_Plots.equipment, kind=each) for each in EQUIPMENT for sheet in each.more_sheets},
+    wind.SHEET.name: _Plots.farms,
+    wind.RECORD.name: _Plots.farm_records,
 }
 
 

@@ -16,6 +16,7 @@ from hydrodss.study.catalogue import EQUIPMENT
 from hydrodss.study.model.plants import Plant
 from hydrodss.study.model.stocks import Stock
 from hydrodss.study.parts.pumps import PUMPS
+from hydrodss.study.parts.wind import WIND
 from hydrodss.study.reading.blocks import read_blocks
 from hydrodss.study.reading.plants import read_plants
 from hydrodss.study.reading.reading import Reading
@@ -32,6 +33,7 @@ class Symbol(Enum):
     AREA = "Area"
     MARKET = "Market"
     THERMAL = "Thermal"
+    FARM = "Wind or solar"
     STORE = "Store"
 
 
@@ -164,6 +166,11 @@ def _power(
                 if within(row, name)
             ),
             *_thermal([rows for rows in thermals if within(rows[0], name)], display),
+            *(
+                Part(farm, (Symbol.FARM.value,), (Symbol.FARM,), rows[0].place("Name"))
+                for (farm,), rows in reading.groups(WIND.sheet).items()
+                if within(rows[0], name)
+            ),
             *(
                 _store(each.stock, display)
                 for each in stores

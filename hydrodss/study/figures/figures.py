@@ -29,6 +29,7 @@ class Figures:
     stock_price: Floats
     load: Floats
     other_supply: Floats
+    available: Floats  # expected, of each of `Study.farms`
     thermal_min: Floats
     thermal_max: Floats
     thermal_cost: Floats

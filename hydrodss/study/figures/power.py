@@ -10,6 +10,7 @@ def area_figures(study: Study, by_block: ByBlock) -> dict[str, Floats]:
     return {
         "load": by_block(area.load for area in areas),
         "other_supply": by_block(area.other_supply for area in areas),
+        "available": by_block(farm.available for farm in study.farms if farm.available),
     }
 
 

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 
 from hydrodss.arrays import Floats
-from hydrodss.study.model.series import Span
+from hydrodss.study.model.history import History
+from hydrodss.study.model.series import Series, Span
 from hydrodss.study.model.stocks import Stock
 
 
@@ -13,6 +14,8 @@ class Machine(ABC):
     name: str
     area: str | None
     stock: Stock | None = field(default=None, kw_only=True)  # that it holds
+    available: Series | None = field(default=None, kw_only=True)  # MW by block, where the weather decides that
+    record: History | None = field(default=None, kw_only=True)  # of that power, as its one column
 
     @property
     @abstractmethod

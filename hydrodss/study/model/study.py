@@ -168,6 +168,11 @@ class Study:
         return [machine for machines in self.equipment.values() for machine in machines]
 
     @property
+    def farms(self) -> list[Machine]:
+        """The machines whose power follows the weather."""
+        return [machine for machine in self.machines if machine.available]
+
+    @property
     def other_stocks(self) -> dict[int, Stock]:
         """The equipment's, by their numbers among all stocks."""
         return dict(enumerate(self.stocks[len(self.plants) :], len(self.plants)))

@@ -68,4 +68,12 @@ def ratings(battery: Battery) -> list[Rating]:
     return [("energy", MWH, battery.energy), ("efficiency", "share", battery.efficiency)]
 
 
-BATTERIES: Equipment[Battery] = Equipment("battery", SHEET, read_batteries, ratings, holds_stock=True)
+BATTERIES: Equipment[Battery] = Equipment(
+    "battery",
+    SHEET,
+    read_batteries,
+    ratings,
+    holds_stock=True,
+    sizes=("Power", "Energy"),
+    within_size=("Start charge",),
+)

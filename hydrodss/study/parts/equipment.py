@@ -31,6 +31,8 @@ class Equipment(Generic[M]):
     more_sheets: tuple[Sheet, ...] = ()  # that give its machines' `daily` figures
     has_outages: bool = True
     holds_stock: bool = False
+    sizes: tuple[str, ...] = ()  # the columns that a case scales to resize one, besides any for each block
+    within_size: tuple[str, ...] = ()  # and those that it scales only down
 
     @property
     def sheets(self) -> tuple[Sheet, ...]:

@@ -247,5 +247,14 @@ def check_stores(study: Study, _: Sequence[Figures], problems: Problems) -> None
 
 
 FUEL_STORES: Equipment[FuelStore] = Equipment(
-    KIND, SHEET, read_stores, ratings, check_stores, more_sheets=(DELIVERIES,), has_outages=False, holds_stock=True
+    KIND,
+    SHEET,
+    read_stores,
+    ratings,
+    check_stores,
+    more_sheets=(DELIVERIES,),
+    has_outages=False,
+    holds_stock=True,
+    sizes=("Capacity",),
+    within_size=("Start stock",),
 )

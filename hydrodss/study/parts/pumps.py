@@ -85,4 +85,4 @@ def check_pumps(study: Study, _: Sequence[Figures], problems: Problems) -> None:
                 )
 
 
-PUMPS: Equipment[Pump] = Equipment("pump", SHEET, read_pumps, ratings, check_pumps)
+PUMPS: Equipment[Pump] = Equipment("pump", SHEET, read_pumps, ratings, check_pumps, sizes=("Max flow",))

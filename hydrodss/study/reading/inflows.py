@@ -20,6 +20,8 @@ from hydrodss.study.model.uncertainty import Uncertainty, plants_of
 from hydrodss.study.reading.reading import Reading
 from hydrodss.study.schema.inflows import INFLOWS
 
+NO_WATER = "No water reaches"
+
 
 def read_inflows(
     reading: Reading,
@@ -49,7 +51,7 @@ def read_inflows(
         reading.problems.error(Place("Inflows"), "The study has no inflow. Add Inflows, Inflow history or Scenarios.")
     elif not faulty:
         for p in [p for p in np.flatnonzero(missing).tolist() if p not in fed]:
-            message = f"No water reaches {plants[p].name}. If it has inflow, add a column for it in Inflows."
+            message = f"{NO_WATER} {plants[p].name}. If it has inflow, add a column for it in Inflows."
             reading.problems.warn(plants[p].row.start, message)
     columns = reading.spread("plant")
     typed, ensemble = reading.entries(rows, INFLOWS, columns), _scenario_means(listed.ensemble, len(plants))
