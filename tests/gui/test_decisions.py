@@ -1,7 +1,7 @@
 from datetime import date
 
 import pytest
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QDate, Qt, QTimer
 from studies import PLANT_COLUMNS, book, lake, settings, write_xlsx
 
 import hydrodss
@@ -64,8 +64,10 @@ def test_cases_are_made_run_together_and_adopted(user, planned, tmp_path):
 def test_a_click_on_the_calendar_makes_a_start_a_case(user, planned, qtbot):
     panel = user.start(planned, "Outages")
     panel.mw.setValue(20)
+    panel.first.setDate(QDate(2026, 10, 26))
+    panel.last.setDate(QDate(2026, 11, 2))
     user.click(panel.run_button)
-    assert [bar.cheapest for bar in panel.calendar.bars] == [False, False, True]
+    assert [bar.cheapest for bar in panel.calendar.bars] == [True, False, False]
     qtbot.mouseClick(panel.calendar, Qt.MouseButton.LeftButton, pos=panel.calendar.column_of(1).center().toPoint())
     user.wait()
     assert user.session.project.cases[0].result.gain.mean == pytest.approx(-NOVEMBER)
@@ -91,8 +93,9 @@ def test_a_planned_outage_is_moved(user, planned, qtbot):
     panel = user.start(hydrodss.plan(hydrodss.train(planned.changed(forecast=outages))), "Outages")
     qtbot.keyClick(panel.moves, Qt.Key.Key_Down)
     assert (panel.moves.currentText(), panel.mw.value(), panel.days.value()) == ("Overhaul, moved", 20, 30)
+    panel.first.setDate(QDate(2026, 12, 1))
     user.click(panel.run_button)
-    qtbot.mouseClick(panel.calendar, Qt.MouseButton.LeftButton, pos=panel.calendar.column_of(2).center().toPoint())
+    qtbot.mouseClick(panel.calendar, Qt.MouseButton.LeftButton, pos=panel.calendar.column_of(0).center().toPoint())
     user.wait()
     assert user.session.project.cases[0].result.gain.mean == pytest.approx(NOVEMBER - 30 * 10 * (48 * 40 - 1000))
 

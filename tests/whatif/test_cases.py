@@ -124,7 +124,6 @@ def test_a_lasting_price_gains_every_year_though_the_forecast_has_dated_ones():
 def test_an_outage_with_the_same_reason_is_moved(home):
     planned = {"Outages": "Plant|From|To|MW out|Reason\nLake|2026-11-01|2026-11-30|20|Rewind"}
     base = hydrodss.train(plenty(**planned) if home == "study" else plenty(planned))
-    saving = 30 * 10 * 48 * (80 - 40)
     costs = hydrodss.outage(base, "Lake", 20, 30, date(2026, 11, 30), DEC, moves="rewind").starts["cost"]
     assert costs.tolist() == pytest.approx([days * 10 * 48 * (40 - 80) for days in (29, 30)], abs=1e-3)
     moved = hydrodss.cases(base.with_case(outage_case("Lake", 20, 30, DEC, "Rewind")))
