@@ -12,7 +12,7 @@ from hydrodss.audit.ledger import CLOSES, ROUNDING, AuditFailed, Ledger
 from hydrodss.dispatch.hourly.limits import price_of, short_today
 from hydrodss.dispatch.hourly.problem import HourlyProblem
 from hydrodss.dispatch.hourly.solve import Solved
-from hydrodss.dispatch.hourly.travel import delayed, reservoir_below
+from hydrodss.dispatch.hourly.travel import delayed, on_the_way, reservoir_below
 from hydrodss.dispatch.measures import FLOW, exposure
 from hydrodss.dispatch.shortfalls import shortfall
 from hydrodss.study.hourly.periods import Joint, JointLimit
@@ -51,7 +51,7 @@ class Books:
         periods = self.problem.periods
         owners = [(periods.study, period) for period in periods.timetable.periods]
         rest = [(self.problem.dispatcher.study, step) for step in filter(None, [periods.timetable.rest])]
-        parts = zip([*owners, *rest], self.solved.dispatches, self._late, strict=False)
+        parts = zip([*owners, *rest], self.solved.dispatches, [*self._late[:-1], self._landing], strict=False)
         return [PeriodLedger(*owner, dispatch, late) for owner, dispatch, late in parts]
 
     def by_period(self, name: str) -> Floats:
@@ -82,6 +82,24 @@ class Books:
         return late
 
     @cached_property
+    def _landing(self) -> Floats:
+        """By plant: what is on its way at the end, at the storage reservoir that it runs to."""
+        landing = np.zeros(len(self._late[-1]))
+        for p, volume in enumerate(self._late[-1]):
+            if (reservoir := reservoir_below(self.problem.periods.study, p)) is not None:
+                landing[reservoir] += volume
+        return landing
+
+    @property
+    def _onward(self) -> float:
+        """What it earns before it gets there."""
+        study, earned = self.problem.periods.study, 0.0
+        for plant, volumes, worths in self.problem.passages:
+            passing = sum(volume for p, volume in enumerate(self._late[-1]) if plant in on_the_way(study, p))
+            earned += float(worths @ np.clip(passing - (np.cumsum(volumes) - volumes), 0, volumes))
+        return earned
+
+    @cached_property
     def _rounding(self) -> float:
         flows = [plant.curve.flows.max() for plant in self.problem.periods.study.plants]
         return ROUNDING * float(max(*flows, self.outflows.max()))
@@ -101,7 +119,21 @@ class Books:
     def joint_misses(self) -> list[Miss]:
         """Of ramps, and of the limits that reach over several periods."""
         joint = (miss for each in self.problem.periods.joint_limits for miss in self._of_joint_limit(each))
-        return [*self._of_ramps(), *joint]
+        return [*self._of_ramps(), *joint, *self._of_plan_fixes()]
+
+    def _of_plan_fixes(self) -> Iterator[Miss]:
+        """Each is reported in the last of its step's periods that is shown."""
+        for limit, members, figure, penalty in self.problem.kept:
+            p, own = limit.owner, [self.ledgers[t] for t in members]
+            if limit.kind.measure.of_storage:
+                days, reached = 1.0, own[-1].dispatch.end[p, 0]
+            else:
+                days = sum(each.dispatch.figures.days for each in own)
+                reached = sum(each.volume(each.dispatch.turbine + each.dispatch.spill)[p, 0] for each in own)
+            amount = limit.side * (figure * days - reached)
+            if amount > days * (self._rounding + ROUNDING * abs(figure)):
+                t = min(members[-1], self.problem.periods.timetable.shown - 1)
+                yield Miss(t, limit, amount / days, limit.kind.measure.quantity.value, amount, amount * penalty)
 
     def _of_ramps(self) -> Iterator[Miss]:
         changes = np.diff(self.outflows, axis=0, prepend=self.problem.start_outflow[None])
@@ -151,7 +183,7 @@ class Books:
 
     @property
     def value(self) -> float:
-        to_go = self.solved.dispatches[-1].to_go[0]
+        to_go = self.solved.dispatches[-1].to_go[0] + self._onward
         return float(self.weights @ (self.cash + self.penalties) + self.weights[-1] * to_go)
 
     def audited(self) -> "Books":
@@ -184,11 +216,7 @@ class Books:
             _check(f"generation of {plant.name}", gap, OWN_HEAD * plant.curve.generations.max())
 
     def _check_credit(self) -> None:
-        study = self.problem.periods.study
-        most = np.zeros(len(study.plants))
-        for p, volume in enumerate(self._late[-1]):
-            if volume and not self.problem.periods.rest and (reservoir := reservoir_below(study, p)) is not None:
-                most[reservoir] += volume
+        most = 0 if self.problem.periods.rest else self._landing
         _check("water on its way", (self.solved.credited - most).max(), CLOSES * (1 + self.outflows.max()))
 
 

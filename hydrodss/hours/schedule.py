@@ -1,9 +1,8 @@
 """Making the hourly schedule for a project's forecast."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from itertools import takewhile
 
 import numpy as np
 
@@ -12,12 +11,11 @@ from hydrodss.audit.ledger import Ledger
 from hydrodss.cells.problems import Place, Problem, Problems
 from hydrodss.dispatch.conditions import ForwardRange, Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem
+from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem, Kept
 from hydrodss.dispatch.hourly.solve import FixesUnmet, HourlySolver
-from hydrodss.dispatch.hourly.travel import delayed
-from hydrodss.dispatch.moves import Water
 from hydrodss.hours.beside_plan import beside_plan
 from hydrodss.hours.fixes import held_by, unmet
+from hydrodss.hours.onward import passages
 from hydrodss.hours.tables import hourly_tables
 from hydrodss.planning.control import follow
 from hydrodss.planning.learn import knowing_forecast
@@ -33,9 +31,10 @@ from hydrodss.project.results import Fix
 from hydrodss.study.figures.checks import check_bounded
 from hydrodss.study.hourly.periods import Periods, periods_of
 from hydrodss.study.hourly.timetable import USUAL_DAYS, Timetable, timetable_of
+from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.clock import moment_text
-from hydrodss.study.model.plants import cascade
 from hydrodss.study.model.study import Study
+from hydrodss.study.schema.limit_kinds import FIXED
 
 
 def make_hourly(
@@ -49,10 +48,10 @@ def make_hourly(
     trial = trial_of(project, Futures(count=1), monitor)
     course = trial.course
     dispatcher = trial.dispatcher
-    figures = trial.figures[: len(timetable.steps)]
+    steps = _steps_to_plan(study, timetable)
     outcomes = expected_outcomes(study, trial.figures)
-    plan_fixes = _plan_fixes(project, timetable)
-    planned, _ = follow(dispatcher, course, timetable.steps, figures, outcomes, study.start_stocks, monitor, plan_fixes)
+    figures, plan_fixes = trial.figures[: len(steps)], _plan_fixes(project, steps)
+    planned, _ = follow(dispatcher, course, steps, figures, outcomes, study.start_stocks, monitor, plan_fixes)
     problem = _problem(dispatcher, course, periods_of(study, timetable), planned.ledgers)
     _check_bounded(problem)
     solver = HourlySolver(problem, monitor)
@@ -78,19 +77,25 @@ def make_hourly(
         cash=cash,
         penalties=penalties,
         end_value=books.value - cash - penalties,
-        tables=hourly_tables(books) | beside_plan(books, planned.ledgers),
+        tables=hourly_tables(books) | beside_plan(books, planned.ledgers[: len(timetable.steps)]),
         fixes=tuple(fixes),
         fix_cost=max(float(books.weights[0]) * (free.solved.at_planned_heads - books.solved.at_planned_heads), 0.0),
-        warnings=(*policy_warnings(project), *_warnings(project, problem, days, plan_fixes)),
+        warnings=(*policy_warnings(project), *_warnings(study, timetable, days)),
     )
 
 
-def _plan_fixes(project: Project, timetable: Timetable) -> list[Fix]:
-    """Those of the current plan that fall in the schedule's steps."""
+def _steps_to_plan(study: Study, timetable: Timetable) -> Sequence[Step]:
+    """The schedule's own, and the next if water that is on its way at the end arrives in that."""
+    travels = any(each.travel_hours for each in study.plants) or any(each.travel_hours for each in study.waterways)
+    return study.steps[: len(timetable.steps) + (travels and not timetable.rest)]
+
+
+def _plan_fixes(project: Project, steps: Sequence[Step]) -> list[Fix]:
+    """Those of the current plan that fall in those steps."""
     plan = project.plans[-1] if project.plans else None
     if plan is None or project.plan_status(plan) != "done":
         return []
-    return [fix for fix in plan.fixes if fix.day < timetable.steps[-1].end]
+    return [fix for fix in plan.fixes if fix.day < steps[-1].end]
 
 
 def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: Sequence[Ledger]) -> HourlyProblem:
@@ -106,10 +111,22 @@ def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: 
         factors = last.load_factor[0], last.price_factor[:, 0], last.price_level[:, 0]
         outcomes.append(Outcome.of(periods.rest.inflow, *factors))
     levels = [ForwardRange.fixed(step.level[0]) for step in steps]
-    to_go = course.to_go(len(planned) - 1, course.chances[len(planned)])
+    count = len(periods.timetable.steps)
+    to_go = course.to_go(count - 1, course.chances[count])
     starts = np.array([step.start_stocks[:, 0] for step in steps])
     before = _flows_before(dispatcher.study, planned[0])
-    return HourlyProblem(dispatcher, periods, outcomes, levels, starts, to_go, before)
+    onward = passages(dispatcher.study, periods.timetable, before, [ledger.dispatch for ledger in planned])
+    kept = list(_kept(periods.timetable, planned[:count]))
+    return HourlyProblem(dispatcher, periods, outcomes, levels, starts, to_go, before, onward, kept)
+
+
+def _kept(timetable: Timetable, planned: Sequence[Ledger]) -> Iterator[Kept]:
+    numbers = [*timetable.step_numbers, *([len(planned) - 1] if timetable.rest else [])]
+    for number, ledger in enumerate(planned):
+        f = ledger.dispatch.figures
+        for n, limit in enumerate(ledger.study.soft_limits):
+            if limit.kind in FIXED:
+                yield Kept(limit, [t for t, each in enumerate(numbers) if each == number], f.limit[n], f.penalty[n])
 
 
 def _check_bounded(problem: HourlyProblem) -> None:
@@ -132,25 +149,8 @@ def _flows_before(study: Study, first: Ledger) -> Flows:
     return Flows(turbine, spill, waterway)
 
 
-def _passes_station(study: Study, water: Water) -> bool:
-    """Whether it reaches a station before any storage reservoir."""
-    assert water.target is not None
-    on_the_way = takewhile(lambda p: p not in study.reservoirs, cascade(study.plants, water.target))
-    return any(study.plants[p].max_generation > 0 for p in on_the_way)
-
-
-def _warnings(project: Project, problem: HourlyProblem, days: int, plan_fixes: Sequence[Fix]) -> list[Problem]:
-    study = project.study
-    timetable = problem.periods.timetable
-    found = []
-    if timetable.rest is None and any(_passes_station(study, water) for water in delayed(study, problem.before)):
-        message = (
-            "The schedule ends with a step. Water that is then on its way earns nothing at the stations above the next "
-            "reservoir, so the last hours' releases may be too low. To rely on them, schedule a day more."
-        )
-        found.append((Place("days"), message))
-    if (timetable.end - timetable.start.replace(minute=0)).days < days:
-        found.append((Place("days"), f"The study's horizon ends at {moment_text(timetable.end)}, and so does this."))
-    if plan_fixes:
-        found.append((Place("Plan"), "The plan has figures fixed by hand, which the hours do not keep. Fix them here."))
-    return [Problem("warning", *each) for each in found]
+def _warnings(study: Study, timetable: Timetable, days: int) -> list[Problem]:
+    if (timetable.end - timetable.start.replace(minute=0)).days >= days:
+        return []
+    message = f"The study's horizon ends at {moment_text(timetable.end)}, and so does this."
+    return [Problem("warning", Place("days"), message)]

@@ -67,7 +67,38 @@ def test_a_wave_arrives_late_and_is_split_between_two_hours():
     assert of(made, "release") == approx([0] * 5 + [24] + [0] * 18, abs=1e-6)
     assert of(made, "release", "Mill") == approx([6, 6, 3, 0, 0, 0, 0, 12, 12] + [0] * 15, abs=1e-6)
     assert made.cash == approx(24 * 100 + (15 + 24) * 10)
-    assert "on its way earns nothing" in made.warnings[-1].message
+
+
+@pytest.mark.parametrize(("days", "next_morning", "release"), [(7, 50, 10), (3, 50, 10), (7, 5, 0), (14, 50, 0)])
+def test_water_on_its_way_at_the_end_earns_at_the_station_below(days, next_morning, release):
+    """Kept, a cms-d is worth 2,000. It earns 1,200 at the lake, and 72 times the price at the Mill 6 hours later."""
+    made = schedule(
+        days,
+        Study=settings("2 weeks"),
+        Plants=f"{PLANT_COLUMNS}|Flows to|Travel time\nLake|0|1000|500|10|1|2000|Mill|6\nMill|0|0|0|10|3|||",
+        Prices=prices([50] * 168 + [next_morning] * 6 + [50] * 162),
+    )
+    assert of(made, "release")[-6:] == approx([release] * 6, abs=1e-6) and not made.warnings
+
+
+@pytest.mark.parametrize(("days", "fixed"), [(7, {"release": 2}), (2, {"release": 2}), (7, {"end_storage": 64})])
+def test_what_is_fixed_in_the_plan_is_kept(days, fixed):
+    project = hydrodss.plan(trained(Study=settings("2 weeks")), fixes=[hydrodss.Fix("Lake", at(0).date(), **fixed)])
+    made = hydrodss.hourly(project, days=days)
+    assert of(made, "release").mean() == approx(2) and not missed(made) and not made.warnings
+
+
+def test_a_fix_by_the_hour_outranks_the_plans_and_the_miss_is_reported():
+    project = hydrodss.plan(trained(), fixes=[hydrodss.Fix("Lake", at(0).date(), release=2)])
+    made = hydrodss.hourly(project, days=1, fixes=[HourlyFix("Lake", at(0), at(12), release=10)])
+    assert missed(made) == [(at(23), "Fixed release", 3)]
+
+
+def test_a_long_first_period_keeps_to_the_ramp():
+    """From 0 at 1 an hour, the first four hours pass 1, 2, 3 and 4."""
+    plants = f"{PLANT_COLUMNS}|Start outflow\nLake|0|100|50|10|2|1000|0"
+    made = schedule(period=4, Plants=plants, Limits="Plant|Limit|Value\nLake|Max ramp up|1")
+    assert of(made, "release")[:3] == approx([2.5, 6.5, 10])
 
 
 @pytest.mark.parametrize(("room", "credited"), [(5, 1), (0.75, 0.25)])

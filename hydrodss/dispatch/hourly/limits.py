@@ -81,6 +81,21 @@ def short_today(periods: Periods, n: int, t: int) -> float:
     return max(float(shortfall(periods.study, today, n, 0)), 0.0)
 
 
+def add_kept(more: Additions, problem: HourlyProblem) -> None:
+    """side × (the plan's fixed figure − the step's own) ≤ miss, in cms-d."""
+    for limit, members, figure, penalty in problem.kept:
+        steps = [more.chain.steps[t] for t in members]
+        end = int(steps[-1].positions["end"][limit.owner])
+        terms = {more.column(np.inf, more.chain.scaling.sizes[end], steps[0].weight * penalty): 1.0}
+        if limit.kind.measure.of_storage:
+            more.row(terms | {end: limit.side}, least=limit.side * figure)
+            continue
+        for piece in (piece for step in steps for piece in step.pieces):
+            for block, hours in enumerate(piece.given.figures.hours):
+                terms |= outflow(piece, limit.owner, limit.side * hours / 24, block)
+        more.row(terms, least=limit.side * figure * sum(step.given.figures.days for step in steps))
+
+
 def add_held(more: Additions, problem: HourlyProblem) -> list[list[int]]:
     """figure = what is held + under − over. Returns each fix's columns for those two, which are closed."""
     size = flow_size(more.chain)

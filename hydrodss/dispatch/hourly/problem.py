@@ -13,6 +13,7 @@ from hydrodss.dispatch.conditions import ForwardRange, Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.study.hourly.periods import Periods
+from hydrodss.study.model.limits import Limit
 
 
 class Flows(NamedTuple):
@@ -42,6 +43,23 @@ class Held:
     is_generation: bool
 
 
+class Kept(NamedTuple):
+    """One side of a mean release or an end storage that is fixed in the plan."""
+
+    limit: Limit
+    members: list[int]  # the periods of its step, and the rest if that is of it
+    figure: float
+    penalty: float  # per cms-d
+
+
+class Passage(NamedTuple):
+    """A station that the water on its way at the end has still to pass, by segments of its curve."""
+
+    plant: int
+    volumes: Floats  # cms-d that each can take meanwhile
+    worths: Floats  # per cms-d
+
+
 @dataclass(frozen=True, eq=False)
 class HourlyProblem:
     dispatcher: Dispatcher  # of the study by blocks, for the rest of the step
@@ -51,6 +69,8 @@ class HourlyProblem:
     planned_starts: Floats  # the storages with which its step begins in the plan
     to_go: ValueToGo
     before: Flows  # until the first period, in one block
+    passages: Sequence[Passage] = ()
+    kept: Sequence[Kept] = ()
     held: Sequence[Held] = ()
 
     @property

@@ -20,7 +20,7 @@ from hydrodss.dispatch.conditions import Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.hourly.evenness import Change, evened, tie_costs, with_changes
-from hydrodss.dispatch.hourly.limits import add_held, add_joint_limits, add_ramps, open_ponds
+from hydrodss.dispatch.hourly.limits import add_held, add_joint_limits, add_kept, add_ramps, open_ponds
 from hydrodss.dispatch.hourly.long_lp import LongSolver
 from hydrodss.dispatch.hourly.problem import HourlyProblem, outflow
 from hydrodss.dispatch.hourly.travel import add_travel
@@ -140,6 +140,7 @@ class HourlySolver:
         credit_columns = add_travel(more, problem)
         add_ramps(more, problem)
         add_joint_limits(more, problem.periods)
+        add_kept(more, problem)
         gap_columns = add_held(more, problem)
         return _Built(more.extended(), credit_columns, gap_columns)
 

@@ -2,10 +2,14 @@
 
 A period's LP has all water arrive at once. For a route with a travel time T, that arrival is taken out again, and
 what leaves evenly from time a to b arrives evenly from a + T to b + T.
+
+What follows the last period has all water arrive at once again. So the water that is then on its way is reckoned by
+itself: it earns at the stations that it has still to pass, and counts toward the next storage reservoir.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -31,6 +35,11 @@ def reservoir_below(study: Study, p: int) -> int | None:
     return next((below for below in cascade(study.plants, p) if below in study.reservoirs), None)
 
 
+def on_the_way(study: Study, p: int) -> list[int]:
+    """The plants from p down to the next storage reservoir, without that."""
+    return list(takewhile(lambda below: below not in study.reservoirs, cascade(study.plants, p)))
+
+
 def add_travel(more: Additions, problem: HourlyProblem) -> dict[int, int]:
     """Returns, for each storage reservoir that is credited with water still on its way, the column for that."""
     study = problem.periods.study
@@ -50,16 +59,31 @@ def add_travel(more: Additions, problem: HourlyProblem) -> dict[int, int]:
                     arriving[later, target][column] += days
     _, _, lower, upper = more.chain.lp.parts
     left_over: dict[int, list[tuple[Terms, float]]] = defaultdict(list)
+    passing: dict[int, list[tuple[Terms, float]]] = defaultdict(list)
     for t, p in sorted(arriving.keys() | from_before.keys()):
-        terms = {column: -days for column, days in arriving[t, p].items()}
-        if t < len(steps):
-            balance = int(steps[t].positions["balance"][p])
+        terms, volume = {column: -days for column, days in arriving[t, p].items()}, from_before[t, p]
+        for station in on_the_way(study, p) if t == len(hours) else ():
+            passing[station].append((terms, volume))
+        reached = p if t < len(hours) else reservoir_below(study, p)
+        if reached is not None and t < len(steps):
+            balance = int(steps[t].positions["balance"][reached])
             more.enter(balance, terms)
-            lower[balance] += from_before[t, p]
-            upper[balance] += from_before[t, p]
-        elif (reservoir := reservoir_below(study, p)) is not None:
-            left_over[reservoir].append((terms, from_before[t, p]))
+            lower[balance] += volume
+            upper[balance] += volume
+        elif reached is not None:
+            left_over[reached].append((terms, volume))
+    for plant, volumes, worths in problem.passages:
+        size = more.chain.scaling.sizes[steps[-1].positions["end"][plant]]
+        segments = zip(volumes, worths, strict=True)
+        _within(more, [more.column(most, size, -steps[-1].weight * worth) for most, worth in segments], passing[plant])
     return {p: _credit(more, study, p, parts) for p, parts in left_over.items()}
+
+
+def _within(more: Additions, columns: list[int], on_its_way: list[tuple[Terms, float]]) -> None:
+    """Σ columns ≤ what is on its way."""
+    row = more.row(dict.fromkeys(columns, 1), most=sum(volume for _, volume in on_its_way))
+    for terms, _ in on_its_way:
+        more.enter(row, terms)
 
 
 def _spread(edges: Floats, begins: float, ends: float) -> Iterator[tuple[int, float]]:
@@ -75,9 +99,7 @@ def _credit(more: Additions, study: Study, p: int, on_its_way: list[tuple[Terms,
     at = chain.steps[-1].positions
     end = int(at["end"][p])
     credited = more.column(np.inf, chain.scaling.sizes[end])
-    row = more.row({credited: 1}, most=sum(volume for _, volume in on_its_way))
-    for terms, _ in on_its_way:
-        more.enter(row, terms)
+    _within(more, [credited], on_its_way)
     more.row({end: 1, credited: 1}, most=study.plants[p].max_storage)
     lp = chain.lp
     worths = np.concatenate([at[name].ravel() for name in TO_GO_VARIABLES if name in at])

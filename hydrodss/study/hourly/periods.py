@@ -147,12 +147,12 @@ def _later_relief(study: Study, columns: dict[str, Floats]) -> Floats:
 
 
 def _ramp(study: Study, limit: Limit, timetable: Timetable, span: Span, own: slice) -> Ramp:
-    """It acts for the time from the middle of one period to that of the next.
+    """It acts for the time from the middle of one period to that of the next. The Start outflow is an hour's.
 
     One jump can be of use in every later period, so a blank penalty must outrank them all.
     """
     hours = timetable.hours
-    between = (hours + np.append(hours[0], hours[:-1])) / 2
+    between = (hours + np.append(1, hours[:-1])) / 2
     typed = daily_limit(limit, span)[:, 1]
     blank = ABOVE_THE_LOAD * most_water_is_worth(study) * len(hours)
     penalty = np.where(np.isnan(span.daily(limit.series)[:, 0]), 0, np.where(np.isfinite(typed), typed, blank))
