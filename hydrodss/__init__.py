@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from hydrodss.project.project import Project
     from hydrodss.project.results import Fix, Plan
     from hydrodss.risks import alerts, budget, drawdown, hedge, position
+    from hydrodss.routine import readings, today
 
 __all__ = [
     "Fix",
@@ -78,11 +79,13 @@ __all__ = [
     "outages",
     "plan",
     "position",
+    "readings",
     "remove_case",
     "run",
     "sample",
     "save",
     "simulate",
+    "today",
     "train",
     "update",
     "water_values",
@@ -95,7 +98,7 @@ def __getattr__(name: str) -> Any:
     """Imported on first use, so that the window and `--help` do not wait for the solvers."""
     if name not in __all__:
         raise AttributeError(f"module 'hydrodss' has no attribute '{name}'")
-    modules = (import_module(f"hydrodss.{each}") for each in ("api", "decisions", "risks"))
+    modules = (import_module(f"hydrodss.{each}") for each in ("api", "decisions", "risks", "routine"))
     return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 

@@ -42,14 +42,29 @@ def sample(name: str = "peace-columbia") -> Path:
 
 
 def load(study: PathLike | Project, forecast: PathLike | None = None) -> Project:
-    """A project from a workbook or a `.hydrodss` file. A forecast workbook takes the place of any that it has."""
+    """A project from a workbook or a `.hydrodss` file.
+
+    A forecast with only a Start lies over the project's own. Any other takes its place, and warns of what it drops.
+    """
     if isinstance(study, Project):
         project = study
     elif Path(study).suffix.lower() == SUFFIX:
         project = open_project(Path(study))
     else:
         project = Project(read_workbook(Path(study)), workbook=str(Path(study).absolute()))
-    return project if forecast is None else project.changed(forecast=read_workbook(Path(forecast)))
+    if forecast is None:
+        return project
+    from hydrodss.inputs.forecasts import with_forecast
+
+    return with_forecast(project, read_workbook(Path(forecast)))[0]
+
+
+def load_for_today(study: PathLike | Project, forecast: PathLike | None) -> tuple[Project, list[Problem]]:
+    """For the schedule and the bids, which take a Start alone as readings. Also the readings' warnings."""
+    from hydrodss.inputs.readings import with_forecast_for_today
+
+    project = load(study)
+    return (project, []) if forecast is None else with_forecast_for_today(project, read_workbook(Path(forecast)))
 
 
 def save(project: Project, path: PathLike) -> None:

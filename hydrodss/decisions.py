@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
-from hydrodss.api import Listener, PathLike, load, monitor_of
+from hydrodss.api import Listener, PathLike, load, load_for_today, monitor_of
 from hydrodss.files.workbook import read_workbook
 from hydrodss.policy.policy import Options
 from hydrodss.project.answers import Backtest, OutageCosts, OutagePlan, Review, WantedOutage
@@ -32,7 +32,7 @@ def hourly(
     """The coming days in periods of that many hours, ending on the water values as they are."""
     from hydrodss.hours.schedule import make_hourly
 
-    return make_hourly(load(project, forecast), monitor_of(progress), days, period, tuple(fixes))
+    return make_hourly(load_for_today(project, forecast)[0], monitor_of(progress), days, period, tuple(fixes))
 
 
 def case(

@@ -21,6 +21,7 @@ class Command(NamedTuple):
 
 
 OWN_OPTIONS: dict[str, Command] = {
+    "readings": Command("routine.readings", "Take this morning's readings, and set each lake against its plan."),
     "hourly": Command("hourly.hourly", "The coming days by the hour, for the control room."),
     "explain": Command("water_values.explain", "Why a plant's water is worth what it is: what becomes of more of it."),
     "approve": Command("looking_back.approve", "Freeze the last plan, with who approves it and when."),

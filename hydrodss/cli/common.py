@@ -46,6 +46,15 @@ def opened_trained(arguments: Namespace, console: Console) -> Project:
     return knowing_forecast(opened(arguments, console), Options(), console.monitor)
 
 
+def opened_for_today(arguments: Namespace, console: Console) -> Project:
+    """As `opened_trained`, for the schedule and the bids: a forecast with only a Start is taken as readings."""
+    from hydrodss.planning.learn import knowing_forecast
+
+    project, warnings = api.load_for_today(arguments.study, arguments.forecast)
+    console.warn(warnings)
+    return knowing_forecast(announced(project, arguments, console), Options(), console.monitor)
+
+
 def _setting(name: str, option: str, given: str) -> Cell:
     if given == AUTO:
         return AUTO

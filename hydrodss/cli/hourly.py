@@ -7,7 +7,7 @@ from typing import Any
 
 from hydrodss.cells.problems import refusal
 from hydrodss.cli.arguments import add_forecast, add_output, add_units, number_in
-from hydrodss.cli.common import REPORTS, check_output, opened_trained, write_output
+from hydrodss.cli.common import REPORTS, check_output, opened_for_today, write_output
 from hydrodss.cli.console import Console
 from hydrodss.cli.records import records
 from hydrodss.drawing.text import report_text
@@ -47,7 +47,7 @@ def hourly(arguments: Namespace, console: Console) -> None:
         for option, (field, _) in FIXABLE.items()
         for plant, first, last, figure in getattr(arguments, option)
     ]
-    project = opened_trained(arguments, console)
+    project = opened_for_today(arguments, console)
     schedule = make_hourly(project, console.monitor, arguments.days, arguments.period, fixes)
     console.warn(schedule.warnings)
     report = cache(lambda: hourly_report(schedule, project))

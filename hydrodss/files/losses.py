@@ -15,6 +15,7 @@ def loss_of(earlier: Project, project: Project, from_workbook: bool) -> str:
         "an approved plan": lambda of: {(each.plan.made, each.plan.value, each.by, each.when) for each in of.approvals},
         "cases": lambda of: {(case.name, case.changes.fingerprint, case.quick) for case in of.cases},
         "actuals": lambda of: {row for grid in (of.actuals.sheets.values() if of.actuals else ()) for row in grid},
+        "readings": lambda of: {of.readings.fingerprint} if of.readings else set(),
         "comments": lambda of: {of.comments, *(each.comment for each in of.approvals)} - {""},
         "a logo": lambda of: {of.logo} - {None},
     }

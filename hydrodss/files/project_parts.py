@@ -29,6 +29,7 @@ def write_project(project: Project, out: Members) -> Json:
         "results": [write_kept(kept, shelf) for kept in project.results],
         "comments": project.comments,
         "logo": optional(project.logo, out.blob),
+        "readings": shelf.book(project.readings),
         "all_plans": shelf.plans,
     }
 
@@ -60,6 +61,7 @@ def read_project(index: Json, source: Members) -> Project:
         results=tuple(read_kept(saved, shelf) for saved in typed(index["results"], list)),
         comments=typed(index["comments"], str),
         logo=optional(index["logo"], source.blob),
+        readings=optional(index.get("readings"), live),
     )
 
 

@@ -17,10 +17,12 @@ from hydrodss.hours.beside_plan import beside_plan
 from hydrodss.hours.fixes import held_by, unmet
 from hydrodss.hours.onward import passages
 from hydrodss.hours.tables import hourly_tables
+from hydrodss.inputs.readings import as_of_today
 from hydrodss.planning.control import follow
 from hydrodss.planning.learn import knowing_forecast
 from hydrodss.planning.plan import policy_warnings
 from hydrodss.planning.schedule import expected_outcomes
+from hydrodss.planning.today import forward_level_sold
 from hydrodss.planning.trial import Futures, trial_of
 from hydrodss.policy.course import Course
 from hydrodss.policy.policy import Options
@@ -31,7 +33,7 @@ from hydrodss.project.results import Fix
 from hydrodss.study.figures.checks import check_bounded
 from hydrodss.study.hourly.periods import Periods, periods_of
 from hydrodss.study.hourly.timetable import USUAL_DAYS, Timetable, timetable_of
-from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.calendar import Step, step_of
 from hydrodss.study.model.clock import moment_text
 from hydrodss.study.model.study import Study
 from hydrodss.study.schema.limit_kinds import FIXED
@@ -41,11 +43,11 @@ def make_hourly(
     project: Project, monitor: Monitor, days: int = USUAL_DAYS, period: int = 1, fixes: Sequence[HourlyFix] = ()
 ) -> HourlySchedule:
     """Raises InputError."""
-    study = project.study
+    study = as_of_today(project).study
     timetable = timetable_of(study, days, period)
     held = [held_by(fix, study, timetable) for fix in fixes]
     project = knowing_forecast(project, Options(), monitor)
-    trial = trial_of(project, Futures(count=1), monitor)
+    trial = trial_of(as_of_today(project), Futures(count=1), monitor)
     course = trial.course
     dispatcher = trial.dispatcher
     steps = _steps_to_plan(study, timetable)
@@ -53,6 +55,10 @@ def make_hourly(
     figures, plan_fixes = trial.figures[: len(steps)], _plan_fixes(project, steps)
     planned, _ = follow(dispatcher, course, steps, figures, outcomes, study.start_stocks, monitor, plan_fixes)
     problem = _problem(dispatcher, course, periods_of(study, timetable), planned.ledgers)
+    if (sold := forward_level_sold(project)) is not None:
+        numbers = [*timetable.step_numbers, len(timetable.steps) - 1]
+        levels = [each if n else ForwardRange.fixed(sold) for n, each in zip(numbers, problem.levels, strict=False)]
+        problem = replace(problem, levels=levels)
     _check_bounded(problem)
     solver = HourlySolver(problem, monitor)
     books = free = Books(problem, solver.solve(problem)).audited()
@@ -65,6 +71,7 @@ def make_hourly(
     shown = slice(timetable.shown)
     cash = float(books.weights[shown] @ books.cash[shown])
     penalties = float(books.weights[shown] @ books.penalties[shown])
+    dropped = project.forecast.warnings if project.forecast else ()
     return HourlySchedule(
         study=study,
         training=course.policy.training,
@@ -80,7 +87,7 @@ def make_hourly(
         tables=hourly_tables(books) | beside_plan(books, planned.ledgers[: len(timetable.steps)]),
         fixes=tuple(fixes),
         fix_cost=max(float(books.weights[0]) * (free.solved.at_planned_heads - books.solved.at_planned_heads), 0.0),
-        warnings=(*policy_warnings(project), *_warnings(study, timetable, days)),
+        warnings=(*policy_warnings(project), *dropped, *_warnings(study, timetable, days)),
     )
 
 
@@ -95,7 +102,9 @@ def _plan_fixes(project: Project, steps: Sequence[Step]) -> list[Fix]:
     plan = project.plans[-1] if project.plans else None
     if plan is None or project.plan_status(plan) != "done":
         return []
-    return [fix for fix in plan.fixes if fix.day < steps[-1].end]
+    ends = [step_of(fix.day, plan.study.steps) for fix in plan.fixes]
+    ahead = [fix for fix, step in zip(plan.fixes, ends, strict=True) if step and step.end > steps[0].start]
+    return [replace(fix, day=max(fix.day, steps[0].start)) for fix in ahead if fix.day < steps[-1].end]
 
 
 def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: Sequence[Ledger]) -> HourlyProblem:

@@ -10,6 +10,7 @@ from hydrodss.cells.reading import is_blank
 from hydrodss.cells.units import Basis
 from hydrodss.inputs.actuals import all_actuals, anchors_of, happened_in, with_forecast_actuals
 from hydrodss.inputs.catching_up import with_history_lengthened, with_regime_moved
+from hydrodss.inputs.forecasts import forecast_from, naming_dropped
 from hydrodss.inputs.happened import Happened
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
@@ -25,6 +26,7 @@ from hydrodss.study.reading.stocks import factor_of, header_unit
 
 def rolled(project: Project, forecast: Book) -> Project:
     """The project under a new forecast, moved to its Start with the same Horizon. Raises InputError."""
+    forecast = forecast_from(project, forecast)
     inputs, own = project.inputs, Reading(project.inputs, None, sheets.SHEETS)
     began = own.settings.steps[0].start if own.settings.steps else None
     if start := forecast_start(inputs, forecast):
@@ -39,7 +41,7 @@ def rolled(project: Project, forecast: Book) -> Project:
     moved = gathered.changed(inputs=_with_start_storages(inputs, own, today), forecast=forecast)
     moved = _caught_up(project.changed(forecast=None), with_forecast_actuals(moved, is_new=True))
     _ = moved.study
-    return moved
+    return naming_dropped(project, moved)[0]
 
 
 def _caught_up(before: Project, moved: Project) -> Project:

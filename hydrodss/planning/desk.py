@@ -58,6 +58,11 @@ def _curves(study: Study, starts: list[date], storages: Floats, water: Floats) -
     return pd.DataFrame(rows, columns=["start", "plant", *CURVE_COLUMNS])
 
 
+def slopes_at(study: Study, to_go: ValueToGo, stocks: Floats) -> Floats:
+    """[carried stock]"""
+    return _slopes(study, to_go, planes_of(study, to_go, stocks), _just_inside(study, stocks[None]))[0]
+
+
 def _slopes(study: Study, to_go: ValueToGo, planes: Floats, points: Floats) -> Floats:
     """Planes give only the concave envelope of a surface that is followed as it is."""
     if not isinstance(to_go, Surface) or not to_go.shape:

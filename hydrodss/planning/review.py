@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from hydrodss.cells.problems import InputError, Place, Problem, Problems
+from hydrodss.cells.problems import InputError, Problem, Problems
 from hydrodss.inputs.actuals import actuals_problems
+from hydrodss.inputs.forecasts import outages_dropped
 from hydrodss.policy.problem import stages_of
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
@@ -96,17 +97,4 @@ def dropped_outages(project: Project) -> list[Problem]:
     """A new forecast replaces the last, so an outage typed only there would end unnoticed."""
     study = project.study
     last = next((plan for plan in reversed(project.plans) if plan.fingerprints[1] != study.fingerprints[1]), None)
-    if last is None or last.forecast is None:
-        return []
-    problems = Problems()
-    for outage in last.study.named_outages:
-        name, when = outage.name, outage.when
-        if not outage.place.in_forecast or when.last < study.steps[0].start.toordinal():
-            continue
-        now = [each.when for each in study.named_outages if each.name == name]
-        if not any(each.first <= when.last and when.first <= each.last for each in now):
-            problems.warn(
-                Place("Outages", in_forecast=True),
-                f"The last forecast had {name} out {when}; this one does not. Add the outage if it still stands.",
-            )
-    return list(problems.sorted())
+    return outages_dropped(last.study, study) if last and last.forecast else []

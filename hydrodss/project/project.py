@@ -42,6 +42,7 @@ class Project:
     results: tuple[Kept, ...] = field(default=(), repr=False)
     comments: str = field(default="", repr=False)  # the engineer's, for the plan that is yet to be approved
     logo: bytes | None = field(default=None, repr=False)  # a PNG or JPEG file's content
+    readings: Book | None = field(default=None, repr=False)  # the day's, which only the schedule and the bids see
 
     @cached_property
     def study(self) -> Study:

@@ -69,7 +69,7 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
             raise refusal(Place(title, in_forecast=True), "Another sheet has the same name. Merge the two.")
         if sheet is sheets.START:
             _lay_start(study, SheetTable.of(sheet, grid, title), title, result)
-        elif sheet and _has_periods(sheet) and (result.grid(sheet) or covers_hourly_rows(study, sheet, changes)):
+        elif sheet and has_periods(sheet) and (result.grid(sheet) or covers_hourly_rows(study, sheet, changes)):
             result.put(title, joined(study, sheet, forecast, changes))
         elif sheet is None or not result.grid(sheet):
             result.put(title, grid)
@@ -79,7 +79,7 @@ def laid_over(study: Study, changes: Book) -> Overlaid:
     return result
 
 
-def _has_periods(sheet: Sheet) -> bool:
+def has_periods(sheet: Sheet) -> bool:
     return sheet.overlay is Overlay.PERIODS and any(column.name == "When" for column in sheet.columns)
 
 

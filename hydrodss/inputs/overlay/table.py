@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from hydrodss.cells.book import Cell, SheetCells, cell_at, trimmed
+from hydrodss.cells.book import Book, Cell, SheetCells, cell_at, trimmed
 from hydrodss.cells.declaration import Column, Kind, Sheet
 from hydrodss.cells.headers import layout_of, split_unit
 from hydrodss.cells.problems import Place, fold, refusal
@@ -83,6 +83,16 @@ class SheetTable:
             for column, key in enumerate(self.headers)
             if key in line and (place := line[key].place)
         }
+
+
+def only(book: Book, *kept: Sheet) -> Book:
+    titles = {fold(sheet.name) for sheet in kept}
+    return Book(book.name, {title: book.sheets[title] for title in book.sheets if fold(title) in titles})
+
+
+def without(book: Book, *dropped: Sheet) -> Book:
+    titles = {fold(sheet.name) for sheet in dropped}
+    return replace(book, sheets={title: book.sheets[title] for title in book.sheets if fold(title) not in titles})
 
 
 def cell_of(line: Line, header: str) -> Cell:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from hydrodss.inputs.readings import is_of_today
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
 from hydrodss.reports import assumptions
@@ -22,7 +23,7 @@ def hourly_report(schedule: HourlySchedule, project: Project) -> Report:
     """The project gives the units and the logo, and says whether the schedule is out of date."""
     study = schedule.study
     retrained = project.training is not None and project.training != schedule.training
-    out_of_date = retrained or study.fingerprints != (project.inputs.fingerprint, _fingerprint(project))
+    out_of_date = retrained or not is_of_today(study, project)
     shown = Shown(schedule, Display.of(study, project.units))
     sections = [
         Section(SUMMARY, tuple(_summary(shown))),
@@ -49,10 +50,6 @@ def hourly_report(schedule: HourlySchedule, project: Project) -> Report:
         signed=True,
         logo=project.logo or b"",
     )
-
-
-def _fingerprint(project: Project) -> str:
-    return project.forecast.fingerprint if project.forecast else ""
 
 
 def fix_text(fix: HourlyFix, display: Display) -> str:

@@ -24,6 +24,7 @@ from hydrodss.study.schema.start import START
 
 NOTICED_SHARE = 0.02  # of the first step, if that much has passed by the time of day
 UNTOUCHED = 1e-9  # of a plant's Max storage
+FOR_THE_HOURS = "Only the hourly schedule begins at this time. The plan takes these storages for the midnight before."
 
 
 def read_start(reading: Reading) -> list[Row]:
@@ -90,8 +91,7 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
             message = f"{plants[p].name} is missing. Start must list every storage reservoir: add a row for it."
             reading.problems.error(rows[-1].place("Plant"), message)
     if reading.start_minute > NOTICED_SHARE * DAY * study.steps[0].days:
-        message = "Only the hourly schedule begins at this time. The plan takes these storages for the midnight before."
-        reading.problems.warn(rows[0].place("Date"), message)
+        reading.problems.warn(rows[0].place("Date"), FOR_THE_HOURS)
     study = with_start_stocks(study, [row for row in rows if row["Plant"] not in names], rows[-1], day > began, reading)
     plants = [replace(plant, start_is_assumed=p not in read) for p, plant in enumerate(plants)]
     return replace(study, plants=tuple(plants), start_minute=reading.start_minute)

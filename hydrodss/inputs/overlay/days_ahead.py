@@ -1,0 +1,50 @@
+"""Readings laid over the live forecast. Unlike a case's changes, they have a Start of their own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydrodss.cells.book import Book
+from hydrodss.cells.problems import Problems
+from hydrodss.inputs.overlay.book import ENSEMBLES, Overlaid, laid_over
+from hydrodss.inputs.overlay.periods import Daily, joined, sheet_of, timed_days
+from hydrodss.inputs.overlay.table import without
+from hydrodss.scenarios.draws import expected_factors
+from hydrodss.study import sheets
+from hydrodss.study.model.calendar import Days
+from hydrodss.study.model.series import Series, Span, View
+from hydrodss.study.model.study import Study
+
+
+def under_readings(study: Study, readings: Book) -> Overlaid:
+    overlaid = laid_over(study, without(readings, sheets.START))
+    if title := readings.title_of(sheets.START.name):
+        overlaid.put(sheets.ACTUALS.name, ())  # its measured storages would win
+        overlaid.put(title, readings.sheets[title])
+        overlaid.whole.add(title)
+    return overlaid
+
+
+def on_ensemble_mean(study: Study, readings: Book) -> Study:
+    """An ensemble's mean would win over read inflows, and scale read prices and loads. So it goes beneath them."""
+    given = (readings.title_of(sheet.name) for sheet in (sheets.INFLOWS, sheets.PRICES, sheets.LOAD))
+    if not (study.forecast and study.listed.ensemble and any(given)):
+        return study
+    days, lengths = Days.of(study.steps), [step.days for step in study.steps]
+    factors = expected_factors(study, Span(study.steps, View.FORECAST, Problems()))
+    load, price = (np.repeat(each, lengths, axis=0).reshape(len(days), -1) for each in factors)
+
+    def daily(series: Series, factor: np.ndarray) -> np.ndarray:
+        return np.where(timed_days(study, series), np.nan, series.daily(days) * factor)
+
+    means: dict[str, Daily] = {"Inflows": {(): daily(study.inflows, np.ones(1))}}
+    if not np.allclose(price, 1):
+        means["Prices"] = {(market.name,): daily(market.price, price) for market in study.power.markets}
+    if not np.allclose(load, 1):
+        areas = study.power.areas
+        means["Load"] = {(area.name if len(areas) > 1 else None,): daily(area.load, load) for area in areas}
+    result = Overlaid(study.book, without(study.forecast, *ENSEMBLES))
+    for sheet in (each for each in (sheets.INFLOWS, sheets.PRICES, sheets.LOAD) if means.get(each.name)):
+        expected = Book(sheets={sheet.name: sheet_of(study, sheet, means[sheet.name], {})})
+        result.put(sheet.name, joined(study, sheet, study.forecast, expected))
+    return replace(study, forecast=result.book, listed=replace(study.listed, ensemble=()))

@@ -1,0 +1,29 @@
+"""The public functions of the day's and the night's work. docs/routine.md shows them at work."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hydrodss.api import Listener, PathLike, load, monitor_of
+from hydrodss.files.workbook import read_workbook
+from hydrodss.project.project import Project
+
+if TYPE_CHECKING:
+    from hydrodss.planning.today import Today
+
+
+def readings(project: PathLike | Project, workbook: PathLike) -> Project:
+    """The project with the day's readings, from which `hourly` then starts. Doubts about them are Python warnings."""
+    from hydrodss.inputs.readings import with_readings
+
+    read, doubts = with_readings(load(project), read_workbook(Path(workbook)))
+    for doubt in doubts:
+        warnings.warn(f"{doubt.where}: {doubt.message}", stacklevel=2)
+    return read
+
+
+def today(project: PathLike | Project, *, progress: Listener = None) -> "Today":
+    """Each lake against its plan at the latest readings, with its water value, and whether a new plan is `due`."""
+    from hydrodss.planning.today import today_of
+
+    return today_of(load(project), monitor_of(progress))
