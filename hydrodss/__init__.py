@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from hydrodss.project.project import Project
     from hydrodss.project.results import Fix, Plan
     from hydrodss.risks import alerts, budget, drawdown, hedge, position
-    from hydrodss.routine import readings, today
+    from hydrodss.routine import prepare, readings, review, today
 
 __all__ = [
     "Fix",
@@ -79,8 +79,10 @@ __all__ = [
     "outages",
     "plan",
     "position",
+    "prepare",
     "readings",
     "remove_case",
+    "review",
     "run",
     "sample",
     "save",

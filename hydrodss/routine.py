@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from hydrodss.api import Listener, PathLike, load, monitor_of
 from hydrodss.files.workbook import read_workbook
+from hydrodss.project import signing
 from hydrodss.project.project import Project
 
 if TYPE_CHECKING:
@@ -27,3 +28,13 @@ def today(project: PathLike | Project, *, progress: Listener = None) -> "Today":
     from hydrodss.planning.today import today_of
 
     return today_of(load(project), monitor_of(progress))
+
+
+def prepare(project: PathLike | Project, by: str, comment: str = "") -> Project:
+    """The project with its last plan handed to the reviewer, as `project.signoffs[-1]`."""
+    return signing.prepared(load(project), by, comment)
+
+
+def review(project: PathLike | Project, by: str, comment: str = "", *, send_back: bool = False) -> Project:
+    """The project with its last plan checked, or sent back with the comment."""
+    return (signing.sent_back if send_back else signing.checked)(load(project), by, comment)

@@ -24,6 +24,8 @@ OWN_OPTIONS: dict[str, Command] = {
     "readings": Command("routine.readings", "Take this morning's readings, and set each lake against its plan."),
     "hourly": Command("hourly.hourly", "The coming days by the hour, for the control room."),
     "explain": Command("water_values.explain", "Why a plant's water is worth what it is: what becomes of more of it."),
+    "prepare": Command("signing.prepare", "Hand the last plan to its reviewer."),
+    "review": Command("signing.review", "Say that the last plan is checked, or send it back with a comment."),
     "approve": Command("looking_back.approve", "Freeze the last plan, with who approves it and when."),
     "case": Command("what_if.case", "Add or replace a case and run it; or adopt it, or remove it."),
     "cases": Command("what_if.cases", "Run the cases that are out of date, and set all side by side."),

@@ -12,7 +12,7 @@ from hydrodss.cells.when import Period, When
 from hydrodss.dispatch.planes import Planes
 from hydrodss.files.members import Json, Members, need, texts, typed
 from hydrodss.policy.cuts import CutSet
-from hydrodss.policy.policy import METHODS, Policy, Training
+from hydrodss.policy.policy import ACCURACIES, METHODS, Policy, Training
 from hydrodss.policy.storage_grid import Grid
 from hydrodss.policy.values import CutValues, GridValues, WaterValues
 from hydrodss.progress import Sweep
@@ -48,6 +48,7 @@ def write_training(training: Training) -> Json:
 
 def read_training(saved: Json) -> Training:
     need(saved["method"] in METHODS and isinstance(saved["stopped"], str), "training")
+    need(saved.get("accuracy", "standard") in ACCURACIES, "training")
     figures = [saved[name] for name in ("value", "iterations", "lp_solves", "seconds")]
     figures += [sweep[name] for sweep in saved["sweeps"] for name in ("number", "seconds", "value")]
     blanks = [

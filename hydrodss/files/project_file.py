@@ -1,10 +1,13 @@
 """The `.hydrodss` file: a zip of JSON and plain arrays. docs/project-file.md describes it. Nothing in it is code."""
 
+import getpass
 import hashlib
 import io
 import json
 import zipfile
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +29,39 @@ class ChangedOnDisk(InputError):
     """Saving would overwrite what someone else has saved meanwhile."""
 
 
+@dataclass(frozen=True)
+class Saved:
+    by: str
+    when: datetime
+
+    def __str__(self) -> str:
+        return f"{self.by or 'Someone'} saved it on {self.when:%Y-%m-%d at %H:%M}"
+
+
+def user_name() -> str:
+    """The name that the user logs in with, if there is one."""
+    with suppress(KeyError, OSError, ImportError):
+        return getpass.getuser()
+    return ""
+
+
+def last_saved(path: Path) -> Saved | None:
+    """Reads only the file's end. None if it does not say, as an earlier release's does not."""
+    with (
+        suppress(OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile),
+        zipfile.ZipFile(unlimited(path)) as zipped,
+    ):
+        saved = json.loads(zipped.comment)
+        return Saved(str(saved["by"]), datetime.fromisoformat(saved["when"]))
+    return None
+
+
 def project_bytes(project: Project) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         index = {"format": FORMAT, "program": VERSION} | parts.write_project(project, Writer(archive))
         archive.writestr(INDEX, json.dumps(index, allow_nan=False))
+        archive.comment = json.dumps({"by": user_name(), "when": f"{datetime.now():%Y-%m-%dT%H:%M}"}).encode()
     return buffer.getvalue()
 
 
@@ -52,7 +83,8 @@ def save_bytes(content: bytes, path: Path, expected: str | None = None) -> str:
     def check_stamp() -> None:
         if expected is not None and (stamp := stamp_of(path)) != expected:
             what = "changed" if stamp else "moved or deleted"
-            message = f"This file was {what} since you opened it, so nothing was saved. Save under another name."
+            who = f" ({saved})" if (saved := last_saved(path)) else ""
+            message = f"This file was {what} since you opened it{who}, so nothing was saved. Save under another name."
             raise ChangedOnDisk([Problem("error", Place(str(path)), message)])
 
     write_atomically(path, content, check_stamp)

@@ -11,6 +11,7 @@ from hydrodss.project.approval import Approval
 from hydrodss.project.case import Case
 from hydrodss.project.kept import rebuilt
 from hydrodss.project.project import Project
+from hydrodss.project.signoff import CHECKED, PREPARED, SENT_BACK, Signoff
 
 
 def write_project(project: Project, out: Members) -> Json:
@@ -30,6 +31,7 @@ def write_project(project: Project, out: Members) -> Json:
         "comments": project.comments,
         "logo": optional(project.logo, out.blob),
         "readings": shelf.book(project.readings),
+        "signoffs": [write_content(each, shelf) for each in project.signoffs if each.plan in project.plans],
         "all_plans": shelf.plans,
     }
 
@@ -62,7 +64,15 @@ def read_project(index: Json, source: Members) -> Project:
         comments=typed(index["comments"], str),
         logo=optional(index["logo"], source.blob),
         readings=optional(index.get("readings"), live),
+        signoffs=tuple(_read_signoff(saved, shelf) for saved in index.get("signoffs", ())),
     )
+
+
+def _read_signoff(saved: Json, shelf: ReadingShelf) -> Signoff:
+    signoff: Signoff = typed(rebuilt(read_content(saved, shelf)), Signoff)
+    need(signoff.step in (PREPARED, CHECKED, SENT_BACK) and isinstance(signoff.when, datetime), "signoff")
+    texts([signoff.by, signoff.comment])
+    return signoff
 
 
 def _write_approval(approval: Approval, shelf: WritingShelf) -> Json:

@@ -13,6 +13,7 @@ from hydrodss.project.explanation import Explanation
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.results import Comparison, Simulation
 from hydrodss.project.risks import Alerts, Budget, Drawdown, Hedge, Position
+from hydrodss.project.signoff import Signoff
 
 RECORDS: dict[str, type] = {
     "Alerts": Alerts,
@@ -33,6 +34,7 @@ RECORDS: dict[str, type] = {
     "Position": Position,
     "QuickChange": QuickChange,
     "Review": Review,
+    "Signoff": Signoff,
     "Simulation": Simulation,
     "Verdict": Verdict,
 }

@@ -72,6 +72,7 @@ class Training:
     doubts: tuple[str, ...] = ()  # a sentence for each check that failed
     checks: tuple[str, ...] = ()  # and one for each that passed
     regime_count: int | None = None  # that it was trained with
+    accuracy: str = "standard"  # that it aimed for
 
     @property
     def sound(self) -> bool:

@@ -182,6 +182,7 @@ class _Run:
             doubts=doubts,
             checks=checks,
             regime_count=learner.regime_count,
+            accuracy=self.options.accuracy,
         )
         transitions = np.array([stage.outcomes.transition for stage in problem.horizon])
         regimes = problem.regimes

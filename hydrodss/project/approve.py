@@ -7,6 +7,7 @@ from hydrodss.cells.problems import refusal
 from hydrodss.project.approval import Approval
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
+from hydrodss.project.signoff import SENT_BACK
 
 
 def approved(project: Project, by: str, comment: str | None = None, plan: Plan | None = None) -> Project:
@@ -23,10 +24,14 @@ def approved(project: Project, by: str, comment: str | None = None, plan: Plan |
             "Approval",
             "This plan is out of date: the inputs or the water values have changed. Make the plan again, then approve.",
         )
+    signoffs = project.signoffs_of(plan)
+    if signoffs and signoffs[-1].step == SENT_BACK:
+        raise refusal("Approval", f"This plan must first be made, prepared or checked again. {signoffs[-1]}")
     previous = project.previous_plan(plan)
     if project.approval_of(plan):  # the earlier approval keeps its own pages
         plan = replace(plan)
-        project = project.changed(plans=(*project.plans, plan))
+        signed = (replace(each, plan=plan) for each in signoffs)
+        project = project.changed(plans=(*project.plans, plan), signoffs=(*project.signoffs, *signed))
     approval = Approval(
         plan,
         by.strip(),

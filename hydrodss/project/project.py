@@ -14,6 +14,7 @@ from hydrodss.project.approval import Approval
 from hydrodss.project.case import Case
 from hydrodss.project.kept import Kept
 from hydrodss.project.results import Plan
+from hydrodss.project.signoff import Signoff
 from hydrodss.project.terms import Term, first_day, terms_of
 from hydrodss.scenarios.generate import ScenarioSet, format_2_basis, generate, scenario_basis
 from hydrodss.study.assemble import read_study
@@ -43,6 +44,7 @@ class Project:
     comments: str = field(default="", repr=False)  # the engineer's, for the plan that is yet to be approved
     logo: bytes | None = field(default=None, repr=False)  # a PNG or JPEG file's content
     readings: Book | None = field(default=None, repr=False)  # the day's, which only the schedule and the bids see
+    signoffs: tuple[Signoff, ...] = field(default=(), repr=False)  # oldest first
 
     @cached_property
     def study(self) -> Study:
@@ -142,6 +144,9 @@ class Project:
     def approval_of(self, plan: Plan) -> Approval | None:
         return next((each for each in reversed(self.approvals) if each.plan is plan), None)
 
+    def signoffs_of(self, plan: Plan) -> list[Signoff]:
+        return [each for each in self.signoffs if each.plan is plan]
+
     @cached_property
     def terms(self) -> dict[Plan, Term]:
         return terms_of(self.plans)
@@ -193,6 +198,7 @@ class Project:
             approvals=(approval,),
             comments=approval.comment,
             logo=approval.logo,
+            signoffs=self.signoffs,
         )
 
     def case_named(self, name: str) -> Case:

@@ -201,8 +201,14 @@ class Report:
     footer: str = ""  # the page number is added to it
     signed: bool = False  # whether the first section stands alone on page one, with lines to sign
     prepared: tuple[str, str] | None = None  # by whom and when, written on the line for it
+    checked: tuple[str, str] | None = None  # likewise; there is a line for it only if it is filled
     approved: tuple[str, str] | None = None  # likewise
     logo: bytes = b""  # a PNG or JPEG, beside the title
+
+    @property
+    def signatures(self) -> list[tuple[str, tuple[str, str] | None]]:
+        checked = [("Checked by", self.checked)] if self.checked else []
+        return [("Prepared by", self.prepared), *checked, ("Approved by", self.approved)]
 
     def section(self, title: str) -> Section:
         return next(section for section in self.sections if section.title == title)

@@ -47,9 +47,9 @@ class Stack:
                     starts.append(self._item(starts[-1], item, data))
         signed = front is not None and front.signed
         if front and signed:
-            cells.line_to_sign(starts[-1] + 1, "Prepared by", ", ".join(front.prepared or ()))
-            cells.line_to_sign(starts[-1] + 3, "Approved by", ", ".join(front.approved or ()))
-            starts[-1] += 4
+            for role, filled in front.signatures:
+                cells.line_to_sign(starts[-1] + 1, role, ", ".join(filled or ()))
+                starts[-1] += 2
         cells.finish()
         pixels = 7 * cells.width(0, self.reach) + 5 * self.reach  # Excel's own rule for its default font
         for row, rows, charts in self._shelves:

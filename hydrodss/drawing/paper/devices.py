@@ -67,7 +67,8 @@ def font_warnings(report: Report) -> list[str]:
 
 
 def _printed_texts(report: Report) -> Iterator[str]:
-    yield from (report.title, report.subtitle, report.footer, *report.notices, *(report.approved or ()))
+    names = (text for _, signed in report.signatures for text in signed or ())
+    yield from (report.title, report.subtitle, report.footer, *report.notices, *names)
     for item in (item for section in report.sections if section.printed for item in section.items):
         table = item if isinstance(item, Table) else item.table()
         yield from (table.title, table.note, *(field.header for field in table.fields))

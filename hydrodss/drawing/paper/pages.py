@@ -87,10 +87,10 @@ def _draw_notice(pen: Pen, lines: list[str], width: float, height: float) -> Non
 
 
 def _draw_signing(pen: Pen, width: float, report: Report) -> None:
-    half, y = (width - GUTTER) / 2, SIGNING - NOTE.line - 4
-    for x, role, signed in ((0.0, "Prepared by", report.prepared), (half + GUTTER, "Approved by", report.approved)):
-        name, when = signed or ("", "")
-        for left, length, label, filled in ((x, half - 80, role, name), (x + half - 72, 72, "Date", when)):
+    share, y = (width + GUTTER) / len(report.signatures) - GUTTER, SIGNING - NOTE.line - 4
+    for n, (role, signed) in enumerate(report.signatures):
+        x, (name, when) = n * (share + GUTTER), signed or ("", "")
+        for left, length, label, filled in ((x, share - 80, role, name), (x + share - 72, 72, "Date", when)):
             lines = pen.fonts.wrap(filled, STRONG, length)
             pen.text(left, y - 2 - len(lines) * STRONG.line, lines, STRONG)
             pen.rule(left, y, length)

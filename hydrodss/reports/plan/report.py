@@ -7,6 +7,7 @@ from hydrodss.planning.money import EXPECTED_PATH, FUTURES
 from hydrodss.planning.periods import reported_periods
 from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
+from hydrodss.project.signoff import CHECKED, PREPARED, SENT_BACK
 from hydrodss.reports import assumptions
 from hydrodss.reports.display import TEXT, Display
 from hydrodss.reports.model import Report, Section, Table
@@ -55,6 +56,11 @@ def plan_report(plan: Plan, project: Project) -> Report:
         notices.append(
             "Made with perfect foresight of the expected outcome: a yardstick, and no hedge against the unknown."
         )
+    signoffs = project.signoffs_of(plan)
+    signed = {each.step: (each.by, f"{each.when:%Y-%m-%d %H:%M}") for each in signoffs}
+    standing = signoffs[-1].step if signoffs else ""
+    if standing == SENT_BACK:
+        notices.append(str(signoffs[-1]))
     subtitle = f"{period_text(*month.days)} · made {plan.made:%Y-%m-%d %H:%M}"
     return Report(
         title=f"{study.settings.name}: {'operating plan' if plan.training else 'optimized schedule'}",
@@ -64,6 +70,8 @@ def plan_report(plan: Plan, project: Project) -> Report:
         out_of_date=stale,
         footer=assumptions.footer(study, plan.training),
         signed=True,
+        prepared=signed.get(PREPARED),
+        checked=signed[CHECKED] if standing == CHECKED else None,
         approved=(approval.by, f"{approval.when:%Y-%m-%d %H:%M}") if approval else None,
         logo=project.logo or b"",
     )
