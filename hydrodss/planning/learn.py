@@ -32,7 +32,9 @@ def train_project(
     project = project.with_scenarios(monitor, anew or not earlier)
     assert project.scenarios
     count = len(earlier.regimes) if earlier else None
-    problem = training_problem(project.study, project.scenarios, None if anew and count == 1 else count)
+    if anew and (count == 1 or not project.study.settings.regimes_auto):
+        count = None
+    problem = training_problem(project.study, project.scenarios, count)
     options = options.less(time.monotonic() - began)
     keeper = monitor.keeper
     monitor.keeper = keeper and (lambda policy: keeper(project.changed(policy=policy)))

@@ -84,8 +84,8 @@ class Trial:
     def watch(self) -> Watch:
         """A path bears the name of the year or the trace that it follows, and a number if several follow that one."""
         study, futures, names = self.project.study, self.futures, self.paths.names
-        source = _with_paths(self.project, futures.paths).study if futures.paths else study
-        named = {trace.about: trace for trace in source.listed.ensemble if futures.count is None}
+        own = _with_paths(self.project, futures.paths).study.listed.ensemble if futures.paths else study.listed.traces
+        named = {trace.about: trace for trace in own if futures.count is None}
         if futures.history:
             inflows = DailyInflows(study, years=list(map(int, names)))
         else:
@@ -158,18 +158,17 @@ def _paths(project: Project, futures: Futures, regimes: Regimes, outcomes: list[
     study, scenarios, what_if = project.study, project.scenarios, futures.what_if
     assert scenarios
     seed = study.settings.seed if futures.seed is None else futures.seed
-    traces = len(study.listed.ensemble) if futures.count is None else 0
     if futures.paths:
-        paths = sources.ensemble_paths(_with_paths(project, futures.paths).study, None)
+        paths = sources.listed_paths(_with_paths(project, futures.paths).study)
     elif futures.history:
         paths = sources.historical_paths(study)
     else:
-        count = futures.count or max(futures.usual_count, traces)
-        paths = sources.drawn_paths(outcomes, regimes.start, count, seed)
-        if not traces and not what_if.drought_years and what_if.inflow == 1:
+        if study.listed.traces and futures.count is None:
+            paths = sources.ensemble_paths(study, outcomes, regimes.start, futures.usual_count, seed)
+        else:
+            paths = sources.drawn_paths(outcomes, regimes.start, futures.count or futures.usual_count, seed)
+        if not what_if.drought_years and what_if.inflow == 1:
             return paths  # their regimes are known
-        if traces:
-            paths = sources.ensemble_paths(study, paths)
     if what_if.drought_years:
         paths = sources.with_drought(paths, study, scenarios, what_if.drought_years)
     return sources.with_judged_regimes(

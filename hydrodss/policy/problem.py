@@ -9,8 +9,8 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.problems import InputError, Problems
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import Outcomes, step_outcomes
-from hydrodss.scenarios.regime_kinds import ListedRegimes, Regimes
-from hydrodss.scenarios.regimes import regimes_of
+from hydrodss.scenarios.regime_kinds import Regimes
+from hydrodss.scenarios.regimes import independent, regimes_of
 from hydrodss.study.assemble import read_study
 from hydrodss.study.figures.checks import check_bounded
 from hydrodss.study.figures.figures import Figures
@@ -119,7 +119,7 @@ def on_the_mean(problem: TrainingProblem) -> TrainingProblem:
         factors = np.ones(1), np.ones((1, len(f.hours))), np.ones((1, len(f.price)))
         return replace(stage, outcomes=Outcomes(f.inflow[None], *factors, np.zeros(1, np.int64), np.ones((1, 1))))
 
-    regimes = ListedRegimes(problem.study, ("1",), 0)
+    regimes = independent(problem.study)
     return TrainingProblem(
         problem.study,
         problem.scenarios,

@@ -1,7 +1,7 @@
 """What each scenario means for each step: inflows, a load factor and price factors."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -25,6 +25,15 @@ class Draws:
     load: Floats
     price: Floats  # [scenario, step, block]
     inflow: Floats  # [scenario, step, plant]
+
+    @property
+    def mean_inflow(self) -> Floats:
+        """[step, plant]"""
+        weight = np.maximum(self.probability, 1e-100)  # a step may have no scenario
+        return np.einsum("kt,ktp->tp", weight / weight.sum(axis=0), self.inflow)
+
+    def only(self, chosen: Ints) -> "Draws":
+        return Draws(*(getattr(self, each.name)[chosen] for each in fields(self)))
 
 
 def energy_inflow(study: Study, inflow: Floats, steps: Sequence[Step]) -> Floats:

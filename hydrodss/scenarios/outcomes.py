@@ -1,16 +1,25 @@
-"""Each step's outcomes, with their regimes and chances."""
+"""The model of the future: each step's outcomes, with their regimes and chances.
+
+The scenarios give the usual outcomes. A forecast's spread takes their place in the steps that it speaks of, and its
+means move them.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import Place, Problems
-from hydrodss.scenarios.draws import Draws, draws_of, energy_inflow, expected_factors, moved
+from hydrodss.scenarios.coupling import spread_over
+from hydrodss.scenarios.draws import Draws, draws_of, expected_factors
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.scenarios.regime_kinds import FittedRegimes, Regimes
+from hydrodss.scenarios.members import ensemble_members
+from hydrodss.scenarios.regime_kinds import ListedRegimes, Regimes
+from hydrodss.scenarios.shaping import in_listed_regimes, shaped
+from hydrodss.scenarios.step import PARTS as PARTS
+from hydrodss.scenarios.step import Outcomes as Outcomes
+from hydrodss.scenarios.step import centred, mean_inflows
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study
@@ -18,81 +27,71 @@ from hydrodss.study.model.study import Study
 UNEDITED = 0.01  # a forecast this near to the usual inflow is taken for the template's own figure
 
 
-PARTS = "inflow", "load", "price", "price_level"
-
-
-@dataclass(frozen=True, eq=False)
-class Outcomes:
-    """What may happen in one step. Arrays run over outcomes; scenarios that agree are one outcome."""
-
-    inflow: Floats  # [outcome, plant]
-    load: Floats
-    price: Floats  # [outcome, block]
-    price_level: Floats  # [outcome, market]
-    regime: Ints  # that it leads to
-    weights: Floats  # [previous regime, outcome]: its chance
-
-    @property
-    def parts(self) -> tuple[Floats, Floats, Floats, Floats]:
-        return self.inflow, self.load, self.price, self.price_level
-
-    @cached_property
-    def transition(self) -> Floats:
-        """[previous regime, regime]"""
-        return self.weights @ np.eye(len(self.weights))[self.regime]
-
-    @cached_property
-    def chance(self) -> Floats:
-        """Within its regime, on the whole. Which outcome of a regime comes may also depend on the previous one."""
-        weight = self.weights.sum(axis=0) + 1e-300
-        return weight / np.bincount(self.regime, weight)[self.regime]
-
-    @cached_property
-    def leaning(self) -> Floats:
-        """[previous regime, outcome]: how far its chance is from that of its regime times `chance`."""
-        apart = self.weights - self.transition[:, self.regime] * self.chance
-        return apart * (np.abs(apart).max() > 1e-12)
-
-    @property
-    def spot_factors(self) -> Floats:
-        """[market, outcome, block]"""
-        return self.price_level.T[..., None] * self.price
-
-    def energy(self, study: Study, step: Step) -> Floats:
-        """Each outcome's energy inflow, in GWh."""
-        return energy_inflow(study, self.inflow[:, None], [step])[:, 0]
-
-    def means(self) -> "Outcomes":
-        """One outcome for each regime that has any: the mean of its own."""
-        regimes = np.unique(self.regime)
-        shares = (regimes[:, None] == self.regime) * self.chance
-        inflow, load, price, level = (shares @ part for part in self.parts)
-        return Outcomes(inflow, load, price, level, regimes, self.transition[:, regimes])
-
-
 def step_outcomes(
-    study: Study, scenarios: ScenarioSet, regimes: Regimes, steps: Sequence[Step], view: View, problems: Problems
+    study: Study,
+    scenarios: ScenarioSet,
+    regimes: Regimes,
+    steps: Sequence[Step],
+    view: View,
+    problems: Problems,
+    for_ever: bool = False,
 ) -> list[Outcomes]:
+    """With `for_ever`, the steps are a year that follows itself, as the normal year does, and today is forgotten."""
     span = Span(steps, view, problems)
-    return outcomes_of(study, draws_of(study, scenarios, span), regimes, span)
+    draws, for_ever = draws_of(study, scenarios, span), for_ever or view is View.NORMAL
+    outcomes, regime = usual_outcomes(study, draws, regimes, span, for_ever)
+    if view is View.FORECAST and not for_ever:
+        outcomes = _under_forecast(study, draws, regimes, span, outcomes, regime)
+    return outcomes
 
 
-def outcomes_of(study: Study, draws: Draws, regimes: Regimes, span: Span) -> list[Outcomes]:
-    steps = span.steps
-    problems = span.problems
-    regime, transitions = regimes.assign(draws, span)
-    if isinstance(regimes, FittedRegimes) and span.view is View.FORECAST:
-        draws = _centred(draws, _foretold(study, span), regime, transitions, regimes.start)
+def usual_outcomes(
+    study: Study, draws: Draws, regimes: Regimes, span: Span, for_ever: bool
+) -> tuple[list[Outcomes], Ints]:
+    """From the scenarios alone. Also each [scenario, step]'s regime."""
+    problems, names = span.problems, regimes.usual.names
+    regime, transitions = regimes.usual.assign(draws, span, for_ever)
     expected = np.column_stack([span.mean(span.daily(study.inflows)), *expected_factors(study, span)])
+    rows = spread_over(np.arange(regimes.classes), regimes.classes, len(names))
     outcomes = []
-    for t, step in enumerate(steps):
+    for t, step in enumerate(span.steps):
         each = _outcomes(draws, t, regime[:, t], transitions[t], expected[t], len(study.power.markets))
         for empty in set(np.flatnonzero(transitions[t].any(axis=0))) - set(each.regime):
-            message = f"Regime {regimes.names[empty]} can occur in {step.label} but has no scenario then. Add one."
+            message = f"Regime {names[empty]} can occur in {step.label} but has no scenario then. Add one."
             problems.error(Place("Scenarios"), message)
-        outcomes.append(each)
-    _check_probabilities(study, draws, steps, problems)
-    return outcomes
+        among = spread_over(each.regime, len(names), regimes.classes)
+        outcomes.append(replace(each, regime=among, weights=each.weights[rows]))
+    _check_probabilities(study, draws, span.steps, problems)
+    return outcomes, spread_over(regime, len(names), regimes.classes)
+
+
+def _under_forecast(
+    study: Study, draws: Draws, regimes: Regimes, span: Span, usual: list[Outcomes], regime: Ints
+) -> list[Outcomes]:
+    """A forecast already allows for today's drought, so it is the mean from the Start regime, and not over all."""
+    first = np.eye(regimes.classes)[regimes.start_class]
+    if study.listed.regimes:
+        members = ensemble_members(study, _from_today(draws, usual, first), span) if study.listed.traces else None
+        return in_listed_regimes(study, usual, members) if members else usual
+    members = ensemble_members(study, draws, span)
+    if members is None and isinstance(regimes.usual, ListedRegimes):
+        return usual
+    foretold, expected = _foretold(study, span), draws.mean_inflow
+    if members is None:
+        return centred(usual, first, expected, foretold)
+    today = mean_inflows(usual, first)
+    wanted = today + np.maximum(foretold, members.spoken) * (expected - today)
+    share = np.maximum(foretold, members.covered[:, None]) * (members.spoken < 1)
+    return centred(shaped(study, span, usual, regime, regimes.start_class, members), first, wanted, share)
+
+
+def _from_today(draws: Draws, outcomes: list[Outcomes], chances: Floats) -> Draws:
+    """With each listed scenario's chance from the Start regime. None that has a row is quite out of the question."""
+    probability = draws.probability.copy()
+    for t, each in enumerate(outcomes):
+        chances, regime = chances @ each.transition, draws.regime[:, t]
+        probability[:, t] *= (chances[regime] + 1e-6) / (np.bincount(regime, probability[:, t])[regime] + 1e-300)
+    return replace(draws, probability=probability)
 
 
 def _foretold(study: Study, span: Span) -> Floats:
@@ -102,20 +101,6 @@ def _foretold(study: Study, span: Span) -> Floats:
     given = ~np.isnan(span.daily(replace(inflows, entries=dated, fallback=np.nan)))
     usual = inflows.daily(span.days, View.STUDY)
     return span.mean(given * 1.0) * ~np.isclose(span.mean(span.daily(inflows)), span.mean(usual), rtol=UNEDITED)
-
-
-def _centred(draws: Draws, foretold: Floats, regime: Ints, transitions: Floats, start: int) -> Draws:
-    """A forecast already allows for today's drought, so it is the mean from the Start regime, and not over all."""
-    if not foretold.any():
-        return draws
-    usual = np.maximum(draws.probability, 1e-100)  # a step may have no scenario
-    usual /= usual.sum(axis=0)
-    today, chance = usual.copy(), np.eye(transitions.shape[1])[start]
-    for t, transition in enumerate(transitions):
-        chance = chance @ transition
-        today[:, t] *= chance[regime[:, t]] / np.bincount(regime[:, t], usual[:, t])[regime[:, t]]
-    was, now = (np.einsum("kt,ktp->tp", weight, draws.inflow) for weight in (today, usual))
-    return replace(draws, inflow=moved(draws.inflow, was, was + foretold * (now - was)))
 
 
 def _outcomes(draws: Draws, t: int, regime: Ints, transition: Floats, expected: Floats, markets: int) -> Outcomes:

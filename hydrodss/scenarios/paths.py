@@ -10,7 +10,8 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import Place, Problems, refusal
 from hydrodss.scenarios.draws import Draws, draws_of, energy_inflow, ensemble_draws, linked_factors
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.scenarios.outcomes import Outcomes
+from hydrodss.scenarios.judging import judged_wetness
+from hydrodss.scenarios.step import Outcomes
 from hydrodss.study.model.calendar import Step, add_years
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study
@@ -65,13 +66,13 @@ def draw(chances: Floats, random: np.random.Generator) -> Ints:
     return (total <= uniform[:, None] * total[:, -1:]).sum(axis=1).clip(max=chances.shape[1] - 1)
 
 
-def drawn_paths(outcomes: Sequence[Outcomes], start: int, count: int, seed: int) -> Paths:
-    """From the outcomes and chances that training uses, so that they hold it to its promise."""
+def drawn_paths(outcomes: Sequence[Outcomes], start: int, count: int, seed: int, trace: Ints | None = None) -> Paths:
+    """From the outcomes and chances that training uses. Each path keeps to its `trace` while an ensemble lasts."""
     random = np.random.default_rng([seed, 1])
     regime = np.full(count, start)
     steps = []
     for each in outcomes:
-        k = draw(each.weights[regime], random)
+        k = draw(each.weights[regime] if trace is None else each.on_traces(trace, regime), random)
         regime = each.regime[k]
         steps.append((*(part[k] for part in each.parts), regime))
     source = "drawn by regime" if len(outcomes[0].transition) > 1 else "drawn step by step"
@@ -81,47 +82,45 @@ def drawn_paths(outcomes: Sequence[Outcomes], start: int, count: int, seed: int)
     )
 
 
+def ensemble_paths(study: Study, outcomes: Sequence[Outcomes], start: int, count: int, seed: int) -> Paths:
+    """Each trace equally often, in about `count` paths; or once, if nothing else is uncertain."""
+    traces = study.listed.traces
+    weight = _trace_draws(study).probability.max(axis=1)
+    is_all = all(each.follows is not None and (each.follows > 0).sum() == len(traces) for each in outcomes)
+    repeats = 1 if is_all else max(count // len(traces), 1)
+    trace = np.tile(np.arange(len(traces)), repeats)
+    names = tuple(traces[k].about + (f" ({n // len(traces) + 1})" if repeats > 1 else "") for n, k in enumerate(trace))
+    return replace(
+        drawn_paths(outcomes, start, len(trace), seed, trace),
+        source=f"the forecast's ensemble of {len(traces)} traces",
+        names=names,
+        probability=weight[trace] / weight[trace].sum(),
+    )
+
+
+def listed_paths(study: Study) -> Paths:
+    """The traces of its ensemble as they are, which must cover every step."""
+    draws, traces = _trace_draws(study), study.listed.ensemble
+    covered, weight = draws.probability.any(axis=0), draws.probability.max(axis=1)
+    if not covered.all():
+        day = study.steps[int(covered.argmin())].start
+        raise refusal(Place(traces[0].sheet, in_forecast=True), f"The paths have no row for {day}. Cover every step.")
+    paths = Paths.of_inflows(study, "listed paths", tuple(trace.about for trace in traces), draws.inflow)
+    return replace(paths, probability=weight / weight.sum(), load=draws.load, price=draws.price)
+
+
+def _trace_draws(study: Study) -> Draws:
+    draws = ensemble_draws(study, _span(study))
+    if not draws.probability.any():
+        place = Place(study.listed.ensemble[0].sheet, in_forecast=True)
+        raise refusal(place, "No trace lies within the horizon. Check the dates.")
+    return draws
+
+
 def _runs(study: Study, draws: Draws) -> list[Ints]:
     """The steps that follow one scenario: those of one year, for as long as the scenarios and their chances stay."""
     changes = ~np.isclose(draws.probability[:, 1:], draws.probability[:, :-1]).all(axis=0)
     return np.split(np.arange(len(study.steps)), 1 + np.flatnonzero(changes | (np.diff(year_numbers(study.steps)) > 0)))
-
-
-def _following(
-    study: Study, source: str, names: tuple[str, ...], probability: Floats, draws: Draws, chosen: Ints
-) -> Paths:
-    at = chosen, np.arange(chosen.shape[1])
-    paths = Paths.of_inflows(study, source, names, draws.inflow[at])
-    return replace(paths, probability=probability, load=draws.load[at], price=draws.price[at])
-
-
-def ensemble_paths(study: Study, beyond: Paths | None) -> Paths:
-    """Past their end the traces go on as `beyond` does, each several times over; without it they must not end."""
-    draws = ensemble_draws(study, _span(study))
-    traces = study.listed.ensemble
-    covered = draws.probability.any(axis=0)
-    weight = draws.probability.max(axis=1)
-    if not weight.any():
-        raise refusal(Place(traces[0].sheet, in_forecast=True), "No trace lies within the horizon. Check the dates.")
-    if beyond is None and not covered.all():
-        day = study.steps[int(covered.argmin())].start
-        raise refusal(Place(traces[0].sheet, in_forecast=True), f"The paths have no row for {day}. Cover every step.")
-    repeats = 1 if beyond is None or covered.all() else len(beyond.names) // len(traces)
-    trace = np.tile(np.arange(len(traces)), repeats)
-    names = tuple(traces[k].about + (f" ({n // len(traces) + 1})" if repeats > 1 else "") for n, k in enumerate(trace))
-    source = "listed paths" if beyond is None else f"the forecast's ensemble of {len(traces)} traces"
-    paths = _following(
-        study,
-        source,
-        names,
-        weight[trace] / weight[trace].sum(),
-        draws,
-        np.repeat(trace[:, None], len(study.steps), axis=1),
-    )
-    if beyond:
-        for name in ("inflow", "load", "price"):
-            getattr(paths, name)[:, ~covered] = getattr(beyond, name)[: len(trace), ~covered]
-    return paths
 
 
 def historical_paths(study: Study) -> Paths:
@@ -156,29 +155,7 @@ def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes]
     """Each step's likeliest regime, from the inflows so far: never from those to come."""
     seen = energy_inflow(study, paths.inflow, study.steps)
     energies = [each.energy(study, step) for each, step in zip(outcomes, study.steps, strict=True)]
-    return replace(paths, regime=judged_regimes(seen, outcomes, energies, start))
-
-
-def judged_regimes(seen: Floats, outcomes: Sequence[Outcomes], energies: Sequence[Floats], start: int) -> Ints:
-    """[path, step], from the energy inflows `seen` [path, step] and those of each step's outcomes.
-
-    A hidden Markov filter: belief(r) is proportional to sum(belief before x transition to r) x N(seen; mean of r, v),
-    where v is the variance within the regimes.
-    """
-    count = len(outcomes[0].transition)
-    regime = np.zeros(seen.shape, np.int64)
-    if count == 1:
-        return regime
-    belief = np.eye(count)[np.full(len(seen), start)]
-    for t, (each, energy) in enumerate(zip(outcomes, energies, strict=True)):
-        mean = np.bincount(each.regime, each.chance * energy, count)
-        variance = max((each.chance * (energy - mean[each.regime]) ** 2).sum() / count, 1e-3 * energy.var(), 1e-30)
-        prior = belief @ each.transition
-        score = np.where(prior > 0, np.log(prior + 1e-300) - (seen[:, t, None] - mean) ** 2 / (2 * variance), -np.inf)
-        belief = np.exp(score - score.max(axis=1, keepdims=True))
-        belief /= belief.sum(axis=1, keepdims=True)
-        regime[:, t] = belief.argmax(axis=1)
-    return regime
+    return replace(paths, regime=judged_wetness(seen, outcomes, energies, start))
 
 
 def with_drought(paths: Paths, study: Study, scenarios: ScenarioSet, years: int) -> Paths:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Place, Problems
+from hydrodss.scenarios.coupling import spread_over
 from hydrodss.scenarios.draws import Draws
 from hydrodss.scenarios.wetness import Chain
 from hydrodss.study.model.calendar import Step
@@ -20,7 +21,7 @@ class ListedRegimes:
     names: tuple[str, ...]
     start: int
 
-    def assign(self, draws: Draws, span: Span) -> tuple[Ints, Floats]:
+    def assign(self, draws: Draws, span: Span, for_ever: bool) -> tuple[Ints, Floats]:
         """Each [scenario, step]'s regime, and the chances [step, previous regime, regime]."""
         count = len(self.names)
         if count == 1:
@@ -30,7 +31,7 @@ class ListedRegimes:
             chances[:, previous, regime] = span.means(series)[:, 0]
         # The normal year follows itself, so any regime that its last step leads to may come before its first.
         possible = np.arange(count) == self.start
-        if span.view is View.NORMAL:
+        if for_ever:
             possible = chances[-1].any(axis=0) if chances[-1].any() else np.ones(count, bool)
         for t, step in enumerate(span.steps):
             listed = np.bincount(draws.regime[:, t], draws.probability[:, t], count) > 0
@@ -78,17 +79,35 @@ class FittedRegimes:
         """The median one. In the first step, the moves from it are those that `start_chances` give."""
         return int((self.start_chances.cumsum() <= 0.5 + 1e-9).sum())
 
-    def assign(self, draws: Draws, span: Span) -> tuple[Ints, Floats]:
+    def assign(self, draws: Draws, span: Span, for_ever: bool) -> tuple[Ints, Floats]:
         chain = self.coming if span.view is View.FORECAST else self.usual
         # A step belongs to the month of its middle day, and regimes change only between months.
         months = [(step.middle.month - self.first_month) % 12 for step in span.steps]
         stay = np.eye(len(chain.entry))
         # The normal year follows itself.
         moves = np.array([stay if old == new else chain.moves[new] for old, new in pairwise([months[-1], *months])])
-        if span.view is not View.NORMAL:
+        if not for_ever:
             moves[0] = chain.moves[months[0]] if months[0] else chain.entry
             moves[0, self.start] = self.start_chances @ moves[0]
         return chain.classes[:, months], moves
 
 
-Regimes = ListedRegimes | FittedRegimes
+@dataclass(frozen=True, eq=False)
+class Regimes:
+    """All that water values are kept apart by."""
+
+    usual: ListedRegimes | FittedRegimes
+    classes: int  # of wetness. An ensemble may need more than the usual ones, which are then spread over them
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        own = self.usual.names
+        return own if len(own) == self.classes else tuple(str(n + 1) for n in range(self.classes))
+
+    @property
+    def start_class(self) -> int:
+        return int(spread_over(np.array(self.usual.start), len(self.usual.names), self.classes))
+
+    @property
+    def start(self) -> int:
+        return self.start_class

@@ -9,6 +9,7 @@ from hydrodss.cells.problems import fold, refusal, suggestion
 from hydrodss.scenarios.draws import energy_inflow
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regimes
+from hydrodss.scenarios.shaping import classes_for
 from hydrodss.scenarios.start_regime import judged_start, typed_start
 from hydrodss.scenarios.wetness import Wetness, wetness_of
 from hydrodss.study.model.study import Study
@@ -17,26 +18,39 @@ __all__ = ["Regimes", "energy_inflow", "regimes_of"]
 
 
 def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None) -> Regimes:
-    """`trained` is the count that some water values were learned with. Auto keeps it, so that they stay usable."""
+    """`trained` is the count that some water values were learned with. It is kept, so that they stay usable."""
     settings = study.settings
     if study.listed.regimes:
-        return _listed(study)
-    count = settings.regime_count
+        return Regimes(_listed(study), len(study.listed.regimes))
+    count = classes = settings.regime_count
+    needed = classes_for(len(study.listed.traces))
     if settings.regimes_auto:
-        count = trained or max(each.best_count() for each in _wetness(study, scenarios))
-    start = typed_start(study, count)
-    if count == 1:
-        return independent(study)
-    usual, coming = _wetness(study, scenarios)
-    if min(usual.most_regimes, coming.most_regimes) < count:
-        message = f"Fitting {count} regimes needs that many scenarios in every month. Lower it, or add some."
-        raise refusal(settings.place("Regime count"), message)
-    chances = judged_start(study, usual, usual.chain(count)) if start is None else np.eye(count)[start]
-    return FittedRegimes(study.steps[0].start.month, chances, usual.chain(count), coming.chain(count))
+        count = classes = trained or 0
+        if classes in (0, needed) and classes != 1:
+            best = max(each.best_count() for each in _wetness(study, scenarios))
+            classes = trained or max(best, needed)
+            count = min(best, classes)
+    elif "Regime count" not in settings.places:
+        classes = trained or needed
+    return Regimes(_fitted(study, scenarios, count), classes)
 
 
 def independent(study: Study) -> Regimes:
-    return ListedRegimes(study, ("1",), 0)
+    return Regimes(ListedRegimes(study, ("1",), 0), 1)
+
+
+def _fitted(study: Study, scenarios: ScenarioSet, count: int) -> FittedRegimes | ListedRegimes:
+    start = typed_start(study, count)
+    if count == 1:
+        return independent(study).usual
+    usual, coming = _wetness(study, scenarios)
+    if min(usual.most_regimes, coming.most_regimes) < count:
+        if study.settings.regimes_auto:  # the count was an ensemble's
+            return _fitted(study, scenarios, min(usual.best_count(), coming.best_count()))
+        message = f"Fitting {count} regimes needs that many scenarios in every month. Lower it, or add some."
+        raise refusal(study.settings.place("Regime count"), message)
+    chances = judged_start(study, usual, usual.chain(count)) if start is None else np.eye(count)[start]
+    return FittedRegimes(study.steps[0].start.month, chances, usual.chain(count), coming.chain(count))
 
 
 @lru_cache(maxsize=4)

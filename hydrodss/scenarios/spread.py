@@ -8,8 +8,9 @@ from hydrodss.cells.problems import Place, Problems
 from hydrodss.cells.when import Period
 from hydrodss.scenarios.draws import draws_of, energy_inflow
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.scenarios.outcomes import Outcomes, outcomes_of
+from hydrodss.scenarios.outcomes import usual_outcomes
 from hydrodss.scenarios.regime_kinds import Regimes
+from hydrodss.scenarios.step import Outcomes, sd_of_total
 from hydrodss.scenarios.wetness import FEWEST_MEMBERS
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.model.calendar import Step, add_years, year_of_steps
@@ -47,7 +48,7 @@ def annual_spread(study: Study, scenarios: ScenarioSet, regimes: Regimes, proble
     totals = energy_inflow(study, draws.inflow, year.steps).sum(axis=1)
     weight = draws.probability.max(axis=1) + 1e-300
     data = float(np.sqrt(np.cov(totals, aweights=weight, ddof=0)))
-    model = _model_sd(study, list(year.steps), outcomes_of(study, draws, regimes, year))
+    model = _model_sd(study, list(year.steps), usual_outcomes(study, draws, regimes, year, year.view is View.NORMAL)[0])
     if model < LEAST_SHARE * data and np.ptp(totals) > 0 and len(year.days) >= 365 and not study.listed.regimes:
         _warn_of_lost_droughts(study, len(totals), model / data, problems)
     return Spread(data, model)
@@ -72,20 +73,10 @@ def _warn_of_lost_droughts(study: Study, scenarios: int, share: float, problems:
 
 
 def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> float:
-    """Exact, by carrying each regime's chance and its first two moments of the running total through the year."""
     count = len(outcomes[0].transition)
     yearly = np.linalg.multi_dot([np.eye(count), *(each.transition for each in outcomes)])
     chance = np.full(count, 1 / count) @ np.linalg.matrix_power(yearly, 64)
-    first, second = np.zeros((2, count))
-    for step, each in zip(steps, outcomes, strict=True):
-        energy = each.energy(study, step)
-        energy -= chance @ each.weights @ energy
-        p, m1, m2 = np.array([chance, first, second]) @ each.weights
-        chance, first, second = (
-            np.bincount(each.regime, moment, count).astype(float)
-            for moment in (p, m1 + p * energy, m2 + 2 * m1 * energy + p * energy**2)
-        )
-    return float(np.sqrt(max(second.sum() - first.sum() ** 2, 0)))
+    return sd_of_total(outcomes, [each.energy(study, step) for each, step in zip(outcomes, steps, strict=True)], chance)
 
 
 def check_centred(study: Study, outcomes: list[Outcomes], figures: list[Figures], problems: Problems) -> None:

@@ -102,11 +102,8 @@ def steady_problem(study: Study, scenarios: ScenarioSet, regime_count: int | Non
     except InputError as refused:
         raise InputError(map(_about_every_year, refused.problems)) from None
     # Only the forecast's view scales the outcomes to a lasting change of inflow.
-    scaled = step_outcomes(study, scenarios, regimes, study.steps, View.FORECAST, Problems())
-    year = [
-        replace(stage, outcomes=replace(each, weights=stage.outcomes.transition[:, each.regime] * each.chance))
-        for stage, each in zip(year, scaled, strict=True)
-    ]
+    scaled = step_outcomes(study, scenarios, regimes, study.steps, View.FORECAST, Problems(), for_ever=True)
+    year = [replace(stage, outcomes=each) for stage, each in zip(year, scaled, strict=True)]
     following = [replace(stage, step=step) for stage, step in zip(year, study.normal_steps, strict=True)]
     return TrainingProblem(study, scenarios, regimes, [replace(stage, normal=False) for stage in year], following)
 

@@ -59,7 +59,7 @@ def test_what_a_lake_has_no_room_for_goes_down_the_river(room, peak):
     project = river(f"Tank|0|1000|{1000 - room}|0||1|Town\nTown|0|0|0|0||", "Full|Tank|Storage|1000", october(29))
     answer = hydrodss.alerts(project)
     assert answer.tables["peaks"].groupby("plant")["flow"].max().tolist() == approx([peak, peak], abs=1e-6)
-    assert chances(answer)["Full"] == answer.tables["refill"]["chance"][0] == approx(float(room < 620))
+    assert [chances(answer)["Full"], answer.tables["refill"]["chance"][0]] == approx([float(room < 620)] * 2)
     if room == 100:
         assert answer.tables["refill"]["usual_day"][0] == date(2026, 10, int(np.ceil((100 - 10) / QUIET)))
 

@@ -1,11 +1,11 @@
 """Regime count Auto, the Start regime, regimes under a forecast, and listed regimes that cannot occur yet."""
 
-from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pytest
 from pytest import approx
+from rivers import LASTING, drawn, flows, problem_of, river
 from studies import PLANT_COLUMNS, book, lake, refused, settings
 
 import hydrodss
@@ -14,40 +14,11 @@ from hydrodss.inputs.roll import rolled
 from hydrodss.planning.review import review_scenarios
 from hydrodss.planning.update import update_project
 from hydrodss.policy.policy import Options
-from hydrodss.policy.problem import training_problem
 from hydrodss.progress import Monitor
-from hydrodss.scenarios.paths import drawn_paths
 from hydrodss.scenarios.regimes import regimes_of
 from hydrodss.whatif.cases import changed_by
 
 STORED = Path(__file__).parents[1] / "files" / "fixtures" / "format-2-history.hydrodss"
-
-
-def flows(memory):
-    """Sixty years of a river whose monthly inflow remembers that share of the last month's surplus."""
-    random, surplus, months = np.random.default_rng(3), 0.0, []
-    for _ in range(720):
-        surplus = memory * surplus + np.sqrt(1 - memory**2) * random.standard_normal()
-        months.append(round(8 * np.exp(0.4 * surplus), 3))
-    return months
-
-
-def river(months, start="2020-01-01", forecast=None, Actuals=None, **more):
-    """Its record runs from 1960."""
-    rows = (f"{date(1960 + n // 12, n % 12 + 1, 1)}|{flow}" for n, flow in enumerate(months))
-    return lake(
-        forecast,
-        Study=settings("24 months", start, Discount_rate=8, **more),
-        Plants=f"{PLANT_COLUMNS}\nLake|0|1500|800|15|2|",
-        Inflow_history="\n".join(["Date|Lake", *rows]),
-        Load="All\n18",
-        Thermal="Plant|Max|Cost\nCoal|2|30\nGas|3|100\nOil|13|900",
-        Actuals=Actuals,
-        **dict.fromkeys(("Inflows", "Markets", "Prices")),
-    )
-
-
-LASTING = flows(0.9)
 ENDS_DRY = [*LASTING[:-6], *[3] * 6]
 
 
@@ -55,14 +26,9 @@ def regimes(project, trained=None):
     return regimes_of(project.study, hydrodss.make_scenarios(project).scenarios, trained)
 
 
-def problem_of(project):
-    return training_problem(project.study, hydrodss.make_scenarios(project).scenarios)
-
-
 def futures(project):
     """Inflows [future, month]."""
-    problem = problem_of(project)
-    return drawn_paths([stage.outcomes for stage in problem.horizon], problem.regimes.start, 4000, 1).inflow[..., 0]
+    return drawn(project).inflow[..., 0]
 
 
 def mean_inflows(project):
@@ -154,7 +120,7 @@ def test_a_bad_count_or_start_regime_is_refused():
 def test_the_start_regime_follows_the_latest_history_or_actuals(flow, start):
     assert regimes(river([*LASTING[:-4], *[flow] * 4], Regime_count=3)).start == start
     actuals = f"Date|To|Plant|Inflow\n2024-10-01|2024-12-31|Lake|{flow}"
-    assert regimes(river(LASTING, "2025-01-01", Actuals=actuals, Regime_count=3)).start == start
+    assert regimes(river(LASTING, "2025-01-01", sheets={"Actuals": actuals}, Regime_count=3)).start == start
 
 
 def test_a_drought_tells_less_the_longer_ago_the_record_ends():

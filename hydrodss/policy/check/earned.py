@@ -60,13 +60,15 @@ def _on_outside(passes: Passes, steering: Learning, paths: Paths, start: int) ->
 
 
 def on_the_record(passes: Passes, steering: Learning) -> Beside | None:
-    """None without a record as long as the horizon.
+    """None without a record as long as the horizon, or where a forecast has a spread of its own.
 
     The record begins in every kind of year and knows only inflows. So the model's futures start in every regime, and
     have no chance in their loads and prices; and the record is made as much wetter or drier as the forecast is.
     """
     learner = passes.learner
     study = learner.study
+    if study.listed.traces:
+        return None
     try:
         record = sources.historical_paths(study)
     except InputError:
@@ -99,11 +101,12 @@ def on_the_traces(passes: Passes, steering: Learning, promised: float) -> Beside
     """On a forecast's ensemble, which the plan's futures follow. None without one."""
     learner = passes.learner
     study, start = learner.study, learner.problem.regimes.start
-    traces = len(study.listed.ensemble)
+    traces = len(study.listed.traces)
     if not traces:
         return None
-    paths = sources.ensemble_paths(study, _drawn(passes, start, max(FUTURES, traces), study.settings.seed))
-    values = _on_outside(passes, steering, paths, start)
+    outcomes = [stage.outcomes for stage in learner.problem.horizon]
+    paths = sources.ensemble_paths(study, outcomes, start, FUTURES, study.settings.seed)
+    values = values_on(passes, steering, paths, today(passes.state, steering, [start] * len(paths.names)))
     mean = float(paths.probability @ values)
     error = 2 * float(np.sqrt(paths.probability @ (values - mean) ** 2 / traces))
     return Beside(mean, promised, promised - error, promised + error)

@@ -17,3 +17,8 @@ class Listed:
     regimes: tuple[str, ...]
     transitions: dict[tuple[int, int], Series]
     ensemble: tuple[Series, ...]
+
+    @property
+    def traces(self) -> tuple[Series, ...]:
+        """The ensemble, if it has a spread to tell of. A lone trace is only a forecast of the mean."""
+        return self.ensemble if len(self.ensemble) > 1 else ()

@@ -14,6 +14,8 @@ from hydrodss.study.model.series import Entry, Series
 from hydrodss.study.reading.reading import Reading
 from hydrodss.study.schema.inflows import REGIMES, SCENARIOS, TRACES
 
+FEWEST_TRACES = 3
+
 
 def read_listed(reading: Reading) -> Listed:
     rows = reading.rows(SCENARIOS)
@@ -30,6 +32,12 @@ def read_listed(reading: Reading) -> Listed:
     if ensemble:
         place = Place(ensemble[0].sheet, in_forecast=True)
         reading.changes.append(Change(place, "Ensemble", "", None, f"{len(ensemble)} traces"))
+        if 1 < len(ensemble) < FEWEST_TRACES:
+            reading.problems.warn(
+                place,
+                f"These {len(ensemble)} traces are taken as all that can happen, and so few miss the driest and "
+                "wettest years. Give more, or put their mean in Inflows to keep the usual spread.",
+            )
     return Listed(scenarios, weighted, regimes, _transitions(reading, regimes), ensemble)
 
 

@@ -1,0 +1,127 @@
+"""What may happen in one step, and what a row of such steps comes to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from hydrodss.arrays import Floats, Ints
+from hydrodss.scenarios.draws import Draws, energy_inflow, moved
+from hydrodss.study.model.calendar import Step
+from hydrodss.study.model.study import Study
+
+PARTS = "inflow", "load", "price", "price_level"
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """How a step's regime follows from a running total of the energy inflow above its mean."""
+
+    keep: float  # the share of the last step's total
+    mean: float
+    edges: Floats
+    regimes: Ints  # between the edges
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """What may happen in one step. Arrays run over outcomes; scenarios that agree are one outcome."""
+
+    inflow: Floats  # [outcome, plant]
+    load: Floats
+    price: Floats  # [outcome, block]
+    price_level: Floats  # [outcome, market]
+    regime: Ints  # that it leads to
+    weights: Floats  # [previous regime, outcome]: its chance
+    follows: Floats | None = field(default=None, compare=False)  # [trace, outcome]: its chance on an ensemble's trace
+    signal: Signal | None = field(default=None, compare=False)
+
+    @classmethod
+    def merged(cls, draws: Draws, t: int, regime: Ints, weights: Floats, markets: int) -> tuple["Outcomes", Ints]:
+        """From a step's draws, with weights [previous regime, draw]. Also the outcome that each draw became."""
+        plants = draws.inflow.shape[2]
+        table = np.column_stack([regime, draws.inflow[:, t], draws.load[:, t], draws.price[:, t]])
+        table, same = np.unique(table, axis=0, return_inverse=True)
+        summed = np.array([np.bincount(same.ravel(), row) for row in weights], float)
+        inflow, load, price = table[:, 1 : 1 + plants], table[:, 1 + plants], table[:, 2 + plants :]
+        level = np.ones((len(table), markets))
+        return cls(inflow, load, price, level, table[:, 0].astype(np.int64), summed), same.ravel()
+
+    @property
+    def parts(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self.inflow, self.load, self.price, self.price_level
+
+    @cached_property
+    def transition(self) -> Floats:
+        """[previous regime, regime]"""
+        return self.weights @ np.eye(len(self.weights))[self.regime]
+
+    @cached_property
+    def chance(self) -> Floats:
+        """Within its regime, on the whole. Which outcome of a regime comes may also depend on the previous one."""
+        weight = self.weights.sum(axis=0) + 1e-300
+        return weight / np.bincount(self.regime, weight)[self.regime]
+
+    @cached_property
+    def leaning(self) -> Floats:
+        """[previous regime, outcome]: how far its chance is from that of its regime times `chance`."""
+        apart = self.weights - self.transition[:, self.regime] * self.chance
+        return apart * (np.abs(apart).max() > 1e-12)
+
+    @property
+    def spot_factors(self) -> Floats:
+        """[market, outcome, block]"""
+        return self.price_level.T[..., None] * self.price
+
+    def on_traces(self, trace: Ints, previous: Ints) -> Floats:
+        """[path, outcome]: in proportion to its chance, for paths on those traces after those regimes."""
+        return self.weights[previous] if self.follows is None else self.follows[trace]
+
+    def energy(self, study: Study, step: Step) -> Floats:
+        """Each outcome's energy inflow, in GWh."""
+        return energy_inflow(study, self.inflow[:, None], [step])[:, 0]
+
+    def means(self) -> "Outcomes":
+        """One outcome for each regime that has any: the mean of its own."""
+        regimes = np.unique(self.regime)
+        shares = (regimes[:, None] == self.regime) * self.chance
+        inflow, load, price, level = (shares @ part for part in self.parts)
+        return Outcomes(inflow, load, price, level, regimes, self.transition[:, regimes])
+
+
+def outcome_chances(outcomes: Sequence[Outcomes], first: Floats) -> list[Floats]:
+    """Of each step's outcomes, from the chances of the regime before the first."""
+    chances = []
+    for each in outcomes:
+        chances.append(first @ each.weights)
+        first = first @ each.transition
+    return chances
+
+
+def mean_inflows(outcomes: Sequence[Outcomes], first: Floats) -> Floats:
+    """[step, plant]"""
+    return np.array([p @ each.inflow for each, p in zip(outcomes, outcome_chances(outcomes, first), strict=True)])
+
+
+def centred(outcomes: Sequence[Outcomes], first: Floats, wanted: Floats, share: Floats) -> list[Outcomes]:
+    """With each mean inflow [step, plant] moved that share of the way to the wanted one."""
+    if not share.any():
+        return list(outcomes)
+    was = mean_inflows(outcomes, first)
+    now = was + share * (wanted - was)
+    return [replace(each, inflow=moved(each.inflow, was[t], now[t])) for t, each in enumerate(outcomes)]
+
+
+def sd_of_total(outcomes: Sequence[Outcomes], figures: Sequence[Floats], first: Floats) -> float:
+    """Of the sum of each step's figure [outcome]. Exact, by carrying each regime's chance and first two moments."""
+    chance, count = first, len(first)
+    mean, square = np.zeros((2, count))
+    for each, figure in zip(outcomes, figures, strict=True):
+        x = figure - chance @ each.weights @ figure
+        p, m1, m2 = np.array([chance, mean, square]) @ each.weights
+        chance, mean, square = (
+            np.bincount(each.regime, moment, count).astype(float)
+            for moment in (p, m1 + p * x, m2 + 2 * m1 * x + p * x**2)
+        )
+    return float(np.sqrt(max(square.sum() - mean.sum() ** 2, 0)))
