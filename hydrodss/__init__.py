@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from hydrodss.project.project import Project
     from hydrodss.project.results import Fix, Plan
     from hydrodss.risks import alerts, budget, drawdown, hedge, position
-    from hydrodss.routine import prepare, readings, review, today
+    from hydrodss.routine import prepare, readings, refresh, review, today
 
 __all__ = [
     "Fix",
@@ -81,6 +81,7 @@ __all__ = [
     "position",
     "prepare",
     "readings",
+    "refresh",
     "remove_case",
     "review",
     "run",

@@ -11,6 +11,7 @@ from hydrodss.project.project import Project
 
 if TYPE_CHECKING:
     from hydrodss.planning.today import Today
+    from hydrodss.refreshing import Refreshed
 
 
 def readings(project: PathLike | Project, workbook: PathLike) -> Project:
@@ -38,3 +39,14 @@ def prepare(project: PathLike | Project, by: str, comment: str = "") -> Project:
 def review(project: PathLike | Project, by: str, comment: str = "", *, send_back: bool = False) -> Project:
     """The project with its last plan checked, or sent back with the comment."""
     return (signing.sent_back if send_back else signing.checked)(load(project), by, comment)
+
+
+def refresh(
+    project: PathLike | Project, folder: PathLike | None = None, *, accept: bool = False, progress: Listener = None
+) -> "Refreshed":
+    """Read the sources, make what is due, and write it to the folder. The result has the `project` and `faults`."""
+    from hydrodss import refreshing
+
+    return refreshing.refresh(
+        load(project), monitor_of(progress), None if folder is None else Path(folder), accept=accept
+    )

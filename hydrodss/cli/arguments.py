@@ -22,6 +22,8 @@ class Command(NamedTuple):
 
 OWN_OPTIONS: dict[str, Command] = {
     "readings": Command("routine.readings", "Take this morning's readings, and set each lake against its plan."),
+    "sources": Command("routine.sources", "The imports that the project remembers."),
+    "refresh": Command("routine.refresh", "Read the sources' newest files, make what is due, and write it out."),
     "hourly": Command("hourly.hourly", "The coming days by the hour, for the control room."),
     "explain": Command("water_values.explain", "Why a plant's water is worth what it is: what becomes of more of it."),
     "prepare": Command("signing.prepare", "Hand the last plan to its reviewer."),
@@ -144,7 +146,7 @@ def parser(called: str = "") -> Parser:
     forecast.add_argument("--months", type=int, default=12, metavar="N")
     for sub in (export, forecast):
         sub.add_argument("-o", "--output", type=Path, required=True, metavar="X.xlsx")
-    series = command("series", "Show how an agency's file is read, or add it to a copy of a study.", "FILE")
+    series = command("series", "Show how an agency's file is read, or add it to a project or a study's copy.", "FILE")
     if called == "series":
         from hydrodss.cli.series import add_options
 

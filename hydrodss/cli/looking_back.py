@@ -20,11 +20,13 @@ from hydrodss.lookback.review_plan import FIGURES, review_plan
 from hydrodss.project.answers import Review
 from hydrodss.project.approve import approved
 from hydrodss.project.project import Project
+from hydrodss.project.source import ACTUALS
 from hydrodss.reports.actuals.report import review_report
 from hydrodss.reports.backtest.report import backtest_report
 from hydrodss.reports.plan.report import plan_report
 from hydrodss.series.into import actuals as into_actuals
 from hydrodss.series.reader import read_series
+from hydrodss.series.sources.importing import file_for, imported, source_of
 
 
 def approve_options(sub: ArgumentParser) -> None:
@@ -50,6 +52,7 @@ def actuals_options(sub: ArgumentParser) -> None:
     sub.add_argument("--from-file", type=Path, metavar="F", help="add a workbook's sheet Actuals, or an agency's file")
     sub.add_argument("--figure", choices=into_actuals.FIGURES, help="what an agency's file holds")
     sub.add_argument("--as", dest="name", default="", metavar="NAME", help="the plant, area or market that it is of")
+    sub.add_argument("--remember", action="store_true", help="an agency's file as a source, for refresh to read")
     sub.add_argument("--clear", action="store_true", help="first forget the actuals that the project has gathered")
     sub.add_argument("--month", metavar="DATE", help="a day in the month or week (default: the latest with actuals)")
     add_output(sub)
@@ -59,7 +62,9 @@ def actuals_options(sub: ArgumentParser) -> None:
 
 def actuals(arguments: Namespace, console: Console) -> None:
     check_output(arguments, *REPORTS)
-    if (arguments.figure and not arguments.from_file) or (arguments.name and not arguments.figure):
+    if (arguments.figure and not arguments.from_file) or (
+        (arguments.name or arguments.remember) and not arguments.figure
+    ):
         raise refusal("--figure", "An agency's file takes --from-file, --figure and --as together.")
     month = day_in("--month", arguments.month) if arguments.month else None
     changes = bool(arguments.from_file or arguments.clear)
@@ -84,6 +89,12 @@ def actuals(arguments: Namespace, console: Console) -> None:
 
 
 def _with_file(project: Project, arguments: Namespace, console: Console) -> Project:
+    if arguments.remember:
+        request = request_of(arguments, arguments.from_file, into_actuals.FIGURES[arguments.figure][1])
+        source = source_of(request, ACTUALS, arguments.name, figure=arguments.figure)
+        done = imported(project, source, file_for(request.path))
+        console.warn(done.warnings)
+        return done.project
     if arguments.figure:
         series = read_series(request_of(arguments, arguments.from_file, into_actuals.FIGURES[arguments.figure][1]))
         for note in series.notes:

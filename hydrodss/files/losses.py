@@ -14,6 +14,7 @@ def loss_of(earlier: Project, project: Project, from_workbook: bool) -> str:
         f"{len(earlier.plans)} plans": _plans if len(earlier.plans) > 1 else _nothing,
         "an approved plan": lambda of: {(each.plan.made, each.plan.value, each.by, each.when) for each in of.approvals},
         "a review": lambda of: {(each.step, each.by, each.when) for each in of.signoffs},
+        "sources": lambda of: {each.key for each in of.sources},
         "cases": lambda of: {(case.name, case.changes.fingerprint, case.quick) for case in of.cases},
         "actuals": lambda of: {row for grid in (of.actuals.sheets.values() if of.actuals else ()) for row in grid},
         "readings": lambda of: {of.readings.fingerprint} if of.readings else set(),

@@ -12,6 +12,7 @@ from hydrodss.project.case import Case
 from hydrodss.project.kept import rebuilt
 from hydrodss.project.project import Project
 from hydrodss.project.signoff import CHECKED, PREPARED, SENT_BACK, Signoff
+from hydrodss.project.source import ORDER, Source
 
 
 def write_project(project: Project, out: Members) -> Json:
@@ -32,6 +33,7 @@ def write_project(project: Project, out: Members) -> Json:
         "logo": optional(project.logo, out.blob),
         "readings": shelf.book(project.readings),
         "signoffs": [write_content(each, shelf) for each in project.signoffs if each.plan in project.plans],
+        "sources": [write_content(each, shelf) for each in project.sources],
         "all_plans": shelf.plans,
     }
 
@@ -64,6 +66,7 @@ def read_project(index: Json, source: Members) -> Project:
         comments=typed(index["comments"], str),
         logo=optional(index["logo"], source.blob),
         readings=optional(index.get("readings"), live),
+        sources=tuple(_read_source(saved, shelf) for saved in index.get("sources", ())),
         signoffs=tuple(_read_signoff(saved, shelf) for saved in index.get("signoffs", ())),
     )
 
@@ -73,6 +76,13 @@ def _read_signoff(saved: Json, shelf: ReadingShelf) -> Signoff:
     need(signoff.step in (PREPARED, CHECKED, SENT_BACK) and isinstance(signoff.when, datetime), "signoff")
     texts([signoff.by, signoff.comment])
     return signoff
+
+
+def _read_source(saved: Json, shelf: ReadingShelf) -> Source:
+    source: Source = typed(rebuilt(read_content(saved, shelf)), Source)
+    need(source.into in ORDER and isinstance(source.stale_after, int | float), "source")
+    texts([source.folder, source.pattern, source.kind, source.name, source.file, source.stamp])
+    return source
 
 
 def _write_approval(approval: Approval, shelf: WritingShelf) -> Json:

@@ -14,6 +14,7 @@ from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.results import Comparison, Simulation
 from hydrodss.project.risks import Alerts, Budget, Drawdown, Hedge, Position
 from hydrodss.project.signoff import Signoff
+from hydrodss.project.source import Source
 
 RECORDS: dict[str, type] = {
     "Alerts": Alerts,
@@ -36,6 +37,7 @@ RECORDS: dict[str, type] = {
     "Review": Review,
     "Signoff": Signoff,
     "Simulation": Simulation,
+    "Source": Source,
     "Verdict": Verdict,
 }
 

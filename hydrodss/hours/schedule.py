@@ -22,7 +22,7 @@ from hydrodss.planning.control import follow
 from hydrodss.planning.learn import knowing_forecast
 from hydrodss.planning.plan import policy_warnings
 from hydrodss.planning.schedule import expected_outcomes
-from hydrodss.planning.today import forward_level_sold
+from hydrodss.planning.today import fixes_ahead, forward_level_sold
 from hydrodss.planning.trial import Futures, trial_of
 from hydrodss.policy.course import Course
 from hydrodss.policy.policy import Options
@@ -33,7 +33,7 @@ from hydrodss.project.results import Fix
 from hydrodss.study.figures.checks import check_bounded
 from hydrodss.study.hourly.periods import Periods, periods_of
 from hydrodss.study.hourly.timetable import USUAL_DAYS, Timetable, timetable_of
-from hydrodss.study.model.calendar import Step, step_of
+from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.clock import moment_text
 from hydrodss.study.model.study import Study
 from hydrodss.study.schema.limit_kinds import FIXED
@@ -102,9 +102,7 @@ def _plan_fixes(project: Project, steps: Sequence[Step]) -> list[Fix]:
     plan = project.plans[-1] if project.plans else None
     if plan is None or project.plan_status(plan) != "done":
         return []
-    ends = [step_of(fix.day, plan.study.steps) for fix in plan.fixes]
-    ahead = [fix for fix, step in zip(plan.fixes, ends, strict=True) if step and step.end > steps[0].start]
-    return [replace(fix, day=max(fix.day, steps[0].start)) for fix in ahead if fix.day < steps[-1].end]
+    return fixes_ahead(plan, steps)
 
 
 def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: Sequence[Ledger]) -> HourlyProblem:

@@ -1,17 +1,24 @@
 """The day's readings. They lie over the live forecast for the hourly schedule and the bids, and for nothing else."""
 
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
 
-from hydrodss.cells.book import Book, moment_in
+from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, Place, Problem, Problems, fold, refusal
 from hydrodss.cells.reading import shown
-from hydrodss.inputs.actuals import actuals_in, with_actuals
+from hydrodss.inputs.actuals import actuals_in, with_actuals, with_forecast_actuals
 from hydrodss.inputs.forecasts import filled_sheets, is_only_start, table_in, with_forecast
 from hydrodss.inputs.overlay.book import ENSEMBLES, has_periods
-from hydrodss.inputs.overlay.days_ahead import on_ensemble_mean, under_readings
+from hydrodss.inputs.overlay.days_ahead import (
+    day_of,
+    hourly_lines,
+    on_ensemble_mean,
+    under_readings,
+    without_past_hours,
+)
 from hydrodss.inputs.overlay.table import Line, Typed, cell_of, only, without
+from hydrodss.inputs.slips import slips
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.assemble import read_study
@@ -38,7 +45,7 @@ def with_readings(project: Project, book: Book) -> tuple[Project, list[Problem]]
     problems.raise_errors()
     if not filled:
         raise refusal(book.name, "This workbook has no readings. Give it a sheet such as Start, Prices or Outages.")
-    earlier = standing_readings(project)
+    before, earlier = project, standing_readings(project)
     moment, last = moment_of(study, book), moment_of(study, earlier)
     if moment and moment < start_of(study):
         began = f"The live forecast begins later, at {moment_text(start_of(study))}."
@@ -52,7 +59,8 @@ def with_readings(project: Project, book: Book) -> tuple[Project, list[Problem]]
         new = _with_other_lakes(study, earlier, new)
     if new.sheets:
         warnings += _checked(study, new)
-        project = project.changed(readings=_gathered(study, earlier, new))
+        project = project.changed(readings=_gathered(study, without_past_hours(earlier, moment or last), new))
+        warnings += [Problem("warning", _place("Readings"), each) for each in _slips(before, project)]
     if moment:
         project = with_actuals(project, _storages(as_of_today(project).study))
     if sheets.ACTUALS in filled:
@@ -88,16 +96,15 @@ def is_of_today(study: Study, project: Project) -> bool:
 
 
 def starting_from_readings(project: Project) -> Project:
-    """With the readings in its live forecast, so that the next plan begins from them."""
+    """With the readings' storages, outages and limits in its live forecast, so that the next plan begins from them."""
     study, readings = project.study, standing_readings(project)
     if not (moment := moment_of(study, readings)):
         raise refusal("Readings", "There are no readings of the lakes' levels. Give those first.")
-    start = table_in(readings, sheets.START)
+    start, lasting = table_in(readings, sheets.START), only(readings, sheets.OUTAGES, sheets.LIMITS)
     grid = start.with_lines([line | {"date": Typed(moment.date())} for line in start.lines]).grid()
-    overlaid = under_readings(
-        study, replace(readings, sheets={**without(readings, sheets.START).sheets, "Start": grid})
-    )
-    return project.changed(inputs=overlaid.inputs, forecast=overlaid.book)
+    overlaid = under_readings(study, Book("Readings", {**lasting.sheets, "Start": grid}))
+    actuals = with_forecast_actuals(project).actuals
+    return project.changed(inputs=overlaid.inputs, forecast=overlaid.book, actuals=actuals)
 
 
 def standing_readings(project: Project) -> Book:
@@ -109,9 +116,8 @@ def standing_readings(project: Project) -> Book:
     kept = dict(only(readings, sheets.OUTAGES, sheets.LIMITS).sheets)
     for sheet in filter(has_periods, filled_sheets(readings)):
         table = table_in(readings, sheet)
-        days = {hour.date() for line in table.lines if (hour := moment_in(cell_of(line, "When")))}
-        if ahead := {day for day in days if day >= project.study.steps[0].start}:
-            kept[sheet.name] = table.with_lines([line for line in table.lines if _day_of(line) in ahead]).grid()
+        if ahead := [line for day, line in hourly_lines(table) if day >= project.study.steps[0].start]:
+            kept[sheet.name] = table.with_lines(ahead).grid()
     return Book(readings.name, kept)
 
 
@@ -138,7 +144,7 @@ class _Held:
         return isinstance(other, _Held) and other.book.fingerprint == self.book.fingerprint
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _today(study: Study, readings: _Held) -> Study:
     try:
         overlaid = under_readings(on_ensemble_mean(study, readings.book), readings.book)
@@ -149,6 +155,10 @@ def _today(study: Study, readings: _Held) -> Study:
             f"The readings do not fit the study. {fault.place.sheet}: {fault.message} Clear them, and give new ones."
         )
         raise refusal("Readings", message) from refused
+
+
+def _slips(before: Project, after: Project) -> list[str]:
+    return slips(as_of_today(before).study, as_of_today(after).study)
 
 
 def _checked(study: Study, new: Book) -> list[Problem]:
@@ -181,7 +191,7 @@ def _gathered(study: Study, earlier: Book, new: Book) -> Book:
     result = under_readings(under, without(new, sheets.OUTAGES))
     was, now, begins = table_in(earlier, sheets.OUTAGES), table_in(new, sheets.OUTAGES), study.steps[0].start
     told = set(map(_outage, now.lines))
-    standing = [line for line in was.lines if _outage(line) not in told and (_day_of(line, "To") or begins) >= begins]
+    standing = [line for line in was.lines if _outage(line) not in told and (day_of(line, "To") or begins) >= begins]
     now = now.in_units_of(was, study.settings.currency)
     if lines := standing + now.lines:
         result.put(sheets.OUTAGES.name, now.with_lines(lines).grid())
@@ -190,11 +200,6 @@ def _gathered(study: Study, earlier: Book, new: Book) -> Book:
 
 def _outage(line: Line) -> tuple[str, str]:
     return fold(shown(cell_of(line, "Plant"))), fold(shown(cell_of(line, "Reason") or cell_of(line, "From")))
-
-
-def _day_of(line: Line, column: str = "When") -> date | None:
-    cell = cell_of(line, column)
-    return moment.date() if (moment := moment_in(cell)) else cell if isinstance(cell, date) else None
 
 
 def _storages(today: Study) -> list[Actual]:

@@ -1,6 +1,7 @@
 """Where the lakes stand against the plan, and what their water is worth, at the moment of the latest readings."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -13,13 +14,14 @@ from hydrodss.planning.schedule_tables import energy_values, level_of
 from hydrodss.planning.trial import Futures, trial_of
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
-from hydrodss.project.results import Plan
+from hydrodss.project.results import Fix, Plan
 from hydrodss.project.terms import first_day
 from hydrodss.study.hourly.timetable import start_of
+from hydrodss.study.model.calendar import Step, step_of
 from hydrodss.study.model.clock import midnight
 from hydrodss.study.model.study import Study
 
-WEEKLY_SWING = 2.0  # days of full flow, by which a lake may rightly stray from a straight line within a step
+SWING_DAYS = 1.0  # days of full flow, by which a lake may rightly stray from a straight line within a step
 LEAST_SLACK, MOST_SLACK = 0.005, 0.25  # of a lake's range
 
 
@@ -40,7 +42,7 @@ def today_of(project: Project, monitor: Monitor) -> Today:
     study = as_of_today(project).study
     water = water_values_at(project, study, monitor)[: len(study.plants)]
     energy, release = energy_values(study, study.start_storage, water)
-    lakes = against_plan(project).assign(
+    lakes = against_plan(project, plan_in_force(project)).assign(
         water_value=water[study.reservoirs],
         energy_value=energy[study.reservoirs],
         release_cost=release[study.reservoirs],
@@ -68,6 +70,13 @@ def plan_in_force(project: Project) -> Plan | None:
     return next((plan for plan in reversed(project.standing_plans()) if first_day(plan) <= day), None)
 
 
+def fixes_ahead(plan: Plan, steps: Sequence[Step]) -> list[Fix]:
+    """Those of its fixes that still fall in those steps. One for the step under way holds for the rest of that."""
+    own = [(fix, step_of(fix.day, plan.study.steps)) for fix in plan.fixes]
+    ahead = [fix for fix, step in own if step and steps[0].start < step.end and fix.day < steps[-1].end]
+    return [replace(fix, day=max(fix.day, steps[0].start)) for fix in ahead]
+
+
 def forward_level_sold(project: Project) -> float | None:
     """The plan's, for the step that the readings lie in: that position was taken before they were known."""
     study, plan = as_of_today(project).study, plan_in_force(project)
@@ -79,10 +88,9 @@ def forward_level_sold(project: Project) -> float | None:
     return None
 
 
-def against_plan(project: Project) -> pd.DataFrame:
+def against_plan(project: Project, plan: Plan | None) -> pd.DataFrame:
     """Each storage reservoir now, beside the plan's storage and range, which run straight within a step."""
-    study, plan = as_of_today(project).study, plan_in_force(project)
-    rows = []
+    study, rows = as_of_today(project).study, []
     for plant in (study.plants[p] for p in study.reservoirs):
         storage = plant.start_storage
         planned, low, high = _planned(plan, study, plant.name) if plan else (np.nan,) * 3
@@ -110,25 +118,22 @@ def _planned(plan: Plan, today: Study, name: str) -> tuple[float, float, float]:
         ends += [ranges[column].to_numpy(float) for column in ("p10", "p90") if len(ranges)]
     paths = [float(np.interp(passed, days, [rows["start_storage"].iloc[0], *each])) for each in ends]
     room = plant.max_storage - plant.min_storage
-    swing = min(WEEKLY_SWING, passed) * float(plant.curve.flows.max(initial=0)) / 2
+    swing = SWING_DAYS * float(plant.curve.flows.max(initial=0))
     slack = min(max(swing, LEAST_SLACK * room), MOST_SLACK * room)
     return paths[0], max(min(paths) - slack, plant.min_storage), min(max(paths) + slack, plant.max_storage)
 
 
 def why_a_plan_is_due(project: Project) -> tuple[str, ...]:
-    """Solves nothing. Raises InputError."""
-    plan = plan_in_force(project)
-    if plan is None:
+    """Judged by the last plan that was made, approved or not. Solves nothing. Raises InputError."""
+    if not project.plans:
         return ("There is no plan yet.",)
-    day, reasons = as_of_today(project).study.steps[0].start, []
-    latest = project.plans[-1]
-    if day not in project.term_of(plan) and day not in project.term_of(latest):
+    plan, day, reasons = project.plans[-1], as_of_today(project).study.steps[0].start, []
+    if day >= project.term_of(plan).end:
         reasons.append(f"The last plan was for {project.term_of(plan)}.")
-    if first_day(latest) < day:  # else a plan has been made from these very storages
-        lakes = against_plan(project)
-        for side in ("below", "above"):
-            if names := list(lakes["plant"][lakes["side"] == side]):
-                reasons.append(f"{_listed(names)} {'is' if len(names) == 1 else 'are'} {side} the plan's range.")
+    lakes = against_plan(project, plan if first_day(plan) <= day else None)
+    for side in ("below", "above"):
+        if names := list(lakes["plant"][lakes["side"] == side]):
+            reasons.append(f"{_listed(names)} {'is' if len(names) == 1 else 'are'} {side} the plan's range.")
     return tuple(reasons)
 
 

@@ -15,6 +15,7 @@ from hydrodss.project.case import Case
 from hydrodss.project.kept import Kept
 from hydrodss.project.results import Plan
 from hydrodss.project.signoff import Signoff
+from hydrodss.project.source import Source
 from hydrodss.project.terms import Term, first_day, terms_of
 from hydrodss.scenarios.generate import ScenarioSet, format_2_basis, generate, scenario_basis
 from hydrodss.study.assemble import read_study
@@ -44,6 +45,7 @@ class Project:
     comments: str = field(default="", repr=False)  # the engineer's, for the plan that is yet to be approved
     logo: bytes | None = field(default=None, repr=False)  # a PNG or JPEG file's content
     readings: Book | None = field(default=None, repr=False)  # the day's, which only the schedule and the bids see
+    sources: tuple[Source, ...] = field(default=(), repr=False)
     signoffs: tuple[Signoff, ...] = field(default=(), repr=False)  # oldest first
 
     @cached_property
@@ -211,6 +213,13 @@ class Project:
     def with_case(self, case: Case) -> "Project":
         """In the place of the case of that name, or after the others."""
         return self.changed(cases=tuple(({fold(c.name): c for c in self.cases} | {fold(case.name): case}).values()))
+
+    def with_source(self, source: Source) -> "Project":
+        """In the place of any for the same figures."""
+        return self.changed(sources=tuple(({each.key: each for each in self.sources} | {source.key: source}).values()))
+
+    def without_source(self, source: Source) -> "Project":
+        return self.changed(sources=tuple(each for each in self.sources if each.key != source.key))
 
     def case_basis(self, case: Case) -> str:
         """Changes whenever the case would have to be run again."""

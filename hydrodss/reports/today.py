@@ -41,6 +41,9 @@ def today_report(today: Today, project: Project) -> Report:
 def _verdict(today: Today, project: Project) -> Iterator[Item]:
     if today.due:
         yield Text("", (f"A new plan is due. {' '.join(today.due)}",), "doubt")
+    elif today.plan and today.plan is not project.plans[-1]:
+        waiting = f"A newer plan, made {moment_text(project.plans[-1].made)}, is not yet approved."
+        yield Text("", (f"{waiting} The lakes are set against the approved one.",), "doubt")
     elif today.is_read:
         yield Text("", ("Every lake is within the plan's range.",), "good")
     else:

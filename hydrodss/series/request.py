@@ -42,6 +42,7 @@ class Request:
     stamps: str = ""
     time_zone: str = ""
     scale: float = 1.0
+    latest: bool = False  # only a gauge's last reading is wanted
     prefix: str = "--"  # how this file's options begin on the command line
 
     def answered(self, option: str, answer: str | int) -> "Request":

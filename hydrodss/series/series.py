@@ -63,6 +63,7 @@ class Series:
     week_start: date | None = None  # of one of the weekly records
     each_hour: Hours | None = None  # of records under a day
     in_utc: bool = False
+    moment: datetime | None = None  # of a series that is only a gauge's last reading
     name: str = ""
     kind: Kind = "flow"
     unit: str = ""

@@ -33,7 +33,7 @@ def test_one_function_does_only_what_is_needed(planned):
     two = lake(Study=settings("2 months"), Plants=f"{PLANTS}\nTarn|0|50|20|1|1|100", Inflows="When|Lake|Tarn\n|4|1")
     edited = planned.changed(inputs=two.inputs)
     assert plan_work(edited).startswith("Retrains") and states(edited)[2] == "attention"
-    again = made_plan(edited, Monitor())
+    again = made_plan(edited, Monitor(), Options("sdp", (2, 2)))
     assert again.policy.reservoirs == ("Lake", "Tarn") and again.plan_status(again.plans[-1]) == "done"
 
 

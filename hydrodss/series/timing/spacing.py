@@ -12,6 +12,7 @@ from hydrodss.series.request import Source
 from hydrodss.series.series import ADJECTIVES, Series, daily_series
 from hydrodss.series.timing.clocks import Times, counted_from_midnight
 from hydrodss.series.timing.hours import by_hour
+from hydrodss.series.timing.latest import latest_reading
 from hydrodss.series.timing.lengths import until_next
 from hydrodss.series.timing.records import Records, are_readings, ranks, without_repeats, written
 from hydrodss.series.timing.spans import by_span
@@ -25,6 +26,8 @@ ABOUT_A_DAY = (20 * 60, 28 * 60)
 def laid_out(times: Times, values: Floats, lines: Ints, unit: StatedUnit, source: Source) -> Series:
     """`values` are in the file's unit, and NaN where it has none."""
     records = dated(times, values, lines, source)
+    if source.request.latest:
+        return latest_reading(records, times, unit, source)
     if times.ends is not None:
         return by_span(records, unit, source)
     ending = (source.request.stamps or times.stamps) == "end"

@@ -10,10 +10,12 @@ from hydrodss.cells.problems import Problems
 from hydrodss.cells.reading import shown
 from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Basis, Quantity
+from hydrodss.cells.when import When
 from hydrodss.study.model.calendar import Days
 from hydrodss.study.model.changes import Change
 from hydrodss.study.model.series import Entry, Series, View
 
+LATELY = 180  # days: less than a slip of a year would make
 SUSPECT_RATIO = 15
 SHEETS_OF_LIKE_SIZE = ("Inflows", "Load", "Prices")  # where no forecast is that many times the study's figures
 
@@ -45,20 +47,22 @@ def _as_typed(row: Row, name: str) -> str:
     return f"{row[name] / source.unit.factor:.12g} {source.unit_text}"
 
 
+def is_near(when: When, start: int, moved_end: date | None) -> bool:
+    """Under a forecast's own Start, a row is no slip if it has lately passed, or if an update will reach it."""
+    return moved_end is not None and when.last >= start - LATELY and when.first < moved_end.toordinal()
+
+
 def series_changes(
     series: Series, days: Days, weights: Floats | None, problems: Problems, moved_end: date | None
 ) -> list[Change]:
-    """One for each of the forecast's figures. `weights` are the days', by column, where they do not count alike.
-
-    Rows from the horizon's end up to `moved_end` are no slip: an update moves the horizon over them.
-    """
+    """One for each of the forecast's figures. `weights` are the days', by column, where they do not count alike."""
     forecast = [entry for entry in series.entries if entry.in_forecast]
     was, now = series.daily(days, View.STUDY), series.daily(days)
     changes = []
     for entry in forecast:
         covered = days.covered(entry.when)
         if not len(covered):
-            if not (moved_end and days.end.toordinal() <= entry.when.first < moved_end.toordinal()):
+            if not is_near(entry.when, int(days.ordinal[0]), moved_end):
                 problems.warn(entry.place(0), f"{entry.when} lies outside the horizon, so this row changes nothing.")
             continue
         for column in map(int, np.flatnonzero(~np.isnan(entry.values))):

@@ -22,7 +22,7 @@ from hydrodss.study.model.calendar import Days, Step, period_ends
 from hydrodss.study.model.changes import Change
 from hydrodss.study.model.items import Item
 from hydrodss.study.model.series import BlockShares, Entry, Series
-from hydrodss.study.reading.changes import added_row, cell_change, series_changes
+from hydrodss.study.reading.changes import added_row, cell_change, is_near, series_changes
 from hydrodss.study.reading.hourly_rows import hourly_entries, split_hourly
 from hydrodss.study.reading.missing_codes import clear_codes
 from hydrodss.study.reading.settings import read_settings
@@ -235,7 +235,10 @@ class Reading:
                 if end := ends[day]:
                     found.append((row, When.between(day, end)))
                 elif self.steps and len(ends) == 1 and not self.steps[0].start <= day < self.steps[-1].end:
-                    self.problems.warn(row.place("When"), f"{day} lies outside the horizon, so this row is not used.")
+                    start = self.steps[0].start
+                    if not (day < start and is_near(row["When"], start.toordinal(), self.moved_end)):
+                        message = f"{day} lies outside the horizon, so this row is not used."
+                        self.problems.warn(row.place("When"), message)
                 elif self.steps:
                     self.problems.error(
                         row.place("When"),

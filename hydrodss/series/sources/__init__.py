@@ -1,0 +1,1 @@
+"""Imports that are remembered, and read again from their newest files."""
