@@ -47,11 +47,7 @@ class Family:
     def scaled(self, which: int, batch: Any) -> Variants:
         batches = batch.cut if which == STARTS else [batch] * len(self.givens)
         parts = [self._scaled(k, VARYING[which], each) for k, each in enumerate(batches)]
-        if len(parts) == 1:
-            return parts[0]
-        index = np.concatenate([part.index for part in parts])
-        order = np.argsort(index)
-        return Variants(index[order], np.hstack([part.values for part in parts])[:, order])
+        return Variants.joined(parts)
 
     def _scaled(self, k: int, name: str, batch: Any) -> Variants:
         piece = self.step.pieces[k]

@@ -5,8 +5,9 @@ import numpy as np
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
 from hydrodss.dispatch.given import Given
+from hydrodss.dispatch.near_ties import NearTies
 from hydrodss.dispatch.result import Dispatch, read_dispatch
-from hydrodss.dispatch.ties import tie_breaks
+from hydrodss.dispatch.ties import larger_lakes_kept, tie_breaks
 from hydrodss.lp.program import Solve
 
 
@@ -17,15 +18,19 @@ def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve, break_ties: 
     scaling = family.scaling
     _, cost, _, _ = lp.parts
     gains = -cost * scaling.money / scaling.sizes[: lp.width]
-    nudges = tie_breaks(family.step, lp.width) * break_ties
+    nudges = break_ties * (
+        tie_breaks(family.step, lp.width) + larger_lakes_kept(dispatcher.study, family.step, lp.width)
+    )
     cost += nudges
     rows = [piece.positions[name].ravel() for piece in family.step.pieces for name in ("balance", "energy")]
     watched = np.concatenate([np.arange(lp.width), *rows])
     # Each path starts from the basis of the one before, so those with like stocks go together.
     order = np.argsort(given.start.storage @ dispatcher.study.stock_mwh, kind="stable")
     cases = np.column_stack([order, order, order])  # each path's own start, outcome and level
-    answers = solve(family.batch(cases, watched))
-    back = np.argsort(order)
+    batch, back = family.batch(cases, watched), np.argsort(order)
+    answers = solve(batch)
+    if break_ties and (near := NearTies.of(dispatcher.study, [family.step], scaling)):
+        answers = near.evened(batch, answers, solve)
     objective = family.values(answers) + scaling.money * (answers.primal[:, : lp.width] @ nudges)
     primal = family.read(answers, watched)[back, : lp.width].T
     dual = np.zeros((lp.width + lp.height, len(order)))

@@ -10,8 +10,8 @@ from hydrodss.dispatch.chain import Chain, Placed, chain_of
 from hydrodss.dispatch.conditions import pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
+from hydrodss.dispatch.objectives import shown_of_equals
 from hydrodss.dispatch.result import Dispatch, Shadows, read_dispatch, read_shadows
-from hydrodss.dispatch.smoothing import smoothed
 from hydrodss.dispatch.ties import tie_breaks
 
 
@@ -39,10 +39,10 @@ def solve_steps(
             lower[starts[held]] = upper[starts[held]] = step.given.start.storage[: len(held)][held]
     nudges = _nudges(chain)
     cost += nudges
-    exact, primal, _ = chain.chosen()
+    exact, primal, nudged_dual = chain.chosen()
     dual = _duals(exact, nudges)
     if smooth:
-        primal = smoothed(exact, primal, dual)
+        primal = shown_of_equals(exact, dispatcher.study, primal, nudged_dual)
     _, _, lower, upper = exact.lp.parts
     primal = np.clip(primal, lower, upper) + 0.0  # adding zero turns -0.0 into 0.0
     return [read_step(step, primal, dual, gains) for step in exact.steps]

@@ -5,6 +5,7 @@ import numpy as np
 from hydrodss.arrays import Floats
 from hydrodss.dispatch.catalogue import PARTS
 from hydrodss.dispatch.chain import Placed
+from hydrodss.study.model.study import Study
 
 TIE_BREAK = 1e-6  # of a step's typical money, for spilling a typical flow throughout it
 IDLING = 1.01  # water in a poor segment is partly spill, and must not be the cheaper way to be rid of it
@@ -25,4 +26,16 @@ def tie_breaks(step: Placed, width: int) -> Floats:
             at = piece.positions[name]
             if at.size:
                 costs[at[at >= 0]] = TIE_BREAK * np.broadcast_to(weight, at.shape)[at >= 0]
+    return costs
+
+
+def larger_lakes_kept(study: Study, step: Placed, width: int) -> Floats:
+    """A small worth for what each lake keeps, so that no future turns on the order of rows, or on a rounding."""
+    empty, full = study.stock_ranges[:, study.carried]
+    mwh = study.stock_mwh[study.carried]
+    ranks = np.argsort(np.lexsort([study.carried_names, mwh * (full - empty)]))
+    costs = np.zeros(width)
+    costs[step.positions["end"][study.carried]] = (
+        -TIE_BREAK * np.sqrt((1 + ranks) / len(ranks)) * mwh / mwh.max(initial=1e-9)
+    )
     return costs

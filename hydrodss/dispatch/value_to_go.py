@@ -35,6 +35,7 @@ class Cuts:
     base: float  # taken out of the intercepts, to keep the LP's numbers small
     planes: tuple[Planes, ...] = field(default=(), compare=False)  # [regime]
     guides: Mapping[str, float] = field(default_factory=dict, compare=False)  # of the guided plants in their state
+    gap: float = field(default=0.0, compare=False)  # the money by which training left them in doubt
 
     @classmethod
     def of(cls, chances: Floats, planes: Sequence[Planes], near: Floats, guides: Mapping[str, float]) -> "Cuts":

@@ -120,6 +120,15 @@ class Variants:
     index: Ints
     values: Floats  # [variant, index]
 
+    @classmethod
+    def joined(cls, parts: Sequence["Variants"]) -> "Variants":
+        """Of the same variants, for other data each."""
+        if len(parts) == 1:
+            return parts[0]
+        index = np.concatenate([part.index for part in parts])
+        order = np.argsort(index)
+        return cls(index[order], np.hstack([part.values for part in parts])[:, order])
+
 
 class Member(NamedTuple):
     """A column that a choice may use: by leaving its lower bound or, `from_upper`, its upper one."""
@@ -210,6 +219,27 @@ class Batch:
     @classmethod
     def single(cls, lp: LinearProgram) -> "Batch":
         return cls(lp, (), np.zeros((1, 0), np.int64), np.arange(lp.width + lp.height))
+
+    def widened(self, rows: Ints, columns: Ints, entries: Floats, cost: Floats, upper: Floats) -> "Batch":
+        """With more columns, from 0 to `upper`, and more rows that equal 0. `rows` counts from the first of those."""
+        old = self.lp
+        own, own_cost, own_lower, own_upper = old.parts
+        none = np.zeros(rows.max() + 1)
+        every = np.concatenate([old.columns, columns])
+        lp = LinearProgram.of(
+            np.concatenate([old.rows, old.height + rows]),
+            every,
+            np.concatenate([own, entries]),
+            np.concatenate([own_cost, cost]),
+            np.concatenate([own_lower[: old.width], np.zeros(len(cost)), own_lower[old.width :], none]),
+            np.concatenate([own_upper[: old.width], upper, own_upper[old.width :], none]),
+        )
+        variables = np.r_[: old.width, lp.width : lp.width + old.height]
+        costs, lowers, uppers = lp.offsets
+        entry_places = np.argsort(np.argsort(every, kind="stable"))[: len(own)]
+        places = np.concatenate([entry_places, costs + variables[: old.width], lowers + variables, uppers + variables])
+        variants = tuple(replace(each, index=places[each.index]) for each in self.variants)
+        return replace(self, lp=lp, variants=variants, watched=variables[self.watched], basis=None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.problems import refusal, suggestion
-from hydrodss.dispatch.value_to_go import EndValues, ValueToGo
+from hydrodss.dispatch.value_to_go import Cuts, EndValues, ValueToGo
 from hydrodss.policy.values import CutValues, GridValues, WaterValues
 from hydrodss.progress import Sweep
 from hydrodss.study.model.calendar import Step
@@ -127,7 +127,8 @@ class Policy:
         """
         if isinstance(self.values, GridValues) and self.steps[t].days == 1 and t + 1 < len(self.steps):
             return self.values.smoothed_to_go(t + 1, chances)
-        return self.values.to_go(t + 1, chances)
+        to_go = self.values.to_go(t + 1, chances)
+        return replace(to_go, gap=self.gap) if isinstance(to_go, Cuts) else to_go
 
     def known(self, t: int, storages: Floats, regime: int | None = None) -> Flags:
         """[case]: whether training has looked near those storages [case, reservoir] at the start of step t."""

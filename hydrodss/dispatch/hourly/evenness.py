@@ -1,7 +1,6 @@
-"""Of schedules that are worth the same, the one whose outflows change least.
+"""Of hourly schedules that are worth the same, the one that is shown.
 
-By complementary slackness, a schedule is worth as much as the best if every variable and row that has a dual stays
-where it is. Within that freedom a second LP spills as little and as late as it can, and then minimises, for each plant,
+It follows the order of `dispatch/objectives.py`. Its changes of outflow are, for each plant,
 
       Σ_t |outflow[t] − outflow[t − 1]|, and BACKWARDS times more for a change that goes against the load or price
     + ALIKE × Σ_t |outflow[t] − that in the last period with the same load and price|
@@ -9,7 +8,6 @@ where it is. Within that freedom a second LP spills as little and as late as it 
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,41 +16,34 @@ from hydrodss.dispatch.additions import Additions, Terms
 from hydrodss.dispatch.chain import Chain
 from hydrodss.dispatch.hourly.limits import flow_size
 from hydrodss.dispatch.hourly.problem import HourlyProblem, outflow
-from hydrodss.dispatch.smoothing import BACKWARDS, NO_DUAL, SPILLING
+from hydrodss.dispatch.objectives import BACKWARDS, Change, changes, evenly_full, in_proportion, settled
 from hydrodss.dispatch.ties import TIE_BREAK, tie_breaks
+from hydrodss.lp.choosing import SolveOne
+from hydrodss.lp.in_order import Linear, Objective
 
 ALIKE = 2.0
+SPILLING = 1e4  # how much worse spill is than the other things that are avoided
 
 
-class Change(NamedTuple):
-    """terms − base, and what each m³/s of it costs either way."""
-
-    terms: Terms
-    base: float
-    cost_up: float
-    cost_down: float
-
-
-def evened(chain: Chain, problem: HourlyProblem, primal: Floats, dual: Floats) -> Chain:
-    """The second LP, from a best solution of the chain."""
-    face = chain.copy()
-    _, cost, lower, upper = face.lp.parts
-    kept = np.abs(dual) * chain.scaling.sizes / chain.scaling.money > NO_DUAL
-    nearest = np.where(np.abs(primal - lower) <= np.abs(primal - upper), lower, upper)
-    lower[kept] = upper[kept] = np.where(np.isfinite(nearest), nearest, primal)[kept]
-    cost[:] = tie_costs(chain, problem)
-    is_free = (lower < upper).tolist()
-    changes = (change for change in _changes(chain, problem) if any(is_free[column] for column in change.terms))
-    return with_changes(face, changes, chain.scaling.money / flow_size(chain))
+def evenest(chain: Chain, problem: HourlyProblem, primal: Floats, dual: Floats, solve: SolveOne) -> Floats:
+    """From a best solution of the chain."""
+    least_spill = tie_costs(chain, problem) * chain.scaling.sizes[: chain.lp.width] / chain.scaling.money
+    objectives: list[Objective] = [
+        Linear(least_spill),
+        evenly_full(chain, problem.periods.study, chain.steps[-1:]),
+        changes(chain, _changes(chain, problem)),
+        in_proportion(chain),
+    ]
+    return settled(chain, problem.periods.study, primal, dual, objectives, solve)
 
 
-def with_changes(chain: Chain, changes: Iterator[Change], money: float = 1.0) -> Chain:
+def with_changes(chain: Chain, each: Iterator[Change]) -> Chain:
     """Each change gets a row, terms − up + down = base, and those two columns."""
     more = Additions(chain)
     size = flow_size(chain)
-    for change in changes:
-        up = more.column(np.inf, size, money * change.cost_up)
-        down = more.column(np.inf, size, money * change.cost_down)
+    for change in each:
+        up = more.column(np.inf, size, change.cost_up)
+        down = more.column(np.inf, size, change.cost_down)
         more.row(change.terms | {up: -1, down: 1}, change.base, change.base)
     return more.extended()
 

@@ -19,14 +19,14 @@ from hydrodss.dispatch.compiled import CompiledStep
 from hydrodss.dispatch.conditions import Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
-from hydrodss.dispatch.hourly.evenness import Change, evened, tie_costs, with_changes
+from hydrodss.dispatch.hourly.evenness import SPILLING, evenest, tie_costs, with_changes
 from hydrodss.dispatch.hourly.limits import add_held, add_joint_limits, add_kept, add_ramps, open_ponds
 from hydrodss.dispatch.hourly.long_lp import LongSolver
 from hydrodss.dispatch.hourly.problem import HourlyProblem, outflow
 from hydrodss.dispatch.hourly.travel import add_travel
+from hydrodss.dispatch.objectives import Change
 from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.schedule import read_step
-from hydrodss.dispatch.smoothing import SPILLING
 from hydrodss.dispatch.ties import TIE_BREAK
 from hydrodss.dispatch.value_to_go import Nothing
 from hydrodss.lp.highs import heeding
@@ -148,11 +148,7 @@ class HourlySolver:
         """The columns' values, and the duals at the built chain's positions."""
         exact, best, dual = self._best(built.chain, built)
         self._monitor.advance(TASK, 0.3)
-        try:
-            _, primal, _ = evened(exact, problem, best, dual).chosen(self._solver.solve)
-        except SolveFailed:  # rounding has left no room, and the first answer is worth as much
-            primal = best
-        return primal[: exact.lp.width], dual
+        return evenest(exact, problem, best, dual, self._solver.solve)[: exact.lp.width], dual
 
     def _nearby(self, problem: HourlyProblem, built: _Built, anchor: Floats, least_gain: float) -> Floats:
         """The best schedule, if each m³/s by which an outflow leaves the `anchor` costs that share of its worth."""
