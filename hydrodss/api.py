@@ -191,13 +191,13 @@ def compare(
     return compare_projects(load(project), None if later is None else load(later), monitor_of(progress))
 
 
-def write_plan(plan: Plan | Project, path: PathLike) -> None:
-    """Write a plan, or a project's last, as `.xlsx` or `.pdf`."""
+def write_plan(plan: Plan | Project, path: PathLike, *, template: PathLike | None = None) -> None:
+    """Write a plan, or a project's last, as `.xlsx` or `.pdf`; or into a copy of your own workbook, the `template`."""
     from hydrodss.drawing.output import write_report
     from hydrodss.reports.plan.report import plan_report
 
     project = plan if isinstance(plan, Project) else Project(plan.inputs, plan.forecast, plans=(plan,))
-    write_report(plan_report(project.last_plan(), project), Path(path))
+    write_report(plan_report(project.last_plan(), project), Path(path), template=Path(template) if template else None)
 
 
 def run(

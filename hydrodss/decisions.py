@@ -126,6 +126,8 @@ def write_report(
     project: Project,
     path: PathLike,
     answer: OutageCosts | OutagePlan | Review | Backtest | HourlySchedule | OnFutures | None = None,
+    *,
+    template: PathLike | None = None,
 ) -> None:
     """Write one of the project's answers as `.xlsx` or `.pdf`; with none named, its cases side by side."""
     from hydrodss.drawing import output
@@ -154,4 +156,4 @@ def write_report(
             report = report_of(answer, project)
         case _:
             raise TypeError(f"There is no report of a {type(answer).__name__}.")
-    output.write_report(report, Path(path))
+    output.write_report(report, Path(path), template=Path(template) if template else None)

@@ -9,6 +9,7 @@ from typing import Any
 
 from hydrodss.cells.problems import InputError
 from hydrodss.drawing.output import write_report
+from hydrodss.drawing.template import fill_template
 from hydrodss.files.destination import write_somewhere
 from hydrodss.hours.fixes import still_ahead
 from hydrodss.hours.schedule import make_hourly
@@ -26,6 +27,8 @@ from hydrodss.reports.plan.report import plan_report
 from hydrodss.reports.sources import sources_table
 from hydrodss.reports.today import today_report
 from hydrodss.series.sources.reading import Outcome, read_sources
+
+OWN_REPORT = "report.xlsx"
 
 
 @dataclass(eq=False)
@@ -52,13 +55,13 @@ class Refreshed:
 
 
 def refresh(
-    project: Project, monitor: Monitor, folder: Path | None = None, options: Options | None = None, accept: bool = False
+    project: Project, monitor: Monitor, folder: Path | None = None, accept: bool = False, template: Path | None = None
 ) -> Refreshed:
     """Raises InputError only if the project's own study cannot be read, and Cancelled."""
     done = Refreshed(*read_sources(project, monitor, accept))
-    make_what_is_due(done, monitor, options)
+    make_what_is_due(done, monitor)
     if folder:
-        write_outputs(done, folder, monitor)
+        write_outputs(done, folder, monitor, template)
     return done
 
 
@@ -116,10 +119,16 @@ def reports_of(done: Refreshed, monitor: Monitor) -> dict[str, Report]:
     return reports | ({"plan": plan_report(project.plans[-1], project)} if project.plans else {})
 
 
-def write_outputs(done: Refreshed, folder: Path, monitor: Monitor) -> None:
-    for name, report in reports_of(done, monitor).items():
+def write_outputs(done: Refreshed, folder: Path, monitor: Monitor, template: Path | None = None) -> None:
+    """A template may name the figures of any of the reports. The plan's come first."""
+    reports = reports_of(done, monitor)
+    for name, report in reports.items():
         for ending in (".pdf", ".xlsx"):
             _write(done, folder / f"{name}{ending}", partial(write_report, report))
+    if template and reports:
+        ordered = sorted(reports.values(), key=lambda report: report is not reports.get("plan"))
+        ordered[0] = replace(ordered[0], notices=tuple(dict.fromkeys(n for each in ordered for n in each.notices)))
+        _write(done, folder / OWN_REPORT, partial(fill_template, ordered, template))
 
 
 def _write(done: Refreshed, path: Path, write: Callable[[Path], object]) -> None:

@@ -42,11 +42,15 @@ def review(project: PathLike | Project, by: str, comment: str = "", *, send_back
 
 
 def refresh(
-    project: PathLike | Project, folder: PathLike | None = None, *, accept: bool = False, progress: Listener = None
+    project: PathLike | Project,
+    folder: PathLike | None = None,
+    *,
+    accept: bool = False,
+    template: PathLike | None = None,
+    progress: Listener = None,
 ) -> "Refreshed":
     """Read the sources, make what is due, and write it to the folder. The result has the `project` and `faults`."""
     from hydrodss import refreshing
 
-    return refreshing.refresh(
-        load(project), monitor_of(progress), None if folder is None else Path(folder), accept=accept
-    )
+    into, own = (None if each is None else Path(each) for each in (folder, template))
+    return refreshing.refresh(load(project), monitor_of(progress), into, accept, own)

@@ -181,6 +181,11 @@ def add_seed(sub: argparse.ArgumentParser) -> None:
 def add_output(sub: argparse.ArgumentParser, or_project: bool = False) -> None:
     project = ", or .hydrodss to keep it in a project" if or_project else ""
     sub.add_argument("-o", "--output", type=Path, metavar="X", help=f".xlsx or .pdf{project}")
+    add_template(sub)
+
+
+def add_template(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--template", type=Path, metavar="T.xlsx", help="your own workbook, whose named cells are filled")
 
 
 def add_units(sub: argparse.ArgumentParser) -> None:

@@ -102,6 +102,12 @@ def keep_time_limit(arguments: Namespace, console: Console) -> None:
 def check_output(arguments: Namespace, *endings: str) -> None:
     """Before the work and not after it. No command may write over a workbook that it reads."""
     output: Path | None = arguments.output
+    if template := getattr(arguments, "template", None):
+        from hydrodss.drawing.template import opened_template
+
+        if output is None:
+            raise refusal("--template", "Name the workbook to write too, such as -o report.xlsx.")
+        opened_template(template, output)
     if output is None:
         return
     if output.suffix.lower() not in endings:
@@ -150,8 +156,8 @@ def write_output(arguments: Namespace, console: Console, project: Project, repor
         arguments.destination.tell = console.note
         arguments.destination.save(project)
     else:
-        made = report()
+        made, template = report(), getattr(arguments, "template", None)
         write_somewhere(
-            arguments.output, lambda path: write_report(made, path, lambda x: console.note(f"warning: {x}"))
+            arguments.output, lambda path: write_report(made, path, lambda x: console.note(f"warning: {x}"), template)
         )
     console.wrote(arguments.output)

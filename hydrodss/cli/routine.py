@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hydrodss.cells.problems import Place, Problem, refusal
-from hydrodss.cli.arguments import add_effort, add_output, add_units, effort_of, number_in
+from hydrodss.cli.arguments import add_effort, add_output, add_template, add_units, effort_of, number_in
 from hydrodss.cli.common import REPORTS, check_output, write_output
 from hydrodss.cli.console import Console
 from hydrodss.cli.keeping import InPlace
@@ -94,6 +94,7 @@ def _source_json(source: Source) -> dict[str, Any]:
 def refresh_options(sub: ArgumentParser) -> None:
     sub.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: 'NAME outputs', beside the project")
     sub.add_argument("--accept", action="store_true", help="take figures that seem wildly off")
+    add_template(sub)
     add_effort(sub)
     add_units(sub)
 
@@ -110,7 +111,7 @@ def refresh(arguments: Namespace, console: Console) -> int:
     with done.trying("The project"):
         place.save(done.project)
     done.project = place.shown(done.project)
-    write_outputs(done, folder, console.monitor)
+    write_outputs(done, folder, console.monitor, arguments.template)
     for path in done.written:
         console.wrote(path)
     console.warn(Problem("error", Place("Refresh"), fault) for fault in done.faults)

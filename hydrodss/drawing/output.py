@@ -9,9 +9,16 @@ from hydrodss.files.disk import write_atomically
 from hydrodss.reports.model import Report
 
 
-def write_report(report: Report, path: Path, warn: Callable[[str], object] = warnings.warn) -> None:
-    """`warn` is told of letters that no font can draw."""
-    if path.suffix.lower() == ".xlsx":
+def write_report(
+    report: Report, path: Path, warn: Callable[[str], object] = warnings.warn, template: Path | None = None
+) -> None:
+    """`warn` is told of letters that no font can draw, and of notices that a template has no place for."""
+    if template:
+        from hydrodss.drawing.template import fill_template
+
+        for problem in fill_template(report, template, path):
+            warn(f"{problem.where}: {problem.message}")
+    elif path.suffix.lower() == ".xlsx":
         from hydrodss.drawing.excel.workbook import workbook_bytes
 
         write_atomically(path, workbook_bytes(report))

@@ -91,6 +91,8 @@ def write_somewhere(path: Path, write: Callable[[Path], object]) -> None:
     try:
         write(path)
     except InputError as fault:
+        if fault.problems[0].place.row is not None:  # a cell is at fault, and not the file
+            raise
         raise Failure(f"{_reason(fault)} The result is saved as {_written_elsewhere(path, write, fault)}.") from None
 
 

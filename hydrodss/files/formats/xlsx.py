@@ -35,7 +35,7 @@ def read_xlsx(package: Package) -> Contents:
     from_1904 = "workbookPr" in workbook and _is_set(workbook["workbookPr"], "date1904")
     items = _elements(package, package.parts("sharedStrings"))
     strings = [_text_of(item) for item in items if local_name(item) == "si"]
-    shared = Shared(strings, _formats(package), DAY_ZERO_1904 if from_1904 else DAY_ZERO_1900)
+    shared = Shared(strings, style_formats(package), DAY_ZERO_1904 if from_1904 else DAY_ZERO_1900)
     sheets = []
     for entry in workbook["sheets"]:
         link = next(value for name, value in entry.items() if name.endswith("}id"))
@@ -55,7 +55,7 @@ def _elements(package: Package, parts: list[str]) -> Iterator[Element]:
             yield from streamed(source)
 
 
-def _formats(package: Package) -> dict[str | None, Shown]:
+def style_formats(package: Package) -> dict[str | None, Shown]:
     parts = {local_name(part): part for part in _elements(package, package.parts("styles"))}
     own = {int(each.attrib["numFmtId"]): each.attrib["formatCode"] for each in parts.get("numFmts", ())}
     return shown_by_style([int(style.get("numFmtId", 0)) for style in parts.get("cellXfs", ())], own)
@@ -96,7 +96,7 @@ def _read_sheet(title: str, source: IO[bytes], shared: Shared) -> SheetCells:
                 spans = [(int(c.attrib["min"]), int(c.attrib["max"])) for c in element if _is_set(c, "hidden")]
                 sheet.hidden_columns += [n for a, b in spans for n in range(max(a - 1, 0), min(b, MOST_COLUMNS))]
             case "mergeCells":
-                merged += [_span(each.attrib["ref"]) for each in element]
+                merged += [span_of(each.attrib["ref"]) for each in element]
     fill_merged(sheet, merged, shared)
     return sheet
 
@@ -105,7 +105,7 @@ def _is_set(element: Element, flag: str) -> bool:
     return element.get(flag) in ("1", "true")
 
 
-def _position(reference: str) -> tuple[int, int]:
+def position_of(reference: str) -> tuple[int, int]:
     match = _REFERENCE.fullmatch(reference.upper())
     if not match:
         raise ValueError(f"there is no cell {reference}")
@@ -113,9 +113,9 @@ def _position(reference: str) -> tuple[int, int]:
     return int(match[2]) - 1, column - 1
 
 
-def _span(reference: str) -> Span:
+def span_of(reference: str) -> Span:
     first, _, last = reference.partition(":")
-    return (*_position(first), *_position(last or first))
+    return (*position_of(first), *position_of(last or first))
 
 
 def _read_row(sheet: SheetCells, row: Element, number: int, columns: dict[str, int], shared: Shared) -> None:
@@ -125,7 +125,7 @@ def _read_row(sheet: SheetCells, row: Element, number: int, columns: dict[str, i
         if reference := element.get("r"):
             letters = reference.rstrip("0123456789")
             if letters not in columns:
-                columns[letters] = _position(reference)[1]
+                columns[letters] = position_of(reference)[1]
             column = columns[letters]
         else:
             column += 1
