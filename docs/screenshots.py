@@ -1,6 +1,6 @@
 """Remakes the manual's pictures by working through a month in the window: python docs/screenshots.py
 
-It needs a display; on a server, run it under xvfb-run. With --all it pictures every tab of every panel of a project
+It needs a display; on a server, run it under xvfb-run. With --all it pictures every tab of every topic of a project
 instead, for looking over a change to the window.
 """
 
@@ -19,15 +19,16 @@ import hydrodss
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import Place
 from hydrodss.gui import dialogs, jobs
+from hydrodss.gui.pages import PAGE_OF
 from hydrodss.gui.panels.case_work import add_case
-from hydrodss.gui.stages import STAGES
-from hydrodss.gui.widgets.form import set_day
 from hydrodss.gui.window import MainWindow
+from hydrodss.project.answers import WantedOutage
 from hydrodss.project.case import Case, QuickChange
 
 IMAGES = Path(__file__).parent / "images"
 COLOURS = 256  # a picture with a palette is a third of the size
 WINTER = date(2026, 11, 1), date(2027, 3, 31)
+MORNING = "2026-10-12 06:00:00"
 INVENTED_INFLOW = 0.8  # of the forecast
 
 
@@ -68,11 +69,11 @@ def invented_actuals(plan: hydrodss.Plan) -> Book:
 
 
 def walk(window: MainWindow) -> Iterator[str]:
-    """Does what docs/a-month.md describes, and names each picture when the window is ready for it."""
+    """Works through a month and a morning, and names each picture when the window is ready for it."""
     session = window.session
 
-    def show(stage: str, act: str = "", tab: str = ""):
-        panel = window.go(stage)
+    def show(topic: str, act: str = "", tab: str = ""):
+        panel = window.go(topic)
         settle(window)
         if act:
             getattr(panel, act)()
@@ -85,40 +86,40 @@ def walk(window: MainWindow) -> Iterator[str]:
     settle(window)
     show("Inputs").go_to(Place("Plants"))
     yield "inputs"
-    show("Training", "train")
-    yield "training"
-    show("Plan", "plan").forecast.load(hydrodss.sample("peace-columbia-forecast"))
-    yield "forecast"
-    show("Plan", "update_plan")
+    show("The plan", "make").forecast.load(hydrodss.sample("peace-columbia-forecast"))
+    settle(window)
+    show("The plan", "make")
     yield "plan"
+    show("Training")
+    yield "training"
+    show("What changed")
+    yield "compare"
+    show("Futures")
+    yield "futures"
+    show("Budget")
+    yield "budget"
     show("Water values")
     yield "water-values"
-    show("Water values", "explain", "Why")
-    yield "why"
-    show("Compare", "compare")
-    yield "compare"
-    show("Futures", "simulate")
-    yield "futures"
-    show("Hourly", "make")
-    yield "hourly"
     show("Cases")
     add_case(session, Case("Dry winter", quick=(QuickChange("inflow", 0.75, *WINTER),)))
     add_case(session, Case("Dear winter", quick=(QuickChange("price", 1.2, *WINTER),)))
     yield "cases"
-    outages = show("Outages")
-    set_day(outages.first, date(2026, 12, 1))
-    set_day(outages.last, date(2027, 5, 1))
-    show("Outages", "find_costs")
+    show("Outages").show_wanted([WantedOutage("GMS", 500, 30, date(2026, 12, 1), date(2027, 5, 1))])
+    show("Outages", "ask")
     yield "outages"
-    session.edit("Add actuals", actuals=invented_actuals(session.project.last_plan()))
-    show("Actuals")
-    yield "actuals"
+    morning = ("Date", "Plant", "Level [m]"), (MORNING, "GMS", 667.7), (MORNING, "MCA", 748.5), (MORNING, "KNA", 437.5)
+    session.edit("Readings", readings=Book("Invented readings", {"Start": morning}))
+    show("Today")
+    yield "today"
+    session.edit("Add actuals", actuals=invented_actuals(session.project.last_plan()), readings=None)
+    show("Review")
+    yield "review"
 
 
 def picture_all(window: MainWindow, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for number, stage in enumerate(STAGES, 1):
-        window.go(stage)
+    for number, topic in enumerate(PAGE_OF, 1):
+        window.go(topic)
         settle(window)
         panel = window.workspace.report_panel()
         for n, section in enumerate(panel.view.report.sections if panel else [None]):
@@ -130,7 +131,7 @@ def picture_all(window: MainWindow, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--all", type=Path, nargs=2, metavar=("PROJECT", "FOLDER"))
-    parser.add_argument("--size", type=int, nargs=2, default=(1366, 800))
+    parser.add_argument("--size", type=int, nargs=2, default=(1280, 720))
     parser.add_argument("--theme", default="Light")
     arguments = parser.parse_args()
     app = QApplication([])

@@ -1,15 +1,17 @@
 """What the window needs to know of a project. Finding it out is slow, so it is done in the background."""
 
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from hydrodss.cells.problems import InputError, Problem
-from hydrodss.gui.stages import STAGES
+from hydrodss.project.hourly import HourlySchedule
 from hydrodss.project.project import Project, Status
 from hydrodss.reports.display import Display
 from hydrodss.study.model.study import Study
 
-NextStep = Literal["mend", "train", "resume", "update", "plan", "read"]
+if TYPE_CHECKING:
+    from hydrodss.lookback.checklist import Item
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,72 +20,51 @@ class Standing:
     study: Study | None = None  # None if the inputs have errors
     display: Display | None = None
     problems: tuple[Problem, ...] = ()
-    fingerprints: tuple[str, str] = ("", "")  # of the inputs and the forecast
-    scenarios: Status = "not done"
     policy: Status = "not done"
     plan: Status = "not done"
     knows_forecast: bool = False
-    statuses: dict[str, str] = field(default_factory=dict)  # for the rail, by stage
+    checklist: tuple["Item", ...] = ()
+    today: Study | None = None  # under the day's readings
+    of_today: frozenset[type] = frozenset()  # the kinds of kept result that are from those readings
 
     @property
-    def needs_update(self) -> bool:
-        """Whether there is a forecast that the water values were not trained with."""
-        return self.project is not None and self.project.forecast is not None and not self.knows_forecast
+    def has_values(self) -> bool:
+        """Whether the water values are those of the inputs and the forecast as they are now."""
+        return self.study is not None and self.policy == "done" and self.knows_forecast
 
     @property
-    def next_step(self) -> NextStep:
-        """What brings the user nearest to a plan that can be signed. Its button is the blue one."""
-        if self.project is None or self.study is None:
-            return "mend"
-        if self.needs_update:
-            return "update"
-        if self.project.training is None or self.policy != "done" or not self.knows_forecast:
-            return "train"
-        if not self.project.training.converged:
-            return "resume"
-        return "read" if self.plan == "done" else "plan"
-
-
-def fingerprints_of(project: Project) -> tuple[str, str]:
-    return project.inputs.fingerprint, project.forecast.fingerprint if project.forecast else ""
+    def status(self) -> str:
+        """The plan's, in a word or two. It is no better than the water values that it stands on."""
+        project = self.project
+        if project is None:
+            return ""
+        if self.study is None:
+            return "inputs have errors"
+        if self.plan != "done":
+            return "not made" if self.plan == "not done" else "out of date"
+        if project.approval_of(project.plans[-1]):
+            return "approved"
+        if any(each.key == "checked" and each.state == "attention" for each in self.checklist):
+            return "sent back"
+        if project.training and not project.training.sound:
+            return "doubtful" if project.training.converged else "not settled"
+        return "to be approved"
 
 
 def standing_of(project: Project) -> Standing:
+    from hydrodss.inputs.readings import as_of_today
+    from hydrodss.lookback.checklist import checklist
+
     try:
         study = project.study
         display, problems = Display.of(study, project.units), study.warnings
     except InputError as refused:
         study, display, problems = None, None, tuple(refused.problems)
-    standing = Standing(
-        project,
-        study,
-        display,
-        problems,
-        fingerprints_of(project),
-        project.scenarios_status if study or not project.scenarios else "out of date",
-        project.policy_status,
-        project.plan_status(project.plans[-1] if project.plans else None),
-        project.policy_knows_forecast,
-    )
-    return replace(standing, statuses=_statuses(project, standing))
-
-
-def _statuses(project: Project, standing: Standing) -> dict[str, str]:
-    values: str = standing.policy
-    if values == "done" and project.training:
-        if not standing.knows_forecast:
-            values = "needs Update" if standing.needs_update else "out of date"
-        elif not project.training.converged:
-            values = "not settled"
-        elif project.training.doubts:
-            values = "doubtful"
-    # A plan is no better than the water values that it stands on.
-    plan = values if standing.plan == "done" and values != "not done" else standing.plan
-    statuses = {"Scenarios": standing.scenarios, "Training": values, "Water values": values, "Plan": plan}
-    for name, stage in STAGES.items():
-        if stage.status:
-            try:
-                statuses[name] = stage.status(project)
-            except InputError:
-                statuses[name] = "out of date"
-    return statuses
+    plan = project.plan_status(project.plans[-1] if project.plans else None)
+    standing = Standing(project, study, display, problems, project.policy_status, plan, project.policy_knows_forecast)
+    with suppress(InputError):  # Today says what is wrong with the readings
+        standing = replace(standing, today=(today := as_of_today(project).study))
+        kept = [project.result(kind) for kind in (HourlySchedule,) if project.result_status(kind) == "done"]
+        current = (type(each) for each in kept if each and each.study.fingerprints == today.fingerprints)
+        standing = replace(standing, of_today=frozenset(current))
+    return replace(standing, checklist=tuple(checklist(project)))

@@ -88,6 +88,11 @@ def show_fault(
     box.open()
 
 
+def show_warnings(parent: QWidget | None, label: str, warnings: Sequence[Problem]) -> None:
+    if warnings:
+        show_fault(parent, label, Failure("\n\n".join(each.message for each in warnings[:MOST_LISTED])))
+
+
 def open_messages() -> list[QMessageBox]:
     return [box for box in _shown if box.isVisible()]
 

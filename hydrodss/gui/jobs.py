@@ -23,7 +23,7 @@ MOST_BESIDE = 4  # jobs at once; each holds a study's LPs in memory
 class Lane(Enum):
     """Jobs of one lane run in turn, so that a save never waits for training and two saves never cross."""
 
-    STAGES = "stages"
+    MAIN = "main"
     BESIDE = "beside"  # but these run several at a time
     FILES = "files"
     CHECKS = "checks"

@@ -8,10 +8,10 @@ from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeyEvent, QK
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox
 
 from hydrodss.gui.icons import icon
+from hydrodss.gui.pages import PAGES, keys_of
 from hydrodss.gui.preferences import Preferences
 from hydrodss.gui.project_files import SAMPLES, ProjectFiles
 from hydrodss.gui.session import Session
-from hydrodss.gui.stages import STAGES, START, keys_of
 from hydrodss.gui.theme import THEMES
 from hydrodss.gui.widgets.basics import literal
 from hydrodss.gui.workspace import Workspace
@@ -95,7 +95,8 @@ class Menus(QObject):
         menu.addSeparator()
         self._add(menu, "&Import inputs…", lambda: go("Inputs").import_workbook(), "Ctrl+I", "import", is_open)
         self._add(menu, "Export inp&uts…", lambda: go("Inputs").export_workbook(), needs=is_open)
-        self._add(menu, "Load a &forecast…", lambda: go("Plan").forecast.ask_and_load(), "Ctrl+L", needs=is_open)
+        self._add(menu, "Load a &forecast…", lambda: go("The plan").forecast.ask_and_load(), "Ctrl+L", needs=is_open)
+        self._add(menu, "Load readin&gs…", lambda: go("Today").load(), needs=is_open)
         menu.addSeparator()
         shown = self._workspace.report_panel
         self._add(menu, "&Export to Excel…", lambda: shown().export(".xlsx"), "Ctrl+E", "export", shown)
@@ -128,16 +129,11 @@ class Menus(QObject):
         self._add(menu, "&Paste\tCtrl+V", partial(_press, Qt.Key.Key_V), picture="paste", needs=self._is_open)
 
     def _view(self, menu: QMenu) -> None:
-        group_shown = ""
-        for name, stage in STAGES.items():
-            if stage.group != group_shown:
-                group_shown = stage.group
-                menu.addSeparator()
-            needs = None if name == START else self._is_open
-            self._add(menu, name, partial(self._workspace.go, name), keys_of(name), stage.picture, needs)
+        for name, page in PAGES.items():
+            self._add(menu, name, partial(self._workspace.go, name), keys_of(name), page.picture, self._is_open)
         menu.addSeparator()
-        self._add(menu, "&Next stage", partial(self._workspace.step, 1), "Ctrl+Tab", needs=self._is_open)
-        self._add(menu, "&Previous stage", partial(self._workspace.step, -1), "Ctrl+Shift+Tab", needs=self._is_open)
+        self._add(menu, "&Next topic", partial(self._workspace.step, 1), "Ctrl+Tab", needs=self._is_open)
+        self._add(menu, "&Previous topic", partial(self._workspace.step, -1), "Ctrl+Shift+Tab", needs=self._is_open)
         menu.addSeparator()
         units = menu.addMenu("&Units")
         for kind, names in UNITS.items():
@@ -165,20 +161,17 @@ class Menus(QObject):
         def idle() -> bool:
             return session.study is not None and session.running is None
 
-        for name, stage in STAGES.items():
-            for each in stage.commands:
-                self._add(
-                    menu, each.text, partial(self._workspace.call, name, each.method), each.keys, each.picture, idle
-                )
-        menu.addSeparator()
-        self._add(menu, "&Stop", session.stop, "Ctrl+.", "stop", lambda: session.at_work)
+        call = self._workspace.call
+        self._add(menu, "Make the &plan", partial(call, "The plan", "make"), "F5", "run", idle)
+        self._add(menu, "&Train", partial(call, "Training", "train"), "Ctrl+T", "training", idle)
+        self._add(menu, "&Stop", session.stop, "Ctrl+.", "stop", lambda: any(task.topic for task in session.tasks))
 
     def _help(self, menu: QMenu) -> None:
         window, folder = self._window, self._preferences.folder
         self._add(menu, "&Manual", self._show_manual, "F1", "help")
         self._add(menu, "The &window and its keys", partial(self._show_manual, "window.md"))
         self._add(menu, "Show the &log's folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(folder)))
-        about = f"hydrodss {VERSION}\n\nWater values and monthly operating plans for hydroelectric reservoirs."
+        about = f"hydrodss {VERSION}\n\nWater values and operating plans for hydroelectric reservoirs."
         self._add(menu, "&About", lambda: QMessageBox.about(window, "About hydrodss", about))
 
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 
 from hydrodss.cells.problems import InputError
 from hydrodss.files.destination import keep_earlier
 from hydrodss.files.disk import is_read_only
-from hydrodss.files.project_file import SUFFIX, ChangedOnDisk, open_project, save_project, stamp_of
+from hydrodss.files.project_file import SUFFIX, ChangedOnDisk, last_saved, open_project, save_project, stamp_of
 from hydrodss.files.workbook import WORKBOOK_PATTERNS, read_workbook
 from hydrodss.gui import dialogs
+from hydrodss.gui.jobs import Lane
 from hydrodss.gui.session import Session
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
@@ -24,6 +25,7 @@ SAMPLES = {
     "nordic": ("Nordic", "Invented: two areas, by week."),
 }
 MOST_RECENT = 10
+LOOK_DELAY = 10_000  # ms between looks at the project's file; a shared drive tells of no change by itself
 SAVE, DISCARD, SAVE_AS, OVERWRITE = "Save", "Discard", "Save as…", "Overwrite"
 
 Then = Callable[[], object]
@@ -45,19 +47,48 @@ class _OnDisk:
 
     path: Path | None = None
     stamp: str = ""
+    seen: tuple[int, int] | None = None  # its time and size at the last look
 
 
 class ProjectFiles(QObject):
     recent_changed = Signal()
     opened = Signal()
+    news = Signal(str)  # that someone else has saved it; empty when there is none
 
     def __init__(self, session: Session, settings: QSettings) -> None:
         super().__init__(session)
         self._session, self._settings, self._disk = session, settings, _OnDisk()
         session.started.connect(self._forget_file)
+        self._looks = QTimer(self, singleShot=True, interval=LOOK_DELAY)
+        self._looks.timeout.connect(self.look)
 
     def _forget_file(self) -> None:
         self._disk = _OnDisk()
+        self._looks.start()
+        self.news.emit("")
+
+    def look(self) -> None:
+        disk = self._disk
+
+        def work(_: Monitor) -> str:
+            if disk.path is None:
+                return ""
+            found, before = disk.path.stat(), disk.seen
+            disk.seen = found.st_mtime_ns, found.st_size
+            if disk.seen == before or stamp_of(disk.path) == disk.stamp:
+                return ""
+            return f"{disk.path.name} has changed. {last_saved(disk.path) or 'Someone else saved it'}."
+
+        def looked(news: object) -> None:
+            self._looks.start()
+            if isinstance(news, str) and news:  # a drive that is away is no news
+                self.news.emit(news)
+
+        self._session.quietly(work, looked, looked, Lane.FILES)
+
+    def reload(self) -> None:
+        if self._disk.path:
+            self.open(self._disk.path)
 
     def recent(self) -> list[Path]:
         names = str(self._settings.value("recent", "")).splitlines()
@@ -175,6 +206,7 @@ class ProjectFiles(QObject):
                 session.said.emit(f"Saved. {kept}")
             if disk is self._disk:
                 session.mark_saved(project, path)
+                self.news.emit("")
                 if then:
                     then()
 
@@ -186,7 +218,8 @@ class ProjectFiles(QObject):
             if not isinstance(fault, ChangedOnDisk) or disk is not self._disk:
                 dialogs.show_fault(session.window, "Saving", fault, lambda: again())
                 return
-            question = f"{path.name} has been changed or removed since you opened it, perhaps by someone else."
+            who = last_saved(path) or "Perhaps someone else did that"
+            question = f"{path.name} has been changed or removed since you opened it. {who}."
             answer = dialogs.choose(session.window, "Changed on disk", question, (SAVE_AS, OVERWRITE))
             if answer == SAVE_AS:
                 self.save_as(then)

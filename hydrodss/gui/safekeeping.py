@@ -23,15 +23,15 @@ class Safekeeping(QObject):
         super().__init__(session)
         self._session, self._folder, self._recovery = session, folder, Recovery(folder)
         self._learned: tuple[Monitor, Project] | None = None  # the last checkpoint, and whose it is
-        self._began_with: Project | None = None  # the project as the stage at work found it
+        self._began_with: Project | None = None  # the project as the work in hand found it
         self._running: object = None
         self._delay = QTimer(self, singleShot=True, interval=KEEP_DELAY)
         self._delay.timeout.connect(self.keep)
         session.changed.connect(self._changed)
         session.checkpointed.connect(self._checkpoint)
-        session.tasks_changed.connect(self._note_stage)
+        session.tasks_changed.connect(self._note_work)
 
-    def _note_stage(self) -> None:
+    def _note_work(self) -> None:
         if self._session.running is not self._running:
             self._running, self._began_with = self._session.running, self._session.project
 

@@ -1,7 +1,7 @@
 """The open project, its undoable edits, and the background work on it."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,8 @@ from hydrodss.files.disk import FileBusy
 from hydrodss.gui import dialogs
 from hydrodss.gui.checking import Standing, standing_of
 from hydrodss.gui.jobs import Job, Lane, Work
-from hydrodss.gui.stages import STAGES
 from hydrodss.gui.task import Task
+from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor, Progress
 from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
@@ -42,7 +42,7 @@ class Session(QObject):
     said = Signal(str)  # news for the status bar
     show_place = Signal(object)
     edit_case = Signal(str)  # to open its changes in Inputs
-    wanted = Signal(str, str)  # a stage to show, and the method of its panel to call
+    wanted = Signal(str, str)  # a topic to show, and the method of its panel to call
     checkpointed = Signal(object, object)  # the monitor of a training run, and its project so far; from any thread
 
     def __init__(self, window: QWidget | None = None) -> None:
@@ -55,6 +55,9 @@ class Session(QObject):
         self.problems: list[Problem] = []
         self.tasks: list[Task] = []
         self.is_reviewing = False
+        self.accuracy = Options.accuracy
+        self.advanced: Callable[[], Options] = Options  # the rest of the training's settings. Raises InputError
+        self._reviewed: list[object] = []  # what the slower check last ran on
         self._saved: Project | None = None
         self._jobs: set[Job] = set()
         self._check_job: Job | None = None
@@ -81,16 +84,24 @@ class Session(QObject):
 
     @property
     def running(self) -> Task | None:
-        """The stage at work. There is at most one, not counting what runs beside it."""
-        return next((task for task in self.tasks if task.job.lane is Lane.STAGES), None)
+        """The work that changes the water values or the plan. There is at most one."""
+        return next((task for task in self.tasks if task.job.lane is Lane.MAIN), None)
 
     @property
     def at_work(self) -> Task | None:
-        """The stage at work, or else the first job that runs beside it."""
-        return self.running or next((task for task in self.tasks if task.stage), None)
+        """That, or else the first job that the user set running beside it."""
+        return self.running or next((task for task in self.tasks if task.topic and task.asked), None)
 
-    def tasks_of(self, stage: str) -> list[Task]:
-        return [task for task in self.tasks if task.stage == stage]
+    def tasks_of(self, topic: str) -> list[Task]:
+        return [task for task in self.tasks if task.topic == topic]
+
+    def options(self) -> Options | None:
+        """How to train. None, with a message to the user, if the settings are refused."""
+        try:
+            return replace(self.advanced(), accuracy=self.accuracy)
+        except InputError as refused:
+            dialogs.show_fault(self.window, "Training", refused)
+            return None
 
     def with_known_scenarios(self) -> Project:
         """The project with the scenarios that checking made, which saves generating the same ones again."""
@@ -104,6 +115,8 @@ class Session(QObject):
         self._jobs.clear()
         self.project, self.path, self._saved = project, path, None if modified else project
         self.standing, self.display, self.problems, self._trial_scenarios = Standing(), Display(), [], None
+        self.accuracy = project.training.accuracy if project and project.training else Options.accuracy
+        self._reviewed = []
         self.undo_stack.clear()
         self.started.emit()
         self.changed.emit()
@@ -123,24 +136,44 @@ class Session(QObject):
     def attach(self, **parts: Any) -> None:
         """Results carry their inputs' fingerprints, so those of inputs since edited show as out of date."""
         assert self.project
+        if any(parts.get(name, now := getattr(self.project, name)) is not now for name in ("inputs", "forecast")):
+            for task in self.tasks:
+                if not task.asked:
+                    task.job.monitor.stop()  # its answer would be out of date
         self.project = self.project.changed(**parts)
         self._trial_scenarios = parts.get("scenarios", self._trial_scenarios)
         self.changed.emit()
         self._delay.start(CHECK_DELAY if {"inputs", "forecast"} & parts.keys() else 0)
+
+    def keep(self, result: object, made_from: Project, unasked: bool = False, name: str = "") -> None:
+        """Merely looking at a page leaves nothing to save."""
+        assert self.project
+        results = self.project.keeping(result, name, made_from).results
+        if unasked and self._saved and self._saved.results == self.project.results:
+            self._saved = self._saved.changed(results=results)
+        self.attach(results=results)
 
     def mark_saved(self, project: Project, path: Path) -> None:
         self._saved, self.path = project, path
         self.changed.emit()
 
     def run(
-        self, label: str, work: Work, done: Done, *, stage: str = "", beside: bool = False, failed: Failed | None = None
+        self,
+        label: str,
+        work: Work,
+        done: Done,
+        *,
+        topic: str = "",
+        beside: bool = False,
+        failed: Failed | None = None,
+        **how: Any,
     ) -> Task | None:
-        """Calls `work(monitor)` in the background and then `done(result)` here. A stage's work may be stopped.
+        """Calls `work(monitor)` in the background and then `done(result)` here. A topic's work may be stopped.
 
-        One stage works at a time, and a second is refused. Work `beside` it waits for no stage and holds none up.
+        One of those runs at a time, and a second is refused. Work `beside` it waits for none and holds none up.
         """
-        lane = Lane.BESIDE if beside else Lane.STAGES if stage else Lane.FILES
-        if lane is Lane.STAGES and self.running:
+        lane = Lane.BESIDE if beside else Lane.MAIN if topic else Lane.FILES
+        if lane is Lane.MAIN and self.running:
             self.said.emit(f"{self.running.label} is still running. Wait for it, or stop it.")
             return None
 
@@ -149,8 +182,14 @@ class Session(QObject):
                 self.said.emit(f"{label}: stopped. Nothing was changed.")
             dialogs.show_fault(self.window, label, fault)
 
-        task = self._task(label, lane, stage, work, done, failed or explain)
+        task = self._task(label, lane, topic, work, done, failed or explain, **how)
         self._jobs.add(task.job)
+        return task
+
+    def unasked(self, label: str, work: Work, done: Done, failed: Failed, topic: str) -> Task:
+        """Work that brings a page up to date. It can be stopped, but closing does not ask about it."""
+        task = self.run(label, work, done, topic=topic, beside=True, failed=failed, asked=False)
+        assert task
         return task
 
     def write(self, label: str, path: Path, work: Work, done: Done | None = None, failed: Failed | None = None) -> None:
@@ -183,15 +222,18 @@ class Session(QObject):
         if job:
             job.abandon()
             self._jobs.discard(job)
+            if any(task.job is job for task in self.tasks):
+                self.tasks = [task for task in self.tasks if task.job is not job]
+                QTimer.singleShot(0, self, self.tasks_changed.emit)
 
     def stop(self) -> None:
-        """Stop the stage at work. With none, stop all that runs beside."""
+        """Stop the main work. With none, stop all that runs beside."""
         for task in [self.running] if self.running else self.tasks:
-            if task.stage:
+            if task.topic:
                 task.job.monitor.stop()
         self.tasks_changed.emit()
 
-    def _task(self, label: str, lane: Lane, stage: str, work: Work, done: Done, failed: Failed) -> Task:
+    def _task(self, label: str, lane: Lane, topic: str, work: Work, done: Done, failed: Failed, **how: Any) -> Task:
         def heard(progress: Progress) -> None:
             task.hear(progress)
             if isValid(self):
@@ -206,7 +248,7 @@ class Session(QObject):
                 finally:
                     self.tasks_changed.emit()
 
-        task = Task(label, Job(lane, work, ended, heard), stage)
+        task = Task(label, Job(lane, work, ended, heard), topic, **how)
         self.tasks.append(task)
         self.tasks_changed.emit()
         return task
@@ -224,10 +266,12 @@ class Session(QObject):
             return  # edited meanwhile; another check follows
         # What the slower check found stays listed until that has run again, or the list would flicker.
         slow = [each for each in self.problems if each not in self.standing.problems] if standing.study else []
-        self.standing, self.problems = standing, [*standing.problems, *(p for p in slow if p.severity == "warning")]
+        if _reviewed_parts(standing.project) != self._reviewed:
+            self.problems, self._reviewed = [*standing.problems, *(p for p in slow if p.severity == "warning")], []
+        self.standing = standing
         self.display = standing.display or self.display
-        self.is_reviewing = standing.study is not None
-        if standing.project and standing.study:
+        self.is_reviewing = standing.study is not None and _reviewed_parts(standing.project) != self._reviewed
+        if standing.project and self.is_reviewing:
             self._check_scenarios(standing.project)
         self.checked.emit()
 
@@ -246,6 +290,7 @@ class Session(QObject):
 
         def done(found: tuple[ScenarioSet | None, list[Problem]]) -> None:
             self._trial_scenarios, problems = found
+            self._reviewed = _reviewed_parts(project) if project is self.project else []
             if project is self.project and problems != self.problems:
                 self.problems = problems
                 self.checked.emit()
@@ -257,10 +302,13 @@ class Session(QObject):
     def _check_failed(self, fault: Exception) -> None:
         self.is_reviewing = False
         if not self.is_checked:
-            stale: Any = dict.fromkeys(("scenarios", "policy", "plan"), "out of date")
-            self.standing = Standing(self.project, statuses=dict.fromkeys(STAGES, "out of date"), **stale)
+            self.standing = Standing(self.project, policy="out of date", plan="out of date")
             self.checked.emit()
         dialogs.show_fault(self.window, "Checking the study", fault)
+
+
+def _reviewed_parts(project: Project | None) -> list[object]:
+    return [getattr(project, name) for name in ("inputs", "forecast", "actuals", "scenarios", "policy", "plans")]
 
 
 class _Edit(QUndoCommand):

@@ -9,11 +9,12 @@ from hydrodss.progress import Progress, Sweep
 
 @dataclass(eq=False)
 class Task:
-    """Work that the user asked for and is told of."""
-
     label: str
     job: Job
-    stage: str = ""  # the panel whose work it is
+    topic: str = ""  # the panel whose work it is, if it can be stopped
+    asked: bool = True  # or else it only brings a page up to date
+    trains: bool = False
+    earlier: tuple[Sweep, ...] = ()  # of the training that it resumes
     progress: Progress | None = None
     sweeps: list[Sweep] = field(default_factory=list)  # of any training in it
     began: float = field(default_factory=time.monotonic)

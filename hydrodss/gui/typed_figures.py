@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from hydrodss.cells.book import Book, Cell
 from hydrodss.cells.problems import refusal
+from hydrodss.planning.river_order import lakes_of
 from hydrodss.project.results import Fix
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
 from hydrodss.study.model.plants import Plant
@@ -28,11 +29,11 @@ class Gauge:
 
 
 def gauges(study: Study, display: Display) -> list[Gauge]:
-    """Of every storage reservoir, of any other plant whose start the forecast gives, and of the equipment's stocks."""
+    """Of every lake that page one shows, of any other whose start the forecast gives, and of the other stocks."""
     given = {change.about for change in study.changes if change.place.sheet.casefold() == START.name.casefold()}
-    found = []
+    found, lakes = [], lakes_of(study)
     for p, plant in enumerate(study.plants):
-        if p in study.reservoirs or f"{plant.name}, Start storage" in given:
+        if p in study.reservoirs or p in lakes or f"{plant.name}, Start storage" in given:
             storages = [plant.start_storage, plant.min_storage, plant.max_storage]
             levels = plant.levels.level(storages).tolist() if plant.levels else [math.nan]
             kind, figures = (STORAGE, storages) if any(map(math.isnan, levels)) else (LEVEL, levels)
@@ -42,9 +43,8 @@ def gauges(study: Study, display: Display) -> list[Gauge]:
     ]
 
 
-def with_start(forecast: Book | None, day: date, readings: Sequence[Gauge], display: Display) -> Book:
-    """The forecast with its Start sheet replaced, or a forecast of that sheet alone."""
-    forecast = forecast or Book()
+def start_book(day: Cell, readings: Sequence[Gauge], display: Display) -> Book:
+    """A Start sheet alone, which lies over whatever forecast is live."""
     rows: list[tuple[Cell, ...]] = [("Date", "Plant", f"Storage [{display.storage}]", f"Level [{display.level}]")]
     for each in readings:
         if each.kind in (STORAGE, LEVEL):
@@ -52,7 +52,7 @@ def with_start(forecast: Book | None, day: date, readings: Sequence[Gauge], disp
         else:
             rows[0] = (*rows[0][:4], "Stock")
             rows.append((day, each.plant, None, None, each.figure))
-    return replace(forecast, sheets={**forecast.sheets, forecast.title_of(START.name) or START.name: tuple(rows)})
+    return Book("", {START.name: tuple(rows)})
 
 
 def fixable(plant: Plant) -> list[str]:

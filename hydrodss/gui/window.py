@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import WORKBOOK_PATTERNS
@@ -12,17 +12,19 @@ from hydrodss.gui import dialogs
 from hydrodss.gui.icons import program_icon
 from hydrodss.gui.manual import START_PAGE, Manual
 from hydrodss.gui.menus import Menus
+from hydrodss.gui.pages import START
 from hydrodss.gui.panels.start import StartPanel
 from hydrodss.gui.preferences import Preferences
 from hydrodss.gui.project_files import ProjectFiles
 from hydrodss.gui.safekeeping import Safekeeping
 from hydrodss.gui.session import Session
-from hydrodss.gui.stages import START
-from hydrodss.gui.theme import apply_theme
+from hydrodss.gui.theme import GAP, apply_theme
 from hydrodss.gui.widgets.activity import Activity
+from hydrodss.gui.widgets.banner import Banner
+from hydrodss.gui.widgets.basics import column
 from hydrodss.gui.workspace import Workspace
 
-AS_FORECAST, AS_INPUTS, AS_STUDY = "This project's forecast", "This project's inputs", "Another study"
+AS_READINGS, AS_FORECAST, AS_INPUTS, AS_STUDY = "Today's readings", "A forecast", "New inputs", "Another study"
 
 
 class MainWindow(QMainWindow):
@@ -38,7 +40,11 @@ class MainWindow(QMainWindow):
         self.activity = Activity(session)
         self.manual: Manual | None = None
         self._may_close = False
-        self.setCentralWidget(self.workspace)
+        self.colleague = Banner("Reload", self.files.reload, "Open it as it is now. You are asked about unsaved work.")
+        self.colleague.setContentsMargins(GAP, GAP // 2, GAP, 0)
+        self.setCentralWidget(whole := QWidget())
+        whole.setLayout(column(self.colleague, self.workspace, gap=0))
+        self.files.news.connect(self.colleague.announce)
         self.statusBar().addPermanentWidget(self.activity)
         self.menus = Menus(self, session, self.workspace, self.files, self.settings, self.show_manual)
         self.setWindowIcon(program_icon())
@@ -55,7 +61,7 @@ class MainWindow(QMainWindow):
 
     def _show_opened(self) -> None:
         project = self.session.project
-        self.go("Plan" if project and project.plans else "Inputs").setFocus()
+        self.go("Inputs" if not (project and project.plans) else "Today" if project.readings else "The plan").setFocus()
 
     def _show_title(self) -> None:
         session, project = self.session, self.session.project
@@ -85,9 +91,12 @@ class MainWindow(QMainWindow):
     def _take_dropped(self, path: Path) -> None:
         answer: str | None = AS_STUDY
         if self.session.project and path.suffix.lower() != SUFFIX:
-            answer = dialogs.choose(self, "Workbook", f"What is {path.name}?", (AS_FORECAST, AS_INPUTS, AS_STUDY))
-        if answer == AS_FORECAST:
-            self.go("Plan").forecast.load(path)
+            kinds = AS_FORECAST, AS_READINGS, AS_INPUTS, AS_STUDY
+            answer = dialogs.choose(self, "Workbook", f"What is {path.name} to this project?", kinds)
+        if answer == AS_READINGS:
+            self.go("Today").load(path)
+        elif answer == AS_FORECAST:
+            self.go("The plan").forecast.load(path)
         elif answer == AS_INPUTS:
             self.go("Inputs").import_workbook(path)
         elif answer:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.conditions import Outcome
+from hydrodss.inputs.rates import project_at_rates_of
 from hydrodss.planning.foresight import Foresight
 from hydrodss.planning.gain import Ends, EndSurface, gain, sampling_error
 from hydrodss.planning.learn import knowing_forecast
@@ -19,11 +20,15 @@ from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import on_the_mean, training_problem
 from hydrodss.policy.train import train
 from hydrodss.progress import Monitor
+from hydrodss.project.case import Case
 from hydrodss.project.project import Project
 from hydrodss.project.results import Simulation
 from hydrodss.scenarios.paths import year_numbers
 from hydrodss.scenarios.regimes import energy_inflow
 from hydrodss.subtasks import silent
+from hydrodss.whatif.alternatives import check_base
+from hydrodss.whatif.cases import case_project
+from hydrodss.whatif.paired import cut_like
 
 __all__ = ["Futures", "simulate", "trial_of"]
 
@@ -34,11 +39,32 @@ FORESIGHT_ROUNDS = 3  # of correcting the heads
 def simulate(project: Project, futures: Futures, monitor: Monitor, worth: bool = False) -> Simulation:
     """With `worth`, also sets the policy beside planning on the mean and beside perfect foresight."""
     project = knowing_forecast(project, Options(), monitor)
+    return _simulation(project, futures, monitor, project if futures.what_if != WhatIf() else None, worth)
+
+
+def by_surprise(project: Project, case: Case | None, drought_years: int, monitor: Monitor) -> Simulation:
+    """A case's changes, and any drought, met by the base's water values."""
+    check_base(project)
+    base = project.with_scenarios(monitor)
+    changed = project_at_rates_of(case_project(base, case), base.study, monitor) if case else base
+    own, other = base.study, changed.study
+    futures = Futures(what_if=WhatIf(drought_years=drought_years))
+    found = _simulation(
+        changed.with_study(cut_like(other, own)), futures, monitor, base.with_study(cut_like(own, other))
+    )
+    return replace(
+        found, what_if=", ".join(filter(None, [case.name if case else "", found.what_if])), out_of_date=False
+    )
+
+
+def _simulation(
+    project: Project, futures: Futures, monitor: Monitor, base: Project | None, worth: bool = False
+) -> Simulation:
     trial = trial_of(project, futures, monitor)
     tally = trial.run(monitor, fans=True, days=True)
     tables = trial.tables(tally)
-    if futures.what_if != WhatIf():
-        tables |= _base_case(trial, tally, futures, monitor)
+    if base:
+        tables |= _base_case(base, trial, tally, futures, monitor)
     if worth:
         tables["worth"] = _worth(trial, tally, monitor)
     return Simulation(
@@ -53,10 +79,12 @@ def simulate(project: Project, futures: Futures, monitor: Monitor, worth: bool =
     )
 
 
-def _base_case(trial: Trial, tally: Tally, futures: Futures, monitor: Monitor) -> dict[str, pd.DataFrame]:
+def _base_case(
+    project: Project, trial: Trial, tally: Tally, futures: Futures, monitor: Monitor
+) -> dict[str, pd.DataFrame]:
     """The same futures without the what-if, and what the what-if gains over them."""
     study = trial.project.study
-    base = trial_of(trial.project, replace(futures, what_if=WhatIf()), monitor)
+    base = trial_of(project, replace(futures, what_if=WhatIf()), monitor)
     base_tally = base.run(monitor, fans=True, days=True)
     surface = EndSurface(study, trial.course)
     gained = gain(Ends.of(study, base_tally), Ends.of(study, tally), surface, surface)

@@ -1,10 +1,14 @@
 import gc
+import time
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog
+from studies import PLANT_COLUMNS, lake, settings
 
-from hydrodss.gui import dialogs, jobs
+import hydrodss
+from hydrodss.gui import dialogs, jobs, session
+from hydrodss.gui.pages import PAGE_OF
 from hydrodss.gui.theme import apply_theme
 from hydrodss.gui.window import MainWindow
 
@@ -28,6 +32,20 @@ def quiet_threads(qtbot):
     gc.enable()
 
 
+@pytest.fixture(scope="session")
+def planned():
+    """Three months of one lake, whose water is worth 1,000 a cms-d and sells for 48 MWh at 50, 80 and then 40."""
+    record = "\n".join(f"{year}-{month:02}-01|4" for year in (2001, 2002) for month in range(1, 13))
+    study = lake(
+        Study=settings("3 months"),
+        Plants=f"{PLANT_COLUMNS}|Grid points\nLake|0|5000|3000|10|2|1000|11",
+        Prices="When|Market|All\n|Spot|50\nNov|Spot|80\nDec|Spot|40",
+        Inflow_history=f"Date|Lake\n{record}",
+        Statistics="Variable|Mean|SD\nLake|4|0",
+    )
+    return hydrodss.plan(hydrodss.train(study))
+
+
 class User:
     """Works the window by clicks and keys. File dialogs and questions take the next of `files` and `answers`."""
 
@@ -37,6 +55,7 @@ class User:
         monkeypatch.setattr(dialogs, "ask_open", lambda *_: self.files.pop(0))
         monkeypatch.setattr(dialogs, "ask_save", lambda *_: self.files.pop(0))
         monkeypatch.setattr(dialogs, "choose", self._answer)
+        monkeypatch.setattr(session, "CHECK_DELAY", 5)
         self.launch()
 
     def _answer(self, parent, title, question, answers):
@@ -48,7 +67,7 @@ class User:
         self.window = MainWindow(self.folder)
         self.session = self.window.session
         self.windows.append(self.window)
-        self.window.resize(1366, 728)
+        self.window.resize(1280, 720)
         self.window.show()
         self.activate()
 
@@ -58,18 +77,43 @@ class User:
         self.until(lambda: QApplication.activeWindow() is self.window)
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
+        """Looks more often than qtbot does."""
+        deadline = time.monotonic() + 120
+        while QApplication.processEvents() or not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.002)
 
     def wait(self):
         self.until(lambda: not jobs.is_busy() and self.session.is_checked)
 
-    def start(self, project, stage):
+    def start(self, project, topic):
         self.session.start(project)
-        return self.go(stage)
+        panel = self.window.go(topic)
+        self.wait()
+        return panel
 
-    def go(self, stage):
-        self.click(self.window.rail.stages[stage])
-        return self.window.panels[stage]
+    def go(self, topic):
+        self.click(self.window.rail.pages[PAGE_OF[topic].name], wait=False)
+        if self.window.workspace.topic != topic:
+            self.click(topic, wait=False)
+        self.wait()
+        return self.window.panels[topic]
+
+    def pick(self, button, entry, wait=True):
+        """From a button's menu, by the entry's first words."""
+        (action,) = [each for each in button.menu().actions() if each.text().startswith(entry)]
+        assert button.isVisible() and button.isEnabled() and action.isEnabled()
+        action.trigger()
+        if wait:
+            self.wait()
+
+    def dialog(self):
+        (dialog,) = [each for each in self.window.findChildren(QDialog) if each.isVisible()]
+        return dialog
+
+    def accept(self):
+        self.dialog().accept()
+        self.wait()
 
     def click(self, button, wait=True):
         if isinstance(button, str):
@@ -91,8 +135,9 @@ class User:
         self.qtbot.keyClicks(field, text)
         self.qtbot.keyClick(field, Qt.Key.Key_Tab)
 
-    def status(self, stage):
-        return self.window.rail.stages[stage].status
+    @property
+    def status(self):
+        return self.window.rail.pages["Plan"].status
 
     def message(self):
         """The text of the one message on screen, which is then closed."""

@@ -20,8 +20,8 @@ def planned():
     return hydrodss.plan(hydrodss.train(lake(Study=settings("3 months"), Inflows="When|Lake\n|0.5")))
 
 
-def import_through(user, button, path, meanwhile=lambda: None):
-    """Press the button, browse to the file in its dialog, and import it once previewed. Returns the preview's table."""
+def import_through(user, press, path, meanwhile=lambda: None):
+    """Browse to the file in the dialog that `press` opens, and import it. Returns the preview's table."""
     previews = []
 
     def fill_in():
@@ -40,7 +40,7 @@ def import_through(user, button, path, meanwhile=lambda: None):
                 dialog.reject()
 
     QTimer.singleShot(0, fill_in)
-    user.click(button)
+    press()
     return previews[0]
 
 
@@ -58,41 +58,40 @@ def test_esp_traces_reach_the_plan_and_the_futures(user, planned, tmp_path):
         days = [date(year, 10, 1) + timedelta(n) for n in range(61)]
         lines += [f"{'TEST':12}{day:%m%y}{n:4}{flow:9}" for n, day in enumerate(days, 1)]
     (path := tmp_path / "esp.txt").write_text("\n".join(lines))
-    plan = user.start(planned.changed(units=("cfs",)), "Plan")
-    preview = import_through(user, plan.forecast.ensemble_button, path)
+    plan = user.start(planned.changed(units=("cfs",)), "The plan")
+    preview = import_through(user, lambda: user.pick(plan.forecast.more_button, "Import an"), path)
     assert preview.title == "Inflow [cfs]" and preview.rows[0][2] == pytest.approx(0.75 / 0.3048**3)
-    assert len(user.session.study.listed.ensemble) == 2 and user.status("Training") == "needs Update"
-    user.click(plan.update_button)
-    assert user.status("Plan") == "done"
+    assert len(user.session.study.listed.ensemble) == 2 and user.status == "out of date"
+    user.click(plan.make_button)
     futures = user.go("Futures")
     assert futures.source.currentText() == "The forecast's ensemble"
-    user.click(futures.simulate_button)
     assert "ensemble" in futures.view.subtitle.text()
 
 
 def test_a_series_is_added_to_the_inputs_as_they_are_when_its_dialog_closes(user, planned, tmp_path):
     (path := tmp_path / "gauge.csv").write_text("Month,Flow (m3/s)\n2024-02,0.5\n2024-03,0.6")
     inputs, moved = user.start(planned, "Inputs"), planned.with_settings({"Discount rate": 3}).inputs
-    import_through(user, inputs.tools.series_button, path, lambda: user.session.edit("Update", inputs=moved))
+    import_through(
+        user, lambda: user.click(inputs.tools.series_button), path, lambda: user.session.edit("Update", inputs=moved)
+    )
     sheets = user.session.project.inputs.sheets
     assert sheets["Study"] == moved.sheets["Study"] and len(sheets["Inflow history"]) == 3
     assert inputs.table.view.title == "Inflow history"
 
 
 def test_a_template_that_is_moved_to_mid_month(user, planned, tmp_path):
-    plan = user.start(planned, "Plan")
+    plan = user.start(planned, "The plan")
     user.files = [path := tmp_path / "forecast.xlsx", path]
-    user.click(plan.forecast.template_button)
+    user.pick(plan.forecast.more_button, "Save a template")
     workbook = openpyxl.load_workbook(path)
     workbook["Start"]["A2"], workbook["Start"]["C2"] = date(2026, 11, 12), 40
     workbook.save(path)
     user.click(plan.forecast.load_button)
-    user.click(plan.update_button)
+    user.click(plan.make_button)
     study = user.session.project.last_plan().study
     assert (study.steps[0].start, study.steps[0].days, study.start_storage[0]) == (date(2026, 11, 12), 19, 40)
-    assert user.status("Plan") == "done"
-    user.click((compare := user.go("Compare")).view.remedy)
-    see_every_tab(user, compare)
+    assert user.status == "to be approved"
+    see_every_tab(user, user.go("What changed"))
 
 
 def test_what_the_policy_is_worth_on_a_workbook_of_paths(user, planned, tmp_path):
@@ -101,7 +100,7 @@ def test_what_the_policy_is_worth_on_a_workbook_of_paths(user, planned, tmp_path
     futures = user.start(planned, "Futures")
     futures.source.setCurrentText("A workbook of paths")
     futures.worth.click()
-    user.click(futures.simulate_button)
+    user.click(futures.run_button)
     assert user.table(futures, "Each future", "Each future")["Future"] == ["Dry", "Wet"]
     assert "Perfect foresight" in user.table(futures, "Summary", "What the policy")["Way of planning"]
 
@@ -109,12 +108,13 @@ def test_what_the_policy_is_worth_on_a_workbook_of_paths(user, planned, tmp_path
 def test_a_lone_plan_is_compared_with_another_projects(user, planned, tmp_path):
     wetter = hydrodss.plan(hydrodss.train(lake(Study=settings("3 months"), Inflows="When|Lake\n|1")))
     hydrodss.save(wetter, path := tmp_path / "wetter.hydrodss")
-    compare, user.files = user.start(planned, "Compare"), [path]
-    user.click(compare.view.remedy)
+    compare, user.files = user.start(planned, "What changed"), [path]
+    user.qtbot.keyClicks(compare.earlier, "A")
+    user.wait()
     causes = dict(zip(*user.table(compare, "Why it changed", "The change in value").values(), strict=True))
     assert causes["Inflow"] < 0
-    user.start(lake(), "Compare")
-    assert (compare.earlier.count(), compare.later.count()) == (1, 0)  # none of the last project's plans
+    user.start(planned, "What changed")
+    assert compare.view.report is None  # nothing is left of the last project
 
 
 def test_every_grid_point_of_a_single_reservoir_is_exported(user, planned, tmp_path):
@@ -126,24 +126,22 @@ def test_every_grid_point_of_a_single_reservoir_is_exported(user, planned, tmp_p
 
 def test_a_study_with_no_storage_reservoir(user):
     river = lake(Study=settings("2 months"), Plants=f"{PLANT_COLUMNS}\nLake|0|0|0|10|2|")
-    plan = user.start(river, "Plan")
-    user.click(plan.view.remedy)
+    plan = user.start(river, "The plan")
+    user.click(plan.make_button)
     see_every_tab(user, plan)
     see_every_tab(user, user.go("Training"))
     values = user.go("Water values")
     assert values.view.headline.text() == "Nothing to value" and not values.grid_button.isEnabled()
-    user.click((futures := user.go("Futures")).view.remedy)
-    see_every_tab(user, futures)
+    see_every_tab(user, user.go("Futures"))
 
 
-def test_planning_straight_after_typing_asks_about_the_old_values(user, planned):
+def test_planning_straight_after_typing_takes_in_the_cell(user, planned):
     panel = user.start(planned, "Inputs")
     panel.go_to(Place("Inflows", 1, 1))
     panel.table.edit(panel.table.currentIndex())
     user.qtbot.keyClicks(panel.table.indexWidget(panel.table.currentIndex()), "7")
-    user.answers = [None]
     user.press("F5")
-    assert "out of date" in user.questions[0] and user.session.project.plans == planned.plans
+    assert user.session.project.last_plan().inputs != planned.inputs and user.status == "to be approved"
 
 
 def test_notices_that_do_not_fit_can_still_be_read(qtbot):

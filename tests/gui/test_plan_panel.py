@@ -5,7 +5,7 @@ from studies import book, lake, settings
 
 import hydrodss
 from hydrodss.gui.panels.plan_dialogs import FixDialog
-from hydrodss.gui.panels.signing_form import ApprovalDialog, CommentsDialog
+from hydrodss.gui.panels.signing_form import CommentsDialog, NameDialog
 from hydrodss.inputs.actuals import all_actuals
 from hydrodss.progress import Monitor
 
@@ -19,12 +19,23 @@ def is_blue(button):
     return button.property("role") == "primary"
 
 
-def test_after_a_forecast_update_is_the_blue_button_and_a_plain_plan_trains_first(user, planned):
-    panel = user.start(planned.changed(forecast=book(Prices="When|Market|All\n|Spot|70")), "Plan")
-    assert is_blue(panel.update_button) and not is_blue(panel.plan_button)
-    user.click(panel.plan_button)
-    assert panel.session.project.policy_knows_forecast
-    assert user.status("Plan") == "done" and is_blue(panel.signing.approve_button)
+def test_a_second_person_sends_a_plan_back_and_then_checks_it(user, planned):
+    panel = user.start(planned, "The plan")
+
+    def sign(step, by, comment=""):
+        user.pick(panel.signing.check_button, step)
+        user.type(user.dialog().by, by)
+        user.dialog().comments.setPlainText(comment)
+        user.accept()
+
+    sign("Hand it over", "Ann")
+    sign("Mark it checked", "Ann")
+    assert "Someone else" in user.dialog().fault.text()
+    user.dialog().reject()
+    sign("Send it back", "Bo", "Too low.")
+    assert user.status == "sent back" and "Too low." in panel.steps["checked"].line.text()
+    sign("Mark it checked", "Bo")
+    assert panel.steps["checked"].state == "done" and is_blue(panel.signing.approve_button)
 
 
 def test_a_stopped_update_keeps_its_water_values(user, planned, monkeypatch):
@@ -36,8 +47,8 @@ def test_a_stopped_update_keeps_its_water_values(user, planned, monkeypatch):
         advance(monitor, task, share)
 
     monkeypatch.setattr(Monitor, "advance", stop_at_planning)
-    panel = user.start(planned.changed(forecast=book(Start="Date|Plant|Storage\n2026-10-02|Lake|20")), "Plan")
-    user.click(panel.update_button)
+    panel = user.start(planned.changed(forecast=book(Start="Date|Plant|Storage\n2026-10-02|Lake|20")), "The plan")
+    user.click(panel.make_button)
     project = user.session.project
     assert project.plans == planned.plans and project.policy_knows_forecast and project.policy_status == "done"
 
@@ -46,8 +57,8 @@ def test_a_stopped_update_keeps_its_water_values(user, planned, monkeypatch):
 def test_update_gathers_the_forecasts_actuals_and_keeps_those_added_meanwhile(user, planned, meanwhile):
     actuals = "Date|To|Plant|Spill\n2026-10-01|2026-10-01|Lake|7"
     forecast = book(Start="Date|Plant|Storage\n2026-10-02|Lake|20", Actuals=actuals)
-    panel = user.start(planned.changed(forecast=forecast), "Plan")
-    user.click(panel.update_button, wait=False)
+    panel = user.start(planned.changed(forecast=forecast), "The plan")
+    user.click(panel.make_button, wait=False)
     if meanwhile:
         user.session.edit("Add actuals", actuals=meanwhile)
     user.wait()
@@ -56,8 +67,8 @@ def test_update_gathers_the_forecasts_actuals_and_keeps_those_added_meanwhile(us
 
 
 def test_fix_starts_from_the_planned_figures(user, planned):
-    panel = user.start(planned, "Plan")
-    user.click(panel.fix_button)
+    panel = user.start(planned, "The plan")
+    user.pick(panel.more_button, "Fix")
     dialog = panel.findChild(FixDialog)
     assert dialog.figure.value() == pytest.approx(10)
     dialog.what.setCurrentText("End storage")
@@ -67,21 +78,21 @@ def test_fix_starts_from_the_planned_figures(user, planned):
 
 
 def test_comments_and_a_logo_are_frozen_by_an_approval(user, planned, tmp_path):
-    panel, picture = user.start(planned, "Plan"), QImage(2000, 500, QImage.Format.Format_RGB32)
+    panel, picture = user.start(planned, "The plan"), QImage(2000, 500, QImage.Format.Format_RGB32)
     picture.fill(Qt.GlobalColor.blue)
     picture.save(str(tmp_path / "logo.jpg"))
     (tmp_path / "no.png").write_text("no picture")
     user.files = [tmp_path / "no.png", tmp_path / "logo.jpg"]
-    user.click(panel.signing.logo_button)
+    user.pick(panel.signing.more_button, "Logo")
     assert "cannot be read as a picture" in user.message()
-    user.click(panel.signing.logo_button)
-    user.click(panel.signing.comments_button)
+    user.pick(panel.signing.more_button, "Logo")
+    user.pick(panel.signing.more_button, "Comments")
     comments = panel.findChild(CommentsDialog)
     comments.comments.setPlainText("Hold <b>back</b>.")
     comments.accept()
     user.wait()
     user.click(panel.signing.approve_button)
-    approval = panel.findChild(ApprovalDialog)
+    approval = panel.findChild(NameDialog)
     user.type(approval.by, "The engineer")
     approval.accept()
     user.session.edit("Edit", inputs=planned.with_settings({"Discount rate": 3}).inputs, logo=None)
@@ -92,4 +103,4 @@ def test_comments_and_a_logo_are_frozen_by_an_approval(user, planned, tmp_path):
     assert [item.paragraphs for item in report.sections[0].items if item.title == "Comments"] == [
         ("Hold <b>back</b>.",)
     ]
-    assert panel.plans.currentText().endswith("approved") and not panel.remove_button.isEnabled()
+    assert panel.plans.currentText().endswith("approved") and not panel.more_button.menu().actions()[-1].isEnabled()

@@ -31,6 +31,8 @@ def held(user, half_a_year, monkeypatch):
     monkeypatch.setattr(Monitor, "tell", tell_and_wait)
     monkeypatch.setattr(progress, "CHECKPOINT_SECONDS", 0)
     panel = user.start(half_a_year, "Training")
+    panel.settings.advanced.click()
+    panel._ticks.setInterval(20)
     user.type(panel.settings.grid, "3 x 3")
     panel.settings.iterations.setValue(3)
     user.click(panel.train_button, wait=False)
@@ -41,13 +43,13 @@ def held(user, half_a_year, monkeypatch):
 
 def test_stop_keeps_what_was_learned_and_resume_goes_on(user, held, coloured):
     panel, go_on = held
-    assert user.status("Training") == "running" and "so far" in panel.clock.text()
+    assert "so far" in panel.clock.text()
     assert coloured(panel.view.page.cards[0].view.plot) > 100
     user.click(panel.stop_button, wait=False)
     go_on.set()
     user.wait()
     assert user.session.project.training.stopped == "stopped on request"
-    assert user.status("Training") == "not settled"
+    assert not user.session.project.training.converged
     before = user.session.project.training.sweeps
     user.click(panel.resume_button)
     training = user.session.project.training
@@ -59,7 +61,7 @@ def test_a_paused_run_resumes_to_the_same_limit(user, held):
     user.click(panel.pause_button, wait=False)
     go_on.set()
     user.wait()
-    assert user.status("Training") == "paused"
+    assert panel.clock.text() == "Paused."
     user.click(panel.resume_button)
     assert user.session.project.training.iterations == 3
 
@@ -71,9 +73,9 @@ def test_an_edit_during_a_run_is_kept_and_puts_the_result_out_of_date(user, held
     held[1].set()
     user.wait()
     assert user.session.project.inputs is edited
-    assert user.status("Training") == "out of date" and held[0].view.report.out_of_date
+    assert held[0].view.report.out_of_date
     user.press("Ctrl+Z")
-    assert user.status("Training") == "not settled"
+    assert not held[0].view.report.out_of_date
 
 
 def test_another_project_never_gets_the_result(user, held):
@@ -82,7 +84,7 @@ def test_another_project_never_gets_the_result(user, held):
     user.until(lambda: user.session.project.inputs.name == "one-reservoir.xlsx")
     held[1].set()
     user.wait()
-    assert user.session.project.policy is None and user.status("Training") == "not done"
+    assert user.session.project.policy is None
     assert user.go("Training").train_button.isEnabled()
 
 
@@ -104,13 +106,14 @@ def test_a_run_leaves_checkpoints(user, held):
 
 
 @pytest.mark.parametrize(("grid", "words"), [("fine", "whole number"), ("5 x 5", "each storage reservoir")])
-def test_a_bad_grid_is_explained_before_and_after_the_click(user, planned_lake, grid, words):
-    panel = user.start(planned_lake, "Training")
+def test_a_bad_grid_is_explained_before_and_after_the_click(user, planned, grid, words):
+    panel = user.start(planned, "Training")
+    panel.settings.advanced.click()
     user.type(panel.settings.grid, grid)
     user.wait()
     assert words in panel.estimate.text()
     user.click(panel.train_button)
-    assert words in user.message() and user.session.project is planned_lake
+    assert words in user.message() and user.session.project is planned
 
 
 @pytest.mark.parametrize(
@@ -126,9 +129,9 @@ def test_time_left(options, expected, words):
     assert timing.time_left(10, 0, [Sweep(1, 10, 0, None)], options, expected) == words
 
 
-def test_the_verdict_comes_first_and_the_check_is_saved_with_the_project(user, planned_lake, tmp_path):
-    panel = user.start(planned_lake, "Training")
-    assert panel.view.page.items[0].paragraphs == (planned_lake.training.verdict,)
+def test_the_verdict_comes_first_and_the_check_is_saved_with_the_project(user, planned, tmp_path):
+    panel = user.start(planned, "Training")
+    assert panel.view.page.items[0].paragraphs == (planned.training.verdict,)
     panel.check_button.setFocus()
     user.click(panel.check_button)
     assert panel.check_button.hasFocus()
@@ -137,18 +140,3 @@ def test_the_verdict_comes_first_and_the_check_is_saved_with_the_project(user, p
     user.press("Ctrl+S")
     user.start(hydrodss.load(tmp_path / "checked.hydrodss"), "Training")
     assert user.table(panel, "Training", "Check of the water values") == check
-
-
-def test_the_plot_moves_before_there_is_a_value(user, planned_lake):
-    panel, go_on = user.start(planned_lake, "Training"), threading.Event()
-
-    def work(monitor):
-        monitor.tell(progress.Progress("First estimate", 0.5))
-        go_on.wait(60)
-
-    user.session.run("Update", work, lambda _: None, stage="Plan")
-    user.until(lambda: "First estimate" in panel.view.subtitle.text())
-    first = panel.view.page.items[0].traces[0]
-    user.until(lambda: panel.view.page.items[0].traces[0].x[-1] > first.x[-1])
-    go_on.set()
-    assert first.y[-1] == 0.5

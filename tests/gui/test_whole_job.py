@@ -11,7 +11,6 @@ import hydrodss
 from hydrodss.gui import printing
 from hydrodss.gui.panels.plan_dialogs import FixDialog, StartLevelsDialog, TableDialog
 from hydrodss.gui.preview import Preview
-from hydrodss.gui.widgets.form import set_day
 
 
 def text_of(path):
@@ -22,30 +21,28 @@ def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch,
     user.files = [hydrodss.sample("one-reservoir")]
     user.click("Open…")
     assert user.window.panels["Inputs"].isVisible()
-    assert [user.status(stage) for stage in ("Inputs", "Scenarios", "Plan")] == ["done", "not done", "not done"]
+    assert user.status == "not made"
 
     scenarios = user.go("Scenarios")
-    user.click(scenarios.view.remedy)
-    assert user.status("Scenarios") == "done"
     assert coloured(scenarios.view.page.cards[0].view.plot) > 300
 
     training = user.go("Training")
+    training.settings.advanced.click()
     user.type(training.settings.grid, "9")
     user.wait()
     assert "with 9 points" in training.estimate.text()
     user.click(training.train_button)
     assert user.session.project.policy.values.grid.shape == (9,)
-    assert user.status("Training") == "done"
     assert coloured(training.view.page.cards[1].view.plot) > 100
 
-    plan = user.go("Plan")
-    user.click(plan.plan_button)
+    plan = user.go("The plan")
+    user.click(plan.make_button)
     made = user.session.project.last_plan()
     assert user.table(plan, "Year ahead", "Release")["Oct 2026"] == pytest.approx([made.tables["plants"]["release"][0]])
 
     user.files = [tmp_path / "plan.xlsx", tmp_path / "plan.pdf", tmp_path / "lake.hydrodss"]
-    user.click(plan.excel_button)
-    user.click(plan.pdf_button)
+    user.pick(plan.export_button, "To Excel")
+    user.pick(plan.export_button, "As PDF")
     assert "Short-term desk" in openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
     printer = QPrinter()
     printer.setOutputFileName(str(tmp_path / "printed.pdf"))
@@ -54,7 +51,7 @@ def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch,
     user.press("Ctrl+P")
     for name in ("plan.pdf", "printed.pdf"):
         assert "Releases and generation" in text_of(tmp_path / name)
-    user.click(plan.preview_button)
+    user.pick(plan.export_button, "Preview")
     preview = plan.findChild(Preview)
     user.until(lambda: 0 in preview.sheets.images)
     assert preview.position.text() == f"Page 1 of {len(preview.pictures.pages)}" != "Page 1 of 1"
@@ -66,26 +63,18 @@ def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch,
     user.window.close()
     user.launch()
     user.click("lake.hydrodss")
-    assert user.window.panels["Plan"].isVisible()
+    assert user.window.panels["The plan"].isVisible()
     assert user.session.project.last_plan().value == made.value
-    assert user.status("Plan") == "done"
+    assert user.status == "to be approved"
 
 
-def test_a_newcomer_reaches_a_plan_by_the_one_button_on_offer(user):
-    user.click("One reservoir")
-    plan = user.go("Plan")
-    user.click(plan.view.remedy)
-    assert plan.isVisible() and plan.view.report.signed
-    assert user.status("Training") == user.status("Plan") == "done"
-
-
-def test_a_month_later(user, planned_lake, tmp_path):
-    plan = user.start(planned_lake, "Plan")
-    study = planned_lake.study
+def test_a_month_later(user, planned, tmp_path):
+    plan = user.start(planned, "The plan")
+    study = planned.study
     next_month = study.steps[1].start
-    user.click(plan.forecast.levels_button)
+    user.pick(plan.forecast.more_button, "Type")
     dialog = plan.findChild(StartLevelsDialog)
-    set_day(dialog.day, next_month)
+    dialog.day.set_day(next_month)
     reading = round(dialog.boxes[0].value() - 1)
     user.type(dialog.boxes[0], "99999999")
     user.qtbot.keyClick(dialog, Qt.Key.Key_Return)
@@ -95,19 +84,19 @@ def test_a_month_later(user, planned_lake, tmp_path):
     user.type(dialog.boxes[0], str(reading))
     user.qtbot.keyClick(dialog, Qt.Key.Key_Return)
     user.wait()
-    assert (user.status("Water values"), user.status("Plan")) == ("needs Update", "out of date")
+    assert user.status == "out of date"
     assert "OUT OF DATE" in plan.view.notices.text()
-    user.click(plan.forecast.changes_button)
+    user.pick(plan.forecast.more_button, "See what")
     changes = plan.findChild(TableDialog)
     assert "Start storage" in changes.view.item.rows[0][1]
     changes.reject()
 
-    user.click(plan.update_button)
+    user.click(plan.make_button)
     first, second = user.session.project.plans
     assert second.study.steps[0].start == next_month and len(second.study.steps) == len(study.steps)
     started = second.tables["plants"].iloc[0]
     assert reading in (pytest.approx(started["start_level"]), pytest.approx(started["start_storage"]))
-    assert user.status("Water values") == user.status("Plan") == "done"
+    assert user.status == "to be approved"
 
     user.qtbot.keyClick(plan.plans, Qt.Key.Key_Up)
     user.wait()
@@ -115,51 +104,49 @@ def test_a_month_later(user, planned_lake, tmp_path):
         [first.tables["plants"]["release"][0]]
     )
     user.files = [tmp_path / "old.pdf"]
-    user.click(plan.pdf_button)
+    user.pick(plan.export_button, "As PDF")
     assert "OUT OF DATE" in text_of(tmp_path / "old.pdf")
 
-    compare = user.go("Compare")
-    user.click(compare.compare_button)
+    compare = user.go("What changed")
     assert "Start storage" in user.table(compare, "Why it changed", "The change in value")["Cause"]
-    assert user.status("Compare") == "done"
     values = user.go("Water values")
     assert any(trace.name.startswith("Plan of") for trace in values.view.page.items[1].traces)
 
 
-def test_an_update_does_not_undo_an_edit_made_while_it_runs(user, planned_lake):
-    day, plant = planned_lake.study.steps[1].start, planned_lake.study.plants[0]
+def test_an_update_does_not_undo_an_edit_made_while_it_runs(user, planned):
+    day, plant = planned.study.steps[1].start, planned.study.plants[0]
     forecast = book(Start=f"Date|Plant|Storage\n{day}|{plant.name}|{plant.start_storage}")
-    plan = user.start(planned_lake.changed(forecast=forecast), "Plan")
-    user.click(plan.update_button, wait=False)
-    user.session.edit("Edit", inputs=(edited := planned_lake.with_settings({"Discount rate": 3}).inputs))
+    plan = user.start(planned.changed(forecast=forecast), "The plan")
+    user.click(plan.make_button, wait=False)
+    user.session.edit("Edit", inputs=(edited := planned.with_settings({"Discount rate": 3}).inputs))
     user.wait()
     assert user.session.project.inputs is edited and len(user.session.project.plans) == 2
-    assert user.status("Training") == user.status("Plan") == "out of date"
+    assert user.status == "out of date"
 
 
-def test_the_forecast_template_is_read_back(user, planned_lake, tmp_path):
-    plan = user.start(planned_lake, "Plan")
+def test_the_forecast_template_is_read_back(user, planned, tmp_path):
+    plan = user.start(planned, "The plan")
     user.files = [tmp_path / "forecast.xlsx"] * 2
-    user.click(plan.forecast.template_button)
+    user.pick(plan.forecast.more_button, "Save a template")
     user.click(plan.forecast.load_button)
-    assert user.session.study.steps[0].start == planned_lake.study.steps[1].start
-    user.click(plan.forecast.clear_button)
-    assert user.status("Plan") == "done"
+    assert user.session.study.steps[0].start == planned.study.steps[1].start
+    user.pick(plan.forecast.more_button, "Clear")
+    assert user.status == "to be approved"
 
 
-def test_a_bad_forecast_is_refused_with_its_cell(user, planned_lake, tmp_path):
-    plan = user.start(planned_lake, "Plan")
-    day = planned_lake.study.steps[0].start
+def test_a_bad_forecast_is_refused_with_its_cell(user, planned, tmp_path):
+    plan = user.start(planned, "The plan")
+    day = planned.study.steps[0].start
     user.files = [write_xlsx(book(Start=f"Date|Plant|Storage\n{day}|<b>Nowhere|5"), tmp_path / "bad.xlsx")]
     user.click(plan.forecast.load_button)
     assert "Start!B2" in user.message()
-    assert user.session.project is planned_lake
+    assert user.session.project is planned
 
 
-def test_a_release_fixed_by_hand_in_the_users_units(user, planned_lake):
-    plan = user.start(planned_lake.changed(units=("cfs",)), "Plan")
+def test_a_release_fixed_by_hand_in_the_users_units(user, planned):
+    plan = user.start(planned.changed(units=("cfs",)), "The plan")
     wanted = round(0.8 * user.table(plan, "Coming month", "Releases")["Release [cfs]"][0])
-    user.click(plan.fix_button)
+    user.pick(plan.more_button, "Fix")
     dialog = plan.findChild(FixDialog)
     user.type(dialog.figure, str(wanted))
     user.qtbot.keyClick(dialog, Qt.Key.Key_Return)
@@ -167,34 +154,21 @@ def test_a_release_fixed_by_hand_in_the_users_units(user, planned_lake):
     assert user.table(plan, "Coming month", "Releases")["Release [cfs]"][0] == pytest.approx(wanted)
     assert user.table(plan, "Summary", "Fixed by hand")["Cost [$]"][0] > 0
     user.answers = ["Remove"]
-    user.click(plan.remove_button)
-    assert user.session.project.plans == planned_lake.plans
+    user.pick(plan.more_button, "Remove")
+    assert user.session.project.plans == planned.plans
 
 
-def test_an_optimized_schedule_does_not_become_the_previous_plan(user, planned_lake):
-    plan = user.start(planned_lake, "Plan")
-    user.click(plan.optimize_button)
-    assert "optimized schedule" in plan.view.title.text()
-    assert not user.session.modified
-
-
-def test_a_what_if_is_named_and_goes_out_of_date(user, planned_lake, coloured):
-    futures = user.start(planned_lake, "Futures")
+def test_futures_are_brought_up_to_date_when_the_plan_has_been(user, planned, coloured):
+    futures = user.start(planned, "Futures")
+    assert coloured(futures.view.page.cards[0].view.plot) > 100
     user.type(futures.count, "20")
-    user.click(futures.simulate_button)
-    usual = user.table(futures, "Summary", "Over the horizon")["Expected"][0]
-    user.type(futures.factors["Inflow"], "50")
-    user.click(futures.simulate_button)
-    assert "20 futures" in futures.view.subtitle.text() and "inflow × 0.5" in futures.view.subtitle.text()
-    assert user.table(futures, "Summary", "Over the horizon")["Expected"][0] < usual
-    user.click(futures.view.tab("Levels"))
-    assert coloured(futures.view.page.cards[0].view.plot) > 500
-
-    user.session.edit("Edit", inputs=planned_lake.with_settings({"Discount rate": 3}).inputs)
+    user.click(futures.run_button)
+    assert "20 futures" in futures.view.subtitle.text()
+    user.session.edit("Edit", inputs=planned.with_settings({"Discount rate": 3}).inputs)
     user.wait()
-    assert user.status("Futures") == "out of date" and futures.view.report.out_of_date
-    user.press("Ctrl+Z")
-    assert user.status("Futures") == "done" and not futures.view.report.out_of_date
+    assert futures.view.report.out_of_date
+    user.click(futures.plan_button)
+    assert not user.go("Futures").view.report.out_of_date
 
 
 def test_scenario_settings_go_into_the_study(user):
@@ -208,5 +182,4 @@ def test_scenario_settings_go_into_the_study(user):
     user.click(scenarios.counts_button)
     assert scenarios.view.section == "Error against scenario count"
     user.press("Ctrl+Z")
-    assert user.status("Scenarios") == "out of date" and scenarios.view.report is None
     assert scenarios.boxes["Scenario count"].value() == 30

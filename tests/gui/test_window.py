@@ -12,7 +12,6 @@ import hydrodss
 from hydrodss.cells.problems import Place, Problem
 from hydrodss.files.disk import FileBusy
 from hydrodss.gui import app, dialogs, theme
-from hydrodss.gui.stages import STAGES, keys_of
 
 
 @pytest.fixture
@@ -125,7 +124,7 @@ def test_an_unexpected_error_is_logged_and_the_project_can_be_saved(user, edited
 def test_a_dropped_workbook_opens_and_the_next_may_be_its_forecast(user, tmp_path):
     study, forecast = write_xlsx(lake().inputs, tmp_path / "lake.xlsx"), tmp_path / "wet.xlsx"
     write_xlsx(book(Inflows="When|Lake\n2026-10-01|9"), forecast)
-    for path, user.answers in ((study, []), (forecast, ["This project's forecast"])):
+    for path, user.answers in ((study, []), (forecast, ["A forecast"])):
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(path)])
         how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -136,21 +135,23 @@ def test_a_dropped_workbook_opens_and_the_next_may_be_its_forecast(user, tmp_pat
     assert user.session.project.forecast.name == "wet.xlsx"
 
 
-def test_every_panel_of_a_blank_study_says_what_to_do(user):
-    user.press("Ctrl+N")
-    assert user.status("Inputs") == "has errors"
-    for stage in list(STAGES)[2:]:
-        user.press(keys_of(stage) or "Ctrl+Tab")
-        view = user.window.panels[stage].view
-        assert view.isVisible() and view.remedy.text() == "Go to Inputs"
-    user.click(view.remedy)
-    assert user.window.panels["Inputs"].isVisible()
-    user.press("Ctrl+W")
-    assert user.window.panels["Start"].isVisible()
+def test_a_colleagues_save_is_told_of_and_can_be_reloaded(user, edited, monkeypatch):
+    user.window.files.look()
+    user.wait()
+    assert not user.window.colleague.isVisible()
+    monkeypatch.setattr("getpass.getuser", lambda: "bo")
+    hydrodss.save(theirs := lake(Inflows="When|Lake\n|9.25"), edited)
+    user.window.files.look()
+    user.wait()
+    assert "bo saved it" in user.window.colleague.news.text()
+    user.answers = ["Discard"]
+    user.click(user.window.colleague.button)
+    assert user.session.project.inputs.fingerprint == theirs.inputs.fingerprint
+    assert not user.window.colleague.isVisible()
 
 
-def test_the_theme_reaches_the_plots_and_is_remembered(user, planned_lake):
-    plot = user.start(planned_lake, "Training").view.page.cards[1].view.plot
+def test_the_theme_reaches_the_plots_and_is_remembered(user, planned):
+    plot = user.start(planned, "Training").view.page.cards[1].view.plot
     user.window.menus.actions["Dark"].trigger()
     assert plot.grab().toImage().pixelColor(1, 1).name() == theme.DARK.base
     user.window.close()

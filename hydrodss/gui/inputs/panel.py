@@ -16,12 +16,13 @@ from hydrodss.gui.inputs.toolbar import Toolbar
 from hydrodss.gui.inputs.workbooks import Workbooks
 from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
+from hydrodss.gui.widgets.banner import Banner
 from hydrodss.gui.widgets.basics import button, column, label, row
 from hydrodss.gui.widgets.remedy import RemedyButton
 from hydrodss.study import sheets
 from hydrodss.study.editing.sheet_view import declared
 
-NO_PROJECT = "No study is open. Press Import to read a workbook, or go to Start for a new study or a sample."
+NO_PROJECT = "No study is open. Press Import to read a workbook, or begin a new study from the File menu."
 IN_CASE = (
     "You are editing the case “{}”. The study and its forecast stay as they are. "
     "Add a sheet with Sheets, or right-click rows of the study to copy them to the case."
@@ -42,9 +43,8 @@ class InputsPanel(QWidget):
         self._nothing = label(NO_PROJECT, "quiet")
         self._nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._body = self._make_body()
-        layout = column(
-            self.tools, self._make_banner(), self._make_case_banner(), self._nothing, self._body, self.problems
-        )
+        self.banner = Banner("See the changes…", self.workbooks.reload, "Nothing is replaced until you agree.")
+        layout = column(self.tools, self.banner, self._make_case_banner(), self._nothing, self._body, self.problems)
         layout.setStretchFactor(self._nothing, 1)
         layout.setStretchFactor(self._body, 1)
         self.setLayout(layout)
@@ -58,22 +58,13 @@ class InputsPanel(QWidget):
         self.editor.revisited.connect(self._revisit)
         self.table.menu.addSeparator()
         self.table.offer("Copy these rows to the forecast or the open case", self._copy_to_layer)
-        self.workbooks.news.connect(self._announce)
+        self.workbooks.news.connect(self.banner.announce)
         session.started.connect(self._restart)
         for signal in (session.changed, self.editor.layer.checked, session.tasks_changed):
             signal.connect(self._refresh)
         next_part = QShortcut(QKeySequence("F6"), self, context=Qt.ShortcutContext.WidgetWithChildrenShortcut)
         next_part.activated.connect(self._focus_next_part)
         self._refresh()
-
-    def _make_banner(self) -> QWidget:
-        self.banner, self._news = QWidget(), label(role="notice")
-        self.review_button = button("See the changes…", self.workbooks.reload, "Nothing is replaced until you agree.")
-        layout = row(self._news, self.review_button, button("Not now", self.banner.hide, "Reload is there for later."))
-        layout.setStretch(0, 1)
-        self.banner.setLayout(layout)
-        self.banner.hide()
-        return self.banner
 
     def _make_case_banner(self) -> QWidget:
         self.case_banner, self._case_note = QWidget(), label(role="notice")
@@ -149,10 +140,6 @@ class InputsPanel(QWidget):
 
     def export_workbook(self) -> None:
         self.workbooks.export()
-
-    def _announce(self, news: str) -> None:
-        self._news.setText(news)
-        self.banner.setVisible(bool(news))
 
     def _restart(self) -> None:
         self.table.show_view(self.editor.view(""))  # drops a cell that was being typed in the last project

@@ -44,9 +44,9 @@ class PlantDialog(FormDialog):
     def __init__(
         self, parent: QWidget, view: SheetView, display: Display, take: Callable[[dict[str, Cell]], None]
     ) -> None:
-        form, result, fault = Form(), label(role="heading"), label(role="notice")
-        super().__init__(parent, "Add a plant", form, result, fault, ok="Add")
-        self._form, self.outcome, self.fault = form, result, fault
+        form, result = Form(), label(role="heading")
+        super().__init__(parent, "Add a plant", form, result, ok="Add")
+        self._form, self.outcome = form, result
         self._view, self._display, self._take = view, display, take
         self._plants, self._areas = view.names("plant"), view.names("area")
         self.name, self.kind = QLineEdit(), choice([RESERVOIR, RUN_OF_RIVER, LAKE])

@@ -77,9 +77,9 @@ class RuleDialog(FormDialog):
         name: str = "",
         rule: TypedRule = NEW_RULE,
     ) -> None:
-        form, words, fault = Form(), label(role="heading"), label(role="notice")
-        super().__init__(parent, "Change the rule" if name else "New rule", form, words, fault, ok="Keep the rule")
-        self.sentence, self.fault = words, fault
+        form, words = Form(), label(role="heading")
+        super().__init__(parent, "Change the rule" if name else "New rule", form, words, ok="Keep the rule")
+        self.sentence = words
         self._inputs, self._display, self._take, self._taken = inputs, display, take, set(map(fold, taken))
         self._choices, self._kinds = rule_choices(inputs), list[tuple[str, str]]()
         self.rows: list[TermRow] = []

@@ -14,9 +14,9 @@ from hydrodss.gui.inputs.plant_dialog import PlantDialog
 from hydrodss.gui.inputs.sheet_groups import grouped
 from hydrodss.gui.inputs.sheet_page import NOT_READ
 from hydrodss.gui.inputs.workbooks import Workbooks
+from hydrodss.gui.panels.panel import make_plan_button
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, row, tip
-from hydrodss.gui.widgets.next_step import NextStepButton
 from hydrodss.study import sheets
 from hydrodss.study.editing.sheet_view import sheets_for
 
@@ -54,10 +54,10 @@ class Toolbar(QWidget):
         stack.redoTextChanged.connect(self._offer_redo)
         self._offer_undo(stack.undoText())
         self._offer_redo(stack.redoText())
-        self.next_button = NextStepButton(session, "Inputs")
+        self.plan_button = make_plan_button(session)
         edits = (self.plant_button, self.sheet_button, self.forecast_button, self.undo_button, self.redo_button)
         files = (self.import_button, self.reload_button, self.export_button, self.series_button)
-        self.setLayout(row(*edits, None, *files, self.next_button))
+        self.setLayout(row(*edits, None, *files, self.plan_button))
 
     def follow(self, place: Place) -> None:
         project, self._place = self._session.project, place
@@ -69,7 +69,10 @@ class Toolbar(QWidget):
         source = project.workbook if project else ""
         self.reload_button.setEnabled(in_study and bool(source))
         self.reload_button.setToolTip(tip(f"Read {source or 'the workbook'} again, and see what has changed."))
-        self.next_button.follow(in_study)
+        self.plan_button.setVisible(
+            in_study and self._session.study is not None and self._session.standing.plan != "done"
+        )
+        self.plan_button.setEnabled(self._session.running is None)
 
     def import_series(self) -> None:
         from hydrodss.gui.series_dialog import SeriesDialog

@@ -2,22 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import timedelta
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from hydrodss.cells.problems import InputError, fold, refusal
-from hydrodss.gui.widgets.basics import button, choice, column, label, offer, row, say
-from hydrodss.gui.widgets.form import Form, day_box, day_in, figure_box
+from hydrodss.cells.problems import fold, refusal
+from hydrodss.gui.widgets.basics import button, choice, column, label, offer, row
+from hydrodss.gui.widgets.form import DayBox, Form, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
+from hydrodss.inputs.assets import LISTED_IN
 from hydrodss.inputs.quick_changes import places_of
-from hydrodss.project.case import SCALED, Case, QuickChange
+from hydrodss.project.case import CAPACITY, SCALED, WITHOUT, Case, QuickChange
 from hydrodss.project.project import Project
 from hydrodss.study.model.study import Study
 from hydrodss.whatif.cases import new_case
 
 EVERYWHERE = "everywhere"
+WHAT = (*SCALED, CAPACITY, WITHOUT)
 
 
 class QuickRow(QWidget):
@@ -26,39 +27,40 @@ class QuickRow(QWidget):
     def __init__(self, study: Study, change: QuickChange, remove: Callable[["QuickRow"], None]) -> None:
         super().__init__()
         self._study = study
-        self._horizon = study.steps[0].start, study.steps[-1].end - timedelta(1)
-        self.what, self.where = choice([each.capitalize() for each in SCALED]), choice()
+        self.what, self.where = choice([each.capitalize() for each in WHAT]), choice()
         self.factor = figure_box(change.factor, 3, step=0.05)
-        self.first, self.last = day_box(change.first or self._horizon[0]), day_box(change.last or self._horizon[1])
-        self.what.setCurrentIndex(SCALED.index(change.what))
+        self.factor.setPrefix("× ")
+        self._given = change.factor, self.factor.value()
+        self.first, self.last = DayBox(change.first, "From the start"), DayBox(change.last, "To the end")
+        self.what.setCurrentIndex(WHAT.index(change.what))
+        self.what.setMinimumContentsLength(8)
         self.where.setMinimumContentsLength(11)
-        self._offer_places()
-        self.where.setCurrentIndex(max(self.where.findText(change.where, Qt.MatchFlag.MatchFixedString), 0))
-        self.what.currentIndexChanged.connect(self._offer_places)
         fields = {"What": self.what, "Where": self.where, "Factor": self.factor, "From": self.first, "To": self.last}
         for name, field in fields.items():
             field.setAccessibleName(name)
-        times, since, until = (label(word, wrap=False) for word in ("×", "from", "to"))
         self.remove_button = button("", lambda: remove(self), "Remove this change.", "remove")
         self.remove_button.setAccessibleName("Remove this change")
         self.remove_button.setAutoDefault(False)
-        self.setLayout(
-            row(self.what, self.where, times, self.factor, since, self.first, until, self.last, self.remove_button)
-        )
+        self.setLayout(row(*fields.values(), self.remove_button))
+        self._follow()
+        self.where.setCurrentIndex(max(self.where.findText(change.where, Qt.MatchFlag.MatchFixedString), 0))
+        self.what.currentIndexChanged.connect(self._follow)
 
-    def _offer_places(self) -> None:
-        offer(self.where, [EVERYWHERE, *places_of(SCALED[self.what.currentIndex()], self._study)])
+    def _follow(self) -> None:
+        what = WHAT[self.what.currentIndex()]
+        assets = list(dict.fromkeys(item.name for item in self._study.items if item.kind in LISTED_IN))
+        offer(self.where, [EVERYWHERE, *places_of(what, self._study)] if what in SCALED else assets)
+        self.factor.setEnabled(what != WITHOUT)
+        for box in (self.first, self.last):
+            box.setEnabled(what in SCALED)
 
     def change(self) -> QuickChange:
-        """The horizon's own first and last days are left open, so that they move on with it."""
-        first, last = day_in(self.first), day_in(self.last)
-        return QuickChange(
-            SCALED[self.what.currentIndex()],
-            self.factor.value(),
-            None if first == self._horizon[0] else first,
-            None if last == self._horizon[1] else last,
-            self.where.currentText() if self.where.currentIndex() else "",
-        )
+        """Raises InputError."""
+        what, where = WHAT[self.what.currentIndex()], self.where.currentText()
+        factor = self._given[0] if self.factor.value() == self._given[1] else self.factor.value()
+        if what not in SCALED:
+            return QuickChange(what, factor * (what != WITHOUT), where=where)
+        return QuickChange(what, factor, self.first.day(), self.last.day(), where if self.where.currentIndex() else "")
 
 
 class CaseDialog(FormDialog):
@@ -66,22 +68,22 @@ class CaseDialog(FormDialog):
 
     def __init__(self, parent: QWidget, project: Project, case: Case | None, take: Callable[[Case], None]) -> None:
         form, changes = Form(), QWidget()
-        about = "Quick changes scale whatever the live forecast says. For any other change, edit the case's cells."
-        fault = label(role="notice")
-        super().__init__(parent, "Case" if case else "New case", form, label(about, "quiet"), changes, fault, ok="OK")
-        self._project, self._case, self._take, self.fault = project, case, take, fault
+        about = "Quick changes scale whatever the live forecast says. With none, you type the case's cells instead."
+        super().__init__(parent, "Case" if case else "New case", form, label(about, "quiet"), changes, ok="OK")
+        self._project, self._case, self._take = project, case, take
         self.name = QLineEdit(case.name if case else "")
         self.name.setPlaceholderText("Such as Dry winter")
         form.field("Name", self.name, "It heads the case's row and names its line on charts.")
         self.rows: list[QuickRow] = []
-        self.add_button = button("Add a quick change", self.add_row, "Scale inflow, price or load.", "add")
+        self.add_button = button(
+            "Add a quick change", self.add_row, "Scale inflow, price, load or a capacity, or take an asset away.", "add"
+        )
         self.add_button.setAutoDefault(False)
         self._list = column(row(self.add_button, None), None)
         changes.setLayout(self._list)
-        for change in case.quick if case else ():
-            if change.what in SCALED:
-                self.add_row(change)
-        say(self.fault, "")
+        for change in case.quick if case else (None,):
+            self.add_row(change)
+        self.name.setFocus()
         self.resize(760, self.sizeHint().height())
 
     def add_row(self, change: QuickChange | None = None) -> None:
@@ -92,16 +94,10 @@ class CaseDialog(FormDialog):
         self.rows.remove(removed)
         removed.deleteLater()
 
-    def accept(self) -> None:
+    def take(self) -> None:
         old, quick = self._case, [each.change() for each in self.rows]
-        quick += [each for each in (old.quick if old else ()) if each.what not in SCALED]
-        try:
-            named = new_case(self._project, self.name.text(), None, [c for c in quick if not old or c not in old.quick])
-            others = (each.name for each in self._project.cases if not old or each.name != old.name)
-            if fold(named.name) in map(fold, others):
-                raise refusal("Cases", f"There is a case {named.name} already. Choose another name.")
-        except InputError as refused:
-            say(self.fault, refused.problems[0].message)
-            return
-        super().accept()
+        named = new_case(self._project, self.name.text(), None, [c for c in quick if not old or c not in old.quick])
+        others = (each.name for each in self._project.cases if not old or each.name != old.name)
+        if fold(named.name) in map(fold, others):
+            raise refusal("Cases", f"There is a case {named.name} already. Choose another name.")
         self._take(replace(old or named, name=named.name, quick=tuple(quick)))

@@ -14,7 +14,7 @@ from hydrodss.progress import Cancelled, Monitor
 from hydrodss.project.case import Case
 from hydrodss.project.project import Project
 
-STAGE = "Cases"
+TOPIC = "Cases"
 
 
 def label_of(case: Case) -> str:
@@ -53,7 +53,7 @@ def remove_case(session: Session, case: Case) -> None:
 
 
 def _stop(session: Session, case: Case) -> None:
-    for task in session.tasks_of(STAGE):
+    for task in session.tasks_of(TOPIC):
         if task.label == label_of(case):
             task.job.monitor.stop()
 
@@ -67,7 +67,7 @@ def _run_if_ready(session: Session, case: Case) -> None:
         run_in_background(session, [case])
 
 
-def run_in_background(session: Session, cases: Sequence[Case]) -> None:
+def run_in_background(session: Session, cases: Sequence[Case], asked: bool = True) -> None:
     """Several at a time, beside whatever else the user does."""
     from hydrodss.whatif.alternatives import Base, check_base
     from hydrodss.whatif.cases import run_case
@@ -94,4 +94,12 @@ def run_in_background(session: Session, cases: Sequence[Case]) -> None:
             dialogs.show_fault(session.window, label_of(case), fault)
 
     for case in cases:
-        session.run(label_of(case), partial(work, case), done, stage=STAGE, beside=True, failed=partial(failed, case))
+        session.run(
+            label_of(case),
+            partial(work, case),
+            done,
+            topic=TOPIC,
+            beside=True,
+            failed=partial(failed, case),
+            asked=asked,
+        )

@@ -9,22 +9,32 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from hydrodss.cells.problems import fold
+from hydrodss.files.workbook import read_workbook
 from hydrodss.gui import dialogs
 from hydrodss.gui.icons import icon
+from hydrodss.gui.panels.asset_dialog import AssetDialog
+from hydrodss.gui.panels.case_dialog import CaseDialog
 from hydrodss.gui.panels.case_work import add_case, label_of, remove_case, run_in_background, swap_case
 from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
-from hydrodss.gui.widgets.basics import button, label, literal, row, say, tip
+from hydrodss.gui.widgets.basics import allow, button, choice, label, literal, menu_button, row, say, tip
+from hydrodss.gui.widgets.form import count_box
 from hydrodss.inputs.actuals import with_forecast_actuals
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.project.case import Case
 from hydrodss.project.project import Project
+from hydrodss.reports.cases.report import cases_report, described
+from hydrodss.reports.display import Display
+from hydrodss.reports.futures.report import futures_report
 from hydrodss.reports.model import Report
+from hydrodss.whatif.cases import LONGEST_NAME, adopted, new_case
+from hydrodss.whatif.futures import by_surprise
 
 NAME = Qt.ItemDataRole.UserRole
 LISTED_ROWS = 8
+ADOPT = "Adopt it…"
 MARK_SIZE = QSize(14, 14)
 STATES = {
     "done": ("done", "good"),
@@ -53,31 +63,34 @@ class CasesPanel(Panel):
         self.list.setIconSize(MARK_SIZE)
         self.list.setFixedHeight(LISTED_ROWS * (self.fontMetrics().height() + 5))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setToolTip(tip("The ticked cases are shown side by side. The buttons act on the chosen one."))
-        self.new_button = button("New…", self.new, "A case of quick changes, or one whose cells you type.", "add")
-        self.load_button = button("From Excel…", self.load, "A case from a workbook like a forecast.", "import")
-        self.run_button = button("Run the cases", self.run_all, "Run all that are not up to date.", "run", True)
-        self.quick_button = button("Change…", self.change, "Its name and its quick changes.", "scale")
-        self.cells_button = button("Edit cells", self.edit_cells, "Open its sheets in Inputs.", "inputs")
-        self.adopt_button = button("Adopt…", self.adopt, "Make its changes part of the live forecast.", "approve")
-        self.remove_button = button("Remove", self.remove, "Undo brings it back.", "remove")
-        self.form.heading("Cases")
-        self.form.add(self.list, row(self.new_button, self.load_button), self.run_button)
-        self.form.heading("The chosen case")
-        self.form.add(row(self.quick_button, self.cells_button), row(self.adopt_button, self.remove_button), self.about)
+        self.list.setToolTip(tip("The ticked cases are shown side by side."))
+        ways = {"Quick changes…": self.new, "A new asset…": self.add_asset, "From a workbook…": self.load}
+        self.new_button = menu_button("New case", "Scale inflow, price or load, add an asset, or load changes.", ways)
+        self.run_button = button("Run", self.run_all, "Run all that are not up to date.", "run")
+        acts = {"Change…": self.change, "Edit its cells": self.edit_cells, ADOPT: self.adopt, "Remove": self.remove}
+        self.chosen_button = menu_button("This case", "Change, adopt or remove the chosen one.", acts)
+        self.way, self.drought = choice(["Planned for", "Taken by surprise"]), count_box(0, "None", " years")
+        self.drought.setKeyboardTracking(False)
+        self.form.add(self.list, row(self.new_button, self.chosen_button), self.run_button, self.about)
+        self.form.field("It is", self.way, "By surprise, the chosen case meets the base's water values.")
+        self.form.field("With drought", self.drought, "The driest scenario, this many years running from the start.")
+        self.way.currentIndexChanged.connect(self.refresh)
+        self.drought.valueChanged.connect(self.refresh)
+        self._tried: set[str] = set()  # what was run unasked, so that a stop holds
         self._hidden: set[str] = set()
         self._wanted = ""  # to choose once it is listed
         self.list.itemChanged.connect(self._ticked)
-        self.list.currentRowChanged.connect(self._show_chosen)
+        self.list.currentRowChanged.connect(self.refresh)
         self.list.itemDoubleClicked.connect(self.change)
 
     def forget(self) -> None:
         self._hidden.clear()
+        self._tried.clear()
+        self.way.setCurrentIndex(0)
 
     @property
-    def project(self) -> Project:
-        assert self.session.project
-        return self.session.project
+    def slow(self) -> str:  # type: ignore[override]
+        return "Taking it by surprise" if self.way.currentIndex() else ""
 
     @property
     def chosen(self) -> Case | None:
@@ -108,22 +121,25 @@ class CasesPanel(Panel):
                 item.setCheckState(Qt.CheckState.Unchecked if case.name in self._hidden else Qt.CheckState.Checked)
                 if case.name == wanted or n == 0:
                     self.list.setCurrentItem(item)
-        readable = self.session.study is not None
-        for each in (self.new_button, self.load_button):
-            each.setEnabled(readable)
-        self.run_button.setEnabled(readable and bool(self._due()) and self.project.policy is not None)
-        self.light(self.run_button if self._due() else None)
-        self._show_chosen()
+        self.new_button.setEnabled(self.session.study is not None)
+        self.form.show_row(self.drought, bool(self.slow))
+        chosen = self.chosen
+        self.chosen_button.setEnabled(chosen is not None and self.session.study is not None)
+        allow(self.chosen_button, {ADOPT: chosen and self._state(chosen) == "done" and self.can_run})
+        say(self.about, "\n".join(described(chosen) or ["It has no changes yet."]) if chosen else "")
+        self.form.show_row(self.run_button, bool(self._due()) and not self.lacks_values)
+        self.light(self.run_button)
 
-    def _show_chosen(self) -> None:
-        from hydrodss.reports.cases.report import described
-
-        case = self.chosen
-        for each in (self.quick_button, self.cells_button):
-            each.setEnabled(case is not None and self.session.study is not None)
-        self.remove_button.setEnabled(case is not None)
-        self.adopt_button.setEnabled(case is not None and self._state(case) == "done" and self.can_run)
-        say(self.about, "\n".join(described(case) or ["It has no changes yet."]) if case else "")
+    def refresh(self) -> None:
+        if self.session.project and self.isVisible() and self.session.is_checked and not self.lacks_values:
+            due = [
+                case for case in self._due() if self._state(case) != "failed" and (case.quick or case.changes.sheets)
+            ]
+            due = [case for case in due if case.name + self.project.case_basis(case) not in self._tried]
+            self._tried |= {case.name + self.project.case_basis(case) for case in self.project.cases}
+            if due:
+                run_in_background(self.session, due, asked=False)
+        super().refresh()
 
     def _ticked(self, item: QListWidgetItem) -> None:
         if item.checkState() == Qt.CheckState.Checked:
@@ -133,14 +149,15 @@ class CasesPanel(Panel):
         self.refresh()
 
     def new(self) -> None:
-        from hydrodss.gui.panels.case_dialog import CaseDialog
-
         def take(case: Case) -> None:
             self._add(case)
             if not case.quick:
                 self.session.edit_case.emit(case.name)
 
         CaseDialog(self, self.project, None, take).open()
+
+    def add_asset(self) -> None:
+        AssetDialog(self, self.project, self._add).open()
 
     def load(self) -> None:
         """A workbook that is named like a case replaces that one's cells."""
@@ -149,9 +166,6 @@ class CasesPanel(Panel):
             return
 
         def work(_: Monitor) -> Case:
-            from hydrodss.files.workbook import read_workbook
-            from hydrodss.whatif.cases import LONGEST_NAME, new_case
-
             return new_case(project, path.stem[:LONGEST_NAME], read_workbook(path))
 
         def done(case: Case) -> None:
@@ -165,8 +179,6 @@ class CasesPanel(Panel):
         add_case(self.session, case)
 
     def change(self) -> None:
-        from hydrodss.gui.panels.case_dialog import CaseDialog
-
         if (old := self.chosen) and self.session.study:
 
             def take(case: Case) -> None:
@@ -188,8 +200,6 @@ class CasesPanel(Panel):
             run_in_background(self.session, self._due())
 
     def adopt(self) -> None:
-        from hydrodss.whatif.cases import adopted
-
         case = self.chosen
         assert case
         question = (
@@ -200,7 +210,7 @@ class CasesPanel(Panel):
             return
         before = self.session.with_known_scenarios()
         work = partial(adopted, before, case.name, Options())
-        self.session.run(f"Adopting {case.name}", work, partial(self._take_over, case, before), stage=self.name)
+        self.session.run(f"Adopting {case.name}", work, partial(self._take_over, case, before), topic=self.name)
 
     def _take_over(self, case: Case, before: Project, after: Project) -> None:
         if case not in self.project.cases or self.project.case_status(case) != "done":
@@ -233,31 +243,42 @@ class CasesPanel(Panel):
         self.session.attach(actuals=with_forecast_actuals(self.project).actuals)
         self.session.edit_by(f"Adopt {literal(case.name)}", do, undo)
 
-    def choices(self) -> list[str]:
+    def _ticked_names(self) -> list[str]:
         return [case.name for case in self.project.cases if case.name not in self._hidden]
 
+    def choices(self) -> object:
+        case = self.chosen
+        if self.slow:
+            return case and (case.name, case.changes, case.quick), self.drought.value()
+        return self.project.cases, self._ticked_names()
+
     def reporter(self) -> Reporter | None:
-        project, names = self.project, self.choices()
+        project, names, case, years = (
+            self.session.with_known_scenarios(),
+            self._ticked_names(),
+            self.chosen,
+            self.drought.value(),
+        )
+        if self.slow:
+            return None if self.lacks_values or not (case or years) else partial(_by_surprise, project, case, years)
         if not self.session.study or not any(c.result or c.failure for c in project.cases if c.name in names):
             return None
-
-        def build(_: Monitor) -> Report:
-            from hydrodss.reports.cases.report import cases_report
-
-            return cases_report(project, names)
-
-        return build
+        return lambda _: cases_report(project, names)
 
     def advise(self) -> None:
-        if self.project.policy is None:
-            self.advise_training("A case learns its own water values from the base's, so those come first.")
-        elif not self.project.cases:
+        if not self.project.cases:
             advice = (
-                "A case is a named set of changes over the live forecast, such as a dry winter or a moved outage. It "
-                "gets its own water values and plan, and never touches the base until you adopt it."
+                "A case is a named set of changes, such as a dry winter, a moved outage or a new battery. It gets its "
+                "own water values and plan, and never touches the base until you adopt it."
             )
             self.view.show_advice("What if?", advice, ("New case…", self.new))
-        elif self._due():
-            self.view.show_advice("Not run yet", "They run in the background.", ("Run the cases", self.run_all))
         else:
-            self.view.show_advice("No case is ticked", "Tick those that you want side by side.")
+            self.view.show_advice("Not run yet" if self._due() else "No case is ticked")
+
+
+def _by_surprise(project: Project, case: Case | None, drought_years: int, monitor: Monitor) -> Report:
+    report = futures_report(
+        by_surprise(project, case, drought_years, monitor), project.training, Display.of(project.study, project.units)
+    )
+    sections = sorted(report.sections, key=lambda section: section.title != "Summary")
+    return replace(report, title=f"{case.name if case else 'A drought'}, by surprise", sections=tuple(sections))

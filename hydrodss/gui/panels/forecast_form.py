@@ -4,72 +4,67 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hydrodss.cells.book import Book
-from hydrodss.cells.problems import InputError
+from hydrodss.cells.problems import InputError, Problem
 from hydrodss.gui import dialogs, printing
 from hydrodss.gui.panels.plan_dialogs import StartLevelsDialog, TableDialog
 from hydrodss.gui.project_files import sample_forecast
 from hydrodss.gui.session import Session
-from hydrodss.gui.widgets.basics import button, label, row
+from hydrodss.gui.widgets.basics import allow, button, menu_button, row
 from hydrodss.gui.widgets.form import Form
+from hydrodss.inputs.forecasts import naming_dropped, with_forecast
+from hydrodss.inputs.roll import rolled
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import changes_table
+
+LEVELS, ENSEMBLE, TEMPLATE = "Type the start levels…", "Import an ensemble…", "Save a template to fill in…"
+CHANGES, SAMPLE, CLEAR = "See what it replaced…", "Load the sample's forecast", "Clear it"
 
 
 class ForecastForm(Form):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self.about = session, label(role="quiet")
-        self.load_button = button(
-            "Load…", self.ask_and_load, "A workbook of this month's figures and levels.", "import"
-        )
-        self.clear_button = button("Clear", self.clear, "Go back to the study's own figures.", "remove")
-        self.levels_button = button("Start levels…", self.type_levels, "Type the day's level of each reservoir.")
-        self.ensemble_button = button("Ensemble…", self.import_ensemble, "Read inflow traces, such as an ESP file.")
-        self.template_button = button(
-            "Template…", self.export_template, "A workbook for the coming months, filled with the present figures."
-        )
-        self.changes_button = button("Changes…", self.show_changes, "Each figure that the forecast replaced.")
-        self.sample_button = button("Load the sample forecast", self._load_sample, "Next month's, for this sample.")
-        self.add(self.about, row(self.load_button, self.clear_button), row(self.levels_button, self.ensemble_button))
-        self.add(row(self.template_button, self.changes_button), self.sample_button)
+        self._session = session
+        self.load_button = button("Load…", self.ask_and_load, "A workbook of the latest figures and levels.", "import")
+        more = {LEVELS: self.type_levels, ENSEMBLE: self.import_ensemble, TEMPLATE: self.export_template}
+        more |= {SAMPLE: self._load_sample, CHANGES: self.show_changes, CLEAR: self.clear}
+        self.more_button = menu_button("More", "Typed levels, an ensemble, or a template.", more)
+        buttons = row(self.load_button, self.more_button)
+        buttons.setStretch(0, 1)
+        self.add(buttons)
 
     def follow(self) -> None:
         project, study = self._session.project, self._session.study
         assert project
-        name = "None: the study's own figures" if project.forecast is None else project.forecast.name or "Typed in"
-        self.about.setText(f"{name}. The plan starts on {study.steps[0].start}." if study else name)
-        self.clear_button.setEnabled(project.forecast is not None)
-        self.changes_button.setEnabled(bool(study and project.forecast))
-        for each in (self.levels_button, self.ensemble_button, self.template_button):
-            each.setEnabled(study is not None)
-        self.show_row(self.sample_button, project.forecast is None and sample_forecast(project) is not None)
+        possible: dict[str, object] = dict.fromkeys((LEVELS, ENSEMBLE, TEMPLATE), study)
+        possible |= {SAMPLE: sample_forecast(project), CHANGES: study and project.forecast, CLEAR: project.forecast}
+        allow(self.more_button, possible)
 
     def clear(self) -> None:
         self._session.edit("Clear the forecast", forecast=None)
 
-    def ask_and_load(self, then: Callable[[], None] | None = None) -> None:
+    def ask_and_load(self) -> None:
         if path := dialogs.ask_open(self, "Load a forecast", dialogs.WORKBOOKS):
-            self.load(path, then)
+            self.load(path)
 
     def _load_sample(self) -> None:
         if self._session.project and (path := sample_forecast(self._session.project)):
             self.load(path)
 
-    def load(self, path: Path, then: Callable[[], None] | None = None) -> None:
+    def load(self, path: Path) -> None:
         def read() -> Book:
             from hydrodss.files.workbook import read_workbook
 
             return read_workbook(path)
 
-        self._take("Load the forecast", read, then)
+        self._take("Load the forecast", read)
 
     def type_levels(self) -> None:
         session = self._session
         if session.study and session.is_checked:
             StartLevelsDialog(
                 self,
-                session.study,
+                session.standing.today or session.study,
                 session.display,
                 lambda book, close: self._take("Set the start levels", lambda: book, close),
             ).open()
@@ -86,7 +81,8 @@ class ForecastForm(Form):
         session, project = self._session, self._session.project
         assert project
 
-        def done(taken: Project) -> None:
+        def done(found: tuple[Project, list[Problem]]) -> None:
+            taken, dropped = found
             assert session.project
             if session.project.inputs is not project.inputs:
                 self._take(what, source, then)  # edited meanwhile, so it was checked against other inputs
@@ -94,6 +90,7 @@ class ForecastForm(Form):
             session.edit(what, inputs=taken.inputs, forecast=taken.forecast, actuals=taken.actuals)
             if then:
                 then()
+            dialogs.show_warnings(self, what, dropped)
 
         session.run(what, lambda _: _with_forecast(project, source()), done)
 
@@ -120,13 +117,11 @@ class ForecastForm(Form):
         )
 
 
-def _with_forecast(project: Project, forecast: Book) -> Project:
+def _with_forecast(project: Project, forecast: Book) -> tuple[Project, list[Problem]]:
     """The study moves to the forecast's Start at once only if the forecast does not fit it where it is."""
-    from hydrodss.inputs.roll import rolled
-
-    taken = project.changed(forecast=forecast)
+    taken, dropped = with_forecast(project, forecast)
     try:
         _ = taken.study
     except InputError:
-        return rolled(project, forecast)
-    return taken
+        return naming_dropped(project, rolled(project, forecast))
+    return taken, dropped

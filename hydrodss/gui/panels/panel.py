@@ -1,5 +1,8 @@
 """What the panels of results share: settings at the left, and a report that is built in the background."""
 
+from collections.abc import Callable
+from dataclasses import fields
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
@@ -9,41 +12,63 @@ from hydrodss.gui.jobs import Job
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.theme import GAP
-from hydrodss.gui.widgets.basics import button, column, row, set_primary
+from hydrodss.gui.widgets.basics import button, column, menu_button, row, set_primary
 from hydrodss.gui.widgets.form import Form
-from hydrodss.gui.widgets.next_step import NextStepButton
 from hydrodss.gui.widgets.report_view import ReportView
+from hydrodss.progress import Cancelled
+from hydrodss.project.project import Project
 from hydrodss.reports.model import Report
+
+MAKE_THE_PLAN = "Make the plan"
+
+
+def make_plan_button(session: Session) -> QPushButton:
+    help = "It does whatever is needed, learning the water values included."
+    return button(MAKE_THE_PLAN, lambda: session.wanted.emit("The plan", "make"), help, "run", primary=True)
 
 
 class Panel(QWidget):
     """A subclass fills `form`, and says what to show by `reporter`, `choices` and `advise`."""
 
-    name = ""
-    go = Signal(str)  # to another stage
+    name = ""  # its topic
+    ignores: tuple[str, ...] = (
+        "results",
+        "cases",
+        "readings",
+        "sources",
+    )  # the parts of the project that its report does not read
+    needs_values = True  # whether it offers to make the plan when the water values are behind
+    slow = ""  # for a report that is real work: what the status bar calls that
+    go = Signal(str)  # to another topic
     shown = Signal()  # a report, or advice
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *tools: QPushButton) -> None:
         super().__init__()
         self.session, self.form = session, Form()
-        self.excel_button = button("Excel…", lambda: self.export(".xlsx"), "Save every tab as a workbook.", "export")
-        self.pdf_button = button("PDF…", lambda: self.export(".pdf"), "Save it as it would be printed.", "export")
-        self.preview_button = button("Preview…", self.preview, "See the pages before printing them.", "preview")
+        self.plan_button = make_plan_button(session)
+        self.export_button = menu_button(
+            "Export",
+            "Save it, or see its pages.",
+            {
+                "To Excel…": lambda: self.export(".xlsx"),
+                "As PDF…": lambda: self.export(".pdf"),
+                "Preview…": self.preview,
+            },
+        )
         self.print_button = button("Print…", self.print, "Choose a printer, and print.", "print")
-        self.view = ReportView(self.excel_button, self.pdf_button, self.preview_button, self.print_button)
-        self.next_button = NextStepButton(session, self.name)
-        self._lit: list[QPushButton] | None = None  # the panel's own choice of blue button, if any
-        self._key: object = None
+        self.view = ReportView(self.plan_button, *tools, self.export_button, self.print_button)
+        self._lit: QPushButton | None = None
+        self._key: tuple[object, object] | None = None
         self._job: Job | None = None
 
-        inside, side = QWidget(), QScrollArea(widgetResizable=True)
-        inside.setLayout(column(self.next_button, self.form, None))
+        inside, self.side = QWidget(), QScrollArea(widgetResizable=True)
+        inside.setLayout(column(self.form, None))
         inside.layout().setContentsMargins(2, 2, GAP, 0)  # type: ignore[union-attr]
-        side.setWidget(inside)
-        side.setFrameShape(QFrame.Shape.NoFrame)
-        side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        side.setFixedWidth(max(250, self.fontMetrics().horizontalAdvance("n") * 31))
-        self.setLayout(row(side, self.view))
+        self.side.setWidget(inside)
+        self.side.setFrameShape(QFrame.Shape.NoFrame)
+        self.side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.side.setFixedWidth(max(250, self.fontMetrics().horizontalAdvance("n") * 31))
+        self.setLayout(row(self.side, self.view))
         session.started.connect(self._restart)
         for signal in (session.changed, session.checked, session.tasks_changed):
             signal.connect(self.refresh)
@@ -57,7 +82,7 @@ class Panel(QWidget):
         raise NotImplementedError
 
     def update_form(self) -> None:
-        raise NotImplementedError
+        """Bring the settings into line with the project."""
 
     def choices(self) -> object:
         """What the report depends on, besides the project."""
@@ -66,9 +91,10 @@ class Panel(QWidget):
     def forget(self) -> None:
         """Drop whatever belonged to the last project."""
 
-    def status(self) -> str:
-        """For a stage whose result is kept here and not in the project."""
-        return "not done"
+    @property
+    def project(self) -> Project:
+        assert self.session.project
+        return self.session.project
 
     @property
     def can_run(self) -> bool:
@@ -83,60 +109,65 @@ class Panel(QWidget):
         """Whether the report is being redrawn as work goes on, and so must not blink."""
         return False
 
-    def light(self, chosen: QPushButton | None) -> None:
-        """Make that button the blue one, unless the next step lies in another stage."""
-        self._lit = [chosen] if chosen else []
+    @property
+    def lacks_values(self) -> bool:
+        return self.needs_values and not self.session.standing.has_values
 
-    def _relight(self, has_report: bool) -> None:
-        tools = (self.excel_button, self.pdf_button, self.preview_button, self.print_button)
-        buttons = [*self.form.findChildren(QPushButton), *tools]
-        if self._lit is None:
-            self._lit = [each for each in buttons if each.property("role") == "primary"]
-        # With no report, the panel's advice leads on, but it knows nothing of water values that lag behind.
-        lagging = self.session.standing.next_step in ("update", "resume")
-        elsewhere = self.next_button.follow(has_report or lagging)
-        for each in buttons:
-            set_primary(each, each in self._lit and not elsewhere)
-        set_primary(self.view.remedy, not elsewhere)
+    def light(self, chosen: QPushButton | None) -> None:
+        """Make that button the blue one, unless the plan must be made first."""
+        self._lit = chosen
+
+    def _relight(self) -> None:
+        self.plan_button.setVisible(self.lacks_values)
+        self.plan_button.setEnabled(self.can_run)
+        for each in (*self.form.findChildren(QPushButton), self.print_button):
+            set_primary(each, each is self._lit and not self.lacks_values)
 
     def showEvent(self, event: QShowEvent) -> None:
+        self.side.setVisible(bool(self.form.findChildren(QWidget)))
         self.refresh()
 
     def refresh(self) -> None:
         session = self.session
         if session.project is None or not self.isVisible():
             return
+        basis = [getattr(session.project, part.name) for part in fields(Project) if part.name not in self.ignores]
         if not session.is_checked:
-            self._drop_job()
-            self.view.show_waiting()
+            if self._key is None or self._key[0] != basis:
+                self._drop_job()
+                self.view.show_waiting()
             return
         self.update_form()
-        reporter, key = self.reporter(), (session.project, self.choices())
+        reporter, key = self.reporter(), (basis, self.choices())
         if reporter is None:
             self._drop_job()
-            self._key = key
             self._advise()
         elif key != self._key:
             self._drop_job()
             self._key = key
             if not (self.is_live and self.view.report):
                 self.view.show_waiting()
-            self._job = session.quietly(reporter, self._show, self._explain)
-        self._relight(has_report=reporter is not None)
+            if self.slow:
+                self._job = session.unasked(self.slow, reporter, self._show, self._explain, self.name).job
+            else:
+                self._job = session.quietly(reporter, self._show, self._explain)
+        self._relight()
 
     def _advise(self) -> None:
         if tasks := self.session.tasks_of(self.name):
             advice = "You can go on using the window. The progress, and a Stop button, are at the bottom right."
             self.view.show_advice(f"{tasks[0].label}…", advice)
         elif self.session.study is None:
-            advice = "The Inputs panel lists them, and a click on one goes to its cell."
+            advice = "They are listed under Setup, and a click on one goes to its cell."
             self.view.show_advice("The inputs have errors", advice, ("Go to Inputs", lambda: self.go.emit("Inputs")))
+        elif self.lacks_values and self.session.running:
+            self.view.show_advice("Waiting for the water values", "This is worked out once they are learned.")
+        elif self.lacks_values:
+            advice = "This rests on the water values, which making the plan brings up to date."
+            self.view.show_advice("The plan comes first", advice, (MAKE_THE_PLAN, self.plan_button.click))
         else:
             self.advise()
         self.shown.emit()
-
-    def advise_training(self, purpose: str) -> None:
-        self.view.show_advice("No water values yet", purpose, ("Go to Training", lambda: self.go.emit("Training")))
 
     def _show(self, report: Report) -> None:
         self._job = None
@@ -145,14 +176,24 @@ class Panel(QWidget):
 
     def _explain(self, fault: Exception) -> None:
         self._job = None
+        self.explain_fault(fault, self._again)
+        self.shown.emit()
+
+    def explain_fault(self, fault: Exception, again: Callable[[], None]) -> None:
+        if isinstance(fault, Cancelled):
+            self.view.show_advice("Stopped", "", ("Work it out", again))
+            return
         message, details = dialogs.explain(fault)
         remedy = ("Details", lambda: dialogs.show_fault(self, self.name, fault)) if details else None
         self.view.show_advice("This cannot be shown", message, remedy)
-        self.shown.emit()
+
+    def _again(self) -> None:
+        self._drop_job()
+        self.refresh()
 
     def _drop_job(self) -> None:
-        self.session.abandon(self._job)
-        self._job = self._key = None
+        job, self._job, self._key = self._job, None, None
+        self.session.abandon(job)
 
     def _restart(self) -> None:
         self._drop_job()
@@ -162,7 +203,10 @@ class Panel(QWidget):
 
     def output_reporter(self) -> Reporter | None:
         """For files and paper."""
-        return self.reporter()
+        if not self.slow:
+            return self.reporter()
+        report = self.view.report
+        return (lambda _: report) if report and self._key and not self._job else None
 
     def _ready_reporter(self) -> Reporter | None:
         if (reporter := self.output_reporter()) is None:
@@ -171,7 +215,8 @@ class Panel(QWidget):
 
     def export(self, ending: str) -> None:
         if reporter := self._ready_reporter():
-            printing.export(self, self.session, reporter, self.name.lower().replace(" ", "-") + ending)
+            name = self.name.lower().removeprefix("the ").replace(" ", "-")
+            printing.export(self, self.session, reporter, name + ending)
 
     def preview(self) -> None:
         if reporter := self._ready_reporter():

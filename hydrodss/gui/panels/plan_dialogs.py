@@ -3,16 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime, time
 
 from PySide6.QtWidgets import QDialog, QFrame, QScrollArea, QWidget
 from shiboken6 import isValid
 
-from hydrodss.cells.book import Book
+from hydrodss.cells.book import Book, moment_cell
 from hydrodss.cells.problems import InputError
-from hydrodss.gui import dialogs
-from hydrodss.gui.typed_figures import FIXABLE, fix_of, fixable, gauges, with_start
-from hydrodss.gui.widgets.basics import choice, label, offer
-from hydrodss.gui.widgets.form import FAR, Form, day_box, day_in, figure_box
+from hydrodss.gui.typed_figures import FIXABLE, fix_of, fixable, gauges, start_book
+from hydrodss.gui.widgets.basics import choice, label, offer, say
+from hydrodss.gui.widgets.form import FAR, DayBox, Form, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.project.results import Fix, Plan
@@ -20,24 +20,33 @@ from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
 from hydrodss.reports.model import Field, Table
 from hydrodss.study.model.study import Study
 
+Take = Callable[[Book, Callable[[], None]], None]
+
 
 class StartLevelsDialog(FormDialog):
-    """`take(forecast, close)` checks the forecast. The dialog stays open if it is refused, with what was typed."""
+    """`take(book, close)` checks the levels. The dialog stays open if they are refused, with what was typed.
+
+    They are for a plan's first day or, with `now`, the readings of that moment.
+    """
 
     def __init__(
-        self, parent: QWidget, study: Study, display: Display, take: Callable[[Book, Callable[[], None]], None]
+        self, parent: QWidget, study: Study, display: Display, take: Take, now: datetime | None = None
     ) -> None:
         form, area = Form(), QScrollArea(widgetResizable=True)
-        about = label("The day on which the plan begins, and that day's readings. They go into the forecast.", "quiet")
-        super().__init__(parent, "Start levels", about, area, ok="Use these")
-        self._study, self._display, self._take = study, display, take
-        self.day, self._gauges = day_box(study.steps[0].start), gauges(study, display)
+        about = "They steer the schedule, and leave the plan as it is." if now else "The next plan begins from these."
+        super().__init__(parent, "Readings" if now else "Start levels", label(about, "quiet"), area, ok="Use these")
+        self._display, self._take = display, take
+        self.day, self._gauges = DayBox(now.date() if now else study.steps[0].start), gauges(study, display)
+        self.hour = choice([f"{hour:02}:00" for hour in range(24)])
+        self.hour.setCurrentIndex(now.hour if now else 0)
         self.boxes = [figure_box(each.figure, 3, f" {display.unit(each.kind)}", -FAR, 0.1) for each in self._gauges]
         self._untouched = [box.value() for box in self.boxes]
         form.field("Date", self.day, "It may be in the middle of a month.")
+        form.field("Time", self.hour, "The schedule begins then.")
+        form.show_row(self.hour, now is not None)
         for each, box in zip(self._gauges, self.boxes, strict=True):
             low, high = (Field("").text(figure) for figure in (each.lowest, each.highest))
-            form.field(f"{each.plant} ({low} to {high})", box, "The reading at the start of that day.")
+            form.field(f"{each.plant} ({low} to {high})", box, "The reading at that time.")
         area.setWidget(form)
         area.setFrameShape(QFrame.Shape.NoFrame)
         self.resize(max(form.sizeHint().width() + 70, 440), min(form.sizeHint().height() + 130, 600))
@@ -48,7 +57,12 @@ class StartLevelsDialog(FormDialog):
             each if box.value() == shown else replace(each, figure=box.value())
             for each, box, shown in zip(self._gauges, self.boxes, self._untouched, strict=True)
         ]
-        self._take(with_start(self._study.forecast, day_in(self.day), readings, self._display), self.close_if_open)
+        try:
+            when = moment_cell(datetime.combine(self.day.needed_day(), time(self.hour.currentIndex())))
+        except InputError as refused:
+            say(self.fault, refused.problems[0].message)
+        else:
+            self._take(start_book(when, readings, self._display), self.close_if_open)
 
     def close_if_open(self) -> None:
         if isValid(self):
@@ -94,14 +108,9 @@ class FixDialog(FormDialog):
         level = float(plant.levels.level(storage)) if plant.levels else 0.0
         return {FLOW: release, STORAGE: storage, LEVEL: level if math.isfinite(level) else 0.0}[unit]
 
-    def accept(self) -> None:
+    def take(self) -> None:
         plant, step = self._study.plants[self.plant.currentIndex()], self._study.steps[self.step.currentIndex()]
-        try:
-            self._take(fix_of(plant, step.start, self.what.currentText(), self.figure.value(), self._display))
-        except InputError as refused:
-            dialogs.show_fault(self, "Fix by hand", refused)
-        else:
-            super().accept()
+        self._take(fix_of(plant, step.start, self.what.currentText(), self.figure.value(), self._display))
 
 
 class TableDialog(FormDialog):

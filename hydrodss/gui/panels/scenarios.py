@@ -8,10 +8,12 @@ from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, say
 from hydrodss.gui.widgets.form import count_box
+from hydrodss.planning.review import errors_by_count, review_scenarios
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
+from hydrodss.reports.scenarios.report import count_section, scenarios_report
 from hydrodss.scenarios.generate import MATCHED
 from hydrodss.study.model.settings import AUTO
 from hydrodss.study.sheets import FROM_YEARS, SETTINGS
@@ -21,12 +23,12 @@ ADVISES_AUTO = f"Set Regime count to {AUTO}"
 
 
 class ScenariosPanel(Panel):
-    name = "Scenarios"
+    name, needs_values = "Scenarios", False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.boxes = {"Scenario count": count_box(), "Regime count": count_box(blank=AUTO), "Seed": count_box()}
-        self.generate_button = button("Generate", self.generate, "Make the scenarios with these settings.", "run", True)
+        self.generate_button = button("Use these", self.generate, "Write them to the Study sheet.", "run")
         self.counts_button = button(
             "Try other counts", self.try_counts, "See how well fewer and more scenarios would match the statistics."
         )
@@ -47,12 +49,10 @@ class ScenariosPanel(Panel):
         self._typed, self._errors = {}, ("", None)
 
     def update_form(self) -> None:
-        study, project = self.session.study, self.session.project
-        assert project
+        study, scenarios = self.session.study, self.session.with_known_scenarios().scenarios
         self.generate_button.setEnabled(self.can_run)
-        self.light(self.generate_button if self.session.standing.scenarios != "done" else None)
-        matched = project.scenarios is not None and project.scenarios.source == MATCHED
-        self.counts_button.setEnabled(self.can_run and matched and self.session.standing.scenarios == "done")
+        matched = scenarios is not None and scenarios.source == MATCHED
+        self.counts_button.setEnabled(self.can_run and matched and not self.session.is_reviewing)
         self.auto_button.setEnabled(self.can_run)
         self.auto_button.setVisible(any(ADVISES_AUTO in problem.message for problem in self.session.problems))
         if study is None:
@@ -72,7 +72,7 @@ class ScenariosPanel(Panel):
         source = "Each year of history is one. " if years else ""
         if listed.scenarios:
             source = "The Scenarios sheet lists them. "
-        say(self._source, f"{source}Generate writes these settings to the Study sheet, so a change calls for training.")
+        say(self._source, f"{source}After a change, the next plan learns its water values anew.")
 
     def generate(self) -> None:
         session = self.session
@@ -94,54 +94,42 @@ class ScenariosPanel(Panel):
             self._typed = {}
             session.attach(scenarios=made.scenarios)
 
-        session.run("Scenarios", wanted.with_scenarios, done, stage=self.name)
+        session.run("Scenarios", wanted.with_scenarios, done, topic=self.name)
 
     def use_auto(self) -> None:
         self.boxes["Regime count"].setValue(0)
         self.generate()
 
     def try_counts(self) -> None:
-        project = self.session.project
-        assert project and project.scenarios
+        project = self.session.with_known_scenarios()
+        assert project.scenarios
         basis = project.scenarios.basis
 
         def work(monitor: Monitor) -> Any:
-            from hydrodss.planning.review import errors_by_count, review_scenarios
-
             return errors_by_count(review_scenarios(project), monitor)
 
         def done(errors: Any) -> None:
             self._errors, self.view.section = (basis, errors), BY_COUNT
 
-        self.session.run("Trying other counts", work, done, stage=self.name)
+        self.session.run("Trying other counts", work, done, topic=self.name)
 
     def choices(self) -> object:
         return self._errors[0], id(self._errors[1])
 
     def reporter(self) -> Reporter | None:
-        project, (basis, errors) = self.session.project, self._errors
-        if not (
-            project and project.scenarios and self.session.is_checked and self.session.standing.scenarios == "done"
-        ):
+        """Of those that checking the study has made."""
+        known, (basis, errors) = self.session.with_known_scenarios(), self._errors
+        if self.session.study is None or (self.session.is_reviewing and not self.view.report):
             return None
-        tried = project.scenarios.basis == basis
 
-        def build(_: Monitor) -> Report:
-            from hydrodss.planning.review import review_scenarios
-            from hydrodss.reports.scenarios.report import count_section, scenarios_report
-
+        def build(monitor: Monitor) -> Report:
+            project = known.with_scenarios(monitor)
             display = Display.of(project.study, project.units)
             report = scenarios_report(review_scenarios(project), display)
+            tried = project.scenarios and project.scenarios.basis == basis
             return replace(report, sections=(*report.sections, count_section(errors, display))) if tried else report
 
         return build
 
     def advise(self) -> None:
-        if self.session.standing.scenarios == "out of date":
-            words = "The scenarios are out of date", "The statistics or settings that they were made from have changed."
-        else:
-            words = (
-                "No scenarios yet",
-                "Scenarios are the wet and dry years, loads and prices that training learns from.",
-            )
-        self.view.show_advice(*words, ("Generate", self.generate))
+        self.view.show_advice("Making the scenarios…", "They are the wet and dry years that training learns from.")

@@ -1,6 +1,7 @@
-"""Signing a plan: the engineer's comments, the utility's logo, and the approval."""
+"""Signing a plan: comments, the logo, the second person's check, and the approval."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, Qt
@@ -8,46 +9,61 @@ from PySide6.QtGui import QImage, QImageReader
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from hydrodss.cells.problems import InputError, refusal
+from hydrodss.files.project_file import user_name
 from hydrodss.gui import dialogs
 from hydrodss.gui.session import Session
-from hydrodss.gui.widgets.basics import button, label, row, say
+from hydrodss.gui.widgets.basics import allow, button, label, menu_button, row
 from hydrodss.gui.widgets.form import Form
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.project.approve import approved
+from hydrodss.project.project import Project
 from hydrodss.project.results import Plan
+from hydrodss.project.signing import checked, prepared, sent_back
 
 PICTURES = "Pictures (*.png *.jpg *.jpeg *.bmp *.gif *.svg)"
 LOGO_PIXELS = 700  # along its longer side: ample for print, and small in the project
 REPLACE, REMOVE = "Choose another…", "Remove it"
+COMMENTS = "Comments…"
+SIGNOFFS: dict[str, Callable[[Project, str, str], Project]] = {
+    "Hand it over…": prepared,
+    "Mark it checked…": checked,
+    "Send it back…": sent_back,
+}
 
 
-class SigningForm(Form):
-    """`shown` gives the plan on show."""
+class Signing:
+    """The buttons of the checklist's last two steps. `shown` gives the plan on show."""
 
-    def __init__(self, session: Session, shown: Callable[[], Plan | None]) -> None:
-        super().__init__()
-        self._session, self._shown = session, shown
-        self.about = label(role="quiet")
-        self.comments_button = button("Comments…", self.ask_comments, "Your own words, for page one.")
-        self.logo_button = button("Logo…", self.ask_logo, "A picture for the top of page one.")
-        self.approve_button = button(
-            "Approve…", self.ask_approval, "Freeze this plan, with who approved it and when.", "approve"
-        )
-        self.add(self.about, row(self.comments_button, self.logo_button), self.approve_button)
+    def __init__(self, panel: QWidget, session: Session, shown: Callable[[], Plan | None]) -> None:
+        self._panel, self._session, self._shown = panel, session, shown
+        steps = {text: partial(self.ask_signoff, text) for text in SIGNOFFS}
+        self.check_button = menu_button("Second person", "One prepares the plan, and another checks it.", steps)
+        self.approve_button = button("Approve…", self.ask_approval, "Freeze this plan, with who and when.", "approve")
+        self.more_button = menu_button("More", "For page one.", {COMMENTS: self.ask_comments, "Logo…": self.ask_logo})
+        self.approving = row(self.approve_button, self.more_button)
+        self.approving.setStretch(0, 1)
 
     def follow(self) -> None:
         project, plan = self._session.project, self._shown()
         assert project
-        approval = project.approval_of(plan) if plan else None
-        current = plan in project.plans[-1:] and self._session.standing.plan == "done"
-        say(self.about, f"{approval}." if approval else "")
-        self.comments_button.setEnabled(approval is None and plan in (None, *project.plans[-1:]))
-        self.approve_button.setText("Approve a revision…" if approval and current else "Approve…")
-        self.approve_button.setEnabled(current and self._session.running is None)
+        approval, is_last = plan and project.approval_of(plan), plan in project.plans[-1:]
+        current = is_last and self._session.standing.plan == "done" and self._session.running is None
+        allow(self.more_button, {COMMENTS: not approval and (is_last or plan is None)})
+        self.check_button.setEnabled(current and not approval)
+        self.approve_button.setText("Approve anew…" if approval and current else "Approve…")
+        self.approve_button.setEnabled(current)
+
+    def ask_signoff(self, step: str) -> None:
+        def sign(by: str, comment: str) -> None:
+            assert self._session.project
+            self._session.attach(signoffs=SIGNOFFS[step](self._session.project, by, comment).signoffs)
+            self._session.said.emit("Save the project, so that the other person sees this.")
+
+        NameDialog(self._panel, step.removesuffix("…"), user_name(), "", sign).open()
 
     def ask_comments(self) -> None:
         assert self._session.project
-        CommentsDialog(self, self._session.project.comments, self._set_comments).open()
+        CommentsDialog(self._panel, self._session.project.comments, self._set_comments).open()
 
     def _set_comments(self, text: str) -> None:
         if self._session.project and text != self._session.project.comments:
@@ -57,28 +73,32 @@ class SigningForm(Form):
         assert self._session.project
         answer: str | None = REPLACE
         if self._session.project.logo:
-            answer = dialogs.choose(self, "Logo", "This project has a logo already.", (REPLACE, REMOVE))
+            answer = dialogs.choose(self._panel, "Logo", "This project has a logo already.", (REPLACE, REMOVE))
         if answer == REMOVE:
             self._session.edit("Remove the logo", logo=None)
-        elif answer and (path := dialogs.ask_open(self, "Choose a logo", PICTURES)):
+        elif answer and (path := dialogs.ask_open(self._panel, "Choose a logo", PICTURES)):
             try:
                 self._session.edit("Set the logo", logo=logo_from(path))
             except InputError as refused:
-                dialogs.show_fault(self, "Logo", refused)
+                dialogs.show_fault(self._panel, "Logo", refused)
 
     def ask_approval(self) -> None:
         project, plan = self._session.project, self._shown()
         assert project and plan
         last = project.approval_of(plan)
-        name = project.approvals[-1].by if project.approvals else ""
+        name = project.approvals[-1].by if project.approvals else user_name()
 
         def approve(by: str, comment: str) -> None:
             assert self._session.project
             signed = approved(self._session.project, by, comment, plan)
-            self._session.attach(plans=signed.plans, approvals=signed.approvals, comments=signed.comments)
+            self._session.attach(
+                **{part: getattr(signed, part) for part in ("plans", "approvals", "comments", "signoffs")}
+            )
             self._session.said.emit(f"{signed.approvals[-1]}.")
 
-        ApprovalDialog(self, plan, name, last.comment if last else project.comments, approve).open()
+        notes = [label("An approved plan prints for ever as it is now, and the next is set beside it.", "quiet")]
+        notes += [label(caution, "notice")] if (caution := _caution(plan)) else []
+        NameDialog(self._panel, "Approve", name, last.comment if last else project.comments, approve, *notes).open()
 
 
 def logo_from(path: Path) -> bytes:
@@ -111,27 +131,22 @@ class CommentsDialog(FormDialog):
         self.accepted.connect(lambda: take(self.comments.toPlainText().strip()))
 
 
-class ApprovalDialog(FormDialog):
-    def __init__(self, parent: QWidget, plan: Plan, by: str, comments: str, take: Callable[[str, str], None]) -> None:
+class NameDialog(FormDialog):
+    """Who does that to the plan, and their comment."""
+
+    def __init__(
+        self, parent: QWidget, deed: str, by: str, comments: str, take: Callable[[str, str], None], *notes: QWidget
+    ) -> None:
         form, self._take = Form(), take
         self.by, self.comments = QLineEdit(by), _comments_box(comments)
-        form.field("Approved by", self.by, "The name that is printed on the line to sign.")
-        form.field("Comments", self.comments, "They are printed on page one.")
-        about = label("An approved plan prints for ever as it is now, and next month's is set beside it.", "quiet")
-        caution = label(role="notice")
-        super().__init__(parent, "Approve the plan", about, caution, form, ok="Approve")
-        say(caution, _caution(plan))
+        form.field("Your name", self.by, "It is printed on page one.")
+        form.field("Comments", self.comments, "They stay with the plan.")
+        super().__init__(parent, deed, *notes, form, ok=deed)
         self.comments.setMinimumWidth(380)
-        self.by.textChanged.connect(lambda text: self.allow(bool(text.strip())))
-        self.allow(bool(by))
+        self.by.selectAll()
 
-    def accept(self) -> None:
-        try:
-            self._take(self.by.text(), self.comments.toPlainText())
-        except InputError as refused:
-            dialogs.show_fault(self, "Approve the plan", refused)
-        else:
-            super().accept()
+    def take(self) -> None:
+        self._take(self.by.text(), self.comments.toPlainText())
 
 
 def _caution(plan: Plan) -> str:

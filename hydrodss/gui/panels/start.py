@@ -47,12 +47,12 @@ class StartPanel(QScrollArea):
         self._files = files
         logo = QLabel()
         logo.setPixmap(program_icon().pixmap(56, 56))
-        about = label("Water values and monthly operating plans for hydroelectric reservoirs", "quiet", wrap=False)
+        about = label("Water values and operating plans for hydroelectric reservoirs", "quiet", wrap=False)
         own = (
             Tile("open", "Open…", "A project or an Excel workbook.", files.ask_and_open),
             Tile("new", "New study", "Blank, to be filled in here.", files.new),
             Tile("export", "Save the template for Excel…", "To fill in there, and then open.", files.save_template),
-            Tile("help", "Manual", "A first plan, and a month in pictures.", show_manual),
+            Tile("help", "Manual", "A first plan, and the five pages in pictures.", show_manual),
         )
         samples = [Tile("values", *words, partial(files.open_sample, name)) for name, words in SAMPLES.items()]
         self._recent = column()

@@ -1,29 +1,22 @@
 """Learning the water values, watching them settle, and checking them."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-
-from PySide6.QtCore import QTimer
 
 from hydrodss.cells.problems import InputError
 from hydrodss.gui import dialogs, timing
 from hydrodss.gui.jobs import Job
-from hydrodss.gui.panels.panel import Panel
+from hydrodss.gui.panels.live import LivePanel
 from hydrodss.gui.panels.training_form import TrainingForm
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
-from hydrodss.gui.task import Task
 from hydrodss.gui.widgets.basics import button, label, row, say
 from hydrodss.gui.widgets.remedy import RemedyButton
 from hydrodss.policy.check.findings import Verdict
 from hydrodss.policy.policy import Options, Policy, Training
 from hydrodss.progress import Cancelled, Monitor, Sweep
 from hydrodss.project.project import Project
-from hydrodss.reports.training.report import live_report, training_report
-
-UPDATE = "Update"  # the label of its task
-REDRAWS = 2  # each second, while training runs
+from hydrodss.reports.training.report import training_report
 
 
 @dataclass
@@ -49,8 +42,8 @@ class _Run:
         )
 
 
-class TrainingPanel(Panel):
-    name = "Training"
+class TrainingPanel(LivePanel):
+    name, ignores = "Training", ("cases", "readings", "sources")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -65,19 +58,15 @@ class TrainingPanel(Panel):
         self.check_button = button(
             "Check the water values", self.check, "Set them beside a simulation and the exact method.", "done"
         )
-        self.form.heading("Training")
-        self.form.add(self.settings, self.estimate, self.train_button, row(self.pause_button, self.stop_button))
-        self.form.add(self.resume_button, self.clock)
-        self.form.heading("Can they be trusted?")
-        self.form.add(self.check_button, RemedyButton(session))
+        runs = row(self.train_button, self.resume_button, self.pause_button, self.stop_button)
+        self.form.add(self.accuracy, self.estimate, runs, self.clock, self.check_button, RemedyButton(session))
+        self.form.add(self.settings)
+        session.advanced = self.settings.options
         self._run: _Run | None = None
         self._paused: tuple[Options, Policy | None] | None = None  # how to go on, and from what
         self._estimated: object = None
         self._estimate_job: Job | None = None
-        self._ticks = QTimer(self, interval=400)
-        self._ticks.timeout.connect(self._tick)
         self.settings.edited.connect(self.refresh)
-        self._ticks.start()
         session.reviewed.connect(self.refresh)
 
     def forget(self) -> None:
@@ -86,26 +75,24 @@ class TrainingPanel(Panel):
         self.settings.grid.clear()
 
     @property
-    def is_live(self) -> bool:
-        return self._training_task() is not None
-
-    @property
     def is_paused(self) -> bool:
         project = self.session.project
         return self._paused is not None and project is not None and self._paused[1] in (None, project.policy)
 
     def update_form(self) -> None:
+        super().update_form()
         standing = self.session.standing
-        current = standing.policy == "done" and standing.knows_forecast
+        current = standing.has_values
         unfinished = standing.project and standing.project.training and not standing.project.training.converged
         afresh = self._paused is not None and self._paused[1] is None
         self.settings.setEnabled(self._run is None)
         self.train_button.setEnabled(self.can_run)
-        self.pause_button.setEnabled(self._run is not None)
-        self.stop_button.setEnabled(self.is_working)
-        self.resume_button.setEnabled(self.can_run and (afresh or bool(current and unfinished)))
+        self.train_button.setVisible(self._run is None)
+        self.pause_button.setVisible(self._run is not None)
+        self.stop_button.setVisible(self._run is not None)
+        self.resume_button.setVisible(self.can_run and (afresh or bool(current and unfinished)))
         self.check_button.setEnabled(self.can_run and current)
-        self.light({"train": self.train_button, "resume": self.resume_button}.get(standing.next_step))
+        self.light(self.train_button if not current else self.resume_button if unfinished else None)
         if self._run is None:
             say(self.clock, "Paused." if self.is_paused else "")
             self._ask_estimate()
@@ -113,7 +100,7 @@ class TrainingPanel(Panel):
     def _ask_estimate(self) -> None:
         session = self.session
         try:
-            options = self.settings.options()
+            options = replace(self.settings.options(), accuracy=session.accuracy)
         except InputError as refused:
             self._estimated = None
             session.abandon(self._estimate_job)
@@ -132,15 +119,14 @@ class TrainingPanel(Panel):
                 lambda fault: say(self.estimate, dialogs.explain(fault)[0]),
             )
 
-    def train(self, then: Callable[[], None] | None = None) -> None:
-        """`then` follows unless the run is stopped."""
-        if options := self.options():
-            self._begin(options, False, then)
+    def train(self) -> None:
+        if options := self.session.options():
+            self._begin(options, False)
 
     def resume(self) -> None:
         if self._paused and self.is_paused:
             self._begin(self._paused[0], self._paused[1] is not None)
-        elif options := self.options():
+        elif options := self.session.options():
             self._begin(replace(options, method="auto", grid=None), True)
 
     def pause(self) -> None:
@@ -148,15 +134,7 @@ class TrainingPanel(Panel):
             self._run.pausing = True
             self.session.stop()
 
-    def options(self) -> Options | None:
-        """None, with a message to the user, if the settings are refused."""
-        try:
-            return self.settings.options()
-        except InputError as refused:
-            dialogs.show_fault(self, "Training", refused)
-            return None
-
-    def _begin(self, options: Options, resume: bool, then: Callable[[], None] | None = None) -> None:
+    def _begin(self, options: Options, resume: bool) -> None:
         session = self.session
         if session.running:
             return
@@ -164,24 +142,21 @@ class TrainingPanel(Panel):
         run = self._run = _Run(options, project.training if resume else None)
         self._paused, same = None, project.policy if resume else None
 
-        def work(monitor: Monitor) -> tuple[Project, bool]:
+        def work(monitor: Monitor) -> Project:
             from hydrodss.planning.learn import train_project
 
             ready = project.with_scenarios(monitor)
             sized = replace(options, method=same.training.method, grid=same.values.grid.shape) if same else options
             run.expected = timing.estimate(ready, sized, monitor).seconds
             monitor.keeper = lambda so_far: session.checkpointed.emit(monitor, so_far)
-            return train_project(ready, options, monitor, resume), monitor.stopping
+            return train_project(ready, options, monitor, resume)
 
-        def done(result: tuple[Project, bool]) -> None:
-            trained, stopped = result
+        def done(trained: Project) -> None:
             assert trained.training
             self._run = None
             self._paused = (run.rest(), trained.policy) if run.pausing and not trained.training.converged else None
             session.attach(scenarios=trained.scenarios, policy=trained.policy)
             session.said.emit(f"Training ended: {trained.training.stopped}.")
-            if then and not stopped:
-                then()
 
         def failed(fault: Exception) -> None:
             self._run = None
@@ -190,20 +165,15 @@ class TrainingPanel(Panel):
                 session.said.emit("Training stopped before it had learned anything new.")
             dialogs.show_fault(self, "Training", fault)
 
-        if task := session.run("Training", work, done, stage=self.name, failed=failed):
+        earlier = run.before.sweeps if run.before else ()
+        if task := session.run("Training", work, done, topic=self.name, failed=failed, trains=True, earlier=earlier):
             run.sweeps = task.sweeps
 
-    def _tick(self) -> None:
+    def tick(self) -> None:
         if run := self._run:
             earlier = run.before.seconds if run.before else 0
             say(self.clock, timing.time_left(run.elapsed, earlier, run.sweeps, run.options, run.expected))
-        if self._training_task() and self._job is None:
-            self.refresh()
-
-    def _training_task(self) -> Task | None:
-        """This panel's own run, or the training within an Update."""
-        task = self.session.running
-        return task if task and (self._run or task.label == UPDATE) else None
+        super().tick()
 
     def check(self) -> None:
         project = self.session.with_known_scenarios()
@@ -214,28 +184,17 @@ class TrainingPanel(Panel):
             return verify_project(project, Options(), monitor)
 
         def done(verdict: Verdict) -> None:
-            assert self.session.project
-            self.session.attach(results=self.session.project.keeping(verdict, made_from=project).results)
+            self.session.keep(verdict, project)
 
-        self.session.run("Checking the water values", work, done, stage=self.name)
+        self.session.run("Checking the water values", work, done, topic=self.name)
 
     def choices(self) -> object:
-        task = self._training_task()
-        return task and (len(task.sweeps), int(task.elapsed * REDRAWS))
+        return self.live_key()
 
     def reporter(self) -> Reporter | None:
-        project, display = self.session.project, self.session.display
-        if task := self._training_task():
-            before = self._run.before if self._run else None
-            sweeps, passes = (*(before.sweeps if before else ()), *task.sweeps), tuple(task.passes)
-            # A sweep's clock starts after the scenarios are made, and goes on from the run that it resumes.
-            now = sweeps[-1].seconds + task.since_sweep if sweeps else task.elapsed
-            doing = task.progress.task if task.progress else "Preparing"
-            return lambda _: live_report(sweeps, passes, doing, now, display)
-        if project is None or project.policy is None:
-            return None
-        return lambda _: training_report(project, display)
+        project, display = self.project, self.session.display
+        return self.live_reporter() or ((lambda _: training_report(project, display)) if project.policy else None)
 
     def advise(self) -> None:
-        advice = "Training learns what stored water is worth in each month. The settings at the left suit most studies."
-        self.view.show_advice("Not trained yet", advice, ("Train", self.train))
+        advice = "Training learns what stored water is worth. Making the plan does it too, whenever it is needed."
+        self.view.show_advice("Not trained yet", advice)

@@ -32,6 +32,7 @@ class _Slice:
 
 class ValuesPanel(Panel):
     name = "Water values"
+    ignores = ("cases", "readings", "sources")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -51,7 +52,6 @@ class ValuesPanel(Panel):
         self.form.add(
             label("For one step, reservoirs that a plot does not vary are as today.", "quiet"), self.why_button
         )
-        self.form.heading("For other programs")
         self.form.add(self.grid_button)
         for box in (self.step, self.regime, self.reservoir, self.other, self.measure):
             box.currentIndexChanged.connect(self.refresh)
@@ -71,7 +71,9 @@ class ValuesPanel(Panel):
         offer(self.step, [step.label for step in study.steps] if study else [])
         offer(self.regime, policy.regimes if policy else [], policy.start_regime if policy else 0)
         offer(self.reservoir, [*names, *others])
-        self.why_button.setEnabled(self.can_run and self.reservoir.currentText() not in others)
+        self.why_button.setEnabled(
+            self.can_run and not self.lacks_values and self.reservoir.currentText() not in others
+        )
         offer(self.other, [name for name in (*names, *others) if name != self.reservoir.currentText()])
         measures = [display.unit(ENERGY_PRICE), display.unit(WATER_PRICE)]
         offer(self.measure, measures, max(self.measure.currentIndex(), 0))
@@ -101,10 +103,7 @@ class ValuesPanel(Panel):
         return partial(_report, project, replace(self.choices(), dispatched=True, for_output=True))
 
     def advise(self) -> None:
-        if self.session.study and not self.session.study.carried:
-            self.view.show_advice("Nothing to value", "No plant in this study has storage that is free to choose.")
-        else:
-            self.advise_training("Training finds what stored water is worth, by storage and by month.")
+        self.view.show_advice("Nothing to value", "No plant in this study has storage that is free to choose.")
 
     def explain(self) -> None:
         session, project, plant = self.session, self.session.with_known_scenarios(), self.reservoir.currentText()
@@ -115,11 +114,10 @@ class ValuesPanel(Panel):
             return explain_water_value(project, plant, monitor)
 
         def done(explanation: Explanation) -> None:
-            assert session.project
             self.view.section = WHY
-            session.attach(results=session.project.keeping(explanation, plant, project).results)
+            session.keep(explanation, project, name=plant)
 
-        session.run("Following the water", work, done, stage=self.name)
+        session.run("Following the water", work, done, topic=self.name)
 
     def export_grid(self) -> None:
         session, project, regime = self.session, self.session.project, self._regime()
@@ -136,7 +134,7 @@ class ValuesPanel(Panel):
         def write(report: Report) -> None:
             session.write("Export", path, lambda _: write_report(report, path))
 
-        session.run("Listing the water values", work, write, stage=self.name)
+        session.run("Listing the water values", work, write, topic=self.name)
 
 
 def _report(project: Project, chosen: _Slice, monitor: Monitor) -> Report:
@@ -168,5 +166,5 @@ def _why(project: Project, chosen: _Slice) -> Section:
         return Section(WHY, ())
     advice = f'Press "Why this value?" to follow one more unit of {chosen.reservoir}\'s water through the futures.'
     if project.policy_status != "done":
-        advice = "The study has changed since training. Train again, and then ask why."
+        advice = "The study has changed since training. Make the plan again, and then ask why."
     return Section(WHY, (Text("", (advice,)),))

@@ -21,13 +21,13 @@ class Activity(QWidget):
         self._show()
 
     def _show(self) -> None:
-        tasks, running = self._session.tasks, self._session.at_work
+        tasks, running = self._session.tasks, self._session.running
         self.bar.setVisible(bool(tasks))
-        self.stop.setVisible(running is not None)
+        self.stop.setVisible(any(task.topic for task in tasks))
         if not tasks:
             self.text.clear()
             return
-        task = tasks[-1] if running is None or not tasks[-1].stage else running
+        task = tasks[-1] if running is None or not tasks[-1].topic else running
         doing = "stopping…" if task.job.monitor.stopping else task.progress.task if task.progress else ""
         others = f" (and {len(tasks) - 1} more)" if len(tasks) > 1 else ""
         self.text.setText((f"{task.label}: {doing}" if doing else f"{task.label}…") + others)

@@ -1,10 +1,20 @@
 """Labels, buttons and choices, made the same way everywhere."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QLabel, QLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMenu,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from hydrodss.gui.icons import icon
 from hydrodss.gui.theme import GAP
@@ -43,6 +53,21 @@ def button(text: str, action: Callable[[], object], help: str, picture: str = ""
     set_primary(made, primary)
     made.clicked.connect(lambda: action())
     return made
+
+
+def menu_button(text: str, help: str, entries: Mapping[str, Callable[[], object]]) -> QPushButton:
+    made = QPushButton(text)
+    made.setToolTip(tip(help))
+    made.setMenu(menu := QMenu(made))
+    for name, action in entries.items():
+        menu.addAction(name).triggered.connect(lambda _=False, action=action: action())
+    return made
+
+
+def allow(target: QPushButton, possible: Mapping[str, object]) -> None:
+    """Enable or disable those entries of a button's menu."""
+    for action in target.menu().actions():
+        action.setEnabled(bool(possible.get(action.text(), True)))
 
 
 def set_primary(target: QPushButton, primary: bool) -> None:

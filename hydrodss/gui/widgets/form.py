@@ -5,15 +5,19 @@ from datetime import date
 from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
-    QDateEdit,
+    QCalendarWidget,
     QDoubleSpinBox,
     QFormLayout,
     QLayout,
+    QLineEdit,
     QSizePolicy,
     QSpinBox,
     QWidget,
 )
 
+from hydrodss.cells.problems import refusal
+from hydrodss.cells.reading import as_date
+from hydrodss.gui.icons import icon
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import label, tip
 
@@ -72,21 +76,36 @@ def figure_box(
     return box
 
 
-def day_box(day: date) -> QDateEdit:
-    box = QDateEdit()
-    box.setCalendarPopup(True)
-    box.setDisplayFormat("yyyy-MM-dd")
-    set_day(box, day)
-    _prepare(box)
-    return box
+class DayBox(QLineEdit):
+    """A date as text. Qt's own field drops a digit that passes through an impossible date, and so changes the year."""
 
+    def __init__(self, day: date | None = None, blank: str = "") -> None:
+        super().__init__(placeholderText=blank or "2026-10-01")
+        self.set_day(day)
+        self.addAction(icon("plan", "quiet"), QLineEdit.ActionPosition.TrailingPosition).triggered.connect(self._pick)
 
-def set_day(box: QDateEdit, day: date) -> None:
-    box.setDate(QDate(day.year, day.month, day.day))
+    def set_day(self, day: date | None) -> None:
+        self.setText(str(day) if day else "")
 
+    def day(self) -> date | None:
+        """Raises InputError."""
+        return self.needed_day() if self.text().strip() else None
 
-def day_in(box: QDateEdit) -> date:
-    return date(box.date().year(), box.date().month(), box.date().day())
+    def needed_day(self) -> date:
+        try:
+            return as_date(self.text())
+        except ValueError as fault:
+            raise refusal(self.accessibleName(), str(fault)) from None
+
+    def _pick(self) -> None:
+        calendar = QCalendarWidget(self)
+        calendar.setWindowFlags(Qt.WindowType.Popup)
+        calendar.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        calendar.setSelectedDate(QDate.fromString(self.text(), Qt.DateFormat.ISODate))
+        calendar.clicked.connect(lambda day: self.setText(day.toString(Qt.DateFormat.ISODate)))
+        calendar.clicked.connect(calendar.close)
+        calendar.move(self.mapToGlobal(self.rect().bottomLeft()))
+        calendar.show()
 
 
 def _prepare(box: QAbstractSpinBox) -> None:

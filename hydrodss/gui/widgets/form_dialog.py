@@ -2,8 +2,9 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
+from hydrodss.cells.problems import InputError
 from hydrodss.gui.theme import GAP
-from hydrodss.gui.widgets.basics import column
+from hydrodss.gui.widgets.basics import column, label, say
 
 Button = QDialogButtonBox.StandardButton
 
@@ -19,8 +20,21 @@ class FormDialog(QDialog):
             self.buttons.button(Button.Ok).setText(ok)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self.setLayout(column(*parts, self.buttons, margin=GAP + 4, gap=GAP))
+        self.fault = label(role="notice")
+        self.fault.hide()
+        self.setLayout(column(*parts, self.fault, self.buttons, margin=GAP + 4, gap=GAP))
         self.finished.connect(self.deleteLater)
+
+    def take(self) -> None:
+        """Act on what is typed. If this raises InputError, the dialog stays open and says why."""
+
+    def accept(self) -> None:
+        try:
+            self.take()
+        except InputError as refused:
+            say(self.fault, refused.problems[0].message)
+        else:
+            super().accept()
 
     def allow(self, allowed: bool) -> None:
         self.buttons.button(Button.Ok).setEnabled(allowed)

@@ -28,7 +28,7 @@ class ReportView(QWidget):
         self.tabs, self.page = Tabs(), Page()
         self.tabs.chosen.connect(self.show_section)
         self.logo = QLabel()
-        heading = row(self.logo, column(self.title, self.subtitle, gap=0), *tools)
+        heading = self._heading = row(self.logo, column(self.title, self.subtitle, gap=0), *tools)
         heading.setStretch(1, 1)
         self._shown = QWidget()
         self._shown.setLayout(column(heading, self.notices, self.tabs, self.page, gap=GAP - 3))
@@ -45,6 +45,9 @@ class ReportView(QWidget):
         self._stack = QStackedLayout(self)
         self._stack.addWidget(empty)
         self._stack.addWidget(self._shown)
+
+    def add_tool(self, tool: QWidget) -> None:
+        self._heading.insertWidget(2, tool)
 
     def show_advice(self, headline: str, advice: str = "", remedy: Remedy | None = None) -> None:
         self.report = None

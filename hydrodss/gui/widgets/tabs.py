@@ -25,17 +25,17 @@ class Tabs(QWidget):
         self._groups = {}
         for section in sections:
             self._groups.setdefault(section.tab or section.title, []).append(section.title)
-        _offer(self.main, list(self._groups), "tab", self._open)
+        offer_tabs(self.main, list(self._groups), "tab", self._open)
         self.main.setVisible(len(self._groups) > 1)
         self.setVisible(len(sections) > 1)
 
     def mark(self, section: str) -> None:
         tab = next(tab for tab, titles in self._groups.items() if section in titles)
         self._last[tab] = section
-        _offer(self.second, self._groups[tab], "subtab", self.chosen.emit)
+        offer_tabs(self.second, self._groups[tab], "subtab", self.chosen.emit)
         self.second.setVisible(len(self._groups[tab]) > 1)
-        _named(self.main, tab).setChecked(True)
-        _named(self.second, section).setChecked(True)
+        named_tab(self.main, tab).setChecked(True)
+        named_tab(self.second, section).setChecked(True)
         for earlier, later in zip(self.buttons, self.buttons[1:], strict=False):
             self.setTabOrder(earlier, later)
 
@@ -47,21 +47,21 @@ class Tabs(QWidget):
         """Of a tab, or of a section, whose tab is opened to show it."""
         tab = next((tab for tab, titles in self._groups.items() if title in titles), title)
         if title not in self._groups[tab] or len(self._groups[tab]) == 1:
-            return _named(self.main, tab)
-        if not _named(self.main, tab).isChecked():
+            return named_tab(self.main, tab)
+        if not named_tab(self.main, tab).isChecked():
             self._open(tab)
-        return _named(self.second, title)
+        return named_tab(self.second, title)
 
     def _open(self, tab: str) -> None:
         titles = self._groups[tab]
         self.chosen.emit(self._last[tab] if self._last.get(tab) in titles else titles[0])
 
 
-def _named(row: Flow, title: str) -> QPushButton:
+def named_tab(row: Flow, title: str) -> QPushButton:
     return next(each for each in row.parts if isinstance(each, QPushButton) and each.accessibleName() == title)
 
 
-def _offer(row: Flow, titles: list[str], role: str, choose: Callable[[str], None]) -> None:
+def offer_tabs(row: Flow, titles: list[str], role: str, choose: Callable[[str], None]) -> None:
     if titles == [each.accessibleName() for each in row.parts]:
         return
     buttons = [QPushButton(literal(title)) for title in titles]

@@ -33,7 +33,7 @@ def test_a_workbook_saved_on_disk_is_offered_and_its_changes_shown_first(user, p
     user.open(hydrodss.load(path))
     write_xlsx(WETTER, path.with_name("saving.tmp")).replace(path)  # as Excel saves
     qtbot.waitUntil(user.panel.banner.isVisible, timeout=20_000)
-    user.click(user.panel.review_button)
+    user.click(user.panel.banner.button)
     dialog = review(user)
     assert dialog.changes.item.rows == [("Inflows!B2", "Lake", "4", "6")]
     dialog.reject()

@@ -4,20 +4,25 @@ from datetime import date
 
 from hydrodss.cells.problems import Problem, Problems
 from hydrodss.gui import dialogs, printing
-from hydrodss.gui.panels.panel import Panel
-from hydrodss.gui.printing import Reporter
+from hydrodss.gui.panels.answer import AnswerPanel, Question
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer, row
 from hydrodss.inputs.actuals import actuals_in, admitted, with_actuals
+from hydrodss.lookback.review_plan import review_plan
 from hydrodss.progress import Monitor
+from hydrodss.project.answers import Review
+from hydrodss.project.kept import Kept
+from hydrodss.project.project import Project
+from hydrodss.reports.actuals.report import review_report
 from hydrodss.reports.model import Report
 from hydrodss.study.model.actuals import Actual
 
 LATEST = "The latest with actuals"
 
 
-class ActualsPanel(Panel):
-    name = "Actuals"
+class ReviewPanel(AnswerPanel):
+    name, kinds, doing = "Review", (Review,), "Reviewing"
+    automatic, lasts, needs_values = True, False, False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -29,7 +34,7 @@ class ActualsPanel(Panel):
         self.form.heading("Plan against outcome")
         self.form.field("Plan for", self.month, "Its approved plans, or else its last.")
         self.form.heading("Add actuals")
-        about = "Each forecast's sheet Actuals is gathered by Update. A figure for the same days replaces the earlier."
+        about = "Forecasts and readings add theirs by themselves. A figure for the same days replaces the earlier."
         self.form.add(self.load_button, self.record_button, row(self.save_button, self.clear_button))
         self.form.add(label(about, "quiet"))
         self._months: list[date | None] = [None]
@@ -90,29 +95,36 @@ class ActualsPanel(Panel):
     def clear(self) -> None:
         self.session.edit("Clear the actuals", actuals=None)
 
-    def choices(self) -> date | None:
+    @property
+    def can_ask(self) -> bool:
+        study = self.session.study
+        return bool(study and self.project.plans and (self.project.actuals or study.actuals)) and not self.is_working
+
+    @property
+    def kept(self) -> Kept | None:
+        """A review of another month, or of other actuals, is not shown meanwhile."""
+        return super().kept if self._answered == self.sources() else None
+
+    @property
+    def is_answered(self) -> bool:
+        return self.kept is not None
+
+    def _month(self) -> date | None:
         return self._months[max(self.month.currentIndex(), 0)]
 
-    def reporter(self) -> Reporter | None:
-        project, study, month = self.session.project, self.session.study, self.choices()
-        if not (project and study and project.plans and (project.actuals or study.actuals)):
-            return None
+    def sources(self) -> object:
+        return super().sources(), self.project.actuals, self.project.plans, self.project.approvals, self._month()
 
-        def build(monitor: Monitor) -> Report:
-            from hydrodss.lookback.review_plan import review_plan
-            from hydrodss.reports.actuals.report import review_report
+    def question(self) -> Question:
+        month = self._month()
+        return lambda project, monitor: review_plan(project, monitor, month)
 
-            return review_report(review_plan(project, monitor, month), project)
+    def report(self, answer: Review, project: Project, stale: bool) -> Report:
+        return review_report(answer, project)
 
-        return build
-
-    def advise(self) -> None:
-        if self.session.project and not self.session.project.plans:
-            advice = "Actuals are set beside a plan. Those of earlier years serve the backtest."
-            self.view.show_advice("No plan yet", advice, ("Go to Plan", lambda: self.go.emit("Plan")))
-        else:
-            advice = (
-                "Next month's forecast template asks for this month's figures, in its sheet Actuals. They may also "
-                "come from a workbook of their own, or from an agency's file."
-            )
-            self.view.show_advice("Did the plan come true?", advice, ("From a workbook…", self.load))
+    def invite(self) -> None:
+        advice = (
+            "The next forecast's template asks for what happened, in its sheet Actuals. That may also come from a "
+            "workbook of its own, or from an agency's file."
+        )
+        self.view.show_advice("Did the plan come true?" if self.project.plans else "No plan to look back on", advice)
