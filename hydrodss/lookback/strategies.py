@@ -75,7 +75,9 @@ def operated(steady: Steady, stretch: Stretch, storage: Floats, happened: Happen
     """As the real operation was."""
     study, count = from_storages(steady.study, stretch.steps, storage), len(stretch.steps)
     course = steady.course(stretch.steps[0].start, 0)
-    to_go = [course.to_go(t, steady.any_regime) for t in range(count)]
+    # The fuel values count on a hydro that follows the water values. So fuel is burnt as best suits the real releases.
+    reach = len(steady.study.steps) * years_foreseen(steady.study) if len(study.carried) > len(study.reservoirs) else 1
+    to_go = [course.to_go(t, steady.any_regime) if (count - 1 - t) % reach == 0 else None for t in range(count)]
     lakes = study.start_storage
     operation = Operation.of(happened, stretch.steps, stretch.inflow, lakes, np.ones(stretch.inflow.shape, bool))
     ledgers, penalties = Replay(study, _outcomes(stretch, study), to_go, [{}] * count).held_to(operation, monitor)

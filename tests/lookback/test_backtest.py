@@ -196,3 +196,26 @@ def test_what_it_needs_is_asked_for(planned_lake):
     assert "Add the sheet" in refused(lambda: hydrodss.backtest(planned_lake))["Inflow history"]
     dated = study(Prices="When|Market|All\n2027-01-01|Spot|50\n2027-02-01|Spot|50")
     assert "in a normal year, which this needs" in refused(lambda: hydrodss.backtest(dated))["Prices!C3"]
+
+
+def test_fuel_is_kept_for_what_the_real_releases_lack():
+    """December's load is 15 MW and nothing can be bought. The real lake gave none of it, where the policy gives 12."""
+    months = MONTHS[:12]
+    rows = (f"{day}|Lake|150|{'0|4' if day.month == 12 else '4|0'}" for day in months)
+    sheets = {
+        "Inflows": "When|Lake\n|4",
+        "Scenarios": "Scenario|Price factor\nA|1",
+        "Prices": "When|Market|All\n|Spot|50\nJun|Spot|90",
+        "Ties": "Market|Direction|All\nSpot|Import|0",
+        "Load": "When|All\n|0\nDec|15",
+        "Thermal": "Plant|Max|Cost|Fuel\nSteam|15|5|Coal",
+        "Fuel_stores": "Name|Capacity|Start stock\nCoal|12000|0",
+        "Fuel_deliveries": "Store|Terms|From|To|Amount|Price\nCoal|Contracted|Jan|Jan|12000|0",
+        "Actuals": "\n".join(["Date|Plant|End storage|Turbine flow|Spill", *rows]),
+    }
+    real = hydrodss.backtest(study(months, np.full(12, 4.0), **sheets), hold_out=False).rows(
+        "years", "record", "actual"
+    )
+    in_december = 15 * 744
+    hydro = 8 * ((8760 - 744) * 50 + 720 * 40)
+    assert real["value"].item() == pytest.approx(hydro - 5 * in_december + (12000 - in_december) * (90 - 5))
