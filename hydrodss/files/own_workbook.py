@@ -68,8 +68,9 @@ class OwnWorkbook:
     def put(self, place: Place, value: str | float | date | None, like: Place, is_percent: bool = False) -> None:
         """A cell with no format of its own gets that of `like`. A percentage is given out of 100."""
         sheet = self._sheet(place.sheet)
+        is_plain = sheet.is_plain(place.row or 0, place.column or 0)
         cell = sheet.cell(place.row or 0, place.column or 0)
-        if not cell.getAttribute("s") and (style := sheet.cell(like.row or 0, like.column or 0).getAttribute("s")):
+        if is_plain and (style := sheet.cell(like.row or 0, like.column or 0).getAttribute("s")):
             cell.setAttribute("s", style)
         shown, day_zero = self._formats.get(cell.getAttribute("s") or None), self._contents.day_zero
         if isinstance(value, date):
@@ -136,6 +137,10 @@ class _Sheet:
     def _parts(self, row: int, column: int) -> set[str | None]:
         cell = self._cells.get(row, {}).get(column)
         return {child.localName for child in cell.childNodes} & {"f", "v", "is"} if cell else set()
+
+    def is_plain(self, row: int, column: int) -> bool:
+        cell = self._cells.get(row, {}).get(column)
+        return cell is None or cell.getAttribute("s") in ("", "0")
 
     def is_typed(self, row: int, column: int) -> bool:
         return bool(parts := self._parts(row, column)) and "f" not in parts
