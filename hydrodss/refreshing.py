@@ -13,7 +13,8 @@ from hydrodss.drawing.template import fill_template
 from hydrodss.files.destination import write_somewhere
 from hydrodss.hours.fixes import still_ahead
 from hydrodss.hours.schedule import make_hourly
-from hydrodss.inputs.readings import as_of_today, is_of_today, moment_of, standing_readings, starting_from_readings
+from hydrodss.inputs.in_force import moment_of
+from hydrodss.inputs.readings import as_of_today, is_of_today, standing_readings, starting_from_readings
 from hydrodss.planning.make import made_plan, usual_options
 from hydrodss.planning.today import fixes_ahead, today_of, why_a_plan_is_due
 from hydrodss.policy.policy import Options

@@ -48,11 +48,13 @@ def opened_trained(arguments: Namespace, console: Console) -> Project:
 
 def opened_for_today(arguments: Namespace, console: Console) -> Project:
     """As `opened_trained`, for the schedule and the bids: a forecast with only a Start is taken as readings."""
+    from hydrodss.inputs.in_force import in_force
     from hydrodss.planning.learn import knowing_forecast
 
     project, warnings = api.load_for_today(arguments.study, arguments.forecast)
     console.warn(warnings)
-    return knowing_forecast(announced(project, arguments, console), Options(), console.monitor)
+    project = announced(project, arguments, console)
+    return knowing_forecast(project, Options(), console.monitor) if in_force(project) is project else project
 
 
 def _setting(name: str, option: str, given: str) -> Cell:

@@ -10,6 +10,7 @@ from hydrodss.files.shelves import ReadingShelf, WritingShelf
 from hydrodss.project.approval import Approval
 from hydrodss.project.case import Case
 from hydrodss.project.kept import rebuilt
+from hydrodss.project.outgoing import Outgoing
 from hydrodss.project.project import Project
 from hydrodss.project.signoff import CHECKED, PREPARED, SENT_BACK, Signoff
 from hydrodss.project.source import ORDER, Source
@@ -34,6 +35,7 @@ def write_project(project: Project, out: Members) -> Json:
         "readings": shelf.book(project.readings),
         "signoffs": [write_content(each, shelf) for each in project.signoffs if each.plan in project.plans],
         "sources": [write_content(each, shelf) for each in project.sources],
+        "outgoing": write_content(project.outgoing, shelf),
         "all_plans": shelf.plans,
     }
 
@@ -66,6 +68,7 @@ def read_project(index: Json, source: Members) -> Project:
         comments=typed(index["comments"], str),
         logo=optional(index["logo"], source.blob),
         readings=optional(index.get("readings"), live),
+        outgoing=optional(index.get("outgoing"), lambda saved: typed(rebuilt(read_content(saved, shelf)), Outgoing)),
         sources=tuple(_read_source(saved, shelf) for saved in index.get("sources", ())),
         signoffs=tuple(_read_signoff(saved, shelf) for saved in index.get("signoffs", ())),
     )

@@ -11,6 +11,7 @@ from hydrodss.project.answers import Backtest, OutageCosts, OutagePlan, Review
 from hydrodss.project.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.project.explanation import Explanation
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
+from hydrodss.project.outgoing import Outgoing
 from hydrodss.project.results import Comparison, Simulation
 from hydrodss.project.risks import Alerts, Budget, Drawdown, Hedge, Position
 from hydrodss.project.signoff import Signoff
@@ -32,6 +33,7 @@ RECORDS: dict[str, type] = {
     "Line": Line,
     "OutageCosts": OutageCosts,
     "OutagePlan": OutagePlan,
+    "Outgoing": Outgoing,
     "Position": Position,
     "QuickChange": QuickChange,
     "Review": Review,

@@ -17,6 +17,7 @@ from hydrodss.hours.beside_plan import beside_plan
 from hydrodss.hours.fixes import held_by, unmet
 from hydrodss.hours.onward import passages
 from hydrodss.hours.tables import hourly_tables
+from hydrodss.inputs.in_force import in_force
 from hydrodss.inputs.readings import as_of_today
 from hydrodss.planning.control import follow
 from hydrodss.planning.learn import knowing_forecast
@@ -43,6 +44,7 @@ def make_hourly(
     project: Project, monitor: Monitor, days: int = USUAL_DAYS, period: int = 1, fixes: Sequence[HourlyFix] = ()
 ) -> HourlySchedule:
     """Raises InputError."""
+    project = in_force(project)
     study = as_of_today(project).study
     timetable = timetable_of(study, days, period)
     held = [held_by(fix, study, timetable) for fix in fixes]

@@ -1,7 +1,7 @@
 """The day's readings. They lie over the live forecast for the hourly schedule and the bids, and for nothing else."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import lru_cache
 
 from hydrodss.cells.book import Book
@@ -9,6 +9,7 @@ from hydrodss.cells.problems import InputError, Place, Problem, Problems, fold, 
 from hydrodss.cells.reading import shown
 from hydrodss.inputs.actuals import actuals_in, with_actuals, with_forecast_actuals
 from hydrodss.inputs.forecasts import filled_sheets, is_only_start, table_in, with_forecast
+from hydrodss.inputs.in_force import at_moment, given_ahead, in_force, moment_of, outgoing_of
 from hydrodss.inputs.overlay.book import ENSEMBLES, has_periods
 from hydrodss.inputs.overlay.days_ahead import (
     day_of,
@@ -24,10 +25,9 @@ from hydrodss.study import sheets
 from hydrodss.study.assemble import read_study
 from hydrodss.study.hourly.timetable import start_of
 from hydrodss.study.model.actuals import STORAGE, Actual
-from hydrodss.study.model.clock import midnight, moment_text
+from hydrodss.study.model.clock import moment_text
 from hydrodss.study.model.study import Study
-from hydrodss.study.reading.reading import Reading
-from hydrodss.study.reading.start import FOR_THE_HOURS, read_start
+from hydrodss.study.reading.start import FOR_THE_HOURS
 
 # These bear only on the water values, or on answers from many futures.
 FOR_A_FORECAST = (
@@ -39,13 +39,27 @@ FOR_A_FORECAST = (
 
 def with_readings(project: Project, book: Book) -> tuple[Project, list[Problem]]:
     """Laid over the earlier readings, with their storages among the actuals; and the warnings. Raises InputError."""
+    moment = moment_of(project.study, book)
+    basis = at_moment(project, moment) if moment else in_force(project)
+    taken, warnings = _taken(basis, book)
+    if basis is project:
+        return taken.changed(outgoing=outgoing_of(taken)) if moment else taken, warnings
+    message = f"The live forecast begins on {project.study.steps[0].start}. Until then, the plan before it is followed."
+    readings = given_ahead(taken.readings or Book(), project)
+    return project.changed(readings=readings, actuals=taken.actuals), [
+        Problem("warning", _place("Readings"), message),
+        *warnings,
+    ]
+
+
+def _taken(project: Project, book: Book) -> tuple[Project, list[Problem]]:
     study, filled, problems = project.study, filled_sheets(book), Problems()
     for sheet in (each for each in filled if each in FOR_A_FORECAST):
         problems.error(_place(sheet.name), "Readings do not change the water values. Put this sheet in a forecast.")
     problems.raise_errors()
     if not filled:
         raise refusal(book.name, "This workbook has no readings. Give it a sheet such as Start, Prices or Outages.")
-    before, earlier = project, standing_readings(project)
+    before, earlier = project, _standing(project)
     moment, last = moment_of(study, book), moment_of(study, earlier)
     if moment and moment < start_of(study):
         began = f"The live forecast begins later, at {moment_text(start_of(study))}."
@@ -81,7 +95,8 @@ def with_forecast_for_today(project: Project, book: Book) -> tuple[Project, list
 
 def as_of_today(project: Project) -> Project:
     """With the readings in its forecast. It is to be solved with the water values as they are, and never saved."""
-    if project.readings is None or not (readings := standing_readings(project)).sheets:
+    project = in_force(project)
+    if project.readings is None or not (readings := _standing(project)).sheets:
         return project
     study = _today(project.study, _Held(readings))
     return project.changed(inputs=study.book, forecast=study.forecast, readings=None).with_study(study)
@@ -97,7 +112,10 @@ def is_of_today(study: Study, project: Project) -> bool:
 
 def starting_from_readings(project: Project) -> Project:
     """With the readings' storages, outages and limits in its live forecast, so that the next plan begins from them."""
-    study, readings = project.study, standing_readings(project)
+    if in_force(project) is not project:
+        message = f"The live forecast begins after the readings, on {project.study.steps[0].start}. Plan from that."
+        raise refusal("Readings", message)
+    study, readings = project.study, _standing(project)
     if not (moment := moment_of(study, readings)):
         raise refusal("Readings", "There are no readings of the lakes' levels. Give those first.")
     start, lasting = table_in(readings, sheets.START), only(readings, sheets.OUTAGES, sheets.LIMITS)
@@ -108,6 +126,10 @@ def starting_from_readings(project: Project) -> Project:
 
 
 def standing_readings(project: Project) -> Book:
+    return _standing(in_force(project))
+
+
+def _standing(project: Project) -> Book:
     """A forecast that begins after them leaves only their outages, their limits and their rows by the hour."""
     readings = project.readings or Book()
     moment = moment_of(project.study, readings)
@@ -119,16 +141,6 @@ def standing_readings(project: Project) -> Book:
         if ahead := [line for day, line in hourly_lines(table) if day >= project.study.steps[0].start]:
             kept[sheet.name] = table.with_lines(ahead).grid()
     return Book(readings.name, kept)
-
-
-def moment_of(study: Study, book: Book) -> datetime | None:
-    """That of a workbook's Start. Its faults show when it is read as a forecast."""
-    if not book.title_of(sheets.START.name):
-        return None
-    reading = Reading(only(study.book, sheets.STUDY), only(book, sheets.START), sheets.SHEETS)
-    reading.reader.names["plant"] = [plant.name for plant in study.plants]
-    rows = read_start(reading)
-    return midnight(rows[0]["Date"]) + timedelta(minutes=reading.start_minute) if rows else None
 
 
 class _Held:

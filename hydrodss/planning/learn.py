@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+from hydrodss.inputs.in_force import outgoing_of
 from hydrodss.policy.check.findings import Verdict
 from hydrodss.policy.check.verify import verify
 from hydrodss.policy.policy import Options
@@ -29,7 +30,7 @@ def train_project(
     """
     began = time.monotonic()
     earlier = project.policy if resume or warm else None
-    project = project.with_scenarios(monitor, anew or not earlier)
+    project = project.changed(outgoing=outgoing_of(project)).with_scenarios(monitor, anew or not earlier)
     assert project.scenarios
     count = len(earlier.regimes) if earlier else None
     if anew and (count == 1 or not project.study.settings.regimes_auto):

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.arrays import Floats
-from hydrodss.inputs.readings import as_of_today, moment_of, standing_readings
+from hydrodss.inputs.in_force import in_force, moment_of
+from hydrodss.inputs.readings import as_of_today, standing_readings
 from hydrodss.planning.desk import slopes_at
 from hydrodss.planning.schedule_tables import energy_values, level_of
 from hydrodss.planning.trial import Futures, trial_of
@@ -39,6 +40,7 @@ class Today:
 
 def today_of(project: Project, monitor: Monitor) -> Today:
     """With the water values as they are. Raises InputError."""
+    due, project = why_a_plan_is_due(project), in_force(project)
     study = as_of_today(project).study
     water = water_values_at(project, study, monitor)[: len(study.plants)]
     energy, release = energy_values(study, study.start_storage, water)
@@ -48,7 +50,7 @@ def today_of(project: Project, monitor: Monitor) -> Today:
         release_cost=release[study.reservoirs],
     )
     is_read = moment_of(project.study, standing_readings(project)) is not None
-    return Today(study, start_of(study), is_read, plan_in_force(project), lakes, why_a_plan_is_due(project))
+    return Today(study, start_of(study), is_read, plan_in_force(project), lakes, due)
 
 
 def water_values_at(project: Project, today: Study, monitor: Monitor) -> Floats:
@@ -127,6 +129,8 @@ def why_a_plan_is_due(project: Project) -> tuple[str, ...]:
     """Judged by the last plan that was made, approved or not. Solves nothing. Raises InputError."""
     if not project.plans:
         return ("There is no plan yet.",)
+    if in_force(project) is not project:
+        return ()  # the next one's forecast is in
     plan, day, reasons = project.plans[-1], as_of_today(project).study.steps[0].start, []
     if day >= project.term_of(plan).end:
         reasons.append(f"The last plan was for {project.term_of(plan)}.")

@@ -13,6 +13,7 @@ from hydrodss.progress import Monitor
 from hydrodss.project.approval import Approval
 from hydrodss.project.case import Case
 from hydrodss.project.kept import Kept
+from hydrodss.project.outgoing import Outgoing
 from hydrodss.project.results import Plan
 from hydrodss.project.signoff import Signoff
 from hydrodss.project.source import Source
@@ -45,6 +46,7 @@ class Project:
     comments: str = field(default="", repr=False)  # the engineer's, for the plan that is yet to be approved
     logo: bytes | None = field(default=None, repr=False)  # a PNG or JPEG file's content
     readings: Book | None = field(default=None, repr=False)  # the day's, which only the schedule and the bids see
+    outgoing: Outgoing | None = field(default=None, repr=False)
     sources: tuple[Source, ...] = field(default=(), repr=False)
     signoffs: tuple[Signoff, ...] = field(default=(), repr=False)  # oldest first
 

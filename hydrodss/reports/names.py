@@ -104,7 +104,9 @@ def _words(report: Report) -> dict[str, str]:
         "Title": report.title,
         "Subtitle": report.subtitle,
         "Status": OUT_OF_DATE if report.out_of_date else "Approved" if report.approved else "Not approved",
-        "Notices": "\n".join([*report.notices, *(line for text in texts if text.tone == "doubt" for line in text.paragraphs)]),
+        "Notices": "\n".join(
+            [*report.notices, *(line for text in texts if text.tone == "doubt" for line in text.paragraphs)]
+        ),
         "Headline": "\n".join(line for text in texts if text.tone == "headline" for line in text.paragraphs),
         "Comments": "\n".join(line for text in texts if text.title == "Comments" for line in text.paragraphs),
     }

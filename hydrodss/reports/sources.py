@@ -21,4 +21,10 @@ def sources_table(project: Project, outcomes: Sequence[Outcome] = ()) -> Table:
                 (str(number), str(source), str(Path(source.folder, source.pattern)), source.file, source.changed, stale)
             )
     empty = "None. Import a file into the project, and it is remembered."
-    return Table("Sources", tuple(map(Field, ("No.", "Source", *titles))), rows, empty=empty, keys=2)
+    return Table(
+        "How each fared" if outcomes else "Sources",
+        tuple(map(Field, ("No.", "Source", *titles))),
+        rows,
+        empty=empty,
+        keys=2,
+    )

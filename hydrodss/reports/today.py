@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydrodss.inputs.forecasts import filled_sheets
+from hydrodss.inputs.in_force import in_force
 from hydrodss.inputs.readings import standing_readings
 from hydrodss.planning.stored_energy import by_stored_energy
 from hydrodss.planning.today import Today
@@ -13,13 +14,14 @@ from hydrodss.reports import assumptions
 from hydrodss.reports.display import ENERGY_PRICE, LEVEL, STORAGE, TEXT, WATER_PRICE, Display
 from hydrodss.reports.model import Chart, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.charts import height_of
-from hydrodss.study.model.clock import midnight, moment_text
+from hydrodss.study.model.clock import moment_text
 
 TODAY = "Today"
 MOST_CHARTS, CHARTED_DAYS = 4, 60
 
 
 def today_report(today: Today, project: Project) -> Report:
+    project = in_force(project)
     study, display = today.study, Display.of(today.study, project.units)
     items = (*_verdict(today, project), _lakes(today, display), _values(today, display), *_charts(today, display))
     notices = []
@@ -44,6 +46,8 @@ def _verdict(today: Today, project: Project) -> Iterator[Item]:
     elif today.plan and today.plan is not project.plans[-1]:
         waiting = f"A newer plan, made {moment_text(project.plans[-1].made)}, is not yet approved."
         yield Text("", (f"{waiting} The lakes are set against the approved one.",), "doubt")
+    elif (today.lakes["side"] != "").any():
+        yield Text("", ("A lake has left the plan's range, and the next plan's forecast is in.",), "doubt")
     elif today.is_read:
         yield Text("", ("Every lake is within the plan's range.",), "good")
     else:
@@ -97,7 +101,7 @@ def _charts(today: Today, display: Display) -> Iterator[Chart]:
         return
     outside = set(today.lakes["plant"][today.lakes["side"] != ""])
     steps = [step for step in plan.study.steps if (step.start - today.moment.date()).days < CHARTED_DAYS]
-    x = [midnight(steps[0].start), *(midnight(step.end) for step in steps)]
+    x = [steps[0].start, *(step.end for step in steps)]
     plants = sorted((study.plants[p] for p in by_stored_energy(study)), key=lambda plant: plant.name not in outside)
     for plant in plants[:MOST_CHARTS]:
         rows = plan.tables["plants"].query("plant == @plant.name")
@@ -115,5 +119,5 @@ def _charts(today: Today, display: Display) -> Iterator[Chart]:
             for each in storages
         )
         traces = Trace("P10 to P90", x, low, "band", 4, high), Trace("Plan", x, path)
-        now_trace = Trace("Now", [today.moment], now, "points", 3)
+        now_trace = Trace("Now", [today.moment.date()], now, "points", 3)
         yield Chart(plant.name, "", display.label(name, unit), (*traces, now_trace), small=True)

@@ -11,6 +11,8 @@ from hydrodss.inputs.actuals import all_actuals
 from hydrodss.inputs.forecasts import with_forecast
 from hydrodss.inputs.readings import as_of_today, starting_from_readings, with_readings
 from hydrodss.inputs.roll import rolled
+from hydrodss.planning.make import made_plan
+from hydrodss.progress import Monitor
 from hydrodss.reports.hourly.report import hourly_report
 from hydrodss.reports.today import today_report
 
@@ -67,6 +69,20 @@ def test_a_later_forecast_leaves_only_the_readings_hours_and_outages(planned):
     schedule = hydrodss.hourly(project, days=1)
     assert schedule.tables["plants"]["start_storage"][0] == 2800
     assert list(schedule.tables["trade"]["price"][:3]) == approx([80, 7, 80])
+
+
+def test_the_days_before_a_plan_that_is_made_ahead_follow_the_one_before(planned, tmp_path):
+    november = book(Start=start("2026-11-01", 2800), Prices="When|Market|All\n|Spot|5")
+    project = with_forecast(read(planned, Start=start("2026-10-28 06:00:00")), november)[0]
+    hydrodss.save(made_plan(project, Monitor()), tmp_path / "a.hydrodss")
+    project = read(hydrodss.load(tmp_path / "a.hydrodss"), Start=start("2026-10-29 06:00:00", 2890))
+    project = read(project, Prices="When|Market|All\n2026-10-29 06:00:00|Spot|10\n2026-11-01 07:00:00|Spot|60")
+    schedule = hydrodss.hourly(project, days=1)
+    assert schedule.training == planned.training and not hourly_report(schedule, project).out_of_date
+    assert list(schedule.tables["plants"]["generation_mw"][:2]) == approx([0, 20])
+    assert hydrodss.today(project).due == () and project.plan_status(project.plans[-1]) == "done"
+    project = read(project, Start=start("2026-11-01 06:00:00", 2870))
+    assert project.outgoing is None and hours(project)[:3] == approx([0, 20, 0])
 
 
 def test_read_figures_win_over_an_ensemble():

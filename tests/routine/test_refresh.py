@@ -107,7 +107,10 @@ def test_a_folder_of_forecasts_is_a_source(sourced):
     forecast("2026-11-01")
     done = hydrodss.refresh("a.hydrodss")
     assert done.project.plans[-1].study.steps[0].start == date(2026, 11, 1)
-    assert [each.state for each in done.outcomes] == ["stale", "stale", "read"]
+    assert [each.state for each in done.outcomes] == ["unchanged", "unchanged", "read"]
+    gauge("Lake", 3, 2987), gauge("Tarn", 3, 300)
+    done = hydrodss.refresh(done.project)
+    assert (done.faults, done.made) == ([], ["schedule"]) and done.project.result(HourlySchedule).start.day == 3
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 
 from hydrodss.cells.book import Book, Cell, moment_cell, trimmed
 from hydrodss.cells.problems import Place, Problem, fold, refusal
-from hydrodss.inputs.readings import as_of_today, moment_of, standing_readings, with_readings
+from hydrodss.inputs.in_force import at_moment, moment_of
+from hydrodss.inputs.readings import as_of_today, standing_readings, with_readings
 from hydrodss.planning.periods import storage_on
 from hydrodss.planning.today import plan_in_force
 from hydrodss.project.project import Project
@@ -46,7 +47,8 @@ def gauged_in(series: Series, study: Study, name: str) -> Gauged:
 
 def with_gauged(project: Project, read: Sequence[Gauged]) -> tuple[Project, list[Problem]]:
     """As readings for the moment of the latest. Raises InputError."""
-    book, assumed = _start(project, max(each.moment for each in read), {each.plant: each.storage for each in read})
+    moment = max(each.moment for each in read)
+    book, assumed = _start(at_moment(project, moment), moment, {each.plant: each.storage for each in read})
     project, doubts = with_readings(project, book)
     return project, [*assumed, *doubts]
 

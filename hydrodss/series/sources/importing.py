@@ -14,9 +14,10 @@ from hydrodss.files.project_file import stamp_for
 from hydrodss.files.workbook import read_workbook
 from hydrodss.inputs.actuals import admitted, with_actuals
 from hydrodss.inputs.forecasts import filled_sheets, is_only_start, with_forecast
+from hydrodss.inputs.in_force import in_force, moment_of
 from hydrodss.inputs.overlay.book import ENSEMBLES
 from hydrodss.inputs.overlay.table import only, without
-from hydrodss.inputs.readings import moment_of, with_readings
+from hydrodss.inputs.readings import with_readings
 from hydrodss.inputs.roll import rolled
 from hydrodss.project import source as kinds
 from hydrodss.project.project import Project
@@ -141,7 +142,7 @@ def _series(project: Project, source: Source, series: Series) -> Imported:
         summary = f"Actuals gets {len(found):,} figures, up to {max(each.end for each in found)}."
         return Imported(with_actuals(project, found), summary, tuple(doubts))
     if source.into == kinds.HOURS:
-        added = add_hours(project.inputs, Book(series.name), series, name)
+        added = add_hours(in_force(project).inputs, Book(series.name), series, name)
         read, doubts = with_readings(project, added.book)
         own = (each for each in added.warnings if each.place.row is None)  # the others are of a forecast with no more
         return Imported(read, added.summary, (*own, *doubts), midnight(max(series.readings())))

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from hydrodss.cells.problems import InputError, Problem
+from hydrodss.inputs.in_force import at_moment, under_outgoing
 from hydrodss.inputs.readings import as_of_today
 from hydrodss.inputs.slips import jump, slips
 from hydrodss.progress import Monitor
@@ -66,6 +67,11 @@ def _lost(project: Project) -> set[str]:
     return {*(() if project.readings else DAILY), *(() if project.study.listed.ensemble else [ENSEMBLE])}
 
 
+def _now(project: Project) -> datetime:
+    """That of the last readings, if the live forecast may be one for days that have yet to come."""
+    return start_of(as_of_today(under_outgoing(project) or project).study)
+
+
 def _failed(source: Source, fault: Exception) -> Outcome:
     if isinstance(fault, _Fault):
         return Outcome(source, fault.state, fault.message)
@@ -91,10 +97,10 @@ def _read(project: Project, source: Source, accept: bool, again: bool) -> tuple[
     path, is_new = _newest(source)
     today = as_of_today(project).study
     if not (is_new or again):
-        _check_reach(source, source.reach, start_of(today))
+        _check_reach(source, source.reach, _now(project))
         return project, Outcome(source, UNCHANGED, f"{path.name} was read before.")
     done = imported(project, source, path)
-    _check_reach(source, done.reach, start_of(today))
+    _check_reach(source, done.reach, _now(project))
     after = as_of_today(done.project).study
     doubts = slips(today, after)
     if source.peak and done.peak > SPIKE * source.peak:
@@ -145,7 +151,7 @@ def _read_gauges(
 
 def _jump(project: Project, source: Source, gauged: Gauged) -> str:
     """From the lake's last true reading."""
-    today = as_of_today(project).study
+    today = as_of_today(at_moment(project, gauged.moment)).study
     p = today.plant_named(gauged.plant, "Sources")
     is_own = today.plants[p].start_is_assumed and source.reach
     then, storage = (source.reach, source.peak) if is_own else (start_of(today), today.plants[p].start_storage)
@@ -153,7 +159,7 @@ def _jump(project: Project, source: Source, gauged: Gauged) -> str:
 
 
 def _behind(project: Project, read: dict[Source, Gauged]) -> Iterator[Outcome]:
-    latest = max([start_of(as_of_today(project).study), *(each.moment for each in read.values())])
+    latest = max([_now(project), *(each.moment for each in read.values())])
     for source, gauged in read.items():
         if latest - gauged.moment >= BEHIND:
             message = f"Its last reading is of {moment_text(gauged.moment)}, and others are of {moment_text(latest)}."
