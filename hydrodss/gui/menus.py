@@ -163,6 +163,14 @@ class Menus(QObject):
 
         call = self._workspace.call
         self._add(menu, "Make the &plan", partial(call, "The plan", "make"), "F5", "run", idle)
+        self._add(
+            menu,
+            "&Refresh the sources",
+            partial(call, "Today", "read_sources"),
+            "Ctrl+R",
+            "reload",
+            lambda: session.project and session.project.sources,
+        )
         self._add(menu, "&Train", partial(call, "Training", "train"), "Ctrl+T", "training", idle)
         self._add(menu, "&Stop", session.stop, "Ctrl+.", "stop", lambda: any(task.topic for task in session.tasks))
 

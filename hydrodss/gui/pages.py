@@ -56,6 +56,7 @@ _IN_ORDER = (
         "Is the model right?",
         {
             "Inputs": "inputs.panel.InputsPanel",
+            "Sources": "panels.sources.SourcesPanel",
             "Scenarios": "panels.scenarios.ScenariosPanel",
             "Training": "panels.training.TrainingPanel",
             "Perfect foresight": "panels.foresight.ForesightPanel",

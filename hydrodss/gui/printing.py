@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QPageLayout
@@ -33,6 +34,19 @@ def export(parent: QWidget, session: Session, reporter: Reporter, name: str) -> 
             lambda monitor: write_report(reporter(monitor), path, warnings.append),
             lambda _: _warn(parent, warnings),
         )
+
+
+def fill_own(parent: QWidget, session: Session, reporter: Reporter) -> None:
+    from hydrodss.drawing.template import fill_template
+
+    template = dialogs.ask_open(parent, "Your workbook, with names such as {{Title}} in its cells", dialogs.XLSX)
+    if template and (
+        path := dialogs.ask_save(
+            parent, "Save the filled copy", dialogs.XLSX, template.with_stem(f"{template.stem} filled")
+        )
+    ):
+        told = partial(dialogs.show_warnings, parent, "Your own report")
+        session.write("Export", path, lambda monitor: fill_template(reporter(monitor), template, path), told)
 
 
 def _warn(parent: QWidget, warnings: list[str]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -22,6 +22,9 @@ from hydrodss.project.project import Project
 from hydrodss.reports.display import Display
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.study.model.study import Study
+
+if TYPE_CHECKING:
+    from hydrodss.series.sources.reading import Outcome
 
 CHECK_DELAY = 150  # ms after the last edit
 
@@ -57,6 +60,7 @@ class Session(QObject):
         self.is_reviewing = False
         self.accuracy = Options.accuracy
         self.advanced: Callable[[], Options] = Options  # the rest of the training's settings. Raises InputError
+        self.outcomes: tuple[Outcome, ...] = ()  # of the last Refresh
         self._reviewed: list[object] = []  # what the slower check last ran on
         self._saved: Project | None = None
         self._jobs: set[Job] = set()
@@ -116,7 +120,7 @@ class Session(QObject):
         self.project, self.path, self._saved = project, path, None if modified else project
         self.standing, self.display, self.problems, self._trial_scenarios = Standing(), Display(), [], None
         self.accuracy = project.training.accuracy if project and project.training else Options.accuracy
-        self._reviewed = []
+        self._reviewed, self.outcomes = [], ()
         self.undo_stack.clear()
         self.started.emit()
         self.changed.emit()

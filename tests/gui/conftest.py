@@ -2,15 +2,18 @@ import gc
 import time
 
 import pytest
-from PySide6.QtCore import QCoreApplication, QEvent, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog
 from studies import PLANT_COLUMNS, lake, settings
 
 import hydrodss
 from hydrodss.gui import dialogs, jobs, session
 from hydrodss.gui.pages import PAGE_OF
+from hydrodss.gui.series_dialog import base, fields
+from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.theme import apply_theme
 from hydrodss.gui.window import MainWindow
+from hydrodss.series.remembered import Layouts
 
 
 @pytest.fixture(autouse=True)
@@ -56,6 +59,8 @@ class User:
         monkeypatch.setattr(dialogs, "ask_save", lambda *_: self.files.pop(0))
         monkeypatch.setattr(dialogs, "choose", self._answer)
         monkeypatch.setattr(session, "CHECK_DELAY", 5)
+        monkeypatch.setattr(base, "WAIT_MS", 1)
+        monkeypatch.setattr(fields, "layouts", lambda: Layouts(folder / "layouts.json"))
         self.launch()
 
     def _answer(self, parent, title, question, answers):
@@ -106,6 +111,28 @@ class User:
         action.trigger()
         if wait:
             self.wait()
+
+    def import_through(self, press, path, meanwhile=lambda dialog: None):
+        """Browse to the file in the dialog that `press` opens, and import it. Returns the preview's table."""
+        previews = []
+
+        def fill_in():
+            dialog = QApplication.activeModalWidget()
+            assert isinstance(dialog, ImportDialog)
+            try:
+                self.files = [path]
+                self.click(dialog.file.browse)
+                meanwhile(dialog)
+                self.until(dialog.add.isEnabled)
+                previews.append(dialog.table.item)
+                self.click(dialog.add, wait=False)
+            finally:
+                if dialog.isVisible():
+                    dialog.reject()
+
+        QTimer.singleShot(0, fill_in)
+        press()
+        return previews[0]
 
     def dialog(self):
         (dialog,) = [each for each in self.window.findChildren(QDialog) if each.isVisible()]

@@ -4,13 +4,10 @@ from datetime import date, timedelta
 
 import openpyxl
 import pytest
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
 from studies import PLANT_COLUMNS, book, lake, settings, write_xlsx
 
 import hydrodss
 from hydrodss.cells.problems import Place
-from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.widgets.report_view import ReportView
 from hydrodss.reports.model import Report, Section, Table
 
@@ -18,30 +15,6 @@ from hydrodss.reports.model import Report, Section, Table
 @pytest.fixture(scope="module")
 def planned():
     return hydrodss.plan(hydrodss.train(lake(Study=settings("3 months"), Inflows="When|Lake\n|0.5")))
-
-
-def import_through(user, press, path, meanwhile=lambda: None):
-    """Browse to the file in the dialog that `press` opens, and import it. Returns the preview's table."""
-    previews = []
-
-    def fill_in():
-        dialog = QApplication.activeModalWidget()
-        assert isinstance(dialog, ImportDialog)
-        try:
-            user.files = [path]
-            user.click(dialog.file.browse)
-            user.qtbot.waitUntil(dialog.add.isEnabled, timeout=30_000)
-            meanwhile()
-            user.qtbot.waitUntil(dialog.add.isEnabled, timeout=30_000)
-            previews.append(dialog.table.item)
-            user.click(dialog.add, wait=False)
-        finally:
-            if dialog.isVisible():
-                dialog.reject()
-
-    QTimer.singleShot(0, fill_in)
-    press()
-    return previews[0]
 
 
 def see_every_tab(user, panel):
@@ -59,7 +32,7 @@ def test_esp_traces_reach_the_plan_and_the_futures(user, planned, tmp_path):
         lines += [f"{'TEST':12}{day:%m%y}{n:4}{flow:9}" for n, day in enumerate(days, 1)]
     (path := tmp_path / "esp.txt").write_text("\n".join(lines))
     plan = user.start(planned.changed(units=("cfs",)), "The plan")
-    preview = import_through(user, lambda: user.pick(plan.forecast.more_button, "Import an"), path)
+    preview = user.import_through(lambda: user.pick(plan.forecast.more_button, "Import an"), path)
     assert preview.title == "Inflow [cfs]" and preview.rows[0][2] == pytest.approx(0.75 / 0.3048**3)
     assert len(user.session.study.listed.ensemble) == 2 and user.status == "out of date"
     user.click(plan.make_button)
@@ -71,8 +44,8 @@ def test_esp_traces_reach_the_plan_and_the_futures(user, planned, tmp_path):
 def test_a_series_is_added_to_the_inputs_as_they_are_when_its_dialog_closes(user, planned, tmp_path):
     (path := tmp_path / "gauge.csv").write_text("Month,Flow (m3/s)\n2024-02,0.5\n2024-03,0.6")
     inputs, moved = user.start(planned, "Inputs"), planned.with_settings({"Discount rate": 3}).inputs
-    import_through(
-        user, lambda: user.click(inputs.tools.series_button), path, lambda: user.session.edit("Update", inputs=moved)
+    user.import_through(
+        lambda: user.click(inputs.tools.series_button), path, lambda _: user.session.edit("Update", inputs=moved)
     )
     sheets = user.session.project.inputs.sheets
     assert sheets["Study"] == moved.sheets["Study"] and len(sheets["Inflow history"]) == 3

@@ -1,9 +1,12 @@
+import openpyxl
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
-from studies import book, lake, settings
+from PySide6.QtWidgets import QApplication
+from studies import book, lake, settings, write_xlsx
 
 import hydrodss
+from hydrodss.cells.book import Book
 from hydrodss.gui.panels.plan_dialogs import FixDialog
 from hydrodss.gui.panels.signing_form import CommentsDialog, NameDialog
 from hydrodss.inputs.actuals import all_actuals
@@ -104,3 +107,16 @@ def test_comments_and_a_logo_are_frozen_by_an_approval(user, planned, tmp_path):
         ("Hold <b>back</b>.",)
     ]
     assert panel.plans.currentText().endswith("approved") and not panel.more_button.menu().actions()[-1].isEnabled()
+
+
+def test_a_figures_name_is_copied_into_the_users_own_workbook(user, planned, tmp_path):
+    panel = user.start(planned, "The plan")
+    card = next(card for card in panel.view.page.cards if card.title.text() == "Stations")
+    card.view.setCurrentIndex(card.view.model().index(0, [field.title for field in card.item.fields].index("Release")))
+    card.copy_name()
+    user.files = [
+        write_xlsx(Book("", {"Board": ((QApplication.clipboard().text(),),)}), tmp_path / "own.xlsx"),
+        tmp_path / "out.xlsx",
+    ]
+    user.pick(panel.export_button, "Into your own")
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx")["Board"]["A1"].value == pytest.approx(10)

@@ -129,13 +129,11 @@ def test_a_layout_is_pointed_out_once_and_known_next_month(qtbot, opened):
     assert imported(qtbot, dialog).sheets["Inflow history"][-1] == (date(2024, 3, 31), 3)
 
 
-def test_a_record_is_only_read(qtbot, opened):
-    def levels(project, parent):
-        return RecordDialog(project, {"Level": ("level", ["Lake"])}, parent)
-
-    dialog = opened(levels, lake(), ["Date,Stage (ft)", *(f"{day},10" for day in DAYS)])
+def test_a_record_is_read_in_its_own_unit(qtbot, opened):
+    dialog = opened(RecordDialog, lake(), ["Date,Stage (ft)", *(f"{day},10" for day in DAYS)])
+    dialog.figure.setCurrentText("Level")
     imported(qtbot, dialog)
-    assert (dialog.target.currentText(), dialog.series.months()[0].mean) == ("Lake", approx(3.048))
+    assert (dialog.target.currentText(), dialog.preview.series.months()[0].mean) == ("Lake", approx(3.048))
 
 
 def test_prices_are_imported_by_the_hour(qtbot, opened):
@@ -144,9 +142,11 @@ def test_prices_are_imported_by_the_hour(qtbot, opened):
     dialog.kind.setCurrentText("Prices")
     dialog.hourly.click()
     assert not dialog.every_year.isEnabled()
-    rows = imported(qtbot, dialog).sheets["Prices"]
-    assert [row[-1] for row in rows[-24:]] == approx(list(range(10, 34)))
-    assert Project(dialog.result_book).study
+    imported(qtbot, dialog)
+    assert dialog.chart.item.traces[0].y.tolist() == list(range(10, 34))
+    read = dialog.intake()(project := lake())[0]
+    assert read.inputs is project.inputs and list(map(str, read.sources)) == ["Hourly price, Spot"]
+    assert [row[-1] for row in read.readings.sheets["Prices"][-24:]] == approx(list(range(10, 34)))
 
 
 def answered(qtbot, dialog, index):

@@ -3,9 +3,12 @@
 from datetime import datetime
 
 import pytest
+from pypdf import PdfReader
+from PySide6.QtPrintSupport import QPrinter
 from studies import book, lake, settings, write_xlsx
 
 import hydrodss
+from hydrodss.gui import printing
 
 
 def test_a_schedule_is_made_fixed_and_cleared(user):
@@ -48,3 +51,35 @@ def test_readings_put_nothing_out_of_date_until_a_lake_leaves_its_range(user, pl
     user.click(panel.replan_button)
     study = user.session.project.last_plan().study
     assert (study.steps[0].start.day, study.start_storage[0], user.status) == (12, 2000, "to be approved")
+
+
+def test_tomorrows_files_are_printed_in_three_clicks(user, planned, tmp_path, monkeypatch):
+    def gauge(day, storage):
+        (path := tmp_path / f"lake_2026-10-{day}.csv").write_text(
+            f"Time,Storage (cms-d)\n2026-10-{day} 06:00,{storage}"
+        )
+        return path
+
+    sources = user.start(planned, "Sources")
+    user.import_through(
+        lambda: user.pick(sources.add_button, "A lake's"),
+        gauge(11, 2940),
+        lambda dialog: dialog.figure.setCurrentText("Storage"),
+    )
+    gauge(12, 2930)
+    today = user.go("Today")
+    printer = QPrinter()
+    printer.setOutputFileName(str(tmp_path / "morning.pdf"))
+    monkeypatch.setattr(printing, "has_printer", lambda: True)
+    monkeypatch.setattr(printing, "ask_printer", lambda _: printer)  # the third click
+    user.type(today.days, "2")
+    user.click(today.refresh_button)
+    user.click(today.print_button)
+    text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "morning.pdf").pages).split()
+    assert "2026-10-12" in text and "2,930" in text and user.status == "to be approved"
+
+    gauge(13, 900)
+    user.click(today.refresh_button)
+    assert "wildly off" in today.view.notices.text() and today.answer.start.day == 12
+    user.click(today.accept_button)
+    assert today.answer.start.day == 13 and not today.accept_button.isVisible()

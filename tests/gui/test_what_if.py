@@ -3,12 +3,10 @@
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from studies import book, write_xlsx
 
 import hydrodss
-from hydrodss.gui.series_dialog import RecordDialog, fields
-from hydrodss.series.remembered import Layouts
 
 OUT = "Plant|From|To|MW out\nLake|2026-11-01|2026-11-30|20"
 NOVEMBER = 30 * 10 * (48 * 80 - 1000)
@@ -150,24 +148,12 @@ def test_a_planned_outage_is_moved(user, planned, qtbot):
     assert user.session.project.cases[0].result.gain.mean == pytest.approx(NOVEMBER - 30 * 10 * (48 * 40 - 1000))
 
 
-def test_actuals_come_from_an_agencys_file(user, planned, tmp_path, monkeypatch):
-    monkeypatch.setattr(fields, "layouts", lambda: Layouts(tmp_path / "layouts.json"))
+def test_actuals_come_from_an_agencys_file(user, planned, tmp_path):
     panel = user.start(planned, "Review")
     (path := tmp_path / "gauge.csv").write_text(
         "\n".join(["Date,Flow (m3/s)", *(f"2026-10-{day:02},{day}" for day in range(1, 32))])
     )
-    user.files.append(path)
-
-    def fill_in():
-        dialog = panel.findChild(RecordDialog)
-        try:
-            dialog.figure.setCurrentText("Inflow")
-            user.click(dialog.file.browse, wait=False)
-            user.qtbot.waitUntil(dialog.add.isEnabled)
-            user.click(dialog.add, wait=False)
-        finally:
-            dialog.close()
-
-    QTimer.singleShot(0, fill_in)
-    user.click(panel.record_button)
+    user.import_through(
+        lambda: user.click(panel.record_button), path, lambda dialog: dialog.figure.setCurrentText("Inflow")
+    )
     assert user.table(panel, "Plan and outcome", "Mean flows")["Inflow, actual [m³/s]"] == [pytest.approx(16)]

@@ -77,17 +77,19 @@ class Toolbar(QWidget):
     def import_series(self) -> None:
         from hydrodss.gui.series_dialog import SeriesDialog
 
-        session = self._session
-        if not session.project:
-            return
-        dialog = SeriesDialog(session.project, self)
-        if (book := dialog.ask(session)) and dialog.for_forecast:
-            session.edit("Import a series", forecast=book)
-            self.wanted.emit(Place(sheets.INDICATORS.name, in_forecast=True))
-        elif book:
-            before = session.project.inputs.sheets
-            session.edit("Import a series", inputs=book)
-            self.wanted.emit(Place(next((name for name, grid in book.sheets.items() if grid != before.get(name)), "")))
+        def show() -> None:
+            now = session.project
+            assert before and now
+            changed = [name for name, grid in now.inputs.sheets.items() if grid != before.inputs.sheets.get(name)]
+            if now.readings is not before.readings:
+                session.wanted.emit("Today", "setFocus")
+            elif now.forecast is not before.forecast:
+                self.wanted.emit(Place(sheets.INDICATORS.name, in_forecast=True))
+            elif changed:
+                self.wanted.emit(Place(changed[-1]))
+
+        if before := (session := self._session).project:
+            SeriesDialog(before, self).ask(session, show)
 
     def add_plant(self) -> None:
         def take(cells: dict[str, Cell]) -> None:

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, Problem
+from hydrodss.files.workbook import read_workbook
 from hydrodss.gui import dialogs, printing
+from hydrodss.gui.intake import take_in
 from hydrodss.gui.panels.plan_dialogs import StartLevelsDialog, TableDialog
 from hydrodss.gui.project_files import sample_forecast
 from hydrodss.gui.session import Session
@@ -52,47 +54,20 @@ class ForecastForm(Form):
             self.load(path)
 
     def load(self, path: Path) -> None:
-        def read() -> Book:
-            from hydrodss.files.workbook import read_workbook
-
-            return read_workbook(path)
-
-        self._take("Load the forecast", read)
+        take_in(self._session, "Load the forecast", lambda project: _with_forecast(project, read_workbook(path)))
 
     def type_levels(self) -> None:
-        session = self._session
-        if session.study and session.is_checked:
-            StartLevelsDialog(
-                self,
-                session.standing.today or session.study,
-                session.display,
-                lambda book, close: self._take("Set the start levels", lambda: book, close),
-            ).open()
+        def take(book: Book, close: Callable[[], None]) -> None:
+            take_in(session, "Set the start levels", lambda project: _with_forecast(project, book), close)
+
+        if (session := self._session).study and session.is_checked:
+            StartLevelsDialog(self, session.standing.today or session.study, session.display, take).open()
 
     def import_ensemble(self) -> None:
         from hydrodss.gui.series_dialog import EnsembleDialog
 
         assert self._session.project
-        if book := EnsembleDialog(self._session.project, self).ask(self._session):
-            self._take("Import the ensemble", lambda: book)
-
-    def _take(self, what: str, source: Callable[[], Book], then: Callable[[], None] | None = None) -> None:
-        """A forecast that is refused leaves the project as it was."""
-        session, project = self._session, self._session.project
-        assert project
-
-        def done(found: tuple[Project, list[Problem]]) -> None:
-            taken, dropped = found
-            assert session.project
-            if session.project.inputs is not project.inputs:
-                self._take(what, source, then)  # edited meanwhile, so it was checked against other inputs
-                return
-            session.edit(what, inputs=taken.inputs, forecast=taken.forecast, actuals=taken.actuals)
-            if then:
-                then()
-            dialogs.show_warnings(self, what, dropped)
-
-        session.run(what, lambda _: _with_forecast(project, source()), done)
+        EnsembleDialog(self._session.project, self).ask(self._session)
 
     def export_template(self) -> None:
         project = self._session.project

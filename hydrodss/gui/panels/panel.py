@@ -52,6 +52,7 @@ class Panel(QWidget):
             {
                 "To Excel…": lambda: self.export(".xlsx"),
                 "As PDF…": lambda: self.export(".pdf"),
+                "Into your own workbook…": self.fill_own,
                 "Preview…": self.preview,
             },
         )
@@ -217,6 +218,10 @@ class Panel(QWidget):
         if reporter := self._ready_reporter():
             name = self.name.lower().removeprefix("the ").replace(" ", "-")
             printing.export(self, self.session, reporter, name + ending)
+
+    def fill_own(self) -> None:
+        if reporter := self._ready_reporter():
+            printing.fill_own(self, self.session, reporter)
 
     def preview(self) -> None:
         if reporter := self._ready_reporter():

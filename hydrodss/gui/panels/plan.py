@@ -12,6 +12,7 @@ from hydrodss.gui.widgets.basics import allow, button, choice, label, menu_butto
 from hydrodss.gui.widgets.step import Step
 from hydrodss.inputs.actuals import with_forecast_actuals
 from hydrodss.planning.make import made_plan, plan_work
+from hydrodss.planning.today import fixes_ahead
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
@@ -64,9 +65,9 @@ class PlanPanel(LivePanel):
 
     @property
     def fixes(self) -> tuple[Fix, ...]:
-        """The last plan's, for as long as the plan starts on the same day."""
+        """The last plan's, until their steps have passed."""
         plans, study = self.project.plans, self.session.study
-        return plans[-1].fixes if plans and study and first_day(plans[-1]) == study.steps[0].start else ()
+        return tuple(fixes_ahead(plans[-1], study.steps)) if plans and study and plans[-1].fixes else ()
 
     def shown_plan(self) -> Plan | None:
         plans = self.project.plans

@@ -2,20 +2,20 @@
 
 from datetime import date
 
-from hydrodss.cells.problems import Problem, Problems
+from hydrodss.cells.problems import Problem
+from hydrodss.files.workbook import read_workbook
 from hydrodss.gui import dialogs, printing
+from hydrodss.gui.intake import take_in
 from hydrodss.gui.panels.answer import AnswerPanel, Question
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, offer, row
-from hydrodss.inputs.actuals import actuals_in, admitted, with_actuals
+from hydrodss.inputs.actuals import actuals_in, with_actuals
 from hydrodss.lookback.review_plan import review_plan
-from hydrodss.progress import Monitor
 from hydrodss.project.answers import Review
 from hydrodss.project.kept import Kept
 from hydrodss.project.project import Project
 from hydrodss.reports.actuals.report import review_report
 from hydrodss.reports.model import Report
-from hydrodss.study.model.actuals import Actual
 
 LATEST = "The latest with actuals"
 
@@ -52,38 +52,18 @@ class ReviewPanel(AnswerPanel):
             each.setEnabled(project.actuals is not None)
 
     def load(self) -> None:
-        project = self.session.project
-        if project is None or not (path := dialogs.ask_open(self, "A workbook with Actuals", dialogs.WORKBOOKS)):
-            return
+        def intake(project: Project) -> tuple[Project, list[Problem]]:
+            assert path
+            actuals, warnings = actuals_in(project, read_workbook(path))
+            return with_actuals(project, actuals), warnings
 
-        def work(_: Monitor) -> tuple[list[Actual], list[Problem]]:
-            from hydrodss.files.workbook import read_workbook
-
-            return actuals_in(project, read_workbook(path))
-
-        self.session.run("Reading the actuals", work, lambda found: self._add(*found))
+        if path := dialogs.ask_open(self, "A workbook with Actuals", dialogs.WORKBOOKS):
+            take_in(self.session, "Add actuals", intake)
 
     def read_record(self) -> None:
         from hydrodss.gui.series_dialog import RecordDialog
-        from hydrodss.series.into.actuals import FIGURES, actuals_of, owners_of
 
-        project, study = self.session.project, self.session.study
-        assert project and study
-        figures = {name.capitalize(): (kind, owners_of(name, study)) for name, (_, kind) in FIGURES.items()}
-        dialog = RecordDialog(project, figures, self)
-        dialog.ask(self.session)
-        if series := dialog.series:
-            figure, name = dialog.figure.currentText().lower(), dialog.target.currentText()
-            self.session.run(
-                "Reading the actuals",
-                lambda _: admitted(project, actuals_of(series, figure, name, study), Problems()),
-                lambda found: self._add(*found),
-            )
-
-    def _add(self, actuals: list[Actual], warnings: list[Problem]) -> None:
-        assert self.session.project
-        self.session.edit("Add actuals", actuals=with_actuals(self.session.project, actuals).actuals)
-        self.session.said.emit(" ".join([f"Added {len(actuals):,} figures.", *map(dialogs.problem_line, warnings)]))
+        RecordDialog(self.project, self).ask(self.session)
 
     def save(self) -> None:
         from hydrodss.files.export import export_workbook

@@ -1,14 +1,14 @@
 """The latest readings, the lakes against their plan, and the coming days by the hour."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, Problem
-from hydrodss.files.workbook import read_workbook
 from hydrodss.gui import dialogs
+from hydrodss.gui.intake import refresh_sources, take_in
 from hydrodss.gui.panels.answer import AnswerPanel, Question
 from hydrodss.gui.panels.hourly_fix import HourlyFixDialog
 from hydrodss.gui.panels.plan_dialogs import StartLevelsDialog
@@ -22,9 +22,12 @@ from hydrodss.planning.today import today_of
 from hydrodss.progress import Monitor
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
+from hydrodss.project.source import READINGS
 from hydrodss.reports.hourly.report import fix_text, hourly_report
 from hydrodss.reports.model import Report, Text
 from hydrodss.reports.today import today_report
+from hydrodss.series.sources.importing import imported, workbook_source
+from hydrodss.series.sources.reading import OFF
 from hydrodss.study.hourly.timetable import MOST_DAYS, PERIOD_HOURS, USUAL_DAYS, start_of
 from hydrodss.study.model.clock import moment_text
 
@@ -44,12 +47,22 @@ class TodayPanel(AnswerPanel):
         self.fix_button = button("Fix…", self.ask_fix, "Hold a release or a generation, and see the cost.", "fix")
         self.clear_button = button("Clear", lambda: self._make(()), "Make the schedule again without fixes.", "remove")
         self.type_button = button("Type levels…", self.type_levels, "This morning's level of each lake.")
-        more = {"Load a workbook…": self.load, REPLAN: self.replan, CLEAR: self.clear_readings}
+        self.refresh_button = button("Refresh", self.read_sources, "Read the newest files.", "reload")
+        self.accept_button = button(
+            "It is real: take it", lambda: refresh_sources(session, True), "What seems wildly off."
+        )
+        more = {
+            "Load a workbook…": self.load,
+            "Set up the sources": lambda: self.go.emit("Sources"),
+            REPLAN: self.replan,
+            CLEAR: self.clear_readings,
+        }
         self.more_button = menu_button("More", "A workbook may also give prices, inflows, loads and outages.", more)
         self.replan_button = button("Plan from these readings", self.replan, "A new plan is due.", "run")
         self._fixed, self._read = label(role="quiet"), label(role="quiet")
         self.form.heading("Readings")
-        self.form.add(self._read, row(self.type_button, self.more_button), self.replan_button)
+        self.form.add(self._read, self.refresh_button, self.accept_button, row(self.type_button, self.more_button))
+        self.form.add(self.replan_button)
         self.form.heading("Schedule")
         self.form.field("Days", self.days, f"Up to {MOST_DAYS}.")
         self.form.field("Period", self.period, "Flows are even within a period.")
@@ -77,31 +90,39 @@ class TodayPanel(AnswerPanel):
     def sources(self) -> object:
         return super().sources(), self.project.readings
 
+    def read_sources(self) -> None:
+        refresh_sources(self.session)
+
     def load(self, path: Path | None = None) -> None:
+        """A workbook with levels will have a successor tomorrow, so it is remembered as a source."""
+
+        def intake(project: Project) -> tuple[Project, Sequence[Problem]]:
+            assert path
+            done = imported(project, workbook_source(path, READINGS), path)
+            return done.project if done.reach else done.project.changed(sources=project.sources), done.warnings
+
         if path := path or dialogs.ask_open(self, "A workbook of readings", dialogs.WORKBOOKS):
-            self._take(lambda: read_workbook(path))
+            take_in(self.session, "Take the readings", intake)
 
     def type_levels(self) -> None:
         """At this hour or, in a study of other days, at the last readings'."""
+
+        def take(book: Book, close: Callable[[], None]) -> None:
+            take_in(self.session, "Take the readings", lambda project: with_readings(project, book), close)
+
         if study := self.session.standing.today or self.session.study:
             now = datetime.now()
-            now = now if start_of(study) <= now and (now - start_of(study)).days < NEAR_DAYS else start_of(study)
-            StartLevelsDialog(
-                self, study, self.session.display, lambda book, close: self._take(lambda: book, close), now
-            ).open()
+            now = now if 0 <= (now - start_of(study)).days < NEAR_DAYS else start_of(study)
+            StartLevelsDialog(self, study, self.session.display, take, now).open()
 
-    def _take(self, source: Callable[[], Book], then: Callable[[], None] = lambda: None) -> None:
-        project = self.project
+    def _faults(self) -> tuple[str, ...]:
+        outcomes = self.session.outcomes
+        return *(str(each) for each in outcomes if each.is_fault), *(
+            w.message for each in outcomes for w in each.warnings
+        )
 
-        def done(found: tuple[Project, list[Problem]]) -> None:
-            if (self.project.actuals, self.project.readings) != (project.actuals, project.readings):
-                self._take(source, then)  # added to meanwhile
-                return
-            self.session.edit("Take the readings", readings=found[0].readings, actuals=found[0].actuals)
-            then()
-            dialogs.show_warnings(self, "Readings", found[1])
-
-        self.session.run("Taking the readings", lambda _: with_readings(project, source()), done)
+    def choices(self) -> object:
+        return super().choices(), self._faults()
 
     def clear_readings(self) -> None:
         self.session.edit("Clear the readings", readings=None)
@@ -134,7 +155,9 @@ class TodayPanel(AnswerPanel):
         allow(self.more_button, {REPLAN: is_read and self.can_run, CLEAR: readings})
         is_due = is_read and any(each.key == "forecast" and each.state == "attention" for each in standing.checklist)
         self.form.show_row(self.replan_button, is_due and self.can_run)
-        self.light(self.print_button)
+        self.form.show_row(self.refresh_button, bool(self.project.sources))
+        self.form.show_row(self.accept_button, any(each.state == OFF for each in self.session.outcomes))
+        self.light(self.refresh_button if self.project.sources and not self.session.outcomes else self.print_button)
 
     def ask_fix(self) -> None:
         def add(fix: HourlyFix) -> None:
@@ -165,6 +188,7 @@ class TodayPanel(AnswerPanel):
     def report(self, answer: HourlySchedule, project: Project, stale: bool) -> Report:
         """One report, so that the morning's pages print at one go."""
         report = hourly_report(answer, project)
+        report = replace(report, notices=(*self._faults(), *report.notices))
         if report.out_of_date:
             return report
         lakes = today_report(today_of(project, Monitor()), project)

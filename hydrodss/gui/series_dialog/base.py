@@ -1,12 +1,14 @@
-"""What both import dialogs do: read off the interface thread, ask what the file leaves open, and preview."""
+"""What all import dialogs do: read off the interface thread, ask what the file leaves open, and preview."""
 
 import re
 from abc import abstractmethod
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtWidgets import (
+    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -17,6 +19,7 @@ from PySide6.QtWidgets import (
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError
 from hydrodss.gui import dialogs
+from hydrodss.gui.intake import Intake, from_source, take_in
 from hydrodss.gui.jobs import Job, Lane
 from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
 from hydrodss.gui.series_dialog.preview import Preview
@@ -25,6 +28,7 @@ from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.basics import button, choice, column, label, offer, row, say
 from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.project.project import Project
+from hydrodss.project.source import Source
 from hydrodss.reports.display import Display
 from hydrodss.series.request import Question
 
@@ -85,6 +89,7 @@ class ImportDialog(QDialog):
         self.report.setTabChangesFocus(True)
         self.answers.setPlaceholderText("Choose…")
         self.answers.setAccessibleName("Answer")
+        self.remember = QCheckBox("Remember it, so that Refresh reads each newer file like it")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.add = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
@@ -98,7 +103,7 @@ class ImportDialog(QDialog):
         views.addLayout(lower, 1)
         for layout, part in ((views, 0), (lower, 0), (lower, 1)):
             layout.setStretch(part, 1)
-        self.setLayout(column(row(fields, views, gap=GAP), buttons, margin=GAP))
+        self.setLayout(column(row(fields, views, gap=GAP), row(self.remember, buttons), margin=GAP))
         self.resize(1120, 640)
         self._show(None, "Choose a file.")
 
@@ -106,21 +111,19 @@ class ImportDialog(QDialog):
     def work(self) -> Callable[[], Preview] | None:
         """What to do off the interface thread, with the fields as they are now. None until a file is chosen."""
 
-    def ask(self, session: Session) -> Book | None:
-        """Run the dialog. An Update that ends meanwhile moves the study, and the import must build on that."""
+    @abstractmethod
+    def intake(self) -> Intake:
+        """What puts the file into a project, with the fields as they are now."""
 
-        def follow() -> None:
-            now = session.project
-            if now and (now.inputs is not self.project.inputs or now.forecast is not self.project.forecast):
-                self.project = now
-                self.changed()
+    def _from(self, source: Source, path: Path, year: int | None = None) -> Intake:
+        return from_source(source, path, self.remember.isChecked(), self.preview.warnings if self.preview else (), year)
 
+    def ask(self, session: Session, then: Callable[[], object] = lambda: None) -> None:
+        """Run the dialog, and import the file into the project as it is by then."""
         self.display = session.display
-        session.changed.connect(follow)
-        self.exec()
-        session.changed.disconnect(follow)
+        if self.exec():
+            take_in(session, self.windowTitle(), self.intake(), then)
         self.deleteLater()
-        return self.result_book
 
     def find_names(self, find: Callable[[], T], found: Callable[[T], None]) -> None:
         """A fault in the study is not shown here: it is met again when the file is added."""

@@ -1,9 +1,10 @@
-"""The dialogs for a series, for a record of what happened, and for an ensemble."""
+"""The dialogs for a series, for a record of what happened, for a gauge, and for an ensemble."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -14,20 +15,26 @@ from PySide6.QtWidgets import (
 from hydrodss.cells.book import Book
 from hydrodss.cells.problems import InputError, refusal
 from hydrodss.cells.when import FIRST_YEAR, LAST_YEAR
+from hydrodss.gui.intake import Intake
 from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.series_dialog.fields import FROM_FILE, FileFields
 from hydrodss.gui.series_dialog.preview import Preview, ensemble_preview, series_preview
 from hydrodss.gui.widgets.basics import choice, offer, row, tip
 from hydrodss.project.project import Project
+from hydrodss.project.source import ACTUALS, ENSEMBLE, HOURS, INDICATOR, LEVELS, STUDY
+from hydrodss.reports.model import Text
+from hydrodss.series.into.actuals import FIGURES, owners_of
 from hydrodss.series.into.ensemble import LEAST_COVER, Placing, add_ensemble, rivers
 from hydrodss.series.into.hours import add_hours
 from hydrodss.series.into.indicators import add_readings
+from hydrodss.series.into.levels import gauged_in
 from hydrodss.series.into.steps import add_series, targets
 from hydrodss.series.reader import read_series
 from hydrodss.series.request import KINDS, Kind
-from hydrodss.series.series import Series
+from hydrodss.series.sources.importing import source_of
 from hydrodss.series.traces import read_traces
 from hydrodss.series.units import OFFERED
+from hydrodss.study.model.study import Study
 
 
 def _saved(path: Path) -> int:
@@ -35,7 +42,7 @@ def _saved(path: Path) -> int:
 
 
 class SeriesDialog(ImportDialog):
-    """Once accepted, `result_book` is the project's inputs, or its forecast if `for_forecast`, with the series."""
+    """For the study or, by the hour, for the readings."""
 
     def __init__(self, project: Project, parent: QWidget | None = None) -> None:
         super().__init__("Import a series", project, parent)
@@ -43,7 +50,7 @@ class SeriesDialog(ImportDialog):
         self.every_year = QCheckBox("Each month's mean, for every year")
         self.every_year.setToolTip(tip("For a past record. Otherwise each figure applies on its own dates only."))
         self.hourly = QCheckBox("A row for each hour")
-        self.hourly.setToolTip(tip("For the hourly schedule. Flow then goes to Inflows."))
+        self.hourly.setToolTip(tip("It goes into the day's readings, for the schedule and the bids."))
         self.latest = QCheckBox("The latest readings, for the forecast")
         self.latest.setToolTip(tip("Otherwise they go into the study, as the record that inflows are fitted on."))
         self.upstream = FileFields(self, self.changed, "Upstream gauge", "--subtract-")
@@ -69,7 +76,9 @@ class SeriesDialog(ImportDialog):
         self.kind.currentIndexChanged.connect(self._kind_changed)
         self.every_year.toggled.connect(self.changed)
         self.hourly.toggled.connect(self.every_year.setDisabled)
+        self.hourly.toggled.connect(self.remember.setChecked)
         self.hourly.toggled.connect(self.changed)
+        self.latest.toggled.connect(self.remember.setDisabled)
         self.latest.toggled.connect(self.changed)
         self.target.editTextChanged.connect(self.changed)
         self.upstream.path.textChanged.connect(self._show_fields)
@@ -110,8 +119,8 @@ class SeriesDialog(ImportDialog):
         kind, inputs, name = self._kind, self.project.inputs, self.target.currentText()
         request, upstream = self.file.request(kind), self.upstream.request(kind) if kind == "flow" else None
         every_year, read = kind != "flow" and self.every_year.isChecked(), self._read_series
-        hourly = self.hourly.isChecked()
-        forecast = (self.project.forecast or Book("Readings")) if self.for_forecast else None
+        hourly = self.hourly.isChecked() and kind != "indicator"
+        forecast = Book() if hourly else (self.project.forecast or Book("Readings")) if self.for_forecast else None
 
         def preview() -> Preview:
             series = read(request, upstream, tuple(_saved(each.path) for each in (request, upstream) if each))
@@ -128,17 +137,29 @@ class SeriesDialog(ImportDialog):
 
         return preview if request else None
 
+    def intake(self) -> Intake:
+        kind, name, series = self._kind, self.target.currentText(), self.preview and self.preview.series
+        request, upstream = self.file.request(kind), self.upstream.request(kind) if kind == "flow" else None
+        assert request and series
+        if self.for_forecast:
+            return lambda now: (
+                now.changed(forecast=add_readings(now.inputs, now.forecast or Book("Readings"), series, name).book),
+                (),
+            )
+        into = INDICATOR if kind == "indicator" else HOURS if self.hourly.isChecked() else STUDY
+        placing = {"every_year": kind != "flow" and self.every_year.isChecked()} if into == STUDY else {}
+        return self._from(source_of(request, into, name, upstream, **placing), request.path)
+
 
 class RecordDialog(ImportDialog):
-    """Only reads. After it is accepted, `series` is the record, `figure` what it is of, and `target` whose it is."""
+    """For the actuals."""
 
-    def __init__(
-        self, project: Project, figures: Mapping[str, tuple[Kind, list[str]]], parent: QWidget | None = None
-    ) -> None:
-        """`figures` has each thing that a record may be of, with its kind and the names that it may be for."""
-        super().__init__("Import a record", project, parent)
-        self.series: Series | None = None
-        self.figure, self._figures = choice(list(figures)), figures
+    title = "Import a record"
+
+    def __init__(self, project: Project, parent: QWidget | None = None) -> None:
+        super().__init__(self.title, project, parent)
+        self._figures = self.figures(project.study)
+        self.figure = choice(list(self._figures))
         for name, field in (
             *(("&Of", self.figure), ("&Column", self.file.column), ("&Unit", self.file.unit)),
             *(("&Times mark", self.file.stamps), ("Time &zone", self.file.time_zone)),
@@ -147,6 +168,10 @@ class RecordDialog(ImportDialog):
             self.form.addRow(name, field)
         self.figure.currentIndexChanged.connect(self._figure_changed)
         self._figure_changed()
+
+    def figures(self, study: Study) -> dict[str, tuple[Kind, list[str]]]:
+        """Each thing that a record may be of, with its kind and the names that it may be for."""
+        return {name.capitalize(): (kind, owners_of(name, study)) for name, (_, kind) in FIGURES.items()}
 
     def _figure_changed(self) -> None:
         kind, names = self._figures[self.figure.currentText()]
@@ -166,13 +191,42 @@ class RecordDialog(ImportDialog):
 
         return preview
 
-    def accept(self) -> None:
-        self.series = self.preview.series if self.preview else None
-        super().accept()
+    def intake(self) -> Intake:
+        request = self.file.request(self._figures[self.figure.currentText()][0])
+        assert request
+        figure = self.figure.currentText().lower()
+        return self._from(source_of(request, ACTUALS, self.target.currentText(), figure=figure), request.path)
+
+
+class GaugeDialog(RecordDialog):
+    """A file's last reading, for the day's readings."""
+
+    title = "Import a lake's gauge"
+
+    def figures(self, study: Study) -> dict[str, tuple[Kind, list[str]]]:
+        lakes = [plant.name for plant in study.plants if plant.min_storage < plant.max_storage]
+        return {"Level": ("level", lakes), "Storage": ("storage", lakes)}
+
+    def work(self) -> Callable[[], Preview] | None:
+        request, project = self.file.request(self._figures[self.figure.currentText()][0]), self.project
+        name = self.target.currentText()
+
+        def preview() -> Preview:
+            assert request
+            series = read_series(replace(request, latest=True))
+            said = Text("The last reading", (str(gauged_in(series, project.study, name)),), "headline")
+            return Preview(project.inputs, said, None, list(series.notes), series.warnings, series.columns)
+
+        return preview if request else None
+
+    def intake(self) -> Intake:
+        request = self.file.request(self._figures[self.figure.currentText()][0])
+        assert request
+        return self._from(source_of(request, LEVELS, self.target.currentText()), request.path)
 
 
 class EnsembleDialog(ImportDialog):
-    """After it is accepted, `result_book` is the project's forecast, or a new one, with the traces added."""
+    """For the live forecast's Traces."""
 
     def __init__(self, project: Project, parent: QWidget | None = None) -> None:
         super().__init__("Import an ensemble", project, parent)
@@ -194,10 +248,19 @@ class EnsembleDialog(ImportDialog):
 
     def work(self) -> Callable[[], Preview] | None:
         request, project = self.file.request("flow"), self.project
-        year = self.year.value() if self.year.value() >= FIRST_YEAR else None
-        placing = Placing(self.target.currentText(), year, self.by.currentIndex() == 1, self.cover.value())
+        placing = self._placing()
         if request is None:
             return None
         return lambda: ensemble_preview(
             add_ensemble(project.inputs, project.forecast, read_traces(request), placing), self.display
         )
+
+    def _placing(self) -> Placing:
+        year = self.year.value() if self.year.value() >= FIRST_YEAR else None
+        return Placing(self.target.currentText(), year, self.by.currentIndex() == 1, self.cover.value())
+
+    def intake(self) -> Intake:
+        request, placing = self.file.request("flow"), self._placing()
+        assert request
+        how: dict[str, Any] = {"by_month": placing.by_month, "least_cover": placing.least_cover}
+        return self._from(source_of(request, ENSEMBLE, self.target.currentText(), **how), request.path, placing.year)

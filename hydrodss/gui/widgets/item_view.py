@@ -30,7 +30,7 @@ class ItemView(QFrame):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.item: Item | None = None
-        self.out_of_date = False  # goes into the title, and so into every picture and saved sheet
+        self.report: Report | None = None  # that the item is of
         self.title, self.note, self._empty = label(role="heading"), label(role="quiet"), label(role="quiet")
         self.solid = QToolButton()
         self.solid.setText("3-D")
@@ -64,6 +64,11 @@ class ItemView(QFrame):
     def view(self) -> QWidget:
         """The widget that draws the item."""
         return self._stack.currentWidget() or self._empty
+
+    @property
+    def out_of_date(self) -> bool:
+        """It goes into the title, and so into every picture and saved sheet."""
+        return self.report is not None and self.report.out_of_date
 
     def show_item(self, item: Item | None) -> None:
         self.item = item
@@ -140,6 +145,8 @@ class ItemView(QFrame):
         self.menu.clear()
         self.menu.addAction(icon("copy"), "&Copy the data", self.copy_data)
         self.menu.addAction(icon("export"), "Save the data for &Excel…", self.save_data)
+        if self.report and not isinstance(self.item, Map):
+            self.menu.addAction("Copy its &name, for your own report", self.copy_name)
         if isinstance(self.item, Chart | Map):
             self.menu.addSeparator()
             self.menu.addAction("Copy the &picture", lambda: QApplication.clipboard().setPixmap(self._picture()))
@@ -151,6 +158,16 @@ class ItemView(QFrame):
 
     def copy_data(self) -> None:
         copy_table(self._table())
+
+    def copy_name(self) -> None:
+        """Of a table's one selected figure, of its selected column, or else of the whole."""
+        from hydrodss.reports.names import name_of
+
+        assert self.report and self.item
+        cells = self.view.selectedIndexes() if isinstance(self.view, TableView) else []
+        column = cells[0].column() if len({cell.column() for cell in cells}) == 1 else None
+        row = cells[0].row() if len(cells) == 1 else None
+        QApplication.clipboard().setText(name_of(self.report, self.item, row, column))
 
     def _picture(self) -> QPixmap:
         self._more.hide()

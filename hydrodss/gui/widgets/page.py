@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 from hydrodss.gui.theme import GAP
 from hydrodss.gui.widgets.flow import Flow
 from hydrodss.gui.widgets.item_view import ItemView
-from hydrodss.reports.model import Chart, Item, Map, Table, Text
+from hydrodss.reports.model import Chart, Item, Map, Report, Table, Text
 
 COLUMN_WIDTH, PLOT_HEIGHT, TALLEST_PLOT = 470, 290, 760
 NARROWEST_TABLE = 340
@@ -36,14 +36,14 @@ class Page(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalScrollBar().valueChanged.connect(self._draw_visible)
 
-    def show_items(self, items: Sequence[Item], out_of_date: bool = False) -> None:
+    def show_items(self, items: Sequence[Item], report: Report | None = None) -> None:
         self.items, self._waiting = items, {}
         self.cards += [ItemView(self._sheet) for _ in items[len(self.cards) :]]
         for card in self.cards[len(items) :]:
             card.hide()
             card.show_item(None)
         for n, (card, item) in enumerate(zip(self.cards, items, strict=False)):
-            card.out_of_date = out_of_date
+            card.report = report
             at_once = isinstance(item, Table | Text) or n < 2
             card.show_item(item if at_once else None)
             if not at_once:

@@ -90,7 +90,7 @@ class ReportView(QWidget):
         moved, self.section = title != self.section, title
         self.tabs.mark(title)
         self.setTabOrder(self.tabs.buttons[-1], self.page)
-        self.page.show_items(self.report.section(title).items, self.report.out_of_date)
+        self.page.show_items(self.report.section(title).items, self.report)
         if moved:
             self.page.verticalScrollBar().setValue(0)
             self.section_changed.emit()
