@@ -1,4 +1,4 @@
-"""The public functions for floods, contracts and the budget. docs/risk.md shows them at work."""
+"""The public functions for floods, contracts and the budget. docs/python.md shows them at work."""
 
 from datetime import date
 

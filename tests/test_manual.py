@@ -29,7 +29,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("name", ["first-plan.md", "monthly.md", "commands.md", "hourly.md", "routine.md"])
+@pytest.mark.parametrize("name", ["first-plan.md", "plan.md", "what-if.md", "commands.md", "hourly.md", "routine.md"])
 def test_the_commands_run(name, folder):
     lines = "".join(blocks(name, "sh")).splitlines()
     assert lines

@@ -1,4 +1,4 @@
-"""Why a plant's water is worth what it is. docs/water-values.md lists the tables' columns."""
+"""Why a plant's water is worth what it is. docs/python.md lists the tables' columns."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The answers about risk. docs/risk.md lists their tables' columns."""
+"""The answers about risk. docs/python.md lists their tables' columns."""
 
 from __future__ import annotations
 

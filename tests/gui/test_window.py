@@ -170,8 +170,8 @@ def test_the_manual_opens_offline(user):
 def test_the_manual_has_links_pictures_and_ruled_tables(user):
     user.press("F1")
     pages = user.window.manual.pages
-    pages.anchorClicked.emit(QUrl("window.md#keys"))
-    assert pages.source().fileName() == "window.md" and pages.verticalScrollBar().value() > 0
+    pages.anchorClicked.emit(QUrl("setup.md#training"))
+    assert pages.source().fileName() == "setup.md" and pages.verticalScrollBar().value() > 0
     assert not pages.loadResource(QTextDocument.ResourceType.ImageResource.value, QUrl("images/plan.png")).isNull()
     table = next(frame for frame in pages.document().rootFrame().childFrames() if isinstance(frame, QTextTable))
     assert table.cellAt(1, 0).format().toTableCellFormat().bottomBorder() == 1
