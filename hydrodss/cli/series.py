@@ -11,10 +11,9 @@ from hydrodss.cells.problems import InputError, refusal
 from hydrodss.cells.when import MONTHS
 from hydrodss.cli.common import check_output
 from hydrodss.cli.console import Console
+from hydrodss.cli.importing import GAUGES, into_project, is_in_place
 from hydrodss.drawing.text import table_text
 from hydrodss.files.export import export_workbook
-from hydrodss.files.project_file import SUFFIX
-from hydrodss.project.source import ENSEMBLE, HOURS, INDICATOR, LEVELS, STUDY
 from hydrodss.reports.model import Field, Table, digits_for
 from hydrodss.series.dates import ORDERS
 from hydrodss.series.into.ensemble import LEAST_COVER, Ensemble, Placing, add_ensemble
@@ -28,7 +27,6 @@ from hydrodss.series.series import Series
 from hydrodss.series.traces import read_traces
 
 UPSTREAM = "subtract_"
-GAUGES = ("level", "storage")  # whose last reading goes into the day's readings
 
 # How to read a file. The upstream gauge's file has each of these too, after --subtract-.
 READING: dict[str, dict[str, Any]] = {
@@ -121,7 +119,7 @@ def _check_call(arguments: Namespace) -> None:
         "forecast": "into" if arguments.hourly or arguments.kind == "indicator" else "ensemble",
         **dict.fromkeys(("name", "output", "every_year", "hourly", "ensemble", "once"), "into"),
     }
-    if not _is_in_place(arguments):
+    if not is_in_place(arguments):
         needs["into"] = "output"
     elif arguments.forecast:
         raise refusal("--forecast", "A project takes this into its own forecast. For another, add -o X.xlsx.")
@@ -135,47 +133,18 @@ def _check_call(arguments: Namespace) -> None:
         raise refusal("--hourly", "This takes none of --ensemble, --subtract and --every-year.")
     if arguments.kind == "indicator" and (arguments.hourly or arguments.every_year):
         raise refusal("--kind", "An indicator's readings keep their dates. Leave out --hourly and --every-year.")
-    if arguments.kind in GAUGES and (not _is_in_place(arguments) or arguments.hourly or arguments.every_year):
+    if arguments.kind in GAUGES and (not is_in_place(arguments) or arguments.hourly or arguments.every_year):
         raise refusal("--kind", "A lake's last reading goes into a project. Give only --into PROJECT and --as PLANT.")
-    if not _is_in_place(arguments):
+    if not is_in_place(arguments):
         check_output(arguments, ".xlsx")
-
-
-def _is_in_place(arguments: Namespace) -> bool:
-    into, output = arguments.into, arguments.output
-    return bool(into and into.suffix.lower() == SUFFIX and (output is None or output.resolve() == into.resolve()))
-
-
-def _into_project(request: Request, upstream: Request | None, arguments: Namespace, console: Console) -> None:
-    from hydrodss.cli.keeping import InPlace
-    from hydrodss.series.sources.importing import file_for, imported, source_of
-
-    placing: dict[str, Any] = {"every_year": True} if arguments.every_year else {}
-    if arguments.ensemble:
-        cover = LEAST_COVER if arguments.least_cover is None else arguments.least_cover
-        into, placing = ENSEMBLE, {"by_month": arguments.by == "month", "least_cover": cover}
-    else:
-        by_kind = dict.fromkeys(GAUGES, LEVELS) | {"indicator": INDICATOR}
-        into = HOURS if arguments.hourly else by_kind.get(arguments.kind, STUDY)
-    source, path = source_of(request, into, arguments.name, upstream, **placing), file_for(request.path)
-    arguments.study = arguments.into
-    place = InPlace(arguments, console)
-    done = imported(place.project, source, path, arguments.year)
-    console.warn(done.warnings)
-    place.save(done.project.changed(sources=place.project.sources) if arguments.once else done.project)
-    files = "" if arguments.once else str(Path(source.folder, source.pattern))
-    console.result(
-        lambda: {"notes": [done.summary], "source": files or None},
-        lambda: done.summary + (f" Refresh will read the newest of {files}" if files else ""),
-    )
 
 
 def series(arguments: Namespace, console: Console) -> None:
     _check_call(arguments)
     request = request_of(arguments, arguments.study, arguments.kind)
     upstream = request_of(arguments, arguments.subtract, arguments.kind, UPSTREAM) if arguments.subtract else None
-    if _is_in_place(arguments):
-        _into_project(request, upstream, arguments, console)
+    if is_in_place(arguments):
+        into_project(request, upstream, arguments, console)
         return
     if arguments.ensemble:
         _ensemble(request, arguments, console)

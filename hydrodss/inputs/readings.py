@@ -1,7 +1,7 @@
 """The day's readings. They lie over the live forecast for the hourly schedule and the bids, and for nothing else."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import lru_cache
 
 from hydrodss.cells.book import Book
@@ -68,6 +68,7 @@ def _taken(project: Project, book: Book) -> tuple[Project, list[Problem]]:
     if moment and last and moment < last:
         message = f"These take the place of later readings, of {moment_text(last)}."
         warnings.append(Problem("warning", _place("Start"), message))
+    warnings += _still_out(earlier, book, (moment or last or start_of(study)).date())
     new = without(book, sheets.ACTUALS, *(sheet for sheet in sheets.SHEETS if sheet not in filled))
     if moment and moment == last:
         new = _with_other_lakes(study, earlier, new)
@@ -208,6 +209,16 @@ def _gathered(study: Study, earlier: Book, new: Book) -> Book:
     if lines := standing + now.lines:
         result.put(sheets.OUTAGES.name, now.with_lines(lines).grid())
     return only(result.book, *sheets.SHEETS)
+
+
+def _still_out(earlier: Book, book: Book, today: date) -> list[Problem]:
+    """Whoever takes a row off the list may think that the outage is over."""
+    told = set(map(_outage, table_in(book, sheets.OUTAGES).lines))
+    lines = table_in(earlier, sheets.OUTAGES).lines if book.title_of(sheets.OUTAGES.name) else []
+    left = [line for line in lines if _outage(line) not in told and (day_of(line, "To") or today) >= today]
+    message = "{}'s outage from {}, of earlier readings, still stands. To end it, give its row again with the true To."
+    texts = (message.format(*(shown(cell_of(line, column)) for column in ("Plant", "From"))) for line in left)
+    return [Problem("warning", _place("Outages"), text) for text in texts]
 
 
 def _outage(line: Line) -> tuple[str, str]:

@@ -59,6 +59,8 @@ def test_a_forced_outage_stands_until_other_readings_end_it(planned):
         read(planned, Start=start(), Outages=outage.format("2026-10-30")), Start=start("2026-10-13 06:00:00")
     )
     assert hours(project) == approx([3] * 24)
+    other = book(Outages="Plant|From|To|MW out\nLake|2026-10-25|2026-10-26|1")
+    assert "still stands" in with_readings(project, other)[1][0].message
     assert hours(read(project, Outages=outage.format("2026-10-13 08:00:00")))[:3] == approx([3, 3, 8])
 
 

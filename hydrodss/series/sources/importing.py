@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hydrodss.cells.book import Book
+from hydrodss.cells.declaration import Sheet
 from hydrodss.cells.problems import InputError, Place, Problem, Problems
 from hydrodss.files.disk import read_bytes
 from hydrodss.files.project_file import stamp_for
@@ -15,7 +16,7 @@ from hydrodss.files.workbook import read_workbook
 from hydrodss.inputs.actuals import admitted, with_actuals
 from hydrodss.inputs.forecasts import filled_sheets, is_only_start, with_forecast
 from hydrodss.inputs.in_force import in_force, moment_of
-from hydrodss.inputs.overlay.book import ENSEMBLES
+from hydrodss.inputs.overlay.book import ENSEMBLES, has_periods
 from hydrodss.inputs.overlay.table import only, without
 from hydrodss.inputs.readings import with_readings
 from hydrodss.inputs.roll import rolled
@@ -33,6 +34,7 @@ from hydrodss.series.request import Request
 from hydrodss.series.series import Series
 from hydrodss.series.sources.newest import newest, pattern_for
 from hydrodss.series.traces import read_traces
+from hydrodss.study import sheets
 from hydrodss.study.model.clock import midnight, moment_text
 
 DAILY_STALE, MONTHLY_STALE = 1.5, 40.0  # days
@@ -64,13 +66,20 @@ def source_of(request: Request, into: str, name: str = "", upstream: Request | N
 
 
 def workbook_source(path: Path, into: str) -> Source:
-    """Of whole workbooks, for the readings or the forecast."""
-    return replace(source_of(Request(path), into), kind="")
+    """Of whole workbooks, for the readings or the forecast. A list of outages may rightly stay the same for weeks."""
+    source = replace(source_of(Request(path), into), kind="")
+    is_list = into == kinds.READINGS and not any(map(_is_of_days, filled_sheets(read_workbook(file_for(path)))))
+    return replace(source, stale_after=0.0) if is_list else source
+
+
+def _is_of_days(sheet: Sheet) -> bool:
+    return has_periods(sheet) or sheet in (sheets.START, sheets.ACTUALS)
 
 
 def file_for(path: Path) -> Path:
     """The file itself or, of a folder or a name with wildcards, the newest."""
-    return path if path.is_file() else newest(*pattern_for(path))
+    is_several = path.is_dir() or (not path.is_file() and set(path.name) & set("*?#"))
+    return newest(*pattern_for(path)) if is_several else path
 
 
 def seen_in(source: Source, path: Path) -> Source:
