@@ -20,6 +20,7 @@ class Quantity(Enum):
     POWER = "MW"
     LEVEL = "m"
     HOURS = "h"
+    DAYS = "days"
     PERCENT = "%"
     YEARLY_PERCENT = "%/yr"
     POWER_PER_FLOW = "MW/(m3/s)"
@@ -79,6 +80,7 @@ UNITS: dict[Quantity, dict[str, Unit]] = {
     Quantity.POWER: _direct(POWERS) | _direct(ENERGIES, Basis.ENERGY, 1 / 24),
     Quantity.LEVEL: _direct(LENGTHS),
     Quantity.HOURS: {"h": Unit(), "hours": Unit()},
+    Quantity.DAYS: _direct({"days": 1.0, "day": 1.0, "weeks": 7.0, "months": 365.25 / 12}),
     Quantity.PERCENT: {"%": Unit()},
     Quantity.YEARLY_PERCENT: {"%/yr": Unit(), "%/year": Unit(), "%": Unit()},
     Quantity.POWER_PER_FLOW: {f"MW/({name})": Unit(1 / factor) for name, factor in FLOWS.items()},
@@ -159,7 +161,8 @@ def _spelled_otherwise(text: str, quantity: Quantity) -> Unit | None:
     return None
 
 
-_SPELLINGS = {_key(name) for units in UNITS.values() for name in units} - {"", "in"}  # in a title, that is a word
+_WORDS = {"", "in", *UNITS[Quantity.DAYS]}  # in a title, these are no units
+_SPELLINGS = {_key(name) for units in UNITS.values() for name in units} - _WORDS
 
 
 def is_unit(text: str) -> bool:

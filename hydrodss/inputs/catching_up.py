@@ -17,7 +17,7 @@ from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.scenarios.outcomes import step_outcomes
 from hydrodss.scenarios.paths import Paths, with_judged_regimes
-from hydrodss.scenarios.regimes import regimes_of
+from hydrodss.scenarios.regimes import Regimes, regimes_of
 from hydrodss.study import sheets
 from hydrodss.study.editing.settings import with_setting
 from hydrodss.study.model.actuals import INFLOW
@@ -96,6 +96,7 @@ def with_regime_moved(inputs: Book, before: Project, happened: Happened, today: 
     scenarios = before.with_scenarios(Monitor()).scenarios
     assert scenarios
     regimes = regimes_of(study, scenarios, before.trained_regime_count)
+    regimes = Regimes(regimes.usual, len(regimes.usual.names))
     if len(regimes.names) == 1:
         return inputs
     outcomes = step_outcomes(study, scenarios, regimes, steps, View.STUDY, Problems())

@@ -75,7 +75,7 @@ def backtest(project: Project, options: Options, monitor: Monitor, hold_out: boo
     for n, (part, source) in enumerate(sources.items()):
         task = part_of(monitor, "Learning the normal year", n, len(sources))
         assert source.scenarios
-        count = None if hold_out else len(policy.regimes)
+        count = None if hold_out else policy.classes
         problem = steady_problem(every_year(source.study), source.scenarios, count)
         # A source that is held out has no water values. Those that end on End values are a worse start than none.
         steady = Steady.learn(problem, options, task, None if source.study.has_end_values else source.policy)

@@ -32,7 +32,7 @@ def train_project(
     earlier = project.policy if resume or warm else None
     project = project.changed(outgoing=outgoing_of(project)).with_scenarios(monitor, anew or not earlier)
     assert project.scenarios
-    count = len(earlier.regimes) if earlier else None
+    count = earlier.classes if earlier else None
     if anew and (count == 1 or not project.study.settings.regimes_auto):
         count = None
     problem = training_problem(project.study, project.scenarios, count)
@@ -48,7 +48,7 @@ def train_project(
 def verify_project(project: Project, options: Options, monitor: Monitor) -> Verdict:
     policy, project = project.trained_policy(), project.with_scenarios(monitor)
     assert project.scenarios
-    return verify(training_problem(project.study, project.scenarios, len(policy.regimes)), policy, options, monitor)
+    return verify(training_problem(project.study, project.scenarios, policy.classes), policy, options, monitor)
 
 
 def knowing_forecast(project: Project, options: Options, monitor: Monitor) -> Project:

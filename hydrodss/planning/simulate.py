@@ -83,7 +83,8 @@ def run_paths(
         outcome = Outcome.among(paths, np.s_[:, t])
         dispatch = partial(dispatch_paths, dispatcher, f, solve)
         with heeding(lambda: monitor.stopping):
-            position, result = take_step(state, course, t, position, outcome, paths.regime[:, t], dispatch)
+            regime, shares = paths.regime[:, t], paths.shares_at(t)
+            position, result = take_step(state, course, t, position, outcome, regime, dispatch, shares)
         yield Ledger(study, step, result).audited()
 
 

@@ -135,7 +135,7 @@ def trial_of(project: Project, futures: Futures, monitor: Monitor) -> Trial:
     what_if = futures.what_if
     study = what_if.with_outage(project.study)
     assert project.scenarios
-    regimes = regimes_of(study, project.scenarios, len(policy.regimes))
+    regimes = regimes_of(study, project.scenarios, policy.classes)
     if regimes.names != policy.regimes:
         raise refusal("Training", "The water values were learned for other regimes than the study's. Train again.")
     course = Course(policy, policy.first_step_of(study), regimes.start)

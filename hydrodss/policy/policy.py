@@ -10,6 +10,7 @@ from hydrodss.cells.problems import refusal, suggestion
 from hydrodss.dispatch.value_to_go import Cuts, EndValues, ValueToGo
 from hydrodss.policy.values import CutValues, GridValues, WaterValues
 from hydrodss.progress import Sweep
+from hydrodss.scenarios.prices import classes_among
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.study import Study
 
@@ -98,6 +99,11 @@ class Policy:
     inputs: str  # the `steering_fingerprints` of the study and the forecast that it was trained on
     forecast: str
     memory: dict[str, Floats]  # what its method needs to resume
+
+    @property
+    def classes(self) -> int:
+        """Of wetness. With a price level, each has several regimes."""
+        return classes_among(self.regimes)
 
     @property
     def gap(self) -> float:

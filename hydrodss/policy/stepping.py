@@ -101,14 +101,18 @@ def take_step(
     outcome: Outcome,
     regime: Ints,
     dispatch: Callable[[Cases], Result],
+    shares: Floats | None = None,
 ) -> tuple[Position, Result]:
     """Each trajectory meets its own outcome, which lies in that `regime`. Returns where they stand next.
 
-    `dispatch` solves the cases with as much care as the caller needs.
+    `dispatch` solves the cases with as much care as the caller needs. Trajectories that lie between regimes end on
+    those `shares` [trajectory, regime] of their surfaces.
     """
-    groups = [
-        (np.flatnonzero(regime == each), steering.to_go(t, steering.belief(t + 1, each)))
-        for each in np.unique(regime).tolist()
-    ]
+    if shares is None:
+        kinds = [(regime == each, steering.belief(t + 1, each)) for each in np.unique(regime).tolist()]
+    else:
+        first, same = distinct_rows(shares)
+        kinds = [(same == n, chances) for n, chances in enumerate(shares[first])]
+    groups = [(np.flatnonzero(own), steering.to_go(t, chances)) for own, chances in kinds]
     result = dispatch(Cases(position.points, *state.split(position.points), outcome, groups))
     return standing(state, steering, t + 1, result.end_stocks.T, regime), result

@@ -181,7 +181,7 @@ class _Run:
             simulated_error=check.error if check else None,
             doubts=doubts,
             checks=checks,
-            regime_count=learner.regime_count,
+            regime_count=problem.regimes.classes,
             accuracy=self.options.accuracy,
         )
         transitions = np.array([stage.outcomes.transition for stage in problem.horizon])

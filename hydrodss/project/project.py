@@ -129,7 +129,7 @@ class Project:
     @property
     def trained_regime_count(self) -> int | None:
         """Auto must not choose anew under water values that were learned for its last choice."""
-        return len(self.policy.regimes) if self.policy and self.policy_status == "done" else None
+        return self.policy.classes if self.policy and self.policy_status == "done" else None
 
     @property
     def policy_knows_forecast(self) -> bool:

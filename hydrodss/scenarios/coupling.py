@@ -24,6 +24,13 @@ def edges_of(signal: Floats, weight: Floats, count: int) -> Floats:
     return ((values[:-1] + values[1:]) / 2)[np.abs(below - wanted[:, None]).argmin(axis=1)]
 
 
+def centres_of(signal: Floats, weight: Floats, classes: Ints) -> tuple[Floats, Ints]:
+    """The mean signal of each class that is not empty, and those classes."""
+    share = np.bincount(classes, weight)
+    live = np.flatnonzero(share)
+    return np.bincount(classes, weight * signal)[live] / share[live], live
+
+
 def spread_over(classes: Ints, among: int, count: int) -> Ints:
     """The classes at the same places in a row of `count`."""
     return ((classes + 0.5) / among * count).astype(np.int64)

@@ -1,44 +1,70 @@
-"""Which regime a path from outside is in, from what has been seen so far: never from what is to come."""
+"""Which regime a path from outside is in, from what has been seen so far: never from what is to come.
+
+A signal seldom lies just on a class or a price level. Its place is then a fraction, and the two nearest share it.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
-from hydrodss.scenarios.step import Outcomes
+from hydrodss.arrays import Floats
+from hydrodss.scenarios.step import Crossed, Outcomes
 
-CERTAIN = 1e4  # a log likelihood that outweighs any chance
+PARTS = 8  # of the way from one regime to the next. Paths that agree so far are dispatched together
 
 
-def judged_wetness(seen: Floats, outcomes: Sequence[Outcomes], energies: Sequence[Floats], start: int) -> Ints:
+def wetness_places(seen: Floats, outcomes: Sequence[Outcomes], energies: Sequence[Floats], start: int) -> Floats:
     """[path, step], from the energy inflows `seen` [path, step] and those of each step's outcomes.
 
-    Where no signal settles it, an inflow is taken as normal about its regime's mean.
+    Where no signal settles it, a hidden Markov filter gives the likeliest regime: belief(r) is proportional to
+    sum(belief before x transition to r) x N(seen; mean of r, v), where v is the variance within the regimes.
     """
     count = len(outcomes[0].transition)
+    places, running = np.zeros(seen.shape), np.zeros(len(seen))
     if count == 1:
-        return np.zeros(seen.shape, np.int64)
-    fits, running = [], np.zeros(len(seen))
+        return places
+    belief = np.eye(count)[np.full(len(seen), start)]
     for t, (each, energy) in enumerate(zip(outcomes, energies, strict=True)):
         if signal := each.signal:
             running = signal.keep * running + seen[:, t] - signal.mean
-            fits.append(-CERTAIN * np.abs(np.arange(count) - signal.regimes[signal.edges.searchsorted(running), None]))
+            places[:, t] = np.interp(running, signal.centres, signal.regimes)
+            belief = shared(places[:, t], count)
             continue
         mean = np.bincount(each.regime, each.chance * energy, count)
         within = (each.chance * (energy - mean[each.regime]) ** 2).sum() / len(np.unique(each.regime))
         variance = max(within, 1e-3 * energy.var(), 1e-30)
-        fits.append(-((seen[:, t, None] - mean) ** 2) / (2 * variance))
-    return likeliest(fits, [each.transition for each in outcomes], start)
-
-
-def likeliest(fits: Sequence[Floats], transitions: Sequence[Floats], start: int) -> Ints:
-    """[path, step], by a hidden Markov filter. `fits` are each step's log likelihoods [path, regime]."""
-    belief = np.eye(len(transitions[0]))[np.full(len(fits[0]), start)]
-    regimes = []
-    for fit, transition in zip(fits, transitions, strict=True):
-        prior = belief @ transition
-        score = np.where(prior > 0, np.log(prior + 1e-300) + fit, -np.inf)
+        prior = belief @ each.transition
+        score = np.where(prior > 0, np.log(prior + 1e-300) - (seen[:, t, None] - mean) ** 2 / (2 * variance), -np.inf)
         belief = np.exp(score - score.max(axis=1, keepdims=True))
         belief /= belief.sum(axis=1, keepdims=True)
-        regimes.append(belief.argmax(axis=1))
-    return np.column_stack(regimes)
+        places[:, t] = belief.argmax(axis=1)
+    return places
+
+
+def level_places(seen: Floats, steps: Sequence[Crossed]) -> Floats:
+    """[path, step], from the factors on prices `seen` [path, step].
+
+    Some of a factor may be the step's own, and pass. A Kalman filter takes that out.
+    """
+    middle, places = len(steps[0].moves) // 2, []
+    level, variance = np.zeros(len(seen)), 0.0  # in the spaces between levels, from the middle one
+    for t, each in enumerate(steps):
+        logs = np.log(each.factors)
+        moving = np.abs(logs[middle + 1] - logs[middle]) > 0
+        levels, own = logs @ moving / max(moving.sum(), 1), _logarithm(each.outcomes.price.mean(axis=1))
+        space, most = levels[middle + 1] - levels[middle], each.levels // 2
+        level, variance = each.kept * level, each.kept**2 * variance + (1 - each.kept**2) * most / 2
+        gain = variance * space / (variance * space**2 + own.var() + 1e-12)
+        level = level + gain * (_logarithm(seen[:, t]) - own.mean() - levels[middle] - space * level)
+        variance *= 1 - gain * space
+        places.append(middle + level.clip(-most, most))
+    return np.column_stack(places)
+
+
+def shared(places: Floats, count: int) -> Floats:
+    """[..., regime]: each one's share of those places."""
+    return (1 - np.abs((PARTS * places).round()[..., None] / PARTS - np.arange(count))).clip(0)
+
+
+def _logarithm(factor: Floats) -> Floats:
+    return np.log(np.maximum(factor, 0.01))

@@ -1,7 +1,7 @@
 """The model of the future: each step's outcomes, with their regimes and chances.
 
 The scenarios give the usual outcomes. A forecast's spread takes their place in the steps that it speaks of, and its
-means move them.
+means move them. Last, each is crossed with the price levels.
 """
 
 from collections.abc import Sequence
@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.coupling import spread_over
-from hydrodss.scenarios.draws import Draws, draws_of, expected_factors
+from hydrodss.scenarios.draws import Draws, draws_of, ensemble_draws, expected_factors
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.members import ensemble_members
 from hydrodss.scenarios.regime_kinds import ListedRegimes, Regimes
@@ -42,7 +42,13 @@ def step_outcomes(
     outcomes, regime = usual_outcomes(study, draws, regimes, span, for_ever)
     if view is View.FORECAST and not for_ever:
         outcomes = _under_forecast(study, draws, regimes, span, outcomes, regime)
-    return outcomes
+    if regimes.prices is None:
+        return outcomes
+    given: Flags = np.zeros(len(steps), bool)
+    if study.listed.traces and view is View.FORECAST:
+        given = np.asarray(~np.isclose(ensemble_draws(study, span).price, 1).all(axis=(0, 2)))
+    first = None if for_ever else np.eye(regimes.classes)[regimes.start_class]
+    return regimes.prices.crossed(outcomes, steps, first, given)
 
 
 def usual_outcomes(

@@ -10,7 +10,7 @@ from hydrodss.arrays import Floats, Ints
 from hydrodss.cells.problems import Place, Problems, refusal
 from hydrodss.scenarios.draws import Draws, draws_of, energy_inflow, ensemble_draws, linked_factors
 from hydrodss.scenarios.generate import ScenarioSet
-from hydrodss.scenarios.judging import judged_wetness
+from hydrodss.scenarios.judging import level_places, shared, wetness_places
 from hydrodss.scenarios.step import Outcomes
 from hydrodss.study.model.calendar import Step, add_years
 from hydrodss.study.model.series import Span, View
@@ -29,6 +29,10 @@ class Paths:
     price: Floats  # [path, step, block]
     price_level: Floats  # [path, step, market]
     regime: Ints
+    shares: Floats | None = None  # [path, step, regime], where paths from outside lie between regimes
+
+    def shares_at(self, t: int) -> Floats | None:
+        return None if self.shares is None else self.shares[:, t]
 
     @classmethod
     def of_inflows(cls, study: Study, source: str, names: tuple[str, ...], inflow: Floats) -> "Paths":
@@ -152,10 +156,21 @@ def historical_paths(study: Study) -> Paths:
 
 
 def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes], start: int) -> Paths:
-    """Each step's likeliest regime, from the inflows so far: never from those to come."""
+    """From the inflows and prices so far: never from those to come. A price level that was drawn is known."""
+    crossed = [each.crossed for each in outcomes if each.crossed]
+    count = len(crossed[0].moves) if crossed else 1
+    outcomes = [each.outcomes for each in crossed] or outcomes
     seen = energy_inflow(study, paths.inflow, study.steps)
     energies = [each.energy(study, step) for each, step in zip(outcomes, study.steps, strict=True)]
-    return replace(paths, regime=judged_wetness(seen, outcomes, energies, start))
+    classes = wetness_places(seen, outcomes, energies, start // count)
+    levels = (paths.regime % count).astype(float)
+    if crossed and (paths.price_level == 1).all():
+        levels = level_places(paths.price.mean(axis=2), crossed)
+    regime = (count * classes.round() + levels.round()).astype(np.int64)
+    if not (classes % 1).any() and not (levels % 1).any():
+        return replace(paths, regime=regime, shares=None)
+    shares = shared(classes, len(outcomes[0].weights))[..., None] * shared(levels, count)[..., None, :]
+    return replace(paths, regime=regime, shares=shares.reshape(*regime.shape, -1))
 
 
 def with_drought(paths: Paths, study: Study, scenarios: ScenarioSet, years: int) -> Paths:

@@ -9,6 +9,7 @@ from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.coupling import spread_over
 from hydrodss.scenarios.draws import Draws
+from hydrodss.scenarios.prices import PriceLevels
 from hydrodss.scenarios.wetness import Chain
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.series import Span, View
@@ -98,9 +99,17 @@ class Regimes:
 
     usual: ListedRegimes | FittedRegimes
     classes: int  # of wetness. An ensemble may need more than the usual ones, which are then spread over them
+    prices: PriceLevels | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
+        if self.prices is None:
+            return self.class_names
+        leads = [f"{name}, " for name in self.class_names] if self.classes > 1 else [""]
+        return tuple(lead + level for lead in leads for level in self.prices.names)
+
+    @property
+    def class_names(self) -> tuple[str, ...]:
         own = self.usual.names
         return own if len(own) == self.classes else tuple(str(n + 1) for n in range(self.classes))
 
@@ -110,4 +119,4 @@ class Regimes:
 
     @property
     def start(self) -> int:
-        return self.start_class
+        return len(self.prices.names) * self.start_class + self.prices.middle if self.prices else self.start_class

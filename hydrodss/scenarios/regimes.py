@@ -8,6 +8,7 @@ import numpy as np
 from hydrodss.cells.problems import fold, refusal, suggestion
 from hydrodss.scenarios.draws import energy_inflow
 from hydrodss.scenarios.generate import ScenarioSet
+from hydrodss.scenarios.prices import price_levels
 from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regimes
 from hydrodss.scenarios.shaping import classes_for
 from hydrodss.scenarios.start_regime import judged_start, typed_start
@@ -18,10 +19,11 @@ __all__ = ["Regimes", "energy_inflow", "regimes_of"]
 
 
 def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None) -> Regimes:
-    """`trained` is the count that some water values were learned with. It is kept, so that they stay usable."""
+    """`trained` is the count of classes that some water values were learned with. It is kept, so that they serve."""
     settings = study.settings
     if study.listed.regimes:
-        return Regimes(_listed(study), len(study.listed.regimes))
+        classes = len(study.listed.regimes)
+        return Regimes(_listed(study), classes, price_levels(study, classes, is_fitted=False))
     count = classes = settings.regime_count
     needed = classes_for(len(study.listed.traces))
     if settings.regimes_auto:
@@ -32,7 +34,8 @@ def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None)
             count = min(best, classes)
     elif "Regime count" not in settings.places:
         classes = trained or needed
-    return Regimes(_fitted(study, scenarios, count), classes)
+    usual = _fitted(study, scenarios, count)
+    return Regimes(usual, classes, price_levels(study, classes, is_fitted=len(usual.names) > 1))
 
 
 def independent(study: Study) -> Regimes:

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
-from hydrodss.scenarios.coupling import balanced, coupled, edges_of, spread_over
+from hydrodss.scenarios.coupling import balanced, centres_of, coupled, edges_of, spread_over
 from hydrodss.scenarios.draws import energy_inflow
-from hydrodss.scenarios.judging import judged_wetness
+from hydrodss.scenarios.judging import wetness_places
 from hydrodss.scenarios.members import Members
 from hydrodss.scenarios.step import Outcomes, Signal, sd_of_total
 from hydrodss.study.model.series import Span, View
@@ -42,9 +42,9 @@ def shaped(
     for t in np.flatnonzero(covered).tolist():
         classes[:, t] = judged[:, t]
         if covered[t + 1 : t + 2].any():
-            edges = edges_of(signal[:, t], weight, used)
-            signals[t] = Signal(memory ** months[t], float(weight @ energy[:, t]), edges, regimes)
-            classes[:, t] = regimes[edges.searchsorted(signal[:, t])]
+            classes[:, t] = regimes[edges_of(signal[:, t], weight, used).searchsorted(signal[:, t])]
+            centres = centres_of(signal[:, t], weight, classes[:, t])
+            signals[t] = Signal(memory ** months[t], float(weight @ energy[:, t]), *centres)
     first = np.eye(count)[start]
 
     @cache
@@ -97,7 +97,7 @@ def _usual_regimes(study: Study, span: Span, usual: list[Outcomes], start: int, 
     )
     back = np.divide(was, now, out=np.ones(len(now)), where=(was > 0) & (now > 0))
     energies = [back[t] * each.energy(study, span.steps[t]) for t, each in enumerate(usual)]
-    return judged_wetness(energy, usual, energies, start)
+    return wetness_places(energy, usual, energies, start).round().astype(np.int64)
 
 
 def _outcomes(study: Study, members: Members, t: int, classes: Ints, weights: Floats) -> Outcomes:

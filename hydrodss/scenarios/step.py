@@ -20,8 +20,19 @@ class Signal:
 
     keep: float  # the share of the last step's total
     mean: float
-    edges: Floats
-    regimes: Ints  # between the edges
+    centres: Floats  # the mean total in each of the regimes
+    regimes: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Crossed:
+    """Each of these outcomes comes at each price level. The level is the last digit of a regime's number."""
+
+    outcomes: "Outcomes"
+    moves: Floats  # [previous level, level]
+    factors: Floats  # [level, market]
+    levels: int  # of the factor that all markets share, which counts fastest
+    kept: float  # the share of the last step's logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +47,7 @@ class Outcomes:
     weights: Floats  # [previous regime, outcome]: its chance
     follows: Floats | None = field(default=None, compare=False)  # [trace, outcome]: its chance on an ensemble's trace
     signal: Signal | None = field(default=None, compare=False)
+    crossed: Crossed | None = field(default=None, compare=False)
 
     @classmethod
     def merged(cls, draws: Draws, t: int, regime: Ints, weights: Floats, markets: int) -> tuple["Outcomes", Ints]:
@@ -76,6 +88,10 @@ class Outcomes:
 
     def on_traces(self, trace: Ints, previous: Ints) -> Floats:
         """[path, outcome]: in proportion to its chance, for paths on those traces after those regimes."""
+        if self.crossed:
+            classes, levels = np.divmod(previous, len(self.crossed.moves))
+            chances = self.crossed.outcomes.on_traces(trace, classes)
+            return (chances[..., None] * self.crossed.moves[levels, None]).reshape(len(trace), -1)
         return self.weights[previous] if self.follows is None else self.follows[trace]
 
     def energy(self, study: Study, step: Step) -> Floats:

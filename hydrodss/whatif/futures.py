@@ -153,9 +153,9 @@ def _values_on_the_mean(trial: Trial, monitor: Monitor) -> Floats:
     study, policy = trial.project.study, trial.course.policy
     assert trial.project.scenarios
     options = Options("sddp" if policy.training.method == "sddp" else "sdp", policy.values.grid.shape)
-    rival = train(on_the_mean(training_problem(study, trial.project.scenarios, len(policy.regimes))), options, monitor)
+    rival = train(on_the_mean(training_problem(study, trial.project.scenarios, policy.classes)), options, monitor)
     monitor.advance("Planning on the mean", 1)
-    one_regime = replace(trial.paths, regime=np.zeros_like(trial.paths.regime))
+    one_regime = replace(trial.paths, regime=np.zeros_like(trial.paths.regime), shares=None)
     ends = Ends.of(study, replace(trial, course=Course(rival, 0, 0), paths=one_regime).run(monitor))
     return ends.earned + ends.discount * EndSurface(study, trial.course).worth(ends.storages, trial.paths.regime[:, -1])
 

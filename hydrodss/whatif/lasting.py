@@ -85,7 +85,7 @@ def _learned(project: Project, options: Options, monitor: Monitor) -> tuple[Stea
     """The normal year's water values, and the regime that it starts in."""
     policy = project.trained_policy()
     assert project.scenarios
-    problem = steady_problem(every_year(project.study), project.scenarios, len(policy.regimes))
+    problem = steady_problem(every_year(project.study), project.scenarios, policy.classes)
     return Steady.learn(problem, as_trained(project, options), monitor, policy), problem.regimes.start
 
 

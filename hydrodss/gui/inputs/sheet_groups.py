@@ -14,7 +14,7 @@ GROUPS = {
     "Limits": ("Limits", "Rules", "Rule terms", "Outages", "Alerts"),
     "Water": ("Inflows", "Inflow history", "Indicators", "Traces", "Actuals"),
     "Power": ("Load", "Other supply", "Thermal", *ON_THE_GRID, "Lines", "Shortage"),
-    "Trade": ("Markets", "Prices", "Ties", "Forward", "Contracts", "Budget"),
+    "Trade": ("Markets", "Prices", "Price history", "Ties", "Forward", "Contracts", "Budget"),
     "Uncertainty": ("Statistics", "Correlations", "Price link", "Scenarios", "Regimes"),
     "After the end": ("End values", "End energy"),
 }

@@ -81,15 +81,18 @@ def on_the_record(passes: Passes, steering: Learning) -> Beside | None:
 
     def by_inflow_alone(paths: Paths) -> Paths:
         price = np.array([linked_factors(study, each, {}) for each in paths.inflow])
-        return replace(paths, load=np.ones(paths.load.shape), price=price)
+        level, regime = np.ones(paths.price_level.shape), paths.regime // levels * levels + levels // 2
+        return replace(paths, load=np.ones(paths.load.shape), price=price, price_level=level, regime=regime)
 
-    count = learner.regime_count
-    outside = _on_outside(passes, steering, by_inflow_alone(replace(record, inflow=inflow)), count // 2)
-    parts = [by_inflow_alone(_drawn(passes, r, FUTURES // count, study.settings.seed + r)) for r in range(count)]
+    count = learner.problem.regimes.classes
+    levels = learner.regime_count // count
+    starts = list(range(levels // 2, learner.regime_count, levels))
+    outside = _on_outside(passes, steering, by_inflow_alone(replace(record, inflow=inflow)), starts[count // 2])
+    parts = [by_inflow_alone(_drawn(passes, r, FUTURES // count, study.settings.seed + r)) for r in starts]
     joined: dict[str, Any] = {
         name: np.concatenate([getattr(each, name) for each in parts]) for name in (*PARTS, "regime")
     }
-    first = today(passes.state, steering, np.repeat(np.arange(count), FUTURES // count))
+    first = today(passes.state, steering, np.repeat(starts, FUTURES // count))
     model = values_on(passes, steering, replace(parts[0], **joined), first)
     # Stretches that overlap are not independent.
     years = max(sum(step.days for step in study.steps) / 365.25, 1)

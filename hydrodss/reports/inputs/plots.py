@@ -167,6 +167,13 @@ class _Plots(Plotter):
             assert farm.available
             yield self.chart(farm.name, "Available", MW, self.columns(farm.available, MW))
 
+    def price_records(self) -> Iterator[Chart]:
+        level = self.study.power.price_level
+        if record := level and level.record:
+            for m in record.plants:
+                traces = self.steps("", record.flows[:, m], ENERGY_PRICE, 0, record.start)
+                yield self.chart(self.study.power.markets[m].name, "Recorded price", ENERGY_PRICE, traces)
+
     def farm_records(self) -> Iterator[Chart]:
         for farm in self.study.farms:
             if record := farm.record:
@@ -305,6 +312,7 @@ _BY_SHEET: dict[str, Callable[[_Plots], Iterator[Chart]]] = {
     sheets.THERMAL.name: _Plots.thermal,
     sheets.LINES.name: _Plots.lines,
     sheets.PRICES.name: _Plots.prices,
+    sheets.PRICE_HISTORY.name: _Plots.price_records,
     sheets.TIES.name: _Plots.ties,
     sheets.FORWARD.name: _Plots.forward,
     sheets.STATISTICS.name: _Plots.statistics,

@@ -58,9 +58,17 @@ def _summary(review: ScenarioReview, display: Display) -> Table:
         ("Scenarios", float(len(review.scenarios.names)), review.scenarios.source)
     ]
     if review.study.settings.regimes_auto:
-        rows.append(("Regime count", f"Auto ({len(regimes.names)})", ""))
-    if len(regimes.names) > 1:
-        rows += [("Regimes", ", ".join(regimes.names), ""), ("Start regime", regimes.names[regimes.start], "")]
+        rows.append(("Regime count", f"Auto ({regimes.classes})", ""))
+    if len(names := regimes.class_names) > 1:
+        rows += [("Regimes", ", ".join(names), ""), ("Start regime", names[regimes.start_class], "")]
+    if regimes.prices and (level := review.study.power.price_level):
+        rows.append(("Price levels", float(len(regimes.prices.names)), ""))
+        rows.append(("Half-life of the price level", round(level.half_life, 0), "days"))
+        for m, market in enumerate(review.study.power.markets):
+            source = "%, from Price history" if m in level.fitted else "%"
+            rows.append((f"Price SD, {market.name}", round(100 * float(level.sd[m]), 1), source))
+            if link := float(regimes.prices.by_wetness[m]):
+                rows.append((f"{market.name}'s price when it is one SD wetter", round(100 * np.expm1(link), 1), "%"))
     if fit:
         rows += [
             ("Variables", float(len(fit.variables)), ""),

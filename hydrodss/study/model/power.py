@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hydrodss.cells.problems import Place
 from hydrodss.study.model.lines import Line
+from hydrodss.study.model.price_level import PriceLevel
 from hydrodss.study.model.series import Series
 from hydrodss.study.model.thermal import Thermal
 
@@ -42,6 +43,7 @@ class PowerSystem:
     lines: tuple[Line, ...]
     markets: tuple[Market, ...]
     tranches: tuple[Tranche, ...]
+    price_level: PriceLevel | None = None
 
     def area_of(self, name: str | None) -> int:
         """A blank Area is the only area or, among several, the unnamed one."""

@@ -3,17 +3,17 @@
 import numpy as np
 
 from hydrodss.cells.declaration import Sheet
+from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.model.items import Gauge, Item, highest
 from hydrodss.study.model.power import Market
 from hydrodss.study.model.series import Series
 from hydrodss.study.reading.reading import Reading
-from hydrodss.study.schema.power import FORWARD, MARKETS, PRICES, TIES
+from hydrodss.study.schema.power import FORWARD, PRICES, TIES
 from hydrodss.study.schema.terms import FLOW
 
 
-def read_markets(reading: Reading) -> tuple[Market, ...]:
-    rows = reading.rows(MARKETS)
+def read_markets(reading: Reading, rows: list[Row]) -> tuple[Market, ...]:
     reading.reader.names["market"] = [row["Market"] for row in rows]
     groups = {sheet.name: reading.groups(sheet) for sheet in (PRICES, TIES, FORWARD)}
 

@@ -4,10 +4,11 @@ from hydrodss.study.model.power import PowerSystem
 from hydrodss.study.reading.areas import area_names, read_areas
 from hydrodss.study.reading.lines import read_lines
 from hydrodss.study.reading.markets import read_markets
+from hydrodss.study.reading.price_level import read_price_level
 from hydrodss.study.reading.reading import Reading
 from hydrodss.study.reading.shortage import read_tranches
 from hydrodss.study.reading.thermal import read_thermals
-from hydrodss.study.schema.power import LOAD, OTHER_SUPPLY, SHORTAGE
+from hydrodss.study.schema.power import LOAD, MARKETS, OTHER_SUPPLY, SHORTAGE
 
 
 def read_power_system(reading: Reading) -> PowerSystem:
@@ -18,9 +19,11 @@ def read_power_system(reading: Reading) -> PowerSystem:
     for rows, role in ((load, "load"), (shortage, "load"), (other, "supply")):
         for row in rows:
             reading.uses_area(row, "Area", role)
-    markets = read_markets(reading)
+    listed = reading.rows(MARKETS)
+    markets = read_markets(reading, listed)
     thermals = read_thermals(reading)
     lines = read_lines(reading)
     names = area_names(reading)
     areas = read_areas(reading, names, load, other)
-    return PowerSystem(areas, thermals, lines, markets, read_tranches(reading, shortage, names))
+    tranches = read_tranches(reading, shortage, names)
+    return PowerSystem(areas, thermals, lines, markets, tranches, read_price_level(reading, listed))

@@ -1,8 +1,10 @@
 """The sheets of the grid and its markets."""
 
-from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
+from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet, Spread
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.schema.columns import AREA, MARKET, WHEN, WHEN_OR_HOUR, per_block
+
+PRICE_SD, HALF_LIFE = "Price SD", "Half-life"
 
 # fmt: off
 LOAD = Sheet("Load", "The load to serve.", (WHEN_OR_HOUR, AREA), per_block("Mean load.", Q.POWER), key=("Area",))
@@ -34,7 +36,13 @@ MARKETS = Sheet("Markets", "Where energy is bought and sold.", (
     Column("Market", "The market's name.", Kind.TEXT, required=True),
     AREA,
     Column("Fee", "Charged on spot sales and purchases.", quantity=Q.ENERGY_PRICE, default=0, least=0),
+    Column(PRICE_SD, "Of the price far ahead, as a share of the expected. The price level then wanders, and the water values know it. Blank: from Price history, or else none.", quantity=Q.PERCENT, least=0, most=200),
+    Column(HALF_LIFE, "In which half of a surprise in the price level fades. Markets move together, and share one. Blank: from Price history.", quantity=Q.DAYS, least=1, most=36500),
 ), key=("Market",), overlay=Overlay.CELLS)
+
+PRICE_HISTORY = Sheet("Price history", "Daily, weekly or monthly mean prices, for three years or more. They give a blank Price SD and Half-life, and the price level's link to wetness.", (
+    Column("Date", "The first day of the record's period.", Kind.DATE, required=True),
+), (Spread("market", Column("one per market", "The mean spot price. Blank: no record.", quantity=Q.ENERGY_PRICE)),), overlay=Overlay.STUDY_ONLY)
 
 PRICES = Sheet("Prices", "Expected spot prices. Forward trade is settled at these.", (WHEN_OR_HOUR, MARKET), per_block("May be negative.", Q.ENERGY_PRICE), key=("Market",))
 
