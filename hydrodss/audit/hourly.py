@@ -9,6 +9,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.audit.ledger import CLOSES, ROUNDING, AuditFailed, Ledger
+from hydrodss.audit.units import OWN_HEAD, UnitBooks
 from hydrodss.dispatch.hourly.limits import price_of, short_today
 from hydrodss.dispatch.hourly.problem import HourlyProblem
 from hydrodss.dispatch.hourly.solve import Solved
@@ -19,7 +20,6 @@ from hydrodss.study.hourly.periods import Joint, JointLimit
 from hydrodss.study.model.limits import Limit
 
 ON_THE_WAY = "on_the_way"
-OWN_HEAD = 1e-4  # of a station's full generation
 
 
 class Miss(NamedTuple):
@@ -58,6 +58,10 @@ class Books:
         """[period, item], of one of a dispatch's figures."""
         dispatches = self.solved.dispatches[: len(self.problem.periods.figures)]
         return np.array([getattr(each, name).reshape(-1) for each in dispatches])
+
+    @cached_property
+    def units(self) -> UnitBooks:
+        return UnitBooks(self.problem.periods, self.solved)
 
     @cached_property
     def outflows(self) -> Floats:
@@ -168,13 +172,17 @@ class Books:
     @cached_property
     def cash(self) -> Floats:
         """These two run over the periods and the rest, and are not discounted."""
-        return np.array([ledger.cash[0] for ledger in self.ledgers])
+        cash = np.array([ledger.cash[0] for ledger in self.ledgers])
+        cash[: len(self.outflows)] -= self.units.start_costs
+        return cash
 
     @cached_property
     def penalties(self) -> Floats:
         penalties = np.array([ledger.penalties[0] for ledger in self.ledgers])
         for miss in self.joint_misses:
             penalties[miss.period] -= miss.cost
+        for lack in self.units.lacks:
+            penalties[lack.period] -= lack.cost
         return penalties
 
     @cached_property
@@ -197,6 +205,8 @@ class Books:
         _check("storage", np.abs(starts - ends).max(), CLOSES * (np.abs(ends).max() + self.outflows.max()))
         self._check_heads()
         self._check_credit()
+        for what, gap, allowed in self.units.gaps():
+            _check(what, gap, allowed)
         turnover = sum(np.abs(list(ledger.money.values())).sum() for ledger in self.ledgers)
         sizes = turnover + np.abs(self.penalties).sum() + study.imbalance_cost * self.by_period("generation").sum()
         unseen = self._rounding * sum(ramp.penalty.sum() for ramp in self.problem.periods.ramps)
@@ -209,7 +219,7 @@ class Books:
         study = self.problem.periods.study
         turbine, generation, start = (self.by_period(name) for name in ("turbine", "generation", "start"))
         in_service = np.array([f.availability for f in self.problem.periods.figures])
-        for p, plant in enumerate(study.plants):
+        for p, plant in ((p, plant) for p, plant in enumerate(study.plants) if not plant.units):
             flows, generations = (corners * in_service[:, [p]] for corners in plant.curve.at(start[:, p]))
             expected = [np.interp(*each) for each in zip(turbine[:, p], flows, generations, strict=True)]
             gap = np.abs(generation[:, p] - expected).max()

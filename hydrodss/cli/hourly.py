@@ -75,9 +75,18 @@ def _as_json(schedule: HourlySchedule) -> dict[str, Any]:
     ):
         for row in records(tables[table]):
             periods[row.pop("start")][key][row.pop(name)] = row
+    for row in records(tables["reserves"]):
+        periods[row.pop("start")]["areas"][row.pop("area")]["reserve"] = row
+    for row in records(tables["units"]):
+        period, owner = periods[row.pop("start")], row.pop("plant")
+        kind = period["plants"] if owner in period["plants"] else period.setdefault("pumps", {})
+        kind.setdefault(owner, {}).setdefault("units", {})[row.pop("unit")] = row
     for row in records(tables["violations"]):
         periods[row.pop("start")]["violations"].append(row)
-    figures = {name: getattr(schedule, name) for name in ("value", "cash", "penalties", "end_value", "fix_cost")}
+    figures = {
+        name: getattr(schedule, name)
+        for name in ("value", "cash", "penalties", "end_value", "fix_cost", "gap", "gap_share")
+    }
     return figures | {
         "periods": list(periods.values()),
         "days": records(tables["days"]),

@@ -12,7 +12,7 @@ from hydrodss.dispatch.compiled import CompiledStep, flattened
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES, cut_rows, surface_choices
-from hydrodss.lp.choosing import SolveOne, chosen, solve_one
+from hydrodss.lp.choosing import Search, SolveOne, chosen, solve_one
 from hydrodss.lp.program import Answers, Choices, LinearProgram, Scaling
 from hydrodss.study.model.study import Study
 
@@ -55,6 +55,7 @@ class Chain:
     scaling: Scaling
     steps: list[Placed]
     choices: Choices
+    gap: float = 0.0  # once it is held to its choices: the most by which others may earn more
 
     @property
     def pieces(self) -> list[Piece]:
@@ -67,12 +68,16 @@ class Chain:
         """As a plain LP: each variable's value, and what raising its active bound would gain. Rows follow columns."""
         return self._unscaled(solve(self.scaling.apply(self.lp)))
 
-    def chosen(self, solve: SolveOne = solve_one) -> tuple["Chain", Floats, Floats]:
-        """The chain held to its best choices, and its solution."""
+    def chosen(self, solve: SolveOne = solve_one, search: Search | None = None) -> tuple["Chain", Floats, Floats]:
+        """The chain held to its best choices, and its solution. The `search` is in money."""
         scaled = self.scaling.apply(self.lp)
-        held, answers = chosen(scaled, self.choices, solve)
+        if search:
+            search = replace(search, close=search.close / self.scaling.money)
+        held, answers = chosen(scaled, self.choices, solve, search)
         data = np.where(held.data == scaled.data, self.lp.data, held.data / self.scaling.factors)
-        return replace(self, lp=replace(self.lp, data=data)), *self._unscaled(answers)
+        return replace(self, lp=replace(self.lp, data=data), gap=answers.gap * self.scaling.money), *self._unscaled(
+            answers
+        )
 
     def _unscaled(self, answers: Answers) -> tuple[Floats, Floats]:
         scaling = self.scaling

@@ -13,6 +13,7 @@ from hydrodss.dispatch.conditions import ForwardRange, Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.hourly.problem import Flows, HourlyProblem, Kept
 from hydrodss.dispatch.hourly.solve import FixesUnmet, HourlySolver
+from hydrodss.dispatch.hourly.with_units import UnitSolver
 from hydrodss.hours.beside_plan import beside_plan
 from hydrodss.hours.fixes import held_by, unmet
 from hydrodss.hours.onward import passages
@@ -62,7 +63,7 @@ def make_hourly(
         levels = [each if n else ForwardRange.fixed(sold) for n, each in zip(numbers, problem.levels, strict=False)]
         problem = replace(problem, levels=levels)
     _check_bounded(problem)
-    solver = HourlySolver(problem, monitor)
+    solver = (UnitSolver if study.units else HourlySolver)(problem, monitor)
     books = free = Books(problem, solver.solve(problem)).audited()
     if held:
         problem = replace(problem, held=held)
@@ -87,6 +88,8 @@ def make_hourly(
         penalties=penalties,
         end_value=books.value - cash - penalties,
         tables=hourly_tables(books) | beside_plan(books, planned.ledgers[: len(timetable.steps)]),
+        gap=float(books.weights[0]) * books.solved.gap,
+        gap_share=books.solved.gap / books.solved.worth if books.solved.worth else 0.0,
         fixes=tuple(fixes),
         fix_cost=max(float(books.weights[0]) * (free.solved.at_planned_heads - books.solved.at_planned_heads), 0.0),
         warnings=(*policy_warnings(project), *dropped, *_warnings(study, timetable, days)),

@@ -9,7 +9,7 @@ import pandas as pd
 from hydrodss.arrays import Floats
 from hydrodss.audit.hourly import ON_THE_WAY, Books
 from hydrodss.dispatch.catalogue import LINKS, POWER_ACCOUNTS
-from hydrodss.dispatch.measures import FLOW, VOLUME
+from hydrodss.dispatch.measures import FLOW, POWER, VOLUME
 from hydrodss.dispatch.parts.stations import UPSTREAM
 from hydrodss.dispatch.parts.waterways import DIVERTED
 from hydrodss.planning.schedule_tables import MISSING_WATER, frame, level_of
@@ -31,6 +31,7 @@ def hourly_tables(books: Books) -> dict[str, pd.DataFrame]:
         ],
         "cash": books.cash[:shown],
         "penalties": books.penalties[:shown],
+        "start_costs": books.units.start_costs[:shown],
     }
     violations = sorted(_violations(books), key=lambda row: row[0])
     columns = "start", "plant", "limit", "size", "size_unit", "amount", "unit", "cost"
@@ -38,6 +39,8 @@ def hourly_tables(books: Books) -> dict[str, pd.DataFrame]:
     return {
         "periods": pd.DataFrame(by_period),
         "plants": _plants(books),
+        "units": _units(books),
+        "reserves": _reserves(books),
         "balance": _balance(books),
         "trade": _trade(books),
         "links": _links(books),
@@ -78,6 +81,39 @@ def _plants(books: Books) -> pd.DataFrame:
         "water_value": books.by_period("water_value"),
     }
     return _tidy(books, {"plant": [plant.name for plant in plants]}, figures)
+
+
+def _units(books: Books) -> pd.DataFrame:
+    """A pump's unit generates less than nothing."""
+    study, runs = books.problem.periods.study, books.units.runs
+    if not runs:
+        return frame([], "start", "plant", "unit", "running", "flow", "generation_mw", "head", "start_cost")
+    owners = {unit.name: owner.name for owner in study.plants for unit in owner.units}
+    owners |= {unit.name: owner.name for owner in study.machines for unit in owner.units}
+    units = [(run, u, unit) for run in runs for u, unit in enumerate(run.house.units)]
+    figures = {
+        "running": [run.is_on[u] for run, u, _ in units],
+        "flow": [run.flows[u] for run, u, _ in units],
+        "generation_mw": [-run.mw[u] if unit.pumps else run.mw[u] for run, u, unit in units],
+        "head": [run.station.head(u, run.flows) * (1 if unit.efficiency else np.nan) for run, u, unit in units],
+        "start_cost": [run.starts[u] * unit.start_cost for run, u, unit in units],
+    }
+    labels: dict[str, Sequence[str]] = {"plant": list(owners.values()), "unit": list(owners)}
+    return _tidy(books, labels, {name: np.array(each, float).T for name, each in figures.items()}).astype(
+        {"running": bool}
+    )
+
+
+def _reserves(books: Books) -> pd.DataFrame:
+    periods, held = books.problem.periods, books.units.reserves
+    asked = periods.fleet.reserves
+    figures = {
+        "up_mw": held[..., 0],
+        "down_mw": held[..., 1],
+        "asked_up_mw": asked[..., 0],
+        "asked_down_mw": asked[..., 1],
+    }
+    return _tidy(books, {"area": [area.name for area in periods.study.power.areas]}, figures)
 
 
 def _balance(books: Books) -> pd.DataFrame:
@@ -134,6 +170,9 @@ def _violations(books: Books) -> Iterator[tuple[Any, ...]]:
             cost,
         )
     hours = periods.timetable.hours
+    for t, a, way, mw, cost in books.units.lacks:
+        name = periods.study.power.areas[a].name or "System"
+        yield t, name, ("Reserve up", "Reserve down")[way], mw, POWER, mw * hours[t], "MWh", cost
     missing = books.by_period("missing_water")
     for t, p in np.argwhere(missing * 24 / hours[:, None] > NOTICED).tolist():
         amount = missing[t, p]

@@ -24,7 +24,7 @@ LISTED_IN = {
 }
 LISTED_IN |= {each.kind: each.sheet for each in EQUIPMENT}
 # Sheets whose rows describe the asset that their first key names, and those that have a column for each.
-DESCRIBING = (sheets.CURVES, sheets.LEVELS, sheets.SPILLWAYS, sheets.LIMITS, sheets.END_VALUES)
+DESCRIBING = (sheets.CURVES, sheets.LEVELS, sheets.SPILLWAYS, sheets.LIMITS, sheets.END_VALUES, sheets.TAILWATER)
 DESCRIBING_TOO = tuple(sheet for each in EQUIPMENT for sheet in each.more_sheets if sheet.key)
 BY_PLANT = (sheets.INFLOWS, sheets.EVAPORATION)
 SLIP = 0.8  # how like another a name is, if it may be a slip for that

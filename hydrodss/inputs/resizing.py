@@ -76,6 +76,7 @@ def _edited(study: Study, book: Book, item: Item, change: QuickChange) -> Book:
     editing, factor, sheet = _Editing(tidied(book, sheets.SHEETS), item.name), change.factor, LISTED_IN[item.kind]
     if item.kind == "plant" and factor == 0:
         return _without_limits(editing, change)
+    _scale_units(editing, study, factor)
     by_block = ["All", *study.blocks.names] if sheet.spreads else []
     for line in list(editing.lines(sheet)):
         editing.scale(line, [*SIZES[item.kind], *by_block], factor)
@@ -92,6 +93,20 @@ def _edited(study: Study, book: Book, item: Item, change: QuickChange) -> Book:
         for line in table_in(editing.book, record).lines:
             editing.scale(line, [item.name], factor)
     return editing.book
+
+
+def _scale_units(editing: _Editing, study: Study, factor: float) -> None:
+    """Each unit of a plant or a pump grows with it, and loses the same head at its own full flow."""
+    own = [unit for unit in study.units if fold(unit.row["Plant"]) == fold(editing.name) and factor]
+    typed = {unit.row["Unit"] for unit in own}
+    for sheet, names, columns, power in (
+        (sheets.UNITS, typed, ["Min generation", "Max generation", "Rough from", "Rough to"], 1),
+        (sheets.EFFICIENCY, typed, ["Flow"], 1),
+        (sheets.OUTAGES, {unit.name for unit in own}, ["MW out"], 1),
+        (sheets.PENSTOCKS, {fold(unit.row["Penstock"]) for unit in own if unit.row["Penstock"]}, ["Loss factor"], -2),
+    ):
+        for line in [line for name in names for line in replace(editing, name=name).lines(sheet)]:
+            editing.scale(line, columns, factor**power)
 
 
 def _without_limits(editing: _Editing, change: QuickChange) -> Book:

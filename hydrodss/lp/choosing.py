@@ -1,18 +1,25 @@
 """Making an LP's `Choices` with HiGHS's mixed-integer solver."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import count
 
 import highspy
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.lp.highs import TOLERANCE, load, own_scheduler, run, solve_with_highs
-from hydrodss.lp.program import Answers, Batch, Choices, LinearProgram, SolveFailed
+from hydrodss.lp.program import IN_USE, Answers, Batch, Choices, LinearProgram, SolveFailed
 
 MOST_NODES = 20_000  # of the search. Past that the best choice so far is taken, which can be run too
 UNBOUNDED = 1e4  # stands for a member's missing bound, on an LP whose numbers are near 1
+WHOLE = 1e-7  # a count that near a whole number is one
+EXACT = 1e-7  # of the cost: a smaller gap is rounding
+WITH_COUNTS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": WHOLE / 10, "mip_allow_restart": False}
+SLOW_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")  # they pay only in a long search
+MANY_COUNTS = 600
 
+Status = highspy.HighsModelStatus
 SolveOne = Callable[[LinearProgram], Answers]
 
 
@@ -20,20 +27,37 @@ def solve_one(lp: LinearProgram) -> Answers:
     return solve_with_highs(Batch.single(lp))
 
 
-def chosen(lp: LinearProgram, choices: Choices, solve: SolveOne = solve_one) -> tuple[LinearProgram, Answers]:
+@dataclass(frozen=True)
+class Search:
+    """When a search for choices ends."""
+
+    close: float = 1e-8  # once no other can cost less by more than this
+    nodes: int = MOST_NODES
+    seconds: float = np.inf
+
+
+def chosen(
+    lp: LinearProgram, choices: Choices, solve: SolveOne = solve_one, search: Search | None = None
+) -> tuple[LinearProgram, Answers]:
     """The LP held to its best choices, so that it has duals again, and its answer.
 
-    Only the choices that a solution has broken go to the mixed-integer solver, and only those are held.
+    Only the choices that a solution has broken go to the mixed-integer solver, and only those are held. Counts make
+    each search long, so with those the second search is given every choice.
     """
-    held = lp
+    held, bound = lp, np.inf
+    answers = plain = solve(lp)
     made = np.zeros(len(choices), bool)
-    while True:
+    for turn in count():
+        x = answers.primal[0]
+        broken = choices.broken(held, x) & ~made
+        is_whole = (np.abs(x - np.rint(x))[choices.counts] <= WHOLE).all()
+        if is_whole and not broken.any():
+            break
+        made |= broken | (turn > 0 and len(choices.counts) > 0)
+        held, bound = _held_to_best(lp, choices, np.flatnonzero(made), search or Search(), plain)
         answers = solve(held)
-        broken = choices.broken(held, answers.primal[0]) & ~made
-        if not broken.any():
-            return held, answers
-        made |= broken
-        held = _held_to_best(lp, choices, np.flatnonzero(made))
+    gap = float(answers.objective[0] - bound)
+    return held, replace(answers, gap=gap if gap > EXACT * (1 + abs(answers.objective[0])) else 0.0)
 
 
 def solve_choosing(batch: Batch) -> Answers:
@@ -54,35 +78,114 @@ def solve_choosing(batch: Batch) -> Answers:
     return replace(whole, primal=whole.primal[:, batch.watched], dual=whole.dual[:, batch.watched])
 
 
-def _held_to_best(lp: LinearProgram, choices: Choices, which: Ints) -> LinearProgram:
-    """Each pair of neighbouring ranks has a switch, and one of a choice's switches is on."""
-    with own_scheduler():
-        solver = load(lp)
-        offers = [_offer(solver, lp, choices, choices.members(choice)) for choice in which]
-        options = {"presolve": "on", "mip_max_nodes": MOST_NODES, "mip_feasibility_tolerance": TOLERANCE}
-        for option, value in (options | {"mip_rel_gap": 1e-8, "mip_abs_gap": 1e-8}).items():
-            solver.setOptionValue(option, value)
-        run(solver)
-        if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-            raise SolveFailed("HiGHS found no way to make the LP's choices")
-        found = np.array(solver.getSolution().col_value)
+def _held_to_best(
+    lp: LinearProgram, choices: Choices, which: Ints, search: Search, plain: Answers
+) -> tuple[LinearProgram, float]:
+    """And the least that any choices can cost.
+
+    Counts and a grid's cell are first sought near the `plain` LP's answer. That is often close enough. If not, it
+    rules out most of the grid, over which the solver is slow.
+    """
+    x, bound, counts = plain.primal[0], float(plain.objective[0]), choices.counts
+    offered = map(choices.members, which)
+    grids = [(choices.columns[own], choices.ranks[own]) for own in offered if choices.shares[own].all()]
+    found, cost = None, np.inf
+    if len(counts) or grids:
+        near = replace(lp, data=lp.data.copy())
+        _, _, lower, upper = near.parts
+        lower[counts], upper[counts] = np.floor(x[counts] + WHOLE), np.ceil(x[counts] - WHOLE)
+        for columns, ranks in grids:
+            upper[columns[np.abs(ranks - ranks @ x[columns]) > 2]] = 0
+        found, cost, _ = _searched(near, choices, which, search, bound + search.close)
+    if cost > bound + search.close:
+        left = _without_hopeless(lp, grids, cost - search.close) if grids else lp
+        better, least, proven = (
+            (None, np.inf, np.inf) if left is None else _searched(left, choices, which, search, -np.inf, found)
+        )
+        found, bound = better if least < cost else found, max(bound, min(proven, cost - search.close * bool(grids)))
+    if found is None:
+        raise SolveFailed("HiGHS found no way to make the LP's choices")
     held = replace(lp, data=lp.data.copy())
     _, _, lower, upper = held.parts
-    for choice, (firsts, switches) in zip(which, offers, strict=True):
-        members = choices.members(choice)
-        above = choices.ranks[members] - firsts[found[switches].argmax()]
+    lower[counts] = upper[counts] = np.rint(found[counts])
+    switches = found[lp.width :]
+    for members in map(choices.members, which):
+        firsts = _firsts(choices, members)
+        above = choices.ranks[members] - firsts[switches[: len(firsts)].argmax()]
+        switches = switches[len(firsts) :]
         barred = members[(above < 0) | (above > 1)]
         emptied, filled = (choices.columns[barred[choices.from_upper[barred] == side]] for side in (False, True))
         upper[emptied] = lower[emptied]
         lower[filled] = upper[filled]
-    return held
+    return held, bound
 
 
-def _offer(solver: highspy.Highs, lp: LinearProgram, choices: Choices, members: Ints) -> tuple[Ints, Ints]:
-    """Adds one choice's switches and rows. Returns each switch's first rank, and its column."""
-    _, _, lower, upper = lp.parts
+def _without_hopeless(lp: LinearProgram, grids: list[tuple[Ints, Ints]], to_beat: float) -> LinearProgram | None:
+    """The grid is halved until a part's plain LP costs too much, or keeps to one cell. None if no part is left."""
+    columns = np.unique(np.concatenate([own for own, _ in grids])).astype(np.int32)
+    lower, upper = (bounds[columns] for bounds in lp.parts[2:])
+    parts, hopeful = [np.ones(lp.width, bool)], np.zeros(lp.width, bool)
+    with own_scheduler():
+        solver = load(lp)
+        while parts:
+            part = parts.pop()
+            solver.changeColsBounds(len(columns), columns, lower, np.where(part[columns], upper, 0))
+            run(solver)
+            status = solver.getModelStatus()
+            if status == Status.kInfeasible or (status == Status.kOptimal and solver.getObjectiveValue() >= to_beat):
+                continue
+            x = np.array(solver.getSolution().col_value)
+            used = [ranks[x[own] > IN_USE] for own, ranks in grids] if status == Status.kOptimal else [np.zeros(1)]
+            widest = int(np.argmax([np.ptp(each) for each in used]))
+            if np.ptp(used[widest]) <= 1:
+                hopeful |= part
+                continue
+            (own, ranks), middle = grids[widest], (used[widest].min() + used[widest].max()) // 2
+            parts += [part & ~np.isin(np.arange(lp.width), own[way * (ranks - middle) > 0]) for way in (-1, 1)]
+    left = replace(lp, data=lp.data.copy())
+    left.parts[3][columns[~hopeful[columns]]] = 0
+    return left if hopeful.any() else None
+
+
+def _searched(
+    lp: LinearProgram, choices: Choices, which: Ints, search: Search, enough: float, start: Floats | None = None
+) -> tuple[Floats | None, float, float]:
+    """The best columns and switches that are found, their cost, and the least that any can cost.
+
+    Each pair of neighbouring ranks has a switch, and one of a choice's is on. A cost of `enough` ends the search.
+    """
+    counts = choices.counts.astype(np.int32)
+    options = {"presolve": "on", "mip_max_nodes": search.nodes, "time_limit": search.seconds}
+    options |= {"mip_abs_gap": search.close, "objective_target": enough}
+    options |= WITH_COUNTS if len(counts) else {"mip_rel_gap": 1e-8, "mip_feasibility_tolerance": TOLERANCE}
+    if 0 < len(counts) < MANY_COUNTS or enough > -np.inf:
+        options |= {f"mip_heuristic_run_{name}": False for name in SLOW_HEURISTICS}
+    with own_scheduler():
+        solver = load(lp)
+        for choice in which:
+            _offer(solver, lp, choices, choices.members(choice))
+        solver.changeColsIntegrality(len(counts), counts, np.full(len(counts), highspy.HighsVarType.kInteger))
+        for option, value in options.items():
+            solver.setOptionValue(option, value)
+        if start is not None:
+            solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        run(solver)
+    info = solver.getInfo()
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return None, np.inf, -np.inf
+    return np.array(solver.getSolution().col_value), info.objective_function_value, info.mip_dual_bound
+
+
+def _firsts(choices: Choices, members: Ints) -> Ints:
+    """The first rank of each of a choice's switches."""
     ranks = np.unique(choices.ranks[members])
-    firsts = ranks[np.isin(ranks + 1, ranks) | ~np.isin(ranks - 1, ranks)]
+    return ranks[np.isin(ranks + 1, ranks) | ~np.isin(ranks - 1, ranks)]
+
+
+def _offer(solver: highspy.Highs, lp: LinearProgram, choices: Choices, members: Ints) -> None:
+    """Adds one choice's switches and rows."""
+    _, _, lower, upper = lp.parts
+    ranks, firsts = np.unique(choices.ranks[members]), _firsts(choices, members)
     switches = solver.getNumCol() + np.arange(len(firsts), dtype=np.int32)
     solver.addVars(len(firsts), np.zeros(len(firsts)), np.ones(len(firsts)))
     solver.changeColsIntegrality(len(firsts), switches, np.full(len(firsts), highspy.HighsVarType.kInteger))
@@ -96,7 +199,6 @@ def _offer(solver: highspy.Highs, lp: LinearProgram, choices: Choices, members: 
         entries = np.concatenate([np.where(from_upper, -1.0, 1.0), np.full(len(allowing), -most)])
         unused = np.where(from_upper, -upper[columns], lower[columns]).sum()
         _add_row(solver, np.concatenate([columns, allowing]), entries, -np.inf, unused)
-    return firsts, switches.astype(np.int64)
 
 
 def _add_row(solver: highspy.Highs, columns: Ints, entries: Floats, least: float, most: float) -> None:

@@ -151,6 +151,7 @@ class Choices:
     ranks: Ints
     from_upper: Flags
     shares: Flags
+    counts: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # columns that must be whole; for HiGHS alone
 
     @classmethod
     def of(cls, choices: Sequence[Sequence[Member]] = ()) -> "Choices":
@@ -249,6 +250,7 @@ class Answers:
     dual: Floats
     pivots: int = 0  # that all the cases took
     basis: Basis | None = None  # the last case's, if the compiled simplex solved it
+    gap: float = 0.0  # the most by which other choices may cost less, where their search ended early
 
     @classmethod
     def blank(cls, batch: Batch) -> "Answers":

@@ -51,3 +51,5 @@ class HourlySchedule:
     fixes: tuple[HourlyFix, ...] = ()
     fix_cost: float = 0.0  # the value that they give up together
     warnings: tuple[Problem, ...] = ()
+    gap: float = 0.0  # the most by which the best schedule may be worth more
+    gap_share: float = 0.0  # of what the units' energy is worth

@@ -13,6 +13,7 @@ Value = str | float | date | None
 # Okabe and Ito's colours, which colour-blind readers can tell apart. A trace's `colour` counts round them.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#8C8C8C", "#B8A900")
 GREY = 6
+BAR = "#C7E3F4"  # behind the figures of a table of bars
 OUT_OF_DATE = "OUT OF DATE"
 
 
@@ -63,6 +64,7 @@ class Table:
     keys: int = 1  # leading columns that name a row: frozen in Excel, repeated when a wide table is split
     totals: int = 0  # closing rows that sum up the others
     lanes: int = 1  # 2: on paper its second half stands beside its first
+    bars: bool = False  # its figures are shaded, so that a run of them reads as a bar
     whole: bool = False  # on paper it is not split between pages
     unabridged: "Table | None" = None  # with the rows and columns that are left out for having nothing to say
 

@@ -37,6 +37,7 @@ from hydrodss.study.reading.spillways import with_spillways
 from hydrodss.study.reading.start import steps_from, with_start
 from hydrodss.study.reading.stocks import check_stock_names
 from hydrodss.study.reading.uncertainty import read_uncertainty
+from hydrodss.study.reading.units import check_reserves, list_units
 from hydrodss.study.reading.waterways import read_waterways, with_waterways
 
 ABOVE_THE_DEAREST = 10  # a blank Imbalance cost is this many times the largest price or cost
@@ -116,6 +117,8 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
         typed_units=reading.reader.typed_units,
     )
     check_stock_names(study, reading)
+    list_units(study.units, reading)
+    check_reserves(study, reading)
     study = with_outages(study, read_outages(reading))
     if start and steps:
         study = with_start(study, start, reading, moved_from or reading.settings.steps[0].start)

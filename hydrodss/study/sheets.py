@@ -44,6 +44,12 @@ from hydrodss.study.schema.settings import FROM_YEARS as FROM_YEARS
 from hydrodss.study.schema.settings import SETTINGS as SETTINGS
 from hydrodss.study.schema.settings import STUDY as STUDY
 from hydrodss.study.schema.start import START as START
+from hydrodss.study.schema.units import EFFICIENCY as EFFICIENCY
+from hydrodss.study.schema.units import PENSTOCKS as PENSTOCKS
+from hydrodss.study.schema.units import RESERVES as RESERVES
+from hydrodss.study.schema.units import SOLD as SOLD
+from hydrodss.study.schema.units import TAILWATER as TAILWATER
+from hydrodss.study.schema.units import UNITS as UNITS
 
 OF_EQUIPMENT = tuple(sheet for each in EQUIPMENT for sheet in each.sheets)
 
@@ -52,6 +58,7 @@ SHEETS = (
     STUDY, HOURS, CALENDAR, PLANTS, CURVES, LEVELS, SPILLWAYS, LIMITS, RULES, RULE_TERMS, OUTAGES, INFLOWS, HISTORY,
     INDICATORS, EVAPORATION, LOAD, OTHER_SUPPLY, THERMAL, LINES, MARKETS, PRICES, PRICE_HISTORY, TIES, FORWARD,
     STATISTICS, CORRELATIONS, PRICE_LINK, SCENARIOS, REGIMES, WATERWAYS, *OF_EQUIPMENT, SHORTAGE, END_VALUES,
-    END_ENERGY, START, ACTUALS, TRACES, CONTRACTS, BUDGET, ALERTS,
+    END_ENERGY, START, ACTUALS, TRACES, CONTRACTS, BUDGET, ALERTS, UNITS, EFFICIENCY, PENSTOCKS, TAILWATER, RESERVES,
+    SOLD,
 )
 # fmt: on

@@ -1,4 +1,4 @@
-"""Which cells the water values rest on. Alerts, the budget and, with no Risk weight, contracts are not among them."""
+"""Which cells the water values rest on. Not alerts, the budget, reserves, sales or, with no Risk weight, contracts."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from hydrodss.cells.rows import RowReader
 from hydrodss.study.reading.settings import read_settings
 from hydrodss.study.schema.portfolio import ALERTS, BUDGET, CONTRACTS
 from hydrodss.study.schema.settings import FISCAL_YEAR, STUDY
+from hydrodss.study.schema.units import RESERVES, SOLD
 
 _found: dict[tuple[str, str], tuple[str, str]] = {}  # by the whole books' fingerprints; the window asks often
 
@@ -33,7 +34,9 @@ def _of_forecast(inputs: Book, forecast: Book | None) -> str:
 
 
 def _steering(book: Book, is_averse: bool) -> Book:
-    passive = [book.title_of(sheet.name) for sheet in (ALERTS, BUDGET, *([] if is_averse else [CONTRACTS]))]
+    passive = [
+        book.title_of(sheet.name) for sheet in (ALERTS, BUDGET, RESERVES, SOLD, *([] if is_averse else [CONTRACTS]))
+    ]
     if any(passive):
         book = replace(book, sheets={title: book.sheets[title] for title in book.sheets if title not in passive})
     title = book.title_of(STUDY.name)

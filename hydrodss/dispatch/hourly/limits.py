@@ -30,6 +30,16 @@ def open_ponds(chain: Chain, periods: Periods) -> None:
             lower[last] = upper[last] = stock.start
 
 
+def hold_sales(chain: Chain, periods: Periods) -> None:
+    """Where a market has cleared, the spot trade is what was sold, whatever the ties allow."""
+    _, _, lower, upper = chain.lp.parts
+    for t, k in np.argwhere(~np.isnan(periods.sold)).tolist():
+        at = chain.steps[t].positions
+        for name, sign in (("sold", 1), ("bought", -1)):
+            lower[at[name][k]] = upper[at[name][k]] = max(sign * periods.sold[t, k], 0)
+        lower[at["tie"][k]], upper[at["tie"][k]] = -np.inf, np.inf
+
+
 def add_ramps(more: Additions, problem: HourlyProblem) -> None:
     """sign × (outflow[t] − outflow[t − 1]) ≤ allowed + miss, at a cost of penalty × the period's days × miss."""
     steps = more.chain.steps

@@ -90,4 +90,5 @@ def outflow(step: Placed | Piece, p: int, factor: float = 1.0, block: int = 0) -
 
 def generation(step: Placed, p: int) -> Terms:
     pairs = zip(step.positions["segment"][p, 0].tolist(), step.given.start.segment_hk[p].tolist(), strict=True)
-    return {column: hk for column, hk in pairs if column >= 0}
+    beyond = step.positions["of_units"][p : p + 1]
+    return {column: hk for column, hk in pairs if column >= 0} | summed(beyond)

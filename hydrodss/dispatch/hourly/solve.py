@@ -6,8 +6,8 @@ left it, and move an outflow only for a clear gain, until the heads are the sche
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -20,9 +20,10 @@ from hydrodss.dispatch.conditions import Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.hourly.evenness import SPILLING, evenest, tie_costs, with_changes
-from hydrodss.dispatch.hourly.limits import add_held, add_joint_limits, add_kept, add_ramps, open_ponds
+from hydrodss.dispatch.hourly.limits import add_held, add_joint_limits, add_kept, add_ramps, hold_sales, open_ponds
 from hydrodss.dispatch.hourly.long_lp import LongSolver
 from hydrodss.dispatch.hourly.problem import HourlyProblem, outflow
+from hydrodss.dispatch.hourly.running import Running
 from hydrodss.dispatch.hourly.travel import add_travel
 from hydrodss.dispatch.objectives import Change
 from hydrodss.dispatch.result import Dispatch
@@ -32,6 +33,7 @@ from hydrodss.dispatch.value_to_go import Nothing
 from hydrodss.lp.highs import heeding
 from hydrodss.lp.program import SolveFailed
 from hydrodss.progress import Monitor
+from hydrodss.study.model.plants import Plant
 
 MOST_ROUNDS = 8  # the last holds the storages where they are, so its heads are exact
 CLEAR_GAIN = 2e-3  # of what the water earns at its station
@@ -56,13 +58,18 @@ class Solved:
     credited: Floats  # by plant: the cms-d still on their way at the end that count toward its storage
     objective: float  # discounted to the first step's end, with all penalties
     at_planned_heads: float  # the first round's objective, which is an exact optimum and so fit to compare
+    gap: float = 0.0  # the most by which a better one may exceed the objective
+    worth: float = 0.0  # of the units' energy, which that is measured against
+    runs: Sequence[Running] = ()
+    lacking: Mapping[tuple[int, int, int], float] = field(default_factory=dict)  # MW, as in `Fleet.reserves`
 
 
 @dataclass(frozen=True, eq=False)
-class _Built:
+class Built:
     chain: Chain
     credit_columns: dict[int, int]
     gap_columns: list[list[int]]
+    lack_columns: Mapping[tuple[int, int, int], int] = field(default_factory=dict)
 
 
 class _Dispatchers(Dispatcher):
@@ -84,8 +91,10 @@ class HourlySolver:
     def __init__(self, problem: HourlyProblem, monitor: Monitor) -> None:
         self._dispatcher = _Dispatchers(problem)
         self._monitor = monitor
+        self._gap = 0.0  # of the last search for the evenest
         self._study = problem.periods.study
         self._figures = [*problem.periods.figures, *filter(None, [problem.periods.rest])]
+        self._count, self._committed = len(problem.periods.figures), problem.periods.fleet.plants
         storing = sum(plant.min_storage < plant.max_storage or plant.pond > 0 for plant in self._study.plants)
         self._solver = LongSolver(interior=storing > MANY_STORAGES)
 
@@ -100,29 +109,40 @@ class HourlySolver:
         self._solver.forget()
         built = self._build(problem, starts)
         primal, dual = self._evenest(problem, built)
-        first_objective = _objective(built.chain, primal)
+        gap = self._gap
+        first_objective = objective_of(built.chain, primal)
         for n in range(1, MOST_ROUNDS + 1):
             self._monitor.advance(TASK, 0.5 + n / MOST_ROUNDS / 2)
             own = self._starts(np.array([primal[step.positions["start"]] for step in built.chain.steps]))
-            if all(map(_same_heads, starts, own)):
+            if all(map(same_heads, starts, own)):
                 break
             starts = own
             built = self._build(problem, starts, held=n == MOST_ROUNDS)
             primal = self._nearby(problem, built, primal, CLEAR_GAIN * STIFFENING ** (n - 1))
-        return _read(built, primal, dual, first_objective)
+        return replace(read_solved(built, primal, dual, first_objective), gap=gap)
 
     def _starts(self, storages: Floats) -> list[Start]:
         """Periods with the same units in service are worked out together."""
         alike = defaultdict(list)
         for t, f in enumerate(self._figures):
-            alike[np.concatenate([[f.days], f.availability, f.capacity, f.evaporation]).tobytes()].append(t)
+            alike[
+                np.concatenate([[f.days, t < self._count], f.availability, f.capacity, f.evaporation]).tobytes()
+            ].append(t)
         starts: dict[int, Start] = {}
         for periods in alike.values():
             batch = Start.at(self._study, self._figures[periods[0]], storages[periods])
+            for p in self._committed if periods[0] < self._count else ():
+                batch.segment_flow[:, p] = batch.segment_hk[:, p] = 0
+                batch.segment_flow[:, p, 0], batch.segment_hk[:, p, 0] = _as_one_segment(self._study.plants[p])
             starts |= {t: pick(batch, n) for n, t in enumerate(periods)}
         return [starts[t] for t in range(len(starts))]
 
-    def _build(self, problem: HourlyProblem, starts: list[Start], held: bool = False) -> _Built:
+    def _build(self, problem: HourlyProblem, starts: list[Start], held: bool = False) -> Built:
+        more, built = self._begun(problem, starts, held)
+        return replace(built, chain=more.extended())
+
+    def _begun(self, problem: HourlyProblem, starts: list[Start], held: bool = False) -> tuple[Additions, Built]:
+        """All but the units. The chain is still without the additions."""
         givens = [
             Given(*parts, Nothing())
             for parts in zip(self._figures, starts, problem.outcomes, problem.levels, strict=True)
@@ -130,9 +150,10 @@ class HourlySolver:
         givens[-1] = replace(givens[-1], to_go=problem.to_go)
         chain = chain_of(self._dispatcher, givens)
         open_ponds(chain, problem.periods)
+        hold_sales(chain, problem.periods)
         _, _, lower, upper = chain.lp.parts
         if held:
-            plants = [p for p, plant in enumerate(self._study.plants) if plant.depends_on_start]
+            plants = [p for p, plant in enumerate(self._study.plants) if plant.depends_on_start and not plant.units]
             for step in chain.steps:
                 at = step.positions["start"][plants]
                 lower[at] = upper[at] = step.given.start.storage[plants]
@@ -142,15 +163,16 @@ class HourlySolver:
         add_joint_limits(more, problem.periods)
         add_kept(more, problem)
         gap_columns = add_held(more, problem)
-        return _Built(more.extended(), credit_columns, gap_columns)
+        return more, Built(chain, credit_columns, gap_columns)
 
-    def _evenest(self, problem: HourlyProblem, built: _Built) -> tuple[Floats, Floats]:
+    def _evenest(self, problem: HourlyProblem, built: Built) -> tuple[Floats, Floats]:
         """The columns' values, and the duals at the built chain's positions."""
         exact, best, dual = self._best(built.chain, built)
+        self._gap = exact.gap
         self._monitor.advance(TASK, 0.3)
         return evenest(exact, problem, best, dual, self._solver.solve)[: exact.lp.width], dual
 
-    def _nearby(self, problem: HourlyProblem, built: _Built, anchor: Floats, least_gain: float) -> Floats:
+    def _nearby(self, problem: HourlyProblem, built: Built, anchor: Floats, least_gain: float) -> Floats:
         """The best schedule, if each m³/s by which an outflow leaves the `anchor` costs that share of its worth."""
         chain = built.chain.copy()
         _, cost, _, _ = chain.lp.parts
@@ -171,7 +193,7 @@ class HourlySolver:
             for column, worth in zip(step.positions["start"].tolist(), worths.tolist(), strict=False):
                 yield Change({column: 1}, anchor[column], 24 * worth, 24 * worth)
 
-    def _best(self, chain: Chain, built: _Built) -> tuple[Chain, Floats, Floats]:
+    def _best(self, chain: Chain, built: Built) -> tuple[Chain, Floats, Floats]:
         """The chain as it is held to its choices, with its solution and its duals."""
         try:
             return chain.chosen(partial(self._solver.solve, in_series=True))
@@ -191,7 +213,14 @@ class HourlySolver:
         return [float(primal[columns].max()) for columns in gap_columns]
 
 
-def _same_heads(used: Start, own: Start) -> bool:
+def _as_one_segment(plant: Plant) -> tuple[float, float]:
+    """The most flow and a typical HK. The plant's units make up the difference from that."""
+    own = sum(unit.full_flow for unit in plant.units)
+    typed = plant.curve.flows.max() if plant.curve_is_typed else plant.row["Max turbine flow"]
+    return min(own, typed or own), float(plant.curve.hk(plant.max_storage))
+
+
+def same_heads(used: Start, own: Start) -> bool:
     evaporated = (
         each.evaporation_intercept + each.evaporation_slope * own.storage[: len(own.segment_hk)] for each in (used, own)
     )
@@ -199,11 +228,11 @@ def _same_heads(used: Start, own: Start) -> bool:
     return all((np.abs(was - now) <= SETTLED * np.abs(now).sum(axis=1, keepdims=True)).all() for was, now in pairs)
 
 
-def _objective(chain: Chain, primal: Floats) -> float:
+def objective_of(chain: Chain, primal: Floats) -> float:
     return float(-chain.lp.parts[1] @ primal)
 
 
-def _read(built: _Built, primal: Floats, dual: Floats, first_objective: float) -> Solved:
+def read_solved(built: Built, primal: Floats, dual: Floats, first_objective: float) -> Solved:
     """The duals are the first round's, since the later ones' include the cost of moving."""
     lp = built.chain.lp
     _, cost, lower, upper = lp.parts
@@ -212,4 +241,4 @@ def _read(built: _Built, primal: Floats, dual: Floats, first_objective: float) -
     for p, column in built.credit_columns.items():
         credited[p] = primal[column]
     dispatches = [read_step(step, primal, dual, -cost)[0] for step in built.chain.steps]
-    return Solved(dispatches, credited, _objective(built.chain, primal), first_objective)
+    return Solved(dispatches, credited, objective_of(built.chain, primal), first_objective)

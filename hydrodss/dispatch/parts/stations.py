@@ -44,6 +44,10 @@ def define(m: Model, study: Study, given: Given) -> None:
     m.spill = pyo.Var(m.plants, m.blocks, bounds=(0, None), doc=FLOW)
     m.turbine = {(p, b): sum(m.segment[p, b, j] for j in segments[p]) for p, b in m.spill}
     m.generation = {(p, b): sum(hk[p, j] * m.segment[p, b, j] for j in segments[p]) for p, b in m.spill}
+    # By the hour, a plant with units generates what they do: see `hourly/running.py`.
+    m.of_units = pyo.Var([p for p in m.plants if study.in_order and study.plants[p].units], doc=POWER)
+    for p in m.of_units:
+        m.generation[p, 0] += m.of_units[p]
     m.most_turbine = [sum(flow[p, j] for j in segments[p]) for p in m.plants]
     # Water that idles through a poor segment is spill. Where spill matters, a segment is full before the next is used.
     for p, b, j in index:

@@ -7,7 +7,7 @@ from typing import Any
 
 from hydrodss.files.export import FIRST_EXCEL_DATE
 from hydrodss.progress import Failure
-from hydrodss.reports.model import Field, Map, Table, Value
+from hydrodss.reports.model import BAR, Field, Map, Table, Value
 
 LOOKS: dict[str, dict[str, Any]] = {
     "": {},
@@ -25,6 +25,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "beside": {"italic": True, "font_color": "#4A4A4A"},
     "total": {"bold": True, "top": 1},
     "long": {"text_wrap": True},
+    "bar": {"bg_color": BAR},
     "line": {"bottom": 1},
 }
 NARROWEST, WIDEST = 8, 60  # characters
@@ -135,6 +136,9 @@ class Cells:
                     self.paragraph(top + 1 + r, left + n, span, cell, "plain", align)
                 else:
                     self.value(top + 1 + r, left + n, cell, field, "total" if r >= sums else look, align)
+        if table.bars:
+            shaded = {"type": "no_blanks", "format": self._formats.of("bar")}
+            self.sheet.conditional_format(top + 1, left + table.keys, top + len(table.rows), left + n, shaded)
         return top + 1 + len(table.rows)
 
     def heat_map(self, top: int, heat: Map) -> int:

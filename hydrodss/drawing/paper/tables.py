@@ -21,7 +21,7 @@ from hydrodss.drawing.paper.pen import (
     Pen,
     Style,
 )
-from hydrodss.reports.model import Field, Table
+from hydrodss.reports.model import BAR, Field, Table
 
 PAD = 3.5  # either side of a cell
 LEADING = 2.0  # added to each row
@@ -250,5 +250,7 @@ class FittedTable:
         if r:
             pen.rule(0, top, self.width, *((SOFT, 0.5) if r == sums else (RULE, 0.25)))
         for n, lines in enumerate(self._cells[r]):
+            if self.table.bars and self.columns[n].numeric and self.columns[n].cells[r]:
+                pen.box((sum(self._widths[:n]), top + 1, self._widths[n] + 0.2, self.row_heights[r] - 2), BAR)
             x, align = self._anchor(n)
             pen.text(x, top + LEADING / 2, lines, other if self.columns[n].field.beside else style, align)

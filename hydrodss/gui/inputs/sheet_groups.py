@@ -11,10 +11,11 @@ ON_THE_GRID = [sheet.name for sheet in sheets.OF_EQUIPMENT if sheet.name not in 
 GROUPS = {
     "Time": ("Study", "Start", "Hours", "Calendar"),
     "River": ("Plants", "Curves", "Levels", "Spillways", "Evaporation", "Waterways", *ON_THE_RIVER),
+    "Units": ("Units", "Efficiency", "Penstocks", "Tailwater", "Reserves"),
     "Limits": ("Limits", "Rules", "Rule terms", "Outages", "Alerts"),
     "Water": ("Inflows", "Inflow history", "Indicators", "Traces", "Actuals"),
     "Power": ("Load", "Other supply", "Thermal", *ON_THE_GRID, "Lines", "Shortage"),
-    "Trade": ("Markets", "Prices", "Price history", "Ties", "Forward", "Contracts", "Budget"),
+    "Trade": ("Markets", "Prices", "Price history", "Ties", "Forward", "Sold", "Contracts", "Budget"),
     "Uncertainty": ("Statistics", "Correlations", "Price link", "Scenarios", "Regimes"),
     "After the end": ("End values", "End energy"),
 }

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QFont, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtGui import QColor, QFont, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
 from hydrodss.gui.widgets.basics import label, tip
@@ -79,6 +79,8 @@ class TableModel(QAbstractTableModel):
             return self.table.fields[index.column()].text(self.table.rows[index.row()][index.column()])
         if role == Role.TextAlignmentRole:
             return RIGHT if self._figures[index.column()] else LEFT
+        if role == Role.BackgroundRole and self.table.bars and self._figures[index.column()] and self.data(index):
+            return QColor(86, 180, 233, 90)  # it shows through on light and dark alike
         if role == Role.FontRole:
             font = QFont()
             font.setBold(index.row() >= len(self.table.rows) - self.table.totals)

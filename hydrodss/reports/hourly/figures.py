@@ -1,7 +1,7 @@
 """An hourly schedule's tables as the arrays that its pages read."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,16 @@ class Shown:
     @cached_property
     def days(self) -> list[date]:
         return sorted({start.date() for start in self.edges[:-1]})
+
+    def periods_on(self, day: date) -> list[int]:
+        return [t for t, start in enumerate(self.edges[:-1]) if start.date() == day]
+
+    def hours_text(self, t: int) -> str:
+        """The hour that comes again when the clocks go back is marked."""
+        start = self.edges[t]
+        end = start + timedelta(hours=self.hours[t])
+        again = " again" if t and self.edges[t - 1] >= start else ""
+        return f"{start:%H:%M}{again}–{f'{end:%H:%M}' if end.date() == start.date() else '24:00'}"
 
     def by_period(self, table: str, column: str) -> Floats:
         """[period, item]."""

@@ -10,7 +10,7 @@ from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
 from hydrodss.reports import assumptions
 from hydrodss.reports.display import FLOW, GWH, MW, Display
-from hydrodss.reports.hourly import charts, sheets
+from hydrodss.reports.hourly import charts, sheets, units
 from hydrodss.reports.hourly.beside_plan import against_plan, beside_plan_items, energies
 from hydrodss.reports.hourly.figures import Shown, day_name, moment_name
 from hydrodss.reports.hourly.stocks import stock_charts
@@ -33,6 +33,7 @@ def hourly_report(schedule: HourlySchedule, project: Project) -> Report:
         Section("Levels", (*charts.level_charts(shown), *stock_charts(shown)), tab="Charts"),
         Section("Generation and price", tuple(charts.generation_charts(shown)), tab="Charts"),
         Section("Trade", tuple(charts.trade_charts(shown)), tab="Charts"),
+        Section("Units", (units.units_summary(shown),) if units.has_units(shown) else ()),
         Section(BESIDE_PLAN, beside_plan_items(shown)),
         *(Section(day_name(day), tuple(_day(shown, day)), tab=DAYS, own_page=True) for day in shown.days),
         Section("All figures", tuple(sheets.all_figures(shown)), printed=False),
@@ -75,6 +76,7 @@ def _summary(shown: Shown) -> Iterator[Item]:
     yield Text("", (headline,), "headline")
     troubles = list(_troubles(shown))
     yield Text("", tuple(troubles) or ("Every limit is kept in every period.",), "doubt" if troubles else "good")
+    yield from units.search_text(shown)
     if schedule.fixes:
         fixes = "; ".join(fix_text(fix, display) for fix in schedule.fixes)
         cost = f"That costs {display.money(schedule.fix_cost)}, counting penalties and the water that is left."
@@ -101,6 +103,9 @@ def _day(shown: Shown, day: date) -> Iterator[Item]:
     fixes = [fix for fix in shown.schedule.fixes if fix.start.date() <= day and midnight(day) < fix.end]
     if fixes:
         yield Text("", tuple(f"Fixed by hand: {fix_text(fix, shown.display)}." for fix in fixes))
+    if units.has_units(shown):
+        yield units.unit_bars(shown, day)
+        yield units.starts_and_stops(shown, day)
     yield from sheets.plant_tables(shown, day)
     yield sheets.system_table(shown, day)
     if shown.schedule.study.other_stocks:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ from hydrodss.reports.display import (
 )
 from hydrodss.reports.hourly.figures import Shown, day_name
 from hydrodss.reports.hourly.stocks import stock_columns
+from hydrodss.reports.hourly.units import has_units, reserve_columns
 from hydrodss.reports.model import Table
 
 MOST_DAYS_ACROSS = 10
@@ -74,14 +75,10 @@ def _by_day(shown: Shown, title: str, unit: str, figures: dict[int, Floats]) -> 
     return shown.display.grid(title, unit, "Day", frame)
 
 
-def _hours_text(start: datetime, end: datetime) -> str:
-    return f"{start:%H:%M}–{end:%H:%M}" if end.date() == start.date() else f"{start:%H:%M}–24:00"
-
-
 def _periods_on(shown: Shown, day: date) -> tuple[list[int], Column]:
     """Their numbers, and a column that names them."""
-    own = [t for t, start in enumerate(shown.edges[:-1]) if start.date() == day]
-    return own, ("Hours", TEXT, [_hours_text(*shown.edges[t : t + 2]) for t in own])
+    own = shown.periods_on(day)
+    return own, ("Hours", TEXT, [shown.hours_text(t) for t in own])
 
 
 def plant_tables(shown: Shown, day: date) -> list[Table]:
@@ -139,6 +136,7 @@ def system_table(shown: Shown, day: date) -> Table:
     for k, market in enumerate(shown.schedule.study.power.markets):
         for kind in ("spot", "forward"):
             columns.append((f"{market.name} {kind} sale", MW, shown.by_period("trade", f"{kind}_mw")[own, k]))
+    columns += reserve_columns(shown, own)
     columns += [(name, FLOW, flows[own]) for name, flows in _diversions(shown)]
     columns += [
         (title, MW, shown.by_period("balance", f"{name}_mw")[own].sum(axis=1))
@@ -203,8 +201,18 @@ def all_figures(shown: Shown) -> list[Table]:
         ("Marginal cost", ENERGY_PRICE, "marginal_cost"),
     )
     links = ("Kind", TEXT, "kind"), ("Name", TEXT, "name"), ("Amount", PLAIN, "amount"), ("Unit", TEXT, "unit")
+    units = (
+        *(
+            ("Unit", TEXT, "unit"),
+            ("Plant", TEXT, "plant"),
+            ("Flow", FLOW, "flow"),
+            ("Generation", MW, "generation_mw"),
+        ),
+        *(("Head", LEVEL, "head"), ("Start cost", MONEY, "start_cost")),
+    )
     tables = [
         _listing(shown, "Plants by period", "plants", plants),
+        *([_listing(shown, "Units by period", "units", units)] if has_units(shown) else []),
         _listing(shown, "Balance by period", "balance", balance),
         _listing(shown, "Links by period", "links", links),
         replace(missed_table(shown, shown.schedule.tables["violations"]), title="Limits missed by period"),

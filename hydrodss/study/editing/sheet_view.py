@@ -21,6 +21,7 @@ UNIT_NAMES = (
     (sheets.THERMAL, "Plant"),
     *((each.sheet, each.sheet.key[0]) for each in EQUIPMENT if each.has_outages),
     (sheets.LINES, "Name"),
+    (sheets.UNITS, "Unit"),
 )
 
 

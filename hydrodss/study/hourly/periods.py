@@ -11,6 +11,7 @@ from hydrodss.cells.problems import Problems
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.figures.limits import ABOVE_THE_LOAD, daily_limit, most_water_is_worth
 from hydrodss.study.figures.steps import span_figures, step_figures
+from hydrodss.study.hourly.fleet import Fleet, fleet_of
 from hydrodss.study.hourly.timetable import Timetable
 from hydrodss.study.model.clock import Hours
 from hydrodss.study.model.limits import Limit
@@ -56,6 +57,8 @@ class Periods:
     block_shares: Floats  # [period, block]
     joint_limits: list[JointLimit]
     ramps: list[Ramp]
+    fleet: Fleet
+    sold: Floats  # [period, market]: NaN where it has not cleared
 
 
 def periods_of(study: Study, timetable: Timetable) -> Periods:
@@ -63,8 +66,9 @@ def periods_of(study: Study, timetable: Timetable) -> Periods:
     in_order = replace(study, blocks=study.blocks.in_order())
     span = timetable.span(Problems())
     assert isinstance(span.days, Hours)
-    own = slice(len(span.steps) - len(timetable.periods), None)
-    figures = span_figures(in_order, span)[own]
+    own = np.arange(len(span.steps) - len(timetable.periods), len(span.steps))
+    by_clock = span_figures(in_order, span)
+    figures = [by_clock[n] for n in own]
     span.problems.raise_errors()
     rest = replace(step_figures(study, [timetable.rest])[0], discount=1.0) if timetable.rest else None
     columns = {name: np.array([getattr(f, name) for f in figures]) for name in ("limit", "penalty", "limit_share")}
@@ -83,7 +87,17 @@ def periods_of(study: Study, timetable: Timetable) -> Periods:
         span.mean(np.eye(len(study.blocks.names))[study.blocks.of_hours(span.days)])[own],
         joint_limits,
         [_ramp(study, limit, timetable, span, own) for limit in study.ramp_limits],
+        fleet_of(study, span, own),
+        _sold(in_order, span)[own],
     )
+
+
+def _sold(study: Study, span: Span) -> Floats:
+    sold = np.full((len(span.steps), len(study.power.markets)), np.nan)
+    for k, market in enumerate(study.power.markets):
+        if market.sold:
+            sold[:, k] = study.blocks.means(market.sold, span)[:, 0]
+    return sold
 
 
 def _discounts(study: Study, timetable: Timetable) -> Floats:
@@ -100,7 +114,7 @@ def _tightest(limit: Limit, span: Span) -> Floats:
 
 
 def _settle_limits(
-    study: Study, timetable: Timetable, span: Span, own: slice, columns: dict[str, Floats], rest: Figures | None
+    study: Study, timetable: Timetable, span: Span, own: Ints, columns: dict[str, Floats], rest: Figures | None
 ) -> Iterator[JointLimit]:
     """Change the limits' columns [period, soft limit] from what they ask of a step to what they ask of a period."""
     for n, limit in enumerate(study.soft_limits):
@@ -146,7 +160,7 @@ def _later_relief(study: Study, columns: dict[str, Floats]) -> Floats:
     return ABOVE_THE_LOAD * np.cumsum(relief[::-1])[::-1]
 
 
-def _ramp(study: Study, limit: Limit, timetable: Timetable, span: Span, own: slice) -> Ramp:
+def _ramp(study: Study, limit: Limit, timetable: Timetable, span: Span, own: Ints) -> Ramp:
     """It acts for the time from the middle of one period to that of the next. The Start outflow is an hour's.
 
     One jump can be of use in every later period, so a blank penalty must outrank them all.

@@ -7,6 +7,7 @@ from hydrodss.arrays import Floats
 from hydrodss.study.model.history import History
 from hydrodss.study.model.series import Series, Span
 from hydrodss.study.model.stocks import Stock
+from hydrodss.study.model.units import Unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,7 @@ class Machine(ABC):
     stock: Stock | None = field(default=None, kw_only=True)  # that it holds
     available: Series | None = field(default=None, kw_only=True)  # MW by block, where the weather decides that
     record: History | None = field(default=None, kw_only=True)  # of that power, as its one column
+    units: tuple[Unit, ...] = field(default=(), kw_only=True)  # that the hourly schedule starts and stops
 
     @property
     @abstractmethod

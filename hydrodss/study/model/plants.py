@@ -10,6 +10,7 @@ from hydrodss.cells.rows import Row
 from hydrodss.study.model.curves import Curve, Levels, Spillway, Surface
 from hydrodss.study.model.end_values import EndValue
 from hydrodss.study.model.stocks import Stock
+from hydrodss.study.model.units import Tailwater, Unit
 
 PLANT_KIND = "plant"
 
@@ -37,6 +38,9 @@ class Plant:
     waterways_to: tuple[int, ...] = ()  # the plants that its waterways feed
     surface: Surface | None = None  # of a plant that has Evaporation
     spillway: Spillway | None = None
+    units: tuple[Unit, ...] = ()
+    tailwater: Tailwater | None = None
+    curve_is_typed: bool = True  # False if it is an HK, or follows from the units
     start_is_assumed: bool = False  # a forecast's Start has no reading of it
 
     @property

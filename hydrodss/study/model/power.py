@@ -14,6 +14,7 @@ class Area:
     name: str
     load: Series
     other_supply: Series
+    reserves: tuple[Series, ...] = ()  # up and down, if either is asked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Market:
     forward_min: Series
     forward_max: Series
     place: Place
+    sold: Series | None = None  # in the hours that have cleared
 
 
 @dataclass(frozen=True)

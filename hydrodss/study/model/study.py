@@ -32,6 +32,7 @@ from hydrodss.study.model.series import Series
 from hydrodss.study.model.settings import Settings
 from hydrodss.study.model.stocks import Stock
 from hydrodss.study.model.uncertainty import Uncertainty
+from hydrodss.study.model.units import Unit
 from hydrodss.study.model.waterways import Waterway
 from hydrodss.study.schema.limit_kinds import GUIDE, RAMPS, LimitKind
 
@@ -167,6 +168,12 @@ class Study:
     def machines(self) -> list[Machine]:
         return [machine for machines in self.equipment.values() for machine in machines]
 
+    @cached_property
+    def units(self) -> tuple[Unit, ...]:
+        """Each plant's, and then each pump's."""
+        of_plants = (unit for plant in self.plants for unit in plant.units)
+        return (*of_plants, *(unit for machine in self.machines for unit in machine.units))
+
     @property
     def farms(self) -> list[Machine]:
         """The machines whose power follows the weather."""
@@ -267,6 +274,16 @@ class Study:
             for kind, machines in self.equipment.items()
         }
         return replace(self, equipment=equipment)
+
+    def with_units(self, units: Sequence[Unit]) -> "Study":
+        """Those take the place of the units with their names."""
+        named = {unit.name: unit for unit in units}
+        plants = tuple(replace(each, units=tuple(named[unit.name] for unit in each.units)) for each in self.plants)
+        equipment = {
+            kind: tuple(replace(each, units=tuple(named[unit.name] for unit in each.units)) for each in machines)
+            for kind, machines in self.equipment.items()
+        }
+        return replace(self, plants=plants, equipment=equipment)
 
     def starting_from(self, stocks: Floats) -> "Study":
         starts = [replace(stock, start=start) for stock, start in zip(self.stocks, stocks.tolist(), strict=True)]

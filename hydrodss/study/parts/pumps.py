@@ -1,20 +1,22 @@
 """The Pumps sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet
-from hydrodss.cells.problems import Place, Problems
+from hydrodss.cells.problems import Place, Problems, fold
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.figures.figures import Figures
+from hydrodss.study.model.curves import Curve
 from hydrodss.study.model.equipment import Machine
 from hydrodss.study.model.items import Gauge, Item, Lift
 from hydrodss.study.model.plants import cascade
 from hydrodss.study.model.series import Span
 from hydrodss.study.model.study import Study
+from hydrodss.study.model.units import Unit
 from hydrodss.study.parts.equipment import Equipment, Rating
 from hydrodss.study.reading.reading import Reading
 from hydrodss.study.schema.columns import AREA, PLANT
@@ -62,8 +64,18 @@ def read_pumps(reading: Reading) -> tuple[Pump, ...]:
         gauges = {FLOW: Gauge("pumped", Q.FLOW, flow)}
         lift = Lift(source, target, flow)
         reading.items.append(Item(PUMPS.kind, row["Name"], len(pumps), gauges, flow * row["Power"], lift))
-        pumps.append(Pump(row["Name"], row["Area"], source, target, flow, row["Power"], row.place("Power")))
+        pump = Pump(row["Name"], row["Area"], source, target, flow, row["Power"], row.place("Power"))
+        pumps.append(replace(pump, units=tuple(_units(pump, len(pumps), reading))))
     return tuple(pumps)
+
+
+def _units(pump: Pump, n: int, reading: Reading) -> Iterator[Unit]:
+    for unit in reading.units.pop(fold(pump.name), []):
+        if unit.efficiency or not pump.power:
+            message = f"{unit.name} is a pump's, so its flow is its MW over the pump's Power."
+            reading.problems.error(unit.row.start, f"{message} Give a Power above 0, and no Efficiency rows.")
+        curve = Curve.straight(unit.most / (pump.power or 1), pump.power)
+        yield replace(unit, owner=n, pumps=True, efficiency=None, curve=curve)
 
 
 def ratings(pump: Pump) -> list[Rating]:

@@ -11,11 +11,12 @@ from hydrodss.study.model.series import Series
 from hydrodss.study.reading.reading import Reading
 from hydrodss.study.schema.power import FORWARD, PRICES, TIES
 from hydrodss.study.schema.terms import FLOW
+from hydrodss.study.schema.units import SOLD
 
 
 def read_markets(reading: Reading, rows: list[Row]) -> tuple[Market, ...]:
     reading.reader.names["market"] = [row["Market"] for row in rows]
-    groups = {sheet.name: reading.groups(sheet) for sheet in (PRICES, TIES, FORWARD)}
+    groups = {sheet.name: reading.groups(sheet) for sheet in (PRICES, TIES, FORWARD, SOLD)}
 
     def series(sheet: Sheet, *key: str, absent: float = np.nan) -> Series:
         return reading.by_block(groups[sheet.name].get(key, []), sheet, ", ".join(key), absent)
@@ -36,5 +37,6 @@ def read_markets(reading: Reading, rows: list[Row]) -> tuple[Market, ...]:
         price = series(PRICES, name)
         net_sale = Gauge("net_sale", Q.POWER, highest(ties[1], slice(None)), -highest(ties[0], slice(None)))
         reading.items.append(Item("market", name, len(markets), {FLOW: net_sale}))
-        markets.append(Market(name, row["Area"], row["Fee"], price, ties[0], ties[1], low, high, row.start))
+        sold = series(SOLD, name) if (name,) in groups[SOLD.name] else None
+        markets.append(Market(name, row["Area"], row["Fee"], price, ties[0], ties[1], low, high, row.start, sold))
     return tuple(markets)

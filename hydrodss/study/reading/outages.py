@@ -2,6 +2,7 @@
 
 from hydrodss.study.model.clock import is_backwards, when_from_to
 from hydrodss.study.model.outages import NamedOutage, outage_of, units_named
+from hydrodss.study.model.units import UNIT_KIND
 from hydrodss.study.reading.reading import Reading
 from hydrodss.study.schema.limits import OUTAGES
 
@@ -20,6 +21,10 @@ def read_outages(reading: Reading) -> list[NamedOutage]:
             reading.problems.error(row.place("Plant"), str(fault))
             continue
         rated = max(unit.rated_mw or 0 for unit in units)
+        if mw is None:
+            mw = rated
+            if units[0].kind != UNIT_KIND:
+                reading.problems.error(row.place("MW out"), "MW out is blank. Fill it in, or remove the row.")
         if mw > rated * (1 + 1e-9):
             reading.problems.error(
                 row.place("MW out"), f"This is more than {units[0].name}'s {rated:g} MW. Correct it."

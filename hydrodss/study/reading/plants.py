@@ -16,6 +16,8 @@ from hydrodss.study.model.plants import Plant
 from hydrodss.study.reading.end_values import read_end_values
 from hydrodss.study.reading.plant_tables import read_curves, read_levels, storage_in
 from hydrodss.study.reading.reading import Reading
+from hydrodss.study.reading.stations import with_stations
+from hydrodss.study.reading.units import read_units
 from hydrodss.study.schema.inflows import HISTORY, SCENARIOS
 from hydrodss.study.schema.river import PLANTS
 from hydrodss.study.schema.terms import GENERATION, INFLOW, OUTFLOW, SPILL, STORED, TURBINE_FLOW
@@ -30,10 +32,12 @@ def read_plants(reading: Reading) -> tuple[Plant, ...]:
         reading.problems.error(Place("Plants"), "The study has no plants. Add a row for each to Plants.")
     levels = read_levels(reading)
     curves, end_values = read_curves(reading, levels), read_end_values(reading, levels)
+    read_units(reading)
     plants = tuple(
         _plant(row, reading, levels.get(name), curves.get(name), end_values.get(name))
         for row, name in zip(rows, names, strict=True)
     )
+    plants = with_stations(reading, plants)
     reading.items += [_item(plant, p) for p, plant in enumerate(plants)]
     return plants
 
@@ -83,7 +87,7 @@ def _plant(row: Row, reading: Reading, levels: Levels | None, curve: Curve | Non
         travel_hours=row["Travel time"],
         start_outflow=reading.direct(row, "Start outflow"),
     )
-    if plant.area or plant.max_generation > 0:
+    if plant.area or plant.max_generation > 0 or fold(name) in reading.units:
         reading.uses_area(row, "Area", "supply")
     if low > high:
         problems.error(row.place("Min storage"), f"{name}'s Min storage is above its Max storage. Correct either.")
@@ -112,8 +116,19 @@ def _station(row: Row, reading: Reading, curve: Curve | None) -> Curve:
         for name in [name for name in ("Max turbine flow", "HK") if row[name] is not None]:
             reading.problems.warn(row.place(name), f"{row['Plant']} has Curves, so its {name} is not used. Clear it.")
         return curve
+    units = reading.units.get(fold(row["Plant"]), [])
+    if units and hk is None and all(unit.efficiency for unit in units):
+        return Curve.straight(0, 0)  # until `with_stations`
+    if units and flow is None and hk is not None:
+        flow = sum(unit.most for unit in units) / hk if hk else 0.0
+    if units and hk is None:
+        if not {"curves", "efficiency", "units"} & reading.problems.sheets_in_error():
+            lacking = next(unit.name for unit in units if not unit.efficiency)
+            message = f"{lacking} has no Efficiency rows, so {row['Plant']} needs an HK or Curves. Give one of those."
+            reading.problems.error(row.place("HK"), message)
+        return Curve.straight(0, 0)
     if flow is None or (hk is None and flow > 0):
-        if "curves" not in reading.problems.sheets_in_error():
+        if not {"curves", "units"} & reading.problems.sheets_in_error():
             reading.problems.error(
                 row.place("Max turbine flow" if flow is None else "HK"),
                 f"{row['Plant']} has no Curves, so it needs Max turbine flow and HK. For no station, give flow 0.",

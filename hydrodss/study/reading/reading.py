@@ -22,6 +22,7 @@ from hydrodss.study.model.calendar import Days, Step, period_ends
 from hydrodss.study.model.changes import Change
 from hydrodss.study.model.items import Item
 from hydrodss.study.model.series import BlockShares, Entry, Series
+from hydrodss.study.model.units import Unit
 from hydrodss.study.reading.changes import added_row, cell_change, is_near, series_changes
 from hydrodss.study.reading.hourly_rows import hourly_entries, split_hourly
 from hydrodss.study.reading.missing_codes import clear_codes
@@ -44,6 +45,7 @@ class Reading:
         self.start_minute = 0  # known once Start is read
         self.area_uses: dict[str, list[tuple[str, Place]]] = defaultdict(list)  # each one's role and cell
         self.items: list[Item] = []
+        self.units: dict[str, list[Unit]] = defaultdict(list)  # by their owner's folded name, until it takes them
         self.moved_end: date | None = None  # where the horizon would end, were it moved to the forecast's Start
         self._check_titles(sheets)
         study, changed = self._layers(STUDY)

@@ -19,6 +19,7 @@ from hydrodss.study.reading.plant_tables import storage_or_level
 from hydrodss.study.reading.plants import starting_at
 from hydrodss.study.reading.reading import Reading
 from hydrodss.study.reading.stocks import with_start_stocks
+from hydrodss.study.reading.units import with_running
 from hydrodss.study.schema.limit_kinds import FLOOR, GUIDE
 from hydrodss.study.schema.start import START
 
@@ -73,8 +74,9 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
             plants[p] = replace(plants[p], start_outflow=reading.direct(row, "Outflow"))
             change = f"{plant.name}, Start outflow", str(day), plant.start_outflow, row["Outflow"], "m3/s"
             reading.changes.append(Change(row.place("Outflow"), *change))
-            if row["Storage"] is None and row["Level"] is None and p not in study.reservoirs:
-                continue
+        has_other = row["Outflow"] is not None or row["Running"] is not None
+        if has_other and row["Storage"] is None and row["Level"] is None and p not in study.reservoirs:
+            continue
         listed.add(p)
         column = "Level" if row["Storage"] is None else "Storage"
         storage = storage_or_level(row, plant.levels, reading.problems)
@@ -92,9 +94,11 @@ def with_start(study: Study, rows: list[Row], reading: Reading, began: date) -> 
             reading.problems.error(rows[-1].place("Plant"), message)
     if reading.start_minute > NOTICED_SHARE * DAY * study.steps[0].days:
         reading.problems.warn(rows[0].place("Date"), FOR_THE_HOURS)
-    study = with_start_stocks(study, [row for row in rows if row["Plant"] not in names], rows[-1], day > began, reading)
+    stocks = [row for row in rows if row["Plant"] not in names and (row["Running"] is None or row["Stock"] is not None)]
+    study = with_start_stocks(study, stocks, rows[-1], day > began, reading)
     plants = [replace(plant, start_is_assumed=p not in read) for p, plant in enumerate(plants)]
-    return replace(study, plants=tuple(plants), start_minute=reading.start_minute)
+    study = replace(study, plants=tuple(plants), start_minute=reading.start_minute)
+    return with_running(study, rows, reading, day > began or reading.start_minute > 0)
 
 
 def is_expected(storage: float, row: Row, plant: Plant) -> bool:

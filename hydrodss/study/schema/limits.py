@@ -40,10 +40,10 @@ RULE_TERMS = Sheet("Rule terms", "What each rule adds up. Terms of unlike kinds 
 ), key=("Rule",), overlay=Overlay.GROUPS, told_apart_by=("Item", "Quantity"))
 
 OUTAGES = Sheet("Outages", "Units out of service. Each counts by its days, and overlapping outages add up.", (
-    Column("Plant", "A plant, a thermal plant, a named line, or equipment such as a pump.", Kind.TEXT, required=True, refers="unit", matched_later=True),
+    Column("Plant", "A plant, one of its Units, a thermal plant, a named line, or equipment such as a pump.", Kind.TEXT, required=True, refers="unit", matched_later=True),
     Column("From", "The first day out. It may have a time of day.", Kind.DATE, required=True, timed=True),
     Column("To", "The last day out or, with a time of day, when the unit is back. For no end, give a far date such as 9999-12-31.", Kind.DATE, required=True, open_ended=True, timed=True),
-    Column("MW out", "Lowers a plant's Availability by MW out / Max generation, a thermal plant's or a line's Max by MW out, and equipment's capacity in proportion to its MW.", quantity=Q.POWER, required=True, least=0),
+    Column("MW out", "Lowers a plant's Availability by MW out / Max generation, a thermal plant's or a line's Max by MW out, and equipment's capacity in proportion to its MW. It may be blank for one of Units, which is then all out.", quantity=Q.POWER, least=0),
     Column("Reason", "Printed in the plan.", Kind.TEXT, default=""),
 ), key=("Plant",), overlay=Overlay.ADDS, told_apart_by=("From",))
 # fmt: on

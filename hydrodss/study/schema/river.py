@@ -5,6 +5,7 @@ from dataclasses import replace
 from hydrodss.cells.declaration import Column, Kind, Overlay, Sheet, Spread
 from hydrodss.cells.units import Quantity as Q
 from hydrodss.study.schema.columns import AREA, MOST_TRAVEL_HOURS, PLANT, STORAGE, WHEN
+from hydrodss.study.schema.units import LAKE_BELOW
 
 # fmt: off
 PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given as levels, with [m] or [ft] in the header.", (
@@ -16,9 +17,10 @@ PLANTS = Sheet("Plants", "Each reservoir with its station. Storages may be given
     Column("Min storage", "The physical minimum. Equal to Max storage for a run-of-river plant.", quantity=Q.STORAGE, required=True),
     Column("Max storage", "The physical maximum.", quantity=Q.STORAGE, required=True),
     Column("Start storage", "On the Start date. May be blank where Min and Max storage are equal.", quantity=Q.STORAGE),
-    Column("Max turbine flow", "For a plant without Curves. 0 for a lake with no station.", quantity=Q.FLOW, least=0),
+    Column("Max turbine flow", "For a plant without Curves. 0 for a lake with no station. Blank: it follows from its Units.", quantity=Q.FLOW, least=0),
     Column("HK", "Generation per flow, for a plant without Curves.", quantity=Q.POWER_PER_FLOW, least=0),
-    Column("Max generation", "Blank: the top of the curve.", quantity=Q.POWER, least=0),
+    Column("Max generation", "Blank: the top of the curve, or all its Units together if that is less.", quantity=Q.POWER, least=0),
+    Column("Tailwater", f"The level below the station, or the words {LAKE_BELOW}. Only units with Efficiency rows need it.", quantity=Q.LEVEL, words=(LAKE_BELOW,)),
     Column("Spill cost", "Charged on all spill.", quantity=Q.WATER_PRICE, default=0, least=0),
     Column("End value", "What water is worth after the last step; for all storage reservoirs or none. Blank: learned from a normal year that repeats.", quantity=Q.WATER_PRICE),
     Column("Grid points", "At how many storages the value of water is learned. Blank: chosen for you.", Kind.COUNT, least=2, most=10_000),

@@ -1,0 +1,282 @@
+"""Solving an hourly schedule that has units.
+
+1. Any part of a unit may run. That is an LP, which gives the evenest schedule, its heads and its marginal values.
+2. At those heads the mixed-integer solver chooses the units. Of near-equal choices it takes the nearest to the first.
+3. With those units running, their loads are solved again at their own heads until those settle.
+
+If the units cannot run at their own heads as they were chosen, they are chosen again with more to spare.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from hydrodss.arrays import Floats
+from hydrodss.dispatch.additions import Terms
+from hydrodss.dispatch.chain import Chain
+from hydrodss.dispatch.conditions import Start
+from hydrodss.dispatch.hourly.commitment import Commitment, add_commitment
+from hydrodss.dispatch.hourly.evenness import SPILLING, tie_costs, with_changes
+from hydrodss.dispatch.hourly.heads import head_costs
+from hydrodss.dispatch.hourly.loading import add_loading
+from hydrodss.dispatch.hourly.problem import HourlyProblem, generation, outflow
+from hydrodss.dispatch.hourly.running import Running, add_houses
+from hydrodss.dispatch.hourly.solve import (
+    CLEAR_GAIN,
+    SETTLED,
+    STIFFENING,
+    TASK,
+    Built,
+    FixesUnmet,
+    HourlySolver,
+    Solved,
+    objective_of,
+    read_solved,
+    same_heads,
+)
+from hydrodss.dispatch.objectives import Change
+from hydrodss.dispatch.ties import TIE_BREAK
+from hydrodss.lp.choosing import Search
+from hydrodss.lp.program import SolveFailed
+
+MARGINS = (0.0, 0.0, 0.003, 0.015, 0.06)  # of each try at choosing the units
+RELAXED_ROUNDS = 5
+NEAR_ENOUGH = 0.01  # of a lake's range: by how much it may move from one of those to the last
+LOADING_ROUNDS = 10
+USABLE = 5e-5  # of a station's generation: loads that come no nearer to the truth are not taken
+AS_CHOSEN = 3e-3  # of the units' energy: if their true loads lose more, they are chosen again
+NEARLY = 0.01  # of a fix: it may be missed by that while the heads settle
+CLOSEST, CLOSE = 1e-5, 9e-4  # of the units' energy: where a small search ends, and a large one
+LARGE = 600  # whole numbers
+MOST_NODES = 2000
+MOST_SECONDS = 120.0
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """The LP in which units are chosen, and the solution that ties are drawn to."""
+
+    built: Built
+    houses: list[Commitment]
+    anchor: Floats
+
+
+class UnitSolver(HourlySolver):
+    def _solve(self, problem: HourlyProblem) -> Solved:
+        self._monitor.advance(TASK, 0.1)
+        relaxed, row_duals = self.relaxed(problem)
+        anchor, worth = relaxed.anchor, self.worth(problem, relaxed)
+        best: Solved | None = None
+        failure: Exception = SolveFailed("The units cannot be run at their own heads as they were chosen")
+        bound = np.nan
+        for n, margin in enumerate(MARGINS):
+            self._monitor.advance(TASK, 0.4 + n / 10)
+            primal, gap = self._chosen(problem, relaxed, worth)
+            chosen = objective_of(relaxed.built.chain, primal)
+            bound = bound if margin else chosen + gap
+            runs = [house.running(problem.periods, primal) for house in relaxed.houses]
+            try:
+                solved = self._loaded(problem, relaxed.built, primal, runs, row_duals)
+                best = solved if best is None or solved.objective > best.objective else best
+            except (SolveFailed, FixesUnmet) as failed:
+                failure = failed
+            if n + 1 == len(MARGINS) or (best and best.objective > chosen - AS_CHOSEN * worth):
+                break
+            relaxed = self.commitment(problem, relaxed.built, primal, runs, MARGINS[n + 1], anchor)
+        if best is None:
+            raise failure
+        return replace(best, gap=max(bound - best.objective, gap), worth=worth, at_planned_heads=best.objective)
+
+    def relaxed(self, problem: HourlyProblem) -> tuple[Relaxed, Floats]:
+        """At its own heads; and the duals of the rows at the plan's."""
+        periods = problem.periods
+        storages = problem.planned_starts[: len(periods.figures), : len(self._study.plants)]
+        runs = [Running.standing(house, periods, storages) for house in periods.fleet.houses]
+        self._solver.forget()
+        built, houses = self._with_commitment(problem, self._starts(problem.planned_starts), runs, 0.0)
+        primal, dual = self._evenest(problem, built)
+        row_duals = dual[built.chain.lp.width :]
+        self._prices = -np.array([dual[step.positions["energy"][:, 0]] for step in built.chain.steps[: self._count]])
+        moves = any(plant.depends_on_start or plant.tailwater for plant in self._study.plants)
+        relaxed, lakes = Relaxed(built, houses, primal), self._study.reservoirs
+        for n in range(RELAXED_ROUNDS if moves else 0):
+            before = primal
+            if n:
+                primal = self._nearby(problem, relaxed.built, primal, CLEAR_GAIN)
+            runs = [house.spread(primal) for house in relaxed.houses]
+            relaxed = self.commitment(problem, relaxed.built, primal, runs, 0.0, primal)
+            at = np.array([step.positions["start"] for step in built.chain.steps])
+            if (
+                n
+                and (np.abs(primal[at] - before[at]) <= NEAR_ENOUGH * np.ptp(self._study.stock_ranges, axis=0))[
+                    :, lakes
+                ].all()
+            ):
+                break
+        return relaxed, row_duals
+
+    def worth(self, problem: HourlyProblem, relaxed: Relaxed) -> float:
+        """Of the units' energy, at a typical price. If they hardly run, that of a tenth of what they could give."""
+        hours = problem.periods.timetable.hours
+        runs = [house.run for house in relaxed.houses if not house.run.house.pumps]
+        made = sum(float(self._generation(relaxed.built, relaxed.anchor, run) @ hours) for run in runs)
+        least = 0.1 * hours.sum() * sum(unit.most for unit in self._study.units)
+        return max(made, least) * self._dispatcher.typical_price
+
+    def commitment(
+        self,
+        problem: HourlyProblem,
+        built: Built,
+        primal: Floats,
+        runs: Sequence[Running],
+        margin: float,
+        anchor: Floats,
+    ) -> Relaxed:
+        """At that solution's heads."""
+        starts, runs = self._own(problem, built, primal, runs)
+        new, houses = self._with_commitment(problem, starts, runs, margin)
+        self._add_head_costs(problem, new.chain, starts, runs)
+        if (new.chain.lp.width, new.chain.lp.height) != (built.chain.lp.width, built.chain.lp.height):
+            self._solver.forget()
+        return Relaxed(new, houses, anchor)
+
+    def _add_head_costs(
+        self, problem: HourlyProblem, chain: Chain, starts: list[Start], runs: Sequence[Running]
+    ) -> None:
+        storages = np.array([start.storage[: len(self._study.plants)] for start in starts[: self._count]])
+        costs = head_costs(chain, problem.periods, runs, storages, self._prices)
+        chain.lp.parts[1][list(costs)] += list(costs.values())
+
+    def _with_commitment(
+        self, problem: HourlyProblem, starts: list[Start], runs: Sequence[Running], margin: float
+    ) -> tuple[Built, list[Commitment]]:
+        more, built = self._begun(problem, starts)
+        houses = [add_commitment(more, problem.periods, run, margin) for run in runs]
+        lacking = add_houses(more, problem.periods, runs, [house.sums for house in houses])
+        return replace(built, chain=more.extended(), lack_columns=lacking), houses
+
+    def _own(
+        self, problem: HourlyProblem, built: Built, primal: Floats, runs: Sequence[Running]
+    ) -> tuple[list[Start], list[Running]]:
+        steps, count = built.chain.steps, len(problem.periods.figures)
+        storages = np.array([primal[step.positions["start"]] for step in steps])
+        spills = np.array([primal[step.positions["spill"][:, 0]] for step in steps[:count]])
+        return self._starts(storages), [run.at(problem.periods, storages[:count], spills) for run in runs]
+
+    def _generation(self, built: Built, primal: Floats, run: Running) -> Floats:
+        steps = built.chain.steps[: run.flows.shape[1]]
+        return np.array([sum(primal[k] * hk for k, hk in generation(step, run.house.owner).items()) for step in steps])
+
+    def steered(self, problem: HourlyProblem, relaxed: Relaxed, share: float) -> Chain:
+        """With whole counts, and small costs for a change and for leaving the anchor."""
+        chain = self._nudged(problem, relaxed.built.chain, [house.nudges for house in relaxed.houses], 1.0)
+        changes = [*self._moves(chain, relaxed.anchor, share), *self._swings(chain, share / 2)]
+        if problem.periods.rest:  # its heads are those of its start, which is no reason to draw a lake down before
+            for p, plant in enumerate(self._study.plants):
+                column = int(chain.steps[-1].positions["start"][p])
+                cost = CLEAR_GAIN * 24 * self._dispatcher.typical_price * self._study.full_cascade_hk[p]
+                changes += [Change({column: 1}, relaxed.anchor[column], cost, cost)] * plant.curve.depends_on_head
+        counts = np.concatenate([house.counts for house in relaxed.houses])
+        return replace(with_changes(chain, iter(changes)), choices=replace(chain.choices, counts=counts))
+
+    def _swings(self, chain: Chain, share: float) -> Iterator[Change]:
+        """Each change in an outflow from one period to the next costs that share of what it earns in an hour."""
+        costs = share * self._dispatcher.typical_price * chain.steps[0].given.start.segment_hk[:, 0]
+        for before, step in pairwise(chain.steps[: self._count]):
+            for p in self._committed:
+                yield Change(outflow(step, p) | outflow(before, p, -1), 0, costs[p], costs[p])
+
+    def _nudged(self, problem: HourlyProblem, chain: Chain, nudges: Sequence[Terms], factor: float) -> Chain:
+        chain = chain.copy()
+        _, cost, _, _ = chain.lp.parts
+        cost += TIE_BREAK / SPILLING * tie_costs(chain, problem)
+        for each in nudges:
+            cost[list(each)] += factor * self._dispatcher.typical_price * np.array(list(each.values()))
+        return chain
+
+    def _chosen(self, problem: HourlyProblem, relaxed: Relaxed, worth: float) -> tuple[Floats, float]:
+        """The solution, and the most by which another could be better. Raises FixesUnmet."""
+        built = relaxed.built
+        size = sum(len(house.counts) for house in relaxed.houses)
+        share = float(np.clip(CLOSE * (size / LARGE) ** 1.5, CLOSEST, CLOSE))
+        search = Search(share * worth / 2, MOST_NODES, MOST_SECONDS)
+        exact, primal = self._meeting_fixes(problem, built, self.steered(problem, relaxed, share / 4), search)
+        primal = primal[: built.chain.lp.width]
+        ideal = objective_of(built.chain, self._meeting_fixes(problem, built, built.chain, plain=True)[1])
+        return primal, max(min(ideal - objective_of(built.chain, primal), exact.gap + share * worth / 2), 0.0)
+
+    def _meeting_fixes(
+        self, problem: HourlyProblem, built: Built, chain: Chain, search: Search | None = None, plain: bool = False
+    ) -> tuple[Chain, Floats]:
+        """The chain held to its choices, and its columns. A fix that is nearly met may be met at other heads."""
+        solve = partial(self._solver.solve, in_series=not plain)
+        try:
+            exact, primal, _ = chain.chosen(solve, search)
+        except SolveFailed:
+            if not built.gap_columns:
+                raise
+            gaps = self._gaps(chain, built.gap_columns)
+            if any(gap > NEARLY * held.figure for gap, held in zip(gaps, problem.held, strict=True)):
+                raise FixesUnmet(gaps) from None
+            chain = chain.copy()
+            _, cost, _, upper = chain.lp.parts
+            for gap, columns in zip(gaps, built.gap_columns, strict=True):
+                upper[columns], cost[columns] = gap * (1 + 1e-6), 100 * self._study.imbalance_cost
+            exact, primal, _ = chain.chosen(solve, search)
+        return exact, primal[: chain.lp.width]
+
+    def _loaded(
+        self, problem: HourlyProblem, built: Built, primal: Floats, runs: list[Running], row_duals: Floats
+    ) -> Solved:
+        """Raises SolveFailed or FixesUnmet if those units cannot be run."""
+        periods = problem.periods
+        straight = np.zeros((len(runs), len(periods.figures)), bool)
+        starts, runs = self._own(problem, built, primal, runs)
+        for n in range(LOADING_ROUNDS):
+            more, built = self._begun(problem, starts, held=n + 1 == LOADING_ROUNDS)
+            loadings = [
+                add_loading(more, run, periods.timetable.hours, own) for run, own in zip(runs, straight, strict=True)
+            ]
+            lacking = add_houses(more, periods, runs, [each.sums for each in loadings])
+            built = replace(built, chain=more.extended(), lack_columns=lacking)
+            gain = CLEAR_GAIN * STIFFENING ** (min(n, 5) - 2)
+            chain = self._nudged(problem, built.chain, [each.nudges for each in loadings], gain)
+            self._add_head_costs(problem, chain, starts, runs)
+            chain = with_changes(chain, iter([*self._moves(chain, primal, gain), *self._swings(chain, gain / 2)]))
+            self._solver.forget()
+            primal = self._meeting_fixes(problem, built, chain)[1][: built.chain.lp.width]
+            straight |= [each.wasteful(primal, built.chain.lp.parts[3]) for each in loadings]
+            used, (starts, runs) = (
+                starts,
+                self._own(problem, built, primal, [each.running(primal) for each in loadings]),
+            )
+            error = max(self._error(problem, built, primal, run) for run in runs)
+            if error <= SETTLED and all(map(same_heads, used, starts)):
+                break
+        if error > USABLE:
+            raise SolveFailed("The units' loads do not settle at their own heads")
+        gaps = [float(primal[columns].max()) for columns in built.gap_columns]
+        if any(gap > USABLE * held.figure + 1e-7 for gap, held in zip(gaps, problem.held, strict=True)):
+            raise FixesUnmet(gaps)
+        return self._read(built, primal, runs, row_duals)
+
+    def _error(self, problem: HourlyProblem, built: Built, primal: Floats, run: Running) -> float:
+        if run.house.pumps:
+            return run.astray
+        made, true = self._generation(built, primal, run), run.mw.sum(axis=0)
+        out = np.maximum(np.abs(made - true), made - run.most_generation(problem.periods))
+        return max(run.astray, float(out.max()) / sum(unit.most for unit in run.house.units))
+
+    def _read(self, built: Built, primal: Floats, runs: list[Running], row_duals: Floats) -> Solved:
+        lp = built.chain.lp
+        solved = read_solved(built, primal, np.concatenate([np.zeros(lp.width), row_duals]), 0.0)
+        for run in (run for run in runs if not run.house.pumps):
+            for dispatch, mw in zip(solved.dispatches, self._generation(built, primal, run), strict=False):
+                dispatch.generation[run.house.owner] = mw if abs(mw) > 1e-9 else 0.0
+        weights = np.array([step.weight for step in built.chain.steps[: runs[0].flows.shape[1]]])
+        starts = sum(float(weights @ run.start_costs) for run in runs)
+        lacking = {key: float(primal[column]) for key, column in built.lack_columns.items()}
+        return replace(solved, objective=solved.objective - starts, runs=runs, lacking=lacking)
