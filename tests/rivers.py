@@ -49,3 +49,12 @@ def problem_of(project):
 def drawn(project):
     problem = problem_of(project)
     return drawn_paths([stage.outcomes for stage in problem.horizon], problem.regimes.start, 4000, 1)
+
+
+def snowfed(years=30, seed=5):
+    """Flows and snow readings by month. The snow of 1 February to 1 April, give or take, comes in May and June."""
+    random = np.random.default_rng(seed)
+    fallen = np.exp(0.4 * random.standard_normal((years, 1)))
+    melt = np.array([0, 0, 0, 0, 16, 20, 0, 0, 0, 0, 0, 0]) * fallen
+    snow = np.array([0, 200, 300, 400, 0, 0, 0, 0, 0, 0, 0, 0]) * (fallen + 0.1 * random.standard_normal((years, 12)))
+    return (melt + 5 + random.random((years, 12))).round(2).ravel(), snow.round().clip(0).ravel()

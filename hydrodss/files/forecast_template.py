@@ -18,6 +18,8 @@ from hydrodss.study import sheets
 from hydrodss.study.editing.settings import with_setting
 from hydrodss.study.model.calendar import Days, Step, horizon_steps, step_means, weighted_step_means
 from hydrodss.study.model.clock import from_and_to
+from hydrodss.study.model.foretold import INDICATORS, without
+from hydrodss.study.model.foretold import VOLUMES as VOLUME_FORECASTS
 from hydrodss.study.model.series import Series, View
 from hydrodss.study.model.study import Study
 
@@ -76,7 +78,7 @@ def _steps(study: Study, start: date, months: int) -> Sequence[Step]:
     days = Days.of(steps)
     count = sum((step.start.year - start.year) * 12 + step.start.month - start.month < months for step in steps)
     power = study.power
-    written = [study.inflows, *(area.load for area in power.areas), *(market.price for market in power.markets)]
+    written = [_typed_inflows(study), *(area.load for area in power.areas), *(market.price for market in power.markets)]
     written += [*(unit.series for unit in power.thermals), *(line.series for line in power.lines)]
     for series in written:
         now, own = series.daily(days), series.daily(days, View.STUDY)
@@ -130,9 +132,14 @@ def _block_rows(study: Study, series: Series, steps: Sequence[Step], *labels: Ce
     return _rows(weighted_step_means(series.daily(days), study.blocks.weights(days), steps), steps, *labels)
 
 
+def _typed_inflows(study: Study) -> Series:
+    """What follows from indicators or a volume forecast must not be copied, or it would win over newer ones."""
+    return without(study.inflows, INDICATORS, VOLUME_FORECASTS)
+
+
 def _inflows(study: Study, steps: Sequence[Step], units: _Units) -> SheetCells:
     header = ("When", *(f"{plant.name} [{units.flow}]" for plant in study.plants))
-    means = step_means(study.inflows.daily(Days.of(steps)), steps)
+    means = step_means(_typed_inflows(study).daily(Days.of(steps)), steps)
     return trimmed([header, *_rows(means / FLOWS[units.flow], steps)])
 
 

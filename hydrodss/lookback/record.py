@@ -45,7 +45,8 @@ class Stretch:
     def paths(self, study: Study) -> Paths:
         """Loads are the normal year's, and so are prices but for Price link."""
         paths = Paths.of_inflows(study, "the history", ("",), self.inflow[None])
-        return replace(paths, price=linked_factors(study, self.inflow, {})[None])
+        ends = np.array([[step.end.toordinal() for step in self.steps]])
+        return replace(paths, price=linked_factors(study, self.inflow, {})[None], ends=ends)
 
 
 def whole_record(study: Study) -> Stretch:

@@ -4,14 +4,16 @@ Counting the moves of a few dozen years would learn them by heart. So the chance
 the classes, each year's own chance, and the covariances of the class before with the step's inflow and its signal.
 """
 
+from statistics import NormalDist
+
 import numpy as np
-from scipy.special import ndtr, ndtri, softmax
 
 from hydrodss.arrays import Floats, Ints
 
 TAILS = 1.2  # makes the outer classes smaller. With equal ones, the driest and wettest years are forgotten too fast
 RIDGE = 3e-4
 ROUNDS = 60
+NORMAL = NormalDist()
 
 
 def edges_of(signal: Floats, weight: Floats, count: int) -> Floats:
@@ -20,7 +22,7 @@ def edges_of(signal: Floats, weight: Floats, count: int) -> Floats:
     if len(values) == 1:
         return np.where(np.arange(1, count) <= count // 2, -np.inf, np.inf)
     below = np.bincount(same, weight[weight > 0]).cumsum()[:-1] / weight.sum()
-    wanted = ndtr(TAILS * ndtri(np.arange(1, count) / count))
+    wanted = np.array([NORMAL.cdf(TAILS * NORMAL.inv_cdf(n / count)) for n in range(1, count)])
     return ((values[:-1] + values[1:]) / 2)[np.abs(below - wanted[:, None]).argmin(axis=1)]
 
 
@@ -40,7 +42,7 @@ def normal_scores(figure: Floats, weight: Floats) -> Floats:
     """The mean of a standard normal over each figure's share of the ranks."""
     same = np.unique(figure, return_inverse=True)[1]
     share = np.bincount(same, weight) / weight.sum()
-    density = np.exp(-(ndtri(np.r_[0, share.cumsum()].clip(0, 1)) ** 2) / 2) / np.sqrt(2 * np.pi)
+    density = [NORMAL.pdf(NORMAL.inv_cdf(p)) if 0 < p < 1 else 0 for p in [0, *share.cumsum().tolist()]]
     return (-np.diff(density) / np.maximum(share, 1e-300))[same]
 
 
@@ -64,7 +66,7 @@ def coupled(before: Ints, weight: Floats, figures: Floats, count: int, boost: fl
         return float(wanted @ terms - weight @ np.logaddexp.reduce(design @ terms, axis=1) - ridge @ terms**2 / 2)
 
     for _ in range(ROUNDS):  # Newton's method
-        p = softmax(design @ terms, axis=1)
+        p = _softmax(design @ terms)
         mean = np.einsum("kr,krn->kn", p, design)
         slope = wanted - weight @ mean - ridge * terms
         apart = ((design - mean[:, None]) * np.sqrt(weight[:, None] * p)[..., None]).reshape(-1, len(terms))
@@ -75,9 +77,13 @@ def coupled(before: Ints, weight: Floats, figures: Floats, count: int, boost: fl
         while fit(terms + move) < now:
             move /= 2
         terms += move
-    joint = (softmax(design @ terms, axis=1).T + 1e-12) * weight
+    joint = (_softmax(design @ terms).T + 1e-12) * weight
     rows = joint / joint.sum(axis=1, keepdims=True)
     return rows[np.abs(np.arange(count)[:, None] - live).argmin(axis=1)]
+
+
+def _softmax(odds: Floats) -> Floats:
+    return np.exp(odds - np.logaddexp.reduce(odds, axis=1)[:, None])
 
 
 def balanced(weights: Floats, chances: Floats, weight: Floats) -> Floats:

@@ -7,27 +7,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Floats, Ints
 from hydrodss.scenarios.step import Crossed, Outcomes
 
 PARTS = 8  # of the way from one regime to the next. Paths that agree so far are dispatched together
 
 
-def wetness_places(seen: Floats, outcomes: Sequence[Outcomes], energies: Sequence[Floats], start: int) -> Floats:
+def wetness_places(
+    seen: Floats, outcomes: Sequence[Outcomes], energies: Sequence[Floats], start: int, ends: Ints | None = None
+) -> Floats:
     """[path, step], from the energy inflows `seen` [path, step] and those of each step's outcomes.
 
+    Paths from the record have its readings: `ends` [path, step] are the days on which their steps end there.
     Where no signal settles it, a hidden Markov filter gives the likeliest regime: belief(r) is proportional to
     sum(belief before x transition to r) x N(seen; mean of r, v), where v is the variance within the regimes.
     """
     count = len(outcomes[0].transition)
-    places, running = np.zeros(seen.shape), np.zeros(len(seen))
+    places, running = np.zeros(seen.shape), np.zeros((len(seen), 1))
     if count == 1:
         return places
     belief = np.eye(count)[np.full(len(seen), start)]
     for t, (each, energy) in enumerate(zip(outcomes, energies, strict=True)):
-        if signal := each.signal:
-            running = signal.keep * running + seen[:, t] - signal.mean
-            places[:, t] = np.interp(running, signal.centres, signal.regimes)
+        if not (signal := each.signal) or len(signal.keep) != running.shape[1]:
+            running = np.zeros((len(seen), len(signal.keep) if signal else 1))
+        if signal and (ends is not None or not signal.by_readings):
+            running = signal.keep * running + signal.gain * (seen[:, t, None] - signal.mean)
+            read = signal.by_readings(ends[:, t]) if signal.by_readings and ends is not None else 0
+            places[:, t] = np.interp(running @ signal.slopes + read, signal.centres, signal.regimes)
             belief = shared(places[:, t], count)
             continue
         mean = np.bincount(each.regime, each.chance * energy, count)

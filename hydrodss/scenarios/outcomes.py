@@ -6,6 +6,7 @@ means move them. Last, each is crossed with the price levels.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from hydrodss.scenarios.coupling import spread_over
 from hydrodss.scenarios.draws import Draws, draws_of, ensemble_draws, expected_factors
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.members import ensemble_members
-from hydrodss.scenarios.regime_kinds import ListedRegimes, Regimes
+from hydrodss.scenarios.outlook_regimes import OutlookRegimes
+from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regimes
 from hydrodss.scenarios.shaping import in_listed_regimes, shaped
 from hydrodss.scenarios.step import PARTS as PARTS
 from hydrodss.scenarios.step import Outcomes as Outcomes
@@ -55,20 +57,42 @@ def usual_outcomes(
     study: Study, draws: Draws, regimes: Regimes, span: Span, for_ever: bool
 ) -> tuple[list[Outcomes], Ints]:
     """From the scenarios alone. Also each [scenario, step]'s regime."""
-    problems, names = span.problems, regimes.usual.names
-    regime, transitions = regimes.usual.assign(draws, span, for_ever)
+    usual, count = regimes.usual, len(regimes.usual.names)
+    if isinstance(usual, OutlookRegimes):
+        own, regime = usual.outcomes(draws, span, for_ever)
+    else:
+        own, regime = _by_transitions(study, draws, usual, span, for_ever)
+    if count == regimes.classes:
+        return own, regime
+    rows = spread_over(np.arange(regimes.classes), regimes.classes, count)
+    spread = partial(spread_over, among=count, count=regimes.classes)
+    outcomes = [
+        replace(
+            each,
+            regime=spread(each.regime),
+            weights=each.weights[rows],
+            signal=each.signal and replace(each.signal, regimes=spread(each.signal.regimes)),
+        )
+        for each in own
+    ]
+    return outcomes, spread(regime)
+
+
+def _by_transitions(
+    study: Study, draws: Draws, regimes: ListedRegimes | FittedRegimes, span: Span, for_ever: bool
+) -> tuple[list[Outcomes], Ints]:
+    problems, names = span.problems, regimes.names
+    regime, transitions = regimes.assign(draws, span, for_ever)
     expected = np.column_stack([span.mean(span.daily(study.inflows)), *expected_factors(study, span)])
-    rows = spread_over(np.arange(regimes.classes), regimes.classes, len(names))
     outcomes = []
     for t, step in enumerate(span.steps):
         each = _outcomes(draws, t, regime[:, t], transitions[t], expected[t], len(study.power.markets))
         for empty in set(np.flatnonzero(transitions[t].any(axis=0))) - set(each.regime):
             message = f"Regime {names[empty]} can occur in {step.label} but has no scenario then. Add one."
             problems.error(Place("Scenarios"), message)
-        among = spread_over(each.regime, len(names), regimes.classes)
-        outcomes.append(replace(each, regime=among, weights=each.weights[rows]))
+        outcomes.append(each)
     _check_probabilities(study, draws, span.steps, problems)
-    return outcomes, spread_over(regime, len(names), regimes.classes)
+    return outcomes, regime
 
 
 def _under_forecast(

@@ -30,6 +30,7 @@ class Paths:
     price_level: Floats  # [path, step, market]
     regime: Ints
     shares: Floats | None = None  # [path, step, regime], where paths from outside lie between regimes
+    ends: Ints | None = None  # [path, step]: for paths from the record, the ordinal of the day on which it ends there
 
     def shares_at(self, t: int) -> Floats | None:
         return None if self.shares is None else self.shares[:, t]
@@ -135,7 +136,7 @@ def historical_paths(study: Study) -> Paths:
         raise refusal("Inflow history", "A historical replay needs this sheet. Add it, or simulate the scenarios.")
     expected = span.mean(span.daily(study.inflows))
     first = study.steps[0].start.year
-    inflows = {}
+    inflows, ends = {}, []
     for year in range(history.start.year, history.end.year + 1):
         edges: list[date] = [
             add_years(day, year - first) for day in (study.steps[0].start, *(s.end for s in study.steps))
@@ -146,13 +147,14 @@ def historical_paths(study: Study) -> Paths:
         means = means[np.searchsorted(keep, range(len(study.steps))).clip(max=len(keep) - 1)]
         if not np.isnan(means[:, history.plants]).any():
             inflows[str(year)] = np.where(np.isnan(means), expected, means)
+            ends.append([day.toordinal() for day in edges[1:]])
     if not inflows:
         raise refusal(
             "Inflow history", "No stretch of the record without gaps is as long as the horizon. Shorten that."
         )
     inflow = np.array(list(inflows.values()))
     price = np.array([linked_factors(study, each, {}) for each in inflow])
-    return replace(Paths.of_inflows(study, "the history", tuple(inflows), inflow), price=price)
+    return replace(Paths.of_inflows(study, "the history", tuple(inflows), inflow), price=price, ends=np.array(ends))
 
 
 def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes], start: int) -> Paths:
@@ -162,7 +164,7 @@ def with_judged_regimes(paths: Paths, study: Study, outcomes: Sequence[Outcomes]
     outcomes = [each.outcomes for each in crossed] or outcomes
     seen = energy_inflow(study, paths.inflow, study.steps)
     energies = [each.energy(study, step) for each, step in zip(outcomes, study.steps, strict=True)]
-    classes = wetness_places(seen, outcomes, energies, start // count)
+    classes = wetness_places(seen, outcomes, energies, start // count, paths.ends)
     levels = (paths.regime % count).astype(float)
     if crossed and (paths.price_level == 1).all():
         levels = level_places(paths.price.mean(axis=2), crossed)
@@ -183,4 +185,4 @@ def with_drought(paths: Paths, study: Study, scenarios: ScenarioSet, years: int)
         driest = np.where(draws.probability[:, run[0]] > 0, energy[:, run].sum(axis=1), np.inf).argmin()
         for name, part in parts.items():
             part[:, run] = getattr(draws, name)[driest, run]
-    return replace(paths, **parts)
+    return replace(paths, ends=None, **parts)

@@ -11,7 +11,6 @@ from itertools import product
 from math import comb, prod
 
 import numpy as np
-from scipy.signal import lfilter
 
 from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.when import Period
@@ -19,6 +18,7 @@ from hydrodss.scenarios.coupling import normal_scores
 from hydrodss.scenarios.draws import energy_inflow
 from hydrodss.scenarios.step import Crossed, Outcomes, outcome_chances
 from hydrodss.study.model.calendar import Step, run_of_steps
+from hydrodss.study.model.outlook import running_mean
 from hydrodss.study.model.price_level import MONTH, PriceLevel, deviations
 from hydrodss.study.model.study import Study
 
@@ -124,7 +124,7 @@ def _correlations_with_wetness(study: Study, level: PriceLevel) -> Floats:
     energy = energy_inflow(study, means, months).reshape(-1, 12)
     known = ~np.isnan(energy)
     surplus = np.nan_to_num(energy - np.nansum(energy, axis=0) / known.sum(axis=0).clip(1))
-    wetness = lfilter([1.0], [1.0, -WETNESS_MEMORY], surplus.ravel())
+    wetness = running_mean(surplus.ravel(), WETNESS_MEMORY)
     kept = WETNESS_MEMORY * 0.5 ** (MONTH / level.half_life)
     for m, price in enumerate(left.T):
         both = known.ravel() & ~np.isnan(price)

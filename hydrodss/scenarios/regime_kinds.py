@@ -9,6 +9,7 @@ from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.cells.problems import Place, Problems
 from hydrodss.scenarios.coupling import spread_over
 from hydrodss.scenarios.draws import Draws
+from hydrodss.scenarios.outlook_regimes import OutlookRegimes
 from hydrodss.scenarios.prices import PriceLevels
 from hydrodss.scenarios.wetness import Chain
 from hydrodss.study.model.calendar import Step
@@ -97,7 +98,7 @@ class FittedRegimes:
 class Regimes:
     """All that water values are kept apart by."""
 
-    usual: ListedRegimes | FittedRegimes
+    usual: ListedRegimes | FittedRegimes | OutlookRegimes
     classes: int  # of wetness. An ensemble may need more than the usual ones, which are then spread over them
     prices: PriceLevels | None = None
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from hydrodss.cells.problems import fold, refusal, suggestion
 from hydrodss.scenarios.draws import energy_inflow
-from hydrodss.scenarios.generate import ScenarioSet
+from hydrodss.scenarios.generate import ScenarioSet, as_usual
+from hydrodss.scenarios.outlook_regimes import OutlookRegimes, likest_years
 from hydrodss.scenarios.prices import price_levels
 from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regimes
 from hydrodss.scenarios.shaping import classes_for
@@ -30,6 +31,8 @@ def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None)
         count = classes = trained or 0
         if classes in (0, needed) and classes != 1:
             best = max(each.best_count() for each in _wetness(study, scenarios))
+            if study.outlook:
+                best = classes_for(min(each.most_regimes for each in _wetness(study, scenarios)))
             classes = trained or max(best, needed)
             count = min(best, classes)
     elif "Regime count" not in settings.places:
@@ -42,7 +45,7 @@ def independent(study: Study) -> Regimes:
     return Regimes(ListedRegimes(study, ("1",), 0), 1)
 
 
-def _fitted(study: Study, scenarios: ScenarioSet, count: int) -> FittedRegimes | ListedRegimes:
+def _fitted(study: Study, scenarios: ScenarioSet, count: int) -> FittedRegimes | ListedRegimes | OutlookRegimes:
     start = typed_start(study, count)
     if count == 1:
         return independent(study).usual
@@ -52,6 +55,9 @@ def _fitted(study: Study, scenarios: ScenarioSet, count: int) -> FittedRegimes |
             return _fitted(study, scenarios, min(usual.best_count(), coming.best_count()))
         message = f"Fitting {count} regimes needs that many scenarios in every month. Lower it, or add some."
         raise refusal(study.settings.place("Regime count"), message)
+    if study.outlook and usual.weight.all():
+        years = likest_years(study, as_usual(study, scenarios)[1], usual), likest_years(study, scenarios, coming)
+        return OutlookRegimes(study, study.outlook, count, start, *years)
     chances = judged_start(study, usual, usual.chain(count)) if start is None else np.eye(count)[start]
     return FittedRegimes(study.steps[0].start.month, chances, usual.chain(count), coming.chain(count))
 

@@ -44,7 +44,7 @@ def shaped(
         if covered[t + 1 : t + 2].any():
             classes[:, t] = regimes[edges_of(signal[:, t], weight, used).searchsorted(signal[:, t])]
             centres = centres_of(signal[:, t], weight, classes[:, t])
-            signals[t] = Signal(memory ** months[t], float(weight @ energy[:, t]), *centres)
+            signals[t] = Signal(float(weight @ energy[:, t]), memory ** months[[t]], np.ones(1), np.ones(1), *centres)
     first = np.eye(count)[start]
 
     @cache

@@ -1,6 +1,6 @@
 """What may happen in one step, and what a row of such steps comes to."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -16,12 +16,15 @@ PARTS = "inflow", "load", "price", "price_level"
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """How a step's regime follows from a running total of the energy inflow above its mean."""
+    """How a step's regime follows from running totals of the energy inflow above its mean, and from any readings."""
 
-    keep: float  # the share of the last step's total
     mean: float
-    centres: Floats  # the mean total in each of the regimes
+    keep: Floats  # [total]: the share of the last step's
+    gain: Floats  # and of this step's surplus
+    slopes: Floats
+    centres: Floats  # the mean signal in each of the regimes
     regimes: Ints
+    by_readings: Callable[[Ints], Floats] | None = None  # their part of it, before those days of the record
 
 
 @dataclass(frozen=True, eq=False)

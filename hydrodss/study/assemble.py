@@ -28,6 +28,7 @@ from hydrodss.study.reading.inflows import read_inflows
 from hydrodss.study.reading.limits import read_limits
 from hydrodss.study.reading.listed import read_listed
 from hydrodss.study.reading.outages import read_outages
+from hydrodss.study.reading.outlook import with_outlook
 from hydrodss.study.reading.plants import read_plants
 from hydrodss.study.reading.power import read_power_system
 from hydrodss.study.reading.reading import Reading
@@ -50,6 +51,7 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
     study = _read_sheets(reading, moved_from)
     checks.check_routes(study, problems)
     if study.steps and study.plants:
+        study = study if problems.error_count else with_outlook(study, problems)
         span = Span(study.steps, View.FORECAST, problems)
         study = replace(study, imbalance_cost=study.settings.imbalance_cost or _default_imbalance_cost(study, span))
         figures = span_figures(study, span)

@@ -49,4 +49,4 @@ def test_readings_that_do_not_fit_the_record_are_refused(latest, cell, words):
 def test_a_spike_or_a_code_is_left_out_and_named(figure):
     project = lake(Indicators=f"{YEARS}\n2026-04-01|{figure}\n2026-05-01|450")
     assert "2026-04-01" not in readings(project) and readings(project)["2026-05-01"] == 450
-    assert [warning.where for warning in project.study.warnings] == ["Indicators!B92"]
+    assert [warning.where for warning in project.study.warnings] == ["Indicators!B92", "Indicators!B1"]  # no history

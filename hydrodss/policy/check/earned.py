@@ -60,14 +60,14 @@ def _on_outside(passes: Passes, steering: Learning, paths: Paths, start: int) ->
 
 
 def on_the_record(passes: Passes, steering: Learning) -> Beside | None:
-    """None without a record as long as the horizon, or where a forecast has a spread of its own.
+    """None without a record as long as the horizon, or where traces or an outlook make this year unlike the record's.
 
     The record begins in every kind of year and knows only inflows. So the model's futures start in every regime, and
     have no chance in their loads and prices; and the record is made as much wetter or drier as the forecast is.
     """
     learner = passes.learner
     study = learner.study
-    if study.listed.traces:
+    if study.listed.traces or any(entry.source for entry in study.inflows.entries):
         return None
     try:
         record = sources.historical_paths(study)

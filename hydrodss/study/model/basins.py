@@ -1,11 +1,20 @@
 """Sharing a basin's inflow among its plants."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.study.model.history import History
+from hydrodss.study.model.plants import Plant
+
+
+def rivers_of(plants: Sequence[Plant], chosen: Iterable[int]) -> dict[str, list[int]]:
+    """Those plants by basin. One with no basin is a river of its own."""
+    rivers: dict[str, list[int]] = {}
+    for p in chosen:
+        rivers.setdefault(plants[p].basin or plants[p].name, []).append(int(p))
+    return rivers
 
 
 def lowest_flows(history: History | None, expected: Floats, months: Ints) -> Floats:

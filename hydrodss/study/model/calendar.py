@@ -92,6 +92,11 @@ def year_of_steps(start: date, period: Period) -> tuple[Step, ...]:
     return (*steps[:-1], Step(steps[-1].start, add_years(start, 1), period))
 
 
+def days_in_year(ordinals: Ints) -> Ints:
+    """As `Days.in_year`."""
+    return np.array([31 * (day.month - 1) + day.day - 1 for day in map(date.fromordinal, ordinals.tolist())], np.int64)
+
+
 class Days:
     """Every day from `start` up to `end`. Figures are laid out by day, then averaged over steps."""
 
@@ -114,6 +119,19 @@ class Days:
             Period.WEEK: (self.ordinal - in_year + 7 * (self.week - 1), np.where(self.week == 52, year_days - 357, 7)),
         }
         self._covered: dict[When, Ints] = {}
+
+    @property
+    def in_year(self) -> Ints:
+        """The same number for the same date in every year."""
+        return 31 * (self.month - 1) + self.day - 1
+
+    def normals(self, daily: Floats) -> Floats:
+        """[`in_year`]: the mean over the years that have a figure. 29 February has that of the 28th."""
+        known = ~np.isnan(daily)
+        counts = np.bincount(self.in_year, known, 12 * 31)
+        normals = np.bincount(self.in_year, np.nan_to_num(daily), 12 * 31) / np.where(counts > 0, counts, np.nan)
+        normals[31 + 28] = normals[31 + 27]
+        return normals
 
     @classmethod
     def of(cls, steps: Sequence[Step]) -> "Days":

@@ -36,6 +36,7 @@ class Entry:
     in_forecast: bool = False
     bases: tuple[Basis, ...] = ()  # empty unless some figure is a total over the period
     by_hour: Floats | None = None  # [hour, column], if it stands for a day's hourly rows; `values` are their means
+    source: str = ""  # the sheet that it was worked out from, if nobody typed it
 
     def rates(self, days: Days, shares: BlockShares | None) -> Floats:
         if not self.bases:

@@ -24,6 +24,7 @@ from hydrodss.study.model.items import Item, Lift
 from hydrodss.study.model.limits import Limit, in_one_step
 from hydrodss.study.model.listed import Listed
 from hydrodss.study.model.outages import NamedOutage, Outage, outage_of, units_named
+from hydrodss.study.model.outlook import Outlook
 from hydrodss.study.model.plants import Plant, cascade_hk, from_the_sea
 from hydrodss.study.model.ponds import small_ponds
 from hydrodss.study.model.portfolio import Alert, Contract, Targets
@@ -31,6 +32,7 @@ from hydrodss.study.model.power import PowerSystem
 from hydrodss.study.model.series import Series
 from hydrodss.study.model.settings import Settings
 from hydrodss.study.model.stocks import Stock
+from hydrodss.study.model.today import Today
 from hydrodss.study.model.uncertainty import Uncertainty
 from hydrodss.study.model.units import Unit
 from hydrodss.study.model.waterways import Waterway
@@ -70,6 +72,8 @@ class Study:
     outages: tuple[Outage, ...] = ()  # of hydro plants
     other_outages: tuple[NamedOutage, ...] = ()
     actuals: tuple[Actual, ...] = ()
+    outlook: Outlook | None = None  # of the energy inflow, where some indicator foretells it
+    today: Today | None = None
     contracts: tuple[Contract, ...] = ()
     targets: Targets = field(default_factory=Targets)
     alerts: tuple[Alert, ...] = ()
