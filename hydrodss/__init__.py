@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         adopt_case,
         approve,
         backtest,
+        bids,
         case,
         cases,
         hourly,
@@ -42,13 +43,14 @@ if TYPE_CHECKING:
         write_report,
     )
     from hydrodss.project.answers import WantedOutage
-    from hydrodss.project.hourly import HourlyFix
+    from hydrodss.project.hourly import BidRules, HourlyFix
     from hydrodss.project.project import Project
     from hydrodss.project.results import Fix, Plan
     from hydrodss.risks import alerts, budget, drawdown, hedge, position
     from hydrodss.routine import prepare, readings, refresh, review, today
 
 __all__ = [
+    "BidRules",
     "Fix",
     "HourlyFix",
     "InputError",
@@ -63,6 +65,7 @@ __all__ = [
     "alerts",
     "approve",
     "backtest",
+    "bids",
     "budget",
     "case",
     "cases",

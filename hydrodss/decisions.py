@@ -8,7 +8,7 @@ from hydrodss.api import Listener, PathLike, load, load_for_today, monitor_of
 from hydrodss.files.workbook import read_workbook
 from hydrodss.policy.policy import Options
 from hydrodss.project.answers import Backtest, OutageCosts, OutagePlan, Review, WantedOutage
-from hydrodss.project.hourly import HourlyFix, HourlySchedule
+from hydrodss.project.hourly import BidRules, Bids, HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
 from hydrodss.project.risks import OnFutures
 
@@ -33,6 +33,20 @@ def hourly(
     from hydrodss.hours.schedule import make_hourly
 
     return make_hourly(load_for_today(project, forecast)[0], monitor_of(progress), days, period, tuple(fixes))
+
+
+def bids(
+    project: PathLike | Project,
+    forecast: PathLike | None = None,
+    *,
+    day: date | None = None,
+    rules: BidRules | None = None,
+    progress: Listener = None,
+) -> Bids:
+    """For each market and hour of that day, or of the first whole one ahead, the MW to offer at each price."""
+    from hydrodss.hours.bids import make_bids
+
+    return make_bids(load_for_today(project, forecast)[0], monitor_of(progress), day, rules)
 
 
 def case(
@@ -125,7 +139,7 @@ def backtest(project: PathLike | Project, *, hold_out: bool = True, progress: Li
 def write_report(
     project: Project,
     path: PathLike,
-    answer: OutageCosts | OutagePlan | Review | Backtest | HourlySchedule | OnFutures | None = None,
+    answer: OutageCosts | OutagePlan | Review | Backtest | HourlySchedule | Bids | OnFutures | None = None,
     *,
     template: PathLike | None = None,
 ) -> None:
@@ -134,6 +148,7 @@ def write_report(
     from hydrodss.reports.actuals.report import review_report
     from hydrodss.reports.backtest.report import backtest_report
     from hydrodss.reports.cases.report import cases_report
+    from hydrodss.reports.hourly.bids import bids_report
     from hydrodss.reports.hourly.report import hourly_report
     from hydrodss.reports.outages.plan import outage_plan_report
     from hydrodss.reports.outages.report import outage_report
@@ -152,6 +167,8 @@ def write_report(
             report = backtest_report(answer, project, answer.study.book.fingerprint != project.inputs.fingerprint)
         case HourlySchedule():
             report = hourly_report(answer, project)
+        case Bids():
+            report = bids_report(answer, project)
         case OnFutures():
             report = report_of(answer, project)
         case _:

@@ -25,6 +25,7 @@ OWN_OPTIONS: dict[str, Command] = {
     "sources": Command("routine.sources", "The imports that the project remembers."),
     "refresh": Command("routine.refresh", "Read the sources' newest files, make what is due, and write it out."),
     "hourly": Command("hourly.hourly", "The coming days by the hour, for the control room."),
+    "bids": Command("bids.bids", "A day's bids: the MW to offer at each price, hour by hour."),
     "explain": Command("water_values.explain", "Why a plant's water is worth what it is: what becomes of more of it."),
     "prepare": Command("signing.prepare", "Hand the last plan to its reviewer."),
     "review": Command("signing.review", "Say that the last plan is checked, or send it back with a comment."),

@@ -1,6 +1,7 @@
 """The command `hourly`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -64,31 +65,37 @@ def _moment(option: str, text: str) -> datetime:
 
 def _as_json(schedule: HourlySchedule) -> dict[str, Any]:
     tables = schedule.tables
-    periods: dict[str, dict[str, Any]] = {
-        row["start"]: row | {"start": row["start"][:16], "plants": {}, "markets": {}, "areas": {}, "violations": []}
+    periods: list[dict[str, Any]] = [
+        row | {"start": row["start"][:16], "plants": {}, "markets": {}, "areas": {}, "violations": []}
         for row in records(tables["periods"])
-    }
+    ]
+
+    def by_period(table: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+        """By their order, since two periods have the same start when the clocks go back."""
+        rows = records(tables[table].drop(columns="start"))
+        return ((periods[n * len(periods) // len(rows)], row) for n, row in enumerate(rows))
+
     for key, table, name in (
         ("plants", "plants", "plant"),
         ("markets", "trade", "market"),
         ("areas", "balance", "area"),
     ):
-        for row in records(tables[table]):
-            periods[row.pop("start")][key][row.pop(name)] = row
-    for row in records(tables["reserves"]):
-        periods[row.pop("start")]["areas"][row.pop("area")]["reserve"] = row
-    for row in records(tables["units"]):
-        period, owner = periods[row.pop("start")], row.pop("plant")
+        for period, row in by_period(table):
+            period[key][row.pop(name)] = row
+    for period, row in by_period("reserves"):
+        period["areas"][row.pop("area")]["reserve"] = row
+    for period, row in by_period("units"):
+        owner, unit = row.pop("plant"), row.pop("unit")
         kind = period["plants"] if owner in period["plants"] else period.setdefault("pumps", {})
-        kind.setdefault(owner, {}).setdefault("units", {})[row.pop("unit")] = row
-    for row in records(tables["violations"]):
-        periods[row.pop("start")]["violations"].append(row)
+        kind.setdefault(owner, {}).setdefault("units", {})[unit] = row
+    for row in records(tables["violations"].drop(columns="start")):
+        periods[row.pop("period")]["violations"].append(row)
     figures = {
         name: getattr(schedule, name)
         for name in ("value", "cash", "penalties", "end_value", "fix_cost", "gap", "gap_share")
     }
     return figures | {
-        "periods": list(periods.values()),
+        "periods": periods,
         "days": records(tables["days"]),
         "stocks": records(tables["stocks"]),
     }

@@ -10,7 +10,7 @@ from hydrodss.policy.check.findings import Line, Verdict
 from hydrodss.project.answers import Backtest, OutageCosts, OutagePlan, Review
 from hydrodss.project.case import Case, CaseResult, Gain, QuickChange
 from hydrodss.project.explanation import Explanation
-from hydrodss.project.hourly import HourlyFix, HourlySchedule
+from hydrodss.project.hourly import BidRules, Bids, HourlyFix, HourlySchedule
 from hydrodss.project.outgoing import Outgoing
 from hydrodss.project.results import Comparison, Simulation
 from hydrodss.project.risks import Alerts, Budget, Drawdown, Hedge, Position
@@ -20,6 +20,8 @@ from hydrodss.project.source import Source
 RECORDS: dict[str, type] = {
     "Alerts": Alerts,
     "Backtest": Backtest,
+    "BidRules": BidRules,
+    "Bids": Bids,
     "Budget": Budget,
     "Case": Case,
     "CaseResult": CaseResult,

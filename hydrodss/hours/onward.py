@@ -20,7 +20,7 @@ from hydrodss.study.model.study import Study
 
 def passages(study: Study, timetable: Timetable, before: Flows, planned: Sequence[Dispatch]) -> list[Passage]:
     """`planned` runs on to the step that follows the last period, if the horizon has one."""
-    end = timetable.periods[-1].end
+    end = timetable.closing
     left = (midnight(study.steps[-1].end) - end) / HOUR
     lasting = {p: min(hours, left) for p, hours in _lasting(study, before).items() if study.plants[p].max_generation}
     if not left or not lasting:
@@ -53,7 +53,7 @@ def _lasting(study: Study, before: Flows) -> dict[int, float]:
 
 def _energy_worth(study: Study, timetable: Timetable, step: Dispatch, count: int) -> Floats:
     """[hour, area] after the last period: the plan's marginal cost or, where a market sets that, the hour's price."""
-    edges = [timetable.periods[-1].end + n * HOUR for n in range(count + 1)]
+    edges = [timetable.closing + n * HOUR for n in range(count + 1)]
     span = replace(timetable, periods=tuple(Interval(*ends) for ends in pairwise(edges))).span(Problems())
     assert isinstance(span.days, Hours)
     blocks = study.blocks.of_hours(span.days)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from hydrodss.planning.schedule import expected_outcomes
 from hydrodss.planning.today import fixes_ahead, forward_level_sold
 from hydrodss.planning.trial import Futures, trial_of
 from hydrodss.policy.course import Course
-from hydrodss.policy.policy import Options
+from hydrodss.policy.policy import Options, Training
 from hydrodss.progress import Monitor
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
@@ -41,14 +42,21 @@ from hydrodss.study.model.study import Study
 from hydrodss.study.schema.limit_kinds import FIXED
 
 
-def make_hourly(
-    project: Project, monitor: Monitor, days: int = USUAL_DAYS, period: int = 1, fixes: Sequence[HourlyFix] = ()
-) -> HourlySchedule:
+class Ready(NamedTuple):
+    problem: HourlyProblem
+    solver: HourlySolver
+    planned: list[Ledger]  # the plan's steps that the periods lie in
+    training: Training
+    warnings: tuple[Problem, ...]
+
+
+def todays_study(project: Project) -> Study:
+    return as_of_today(in_force(project)).study
+
+
+def prepared(project: Project, monitor: Monitor, timetable: Timetable) -> Ready:
     """Raises InputError."""
-    project = in_force(project)
-    study = as_of_today(project).study
-    timetable = timetable_of(study, days, period)
-    held = [held_by(fix, study, timetable) for fix in fixes]
+    study, project = todays_study(project), in_force(project)
     project = knowing_forecast(project, Options(), monitor)
     trial = trial_of(as_of_today(project), Futures(count=1), monitor)
     course = trial.course
@@ -64,6 +72,19 @@ def make_hourly(
         problem = replace(problem, levels=levels)
     _check_bounded(problem)
     solver = (UnitSolver if study.units else HourlySolver)(problem, monitor)
+    warnings = (*policy_warnings(project), *(project.forecast.warnings if project.forecast else ()))
+    return Ready(problem, solver, planned.ledgers[: len(timetable.steps)], course.policy.training, warnings)
+
+
+def make_hourly(
+    project: Project, monitor: Monitor, days: int = USUAL_DAYS, period: int = 1, fixes: Sequence[HourlyFix] = ()
+) -> HourlySchedule:
+    """Raises InputError."""
+    study = todays_study(project)
+    timetable = timetable_of(study, days, period)
+    held = [held_by(fix, study, timetable) for fix in fixes]
+    ready = prepared(project, monitor, timetable)
+    problem, solver = ready.problem, ready.solver
     books = free = Books(problem, solver.solve(problem)).audited()
     if held:
         problem = replace(problem, held=held)
@@ -74,10 +95,9 @@ def make_hourly(
     shown = slice(timetable.shown)
     cash = float(books.weights[shown] @ books.cash[shown])
     penalties = float(books.weights[shown] @ books.penalties[shown])
-    dropped = project.forecast.warnings if project.forecast else ()
     return HourlySchedule(
         study=study,
-        training=course.policy.training,
+        training=ready.training,
         made=datetime.now().replace(microsecond=0),
         start=timetable.start,
         end=timetable.end,
@@ -87,12 +107,12 @@ def make_hourly(
         cash=cash,
         penalties=penalties,
         end_value=books.value - cash - penalties,
-        tables=hourly_tables(books) | beside_plan(books, planned.ledgers[: len(timetable.steps)]),
+        tables=hourly_tables(books) | beside_plan(books, ready.planned),
         gap=float(books.weights[0]) * books.solved.gap,
         gap_share=books.solved.gap / books.solved.worth if books.solved.worth else 0.0,
         fixes=tuple(fixes),
         fix_cost=max(float(books.weights[0]) * (free.solved.at_planned_heads - books.solved.at_planned_heads), 0.0),
-        warnings=(*policy_warnings(project), *dropped, *_warnings(study, timetable, days)),
+        warnings=(*ready.warnings, *_warnings(study, timetable, days)),
     )
 
 

@@ -34,8 +34,8 @@ def hourly_tables(books: Books) -> dict[str, pd.DataFrame]:
         "start_costs": books.units.start_costs[:shown],
     }
     violations = sorted(_violations(books), key=lambda row: row[0])
-    columns = "start", "plant", "limit", "size", "size_unit", "amount", "unit", "cost"
-    rows = [dict(zip(columns, (starts[t], *row), strict=True)) for t, *row in violations if t < shown]
+    columns = "start", "plant", "limit", "size", "size_unit", "amount", "unit", "cost", "period"
+    rows = [dict(zip(columns, (starts[t], *row, t), strict=True)) for t, *row in violations if t < shown]
     return {
         "periods": pd.DataFrame(by_period),
         "plants": _plants(books),

@@ -1,9 +1,9 @@
-"""The hourly schedule as it is handed to users. docs/hourly.md lists its tables' columns."""
+"""The hourly schedule and the bids as they are handed to users. docs/hourly.md lists their tables' columns."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import TYPE_CHECKING
 
 from hydrodss.cells.problems import Problem
@@ -53,3 +53,24 @@ class HourlySchedule:
     warnings: tuple[Problem, ...] = ()
     gap: float = 0.0  # the most by which the best schedule may be worth more
     gap_share: float = 0.0  # of what the units' energy is worth
+
+
+@dataclass(frozen=True)
+class BidRules:
+    """What a market takes. With none given, the floor is 0 or the forecast's lowest, and the cap the Imbalance cost."""
+
+    points: int = 20  # the most in one hour
+    tick: float = 0.01
+    floor: float | None = None
+    cap: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Bids:
+    study: Study
+    training: Training
+    made: datetime
+    day: date
+    rules: BidRules  # with its floor and its cap filled in
+    tables: dict[str, DataFrame] = field(repr=False)
+    warnings: tuple[Problem, ...] = ()

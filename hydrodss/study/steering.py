@@ -8,7 +8,7 @@ from hydrodss.cells.problems import InputError, Problems, fold
 from hydrodss.cells.rows import RowReader
 from hydrodss.study.reading.settings import read_settings
 from hydrodss.study.schema.portfolio import ALERTS, BUDGET, CONTRACTS
-from hydrodss.study.schema.settings import FISCAL_YEAR, STUDY
+from hydrodss.study.schema.settings import FISCAL_YEAR, STUDY, TIME_ZONE
 from hydrodss.study.schema.units import RESERVES, SOLD
 
 _found: dict[tuple[str, str], tuple[str, str]] = {}  # by the whole books' fingerprints; the window asks often
@@ -44,7 +44,9 @@ def _steering(book: Book, is_averse: bool) -> Book:
     if title is None or layout is None or (column := layout.position("Setting")) is None:
         return book
     grid = book.sheets[title]
-    rows = tuple(row for row in grid if fold(split_unit(cell_at(row, column))[0]) != fold(FISCAL_YEAR))
+    rows = tuple(
+        row for row in grid if fold(split_unit(cell_at(row, column))[0]) not in map(fold, (FISCAL_YEAR, TIME_ZONE))
+    )
     return book if len(rows) == len(grid) else replace(book, sheets={**book.sheets, title: rows})
 
 

@@ -7,12 +7,13 @@ left it, and move an outflow only for a clear gain, until the heads are the sche
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.additions import Additions
 from hydrodss.dispatch.chain import Chain, chain_of
 from hydrodss.dispatch.compiled import CompiledStep
@@ -30,6 +31,7 @@ from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.schedule import read_step
 from hydrodss.dispatch.ties import TIE_BREAK
 from hydrodss.dispatch.value_to_go import Nothing
+from hydrodss.lp.choosing import Search
 from hydrodss.lp.highs import heeding
 from hydrodss.lp.program import SolveFailed
 from hydrodss.progress import Monitor
@@ -69,7 +71,18 @@ class Built:
     chain: Chain
     credit_columns: dict[int, int]
     gap_columns: list[list[int]]
+    miss_columns: list[int]
     lack_columns: Mapping[tuple[int, int, int], int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Reopened:
+    """A solved problem at its own heads, to be solved at other prices."""
+
+    chain: Chain
+    penalised: list[int]  # the added columns by which something is missed
+    counts: Ints  # [band, period]: the columns of the units that run, or -1
+    search: Search | None = None
 
 
 class _Dispatchers(Dispatcher):
@@ -100,8 +113,16 @@ class HourlySolver:
 
     def solve(self, problem: HourlyProblem) -> Solved:
         """Raises FixesUnmet."""
-        with heeding(lambda: self._monitor.stopping):
+        with self.heeding():
             return self._solve(problem)
+
+    def heeding(self) -> AbstractContextManager[None]:
+        return heeding(lambda: self._monitor.stopping)
+
+    def reopened(self, problem: HourlyProblem, solved: Solved) -> Reopened:
+        built = self._build(problem, self._starts(np.array([each.start_stocks[:, 0] for each in solved.dispatches])))
+        built.chain.lp.parts[1][:] += TIE_BREAK / SPILLING * tie_costs(built.chain, problem)
+        return Reopened(built.chain, built.miss_columns, np.zeros((0, self._count), np.int64))
 
     def _solve(self, problem: HourlyProblem) -> Solved:
         starts = self._starts(problem.planned_starts)
@@ -163,7 +184,8 @@ class HourlySolver:
         add_joint_limits(more, problem.periods)
         add_kept(more, problem)
         gap_columns = add_held(more, problem)
-        return more, Built(chain, credit_columns, gap_columns)
+        misses = [chain.lp.width + n for n, cost in enumerate(more.costs) if cost > 0]
+        return more, Built(chain, credit_columns, gap_columns, misses)
 
     def _evenest(self, problem: HourlyProblem, built: Built) -> tuple[Floats, Floats]:
         """The columns' values, and the duals at the built chain's positions."""

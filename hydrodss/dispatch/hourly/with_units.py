@@ -32,6 +32,7 @@ from hydrodss.dispatch.hourly.solve import (
     Built,
     FixesUnmet,
     HourlySolver,
+    Reopened,
     Solved,
     objective_of,
     read_solved,
@@ -64,6 +65,11 @@ class Relaxed:
     anchor: Floats
 
 
+def _closeness(houses: Sequence[Commitment]) -> float:
+    size = sum(len(house.counts) for house in houses)
+    return float(np.clip(CLOSE * (size / LARGE) ** 1.5, CLOSEST, CLOSE))
+
+
 class UnitSolver(HourlySolver):
     def _solve(self, problem: HourlyProblem) -> Solved:
         self._monitor.advance(TASK, 0.1)
@@ -89,6 +95,16 @@ class UnitSolver(HourlySolver):
         if best is None:
             raise failure
         return replace(best, gap=max(bound - best.objective, gap), worth=worth, at_planned_heads=best.objective)
+
+    def reopened(self, problem: HourlyProblem, solved: Solved) -> Reopened:
+        starts = self._starts(np.array([each.start_stocks[:, 0] for each in solved.dispatches]))
+        built, houses = self._with_commitment(problem, starts, solved.runs, 0.0)
+        self._add_head_costs(problem, built.chain, starts, solved.runs)
+        share = _closeness(houses)
+        chain = self.steered(problem, Relaxed(built, houses, self._last), share / 4)
+        counts = np.array([band.counts for house in houses for band in house.bands])
+        search = Search(share * solved.worth / 2, MOST_NODES // 10, MOST_SECONDS / 10)
+        return Reopened(chain, [*built.miss_columns, *built.lack_columns.values()], counts, search)
 
     def relaxed(self, problem: HourlyProblem) -> tuple[Relaxed, Floats]:
         """At its own heads; and the duals of the rows at the plan's."""
@@ -200,8 +216,7 @@ class UnitSolver(HourlySolver):
     def _chosen(self, problem: HourlyProblem, relaxed: Relaxed, worth: float) -> tuple[Floats, float]:
         """The solution, and the most by which another could be better. Raises FixesUnmet."""
         built = relaxed.built
-        size = sum(len(house.counts) for house in relaxed.houses)
-        share = float(np.clip(CLOSE * (size / LARGE) ** 1.5, CLOSEST, CLOSE))
+        share = _closeness(relaxed.houses)
         search = Search(share * worth / 2, MOST_NODES, MOST_SECONDS)
         exact, primal = self._meeting_fixes(problem, built, self.steered(problem, relaxed, share / 4), search)
         primal = primal[: built.chain.lp.width]
@@ -261,6 +276,7 @@ class UnitSolver(HourlySolver):
         gaps = [float(primal[columns].max()) for columns in built.gap_columns]
         if any(gap > USABLE * held.figure + 1e-7 for gap, held in zip(gaps, problem.held, strict=True)):
             raise FixesUnmet(gaps)
+        self._last = primal
         return self._read(built, primal, runs, row_duals)
 
     def _error(self, problem: HourlyProblem, built: Built, primal: Floats, run: Running) -> float:

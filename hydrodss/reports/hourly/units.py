@@ -32,6 +32,7 @@ def search_text(shown: Shown) -> Iterator[Text]:
     if has_units(shown):
         count, cost = _switches(shown)[1].sum(), shown.by_period("units", "start_cost").sum()
         starts = f"There {'is 1 start' if count == 1 else f'are {count:,} starts'}, for {display.money(cost)}."
+        starts = starts if count else "None has to start."
         share = max(np.ceil(1e4 * schedule.gap_share) / 100, 0.01)
         gap = f"{display.money(np.ceil(schedule.gap))}, which is within {share:.2f}% of what their energy is worth"
         yield Text("Units", (f"{starts} At these heads, no other choice of units gains more than {gap}.",))

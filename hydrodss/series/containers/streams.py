@@ -8,8 +8,8 @@ from datetime import timedelta, timezone, tzinfo
 from hydrodss.series.layout.table import Table
 from hydrodss.series.numbers import Exact
 from hydrodss.series.request import Source
-from hydrodss.series.timing.zones import zone_named
 from hydrodss.series.words import words
+from hydrodss.study.model.clock import zone_named
 
 NAMING = re.compile(
     r"(site|station|location|parameter|variable|element|ensemble|qualifier|ts)(id|code|name|nameeng|no|triplet)"

@@ -1,11 +1,9 @@
 """How far a clock is ahead at each moment: by a time zone's rules, or as the records themselves show."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -14,20 +12,12 @@ from hydrodss.cells.when import DAY
 from hydrodss.series.request import Source, quoted
 from hydrodss.series.series import on_clock
 from hydrodss.series.timing.records import Records
+from hydrodss.study.model.clock import zone_named
 
 CHANGE_MONTHS = (2, 3, 4, 9, 10, 11)
 CHANGE_MINUTE = 120  # of the day, where the file does not show it
 
 Offsets = Callable[[Ints], Ints]  # from moments, both in minutes
-
-
-def zone_named(name: str) -> tzinfo | None:
-    if match := re.fullmatch(r"(?i)utc(?:([-+])(0?[0-9]|1[0-4])(?::([0-5][0-9]))?)?", name):
-        return timezone(int(f"{match[1] or '+'}1") * timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0)))
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return None
 
 
 def _ahead(moment: datetime) -> int:

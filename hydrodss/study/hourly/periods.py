@@ -66,9 +66,12 @@ def periods_of(study: Study, timetable: Timetable) -> Periods:
     in_order = replace(study, blocks=study.blocks.in_order())
     span = timetable.span(Problems())
     assert isinstance(span.days, Hours)
-    own = np.arange(len(span.steps) - len(timetable.periods), len(span.steps))
-    by_clock = span_figures(in_order, span)
-    figures = [by_clock[n] for n in own]
+    own = timetable.in_span
+    figures, fleet, sold = _given(in_order, span, own)
+    if (again := timetable.again).any():
+        seconds, second_fleet, second_sold = _given(in_order, timetable.span(Problems(), again=True), own)
+        for t in np.flatnonzero(again):
+            figures[t], fleet.reserves[t], sold[t] = seconds[t], second_fleet.reserves[t], second_sold[t]
     span.problems.raise_errors()
     rest = replace(step_figures(study, [timetable.rest])[0], discount=1.0) if timetable.rest else None
     columns = {name: np.array([getattr(f, name) for f in figures]) for name in ("limit", "penalty", "limit_share")}
@@ -87,17 +90,19 @@ def periods_of(study: Study, timetable: Timetable) -> Periods:
         span.mean(np.eye(len(study.blocks.names))[study.blocks.of_hours(span.days)])[own],
         joint_limits,
         [_ramp(study, limit, timetable, span, own) for limit in study.ramp_limits],
-        fleet_of(study, span, own),
-        _sold(in_order, span)[own],
+        fleet,
+        sold,
     )
 
 
-def _sold(study: Study, span: Span) -> Floats:
+def _given(study: Study, span: Span, own: Ints) -> tuple[list[Figures], Fleet, Floats]:
+    """The last is what has been sold."""
+    figures = span_figures(study, span)
     sold = np.full((len(span.steps), len(study.power.markets)), np.nan)
     for k, market in enumerate(study.power.markets):
         if market.sold:
             sold[:, k] = study.blocks.means(market.sold, span)[:, 0]
-    return sold
+    return [figures[n] for n in own], fleet_of(study, span, own), sold[own]
 
 
 def _discounts(study: Study, timetable: Timetable) -> Floats:

@@ -1,7 +1,12 @@
-"""Times of day: spells that begin or end within a day, and figures laid out by the hour. Every day has 24 hours."""
+"""Times of day: spells that begin or end within a day, and figures laid out by the hour.
 
+Figures go by the clock, with 24 rows to a day. Where the clocks change, a schedule skips one or takes one twice.
+"""
+
+import re
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -15,6 +20,21 @@ HOUR = timedelta(hours=1)
 def midnight(day: date) -> datetime:
     """With which that day begins."""
     return datetime.combine(day, time())
+
+
+def zone_named(name: str) -> tzinfo | None:
+    if match := re.fullmatch(r"(?i)utc(?:([-+])(0?[0-9]|1[0-4])(?::([0-5][0-9]))?)?", name):
+        return timezone(int(f"{match[1] or '+'}1") * timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0)))
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None
+
+
+def times_shown(hour: datetime, zone: tzinfo | None) -> float:
+    """How often that zone's clocks show the hour: once or, where they change, twice or never."""
+    first, second = (hour.replace(tzinfo=zone, fold=fold).utcoffset() or timedelta() for fold in (0, 1))
+    return 1 + (first - second) / HOUR
 
 
 def moment_text(moment: datetime) -> str:
@@ -77,6 +97,7 @@ class Hours(Days):
     """Every hour of those days. Wherever figures have a row for each day, they then have one for each hour."""
 
     per_day = 24
+    again = False  # whether an hour that comes twice has its second figures
 
     def __init__(self, start: date, end: date) -> None:
         super().__init__(start, end)

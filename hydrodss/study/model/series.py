@@ -37,6 +37,7 @@ class Entry:
     bases: tuple[Basis, ...] = ()  # empty unless some figure is a total over the period
     by_hour: Floats | None = None  # [hour, column], if it stands for a day's hourly rows; `values` are their means
     source: str = ""  # the sheet that it was worked out from, if nobody typed it
+    again: Floats | None = None  # likewise, with the second figures of an hour that comes twice
 
     def rates(self, days: Days, shares: BlockShares | None) -> Floats:
         if not self.bases:
@@ -96,7 +97,7 @@ class Series:
             covered = days.covered(entry.when)
             if len(covered) and entry.by_hour is None:
                 laid[covered] = np.where(np.isnan(entry.values), laid[covered], entry.rates(days, self.shares))
-        for day, given in _hourly_days(entries).items():
+        for day, given in _hourly_days(entries, isinstance(days, Hours) and days.again).items():
             covered = days.covered(day)
             if len(covered):
                 others = np.where(np.isnan(laid[covered]), self.fallback, laid[covered])
@@ -157,12 +158,13 @@ class Series:
         return bool(len(differ))
 
 
-def _hourly_days(entries: Sequence[Entry]) -> dict[When, Floats]:
+def _hourly_days(entries: Sequence[Entry], again: bool = False) -> dict[When, Floats]:
     """Each day's [hour, column] from hourly rows, with the forecast's over the study's."""
     days: dict[When, Floats] = {}
     for entry in sorted(entries, key=lambda entry: entry.in_forecast):
         if entry.by_hour is not None:
-            days[entry.when] = np.where(np.isnan(entry.by_hour), days.get(entry.when, np.nan), entry.by_hour)
+            own = entry.again if again and entry.again is not None else entry.by_hour
+            days[entry.when] = np.where(np.isnan(own), days.get(entry.when, np.nan), own)
     return days
 
 

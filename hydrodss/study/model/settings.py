@@ -1,6 +1,7 @@
 """The study's settings."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 
 from hydrodss.cells.problems import Place
 from hydrodss.cells.when import When
@@ -32,6 +33,7 @@ class Settings:
     risk_tail: float
     fiscal_year: When | None  # its first month, as typed
     places: dict[str, Place]  # of the settings that were typed
+    zone: tzinfo | None = None
 
     def place(self, setting: str) -> Place:
         return self.places.get(setting, Place(STUDY.name))

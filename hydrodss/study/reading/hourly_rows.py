@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime, tzinfo
 from itertools import pairwise
 from typing import Any
 
@@ -15,7 +15,7 @@ from hydrodss.cells.rows import Row
 from hydrodss.cells.units import Basis
 from hydrodss.cells.when import Period, When
 from hydrodss.study.model.calendar import Step
-from hydrodss.study.model.clock import HOUR, midnight, moment_text
+from hydrodss.study.model.clock import HOUR, midnight, moment_text, times_shown
 from hydrodss.study.model.series import Entry
 
 NO_CALENDAR = "Add a Calendar sheet with the columns Block, Days, From hour and To hour."
@@ -75,11 +75,17 @@ def _hour(row: Row) -> int:
     return int(24 * row["When"].first + row["When"].minute // 60)
 
 
+def _moment(hour: int) -> datetime:
+    return midnight(date.fromordinal(hour // 24)) + hour % 24 * HOUR
+
+
 def _text(hour: int) -> str:
-    return moment_text(midnight(date.fromordinal(hour // 24)) + hour % 24 * HOUR)
+    return moment_text(_moment(hour))
 
 
-def hourly_entries(rows: Sequence[Row], keys: Sequence[Any], clock: Flags | None, problems: Problems) -> list[Entry]:
+def hourly_entries(
+    rows: Sequence[Row], keys: Sequence[Any], clock: Flags | None, zone: tzinfo | None, problems: Problems
+) -> list[Entry]:
     """One for each day that has such rows. `keys` are the rows' figures; `clock` is the study's Calendar."""
     several_blocks = ("block", 1) in keys
     if rows and several_blocks and clock is None:
@@ -88,11 +94,11 @@ def hourly_entries(rows: Sequence[Row], keys: Sequence[Any], clock: Flags | None
     entries: list[Entry] = []
     for in_forecast in (False, True):
         own = [row for row in rows if row.start.in_forecast == in_forecast and _is_sound(row, several_blocks, problems)]
-        cells = [_by_hour(own, key, problems) for key in keys]
+        cells, seconds = zip(*(_by_hour(own, key, zone, problems) for key in keys), strict=True)
         for gap in _gaps(cells)[:MOST_GAPS]:
             _report_gap(*gap, problems)
         days = sorted({_hour(row) // 24 for row in own})
-        entries += filter(None, (_entry(day, keys, cells, in_forecast) for day in days))
+        entries += filter(None, (_entry(day, keys, cells, seconds, in_forecast) for day in days))
     return entries
 
 
@@ -108,17 +114,25 @@ def _is_sound(row: Row, several_blocks: bool, problems: Problems) -> bool:
     return True
 
 
-def _by_hour(rows: Sequence[Row], key: Any, problems: Problems) -> dict[int, Row]:
-    """The row that gives each hour that figure."""
+def _by_hour(
+    rows: Sequence[Row], key: Any, zone: tzinfo | None, problems: Problems
+) -> tuple[dict[int, Row], dict[int, Row]]:
+    """The row that gives each hour that figure, and the second for one that comes twice."""
     found: dict[int, Row] = {}
-    for row in rows:
-        if key in row.values and (first := found.setdefault(_hour(row), row)) is not row:
-            problems.error(
-                row.place("When"),
-                f"{_text(_hour(row))} is already given in {first.place('When')}. Remove one of the rows. Every day "
-                "has 24 hours: where the clocks go back, give the mean of the doubled hour.",
-            )
-    return found
+    seconds: dict[int, Row] = {}
+    for row in (row for row in rows if key in row.values):
+        hour = _hour(row)
+        first = found.setdefault(hour, row)
+        if first is not row and (times_shown(_moment(hour), zone) < 2 or seconds.setdefault(hour, row) is not row):
+            advice = "" if zone else " If the clocks go back then, give the study its Time zone."
+            message = f"{_text(hour)} is already given in {first.place('When')}. Remove one of the rows.{advice}"
+            problems.error(row.place("When"), message)
+    # The hour that the clocks skip is no gap. The plan's day of 24 hours takes the one beside it.
+    for hour, row in list(found.items()) if zone else ():
+        for beside in (each for each in (hour + 1, hour - 1) if each // 24 == hour // 24 and each not in found):
+            if not times_shown(_moment(beside), zone):
+                found[beside] = row
+    return found, seconds
 
 
 def _gaps(cells: Sequence[dict[int, Row]]) -> list[tuple[int, int, Row]]:
@@ -141,7 +155,9 @@ def _report_gap(before: int, after: int, row: Row, problems: Problems) -> None:
     )
 
 
-def _entry(day: int, keys: Sequence[Any], cells: Sequence[dict[int, Row]], in_forecast: bool) -> Entry | None:
+def _entry(
+    day: int, keys: Sequence[Any], cells: Sequence[dict[int, Row]], seconds: Sequence[dict[int, Row]], in_forecast: bool
+) -> Entry | None:
     rows = [[column.get(24 * day + hour) for column in cells] for hour in range(24)]
     given = [(hour, row) for hour, own in enumerate(rows) for row in own if row]
     if not given:
@@ -150,7 +166,11 @@ def _entry(day: int, keys: Sequence[Any], cells: Sequence[dict[int, Row]], in_fo
     named = next((row for hour, row in given if hour and not any(rows[hour - 1])), given[-1][1])
     by_hour = np.array([[_rate(row, key) for row, key in zip(hour, keys, strict=True)] for hour in rows])
     entry = Entry(When(Period.DAY, day, day), _means(by_hour), lambda column: named.place(keys[column]), in_forecast)
-    return replace(entry, by_hour=by_hour)
+    again = by_hour.copy()
+    for n, column in enumerate(seconds):
+        for hour in (hour for hour in column if hour // 24 == day):
+            again[hour % 24, n] = _rate(column[hour], keys[n])
+    return replace(entry, by_hour=by_hour, again=again)
 
 
 def _rate(row: Row | None, key: Any) -> float:

@@ -198,7 +198,7 @@ class Reading:
         defaults = np.array([_default(sheet, key, blank) for key in columns], float)
         hourly, others = split_hourly(rows, self.steps, self.problems)
         entries = [self._entry(row, when, list(columns), defaults) for row, when in self.periods(others)]
-        return entries + hourly_entries(hourly, list(columns), self.clock, self.problems)
+        return entries + hourly_entries(hourly, list(columns), self.clock, self.settings.zone, self.problems)
 
     def series(
         self, rows: Sequence[Row], sheet: Sheet, columns: dict[Any, str], about: str = "", absent: float = np.nan

@@ -10,8 +10,9 @@ from hydrodss.cells.problems import Place, fold, suggestion
 from hydrodss.cells.reading import is_blank, shown
 from hydrodss.cells.rows import Row, RowReader
 from hydrodss.study.model.calendar import Step, horizon_steps
+from hydrodss.study.model.clock import zone_named
 from hydrodss.study.model.settings import AUTO, MOST_REGIMES, USUAL_COUNT, Settings
-from hydrodss.study.schema.settings import FISCAL_YEAR, FROM_STATISTICS, SETTINGS
+from hydrodss.study.schema.settings import FISCAL_YEAR, FROM_STATISTICS, SETTINGS, TIME_ZONE
 
 
 def read_settings(rows: list[Row], reader: RowReader) -> Settings:
@@ -36,6 +37,10 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
     if 0 < given["Discount rate"] < 0.3:
         rate = given["Discount rate"]
         reader.problems.warn(places["Discount rate"], f"This is read as {rate:g}% a year. For 8%, enter 8.")
+    zone = zone_named(given[TIME_ZONE]) if given[TIME_ZONE] else None
+    if given[TIME_ZONE] and zone is None:
+        advice = "Give one such as Europe/Oslo, America/Vancouver or UTC-8."
+        reader.problems.error(places[TIME_ZONE], f"'{given[TIME_ZONE]}' is not a known time zone. {advice}")
     return Settings(
         name=given["Name"],
         currency=given["Currency"],
@@ -55,6 +60,7 @@ def read_settings(rows: list[Row], reader: RowReader) -> Settings:
         risk_tail=(given["Risk tail"] or 100) / 100,
         fiscal_year=given[FISCAL_YEAR],
         places=places,
+        zone=zone,
     )
 
 

@@ -5,12 +5,13 @@ from hydrodss.cells.units import Quantity as Q
 
 # fmt: off
 FROM_STATISTICS, FROM_YEARS = "Statistics", "Years"
-FISCAL_YEAR = "Fiscal year start"
+FISCAL_YEAR, TIME_ZONE = "Fiscal year start", "Time zone"
 
 SETTINGS = (
     Column("Name", "Shown in the window and on the printed plan.", Kind.TEXT, default="Untitled study"),
     Column("Start", "The first day of the first step.", Kind.DATE, required=True),
     Column("Horizon", "The steps, such as '36 months' or '4 weeks, 11 months'.", Kind.TEXT, required=True),
+    Column(TIME_ZONE, "Such as Europe/Oslo. The hourly schedule and the bids then have 23 or 25 hours on the days that its clocks change. Blank: always 24.", Kind.TEXT),
     Column("Currency", "A label for all money. Nothing is converted.", Kind.TEXT, default="$"),
     Column("Discount rate", "Makes later money count for less.", quantity=Q.YEARLY_PERCENT, default=0, least=0, most=100),
     Column("Reserve", "Generation is held to capacity / (1 + reserve).", quantity=Q.PERCENT, default=0, least=0, most=100),
