@@ -13,7 +13,7 @@ from hydrodss.audit.units import OWN_HEAD, UnitBooks
 from hydrodss.dispatch.hourly.limits import price_of, short_today
 from hydrodss.dispatch.hourly.problem import HourlyProblem
 from hydrodss.dispatch.hourly.solve import Solved
-from hydrodss.dispatch.hourly.travel import delayed, on_the_way, reservoir_below
+from hydrodss.dispatch.hourly.travel import delayed, lands_at, on_the_way
 from hydrodss.dispatch.measures import FLOW, exposure
 from hydrodss.dispatch.shortfalls import shortfall
 from hydrodss.study.hourly.periods import Joint, JointLimit
@@ -87,19 +87,19 @@ class Books:
 
     @cached_property
     def _landing(self) -> Floats:
-        """By plant: what is on its way at the end, at the storage reservoir that it runs to."""
+        """By plant: what is on its way at the end, at the lake that it runs to."""
         landing = np.zeros(len(self._late[-1]))
         for p, volume in enumerate(self._late[-1]):
-            if (reservoir := reservoir_below(self.problem.periods.study, p)) is not None:
+            if (reservoir := lands_at(self.problem.periods.study, p, bool(self.problem.periods.rest))) is not None:
                 landing[reservoir] += volume
         return landing
 
     @property
     def _onward(self) -> float:
         """What it earns before it gets there."""
-        study, earned = self.problem.periods.study, 0.0
+        study, rest, earned = self.problem.periods.study, bool(self.problem.periods.rest), 0.0
         for plant, volumes, worths in self.problem.passages:
-            passing = sum(volume for p, volume in enumerate(self._late[-1]) if plant in on_the_way(study, p))
+            passing = sum(volume for p, volume in enumerate(self._late[-1]) if plant in on_the_way(study, p, rest))
             earned += float(worths @ np.clip(passing - (np.cumsum(volumes) - volumes), 0, volumes))
         return earned
 

@@ -15,7 +15,7 @@ from hydrodss.drawing.text import report_text
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.hours.bids import make_bids
 from hydrodss.project.hourly import BidRules, Bids
-from hydrodss.reports.hourly.bids import bids_report
+from hydrodss.reports.hourly.bids import SUMMARY, bids_report
 
 
 def bids_options(sub: ArgumentParser) -> None:
@@ -48,9 +48,7 @@ def bids(arguments: Namespace, console: Console) -> None:
     console.warn(made.warnings)
     report = cache(lambda: bids_report(made, project))
     write_output(arguments, console, project.keeping(made), report)
-    console.result(
-        lambda: _as_json(made), lambda: report_text(report(), *(s.title for s in report().sections if s.printed))
-    )
+    console.result(lambda: _as_json(made), lambda: report_text(report(), SUMMARY))
 
 
 def _as_json(made: Bids) -> dict[str, Any]:

@@ -81,6 +81,18 @@ def test_water_on_its_way_at_the_end_earns_at_the_station_below(days, next_morni
     assert of(made, "release")[-6:] == approx([release] * 6, abs=1e-6) and not made.warnings
 
 
+@pytest.mark.parametrize("days", [3, 7])
+def test_water_on_its_way_to_a_guided_lake_is_worth_what_it_is_there(days):
+    """The Pond has no station, and pays 1,500 for each cms-d that its outflow lacks. So a release beats its 2,000."""
+    made = schedule(
+        days,
+        Study=settings("2 weeks"),
+        Plants=f"{PLANT_COLUMNS}|Flows to|Travel time\nLake|0|1000|500|10|1|2000|Pond|6\nPond|0|90|50|0||||",
+        Limits="Plant|Limit|Value|Penalty\nPond|Guide storage|50|\nPond|Min outflow|20|1500",
+    )
+    assert of(made, "release")[-6:] == approx([10] * 6)
+
+
 @pytest.mark.parametrize(("days", "fixed"), [(7, {"release": 2}), (2, {"release": 2}), (7, {"end_storage": 64})])
 def test_what_is_fixed_in_the_plan_is_kept(days, fixed):
     project = hydrodss.plan(trained(Study=settings("2 weeks")), fixes=[hydrodss.Fix("Lake", at(0).date(), **fixed)])

@@ -4,7 +4,7 @@ A period's LP has all water arrive at once. For a route with a travel time T, th
 what leaves evenly from time a to b arrives evenly from a + T to b + T.
 
 What follows the last period has all water arrive at once again. So the water that is then on its way is reckoned by
-itself: it earns at the stations that it has still to pass, and counts toward the next storage reservoir.
+itself: it earns at the stations that it has still to pass, and counts toward the next lake.
 """
 
 from collections import defaultdict
@@ -30,14 +30,20 @@ def delayed(study: Study, solution: Solution) -> list[Water]:
     return [move for move in moves if isinstance(move, Water) and move.target is not None and move.travel_hours > 0]
 
 
-def reservoir_below(study: Study, p: int) -> int | None:
-    """The first storage reservoir at or below a plant."""
-    return next((below for below in cascade(study.plants, p) if below in study.reservoirs), None)
+def lands_at(study: Study, p: int, has_rest: bool) -> int | None:
+    """The first lake at or below a plant. The water values know only the storage reservoirs; a rest knows them all."""
+    lakes = [q for q in range(len(study.plants)) if is_lake(study, q)] if has_rest else study.reservoirs
+    return next((below for below in cascade(study.plants, p) if below in lakes), None)
 
 
-def on_the_way(study: Study, p: int) -> list[int]:
-    """The plants from p down to the next storage reservoir, without that."""
-    return list(takewhile(lambda below: below not in study.reservoirs, cascade(study.plants, p)))
+def is_lake(study: Study, p: int) -> bool:
+    return study.plants[p].min_storage < study.plants[p].max_storage
+
+
+def on_the_way(study: Study, p: int, has_rest: bool) -> list[int]:
+    """The plants from p on at which water earns before it lands. A guided lake stands for those below it."""
+    passed = list(takewhile(lambda below: below != lands_at(study, p, has_rest), cascade(study.plants, p)))
+    return passed[: next((n + 1 for n, below in enumerate(passed) if is_lake(study, below)), None)]
 
 
 def add_travel(more: Additions, problem: HourlyProblem) -> dict[int, int]:
@@ -45,7 +51,7 @@ def add_travel(more: Additions, problem: HourlyProblem) -> dict[int, int]:
     study = problem.periods.study
     steps = more.chain.steps
     hours = problem.periods.timetable.hours
-    edges = np.append(0, np.cumsum(hours))
+    edges, has_rest = np.append(0, np.cumsum(hours)), len(steps) > len(hours)
     routes = [delayed(study, Flows.columns_of(step)) for step in steps[: len(hours)]]
     arriving: dict[tuple[int, int], Terms] = defaultdict(lambda: defaultdict(float))  # cms-d, by period and plant
     from_before: dict[tuple[int, int], float] = defaultdict(float)
@@ -62,9 +68,9 @@ def add_travel(more: Additions, problem: HourlyProblem) -> dict[int, int]:
     passing: dict[int, list[tuple[Terms, float]]] = defaultdict(list)
     for t, p in sorted(arriving.keys() | from_before.keys()):
         terms, volume = {column: -days for column, days in arriving[t, p].items()}, from_before[t, p]
-        for station in on_the_way(study, p) if t == len(hours) else ():
+        for station in on_the_way(study, p, has_rest) if t == len(hours) else ():
             passing[station].append((terms, volume))
-        reached = p if t < len(hours) else reservoir_below(study, p)
+        reached = p if t < len(hours) else lands_at(study, p, has_rest)
         if reached is not None and t < len(steps):
             balance = int(steps[t].positions["balance"][reached])
             more.enter(balance, terms)

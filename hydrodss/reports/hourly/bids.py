@@ -24,8 +24,9 @@ def bids_report(bids: Bids, project: Project) -> Report:
     retrained = project.training is not None and project.training != bids.training
     out_of_date = retrained or not is_of_today(study, project)
     markets = [market.name for market in study.power.markets]
+    summary = tuple(_summary(bids, display))
     sections = [
-        Section(SUMMARY, tuple(_summary(bids, display))),
+        Section(SUMMARY, summary, on_paper=summary[:-1]),
         *(Section(f"Bids, {name}", (_steps(bids, name, display),), own_page=True) for name in markets),
         *(Section(f"{name} matrix", (_matrix(bids, name, display),), printed=False) for name in markets),
         Section("All points", (_points(bids, display),), printed=False),
@@ -74,6 +75,11 @@ def _summary(bids: Bids, display: Display) -> Iterator[Item]:
     yield Text("", (f"{terms} At a price, the last point at or under it counts. Negative MW are purchases.",))
     for market in bids.study.power.markets:
         yield _chart(bids, market.name, display)
+    columns: list[Column] = [("Hour from", TEXT, _hour_names(_of(bids, "hours", bids.study.power.markets[0].name)))]
+    for market in bids.study.power.markets:
+        own = _of(bids, "hours", market.name)
+        columns += [(f"{market.name} price", ENERGY_PRICE, own["price"]), (f"{market.name} sale", MW, own["mw"])]
+    yield display.table("At the forecast", columns, whole=True)
 
 
 def _chart(bids: Bids, market: str, display: Display) -> Chart:
