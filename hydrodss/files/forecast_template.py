@@ -24,6 +24,7 @@ from hydrodss.study.model.series import Series, View
 from hydrodss.study.model.study import Study
 
 ENSEMBLES = (sheets.SCENARIOS.name, sheets.TRACES.name)
+TO_FILL_IN = (sheets.OUTAGES.name, INDICATORS, VOLUME_FORECASTS)
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,14 @@ def forecast_template(project: Project, start: date | None = None, months: int =
         sheets.LINES.name: _lines(study, steps),
         sheets.OUTAGES.name: _outages(study, start),
     }
+    if study.volumes:
+        tables[VOLUME_FORECASTS] = _volumes(study, start)
+    if study.outlook and not (study.forecast and study.forecast.title_of(INDICATORS)):
+        headers = (f"{each.name} [{each.unit}]" if each.unit else each.name for each in study.outlook.indicators)
+        tables[INDICATORS] = (("Date", *headers),)
     carried = _carried(study.forecast, [NOTES, *tables, *ENSEMBLES])
     notes = tuple((note,) for note in _notes(study, steps, origin, list(carried)))
-    filled = {title: grid for title, grid in tables.items() if len(grid) > 1 or title == sheets.OUTAGES.name}
+    filled = {title: grid for title, grid in tables.items() if len(grid) > 1 or title in TO_FILL_IN}
     return Book(f"forecast-{start}.xlsx", {NOTES: notes, **filled, **carried})
 
 
@@ -141,6 +147,16 @@ def _inflows(study: Study, steps: Sequence[Step], units: _Units) -> SheetCells:
     header = ("When", *(f"{plant.name} [{units.flow}]" for plant in study.plants))
     means = step_means(_typed_inflows(study).daily(Days.of(steps)), steps)
     return trimmed([header, *_rows(means / FLOWS[units.flow], steps)])
+
+
+def _volumes(study: Study, start: date) -> SheetCells:
+    """Once a period has begun, its old error no longer holds."""
+    rows = [
+        (each.river, *from_and_to(each.when), *(_figure(100 * x / each.normal, 6) for x in (each.mean, each.sd)))
+        for each in study.volumes
+        if each.when.first >= start.toordinal() or start == study.steps[0].start
+    ]
+    return trimmed([("Basin", "From", "To", "Mean [%]", "SD [%]"), *rows])
 
 
 def _load(study: Study, steps: Sequence[Step]) -> SheetCells:
@@ -226,6 +242,10 @@ def _notes(study: Study, steps: Sequence[Step], origin: str, carried: Sequence[s
         notes.append(actuals_template.NOTE)
     if carried:
         notes.append(f"Copied from the last forecast: {', '.join(carried)}. Delete what no longer holds.")
+    if study.volumes:
+        notes.append("Volume forecasts: give the latest. Those for a period that has begun are not copied.")
+    if study.outlook:
+        notes.append("Indicators: add the latest readings. They move the inflows that you leave as they are.")
     if study.listed.ensemble:
         notes.append("The last forecast's ensemble is not copied. Inflows holds its mean.")
     return [*notes, "For an ensemble, add a sheet Traces with the columns When, Plant and one for each trace."]

@@ -15,6 +15,7 @@ from hydrodss.study.figures.steps import step_figures
 from hydrodss.study.model.calendar import Days
 from hydrodss.study.model.changes import Change
 from hydrodss.study.model.clock import from_and_to
+from hydrodss.study.model.foretold import sources_used
 from hydrodss.study.model.limits import rule_in_words
 from hydrodss.study.model.settings import AUTO
 from hydrodss.study.model.study import Study
@@ -58,6 +59,11 @@ def settings_table(study: Study, training: Training | None, display: Display) ->
     if study.forecast and study.forecast.title_of(sheets.START.name):
         sources["Start"] = "Forecast"
     rows: list[tuple[Value, ...]] = [(name, value, sources.get(name, "default")) for name, value in used.items()]
+    rows += [("Inflow outlook", source, "") for source in sources_used(study)]
+    if level := study.power.price_level:
+        spreads = (f"{market.name} {sd:.0%}" for market, sd in zip(study.power.markets, level.sd, strict=True) if sd)
+        figures = f"SD {', '.join(spreads)}; half-life {level.half_life:,.0f} days"
+        rows.append(("Price level", figures, "Price history" if level.fitted else "Markets"))
     if settings.history_use == sheets.FROM_YEARS and not study.listed.scenarios:
         rows = [row for row in rows if row[0] != "Scenario count"]
     blank = "learned from a normal year that repeats" if training else "each reservoir ends at or above its start"

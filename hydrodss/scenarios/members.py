@@ -6,6 +6,7 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints
 from hydrodss.scenarios.draws import Draws, energy_inflow, ensemble_draws
+from hydrodss.study.model.foretold import traced_days
 from hydrodss.study.model.series import Span
 from hydrodss.study.model.study import Study
 
@@ -19,8 +20,10 @@ class Members:
     draws: Draws
     scenario: Ints  # [member, step]
     trace: Ints  # [member]
-    spoken: Floats  # [step, plant]: the share of its days for which the forecast gives the inflow's spread
-    covered: Flags  # [step]: whether the members are the outcomes
+    spoken: Floats  # [step, plant]: the share of its days for which the ensemble gives the inflow
+    traced: Flags  # [step]: whether the ensemble lasts
+    covered: Flags  # and whether the members are the outcomes
+    kinds: int  # of member, that differ in what the forecast speaks of
 
     @property
     def weight(self) -> Floats:
@@ -31,12 +34,11 @@ def ensemble_members(study: Study, usual: Draws, span: Span) -> Members | None:
     """Where the scenarios' inflows vary, the driest trace takes the driest one's loads, prices and other rivers."""
     if not study.listed.traces:
         return None
-    traces, plants = ensemble_draws(study, span), len(study.plants)
+    traces = ensemble_draws(study, span)
     covered = np.asarray(traces.probability.any(axis=0))
     if not covered.any():
         return None
-    given = np.any([~np.isnan(span.daily(trace)[:, -plants:]) for trace in study.listed.traces], axis=0)
-    spoken = span.mean(given * 1.0)
+    spoken = span.mean(traced_days(study, span.days).astype(float))
     totals = [energy_inflow(study, spoken * each.inflow, span.steps).sum(axis=1) for each in (traces, usual)]
     chance, seed = traces.probability.max(axis=1), study.settings.seed
     trace, scenario, weight = paired(chance, usual.probability, totals[0], totals[1], seed)
@@ -47,7 +49,8 @@ def ensemble_members(study: Study, usual: Draws, span: Span) -> Members | None:
         for own, others in ((traces.load, usual.load), (traces.price, usual.price))
     )
     probability = np.repeat(weight[:, None], len(span.steps), axis=1)
-    return Members(Draws(probability, usual.regime[at], load, price, inflow), scenario, trace, spoken, covered)
+    draws = Draws(probability, usual.regime[at], load, price, inflow)
+    return Members(draws, scenario, trace, spoken, covered, covered, len(chance))
 
 
 def paired(weight: Floats, probability: Floats, own: Floats, others: Floats, seed: int) -> tuple[Ints, Ints, Floats]:

@@ -22,6 +22,7 @@ from hydrodss.scenarios.shaping import in_listed_regimes, shaped
 from hydrodss.scenarios.step import PARTS as PARTS
 from hydrodss.scenarios.step import Outcomes as Outcomes
 from hydrodss.scenarios.step import centred, mean_inflows
+from hydrodss.scenarios.volumes import stretched, volumes_given, with_volumes
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study
@@ -100,19 +101,29 @@ def _under_forecast(
 ) -> list[Outcomes]:
     """A forecast already allows for today's drought, so it is the mean from the Start regime, and not over all."""
     first = np.eye(regimes.classes)[regimes.start_class]
-    if study.listed.regimes:
-        members = ensemble_members(study, _from_today(draws, usual, first), span) if study.listed.traces else None
-        return in_listed_regimes(study, usual, members) if members else usual
-    members = ensemble_members(study, draws, span)
-    if members is None and isinstance(regimes.usual, ListedRegimes):
+    if isinstance(regimes.usual, ListedRegimes) and not (study.listed.traces or study.volumes):
         return usual
-    foretold, expected = _foretold(study, span), draws.mean_inflow
+    if study.listed.regimes:
+        draws = _from_today(draws, usual, first)
+    members = ensemble_members(study, draws, span)
+    if given := volumes_given(study, span, members):
+        members = with_volumes(study, draws, span, members, given)
+    foretold, expected = _foretold(study, span) * (not isinstance(regimes.usual, ListedRegimes)), draws.mean_inflow
     if members is None:
         return centred(usual, first, expected, foretold)
+    if study.listed.regimes:
+        outcomes = in_listed_regimes(study, usual, members)
+    else:
+        outcomes = shaped(study, span, usual, regime, regimes.start_class, members)
     today = mean_inflows(usual, first)
+    for _, own in given:
+        foretold, expected = (
+            np.maximum(foretold, own),
+            np.where(own > 0, span.mean(span.daily(study.inflows)), expected),
+        )
     wanted = today + np.maximum(foretold, members.spoken) * (expected - today)
     share = np.maximum(foretold, members.covered[:, None]) * (members.spoken < 1)
-    return centred(shaped(study, span, usual, regime, regimes.start_class, members), first, wanted, share)
+    return stretched(centred(outcomes, first, wanted, share), first, span, given)
 
 
 def _from_today(draws: Draws, outcomes: list[Outcomes], chances: Floats) -> Draws:

@@ -11,7 +11,7 @@ from hydrodss.scenarios.generate import ScenarioSet, as_usual
 from hydrodss.scenarios.outlook_regimes import OutlookRegimes, likest_years
 from hydrodss.scenarios.prices import price_levels
 from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regimes
-from hydrodss.scenarios.shaping import classes_for
+from hydrodss.scenarios.shaping import MOST_CLASSES, classes_for
 from hydrodss.scenarios.start_regime import judged_start, typed_start
 from hydrodss.scenarios.wetness import Wetness, wetness_of
 from hydrodss.study.model.study import Study
@@ -26,7 +26,7 @@ def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None)
         classes = len(study.listed.regimes)
         return Regimes(_listed(study), classes, price_levels(study, classes, is_fitted=False))
     count = classes = settings.regime_count
-    needed = classes_for(len(study.listed.traces))
+    needed = MOST_CLASSES if study.volumes else classes_for(len(study.listed.traces))
     if settings.regimes_auto:
         count = classes = trained or 0
         if classes in (0, needed) and classes != 1:

@@ -36,7 +36,7 @@ def shaped(
     months = np.array([step.days / 30.4 for step in steps])
     memory, signal = _running(surplus, weight, months)
     classes = np.take_along_axis(regime, members.scenario, axis=0)
-    used = min(classes_for(members.trace.max() + 1), count)
+    used = min(classes_for(members.kinds), count)
     judged = _usual_regimes(study, span, usual, start, energy)
     signals, regimes = {}, spread_over(np.arange(used), used, count)
     for t in np.flatnonzero(covered).tolist():
@@ -102,6 +102,8 @@ def _usual_regimes(study: Study, span: Span, usual: list[Outcomes], start: int, 
 
 def _outcomes(study: Study, members: Members, t: int, classes: Ints, weights: Floats) -> Outcomes:
     outcomes, became = Outcomes.merged(members.draws, t, classes, weights, len(study.power.markets))
+    if not members.traced[t]:
+        return outcomes
     follows = np.zeros((members.trace.max() + 1, len(outcomes.regime)))
     np.add.at(follows, (members.trace, became), members.weight)
     return replace(outcomes, follows=follows)

@@ -6,11 +6,11 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.problems import fold, refusal
-from hydrodss.cells.when import Period, When
+from hydrodss.cells.when import Period
 from hydrodss.scenarios.draws import energy_inflow
 from hydrodss.scenarios.wetness import Chain, Wetness
-from hydrodss.study.model.actuals import INFLOW
-from hydrodss.study.model.calendar import Days, Step, add_years, run_of_steps, step_means
+from hydrodss.study.model.calendar import Days, add_years, run_of_steps, step_means
+from hydrodss.study.model.foretold import seen_inflows
 from hydrodss.study.model.study import Study
 
 WORDS = {"dry": "1 of 3", "normal": "2 of 3", "wet": "3 of 3"}
@@ -41,7 +41,7 @@ def judged_start(study: Study, wetness: Wetness, chain: Chain) -> Floats:
     only as much as it does in the scenarios, and with none each regime has its usual chance.
     """
     months = run_of_steps(add_years(study.steps[0].start.replace(day=1), -1), 12, Period.MONTH)
-    seen = _latest_inflows(study, months)
+    seen = step_means(seen_inflows(study, Days.of(months)), months)
     known = ~np.isnan(seen)
     age = np.flatnonzero(known.any(axis=1)).max(initial=0) - np.arange(12)
     inflows = np.where(known, np.concatenate([seen[None], wetness.inflow]), 0)
@@ -57,17 +57,3 @@ def judged_start(study: Study, wetness: Wetness, chain: Chain) -> Floats:
     chances = np.bincount(classes, weight, count).astype(float)
     first = study.steps[0]
     return chances if first.middle.month == first.start.month else chances @ chain.entry
-
-
-def _latest_inflows(study: Study, months: list[Step]) -> Floats:
-    """[month, plant], from the history and, where that has none, from Actuals. NaN where neither has."""
-    days = Days.of(months)
-    daily = np.full((len(days), len(study.plants)), np.nan)
-    for actual in study.actuals:
-        if actual.column == INFLOW:
-            covered = days.covered(When.between(actual.start, actual.end))
-            daily[covered, study.plant_named(actual.owner, "Actuals")] = actual.figure
-    if study.history:
-        recorded = study.history.daily(days)
-        daily = np.where(np.isnan(recorded), daily, recorded)
-    return step_means(daily, months)

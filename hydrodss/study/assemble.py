@@ -39,6 +39,7 @@ from hydrodss.study.reading.start import steps_from, with_start
 from hydrodss.study.reading.stocks import check_stock_names
 from hydrodss.study.reading.uncertainty import read_uncertainty
 from hydrodss.study.reading.units import check_reserves, list_units
+from hydrodss.study.reading.volumes import with_volumes
 from hydrodss.study.reading.waterways import read_waterways, with_waterways
 
 ABOVE_THE_DEAREST = 10  # a blank Imbalance cost is this many times the largest price or cost
@@ -51,7 +52,6 @@ def read_study(book: Book, forecast: Book | None = None, moved_from: date | None
     study = _read_sheets(reading, moved_from)
     checks.check_routes(study, problems)
     if study.steps and study.plants:
-        study = study if problems.error_count else with_outlook(study, problems)
         span = Span(study.steps, View.FORECAST, problems)
         study = replace(study, imbalance_cost=study.settings.imbalance_cost or _default_imbalance_cost(study, span))
         figures = span_figures(study, span)
@@ -124,6 +124,9 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
     study = with_outages(study, read_outages(reading))
     if start and steps:
         study = with_start(study, start, reading, moved_from or reading.settings.steps[0].start)
+    if steps and plants and not reading.problems.error_count:
+        study = with_outlook(study, reading.problems)
+    study = with_volumes(study, reading)
     for currency, place in reading.reader.currencies.items():
         if currency.casefold() not in ("$", reading.settings.currency.casefold()):
             message = f"This is in {currency} but the study's Currency is {reading.settings.currency}."

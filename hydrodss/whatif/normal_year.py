@@ -69,6 +69,7 @@ def every_year(study: Study) -> Study:
         outages=(),
         other_outages=(),
         listed=replace(study.listed, ensemble=()),
+        volumes=(),
         changes=(),
         actuals=(),
         contracts=(),

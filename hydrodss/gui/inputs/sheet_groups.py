@@ -13,7 +13,7 @@ GROUPS = {
     "River": ("Plants", "Curves", "Levels", "Spillways", "Evaporation", "Waterways", *ON_THE_RIVER),
     "Units": ("Units", "Efficiency", "Penstocks", "Tailwater", "Reserves"),
     "Limits": ("Limits", "Rules", "Rule terms", "Outages", "Alerts"),
-    "Water": ("Inflows", "Inflow history", "Indicators", "Traces", "Actuals"),
+    "Water": ("Inflows", "Inflow history", "Indicators", "Volume forecasts", "Traces", "Actuals"),
     "Power": ("Load", "Other supply", "Thermal", *ON_THE_GRID, "Lines", "Shortage"),
     "Trade": ("Markets", "Prices", "Price history", "Ties", "Forward", "Sold", "Contracts", "Budget"),
     "Uncertainty": ("Statistics", "Correlations", "Price link", "Scenarios", "Regimes"),

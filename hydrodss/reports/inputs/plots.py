@@ -305,6 +305,7 @@ _BY_SHEET: dict[str, Callable[[_Plots], Iterator[Chart]]] = {
     sheets.END_ENERGY.name: _Plots.end_energy,
     sheets.OUTAGES.name: _Plots.outages,
     sheets.INFLOWS.name: _Plots.inflows,
+    sheets.VOLUME_FORECASTS.name: _Plots.inflows,
     sheets.HISTORY.name: _Plots.history,
     sheets.INDICATORS.name: _Plots.indicators,
     sheets.LOAD.name: _Plots.load,

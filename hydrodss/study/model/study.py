@@ -35,6 +35,7 @@ from hydrodss.study.model.stocks import Stock
 from hydrodss.study.model.today import Today
 from hydrodss.study.model.uncertainty import Uncertainty
 from hydrodss.study.model.units import Unit
+from hydrodss.study.model.volumes import VolumeForecast
 from hydrodss.study.model.waterways import Waterway
 from hydrodss.study.schema.limit_kinds import GUIDE, RAMPS, LimitKind
 
@@ -74,6 +75,7 @@ class Study:
     actuals: tuple[Actual, ...] = ()
     outlook: Outlook | None = None  # of the energy inflow, where some indicator foretells it
     today: Today | None = None
+    volumes: tuple[VolumeForecast, ...] = ()
     contracts: tuple[Contract, ...] = ()
     targets: Targets = field(default_factory=Targets)
     alerts: tuple[Alert, ...] = ()

@@ -20,6 +20,18 @@ INDICATORS = Sheet("Indicators", "Readings that may foretell inflow, such as the
     Column("Date", "The day of the reading, from which it is known.", Kind.DATE, required=True),
 ), (Spread("indicator", Column("one per indicator", "The header names it, with any unit, like Snowpack [mm]. Blank: no reading.", quantity=None)),), key=("Date",), overlay=Overlay.DATES)
 
+VOLUME_FORECASTS = Sheet("Volume forecasts", "In a forecast: a period's total inflow, with its error. Give Mean and SD, or the three percentiles: in % of the usual inflow, unless a header or Unit names a volume.", (
+    Column("Basin", "A basin or a plant, whose local inflows are meant.", Kind.TEXT, required=True),
+    Column("From", "The period's first day. If it has passed, what has come since counts toward the total.", Kind.DATE, required=True),
+    Column("To", "Its last day.", Kind.DATE, required=True),
+    Column("Mean", "The expected total.", quantity=None, least=0),
+    Column("SD", "Its standard error.", quantity=None, least=0),
+    Column("P10", "The total that 10% of outcomes fall below: an agency's 90% exceedance.", quantity=None, least=0),
+    Column("P50", "The median.", quantity=None, least=0),
+    Column("P90", "The total that 90% of outcomes fall below.", quantity=None, least=0),
+    Column("Unit", "Of this row's figures, such as %, Mm3 or kaf.", Kind.TEXT),
+), key=("Basin",), overlay=Overlay.FORECAST_PERIODS, told_apart_by=("From",))
+
 STATISTICS = Sheet("Statistics", "What generated scenarios must match. Give Mean and SD, or the three percentiles.", (
     replace(VARIABLE, help="A basin or a plant (its inflow), Load or Price (the factor is draw / mean), or a name used in Price link."),
     STATISTIC_WHEN,
