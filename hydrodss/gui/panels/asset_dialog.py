@@ -9,23 +9,21 @@ from hydrodss.cells.declaration import Column, Kind, Sheet
 from hydrodss.cells.problems import refusal
 from hydrodss.gui.inputs.sheet_model import users_region
 from hydrodss.gui.widgets.basics import choice, label
-from hydrodss.gui.widgets.form import Form
+from hydrodss.gui.widgets.form import Form, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.inputs.assets import LISTED_IN, with_new_assets
 from hydrodss.project.case import Case
 from hydrodss.project.project import Project
 from hydrodss.study.editing.sheet_view import SheetView
 from hydrodss.whatif.cases import LONGEST_NAME, changed_by, new_case
+from hydrodss.whatif.outage_starts import out_of_service
 
 KINDS = {
     "A wind or solar farm" if kind == "farm" else f"A {kind}": sheet
     for kind, sheet in sorted(LISTED_IN.items())
     if kind not in ("plant", "fuel store")
 }
-ABOUT = (
-    "It becomes a case, which says what the asset is worth in a year. For another unit at a plant, make a new case "
-    "with a quick change of Capacity."
-)
+ABOUT = "It becomes a case, which says what the asset is worth in a year, before its own cost."
 
 
 class AssetForm(Form):
@@ -62,18 +60,31 @@ class AssetForm(Form):
 
 class AssetDialog(FormDialog):
     def __init__(self, parent: QWidget, project: Project, take: Callable[[Case], None]) -> None:
-        self.kind, self.forms = choice(list(KINDS)), QStackedWidget()
+        self.kind, self.forms = choice([*KINDS, "Another unit at a plant"]), QStackedWidget()
         super().__init__(parent, "Add an asset", self.kind, self.forms, label(ABOUT, "quiet"), ok="Add")
         self._project, self._take = project, take
         self.kind.setAccessibleName("Kind of asset")
         for sheet in KINDS.values():
             self.forms.addWidget(AssetForm(sheet, project))
+        self.plant, self.mw, unit = (
+            choice(list(out_of_service(project.study))),
+            figure_box(0, 1, " MW", step=10),
+            Form(),
+        )
+        unit.field("Plant", self.plant, "A hydro plant's curves grow in proportion.")
+        unit.field("Of", self.mw, "The capacity that is added.")
+        self.forms.addWidget(unit)
         self.kind.currentIndexChanged.connect(self.forms.setCurrentIndex)
         self.setMinimumWidth(440)
 
     def take(self) -> None:
         form = self.forms.currentWidget()
-        assert isinstance(form, AssetForm)
+        if not isinstance(form, AssetForm):
+            plant, mw = self.plant.currentText(), f"{self.mw.value():.1f}".removesuffix(".0")
+            self._take(
+                new_case(self._project, f"{plant} +{mw} MW"[-LONGEST_NAME:], None, [f"capacity at {plant} +{mw} MW"])
+            )
+            return
         changes = form.book()
         names = with_new_assets(self._project.study, changes).names
         if not names:

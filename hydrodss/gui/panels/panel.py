@@ -38,6 +38,7 @@ class Panel(QWidget):
         "sources",
     )  # the parts of the project that its report does not read
     needs_values = True  # whether it offers to make the plan when the water values are behind
+    refused = "This cannot be shown"
     slow = ""  # for a report that is real work: what the status bar calls that
     go = Signal(str)  # to another topic
     shown = Signal()  # a report, or advice
@@ -121,6 +122,8 @@ class Panel(QWidget):
     def _relight(self) -> None:
         self.plan_button.setVisible(self.lacks_values)
         self.plan_button.setEnabled(self.can_run)
+        for each in (self.export_button, self.print_button):
+            each.setVisible(not self.is_live)
         for each in (*self.form.findChildren(QPushButton), self.print_button):
             set_primary(each, each is self._lit and not self.lacks_values)
 
@@ -186,7 +189,7 @@ class Panel(QWidget):
             return
         message, details = dialogs.explain(fault)
         remedy = ("Details", lambda: dialogs.show_fault(self, self.name, fault)) if details else None
-        self.view.show_advice("This cannot be shown", message, remedy)
+        self.view.show_advice(self.refused, message, remedy)
 
     def _again(self) -> None:
         self._drop_job()

@@ -53,9 +53,14 @@ class PlanPanel(LivePanel):
         self.review_button = button("Review it", lambda: self.go.emit("Review"), "The plan beside what happened.")
         makers = row(self.make_button, self.more_button)
         makers.setStretch(0, 1)
-        self.form.add(self.steps["forecast"], self.forecast, self.steps["review"], self.review_button)
-        self.form.add(self.steps["plan"], self.accuracy, makers, self._fixed)
-        self.form.add(self.steps["checked"], self.signing.check_button, self.steps["approved"], self.signing.approving)
+        self.form.add(*self.steps["forecast"].parts, self.forecast, *self.steps["review"].parts, self.review_button)
+        self.form.add(*self.steps["plan"].parts, self.accuracy, makers, self._fixed)
+        self.form.add(
+            *self.steps["checked"].parts,
+            self.signing.check_button,
+            *self.steps["approved"].parts,
+            self.signing.approving,
+        )
         self.view.add_tool(self.plans)
         self._chosen: Plan | None = None
         self.plans.activated.connect(self._choose)

@@ -22,6 +22,7 @@ LATEST = "The latest with actuals"
 
 class ReviewPanel(AnswerPanel):
     name, kinds, doing = "Review", (Review,), "Reviewing"
+    refused = "There is nothing to review"
     automatic, lasts, needs_values = True, False, False
 
     def __init__(self, session: Session) -> None:
