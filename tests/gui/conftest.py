@@ -52,7 +52,8 @@ def planned():
 class User:
     """Works the window by clicks and keys. File dialogs and questions take the next of `files` and `answers`."""
 
-    def __init__(self, qtbot, monkeypatch, folder):
+    def __init__(self, qtbot, monkeypatch, folder, paints):
+        self.paints = paints
         self.qtbot, self.folder, self.windows = qtbot, folder, []
         self.files, self.answers, self.questions = [], [], []
         monkeypatch.setattr(dialogs, "ask_open", lambda *_: self.files.pop(0))
@@ -73,6 +74,7 @@ class User:
         self.session = self.window.session
         self.windows.append(self.window)
         self.window.resize(1280, 720)
+        self.window.setUpdatesEnabled(self.paints)
         self.window.show()
         self.activate()
 
@@ -86,7 +88,7 @@ class User:
         deadline = time.monotonic() + 120
         while QApplication.processEvents() or not condition():
             assert time.monotonic() < deadline
-            time.sleep(0.002)
+            time.sleep(0.004)
 
     def wait(self):
         self.until(lambda: not jobs.is_busy() and self.session.is_checked)
@@ -181,8 +183,9 @@ class User:
 
 
 @pytest.fixture
-def user(qtbot, monkeypatch, tmp_path):
-    user = User(qtbot, monkeypatch, tmp_path / "settings")
+def user(qtbot, monkeypatch, tmp_path, request):
+    """Painting is slow, so it is left to the tests that look at pixels."""
+    user = User(qtbot, monkeypatch, tmp_path / "settings", "coloured" in request.fixturenames)
     yield user
     unread = [box.text() + box.detailedText() for box in dialogs.open_messages()]
     for window in user.windows:

@@ -49,7 +49,7 @@ def test_a_series_is_added_to_the_inputs_as_they_are_when_its_dialog_closes(user
     )
     sheets = user.session.project.inputs.sheets
     assert sheets["Study"] == moved.sheets["Study"] and len(sheets["Inflow history"]) == 3
-    assert inputs.table.view.title == "Inflow history"
+    assert inputs.table.view.title == "Inflow history" and user.session.undo_stack.undoText() == "Import a series"
 
 
 def test_a_template_that_is_moved_to_mid_month(user, planned, tmp_path):
@@ -60,6 +60,9 @@ def test_a_template_that_is_moved_to_mid_month(user, planned, tmp_path):
     workbook["Start"]["A2"], workbook["Start"]["C2"] = date(2026, 11, 12), 40
     workbook.save(path)
     user.click(plan.forecast.load_button)
+    user.pick(plan.forecast.more_button, "Clear")
+    assert user.status == "to be approved"
+    user.press("Ctrl+Z")
     user.click(plan.make_button)
     study = user.session.project.last_plan().study
     assert (study.steps[0].start, study.steps[0].days, study.start_storage[0]) == (date(2026, 11, 12), 19, 40)

@@ -43,9 +43,8 @@ def test_after_a_forecast_what_rests_on_the_water_values_leads_to_the_plan(user,
         assert [each.text() for each in blue(user)] == ["Make the plan"], topic
 
 
-def test_every_topic_answers_by_itself_and_leaves_nothing_to_save(user, planned, monkeypatch):
+def test_every_topic_answers_by_itself_and_leaves_nothing_to_save(user, planned, monkeypatch, coloured):
     monkeypatch.setattr("hydrodss.portfolio.sample.enough_futures", lambda *_: 20)
-    monkeypatch.setattr("hydrodss.portfolio.budget.enough_futures", lambda *_: 20, raising=False)
     user.start(planned, "The plan")
     answered = [
         topic
@@ -54,6 +53,7 @@ def test_every_topic_answers_by_itself_and_leaves_nothing_to_save(user, planned,
     ]
     asking = {"What changed", "Review", "Cases", "Outages", "Hedge", "Drawdown", "Inputs", "Sources", "Backtest"}
     assert answered == [topic for topic in PAGE_OF if topic not in asking]
+    assert coloured(user.go("Budget").view.page) > 100
     assert not user.session.modified and user.status == "to be approved"
 
 

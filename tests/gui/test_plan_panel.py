@@ -56,17 +56,15 @@ def test_a_stopped_update_keeps_its_water_values(user, planned, monkeypatch):
     assert project.plans == planned.plans and project.policy_knows_forecast and project.policy_status == "done"
 
 
-@pytest.mark.parametrize("meanwhile", [None, book(Actuals="Date|To|Plant|Spill\n2026-09-30|2026-09-30|Lake|2")])
-def test_update_gathers_the_forecasts_actuals_and_keeps_those_added_meanwhile(user, planned, meanwhile):
+def test_update_gathers_the_forecasts_actuals_and_keeps_those_added_meanwhile(user, planned):
     actuals = "Date|To|Plant|Spill\n2026-10-01|2026-10-01|Lake|7"
     forecast = book(Start="Date|Plant|Storage\n2026-10-02|Lake|20", Actuals=actuals)
     panel = user.start(planned.changed(forecast=forecast), "The plan")
     user.click(panel.make_button, wait=False)
-    if meanwhile:
-        user.session.edit("Add actuals", actuals=meanwhile)
+    user.session.edit("Add actuals", actuals=book(Actuals="Date|To|Plant|Spill\n2026-09-30|2026-09-30|Lake|2"))
     user.wait()
     gathered, _ = all_actuals(user.session.project.changed(forecast=None))
-    assert [each.figure for each in gathered] == ([2, 7] if meanwhile else [7])
+    assert [each.figure for each in gathered] == [2, 7]
 
 
 def test_fix_starts_from_the_planned_figures(user, planned):

@@ -33,7 +33,9 @@ def test_a_schedule_is_made_fixed_and_cleared(user):
 
 
 def test_readings_put_nothing_out_of_date_until_a_lake_leaves_its_range(user, planned, tmp_path):
-    panel = user.start(planned, "Today")
+    user.start(planned, "Inputs")
+    user.window.workspace.panel("Today").days.setValue(1)
+    panel = user.go("Today")
     user.click(panel.type_button)
     dialog = user.dialog()
     user.type(dialog.day, "2026-10-11")
@@ -67,12 +69,12 @@ def test_tomorrows_files_are_printed_in_three_clicks(user, planned, tmp_path, mo
         lambda dialog: dialog.figure.setCurrentText("Storage"),
     )
     gauge(12, 2930)
+    user.window.workspace.panel("Today").days.setValue(1)
     today = user.go("Today")
     printer = QPrinter()
     printer.setOutputFileName(str(tmp_path / "morning.pdf"))
     monkeypatch.setattr(printing, "has_printer", lambda: True)
     monkeypatch.setattr(printing, "ask_printer", lambda _: printer)  # the third click
-    user.type(today.days, "2")
     user.click(today.refresh_button)
     user.click(today.print_button)
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "morning.pdf").pages).split()
@@ -83,3 +85,11 @@ def test_tomorrows_files_are_printed_in_three_clicks(user, planned, tmp_path, mo
     assert "wildly off" in today.view.notices.text() and today.answer.start.day == 12
     user.click(today.accept_button)
     assert today.answer.start.day == 13 and not today.accept_button.isVisible()
+
+
+def test_a_study_with_no_calendar_still_shows_its_lakes(user):
+    blocks = lake(Study=settings("3 days"), Hours="When|Peak [h]|Off [h]\n|16|8")
+    today = user.start(hydrodss.train(blocks), "Today")
+    assert "Calendar" in today.view.notices.text() and user.table(today, "Today", "Water values")["Reservoir"] == [
+        "Lake"
+    ]

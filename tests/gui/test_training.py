@@ -13,13 +13,14 @@ from hydrodss.progress import Monitor, Sweep
 
 
 @pytest.fixture(scope="module")
-def half_a_year(planned_sample):
-    untrained = planned_sample.changed(policy=None, plans=())
-    return hydrodss.make_scenarios(untrained.with_settings({"Horizon": "6 months"}))
+def a_quarter():
+    return hydrodss.make_scenarios(
+        hydrodss.load(hydrodss.sample("one-reservoir")).with_settings({"Horizon": "3 months"})
+    )
 
 
 @pytest.fixture
-def held(user, half_a_year, monkeypatch):
+def held(user, a_quarter, monkeypatch):
     """The Training panel with its run waiting after the second iteration, and the event that lets it go on."""
     go_on, tell = threading.Event(), Monitor.tell
 
@@ -30,10 +31,11 @@ def held(user, half_a_year, monkeypatch):
 
     monkeypatch.setattr(Monitor, "tell", tell_and_wait)
     monkeypatch.setattr(progress, "CHECKPOINT_SECONDS", 0)
-    panel = user.start(half_a_year, "Training")
+    panel = user.start(a_quarter, "Training")
     panel.settings.advanced.click()
     panel._ticks.setInterval(20)
-    user.type(panel.settings.grid, "3 x 3")
+    user.type(panel.settings.grid, "5")
+    panel.settings.method.setCurrentIndex(1)
     panel.settings.iterations.setValue(3)
     user.click(panel.train_button, wait=False)
     user.until(lambda: "Iteration 2" in panel.view.subtitle.text())
@@ -81,7 +83,7 @@ def test_an_edit_during_a_run_is_kept_and_puts_the_result_out_of_date(user, held
 def test_another_project_never_gets_the_result(user, held):
     user.answers = ["Abandon it"]
     user.window.menus.actions["One reservoir"].trigger()
-    user.until(lambda: user.session.project.inputs.name == "one-reservoir.xlsx")
+    user.until(lambda: user.session.project.scenarios is None)
     held[1].set()
     user.wait()
     assert user.session.project.policy is None

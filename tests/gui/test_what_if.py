@@ -80,16 +80,6 @@ def add_outage(user, panel, first, last, crew=""):
     return dialog
 
 
-def test_a_click_on_the_calendar_makes_a_start_a_case(user, planned, qtbot):
-    panel = user.start(planned, "Outages")
-    add_outage(user, panel, "2026-10-26", "2026-11-02").accept()
-    user.click(panel.run_button)
-    assert [bar.cheapest for bar in panel.calendar.bars] == [True, False, False]
-    qtbot.mouseClick(panel.calendar, Qt.MouseButton.LeftButton, pos=panel.calendar.column_of(1).center().toPoint())
-    user.wait()
-    assert user.session.project.cases[0].result.gain.mean == pytest.approx(-NOVEMBER)
-
-
 def test_outages_of_one_crew_are_planned_together(user, planned):
     """Both would rather have December. A day out costs 10 x (48 x price - 1,000)."""
     panel = user.start(planned, "Outages")
@@ -133,17 +123,18 @@ def test_actuals_and_the_backtest_are_shown(user, planned, tmp_path):
     assert backtest.view.report.out_of_date
 
 
-def test_a_planned_outage_is_moved(user, planned, qtbot):
+def test_a_click_on_the_calendar_moves_a_planned_outage_in_a_case(user, planned, qtbot):
     """From November to December, when a day at full flow gains 10 x (48 x 40 - 1,000)."""
     outages = book(Outages="Plant|From|To|MW out|Reason\nLake|2026-11-01|2026-11-30|20|Overhaul")
     panel = user.start(hydrodss.plan(hydrodss.train(planned.changed(forecast=outages))), "Outages")
-    dialog = add_outage(user, panel, "2026-12-01", "2026-12-01")
+    dialog = add_outage(user, panel, "2026-11-30", "2026-12-01")
     dialog.days.setValue(1)
     qtbot.keyClick(dialog.moves, Qt.Key.Key_Down)
     assert (dialog.moves.currentText(), dialog.mw.value(), dialog.days.value()) == ("Overhaul, moved", 20, 30)
     user.accept()
     user.click(panel.run_button)
-    qtbot.mouseClick(panel.calendar, Qt.MouseButton.LeftButton, pos=panel.calendar.column_of(0).center().toPoint())
+    assert [bar.cheapest for bar in panel.calendar.bars] == [False, True]
+    qtbot.mouseClick(panel.calendar, Qt.MouseButton.LeftButton, pos=panel.calendar.column_of(1).center().toPoint())
     user.wait()
     assert user.session.project.cases[0].result.gain.mean == pytest.approx(NOVEMBER - 30 * 10 * (48 * 40 - 1000))
 

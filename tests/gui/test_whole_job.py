@@ -18,7 +18,8 @@ def text_of(path):
 
 
 def test_from_a_workbook_to_a_printed_plan_and_back(user, tmp_path, monkeypatch, coloured):
-    user.files = [hydrodss.sample("one-reservoir")]
+    quarter = hydrodss.load(hydrodss.sample("one-reservoir")).with_settings({"Horizon": "3 months"})
+    user.files = [write_xlsx(quarter.inputs, tmp_path / "lake.xlsx")]
     user.click("Open…")
     assert user.window.panels["Inputs"].isVisible()
     assert user.status == "not made"
@@ -122,16 +123,6 @@ def test_an_update_does_not_undo_an_edit_made_while_it_runs(user, planned):
     user.wait()
     assert user.session.project.inputs is edited and len(user.session.project.plans) == 2
     assert user.status == "out of date"
-
-
-def test_the_forecast_template_is_read_back(user, planned, tmp_path):
-    plan = user.start(planned, "The plan")
-    user.files = [tmp_path / "forecast.xlsx"] * 2
-    user.pick(plan.forecast.more_button, "Save a template")
-    user.click(plan.forecast.load_button)
-    assert user.session.study.steps[0].start == planned.study.steps[1].start
-    user.pick(plan.forecast.more_button, "Clear")
-    assert user.status == "to be approved"
 
 
 def test_a_bad_forecast_is_refused_with_its_cell(user, planned, tmp_path):

@@ -150,10 +150,10 @@ def test_a_colleagues_save_is_told_of_and_can_be_reloaded(user, edited, monkeypa
     assert not user.window.colleague.isVisible()
 
 
-def test_the_theme_reaches_the_plots_and_is_remembered(user, planned):
+def test_the_theme_reaches_the_plots_and_is_remembered(user, planned, coloured):
     plot = user.start(planned, "Training").view.page.cards[1].view.plot
     user.window.menus.actions["Dark"].trigger()
-    assert plot.grab().toImage().pixelColor(1, 1).name() == theme.DARK.base
+    assert plot.grab().toImage().pixelColor(1, 1).name() == theme.DARK.base and coloured(plot)
     user.window.close()
     user.launch()
     assert user.window.theme == "Dark"

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QFileSystemWatcher, QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from hydrodss.cells.book import Book
 from hydrodss.cells.differences import Difference, differences
@@ -18,8 +18,8 @@ from hydrodss.gui.inputs.bulk_edits import counted
 from hydrodss.gui.jobs import Lane
 from hydrodss.gui.new_study import new_study
 from hydrodss.gui.session import Session
-from hydrodss.gui.theme import GAP
-from hydrodss.gui.widgets.basics import column, label, literal
+from hydrodss.gui.widgets.basics import label, literal
+from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.project.project import Project
 from hydrodss.reports.model import Field, Table
@@ -60,21 +60,13 @@ def _stamp(path: str) -> Stamp:
     return None
 
 
-class ChangesDialog(QDialog):
+class ChangesDialog(FormDialog):
     def __init__(self, parent: QWidget, name: str, what: str, changes: Table) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"Import {name}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.changes, self.buttons = ItemView(), QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.changes.show_item(changes)
-        self.replace = self.buttons.addButton(f"&Replace the {what}", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.replace.setDefault(True)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.changes = ItemView()
         words = label(f"{name} would replace the {what}, with any edits made here. Undo brings them back.")
-        layout = column(words, self.changes, self.buttons, margin=GAP, gap=GAP)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        words.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        super().__init__(parent, f"Import {name}", words, self.changes, ok=f"&Replace the {what}")
+        self.changes.show_item(changes)
         self.resize(860, 480)
 
 

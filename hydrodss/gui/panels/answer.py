@@ -125,4 +125,6 @@ class AnswerPanel(Panel):
         if answer is not self.answer:
             self.answer = answer
             self.show_answer()
+        if self.session.project:
             self.update_form()
+            self._relight()

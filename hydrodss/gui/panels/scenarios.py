@@ -8,6 +8,7 @@ from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, label, say
 from hydrodss.gui.widgets.form import count_box
+from hydrodss.gui.widgets.remedy import RemedyButton
 from hydrodss.planning.review import errors_by_count, review_scenarios
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
@@ -19,7 +20,6 @@ from hydrodss.study.model.settings import AUTO
 from hydrodss.study.sheets import FROM_YEARS, SETTINGS
 
 BY_COUNT = "Error against scenario count"
-ADVISES_AUTO = f"Set Regime count to {AUTO}"
 
 
 class ScenariosPanel(Panel):
@@ -32,9 +32,7 @@ class ScenariosPanel(Panel):
         self.counts_button = button(
             "Try other counts", self.try_counts, "See how well fewer and more scenarios would match the statistics."
         )
-        self.auto_button = button(
-            "Let droughts last", self.use_auto, "Set Regime count to Auto. The water values then need training again."
-        )
+        self.auto_button = RemedyButton(session)
         self._source = label(role="quiet")
         self._typed: dict[str, int] = {}  # as the study has them
         self._errors: tuple[str, Any] = ("", None)  # the scenarios' basis, and the misses at other counts
@@ -53,8 +51,6 @@ class ScenariosPanel(Panel):
         self.generate_button.setEnabled(self.can_run)
         matched = scenarios is not None and scenarios.source == MATCHED
         self.counts_button.setEnabled(self.can_run and matched and not self.session.is_reviewing)
-        self.auto_button.setEnabled(self.can_run)
-        self.auto_button.setVisible(any(ADVISES_AUTO in problem.message for problem in self.session.problems))
         if study is None:
             return
         settings, listed = study.settings, study.listed
@@ -95,10 +91,6 @@ class ScenariosPanel(Panel):
             session.attach(scenarios=made.scenarios)
 
         session.run("Scenarios", wanted.with_scenarios, done, topic=self.name)
-
-    def use_auto(self) -> None:
-        self.boxes["Regime count"].setValue(0)
-        self.generate()
 
     def try_counts(self) -> None:
         project = self.session.with_known_scenarios()

@@ -12,6 +12,7 @@ from hydrodss.gui.intake import refresh_sources, take_in
 from hydrodss.gui.panels.answer import AnswerPanel, Question
 from hydrodss.gui.panels.hourly_fix import HourlyFixDialog
 from hydrodss.gui.panels.plan_dialogs import StartLevelsDialog
+from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import allow, button, choice, label, menu_button, row, say
 from hydrodss.gui.widgets.form import count_box
@@ -66,15 +67,17 @@ class TodayPanel(AnswerPanel):
         self.form.heading("Schedule")
         self.form.field("Days", self.days, f"Up to {MOST_DAYS}.")
         self.form.field("Period", self.period, "Flows are even within a period.")
-        self.form.add(self._fixed, row(self.fix_button, self.clear_button))
+        self.again_button = button("Make the schedule", self.ask, "It was stopped, or it failed.", "run")
+        self.form.add(self.again_button, self._fixed, row(self.fix_button, self.clear_button))
         self.fixes: tuple[HourlyFix, ...] = ()  # of the last schedule that was shown
         self._wanted: tuple[HourlyFix, ...] | None = None
+        self._is_typed = False
         self.days.editingFinished.connect(self._remake)
         self.period.activated.connect(self._remake)
 
     def forget(self) -> None:
         super().forget()
-        self.fixes = ()
+        self.fixes, self._is_typed = (), False
         self.days.setValue(USUAL_DAYS)
         self.period.setCurrentIndex(0)
 
@@ -122,7 +125,7 @@ class TodayPanel(AnswerPanel):
         )
 
     def choices(self) -> object:
-        return super().choices(), self._faults()
+        return super().choices(), self._faults(), self._fault
 
     def clear_readings(self) -> None:
         self.session.edit("Clear the readings", readings=None)
@@ -145,6 +148,7 @@ class TodayPanel(AnswerPanel):
     def update_form(self) -> None:
         for each in (self.days, self.period):
             each.setEnabled(self.can_ask)
+        self.form.show_row(self.again_button, self.can_ask and not self.is_answered and self.view.report is not None)
         self.fix_button.setEnabled(self.can_ask and self.answer is not None)
         self.clear_button.setEnabled(self.can_ask and bool(self.fixes))
         say(self._fixed, "\n".join(fix_text(fix, self.session.display) for fix in self.fixes))
@@ -168,6 +172,7 @@ class TodayPanel(AnswerPanel):
     def _remake(self) -> None:
         asked = self.days.value(), PERIOD_HOURS[self.period.currentIndex()]
         if self.can_ask and not (self.answer and asked == (self.answer.days, self.answer.period)):
+            self._is_typed = True
             self.ask()
 
     def _make(self, fixes: tuple[HourlyFix, ...]) -> None:
@@ -176,14 +181,27 @@ class TodayPanel(AnswerPanel):
 
     def question(self) -> Question:
         days, period = self.days.value(), PERIOD_HOURS[self.period.currentIndex()]
-        wanted, self._wanted, kept = self._wanted, None, self.kept
+        wanted, self._wanted, kept, is_typed = self._wanted, None, self.kept, self._is_typed
 
         def work(project: Project, monitor: Monitor) -> HourlySchedule:
-            """Fixes hold until their hours have passed, also those of a schedule that was saved."""
+            """The last schedule's length holds until another is typed, and its fixes until their hours have passed."""
+            length = (kept.result.days, kept.result.period) if kept and not is_typed else (days, period)
             fixes = wanted if wanted is not None else kept.result.fixes if kept else ()
-            return make_hourly(project, monitor, days, period, still_ahead(fixes, as_of_today(project).study))
+            return make_hourly(project, monitor, *length, still_ahead(fixes, as_of_today(project).study))
 
         return work
+
+    def reporter(self) -> Reporter | None:
+        """A study that cannot be scheduled, such as one with no Calendar, still has its lakes and its water values."""
+        if self.kept or self.lacks_values or not isinstance(self._fault, InputError):
+            return super().reporter()
+        project, notices = self.project, (*self._faults(), f"There is no schedule. {dialogs.explain(self._fault)[0]}")
+
+        def build(monitor: Monitor) -> Report:
+            lakes = today_report(today_of(project, monitor), project)
+            return replace(lakes, notices=(*notices, *lakes.notices))
+
+        return build
 
     def report(self, answer: HourlySchedule, project: Project, stale: bool) -> Report:
         """One report, so that the morning's pages print at one go."""

@@ -44,5 +44,5 @@ class RemedyButton(QPushButton):
             part = "forecast" if problem.place.in_forecast else "inputs"
             value = float(match[2]) if match[2].isdecimal() else match[2]
             self._session.edit(match[0], **{part: with_setting(getattr(project, part), match[1], value)})
-            self._session.said.emit(f"{match[1]} is now {match[2]}. Train again to use it.")
+            self._session.said.emit(f"{match[1]} is now {match[2]}. The next plan uses it.")
             self.hide()

@@ -1,11 +1,9 @@
 import pytest
-from PySide6.QtCore import QTimer
 from studies import LAKE, book, lake, write_xlsx
 
 import hydrodss
 from hydrodss.gui import dialogs
 from hydrodss.gui.inputs.workbooks import ChangesDialog
-from hydrodss.gui.series_dialog import SeriesDialog
 
 WETTER = book(**LAKE | {"Inflows": "When|Lake\n|6"})
 
@@ -39,7 +37,7 @@ def test_a_workbook_saved_on_disk_is_offered_and_its_changes_shown_first(user, p
     dialog.reject()
     assert user.rows("Inflows")[1][1] == 4
     user.click(user.panel.tools.reload_button)
-    user.click(review(user).replace)
+    review(user).accept()
     assert user.rows("Inflows")[1][1] == 6 and not user.panel.banner.isVisible()
     user.click(user.panel.tools.undo_button)
     assert user.rows("Inflows")[1][1] == 4
@@ -73,20 +71,3 @@ def test_a_file_that_is_not_a_workbook_is_refused_and_changes_nothing(user, path
     (message,) = dialogs.open_messages()
     assert "lake.xlsx" in message.text() and user.session.project is project
     message.close()
-
-
-def test_an_imported_series_is_one_undoable_step_and_its_sheet_is_shown(user):
-    user.open(lake())
-
-    def accept():
-        dialog = user.panel.findChild(SeriesDialog)
-        if dialog is None:
-            QTimer.singleShot(10, accept)
-            return
-        dialog.result_book = user.session.project.inputs.with_cell("Inflows", 1, 1, 6.0)
-        dialog.done(SeriesDialog.DialogCode.Accepted)
-
-    QTimer.singleShot(0, accept)
-    user.click(user.panel.tools.series_button)
-    assert user.session.undo_stack.undoText() == "Import a series"
-    assert user.position()[0] == "Inflows" and user.rows("Inflows")[1][1] == 6
