@@ -185,7 +185,8 @@ class TodayPanel(AnswerPanel):
 
         def work(project: Project, monitor: Monitor) -> HourlySchedule:
             """The last schedule's length holds until another is typed, and its fixes until their hours have passed."""
-            length = (kept.result.days, kept.result.period) if kept and not is_typed else (days, period)
+            last = kept.result if kept and not is_typed else None
+            length: tuple[int, int] = (last.days, last.period) if last else (days, period)
             fixes = wanted if wanted is not None else kept.result.fixes if kept else ()
             return make_hourly(project, monitor, *length, still_ahead(fixes, as_of_today(project).study))
 
