@@ -11,6 +11,7 @@ from hydrodss.cells.problems import InputError
 from hydrodss.drawing.output import write_report
 from hydrodss.drawing.template import fill_template
 from hydrodss.files.destination import write_somewhere
+from hydrodss.hours.bids import make_bids
 from hydrodss.hours.fixes import still_ahead
 from hydrodss.hours.schedule import make_hourly
 from hydrodss.inputs.in_force import moment_of
@@ -19,9 +20,10 @@ from hydrodss.planning.make import made_plan, usual_options
 from hydrodss.planning.today import fixes_ahead, today_of, why_a_plan_is_due
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Failure, Monitor
-from hydrodss.project.hourly import HourlySchedule
+from hydrodss.project.hourly import BidRules, Bids, HourlySchedule
 from hydrodss.project.project import Project
 from hydrodss.project.results import Fix
+from hydrodss.reports.hourly.bids import bids_report
 from hydrodss.reports.hourly.report import hourly_report
 from hydrodss.reports.model import Report, Section
 from hydrodss.reports.plan.report import plan_report
@@ -80,6 +82,23 @@ def make_what_is_due(done: Refreshed, monitor: Monitor, options: Options | None 
             asked = (last.days, last.period, still_ahead(last.fixes, as_of_today(project).study)) if last else ()
             done.project = project.keeping(make_hourly(project, monitor, *asked))
             done.made.append("schedule")
+    with done.trying("The bids"):
+        project, kept = done.project, done.project.result(Bids)
+        is_wanted = kept or (project.readings and project.study.power.markets)
+        if is_wanted and _has_days(project) and not _is_current(project, Bids):
+            done.project = project.keeping(_bids(project, monitor, kept.rules if kept else BidRules()))
+            done.made.append("bids")
+
+
+def _bids(project: Project, monitor: Monitor, rules: BidRules) -> Bids:
+    """The last bids' floor and cap may have been that day's defaults, so they give way to a forecast beyond them."""
+    try:
+        return make_bids(project, monitor, None, rules)
+    except InputError as refused:
+        end = refused.problems[0].where
+        if end not in ("floor", "cap") or getattr(rules, end) is None:
+            raise
+        return _bids(project, monitor, replace(rules, floor=None) if end == "floor" else replace(rules, cap=None))
 
 
 def _due_for_a_plan(project: Project) -> Project | None:
@@ -116,6 +135,8 @@ def reports_of(done: Refreshed, monitor: Monitor) -> dict[str, Report]:
             reports["today"] = replace(today, sections=(*today.sections, *sources))
     if schedule := project.result(HourlySchedule):
         reports["schedule"] = hourly_report(schedule, project)
+    if bids := project.result(Bids):
+        reports["bids"] = bids_report(bids, project)
     reports = {name: replace(each, notices=(*done.faults, *each.notices)) for name, each in reports.items()}
     return reports | ({"plan": plan_report(project.plans[-1], project)} if project.plans else {})
 

@@ -40,7 +40,7 @@ class Safekeeping(QObject):
         began = self._began_with
         if began and began.inputs is project.inputs and began.forecast is project.forecast:
             project = project.changed(inputs=so_far.inputs, forecast=so_far.forecast, actuals=so_far.actuals)
-        return project.changed(scenarios=so_far.scenarios, policy=so_far.policy)
+        return project.changed(scenarios=so_far.scenarios, policy=so_far.policy, outgoing=so_far.outgoing)
 
     def _changed(self) -> None:
         if not self._session.modified:

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from hydrodss.cells.book import NOTES, Book
+from hydrodss.cells.problems import InputError
 from hydrodss.inputs.overlay.table import only
 from hydrodss.project.outgoing import Outgoing
 from hydrodss.project.project import Project
@@ -56,6 +57,14 @@ def in_force(project: Project) -> Project:
     """Readings that a new forecast has overtaken do not bring back the plan before it. Those given since do."""
     is_ahead = project.readings and project.readings.sheets.get(NOTES) == ((AHEAD, project.study.steps[0].start),)
     return (under_outgoing(project) if is_ahead else None) or project
+
+
+def running(project: Project) -> Project:
+    """As `in_force`, for a report, which is shown even while the inputs have a fault."""
+    try:
+        return in_force(project)
+    except InputError:
+        return project
 
 
 def given_ahead(readings: Book, project: Project) -> Book:

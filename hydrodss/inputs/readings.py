@@ -33,7 +33,7 @@ from hydrodss.study.reading.start import FOR_THE_HOURS
 FOR_A_FORECAST = (
     *ENSEMBLES,
     *(sheets.STUDY, sheets.REGIMES, sheets.STATISTICS, sheets.CORRELATIONS, sheets.PRICE_LINK, sheets.INDICATORS),
-    *(sheets.END_VALUES, sheets.END_ENERGY, sheets.BUDGET, sheets.ALERTS),
+    *(sheets.END_VALUES, sheets.END_ENERGY, sheets.PRICE_HISTORY, sheets.BUDGET, sheets.ALERTS),
 )
 
 

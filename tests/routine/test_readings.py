@@ -64,6 +64,12 @@ def test_a_forced_outage_stands_until_other_readings_end_it(planned):
     assert hours(read(project, Outages=outage.format("2026-10-13 08:00:00")))[:3] == approx([3, 3, 8])
 
 
+def test_what_was_sold_yesterday_stands_beside_todays_sales(planned):
+    sold = "When|Market|All\n2026-10-12 {}:00:00|Spot|{}"
+    project = read(read(planned, Start=start(), Sold=sold.format("07", 3)), Sold=sold.format("09", 5))
+    assert hours(project)[:5] == approx([8, 3, 8, 5, 8])
+
+
 def test_a_later_forecast_leaves_only_the_readings_hours_and_outages(planned):
     prices = "When|Market|All\n|Spot|5\n2026-11-01 01:00:00|Spot|7"
     project = read(planned, Start=start("2026-10-31 06:00:00"), Prices=prices)

@@ -36,7 +36,8 @@ def prices(day, price):
 def approved():
     plants = f"{PLANT_COLUMNS}\nLake|0|5000|3000|10|2|1000\nTarn|0|500|300|1|1|100"
     study = lake(Study=settings("2 months"), Plants=plants, Inflows="When|Lake|Tarn\n|4|1")
-    return hydrodss.approve(hydrodss.plan(hydrodss.train(study, method="sdp", grid=(2, 2), workers=1)), "Operations")
+    project = hydrodss.plan(hydrodss.train(study, method="sdp", grid=(2, 2), workers=1))
+    return hydrodss.approve(project.keeping(hydrodss.hourly(project, days=1)), "Operations")
 
 
 @pytest.fixture
@@ -62,8 +63,11 @@ def test_the_night_reads_the_newest_files_and_names_one_that_is_gone(sourced, ca
     gauge("Lake", 3, 2987), prices(3, 10), Path("Tarn_2026-10-02.csv").unlink(), capsys.readouterr()
     assert main(["refresh", "a.hydrodss", "-o", "out", "--json"]) == 2
     got, saved = json.loads(capsys.readouterr().out), hydrodss.load("a.hydrodss")
-    assert [each["state"] for each in got["sources"]] == ["read", "missing", "read"] and got["made"] == ["schedule"]
-    assert {"schedule.pdf", "today.xlsx", "plan.pdf"} <= set(os.listdir("out"))
+    assert [each["state"] for each in got["sources"]] == ["read", "missing", "read"] and got["made"] == [
+        "schedule",
+        "bids",
+    ]
+    assert {"schedule.pdf", "today.xlsx", "bids.xlsx", "plan.pdf"} <= set(os.listdir("out"))
     schedule = saved.result(HourlySchedule)
     assert schedule.start == datetime(2026, 10, 3, 6) and saved.training == sourced.training
     assert list(schedule.tables["plants"]["start_storage"][:2]) == approx([2987, 300])
@@ -88,12 +92,12 @@ def test_a_lake_off_its_range_gets_one_new_plan_and_no_approval(sourced):
     gauge("Lake", 9, 2700), gauge("Tarn", 9, 300), prices(9, 40)
     done = hydrodss.refresh(sourced)
     plan = done.project.plans[-1]
-    assert done.made == ["plan", "schedule"] and not done.faults
+    assert done.made == ["plan", "schedule", "bids"] and not done.faults
     assert {warning.where for warning in plan.warnings} <= {"Training"}
     assert (plan.study.steps[0].start, plan.study.start_storage[0]) == (date(2026, 10, 9), 2700)
     assert done.project.approvals == sourced.approvals
     gauge("Lake", 10, 2694), gauge("Tarn", 10, 300), prices(10, 40)
-    assert hydrodss.refresh(done.project).made == ["schedule"]
+    assert hydrodss.refresh(done.project).made == ["schedule", "bids"]
 
 
 def test_a_folder_of_forecasts_is_a_source(sourced):
@@ -110,7 +114,7 @@ def test_a_folder_of_forecasts_is_a_source(sourced):
     assert [each.state for each in done.outcomes] == ["unchanged", "unchanged", "read"]
     gauge("Lake", 3, 2987), gauge("Tarn", 3, 300)
     done = hydrodss.refresh(done.project)
-    assert (done.faults, done.made) == ([], ["schedule"]) and done.project.result(HourlySchedule).start.day == 3
+    assert (done.faults, done.made) == ([], ["schedule", "bids"]) and done.project.result(HourlySchedule).start.day == 3
 
 
 @pytest.mark.parametrize(

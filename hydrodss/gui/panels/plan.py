@@ -127,7 +127,9 @@ class PlanPanel(LivePanel):
                     actuals = with_forecast_actuals(made.changed(actuals=self.project.actuals)).actuals
                 session.edit("Move the study to the forecast's start", inputs=made.inputs, actuals=actuals)
             new, self._chosen = [plan for plan in made.plans if plan not in project.plans], None
-            session.attach(scenarios=made.scenarios, policy=made.policy, plans=(*self.project.plans, *new))
+            session.attach(
+                scenarios=made.scenarios, policy=made.policy, outgoing=made.outgoing, plans=(*self.project.plans, *new)
+            )
             session.said.emit("The plan is ready." if new else "Stopped. What was learned is kept for next time.")
 
         session.run("Making the plan", work, done, topic=self.name, trains=True)

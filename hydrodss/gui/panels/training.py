@@ -155,7 +155,7 @@ class TrainingPanel(LivePanel):
             assert trained.training
             self._run = None
             self._paused = (run.rest(), trained.policy) if run.pausing and not trained.training.converged else None
-            session.attach(scenarios=trained.scenarios, policy=trained.policy)
+            session.attach(scenarios=trained.scenarios, policy=trained.policy, outgoing=trained.outgoing)
             session.said.emit(f"Training ended: {trained.training.stopped}.")
 
         def failed(fault: Exception) -> None:

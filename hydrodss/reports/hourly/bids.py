@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hydrodss.inputs.in_force import running
 from hydrodss.inputs.readings import is_of_today
 from hydrodss.project.hourly import Bids
 from hydrodss.project.project import Project
@@ -20,6 +21,7 @@ SHOWN_RANGE = 2.0  # a chart's prices run to this many times the day's highest
 
 
 def bids_report(bids: Bids, project: Project) -> Report:
+    project = running(project)
     study, display = bids.study, Display.of(bids.study, project.units)
     retrained = project.training is not None and project.training != bids.training
     out_of_date = retrained or not is_of_today(study, project)

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from hydrodss.cells.problems import InputError
-from hydrodss.inputs.in_force import in_force
+from hydrodss.inputs.in_force import running
 from hydrodss.inputs.readings import is_of_today
 from hydrodss.project.hourly import HourlyFix, HourlySchedule
 from hydrodss.project.project import Project
@@ -23,7 +22,7 @@ NOTICED = 1e-3  # MW
 
 def hourly_report(schedule: HourlySchedule, project: Project) -> Report:
     """The project gives the units and the logo, and says whether the schedule is out of date."""
-    study, project = schedule.study, _running(project)
+    study, project = schedule.study, running(project)
     retrained = project.training is not None and project.training != schedule.training
     out_of_date = retrained or not is_of_today(study, project)
     shown = Shown(schedule, Display.of(study, project.units))
@@ -53,13 +52,6 @@ def hourly_report(schedule: HourlySchedule, project: Project) -> Report:
         signed=True,
         logo=project.logo or b"",
     )
-
-
-def _running(project: Project) -> Project:
-    try:
-        return in_force(project)
-    except InputError:
-        return project
 
 
 def fix_text(fix: HourlyFix, display: Display) -> str:
