@@ -63,7 +63,8 @@ def date_axis(low: float, high: float, most: int, short: bool = False) -> Axis:
     high = max(high, low + 1)
     first, last = date.fromordinal(int(low)), date.fromordinal(int(high))
     if high - low < FEW_DAYS:
-        days = [date.fromordinal(n) for n in range(math.ceil(low), int(high) + 1, days_between_ticks(high - low, most))]
+        apart = days_between_ticks(high - low, max(2 * most // 3, 2) if short else most)  # "26 Nov" is wider than "Nov"
+        days = [date.fromordinal(n) for n in range(math.ceil(low), int(high) + 1, apart)]
         month = "%b" if short else "%b %y"
         return Axis(low, high, [(day.toordinal(), f"{day.day} {day:{month}}") for day in days])
     months = range(12 * first.year + first.month - (first.day == 1), 12 * last.year + last.month)
