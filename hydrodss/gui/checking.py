@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hydrodss.cells.problems import InputError, Problem
-from hydrodss.project.hourly import HourlySchedule
+from hydrodss.project.hourly import Bids, HourlySchedule
 from hydrodss.project.project import Project, Status
 from hydrodss.reports.display import Display
 from hydrodss.study.model.study import Study
@@ -25,6 +25,7 @@ class Standing:
     knows_forecast: bool = False
     checklist: tuple["Item", ...] = ()
     today: Study | None = None  # under the day's readings
+    can_schedule: bool = False  # a day before a plan that was made ahead goes by the plan before it
     of_today: frozenset[type] = frozenset()  # the kinds of kept result that are from those readings
 
     @property
@@ -52,6 +53,7 @@ class Standing:
 
 
 def standing_of(project: Project) -> Standing:
+    from hydrodss.inputs.in_force import in_force
     from hydrodss.inputs.readings import as_of_today
     from hydrodss.lookback.checklist import checklist
 
@@ -64,7 +66,11 @@ def standing_of(project: Project) -> Standing:
     standing = Standing(project, study, display, problems, project.policy_status, plan, project.policy_knows_forecast)
     with suppress(InputError):  # Today says what is wrong with the readings
         standing = replace(standing, today=(today := as_of_today(project).study))
-        kept = [project.result(kind) for kind in (HourlySchedule,) if project.result_status(kind) == "done"]
+        steering = in_force(project)
+        standing = replace(standing, can_schedule=steering.policy_status == "done" and steering.policy_knows_forecast)
+        kept: list[Any] = [
+            project.result(kind) for kind in (HourlySchedule, Bids) if project.result_status(kind) == "done"
+        ]
         current = (type(each) for each in kept if each and each.study.fingerprints == today.fingerprints)
         standing = replace(standing, of_today=frozenset(current))
     return replace(standing, checklist=tuple(checklist(project)))

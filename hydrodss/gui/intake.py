@@ -12,7 +12,7 @@ from hydrodss.project.source import Source
 from hydrodss.series.sources.importing import imported
 from hydrodss.series.sources.reading import Outcome, read_sources
 
-PARTS = "inputs", "forecast", "readings", "actuals", "sources"
+PARTS = "inputs", "forecast", "readings", "actuals", "sources", "outgoing"
 Intake = Callable[[Project], tuple[Project, Sequence[Problem]]]  # gives the warnings too
 
 

@@ -96,7 +96,7 @@ class Menus(QObject):
         self._add(menu, "&Import inputs…", lambda: go("Inputs").import_workbook(), "Ctrl+I", "import", is_open)
         self._add(menu, "Export inp&uts…", lambda: go("Inputs").export_workbook(), needs=is_open)
         self._add(menu, "Load a &forecast…", lambda: go("The plan").forecast.ask_and_load(), "Ctrl+L", needs=is_open)
-        self._add(menu, "Load readin&gs…", lambda: go("Today").load(), needs=is_open)
+        self._add(menu, "Load readin&gs…", lambda: go("Today").readings.load(), needs=is_open)
         menu.addSeparator()
         shown = self._workspace.report_panel
         self._add(menu, "&Export to Excel…", lambda: shown().export(".xlsx"), "Ctrl+E", "export", shown)

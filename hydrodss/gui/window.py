@@ -94,7 +94,7 @@ class MainWindow(QMainWindow):
             kinds = AS_FORECAST, AS_READINGS, AS_INPUTS, AS_STUDY
             answer = dialogs.choose(self, "Workbook", f"What is {path.name} to this project?", kinds)
         if answer == AS_READINGS:
-            self.go("Today").load(path)
+            self.go("Today").readings.load(path)
         elif answer == AS_FORECAST:
             self.go("The plan").forecast.load(path)
         elif answer == AS_INPUTS:

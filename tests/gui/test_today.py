@@ -9,6 +9,7 @@ from studies import book, lake, settings, write_xlsx
 
 import hydrodss
 from hydrodss.gui import printing
+from hydrodss.project.hourly import Bids
 
 
 def test_a_schedule_is_made_fixed_and_cleared(user):
@@ -36,7 +37,7 @@ def test_readings_put_nothing_out_of_date_until_a_lake_leaves_its_range(user, pl
     user.start(planned, "Inputs")
     user.window.workspace.panel("Today").days.setValue(1)
     panel = user.go("Today")
-    user.click(panel.type_button)
+    user.click(panel.readings.type_button)
     dialog = user.dialog()
     user.type(dialog.day, "2026-10-11")
     dialog.hour.setCurrentText("06:00")
@@ -44,13 +45,18 @@ def test_readings_put_nothing_out_of_date_until_a_lake_leaves_its_range(user, pl
     user.accept()
     assert panel.answer.start == datetime(2026, 10, 11, 6) and not panel.view.report.out_of_date
     assert user.table(panel, "Lakes", "Lakes against")["Off plan [cms-d]"] == [pytest.approx(2935 - (3000 - 6 * 10.25))]
-    assert user.status == "to be approved" and not panel.replan_button.isVisible()
+    assert user.status == "to be approved" and not panel.readings.replan_button.isVisible()
+
+    user.pick(panel.readings.more_button, "A forced")
+    user.type(user.dialog().mw, "15")
+    user.accept()
+    assert panel.answer.tables["plants"]["turbine"].iloc[0] == pytest.approx((20 - 15) / 2)
 
     user.files = [write_xlsx(book(Start="Date|Plant|Storage\n2026-10-12|Lake|2000"), tmp_path / "low.xlsx")]
-    user.pick(panel.more_button, "Load")
+    user.pick(panel.readings.more_button, "Load")
     assert "more than its flows explain" in user.message()
     assert "A new plan is due" in panel.view.notices.text()
-    user.click(panel.replan_button)
+    user.click(panel.readings.replan_button)
     study = user.session.project.last_plan().study
     assert (study.steps[0].start.day, study.start_storage[0], user.status) == (12, 2000, "to be approved")
 
@@ -75,16 +81,26 @@ def test_tomorrows_files_are_printed_in_three_clicks(user, planned, tmp_path, mo
     printer.setOutputFileName(str(tmp_path / "morning.pdf"))
     monkeypatch.setattr(printing, "has_printer", lambda: True)
     monkeypatch.setattr(printing, "ask_printer", lambda _: printer)  # the third click
-    user.click(today.refresh_button)
+    user.click(today.readings.refresh_button)
     user.click(today.print_button)
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "morning.pdf").pages).split()
-    assert "2026-10-12" in text and "2,930" in text and user.status == "to be approved"
+    assert (
+        "2026-10-12" in text
+        and "2,930" in text
+        and "Bids for Tue 13 Oct" in " ".join(text)
+        and user.status == "to be approved"
+    )
+
+    user.click(today.bids_button)
+    user.type(user.dialog().cap, "500")
+    user.accept()
+    assert user.session.project.result(Bids).rules.cap == 500
 
     gauge(13, 900)
-    user.click(today.refresh_button)
+    user.click(today.readings.refresh_button)
     assert "wildly off" in today.view.notices.text() and today.answer.start.day == 12
-    user.click(today.accept_button)
-    assert today.answer.start.day == 13 and not today.accept_button.isVisible()
+    user.click(today.readings.accept_button)
+    assert today.answer.start.day == 13 and not today.readings.accept_button.isVisible()
 
 
 def test_a_study_with_no_calendar_still_shows_its_lakes(user):

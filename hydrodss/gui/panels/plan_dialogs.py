@@ -5,13 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, time
 
-from PySide6.QtWidgets import QDialog, QFrame, QScrollArea, QWidget
-from shiboken6 import isValid
+from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from hydrodss.cells.book import Book, moment_cell
-from hydrodss.cells.problems import InputError
 from hydrodss.gui.typed_figures import FIXABLE, fix_of, fixable, gauges, start_book
-from hydrodss.gui.widgets.basics import choice, label, offer, say
+from hydrodss.gui.widgets.basics import choice, label, offer
 from hydrodss.gui.widgets.form import FAR, DayBox, Form, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.gui.widgets.item_view import ItemView
@@ -24,10 +22,9 @@ Take = Callable[[Book, Callable[[], None]], None]
 
 
 class StartLevelsDialog(FormDialog):
-    """`take(book, close)` checks the levels. The dialog stays open if they are refused, with what was typed.
+    """The levels of a plan's first day or, with `now`, the readings of that moment."""
 
-    They are for a plan's first day or, with `now`, the readings of that moment.
-    """
+    waits = True
 
     def __init__(
         self, parent: QWidget, study: Study, display: Display, take: Take, now: datetime | None = None
@@ -51,22 +48,14 @@ class StartLevelsDialog(FormDialog):
         area.setFrameShape(QFrame.Shape.NoFrame)
         self.resize(max(form.sizeHint().width() + 70, 440), min(form.sizeHint().height() + 130, 600))
 
-    def accept(self) -> None:
+    def take(self) -> None:
         # A figure that was not touched keeps its decimals, so that a full reservoir stays exactly full.
         readings = [
             each if box.value() == shown else replace(each, figure=box.value())
             for each, box, shown in zip(self._gauges, self.boxes, self._untouched, strict=True)
         ]
-        try:
-            when = moment_cell(datetime.combine(self.day.needed_day(), time(self.hour.currentIndex())))
-        except InputError as refused:
-            say(self.fault, refused.problems[0].message)
-        else:
-            self._take(start_book(when, readings, self._display), self.close_if_open)
-
-    def close_if_open(self) -> None:
-        if isValid(self):
-            self.done(QDialog.DialogCode.Accepted)
+        when = moment_cell(datetime.combine(self.day.needed_day(), time(self.hour.currentIndex())))
+        self._take(start_book(when, readings, self._display), self.close_if_open)
 
 
 class FixDialog(FormDialog):

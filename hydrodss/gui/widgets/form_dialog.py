@@ -1,6 +1,7 @@
 """A dialog of a few fields over its buttons."""
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from shiboken6 import isValid
 
 from hydrodss.cells.problems import InputError
 from hydrodss.gui.theme import GAP
@@ -11,6 +12,8 @@ Button = QDialogButtonBox.StandardButton
 
 class FormDialog(QDialog):
     """`ok` is the text of the button that accepts. With none, the dialog can only be closed."""
+
+    waits = False  # for a check in the background, which closes it or leaves it open with what was typed
 
     def __init__(self, parent: QWidget, title: str, *parts: QWidget, ok: str = "") -> None:
         super().__init__(parent)
@@ -28,13 +31,18 @@ class FormDialog(QDialog):
     def take(self) -> None:
         """Act on what is typed. If this raises InputError, the dialog stays open and says why."""
 
+    def close_if_open(self) -> None:
+        if isValid(self):
+            self.done(QDialog.DialogCode.Accepted)
+
     def accept(self) -> None:
         try:
             self.take()
         except InputError as refused:
             say(self.fault, refused.problems[0].message)
         else:
-            super().accept()
+            if not self.waits:
+                super().accept()
 
     def allow(self, allowed: bool) -> None:
         self.buttons.button(Button.Ok).setEnabled(allowed)
