@@ -1,4 +1,4 @@
-"""Writes nordic.xlsx, an invented study with synthetic inflow: python samples/make_nordic.py"""
+"""Writes nordic.xlsx, an invented study with synthetic inflow, and its forecast: python samples/make_nordic.py"""
 
 from datetime import date, timedelta
 from pathlib import Path
@@ -24,7 +24,8 @@ Sætervatn may be drawn down, and Øyvatn may rise, only so fast.
 Storfoss has two tiers of minimum flow: one that is required, and a higher one that anglers would like.
 Røyrvatn can spill only above its crest. The three largest lakes evaporate, from the surfaces that their Levels give.
 Travel times and ramp limits count only in the hourly schedule.
-Regimes are fitted to the history, so that dry spells last. Water left at the end is valued by End values."""
+Regimes are fitted to the history and the snow surveys, so that dry spells last and a deep snowpack counts.
+Water left at the end is valued by End values."""
 
 # fmt: off
 PLANTS: Rows = [
@@ -71,6 +72,8 @@ SPILLWAYS: Rows = [
     ["Røyrvatn", 723, 110],
 ]
 EVAPORATION = [0, 0, 2, 10, 30, 55, 60, 45, 25, 10, 2, 0]  # mm in each month
+# For each month: the normal snowpack in mm on its first day, and the share of the melt's surprise that it shows.
+SNOWPACK = {1: (260, 0.35), 2: (410, 0.55), 3: (540, 0.75), 4: (640, 0.9), 5: (590, 1.0)}
 PRICES = [62, 59, 51, 44, 33, 29, 27, 33, 40, 46, 54, 60]
 COLD = [1.3, 1.28, 1.16, 1.0, 0.84, 0.73, 0.68, 0.72, 0.83, 0.99, 1.15, 1.27]
 # fmt: on
@@ -107,6 +110,47 @@ def _history() -> Rows:
     rows = [[day, *flows] for day, flows in zip(days, np.round(columns, 2).T.tolist(), strict=True)]
     header = ["Date", *(f"{name} [m3/s]" for name, *_ in PLANTS[1:])]
     return [header, *[row for row in rows if row[0] < START][-52 * YEARS :]]
+
+
+def _snow(history: Rows) -> Rows:
+    """Surveys on the first of each month, which tell ever more of what the melt will bring to Bredalen."""
+    random, columns = np.random.default_rng(SEED + 1), [n for n, row in enumerate(PLANTS) if row[2] == "Bredalen"]
+    years = range(START.year - YEARS + 1, START.year + 1)
+    melt = np.array(
+        [
+            sum(row[n] for row in history[1:] if row[0].year == year and 5 <= row[0].month <= 8 for n in columns)
+            for year in years
+        ]
+    )
+    rows: Rows = [["Date", "Snowpack [mm]"]]
+    for year, share in zip(years, melt / melt.mean(), strict=True):
+        error = 0.06 * random.standard_normal()
+        for month, (normal, told) in SNOWPACK.items():
+            reading = 1 + told * (share - 1 + error) + 0.15 * np.sqrt(told * (1 - told)) * random.standard_normal()
+            rows.append([date(year, month, 1), round(normal * reading)])
+    return rows
+
+
+def nordic_forecast() -> Book:
+    """Half a year on, with low lakes and deep snow."""
+    day = date(START.year + 1, 4, 2)
+    lakes = [[day, row[0], round(0.3 * row[6])] for row in PLANTS[1:] if row[6]]
+    sheets: dict[str, Rows] = {
+        "Start": [["Date", "Plant", "Storage [Mm3]"], *lakes],
+        "Indicators": [["Date", "Snowpack [mm]"], [day.replace(month=3, day=1), 610], [day.replace(day=1), 760]],
+        "Volume forecasts": [
+            ["Basin", "From", "To", "Mean [%]", "SD [%]"],
+            ["Vestelva", day, date(day.year, 8, 31), 130, 12],
+        ],
+    }
+    return _book("nordic-forecast.xlsx", sheets)
+
+
+def _book(name: str, sheets: dict[str, Rows]) -> Book:
+    def cell(value: Any) -> Cell:
+        return float(value) if isinstance(value, int | float) else value
+
+    return Book(name, {title: tuple(tuple(map(cell, row)) for row in rows) for title, rows in sheets.items()})
 
 
 def _lake_tables() -> tuple[Rows, Rows]:
@@ -181,6 +225,7 @@ def nordic() -> Book:
             ["Blåvatn", date(2027, 6, 7), date(2027, 7, 16), 69, "Unit 1 runner replacement"],
         ],
         "Inflow history": history,
+        "Indicators": _snow(history),
         "Evaporation": [
             ["When", "Blåvatn [mm]", "Langvatn [mm]", "Røyrvatn [mm]"],
             *([month, mm, mm, mm] for month, mm in zip(MONTHS, EVAPORATION, strict=True)),
@@ -198,14 +243,11 @@ def nordic() -> Book:
         "End values": end_values,
         "Actuals": nordic_actuals.actuals([row[:10] for row in PLANTS], history, START),
     }
-
-    def cell(value: Any) -> Cell:
-        return float(value) if isinstance(value, int | float) else value
-
-    return Book("nordic.xlsx", {title: tuple(tuple(map(cell, row)) for row in rows) for title, rows in sheets.items()})
+    return _book("nordic.xlsx", sheets)
 
 
 if __name__ == "__main__":
     from hydrodss.files.export import export_workbook
 
-    export_workbook(nordic(), Path(__file__).with_name("nordic.xlsx"))
+    for each in (nordic(), nordic_forecast()):
+        export_workbook(each, Path(__file__).with_name(each.name))

@@ -158,7 +158,7 @@ def parser(called: str = "") -> Parser:
             module, function = own.lives.split(".")
             getattr(import_module(f"hydrodss.cli.{module}"), f"{function}_options")(sub)
 
-    for sub in (run, check, optimize, train, plan, update, simulate):
+    for sub in (scenarios, run, check, optimize, train, plan, update, simulate):
         add_forecast(sub, required=sub is update)
     for sub in (run, scenarios, train, simulate):
         add_seed(sub)

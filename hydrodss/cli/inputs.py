@@ -12,6 +12,8 @@ from hydrodss.drawing.text import report_text
 from hydrodss.files.project_file import SUFFIX
 from hydrodss.planning.review import ScenarioReview, review_scenarios
 
+SHOWN = "Inflow outlook", "Summary", "Moments"
+
 
 def check(arguments: Namespace, console: Console) -> int:
     problems = api.check(arguments.study, arguments.forecast, progress=console.monitor)
@@ -33,7 +35,7 @@ def scenarios(arguments: Namespace, console: Console) -> None:
         console.note(f"warning: --count is not used, since the scenarios are {review.scenarios.source}.")
     report = cache(lambda: scenarios_report(review, display_of(project)))
     write_output(arguments, console, project, report)
-    console.result(lambda: _scenarios_json(review), lambda: report_text(report(), "Summary", "Moments"))
+    console.result(lambda: _scenarios_json(review), lambda: report_text(report(), *SHOWN))
 
 
 def _scenarios_json(review: ScenarioReview) -> dict[str, Any]:

@@ -37,8 +37,8 @@ def sample_path(name: str) -> Path:
 
 def sample_forecast(project: Project) -> Path | None:
     """The forecast that comes with the project's sample, if it is one."""
-    is_sample = not project.workbook and project.inputs.name == "peace-columbia.xlsx"
-    return sample_path("peace-columbia-forecast") if is_sample else None
+    name = project.inputs.name.removesuffix(".xlsx")
+    return sample_path(f"{name}-forecast") if not project.workbook and name in ("peace-columbia", "nordic") else None
 
 
 @dataclass

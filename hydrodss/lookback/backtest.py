@@ -16,6 +16,7 @@ from hydrodss.arrays import Floats
 from hydrodss.cells.problems import InputError, Place, Problem, refusal
 from hydrodss.inputs.actuals import happened_in
 from hydrodss.inputs.happened import Happened
+from hydrodss.lookback.ranges import COLUMNS, ranges_met
 from hydrodss.lookback.record import (
     Stretch,
     expects_from_record,
@@ -30,7 +31,7 @@ from hydrodss.lookback.strategies import Stepped, followed, foreseen, operated, 
 from hydrodss.planning.stored_energy import stored_energy
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
-from hydrodss.project.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
+from hydrodss.project.answers import ACTUAL, ACTUAL_YEARS, FLOWS_ALONE, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
 from hydrodss.project.project import Project
 from hydrodss.study import sheets
 from hydrodss.study.model.actuals import SPILL, TURBINE
@@ -50,8 +51,7 @@ class _Learned:
 
     start: date
     end: date
-    policy: Steady
-    mean_only: Steady
+    values: dict[str, Steady]  # by strategy
 
 
 def backtest(project: Project, options: Options, monitor: Monitor, hold_out: bool = True) -> Backtest:
@@ -79,8 +79,12 @@ def backtest(project: Project, options: Options, monitor: Monitor, hold_out: boo
         problem = steady_problem(every_year(source.study), source.scenarios, count)
         # A source that is held out has no water values. Those that end on End values are a worse start than none.
         steady = Steady.learn(problem, options, task, None if source.study.has_end_values else source.policy)
-        learned.append(_Learned(*part, steady, Steady.on_the_mean(problem, options, task)))
-    common = replace(learned[-1].policy, study=study)  # the same prices and worth of stored water for all
+        values = {POLICY: steady, MEAN_ONLY: Steady.on_the_mean(problem, options, task)}
+        if study.outlook:
+            blind = steady_problem(replace(problem.study, outlook=None, today=None), source.scenarios, None)
+            values[FLOWS_ALONE] = Steady.learn(blind, options, task, None) if problem.study.outlook else steady
+        learned.append(_Learned(*part, values))
+    common = replace(learned[-1].values[POLICY], study=study)  # the same prices and worth of stored water for all
 
     real_years = _operated_years(happened, record, study) if happened else []
     runs = {RECORD: stretches}
@@ -96,7 +100,7 @@ def backtest(project: Project, options: Options, monitor: Monitor, hold_out: boo
         warnings += happened.warnings + _about_actuals(happened, results[list(runs)[-1]].get(ACTUAL, []), study)
     return Backtest(
         alone.study,
-        _tables(results, common),
+        _tables(results, common) | {"ranges": _ranges(stretches, learned)},
         trained_on_record=from_record,
         held_out=len(sources) if hold_out and from_record else 0,
         actuals=project.actuals.fingerprint if project.actuals else "",
@@ -158,7 +162,7 @@ def _run(
         rows: list[Stepped] = []
         for each in learned:
             if (part := stretch.within(each.start, each.end)).steps:
-                values = each.policy if strategy == POLICY else each.mean_only
+                values = each.values[strategy]
                 start = rows[-1].end_storage if rows else storage
                 rows += followed(values, part, part.paths(steady.study), start, part_of(monitor, task))
         return rows
@@ -170,6 +174,8 @@ def _run(
 
     carry(POLICY, lambda stretch, storage: by_values(stretch, storage, POLICY, "By the water values"))
     carry(MEAN_ONLY, lambda stretch, storage: by_values(stretch, storage, MEAN_ONLY, "Planning on the mean"))
+    if FLOWS_ALONE in learned[0].values:
+        carry(FLOWS_ALONE, lambda stretch, storage: by_values(stretch, storage, FLOWS_ALONE, "Without indicators"))
     carry(FORESIGHT, by_foresight)
     if real:
         task = part_of(monitor, "The real operation")
@@ -198,9 +204,16 @@ def _tables(results: dict[str, dict[str, list[Stepped]]], steady: Steady) -> dic
     return {"years": pd.DataFrame(years), "steps": pd.DataFrame(steps)}
 
 
+def _ranges(stretches: list[Stretch], learned: list[_Learned]) -> pd.DataFrame:
+    parts = ((each.values[POLICY], stretch.within(each.start, each.end)) for stretch in stretches for each in learned)
+    return pd.DataFrame(
+        [row for steady, part in parts if part.steps for row in ranges_met(steady, part)], columns=COLUMNS
+    )
+
+
 def _warnings(stretches: list[Stretch], learned: list[_Learned]) -> list[Problem]:
     messages = []
-    if unsettled := [s for each in learned for s in (each.policy, each.mean_only) if not s.policy.training.converged]:
+    if unsettled := [s for each in learned for s in each.values.values() if not s.policy.training.converged]:
         messages.append(f"The normal year's water values did not settle: {unsettled[0].policy.training.stopped}.")
     for earlier, later in pairwise(stretches):
         messages.append(f"The record has gaps from {earlier.steps[-1].end} to {later.steps[0].start}: left out.")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 POLICY, MEAN_ONLY, FORESIGHT, ACTUAL = "policy", "mean_only", "foresight", "actual"
+FLOWS_ALONE = "without_indicators"
 RECORD, ACTUAL_YEARS = "record", "actual years"
 
 

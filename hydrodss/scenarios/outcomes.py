@@ -21,7 +21,7 @@ from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regime
 from hydrodss.scenarios.shaping import in_listed_regimes, shaped
 from hydrodss.scenarios.step import PARTS as PARTS
 from hydrodss.scenarios.step import Outcomes as Outcomes
-from hydrodss.scenarios.step import centred, mean_inflows
+from hydrodss.scenarios.step import centred, inflow_sds, mean_inflows, widened
 from hydrodss.scenarios.volumes import stretched, volumes_given, with_volumes
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.series import Span, View
@@ -115,15 +115,16 @@ def _under_forecast(
         outcomes = in_listed_regimes(study, usual, members)
     else:
         outcomes = shaped(study, span, usual, regime, regimes.start_class, members)
-    today = mean_inflows(usual, first)
-    for _, own in given:
-        foretold, expected = (
-            np.maximum(foretold, own),
-            np.where(own > 0, span.mean(span.daily(study.inflows)), expected),
-        )
-    wanted = today + np.maximum(foretold, members.spoken) * (expected - today)
+    # Members are any year's, so the rivers that the forecast does not speak of get back what today tells of them.
+    spoken = members.spoken + sum(own for _, own in given)
+    expected = np.where(spoken > members.spoken, span.mean(span.daily(study.inflows)), expected)
+    usual = centred(usual, first, expected, np.maximum(foretold, spoken))
     share = np.maximum(foretold, members.covered[:, None]) * (members.spoken < 1)
-    return stretched(centred(outcomes, first, wanted, share), first, span, given)
+    outcomes = centred(outcomes, first, mean_inflows(usual, first), share)
+    was, now = inflow_sds(usual, first), inflow_sds(outcomes, first)
+    others = members.covered[:, None] & (spoken == 0) & (now > 1e-9)
+    outcomes = widened(outcomes, first, np.divide(was, now, out=np.ones(now.shape), where=others))
+    return stretched(outcomes, first, span, given)
 
 
 def _from_today(draws: Draws, outcomes: list[Outcomes], chances: Floats) -> Draws:

@@ -6,7 +6,6 @@ Rouwenhorst's chain has exactly the mean and the variance of the level's logarit
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import product
 from math import comb, prod
 
@@ -16,7 +15,7 @@ from hydrodss.arrays import Flags, Floats
 from hydrodss.cells.when import Period
 from hydrodss.scenarios.coupling import normal_scores
 from hydrodss.scenarios.draws import energy_inflow
-from hydrodss.scenarios.step import Crossed, Outcomes, outcome_chances
+from hydrodss.scenarios.step import Crossed, Outcomes, outcome_chances, settled_chances
 from hydrodss.study.model.calendar import Step, run_of_steps
 from hydrodss.study.model.outlook import running_mean
 from hydrodss.study.model.price_level import MONTH, PriceLevel, deviations
@@ -64,9 +63,7 @@ class PriceLevels:
         nodes = np.array(list(product(*axes[::-1])))[:, ::-1]
         chances = self.moves(np.inf)[0] if first is None else np.eye(len(nodes))[self.middle]
         count = len(outcomes[0].weights)
-        if first is None:
-            year = reduce(np.matmul, (each.transition for each in outcomes))
-            first = np.full(count, 1 / count) @ np.linalg.matrix_power(year, 64)
+        first = settled_chances(outcomes) if first is None else first
         wet = np.exp(normal_scores(np.arange(count, dtype=float), np.ones(count))[:, None] * self.by_wetness)
         crossed = []
         for t, (each, chance) in enumerate(zip(outcomes, outcome_chances(outcomes, first), strict=True)):

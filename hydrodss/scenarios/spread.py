@@ -10,7 +10,7 @@ from hydrodss.scenarios.draws import draws_of, energy_inflow
 from hydrodss.scenarios.generate import ScenarioSet
 from hydrodss.scenarios.outcomes import usual_outcomes
 from hydrodss.scenarios.regime_kinds import Regimes
-from hydrodss.scenarios.step import Outcomes, sd_of_total
+from hydrodss.scenarios.step import Outcomes, sd_of_total, settled_chances
 from hydrodss.scenarios.wetness import FEWEST_MEMBERS
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.model.calendar import Step, add_years, year_of_steps
@@ -73,10 +73,8 @@ def _warn_of_lost_droughts(study: Study, scenarios: int, share: float, problems:
 
 
 def _model_sd(study: Study, steps: list[Step], outcomes: list[Outcomes]) -> float:
-    count = len(outcomes[0].transition)
-    yearly = np.linalg.multi_dot([np.eye(count), *(each.transition for each in outcomes)])
-    chance = np.full(count, 1 / count) @ np.linalg.matrix_power(yearly, 64)
-    return sd_of_total(outcomes, [each.energy(study, step) for each, step in zip(outcomes, steps, strict=True)], chance)
+    energies = [each.energy(study, step) for each, step in zip(outcomes, steps, strict=True)]
+    return sd_of_total(outcomes, energies, settled_chances(outcomes))
 
 
 def check_centred(study: Study, outcomes: list[Outcomes], figures: list[Figures], problems: Problems) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -118,6 +118,13 @@ def outcome_chances(outcomes: Sequence[Outcomes], first: Floats) -> list[Floats]
     return chances
 
 
+def settled_chances(year: Sequence[Outcomes]) -> Floats:
+    """Of the regime before the first step, once those steps have followed themselves for long."""
+    count = len(year[0].weights)
+    moves = reduce(np.matmul, (each.transition for each in year))
+    return np.full(count, 1 / count) @ np.linalg.matrix_power(moves, 64)
+
+
 def mean_inflows(outcomes: Sequence[Outcomes], first: Floats) -> Floats:
     """[step, plant]"""
     return np.array([p @ each.inflow for each, p in zip(outcomes, outcome_chances(outcomes, first), strict=True)])
@@ -130,6 +137,22 @@ def centred(outcomes: Sequence[Outcomes], first: Floats, wanted: Floats, share: 
     was = mean_inflows(outcomes, first)
     now = was + share * (wanted - was)
     return [replace(each, inflow=moved(each.inflow, was[t], now[t])) for t, each in enumerate(outcomes)]
+
+
+def inflow_sds(outcomes: Sequence[Outcomes], first: Floats) -> Floats:
+    """[step, plant]"""
+    chances = outcome_chances(outcomes, first)
+    return np.sqrt([p @ (each.inflow - p @ each.inflow) ** 2 for each, p in zip(outcomes, chances, strict=True)])
+
+
+def widened(outcomes: Sequence[Outcomes], first: Floats, factor: Floats) -> list[Outcomes]:
+    """About their means, by those factors [step, plant]. No inflow goes under zero that was not."""
+    means, wider = mean_inflows(outcomes, first), list(outcomes)
+    for t in np.flatnonzero((factor != 1).any(axis=1)).tolist():
+        flow = outcomes[t].inflow
+        flow = np.maximum(flow + (factor[t] - 1) * (flow - means[t]), flow.min(axis=0, initial=0))
+        wider[t] = replace(outcomes[t], inflow=flow)
+    return centred(wider, first, means, (factor != 1).astype(float))
 
 
 def sd_of_total(outcomes: Sequence[Outcomes], figures: Sequence[Floats], first: Floats) -> float:

@@ -8,7 +8,7 @@ from hydrodss.arrays import Floats
 from hydrodss.scenarios.coupling import normal_scores
 from hydrodss.scenarios.draws import Draws, energy_inflow
 from hydrodss.scenarios.members import Members, paired
-from hydrodss.scenarios.step import Outcomes, centred, mean_inflows, sd_of_total
+from hydrodss.scenarios.step import Outcomes, mean_inflows, sd_of_total, widened
 from hydrodss.study.model.series import Span
 from hydrodss.study.model.study import Study
 from hydrodss.study.model.volumes import VolumeForecast
@@ -57,17 +57,12 @@ def _scenario_members(study: Study, usual: Draws, span: Span, own: Floats) -> Me
 
 
 def stretched(outcomes: list[Outcomes], first: Floats, span: Span, given: Given) -> list[Outcomes]:
-    """About their means, until each total varies as its forecast says. No inflow goes under zero that was not."""
+    """Until each total varies as its forecast says."""
     means = mean_inflows(outcomes, first)
     for volume, own in given:
         days = own * span.lengths[:, None]
         for _ in range(ROUNDS):
             sd = sd_of_total(outcomes, [each.inflow @ days[t] for t, each in enumerate(outcomes)], first)
-            more = own * (volume.error * abs((days * means).sum()) / sd - 1 if sd > 1e-9 else 0)
-            outcomes = [
-                replace(each, inflow=np.maximum(flow + more[t] * (flow - means[t]), flow.min(axis=0, initial=0)))
-                for t, each in enumerate(outcomes)
-                for flow in [each.inflow]
-            ]
-            outcomes = centred(outcomes, first, means, np.ceil(own))
+            wanted = volume.error * abs((days * means).sum())
+            outcomes = widened(outcomes, first, 1 + own * (wanted / sd - 1 if sd > 1e-9 else 0))
     return outcomes

@@ -1,6 +1,7 @@
-from hydrodss.samples.make_nordic import nordic
+from hydrodss.samples.make_nordic import nordic, nordic_forecast
 
 import hydrodss
+from hydrodss.files.workbook import read_workbook
 from hydrodss.reports.model import Table
 from hydrodss.reports.plan.report import plan_report
 
@@ -13,12 +14,13 @@ def test_the_workbook_is_what_its_generator_makes():
         return [row for row in rows if row]
 
     assert figures(hydrodss.load(hydrodss.sample("nordic")).inputs) == figures(nordic())
+    assert figures(read_workbook(hydrodss.sample("nordic-forecast"))) == figures(nordic_forecast())
 
 
 def test_it_runs_without_warnings_and_every_part_is_in_the_printed_plan():
     project = hydrodss.load(hydrodss.sample("nordic"))
     assert hydrodss.check(project) == []
-    project = hydrodss.plan(hydrodss.train(project, iterations=1))
+    project = hydrodss.plan(hydrodss.train(project.with_settings({"Regime count": 2}), iterations=1))
     assert project.training.method == "sddp"
     assert len(project.policy.regimes) > 1
     printed = [section for section in plan_report(project.last_plan(), project).sections if section.printed]

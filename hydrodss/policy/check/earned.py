@@ -20,6 +20,7 @@ from hydrodss.study.model.stocks import Stock
 
 FUTURES, RESAMPLES = 400, 4000
 RARE = 0.01  # a record that the model would give less often than this, on either side, is not in keeping with it
+USUAL_YEAR = 0.03  # an outlook that moves the inflows by less leaves this year like the record's
 NUDGE = 0.02  # of a stock's range, over which a slope is taken on either side
 SLOPE_DISPATCHES, SLOPE_PATHS = 400_000, (50, 4000)
 
@@ -67,7 +68,7 @@ def on_the_record(passes: Passes, steering: Learning) -> Beside | None:
     """
     learner = passes.learner
     study = learner.study
-    if study.listed.traces or any(entry.source for entry in study.inflows.entries):
+    if study.listed.traces or study.volumes:
         return None
     try:
         record = sources.historical_paths(study)
@@ -76,6 +77,8 @@ def on_the_record(passes: Passes, steering: Learning) -> Beside | None:
     usual, forecast = (Span(study.steps, view, Problems()) for view in (View.STUDY, View.FORECAST))
     was, now = (span.mean(span.daily(study.inflows)) for span in (usual, forecast))
     was = np.where(np.isnan(was), now, was)
+    if study.outlook and np.abs(now - was).sum() > USUAL_YEAR * np.abs(was).sum():
+        return None
     scaled = (was > 0) & (now >= 0)
     inflow = np.where(scaled, record.inflow * now / np.where(scaled, was, 1), record.inflow + now - was)
 

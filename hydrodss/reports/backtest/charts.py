@@ -7,18 +7,19 @@ import pandas as pd
 
 from hydrodss.planning.schedule_tables import level_of
 from hydrodss.planning.stored_energy import charted_reservoirs, energy_when_full
-from hydrodss.project.answers import ACTUAL, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
+from hydrodss.project.answers import ACTUAL, FLOWS_ALONE, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
 from hydrodss.reports.display import GWH, Display
 from hydrodss.reports.model import GREY, Chart, Trace
 from hydrodss.reports.plan.charts import height_of
 
 NAMES = {
+    FLOWS_ALONE: "Without the indicators",
     POLICY: "Water values",
     MEAN_ONLY: "Planning on the mean",
     FORESIGHT: "Perfect foresight",
     ACTUAL: "Real operation",
 }
-COLOURS = {POLICY: 0, MEAN_ONLY: 1, FORESIGHT: 2, ACTUAL: 3}
+COLOURS = {POLICY: 0, MEAN_ONLY: 1, FORESIGHT: 2, ACTUAL: 3, FLOWS_ALONE: 5}
 DROUGHT_YEARS = 3
 BILLION = 1e9
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from hydrodss.lookback.record import yearly_error
-from hydrodss.project.answers import ACTUAL, ACTUAL_YEARS, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
+from hydrodss.project.answers import ACTUAL, ACTUAL_YEARS, FLOWS_ALONE, FORESIGHT, MEAN_ONLY, POLICY, RECORD, Backtest
 from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.backtest import charts
 from hydrodss.reports.backtest.charts import NAMES, year_labels
-from hydrodss.reports.display import GWH, MONEY, SHARE, TEXT, Column, Display
+from hydrodss.reports.display import COUNT, GWH, MONEY, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import Item, Report, Section, Table, Text
 from hydrodss.reports.plan.periods import period_text
 
@@ -57,6 +57,7 @@ def backtest_report(backtest: Backtest, project: Project, out_of_date: bool = Fa
     if backtest.yearly_value[ACTUAL] is not None:
         sections.append(Section("Real operation", tuple(charts.real_operation(backtest, display))))
     sections += [
+        Section("Inflow ranges", _ranges(backtest, display)),
         Section("Method", (_method(backtest),)),
         Section(
             "Year by year", tuple(_by_year(backtest, run, display) for run in backtest.tables["years"]["run"].unique())
@@ -84,6 +85,9 @@ def _headline(backtest: Backtest, display: Display) -> Text:
         if mean.mean > 0:
             text += f": the water values get {mean.mean / (mean.mean - foresight.mean):.0%} of the way there"
         text += "."
+    if FLOWS_ALONE in backtest.yearly_value:
+        blind = _Margin.over(backtest, RECORD, FLOWS_ALONE)
+        text += f" They earn {blind.against('they would without the indicators', display)}."
     paragraphs = [text]
     if backtest.yearly_value[ACTUAL] is not None:
         real = _Margin.over(backtest, backtest.actual_run, ACTUAL)
@@ -139,6 +143,27 @@ def _strategies(backtest: Backtest, run: str, display: Display) -> Table:
     )
 
 
+def _ranges(backtest: Backtest, display: Display) -> tuple[Table, ...]:
+    rows = backtest.tables.get("ranges")
+    if rows is None or not (rows["p90"] > rows["p10"]).any():
+        return ()
+    rows = rows.assign(below=rows["inflow_gwh"] < rows["p10"], above=rows["inflow_gwh"] > rows["p90"])
+    shares = rows.groupby("months")[["below", "above"]].mean()
+    columns: list[Column] = [
+        (
+            "Energy inflow of the next",
+            TEXT,
+            ["month" if months == 1 else f"{months} months" for months in shares.index],
+        ),
+        ("Times tried", COUNT, rows.groupby("months").size()),
+        ("Below P10", SHARE, shares["below"]),
+        ("Within P10 to P90", SHARE, 1 - shares["below"] - shares["above"]),
+        ("Above P90", SHARE, shares["above"]),
+    ]
+    note = "From the start of each month. Eight in ten should fall within; fewer, and the model is too sure of itself."
+    return (display.table("The model's ranges, against what came", columns, note=note),)
+
+
 def _fairness(backtest: Backtest) -> Text:
     title = "How fair the test is"
     if backtest.held_out:
@@ -167,7 +192,7 @@ def _method(backtest: Backtest) -> Text:
         "limit. Only the inflows are the record's; prices follow them only through Price link. Storages carry over "
         "from each step to the next, through all the years.",
         "The water values are those of a normal year that repeats, learned by the project's method. Each step is "
-        "dispatched knowing its own inflow and nothing later, and the regime is judged from the inflows so far. "
+        "dispatched knowing its own inflow and nothing later, and the regime is judged from what is known so far. "
         "Planning on the mean does the same with water values that take the mean inflow for certain.",
         f"Perfect foresight knows {seen} beforehand, so nobody could reach it. It shows how much is left to gain.",
         "All are valued alike and without discounting. Water that a year leaves or takes is valued by the same water "

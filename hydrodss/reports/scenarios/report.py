@@ -7,15 +7,18 @@ import pandas as pd
 
 from hydrodss.arrays import Floats
 from hydrodss.cells.when import Period
+from hydrodss.planning.inflow_outlook import inflow_outlook
 from hydrodss.planning.review import ScenarioReview
 from hydrodss.planning.simulate import percentiles
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, ENERGY_PRICE, FLOW, GWH, MIXED, MW, PLAIN, SHARE, TEXT, Column, Display
 from hydrodss.reports.model import GREY, Chart, Field, Item, Map, Report, Section, Table, Trace
+from hydrodss.reports.scenarios.outlook import outlook_section
 from hydrodss.scenarios.draws import Draws, draws_of
 from hydrodss.scenarios.fit import Fit
 from hydrodss.scenarios.spread import scenario_year
 from hydrodss.study.figures.steps import span_figures
+from hydrodss.study.model.basins import rivers_of
 from hydrodss.study.model.calendar import add_years, run_of_steps
 from hydrodss.study.model.series import Span
 from hydrodss.study.model.study import Study
@@ -26,7 +29,11 @@ MOST_DRAWN = 40  # scenarios in a fan
 
 def scenarios_report(review: ScenarioReview, display: Display) -> Report:
     scenarios = review.scenarios
-    sections = [Section("Fans", tuple(_fans(review, display))), Section("Summary", (_summary(review, display),))]
+    sections = [
+        outlook_section(inflow_outlook(review), display),
+        Section("Fans", tuple(_fans(review, display))),
+        Section("Summary", (_summary(review, display),)),
+    ]
     if review.fit:
         sections += [
             Section("Moments", (_moments(review, review.fit, display),)),
@@ -131,9 +138,7 @@ def _fans(review: ScenarioReview, display: Display) -> list[Chart]:
     draws, expected = draws_of(study, review.scenarios, year), year.mean(year.daily(study.inflows))
     shift = study.steps[0].start.year - year.steps[0].start.year
     x = [add_years(step.middle, shift) for step in year.steps]
-    rivers: dict[str, list[int]] = {}
-    for p in np.flatnonzero(np.abs(draws.inflow).max(axis=(0, 1)) > 0):
-        rivers.setdefault(study.plants[p].basin or study.plants[p].name, []).append(int(p))
+    rivers = rivers_of(study.plants, np.flatnonzero(np.abs(draws.inflow).max(axis=(0, 1)) > 0))
     charts = []
     for name, members in rivers.items():
         flows = display.convert(draws.inflow[:, :, members].sum(axis=2), FLOW)

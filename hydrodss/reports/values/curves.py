@@ -1,5 +1,7 @@
 """Marginal values as curves."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hydrodss.arrays import Flags, Floats
@@ -13,6 +15,7 @@ from hydrodss.reports.values.views import Views, gwh_texts
 FILLS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 FILL_COLOURS = (3, 1, 2, 4, 0)  # from red when nearly empty to blue when nearly full
 TODAY_COLOUR = 5
+OUTLOOK_COLOURS = {"Driest": 3, "Normal": 2, "Wettest": 0, "Low prices": 4, "Expected prices": 2, "High prices": 5}
 
 
 def _curve(views: Views, name: str, r: int, marginals: Marginals, colour: int) -> list[Trace]:
@@ -64,6 +67,28 @@ def _curve_in_plan(views: Views, t: int, r: int, plan: Plan) -> list[Trace]:
     y = views.display.convert(rows["energy_value" if unit == ENERGY_PRICE else "water_value"], unit)
     x = views.heights(r, rows["storage"].to_numpy(float))
     return [Trace(f"Plan of {plan.study.steps[0].label}", x, y, "dashed", GREY)]
+
+
+def by_outlook(views: Views, t: int, r: int) -> list[Chart]:
+    """In a dry, normal and wet regime, and at low and high prices. Today is known, so step 0 shows its end."""
+    reading, policy = views.reading, views.reading.policy
+    levels, t = len(policy.regimes) // policy.classes, max(t, 1)
+    if len(policy.regimes) == 1 or t >= len(reading.study.steps):
+        return []
+    named = reading.study.listed.regimes
+    wet, middle = policy.classes - 1, levels // 2
+    regimes = dict(zip(named, range(middle, len(policy.regimes), levels), strict=False))
+    if not named and wet:
+        regimes = {"Driest": middle, "Normal": levels * (wet // 2) + middle, "Wettest": levels * wet + middle}
+        regimes = {name: regime for name, regime in regimes.items() if wet > 1 or name != "Normal"}
+    if levels > 1:
+        usual = levels * (reading.regime // levels) + middle
+        regimes |= {"Low prices": usual - 1} | ({} if wet else {"Expected prices": usual}) | {"High prices": usual + 1}
+    traces = []
+    for n, (name, regime) in enumerate(regimes.items()):
+        marginals = replace(reading, regime=regime).marginals(t, r, reading.today)
+        traces += _curve(views, name, r, marginals, OUTLOOK_COLOURS.get(name, n))
+    return [_chart(views, f"marginal value by outlook, at the start of {reading.study.steps[t].label}", r, traces)]
 
 
 def by_month(views: Views, r: int) -> Chart:

@@ -30,7 +30,7 @@ def values_report(reading: ValueReading, display: Display, monitor: Monitor, lis
     sections = []
     if order:
         largest = Choice(0, order[0], partner(reading.study, order[0]))
-        charts = _maps(views, largest)
+        charts = [*_maps(views, largest), *curves.by_outlook(views, 0, order[0])]
         for r in order:
             charts += [curves.by_other_level(views, 0, r, partner(reading.study, r)), curves.by_month(views, r)]
         sections = [
@@ -52,6 +52,7 @@ def chosen_sections(views: Views, chosen: Choice, last_plan: Plan | None) -> lis
     return [
         Section("Today", (tables.headline(views, r), curve, curves.through_the_year(views, r), *tables.today(views))),
         Section("By month", (tables.month_by_level(views, r), curves.by_month(views, r), tables.empty_and_full(views))),
+        Section("By outlook", tuple(curves.by_outlook(views, chosen.step, r))),
         Section("Stored energy", _stored_energy(views, chosen.step)),
         Section("Maps", tuple(_maps(views, chosen))),
     ]
