@@ -18,6 +18,8 @@ EXACT = 1e-7  # of the cost: a smaller gap is rounding
 WITH_COUNTS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": WHOLE / 10, "mip_allow_restart": False}
 SLOW_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")  # they pay only in a long search
 MANY_COUNTS = 600
+FEW_NODES = 100
+NOTHING = None, np.inf, np.inf  # what a search finds where there is nothing to find
 
 Status = highspy.HighsModelStatus
 SolveOne = Callable[[LinearProgram], Answers]
@@ -96,13 +98,15 @@ def _held_to_best(
         lower[counts], upper[counts] = np.floor(x[counts] + WHOLE), np.ceil(x[counts] - WHOLE)
         for columns, ranks in grids:
             upper[columns[np.abs(ranks - ranks @ x[columns]) > 2]] = 0
-        found, cost, _ = _searched(near, choices, which, search, bound + search.close)
-    if cost > bound + search.close:
-        left = _without_hopeless(lp, grids, cost - search.close) if grids else lp
-        better, least, proven = (
-            (None, np.inf, np.inf) if left is None else _searched(left, choices, which, search, -np.inf, found)
-        )
-        found, bound = better if least < cost else found, max(bound, min(proven, cost - search.close * bool(grids)))
+        found, cost, _ = _searched(near, choices, which, search, True, bound + search.close)
+    left = _without_hopeless(lp, grids, cost - search.close) if grids and cost > bound + search.close else lp
+    # Most searches for counts end within a few nodes, sooner than the solver's heuristics would.
+    for is_quick in (True, False) if 0 < len(counts) < MANY_COUNTS else (False,):
+        if found is None or cost > bound + search.close * (1 + EXACT):
+            own = replace(search, nodes=FEW_NODES) if is_quick else search
+            better, least, proven = _searched(left, choices, which, own, is_quick, start=found) if left else NOTHING
+            bound = max(bound, min(proven, cost - search.close * bool(grids)))
+            found, cost = (better, least) if least < cost else (found, cost)
     if found is None:
         raise SolveFailed("HiGHS found no way to make the LP's choices")
     held = replace(lp, data=lp.data.copy())
@@ -148,7 +152,13 @@ def _without_hopeless(lp: LinearProgram, grids: list[tuple[Ints, Ints]], to_beat
 
 
 def _searched(
-    lp: LinearProgram, choices: Choices, which: Ints, search: Search, enough: float, start: Floats | None = None
+    lp: LinearProgram,
+    choices: Choices,
+    which: Ints,
+    search: Search,
+    is_quick: bool,
+    enough: float = -np.inf,
+    start: Floats | None = None,
 ) -> tuple[Floats | None, float, float]:
     """The best columns and switches that are found, their cost, and the least that any can cost.
 
@@ -158,7 +168,7 @@ def _searched(
     options = {"presolve": "on", "mip_max_nodes": search.nodes, "time_limit": search.seconds}
     options |= {"mip_abs_gap": search.close, "objective_target": enough}
     options |= WITH_COUNTS if len(counts) else {"mip_rel_gap": 1e-8, "mip_feasibility_tolerance": TOLERANCE}
-    if 0 < len(counts) < MANY_COUNTS or enough > -np.inf:
+    if is_quick:
         options |= {f"mip_heuristic_run_{name}": False for name in SLOW_HEURISTICS}
     with own_scheduler():
         solver = load(lp)
@@ -172,7 +182,7 @@ def _searched(
         run(solver)
     info = solver.getInfo()
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return None, np.inf, -np.inf
+        return NOTHING if solver.getModelStatus() == Status.kInfeasible else (None, np.inf, -np.inf)
     return np.array(solver.getSolution().col_value), info.objective_function_value, info.mip_dual_bound
 
 

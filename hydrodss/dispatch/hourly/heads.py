@@ -23,7 +23,10 @@ def head_costs(chain: Chain, periods: Periods, runs: Sequence[Running], storages
     study, costs = periods.study, np.zeros(storages.shape)
     for run in (run for run in runs if any(unit.efficiency for unit in run.house.units)):
         plant = study.plants[run.house.owner]
-        price, spills = prices[:, study.power.area_of(plant.area)], np.tile(run.station.spill, (len(study.plants), 1)).T
+        price, spills = (
+            prices[:, study.power.area_of(plant.area)].clip(min=0),
+            np.tile(run.station.spill, (len(study.plants), 1)).T,
+        )
         for q in {run.house.owner, plant.flows_to} - {None}:
             assert q is not None
             lake = study.plants[q]
@@ -31,7 +34,7 @@ def head_costs(chain: Chain, periods: Periods, runs: Sequence[Running], storages
                 moved = step * (np.arange(len(study.plants)) == q)
                 low, high = (run.at(periods, storages + way * moved, spills).mw.sum(axis=0) for way in (-1, 1))
                 gains = price * (high - low) / (2 * step)
-                earns = np.abs(price).sum() / periods.timetable.hours.sum() * 24 * plant.curve.hk(plant.max_storage)
+                earns = price.sum() / periods.timetable.hours.sum() * 24 * plant.curve.hk(plant.max_storage)
                 if not periods.rest or abs(gains.sum()) > MATTERS * earns:
                     costs[:, q] -= gains
     terms: Terms = {}

@@ -49,11 +49,12 @@ NEAR_ENOUGH = 0.01  # of a lake's range: by how much it may move from one of tho
 LOADING_ROUNDS = 10
 USABLE = 5e-5  # of a station's generation: loads that come no nearer to the truth are not taken
 AS_CHOSEN = 3e-3  # of the units' energy: if their true loads lose more, they are chosen again
+FAR_SHORT = 0.03  # likewise: if they lose that much, something is missed for want of a margin
 NEARLY = 0.01  # of a fix: it may be missed by that while the heads settle
 CLOSEST, CLOSE = 1e-5, 9e-4  # of the units' energy: where a small search ends, and a large one
 LARGE = 600  # whole numbers
-MOST_NODES = 2000
-MOST_SECONDS = 120.0
+MOST_NODES = 5000
+MOST_SECONDS = 60.0  # of one search
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,24 +78,29 @@ class UnitSolver(HourlySolver):
         anchor, worth = relaxed.anchor, self.worth(problem, relaxed)
         best: Solved | None = None
         failure: Exception = SolveFailed("The units cannot be run at their own heads as they were chosen")
-        bound = np.nan
+        bound = least_gap = np.inf
         for n, margin in enumerate(MARGINS):
             self._monitor.advance(TASK, 0.4 + n / 10)
-            primal, gap = self._chosen(problem, relaxed, worth)
+            primal, gap = self._chosen(problem, relaxed, worth, MOST_SECONDS / (4 if n else 1))
             chosen = objective_of(relaxed.built.chain, primal)
-            bound = bound if margin else chosen + gap
+            if not margin:
+                bound, least_gap = min(bound, chosen + gap), min(least_gap, gap)
             runs = [house.running(problem.periods, primal) for house in relaxed.houses]
+            before = best.objective if best else -np.inf
             try:
                 solved = self._loaded(problem, relaxed.built, primal, runs, row_duals)
-                best = solved if best is None or solved.objective > best.objective else best
+                best = solved if solved.objective > before else best
             except (SolveFailed, FixesUnmet) as failed:
                 failure = failed
-            if n + 1 == len(MARGINS) or (best and best.objective > chosen - AS_CHOSEN * worth):
+            lost = chosen - best.objective if best else np.inf
+            is_stuck = best and best.objective < before + AS_CHOSEN * worth and (margin or lost < FAR_SHORT * worth)
+            if n + 1 == len(MARGINS) or lost < AS_CHOSEN * worth or is_stuck:
                 break
             relaxed = self.commitment(problem, relaxed.built, primal, runs, MARGINS[n + 1], anchor)
         if best is None:
             raise failure
-        return replace(best, gap=max(bound - best.objective, gap), worth=worth, at_planned_heads=best.objective)
+        gap = max(bound - best.objective, min(least_gap, CLOSE * worth))
+        return replace(best, gap=gap, worth=worth, at_planned_heads=best.objective)
 
     def reopened(self, problem: HourlyProblem, solved: Solved) -> Reopened:
         starts = self._starts(np.array([each.start_stocks[:, 0] for each in solved.dispatches]))
@@ -213,11 +219,11 @@ class UnitSolver(HourlySolver):
             cost[list(each)] += factor * self._dispatcher.typical_price * np.array(list(each.values()))
         return chain
 
-    def _chosen(self, problem: HourlyProblem, relaxed: Relaxed, worth: float) -> tuple[Floats, float]:
+    def _chosen(self, problem: HourlyProblem, relaxed: Relaxed, worth: float, seconds: float) -> tuple[Floats, float]:
         """The solution, and the most by which another could be better. Raises FixesUnmet."""
         built = relaxed.built
         share = _closeness(relaxed.houses)
-        search = Search(share * worth / 2, MOST_NODES, MOST_SECONDS)
+        search = Search(share * worth / 2, MOST_NODES, seconds)
         exact, primal = self._meeting_fixes(problem, built, self.steered(problem, relaxed, share / 4), search)
         primal = primal[: built.chain.lp.width]
         ideal = objective_of(built.chain, self._meeting_fixes(problem, built, built.chain, plain=True)[1])
