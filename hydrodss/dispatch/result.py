@@ -94,6 +94,7 @@ class Shadows:
     stocks: Floats  # per unit, by stock
     energy: Floats  # per MWh of load, by area and block
     duals: list[Duals]  # by piece
+    gap: float = 0.0  # by which the steps that were solved together from this one may fall short of the best
 
 
 def take(vectors: Floats, at: Ints, *empty_shape: int) -> Floats:

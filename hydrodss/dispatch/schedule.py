@@ -45,7 +45,8 @@ def solve_steps(
         primal = shown_of_equals(exact, dispatcher.study, primal, nudged_dual)
     _, _, lower, upper = exact.lp.parts
     primal = np.clip(primal, lower, upper) + 0.0  # adding zero turns -0.0 into 0.0
-    return [read_step(step, primal, dual, gains) for step in exact.steps]
+    (first, shadows), *others = (read_step(step, primal, dual, gains) for step in exact.steps)
+    return [(first, replace(shadows, gap=exact.gap)), *others]
 
 
 def _duals(chain: Chain, nudges: Floats) -> Floats:

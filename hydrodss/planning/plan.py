@@ -14,7 +14,7 @@ from hydrodss.planning.learn import knowing_forecast
 from hydrodss.planning.money import EXPECTED_PATH, money_rows, on_expected_path
 from hydrodss.planning.periods import reported_periods
 from hydrodss.planning.review import all_problems, dropped_outages
-from hydrodss.planning.schedule import Schedule, expected_outcomes
+from hydrodss.planning.schedule import SEARCH, Schedule, expected_outcomes
 from hydrodss.planning.schedule_tables import frame, release_costs
 from hydrodss.planning.trial import Futures, Trial, trial_of
 from hydrodss.policy.policy import Options
@@ -111,7 +111,7 @@ def _warnings(project: Project, monitor: Monitor) -> list[Problem]:
     # An update warns of rows that it moved, which holds for later plans from the same inputs too.
     last = project.plans[-1] if project.plans else None
     if last and last.fingerprints == project.study.fingerprints:
-        found += [warning for warning in last.warnings if warning.place != TRAINING]
+        found += [warning for warning in last.warnings if warning.place not in (TRAINING, SEARCH)]
     found += dropped_outages(project)
     return [*Problems(found).sorted(), *policy_warnings(project)]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.audit.ledger import Ledger, Worth
-from hydrodss.cells.problems import Problems
+from hydrodss.cells.problems import Place, Problem, Problems
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
@@ -19,6 +19,8 @@ from hydrodss.scenarios.draws import expected_factors
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study
+
+SEARCH = Place("Search")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +49,19 @@ class Schedule:
             penalties=float(worth.penalties[0]),
             end_value=float(worth.end_value[0]),
             tables=schedule_tables(self.ledgers, self.shadows),
-            warnings=study.warnings,
+            warnings=(*study.warnings, *self._left_at_a_limit(study)),
         )
         return plan.changed(study)
+
+    def _left_at_a_limit(self, study: Study) -> list[Problem]:
+        weights = np.cumprod([ledger.dispatch.figures.discount for ledger in self.ledgers])
+        if not (gap := float(weights @ [shadows.gap for shadows in self.shadows])):
+            return []
+        message = (
+            "The search for the best use of spillways and curves ended at its limit. The plan can be run, but the "
+            f"best may be worth up to {np.ceil(gap):,.0f} {study.settings.currency} more."
+        )
+        return [Problem("warning", SEARCH, message)]
 
 
 def expected_outcomes(study: Study, figures: Sequence[Figures]) -> list[Outcome]:

@@ -4,7 +4,8 @@ Each is set against a recursion over whole cms-d that is written out here. Where
 the best releases. Training must promise that value, and its policy must earn it over all eight futures.
 """
 
-from functools import cache
+import re
+from functools import cache, partial
 from itertools import product
 
 import pytest
@@ -225,6 +226,15 @@ def test_a_grid_promises_what_is_earned_at_a_spillway_and_cuts_earn_as_much(case
     assert earned(on_grid, tmp_path) == approx(on_grid.training.value, rel=1e-4)
     assert earned(by_cuts, tmp_path) == approx(by_cuts.training.value, rel=0.01)
     assert earned(by_cuts, tmp_path) == approx(on_grid.training.value, rel=0.01)
+
+
+def test_a_plan_whose_search_ends_early_says_how_far_from_the_best_it_may_be(monkeypatch):
+    project = study(**CREST, Inflows="When|A|B\n|2|0", Scenarios=None)
+    assert not any("its limit" in each.message for each in hydrodss.optimize(project).warnings)
+    monkeypatch.setattr(choosing, "Search", partial(choosing.Search, close=1e3))
+    plan = hydrodss.optimize(project)
+    gap = float(re.search(r"up to ([\d,]+)", plan.warnings[-1].message)[1].replace(",", ""))
+    assert plan.value - 1e-6 <= over_the_crest([2] * 3) <= plan.value + gap
 
 
 def test_a_full_lake_overflows_beyond_its_spillway():

@@ -46,7 +46,8 @@ from hydrodss.lp.program import SolveFailed
 MARGINS = (0.0, 0.0, 0.003, 0.015, 0.06)  # of each try at choosing the units
 RELAXED_ROUNDS = 5
 NEAR_ENOUGH = 0.01  # of a lake's range: by how much it may move from one of those to the last
-LOADING_ROUNDS = 10
+LOADING_ROUNDS = 14
+LEAST_GAIN = CLEAR_GAIN / 16  # for which a load moves at first
 USABLE = 5e-5  # of a station's generation: loads that come no nearer to the truth are not taken
 AS_CHOSEN = 3e-3  # of the units' energy: if their true loads lose more, they are chosen again
 FAR_SHORT = 0.03  # likewise: if they lose that much, something is missed for want of a margin
@@ -263,10 +264,10 @@ class UnitSolver(HourlySolver):
             ]
             lacking = add_houses(more, periods, runs, [each.sums for each in loadings])
             built = replace(built, chain=more.extended(), lack_columns=lacking)
-            gain = CLEAR_GAIN * STIFFENING ** (min(n, 5) - 2)
+            gain = LEAST_GAIN * STIFFENING ** min(n, 9)
             chain = self._nudged(problem, built.chain, [each.nudges for each in loadings], gain)
             self._add_head_costs(problem, chain, starts, runs)
-            chain = with_changes(chain, iter([*self._moves(chain, primal, gain), *self._swings(chain, gain / 2)]))
+            chain = with_changes(chain, iter([*self._moves(chain, primal, gain), *self._swings(chain, LEAST_GAIN / 2)]))
             self._solver.forget()
             primal = self._meeting_fixes(problem, built, chain)[1][: built.chain.lp.width]
             straight |= [each.wasteful(primal, built.chain.lp.parts[3]) for each in loadings]
