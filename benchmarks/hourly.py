@@ -2,7 +2,8 @@
 
 python benchmarks/hourly.py [PROJECT ...]
 
-With no project, the sample is trained on a small grid. A project with several blocks and no Calendar is given one.
+With no project, the sample is trained on a small grid, with its units and without them.
+A project with several blocks and no Calendar is given one.
 """
 
 import json
@@ -35,17 +36,21 @@ def with_calendar(project: hydrodss.Project) -> hydrodss.Project:
 
 
 def _timed(path: str, days: int) -> dict[str, float]:
-    """CPU seconds on top of opening the project, and the whole process's memory."""
+    """CPU seconds on top of opening the project, and the whole process's memory. With no days, of a day's bids."""
     project = with_calendar(hydrodss.load(path))
     _ = project.study
     began = time.process_time()
     import_module("hydrodss.hours.schedule")
 
     loaded = time.process_time()
+    if not days:
+        hydrodss.bids(project)
+        return {"seconds": time.process_time() - began}
     schedule = hydrodss.hourly(project, days=days)
     ended = time.process_time()
     periods = len(schedule.tables["periods"])
-    return {"seconds": ended - began, "solving": ended - loaded, "memory": peak_megabytes(), "periods": periods}
+    figures = {"seconds": ended - began, "solving": ended - loaded, "memory": peak_megabytes()}
+    return figures | {"periods": periods, "gap": schedule.gap_share}
 
 
 def measure(path: Path) -> list[tuple[str, str]]:
@@ -53,6 +58,15 @@ def measure(path: Path) -> list[tuple[str, str]]:
         done = subprocess.run([sys.executable, __file__, TIMED, path, str(days)], capture_output=True, check=True)
         return dict(json.loads(done.stdout))
 
+    if units := hydrodss.load(path).study.units:
+        week = run(WEEK)
+        return [
+            (
+                f"{path.stem}, {len(units)} units for {week['periods']} hours",
+                f"{week['seconds']:.3g} s, {week['memory']:.0f} MB, within {week['gap']:.3%} of the best",
+            ),
+            (f"{path.stem}, a day's bids", f"{run(0)['seconds']:.3g} s"),
+        ]
     week, few, many = map(run, (WEEK, FEW_DAYS, 10 * FEW_DAYS))
     return [
         (f"{path.stem}, {WEEK} days by the hour", f"{week['seconds']:.3g} s, {week['memory']:.0f} MB"),
@@ -66,8 +80,11 @@ def measure(path: Path) -> list[tuple[str, str]]:
 def main(paths: list[Path]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         if not paths:
-            paths = [Path(folder) / "sample.hydrodss"]
-            hydrodss.save(hydrodss.train(hydrodss.sample(), grid=(6, 5)), paths[0])
+            paths = [Path(folder) / f"{name}.hydrodss" for name in ("sample", "sample without units")]
+            book = hydrodss.load(hydrodss.sample()).inputs
+            bare = {title: grid for title, grid in book.sheets.items() if title not in ("Units", "Reserves")}
+            for path, each in zip(paths, (book, replace(book, sheets=bare)), strict=True):
+                hydrodss.save(hydrodss.train(hydrodss.Project(each), grid=(6, 5)), path)
         for path in paths:
             print(*(f"{label}: {figure}" for label, figure in measure(path)), sep="\n")
 

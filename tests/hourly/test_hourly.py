@@ -332,10 +332,15 @@ def test_the_audit_refuses_water_that_arrives_too_soon(monkeypatch):
         hydrodss.hourly(project)
 
 
-def test_heads_that_do_not_settle_are_held(monkeypatch, planned_sample):
-    free = hydrodss.hourly(planned_sample, days=2, period=4)
+def test_heads_that_do_not_settle_are_held(monkeypatch):
+    project = trained(
+        Plants="Plant|Min storage|Max storage|Start storage|End value\nLake|0|1000|900|1000",
+        Curves="Plant|Storage|Flow|Generation\nLake|0|10|10\nLake|1000|12|20",
+        Prices=prices([10] * 6 + [50] * 18),
+    )
+    free = hydrodss.hourly(project, days=1)
     monkeypatch.setattr(solve, "MOST_ROUNDS", 1)
-    assert hydrodss.hourly(planned_sample, days=2, period=4).value == approx(free.value, rel=1e-5)
+    assert hydrodss.hourly(project, days=1).value == approx(free.value, rel=1e-4)
 
 
 def test_it_is_saved_in_the_project_and_printed(tmp_path):

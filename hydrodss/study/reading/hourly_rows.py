@@ -94,7 +94,8 @@ def hourly_entries(
     entries: list[Entry] = []
     for in_forecast in (False, True):
         own = [row for row in rows if row.start.in_forecast == in_forecast and _is_sound(row, several_blocks, problems)]
-        cells, seconds = zip(*(_by_hour(own, key, zone, problems) for key in keys), strict=True)
+        both = [_by_hour(own, key, zone, problems) for key in keys]
+        cells, seconds = ([each[turn] for each in both] for turn in (0, 1))
         for gap in _gaps(cells)[:MOST_GAPS]:
             _report_gap(*gap, problems)
         days = sorted({_hour(row) // 24 for row in own})
