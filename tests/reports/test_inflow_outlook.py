@@ -51,5 +51,5 @@ def test_eight_in_ten_fall_within_the_range_of_a_model_that_is_right():
     rows = np.array([row[1:] for row in ranges_met(Steady(study, outcomes, None, 0), whole_record(study).part(0, 720))])
     for months in (1, 3, 12):
         _, came, low, high = rows[rows[:, 0] == months].T
-        side = np.sign((came - low).round(6)) + np.sign((high - came).round(6))  # a year on the edge counts half
-        assert side.mean() / 2 == approx(0.8, abs=0.05)
+        error = np.sqrt(0.8 * 0.2 * months / 720)  # of a share of that many separate spells
+        assert ((low <= came) & (came <= high)).mean() == approx(0.8, abs=2.5 * error)
