@@ -243,22 +243,23 @@ class CasesPanel(Panel):
         self.session.attach(actuals=with_forecast_actuals(self.project).actuals)
         self.session.edit_by(f"Adopt {literal(case.name)}", do, undo)
 
+    @property
+    def _surprising(self) -> Case | None:
+        """With the chosen one unticked, a drought comes alone."""
+        return self.chosen if self.chosen and self.chosen.name not in self._hidden else None
+
     def _ticked_names(self) -> list[str]:
         return [case.name for case in self.project.cases if case.name not in self._hidden]
 
     def choices(self) -> object:
-        case = self.chosen
+        case = self._surprising
         if self.slow:
             return case and (case.name, case.changes, case.quick), self.drought.value()
         return self.project.cases, self._ticked_names()
 
     def reporter(self) -> Reporter | None:
-        project, names, case, years = (
-            self.session.with_known_scenarios(),
-            self._ticked_names(),
-            self.chosen,
-            self.drought.value(),
-        )
+        project, names = self.session.with_known_scenarios(), self._ticked_names()
+        case, years = self._surprising, self.drought.value()
         if self.slow:
             return None if self.lacks_values or not (case or years) else partial(_by_surprise, project, case, years)
         if not self.session.study or not any(c.result or c.failure for c in project.cases if c.name in names):

@@ -173,7 +173,7 @@ class TodayPanel(AnswerPanel):
         sections = [replace(first, title="Schedule"), replace(lakes.sections[0], title="Lakes"), *others]
         if (bids := project.result(Bids)) and not (offers := bids_report(bids, project)).out_of_date:
             summary, *markets = (replace(section, tab="Bids") for section in offers.sections)
-            sections += [replace(summary, title=f"Bids for {day_name(bids.day)}", own_page=True), *markets]
+            sections[2:2] = [replace(summary, title=f"Bids for {day_name(bids.day)}", own_page=True), *markets]
             report = replace(report, notices=(*report.notices, *offers.notices))
         doubts = [
             item.paragraphs[0] for item in lakes.sections[0].items if isinstance(item, Text) and item.tone == "doubt"
