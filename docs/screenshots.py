@@ -114,6 +114,9 @@ def walk(window: MainWindow) -> Iterator[str]:
     session.edit("Add actuals", actuals=invented_actuals(session.project.last_plan()), readings=None)
     show("Review")
     yield "review"
+    session.start(hydrodss.load(hydrodss.sample("nordic"), hydrodss.sample("nordic-forecast")))
+    show("Inflow")
+    yield "inflow"
 
 
 def picture_all(window: MainWindow, folder: Path) -> None:

@@ -32,6 +32,7 @@ _IN_ORDER = (
         "futures",
         "What may come?",
         {
+            "Inflow": "panels.scenarios.InflowPanel",
             "Futures": "panels.futures.FuturesPanel",
             "Floods and refill": "panels.risks.AlertsPanel",
             "Position": "panels.risks.PositionPanel",

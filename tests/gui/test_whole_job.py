@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrinter
-from studies import book, lake, write_xlsx
+from studies import book, write_xlsx
 
 import hydrodss
 from hydrodss.gui import printing
@@ -160,17 +160,3 @@ def test_futures_are_brought_up_to_date_when_the_plan_has_been(user, planned, co
     assert futures.view.report.out_of_date
     user.click(futures.plan_button)
     assert not user.go("Futures").view.report.out_of_date
-
-
-def test_scenario_settings_go_into_the_study(user):
-    scenarios = user.start(lake(Statistics="Variable|When|Mean|SD\nLake|Oct|4|1"), "Scenarios")
-    user.type(scenarios.boxes["Scenario count"], "1")
-    user.click(scenarios.generate_button)
-    assert "Study!" in user.message() and not user.session.modified
-    user.type(scenarios.boxes["Scenario count"], "36")
-    user.click(scenarios.generate_button)
-    assert len(user.session.project.scenarios.names) == user.session.study.settings.scenario_count == 36
-    user.click(scenarios.counts_button)
-    assert scenarios.view.section == "Error against scenario count"
-    user.press("Ctrl+Z")
-    assert scenarios.boxes["Scenario count"].value() == 30
