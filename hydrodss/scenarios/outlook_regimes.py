@@ -1,6 +1,5 @@
 """Regimes that are classes of the outlook. Each scenario has the readings of its year of the record."""
 
-import os
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -18,7 +17,6 @@ from hydrodss.study.model.outlook import KEPT, Outlook, in_years
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study
 
-BOOST = float(os.environ.get("B", 1.0))
 NARROWEST = 0.3  # of the outlook's spread: what is left of it when today's readings are known
 
 

@@ -33,6 +33,7 @@ from hydrodss.study.model.plants import PLANT_KIND
 from hydrodss.study.model.study import Study
 from hydrodss.whatif.causes import LOAD, PRICE, Cause, causes_between
 from hydrodss.whatif.input_changes import input_differences, outage_differences
+from hydrodss.whatif.value_moves import with_value_moves
 
 UNEXPLAINED = "Unexplained"
 ALIGNED = ["turbine", "spill", "generation_gwh", "end_storage", "end_level", "water_value", "release_cost"]
@@ -102,9 +103,10 @@ def compare_projects(project: Project, later: Project | None, monitor: Monitor) 
                 "compare", "This project has fewer than two plans. Update it first, or name a second project."
             )
         last = project.plans[-1]
-        return compare(project.previous_plan(last) or project.plans[-2], last, project.trained_policy(), monitor)
+        earlier = project.previous_plan(last) or project.plans[-2]
+        return with_value_moves(compare(earlier, last, project.trained_policy(), monitor), project, monitor)
     first, second = (each.plans[-1] if each.plans else make_plan(each, monitor) for each in (project, later))
-    return compare(first, second, later.trained_policy(), monitor)
+    return with_value_moves(compare(first, second, later.trained_policy(), monitor), later, monitor)
 
 
 def compare(earlier: Plan, later: Plan, policy: Policy, monitor: Monitor) -> Comparison:

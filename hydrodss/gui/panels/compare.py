@@ -15,6 +15,7 @@ from hydrodss.reports.comparison.report import comparison_report
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report
 from hydrodss.whatif.compare import compare
+from hydrodss.whatif.value_moves import with_value_moves
 
 PREVIOUS, ELSEWHERE = "Its Previous", "Another project's…"
 
@@ -66,6 +67,7 @@ class ComparePanel(Panel):
         def build(monitor: Monitor) -> Report:
             earlier = open_project(source).last_plan() if isinstance(source, Path) else source
             comparison = compare(earlier, project.last_plan(), project.trained_policy(), monitor)
+            comparison = with_value_moves(comparison, project, monitor)
             return comparison_report(comparison, Display.of(comparison.later.study, project.units))
 
         return build

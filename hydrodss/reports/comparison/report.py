@@ -22,6 +22,7 @@ from hydrodss.reports.plan.charts import edges_of, height_of
 from hydrodss.reports.plan.headline import listed
 from hydrodss.reports.plan.money import NET_PARTS
 from hydrodss.reports.plan.periods import period_text
+from hydrodss.whatif.causes import INFLOW, PRICE
 from hydrodss.whatif.compare import UNEXPLAINED
 
 MOST_NAMED = 3
@@ -41,6 +42,8 @@ def comparison_report(comparison: Comparison, display: Display) -> Report:
     ]
     if "money" in comparison.tables:
         why.append(_money(comparison, display))
+    if "water_values" in comparison.tables:
+        why.append(_water_values(comparison, display))
     why.append(_levels(comparison, display))
     if len(comparison.tables.get("outages", ())):
         why.append(_outages(comparison, display))
@@ -114,6 +117,26 @@ def _outages(comparison: Comparison, display: Display) -> Table:
             ("Out", MW, rows[f"{side}_mw"]),
         ]
     return display.table("Outages that differ", columns)
+
+
+def _water_values(comparison: Comparison, display: Display) -> Table:
+    rows = comparison.tables["water_values"]
+    is_split = rows["prices"].notna().any()
+    others = set(comparison.tables["inputs"]["cause"]) - {INFLOW.name, PRICE.name}
+    titles = {
+        "earlier": "Earlier",
+        "season": "Season",
+        "outlook": "Outlook" if is_split else "Outlook and prices",
+        "prices": "Prices",
+        "level": "Level",
+        "later": "Now",
+    }
+    columns: list[Column] = [("Reservoir", TEXT, rows["plant"])]
+    columns += [(title, ENERGY_PRICE, rows[name]) for name, title in titles.items() if is_split or name != "prices"]
+    note = "Season is what the earlier plan expected for today, and Level is the lakes' difference from that plan."
+    if others:
+        note += f" Outlook includes the change in {listed(sorted(map(str.lower, others)))}."
+    return display.table("Why today's water value moved", columns, note=note)
 
 
 def _levels(comparison: Comparison, display: Display) -> Table:
