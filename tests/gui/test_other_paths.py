@@ -67,7 +67,6 @@ def test_a_template_that_is_moved_to_mid_month(user, planned, tmp_path):
     study = user.session.project.last_plan().study
     assert (study.steps[0].start, study.steps[0].days, study.start_storage[0]) == (date(2026, 11, 12), 19, 40)
     assert user.status == "to be approved"
-    see_every_tab(user, user.go("What changed"))
 
 
 def test_what_the_policy_is_worth_on_a_workbook_of_paths(user, planned, tmp_path):

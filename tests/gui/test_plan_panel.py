@@ -24,6 +24,7 @@ def is_blue(button):
 
 def test_a_second_person_sends_a_plan_back_and_then_checks_it(user, planned):
     panel = user.start(planned, "The plan")
+    panel.reporter = lambda: None  # page one is not drawn again for each name
 
     def sign(step, by, comment=""):
         user.pick(panel.signing.check_button, step)

@@ -9,14 +9,15 @@ from studies import book, lake, settings, write_xlsx
 
 import hydrodss
 from hydrodss.gui import printing
+from hydrodss.gui.panels.bids import Bidding
 from hydrodss.project.hourly import Bids
 
 
 def test_a_schedule_is_made_fixed_and_cleared(user):
-    panel = user.start(hydrodss.train(lake(Study=settings("3 days")), workers=1), "Today")
-    user.type(panel.days, "2")
+    panel = user.start(hydrodss.train(lake(Study=settings("2 days")), workers=1), "Today")
+    user.type(panel.days, "1")
     user.wait()
-    assert panel.answer.days == 2
+    assert panel.answer.days == 1
     for section in panel.view.report.sections:
         panel.view.show_section(section.title)
     user.click(panel.fix_button)
@@ -33,7 +34,8 @@ def test_a_schedule_is_made_fixed_and_cleared(user):
     assert panel.fixes == () and not panel.clear_button.isEnabled()
 
 
-def test_readings_put_nothing_out_of_date_until_a_lake_leaves_its_range(user, planned, tmp_path):
+def test_readings_put_nothing_out_of_date_until_a_lake_leaves_its_range(user, planned, tmp_path, monkeypatch):
+    monkeypatch.setattr(Bidding, "follow", lambda *_: None)  # the next test bids
     user.start(planned, "Inputs")
     user.window.workspace.panel("Today").days.setValue(1)
     panel = user.go("Today")

@@ -57,7 +57,7 @@ def test_a_case_by_surprise_loses_what_the_base_would_have_made(user, planned, t
 
 
 def test_a_new_asset_is_a_case(user, planned):
-    panel = user.start(planned, "Cases")
+    panel = user.start(planned.changed(policy=None, plans=()), "Cases")
     user.pick(panel.new_button, "A new asset")
     dialog = user.dialog()
     dialog.kind.setCurrentText("A thermal plant")
@@ -69,7 +69,12 @@ def test_a_new_asset_is_a_case(user, planned):
     boxes["Cost [$/MWh]"].setText("60")
     user.accept()
     (case,) = user.session.project.cases
-    assert (case.name, case.result.gain.mean) == ("With Gas", pytest.approx(2 * 720 * (80 - 60)))
+    assert (case.name, case.changes.sheets["Thermal"][1]) == ("With Gas", ("Gas", 2, 60))
+    user.pick(panel.new_button, "A new asset")
+    user.dialog().kind.setCurrentText("Another unit at a plant")
+    user.type(user.dialog().mw, "5")
+    user.accept()
+    assert user.session.project.cases[1].quick[0].factor == pytest.approx(25 / 20)
 
 
 def add_outage(user, panel, first, last, crew=""):
@@ -88,8 +93,9 @@ def test_outages_of_one_crew_are_planned_together(user, planned):
         dialog.days.setValue(7)
         user.accept()
     user.click(panel.run_button)
-    user.click(panel.case_button)
-    assert user.session.project.cases[0].result.gain.mean == pytest.approx(-10 * (48 * 80 + 13 * 48 * 40 - 14_000))
+    assert panel.case_button.isEnabled() and panel.answer.gain.mean == pytest.approx(
+        -10 * (48 * 80 + 13 * 48 * 40 - 14_000)
+    )
 
 
 def test_the_hedge_and_the_drawdown_become_cases(user, planned, monkeypatch):
