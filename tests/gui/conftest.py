@@ -1,5 +1,6 @@
 import gc
 import time
+from functools import lru_cache
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer
@@ -12,8 +13,13 @@ from hydrodss.gui.pages import PAGE_OF
 from hydrodss.gui.series_dialog import base, fields
 from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.theme import apply_theme
+from hydrodss.gui.widgets.page import Page
 from hydrodss.gui.window import MainWindow
+from hydrodss.reports.plan.report import plan_report
 from hydrodss.series.remembered import Layouts
+
+# Many tests open the same project, which never changes.
+known_plan_report = lru_cache(maxsize=8)(plan_report)
 
 
 @pytest.fixture(autouse=True)
@@ -41,7 +47,7 @@ def planned():
     record = "\n".join(f"{year}-{month:02}-01|4" for year in (2001, 2002) for month in range(1, 13))
     study = lake(
         Study=settings("3 months"),
-        Plants=f"{PLANT_COLUMNS}|Grid points\nLake|0|5000|3000|10|2|1000|11",
+        Plants=f"{PLANT_COLUMNS}|Grid points\nLake|0|5000|3000|10|2|1000|6",
         Prices="When|Market|All\n|Spot|50\nNov|Spot|80\nDec|Spot|40",
         Inflow_history=f"Date|Lake\n{record}",
         Statistics="Variable|Mean|SD\nLake|4|0",
@@ -185,7 +191,11 @@ class User:
 @pytest.fixture
 def user(qtbot, monkeypatch, tmp_path, request):
     """Painting is slow, so it is left to the tests that look at pixels."""
-    user = User(qtbot, monkeypatch, tmp_path / "settings", "coloured" in request.fixturenames)
+    paints = "coloured" in request.fixturenames
+    if not paints:
+        monkeypatch.setattr(Page, "_draw_visible", lambda *_: None)
+    monkeypatch.setattr("hydrodss.reports.plan.report.plan_report", known_plan_report)
+    user = User(qtbot, monkeypatch, tmp_path / "settings", paints)
     yield user
     unread = [box.text() + box.detailedText() for box in dialogs.open_messages()]
     for window in user.windows:

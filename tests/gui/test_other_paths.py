@@ -14,7 +14,7 @@ from hydrodss.reports.model import Report, Section, Table
 
 @pytest.fixture(scope="module")
 def planned():
-    return hydrodss.plan(hydrodss.train(lake(Study=settings("3 months"), Inflows="When|Lake\n|0.5")))
+    return hydrodss.plan(hydrodss.train(lake(Study=settings("3 months"), Inflows="When|Lake\n|0.5"), grid=[5]))
 
 
 def see_every_tab(user, panel):
@@ -81,7 +81,7 @@ def test_what_the_policy_is_worth_on_a_workbook_of_paths(user, planned, tmp_path
 
 
 def test_a_lone_plan_is_compared_with_another_projects(user, planned, tmp_path):
-    wetter = hydrodss.plan(hydrodss.train(lake(Study=settings("3 months"), Inflows="When|Lake\n|1")))
+    wetter = hydrodss.plan(hydrodss.train(lake(Study=settings("3 months"), Inflows="When|Lake\n|1"), grid=[5]))
     hydrodss.save(wetter, path := tmp_path / "wetter.hydrodss")
     compare, user.files = user.start(planned, "What changed"), [path]
     user.qtbot.keyClicks(compare.earlier, "A")

@@ -32,10 +32,10 @@ def test_maps_follow_the_choices(user, planned_sample, coloured):
     assert values.view.page.items[0].title.startswith("Hydro generation")
 
 
-def test_an_explanation_is_shown_and_kept(user, planned_lake, coloured):
-    values = user.start(planned_lake, "Water values")
+def test_an_explanation_is_shown_and_kept(user, planned, coloured):
+    values = user.start(planned, "Water values")
     user.click(values.why_button)
     user.until(lambda: values.view.section == "Why" and isinstance(values.view.page.items[-2], Chart))
-    assert "being sold" in values.view.page.items[0].paragraphs[0]
+    assert "kept past the horizon" in values.view.page.items[0].paragraphs[0]
     assert coloured(values.view.page.cards[1].view.plot) > 2000
     assert user.session.project.result_status(Explanation, values.reservoir.currentText()) == "done"

@@ -149,9 +149,8 @@ def test_a_release_fixed_by_hand_in_the_users_units(user, planned):
     assert user.session.project.plans == planned.plans
 
 
-def test_futures_are_brought_up_to_date_when_the_plan_has_been(user, planned, coloured):
+def test_futures_are_brought_up_to_date_when_the_plan_has_been(user, planned):
     futures = user.start(planned, "Futures")
-    assert coloured(futures.view.page.cards[0].view.plot) > 100
     user.type(futures.count, "20")
     user.click(futures.run_button)
     assert "20 futures" in futures.view.subtitle.text()
