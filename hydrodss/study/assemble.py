@@ -121,7 +121,7 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
     check_stock_names(study, reading)
     list_units(study.units, reading)
     check_reserves(study, reading)
-    study = with_outages(study, read_outages(reading))
+    study = with_outages(replace(study, items=tuple(reading.items)), read_outages(reading))
     if start and steps:
         study = with_start(study, start, reading, moved_from or reading.settings.steps[0].start)
     if steps and plants and not reading.problems.error_count:

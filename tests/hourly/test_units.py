@@ -1,6 +1,6 @@
 """Units, against a recursion, hand calculations and their own physics."""
 
-from datetime import datetime
+from datetime import date, datetime
 from itertools import groupby, product
 
 import numpy as np
@@ -93,6 +93,13 @@ def test_an_outage_takes_its_unit_from_the_hours_and_its_share_from_the_plan():
     )
     assert of(hydrodss.hourly(project, days=1))[:, 4:8] == approx(np.array([[0, 0, 100, 100], [50] * 4]))
     assert hydrodss.plan(project).plans[-1].tables["plants"]["turbine"][0] == approx(160 - 100 * 5.5 / 24)
+
+
+def test_a_units_outage_can_be_costed():
+    """Its 100 MW earn 50 a MWh more than their water."""
+    project = trained(Study=settings("3 days"), Prices="Market|All\nSpot|90")
+    costs = hydrodss.outage(project, "G2", mw=100, days=1, first=date(2026, 10, 2), last=date(2026, 10, 2))
+    assert costs.table["cost"].tolist() == approx([100 * 24 * 50])
 
 
 def test_only_running_units_give_reserve_and_what_they_cannot_is_reported():

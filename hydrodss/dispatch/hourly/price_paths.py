@@ -5,6 +5,7 @@ cross, one more solve either finds a schedule above both, or shows that the one 
 """
 
 import heapq
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,7 +22,8 @@ from hydrodss.dispatch.hourly.solve import Reopened
 PENALISED = ("miss", "missing_water", "shortfall", "surplus", "shed")
 MOST_LPS = 400
 SEARCHES = (30, 150)  # the fewest and the most, of mixed-integer solves
-COUNTS_IN_ALL = 12_000  # over all of those
+COUNTS_IN_ALL, COLUMNS_IN_ALL = 12_000, 400_000  # over all of those
+MOST_SECONDS = 120.0  # after which no more schedules are tried
 ROUNDING = 1e-7  # of what the sales are worth
 
 
@@ -69,9 +71,9 @@ def swept(
     forecast = Path(0.0, 0.0, float((per_mw * sales).sum()), sales)
     paths = [*map(path, ends[:1][ends[:1] < 0]), forecast, *map(path, ends[1:][ends[1:] > 0])]
     rounding = ROUNDING * max(abs(each.slope) for each in paths) + 1e-9
-    close = rounding + (model.search.close if model.search else 0)
+    close = rounding + (model.search.close / 8 if model.search else 0)
     counts = np.count_nonzero(np.less(*chain.lp.parts[2:])[chain.choices.counts])
-    most = int(np.clip(COUNTS_IN_ALL / counts, *SEARCHES)) if counts else MOST_LPS
+    most = int(np.clip(min(COUNTS_IN_ALL / counts, COLUMNS_IN_ALL / chain.lp.width), *SEARCHES)) if counts else MOST_LPS
     waiting: list[tuple[float, float, Path, Path]] = []
 
     def wait(low: Path, high: Path) -> None:
@@ -81,10 +83,11 @@ def swept(
             unknown = (high.slope - low.slope) * min(shift - low.shift, high.shift - shift) / (0.1 + abs(shift))
             heapq.heappush(waiting, (-unknown, shift, low, high))
 
+    deadline = time.monotonic() + MOST_SECONDS
     for pair in pairwise(paths):
         wait(*pair)
     for n in range(most):
-        if not waiting:
+        if not waiting or time.monotonic() > deadline:
             break
         advance(n / most)
         _, shift, low, high = heapq.heappop(waiting)

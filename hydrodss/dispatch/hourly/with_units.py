@@ -7,22 +7,18 @@
 If the units cannot run at their own heads as they were chosen, they are chosen again with more to spare.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.additions import Terms
 from hydrodss.dispatch.chain import Chain
-from hydrodss.dispatch.conditions import Start
-from hydrodss.dispatch.hourly.commitment import Commitment, add_commitment
-from hydrodss.dispatch.hourly.evenness import SPILLING, tie_costs, with_changes
-from hydrodss.dispatch.hourly.heads import head_costs
+from hydrodss.dispatch.hourly.commitment import Commitment
+from hydrodss.dispatch.hourly.evenness import with_changes
 from hydrodss.dispatch.hourly.loading import add_loading
-from hydrodss.dispatch.hourly.problem import HourlyProblem, generation, outflow
+from hydrodss.dispatch.hourly.problem import HourlyProblem
 from hydrodss.dispatch.hourly.running import Running, add_houses
 from hydrodss.dispatch.hourly.solve import (
     CLEAR_GAIN,
@@ -31,16 +27,14 @@ from hydrodss.dispatch.hourly.solve import (
     TASK,
     Built,
     FixesUnmet,
-    HourlySolver,
     Reopened,
     Solved,
     objective_of,
     read_solved,
     same_heads,
 )
-from hydrodss.dispatch.objectives import Change
-from hydrodss.dispatch.ties import TIE_BREAK
-from hydrodss.lp.choosing import Search
+from hydrodss.dispatch.hourly.unit_models import Relaxed, UnitModels
+from hydrodss.lp.choosing import FEW_NODES, Search
 from hydrodss.lp.program import SolveFailed
 
 MARGINS = (0.0, 0.0, 0.003, 0.015, 0.06)  # of each try at choosing the units
@@ -58,25 +52,16 @@ MOST_NODES = 5000
 MOST_SECONDS = 60.0  # of one search
 
 
-@dataclass(frozen=True, eq=False)
-class Relaxed:
-    """The LP in which units are chosen, and the solution that ties are drawn to."""
-
-    built: Built
-    houses: list[Commitment]
-    anchor: Floats
-
-
 def _closeness(houses: Sequence[Commitment]) -> float:
     size = sum(len(house.counts) for house in houses)
     return float(np.clip(CLOSE * (size / LARGE) ** 1.5, CLOSEST, CLOSE))
 
 
-class UnitSolver(HourlySolver):
+class UnitSolver(UnitModels):
     def _solve(self, problem: HourlyProblem) -> Solved:
         self._monitor.advance(TASK, 0.1)
-        relaxed, row_duals = self.relaxed(problem)
-        anchor, worth = relaxed.anchor, self.worth(problem, relaxed)
+        relaxed, row_duals = self._relaxed(problem)
+        anchor, worth = relaxed.anchor, self._worth(problem, relaxed)
         best: Solved | None = None
         failure: Exception = SolveFailed("The units cannot be run at their own heads as they were chosen")
         bound = least_gap = np.inf
@@ -97,7 +82,7 @@ class UnitSolver(HourlySolver):
             is_stuck = best and best.objective < before + AS_CHOSEN * worth and (margin or lost < FAR_SHORT * worth)
             if n + 1 == len(MARGINS) or lost < AS_CHOSEN * worth or is_stuck:
                 break
-            relaxed = self.commitment(problem, relaxed.built, primal, runs, MARGINS[n + 1], anchor)
+            relaxed = self._commitment(problem, relaxed.built, primal, runs, MARGINS[n + 1], anchor)
         if best is None:
             raise failure
         gap = max(bound - best.objective, min(least_gap, CLOSE * worth))
@@ -108,12 +93,12 @@ class UnitSolver(HourlySolver):
         built, houses = self._with_commitment(problem, starts, solved.runs, 0.0)
         self._add_head_costs(problem, built.chain, starts, solved.runs)
         share = _closeness(houses)
-        chain = self.steered(problem, Relaxed(built, houses, self._last), share / 4)
+        chain = self._steered(problem, Relaxed(built, houses, self._last), share / 4)
         counts = np.array([band.counts for house in houses for band in house.bands])
-        search = Search(share * solved.worth / 2, MOST_NODES // 10, MOST_SECONDS / 10)
+        search = Search(2 * share * solved.worth, FEW_NODES, MOST_SECONDS / 10)
         return Reopened(chain, [*built.miss_columns, *built.lack_columns.values()], counts, search)
 
-    def relaxed(self, problem: HourlyProblem) -> tuple[Relaxed, Floats]:
+    def _relaxed(self, problem: HourlyProblem) -> tuple[Relaxed, Floats]:
         """At its own heads; and the duals of the rows at the plan's."""
         periods = problem.periods
         storages = problem.planned_starts[: len(periods.figures), : len(self._study.plants)]
@@ -130,7 +115,7 @@ class UnitSolver(HourlySolver):
             if n:
                 primal = self._nearby(problem, relaxed.built, primal, CLEAR_GAIN)
             runs = [house.spread(primal) for house in relaxed.houses]
-            relaxed = self.commitment(problem, relaxed.built, primal, runs, 0.0, primal)
+            relaxed = self._commitment(problem, relaxed.built, primal, runs, 0.0, primal)
             at = np.array([step.positions["start"] for step in built.chain.steps])
             if (
                 n
@@ -141,7 +126,7 @@ class UnitSolver(HourlySolver):
                 break
         return relaxed, row_duals
 
-    def worth(self, problem: HourlyProblem, relaxed: Relaxed) -> float:
+    def _worth(self, problem: HourlyProblem, relaxed: Relaxed) -> float:
         """Of the units' energy, at a typical price. If they hardly run, that of a tenth of what they could give."""
         hours = problem.periods.timetable.hours
         runs = [house.run for house in relaxed.houses if not house.run.house.pumps]
@@ -149,83 +134,12 @@ class UnitSolver(HourlySolver):
         least = 0.1 * hours.sum() * sum(unit.most for unit in self._study.units)
         return max(made, least) * self._dispatcher.typical_price
 
-    def commitment(
-        self,
-        problem: HourlyProblem,
-        built: Built,
-        primal: Floats,
-        runs: Sequence[Running],
-        margin: float,
-        anchor: Floats,
-    ) -> Relaxed:
-        """At that solution's heads."""
-        starts, runs = self._own(problem, built, primal, runs)
-        new, houses = self._with_commitment(problem, starts, runs, margin)
-        self._add_head_costs(problem, new.chain, starts, runs)
-        if (new.chain.lp.width, new.chain.lp.height) != (built.chain.lp.width, built.chain.lp.height):
-            self._solver.forget()
-        return Relaxed(new, houses, anchor)
-
-    def _add_head_costs(
-        self, problem: HourlyProblem, chain: Chain, starts: list[Start], runs: Sequence[Running]
-    ) -> None:
-        storages = np.array([start.storage[: len(self._study.plants)] for start in starts[: self._count]])
-        costs = head_costs(chain, problem.periods, runs, storages, self._prices)
-        chain.lp.parts[1][list(costs)] += list(costs.values())
-
-    def _with_commitment(
-        self, problem: HourlyProblem, starts: list[Start], runs: Sequence[Running], margin: float
-    ) -> tuple[Built, list[Commitment]]:
-        more, built = self._begun(problem, starts)
-        houses = [add_commitment(more, problem.periods, run, margin) for run in runs]
-        lacking = add_houses(more, problem.periods, runs, [house.sums for house in houses])
-        return replace(built, chain=more.extended(), lack_columns=lacking), houses
-
-    def _own(
-        self, problem: HourlyProblem, built: Built, primal: Floats, runs: Sequence[Running]
-    ) -> tuple[list[Start], list[Running]]:
-        steps, count = built.chain.steps, len(problem.periods.figures)
-        storages = np.array([primal[step.positions["start"]] for step in steps])
-        spills = np.array([primal[step.positions["spill"][:, 0]] for step in steps[:count]])
-        return self._starts(storages), [run.at(problem.periods, storages[:count], spills) for run in runs]
-
-    def _generation(self, built: Built, primal: Floats, run: Running) -> Floats:
-        steps = built.chain.steps[: run.flows.shape[1]]
-        return np.array([sum(primal[k] * hk for k, hk in generation(step, run.house.owner).items()) for step in steps])
-
-    def steered(self, problem: HourlyProblem, relaxed: Relaxed, share: float) -> Chain:
-        """With whole counts, and small costs for a change and for leaving the anchor."""
-        chain = self._nudged(problem, relaxed.built.chain, [house.nudges for house in relaxed.houses], 1.0)
-        changes = [*self._moves(chain, relaxed.anchor, share), *self._swings(chain, share / 2)]
-        if problem.periods.rest:  # its heads are those of its start, which is no reason to draw a lake down before
-            for p, plant in enumerate(self._study.plants):
-                column = int(chain.steps[-1].positions["start"][p])
-                cost = CLEAR_GAIN * 24 * self._dispatcher.typical_price * self._study.full_cascade_hk[p]
-                changes += [Change({column: 1}, relaxed.anchor[column], cost, cost)] * plant.curve.depends_on_head
-        counts = np.concatenate([house.counts for house in relaxed.houses])
-        return replace(with_changes(chain, iter(changes)), choices=replace(chain.choices, counts=counts))
-
-    def _swings(self, chain: Chain, share: float) -> Iterator[Change]:
-        """Each change in an outflow from one period to the next costs that share of what it earns in an hour."""
-        costs = share * self._dispatcher.typical_price * chain.steps[0].given.start.segment_hk[:, 0]
-        for before, step in pairwise(chain.steps[: self._count]):
-            for p in self._committed:
-                yield Change(outflow(step, p) | outflow(before, p, -1), 0, costs[p], costs[p])
-
-    def _nudged(self, problem: HourlyProblem, chain: Chain, nudges: Sequence[Terms], factor: float) -> Chain:
-        chain = chain.copy()
-        _, cost, _, _ = chain.lp.parts
-        cost += TIE_BREAK / SPILLING * tie_costs(chain, problem)
-        for each in nudges:
-            cost[list(each)] += factor * self._dispatcher.typical_price * np.array(list(each.values()))
-        return chain
-
     def _chosen(self, problem: HourlyProblem, relaxed: Relaxed, worth: float, seconds: float) -> tuple[Floats, float]:
         """The solution, and the most by which another could be better. Raises FixesUnmet."""
         built = relaxed.built
         share = _closeness(relaxed.houses)
         search = Search(share * worth / 2, MOST_NODES, seconds)
-        exact, primal = self._meeting_fixes(problem, built, self.steered(problem, relaxed, share / 4), search)
+        exact, primal = self._meeting_fixes(problem, built, self._steered(problem, relaxed, share / 4), search)
         primal = primal[: built.chain.lp.width]
         ideal = objective_of(built.chain, self._meeting_fixes(problem, built, built.chain, plain=True)[1])
         return primal, max(min(ideal - objective_of(built.chain, primal), exact.gap + share * worth / 2), 0.0)

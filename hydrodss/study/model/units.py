@@ -96,7 +96,7 @@ class Unit:
         assert self.curve
         return np.moveaxis(self.curve.at(storage)[0], -1, 0)
 
-    @property
+    @cached_property
     def full_flow(self) -> float:
         """The most that it passes at any head."""
         return float(self.corners(np.zeros(1)).max() if self.curve is None else self.curve.flows.max())
