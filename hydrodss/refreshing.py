@@ -86,19 +86,8 @@ def make_what_is_due(done: Refreshed, monitor: Monitor, options: Options | None 
         project, kept = done.project, done.project.result(Bids)
         is_wanted = kept or (project.readings and project.study.power.markets)
         if is_wanted and _has_days(project) and not _is_current(project, Bids):
-            done.project = project.keeping(bids_like(project, monitor, kept.rules if kept else BidRules()))
+            done.project = project.keeping(make_bids(project, monitor, None, kept.rules if kept else BidRules()))
             done.made.append("bids")
-
-
-def bids_like(project: Project, monitor: Monitor, rules: BidRules) -> Bids:
-    """The last bids' floor and cap may have been that day's defaults, so they give way to a forecast beyond them."""
-    try:
-        return make_bids(project, monitor, None, rules)
-    except InputError as refused:
-        end = refused.problems[0].where
-        if end not in ("floor", "cap") or getattr(rules, end) is None:
-            raise
-        return bids_like(project, monitor, replace(rules, floor=None) if end == "floor" else replace(rules, cap=None))
 
 
 def _due_for_a_plan(project: Project) -> Project | None:

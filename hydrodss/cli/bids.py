@@ -63,4 +63,5 @@ def _as_json(made: Bids) -> dict[str, Any]:
         }
         for hour in records(made.tables["hours"])
     ]
-    return {"day": made.day.isoformat(), "rules": asdict(made.rules), "hours": hours}
+    rules = asdict(made.rules) | {"floor": made.floor, "cap": made.cap}
+    return {"day": made.day.isoformat(), "rules": rules, "hours": hours}

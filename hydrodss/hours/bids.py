@@ -28,7 +28,7 @@ MW_DIGITS = 3
 def make_bids(project: Project, monitor: Monitor, day: date | None = None, rules: BidRules | None = None) -> Bids:
     """With no `day`, for the first whole one ahead. Raises InputError."""
     study = todays_study(project)
-    day, rules = _checked_day(study, day), _checked(rules or BidRules())
+    day, asked = _checked_day(study, day), _checked(rules or BidRules())
     days = math.ceil((midnight(day + timedelta(1)) - start_of(study).replace(minute=0)) / timedelta(1))
     ready = prepared(project, monitor, timetable_of(study, days, 1))
     problem, solver = ready.problem, ready.solver
@@ -36,7 +36,7 @@ def make_bids(project: Project, monitor: Monitor, day: date | None = None, rules
     own = np.flatnonzero(problem.periods.timetable.days == day.toordinal())
     prices = np.array([books.ledgers[t].spot_price[:, 0, 0] for t in own])
     sales = (books.by_period("sold") - books.by_period("bought"))[own]
-    rules = _with_range(rules, study, prices)
+    rules = _with_range(asked, study, prices)
     assert rules.floor is not None and rules.cap is not None
     # All markets move by the same amount, so the trade between them stays as it is.
     spreads = np.maximum(np.abs(prices).mean(axis=1), max(LEAST_SPREAD * np.abs(prices).mean(), rules.tick))
@@ -58,7 +58,8 @@ def make_bids(project: Project, monitor: Monitor, day: date | None = None, rules
         message = f"Some hours of {day} have cleared already, so their bids are what was sold, at any price."
         warnings.append(Problem("warning", Place("Sold"), message))
     tables = {"hours": pd.DataFrame(hours), "points": pd.DataFrame(points)}
-    return Bids(study, ready.training, datetime.now().replace(microsecond=0), day, rules, tables, tuple(warnings))
+    made = datetime.now().replace(microsecond=0)
+    return Bids(study, ready.training, made, day, asked, rules.floor, rules.cap, tables, tuple(warnings))
 
 
 def _checked_day(study: Study, day: date | None) -> date:

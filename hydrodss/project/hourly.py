@@ -71,6 +71,8 @@ class Bids:
     training: Training
     made: datetime
     day: date
-    rules: BidRules  # with its floor and its cap filled in
+    rules: BidRules  # as asked for
+    floor: float
+    cap: float
     tables: dict[str, DataFrame] = field(repr=False)
     warnings: tuple[Problem, ...] = ()

@@ -6,7 +6,7 @@ from itertools import groupby, product
 import numpy as np
 import pytest
 from pytest import approx
-from studies import PLANT_COLUMNS, lake, refused
+from studies import PLANT_COLUMNS, lake, refused, settings
 
 import hydrodss
 from hydrodss import HourlyFix
@@ -97,9 +97,9 @@ def test_an_outage_takes_its_unit_from_the_hours_and_its_share_from_the_plan():
 
 def test_a_units_outage_can_be_costed():
     """Its 100 MW earn 50 a MWh more than their water."""
-    project = trained(Study=settings("3 days"), Prices="Market|All\nSpot|90")
+    project = trained(Study=settings("2 days"), Prices="Market|All\nSpot|90")
     costs = hydrodss.outage(project, "G2", mw=100, days=1, first=date(2026, 10, 2), last=date(2026, 10, 2))
-    assert costs.table["cost"].tolist() == approx([100 * 24 * 50])
+    assert costs.starts["cost"].tolist() == approx([100 * 24 * 50])
 
 
 def test_only_running_units_give_reserve_and_what_they_cannot_is_reported():

@@ -14,7 +14,6 @@ from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.hours.bids import make_bids
 from hydrodss.progress import Cancelled, Monitor
 from hydrodss.project.hourly import BidRules, Bids
-from hydrodss.refreshing import bids_like
 
 TOPIC = "Today's bids"
 
@@ -50,7 +49,7 @@ class Bidding:
             if asked:
                 return make_bids(project, monitor, *asked)
             last = project.result(Bids)
-            return bids_like(project, monitor, last.rules if last else BidRules())
+            return make_bids(project, monitor, None, last.rules if last else BidRules())
 
         def failed(fault: Exception) -> None:
             if asked:

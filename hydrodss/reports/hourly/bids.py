@@ -72,7 +72,7 @@ def _summary(bids: Bids, display: Display) -> Iterator[Item]:
     net = f"{'earns' if cash >= 0 else 'costs'} {display.money(abs(cash))}"
     yield Text("", (f"At the forecast's prices these bids {trade}, which {net} before fees.",), "headline")
     tick = _price_field(bids)
-    span = f"from {tick.text(rules.floor)} to {tick.text(rules.cap)} {display.unit(ENERGY_PRICE)}"
+    span = f"from {tick.text(bids.floor)} to {tick.text(bids.cap)} {display.unit(ENERGY_PRICE)}"
     terms = f"Each hour has up to {rules.points} points, {span} in ticks of {tick.text(rules.tick)}."
     yield Text("", (f"{terms} At a price, the last point at or under it counts. Negative MW are purchases.",))
     for market in bids.study.power.markets:
@@ -88,9 +88,8 @@ def _chart(bids: Bids, market: str, display: Display) -> Chart:
     """Of the cheapest hour, the middle one and the dearest."""
     hours, points = _of(bids, "hours", market), _of(bids, "points", market)
     names, order = _hour_names(hours), np.argsort(hours["price"].to_numpy(), kind="stable")
-    assert bids.rules.floor is not None and bids.rules.cap is not None
-    reach = SHOWN_RANGE * (hours["price"].abs().max() or bids.rules.cap)
-    least, most = max(bids.rules.floor, -reach / 4 + min(hours["price"].min(), 0)), min(bids.rules.cap, reach)
+    reach = SHOWN_RANGE * (hours["price"].abs().max() or bids.cap)
+    least, most = max(bids.floor, -reach / 4 + min(hours["price"].min(), 0)), min(bids.cap, reach)
     traces = []
     for colour, n in enumerate(sorted(set(order[[0, len(order) // 2, -1]].tolist()))):
         hour = hours.iloc[n]
