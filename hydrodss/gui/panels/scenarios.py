@@ -10,11 +10,13 @@ from hydrodss.gui.printing import Reporter
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button
 from hydrodss.gui.widgets.remedy import RemedyButton
+from hydrodss.planning.inflow_outlook import inflow_outlook
 from hydrodss.planning.review import ScenarioReview, errors_by_count, review_scenarios
 from hydrodss.progress import Monitor
+from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import Display
 from hydrodss.reports.model import Report, Section, Text
-from hydrodss.reports.scenarios.outlook import TITLE
+from hydrodss.reports.scenarios.outlook import TITLE, outlook_section
 from hydrodss.reports.scenarios.report import count_section, scenarios_report
 from hydrodss.scenarios.generate import MATCHED
 
@@ -27,7 +29,7 @@ class _OfScenarios(Panel):
         super().__init__(session, *tools)
         session.reviewed.connect(self.refresh)
 
-    def part_of(self, report: Report, review: ScenarioReview, display: Display, monitor: Monitor) -> Report:
+    def report(self, review: ScenarioReview, display: Display, monitor: Monitor) -> Report:
         raise NotImplementedError
 
     def reporter(self) -> Reporter | None:
@@ -35,7 +37,7 @@ class _OfScenarios(Panel):
 
         def build(monitor: Monitor) -> Report:
             review, display = review_scenarios(known.with_scenarios(monitor)), Display.of(known.study, known.units)
-            return self.part_of(scenarios_report(review, display), review, display, monitor)
+            return self.report(review, display, monitor)
 
         return build if self.session.study and (self.view.report or not self.session.is_reviewing) else None
 
@@ -44,14 +46,20 @@ class _OfScenarios(Panel):
 
 
 class InflowPanel(_OfScenarios):
-    name = "Inflow"
+    name, slow = "Inflow", "Finding the coming inflow"
 
-    def part_of(self, report: Report, review: ScenarioReview, display: Display, monitor: Monitor) -> Report:
+    def report(self, review: ScenarioReview, display: Display, monitor: Monitor) -> Report:
         certain = Text(
             "", ("The inflow is taken as certain. Give the study an Inflow history, Statistics or Scenarios.",)
         )
-        outlook = next((each for each in report.sections if each.title == TITLE), Section(TITLE, (certain,)))
-        return replace(report, title=f"{review.study.settings.name}: inflow outlook", sections=(outlook,))
+        outlook, study = outlook_section(inflow_outlook(review), display), review.study
+        sections = (outlook if outlook.items else Section(TITLE, (certain,)),)
+        return Report(
+            f"{study.settings.name}: inflow outlook",
+            f"From {review.scenarios.source}",
+            sections,
+            footer=footer(study, None),
+        )
 
 
 class ScenariosPanel(_OfScenarios):
@@ -78,7 +86,8 @@ class ScenariosPanel(_OfScenarios):
     def choices(self) -> bool:
         return self._with_counts
 
-    def part_of(self, report: Report, review: ScenarioReview, display: Display, monitor: Monitor) -> Report:
+    def report(self, review: ScenarioReview, display: Display, monitor: Monitor) -> Report:
+        report = scenarios_report(review, display)
         sections = [each for each in report.sections if each.title != TITLE]
         if self._with_counts and review.scenarios.source == MATCHED:
             sections.append(count_section(errors_by_count(review, monitor), display))
