@@ -73,23 +73,40 @@ def _scenarios(reading: Reading, rows: list[Row]) -> tuple[tuple[Series, ...], t
 def _traces(reading: Reading) -> tuple[Series, ...]:
     names = reading.reader.names["trace"] = reading.header_names(TRACES, in_forecast=True)
     columns, plants = tuple(_columns(reading).values()), reading.reader.names["plant"]
-    entries: list[list[Entry]] = [[] for _ in names]
+    periods: dict[When, dict[int, Entry]] = {}  # each plant's row, by its column in a trace
     for (plant,), rows in reading.groups(TRACES).items():
+        entries = reading.entries(rows, TRACES, reading.spread("trace"))
+        Series("Traces", plant, tuple(names), tuple(entries)).check_agreement(reading.problems)
         column = len(columns) - len(plants) + plants.index(plant)
-        for entry in reading.entries(rows, TRACES, reading.spread("trace")):
-            for k in map(int, np.flatnonzero(~np.isnan(entry.values))):
-                entries[k].append(_trace_entry(entry, k, column, len(columns), 1 / len(names)))
-    traces = tuple(Series("Traces", name, columns, tuple(own)) for name, own in zip(names, entries, strict=True) if own)
-    for trace in traces:
-        trace.check_agreement(reading.problems)
-    return traces
+        for entry in entries:
+            periods.setdefault(entry.when, {})[column] = _joined(periods.get(entry.when, {}).get(column), entry)
+    traces = []
+    for k, name in enumerate(names):
+        own = tuple(filter(None, (_trace_entry(each, k, len(columns), 1 / len(names)) for each in periods.values())))
+        traces += [Series("Traces", name, columns, own)] * bool(own)
+    return tuple(traces)
 
 
-def _trace_entry(entry: Entry, trace: int, column: int, width: int, probability: float) -> Entry:
-    values = np.full(width, np.nan)
-    values[PROBABILITY], values[column] = probability, entry.values[trace]
-    bases = tuple(entry.bases[trace] if n == column else Basis.DIRECT for n in range(width)) if entry.bases else ()
-    return Entry(entry.when, values, lambda _: entry.place(trace), True, bases)
+def _joined(first: Entry | None, second: Entry) -> Entry:
+    """Two rows for one plant and period may each have some of the traces."""
+    if first is None:
+        return second
+    blank = np.isnan(second.values)
+    values = np.where(blank, first.values, second.values)
+    return replace(second, values=values, place=lambda k: (first if blank[k] else second).place(k))
+
+
+def _trace_entry(rows: dict[int, Entry], trace: int, width: int, probability: float) -> Entry | None:
+    """One trace's figures for one period, from the plants' rows."""
+    rows = {column: entry for column, entry in rows.items() if not np.isnan(entry.values[trace])}
+    if not rows:
+        return None
+    first, values, bases = next(iter(rows.values())), np.full(width, np.nan), [Basis.DIRECT] * width
+    values[PROBABILITY] = probability
+    for column, entry in rows.items():
+        values[column], bases[column] = entry.values[trace], entry.bases[trace] if entry.bases else Basis.DIRECT
+    totals = tuple(bases) if first.bases else ()
+    return Entry(first.when, values, lambda column: rows.get(column, first).place(trace), True, totals)
 
 
 def _check_ensemble(ensemble: tuple[Series, ...], reading: Reading) -> None:
