@@ -103,7 +103,8 @@ def likest_years(study: Study, scenarios: ScenarioSet, wetness: Wetness) -> Ints
     apart = np.array(years) - months[0].start.year
     read = np.mean([~np.isnan(study.outlook.readings(in_years(m.end, apart))).all(axis=1) for m in months], axis=0)
     means = means[..., study.history.plants]
-    whole = np.flatnonzero(~np.isnan(means).any(axis=(1, 2)))
+    gaps, means = np.isnan(means).sum(axis=(1, 2)), np.nan_to_num(means)
+    whole = np.flatnonzero(gaps == gaps.min())
     whole = whole[read[whole] >= 0.75 * read[whole].max()]
     worth = study.full_cascade_hk[study.history.plants] * np.array([step.days for step in months])[:, None]
     own, theirs = ((flows * worth).sum(axis=2) for flows in (wetness.inflow[..., study.history.plants], means[whole]))

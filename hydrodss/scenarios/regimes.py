@@ -18,6 +18,8 @@ from hydrodss.study.model.study import Study
 
 __all__ = ["Regimes", "energy_inflow", "regimes_of"]
 
+MOST_WITH_PRICES, MANY_RESERVOIRS = 4, 3  # classes, with more reservoirs than that: each regime has cuts of its own
+
 
 def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None) -> Regimes:
     """`trained` is the count of classes that some water values were learned with. It is kept, so that they serve."""
@@ -26,14 +28,15 @@ def regimes_of(study: Study, scenarios: ScenarioSet, trained: int | None = None)
         classes = len(study.listed.regimes)
         return Regimes(_listed(study), classes, price_levels(study, classes, is_fitted=False))
     count = classes = settings.regime_count
-    needed = MOST_CLASSES if study.volumes else classes_for(len(study.listed.traces))
+    most = MOST_WITH_PRICES if study.power.price_level and len(study.carried) > MANY_RESERVOIRS else MOST_CLASSES
+    needed = most if study.volumes else min(classes_for(len(study.listed.traces)), most)
     if settings.regimes_auto:
         count = classes = trained or 0
         if classes in (0, needed) and classes != 1:
             best = max(each.best_count() for each in _wetness(study, scenarios))
             if study.outlook:
                 best = classes_for(min(each.most_regimes for each in _wetness(study, scenarios)))
-            classes = trained or max(best, needed)
+            classes = trained or max(min(best, most), needed)
             count = min(best, classes)
     elif "Regime count" not in settings.places:
         classes = trained or needed

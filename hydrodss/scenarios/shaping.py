@@ -104,7 +104,7 @@ def _outcomes(study: Study, members: Members, t: int, classes: Ints, weights: Fl
     outcomes, became = Outcomes.merged(members.draws, t, classes, weights, len(study.power.markets))
     if not members.traced[t]:
         return outcomes
-    follows = np.zeros((members.trace.max() + 1, len(outcomes.regime)))
+    follows = np.zeros((len(study.listed.traces), len(outcomes.regime)))
     np.add.at(follows, (members.trace, became), members.weight)
     return replace(outcomes, follows=follows)
 

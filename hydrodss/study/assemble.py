@@ -139,9 +139,12 @@ def _read_sheets(reading: Reading, moved_from: date | None) -> Study:
 
 def _default_imbalance_cost(study: Study, span: Span) -> float:
     power = study.power
-    costs = [
+    prices = [
         *(span.daily(market.price) for market in power.markets),
         *(span.by_hour().daily(market.price) for market in power.markets if market.price.has_hourly_rows(span.view)),
+    ]
+    costs = [
+        *(price * (power.price_level.far_above if power.price_level else 1) for price in prices),
         *(span.daily(unit.series)[:, thermal.COST] for unit in power.thermals),
         *(span.daily(line.series)[:, lines.COST] for line in power.lines),
         np.array([tranche.cost for tranche in power.tranches]),

@@ -98,6 +98,12 @@ def test_the_usual_futures_follow_each_trace_equally_often_with_prices_drawn():
     assert set(paths.price[::5, 0, 0]) == {0.5, 1.5}
 
 
+def test_a_trace_with_no_chance_counts_for_nothing():
+    rows = "Scenario|Probability|When|Lake\nA|0.25|2026-10-01|1\nB|0.75|2026-10-01|5\nC|0|2026-10-01|9"
+    project = hydrodss.train(lake({"Scenarios": rows}), method="sdp", grid=[3])
+    assert hydrodss.simulate(project).value == approx(2400 * 10 + 1000 * (40 + 4))
+
+
 def test_one_trace_narrows_nothing_and_two_are_warned_of():
     lone = drawn(river(LASTING, "2026-01-01", traces([[4, 4]], 2026))).inflow[:, 0, 0]
     assert lone.mean() == approx(4, rel=0.01) and lone.std() > 1

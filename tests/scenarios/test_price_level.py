@@ -87,6 +87,10 @@ def test_half_a_price_level_is_refused(sheets, cell, words):
     assert words in refused(lambda: lake(**sheets).study)[cell]
 
 
+def test_a_blank_imbalance_cost_stays_above_the_highest_level():
+    assert not hydrodss.check(lake(Study=settings("2 months"), Markets=f"{MARKETS}Spot|200|2"))
+
+
 def test_it_goes_through_a_plan_and_an_update():
     sheets = SPOT | {"Markets": f"{MARKETS}Spot|40|90"}
     project = hydrodss.train(river(LASTING[:240], sheets=sheets, horizon="3 months", Regime_count=2), grid=[4])

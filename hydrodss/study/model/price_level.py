@@ -25,6 +25,11 @@ class PriceLevel:
     fitted: tuple[int, ...]  # the markets whose SD is the record's
 
     @property
+    def far_above(self) -> float:
+        """A factor that a price seldom reaches: that at two SDs."""
+        return float(np.exp(2 * np.abs(self.sigma).sum(axis=0).max()))
+
+    @property
     def sd(self) -> Floats:
         """[market]: of the price far ahead, as a share of the expected."""
         return np.sqrt(np.expm1((self.sigma**2).sum(axis=0)))
