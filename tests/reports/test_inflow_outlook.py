@@ -33,11 +33,12 @@ def test_each_input_has_a_row_that_says_what_it_did():
 
 def test_water_is_dearer_when_it_is_dry_and_when_prices_are_high():
     market = {
+        "Plants": "Plant|Min storage|Max storage|Start storage|Max turbine flow|HK|End value\nLake|0|600|200|15|2|2400",
         "Markets": "Market|Price SD|Half-life\nSpot|40|200",
         "Prices": "Market|All\nSpot|60",
         "Ties": "Market|Direction|All\nSpot|Import|4\nSpot|Export|4",
     }
-    project = river(LASTING[:120], sheets=market, horizon="2 months", Regime_count=2)
+    project = river(LASTING[:120], sheets=market, horizon="4 months", Regime_count=2)
     project = hydrodss.train(project, method="sdp", grid=[4])
     (chart,) = by_outlook(Views(read_values(project), Display()), 0, 0)
     means = {trace.name: trace.y.mean() for trace in chart.traces}

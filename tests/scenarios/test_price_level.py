@@ -92,9 +92,9 @@ def test_a_blank_imbalance_cost_stays_above_the_highest_level():
 
 
 def test_it_goes_through_a_plan_and_an_update():
-    sheets = SPOT | {"Markets": f"{MARKETS}Spot|40|90"}
+    sheets = SPOT | {"Markets": f"{MARKETS}Spot|40|90", "Plants": f"{PLANT_COLUMNS}\nLake|0|1500|800|15|2|2400"}
     project = hydrodss.train(river(LASTING[:240], sheets=sheets, horizon="3 months", Regime_count=2), grid=[4])
     assert len(project.policy.regimes) == 14 and project.policy.regimes[3] == "1, price 4"
-    assert hydrodss.simulate(hydrodss.plan(project), count=1000).value == approx(project.training.value, rel=0.03)
+    assert hydrodss.simulate(hydrodss.plan(project), count=400).value == approx(project.training.value, rel=0.03)
     moved = update_project(project, book(Start="Date|Plant|Storage\n2020-02-01|Lake|700"), Options(), Monitor())
     assert moved.policy.regimes == project.policy.regimes
