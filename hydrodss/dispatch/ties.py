@@ -8,6 +8,7 @@ from hydrodss.dispatch.chain import Placed
 from hydrodss.study.model.study import Study
 
 TIE_BREAK = 1e-6  # of a step's typical money, for spilling a typical flow throughout it
+KEEPING = 2e-7  # likewise, for keeping it in the largest lake
 IDLING = 1.01  # water in a poor segment is partly spill, and must not be the cheaper way to be rid of it
 NEEDLESS = 0.1
 
@@ -36,6 +37,6 @@ def larger_lakes_kept(study: Study, step: Placed, width: int) -> Floats:
     ranks = np.argsort(np.lexsort([study.carried_names, mwh * (full - empty)]))
     costs = np.zeros(width)
     costs[step.positions["end"][study.carried]] = (
-        -TIE_BREAK * np.sqrt((1 + ranks) / len(ranks)) * mwh / mwh.max(initial=1e-9)
+        -KEEPING * np.sqrt((1 + ranks) / len(ranks)) * mwh / mwh.max(initial=1e-9)
     )
     return costs

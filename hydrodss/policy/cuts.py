@@ -28,6 +28,10 @@ class CutSet:
         points = np.vstack([self.points, new.points])
         return CutSet(self.planes.joined(new.planes), points, np.vstack([self.trial_points, new.trial_points]))
 
+    def steepness(self, points: Floats, ranges: Floats) -> Floats:
+        """What all the stocks' `ranges` are worth, at the slopes that hold at each point."""
+        return np.abs(self.planes.storage_slopes[self.planes.lowest(points)]) @ ranges
+
     def lifted_over(self, new: "CutSet") -> "CutSet":
         """Each cut raised until it lies on or above the values that the `new` cuts found at their own points.
 

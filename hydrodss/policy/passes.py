@@ -14,7 +14,7 @@ from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.planes import Planes
 from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import ValueToGo
-from hydrodss.lp.program import Answers, Variants
+from hydrodss.lp.program import Answers, Basis, Batch, Variants
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.learner import Learner, solving
 from hydrodss.policy.ordering import chained, route, zigzag
@@ -54,6 +54,8 @@ class Passes:
         self.stages = learner.stages
         self.chooses_forward = len(learner.study.forward_levels) > 1
         self._families: dict[tuple[int, type], Family] = {}
+        self.keeps_bases = False  # which repays only where LPs are large
+        self.bases: list[Basis | None] = []
         self.order = cache(self._order_of_outcomes)
         self.outcomes_solved = cache(self._outcomes_solved)
         self._means = cache(lambda n: self.stages[n].outcomes.means())
@@ -92,7 +94,7 @@ class Passes:
             batches.append(family.with_to_go(to_go).batch(np.repeat(members[first, None], 3, axis=1), watched))
             places.append(same)
         with solving(self.stages[n]):
-            answers = self.learner.workers.solve_all(batches)
+            answers = self._solved(batches)
         parts = []
         for (_, to_go), batch, each, same in zip(cases.groups, batches, answers, places, strict=True):
             value = family.values(each)
@@ -243,9 +245,19 @@ class Passes:
             if len(cases := zigzag(order, chain, wanted)):
                 batches.append(family.with_to_go(following[regime], slack).batch(cases[:, [0, 1, 0]], watched))
         with solving(self.stages[n]):
-            answers = Answers.joined(self.learner.workers.solve_all(batches))
+            answers = Answers.joined(self._solved(batches))
         cases = np.vstack([batch.cases for batch in batches])
         return (cases[:, STARTS], cases[:, OUTCOMES]), answers
+
+    def _solved(self, batches: list[Batch]) -> list[Answers]:
+        """Neighbouring steps are alike, so each task starts from where the last step's batch ended."""
+        hints = [*self.bases, *self.bases[-1:] * len(batches)] or [None] * len(batches)
+        answers = self.learner.workers.solve_all(
+            [replace(b, basis=hint) for b, hint in zip(batches, hints, strict=False)]
+        )
+        if self.keeps_bases:
+            self.bases = [each.basis for each in answers]
+        return answers
 
     def _plain_family(self, n: int, to_go: ValueToGo) -> Family:
         """The stage's LP, for values to go of that kind."""

@@ -15,10 +15,13 @@ import numpy as np
 
 from hydrodss.arrays import Floats
 from hydrodss.policy.course import Learning
+from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.passes import Passes
 from hydrodss.policy.stepping import Position, today
 from hydrodss.policy.stopping import Simulated
-from hydrodss.policy.values import GridValues
+from hydrodss.policy.values import CutValues, GridValues
+
+LEAST_STAKE = 0.3  # of a state where water is worth nothing, against the usual one
 
 
 def from_today(passes: Passes, steering: Learning, count: int) -> Position:
@@ -51,6 +54,10 @@ def simulate(
     distinct = [position.distinct() for position in positions]
     discounts = np.cumprod([1.0, *(stage.figures.discount for stage in learner.problem.horizon[:-1])])
     weights = [discount * np.bincount(same) for discount, (_, same) in zip(discounts, distinct, strict=True)]
+    if isinstance(values, CutValues):
+        steep = [_steepness(passes, values.cuts[t], position) for t, (position, _) in enumerate(distinct)]
+        usual = np.average(np.concatenate(steep), weights=np.concatenate(weights)) or 1.0
+        weights = [each * (own / usual + LEAST_STAKE) for each, own in zip(weights, steep, strict=True)]
     costs = [passes.outcomes_solved(t) for t in range(len(positions))]
     chances = _sampling_chances(weights, costs, dispatches)
     shortfalls = np.zeros((2, count))  # plain, and adjusted for risk
@@ -70,6 +77,14 @@ def simulate(
     errors = (2 * shortfalls.std(axis=1, ddof=1) / np.sqrt(count)).tolist()
     off_guide = _off_guide(passes, positions) if isinstance(values, GridValues) else ()
     return Simulated(promised, promised - plain, errors[0], adjusted, errors[1], off_guide, count)
+
+
+def _steepness(passes: Passes, cuts: list[CutSet], position: Position) -> Floats:
+    """Cuts are furthest out where water is dearest, as in a drought, so most of the sample goes there."""
+    ranges, steep = (passes.state.most - passes.state.least)[:-1], np.zeros(len(position))
+    for regime in np.unique(position.regime):
+        steep[position.regime == regime] = cuts[regime].steepness(position.points[position.regime == regime], ranges)
+    return steep
 
 
 def _sampling_chances(weights: list[Floats], costs: list[float], dispatches: float) -> list[Floats]:

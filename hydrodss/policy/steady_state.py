@@ -1,6 +1,6 @@
 """How far the end surface still is from the normal year's steady state."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +22,11 @@ class SteadyState:
     most_rate: float
     typical: Floats  # a marginal value for each reservoir
     weights: Floats  # 1 for a reservoir of at least the mean size; a smaller one's value follows its neighbours'
+
+    def fading_by(self, rate: float) -> "SteadyState":
+        """Once r has been measured."""
+        rate = min(max(rate, self.least_rate), self.most_rate)
+        return replace(self, least_rate=rate, most_rate=rate)
 
     def move(self, before: Floats, after: Floats) -> float:
         """Of slopes [reservoir, place]. Each counts against its own size, or those near empty would hide the rest."""
@@ -67,20 +72,22 @@ class YearProgress:
     refined_here: bool = False  # and not in a policy that this one started from
     settled: bool = False
 
-    def record(self, slopes: Floats, refined: bool = False) -> float:
+    def record(self, slopes: Floats, refined: bool = False, fading: float | None = None) -> float:
         """Takes the slopes after one more sweep, and returns how far they moved.
 
         If the sweep had `refined` the surface, the moves before it say nothing of those to come, apart from the rate.
+        `fading` is that rate, where it has been measured.
         """
+        steady = self.steady if fading is None else self.steady.fading_by(fading)
         if refined:
             self.slopes = self.slopes[-1:]
             self.refined_here = True
         self.slopes.append(slopes)
         self.sweeps += 1
         history = np.array(self.slopes)
-        self.error = self.steady.error(history, self.rate)
-        if len(history) > 2:
-            self.rate = self.steady.rate(history, self.rate)
+        self.error = steady.error(history, self.rate)
+        if len(history) > 2 or fading is not None:
+            self.rate = steady.rate(history, self.rate)
         if self.refined_here:
             self.blur = self.steady.move(history[0], slopes)
         return self.steady.move(history[-2], slopes)

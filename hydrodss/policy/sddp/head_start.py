@@ -20,7 +20,7 @@ class HeadStart:
     horizon: list[list[CutSet]]
     borrowed: int  # so many first steps
     normal: list[list[CutSet]]  # turned to begin where the new horizon ends; none if there was no normal year
-    work: float  # that the earlier policy took
+    work: float  # that the last training afresh took
     dispatches: float
 
 
@@ -40,8 +40,10 @@ def of(learner: Learner, earlier: Policy, values: CutValues) -> HeadStart:
             same_end = same_day == 0
     horizon = [values.cuts[_like(stage.step, earlier, len(old_year))] for stage in problem.horizon]
     kept = _unchanged_steps(learner, earlier) if same_end else 0
-    work = float(earlier.memory["progress"][1:].max())
-    return HeadStart(horizon, len(horizon) - kept, normal, work, float(earlier.memory["dispatches"].max()))
+    (_, work, first_work), (dispatches, first_dispatches) = earlier.memory["progress"], earlier.memory["dispatches"]
+    return HeadStart(
+        horizon, len(horizon) - kept, normal, float(first_work or work), float(first_dispatches or dispatches)
+    )
 
 
 def _like(step: Step, earlier: Policy, year_steps: int) -> int:

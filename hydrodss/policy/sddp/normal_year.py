@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.dispatch.conditions import Outcome
 from hydrodss.policy.course import Learning
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.passes import Following
@@ -17,8 +18,10 @@ from hydrodss.policy.sddp.shown import shown_at
 from hydrodss.policy.sddp.trials import Trials
 from hydrodss.policy.stepping import Position
 from hydrodss.policy.values import CutValues
+from hydrodss.scenarios.paths import draw
 
 ROUNDING = 1e-12  # as a share of a height
+PAIRS, MORE_WATER = 48, 0.1  # of paths, whose second starts with that share of each range more
 PROBED_FILLS = np.linspace(0.05, 0.95, 19)
 PROBED_WIDTH = 0.05  # of a reservoir's range, either side: one cut's slope would jump from sweep to sweep
 
@@ -90,6 +93,29 @@ class NormalYear:
             visited.append(position)
             position = trials.passes.forward(self._first + n, position, self._steering(self.cuts), random)
         return visited[lead:]
+
+    def fading(self, random: np.random.Generator) -> float:
+        """At the most, the share of an error in the slopes that is left a year earlier.
+
+        It equals the share of some more water that is still in store a year later, discounted.
+        """
+        trials, passes, steering = self.trials, self.trials.passes, self._steering(self.cuts)
+        ranges = trials.state.most - trials.state.least
+        fewer = trials.anywhere(self._first, PAIRS, random)
+        added = MORE_WATER * ranges * (np.arange(len(ranges)) < trials.reservoirs)
+        pairs = fewer.joined(replace(fewer, points=np.minimum(fewer.points + added, trials.state.most)))
+
+        def apart(position: Position) -> Floats:
+            return np.diff((position.points[:, :-1] / ranges[:-1] @ trials.energy).reshape(2, -1), axis=0)[0]
+
+        at_first, discount = apart(pairs).mean(), 1.0
+        for n in range(self._first, self._first + len(self.cuts)):
+            outcomes = passes.stages[n].outcomes
+            k = np.tile(draw(outcomes.weights[pairs.regime[:PAIRS]], random), 2)
+            pairs, _ = passes.meet(n, pairs, steering, Outcome.among(outcomes, k), outcomes.regime[k])
+            discount *= passes.stages[n].figures.discount
+        left = apart(pairs)
+        return float(discount * (left.mean() + 2 * left.std() / np.sqrt(PAIRS)) / at_first) if at_first > 0 else 1.0
 
     def swept(self, task: str, backward: Callable[[int, Position, Following], list[CutSet]]) -> "NormalYear":
         """`backward` makes a stage's cuts from its trial points."""

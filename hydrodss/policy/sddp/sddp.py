@@ -7,6 +7,7 @@ rules of `stopping.py`. Iterations grow with the work done (`effort.py`), so a l
 """
 
 from dataclasses import astuple, replace
+from functools import partial
 
 import numpy as np
 
@@ -38,11 +39,13 @@ EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward 
 AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
 YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each time
 NEARLY_SETTLED = 3  # times the error that is allowed
-FEWEST_PATHS, MOST_PATHS = 32, 200  # of a simulation
+FEWEST_PATHS, MOST_PATHS = 32, 1000  # of a simulation
 ROOM = 350  # cuts for a step and regime
 ROUGH_POINTS = 8
+MOST_ROUGH_YEARS, ROUGHLY_SETTLED = 8, 0.1
 SHOWN_SWEEPS, SHOWN_STRIDE = 2, 2
 YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
+WIDEST_YEAR_ERROR = 0.25  # however far away the end is
 SLACK = 0.1  # of a step's share of the gap
 
 
@@ -55,6 +58,7 @@ class Sddp(Learner):
         self.trials = Trials(self.passes)
         self.steps = len(problem.horizon)
         self.sharing = Sharing(self.trials) if serves(self.trials) else None
+        self.passes.keeps_bases = self.sharing is not None
         self.effort = Effort(self.passes, self.sharing)
         self._guides = np.array([stage.guided[guided_plants(self.study)] for stage in self.stages])
         guess = [self.trials.linear_guess()] * self.regime_count
@@ -77,6 +81,8 @@ class Sddp(Learner):
             if start.normal:
                 self.normal = self.normal.taking(start.normal)
                 return
+        if self.problem.normal_year and not self.trials.covers_surface:
+            self._estimate_normal_year()
         if not self.earlier_work:
             self._estimate_horizon()
 
@@ -119,6 +125,7 @@ class Sddp(Learner):
         return self.value() if proven else None
 
     def iterate(self) -> Stop | None:
+        self.passes.bases = []  # as a resumed run has none
         if self.problem.normal_year and not self.year.settled:
             self._sweep_normal_year()
             return None
@@ -157,7 +164,7 @@ class Sddp(Learner):
         normal = self.normal
         if not year.slopes:
             year.slopes = [normal.slopes()]
-        allowed = YEAR_ERROR if self.trials.covers_surface else WIDE_YEAR_ERROR
+        allowed = self._year_error()
         refining = np.isnan(year.blur) and year.sweeps >= 2 and year.error < NEARLY_SETTLED * allowed
         if refining or not normal.points or (np.isnan(year.blur) and year.sweeps < 2):
             shares = YEAR_SHARES[: 1 + min(year.sweeps, 2)]
@@ -168,12 +175,22 @@ class Sddp(Learner):
                 share = shares[-1]
             normal = normal.with_points(self.effort.year_counts(share), self.random(5, year.sweeps))
         self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year", self._year_cuts)
-        self.slope_change = year.record(self.normal.slopes(), refining)
-        year.settled = not np.isnan(year.blur) and year.error < allowed
+        fading = None if self.trials.covers_surface else self.normal.fading(self.random(8))
+        self.slope_change = year.record(self.normal.slopes(), refining, fading)
+        year.settled = not np.isnan(year.blur) and year.error < self._year_error()
         self.borrowed = self.steps
         # So that a stop leaves the horizon in step with the end surface. Ever less often, if the years are many.
-        if not self.earlier_work and not year.settled and year.sweeps in (1, 8, 64):
+        is_due = year.sweeps in (8, 64) or (year.sweeps == 1 and self.trials.covers_surface)
+        if is_due and not self.earlier_work and not year.settled:
             self._estimate_horizon()
+
+    def _year_error(self) -> float:
+        """That the end surface may keep. With many reservoirs it is settled only as far as the coming year feels it."""
+        if self.trials.covers_surface:
+            return YEAR_ERROR
+        years = sum(stage.figures.days for stage in self.problem.horizon) / 365
+        felt = np.nan_to_num(self.year.rate, nan=1.0) ** max(years - 1, 0)
+        return min(WIDE_YEAR_ERROR / max(felt, 1e-9), WIDEST_YEAR_ERROR)
 
     def _year_cuts(self, n: int, points: Position, following: Following) -> list[CutSet]:
         if not self.sharing:
@@ -182,6 +199,19 @@ class Sddp(Learner):
         random = self.random(6, self.stages[n].step.start.timetuple().tm_yday)
         around = self.trials.around(points, self.effort.around * len(points), random)
         return self.sharing.backward(n, points, around, self.effort.year_stride, following, 0.0, random)
+
+    def _estimate_normal_year(self) -> None:
+        """Years of each regime's mean outcome are cheap, and forget a first guess that may be ten times out."""
+        random, first = self.random(1), self.steps
+        points = [self.trials.spread(first + n, ROUGH_POINTS // 2, random) for n in range(len(self.normal.cuts))]
+        for _ in range(MOST_ROUGH_YEARS):
+            before = self.normal.slopes()
+            rough = replace(self.normal, points=points).swept(
+                "First estimate", partial(self.passes.backward, on_means=True)
+            )
+            self.normal = replace(rough, points=[])
+            if self.year.steady.move(before, rough.slopes()) < ROUGHLY_SETTLED:
+                break
 
     def _estimate_horizon(self) -> None:
         """Rough cuts from the mean outcomes: first spread over the range, then along trajectories as well."""
@@ -229,7 +259,7 @@ class Sddp(Learner):
             points = (
                 points.joined(self.trials.unlike(t, old, AGAIN)).joined(self.trials.spread(t, 2, random)).distinct()[0]
             )
-            around = around.joined(self.trials.served(t, old))
+            around = around.joined(self.trials.served(t, old, ROOM, random))
         stride = size.stride_at(t, len(points), len(paths[np.arange(size.from_today)].distinct()[0]))
         return self.sharing.backward(t, points, around, stride, following, slack, random)
 

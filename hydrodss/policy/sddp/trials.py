@@ -74,10 +74,11 @@ class Trials:
             picked.append(CutSet.at(each.planes[np.array(chosen)], each.points[chosen]))
         return self.tried(n, picked)
 
-    def served(self, n: int, cuts: list[CutSet]) -> Position:
-        """The points of a step's cuts that count, whether or not dispatches were solved there."""
+    def served(self, n: int, cuts: list[CutSet], most: int, random: np.random.Generator) -> Position:
+        """The points of a step's cuts that count, solved or not. At `most` for a surface, or updates would grow."""
         kept = [each.pruned(0) for each in cuts]
-        return self.tried(n, [CutSet.at(each.planes, each.points) for each in kept])
+        points = self.tried(n, [CutSet.at(each.planes, each.points) for each in kept])
+        return points[random.permutation(len(points))[: most * (1 if self.passes.shares_points(n) else len(cuts))]]
 
     def around(self, centres: Position, count: int, random: np.random.Generator) -> Position:
         """`count` points scattered about those, the storages partly together."""
