@@ -49,7 +49,7 @@ NEARLY = 0.01  # of a fix: it may be missed by that while the heads settle
 CLOSEST, CLOSE = 1e-5, 9e-4  # of the units' energy: where a small search ends, and a large one
 LARGE = 600  # whole numbers
 MOST_NODES = 5000
-MOST_SECONDS = 60.0  # of one search
+MOST_SECONDS, A_WEEK = 60.0, 168  # of one search, for that many periods
 
 
 def _closeness(houses: Sequence[Commitment]) -> float:
@@ -138,7 +138,7 @@ class UnitSolver(UnitModels):
         """The solution, and the most by which another could be better. Raises FixesUnmet."""
         built = relaxed.built
         share = _closeness(relaxed.houses)
-        search = Search(share * worth / 2, MOST_NODES, seconds)
+        search = Search(share * worth / 2, MOST_NODES, seconds * max(self._count / A_WEEK, 1))
         exact, primal = self._meeting_fixes(problem, built, self._steered(problem, relaxed, share / 4), search)
         primal = primal[: built.chain.lp.width]
         ideal = objective_of(built.chain, self._meeting_fixes(problem, built, built.chain, plain=True)[1])
