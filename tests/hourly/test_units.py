@@ -95,6 +95,13 @@ def test_an_outage_takes_its_unit_from_the_hours_and_its_share_from_the_plan():
     assert hydrodss.plan(project).plans[-1].tables["plants"]["turbine"][0] == approx(160 - 100 * 5.5 / 24)
 
 
+def test_power_with_nowhere_to_go_is_no_way_to_save_a_start():
+    """Staying on through 12:00 would leave 1 MW over, at a blank Imbalance cost of 900."""
+    ties = by_hour("When|Market|Direction|All", "Spot|Export|", [100] * 12 + [29] + [100] * 11)
+    made = schedule([90] * 24, Ties=ties, Units=UNITS.replace("900", "5000"))
+    assert of(made).sum(axis=0)[11:14] == approx([100, 0, 100])
+
+
 def test_a_units_outage_can_be_costed():
     """Its 100 MW earn 50 a MWh more than their water."""
     project = trained(Study=settings("2 days"), Prices="Market|All\nSpot|90")

@@ -23,6 +23,9 @@ from hydrodss.dispatch.hourly.solve import (
 from hydrodss.dispatch.objectives import Change
 from hydrodss.dispatch.ties import TIE_BREAK
 from hydrodss.progress import Monitor
+from hydrodss.study.figures.limits import most_water_is_worth
+
+LAST_RESORT = 30.0  # times its own cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,7 @@ class UnitModels(HourlySolver):
         """With whole counts, and small costs for a change and for leaving the anchor."""
         chain = self._nudged(problem, relaxed.built.chain, [house.nudges for house in relaxed.houses], 1.0)
         changes = [*self._moves(chain, relaxed.anchor, share), *self._swings(chain, share / 2)]
+        changes += self._last_resorts(relaxed)
         if problem.periods.rest:  # its heads are those of its start, which is no reason to draw a lake down before
             for p, plant in enumerate(self._study.plants):
                 column = int(chain.steps[-1].positions["start"][p])
@@ -95,6 +99,25 @@ class UnitModels(HourlySolver):
                 changes += [Change({column: 1}, relaxed.anchor[column], cost, cost)] * plant.curve.depends_on_head
         counts = np.concatenate([house.counts for house in relaxed.houses])
         return replace(with_changes(chain, iter(changes)), choices=replace(chain.choices, counts=counts))
+
+    def _last_resorts(self, relaxed: Relaxed) -> list[Change]:
+        """A blank cost is a rank, and no price. So a little imbalance, or a small miss, is no way to save a start.
+
+        Where the water itself leaves some, the ranks must stay as they are.
+        """
+        study, chain = self._study, relaxed.built.chain
+        cost, columns = chain.lp.parts[1], []
+        water = most_water_is_worth(study)
+        ranked = [study.imbalance_cost if each.kind.measure.of_energy else water for each in study.soft_limits]
+        for step in chain.steps[: self._count]:
+            columns += step.positions["miss"].ravel()[step.given.figures.penalty >= ranked].tolist()
+            for name in ("shortfall", "surplus") if study.settings.imbalance_cost is None else ():
+                columns += step.positions[name].ravel().tolist()
+        columns = [k for k in columns if cost[k] > 0]
+        if (relaxed.anchor[columns] > 1e-7 * chain.scaling.sizes[columns]).any():
+            return []
+        columns += relaxed.built.lack_columns.values() if study.settings.imbalance_cost is None else ()
+        return [Change({k: 1}, 0, LAST_RESORT * float(cost[k]), 0) for k in columns]
 
     def _swings(self, chain: Chain, share: float) -> Iterator[Change]:
         """Each change in an outflow from one period to the next costs that share of what it earns in an hour."""

@@ -67,7 +67,12 @@ class UnitSolver(UnitModels):
         bound = least_gap = np.inf
         for n, margin in enumerate(MARGINS):
             self._monitor.advance(TASK, 0.4 + n / 10)
-            primal, gap = self._chosen(problem, relaxed, worth, MOST_SECONDS / (4 if n else 1))
+            try:
+                primal, gap = self._chosen(problem, relaxed, worth, MOST_SECONDS / (4 if n else 1))
+            except (SolveFailed, FixesUnmet):
+                if best is None:
+                    raise
+                break
             chosen = objective_of(relaxed.built.chain, primal)
             if not margin:
                 bound, least_gap = min(bound, chosen + gap), min(least_gap, gap)
