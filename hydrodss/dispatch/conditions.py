@@ -58,7 +58,7 @@ class Drawn(Protocol):
     """A step's outcomes, or whole paths."""
 
     @property
-    def parts(self) -> tuple[Floats, Floats, Floats, Floats]:
+    def parts(self) -> tuple[Floats, ...]:
         """The arguments of `Outcome.of`, with the same leading axes."""
 
 
@@ -68,22 +68,24 @@ class Outcome:
     load: Floats  # a factor
     price: Floats  # a factor on spot prices, for each block
     price_level: Floats  # a factor on spot and forward prices alike, for each market
+    wind: Floats  # a factor on each farm's available power
     loss: Floats  # m³/s that a negative inflow takes: the most water that can go missing
 
     @classmethod
-    def of(cls, inflow: Floats, load: Floats, price: Floats, price_level: Floats) -> "Outcome":
-        return cls(inflow, load, price, price_level, np.maximum(-inflow, 0))
+    def of(cls, inflow: Floats, load: Floats, price: Floats, price_level: Floats, wind: Floats) -> "Outcome":
+        return cls(inflow, load, price, price_level, wind, np.maximum(-inflow, 0))
 
     @classmethod
     def among(cls, drawn: Drawn, index: Any = ...) -> "Outcome":
         return cls.of(*(part[index] for part in drawn.parts))
 
     def with_inflow(self, inflow: Floats) -> "Outcome":
-        return self.of(inflow, self.load, self.price, self.price_level)
+        return self.of(inflow, self.load, self.price, self.price_level, self.wind)
 
     @classmethod
     def expected(cls, figures: Figures) -> "Outcome":
-        return cls.of(figures.inflow, np.ones(()), np.ones(len(figures.hours)), np.ones(len(figures.price)))
+        factors = (np.ones(len(each)) for each in (figures.hours, figures.price, figures.available))
+        return cls.of(figures.inflow, np.ones(()), *factors)
 
 
 @dataclass(frozen=True, eq=False)

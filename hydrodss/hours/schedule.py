@@ -133,15 +133,18 @@ def _plan_fixes(project: Project, steps: Sequence[Step]) -> list[Fix]:
 def _problem(dispatcher: Dispatcher, course: Course, periods: Periods, planned: Sequence[Ledger]) -> HourlyProblem:
     """Each period has its step's forward position, and its factors on load and price."""
     steps = [planned[number].dispatch for number in periods.timetable.step_numbers]
+    wind = np.ones(len(periods.study.farms))
     outcomes = [
-        Outcome.of(f.inflow, step.load_factor[0], np.array([shares @ step.price_factor[:, 0]]), step.price_level[:, 0])
+        Outcome.of(
+            f.inflow, step.load_factor[0], np.array([shares @ step.price_factor[:, 0]]), step.price_level[:, 0], wind
+        )
         for f, step, shares in zip(periods.figures, steps, periods.block_shares, strict=True)
     ]
     if periods.rest:
         steps.append(steps[-1])
         last = steps[-1]
         factors = last.load_factor[0], last.price_factor[:, 0], last.price_level[:, 0]
-        outcomes.append(Outcome.of(periods.rest.inflow, *factors))
+        outcomes.append(Outcome.of(periods.rest.inflow, *factors, wind))
     levels = [ForwardRange.fixed(step.level[0]) for step in steps]
     count = len(periods.timetable.steps)
     to_go = course.to_go(count - 1, course.chances[count])

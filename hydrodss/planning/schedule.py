@@ -1,7 +1,7 @@
 """A row of audited steps, and the plan that it makes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -66,4 +66,4 @@ class Schedule:
 
 def expected_outcomes(study: Study, figures: Sequence[Figures]) -> list[Outcome]:
     load, price = expected_factors(study, Span(study.steps, View.FORECAST, Problems()))
-    return [Outcome.of(f.inflow, load[t], price[t], np.ones(len(f.price))) for t, f in enumerate(figures)]
+    return [replace(Outcome.expected(f), load=load[t], price=price[t]) for t, f in enumerate(figures)]

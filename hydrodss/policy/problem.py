@@ -116,8 +116,9 @@ def on_the_mean(problem: TrainingProblem) -> TrainingProblem:
 
     def certain(stage: Stage) -> Stage:
         f = stage.figures
+        wind = np.ones((1, len(f.available)))
         factors = np.ones(1), np.ones((1, len(f.hours))), np.ones((1, len(f.price)))
-        return replace(stage, outcomes=Outcomes(f.inflow[None], *factors, np.zeros(1, np.int64), np.ones((1, 1))))
+        return replace(stage, outcomes=Outcomes(f.inflow[None], *factors, np.zeros(1, np.int64), np.ones((1, 1)), wind))
 
     regimes = independent(problem.study)
     return TrainingProblem(

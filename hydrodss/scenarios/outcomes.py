@@ -1,7 +1,7 @@
 """The model of the future: each step's outcomes, with their regimes and chances.
 
 The scenarios give the usual outcomes. A forecast's spread takes their place in the steps that it speaks of, and its
-means move them. Last, each is crossed with the price levels.
+means move them. Last, each gets its wind, and is crossed with the price levels.
 """
 
 from collections.abc import Sequence
@@ -21,8 +21,9 @@ from hydrodss.scenarios.regime_kinds import FittedRegimes, ListedRegimes, Regime
 from hydrodss.scenarios.shaping import in_listed_regimes, shaped
 from hydrodss.scenarios.step import PARTS as PARTS
 from hydrodss.scenarios.step import Outcomes as Outcomes
-from hydrodss.scenarios.step import centred, inflow_sds, mean_inflows, widened
+from hydrodss.scenarios.step import centred, inflow_sds, mean_inflows, settled_chances, widened
 from hydrodss.scenarios.volumes import stretched, volumes_given, with_volumes
+from hydrodss.scenarios.wind import with_wind
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.study import Study
@@ -45,12 +46,13 @@ def step_outcomes(
     outcomes, regime = usual_outcomes(study, draws, regimes, span, for_ever)
     if view is View.FORECAST and not for_ever:
         outcomes = _under_forecast(study, draws, regimes, span, outcomes, regime)
+    first = None if for_ever else np.eye(regimes.classes)[regimes.start_class]
+    outcomes = with_wind(study, outcomes, steps, settled_chances(outcomes) if first is None else first)
     if regimes.prices is None:
         return outcomes
     given: Flags = np.zeros(len(steps), bool)
     if study.listed.traces and view is View.FORECAST:
         given = np.asarray(~np.isclose(ensemble_draws(study, span).price, 1).all(axis=(0, 2)))
-    first = None if for_ever else np.eye(regimes.classes)[regimes.start_class]
     return regimes.prices.crossed(outcomes, steps, first, given)
 
 

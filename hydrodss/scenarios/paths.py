@@ -28,6 +28,7 @@ class Paths:
     load: Floats
     price: Floats  # [path, step, block]
     price_level: Floats  # [path, step, market]
+    wind: Floats  # [path, step, farm]
     regime: Ints
     shares: Floats | None = None  # [path, step, regime], where paths from outside lie between regimes
     ends: Ints | None = None  # [path, step]: for paths from the record, the ordinal of the day on which it ends there
@@ -37,15 +38,16 @@ class Paths:
 
     @classmethod
     def of_inflows(cls, study: Study, source: str, names: tuple[str, ...], inflow: Floats) -> "Paths":
-        """Equally likely, with loads and prices as expected. Their regimes are yet to be judged."""
+        """Equally likely, with loads, prices and wind as expected. Their regimes are yet to be judged."""
         shape = inflow.shape[:2]
-        price, level = (np.ones((*shape, len(each))) for each in (study.blocks.names, study.power.markets))
+        factors = (np.ones((*shape, len(each))) for each in (study.blocks.names, study.power.markets, study.farms))
+        price, level, wind = factors
         equal = np.full(len(names), 1 / len(names))
-        return cls(source, names, equal, inflow, np.ones(shape), price, level, np.zeros(shape, np.int64))
+        return cls(source, names, equal, inflow, np.ones(shape), price, level, wind, np.zeros(shape, np.int64))
 
     @property
-    def parts(self) -> tuple[Floats, Floats, Floats, Floats]:
-        return self.inflow, self.load, self.price, self.price_level
+    def parts(self) -> tuple[Floats, ...]:
+        return self.inflow, self.load, self.price, self.price_level, self.wind
 
     @property
     def spot_factors(self) -> Floats:

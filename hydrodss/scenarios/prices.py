@@ -71,12 +71,12 @@ class PriceLevels:
             chances = chances @ moves
             factors /= chances @ factors
             level = (wet[each.regime] / (chance @ wet[each.regime]))[:, None] * factors
-            inflow, load, price, _ = (np.repeat(part, len(nodes), axis=0) for part in each.parts)
+            inflow, load, price, _, wind = (np.repeat(part, len(nodes), axis=0) for part in each.parts)
             regime = (len(nodes) * each.regime[:, None] + np.arange(len(nodes))).ravel()
             level = level.reshape(len(regime), -1) ** (not given[t])
             parts = Crossed(each, moves, factors ** (not given[t]), self.counts[0], self.kept(steps[t].days))
             weights = np.kron(each.weights, moves).astype(float)
-            crossed.append(Outcomes(inflow, load, price, level, regime, weights, crossed=parts))
+            crossed.append(Outcomes(inflow, load, price, level, regime, weights, wind, crossed=parts))
         return crossed
 
 

@@ -11,7 +11,7 @@ from hydrodss.scenarios.draws import Draws, energy_inflow, moved
 from hydrodss.study.model.calendar import Step
 from hydrodss.study.model.study import Study
 
-PARTS = "inflow", "load", "price", "price_level"
+PARTS = "inflow", "load", "price", "price_level", "wind"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,7 @@ class Outcomes:
     price_level: Floats  # [outcome, market]
     regime: Ints  # that it leads to
     weights: Floats  # [previous regime, outcome]: its chance
+    wind: Floats | None = None  # [outcome, farm], which `wind.py` adds last
     follows: Floats | None = field(default=None, compare=False)  # [trace, outcome]: its chance on an ensemble's trace
     signal: Signal | None = field(default=None, compare=False)
     crossed: Crossed | None = field(default=None, compare=False)
@@ -64,8 +65,9 @@ class Outcomes:
         return cls(inflow, load, price, level, table[:, 0].astype(np.int64), summed), same.ravel()
 
     @property
-    def parts(self) -> tuple[Floats, Floats, Floats, Floats]:
-        return self.inflow, self.load, self.price, self.price_level
+    def parts(self) -> tuple[Floats, ...]:
+        wind = np.ones((len(self.regime), 0)) if self.wind is None else self.wind
+        return self.inflow, self.load, self.price, self.price_level, wind
 
     @cached_property
     def transition(self) -> Floats:
@@ -105,8 +107,8 @@ class Outcomes:
         """One outcome for each regime that has any: the mean of its own."""
         regimes = np.unique(self.regime)
         shares = (regimes[:, None] == self.regime) * self.chance
-        inflow, load, price, level = (shares @ part for part in self.parts)
-        return Outcomes(inflow, load, price, level, regimes, self.transition[:, regimes])
+        inflow, load, price, level, wind = (shares @ part for part in self.parts)
+        return Outcomes(inflow, load, price, level, regimes, self.transition[:, regimes], wind)
 
 
 def outcome_chances(outcomes: Sequence[Outcomes], first: Floats) -> list[Floats]:

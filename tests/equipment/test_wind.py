@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import numpy as np
 import pytest
 from pytest import approx
 from studies import PLANT_COLUMNS, lake, refused, settings
@@ -54,3 +55,27 @@ def test_a_history_gives_the_expected_power():
 )
 def test_a_farm_without_power_is_refused(sheets, told):
     assert told in " ".join(refused(lambda: lake(**sheets).study).values())
+
+
+def calm_and_windy(**sheets):
+    """October gave 2 MW in 2020 and 10 in 2021. The load is 6 MW, and what lacks is made by gas at 100."""
+    months = [date(year, month, 1) for year in (2020, 2021) for month in range(1, 13)]
+    record = "\n".join(["Date|Wind", *(f"{day}|{2 if day.year == 2020 else 10}" for day in months)])
+    alone = {"Markets": None, "Prices": None, "Load": "All\n6", "Thermal": "Plant|Max|Cost\nGas|6|100"}
+    wind = {"Wind_and_solar": "Name\nWind", "Wind_and_solar_history": record, "Calendar": None}
+    return hydrodss.train(lake(**DRY | alone | wind | sheets), method="sdp")
+
+
+def test_a_history_makes_it_uncertain():
+    project = calm_and_windy()
+    assert project.training.value == approx(-0.5 * 4 * 24 * 100)
+    assert sorted(set(np.round(hydrodss.simulate(project, count=10).values))) == [-4 * 24 * 100, 0]
+
+
+@pytest.mark.parametrize(("flows", "lacking"), [((2, 0), 0), ((0, 2), 4)])
+def test_it_goes_with_the_inflows_as_on_the_record(flows, lacking):
+    """2 m3/s make the 4 MW that the calm year lacks, but only if that is the wet one."""
+    rows = (f"{date(2020 + n, month, 1)}|{flow}" for n, flow in enumerate(flows) for month in range(1, 13))
+    history = {"Inflow_history": "\n".join(["Date|Lake", *rows]), "Scenarios": "Scenario|Lake\nDry|0\nWet|2"}
+    project = calm_and_windy(Inflows="When|Lake\n|1", **history)
+    assert project.training.value == approx(-0.5 * lacking * 24 * 100, abs=1e-6)

@@ -87,7 +87,7 @@ def test_a_result_with_no_stored_name_is_not_written(planned_lake, tmp_path):
 def test_every_class_that_a_project_is_asked_for_has_a_stored_name():
     source = "".join(path.read_text("utf-8") for path in Path(hydrodss.__file__).parent.rglob("*.py"))
     asked = set(re.findall(r"\.(?:kept|result|result_status)\(([A-Z][a-z]\w*)", source))
-    assert {"Simulation", "Verdict"} <= asked <= {kind.__name__ for kind in RECORDS.values()}
+    assert {"HourlySchedule", "Verdict"} <= asked <= {kind.__name__ for kind in RECORDS.values()}
 
 
 @pytest.mark.parametrize("name", RECORDS)

@@ -30,6 +30,7 @@ def test_the_compiled_lp_is_the_pyomo_model(planned_sample, t):
         random.uniform(0.9, 1.1, 3),
         random.uniform(0.7, 1.3, (3, 4)),
         random.uniform(0.9, 1.1, (3, len(f.price))),
+        np.ones((3, 0)),
     )
     given = Given(
         f,

@@ -15,7 +15,7 @@ GENERATED = Account(Balance.POWER, "wind", "Wind and solar", order=22)
 
 
 def define(m: Model, study: Study, given: Given) -> None:
-    """wind + curtailed = the power that is expected × the share in service."""
+    """wind + curtailed = the power that is expected × the outcome's factor × the share in service."""
     f = given.figures
     in_service = EQUIPMENT.in_service(study, f)
     farms = range(len(in_service))
@@ -23,7 +23,7 @@ def define(m: Model, study: Study, given: Given) -> None:
     m.curtailed = pyo.Var(farms, m.blocks, bounds=(0, None), doc=POWER)
 
     def available(_: Model, n: int, b: int) -> Any:
-        return m.wind[n, b] + m.curtailed[n, b] == f.available[n, b] * in_service[n]
+        return m.wind[n, b] + m.curtailed[n, b] == f.available[n, b] * given.outcome.wind[n] * in_service[n]
 
     m.available = pyo.Constraint(farms, m.blocks, rule=available)
 

@@ -85,7 +85,8 @@ def on_the_record(passes: Passes, steering: Learning) -> Beside | None:
     def by_inflow_alone(paths: Paths) -> Paths:
         price = np.array([linked_factors(study, each, {}) for each in paths.inflow])
         level, regime = np.ones(paths.price_level.shape), paths.regime // levels * levels + levels // 2
-        return replace(paths, load=np.ones(paths.load.shape), price=price, price_level=level, regime=regime)
+        load, wind = np.ones(paths.load.shape), np.ones(paths.wind.shape)
+        return replace(paths, load=load, wind=wind, price=price, price_level=level, regime=regime)
 
     count = learner.problem.regimes.classes
     levels = learner.regime_count // count
