@@ -11,12 +11,16 @@ from hydrodss.planning.stored_energy import charted_reservoirs
 from hydrodss.planning.tally import ANYWHERE, MISSED, SHORTAGE, SPILL
 from hydrodss.project.results import Plan
 from hydrodss.reports.display import FLOW, MONEY, SHARE, TEXT, Column, Display
+from hydrodss.reports.errors import as_known, without_padding
 from hydrodss.reports.model import GREY, PALETTE, Chart, Item, Table, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of
 from hydrodss.reports.plan.money import STORED_CHANGE
 from hydrodss.reports.plan.periods import period_text
-from hydrodss.reports.rounding import known_chance
+from hydrodss.reports.rounding import FEWEST, known_chance
 from hydrodss.study.model.study import Study
+
+# Of a normal spread: the 95% error of one draw as a share of P10 to P90, and a P10's error over the mean's.
+ERROR_OF_SPREAD, TAIL = 0.765, 1.7
 
 Plans = Mapping[str, Plan]  # the base's first
 COLOURS = [n for n in range(len(PALETTE)) if n != GREY]
@@ -30,18 +34,23 @@ def _year_ahead(plans: Plans) -> pd.DataFrame:
 def money_table(plans: Plans, display: Display) -> Table:
     rows = _year_ahead(plans)
     against_base = (rows["cash"] - rows["cash"][0]).where(rows.index > 0)
+    futures = np.array([len(plan.tables["ends"]) for plan in plans.values()])
+    error = ERROR_OF_SPREAD * (rows["cash_p90"] - rows["cash_p10"]) / np.sqrt(futures) * (futures >= FEWEST)
     columns: list[Column] = [
         ("Case", TEXT, list(plans)),
-        ("Expected cash", MONEY, rows["cash"]),
+        ("Expected cash", MONEY, as_known(rows["cash"], error)),
         ("Less the base's", MONEY, against_base),
-        ("Cash, P10", MONEY, rows["cash_p10"]),
-        ("Cash, P90", MONEY, rows["cash_p90"]),
+        ("Cash, P10", MONEY, as_known(rows["cash_p10"], TAIL * error)),
+        ("Cash, P90", MONEY, as_known(rows["cash_p90"], TAIL * error)),
         ("Penalties", MONEY, rows["penalties"]),
         (STORED_CHANGE, MONEY, rows["stored_change"]),
     ]
     title = f"Money, {period_text(rows['start'][0], rows['end'][0])}"
     note = "Not discounted. Each case values its stored water by its own water values."
-    return display.table(title, display.rounded_money(columns), ["Penalties"], note=note)
+    if error.any():
+        note += f" These are from {futures[0]:,} futures, so only their differences are close. The budget has more."
+    table = display.table(title, display.rounded_money(columns), ["Penalties"], note=note)
+    return without_padding(table, "Expected cash", "Cash, P") if error.any() else table
 
 
 def chances_table(plans: Plans, display: Display) -> Table:
@@ -57,7 +66,7 @@ def chances_table(plans: Plans, display: Display) -> Table:
     for name in dict.fromkeys(alert.name for plan in plans.values() for alert in plan.study.alerts):
         columns.append((name, SHARE, [_alert_chance(plan, name) for plan in plans.values()]))
     last, note = end - timedelta(1), "An alert's is for its own coming days." if len(columns) > 4 else ""
-    return display.table(f"Chance of at least one, by {last.day} {last:%b %Y}", columns, note=note)
+    return without_padding(display.table(f"Chance of at least one, by {last.day} {last:%b %Y}", columns, note=note), "")
 
 
 def _alert_chance(plan: Plan, name: str) -> float:

@@ -16,7 +16,7 @@ from hydrodss.reports.assumptions import footer
 from hydrodss.reports.cases import plans as side_by_side
 from hydrodss.reports.comparison.waterfall import waterfall_chart
 from hydrodss.reports.display import MONEY, TEXT, Column, Display
-from hydrodss.reports.errors import with_error
+from hydrodss.reports.errors import as_known, known_money, with_error, without_padding
 from hydrodss.reports.model import Chart, Field, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.periods import period_text
 from hydrodss.whatif.cases import ADAPTING, BASE, LATE
@@ -69,7 +69,7 @@ def _headline(results: dict[str, CaseResult], display: Display) -> Text:
             text = f"{name} {verb} {with_error(gain.mean, gain.error, display)}"
         if yearly:
             way = "more" if yearly.mean >= 0 else "less"
-            text += f", and earns {display.money(abs(yearly.mean))} {way} in a normal year"
+            text += f", and earns {known_money(abs(yearly.mean), yearly.error, display)} {way} in a normal year"
         return f"{text}."
 
     ranked = sorted(results, key=lambda name: -results[name].gain.mean)
@@ -87,9 +87,9 @@ def _gains(cases: Sequence[Case], current: dict[str, CaseResult], display: Displ
     rows = np.full((len(cases), 6), np.nan)
     for row, case in zip(rows, cases, strict=True):
         if result := case.result:
-            row[:4] = result.gain.mean, result.gain.error, *result.spread
-            if result.yearly_gain:
-                row[4:] = result.yearly_gain.mean, result.yearly_gain.error
+            row[:4] = as_known((result.gain.mean, result.gain.error, *result.spread), [result.gain.error] * 4)
+            if yearly := result.yearly_gain:
+                row[4:] = as_known((yearly.mean, yearly.error), [yearly.error] * 2)
     titles = ("Gain", "95% within ±", "Gain, P10", "Gain, P90", "Gain in a normal year", "Its 95% within ±")
     money: list[Column] = [(title, MONEY, column) for title, column in zip(titles, rows.T, strict=True)]
     columns = [("Case", TEXT, [case.name for case in cases]), *money, ("Note", TEXT, list(map(state, cases)))]
@@ -97,7 +97,8 @@ def _gains(cases: Sequence[Case], current: dict[str, CaseResult], display: Displ
         "Cash less penalties, with the change in the worth of stored water, over the horizon and discounted. Each case "
         "has its own water values and meets the same futures as the base; eight in ten gain between P10 and P90."
     )
-    return display.table("Gain over the base", display.rounded_money(columns), [*titles[1:], "Note"], note=note)
+    table = display.table("Gain over the base", display.rounded_money(columns), [*titles[1:], "Note"], note=note)
+    return without_padding(table, "") if (rows[:, 1] >= 2).all() else table
 
 
 def _gain_chart(results: dict[str, CaseResult], display: Display) -> Chart:

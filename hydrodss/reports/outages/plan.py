@@ -8,7 +8,7 @@ from hydrodss.project.answers import OutagePlan
 from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, MONEY, MW, TEXT, Column, Display
-from hydrodss.reports.errors import with_error
+from hydrodss.reports.errors import as_known, known_money, with_error
 from hydrodss.reports.model import Chart, Report, Section, Table, Text, Trace
 from hydrodss.reports.outages.report import STALE
 from hydrodss.reports.plan.headline import listed
@@ -22,8 +22,8 @@ def outage_plan_report(plan: OutagePlan, project: Project, out_of_date: bool = F
     columns: list[Column] = [("Outage", COUNT, rows["outage"] + 1), ("Plant", TEXT, rows["plant"])]
     columns += [
         ("First day", TEXT, rows["start"]),
-        ("Cost", MONEY, rows["cost"]),
-        ("95% within ±", MONEY, rows["cost_error"]),
+        ("Cost", MONEY, as_known(rows["cost"], rows["cost_error"])),
+        ("95% within ±", MONEY, as_known(rows["cost_error"], rows["cost_error"])),
     ]
     sections = (
         Section("The plan", (_headline(plan, display), _table(plan, display), _chart(plan, display))),
@@ -45,7 +45,9 @@ def _headline(plan: OutagePlan, display: Display) -> Text:
     moves = [f"{plant} on {day_text(start)}" for plant, start in zip(rows["plant"], rows["start"], strict=True)]
     first = f"Begin with {moves[0]}." if len(moves) > MOST_NAMED else f"Take out {listed(moves)}."
     if abs(gain.mean) <= gain.error:
-        cost = f"cost at most {display.money(gain.error - gain.mean)}" if gain.error else "cost nothing"
+        cost = (
+            f"cost at most {known_money(gain.error - gain.mean, gain.error, display)}" if gain.error else "cost nothing"
+        )
     else:
         cost = f"{'save' if gain.mean > 0 else 'cost'} {with_error(gain.mean, gain.error, display)}"
     return Text("", (f"{first} In all, the outages {cost}.",), "headline")
@@ -53,14 +55,15 @@ def _headline(plan: OutagePlan, display: Display) -> Text:
 
 def _table(plan: OutagePlan, display: Display) -> Table:
     rows = plan.outages.sort_values("start", kind="stable")
+    errors = plan.starts.set_index(["outage", "start"])["cost_error"][list(zip(rows.index, rows["start"], strict=True))]
     columns: list[Column] = [
         ("Plant", TEXT, rows["plant"]),
         ("Out", MW, rows["mw"]),
         ("First day", TEXT, rows["start"]),
         ("Last day", TEXT, [day - timedelta(1) for day in rows["end"]]),
         ("Crew", TEXT, rows["crew"]),
-        ("Cost by itself", MONEY, rows["cost"]),
-        ("Above its cheapest start", MONEY, rows["cost"] - rows["least_cost"]),
+        ("Cost by itself", MONEY, as_known(rows["cost"], errors)),
+        ("Above its cheapest start", MONEY, as_known(rows["cost"] - rows["least_cost"], errors)),
     ]
     note = (
         "No two of one crew overlap. The cost in all is with the lakes made ready for them, so it need not be the sum."

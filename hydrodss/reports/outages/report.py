@@ -9,7 +9,7 @@ from hydrodss.project.answers import OutageCosts
 from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, MONEY, MW, TEXT, Column, Display
-from hydrodss.reports.errors import with_error
+from hydrodss.reports.errors import as_known, known_money, with_error
 from hydrodss.reports.model import GREY, Chart, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.periods import period_text
 
@@ -86,7 +86,8 @@ def _headline(costs: OutageCosts, display: Display) -> Text:
     action = f"Moving the outage for {costs.moves} to" if costs.moves else "Starting on"
     text = f"{action} {cheapest.day} {cheapest:%B %Y} {'is best: it ' if len(rows) > 1 else ''}{outcome}."
     if rows["cost"][dearest] > max(cost, 0) + error:
-        text += f" The dearest start, {dearest.day} {dearest:%B %Y}, costs {display.money(abs(rows['cost'][dearest]))}."
+        most = known_money(abs(rows["cost"][dearest]), rows["cost_error"][dearest], display)
+        text += f" The dearest start, {dearest.day} {dearest:%B %Y}, costs {most}."
     tied = rows[(rows["cost"] - cost <= np.hypot(rows["cost_error"], error)) & (rows["days_counted"] == costs.days)]
     if len(tied) > 1:
         others = "One other start is" if len(tied) == 2 else f"{len(tied) - 1} other starts are"
@@ -118,7 +119,7 @@ def _chart(costs: OutageCosts, planned: list[Planned], display: Display) -> Char
 
 
 def _table(costs: OutageCosts, planned: list[Planned], display: Display) -> Table:
-    rows = costs.starts
+    rows, errors = costs.starts, costs.starts["cost_error"]
     least = rows["cost"][rows["start"] == cheapest_start(costs)].iloc[0]
     is_planned = rows["planned_for"].to_numpy(bool) if "planned_for" in rows else np.ones(len(rows), bool)
     overlaps = [
@@ -128,10 +129,10 @@ def _table(costs: OutageCosts, planned: list[Planned], display: Display) -> Tabl
     columns: list[Column] = [
         ("First day", TEXT, rows["start"]),
         ("Last day", TEXT, [day - timedelta(1) for day in rows["end"]]),
-        ("Cost", MONEY, rows["cost"]),
-        ("95% within ±", MONEY, rows["cost_error"]),
-        ("Above the cheapest", MONEY, rows["cost"] - least),
-        ("Cost, P90", MONEY, rows["cost_p90"]),
+        ("Cost", MONEY, as_known(rows["cost"], errors)),
+        ("95% within ±", MONEY, as_known(errors, errors)),
+        ("Above the cheapest", MONEY, as_known(rows["cost"] - least, errors)),
+        ("Cost, P90", MONEY, as_known(rows["cost_p90"], errors)),
         ("Days not costed", COUNT, costs.days - rows["days_counted"]),
         ("Made ready", TEXT, np.where(is_planned & ~is_planned.all(), "Yes", "").tolist()),
         ("Also out then", TEXT, overlaps),

@@ -8,13 +8,14 @@ from hydrodss.project.case import Gain
 from hydrodss.project.project import Project
 from hydrodss.project.risks import Drawdown
 from hydrodss.reports.display import TEXT, Column, Display
+from hydrodss.reports.errors import known_money
 from hydrodss.reports.model import GREY, Chart, Item, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.charts import edges_of, height_of
 from hydrodss.reports.plan.headline import listed
 from hydrodss.reports.plan.periods import day_text, period_text
 from hydrodss.reports.risk.alerts import event_text
 from hydrodss.reports.risk.frame import risk_report
-from hydrodss.reports.rounding import chance_text, known
+from hydrodss.reports.rounding import chance_text
 from hydrodss.study.model.calendar import Days
 from hydrodss.study.model.plants import Plant
 from hydrodss.study.model.portfolio import Alert
@@ -59,7 +60,7 @@ def _headline(answer: Drawdown, alert: Alert, days: tuple[date, date], lakes: li
 
 def _cost(gain: Gain, display: Display) -> str:
     def money(figure: float) -> str:
-        return display.money(known(figure, gain.error / 10)).replace(".00 ", " ")
+        return known_money(figure, gain.error, display)
 
     if not gain.error > 1e-3 * abs(gain.mean):
         return f"{'gains' if gain.mean > 0 else 'costs'} {display.money(abs(gain.mean))}"
