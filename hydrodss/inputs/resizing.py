@@ -13,21 +13,31 @@ from hydrodss.inputs.overlay.table import Line, SheetTable, cell_of
 from hydrodss.project.case import WITHOUT, QuickChange
 from hydrodss.study import sheets
 from hydrodss.study.catalogue import EQUIPMENT
-from hydrodss.study.model.items import Item, named
+from hydrodss.study.model.items import Item, highest, named
 from hydrodss.study.model.study import Study
 from hydrodss.study.schema.limit_kinds import GUIDE, MAX_GENERATION
 
-PLACE = "Quick change"
+PLACE, TIE = "Quick change", "market"
 # The columns that are in proportion to an asset's size, and those that need only stay within it.
 SIZES = {"plant": ("Max turbine flow", "Max generation"), "thermal plant": ("Max",), "line": ("Max",)}
 SIZES |= {"waterway": ("Max",)} | {each.kind: each.sizes for each in EQUIPMENT}
 WITHIN = {"thermal plant": ("Min",), "waterway": ("Min",)} | {each.kind: each.within_size for each in EQUIPMENT}
 
 
+def ties_of(study: Study) -> list[Item]:
+    """Each market that has limits, rated at the highest of them."""
+    ties = []
+    for k, market in enumerate(study.power.markets):
+        limits = [highest(each, slice(None)) for each in (market.import_limit, market.export_limit) if each.entries]
+        if limits:
+            ties.append(Item(TIE, market.name, k, {}, max(limits)))
+    return ties
+
+
 def asset_named(study: Study, name: str) -> Item:
-    """A plant's name means the plant."""
+    """A plant's name means the plant, and a market's its tie."""
     assets = [item for item in study.items if item.kind in LISTED_IN]
-    found = named(assets, name)
+    found = named(assets, name) or named(ties_of(study), name)
     if not found:
         raise refusal(PLACE, f"The study has no asset '{name}'. {suggestion(name, [each.name for each in assets])}")
     if found[0].kind not in ("plant", found[-1].kind):
@@ -65,6 +75,8 @@ class _Editing:
 def resized(study: Study, change: QuickChange) -> tuple[Book, Book | None]:
     """The study's cells and the forecast's. Raises InputError."""
     item = asset_named(study, change.where)
+    if item.kind == TIE and change.factor == 0:
+        raise refusal(PLACE, f"To close {item.name}, give the case rows of 0 in Ties, for Import and for Export.")
     inputs, forecast = (book and _edited(study, book, item, change) for book in (study.book, study.forecast))
     assert inputs
     if item.kind == "plant" and change.factor == 0:
@@ -73,7 +85,10 @@ def resized(study: Study, change: QuickChange) -> tuple[Book, Book | None]:
 
 
 def _edited(study: Study, book: Book, item: Item, change: QuickChange) -> Book:
-    editing, factor, sheet = _Editing(tidied(book, sheets.SHEETS), item.name), change.factor, LISTED_IN[item.kind]
+    editing, factor = _Editing(tidied(book, sheets.SHEETS), item.name), change.factor
+    if item.kind == TIE:
+        return _with_tie(editing, study, factor)
+    sheet = LISTED_IN[item.kind]
     if item.kind == "plant" and factor == 0:
         return _without_limits(editing, change)
     _scale_units(editing, study, factor)
@@ -92,6 +107,14 @@ def _edited(study: Study, book: Book, item: Item, change: QuickChange) -> Book:
     for record in (each for kind in EQUIPMENT if kind.kind == item.kind for each in kind.more_sheets if each.spreads):
         for line in table_in(editing.book, record).lines:
             editing.scale(line, [item.name], factor)
+    return editing.book
+
+
+def _with_tie(editing: _Editing, study: Study, factor: float) -> Book:
+    """Forward trade shrinks with a tie, since it must fit in it."""
+    for sheet, by in ((sheets.TIES, factor), (sheets.FORWARD, min(factor, 1))):
+        for line in list(editing.lines(sheet, "Market")):
+            editing.scale(line, ["All", *study.blocks.names], by)
     return editing.book
 
 

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
-from studies import book, write_xlsx
+from studies import book, lake, write_xlsx
 
 import hydrodss
+from hydrodss.study.model.items import highest
+from hydrodss.whatif.cases import changed_by
 
 OUT = "Plant|From|To|MW out\nLake|2026-11-01|2026-11-30|20"
 NOVEMBER = 30 * 10 * (48 * 80 - 1000)
@@ -72,9 +74,21 @@ def test_a_new_asset_is_a_case(user, planned):
     assert (case.name, case.changes.sheets["Thermal"][1]) == ("With Gas", ("Gas", 2, 60))
     user.pick(panel.new_button, "A new asset")
     user.dialog().kind.setCurrentText("Another unit at a plant")
-    user.type(user.dialog().mw, "5")
+    user.type(user.dialog().forms.currentWidget().mw, "5")
     user.accept()
     assert user.session.project.cases[1].quick[0].factor == pytest.approx(25 / 20)
+
+
+def test_a_line_to_a_market_widens_its_tie_each_way(user):
+    ties = "When|Market|Direction|All\n|Spot|Export|10\n|Spot|Import|4"
+    panel = user.start(lake(Ties=ties), "Cases")
+    user.pick(panel.new_button, "A new asset")
+    user.dialog().kind.setCurrentText("A line to a market")
+    user.type(user.dialog().forms.currentWidget().mw, "5")
+    user.accept()
+    (case,) = user.session.project.cases
+    (market,) = changed_by(user.session.project, case.changes, case.quick).project.study.power.markets
+    assert (highest(market.export_limit), highest(market.import_limit)) == (15, 6)
 
 
 def add_outage(user, panel, first, last, crew=""):

@@ -1,6 +1,6 @@
 """A case that adds an asset. Its fields are the columns of the asset's own sheet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QStackedWidget, QWidget
 
@@ -12,14 +12,17 @@ from hydrodss.gui.widgets.basics import choice, label
 from hydrodss.gui.widgets.form import Form, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.inputs.assets import LISTED_IN, with_new_assets
+from hydrodss.inputs.resizing import ties_of
 from hydrodss.project.case import Case
 from hydrodss.project.project import Project
 from hydrodss.study.editing.sheet_view import SheetView
+from hydrodss.study.sheets import LINES
 from hydrodss.whatif.cases import LONGEST_NAME, changed_by, new_case
 from hydrodss.whatif.outage_starts import out_of_service
 
+NAMES = {"farm": "A wind or solar farm", "line": "A line between areas, one way"}
 KINDS = {
-    "A wind or solar farm" if kind == "farm" else f"A {kind}": sheet
+    NAMES.get(kind, f"A {kind}"): sheet
     for kind, sheet in sorted(LISTED_IN.items())
     if kind not in ("plant", "fuel store")
 }
@@ -40,7 +43,8 @@ class AssetForm(Form):
             unit = column.unit.replace("$", project.study.settings.currency)
             header = f"{name} [{unit}]" if unit else name
             is_optional = not column.required and column.refers != "area"
-            self.fields[header] = choice([*[""] * is_optional, *names]) if names else QLineEdit()
+            hint = "" if column.required or name in ("Max", "All") else "May be blank"
+            self.fields[header] = choice([*[""] * is_optional, *names]) if names else QLineEdit(placeholderText=hint)
             self._columns[header] = column
             caption = f"Mean output [{unit}]" if name == "All" else header
             self.field(caption.replace("m3", "m³"), self.fields[header], column.help)
@@ -57,37 +61,54 @@ class AssetForm(Form):
         )
         return Book("", {self.sheet.name: rows})
 
+    def case(self, project: Project) -> Case:
+        changes = self.book()
+        names = with_new_assets(project.study, changes).names
+        if not names:
+            raise refusal("", "Give it a name that the study does not have yet, and its size.")
+        changed_by(project, changes)
+        return new_case(project, f"With {names[0]}"[:LONGEST_NAME], changes)
+
+
+class GrowthForm(Form):
+    """More of what is there."""
+
+    def __init__(self, caption: str, names: Iterable[str], how: str) -> None:
+        super().__init__()
+        self.name, self.mw = choice(list(names)), figure_box(0, 1, " MW", step=10)
+        self.field(caption, self.name, how)
+        self.field("More", self.mw, "The capacity that is added.")
+        self.add(label(how, "quiet"))
+
+    def case(self, project: Project) -> Case:
+        if not self.mw.value():
+            raise refusal("", "Give the MW that are added.")
+        more = f"{self.name.currentText()} +{self.mw.value():.1f}".removesuffix(".0") + " MW"
+        return new_case(project, more[-LONGEST_NAME:], None, [f"capacity at {more}"])
+
 
 class AssetDialog(FormDialog):
     def __init__(self, parent: QWidget, project: Project, take: Callable[[Case], None]) -> None:
-        self.kind, self.forms = choice([*KINDS, "Another unit at a plant"]), QStackedWidget()
+        study = project.study
+        forms: dict[str, Form] = {
+            kind: AssetForm(sheet, project)
+            for kind, sheet in KINDS.items()
+            if sheet is not LINES or len(study.power.areas) > 1
+        }
+        forms["Another unit at a plant"] = GrowthForm("Plant", out_of_service(study), "Its curves grow in proportion.")
+        if markets := [tie.name for tie in ties_of(study)]:
+            how = "The MW are added to its highest limit in Ties, and the others grow in proportion."
+            forms["A line to a market"] = GrowthForm("Market", markets, how)
+        self.kind, self.forms = choice(list(forms)), QStackedWidget()
         super().__init__(parent, "Add an asset", self.kind, self.forms, label(ABOUT, "quiet"), ok="Add")
         self._project, self._take = project, take
         self.kind.setAccessibleName("Kind of asset")
-        for sheet in KINDS.values():
-            self.forms.addWidget(AssetForm(sheet, project))
-        self.plant, self.mw, unit = (
-            choice(list(out_of_service(project.study))),
-            figure_box(0, 1, " MW", step=10),
-            Form(),
-        )
-        unit.field("Plant", self.plant, "A hydro plant's curves grow in proportion.")
-        unit.field("Of", self.mw, "The capacity that is added.")
-        self.forms.addWidget(unit)
+        for form in forms.values():
+            self.forms.addWidget(form)
         self.kind.currentIndexChanged.connect(self.forms.setCurrentIndex)
         self.setMinimumWidth(440)
 
     def take(self) -> None:
         form = self.forms.currentWidget()
-        if not isinstance(form, AssetForm):
-            plant, mw = self.plant.currentText(), f"{self.mw.value():.1f}".removesuffix(".0")
-            self._take(
-                new_case(self._project, f"{plant} +{mw} MW"[-LONGEST_NAME:], None, [f"capacity at {plant} +{mw} MW"])
-            )
-            return
-        changes = form.book()
-        names = with_new_assets(self._project.study, changes).names
-        if not names:
-            raise refusal("", "Give it a name that the study does not have yet, and its size.")
-        changed_by(self._project, changes)
-        self._take(new_case(self._project, f"With {names[0]}"[:LONGEST_NAME], changes))
+        assert isinstance(form, AssetForm | GrowthForm)
+        self._take(form.case(self._project))

@@ -12,6 +12,7 @@ from hydrodss.gui.widgets.form import DayBox, Form, figure_box
 from hydrodss.gui.widgets.form_dialog import FormDialog
 from hydrodss.inputs.assets import LISTED_IN
 from hydrodss.inputs.quick_changes import places_of
+from hydrodss.inputs.resizing import ties_of
 from hydrodss.project.case import CAPACITY, SCALED, WITHOUT, Case, QuickChange
 from hydrodss.project.project import Project
 from hydrodss.study.model.study import Study
@@ -49,6 +50,7 @@ class QuickRow(QWidget):
     def _follow(self) -> None:
         what = WHAT[self.what.currentIndex()]
         assets = list(dict.fromkeys(item.name for item in self._study.items if item.kind in LISTED_IN))
+        assets += [tie.name for tie in ties_of(self._study) if what == CAPACITY]
         offer(self.where, [EVERYWHERE, *places_of(what, self._study)] if what in SCALED else assets)
         self.factor.setEnabled(what != WITHOUT)
         for box in (self.first, self.last):

@@ -46,6 +46,7 @@ class OutageDialog(FormDialog):
         form.field("For", self.days, "How long it lasts.")
         form.field("Earliest start", self.first, "Each week's and each step's first day is tried, from this one on.")
         form.field("Latest start", self.last, "The last day on which it may start.")
+        self.crew.setPlaceholderText("One crew's never overlap")
         form.field("Crew", self.crew, "No two outages of one crew overlap. It may be blank.")
         self.plant.setCurrentText(old.plant if old else "")
         self._follow_plant()
