@@ -111,6 +111,8 @@ def _has_days(project: Project) -> bool:
 
 def _is_current(project: Project, kind: type) -> bool:
     kept: Any = project.result(kind)
+    if isinstance(kept, Bids) and not kept.keeps_to(project.result(HourlySchedule)):
+        return False
     return project.result_status(kind) == "done" and is_of_today(kept.study, project)
 
 

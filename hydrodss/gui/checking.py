@@ -71,6 +71,8 @@ def standing_of(project: Project) -> Standing:
         kept: list[Any] = [
             project.result(kind) for kind in (HourlySchedule, Bids) if project.result_status(kind) == "done"
         ]
-        current = (type(each) for each in kept if each and each.study.fingerprints == today.fingerprints)
+        current = {type(each) for each in kept if each and each.study.fingerprints == today.fingerprints}
+        if (bids := project.result(Bids)) and not bids.keeps_to(project.result(HourlySchedule)):
+            current.discard(Bids)
         standing = replace(standing, of_today=frozenset(current))
     return replace(standing, checklist=tuple(checklist(project)))

@@ -230,6 +230,12 @@ class Session(QObject):
                 self.tasks = [task for task in self.tasks if task.job is not job]
                 QTimer.singleShot(0, self, self.tasks_changed.emit)
 
+    def abandon_unasked(self, topic: str) -> None:
+        """For work whose figures have changed under it."""
+        for task in self.tasks_of(topic):
+            if not task.asked:
+                self.abandon(task.job)
+
     def stop(self) -> None:
         """Stop the main work. With none, stop all that runs beside."""
         for task in [self.running] if self.running else self.tasks:

@@ -1,18 +1,21 @@
-"""Start levels and fixes as the user types them, in the units on show, and as the study takes them."""
+"""Start levels, prices and fixes as the user types them, in the units on show, and as the study takes them."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, timedelta
 
 from hydrodss.cells.book import Book, Cell
 from hydrodss.cells.problems import refusal
+from hydrodss.cells.typed_text import Region
 from hydrodss.planning.river_order import lakes_of
 from hydrodss.project.results import Fix
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
+from hydrodss.study.model.clock import HOUR, midnight, moment_text, times_shown
 from hydrodss.study.model.plants import Plant
 from hydrodss.study.model.study import Study
-from hydrodss.study.sheets import START
+from hydrodss.study.sheets import PRICES, START
 
 FIXABLE = {"Mean release": FLOW, "End level": LEVEL, "End storage": STORAGE}
 
@@ -53,6 +56,34 @@ def start_book(day: Cell, readings: Sequence[Gauge], display: Display) -> Book:
             rows[0] = (*rows[0][:4], "Stock")
             rows.append((day, each.plant, None, None, each.figure))
     return Book("", {START.name: tuple(rows)})
+
+
+def prices_book(first: date, typed: Mapping[str, str], study: Study, region: Region) -> Book:
+    """`typed` has each market's figures for whole days, as a column or a row. Raises InputError."""
+    rows: list[tuple[Cell, ...]] = []
+    for market, text in typed.items():
+        words = re.split(r"[\t\n]", text.strip()) if text.strip() else []
+        spelling, hours = region.unless_contradicted(words), _hours_from(first, len(words), study)
+        if len(hours) != len(words):
+            whole = f"Whole days from {first} to {hours[-1]:%Y-%m-%d} need {len(hours)}, one to a line."
+            raise refusal(PRICES.name, f"{market} has {len(words)} prices. {whole}")
+        for hour, word in zip(hours, words, strict=True):
+            if not isinstance(price := spelling.cell(word, None), float):
+                raise refusal(PRICES.name, f"{market} at {moment_text(hour)}: '{word}' is not a figure.")
+            rows.append((moment_text(hour), market, price))
+    if not rows:
+        raise refusal(PRICES.name, "Give a market's prices.")
+    return Book("", {PRICES.name: (("When", "Market", f"All [{study.settings.currency}/MWh]"), *rows)})
+
+
+def _hours_from(day: date, least: int, study: Study) -> list[datetime]:
+    """Of whole days, as the clocks show them."""
+    hours: list[datetime] = []
+    while len(hours) < least:
+        for hour in (midnight(day) + n * HOUR for n in range(24)):
+            hours += [hour] * round(times_shown(hour, study.settings.zone))
+        day += timedelta(1)
+    return hours
 
 
 def fixable(plant: Plant) -> list[str]:

@@ -12,9 +12,11 @@ from hydrodss.arrays import Floats
 from hydrodss.audit.hourly import Books
 from hydrodss.cells.problems import Place, Problem, refusal
 from hydrodss.dispatch.hourly.price_paths import Sweep, swept
+from hydrodss.dispatch.hourly.solve import FixesUnmet
+from hydrodss.hours.fixes import held_by, still_ahead, unmet
 from hydrodss.hours.schedule import prepared, todays_study
 from hydrodss.progress import Monitor
-from hydrodss.project.hourly import BidRules, Bids
+from hydrodss.project.hourly import BidRules, Bids, HourlySchedule
 from hydrodss.project.project import Project
 from hydrodss.study.hourly.timetable import MOST_DAYS, start_of, timetable_of
 from hydrodss.study.model.clock import midnight
@@ -26,13 +28,19 @@ MW_DIGITS = 3
 
 
 def make_bids(project: Project, monitor: Monitor, day: date | None = None, rules: BidRules | None = None) -> Bids:
-    """With no `day`, for the first whole one ahead. Raises InputError."""
+    """With no `day`, for the first whole one ahead. The kept schedule's fixes hold. Raises InputError."""
     study = todays_study(project)
     day, asked = _checked_day(study, day), _checked(rules or BidRules())
     days = math.ceil((midnight(day + timedelta(1)) - start_of(study).replace(minute=0)) / timedelta(1))
     ready = prepared(project, monitor, timetable_of(study, days, 1))
-    problem, solver = ready.problem, ready.solver
-    books = Books(problem, solver.solve(problem)).audited()
+    schedule, timetable, solver = project.result(HourlySchedule), ready.problem.periods.timetable, ready.solver
+    fixes, end = schedule.fixes if schedule else (), timetable.end
+    holding = [replace(fix, end=min(fix.end, end)) for fix in still_ahead(fixes, study) if fix.start < end]
+    problem = replace(ready.problem, held=[held_by(fix, study, timetable) for fix in holding])
+    try:
+        books = Books(problem, solver.solve(problem)).audited()
+    except FixesUnmet as refused:
+        raise unmet(holding, refused.gaps) from None
     own = np.flatnonzero(problem.periods.timetable.days == day.toordinal())
     prices = np.array([books.ledgers[t].spot_price[:, 0, 0] for t in own])
     sales = (books.by_period("sold") - books.by_period("bought"))[own]
@@ -59,7 +67,7 @@ def make_bids(project: Project, monitor: Monitor, day: date | None = None, rules
         warnings.append(Problem("warning", Place("Sold"), message))
     tables = {"hours": pd.DataFrame(hours), "points": pd.DataFrame(points)}
     made = datetime.now().replace(microsecond=0)
-    return Bids(study, ready.training, made, day, asked, rules.floor, rules.cap, tables, tuple(warnings))
+    return Bids(study, ready.training, made, day, asked, rules.floor, rules.cap, tables, tuple(warnings), fixes)
 
 
 def _checked_day(study: Study, day: date | None) -> date:

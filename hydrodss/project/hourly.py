@@ -76,3 +76,8 @@ class Bids:
     cap: float
     tables: dict[str, DataFrame] = field(repr=False)
     warnings: tuple[Problem, ...] = ()
+    fixes: tuple[HourlyFix, ...] = ()  # of the project's schedule; those up to the day's end hold at every price
+
+    def keeps_to(self, schedule: HourlySchedule | None) -> bool:
+        """Whether they were made with that schedule's fixes."""
+        return self.fixes == (schedule.fixes if schedule else ())

@@ -1,6 +1,7 @@
 """The morning: readings in, the schedule out, and the plan left as it was."""
 
-from datetime import datetime
+from dataclasses import replace
+from datetime import date, datetime
 
 import pytest
 from pypdf import PdfReader
@@ -8,9 +9,13 @@ from PySide6.QtPrintSupport import QPrinter
 from studies import book, lake, settings, write_xlsx
 
 import hydrodss
+from hydrodss.cells.typed_text import Region
 from hydrodss.gui import printing
 from hydrodss.gui.panels.bids import Bidding
+from hydrodss.gui.typed_figures import gauges, prices_book, start_book
+from hydrodss.inputs.readings import as_of_today, with_readings
 from hydrodss.project.hourly import Bids
+from hydrodss.reports.display import Display
 
 
 def test_a_schedule_is_made_fixed_and_cleared(user):
@@ -103,6 +108,41 @@ def test_tomorrows_files_are_printed_in_three_clicks(user, planned, tmp_path, mo
     assert "wildly off" in today.view.notices.text() and today.answer.start.day == 12
     user.click(today.readings.accept_button)
     assert today.answer.start.day == 13 and not today.readings.accept_button.isVisible()
+
+
+def test_pasted_prices_steer_the_bids_and_so_does_a_fix(user):
+    today = user.start(hydrodss.train(lake(Study=settings("2 days")), workers=1), "Today")
+    user.click(today.readings.prices_button)
+    (box,) = user.dialog().boxes.values()
+    box.setPlainText("5\n" * 12 + "90\n" * 11)
+    user.dialog().accept()
+    assert "has 23 prices" in user.dialog().fault.text()
+    box.setPlainText("5\n" * 12 + "90\n" * 12)
+    user.accept()
+    assert user.session.project.result(Bids).tables["hours"]["mw"].tolist() == [0] * 12 + [20] * 12
+    user.click(today.fix_button)
+    user.dialog().figure.setValue(4)
+    user.accept()
+    points = user.session.project.result(Bids).tables["points"]
+    assert points[points["hour"] == 1]["mw"].tolist() == [8] and points[points["hour"] == 2]["mw"].tolist() == [0, 20]
+    assert "Fixed by hand, at every price" in [item.title for item in today.view.report.sections[2].items]
+
+
+def test_pasted_prices_follow_the_clocks_and_the_decimal_comma():
+    study = lake(Study=settings("2 days", Time_zone="Europe/Oslo")).study
+    typed = {"Spot": "\t".join(f"{n},5" for n in range(25))}
+    rows = prices_book(date(2026, 10, 25), typed, study, Region(",", ".")).sheets["Prices"]
+    assert [(when[-5:], price) for when, _, price in rows[3:6]] == [("02:00", 2.5), ("02:00", 3.5), ("03:00", 4.5)]
+
+
+def test_a_guided_lakes_level_is_asked_for_and_taken():
+    project = hydrodss.load(hydrodss.sample("peace-columbia"))
+    display = Display.of(project.study)
+    *reservoirs, guided = gauges(project.study, display)
+    assert [each.plant for each in (*reservoirs, guided)] == ["GMS", "MCA", "KNA"]
+    typed = start_book("2026-10-02", [*reservoirs, replace(guided, figure=437.5)], display)
+    today = as_of_today(with_readings(project, typed)[0]).study
+    assert gauges(today, display)[-1].figure == pytest.approx(437.5)
 
 
 def test_a_study_with_no_calendar_still_shows_its_lakes(user):

@@ -71,6 +71,8 @@ class AnswerPanel(Panel):
 
     def refresh(self) -> None:
         is_ready = self.automatic and self.session.project and self.isVisible() and self.session.is_checked
+        if is_ready and self._tried != self.sources():
+            self.session.abandon_unasked(self.name)
         if is_ready and self.can_ask and self.can_run and not self.is_answered and self._tried != self.sources():
             self.update_form()
             self.ask(unasked=True)

@@ -41,6 +41,11 @@ class Bidding:
             self._tried = sources
             self.make()
 
+    def give_way(self) -> None:
+        """To a new schedule, which would put them out of date."""
+        self._session.abandon_unasked(TOPIC)
+        self._tried = None
+
     def make(self, asked: tuple[date | None, BidRules] | None = None) -> None:
         """By default for the first whole day ahead, by the rules of the last."""
         session, project = self._session, self._session.with_known_scenarios()

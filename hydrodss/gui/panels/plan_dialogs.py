@@ -16,6 +16,8 @@ from hydrodss.gui.widgets.item_view import ItemView
 from hydrodss.project.results import Fix, Plan
 from hydrodss.reports.display import FLOW, LEVEL, STORAGE, Display
 from hydrodss.reports.model import Field, Table
+from hydrodss.study.hourly.timetable import start_of
+from hydrodss.study.model.clock import moment_text
 from hydrodss.study.model.study import Study
 
 Take = Callable[[Book, Callable[[], None]], None]
@@ -31,6 +33,7 @@ class StartLevelsDialog(FormDialog):
     ) -> None:
         form, area = Form(), QScrollArea(widgetResizable=True)
         about = "They steer the schedule, and leave the plan as it is." if now else "The next plan begins from these."
+        about += f" The figures shown are of {moment_text(start_of(study))}: correct each."
         super().__init__(parent, "Readings" if now else "Start levels", label(about, "quiet"), area, ok="Use these")
         self._display, self._take = display, take
         self.day, self._gauges = DayBox(now.date() if now else study.steps[0].start), gauges(study, display)

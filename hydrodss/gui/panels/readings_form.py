@@ -11,6 +11,7 @@ from hydrodss.cells.problems import InputError, Problem
 from hydrodss.gui import dialogs
 from hydrodss.gui.intake import refresh_sources, take_in
 from hydrodss.gui.panels.plan_dialogs import StartLevelsDialog, Take
+from hydrodss.gui.panels.prices_dialog import PricesDialog
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import allow, button, choice, label, menu_button, row, say
 from hydrodss.gui.widgets.form import DayBox, Form, figure_box
@@ -52,7 +53,8 @@ class ReadingsForm(Form):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self.type_button = button("Type levels…", self.type_levels, "This morning's level of each lake.")
+        self.type_button = button("Levels…", self.type_levels, "Type this morning's level of each lake.")
+        self.prices_button = button("Prices…", self.type_prices, "Paste or type the prices by the hour.")
         self.refresh_button = button("Refresh", lambda: refresh_sources(session), "Read the newest files.", "reload")
         self.accept_button = button(
             "It is real: take it", lambda: refresh_sources(session, True), "What seems wildly off."
@@ -64,12 +66,12 @@ class ReadingsForm(Form):
             REPLAN: self.replan,
             CLEAR: self.clear_readings,
         }
-        self.more_button = menu_button("More", "A workbook may also give prices, inflows, loads and outages.", more)
+        self.more_button = menu_button("More", "A workbook may also give inflows, loads and outages.", more)
         self.replan_button = button("Plan from these readings", self.replan, "A new plan is due.", "run")
         self._read = label(role="quiet")
         self.heading("Readings")
-        self.add(self._read, self.refresh_button, self.accept_button, row(self.type_button, self.more_button))
-        self.add(self.replan_button)
+        self.add(self._read, self.refresh_button, self.accept_button, row(self.type_button, self.prices_button))
+        self.add(self.more_button, self.replan_button)
 
     @property
     def project(self) -> Project:
@@ -87,6 +89,7 @@ class ReadingsForm(Form):
         today = standing.today if readings and standing.today is not standing.study else None
         say(self._read, f"The schedule begins at {moment_text(start_of(today))}." if today else "None yet.")
         self.setEnabled(standing.study is not None)
+        self.prices_button.setVisible(bool(standing.study and standing.study.power.markets))
         allow(self.more_button, {REPLAN: today and is_idle, CLEAR: readings})
         is_due = any(each.key == "forecast" and each.state == "attention" for each in standing.checklist)
         self.show_row(self.replan_button, bool(today and is_due and is_idle))
@@ -110,6 +113,10 @@ class ReadingsForm(Form):
             now = datetime.now()
             now = now if 0 <= (now - start_of(study)).days < NEAR_DAYS else start_of(study)
             StartLevelsDialog(self, study, self.session.display, self._take, now).open()
+
+    def type_prices(self) -> None:
+        if study := self.session.standing.today or self.session.study:
+            PricesDialog(self, study, self._take).open()
 
     def _take(self, book: Book, then: Callable[[], None]) -> None:
         take_in(self.session, "Take the readings", lambda project: with_readings(project, book), then)

@@ -88,16 +88,17 @@ class TodayPanel(AnswerPanel):
 
     def refresh(self) -> None:
         if self.session.project and self.isVisible() and self.session.is_checked and self.can_ask and self.is_answered:
-            self.bidding.follow(self.sources())
+            self.bidding.follow((self.sources(), self.kept))
         super().refresh()
 
     @property
     def is_live(self) -> bool:
-        """The schedule stays on show, but waits to be printed with the bids."""
-        return self.bidding.is_working
+        """What is ready is on show, but waits to be printed with the schedule and the bids."""
+        return self.is_working or self.bidding.is_working
 
     def choices(self) -> object:
-        return super().choices(), self.readings.faults, self._fault, self.project.kept(Bids), self._of_bids()
+        work = self.is_working, self._fault, self.project.kept(Bids), self._of_bids()
+        return super().choices(), self.readings.faults, work
 
     def show_answer(self) -> None:
         if self.answer:
@@ -135,6 +136,7 @@ class TodayPanel(AnswerPanel):
         self.ask()
 
     def question(self) -> Question:
+        self.bidding.give_way()
         days, period = self.days.value(), PERIOD_HOURS[self.period.currentIndex()]
         wanted, self._wanted, kept, is_typed = self._wanted, None, self.kept, self._is_typed
 
@@ -148,13 +150,14 @@ class TodayPanel(AnswerPanel):
         return work
 
     def reporter(self) -> Reporter | None:
-        """A study that cannot be scheduled, such as one with no Calendar, still has its lakes and its water values."""
-        if self.kept or self.lacks_values or not isinstance(self._fault, InputError):
+        """The lakes and their water values are shown while the schedule is made, or if it cannot be."""
+        if self.is_working and not self.lacks_values:
+            why = "The schedule is being made."
+        elif isinstance(self._fault, InputError) and not (self.kept or self.lacks_values):
+            why = f"There is no schedule. {dialogs.explain(self._fault)[0]}"
+        else:
             return super().reporter()
-        project, notices = (
-            self.project,
-            (*self.readings.faults, f"There is no schedule. {dialogs.explain(self._fault)[0]}"),
-        )
+        project, notices = self.project, (*self.readings.faults, why)
 
         def build(monitor: Monitor) -> Report:
             lakes = today_report(today_of(project, monitor), project)

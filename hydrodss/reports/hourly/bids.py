@@ -8,13 +8,14 @@ import pandas as pd
 
 from hydrodss.inputs.in_force import running
 from hydrodss.inputs.readings import is_of_today
-from hydrodss.project.hourly import Bids
+from hydrodss.project.hourly import Bids, HourlySchedule
 from hydrodss.project.project import Project
 from hydrodss.reports import assumptions
 from hydrodss.reports.display import COUNT, ENERGY_PRICE, MW, TEXT, Column, Display
 from hydrodss.reports.hourly.figures import day_name
+from hydrodss.reports.hourly.report import fix_text
 from hydrodss.reports.model import Chart, Field, Item, Report, Section, Table, Text, Trace
-from hydrodss.study.model.clock import moment_text
+from hydrodss.study.model.clock import midnight, moment_text
 
 SUMMARY = "Summary"
 SHOWN_RANGE = 2.0  # a chart's prices run to this many times the day's highest
@@ -24,7 +25,7 @@ def bids_report(bids: Bids, project: Project) -> Report:
     project = running(project)
     study, display = bids.study, Display.of(bids.study, project.units)
     retrained = project.training is not None and project.training != bids.training
-    out_of_date = retrained or not is_of_today(study, project)
+    out_of_date = retrained or not (is_of_today(study, project) and bids.keeps_to(project.result(HourlySchedule)))
     markets = [market.name for market in study.power.markets]
     summary = tuple(_summary(bids, display))
     sections = [
@@ -35,7 +36,7 @@ def bids_report(bids: Bids, project: Project) -> Report:
     ]
     notices = [warning.message for warning in bids.warnings]
     if out_of_date:
-        notices.insert(0, "OUT OF DATE: the inputs or the water values have changed since these bids were made.")
+        notices.insert(0, "OUT OF DATE: the inputs, water values or fixes have changed since these bids were made.")
     return Report(
         title=f"{study.settings.name}: bids",
         subtitle=f"For {day_name(bids.day)} {bids.day.year} · made {moment_text(bids.made)}",
@@ -75,6 +76,8 @@ def _summary(bids: Bids, display: Display) -> Iterator[Item]:
     span = f"from {tick.text(bids.floor)} to {tick.text(bids.cap)} {display.unit(ENERGY_PRICE)}"
     terms = f"Each hour has up to {rules.points} points, {span} in ticks of {tick.text(rules.tick)}."
     yield Text("", (f"{terms} At a price, the last point at or under it counts. Negative MW are purchases.",))
+    if held := [fix for fix in bids.fixes if fix.start.date() <= bids.day and fix.end > midnight(bids.day)]:
+        yield Text("Fixed by hand, at every price", tuple(f"{fix_text(fix, display)}." for fix in held))
     for market in bids.study.power.markets:
         yield _chart(bids, market.name, display)
     columns: list[Column] = [("Hour from", TEXT, _hour_names(_of(bids, "hours", bids.study.power.markets[0].name)))]
