@@ -37,6 +37,7 @@ CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.06  # a simulation's: at the least, and 
 MARGIN = 0.9  # of the accuracy, so that the verdict's own sample bears the stop out
 EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward an iteration's size
 AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
+AGAIN_UNSHARED = 200
 YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each time
 NEARLY_SETTLED = 3  # times the error that is allowed
 FEWEST_PATHS, MOST_PATHS = 32, 1000  # of a simulation
@@ -252,7 +253,7 @@ class Sddp(Learner):
         points = self.trials.chosen(t, paths, size.from_today, old, size.counts[t], random)
         if not self.sharing:
             if t < self.borrowed:
-                points = points.joined(self.trials.again(t, old, random)).distinct()[0]
+                points = points.joined(self.trials.again(t, old, AGAIN_UNSHARED, random)).distinct()[0]
             return self.passes.backward(t, points, following, slack=slack)
         around = self.trials.around(points, self.effort.around * size.counts[t] if t else 0, random)
         if t < self.borrowed:

@@ -56,9 +56,10 @@ class Trials:
         points = np.vstack([each.trial_points for each in cuts]).clip(self.state.least, self.state.most)
         return Position(points, regime).distinct()[0]
 
-    def again(self, n: int, cuts: list[CutSet], random: np.random.Generator) -> Position:
+    def again(self, n: int, cuts: list[CutSet], most: int, random: np.random.Generator) -> Position:
         """Where to make a step's cuts afresh: where those that count were, and at empty and full in every regime."""
-        return self.tried(n, [each.pruned(0) for each in cuts]).joined(self.spread(n, 2, random))
+        counting = self.tried(n, [each.pruned(0) for each in cuts])
+        return self._at_most(n, counting, most, random).joined(self.spread(n, 2, random))
 
     def unlike(self, n: int, cuts: list[CutSet], count: int) -> Position:
         """For each regime, the points of `count` cuts whose slopes differ most, so that no steep side is left out."""
@@ -75,10 +76,15 @@ class Trials:
         return self.tried(n, picked)
 
     def served(self, n: int, cuts: list[CutSet], most: int, random: np.random.Generator) -> Position:
-        """The points of a step's cuts that count, solved or not. At `most` for a surface, or updates would grow."""
+        """The points of a step's cuts that count, whether or not dispatches were solved there."""
         kept = [each.pruned(0) for each in cuts]
-        points = self.tried(n, [CutSet.at(each.planes, each.points) for each in kept])
-        return points[random.permutation(len(points))[: most * (1 if self.passes.shares_points(n) else len(cuts))]]
+        return self._at_most(n, self.tried(n, [CutSet.at(each.planes, each.points) for each in kept]), most, random)
+
+    def _at_most(self, n: int, points: Position, most: int, random: np.random.Generator) -> Position:
+        """So many for each surface, or each update would be larger than the last."""
+        return points[
+            random.permutation(len(points))[: most * (1 if self.passes.shares_points(n) else self.regime_count)]
+        ]
 
     def around(self, centres: Position, count: int, random: np.random.Generator) -> Position:
         """`count` points scattered about those, the storages partly together."""
