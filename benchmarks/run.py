@@ -28,7 +28,7 @@ SCRATCH = tempfile.TemporaryDirectory()
 OUT = Path(SCRATCH.name)
 REPEATS = 3
 
-PLAN_LIBRARIES = "import numpy, pandas, pyomo.core, highspy, llvmlite.binding, scipy.spatial"
+PLAN_LIBRARIES = "import numpy, pandas, pyomo.core, highspy, numba, clarabel, scipy.spatial"
 WINDOW_LIBRARIES = "import numpy, PySide6.QtWidgets, PySide6.QtSvg, pyqtgraph"
 FIRST_PAINT = """
 import os

@@ -108,14 +108,17 @@ class NormalYear:
         def apart(position: Position) -> Floats:
             return np.diff((position.points[:, :-1] / ranges[:-1] @ trials.energy).reshape(2, -1), axis=0)[0]
 
-        at_first, discount = apart(pairs).mean(), 1.0
+        at_first, discount = apart(pairs), 1.0
         for n in range(self._first, self._first + len(self.cuts)):
             outcomes = passes.stages[n].outcomes
             k = np.tile(draw(outcomes.weights[pairs.regime[:PAIRS]], random), 2)
             pairs, _ = passes.meet(n, pairs, steering, Outcome.among(outcomes, k), outcomes.regime[k])
             discount *= passes.stages[n].figures.discount
-        left = apart(pairs)
-        return float(discount * (left.mean() + 2 * left.std() / np.sqrt(PAIRS)) / at_first) if at_first > 0 else 1.0
+        if not at_first.any():
+            return 1.0
+        share = apart(pairs).sum() / at_first.sum()
+        error = np.linalg.norm(apart(pairs) - share * at_first) / at_first.sum()
+        return float(discount * (share + 2 * error))
 
     def swept(self, task: str, backward: Callable[[int, Position, Following], list[CutSet]]) -> "NormalYear":
         """`backward` makes a stage's cuts from its trial points."""
