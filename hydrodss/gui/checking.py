@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from hydrodss.cells.problems import InputError, Problem
 from hydrodss.project.hourly import Bids, HourlySchedule
 from hydrodss.project.project import Project, Status
+from hydrodss.project.signoff import PREPARED
 from hydrodss.reports.display import Display
 from hydrodss.study.model.study import Study
 
@@ -49,7 +50,8 @@ class Standing:
             return "sent back"
         if project.training and not project.training.sound:
             return "doubtful" if project.training.converged else "not settled"
-        return "to be approved"
+        signoffs = project.signoffs_of(project.plans[-1])
+        return "to be checked" if signoffs and signoffs[-1].step == PREPARED else "to be approved"
 
 
 def standing_of(project: Project) -> Standing:

@@ -52,7 +52,7 @@ class _OnDisk:
 
 class ProjectFiles(QObject):
     recent_changed = Signal()
-    opened = Signal()
+    opened = Signal(bool)  # whether it is the file that was open
     news = Signal(str)  # that someone else has saved it; empty when there is none
 
     def __init__(self, session: Session, settings: QSettings) -> None:
@@ -151,11 +151,12 @@ class ProjectFiles(QObject):
 
         def arrive(settled: object, project: Project, disk: _OnDisk) -> None:
             def start() -> None:
+                is_same = disk.path is not None and disk.path == session.path
                 session.start(project, disk.path)
                 self._disk = disk
                 if source:
                     self._set_recent(source)
-                self.opened.emit()
+                self.opened.emit(is_same)
                 if disk.path and is_read_only(disk.path):
                     session.said.emit(f"{disk.path.name} is read-only. Save will ask for another name.")
 

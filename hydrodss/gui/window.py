@@ -59,9 +59,10 @@ class MainWindow(QMainWindow):
             self.resize(self.screen().availableSize().boundedTo(QSize(1600, 960)) * 0.95)
         self.go(START)
 
-    def _show_opened(self) -> None:
+    def _show_opened(self, is_reloaded: bool = False) -> None:
         project = self.session.project
-        self.go("Inputs" if not (project and project.plans) else "Today" if project.readings else "The plan").setFocus()
+        first = "Inputs" if not (project and project.plans) else "Today" if project.readings else "The plan"
+        self.go(self.workspace.topic if is_reloaded else first).setFocus()
 
     def _show_title(self) -> None:
         session, project = self.session, self.session.project

@@ -33,6 +33,7 @@ def test_a_second_person_sends_a_plan_back_and_then_checks_it(user, planned):
         user.accept()
 
     sign("Hand it over", "Ann")
+    assert user.status == "to be checked" and is_blue(panel.signing.check_button)
     sign("Mark it checked", "Ann")
     assert "Someone else" in user.dialog().fault.text()
     user.dialog().reject()

@@ -145,7 +145,9 @@ def test_a_colleagues_save_is_told_of_and_can_be_reloaded(user, edited, monkeypa
     user.wait()
     assert "bo saved it" in user.window.colleague.news.text()
     user.answers = ["Discard"]
+    user.go("Sources")
     user.click(user.window.colleague.button)
+    assert user.window.workspace.topic == "Sources"
     assert user.session.project.inputs.fingerprint == theirs.inputs.fingerprint
     assert not user.window.colleague.isVisible()
 

@@ -104,10 +104,9 @@ class PlanPanel(LivePanel):
         for item in self.session.standing.checklist:
             self.steps[item.key].show_state(item.title, item.state, item.detail)
         self.form.show_row(self.review_button, self.steps["review"].state == "to do")
-        is_ready = status in ("to be approved", "doubtful")
-        self.light(
-            self.print_button if status == "approved" else self.signing.approve_button if is_ready else self.make_button
-        )
+        next_steps = dict.fromkeys(("to be approved", "doubtful"), self.signing.approve_button)
+        next_steps |= {"to be checked": self.signing.check_button, "approved": self.print_button}
+        self.light(next_steps.get(status, self.make_button))
 
     def make(self, fixes: tuple[Fix, ...] | None = None) -> None:
         session, project = self.session, self.session.with_known_scenarios()

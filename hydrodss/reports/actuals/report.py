@@ -123,7 +123,8 @@ def _level_charts(review: Review, display: Display) -> list[Chart]:
         for plan in (each for each in plans if plant.name in each.study.reservoir_names):
             planned = _planned_traces(plan, plant, review.end, display)
             traces += planned if plan is plans[-1] else [replace(planned[-1], name="Earlier plan", colour=GREY)]
-        traces.append(Trace("Actual", actual["day"].tolist(), display.convert(heights, unit), "line", 3))
+        days, figures = actual["day"].tolist(), display.convert(heights, unit)
+        traces += [Trace("Actual", days, figures, "line", 3), Trace("", days, figures, "points", 3)]
         charts.append(Chart(display.label(plant.name, unit), "Date", display.unit(unit), tuple(traces), small=True))
     return charts
 
