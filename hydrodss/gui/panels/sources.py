@@ -1,21 +1,33 @@
 """The imports that the project remembers, and that Refresh reads again."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+
+from PySide6.QtWidgets import QWidget
 
 from hydrodss.gui import dialogs
 from hydrodss.gui.intake import from_source, refresh_sources, take_in
 from hydrodss.gui.panels.panel import Panel
 from hydrodss.gui.printing import Reporter
 from hydrodss.gui.series_dialog import EnsembleDialog, GaugeDialog, RecordDialog, SeriesDialog
+from hydrodss.gui.series_dialog.base import ImportDialog
 from hydrodss.gui.session import Session
 from hydrodss.gui.widgets.basics import button, choice, label, menu_button, offer
+from hydrodss.project.project import Project
 from hydrodss.project.source import FORECAST, READINGS
 from hydrodss.reports.model import Report, Section
 from hydrodss.reports.sources import sources_table
 from hydrodss.series.sources.importing import workbook_source
 
 ABOUT = "Choose one file. Refresh then reads the newest in its folder whose name differs only in its date."
+
+
+def _hourly_prices(project: Project, parent: QWidget) -> SeriesDialog:
+    dialog = SeriesDialog(project, parent)
+    dialog.kind.setCurrentText("Prices")
+    dialog.hourly.setChecked(True)
+    return dialog
 
 
 class SourcesPanel(Panel):
@@ -25,7 +37,8 @@ class SourcesPanel(Panel):
         super().__init__(session)
         files = {
             "A lake's gauge…": GaugeDialog,
-            "Prices, load or flows…": SeriesDialog,
+            "Prices by the hour…": _hourly_prices,
+            "Load, flows or other prices…": SeriesDialog,
             "An ensemble…": EnsembleDialog,
             "What happened…": RecordDialog,
         }
@@ -46,7 +59,7 @@ class SourcesPanel(Panel):
             self.form.show_row(each, bool(sources))
         self.light(self.refresh_button if sources else self.add_button)
 
-    def _add_file(self, kind: type) -> None:
+    def _add_file(self, kind: Callable[[Project, QWidget], ImportDialog]) -> None:
         dialog = kind(self.project, self)
         dialog.remember.setChecked(True)
         dialog.ask(self.session)
