@@ -23,8 +23,9 @@ NAMED = IMPORTS.replace(" import ", ".")
 
 analysis = Analysis(
     [str(HERE / "launch.py")],
-    # Commands and training methods are imported by name.
-    hiddenimports=list(SOURCES),
+    # Commands, training methods and the cache's place are imported by name.
+    hiddenimports=[*SOURCES, "solver_cache"],
+    pathex=[str(HERE)],
     datas=[file for package in DATA for file in collect_data_files(package)],
     # Compiled code is cached by its source, so that must be there to read.
     module_collection_mode=dict.fromkeys(COMPILED, "py"),

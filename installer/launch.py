@@ -22,6 +22,7 @@ def start_log() -> TextIO:
 
 
 def run() -> int:
+    os.environ["NUMBA_CACHE_LOCATOR_CLASSES"] = "solver_cache.ForBothPrograms,InTreeCacheLocator"
     from hydrodss.cli.main import main
 
     return main()

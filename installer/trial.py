@@ -20,6 +20,7 @@ import venv
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from build import APPLICATION, ARCHIVE, ROOT, SETUP, WHEEL, WINDOWS, compile_setup, makensis, pip_install, program_in
@@ -113,6 +114,25 @@ def window_titles(screen: dict[str, str]) -> str:
     return "\n".join(titles)
 
 
+def try_routine(command: Path, user: User) -> None:
+    """A night's work on the small sample, from a market's file that needs the tables of encodings and of time zones."""
+    hours = (datetime(2026, 10, 1, 7) + timedelta(hours=n) for n in range(72))
+    rows = "".join(f"{hour:%Y-%m-%dT%H:%M}Z,{40 + hour.hour}\n" for hour in hours)
+    (user.home / "spot.csv").write_text(f"Time,Prix spécial ($/MWh)\n{rows}", "cp1252")
+    (user.home / "gauge.csv").write_text("Time,Storage (cms-d)\n2026-10-01 00:00,7990\n", "utf-8")
+    lake, zone = Path("lake", "one-reservoir.hydrodss"), ("--time-zone", "America/Vancouver")
+    for words in (
+        ("run", ROOT / "samples" / "one-reservoir.xlsx", "-o", "lake"),
+        ("series", "gauge.csv", "--kind", "storage", "--into", lake, "--as", "Lake"),
+        ("series", "spot.csv", "--kind", "price", "--hourly", *zone, "--into", lake, "--as", "Spot"),
+        ("refresh", lake, "-o", "night"),
+    ):
+        done = user.run(command, *words)
+        need(done.returncode == 0, f"{words[0]} runs on the small sample\n{done.stderr}")
+    written = {path.stem for path in (user.home / "night").glob("*.pdf")}
+    need(written >= {"today", "schedule", "bids"}, "and the night leaves the day's pages")
+
+
 def try_programs(programs: Programs, folder: Path, user: User, compiled: bool = False) -> None:
     command, window = programs
     with read_only(folder, user):
@@ -120,8 +140,8 @@ def try_programs(programs: Programs, folder: Path, user: User, compiled: bool = 
         need(done.returncode == 0, f"the sample runs on two workers\n{done.stderr}")
         print(f"      its plan is worth {json.loads(done.stdout)['value']:,.0f}")
         need(("Compiling" in done.stderr) != compiled, f"the solver is compiled {'beforehand' if compiled else 'then'}")
-        again = user.run(command, "train", PROJECT, "-o", "again.hydrodss", "--method", "sddp", "--iterations", "1")
-        need(again.returncode == 0 and "Compiling" not in again.stderr, f"and is kept for next time\n{again.stderr}")
+        again = user.run(window, "train", PROJECT, "-o", "again.hydrodss", "--method", "sddp", "--iterations", "1")
+        need(again.returncode == 0 and "Compiling" not in again.stderr, f"and the window has it too\n{again.stderr}")
         pdf = (user.home / "out" / "plan.pdf").read_bytes()
         need(len(re.findall(rb"/Type /Page\b", pdf)) > 3 and b"/FontFile" in pdf, "plan.pdf has pages of real text")
         with zipfile.ZipFile(user.home / "out" / "plan.xlsx") as workbook:
@@ -131,6 +151,7 @@ def try_programs(programs: Programs, folder: Path, user: User, compiled: bool = 
         for words in OTHER_COMMANDS:
             done = user.run(command, *words)
             need(done.returncode == 0, f"{words[0]} runs\n{done.stderr}")
+        try_routine(command, user)
         with display() as screen, user.start(window, PROJECT, **screen) as opened:
             try:
                 soon(lambda: opened.poll() is not None or PROJECT.stem in window_titles(screen))

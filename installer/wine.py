@@ -118,7 +118,7 @@ def library(name: str, exports: list[str], *objects: Path) -> None:
 
 
 def fill_gaps_in_wine() -> None:
-    """Three things that Windows has and Wine 8 lacks. They go in its system folder, and not into the installer."""
+    """Four things that Windows has and Wine 8 lacks. They go in its system folder, and not into the installer."""
     # NumPy needs complex arithmetic from the C library.
     (SYSTEM / "ucrtbase.dll").unlink(missing_ok=True)
     shutil.copy(PYTHON / "ucrtbase.dll", SYSTEM)
@@ -136,6 +136,9 @@ def fill_gaps_in_wine() -> None:
     run("objcopy", "-O", "pe-x86-64", HOME / "nothing.o", HOME / "nothing.obj")
     asked = ("CloseColorProfile", "GetColorProfileFromHandle", "OpenColorProfileW", "WcsCreateIccProfile")
     library("mscms", [f"{name} = nothing" for name in asked], HOME / "nothing.obj")
+
+    # Clarabel, as all that is written in Rust, takes its random numbers from here.
+    library("bcryptprimitives", ["ProcessPrng = advapi32.SystemFunction036"])
 
 
 def copy_python() -> None:
