@@ -3,6 +3,8 @@
 The names in `__all__` are the public API, described in docs/python.md. All else may change between releases.
 """
 
+import os
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -98,6 +100,10 @@ __all__ = [
     "write_plan",
     "write_report",
 ]
+
+if sys.platform == "win32" and "LOCALAPPDATA" in os.environ:
+    # Numba would try the package's folder first, and on Windows that try never ends if the user may not write there.
+    os.environ.setdefault("NUMBA_CACHE_DIR", os.path.join(os.environ["LOCALAPPDATA"], "hydrodss", "Cache"))
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,7 @@
 """Where the frozen application keeps the compiled solver. launch.py names this to Numba.
 
 Numba would tie its cache to the program that is running, so that the window and the commands would each throw away the
-other's. It would also try the program's own folder first, and on Windows that try never ends if it may not write there.
+other's.
 """
 
 import hashlib
