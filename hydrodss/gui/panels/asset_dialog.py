@@ -46,6 +46,8 @@ class AssetForm(Form):
             hint = "" if column.required or name in ("Max", "All") else "May be blank"
             self.fields[header] = choice([*[""] * is_optional, *names]) if names else QLineEdit(placeholderText=hint)
             self._columns[header] = column
+            if sheet is LINES and name == "Name":  # with none, it would mean the line that is there
+                self.fields[header] = QLineEdit("New line")
             caption = f"Mean output [{unit}]" if name == "All" else header
             self.field(caption.replace("m3", "m³"), self.fields[header], column.help)
 

@@ -122,8 +122,9 @@ def _moves(study: Study, plants: pd.DataFrame, end: date, display: Display) -> s
             move = f"raise {plant.name} to"
         else:
             move = f"draw {plant.name} down to"
-        release = display.text(row["release"], FLOW) if row["release"] > 1e-6 else "nothing"
-        moves.append(f"{move} {display.text(row[f'end_{kind}'], unit)} (releasing {release})")
+        ways = (("release", ""), ("waterways", " by waterway"))
+        release = " and ".join(display.text(row[name], FLOW) + way for name, way in ways if row[name] > 1e-6)
+        moves.append(f"{move} {display.text(row[f'end_{kind}'], unit)} (releasing {release or 'nothing'})")
     return f"By {day_text(last_day(end))}, {listed(moves)}." if moves else ""
 
 
