@@ -124,7 +124,9 @@ def _level_charts(review: Review, display: Display) -> list[Chart]:
             planned = _planned_traces(plan, plant, review.end, display)
             traces += planned if plan is plans[-1] else [replace(planned[-1], name="Earlier plan", colour=GREY)]
         days, figures = actual["day"].tolist(), display.convert(heights, unit)
-        traces += [Trace("Actual", days, figures, "line", 3), Trace("", days, figures, "points", 3)]
+        traces.append(Trace("Actual", days, figures, "line", 3))
+        last = np.flatnonzero(np.isfinite(figures))[-1:]  # a reading alone makes no line
+        traces.append(Trace("", [days[n] for n in last], figures[last], "points", 3))
         charts.append(Chart(display.label(plant.name, unit), "Date", display.unit(unit), tuple(traces), small=True))
     return charts
 

@@ -9,7 +9,7 @@ from hydrodss.project.answers import OutageCosts
 from hydrodss.project.project import Project
 from hydrodss.reports.assumptions import footer
 from hydrodss.reports.display import COUNT, MONEY, MW, TEXT, Column, Display
-from hydrodss.reports.errors import as_known, known_money, with_error
+from hydrodss.reports.errors import as_known, known_money, with_error, without_padding
 from hydrodss.reports.model import GREY, Chart, Report, Section, Table, Text, Trace
 from hydrodss.reports.plan.periods import period_text
 
@@ -146,7 +146,8 @@ def _table(costs: OutageCosts, planned: list[Planned], display: Display) -> Tabl
             "at most this; their interval allows for what making ready saved elsewhere."
         )
     optional = ["95% within ±", "Days not costed", "Made ready", "Also out then"]
-    return display.table("Cost by start", display.rounded_money(columns), optional, note=note)
+    table = display.table("Cost by start", display.rounded_money(columns), optional, note=note)
+    return without_padding(table, "") if errors.max() >= 2 else table
 
 
 def _planned_table(planned: list[Planned], display: Display) -> Table:
