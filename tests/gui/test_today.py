@@ -48,6 +48,8 @@ def test_readings_put_nothing_out_of_date_until_a_lake_leaves_its_range(user, pl
     dialog = user.dialog()
     user.type(dialog.day, "2026-10-11")
     dialog.hour.setCurrentText("06:00")
+    dialog.accept()
+    assert dialog.isVisible() and "Not changed since 2026-10-01: Lake" in dialog.fault.text()
     user.type(dialog.boxes[0], "2935")
     user.accept()
     assert panel.answer.start == datetime(2026, 10, 11, 6) and not panel.view.report.out_of_date

@@ -8,6 +8,7 @@ from datetime import datetime, time
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from hydrodss.cells.book import Book, moment_cell
+from hydrodss.cells.problems import refusal
 from hydrodss.gui.typed_figures import FIXABLE, fix_of, fixable, gauges, start_book
 from hydrodss.gui.widgets.basics import choice, label, offer
 from hydrodss.gui.widgets.form import FAR, DayBox, Form, figure_box
@@ -41,6 +42,7 @@ class StartLevelsDialog(FormDialog):
         self.hour.setCurrentIndex(now.hour if now else 0)
         self.boxes = [figure_box(each.figure, 3, f" {display.unit(each.kind)}", -FAR, 0.1) for each in self._gauges]
         self._untouched = [box.value() for box in self.boxes]
+        self._shown_day, self._asked_about = start_of(study).date(), list[str]()
         form.field("Date", self.day, "It may be in the middle of a month.")
         form.field("Time", self.hour, "The schedule begins then.")
         form.show_row(self.hour, now is not None)
@@ -57,6 +59,13 @@ class StartLevelsDialog(FormDialog):
             each if box.value() == shown else replace(each, figure=box.value())
             for each, box, shown in zip(self._gauges, self.boxes, self._untouched, strict=True)
         ]
+        stale = [each.plant for each in readings if any(each is shown for shown in self._gauges)]
+        if stale and stale != self._asked_about and self.day.needed_day() != self._shown_day:
+            self._asked_about = stale
+            message = (
+                f"Not changed since {self._shown_day}: {', '.join(stale)}. If that is right, press Use these again."
+            )
+            raise refusal("Start", message)
         when = moment_cell(datetime.combine(self.day.needed_day(), time(self.hour.currentIndex())))
         self._take(start_book(when, readings, self._display), self.close_if_open)
 
