@@ -165,8 +165,8 @@ class Sddp(Learner):
         normal = self.normal
         if not year.slopes:
             year.slopes = [normal.slopes()]
-        allowed = self._year_error()
-        refining = np.isnan(year.blur) and year.sweeps >= 2 and year.error < NEARLY_SETTLED * allowed
+        nearly = max(NEARLY_SETTLED * min(self._year_error(), WIDE_YEAR_ERROR), self._year_error())
+        refining = np.isnan(year.blur) and year.sweeps >= 2 and year.error < nearly
         if refining or not normal.points or (np.isnan(year.blur) and year.sweeps < 2):
             shares = YEAR_SHARES[: 1 + min(year.sweeps, 2)]
             if self.trials.reservoirs <= 1:  # evenly spaced afresh
