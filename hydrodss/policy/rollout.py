@@ -21,6 +21,7 @@ from hydrodss.policy.stepping import Position, today
 from hydrodss.policy.stopping import Simulated
 from hydrodss.policy.values import CutValues, GridValues
 
+DISPATCHES_PER_STEP, MOST_PATHS = 12, 1000  # of a simulation: for each path, and in all
 LEAST_STAKE = 0.3  # of a state where water is worth nothing, against the usual one
 
 
@@ -43,6 +44,11 @@ def trajectories(
         position = passes.forward(t - 1, positions[-1], steering, random)
         positions.append(moved(t, position) if moved else position)
     return positions
+
+
+def path_count(dispatches: float, steps: int, fewest: int) -> int:
+    """Paths are cheap beside the states that are checked, and a few would miss the rare drought."""
+    return round(np.clip(dispatches / steps / DISPATCHES_PER_STEP, fewest, MOST_PATHS))
 
 
 def simulate(

@@ -57,11 +57,12 @@ def simulations(passes: Passes, values: WaterValues, key: int) -> Iterator[Simul
     dispatches = max(STATES_PER_STEP * sum(map(passes.outcomes_solved, steps)), FEWEST_DISPATCHES)
     if isinstance(values, CutValues):
         dispatches = max(dispatches, CUTS_SHARE * learner.workers.solved)
-    check = rollout.simulate(passes, steering, PATHS, dispatches, learner.random(key, 0, learner.iterations))
+    paths = rollout.path_count(dispatches, len(steps), PATHS)
+    check = rollout.simulate(passes, steering, paths, dispatches, learner.random(key, 0, learner.iterations))
     yield check
     for n in range(DOUBLINGS):
         random = learner.random(key, n + 1, learner.iterations)
-        check = check.pooled(rollout.simulate(passes, steering, PATHS * 2**n, dispatches * 2**n, random))
+        check = check.pooled(rollout.simulate(passes, steering, paths * 2**n, dispatches * 2**n, random))
         yield check
 
 

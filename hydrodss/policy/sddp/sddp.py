@@ -40,7 +40,7 @@ AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afre
 AGAIN_UNSHARED = 200
 YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each time
 NEARLY_SETTLED = 3  # times the error that is allowed
-FEWEST_PATHS, MOST_PATHS = 32, 1000  # of a simulation
+FEWEST_PATHS = 32  # of a simulation
 ROOM = 350  # cuts for a step and regime
 ROUGH_POINTS = 8
 MOST_ROUGH_YEARS, ROUGHLY_SETTLED = 8, 0.1
@@ -279,7 +279,7 @@ class Sddp(Learner):
     def _check(self) -> Standing:
         random = self.random(3, len(self.history))
         dispatches = max(CHECK_SHARE * max(self.dispatches, self.earlier_dispatches), CHECK_DISPATCHES)
-        count = round(np.clip(dispatches / self.steps / 12, FEWEST_PATHS, MOST_PATHS))
+        count = rollout.path_count(dispatches, self.steps, FEWEST_PATHS)
         check = rollout.simulate(self.passes, self.steering(), count, dispatches, random)
         scale = self.scale(check.promised)
         return Standing(self.work, check.promised, scale, check.gap / scale, check.gap_error / scale, self.earlier_work)
