@@ -56,7 +56,7 @@ class InflowPanel(_OfScenarios):
         sections = (outlook if outlook.items else Section(TITLE, (certain,)),)
         return Report(
             f"{study.settings.name}: inflow outlook",
-            f"From {review.scenarios.source}",
+            f"Scenarios: {review.scenarios.source}",
             sections,
             footer=footer(study, None),
         )
