@@ -14,12 +14,12 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.chain import Placed
-from hydrodss.dispatch.value_to_go import Cuts
+from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
 from hydrodss.lp.in_order import Squares
-from hydrodss.lp.program import Answers, Batch, Scaling, Solve, Variants
+from hydrodss.lp.program import Answers, Batch, Scaling, Widened
 from hydrodss.study.model.study import Study
 
-MOST_DOUBT = 0.005
+MOST_DOUBT = 0.02
 DOUBT_PER_GAP = 10.0  # times training's gap, as a share of what the full lakes are worth
 EXACT = 1e-6  # a smaller share leaves no doubt
 BANDS = np.array([0, 0.03, 0.07, 0.15, 0.3, 1])  # of fullness off the mean. Between them the cost is taken as linear
@@ -31,14 +31,13 @@ class NearTies:
 
     ends: Ints
     spills: Ints  # those that waste water
+    spill_costs: Floats  # more than a unit of each could gain by making the lakes even
     empty: Floats  # [lake]
     ranges: Floats
     costs: Floats  # doubt × what the full lake is worth
 
     @classmethod
-    def of(cls, study: Study, steps: Sequence[Placed], scaling: Scaling) -> "NearTies | None":
-        last = steps[-1]
-        to_go = last.given.to_go
+    def of(cls, study: Study, steps: Sequence[Placed], scaling: Scaling, to_go: ValueToGo) -> "NearTies | None":
         if not isinstance(to_go, Cuts) or not to_go.gap or len(study.carried) < 2:
             return None
         empty, full = study.stock_ranges[:, study.carried]
@@ -52,9 +51,13 @@ class NearTies:
         wasting = [
             plant.max_generation > 0 or plant.spills_to is None or p in diverted for p, plant in enumerate(study.plants)
         ]
-        spills = np.concatenate([piece.positions["spill"][wasting].ravel() for step in steps for piece in step.pieces])
-        ends = last.positions["end"][study.carried]
-        return cls(ends, spills, empty / scaling.sizes[ends], (full - empty) / scaling.sizes[ends], cost)
+        pieces = [piece for step in steps for piece in step.pieces]
+        spills = np.concatenate([piece.positions["spill"][wasting].ravel() for piece in pieces])
+        mwh = study.stock_mwh[: len(wasting)][wasting]
+        lost = np.concatenate([np.outer(mwh, piece.given.figures.hours / 24).ravel() for piece in pieces])
+        spill_costs = cost.sum() / energy.sum() * lost * scaling.sizes[spills]
+        ends = steps[-1].positions["end"][study.carried]
+        return cls(ends, spills, spill_costs, empty / scaling.sizes[ends], (full - empty) / scaling.sizes[ends], cost)
 
     def even_ends(self, best: Floats) -> Floats:
         """[..., lake], from a solution [..., column]."""
@@ -66,28 +69,31 @@ class NearTies:
         weights = self.costs / self.ranges**2 / 2
         return Squares(self.ends[counted], self.even_ends(best)[counted], weights[counted], cost)
 
-    def evened(self, batch: Batch, best: Answers, solve: Solve) -> Answers:
-        """For many paths, each with its own variant of the first set. All columns must be watched, and come first."""
-        wider = self._with_bands(batch, best.primal[np.argsort(batch.cases[:, 0])])
-        bands = np.arange(batch.lp.width, wider.lp.width)
-        found = solve(replace(wider, watched=np.concatenate([wider.watched, bands])))
-        primal, in_bands = np.hsplit(found.primal, [len(batch.watched)])
-        return Answers(found.objective - in_bands @ wider.lp.parts[1][bands], primal, best.dual)
+    def widened(self, batch: Batch) -> Widened:
+        """For many paths, in one solve each. The mean is a variable, and spill costs what evening could gain by it.
 
-    def _with_bands(self, batch: Batch, best: Floats) -> Batch:
-        """Each lake gets a row, end − Σ above + Σ below = its even end, and those columns for each band."""
-        lakes, lp = np.arange(len(self.ends)), batch.lp
+        Each lake gets a row, end − range × mean − Σ above + Σ below = empty, and those columns for each band.
+        """
+        lakes, width = np.arange(len(self.ends)), batch.lp.width
         signs = np.repeat([-1.0, 1.0], len(BANDS) - 1)
         widths, middles = np.tile(np.diff(BANDS), 2), np.tile(BANDS[:-1] + np.diff(BANDS) / 2, 2)
+        bands = width + np.arange(len(lakes) * len(signs))
+        slopes = self.costs / self.ranges
         wider = batch.widened(
-            np.concatenate([lakes, np.repeat(lakes, len(signs))]),
-            np.concatenate([self.ends, lp.width + np.arange(len(lakes) * len(signs))]),
-            np.concatenate([np.ones(len(lakes)), np.tile(signs, len(lakes))]),
-            np.outer(self.costs / self.ranges, middles).ravel(),
-            np.outer(self.ranges, widths).ravel(),
+            np.concatenate([lakes, np.repeat(lakes, len(signs)), lakes]),
+            np.concatenate([self.ends, bands, np.full(len(lakes), bands[-1] + 1)]),
+            np.concatenate([np.ones(len(lakes)), np.tile(signs, len(lakes)), -self.ranges]),
+            np.append(np.outer(slopes, middles), 0),
+            np.append(np.outer(self.ranges, widths), 1),
         )
-        _, lowers, uppers = wider.lp.offsets
-        rows, even = wider.lp.width + lp.height + lakes, self.even_ends(best)
-        index = np.concatenate([lowers + rows, uppers + rows, uppers + self.spills])
-        own = Variants(index, np.hstack([even, even, np.maximum(best[:, self.spills], 0)]))
-        return replace(wider, variants=(Variants.joined([wider.variants[0], own]), *wider.variants[1:]))
+        _, cost, lower, upper = wider.lp.parts
+        lower[-len(lakes) :] = upper[-len(lakes) :] = self.empty
+        cost[self.spills] += self.spill_costs
+        charged, charges = np.append(bands, self.spills), np.append(cost[bands], self.spill_costs)
+
+        def narrowed(answers: Answers) -> Answers:
+            primal, used = np.hsplit(answers.primal, [len(batch.watched)])
+            dual = answers.dual[:, : len(batch.watched)]
+            return replace(answers, objective=answers.objective - used @ charges, primal=primal, dual=dual)
+
+        return Widened(replace(wider, watched=np.append(wider.watched, charged)), narrowed)

@@ -1,5 +1,7 @@
 """Solving one step on many paths at once."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hydrodss.dispatch.dispatcher import Dispatcher
@@ -29,8 +31,9 @@ def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve, break_ties: 
     cases = np.column_stack([order, order, order])  # each path's own start, outcome and level
     batch, back = family.batch(cases, watched), np.argsort(order)
     answers = solve(batch)
-    if break_ties and (near := NearTies.of(dispatcher.study, [family.step], scaling)):
-        answers = near.evened(batch, answers, solve)
+    if break_ties and (near := NearTies.of(dispatcher.study, [family.step], scaling, given.to_go)):
+        wider, narrowed = near.widened(batch)
+        answers = replace(narrowed(solve(wider)), dual=answers.dual)
     objective = family.values(answers) + scaling.money * (answers.primal[:, : lp.width] @ nudges)
     primal = family.read(answers, watched)[back, : lp.width].T
     dual = np.zeros((lp.width + lp.height, len(order)))

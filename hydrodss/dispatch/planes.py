@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrodss.arrays import Floats, Ints
+from hydrodss.arrays import Flags, Floats, Ints
 
 BISECTIONS = 45
 MOST_HEIGHTS = 250_000  # worked out at once, so that they stay in the processor's cache
@@ -24,7 +24,7 @@ class Planes:
     def __len__(self) -> int:
         return len(self.intercept)
 
-    def __getitem__(self, chosen: Ints) -> "Planes":
+    def __getitem__(self, chosen: Ints | Flags | slice) -> "Planes":
         return Planes(self.intercept[chosen], self.slopes[chosen])
 
     @property

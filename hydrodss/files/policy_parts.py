@@ -97,6 +97,7 @@ def _write_cuts(values: CutValues, out: Members) -> Json:
         "counts": [len(each) for each in cuts],
         "points": out.array(np.vstack([each.points for each in cuts])),
         "trial_points": out.array(np.vstack([each.trial_points for each in cuts])),
+        "pooled": np.flatnonzero(np.concatenate([each.pooled for each in cuts])).tolist(),
         "guided": values.guided,
         "guides": out.array(values.guides),
         "energy": values.energy.tolist(),
@@ -114,10 +115,9 @@ def _read_cuts(saved: Json, source: Members, grid: Grid) -> CutValues:
     need(points.shape == trial_points.shape == (len(rows), coordinates), "cuts")
     need(guides.shape == (stages, len(guided)), "cuts")
     need(energy.shape == grid.empty.shape and (energy >= 0).all() and not np.isnan(guides).any(), "cuts")
-    cuts = [
-        CutSet(Planes(rows[first:last, 0], rows[first:last, 1:]), points[first:last], trial_points[first:last])
-        for first, last in pairwise([0, *np.cumsum(counts)])
-    ]
+    pooled = np.isin(np.arange(len(rows)), saved.get("pooled", []))
+    every = CutSet(Planes(rows[:, 0], rows[:, 1:]), points, trial_points, pooled)
+    cuts = [every[first:last] for first, last in pairwise([0, *np.cumsum(counts)])]
     return CutValues(grid, [cuts[n : n + regimes] for n in range(0, len(cuts), regimes)], steps, guided, guides, energy)
 
 

@@ -264,4 +264,11 @@ class Answers:
         return cls(objective, primal, dual, sum(part.pivots for part in parts), parts[-1].basis)
 
 
+class Widened(NamedTuple):
+    """A batch that is solved in the place of another, and what turns its answers into the other's."""
+
+    batch: Batch
+    narrowed: Callable[[Answers], Answers] = lambda answers: answers
+
+
 Solve = Callable[[Batch], Answers]

@@ -1,6 +1,6 @@
 """The dispatches of one step along trajectories: forward for one outcome each, and backward over every outcome."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -10,11 +10,13 @@ from hydrodss.arrays import Flags, Floats, Ints, distinct_rows
 from hydrodss.dispatch.compiled import numbers_of
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.family import LEVELS, OUTCOMES, STARTS, Family
+from hydrodss.dispatch.near_ties import NearTies
 from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
 from hydrodss.dispatch.planes import Planes
+from hydrodss.dispatch.pooling import pooled
 from hydrodss.dispatch.state import State
-from hydrodss.dispatch.value_to_go import ValueToGo
-from hydrodss.lp.program import Answers, Basis, Batch, Variants
+from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
+from hydrodss.lp.program import Answers, Basis, Batch, Variants, Widened
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.learner import Learner, solving
 from hydrodss.policy.ordering import chained, route, zigzag
@@ -23,6 +25,7 @@ from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.scenarios.paths import draw
 
 Following = Sequence[ValueToGo]  # after each regime
+Widening = Callable[[Family, Batch, ValueToGo], Widened]
 
 NUDGE = 1e-4  # of a storage's range, for the slope of those numbers
 
@@ -54,6 +57,7 @@ class Passes:
         self.stages = learner.stages
         self.chooses_forward = len(learner.study.forward_levels) > 1
         self._families: dict[tuple[int, type], Family] = {}
+        self.gap = 0.0  # the money by which cuts are in doubt, for which the policy draws on the lakes evenly
         self.keeps_bases = False  # which repays only where LPs are large
         self.bases: list[Basis | None] = []
         self.order = cache(self._order_of_outcomes)
@@ -91,10 +95,12 @@ class Passes:
         batches, places = [], []
         for members, to_go in cases.groups:
             first, same = distinct_rows(features[members])
-            batches.append(family.with_to_go(to_go).batch(np.repeat(members[first, None], 3, axis=1), watched))
+            batch = family.with_to_go(to_go).batch(np.repeat(members[first, None], 3, axis=1), watched)
+            batches.append(batch)
             places.append(same)
         with solving(self.stages[n]):
-            answers = self._solved(batches)
+            groups = zip(batches, cases.groups, strict=True)
+            answers = self._solved([self._as_planned(family, batch, to_go) for batch, (_, to_go) in groups])
         parts = []
         for (_, to_go), batch, each, same in zip(cases.groups, batches, answers, places, strict=True):
             value = family.values(each)
@@ -108,13 +114,22 @@ class Passes:
         value, reward, *end_stocks = np.vstack(parts)[cases.back].T
         return Ends(np.array(end_stocks), value, reward)
 
+    def _as_planned(self, family: Family, batch: Batch, to_go: ValueToGo) -> Widened:
+        """The policy that is followed and judged is the one by which plans are made."""
+        if not isinstance(to_go, Cuts):
+            return Widened(batch)
+        near = NearTies.of(family.study, [family.step], family.scaling, replace(to_go, gap=self.gap))
+        return near.widened(batch) if near else Widened(batch)
+
     def outcome_values(self, n: int, position: Position, following: Following) -> Floats:
         """[trajectory, outcome]: reward plus value to go, for the outcomes that can follow each one's regime."""
         outcomes = self.stages[n].outcomes
         needed = (outcomes.transition[position.regime] > 0)[:, outcomes.regime]
         values = np.zeros(needed.shape)
         family = self._family(n, position.points, following[0])
-        cases, answers = self._answers(n, family, position.points, needed, following, np.zeros(0, np.int64))
+        cases, answers = self._answers(
+            n, family, position.points, needed, following, np.zeros(0, np.int64), self._as_planned
+        )
         values[cases] = family.values(answers)
         return values
 
@@ -160,7 +175,7 @@ class Passes:
             slopes = (weights[:, None] @ results.slopes)[:, 0]
             points = position.points[served]
             planes = Planes.through(points, heights[served], slopes[served])
-            cut_sets.append(CutSet(planes, points, trial_points[served]))
+            cut_sets.append(replace(CutSet.at(planes, points), trial_points=trial_points[served]))
         return cut_sets
 
     def _outcomes_solved(self, n: int) -> float:
@@ -193,6 +208,7 @@ class Passes:
         slack: float = 0.0,
         rated: Ints | None = None,
         means: Outcomes | None = None,
+        as_one_pool: bool = False,
     ) -> Results:
         """The dispatches that are `wanted` [point, outcome]. `rated` picks among the `outcome_numbers`."""
         family = self._family(n, points, following[0])
@@ -207,7 +223,11 @@ class Passes:
             variants = family.variants[OUTCOMES]
             rating = family.with_variants(OUTCOMES, Variants(variants.index[rated], variants.values[:, rated]))
             more = rating.touched(OUTCOMES)
-        cases, answers = self._answers(n, family, points, wanted, following, np.append(own, more), slack, means)
+
+        def widen(family: Family, batch: Batch, _: ValueToGo) -> Widened:
+            return pooled(family, self.state, batch) if as_one_pool else Widened(batch)
+
+        cases, answers = self._answers(n, family, points, wanted, following, np.append(own, more), widen, slack, means)
         primal = answers.primal[:, len(own) :]
         dual = answers.dual[:, len(own) :]
         values = np.zeros(wanted.shape)
@@ -233,6 +253,7 @@ class Passes:
         wanted: Flags,
         following: Following,
         watched: Ints,
+        widen: Widening,
         slack: float = 0.0,
         means: Outcomes | None = None,
     ) -> tuple[tuple[Ints, Ints], Answers]:
@@ -243,21 +264,22 @@ class Passes:
         for regime in np.unique(regimes):
             chain = np.flatnonzero(regimes == regime) if means else self.order(n, regime)
             if len(cases := zigzag(order, chain, wanted)):
-                batches.append(family.with_to_go(following[regime], slack).batch(cases[:, [0, 1, 0]], watched))
+                batch = family.with_to_go(following[regime], slack).batch(cases[:, [0, 1, 0]], watched)
+                batches.append(widen(family, batch, following[regime]))
         with solving(self.stages[n]):
             answers = Answers.joined(self._solved(batches))
-        cases = np.vstack([batch.cases for batch in batches])
+        cases = np.vstack([each.batch.cases for each in batches])
         return (cases[:, STARTS], cases[:, OUTCOMES]), answers
 
-    def _solved(self, batches: list[Batch]) -> list[Answers]:
+    def _solved(self, batches: list[Widened]) -> list[Answers]:
         """Neighbouring steps are alike, so each task starts from where the last step's batch ended."""
         hints = [*self.bases, *self.bases[-1:] * len(batches)] or [None] * len(batches)
         answers = self.learner.workers.solve_all(
-            [replace(b, basis=hint) for b, hint in zip(batches, hints, strict=False)]
+            [replace(each.batch, basis=hint) for each, hint in zip(batches, hints, strict=False)]
         )
         if self.keeps_bases:
             self.bases = [each.basis for each in answers]
-        return answers
+        return [wider.narrowed(each) for wider, each in zip(batches, answers, strict=True)]
 
     def _plain_family(self, n: int, to_go: ValueToGo) -> Family:
         """The stage's LP, for values to go of that kind."""

@@ -56,6 +56,11 @@ class Standing:
     error: float  # half the gap's 95% confidence interval
     earlier_work: float = 0.0  # on a policy that gave it a head start, which shows how costly the study is
 
+    @property
+    def doubt(self) -> float:
+        """The most money that the gap may be."""
+        return (abs(self.gap) + self.error) * self.scale
+
 
 @dataclass(frozen=True)
 class GapClosed:

@@ -99,7 +99,7 @@ class CutValues:
 
         One point alone says little of the steps that follow from it, so it takes one for every two reservoirs.
         """
-        tried = self.cuts[t][regime].trial_points[:, : len(self.grid.shape)]
+        tried = self.cuts[t][regime].close.trial_points[:, : len(self.grid.shape)]
         return self.near(storages, np.unique(tried, axis=0), rank=max((len(self.grid.shape) + 1) // 2, 1))
 
     def near(self, storages: Floats, others: Floats, rank: int = 1) -> Flags:

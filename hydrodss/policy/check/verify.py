@@ -43,6 +43,7 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
         learner = (Sdp if isinstance(values, GridValues) else Sddp)(problem, values.grid, options, workers)
         stop = Stop(training.stopped, training.converged, final="earned_slopes" in policy.memory)
         passes = passes_for(learner, values)
+        passes.gap = min(passes.gap, policy.gap)
         evidence = evidence_of(passes, values, _simulated(passes, policy, options), stop, outside=True)
         parts = [_against_simulation(learner, policy, evidence.simulated)]
         if isinstance(values, GridValues):

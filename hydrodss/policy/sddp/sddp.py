@@ -7,11 +7,11 @@ rules of `stopping.py`. Iterations grow with the work done (`effort.py`), so a l
 """
 
 from dataclasses import astuple, replace
-from functools import partial
 
 import numpy as np
 
 from hydrodss.arrays import Floats
+from hydrodss.dispatch.pooling import pooled_lakes
 from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.policy import rollout
@@ -60,6 +60,7 @@ class Sddp(Learner):
         self.steps = len(problem.horizon)
         self.sharing = Sharing(self.trials) if serves(self.trials) else None
         self.passes.keeps_bases = self.sharing is not None
+        self.pools = self.sharing if len(pooled_lakes(self.study)) > 1 else None  # makes the pooled cuts
         self.effort = Effort(self.passes, self.sharing)
         self._guides = np.array([stage.guided[guided_plants(self.study)] for stage in self.stages])
         guess = [self.trials.linear_guess()] * self.regime_count
@@ -71,6 +72,7 @@ class Sddp(Learner):
         self.earlier_work = self.earlier_dispatches = 0.0  # on the policy that this one started from
         self.closed = GapClosed(MARGIN * ACCURACIES[options.accuracy])
         self.history: list[Standing] = []
+        self._note_gap()
         self.shown = np.zeros((0, self.state.carried))  # the stocks that reports show, once those are covered
 
     def begin(self, earlier: Policy | None) -> None:
@@ -97,6 +99,7 @@ class Sddp(Learner):
         self.dispatches, self.earlier_dispatches = memory["dispatches"].tolist()
         self.borrowed = int(borrowed)
         self.history = [Standing(*row) for row in memory["standings"].tolist()]
+        self._note_gap()
 
     def memory(self) -> dict[str, Floats]:
         return self.year.memory() | {
@@ -139,7 +142,13 @@ class Sddp(Learner):
         if self.history and self.work < self.closed.next_check(self.history[-1]):
             return None
         self.history.append(self._check())
+        self._note_gap()
         return self.closed.stop(self.history) or Stalled(self.is_concave).stop(self.history)
+
+    def _note_gap(self) -> None:
+        """With few reservoirs the cuts can come out exact, and are followed as they are."""
+        if not self.trials.covers_surface:
+            self.passes.gap = self.history[-1].doubt if self.history else np.inf
 
     def cover_shown(self) -> None:
         for sweep in range(SHOWN_SWEEPS):
@@ -199,25 +208,45 @@ class Sddp(Learner):
         # A season has the same draws in every sweep, so that the sweeps can settle.
         random = self.random(6, self.stages[n].step.start.timetuple().tm_yday)
         around = self.trials.around(points, self.effort.around * len(points), random)
-        return self.sharing.backward(n, points, around, self.effort.year_stride, following, 0.0, random)
+        cuts = self.sharing.backward(n, points, around, self.effort.year_stride, following, 0.0, random)
+        return self._with_pooled(n, cuts, following)
+
+    def _pooled_cuts(self, n: int, following: Following) -> list[CutSet]:
+        assert self.pools
+        return self.pools.pooled_cuts(n, following, self.random(11, self.stages[n].step.start.timetuple().tm_yday))
+
+    def _with_pooled(self, n: int, cuts: list[CutSet], following: Following) -> list[CutSet]:
+        if not self.pools:
+            return cuts
+        return [wide.joined(close) for wide, close in zip(self._pooled_cuts(n, following), cuts, strict=True)]
 
     def _estimate_normal_year(self) -> None:
-        """Years of each regime's mean outcome are cheap, and forget a first guess that may be ten times out."""
+        """Years of pooled lakes, or of mean outcomes, are cheap, and forget a first guess that may be ten times out."""
+
+        def rough_cuts(n: int, points: Position, following: Following) -> list[CutSet]:
+            if self.pools:
+                return self._pooled_cuts(n, following)
+            return self.passes.backward(n, points, following, on_means=True)
+
         random, first = self.random(1), self.steps
         points = [self.trials.spread(first + n, ROUGH_POINTS // 2, random) for n in range(len(self.normal.cuts))]
         for _ in range(MOST_ROUGH_YEARS):
             before = self.normal.slopes()
-            rough = replace(self.normal, points=points).swept(
-                "First estimate", partial(self.passes.backward, on_means=True)
-            )
+            rough = replace(self.normal, points=points).swept("First estimate", rough_cuts)
             self.normal = replace(rough, points=[])
             if self.year.steady.move(before, rough.slopes()) < ROUGHLY_SETTLED:
                 break
 
     def _estimate_horizon(self) -> None:
-        """Rough cuts from the mean outcomes: first spread over the range, then along trajectories as well."""
+        """Pooled cuts, or else rough ones from the mean outcomes: over the range, then along trajectories as well."""
         random = self.random(0, self.year.sweeps)
         horizon = list(self.horizon)
+        if self.pools:
+            for t in reversed(range(self.steps)):
+                self.tell("First estimate", 1 - (t + 1) / self.steps)
+                horizon[t] = self._pooled_cuts(t, self._following(t, horizon))
+            self.horizon = horizon
+            return
         for follows in (False, True) if not self.year.sweeps else (True,):
             steering = self.steering()
             first = rollout.from_today(self.passes, steering, ROUGH_POINTS * self.regime_count)
@@ -262,7 +291,8 @@ class Sddp(Learner):
             )
             around = around.joined(self.trials.served(t, old, ROOM, random))
         stride = size.stride_at(t, len(points), len(paths[np.arange(size.from_today)].distinct()[0]))
-        return self.sharing.backward(t, points, around, stride, following, slack, random)
+        cuts = self.sharing.backward(t, points, around, stride, following, slack, random)
+        return self._with_pooled(t, cuts, following) if t < self.borrowed else cuts
 
     def _slack(self) -> float:
         """Money by which a dispatch may overrate the next step's cuts. A wide gap may be one that closes at once."""

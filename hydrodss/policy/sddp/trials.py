@@ -49,7 +49,8 @@ class Trials:
         return paths[~moved].joined(self.anywhere(n, int(moved.sum()), random))
 
     def tried(self, n: int, cuts: list[CutSet]) -> Position:
-        """The points at which a step's cuts were made."""
+        """The points at which a step's cuts were made, lake by lake."""
+        cuts = [each.close for each in cuts]
         regime = np.repeat(np.arange(len(cuts)), [len(each) for each in cuts])
         if self.passes.shares_points(n):
             regime[:] = 0
@@ -64,7 +65,10 @@ class Trials:
     def unlike(self, n: int, cuts: list[CutSet], count: int) -> Position:
         """For each regime, the points of `count` cuts whose slopes differ most, so that no steep side is left out."""
         picked = []
-        for each in cuts:
+        for each in (each.close for each in cuts):
+            if not len(each):
+                picked.append(each)
+                continue
             rises = each.planes.slopes * (self.state.most - self.state.least)
             kinds = np.arcsinh(rises / (np.median(np.abs(rises).sum(axis=1)) / len(self.state) or 1.0))
             distance = np.full(len(each), np.inf)
@@ -77,7 +81,7 @@ class Trials:
 
     def served(self, n: int, cuts: list[CutSet], most: int, random: np.random.Generator) -> Position:
         """The points of a step's cuts that count, whether or not dispatches were solved there."""
-        kept = [each.pruned(0) for each in cuts]
+        kept = [each.pruned(0).close for each in cuts]
         return self._at_most(n, self.tried(n, [CutSet.at(each.planes, each.points) for each in kept]), most, random)
 
     def _at_most(self, n: int, points: Position, most: int, random: np.random.Generator) -> Position:
@@ -106,6 +110,12 @@ class Trials:
         """For every regime, `count` points from all empty to all full, the reservoirs roughly together."""
         along = np.tile(np.linspace(0, 1, count), self.regime_count)
         return self._at(n, self._about(along, random), np.repeat(np.arange(self.regime_count), count), random)
+
+    def level(self, n: int, count: int, random: np.random.Generator) -> Position:
+        """For every surface, `count` points with the reservoirs equally full, closer together toward empty."""
+        regimes = np.arange(1 if self.passes.shares_points(n) else self.regime_count)
+        fill = np.tile(np.linspace(0, 1, count)[:, None] ** 1.3, (len(regimes), self.reservoirs))
+        return self._at(n, fill, np.repeat(regimes, count), random)
 
     def anywhere(self, n: int, count: int, random: np.random.Generator) -> Position:
         """Points over the whole range, and more of them near its edges, where the surface bends most."""
