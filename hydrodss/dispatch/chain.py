@@ -55,6 +55,7 @@ class Chain:
     scaling: Scaling
     steps: list[Placed]
     choices: Choices
+    typical_price: float
     gap: float = 0.0  # once it is held to its choices: the most by which others may earn more
 
     @property
@@ -126,7 +127,7 @@ def chain_of(dispatcher: Dispatcher, givens: Sequence[Given], with_cuts: bool = 
         joined = joined.with_rows(cuts)
     choices = [*(each.choices for each in compiled), surface_choices(last.given.to_go, last.positions)]
     scaling = Scaling.of(joined, np.concatenate(sizes), min(moneys))
-    return Chain(joined, scaling, steps, Choices.joined(choices, [*lefts[:-1], 0]))
+    return Chain(joined, scaling, steps, Choices.joined(choices, [*lefts[:-1], 0]), dispatcher.typical_price)
 
 
 def _links(study: Study, owners: Sequence[int], positions: list[dict[str, Ints]]) -> tuple[Ints, Ints]:

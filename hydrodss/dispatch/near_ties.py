@@ -19,10 +19,11 @@ from hydrodss.lp.in_order import Squares
 from hydrodss.lp.program import Answers, Batch, Scaling, Widened
 from hydrodss.study.model.study import Study
 
-MOST_DOUBT = 0.02
+MOST_DOUBT = 0.005
+LEAST_WORTH = 0.3  # of the typical price. Where water is worth nothing for now, the lakes still need looking after
 DOUBT_PER_GAP = 10.0  # times training's gap, as a share of what the full lakes are worth
 EXACT = 1e-6  # a smaller share leaves no doubt
-BANDS = np.array([0, 0.03, 0.07, 0.15, 0.3, 1])  # of fullness off the mean. Between them the cost is taken as linear
+BANDS = np.array([0, 0.04, 0.12, 0.3, 1])  # of fullness off the mean. Between them the cost is taken as linear
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +38,15 @@ class NearTies:
     costs: Floats  # doubt × what the full lake is worth
 
     @classmethod
-    def of(cls, study: Study, steps: Sequence[Placed], scaling: Scaling, to_go: ValueToGo) -> "NearTies | None":
+    def of(cls, study: Study, steps: Sequence[Placed], scaling: Scaling, to_go: ValueToGo, typical_price: float) -> "NearTies | None":
         if not isinstance(to_go, Cuts) or not to_go.gap or len(study.carried) < 2:
             return None
         empty, full = study.stock_ranges[:, study.carried]
         half = (empty + full) / 2
         energy = study.stock_mwh[study.carried] * (full - empty)
         worth = float(to_go.touching(half[None], half)[0, 1:] @ (full - empty))
-        if worth <= 0 or to_go.gap < EXACT * worth or not energy.any():
+        worth = max(worth, LEAST_WORTH * typical_price * energy.sum())
+        if to_go.gap < EXACT * worth or not energy.any():
             return None
         cost = min(MOST_DOUBT * worth, DOUBT_PER_GAP * to_go.gap) * energy / energy.sum() / scaling.money
         diverted = {way.source for way in study.waterways}

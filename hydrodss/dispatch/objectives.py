@@ -51,7 +51,7 @@ def settled(
     scaling = chain.scaling
     lp = scaling.apply(chain.lp)
     best = Answers(np.zeros(1), (primal / scaling.sizes)[None], (dual * scaling.sizes / scaling.money)[None])
-    near = NearTies.of(study, chain.steps, scaling, chain.steps[-1].given.to_go)
+    near = NearTies.of(study, chain.steps, scaling, chain.steps[-1].given.to_go, chain.typical_price)
     if near:
         _, cost, _, upper = lp.parts
         upper[near.spills] = np.maximum(best.primal[0, near.spills], 0)

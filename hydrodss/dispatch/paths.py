@@ -31,7 +31,7 @@ def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve, break_ties: 
     cases = np.column_stack([order, order, order])  # each path's own start, outcome and level
     batch, back = family.batch(cases, watched), np.argsort(order)
     answers = solve(batch)
-    if break_ties and (near := NearTies.of(dispatcher.study, [family.step], scaling, given.to_go)):
+    if break_ties and (near := NearTies.of(dispatcher.study, [family.step], scaling, given.to_go, dispatcher.typical_price)):
         wider, narrowed = near.widened(batch)
         answers = replace(narrowed(solve(wider)), dual=answers.dual)
     objective = family.values(answers) + scaling.money * (answers.primal[:, : lp.width] @ nudges)

@@ -118,7 +118,8 @@ class Passes:
         """The policy that is followed and judged is the one by which plans are made."""
         if not isinstance(to_go, Cuts):
             return Widened(batch)
-        near = NearTies.of(family.study, [family.step], family.scaling, replace(to_go, gap=self.gap))
+        price = self.learner.dispatcher.typical_price
+        near = NearTies.of(family.study, [family.step], family.scaling, replace(to_go, gap=self.gap), price)
         return near.widened(batch) if near else Widened(batch)
 
     def outcome_values(self, n: int, position: Position, following: Following) -> Floats:
