@@ -60,7 +60,7 @@ class Additions:
             np.concatenate([upper[: old.width], self.uppers, upper[old.width :], mosts]),
         )
         sizes = np.concatenate([self.chain.scaling.sizes[: old.width], self.sizes])
-        return lp, Scaling.of(lp, sizes, self.chain.scaling.money)
+        return replace(lp, cuts=old.cuts), Scaling.of(lp, sizes, self.chain.scaling.money)
 
     def extended(self) -> Chain:
         """The chain with all this, and its rows' positions moved past the new columns."""

@@ -38,7 +38,9 @@ class NearTies:
     costs: Floats  # doubt × what the full lake is worth
 
     @classmethod
-    def of(cls, study: Study, steps: Sequence[Placed], scaling: Scaling, to_go: ValueToGo, typical_price: float) -> "NearTies | None":
+    def of(
+        cls, study: Study, steps: Sequence[Placed], scaling: Scaling, to_go: ValueToGo, typical_price: float
+    ) -> "NearTies | None":
         if not isinstance(to_go, Cuts) or not to_go.gap or len(study.carried) < 2:
             return None
         empty, full = study.stock_ranges[:, study.carried]

@@ -1,7 +1,5 @@
 """Solving one step on many paths at once."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hydrodss.dispatch.dispatcher import Dispatcher
@@ -10,7 +8,7 @@ from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.near_ties import NearTies
 from hydrodss.dispatch.result import Dispatch, read_dispatch
 from hydrodss.dispatch.ties import larger_lakes_kept, tie_breaks
-from hydrodss.lp.program import Solve
+from hydrodss.lp.program import Solve, Widened
 
 
 def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve, break_ties: bool = True) -> Dispatch:
@@ -20,9 +18,9 @@ def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve, break_ties: 
     scaling = family.scaling
     _, cost, _, _ = lp.parts
     gains = -cost * scaling.money / scaling.sizes[: lp.width]
-    nudges = break_ties * (
-        tie_breaks(family.step, lp.width) + larger_lakes_kept(dispatcher.study, family.step, lp.width)
-    )
+    nudges = np.zeros(lp.width)
+    if break_ties:
+        nudges = tie_breaks(family.step, lp.width) + larger_lakes_kept(dispatcher.study, family.step, lp.width)
     cost += nudges
     rows = [piece.positions[name].ravel() for piece in family.step.pieces for name in ("balance", "energy")]
     watched = np.concatenate([np.arange(lp.width), *rows])
@@ -30,10 +28,9 @@ def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve, break_ties: 
     order = np.argsort(given.start.storage @ dispatcher.study.stock_mwh, kind="stable")
     cases = np.column_stack([order, order, order])  # each path's own start, outcome and level
     batch, back = family.batch(cases, watched), np.argsort(order)
-    answers = solve(batch)
-    if break_ties and (near := NearTies.of(dispatcher.study, [family.step], scaling, given.to_go, dispatcher.typical_price)):
-        wider, narrowed = near.widened(batch)
-        answers = replace(narrowed(solve(wider)), dual=answers.dual)
+    near = break_ties and NearTies.of(dispatcher.study, [family.step], scaling, given.to_go, dispatcher.typical_price)
+    wider, narrowed = near.widened(batch) if near else Widened(batch)
+    answers = narrowed(solve(wider))
     objective = family.values(answers) + scaling.money * (answers.primal[:, : lp.width] @ nudges)
     primal = family.read(answers, watched)[back, : lp.width].T
     dual = np.zeros((lp.width + lp.height, len(order)))

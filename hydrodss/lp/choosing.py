@@ -26,7 +26,13 @@ SolveOne = Callable[[LinearProgram], Answers]
 
 
 def solve_one(lp: LinearProgram) -> Answers:
-    return solve_with_highs(Batch.single(lp))
+    if not len(lp.cuts):
+        return solve_with_highs(Batch.single(lp))
+    own, cuts = lp.without_cuts()
+    is_cut = np.isin(np.arange(lp.width + lp.height), lp.width + lp.cuts)
+    return solve_with_highs(
+        replace(Batch.single(own), cuts=cuts, watched=np.argsort(np.argsort(is_cut, kind="stable")))
+    )
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,8 @@ RETRIES: tuple[dict[str, str | float], ...] = (
     {"presolve": "on", "solver": "ipm"},
     {"presolve": "on", "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
 )
+CUTS_AT_ONCE = 8
+NO_CUTS = Rows(np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros(0))
 LONG_ROWS = 1000  # a smaller LP ends too soon to be worth asking at each pivot
 _must_stop: ContextVar[Callable[[], bool] | None] = ContextVar("must_stop", default=None)
 
@@ -73,7 +75,8 @@ def _solve_cases(batch: Batch) -> Answers:
     lp = batch.lp
     answers = Answers.blank(batch)
     data = lp.data.copy()
-    solver = load(lp.with_rows(batch.cuts) if batch.cuts else lp)
+    solver = load(lp)
+    pool = _Pool(batch.cuts or NO_CUTS, solver)
     updates = [_updater(solver, lp, variants.index) for variants in batch.variants]
     held = [-1] * len(updates)
     pivots = 0
@@ -83,15 +86,58 @@ def _solve_cases(batch: Batch) -> Answers:
                 data[variants.index] = variants.values[now]
                 update(data)
         held = case
-        run(solver)
-        solved = solver if _is_optimal(solver) else _from_cold(replace(lp, data=data), batch.cuts)
-        pivots += solved.getInfoValue("simplex_iteration_count")[1]
+        pivots += pool.solve()
+        solved, in_use = solver, pool.held
+        if not _is_optimal(solver):
+            solved, in_use = _from_cold(replace(lp, data=data), batch.cuts), np.arange(len(pool.cuts.upper))
         answers.objective[n] = solved.getObjectiveValue()
         if len(batch.watched):
-            solution = solved.getSolution()
-            answers.primal[n] = np.concatenate([solution.col_value, solution.row_value])[batch.watched]
-            answers.dual[n] = np.concatenate([solution.col_dual, solution.row_dual])[batch.watched]
+            answers.primal[n], answers.dual[n] = _solution(solved, lp, pool.cuts, in_use)[:, batch.watched]
     return replace(answers, pivots=pivots)
+
+
+class _Pool:
+    """Cuts, which HiGHS is given only as they are violated: each that it holds slows every pivot."""
+
+    def __init__(self, cuts: Rows, solver: highspy.Highs) -> None:
+        self.cuts = cuts
+        self.held = np.zeros(0, np.int64)
+        self._solver = solver
+        if len(cuts.upper):  # each column has its latest cut, so that the LP is bounded from the first
+            self._add(np.unique(len(cuts.upper) - 1 - (cuts.coefficients[::-1] != 0).argmax(axis=0)))
+
+    def solve(self) -> int:
+        """Returns the number of pivots."""
+        cuts, solver, pivots = self.cuts, self._solver, 0
+        while True:
+            run(solver)
+            pivots += solver.getInfoValue("simplex_iteration_count")[1]
+            if len(self.held) == len(cuts.upper) or not _is_optimal(solver):
+                return pivots
+            excess = cuts.coefficients @ np.array(solver.getSolution().col_value)[cuts.columns] - cuts.upper
+            excess[self.held] = 0
+            worst = np.argsort(-excess)[:CUTS_AT_ONCE]
+            if excess[worst[0]] <= TOLERANCE:
+                return pivots
+            self._add(worst[excess[worst] > TOLERANCE])
+
+    def _add(self, which: Ints) -> None:
+        rows, columns = np.nonzero(self.cuts.coefficients[which])
+        starts = np.searchsorted(rows, np.arange(len(which)))
+        entries = self.cuts.coefficients[which[rows], columns]
+        lower, upper = np.full(len(which), -np.inf), self.cuts.upper[which]
+        self._solver.addRows(len(which), lower, upper, len(entries), starts, self.cuts.columns[columns], entries)
+        self.held = np.append(self.held, which)
+
+
+def _solution(solver: highspy.Highs, lp: LinearProgram, cuts: Rows, held: Ints) -> Floats:
+    """[value and dual, variable]. All the cuts follow the LP's own rows."""
+    solution = solver.getSolution()
+    found = np.array([solution.col_value + solution.row_value, solution.col_dual + solution.row_dual])
+    own, of_held = np.hsplit(found, [lp.width + lp.height])
+    of_cuts = np.array([cuts.coefficients @ own[0, cuts.columns], np.zeros(len(cuts.upper))])
+    of_cuts[:, held] = of_held
+    return np.hstack([own, of_cuts])
 
 
 def load(lp: LinearProgram) -> highspy.Highs:

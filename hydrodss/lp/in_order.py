@@ -5,7 +5,7 @@ is. So after each objective those are held, and the next moves only the rest.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import clarabel
 import numpy as np
@@ -18,6 +18,7 @@ from hydrodss.lp.program import LinearProgram, SolveFailed
 NO_DUAL = 1e-9  # these are on an LP whose numbers are near 1
 DUST = 1e-7  # what an interior point leaves of a move that is none
 ACCURACY = 1e-11
+CUTS_AT_ONCE = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +74,7 @@ class _Face:
         self._room = np.array([np.minimum(lower - now, 0), np.maximum(upper - now, 0)])  # columns, then rows
         self._room[:, lower == upper] = 0
         self._solve = solve
+        self._cuts = lp.cuts
 
     def hold(self, which: Flags | Ints) -> None:
         self._room[:, which] = 0
@@ -94,6 +96,10 @@ class _Face:
     def _is_free(self) -> Flags:
         return self._room[0] < self._room[1]
 
+    def _loose_cuts(self, variables: Ints) -> Flags:
+        """Which of those variables are cuts, and are not held."""
+        return np.isin(variables, len(self.x) + self._cuts) & np.isinf(self._room[0, variables])
+
     def _free_part(self) -> tuple[sparse.csr_array, Ints]:
         """The matrix of the columns that can move and their rows, and which variables those are."""
         width = len(self.x)
@@ -110,7 +116,8 @@ class _Face:
             return
         at = part.tocoo()
         lower, upper = self._room[:, variables]
-        answers = self._solve(LinearProgram.of(at.row, at.col, at.data, cost, lower, upper))
+        cuts = np.flatnonzero(self._loose_cuts(variables)) - len(columns)
+        answers = self._solve(replace(LinearProgram.of(at.row, at.col, at.data, cost, lower, upper), cuts=cuts))
         moves = np.clip(answers.primal[0], lower, upper)
         self.x[columns] += moves[: len(columns)]
         self._room[:, variables] -= moves
@@ -146,24 +153,41 @@ class _Face:
         size = max(curvature[columns].max(), 1e-3 * np.abs(slope[columns]).max())
         lower, upper = self._room[:, variables]
         every = sparse.vstack([sparse.eye_array(len(columns)), part], format="csr")
-        held = lower == upper
-        below, above = ~held & np.isfinite(lower), ~held & np.isfinite(upper)
-        settings = clarabel.DefaultSettings()
-        settings.verbose, settings.max_threads = False, 1
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = ACCURACY
-        solution = clarabel.DefaultSolver(
-            sparse.diags_array(curvature[columns] / size, format="csc"),
-            slope[columns] / size,
-            sparse.vstack([every[held], -every[below], every[above]], format="csc"),
-            np.concatenate([upper[held], -lower[below], upper[above]]),
-            [clarabel.ZeroConeT(int(held.sum())), clarabel.NonnegativeConeT(int(below.sum() + above.sum()))],
-            settings,
-        ).solve()
-        found = np.array(solution.x)
-        if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
-            raise SolveFailed(f"Clarabel reports '{solution.status}'")
+        # Few of the many cuts bind, so it starts from the nearest, and takes in those that it breaks.
+        cuts = np.flatnonzero(self._loose_cuts(variables))
+        left_out = np.zeros(len(variables), bool)
+        left_out[cuts[np.argsort(upper[cuts], kind="stable")[CUTS_AT_ONCE:]]] = True
+        left_out[cuts[-1 - (every[cuts[::-1]] != 0).argmax(axis=0)] if len(cuts) else cuts] = False
+        while True:
+            own = np.flatnonzero(~left_out)
+            found = _least(curvature[columns] / size, slope[columns] / size, every[own], lower[own], upper[own])
+            excess = np.where(left_out, every @ found - upper, 0)
+            worst = np.argsort(-excess, kind="stable")[:CUTS_AT_ONCE]
+            if excess[worst[0]] <= NO_DUAL:
+                break
+            left_out[worst[excess[worst] > 0]] = False
         for exact in (0.0, lower[: len(columns)], upper[: len(columns)]):
             found = np.where(np.abs(found - exact) < DUST, exact, found)
         moves = np.zeros(len(self.x))
         moves[columns] = found
         return moves
+
+
+def _least(curvature: Floats, slope: Floats, rows: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
+    """The x that minimises Σ curvature × x² / 2 + slope · x, with rows · x within those bounds."""
+    held = lower == upper
+    below, above = ~held & np.isfinite(lower), ~held & np.isfinite(upper)
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = ACCURACY
+    solution = clarabel.DefaultSolver(
+        sparse.diags_array(curvature, format="csc"),
+        slope,
+        sparse.vstack([rows[held], -rows[below], rows[above]], format="csc"),
+        np.concatenate([upper[held], -lower[below], upper[above]]),
+        [clarabel.ZeroConeT(int(held.sum())), clarabel.NonnegativeConeT(int(below.sum() + above.sum()))],
+        settings,
+    ).solve()
+    if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+        raise SolveFailed(f"Clarabel reports '{solution.status}'")
+    return np.array(solution.x)

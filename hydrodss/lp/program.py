@@ -49,6 +49,7 @@ class LinearProgram:
     rows: Ints
     columns: Ints
     data: Floats
+    cuts: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # the rows that came as `Rows`
 
     @classmethod
     def of(
@@ -73,7 +74,7 @@ class LinearProgram:
     def with_rows(self, more: Rows) -> "LinearProgram":
         entries, cost, lower, upper = self.parts
         count = len(more.upper)
-        return LinearProgram.of(
+        lp = LinearProgram.of(
             np.concatenate([self.rows, np.repeat(self.height + np.arange(count), len(more.columns))]),
             np.concatenate([self.columns, np.tile(more.columns, count)]),
             np.concatenate([entries, more.coefficients.ravel()]),
@@ -81,6 +82,22 @@ class LinearProgram:
             np.concatenate([lower, np.full(count, -np.inf)]),
             np.concatenate([upper, more.upper]),
         )
+        return replace(lp, cuts=np.append(self.cuts, self.height + np.arange(count)))
+
+    def without_cuts(self) -> tuple["LinearProgram", Rows]:
+        """The reverse of `with_rows`, wherever the cuts now lie."""
+        entries, cost, lower, upper = self.parts
+        is_cut = np.isin(np.arange(self.height), self.cuts)
+        place = np.where(is_cut, np.cumsum(is_cut), np.cumsum(~is_cut)) - 1
+        in_cut = is_cut[self.rows]
+        columns, column = np.unique(self.columns[in_cut], return_inverse=True)
+        coefficients = np.zeros((len(self.cuts), len(columns)))
+        np.add.at(coefficients, (place[self.rows[in_cut]], column), entries[in_cut])
+        kept = np.append(np.ones(self.width, bool), ~is_cut)
+        own = LinearProgram.of(
+            place[self.rows[~in_cut]], self.columns[~in_cut], entries[~in_cut], cost, lower[kept], upper[kept]
+        )
+        return own, Rows(columns, coefficients, upper[~kept])
 
     @cached_property
     def column_starts(self) -> Ints:

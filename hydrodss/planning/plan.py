@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from hydrodss.cells.problems import Place, Problem, Problems, refusal
 from hydrodss.planning.control import FixCost, follow
@@ -47,7 +48,8 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
     plan = schedule.as_plan(study)
     tally = trial.run(monitor, options, days=bool(study.alerts))
     simulated = trial.tables(tally)
-    tables = plan.tables | desk_tables(study, trial.course, schedule, monitor)
+    with threadpool_limits(1):  # on matrices this small, NumPy's threads only wait for each other
+        tables = plan.tables | desk_tables(study, trial.course, schedule, monitor)
     tables |= {name: simulated[name] for name in ("ranges", "chances", "totals", "alerts", "days") if name in simulated}
     tables["money"] = pd.concat([simulated["money"], _money_on_path(trial, schedule)], ignore_index=True)
     tables["ends"] = Ends.of(study, tally).table()

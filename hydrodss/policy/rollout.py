@@ -9,8 +9,6 @@ over all its outcomes, so a path's luck is gone. Brackets cost a dispatch for ea
 a sample of the states, and each counts 1 / its chance of being in the sample (Horvitz and Thompson).
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from hydrodss.arrays import Floats
@@ -29,20 +27,13 @@ def from_today(passes: Passes, steering: Learning, count: int) -> Position:
     return today(passes.state, steering, [passes.learner.problem.regimes.start] * count)
 
 
-def trajectories(
-    passes: Passes,
-    steering: Learning,
-    first: Position,
-    random: np.random.Generator,
-    moved: Callable[[int, Position], Position] | None = None,
-) -> list[Position]:
-    """Where the policy takes them at each step's start. `moved` may put some elsewhere on the way."""
+def trajectories(passes: Passes, steering: Learning, first: Position, random: np.random.Generator) -> list[Position]:
+    """Where the policy takes them at each step's start."""
     positions = [first]
     steps = len(passes.learner.problem.horizon)
     for t in range(1, steps):
         passes.learner.tell("Following the policy", t / steps)
-        position = passes.forward(t - 1, positions[-1], steering, random)
-        positions.append(moved(t, position) if moved else position)
+        positions.append(passes.forward(t - 1, positions[-1], steering, random))
     return positions
 
 
@@ -61,7 +52,7 @@ def simulate(
     discounts = np.cumprod([1.0, *(stage.figures.discount for stage in learner.problem.horizon[:-1])])
     weights = [discount * np.bincount(same) for discount, (_, same) in zip(discounts, distinct, strict=True)]
     if isinstance(values, CutValues):
-        steep = [_steepness(passes, values.cuts[t], position) for t, (position, _) in enumerate(distinct)]
+        steep = [steepness(passes, values.cuts[t], position) for t, (position, _) in enumerate(distinct)]
         usual = np.average(np.concatenate(steep), weights=np.concatenate(weights)) or 1.0
         weights = [each * (own / usual + LEAST_STAKE) for each, own in zip(weights, steep, strict=True)]
     costs = [passes.outcomes_solved(t) for t in range(len(positions))]
@@ -85,7 +76,7 @@ def simulate(
     return Simulated(promised, promised - plain, errors[0], adjusted, errors[1], off_guide, count)
 
 
-def _steepness(passes: Passes, cuts: list[CutSet], position: Position) -> Floats:
+def steepness(passes: Passes, cuts: list[CutSet], position: Position) -> Floats:
     """Cuts are furthest out where water is dearest, as in a drought, so most of the sample goes there."""
     ranges, steep = (passes.state.most - passes.state.least)[:-1], np.zeros(len(position))
     for regime in np.unique(position.regime):

@@ -35,6 +35,7 @@ from hydrodss.policy.workers import Workers
 
 CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.06  # a simulation's: at the least, and as a share of all before it
 MARGIN = 0.9  # of the accuracy, so that the verdict's own sample bears the stop out
+CLOSE = float(__import__("os").environ.get("CLOSE", 8))  # times the gap that is aimed for
 EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward an iteration's size
 AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
 AGAIN_UNSHARED = 200
@@ -262,7 +263,9 @@ class Sddp(Learner):
 
     def _sweep_horizon(self) -> None:
         random = self.random(2, self.iterations)
-        size = self.effort.sweep(self.dispatches + (EARLIER_SHARE * self.earlier_dispatches if self.sharing else 0))
+        is_close = bool(self.history) and self.history[-1].gap < CLOSE * self.closed.aim
+        earlier = EARLIER_SHARE * self.earlier_dispatches if self.sharing else 0
+        size = self.effort.sweep(self.dispatches + earlier, is_close)
         paths = self._trajectories(size.from_today, size.roaming, random)
         # Steps whose cuts were taken over unchanged need none until the simulation says so.
         for t in reversed(range(self.borrowed or self.steps)):
@@ -317,10 +320,18 @@ class Sddp(Learner):
     def _trajectories(self, from_today: int, roaming: int, random: np.random.Generator) -> list[Position]:
         """The roaming ones start anywhere, and again now and then, so that the cuts serve other levels too."""
         steering = self.steering()
-        first = rollout.from_today(self.passes, steering, from_today).joined(self.trials.anywhere(0, roaming, random))
-        return rollout.trajectories(
-            self.passes, steering, first, random, lambda t, at: self.trials.scattered(t, at, from_today, random)
-        )
+        positions = [
+            rollout.from_today(self.passes, steering, from_today).joined(self.trials.anywhere(0, roaming, random))
+        ]
+        chances = np.ones(from_today)
+        for t in range(1, self.steps):
+            self.tell("Following the policy", t / self.steps)
+            position = positions[-1]
+            if not self.trials.covers_surface:
+                position, chances = self.trials.branched(position, chances, self.horizon[t - 1], random)
+            position = self.passes.forward(t - 1, position, steering, random)
+            positions.append(self.trials.scattered(t, position, from_today, random))
+        return positions
 
     def _following(self, t: int, horizon: list[list[CutSet]]) -> Following:
         values = replace(self.values(), cuts=horizon + self.normal.cuts)
