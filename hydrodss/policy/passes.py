@@ -58,6 +58,7 @@ class Passes:
         self.chooses_forward = len(learner.study.forward_levels) > 1
         self._families: dict[tuple[int, type], Family] = {}
         self.gap = 0.0  # the money by which cuts are in doubt, for which the policy draws on the lakes evenly
+        self.branches = False  # whether paths do so in droughts
         self.keeps_bases = False  # which repays only where LPs are large
         self.bases: list[Basis | None] = []
         self.order = cache(self._order_of_outcomes)

@@ -9,18 +9,19 @@ over all its outcomes, so a path's luck is gone. Brackets cost a dispatch for ea
 a sample of the states, and each counts 1 / its chance of being in the sample (Horvitz and Thompson).
 """
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
-from hydrodss.arrays import Floats
+from hydrodss.arrays import Floats, Ints
 from hydrodss.policy.course import Learning
-from hydrodss.policy.cuts import CutSet
+from hydrodss.policy.droughts import LEAST_STAKE, branched, steepness
 from hydrodss.policy.passes import Passes
 from hydrodss.policy.stepping import Position, today
 from hydrodss.policy.stopping import Simulated
 from hydrodss.policy.values import CutValues, GridValues
 
 DISPATCHES_PER_STEP, MOST_PATHS = 12, 1000  # of a simulation: for each path, and in all
-LEAST_STAKE = 0.3  # of a state where water is worth nothing, against the usual one
 
 
 def from_today(passes: Passes, steering: Learning, count: int) -> Position:
@@ -37,6 +38,22 @@ def trajectories(passes: Passes, steering: Learning, first: Position, random: np
     return positions
 
 
+def sample(
+    passes: Passes, steering: Learning, count: int, random: np.random.Generator
+) -> Iterator[tuple[Position, Floats, Ints]]:
+    """At each step's start: paths from today, the share of the futures that each stands for, and which it began as."""
+    position, shares, roots = from_today(passes, steering, count), np.ones(count), np.arange(count)
+    values, steps = steering.values, len(passes.learner.problem.horizon)
+    yield position, shares, roots
+    for t in range(steps - 1):
+        passes.learner.tell("Following the policy", (t + 1) / steps)
+        if passes.branches and isinstance(values, CutValues):
+            going_on, shares = branched(steepness(passes.state, values.cuts[t], position), shares, random)
+            position, roots = position[going_on], roots[going_on]
+        position = passes.forward(t, position, steering, random)
+        yield position, shares, roots
+
+
 def path_count(dispatches: float, steps: int, fewest: int) -> int:
     """Paths are cheap beside the states that are checked, and a few would miss the rare drought."""
     return round(np.clip(dispatches / steps / DISPATCHES_PER_STEP, fewest, MOST_PATHS))
@@ -47,12 +64,12 @@ def simulate(
 ) -> Simulated:
     """From `count` trajectories that start today, with about that many dispatches."""
     learner, values = passes.learner, steering.values
-    positions = trajectories(passes, steering, from_today(passes, steering, count), random)
+    positions, shares, roots = zip(*sample(passes, steering, count, random), strict=True)
     distinct = [position.distinct() for position in positions]
     discounts = np.cumprod([1.0, *(stage.figures.discount for stage in learner.problem.horizon[:-1])])
-    weights = [discount * np.bincount(same) for discount, (_, same) in zip(discounts, distinct, strict=True)]
+    weights = [discounts[t] * np.bincount(same, shares[t]) for t, (_, same) in enumerate(distinct)]
     if isinstance(values, CutValues):
-        steep = [steepness(passes, values.cuts[t], position) for t, (position, _) in enumerate(distinct)]
+        steep = [steepness(passes.state, values.cuts[t], position) for t, (position, _) in enumerate(distinct)]
         usual = np.average(np.concatenate(steep), weights=np.concatenate(weights)) or 1.0
         weights = [each * (own / usual + LEAST_STAKE) for each, own in zip(weights, steep, strict=True)]
     costs = [passes.outcomes_solved(t) for t in range(len(positions))]
@@ -62,26 +79,19 @@ def simulate(
         learner.tell("Checking the policy", t / len(positions))
         chosen = np.diff(np.floor(np.cumsum(chances[t]) + (offset := random.random())), prepend=np.floor(offset)) > 0
         if chosen.any():
-            sample = position[chosen]
-            expected = passes.expected(t, sample, steering.following(t))
+            tried = position[chosen]
+            expected = np.array(passes.expected(t, tried, steering.following(t)))
             each = np.zeros((2, len(position)))
-            each[:, chosen] = (values.promised(t, sample.regime, sample.points) - np.array(expected)) / chances[t][
-                chosen
-            ]
-            shortfalls += discounts[t] * each[:, same]
+            each[:, chosen] = (values.promised(t, tried.regime, tried.points) - expected) / chances[t][chosen]
+            mean = each[:, same] @ shares[t][:, None] / count
+            # Branches of one path are not independent, so each counts toward the path that it began as.
+            np.add.at(shortfalls.T, roots[t], (discounts[t] * shares[t] * (each[:, same] - mean)).T)
+            shortfalls += discounts[t] * mean
     promised = float(values.promised(0, positions[0].regime[:1], positions[0].points[:1])[0])
     plain, adjusted = shortfalls.mean(axis=1).tolist()
     errors = (2 * shortfalls.std(axis=1, ddof=1) / np.sqrt(count)).tolist()
     off_guide = _off_guide(passes, positions) if isinstance(values, GridValues) else ()
     return Simulated(promised, promised - plain, errors[0], adjusted, errors[1], off_guide, count)
-
-
-def steepness(passes: Passes, cuts: list[CutSet], position: Position) -> Floats:
-    """Cuts are furthest out where water is dearest, as in a drought, so most of the sample goes there."""
-    ranges, steep = (passes.state.most - passes.state.least)[:-1], np.zeros(len(position))
-    for regime in np.unique(position.regime):
-        steep[position.regime == regime] = cuts[regime].steepness(position.points[position.regime == regime], ranges)
-    return steep
 
 
 def _sampling_chances(weights: list[Floats], costs: list[float], dispatches: float) -> list[Floats]:
@@ -99,7 +109,7 @@ def _sampling_chances(weights: list[Floats], costs: list[float], dispatches: flo
     return np.split(chance.clip(max=1), np.cumsum([len(each) for each in weights])[:-1])
 
 
-def _off_guide(passes: Passes, positions: list[Position]) -> tuple[str, ...]:
+def _off_guide(passes: Passes, positions: Sequence[Position]) -> tuple[str, ...]:
     """The guided plants that start a step, on average, more than 2% of their range from their guide."""
     state = passes.state
     reservoirs = len(passes.learner.study.carried)

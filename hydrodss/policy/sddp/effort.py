@@ -44,13 +44,16 @@ class Effort:
         self.around = int(np.clip(len(passes.state) - 2, 3, 8))  # cuts for each trial point, where those are shared
 
     def sweep(self, dispatches_so_far: float, is_close: bool = False) -> SweepSize:
-        """Once the gap `is_close` to its aim, what an outcome borrows from others would hold it open."""
+        """Once the gap `is_close` to its aim, what an outcome borrows from others would hold it open.
+
+        That is, unless points are so few that more of them gain more.
+        """
         fewest, most = POINTS
-        if self.sharing and not is_close:
+        if self.sharing:
             fewest = min(FEWEST_SHARED * self._share_solved(self.horizon, WIDEST_STRIDE), fewest)
         first = min(self._points_for(FIRST_DISPATCHES, self.horizon), 32)
         each = float(np.clip(max(first, GROWTH * self._points_for(dispatches_so_far, self.horizon)), fewest, most))
-        stride = 1 if is_close else self._stride(each)
+        stride = 1 if is_close and each >= len(self.passes.state) else self._stride(each)
         counts = self._counts(each, self.horizon, stride)
         # Trajectories are cheap beside cuts where outcomes are many. There are then more, to choose among.
         from_today = round(max(counts) * np.clip(min(self._solved(t, stride) for t in self.horizon) / 25, 1, 3))

@@ -17,6 +17,7 @@ from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.policy import rollout
 from hydrodss.policy.course import Learning
 from hydrodss.policy.cuts import CutSet
+from hydrodss.policy.droughts import branched, steepness
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.passes import Following, Passes
 from hydrodss.policy.policy import ACCURACIES, Options, Policy
@@ -35,7 +36,7 @@ from hydrodss.policy.workers import Workers
 
 CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.06  # a simulation's: at the least, and as a share of all before it
 MARGIN = 0.9  # of the accuracy, so that the verdict's own sample bears the stop out
-CLOSE = float(__import__("os").environ.get("CLOSE", 8))  # times the gap that is aimed for
+CLOSE = 5  # times the gap that is aimed for
 EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward an iteration's size
 AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
 AGAIN_UNSHARED = 200
@@ -61,6 +62,7 @@ class Sddp(Learner):
         self.steps = len(problem.horizon)
         self.sharing = Sharing(self.trials) if serves(self.trials) else None
         self.passes.keeps_bases = self.sharing is not None
+        self.passes.branches = not self.trials.covers_surface
         self.pools = self.sharing if len(pooled_lakes(self.study)) > 1 else None  # makes the pooled cuts
         self.effort = Effort(self.passes, self.sharing)
         self._guides = np.array([stage.guided[guided_plants(self.study)] for stage in self.stages])
@@ -323,12 +325,14 @@ class Sddp(Learner):
         positions = [
             rollout.from_today(self.passes, steering, from_today).joined(self.trials.anywhere(0, roaming, random))
         ]
-        chances = np.ones(from_today)
+        shares = np.ones(from_today)
         for t in range(1, self.steps):
             self.tell("Following the policy", t / self.steps)
             position = positions[-1]
-            if not self.trials.covers_surface:
-                position, chances = self.trials.branched(position, chances, self.horizon[t - 1], random)
+            if self.passes.branches:
+                steep = steepness(self.state, self.horizon[t - 1], position)[:from_today]
+                going_on, shares = branched(steep, shares, random)
+                position = position[np.append(going_on, np.arange(from_today, len(position)))]
             position = self.passes.forward(t - 1, position, steering, random)
             positions.append(self.trials.scattered(t, position, from_today, random))
         return positions

@@ -7,13 +7,11 @@ from hydrodss.dispatch.planes import Planes
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.nearness import distance_to_nearest
 from hydrodss.policy.passes import Passes
-from hydrodss.policy.rollout import LEAST_STAKE, steepness
 from hydrodss.policy.stepping import Position
 
 FEW_RESERVOIRS = 3  # so few that the whole surface can be looked at
 SCATTER = 0.02, 0.16  # the least and the most, about a trial point, as a share of each storage's range
 TOGETHER = 0.7  # a scatter that all storages share, against each one's own
-BRANCHING = 0.7  # the power of its stake by which a path multiplies
 ROAMING_DAYS = 90  # that a roaming path lasts, on average
 
 
@@ -43,20 +41,6 @@ class Trials:
         if self.covers_surface:
             points = points.joined(self.anywhere(n, count // 2, random))
         return points.distinct()[0]
-
-    def branched(
-        self, paths: Position, chances: Floats, cuts: list[CutSet], random: np.random.Generator
-    ) -> tuple[Position, Floats]:
-        """Of the first paths, which have `chances`, those where water is dear go on several times, and others end.
-
-        Most of the gap lies in the few droughts. Returns the new chances too, so that this does not compound.
-        """
-        count = len(chances)
-        steep = steepness(self.passes, cuts, paths[np.arange(count)])
-        stakes = (steep / (np.average(steep, weights=chances) or 1.0) + LEAST_STAKE) ** BRANCHING
-        reached = np.cumsum(chances * stakes)
-        going_on = np.searchsorted(reached, reached[-1] * (np.arange(count) + random.random()) / count)
-        return paths[np.append(going_on, np.arange(count, len(paths)))], 1 / stakes[going_on]
 
     def scattered(self, n: int, paths: Position, from_today: int, random: np.random.Generator) -> Position:
         """Some of the roaming paths start anywhere again, so that every step is tried from all levels."""
