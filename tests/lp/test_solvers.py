@@ -14,7 +14,8 @@ from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
 from hydrodss.dispatch.given import Given
-from hydrodss.lp import highs, kernel
+from hydrodss.lp import highs, in_order, kernel
+from hydrodss.lp.choosing import solve_one
 from hydrodss.lp.program import Answers, Batch, LinearProgram, Rows, SolveFailed, Variants
 from hydrodss.study.figures.steps import step_figures
 
@@ -104,6 +105,28 @@ def test_badly_scaled_lps_get_the_answers_of_their_well_scaled_twins(spread):
     for seed in range(60):
         wanted = highs.solve_with_highs(random_batch(seed, 0)).objective
         assert kernel.solve_with_kernel(random_batch(seed, spread)).objective == approx(wanted, abs=1e-4)
+
+
+def under_many_planes():
+    """The most of x[3], which lies under 600 tangents of a dome over the other three. A last row holds their sum."""
+    points = np.random.default_rng(0).uniform(-1, 1, (600, 3))
+    cuts = Rows(np.arange(4), np.column_stack([2 * points, np.ones(600)]), (points**2).sum(axis=1))
+    lower, upper = np.array([-1, -1, -1, -np.inf, 0.6]), np.array([1, 1, 1, np.inf, np.inf])
+    lp = LinearProgram.of(np.zeros(3, int), np.arange(3), np.ones(3), np.array([0, 0, 0, -1.0]), lower, upper)
+    lp = lp.with_rows(cuts)
+    return replace(lp.with_rows(Rows(np.arange(1), np.ones((1, 1)), np.array([0.1]))), cuts=lp.cuts)
+
+
+def test_cuts_that_come_in_as_they_are_violated_give_the_answers_of_all(monkeypatch):
+    monkeypatch.setattr(in_order, "CUTS_AT_ONCE", 3)
+    lazy = under_many_planes()
+    whole = replace(lazy, cuts=lazy.cuts[:0])
+    got, want = solve_one(lazy), solve_one(whole)
+    assert got.primal == approx(want.primal, abs=1e-8) and got.dual == approx(want.dual, abs=1e-8)
+    pull = [in_order.Squares(np.arange(3), np.array([-1, 0.9, 0.8]), np.ones(3), lazy.parts[1])]
+    got, want = (in_order.best_in_order(lp, want.primal[0], 0 * want.dual[0], pull, solve_one) for lp in (lazy, whole))
+    assert got[:3] == approx(want[:3], abs=1e-6)
+    assert got[:3] == approx([-0.417, 0.533, 0.483], abs=0.12)  # half-way to the pull, then up to the sum
 
 
 def test_what_the_kernel_doubts_goes_to_highs(monkeypatch):

@@ -7,6 +7,11 @@ from pytest import approx
 from random_systems import System
 
 import hydrodss
+from hydrodss.planning.trial import Futures, trial_of
+from hydrodss.policy import rollout
+from hydrodss.policy.check.earned import values_on
+from hydrodss.policy.course import Learning
+from hydrodss.policy.droughts import branched
 from hydrodss.policy.passes import Results
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import training_problem
@@ -65,6 +70,38 @@ def test_every_shared_cut_is_a_bound_and_most_are_close(seed, even_when_small):
         assert np.median(cuts.planes.own_heights(cuts.points) - values[:120]) < 0.01 * np.ptp(values)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_one_pool_is_worth_the_best_share_out_of_its_energy_and_its_cuts_are_bounds(seed, even_when_small):
+    project = with_prices_in_pairs(seed).project().with_scenarios(Monitor())
+    problem, options = training_problem(project.study, project.scenarios), Options(workers=1)
+    with Workers(options, Monitor()) as workers:
+        learner = sddp.Sddp(problem, grid_for(problem, "sddp", options), options, workers)
+        learner.begin(None)
+        following, most, mwh = learner.steering().following(1), learner.state.most, project.study.stock_mwh
+        point = 0.4 * most
+        upper = np.linspace(max(0, point[0] - 0.6 * most[1] * mwh[1] / mwh[0]), most[0], 800)
+        share_outs = np.column_stack([upper, point[1] + (point[0] - upper) * mwh[0] / mwh[1], np.full(800, 0.4)])
+        share_outs = share_outs[share_outs[:, 1] >= 0]
+        each = learner.passes.solve(1, share_outs, np.ones((len(share_outs), 4), bool), following).values
+        pooled = learner.passes.solve(1, point[None], np.ones((1, 4), bool), following, as_one_pool=True).values
+        exact = learner.passes.backward(1, learner.trials.anywhere(1, 200, np.random.default_rng(seed)), following)
+    assert pooled[0] == approx(each.max(axis=0), abs=0.005 * np.ptp(each, axis=0).max() + 1e-6)
+    for cuts, solved in zip(learner.horizon[1], exact, strict=True):
+        values = solved.planes.own_heights(solved.points)
+        assert cuts.pooled.all()
+        assert (cuts.planes.least(solved.points) >= values - 1e-9 * np.abs(values).max()).all()
+
+
+def test_paths_that_branch_in_droughts_still_give_the_true_mean():
+    random = np.random.default_rng(0)
+    steep = np.append(np.full(10, 100.0), np.ones(990))
+    going_on, shares = branched(steep, np.ones(1000), random)
+    assert (going_on < 10).sum() > 100
+    assert shares @ (going_on < 10) / 1000 == approx(0.01, rel=0.02)
+    again, shares = branched(steep[going_on], shares, random)
+    assert (going_on[again] < 10).sum() == approx((going_on < 10).sum(), abs=2)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_shared_cuts_find_the_trees_optimum(seed, even_when_small):
     system = with_prices_in_pairs(seed)
@@ -95,9 +132,10 @@ def test_a_tree_that_can_be_visited_comes_out_exact():
 def test_todays_storages_have_all_their_outcomes_solved(five_lakes, monkeypatch):
     strides, backward = {}, sharing.Sharing.backward
 
-    def noted(self, n, trial, around, stride, *rest):
-        strides[n] = stride
-        return backward(self, n, trial, around, stride, *rest)
+    def noted(self, n, trial, around, stride, *rest, as_one_pool=False):
+        if not as_one_pool:
+            strides[n] = stride
+        return backward(self, n, trial, around, stride, *rest, as_one_pool)
 
     monkeypatch.setattr(sharing.Sharing, "backward", noted)
     hydrodss.train(five_lakes, iterations=1)
@@ -115,6 +153,21 @@ def test_sharing_gives_the_water_values_of_every_dispatch_from_fewer(five_lakes,
     assert got.tolist() == approx(want.tolist(), rel=0.02)
 
 
+def test_the_verdict_is_on_the_policy_that_futures_follow(five_lakes):
+    project = hydrodss.train(five_lakes, iterations=1)
+    problem, options = training_problem(project.study, project.scenarios), Options(workers=1)
+    trial = trial_of(project, Futures(count=6), Monitor())
+    with Workers(options, Monitor()) as workers:
+        learner = sddp.Sddp(problem, project.policy.values.grid, options, workers)
+        steering = Learning(project.policy.values, 1)
+        first = rollout.from_today(learner.passes, steering, 6)
+        judged = values_on(learner.passes, steering, trial.paths, first)
+        learner.passes.gap = 0
+        plain = values_on(learner.passes, steering, trial.paths, first)
+    followed = trial.run(Monitor()).values
+    assert np.abs(judged - followed).max() < 0.1 * np.abs(plain - followed).max()
+
+
 def test_workers_and_a_saved_break_change_nothing(five_lakes, tmp_path):
     hydrodss.save(hydrodss.train(five_lakes, iterations=2, workers=3), tmp_path / "half.hydrodss")
     resumed = hydrodss.train(tmp_path / "half.hydrodss", resume=True, iterations=1, workers=2).policy.values
@@ -122,11 +175,13 @@ def test_workers_and_a_saved_break_change_nothing(five_lakes, tmp_path):
     for [got], [want] in zip(resumed.cuts, straight.cuts, strict=True):
         assert got.planes.intercept == approx(want.planes.intercept, rel=1e-9)
         assert got.trial_points == approx(want.trial_points)
+        assert got.pooled.any() and (got.pooled == want.pooled).all()
+        assert got.pruned(0).pooled.sum() == got.pooled.sum()
 
 
 def test_only_points_whose_dispatches_were_solved_count_as_known(five_lakes):
     values = hydrodss.train(five_lakes, iterations=2).policy.values
-    cuts = values.cuts[4][0]
+    cuts = values.cuts[4][0].close
     storages = cuts.points[:, :5]
     tried = np.unique(cuts.trial_points[:, :5], axis=0)
     assert len(tried) < len(cuts) / 2

@@ -137,6 +137,8 @@ def _promise_kept(learner: Learner, evidence: Evidence) -> tuple[bool, str]:
     else:
         side = "less" if gap > 0 else "more"
         finding = f"Simulated, the policy earns {abs(gap):.2%} {side} than it promises, give or take {error:.2%}"
+        if scale > 1.5 * abs(check.promised):
+            finding += f" (that is {_money(learner, check.gap)}, as a share of {_money(learner, scale)})"
     if check.off_guide:
         return False, f"{finding}, but {' and '.join(check.off_guide)} left the guide. {USE_CUTS}"
     if is_kept(learner, check):
@@ -159,7 +161,11 @@ def _within(learner: Learner, beside: Beside) -> bool:
 
 def _apart(learner: Learner, beside: Beside) -> str:
     gap = beside.outside - beside.model
-    return f"{float(f'{abs(gap):.2g}'):,.10g} {learner.study.settings.currency} {'more' if gap > 0 else 'less'}"
+    return f"{_money(learner, gap)} {'more' if gap > 0 else 'less'}"
+
+
+def _money(learner: Learner, amount: float) -> str:
+    return f"{float(f'{abs(amount):.2g}'):,.12g} {learner.study.settings.currency}"
 
 
 def _holds_on_traces(learner: Learner, traces: Beside) -> tuple[bool, str]:

@@ -1,9 +1,10 @@
 """Stochastic dual dynamic programming: cuts along sampled trajectories, for systems too large for a grid.
 
-With End values blank, the first iterations settle the end surface (`normal_year.py`). Each later one follows the
-policy along many trajectories, picks the points furthest from earlier ones, and adds cuts there from the last
-step back; with many reservoirs, around them too (`sharing.py`). Now and then it simulates the policy, and asks the
-rules of `stopping.py`. Iterations grow with the work done (`effort.py`), so a large study needs only a few dozen.
+It begins from rough cuts (`rough.py`). With End values blank, the first iterations settle the end surface
+(`normal_year.py`). Each later one follows the policy along many trajectories, picks the points furthest from earlier
+ones, and adds cuts there from the last step back; with many reservoirs, around them too (`sharing.py`). Now and then
+it simulates the policy, and asks the rules of `stopping.py`. Iterations grow with the work done (`effort.py`), so a
+large study needs only a few dozen.
 """
 
 from dataclasses import astuple, replace
@@ -11,7 +12,6 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from hydrodss.arrays import Floats
-from hydrodss.dispatch.pooling import pooled_lakes
 from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.policy import rollout
@@ -25,6 +25,7 @@ from hydrodss.policy.problem import TrainingProblem
 from hydrodss.policy.sddp import head_start
 from hydrodss.policy.sddp.effort import Effort, SweepSize
 from hydrodss.policy.sddp.normal_year import NormalYear
+from hydrodss.policy.sddp.rough import RoughCuts
 from hydrodss.policy.sddp.sharing import Sharing, serves
 from hydrodss.policy.sddp.shown import shown_points, shown_stocks
 from hydrodss.policy.sddp.trials import Trials
@@ -44,8 +45,6 @@ YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each t
 NEARLY_SETTLED = 3  # times the error that is allowed
 FEWEST_PATHS = 32  # of a simulation
 ROOM = 350  # cuts for a step and regime
-ROUGH_POINTS = 8
-MOST_ROUGH_YEARS, ROUGHLY_SETTLED = 8, 0.1
 SHOWN_SWEEPS, SHOWN_STRIDE = 2, 2
 YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
 WIDEST_YEAR_ERROR = 0.25  # however far away the end is
@@ -63,7 +62,7 @@ class Sddp(Learner):
         self.sharing = Sharing(self.trials) if serves(self.trials) else None
         self.passes.keeps_bases = self.sharing is not None
         self.passes.branches = not self.trials.covers_surface
-        self.pools = self.sharing if len(pooled_lakes(self.study)) > 1 else None  # makes the pooled cuts
+        self.rough = RoughCuts(self.trials, self.sharing)
         self.effort = Effort(self.passes, self.sharing)
         self._guides = np.array([stage.guided[guided_plants(self.study)] for stage in self.stages])
         guess = [self.trials.linear_guess()] * self.regime_count
@@ -88,7 +87,7 @@ class Sddp(Learner):
                 self.normal = self.normal.taking(start.normal)
                 return
         if self.problem.normal_year and not self.trials.covers_surface:
-            self._estimate_normal_year()
+            self.normal = self.rough.normal_year(self.normal)
         if not self.earlier_work:
             self._estimate_horizon()
 
@@ -212,54 +211,17 @@ class Sddp(Learner):
         random = self.random(6, self.stages[n].step.start.timetuple().tm_yday)
         around = self.trials.around(points, self.effort.around * len(points), random)
         cuts = self.sharing.backward(n, points, around, self.effort.year_stride, following, 0.0, random)
-        return self._with_pooled(n, cuts, following)
-
-    def _pooled_cuts(self, n: int, following: Following) -> list[CutSet]:
-        assert self.pools
-        return self.pools.pooled_cuts(n, following, self.random(11, self.stages[n].step.start.timetuple().tm_yday))
-
-    def _with_pooled(self, n: int, cuts: list[CutSet], following: Following) -> list[CutSet]:
-        if not self.pools:
-            return cuts
-        return [wide.joined(close) for wide, close in zip(self._pooled_cuts(n, following), cuts, strict=True)]
-
-    def _estimate_normal_year(self) -> None:
-        """Years of pooled lakes, or of mean outcomes, are cheap, and forget a first guess that may be ten times out."""
-
-        def rough_cuts(n: int, points: Position, following: Following) -> list[CutSet]:
-            if self.pools:
-                return self._pooled_cuts(n, following)
-            return self.passes.backward(n, points, following, on_means=True)
-
-        random, first = self.random(1), self.steps
-        points = [self.trials.spread(first + n, ROUGH_POINTS // 2, random) for n in range(len(self.normal.cuts))]
-        for _ in range(MOST_ROUGH_YEARS):
-            before = self.normal.slopes()
-            rough = replace(self.normal, points=points).swept("First estimate", rough_cuts)
-            self.normal = replace(rough, points=[])
-            if self.year.steady.move(before, rough.slopes()) < ROUGHLY_SETTLED:
-                break
+        return self.rough.with_pooled(n, cuts, following)
 
     def _estimate_horizon(self) -> None:
-        """Pooled cuts, or else rough ones from the mean outcomes: over the range, then along trajectories as well."""
+        """Pooled cuts, or else others from the mean outcomes: over the range, then along trajectories as well."""
         random = self.random(0, self.year.sweeps)
         horizon = list(self.horizon)
-        if self.pools:
+        for follows in self.rough.sweeps(is_first=not self.year.sweeps):
+            paths = self.rough.paths(random) if follows else []
             for t in reversed(range(self.steps)):
                 self.tell("First estimate", 1 - (t + 1) / self.steps)
-                horizon[t] = self._pooled_cuts(t, self._following(t, horizon))
-            self.horizon = horizon
-            return
-        for follows in (False, True) if not self.year.sweeps else (True,):
-            steering = self.steering()
-            first = rollout.from_today(self.passes, steering, ROUGH_POINTS * self.regime_count)
-            paths = rollout.trajectories(self.passes, steering, first, random) if follows else []
-            for t in reversed(range(self.steps)):
-                self.tell("First estimate", 1 - (t + 1) / self.steps)
-                points = self.trials.spread(t, ROUGH_POINTS // 2 if follows else ROUGH_POINTS, random)
-                if follows:
-                    points = points.joined(paths[t].distinct()[0])
-                cuts = self.passes.backward(t, points, self._following(t, horizon), on_means=True)
+                cuts = self.rough.cuts(t, paths[t] if paths else None, self._following(t, horizon), random)
                 horizon[t] = [self._tidied(each, each) for each in cuts]
             self.horizon = list(horizon)
 
@@ -297,7 +259,7 @@ class Sddp(Learner):
             around = around.joined(self.trials.served(t, old, ROOM, random))
         stride = size.stride_at(t, len(points), len(paths[np.arange(size.from_today)].distinct()[0]))
         cuts = self.sharing.backward(t, points, around, stride, following, slack, random)
-        return self._with_pooled(t, cuts, following) if t < self.borrowed else cuts
+        return self.rough.with_pooled(t, cuts, following) if t < self.borrowed else cuts
 
     def _slack(self) -> float:
         """Money by which a dispatch may overrate the next step's cuts. A wide gap may be one that closes at once."""

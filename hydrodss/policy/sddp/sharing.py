@@ -26,7 +26,6 @@ from hydrodss.policy.stepping import Position
 
 LARGEST_CIRCLE = 48  # outcomes; the search for the least tangent grows with its square
 FEWEST_SOLVED = 5  # of a circle, at a trial point
-POOLED_POINTS, POOLED_STRIDE, POOLED_CUTS = 24, 4, 100
 SMALL_TREE = 400  # paths to the last step
 
 
@@ -105,12 +104,6 @@ class Sharing:
         least.values[at] = found.values[at]
         least.slopes[at] = found.slopes[at]
         return passes.cuts_from(n, position, np.vstack([trial.points, self.trials.nearest(around, trial)]), least)
-
-    def pooled_cuts(self, n: int, following: Following, random: np.random.Generator) -> list[CutSet]:
-        """From empty to full, with the lakes as one pool. They keep the policy out of the gaps between other cuts."""
-        trial, between = (self.trials.level(n, count, random) for count in (POOLED_POINTS, POOLED_CUTS))
-        cuts = self.backward(n, trial, between, POOLED_STRIDE, following, 0.0, random, as_one_pool=True)
-        return [each.as_pooled() for each in cuts]
 
     def _circles(self, n: int) -> Circles:
         costs, bounds = self.passes.outcome_numbers(n)
