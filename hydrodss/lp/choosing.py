@@ -26,7 +26,8 @@ SolveOne = Callable[[LinearProgram], Answers]
 
 
 def solve_one(lp: LinearProgram) -> Answers:
-    if not len(lp.cuts):
+    """Cuts wait until they are violated, unless they are a small part of a long LP, which is slow to take up again."""
+    if 2 * np.isin(lp.rows, lp.cuts).sum() <= len(lp.rows):
         return solve_with_highs(Batch.single(lp))
     own, cuts = lp.without_cuts()
     is_cut = np.isin(np.arange(lp.width + lp.height), lp.width + lp.cuts)

@@ -30,7 +30,7 @@ from hydrodss.policy.sddp.sharing import Sharing, serves
 from hydrodss.policy.sddp.shown import shown_points, shown_stocks
 from hydrodss.policy.sddp.trials import Trials
 from hydrodss.policy.stepping import Position
-from hydrodss.policy.stopping import SOUND_GAP, GapClosed, Stalled, Standing, Stop, slope_change
+from hydrodss.policy.stopping import CHEAP_WORK, SOUND_GAP, GapClosed, Stalled, Standing, Stop, slope_change
 from hydrodss.policy.storage_grid import Grid
 from hydrodss.policy.values import CutValues
 from hydrodss.policy.workers import Workers
@@ -46,6 +46,7 @@ NEARLY_SETTLED = 3  # times the error that is allowed
 FEWEST_PATHS = 32  # of a simulation
 ROOM = 350  # cuts for a step and regime
 SHOWN_SWEEPS, SHOWN_STRIDE = 2, 2
+DEAR_SHARE = 0.25  # of the work on the horizon
 YEAR_ERROR, WIDE_YEAR_ERROR = 0.003, 0.03  # with few reservoirs, and with many
 WIDEST_YEAR_ERROR = 0.25  # however far away the end is
 SLACK = 0.1  # of a step's share of the gap
@@ -153,7 +154,11 @@ class Sddp(Learner):
             self.passes.gap = self.history[-1].doubt if self.history else np.inf
 
     def cover_shown(self) -> None:
+        """A dear sweep is made only once where pooled cuts already cover the range."""
+        began, stride = self.workers.work, max(SHOWN_STRIDE, self.effort.sweep(self.dispatches, is_close=True).stride)
         for sweep in range(SHOWN_SWEEPS):
+            if self.rough.pooling and self.workers.work - began > DEAR_SHARE * max(self.work, CHEAP_WORK):
+                break
             random = self.random(7, self.iterations, sweep)
             points = shown_points(self.passes, self.steering(), random)
             for t, (shown, led_to) in reversed(list(enumerate(points))):
@@ -161,7 +166,7 @@ class Sddp(Learner):
                 following, trial = self._following(t, self.horizon), shown.joined(led_to).distinct()[0]
                 if self.sharing:
                     around = self.trials.around(trial, len(trial), random)
-                    cuts = self.sharing.backward(t, trial, around, SHOWN_STRIDE, following, 0.0, random)
+                    cuts = self.sharing.backward(t, trial, around, stride, following, 0.0, random)
                 else:
                     cuts = self.passes.backward(t, trial, following)
                 self._add(t, cuts)
