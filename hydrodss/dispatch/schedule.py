@@ -21,12 +21,13 @@ def solve_steps(
     held: Flags | None = None,
     head_worth: Floats | None = None,
     smooth: bool = True,
+    exact_duals: bool = True,
 ) -> list[tuple[Dispatch, Shadows]]:
     """The best dispatches. Each step after the first starts where the last ended.
 
     Its own start only sets its heads, except at the `held` plants, which must begin exactly there.
     `head_worth` [step, plant] is credited on start storages, to steer the choice; it is in no reported value.
-    `smooth` may be turned off where the blocks will not be shown.
+    `smooth` may be turned off where the blocks will not be shown, and `exact_duals` where those will not.
     """
     chain = chain_of(dispatcher, givens)
     _, cost, lower, upper = chain.lp.parts
@@ -40,7 +41,7 @@ def solve_steps(
     nudges = _nudges(chain)
     cost += nudges
     exact, primal, nudged_dual = chain.chosen()
-    dual = _duals(exact, nudges)
+    dual = _duals(exact, nudges) if exact_duals else nudged_dual
     if smooth:
         primal = shown_of_equals(exact, dispatcher.study, primal, nudged_dual)
     _, _, lower, upper = exact.lp.parts

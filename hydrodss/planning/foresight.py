@@ -35,7 +35,7 @@ class Foresight:
     steps: Sequence[Step] = ()  # these two are the study's, unless given
     storage: Floats | None = None
     surfaces_at: Floats | None = None  # storages [step, plant] at which evaporation is made linear
-    smooth: bool = True  # not needed where no blocks are shown
+    smooth: bool = True  # not needed where no blocks or duals are shown
 
     def best(self, monitor: Monitor, starts: Floats | None = None, rounds: int = MOST_ROUNDS) -> Schedule:
         """`starts` are the start storages [step, plant] of a schedule to improve on.
@@ -135,7 +135,7 @@ class Foresight:
         study = self.dispatcher.study
         pinned = np.array([plant.curve.depends_on_head for plant in study.plants]) if held else None
         givens = self._givens(heads)
-        solved = solve_steps(self.dispatcher, givens, pinned, head_worth, smooth)
+        solved = solve_steps(self.dispatcher, givens, pinned, head_worth, smooth, exact_duals=self.smooth)
         steps = self.steps or study.steps
         ledgers = [Ledger(study, step, d).audited() for step, (d, _) in zip(steps, solved, strict=True)]
         return Schedule(self.dispatcher, givens, ledgers, [shadows for _, shadows in solved])
