@@ -165,7 +165,7 @@ def _apart(learner: Learner, beside: Beside) -> str:
 
 
 def _money(learner: Learner, amount: float) -> str:
-    return f"{float(f'{abs(amount):.2g}'):,.12g} {learner.study.settings.currency}"
+    return f"{float(f'{abs(amount):.2g}'):,.15g} {learner.study.settings.currency}"
 
 
 def _holds_on_traces(learner: Learner, traces: Beside) -> tuple[bool, str]:
