@@ -1,36 +1,27 @@
 """The CPU time that `sddp` and Cobre take to reach the same bound on two invented hydro-thermal systems.
 
-python benchmarks/against_cobre.py PYTHON
+python benchmarks/against_cobre.py PYTHON [--repeats N]
 
-PYTHON is an interpreter, 3.12 or later, that has cobre-python 0.18 and pyarrow. Each program runs on one thread in
-a fresh process, timed from the start of that process to the end of an iteration: imports, reading the case and
-loading Numba's cache count, and saving the results does not.
+PYTHON is an interpreter, 3.12 or later, that has cobre-python 0.18 and pyarrow. cobre_race.py says what is timed.
 """
 
-import json
-import os
-import subprocess
-import sys
-import tempfile
-import time
+import argparse
+from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
+from cobre_race import race, same_problem
 
-import hydrodss
 from hydrodss.cells.book import Book
-from hydrodss.progress import Cancelled, Progress
 
 OUTCOMES, CASCADE_OUTCOMES = 82, 40
 CHAINS = (12, 6, 6, 6)  # plants in each area of the cascade
-COBRE_ITERATIONS = 120
+# Of 1, 2 and 4 forward passes, 2 raised Cobre's bound fastest. Neither lml1 nor dynamic cut selection helped.
+FORWARD_PASSES, COBRE_ITERATIONS = 2, 120
 # Parts of the system on which both converge in seconds: months, outcomes, and the share by which the bounds may differ
 PARTS = {"12 months, 1 outcome": (12, 1, 1e-5), "2 months, 40 outcomes": (2, 40, 1e-3)}
 PART_ITERATIONS = 200
-MOST_SECONDS = 35
-ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")}
 
 # Mean load [MW], mean inflow as a share of the load, months of inflow stored, wettest month, thermal plants
 AREAS = {
@@ -49,7 +40,7 @@ LINES = (  # MW, each way
 
 
 def invent(months: int = 12, outcomes: int = OUTCOMES) -> dict:
-    """The system as plain data, from which both programs' inputs are made. Storages are in cms-d."""
+    """The system as plain data, from which its workbook is made. Storages are in cms-d."""
     random = np.random.default_rng(82)
     dates = [date(2027 + m // 12, m % 12 + 1, 1) for m in range(months + 1)]
     angle = 2 * np.pi * np.arange(1, 13) / 12
@@ -79,13 +70,11 @@ def invent(months: int = 12, outcomes: int = OUTCOMES) -> dict:
     inflow = np.transpose(means)[:, None] * wetness / wetness.mean(axis=1, keepdims=True)
     return {
         "dates": [day.isoformat() for day in dates],
-        "hours": [24 * (end - start).days for start, end in pairwise(dates)],
-        "areas": [*AREAS, "Junction"],
         "plants": plants,
         "thermal": thermal,
         "lines": [{"from": one, "to": other, "max": most, "cost": 0.5} for one, other, most in LINES],
         "shortage": 3000,
-        "load": np.transpose([*loads, np.zeros(12)])[:months].round().tolist(),  # [month][area]
+        "load": np.transpose(loads)[:months].round().tolist(),  # [month][area]
         "inflow": inflow[:months, :outcomes].round(1).tolist(),  # [month][outcome][plant]
     }
 
@@ -173,80 +162,21 @@ def book(system: dict) -> Book:
     return Book("hydro-thermal.xlsx", {name: tuple(tuple(map(cell, row)) for row in sheets[name]) for name in sheets})
 
 
-def _train(system: dict, target: float, iterations: int) -> dict:
-    """As `cobre_case.train`. It stops at the target, or at the limit on iterations or on time."""
-    trace = []
-
-    def note(progress: Progress) -> None:
-        if progress.sweep:
-            trace.append((time.process_time(), -progress.sweep.value))
-            if trace[-1][1] >= target or trace[-1][0] > MOST_SECONDS:
-                raise Cancelled
-
-    project = hydrodss.Project(book(system))
-    training = hydrodss.train(project, method="sddp", workers=1, iterations=iterations, progress=note).training
-    return {"trace": trace, "lps": training.lp_solves, "stopped": training.stopped}
+def measure(python: str, repeats: int = 3) -> Iterator[tuple[str, str]]:
+    """Labels and figures. `python` is the interpreter that has Cobre, and `repeats` counts its runs."""
+    for name, make in {"Four lakes": invent, "30 plants": cascade}.items():
+        yield from ((f"{name}: {label}", figure) for label, figure in _compare(python, make, repeats))
 
 
-def _run(*command: object) -> dict:
-    done = subprocess.run(list(map(str, command)), env=os.environ | ONE_THREAD, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(f"{command[0]} {command[1]} failed:\n{done.stderr}")
-    return json.loads(done.stdout or "{}")
-
-
-def _both(python: str, system: dict, iterations: int, race: bool) -> tuple[dict, dict]:
-    """Cobre's run and ours. In a race, ours goes on until it has Cobre's last bound."""
-    script = Path(__file__).with_name("cobre_case.py")
-    with tempfile.TemporaryDirectory() as folder:
-        file, case = Path(folder, "system.json"), Path(folder, "case")
-        file.write_text(json.dumps(system))
-        _run(python, script, "write", file, case)
-        cobre = _run(python, script, "train", case, iterations)
-        limits = (cobre["trace"][-1][1], 100 * iterations) if race else ("inf", iterations)
-        return cobre, _run(sys.executable, __file__, "--train", file, *limits)
-
-
-def _same_problem(python: str, make) -> list[tuple[str, str]]:
-    rows = []
-    for name, (months, outcomes, allowed) in PARTS.items():
-        runs = _both(python, make(months, outcomes), PART_ITERATIONS, race=False)
-        theirs, ours = (run["trace"][-1][1] for run in runs)
-        figure = f"Cobre {theirs:,.0f}, sddp {ours:,.0f}"
-        if abs(ours / theirs - 1) > allowed:
-            raise RuntimeError(f"The bounds for {name} differ, so the problems do: {figure}.")
-        rows.append((f"Bound on the cost, {name}", figure))
-    return rows
-
-
-def measure(python: str) -> list[tuple[str, str]]:
-    """Labels and figures. `python` is the interpreter that has Cobre."""
-    systems = {"Four lakes": invent, "30 plants": cascade}
-    return [(f"{name}: {label}", figure) for name, make in systems.items() for label, figure in _race(python, make)]
-
-
-def _race(python: str, make) -> list[tuple[str, str]]:
-    checks = _same_problem(python, make)  # this also warms Numba's cache
-    cobre, ours = _both(python, make(), COBRE_ITERATIONS, race=True)
-    (theirs, target), (seconds, bound) = cobre["trace"][-1], ours["trace"][-1]
-    missed = f"not reached: {bound:,.0f} after {seconds:.1f} s ({ours['stopped']})"
-    return [
-        *checks,
-        (f"Bound on the whole system, Cobre after {len(cobre['trace'])} iterations", f"{target:,.0f}"),
-        (f"CPU time to that bound, Cobre {cobre['version']}", f"{theirs:.1f} s"),
-        ("CPU time to that bound, sddp", f"{seconds:.1f} s" if bound >= target else missed),
-        ("Cobre's time over sddp's", f"{theirs / seconds:.1f}" if bound >= target else f"under {theirs / seconds:.1f}"),
-        ("LPs per CPU second, Cobre", f"{cobre['lps'] / theirs:,.0f} ({cobre['lps']:,} LPs)"),
-        ("LPs per CPU second, sddp", f"{ours['lps'] / seconds:,.0f} ({ours['lps']:,} LPs)"),
-    ]
+def _compare(python: str, make, repeats: int) -> Iterator[tuple[str, str]]:
+    for name, (months, outcomes, allowed) in PARTS.items():  # these also warm Numba's cache
+        yield same_problem(python, name, book(make(months, outcomes)), PART_ITERATIONS, allowed)
+    yield from race(python, book(make()), FORWARD_PASSES, COBRE_ITERATIONS, repeats)
 
 
 if __name__ == "__main__":
-    match sys.argv[1:]:
-        case ["--train", system, target, iterations]:
-            print(json.dumps(_train(json.loads(Path(system).read_text()), float(target), int(iterations))))
-        case [python] if not python.startswith("-"):
-            for label, figure in measure(python):
-                print(f"{label:<74}{figure}")
-        case _:
-            sys.exit(__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("python")
+    parser.add_argument("--repeats", type=int, default=3, help="of Cobre's run")
+    for label, figure in measure(**vars(parser.parse_args())):
+        print(f"| {label} | {figure} |", flush=True)
