@@ -15,7 +15,6 @@ import numpy as np
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.chain import Placed
 from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
-from hydrodss.lp.in_order import Squares
 from hydrodss.lp.program import Answers, Batch, Scaling, Widened
 from hydrodss.study.model.study import Study
 
@@ -64,14 +63,9 @@ class NearTies:
         return cls(ends, spills, spill_costs, empty / scaling.sizes[ends], (full - empty) / scaling.sizes[ends], cost)
 
     def even_ends(self, best: Floats) -> Floats:
-        """[..., lake], from a solution [..., column]."""
-        mean = (best[..., self.ends] - self.empty) / self.ranges @ self.costs / self.costs.sum()
-        return self.empty + np.multiply.outer(mean, self.ranges)
-
-    def squares(self, best: Floats, cost: Floats) -> Squares:
-        counted = self.costs > 0
-        weights = self.costs / self.ranges**2 / 2
-        return Squares(self.ends[counted], self.even_ends(best)[counted], weights[counted], cost)
+        """[lake], from a solution's columns."""
+        mean = (best[self.ends] - self.empty) / self.ranges @ self.costs / self.costs.sum()
+        return self.empty + mean * self.ranges
 
     def widened(self, batch: Batch) -> Widened:
         """For many paths, in one solve each. The mean is a variable, and spill costs what evening could gain by it.

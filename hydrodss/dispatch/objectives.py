@@ -55,7 +55,7 @@ def settled(
     if near:
         _, cost, _, upper = lp.parts
         upper[near.spills] = np.maximum(best.primal[0, near.spills], 0)
-        objectives = [near.squares(best.primal[0], cost), Linear(cost), *objectives]
+        objectives = [_nearly_even(near, best.primal[0], cost), Linear(cost), *objectives]
 
     def in_order(held: LinearProgram) -> Answers:
         first = best if held is lp else solve(held)
@@ -66,6 +66,12 @@ def settled(
         return chosen(lp, chain.choices, in_order)[1].primal[0] * scaling.sizes
     except SolveFailed:  # rounding has left no room, and the first answer is worth as much
         return primal
+
+
+def _nearly_even(near: NearTies, best: Floats, cost: Floats) -> Squares:
+    counted = near.costs > 0
+    weights = near.costs / near.ranges**2 / 2
+    return Squares(near.ends[counted], near.even_ends(best)[counted], weights[counted], cost)
 
 
 def evenly_full(chain: Chain, study: Study, steps: Sequence[Placed]) -> Squares:

@@ -25,7 +25,7 @@ from hydrodss.study.model.study import Study
 from hydrodss.whatif.normal_year import Steady, from_storages
 
 # Foresight is one LP for as many years as have about this many plant-steps; a longer record is taken in turns.
-LARGEST_LP = 30_000
+LARGEST_LP = 8_000  # its time grows with the square
 FAR_ENOUGH = 10  # years, at the least
 YEARS_BEYOND = 5  # that each turn looks past those that it keeps
 HEAD_ROUNDS = 3
