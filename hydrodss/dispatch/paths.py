@@ -1,5 +1,7 @@
 """Solving one step on many paths at once."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hydrodss.dispatch.dispatcher import Dispatcher
@@ -8,7 +10,7 @@ from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.near_ties import NearTies
 from hydrodss.dispatch.result import Dispatch, read_dispatch
 from hydrodss.dispatch.ties import larger_lakes_kept, tie_breaks
-from hydrodss.lp.program import Solve, Widened
+from hydrodss.lp.program import Solve
 
 
 def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve, break_ties: bool = True) -> Dispatch:
@@ -29,8 +31,10 @@ def solve_paths(dispatcher: Dispatcher, given: Given, solve: Solve, break_ties: 
     cases = np.column_stack([order, order, order])  # each path's own start, outcome and level
     batch, back = family.batch(cases, watched), np.argsort(order)
     near = break_ties and NearTies.of(dispatcher.study, [family.step], scaling, given.to_go, dispatcher.typical_price)
-    wider, narrowed = near.widened(batch) if near else Widened(batch)
-    answers = narrowed(solve(wider))
+    answers = solve(batch)
+    if near:  # the duals stay those of the LP as it is
+        wider, narrowed = near.widened(batch)
+        answers = replace(narrowed(solve(wider)), dual=answers.dual)
     objective = family.values(answers) + scaling.money * (answers.primal[:, : lp.width] @ nudges)
     primal = family.read(answers, watched)[back, : lp.width].T
     dual = np.zeros((lp.width + lp.height, len(order)))
