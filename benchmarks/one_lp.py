@@ -7,7 +7,7 @@ PROJECT was trained by `sddp`. The batches are those that its next iteration wou
 
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 import hydrodss
 from hydrodss.lp.highs import solve_with_highs
 from hydrodss.lp.kernel import solve_with_kernel
-from hydrodss.lp.program import Answers, Batch, Solve
+from hydrodss.lp.program import Batch, Pending, Solve
 from hydrodss.policy.policy import Options
 from hydrodss.policy.problem import training_problem
 from hydrodss.policy.sddp.sddp import Sddp
@@ -30,9 +30,9 @@ AGREEMENT = 1e-6  # of the objectives, as a share of the largest in their batch
 class Recorder(Workers):
     batches: list[Batch]
 
-    def solve_all(self, batches: Sequence[Batch]) -> list[Answers]:
-        self.batches = list(batches)
-        return super().solve_all(batches)
+    def submit(self, batch: Batch) -> Pending:
+        self.batches.append(replace(batch, basis=self.bases.get((batch.lp.width, batch.lp.height))))
+        return super().submit(batch)
 
 
 def backward_batches(path: str) -> Iterator[Batch]:
@@ -43,8 +43,10 @@ def backward_batches(path: str) -> Iterator[Batch]:
         learner = Sddp(problem, project.policy.values.grid, options, workers)
         learner.resume(project.policy)
         size, random = learner.effort.sweep(learner.dispatches), np.random.default_rng(1)
+        workers.batches = []
         paths = learner._trajectories(size.from_today, size.roaming, random)
         for t in (int(place * learner.steps) for place in PLACES):
+            workers.batches = []
             learner._new_cuts(t, paths[t], size, random)
             yield from (replace(batch, cuts=replace(batch.cuts, slack=0.0)) for batch in workers.batches)
 

@@ -1,8 +1,16 @@
 """Progress of work that is made of several long pieces, each of which reports as if it were the whole."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
 
 from hydrodss.progress import Monitor, Progress
+
+POLL_SECONDS = 0.1
+
+Result = TypeVar("Result")
 
 
 class _Part(Monitor):
@@ -12,7 +20,7 @@ class _Part(Monitor):
 
     @property
     def stopping(self) -> bool:
-        return self._whole.stopping
+        return self._whole.stopping or super().stopping
 
 
 def part_of(monitor: Monitor, task: str, number: int = 0, count: int = 1) -> Monitor:
@@ -23,3 +31,23 @@ def part_of(monitor: Monitor, task: str, number: int = 0, count: int = 1) -> Mon
 def silent(monitor: Monitor) -> Monitor:
     """It stops with the whole, and tells it nothing."""
     return _Part(monitor, None)
+
+
+@contextmanager
+def meanwhile(work: Callable[[Monitor], Result], monitor: Monitor) -> Iterator[Callable[[], Result]]:
+    """Does the work on another thread, and gives a function that waits for it. Leaving the block stops it."""
+    latest: deque[Progress] = deque(maxlen=1)
+    own = _Part(monitor, latest.append)
+
+    def result() -> Result:
+        while not wait([future], POLL_SECONDS).done:
+            if latest:
+                monitor.tell(latest.pop())
+        return future.result()
+
+    with ThreadPoolExecutor(1, "hydrodss-meanwhile") as pool:
+        future = pool.submit(work, own)
+        try:
+            yield result
+        finally:
+            own.stop()

@@ -1,6 +1,6 @@
 """The Pyomo model compiled to arrays once, so that a step, a storage or an outcome only changes numbers."""
 
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,13 @@ from hydrodss.study.model.study import Study
 
 VARYING = ("start", "outcome", "level")  # the parts of Given that a batch runs over
 MINUS: Terms = {(): -1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Stocks:
+    """The first of a `Start`'s arrays. Where no head or surface follows from them, a batch need vary no more."""
+
+    storage: Floats
 
 
 def numbers_of(part: Any) -> list[Floats]:
@@ -69,12 +76,13 @@ class CompiledStep:
         self._data = Polynomials.of(data)
         ends = np.cumsum([sum(a.size for a in numbers_of(getattr(given, f.name))) for f in fields(given)])
         self._spans = {f.name: range(a, b) for f, a, b in zip(fields(given), [0, *ends], ends, strict=False)}
+        self._spans["stocks"] = self._spans["start"][: given.start.storage.size]
         self._varying = {}
-        for name in (*VARYING, "to_go"):
+        for name in (*VARYING, "to_go", "stocks"):
             span = self._spans[name]
             index = [n for n, terms in enumerate(data) if any(f in span for factors in terms for f in factors)]
             self._varying[name] = np.array(index, np.int64), *Polynomials.of([data[n] for n in index]).compacted()
-        every = np.concatenate([index for index, *_ in self._varying.values()])
+        every = np.concatenate([index for name, (index, *_) in self._varying.items() if name != "stocks"])
         if len(set(every)) < len(every):
             raise TypeError("A number of the LP may depend on the start, the outcome or the level, but not on two.")
 
@@ -91,7 +99,7 @@ class CompiledStep:
     def variants(self, values: Floats, name: str, batch: Any) -> Variants:
         """The numbers that change when one part of the flattened Given runs through `batch`. `to_go` is only one."""
         arrays = numbers_of(batch)
-        count = len(arrays[0]) if name in VARYING else 1
+        count = len(arrays[0]) if name != "to_go" else 1
         span = self._spans[name]
         index, used, polynomials = self._varying[name]
         table = np.tile(values[used], (count, 1))

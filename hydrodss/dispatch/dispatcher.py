@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from hydrodss.dispatch.given import Given
 from hydrodss.dispatch.measures import FLOW, MONEY, POWER, SHARE, STOCK, VOLUME
 from hydrodss.study.figures.figures import Figures
 from hydrodss.study.model.study import Study
+
+PYOMO = Lock()  # it makes no promise to threads
 
 
 class Dispatcher:
@@ -31,9 +34,10 @@ class Dispatcher:
         money = self._power * hours * self.typical_price
         volume = self._flow * hours / 24
         sizes = {FLOW: self._flow, VOLUME: volume, STOCK: volume, POWER: self._power, MONEY: money, SHARE: 1, None: 1}
-        if key not in self._compiled:
-            compiled = CompiledStep(self.study, given)
-            self._compiled[key] = compiled, np.array([list(sizes).index(unit) for unit in compiled.units])
+        with PYOMO:
+            if key not in self._compiled:
+                compiled = CompiledStep(self.study, given)
+                self._compiled[key] = compiled, np.array([list(sizes).index(unit) for unit in compiled.units])
         compiled, units = self._compiled[key]
         column_sizes = np.array(list(sizes.values()))[units]
         for name in ("start", "end", "traded"):

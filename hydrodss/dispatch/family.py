@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.chain import Placed, chain_of
-from hydrodss.dispatch.compiled import VARYING, flattened
+from hydrodss.dispatch.compiled import VARYING, Stocks, flattened
 from hydrodss.dispatch.conditions import pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
@@ -61,6 +61,11 @@ class Family:
 
     def with_batch(self, which: int, batch: Any) -> "Family":
         return self.with_variants(which, self.scaled(which, batch))
+
+    def with_stocks(self, stocks: Floats) -> "Family":
+        """Starts [case, stock] that have the heads and surfaces of the first one that it was made with."""
+        parts = [self._scaled(k, "stocks", Stocks(stocks)) for k in range(len(self.givens))]
+        return self.with_variants(STARTS, Variants.joined(parts))
 
     def with_to_go(self, to_go: ValueToGo, slack: float = 0.0) -> "Family":
         """It must be of the same kind and shape as before. `slack` is money by which a solver may overrate cuts."""

@@ -94,4 +94,8 @@ class NearTies:
             dual = answers.dual[:, : len(batch.watched)]
             return replace(answers, objective=answers.objective - used @ charges, primal=primal, dual=dual)
 
-        return Widened(replace(wider, watched=np.append(wider.watched, charged)), narrowed)
+        unpriced = batch.unpriced
+        if unpriced is not None:
+            unpriced = np.pad(unpriced, (0, len(cost) - width))
+            unpriced[charged] += charges
+        return Widened(replace(wider, watched=np.append(wider.watched, charged), unpriced=unpriced), narrowed)

@@ -55,7 +55,7 @@ class Reader:
         return json.loads(self.blob(name), parse_constant=not_a_number)
 
     def array(self, name: str) -> Any:
-        return np.load(io.BytesIO(self.blob(name)), allow_pickle=False).astype(float)
+        return np.load(io.BytesIO(self.blob(name)), allow_pickle=False).astype(float, copy=False)
 
     def blob(self, name: str) -> bytes:
         return self._put[name] if name in self._put else self._archive.read(name)

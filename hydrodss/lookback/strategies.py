@@ -67,7 +67,7 @@ def followed(steady: Steady, stretch: Stretch, paths: Paths, storage: Floats, mo
     course = steady.course(stretch.steps[0].start, middle)
     with Workers(Options(workers=1), monitor) as workers:
         return list(
-            map(Stepped.of, run_paths(Dispatcher(study, figures), course, figures, paths, workers.solve, monitor))
+            map(Stepped.of, run_paths(Dispatcher(study, figures), course, figures, paths, workers.submit, monitor))
         )
 
 

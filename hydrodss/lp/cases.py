@@ -8,6 +8,7 @@ from hydrodss.lp.branching import Tree, bar, find_branch, next_branch
 from hydrodss.lp.compiling import compiled, each
 from hydrodss.lp.factoring import Order
 from hydrodss.lp.pool import CutPool
+from hydrodss.lp.primal import price_only
 from hydrodss.lp.simplex import is_worn, optimise
 from hydrodss.lp.starting import Kept, keep, start
 from hydrodss.lp.structs import Struct
@@ -38,6 +39,8 @@ class Job(Struct):
     cases: Ints
     watched_count: int
     watched: Ints
+    has_unpriced: bool
+    unpriced: Floats
     out: Floats  # [case]: its objective, then the watched values, then their reduced costs
 
 
@@ -103,6 +106,19 @@ def solve_node(job: Job) -> int:
 
 
 @compiled
+def write_watched(job: Job, first: int) -> None:
+    w, duals = job.work, first + job.watched_count
+    for k in each(0, job.watched_count):
+        job.out[first + k], job.out[duals + k] = w.x[job.watched[k]], w.reduced[job.watched[k]]
+    if job.has_unpriced:
+        price_only(w, job.unpriced)
+        for k in each(0, job.watched_count):
+            j = job.watched[k]
+            if w.basic[j] < 0:
+                job.out[duals + k] += w.pivot_row.values[j] - (job.unpriced[j] if j < w.matrix.width else 0.0)
+
+
+@compiled
 def solve_case(job: Job, n: int) -> None:
     """The objective is NaN if any LP of the search could not be verified."""
     w, tree, out = job.work, job.tree, n * (1 + 2 * job.watched_count)
@@ -119,9 +135,7 @@ def solve_case(job: Job, n: int) -> None:
                         continue
                 else:
                     best = cost
-                    for k in each(0, job.watched_count):
-                        job.out[out + 1 + k] = w.x[job.watched[k]]
-                        job.out[out + 1 + job.watched_count + k] = w.reduced[job.watched[k]]
+                    write_watched(job, out + 1)
         gives_up = not job.is_warm or (nodes > MOST_NODES and not np.isinf(best))
         if not next_branch(w, tree, -np.inf if gives_up else best - AS_GOOD):
             break

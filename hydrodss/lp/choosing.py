@@ -71,9 +71,13 @@ def chosen(
 
 def solve_choosing(batch: Batch) -> Answers:
     """Any batch, by HiGHS alone. Cases whose plain answer breaks a choice are solved again one by one."""
+    lp = batch.lp
+    if batch.unpriced is not None:  # HiGHS gives duals only with an optimum
+        steered, plain = replace(batch, unpriced=None), replace(lp, data=lp.data.copy())
+        plain.parts[1] -= batch.unpriced
+        return replace(solve_choosing(steered), dual=solve_choosing(replace(steered, lp=plain)).dual)
     if not len(batch.choices):
         return solve_with_highs(batch)
-    lp = batch.lp
     whole = solve_with_highs(replace(batch, watched=np.arange(lp.width + lp.height)))
     for n, case in enumerate(batch.cases.tolist()):
         own = replace(lp, data=lp.data.copy())

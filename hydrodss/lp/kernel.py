@@ -81,6 +81,9 @@ def _load(job: Job, layout: Layout, batch: Batch) -> None:
         job.values = np.concatenate([each.values.ravel() for each in batch.variants])
     job.cases, job.case_count = batch.cases, len(batch.cases)
     job.watched, job.watched_count = batch.watched, len(batch.watched)
+    job.has_unpriced = batch.unpriced is not None
+    if batch.unpriced is not None:
+        job.unpriced = batch.unpriced
     if cuts := batch.cuts:
         pool = job.cuts
         pool.coefficients, pool.upper, pool.count = cuts.coefficients.T, cuts.upper, len(cuts.upper)

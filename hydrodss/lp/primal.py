@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hydrodss.arrays import Floats
 from hydrodss.lp.basis import (
     FAILED,
     FEASIBLE,
@@ -47,6 +48,18 @@ def price(w: Work) -> None:
             break
         row_times(w.inverse, y, a.height)
     w.priced = error <= VERIFIED
+
+
+@compiled
+def price_only(w: Work, cost: Floats) -> None:
+    """`pivot_row` = y A, for the duals y that this basis would have with those costs of the columns."""
+    a, y = w.matrix, w.row.values
+    clear(y, a.height)
+    for i in each(0, a.height):
+        y[i] = cost[w.basis[i]] if w.basis[i] < a.width else 0.0
+    row_times(w.inverse, y, a.height)
+    list_nonzeros(w.row, a.height)
+    combine_rows(a, w.row, w.pivot_row)
 
 
 @compiled

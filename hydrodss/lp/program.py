@@ -233,6 +233,7 @@ class Batch:
     cuts: Rows | None = None  # more rows, which a solver may bring in as they are needed
     choices: Choices = field(default_factory=Choices.of)
     basis: Basis | None = None  # for the first case to start from
+    unpriced: Floats | None = None  # [column]: a small part of its cost, that steers the answer and is in no dual
 
     @classmethod
     def single(cls, lp: LinearProgram) -> "Batch":
@@ -269,6 +270,9 @@ class Answers:
     basis: Basis | None = None  # the last case's, if the compiled simplex solved it
     gap: float = 0.0  # the most by which other choices may cost less, where their search ended early
 
+    def __getitem__(self, cases: Ints) -> "Answers":
+        return replace(self, objective=self.objective[cases], primal=self.primal[cases], dual=self.dual[cases])
+
     @classmethod
     def blank(cls, batch: Batch) -> "Answers":
         shape = len(batch.cases), len(batch.watched)
@@ -276,6 +280,8 @@ class Answers:
 
     @classmethod
     def joined(cls, parts: Sequence["Answers"]) -> "Answers":
+        if len(parts) == 1:
+            return parts[0]
         objective = np.concatenate([part.objective for part in parts])
         primal, dual = np.vstack([part.primal for part in parts]), np.vstack([part.dual for part in parts])
         return cls(objective, primal, dual, sum(part.pivots for part in parts), parts[-1].basis)
@@ -287,5 +293,11 @@ class Widened(NamedTuple):
     batch: Batch
     narrowed: Callable[[Answers], Answers] = lambda answers: answers
 
+    def submitted(self, submit: "Submit") -> "Pending":
+        pending = submit(self.batch)
+        return lambda: self.narrowed(pending())
+
 
 Solve = Callable[[Batch], Answers]
+Pending = Callable[[], Answers]  # waits for them
+Submit = Callable[[Batch], Pending]  # so that the next batch can be made while this one is solved

@@ -109,7 +109,8 @@ def planes_of(study: Study, to_go: ValueToGo, target: Floats) -> Floats:
     else:
         for piece in study.end_worths:
             planes += _least_at(np.column_stack([piece.intercepts, piece.slopes[:, study.carried]]), points)
-    return np.unique(planes, axis=0)
+    is_new = np.diff(planes, axis=0, prepend=np.nan).any(axis=1)  # most repeat the last, and sorting them is slow
+    return np.unique(planes[is_new], axis=0)
 
 
 def _facets(study: Study, surface: Surface) -> Floats:

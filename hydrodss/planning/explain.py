@@ -53,7 +53,7 @@ def explain_water_value(project: Project, plant: str, monitor: Monitor, count: i
     count = count or _usual_count(study, outcomes)
     with Workers(Options(), monitor) as workers:
         seed = study.settings.seed
-        tracer = Tracer(trial.dispatcher, course, trial.figures, outcomes, workers.solve, p, count, seed)
+        tracer = Tracer(trial.dispatcher, course, trial.figures, outcomes, workers.submit, p, count, seed)
         steps = tracer.trace(monitor)
     water_value = float(trial.stock_values(study.start_stocks[None], monitor)[0, p])
     traced = np.sum([step.discount * money for step in steps for money in step.money.values()], axis=0)

@@ -1,7 +1,9 @@
 """The operating plan for a project's forecast."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,10 +20,12 @@ from hydrodss.planning.review import all_problems, dropped_outages
 from hydrodss.planning.schedule import SEARCH, Schedule, expected_outcomes
 from hydrodss.planning.schedule_tables import frame, release_costs
 from hydrodss.planning.trial import Futures, Trial, trial_of
+from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 from hydrodss.project.project import Project
 from hydrodss.project.results import Fix, Plan
+from hydrodss.subtasks import meanwhile
 
 TRAINING = Place("Training")
 NOT_CONVERGED = "Training did not converge"
@@ -38,23 +42,18 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
     study, policy = project.study, trial.course.policy
     for fix in fixes:
         _check_fix(fix, trial)
-    outcomes = expected_outcomes(study, trial.figures)
-    schedule, costs = follow(
-        trial.dispatcher, trial.course, study.steps, trial.figures, outcomes, study.start_stocks, monitor, fixes
-    )
-    on_path = [release_costs(each, shadows) for each, shadows in zip(schedule.ledgers, schedule.shadows, strict=True)]
-    values = zip(schedule.shadows, trial.stock_values(schedule.starts, monitor, options), strict=True)
-    schedule = replace(schedule, shadows=[replace(shadows, stocks=worth) for shadows, worth in values])
-    plan = schedule.as_plan(study)
-    tally = trial.run(monitor, options, days=bool(study.alerts))
-    simulated = trial.tables(tally)
-    with threadpool_limits(1):  # on matrices this small, NumPy's threads only wait for each other
-        tables = plan.tables | desk_tables(study, trial.course, schedule, monitor)
+    options = options or Options()
+    compile_solver(options, monitor)
+    futures = partial(trial.run, options=options, days=bool(study.alerts))
+    # The expected path keeps only one core busy.
+    beside = meanwhile(futures, monitor) if options.workers != 1 else nullcontext(partial(futures, monitor))
+    with threadpool_limits(1), beside as tallied:  # on matrices this small, NumPy's threads only wait for each other
+        schedule, plan = _expected_path(trial, fixes, options, monitor)
+        tally = tallied()
+    simulated, tables = trial.tables(tally), dict(plan.tables)
     tables |= {name: simulated[name] for name in ("ranges", "chances", "totals", "alerts", "days") if name in simulated}
     tables["money"] = pd.concat([simulated["money"], _money_on_path(trial, schedule)], ignore_index=True)
     tables["ends"] = Ends.of(study, tally).table()
-    tables["plants"] = tables["plants"].assign(path_release_cost=np.concatenate(on_path))
-    tables["fixes"] = _fixes_table(costs)
     warnings = [*plan.warnings, *_warnings(trial.project, monitor)]
     return plan.changed(
         tables=tables,
@@ -63,6 +62,22 @@ def make_plan(project: Project, monitor: Monitor, fixes: Sequence[Fix] = (), opt
         futures=trial.source,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _expected_path(trial: Trial, fixes: Sequence[Fix], options: Options, monitor: Monitor) -> tuple[Schedule, Plan]:
+    study = trial.project.study
+    outcomes = expected_outcomes(study, trial.figures)
+    schedule, costs = follow(
+        trial.dispatcher, trial.course, study.steps, trial.figures, outcomes, study.start_stocks, monitor, fixes
+    )
+    on_path = [release_costs(each, shadows) for each, shadows in zip(schedule.ledgers, schedule.shadows, strict=True)]
+    values = zip(schedule.shadows, trial.stock_values(schedule.starts, monitor, options), strict=True)
+    schedule = replace(schedule, shadows=[replace(shadows, stocks=worth) for shadows, worth in values])
+    plan = schedule.as_plan(study)
+    tables = plan.tables | desk_tables(study, trial.course, schedule, monitor)
+    tables["plants"] = tables["plants"].assign(path_release_cost=np.concatenate(on_path))
+    tables["fixes"] = _fixes_table(costs)
+    return schedule, plan.changed(tables=tables)
 
 
 def _check_fix(fix: Fix, trial: Trial) -> None:

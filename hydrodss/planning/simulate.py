@@ -13,11 +13,11 @@ from hydrodss.cells.problems import refusal
 from hydrodss.cells.when import Period, When
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
-from hydrodss.dispatch.paths import solve_paths
+from hydrodss.dispatch.paths import submit_paths
 from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.state import State
 from hydrodss.lp.highs import heeding
-from hydrodss.lp.program import Solve
+from hydrodss.lp.program import Submit
 from hydrodss.policy.course import Course
 from hydrodss.policy.stepping import Cases, take_step, today
 from hydrodss.progress import Monitor
@@ -71,7 +71,7 @@ def run_paths(
     course: Course,
     figures: Sequence[Figures],
     paths: Paths,
-    solve: Solve,
+    submit: Submit,
     monitor: Monitor,
 ) -> Iterator[Ledger]:
     """One audited ledger for each step, over all the paths."""
@@ -81,7 +81,7 @@ def run_paths(
     for t, (step, f) in enumerate(zip(study.steps, figures, strict=True)):
         monitor.advance("Simulating", t / len(figures))
         outcome = Outcome.among(paths, np.s_[:, t])
-        dispatch = partial(dispatch_paths, dispatcher, f, solve)
+        dispatch = partial(dispatch_paths, dispatcher, f, submit)
         with heeding(lambda: monitor.stopping):
             regime, shares = paths.regime[:, t], paths.shares_at(t)
             position, result = take_step(state, course, t, position, outcome, regime, dispatch, shares)
@@ -89,10 +89,10 @@ def run_paths(
 
 
 def dispatch_paths(
-    dispatcher: Dispatcher, figures: Figures, solve: Solve, cases: Cases, break_ties: bool = True
+    dispatcher: Dispatcher, figures: Figures, submit: Submit, cases: Cases, break_ties: bool = True
 ) -> Dispatch:
-    parts = [solve_paths(dispatcher, given, solve, break_ties) for given in cases.givens(dispatcher.study, figures)]
-    return Dispatch.joined(parts, cases.back)
+    parts = [submit_paths(dispatcher, given, submit, break_ties) for given in cases.givens(dispatcher.study, figures)]
+    return Dispatch.joined([wait() for wait in parts], cases.back)
 
 
 def percentiles(values: Floats, probability: Floats) -> Floats:

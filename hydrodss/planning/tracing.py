@@ -13,7 +13,7 @@ Outcomes are drawn as training sees them, step by step, since those are the futu
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -25,10 +25,10 @@ from hydrodss.dispatch.catalogue import STOCK_COSTS
 from hydrodss.dispatch.conditions import Outcome, Start
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import STARTS
-from hydrodss.dispatch.paths import solve_paths
+from hydrodss.dispatch.paths import submit_paths
 from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.state import State
-from hydrodss.lp.program import Answers, Batch
+from hydrodss.lp.program import Batch, Pending, Submit
 from hydrodss.planning.stored_energy import energy_when_full
 from hydrodss.policy.course import Course
 from hydrodss.policy.stepping import Cases, Position, take_step, today
@@ -72,7 +72,7 @@ class Tracer:
     course: Course
     figures: Sequence[Figures]
     outcomes: Sequence[Outcomes]
-    solve: Callable[[Batch], Answers]
+    submit: Submit
     plant: int
     count: int  # of futures
     seed: int
@@ -136,14 +136,14 @@ class Tracer:
         parts = []
         for (k, _), given in zip(cases.groups, cases.givens(study, f), strict=True):
             start = Start.at(study, f, cases.stocks[k], heads=heads[k])
-            parts.append(solve_paths(self.dispatcher, replace(given, start=start), self._solve_in_turn))
-        return Dispatch.joined(parts, cases.back)
+            parts.append(submit_paths(self.dispatcher, replace(given, start=start), self._submit_in_turn))
+        return Dispatch.joined([wait() for wait in parts], cases.back)
 
-    def _solve_in_turn(self, batch: Batch) -> Answers:
+    def _submit_in_turn(self, batch: Batch) -> Pending:
         """In the order of the starts, whatever the order of the batch."""
         turn = np.argsort(batch.cases[:, STARTS], kind="stable")
-        answers, back = self.solve(replace(batch, cases=batch.cases[turn])), np.argsort(turn)
-        return Answers(answers.objective[back], answers.primal[back], answers.dual[back])
+        pending = self.submit(replace(batch, cases=batch.cases[turn]))
+        return lambda: pending()[np.argsort(turn)]
 
     def _record(self, uses: StepUses, k: Ints, ledger: Ledger, parcel: float, is_last: bool) -> None:
         d = ledger.dispatch

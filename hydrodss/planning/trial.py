@@ -79,7 +79,7 @@ class Trial:
     def ledgers(self, monitor: Monitor, options: Options | None = None) -> Generator[Ledger, None, None]:
         """Close it, if it is not run to its end."""
         with Workers(options or Options(), monitor) as workers:
-            yield from run_paths(self.dispatcher, self.course, self.figures, self.paths, workers.solve, monitor)
+            yield from run_paths(self.dispatcher, self.course, self.figures, self.paths, workers.submit, monitor)
 
     def watch(self) -> Watch:
         """A path bears the name of the year or the trace that it follows, and a number if several follow that one."""
@@ -96,7 +96,7 @@ class Trial:
     def stock_values(self, starts: Floats, monitor: Monitor, options: Options | None = None) -> Floats:
         """[step, stock], for as many first steps as have `starts`."""
         with Workers(options or Options(), monitor) as workers:
-            return stock_values(self.dispatcher, self.course, self.figures, self.outcomes, starts, workers.solve)
+            return stock_values(self.dispatcher, self.course, self.figures, self.outcomes, starts, workers.submit)
 
     @property
     def source(self) -> str:

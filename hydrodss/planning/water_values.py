@@ -16,7 +16,7 @@ from hydrodss.cells.problems import fold, refusal, suggestion
 from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
-from hydrodss.dispatch.paths import solve_paths
+from hydrodss.dispatch.paths import submit_paths
 from hydrodss.planning.stored_energy import stored_energy
 from hydrodss.planning.trial import Futures, trial_of
 from hydrodss.policy.policy import Options, Policy
@@ -243,7 +243,7 @@ class ValueReading:
         to_go = values.to_go(self.first + t + 1, self._chances @ self.policy.transitions[self.first + t])
         given = Given(f, Start.at(self.study, f, self._whole(t, storages)), outcome, level, to_go)
         with Workers(Options(), monitor) as workers:
-            dispatch = solve_paths(self._dispatcher, given, workers.solve)
+            dispatch = submit_paths(self._dispatcher, given, workers.submit)()
         return Ledger(self.study, self.study.steps[t], dispatch).audited()
 
 

@@ -9,7 +9,7 @@ from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.state import State
-from hydrodss.lp.program import Solve
+from hydrodss.lp.program import Submit
 from hydrodss.planning.simulate import dispatch_paths
 from hydrodss.policy.check.earned import nudges
 from hydrodss.policy.course import Course
@@ -26,7 +26,7 @@ def stock_values(
     figures: Sequence[Figures],
     outcomes: Sequence[Outcomes],
     starts: Floats,
-    solve: Solve,
+    submit: Submit,
 ) -> Floats:
     """[step, stock], from the stocks `starts` [step, stock]: the mean of the balances' duals over each step's outcomes.
 
@@ -41,7 +41,7 @@ def stock_values(
         k = np.flatnonzero(chances)
         outcome = Outcome.among(outcomes[t], k)
         position = standing(state, course, t, stocks[None], np.array([UNSEEN]))[np.zeros(len(k), np.int64)]
-        dispatch = partial(dispatch_paths, dispatcher, figures[t], solve, break_ties=False)
+        dispatch = partial(dispatch_paths, dispatcher, figures[t], submit, break_ties=False)
         meet = partial(take_step, state, course, t, regime=outcomes[t].regime[k], dispatch=dispatch)
         _, solved = meet(position, outcome)
         weights = risk.weights(chances[k], solved.objective)

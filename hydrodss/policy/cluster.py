@@ -17,6 +17,7 @@ CONNECT_SECONDS = 10
 LOST = "the cluster was lost"
 SAME_VERSION = "Install this computer's version on every worker, and restart them."
 POLL_SECONDS = 0.5
+MOST_TASKS = 50  # in a message, so that a lost worker loses little
 PATIENCE_SECONDS = 20  # for a worker to be restarted
 
 Task = TypeVar("Task")
@@ -37,11 +38,11 @@ def edition() -> str:
     return digest.hexdigest()
 
 
-def _solved_alike(solver: Callable[[Task], Answer], wanted: str, task: Task) -> Answer:
+def _solved_alike(solver: Callable[[Task], Answer], wanted: str, tasks: Sequence[Task]) -> list[Answer]:
     """For a worker that joins after the others were asked."""
     if edition() != wanted:
         raise ClusterLost(f"{LOST}. A worker with another version of hydrodss has joined it. {SAME_VERSION}")
-    return solver(task)
+    return list(map(solver, tasks))
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:
@@ -73,6 +74,7 @@ class Cluster:
             self._client.close()
             wrong = f"These workers have another version of hydrodss, or none: {', '.join(others)}."
             raise refusal("--cluster", f"{wrong} {SAME_VERSION}")
+        self._threads = max(sum(self._client.nthreads().values()), 1)
 
     def __enter__(self) -> "Cluster":
         # Dask would log a lost scheduler as a traceback, where ClusterLost says it in words.
@@ -85,15 +87,19 @@ class Cluster:
         logging.getLogger("distributed.client").removeFilter(_has_no_traceback)
 
     def map(self, solver: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
-        """Raises ClusterLost if the scheduler or all the workers are gone."""
+        """Raises ClusterLost if the scheduler or all the workers are gone.
+
+        A message costs about as much as a task does, so each of the cluster's threads gets its share in one.
+        """
+        size = min(-(-len(tasks) // self._threads), MOST_TASKS)
+        shares = [tasks[first : first + size] for first in range(0, len(tasks), size)]
         try:
-            futures = self._client.map(partial(_solved_alike, solver, edition()), tasks, pure=False)
+            futures = self._client.map(partial(_solved_alike, solver, edition()), shares, pure=False)
         except Exception as fault:
             if self._has_workers():
                 raise
             raise self._lost("No scheduler answers") from fault
-        for future in futures:
-            yield self._result(future)
+        return (answer for future in futures for answer in self._result(future))
 
     def _result(self, future: Any) -> Any:
         from distributed import KilledWorker

@@ -31,18 +31,6 @@ def chained(stage: Stage, outcomes: Ints) -> Ints:
     return outcomes[_untangled(features, order) if len(order) <= MOST_UNTANGLED else order]
 
 
-def route(points: Floats) -> Ints:
-    """An order in which each point is followed by the nearest of those that are left."""
-    lengths = (points**2).sum(axis=1)
-    apart = lengths - 2 * points @ points.T  # each row's squared distances, less a constant
-    order = np.zeros(len(points), np.int64)
-    order[0] = points.sum(axis=1).argmin()
-    for k in range(1, len(points)):
-        apart[:, order[k - 1]] = np.inf
-        order[k] = apart[order[k - 1]].argmin()
-    return order
-
-
 def _untangled(features: Floats, order: list[int]) -> Ints:
     """Reverses stretches of the route for as long as that shortens it (2-opt). Its two ends are free."""
     apart = np.pad(np.abs(features[:, None] - features).sum(axis=2), (0, 1))

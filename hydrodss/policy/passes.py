@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodss.arrays import Flags, Floats, Ints, distinct_rows
 from hydrodss.dispatch.compiled import numbers_of
-from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
 from hydrodss.dispatch.family import LEVELS, OUTCOMES, STARTS, Family
 from hydrodss.dispatch.near_ties import NearTies
 from hydrodss.dispatch.parts.to_go import TO_GO_VARIABLES
@@ -16,10 +16,11 @@ from hydrodss.dispatch.planes import Planes
 from hydrodss.dispatch.pooling import pooled
 from hydrodss.dispatch.state import State
 from hydrodss.dispatch.value_to_go import Cuts, ValueToGo
-from hydrodss.lp.program import Answers, Basis, Batch, Variants, Widened
+from hydrodss.lp.program import Answers, Batch, Variants, Widened
+from hydrodss.lp.routes import route, routed
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.learner import Learner, solving
-from hydrodss.policy.ordering import chained, route, zigzag
+from hydrodss.policy.ordering import chained, zigzag
 from hydrodss.policy.stepping import Cases, Position, Steering, take_step
 from hydrodss.scenarios.outcomes import Outcomes
 from hydrodss.scenarios.paths import draw
@@ -59,8 +60,6 @@ class Passes:
         self._families: dict[tuple[int, type], Family] = {}
         self.gap = 0.0  # the money by which cuts are in doubt, for which the policy draws on the lakes evenly
         self.branches = False  # whether paths do so in droughts
-        self.keeps_bases = False  # which repays only where LPs are large
-        self.bases: list[Basis | None] = []
         self.order = cache(self._order_of_outcomes)
         self.outcomes_solved = cache(self._outcomes_solved)
         self._means = cache(lambda n: self.stages[n].outcomes.means())
@@ -93,17 +92,17 @@ class Passes:
         # Trajectories that agree in everything are solved once, and those with like inflows one after another.
         wetness = cases.outcome.inflow @ self.stages[n].study.full_cascade_hk
         features = np.column_stack([wetness, *numbers_of(cases.outcome), cases.points])
-        batches, places = [], []
+        submitted = []
         for members, to_go in cases.groups:
             first, same = distinct_rows(features[members])
             batch = family.with_to_go(to_go).batch(np.repeat(members[first, None], 3, axis=1), watched)
-            batches.append(batch)
-            places.append(same)
-        with solving(self.stages[n]):
-            groups = zip(batches, cases.groups, strict=True)
-            answers = self._solved([self._as_planned(family, batch, to_go) for batch, (_, to_go) in groups])
+            order = routed(batch)
+            planned = self._as_planned(family, replace(batch, cases=batch.cases[order]), to_go)
+            submitted.append((to_go, batch, planned.submitted(self.learner.workers.submit), np.argsort(order)[same]))
         parts = []
-        for (_, to_go), batch, each, same in zip(cases.groups, batches, answers, places, strict=True):
+        for to_go, batch, pending, same in submitted:
+            with solving(self.stages[n]):
+                each = pending()
             value = family.values(each)
             left = (
                 getattr(to_go, "base", 0.0)
@@ -262,26 +261,17 @@ class Passes:
         """Each dispatch's point and outcome, and its answer."""
         regimes = (means or self.stages[n].outcomes).regime
         order = route((points - self.state.least) / (self.state.most - self.state.least))
-        batches = []
+        solved, pending = [], []
         for regime in np.unique(regimes):
             chain = np.flatnonzero(regimes == regime) if means else self.order(n, regime)
             if len(cases := zigzag(order, chain, wanted)):
                 batch = family.with_to_go(following[regime], slack).batch(cases[:, [0, 1, 0]], watched)
-                batches.append(widen(family, batch, following[regime]))
+                pending.append(widen(family, batch, following[regime]).submitted(self.learner.workers.submit))
+                solved.append(batch.cases)
         with solving(self.stages[n]):
-            answers = Answers.joined(self._solved(batches))
-        cases = np.vstack([each.batch.cases for each in batches])
+            answers = Answers.joined([wait() for wait in pending])
+        cases = np.vstack(solved)
         return (cases[:, STARTS], cases[:, OUTCOMES]), answers
-
-    def _solved(self, batches: list[Widened]) -> list[Answers]:
-        """Neighbouring steps are alike, so each task starts from where the last step's batch ended."""
-        hints = [*self.bases, *self.bases[-1:] * len(batches)] or [None] * len(batches)
-        answers = self.learner.workers.solve_all(
-            [replace(each.batch, basis=hint) for each, hint in zip(batches, hints, strict=False)]
-        )
-        if self.keeps_bases:
-            self.bases = [each.basis for each in answers]
-        return [wider.narrowed(each) for wider, each in zip(batches, answers, strict=True)]
 
     def _plain_family(self, n: int, to_go: ValueToGo) -> Family:
         """The stage's LP, for values to go of that kind."""
@@ -293,11 +283,8 @@ class Passes:
 
     def _family(self, n: int, points: Floats, to_go: ValueToGo) -> Family:
         storage, forward = self.state.split(points)
-        if self.moving:
-            start = self._exact_start(n, points)
-        else:
-            start = replace(pick(self._half_full(n), np.zeros(len(points), np.int64)), storage=storage)
-        return self._plain_family(n, to_go).with_batch(STARTS, start).with_batch(LEVELS, ForwardRange.fixed(forward))
+        family = self._plain_family(n, to_go).with_batch(LEVELS, ForwardRange.fixed(forward))
+        return family.with_batch(STARTS, self._exact_start(n, points)) if self.moving else family.with_stocks(storage)
 
     def _exact_start(self, n: int, points: Floats) -> Start:
         stage = self.stages[n]

@@ -61,9 +61,9 @@ class Cases:
 
     def givens(self, study: Study, figures: Figures) -> Iterator[Given]:
         """A batch for each group."""
+        starts = Start.at(study, figures, self.stocks)
         for k, to_go in self.groups:
-            start = Start.at(study, figures, self.stocks[k])
-            yield Given(figures, start, pick(self.outcome, k), ForwardRange.fixed(self.forward[k]), to_go)
+            yield Given(figures, pick(starts, k), pick(self.outcome, k), ForwardRange.fixed(self.forward[k]), to_go)
 
     @property
     def back(self) -> Ints:

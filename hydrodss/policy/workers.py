@@ -1,12 +1,12 @@
 """Solving batches of dispatches on every core, or on a cluster.
 
-A batch is cut into tasks by its size alone, and each task starts its solver afresh, so the answers do not depend
+A batch is cut into tasks by its size alone, and each task starts from the same basis, so the answers do not depend
 on the number of workers. Both solvers release Python's lock, so the workers are threads: they share one copy of
 the study, start at once, and cannot outlive the program.
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hydrodss.lp.program import Answers, Batch, Variants
+from hydrodss.lp.program import Answers, Basis, Batch, Pending, Variants
+from hydrodss.lp.routes import LARGE_LP
 from hydrodss.policy.compiling import compile_solver
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Cancelled, Monitor
@@ -69,6 +70,7 @@ class Workers(ExitStack):
         self.monitor = monitor
         self.solved = 0
         self.work = 0  # pivots, and one for each dispatch
+        self.bases: dict[tuple[int, int], Basis | None] = {}  # the last answers', by the LP's width and height
         self.must_stop: Callable[[], bool] = lambda: monitor.stopping
         self.solver = _solver(options, monitor)
         self._pool: Any = None
@@ -83,15 +85,22 @@ class Workers(ExitStack):
             self.callback(self._pool.shutdown, cancel_futures=True)
 
     def solve(self, batch: Batch) -> Answers:
-        return self.solve_all([batch])[0]
+        return self.submit(batch)()
 
-    def solve_all(self, batches: Sequence[Batch]) -> list[Answers]:
-        """Raises Cancelled between tasks once `must_stop` says so."""
-        tasks = [tasks_of(batch) for batch in batches]
-        every = [task for own in tasks for task in own]
-        shared = self._pool is not None and sum(map(microseconds, batches)) > SMALLEST_TASK
-        results: Iterator[Answers] = (self._pool.map if shared else map)(self.solver, every)
-        return [Answers.joined([self._counted(next(results)) for _ in own]) for own in tasks]
+    def submit(self, batch: Batch) -> Pending:
+        """The wait raises Cancelled between tasks once `must_stop` says so."""
+        shape = batch.lp.width, batch.lp.height
+        if batch.cuts and batch.lp.height >= LARGE_LP:  # neighbouring steps are alike
+            batch = replace(batch, basis=self.bases.get(shape))
+        is_shared = self._pool is not None and microseconds(batch) > SMALLEST_TASK / 4
+        results = (self._pool.map if is_shared else map)(self.solver, tasks_of(batch))
+
+        def wait() -> Answers:
+            answers = Answers.joined([self._counted(each) for each in results])
+            self.bases[shape] = answers.basis
+            return answers
+
+        return wait
 
     def run_all(self, function: Callable[..., object], calls: Sequence[tuple[Any, ...]]) -> None:
         """For compiled code that fills the caller's own arrays, and so stays on this machine."""

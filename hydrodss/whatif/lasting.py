@@ -101,7 +101,7 @@ def _yearly_values(steady: Steady, regime: int, policy: Policy, options: Options
     with Workers(options, monitor) as workers:
         course = replace(steady, policy=policy).course(first.start, regime)
         for t, ledger in enumerate(
-            run_paths(Dispatcher(study, figures), course, figures, paths, workers.solve, monitor)
+            run_paths(Dispatcher(study, figures), course, figures, paths, workers.submit, monitor)
         ):
             if t == SETTLING_YEARS * per_year:
                 earned -= [steady.worth(first.start, each) for each in ledger.dispatch.start_stocks.T]

@@ -42,7 +42,7 @@ class Costing:
 
     @classmethod
     def of(cls, base: Base, workers: Workers, options: Options, monitor: Monitor) -> "Costing":
-        return cls(base, Surprise(trial_of(base.project, Futures(), monitor), workers.solve), options)
+        return cls(base, Surprise(trial_of(base.project, Futures(), monitor), workers.submit), options)
 
     @property
     def trainings(self) -> int:

@@ -15,7 +15,7 @@ from hydrodss.arrays import Floats
 from hydrodss.dispatch.conditions import Outcome
 from hydrodss.dispatch.result import Dispatch
 from hydrodss.dispatch.state import State
-from hydrodss.lp.program import Solve
+from hydrodss.lp.program import Submit
 from hydrodss.planning.gain import Estimate
 from hydrodss.planning.simulate import dispatch_paths
 from hydrodss.planning.trial import Trial
@@ -29,7 +29,7 @@ from hydrodss.study.model.study import Study, with_outages
 @dataclass(eq=False)
 class Surprise:
     trial: Trial
-    solve: Solve
+    submit: Submit
 
     def __post_init__(self) -> None:
         self._study, course = self.trial.dispatcher.study, self.trial.course
@@ -73,6 +73,6 @@ class Surprise:
         trial = self.trial
         outcome, dispatch = (
             Outcome.among(trial.paths, np.s_[:, t]),
-            partial(dispatch_paths, trial.dispatcher, figures, self.solve),
+            partial(dispatch_paths, trial.dispatcher, figures, self.submit),
         )
         return take_step(self._state, trial.course, t, position, outcome, trial.paths.regime[:, t], dispatch)

@@ -61,7 +61,6 @@ class Sddp(Learner):
         self.trials = Trials(self.passes)
         self.steps = len(problem.horizon)
         self.sharing = Sharing(self.trials) if serves(self.trials) else None
-        self.passes.keeps_bases = self.sharing is not None
         self.passes.branches = not self.trials.covers_surface
         self.rough = RoughCuts(self.trials, self.sharing)
         self.effort = Effort(self.passes, self.sharing)
@@ -132,7 +131,7 @@ class Sddp(Learner):
         return self.value() if proven else None
 
     def iterate(self) -> Stop | None:
-        self.passes.bases = []  # as a resumed run has none
+        self.workers.bases.clear()  # as a resumed run has none
         if self.problem.normal_year and not self.year.settled:
             self._sweep_normal_year()
             return None

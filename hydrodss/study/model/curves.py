@@ -1,6 +1,7 @@
 """A station's generation against turbine flow and head, and a reservoir's level, surface and spill against storage."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,12 +50,14 @@ class Curve:
     def segment_count(self) -> int:
         return int(self.flows.shape[1]) - 1
 
-    @property
+    @cached_property
     def depends_on_head(self) -> bool:
         return bool((self.flows != self.flows[0]).any() or (self.generations != self.generations[0]).any())
 
     def at(self, storage: ArrayLike) -> tuple[Floats, Floats]:
         """The corners' flows and generations, on a last axis."""
+        if len(self.storages) == 1 and not np.ndim(storage):
+            return self.flows[0], self.generations[0]
         flows, generations = (
             np.stack([np.interp(np.asarray(storage, float), self.storages, corner) for corner in table.T], axis=-1)
             for table in (self.flows, self.generations)
