@@ -9,11 +9,12 @@ from hydrodss.policy.passes import Passes
 from hydrodss.policy.sddp.sharing import Sharing
 
 FIRST_DISPATCHES, YEAR_DISPATCHES = 20_000, 150_000  # of the first iteration, and of one sweep of the normal year
-GROWTH = 0.1
+GROWTH = 0.25
 POINTS, YEAR_POINTS = (6.0, 400.0), (36, 500)  # the fewest and the most for a step and regime, with all their outcomes
 ROAMING = 0.2  # paths that start anywhere, for each trial point on those from today
 # Where dispatches are shared, a point solves only one in so many outcomes until a step has ample points.
 WIDEST_STRIDE, AMPLE_POINTS = 8, 250
+AROUND, AROUND_SLOPES = (3, 12), 500  # cuts around each trial point, and the most slopes among them
 FEWEST_SHARED, SHARED_YEAR_POINTS = 15, (90, 200)
 
 
@@ -41,7 +42,7 @@ class Effort:
         self.sharing = sharing
         self.horizon = range(len(passes.learner.problem.horizon))
         self.year = range(len(self.horizon), len(passes.stages))
-        self.around = int(np.clip(len(passes.state) - 2, 3, 8))  # cuts for each trial point, where those are shared
+        self.around = round(np.clip(min(2 * (len(passes.state) - 2), AROUND_SLOPES / len(passes.state)), *AROUND))
 
     def sweep(self, dispatches_so_far: float, is_close: bool = False) -> SweepSize:
         """Once the gap `is_close` to its aim, what an outcome borrows from others would hold it open.

@@ -35,13 +35,14 @@ from hydrodss.policy.storage_grid import Grid
 from hydrodss.policy.values import CutValues
 from hydrodss.policy.workers import Workers
 
-CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.06  # a simulation's: at the least, and as a share of all before it
-MARGIN = 0.9  # of the accuracy, so that the verdict's own sample bears the stop out
+CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.04  # a simulation's: at the least, and as a share of all before it
+HIGHER = 0.8  # of the last aim, after the verdict's own sample has not borne a stop out
 CLOSE = 5  # times the gap that is aimed for
 EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward an iteration's size
 AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
 AGAIN_UNSHARED = 200
-YEAR_SHARES = (0.3, 0.2, 0.5)  # of the normal year's trial points, added each time
+# Of the normal year's trial points, added each time. Pooled cuts have already done the first part's work.
+YEAR_SHARES, POOLED_YEAR_SHARES = (0.3, 0.2, 0.5), (0.5, 0.5)
 NEARLY_SETTLED = 3  # times the error that is allowed
 FEWEST_PATHS = 32  # of a simulation
 ROOM = 350  # cuts for a step and regime
@@ -72,7 +73,7 @@ class Sddp(Learner):
         self.work = 0.0  # on the horizon
         self.dispatches = 0.0
         self.earlier_work = self.earlier_dispatches = 0.0  # on the policy that this one started from
-        self.closed = GapClosed(MARGIN * ACCURACIES[options.accuracy])
+        self.closed = GapClosed(ACCURACIES[options.accuracy])
         self.history: list[Standing] = []
         self._note_gap()
         self.shown = np.zeros((0, self.state.carried))  # the stocks that reports show, once those are covered
@@ -122,7 +123,7 @@ class Sddp(Learner):
         return self.values().to_go(0, np.eye(self.regime_count)[0])
 
     def aim_higher(self) -> bool:
-        self.closed = GapClosed(MARGIN * min(self.closed.aim, abs(self.history[-1].gap) + self.history[-1].error))
+        self.closed = GapClosed(HIGHER * min(self.closed.aim, abs(self.history[-1].gap) + self.history[-1].error))
         return True
 
     @property
@@ -153,9 +154,9 @@ class Sddp(Learner):
             self.passes.gap = self.history[-1].doubt if self.history else np.inf
 
     def cover_shown(self) -> None:
-        """A dear sweep is made only once where pooled cuts already cover the range."""
+        """One sweep is enough after a head start. So is a dear one, where pooled cuts already cover the range."""
         began, stride = self.workers.work, max(SHOWN_STRIDE, self.effort.sweep(self.dispatches, is_close=True).stride)
-        for sweep in range(SHOWN_SWEEPS):
+        for sweep in range(1 if self.earlier_work else SHOWN_SWEEPS):
             if self.rough.pooling and self.workers.work - began > DEAR_SHARE * max(self.work, CHEAP_WORK):
                 break
             random = self.random(7, self.iterations, sweep)
@@ -175,15 +176,17 @@ class Sddp(Learner):
         self.horizon[t] = [self._tidied(old.joined(new), new) for old, new in zip(self.horizon[t], cuts, strict=True)]
 
     def _sweep_normal_year(self) -> None:
-        """Points are added in the first two sweeps, and once more when the surface has nearly settled."""
+        """Points are added in the first sweeps, and once more when the surface has nearly settled."""
         year = self.year
         normal = self.normal
         if not year.slopes:
             year.slopes = [normal.slopes()]
         nearly = max(NEARLY_SETTLED * min(self._year_error(), WIDE_YEAR_ERROR), self._year_error())
-        refining = np.isnan(year.blur) and year.sweeps >= 2 and year.error < nearly
-        if refining or not normal.points or (np.isnan(year.blur) and year.sweeps < 2):
-            shares = YEAR_SHARES[: 1 + min(year.sweeps, 2)]
+        shares = POOLED_YEAR_SHARES if self.rough.pooling else YEAR_SHARES
+        is_early = year.sweeps < len(shares) - 1
+        refining = np.isnan(year.blur) and not is_early and year.error < nearly
+        if refining or not normal.points or (np.isnan(year.blur) and is_early):
+            shares = shares[: 1 + year.sweeps]
             if self.trials.reservoirs <= 1:  # evenly spaced afresh
                 share = sum(shares)
                 normal = replace(normal, points=[])
@@ -191,7 +194,9 @@ class Sddp(Learner):
                 share = shares[-1]
             normal = normal.with_points(self.effort.year_counts(share), self.random(5, year.sweeps))
         self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year", self._year_cuts)
-        fading = None if self.trials.covers_surface else self.normal.fading(self.random(8))
+        fading = None
+        if not self.trials.covers_surface:
+            fading = year.rate if year.sweeps else self.normal.fading(self.random(8))
         self.slope_change = year.record(self.normal.slopes(), refining, fading)
         year.settled = not np.isnan(year.blur) and year.error < self._year_error()
         self.borrowed = self.steps
