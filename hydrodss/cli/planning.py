@@ -29,12 +29,14 @@ from hydrodss.files.project_file import SUFFIX
 from hydrodss.files.workbook import read_workbook
 from hydrodss.planning import optimum
 from hydrodss.planning.plan import with_plan
+from hydrodss.planning.trial import dispatch_size
 from hydrodss.progress import Cancelled, Failure
 from hydrodss.project.project import Project
 from hydrodss.project.results import Fix, Plan
 from hydrodss.reports.plan.report import plan_report
 
 PLAN_TO_READING = 5  # making and writing a plan takes up to about that many times as long as starting and reading
+USUAL_SIZE = 16_000  # things that a plan decides on one path. With more it takes longer still
 
 
 def run(arguments: Namespace, console: Console) -> None:
@@ -49,7 +51,7 @@ def run(arguments: Namespace, console: Console) -> None:
     )
     for name in ("plan.xlsx", "plan.pdf"):
         check_writable(arguments.output / name)
-    project = trained(project, arguments, console, destination, _time_to_plan(arguments))
+    project = trained(project, arguments, console, destination, _time_to_plan(project, arguments))
     if console.monitor.stopping:
         raise Failure(f"Stopped. What was learned is saved in {destination.path}; go on with: hydrodss train --resume")
     try:
@@ -87,7 +89,7 @@ def update(arguments: Namespace, console: Console) -> None:
     keep_time_limit(arguments, console)
     project, forecast = api.load(arguments.study), read_workbook(arguments.forecast)
     units = announced(rolled(project, forecast), arguments, console).units
-    options = options_of(arguments).less(_time_to_plan(arguments))
+    options = options_of(arguments).less(_time_to_plan(project, arguments))
     updated = update_project(project.changed(units=units), forecast, options, console.monitor)
     destination.save(updated)
     fail_if_broken_off(updated, destination)
@@ -97,9 +99,11 @@ def update(arguments: Namespace, console: Console) -> None:
     _show(updated, console)
 
 
-def _time_to_plan(arguments: Namespace) -> float:
-    """Of a time limit, half at most. The time taken to read the study tells of both its size and the machine."""
-    return min(PLAN_TO_READING * (time.monotonic() - arguments.began), (arguments.time_limit or 0) / 2)
+def _time_to_plan(project: Project, arguments: Namespace) -> float:
+    """Of a time limit, half at most. The time taken to read the study tells of the machine, and a little of its size."""
+    size = dispatch_size(project.study) * len(project.study.steps)
+    times = PLAN_TO_READING * max(size / USUAL_SIZE, 1)
+    return min(times * (time.monotonic() - arguments.began), (arguments.time_limit or 0) / 2)
 
 
 def _show(project: Project, console: Console, output: Namespace | None = None) -> None:

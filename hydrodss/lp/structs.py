@@ -50,13 +50,15 @@ class Struct:
 
     def __setattr__(self, name: str, value: Any) -> None:
         n, kind = self._fields[name]
-        if kind in ELEMENTS:
+        if kind is float:
+            self._words.view(float)[n] = value
+        elif kind is int or kind is bool:
+            self._words[n] = value
+        elif isinstance(value, Struct):
+            self._words[n] = value.address
+        else:
             value = np.ascontiguousarray(value, ELEMENTS[kind]).ravel()
             self._words[n] = value.ctypes.data
-        elif kind is float:
-            self._words.view(float)[n] = value
-        else:
-            self._words[n] = value if kind in SCALARS else value.address
         vars(self)[name] = value  # which keeps it alive
 
 

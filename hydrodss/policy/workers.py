@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -26,6 +26,8 @@ SMALLEST_TASK, LARGEST_TASK = 2000, 40_000
 USUAL_TASKS = 16
 COLD_START = 15  # dispatches' worth
 MOST_COLD_SHARE = 0.08
+
+Result = TypeVar("Result")
 
 
 def core_count() -> int:
@@ -102,12 +104,10 @@ class Workers(ExitStack):
 
         return wait
 
-    def run_all(self, function: Callable[..., object], calls: Sequence[tuple[Any, ...]]) -> None:
-        """For compiled code that fills the caller's own arrays, and so stays on this machine."""
+    def run_all(self, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]]) -> list[Result]:
+        """For short work on large arrays, which stays on this machine."""
         spread = self._pool.map if isinstance(self._pool, ThreadPoolExecutor) and len(calls) > 1 else map
-        for _ in spread(lambda arguments: function(*arguments), calls):
-            if self.must_stop():
-                raise Cancelled
+        return list(spread(lambda arguments: function(*arguments), calls))
 
     def _counted(self, answers: Answers) -> Answers:
         if self.must_stop():

@@ -173,7 +173,8 @@ class Sddp(Learner):
         self.shown = shown_stocks(self.passes)
 
     def _add(self, t: int, cuts: list[CutSet]) -> None:
-        self.horizon[t] = [self._tidied(old.joined(new), new) for old, new in zip(self.horizon[t], cuts, strict=True)]
+        pairs = list(zip(self.horizon[t], cuts, strict=True))
+        self.horizon[t] = self.workers.run_all(lambda old, new: self._tidied(old.joined(new), new), pairs)
 
     def _sweep_normal_year(self) -> None:
         """Points are added in the first sweeps, and once more when the surface has nearly settled."""
@@ -186,12 +187,12 @@ class Sddp(Learner):
         is_early = year.sweeps < len(shares) - 1
         refining = np.isnan(year.blur) and not is_early and year.error < nearly
         if refining or not normal.points or (np.isnan(year.blur) and is_early):
-            shares = shares[: 1 + year.sweeps]
+            so_far = shares[: 1 + year.sweeps]
             if self.trials.reservoirs <= 1:  # evenly spaced afresh
-                share = sum(shares)
+                share = sum(so_far)
                 normal = replace(normal, points=[])
             else:
-                share = shares[-1]
+                share = so_far[-1]
             normal = normal.with_points(self.effort.year_counts(share), self.random(5, year.sweeps))
         self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year", self._year_cuts)
         fading = None
@@ -245,7 +246,7 @@ class Sddp(Learner):
             self.tell(f"Sweep {self.iterations + 1}", 1 - (t + 1) / self.steps)
             cuts = self._new_cuts(t, paths[t], size, random)
             if t < self.borrowed:
-                self.horizon[t] = [self._tidied(new, new) for new in cuts]
+                self.horizon[t] = self.workers.run_all(self._tidied, [(new, new) for new in cuts])
                 self.borrowed = t
             else:
                 self._add(t, cuts)
