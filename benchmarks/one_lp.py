@@ -44,7 +44,7 @@ def backward_batches(path: str) -> Iterator[Batch]:
         learner.resume(project.policy)
         size, random = learner.effort.sweep(learner.dispatches), np.random.default_rng(1)
         workers.batches = []
-        paths = learner._trajectories(size.from_today, size.roaming, random)
+        paths = learner.trials.trajectories(size.from_today, size.roaming, random)
         for t in (int(place * learner.steps) for place in PLACES):
             workers.batches = []
             learner._new_cuts(t, paths[t], size, random)

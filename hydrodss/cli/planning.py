@@ -100,7 +100,7 @@ def update(arguments: Namespace, console: Console) -> None:
 
 
 def _time_to_plan(project: Project, arguments: Namespace) -> float:
-    """Of a time limit, half at most. The time taken to read the study tells of the machine, and a little of its size."""
+    """Of a time limit, half at most. The time taken to read the study tells of the machine."""
     size = dispatch_size(project.study) * len(project.study.steps)
     times = PLAN_TO_READING * max(size / USUAL_SIZE, 1)
     return min(times * (time.monotonic() - arguments.began), (arguments.time_limit or 0) / 2)

@@ -9,7 +9,7 @@ over all its outcomes, so a path's luck is gone. Brackets cost a dispatch for ea
 a sample of the states, and each counts 1 / its chance of being in the sample (Horvitz and Thompson).
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -23,34 +23,29 @@ from hydrodss.policy.values import CutValues, GridValues
 
 DISPATCHES_PER_STEP, MOST_PATHS = 12, 1000  # of a simulation: for each path, and in all
 
+Roam = Callable[[int, Position], Position]
+
 
 def from_today(passes: Passes, steering: Learning, count: int) -> Position:
     return today(passes.state, steering, [passes.learner.problem.regimes.start] * count)
 
 
-def trajectories(passes: Passes, steering: Learning, first: Position, random: np.random.Generator) -> list[Position]:
-    """Where the policy takes them at each step's start."""
-    positions = [first]
-    steps = len(passes.learner.problem.horizon)
-    for t in range(1, steps):
-        passes.learner.tell("Following the policy", t / steps)
-        positions.append(passes.forward(t - 1, positions[-1], steering, random))
-    return positions
-
-
-def sample(
-    passes: Passes, steering: Learning, count: int, random: np.random.Generator
+def trajectories(
+    passes: Passes, steering: Learning, count: int, random: np.random.Generator, roam: Roam = lambda _, paths: paths
 ) -> Iterator[tuple[Position, Floats, Ints]]:
-    """At each step's start: paths from today, the share of the futures that each stands for, and which it began as."""
-    position, shares, roots = from_today(passes, steering, count), np.ones(count), np.arange(count)
+    """At each step's start: paths from today, the share of the futures that each stands for, and which it began as.
+
+    `roam` may add other paths after those, and move them. They stand for nothing.
+    """
+    position, shares, roots = roam(0, from_today(passes, steering, count)), np.ones(count), np.arange(count)
     values, steps = steering.values, len(passes.learner.problem.horizon)
     yield position, shares, roots
     for t in range(steps - 1):
         passes.learner.tell("Following the policy", (t + 1) / steps)
         if passes.branches and isinstance(values, CutValues):
-            going_on, shares = branched(steepness(passes.state, values.cuts[t], position), shares, random)
-            position, roots = position[going_on], roots[going_on]
-        position = passes.forward(t, position, steering, random)
+            going_on, shares = branched(steepness(passes.state, values.cuts[t], position)[:count], shares, random)
+            position, roots = position[np.append(going_on, np.arange(count, len(position)))], roots[going_on]
+        position = roam(t + 1, passes.forward(t, position, steering, random))
         yield position, shares, roots
 
 
@@ -64,7 +59,7 @@ def simulate(
 ) -> Simulated:
     """From `count` trajectories that start today, with about that many dispatches."""
     learner, values = passes.learner, steering.values
-    positions, shares, roots = zip(*sample(passes, steering, count, random), strict=True)
+    positions, shares, roots = zip(*trajectories(passes, steering, count, random), strict=True)
     distinct = [position.distinct() for position in positions]
     discounts = np.cumprod([1.0, *(stage.figures.discount for stage in learner.problem.horizon[:-1])])
     weights = [discounts[t] * np.bincount(same, shares[t]) for t, (_, same) in enumerate(distinct)]

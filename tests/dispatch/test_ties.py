@@ -1,6 +1,7 @@
 """Of equal dispatches, the one shown does not depend on the order of rows, or on training's noise."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,12 +9,15 @@ from pytest import approx
 from studies import lake
 
 import hydrodss
-from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start
+from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.given import Given
+from hydrodss.dispatch.paths import submit_paths
 from hydrodss.dispatch.planes import Planes
 from hydrodss.dispatch.schedule import solve_steps
 from hydrodss.dispatch.value_to_go import Cuts
+from hydrodss.lp.choosing import solve_choosing
+from hydrodss.lp.kernel import solve_with_kernel
 from hydrodss.study.figures.steps import step_figures
 
 HEADER = "Plant|Min storage|Max storage|Start storage|Max turbine flow|HK|End value"
@@ -67,3 +71,21 @@ def test_only_a_real_difference_of_water_values_moves_a_release(noise, by_a):
     given = Given(figures[0], start, Outcome.expected(figures[0]), ForwardRange.fixed(0.5), cuts)
     ((dispatch, _),) = solve_steps(Dispatcher(study, figures), [given])
     assert dispatch.turbine[0].mean() == approx(by_a, abs=0.11)
+
+
+@pytest.mark.parametrize(("solve", "marginal_lake"), [(solve_with_kernel, 1000), (solve_choosing, 1001)])
+@pytest.mark.parametrize("load", [24, 60])
+def test_drawing_evenly_adds_nothing_to_a_futures_marginal_cost(load, solve, marginal_lake):
+    """The fuller lake runs flat out though it is a little dearer, so the other meets more load, or else gas does.
+
+    HiGHS gives the cost for the dispatch that does not draw evenly. A cms-d makes 48 MWh.
+    """
+    study = twins(A.format(900), B.format(300), load=load).study
+    figures = step_figures(study, study.steps)
+    planes = Planes(np.zeros(1), np.array([[1001.0, 1000, 0]]))
+    cuts = replace(Cuts.of(np.ones(1), [planes], np.full(2, 500.0), {}), gap=np.inf)
+    start = Start.at(study, figures[0], study.start_stocks[None])
+    given = Given(figures[0], start, pick(Outcome.expected(figures[0]), None), ForwardRange.fixed([0.5]), cuts)
+    dispatch = submit_paths(Dispatcher(study, figures), given, lambda batch: partial(solve, batch))()
+    assert dispatch.turbine[0].mean() == approx(10)
+    assert dispatch.marginal_cost.ravel() == approx(100 if load == 60 else marginal_lake / 48, rel=1e-9)

@@ -14,7 +14,7 @@ from hydrodss.dispatch.conditions import ForwardRange, Outcome, Start, pick
 from hydrodss.dispatch.dispatcher import Dispatcher
 from hydrodss.dispatch.family import Family
 from hydrodss.dispatch.given import Given
-from hydrodss.lp import highs, in_order, kernel
+from hydrodss.lp import highs, in_order, kernel, routes
 from hydrodss.lp.choosing import solve_one
 from hydrodss.lp.program import Answers, Batch, LinearProgram, Rows, SolveFailed, Variants
 from hydrodss.study.figures.steps import step_figures
@@ -161,3 +161,28 @@ def test_highs_still_serves_other_code_in_the_same_thread():
     other.maximize(other.addVariable(ub=3))
     assert other.getObjectiveValue() == 3
     assert hydrodss.optimize(hydrodss.sample("one-reservoir")).value > 0
+
+
+def test_duals_leave_out_the_costs_that_only_steer():
+    """With the steering costs taken off, the bounds, priced by the duals, still add up to the cost of the answer."""
+    for seed in range(40):
+        batch = random_batch(seed, 0)
+        batch = replace(batch, variants=batch.variants[:1], cases=batch.cases[:, :1])
+        lp, unpriced = batch.lp, np.random.default_rng(seed).normal(size=batch.lp.width) / 100
+        plain = lp.parts[1].copy()
+        lp.parts[1] += unpriced
+        answers = kernel.try_kernel(replace(batch, unpriced=unpriced))
+        matrix = np.zeros((lp.height, lp.width))
+        matrix[lp.rows, lp.columns] = lp.parts[0]
+        reduced, rows = np.hsplit(answers.dual, [lp.width])
+        assert reduced == approx(plain - rows @ matrix, abs=1e-8)
+        assert (answers.primal * answers.dual).sum(axis=1) == approx(answers.primal[:, : lp.width] @ plain, abs=1e-7)
+
+
+def test_a_route_visits_every_case_once_and_is_short(monkeypatch):
+    monkeypatch.setattr(routes, "LARGE_LP", 0)
+    monkeypatch.setattr(routes, "LONGEST_ROUTE", 30)
+    along = np.random.default_rng(0).permutation(100)
+    numbers = Variants(np.arange(3), np.column_stack([along, np.full(100, np.inf), 1e6 * along]))
+    batch = replace(random_batch(0, 0), variants=(numbers,), cases=np.arange(100)[:, None])
+    assert along[routes.routed(batch)].tolist() == list(range(100))

@@ -7,6 +7,7 @@ from pytest import approx
 from random_systems import System
 
 import hydrodss
+from hydrodss.planning.plan import make_plan
 from hydrodss.planning.trial import Futures, trial_of
 from hydrodss.policy import rollout
 from hydrodss.policy.check.earned import values_on
@@ -168,7 +169,8 @@ def test_the_verdict_is_on_the_policy_that_futures_follow(five_lakes):
     assert np.abs(judged - followed).max() < 0.1 * np.abs(plain - followed).max()
 
 
-def test_workers_and_a_saved_break_change_nothing(five_lakes, tmp_path):
+def test_workers_and_a_saved_break_change_nothing(five_lakes, tmp_path, monkeypatch):
+    monkeypatch.setattr("hydrodss.policy.workers.LARGE_LP", 0)  # so that bases are kept
     hydrodss.save(hydrodss.train(five_lakes, iterations=2, workers=3), tmp_path / "half.hydrodss")
     resumed = hydrodss.train(tmp_path / "half.hydrodss", resume=True, iterations=1, workers=2).policy.values
     straight = hydrodss.train(five_lakes, iterations=3, workers=1).policy.values
@@ -177,6 +179,14 @@ def test_workers_and_a_saved_break_change_nothing(five_lakes, tmp_path):
         assert got.trial_points == approx(want.trial_points)
         assert got.pooled.any() and (got.pooled == want.pooled).all()
         assert got.pruned(0).pooled.sum() == got.pooled.sum()
+
+
+def test_a_plan_is_the_same_on_any_number_of_workers(five_lakes, monkeypatch):
+    for module in ("lp.routes", "policy.workers"):
+        monkeypatch.setattr(f"hydrodss.{module}.LARGE_LP", 0)
+    project = hydrodss.train(five_lakes, iterations=1)
+    one, three = (make_plan(project, Monitor(), options=Options(workers=n)).tables for n in (1, 3))
+    assert one.keys() == three.keys() and all(one[name].equals(three[name]) for name in one)
 
 
 def test_only_points_whose_dispatches_were_solved_count_as_known(five_lakes):

@@ -9,13 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodss.dispatch.pooling import pooled_lakes
-from hydrodss.policy import rollout
+from hydrodss.policy.course import Learning
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.passes import Following
 from hydrodss.policy.sddp.normal_year import NormalYear
 from hydrodss.policy.sddp.sharing import Sharing
 from hydrodss.policy.sddp.trials import Trials
 from hydrodss.policy.stepping import Position
+from hydrodss.policy.values import CutValues
 
 POINTS = 8
 POOLED_POINTS, POOLED_STRIDE, POOLED_CUTS = 24, 4, 100
@@ -29,21 +30,20 @@ class RoughCuts:
         self.learner = trials.passes.learner
         self.pooling = sharing if len(pooled_lakes(self.learner.study)) > 1 else None
 
-    def sweeps(self, is_first: bool) -> list[bool]:
-        """For each sweep of the horizon, whether it follows the policy."""
-        if self.pooling:
-            return [False]
-        return [False, True] if is_first else [True]
-
     def paths(self, random: np.random.Generator) -> list[Position]:
-        steering = self.learner.steering()
-        first = rollout.from_today(self.passes, steering, POINTS * self.learner.regime_count)
-        return rollout.trajectories(self.passes, steering, first, random)
+        return self.trials.trajectories(POINTS * self.learner.regime_count, 0, random)
 
-    def cuts(self, n: int, paths: Position | None, following: Following, random: np.random.Generator) -> list[CutSet]:
-        if paths is None:
-            return self._at(n, self.trials.spread(n, POINTS, random), following)
-        return self._at(n, self.trials.spread(n, POINTS // 2, random).joined(paths.distinct()[0]), following)
+    def horizon(self, values: CutValues, paths: list[Position], random: np.random.Generator) -> list[list[CutSet]]:
+        """New cuts for each of its steps. With `paths`, half of the points lie on those."""
+        cuts = list(values.cuts)
+        for t in reversed(range(values.steps)):
+            self.learner.tell("First estimate", 1 - (t + 1) / values.steps)
+            points = self.trials.spread(t, POINTS // 2 if paths else POINTS, random)
+            if paths:
+                points = points.joined(paths[t].distinct()[0])
+            following = Learning(replace(values, cuts=cuts), self.learner.regime_count).following(t)
+            cuts[t] = [each.lifted_over(each) if self.passes.bent else each for each in self._at(t, points, following)]
+        return cuts[: values.steps]
 
     def normal_year(self, year: NormalYear) -> NormalYear:
         """Swept until it has forgotten a first guess that may be ten times out."""

@@ -15,9 +15,7 @@ from hydrodss.arrays import Floats
 from hydrodss.dispatch.state import State, guided_plants
 from hydrodss.dispatch.value_to_go import ValueToGo
 from hydrodss.policy import rollout
-from hydrodss.policy.course import Learning
 from hydrodss.policy.cuts import CutSet
-from hydrodss.policy.droughts import branched, steepness
 from hydrodss.policy.learner import Learner
 from hydrodss.policy.passes import Following, Passes
 from hydrodss.policy.policy import ACCURACIES, Options, Policy
@@ -163,7 +161,7 @@ class Sddp(Learner):
             points = shown_points(self.passes, self.steering(), random)
             for t, (shown, led_to) in reversed(list(enumerate(points))):
                 self.tell("Training over what is shown", 1 - (t + 1) / self.steps)
-                following, trial = self._following(t, self.horizon), shown.joined(led_to).distinct()[0]
+                following, trial = self.steering().following(t), shown.joined(led_to).distinct()[0]
                 if self.sharing:
                     around = self.trials.around(trial, len(trial), random)
                     cuts = self.sharing.backward(t, trial, around, stride, following, 0.0, random)
@@ -226,21 +224,17 @@ class Sddp(Learner):
     def _estimate_horizon(self) -> None:
         """Pooled cuts, or else others from the mean outcomes: over the range, then along trajectories as well."""
         random = self.random(0, self.year.sweeps)
-        horizon = list(self.horizon)
-        for follows in self.rough.sweeps(is_first=not self.year.sweeps):
-            paths = self.rough.paths(random) if follows else []
-            for t in reversed(range(self.steps)):
-                self.tell("First estimate", 1 - (t + 1) / self.steps)
-                cuts = self.rough.cuts(t, paths[t] if paths else None, self._following(t, horizon), random)
-                horizon[t] = [self._tidied(each, each) for each in cuts]
-            self.horizon = list(horizon)
+        if self.rough.pooling or not self.year.sweeps:
+            self.horizon = self.rough.horizon(self.values(), [], random)
+        if not self.rough.pooling:
+            self.horizon = self.rough.horizon(self.values(), self.rough.paths(random), random)
 
     def _sweep_horizon(self) -> None:
         random = self.random(2, self.iterations)
         is_close = bool(self.history) and self.history[-1].gap < CLOSE * self.closed.aim
         earlier = EARLIER_SHARE * self.earlier_dispatches if self.sharing else 0
         size = self.effort.sweep(self.dispatches + earlier, is_close)
-        paths = self._trajectories(size.from_today, size.roaming, random)
+        paths = self.trials.trajectories(size.from_today, size.roaming, random)
         # Steps whose cuts were taken over unchanged need none until the simulation says so.
         for t in reversed(range(self.borrowed or self.steps)):
             self.tell(f"Sweep {self.iterations + 1}", 1 - (t + 1) / self.steps)
@@ -254,7 +248,7 @@ class Sddp(Learner):
     def _new_cuts(self, t: int, paths: Position, size: SweepSize, random: np.random.Generator) -> list[CutSet]:
         """Borrowed cuts are all made again."""
         old = self.horizon[t]
-        following = self._following(t, self.horizon)
+        following = self.steering().following(t)
         slack = self._slack()
         points = self.trials.chosen(t, paths, size.from_today, old, size.counts[t], random)
         if not self.sharing:
@@ -290,28 +284,6 @@ class Sddp(Learner):
         check = rollout.simulate(self.passes, self.steering(), count, dispatches, random)
         scale = self.scale(check.promised)
         return Standing(self.work, check.promised, scale, check.gap / scale, check.gap_error / scale, self.earlier_work)
-
-    def _trajectories(self, from_today: int, roaming: int, random: np.random.Generator) -> list[Position]:
-        """The roaming ones start anywhere, and again now and then, so that the cuts serve other levels too."""
-        steering = self.steering()
-        positions = [
-            rollout.from_today(self.passes, steering, from_today).joined(self.trials.anywhere(0, roaming, random))
-        ]
-        shares = np.ones(from_today)
-        for t in range(1, self.steps):
-            self.tell("Following the policy", t / self.steps)
-            position = positions[-1]
-            if self.passes.branches:
-                steep = steepness(self.state, self.horizon[t - 1], position)[:from_today]
-                going_on, shares = branched(steep, shares, random)
-                position = position[np.append(going_on, np.arange(from_today, len(position)))]
-            position = self.passes.forward(t - 1, position, steering, random)
-            positions.append(self.trials.scattered(t, position, from_today, random))
-        return positions
-
-    def _following(self, t: int, horizon: list[list[CutSet]]) -> Following:
-        values = replace(self.values(), cuts=horizon + self.normal.cuts)
-        return Learning(values, self.regime_count).following(t)
 
     def _todays_slopes(self) -> list[Floats]:
         planes = self.horizon[0][self.problem.regimes.start].planes

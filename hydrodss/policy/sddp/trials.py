@@ -4,6 +4,7 @@ import numpy as np
 
 from hydrodss.arrays import Floats, Ints
 from hydrodss.dispatch.planes import Planes
+from hydrodss.policy import rollout
 from hydrodss.policy.cuts import CutSet
 from hydrodss.policy.nearness import distance_to_nearest
 from hydrodss.policy.passes import Passes
@@ -41,6 +42,17 @@ class Trials:
         if self.covers_surface:
             points = points.joined(self.anywhere(n, count // 2, random))
         return points.distinct()[0]
+
+    def trajectories(self, from_today: int, roaming: int, random: np.random.Generator) -> list[Position]:
+        """The roaming ones start anywhere, and again now and then, so that the cuts serve other levels too."""
+
+        def roam(t: int, paths: Position) -> Position:
+            if t == 0:
+                return paths.joined(self.anywhere(0, roaming, random))
+            return self.scattered(t, paths, from_today, random)
+
+        steps = rollout.trajectories(self.passes, self.passes.learner.steering(), from_today, random, roam)
+        return [position for position, _, _ in steps]
 
     def scattered(self, n: int, paths: Position, from_today: int, random: np.random.Generator) -> Position:
         """Some of the roaming paths start anywhere again, so that every step is tried from all levels."""
