@@ -36,7 +36,7 @@ from hydrodss.project.results import Fix, Plan
 from hydrodss.reports.plan.report import plan_report
 
 PLAN_TO_READING = 5  # making and writing a plan takes up to about that many times as long as starting and reading
-USUAL_SIZE = 16_000  # things that a plan decides on one path. With more it takes longer still
+USUAL_SIZE = 12_000  # things that a plan decides on one path. With more it takes longer still
 
 
 def run(arguments: Namespace, console: Console) -> None:

@@ -19,6 +19,7 @@ from hydrodss.study.model.series import Span, View
 from hydrodss.study.model.stocks import Stock
 
 FUTURES, RESAMPLES = 400, 4000
+FUTURES_PER_STRETCH = 10  # of the record, so that the record's own chance is by far the greater
 RARE = 0.01  # a record that the model would give less often than this, on either side, is not in keeping with it
 USUAL_YEAR = 0.03  # an outlook that moves the inflows by less leaves this year like the record's
 NUDGE = 0.02  # of a stock's range, over which a slope is taken on either side
@@ -92,15 +93,17 @@ def on_the_record(passes: Passes, steering: Learning) -> Beside | None:
     levels = learner.regime_count // count
     starts = list(range(levels // 2, learner.regime_count, levels))
     outside = _on_outside(passes, steering, by_inflow_alone(replace(record, inflow=inflow)), starts[count // 2])
-    parts = [by_inflow_alone(_drawn(passes, r, FUTURES // count, study.settings.seed + r)) for r in starts]
-    joined: dict[str, Any] = {
-        name: np.concatenate([getattr(each, name) for each in parts]) for name in (*PARTS, "regime")
-    }
-    first = today(passes.state, steering, np.repeat(starts, FUTURES // count))
-    model = values_on(passes, steering, replace(parts[0], **joined), first)
     # Stretches that overlap are not independent.
     years = max(sum(step.days for step in study.steps) / 365.25, 1)
-    means = learner.random(10).choice(model, (RESAMPLES, round((len(outside) - 1) / years) + 1)).mean(axis=1)
+    stretches = round((len(outside) - 1) / years) + 1
+    each = min(max(FUTURES_PER_STRETCH * stretches, FUTURES // 2), FUTURES) // count
+    parts = [by_inflow_alone(_drawn(passes, r, each, study.settings.seed + r)) for r in starts]
+    joined: dict[str, Any] = {
+        name: np.concatenate([getattr(part, name) for part in parts]) for name in (*PARTS, "regime")
+    }
+    first = today(passes.state, steering, np.repeat(starts, each))
+    model = values_on(passes, steering, replace(parts[0], **joined), first)
+    means = learner.random(10).choice(model, (RESAMPLES, stretches)).mean(axis=1)
     return Beside(float(outside.mean()), float(model.mean()), *np.quantile(means, [RARE, 1 - RARE]).tolist())
 
 

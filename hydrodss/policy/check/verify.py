@@ -27,7 +27,7 @@ from hydrodss.study.steering import steering_fingerprints
 
 AFFORDED_SECONDS = 120  # estimated, for the exact recursion and again for the finer grid
 SAMPLED_POINTS = 24
-TRAINING_SHARE, CHEAP_DISPATCHES = 0.07, 25_000  # the simulation doubles until it has passed both
+TRAINING_SHARE, CHEAP_DISPATCHES = 0.04, 25_000  # the simulation doubles until it has passed both
 
 
 def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: Monitor) -> Verdict:
