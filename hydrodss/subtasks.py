@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
-from hydrodss.progress import Monitor, Progress
+from hydrodss.progress import Cancelled, Monitor, Progress
 
 POLL_SECONDS = 0.1
 
@@ -40,9 +40,13 @@ def meanwhile(work: Callable[[Monitor], Result], monitor: Monitor) -> Iterator[C
     own = _Part(monitor, latest.append)
 
     def result() -> Result:
-        while not wait([future], POLL_SECONDS).done:
+        is_done = False
+        while not is_done:
+            is_done = bool(wait([future], POLL_SECONDS).done)
             if latest:
                 monitor.tell(latest.pop())
+            if monitor.stopping:
+                raise Cancelled
         return future.result()
 
     with ThreadPoolExecutor(1, "hydrodss-meanwhile") as pool:
