@@ -1,6 +1,7 @@
-"""The time that `sddp` takes on a study of your own: afresh, on two workers, for an update and for an outage.
+"""The time that `sddp` takes on a study of your own: afresh, on two workers, and for an outage.
 
-python benchmarks/national.py STUDY [--release PYTHON] [--two-workers] [--forecast F] [--outage PLANT FROM TO MW]
+python benchmarks/national.py STUDY [--iterations N] [--release PYTHON] [--two-workers] [--dask] [--plan]
+                                    [--outage PLANT FROM TO MW]
 
 PYTHON is an interpreter that has another release of hydrodss, to set beside this one. Run it on an idle machine.
 """
@@ -8,7 +9,6 @@ PYTHON is an interpreter that has another release of hydrodss, to set beside thi
 import argparse
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -23,6 +23,8 @@ from hydrodss.planning.learn import train_project
 from hydrodss.policy.policy import Options
 from hydrodss.progress import Monitor
 
+PATIENCE = 3.5  # the other release has that many times as long as this one took
+
 
 def command(*words, python: str = sys.executable) -> tuple[dict, float, float]:
     """A command's JSON, its CPU seconds and its wall seconds."""
@@ -33,27 +35,40 @@ def command(*words, python: str = sys.executable) -> tuple[dict, float, float]:
     return json.loads(done.stdout), cpu, time.perf_counter() - began
 
 
-def gap(training: dict) -> str:
-    size = abs(training["value"])
-    return f"{(training['value'] - training['simulated']) / size:.2%} ± {training['simulated_error'] / size:.2%}"
+def outcome(training: dict) -> str:
+    if not training["converged"]:
+        return "not converged"
+    gap = training["value"] - training["simulated"]
+    return f"earns {gap:.3g} ± {training['simulated_error']:.2g} less than its value of {training['value']:.4g}"
 
 
 def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[tuple[str, str]]:
-    project = folder / "trained.hydrodss"
-    train = "train", arguments.study, "--method", "sddp", "--workers"
-    one, afresh, wall = command(*train, 1, "-o", project)
-    yield "train, one core", f"{afresh:.0f} CPU s, {one['lp_solves']:,} LPs, gap {gap(one)}"
-    check = command("verify", project)[0]
-    yield "verify", f"gap {check['gap']:.2%} ± {check['gap_error']:.2%}"
-    if arguments.two_workers:
-        two, _, shared = command(*train, 2, "-o", folder / "two.hydrodss")
+    project, other = folder / "trained.hydrodss", folder / "other.hydrodss"
+    train = ["train", arguments.study, "--method", "sddp"]
+    train += ["--iterations", arguments.iterations] if arguments.iterations else []
+    one, afresh, wall = command(*train, "--workers", 1, "-o", project)
+    yield "train, one core", f"{afresh:.0f} CPU s, {one['lp_solves']:,} LPs, {outcome(one)}"
+
+    def beside_one_core(*options) -> str:
+        two, _, shared = command(*train, *options, "-o", other)
         same = "the same" if two["value"] == one["value"] else "ANOTHER"
-        yield "train, two workers", f"{shared:.0f} s: {wall / shared:.2f} times one, with {same} value"
-    if arguments.forecast:
-        moved = shutil.copy(project, folder / "moved.hydrodss")
-        seconds = command("update", moved, "--forecast", arguments.forecast, "--workers", 1)[1]
-        training = hydrodss.load(moved).training
-        yield "update, with its plan", f"{seconds:.0f} CPU s: {seconds / afresh:.2f} of afresh. {training.verdict}"
+        return f"{shared:.0f} s: {wall / shared:.2f} times one core, with {same} value"
+
+    if arguments.release:
+        limit = "--time-limit", PATIENCE * wall
+        old, seconds, _ = command(*train, *limit, "--workers", 1, "-o", other, python=arguments.release)
+        yield "the other release", f"{seconds:.0f} CPU s, {outcome(old)}. This one takes {afresh / seconds:.2f} of that"
+    if arguments.two_workers:
+        yield "train, two workers", beside_one_core("--workers", 2)
+    if arguments.dask:
+        from distributed import LocalCluster
+
+        with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+            yield "train, two Dask workers", beside_one_core("--cluster", cluster.scheduler_address)
+    if arguments.plan:
+        check, seconds, _ = command("verify", project)
+        yield "verify", f"{seconds / afresh:.2f} of training's time; gap {check['gap']:.2%} ± {check['gap_error']:.2%}"
+        yield "plan, with its PDF", f"{command('plan', project, '-o', folder / 'plan.pdf')[2]:.0f} s on all cores"
     if arguments.outage:
         plant, first, last, mw = arguments.outage
         rows = (
@@ -65,12 +80,6 @@ def measure(arguments: argparse.Namespace, folder: Path) -> Iterator[tuple[str, 
         training = train_project(case, Options(workers=1), Monitor(), warm=True).training
         seconds = time.process_time() - began
         yield "training for an outage", f"{seconds:.0f} CPU s: {seconds / afresh:.2f} of afresh. {training.verdict}"
-    if arguments.release:
-        old, seconds, _ = command(*train, 1, "-o", folder / "release.hydrodss", python=arguments.release)
-        yield (
-            "train, the other release",
-            f"{seconds:.0f} CPU s, gap {gap(old)}. This one takes {afresh / seconds:.2f} of that",
-        )
 
 
 if __name__ == "__main__":
@@ -78,7 +87,9 @@ if __name__ == "__main__":
     parser.add_argument("study", type=Path)
     parser.add_argument("--release", metavar="PYTHON")
     parser.add_argument("--two-workers", action="store_true")
-    parser.add_argument("--forecast", type=Path)
+    parser.add_argument("--dask", action="store_true")
+    parser.add_argument("--plan", action="store_true", help="and verify")
+    parser.add_argument("--iterations", type=int)
     parser.add_argument("--outage", nargs=4, metavar=("PLANT", "FROM", "TO", "MW"))
     hydrodss.train(hydrodss.sample("one-reservoir"))  # so that no figure includes compiling
     with tempfile.TemporaryDirectory() as scratch:
