@@ -37,7 +37,7 @@ CHECK_DISPATCHES, CHECK_SHARE = 5000, 0.04  # a simulation's: at the least, and 
 HIGHER = 0.8  # of the last aim, after the verdict's own sample has not borne a stop out
 CLOSE = 5  # times the gap that is aimed for
 EARLIER_SHARE = 0.3  # of the dispatches behind a head start, that count toward an iteration's size
-AGAIN = 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
+AGAIN = 8, 80  # trial points for a step and regime, to make its borrowed cuts afresh from shared dispatches
 AGAIN_UNSHARED = 200
 # Of the normal year's trial points, added each time. Pooled cuts have already done the first part's work.
 YEAR_SHARES, POOLED_YEAR_SHARES = (0.3, 0.2, 0.5), (0.5, 0.5)
@@ -195,7 +195,7 @@ class Sddp(Learner):
         self.normal = normal.swept(f"Year {year.sweeps + 1}: the normal year", self._year_cuts)
         fading = None
         if not self.trials.covers_surface:
-            fading = year.rate if year.sweeps else self.normal.fading(self.random(8))
+            fading = year.rate if year.sweeps and np.isfinite(year.rate) else self.normal.fading(self.random(8))
         self.slope_change = year.record(self.normal.slopes(), refining, fading)
         year.settled = not np.isnan(year.blur) and year.error < self._year_error()
         self.borrowed = self.steps
@@ -257,9 +257,9 @@ class Sddp(Learner):
             return self.passes.backward(t, points, following, slack=slack)
         around = self.trials.around(points, self.effort.around * size.counts[t] if t else 0, random)
         if t < self.borrowed:
-            points = (
-                points.joined(self.trials.unlike(t, old, AGAIN)).joined(self.trials.spread(t, 2, random)).distinct()[0]
-            )
+            again = int(np.clip(size.counts[t] // self.regime_count, *AGAIN))  # as many as the new ones
+            points = points.joined(self.trials.unlike(t, old, again))
+            points = points.joined(self.trials.spread(t, 2, random)).distinct()[0]
             around = around.joined(self.trials.served(t, old, ROOM, random))
         stride = size.stride_at(t, len(points), len(paths[np.arange(size.from_today)].distinct()[0]))
         cuts = self.sharing.backward(t, points, around, stride, following, slack, random)
