@@ -88,9 +88,9 @@ def update(arguments: Namespace, console: Console) -> None:
     destination = destination_of(arguments, console)
     keep_time_limit(arguments, console)
     project, forecast = api.load(arguments.study), read_workbook(arguments.forecast)
-    units = announced(rolled(project, forecast), arguments, console).units
-    options = options_of(arguments).less(_time_to_plan(project, arguments))
-    updated = update_project(project.changed(units=units), forecast, options, console.monitor)
+    moved = announced(rolled(project, forecast), arguments, console)
+    options = options_of(arguments).less(_time_to_plan(moved, arguments))
+    updated = update_project(project.changed(units=moved.units), forecast, options, console.monitor)
     destination.save(updated)
     fail_if_broken_off(updated, destination)
     if len(updated.plans) == len(project.plans):

@@ -130,6 +130,11 @@ def test_checkpoints_and_the_result_go_elsewhere_if_the_file_fails_midway(call, 
     assert hydrodss.load(copy).training.converged
 
 
+def test_an_update_replaces_a_forecast_that_no_longer_reads(call, trained):
+    hydrodss.save(trained.changed(forecast=book(Inflows="When|Gone\n|4")), PROJECT)
+    assert call("update a.hydrodss --forecast dry.xlsx")["steps"][0]["plants"]["Lake"]["inflow"] == 20
+
+
 def test_ctrl_c_during_an_update_keeps_what_it_learned(call, monkeypatch):
     monkeypatch.setattr(Console, "_show", lambda _, told: told.sweep and signal.raise_signal(signal.SIGINT))
     assert "is saved in a.hydrodss" in call("update a.hydrodss --forecast dry.xlsx", status=1)["error"]
