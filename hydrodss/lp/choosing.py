@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 
 import highspy
@@ -25,15 +26,14 @@ Status = highspy.HighsModelStatus
 SolveOne = Callable[[LinearProgram], Answers]
 
 
-def solve_one(lp: LinearProgram) -> Answers:
+def solve_one(lp: LinearProgram, unpriced: Floats | None = None) -> Answers:
     """Cuts wait until they are violated, unless they are a small part of a long LP, which is slow to take up again."""
     if 2 * np.isin(lp.rows, lp.cuts).sum() <= len(lp.rows):
-        return solve_with_highs(Batch.single(lp))
+        return solve_with_highs(replace(Batch.single(lp), unpriced=unpriced))
     own, cuts = lp.without_cuts()
     is_cut = np.isin(np.arange(lp.width + lp.height), lp.width + lp.cuts)
-    return solve_with_highs(
-        replace(Batch.single(own), cuts=cuts, watched=np.argsort(np.argsort(is_cut, kind="stable")))
-    )
+    watched = np.argsort(np.argsort(is_cut, kind="stable"))
+    return solve_with_highs(replace(Batch.single(own), cuts=cuts, watched=watched, unpriced=unpriced))
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,6 @@ def chosen(
 def solve_choosing(batch: Batch) -> Answers:
     """Any batch, by HiGHS alone. Cases whose plain answer breaks a choice are solved again one by one."""
     lp = batch.lp
-    if batch.unpriced is not None:  # HiGHS gives duals only with an optimum
-        steered, plain = replace(batch, unpriced=None), replace(lp, data=lp.data.copy())
-        plain.parts[1] -= batch.unpriced
-        return replace(solve_choosing(steered), dual=solve_choosing(replace(steered, lp=plain)).dual)
     if not len(batch.choices):
         return solve_with_highs(batch)
     whole = solve_with_highs(replace(batch, watched=np.arange(lp.width + lp.height)))
@@ -84,7 +80,8 @@ def solve_choosing(batch: Batch) -> Answers:
         for variants, variant in zip(batch.variants, case, strict=True):
             own.data[variants.index] = variants.values[variant]
         if batch.choices.broken(own, whole.primal[n]).any():
-            _, again = chosen(own.with_rows(batch.cuts) if batch.cuts else own, batch.choices)
+            solve = partial(solve_one, unpriced=batch.unpriced)
+            _, again = chosen(own.with_rows(batch.cuts) if batch.cuts else own, batch.choices, solve)
             whole.objective[n] = again.objective[0]
             whole.primal[n] = again.primal[0, : lp.width + lp.height]
             whole.dual[n] = again.dual[0, : lp.width + lp.height]

@@ -92,7 +92,10 @@ def _solve_cases(batch: Batch) -> Answers:
             solved, in_use = _from_cold(replace(lp, data=data), batch.cuts), np.arange(len(pool.cuts.upper))
         answers.objective[n] = solved.getObjectiveValue()
         if len(batch.watched):
-            answers.primal[n], answers.dual[n] = _solution(solved, lp, pool.cuts, in_use)[:, batch.watched]
+            found = _solution(solved, lp, pool.cuts, in_use)
+            if batch.unpriced is not None:
+                found[1] -= _duals_for(batch.unpriced, solved, replace(lp, data=data), pool.cuts, in_use)
+            answers.primal[n], answers.dual[n] = found[:, batch.watched]
     return replace(answers, pivots=pivots)
 
 
@@ -138,6 +141,20 @@ def _solution(solver: highspy.Highs, lp: LinearProgram, cuts: Rows, held: Ints) 
     of_cuts = np.array([cuts.coefficients @ own[0, cuts.columns], np.zeros(len(cuts.upper))])
     of_cuts[:, held] = of_held
     return np.hstack([own, of_cuts])
+
+
+def _duals_for(cost: Floats, solver: highspy.Highs, lp: LinearProgram, cuts: Rows, held: Ints) -> Floats:
+    """[variable]: the duals that the solver's basis would have with those costs of the columns."""
+    from scipy import sparse
+    from scipy.sparse.linalg import spsolve  # HiGHS's own solve with the basis can crash on a trivial LP
+
+    whole = lp.with_rows(replace(cuts, coefficients=cuts.coefficients[held], upper=cuts.upper[held]))
+    matrix = sparse.csc_array((whole.parts[0], (whole.rows, whole.columns)), (whole.height, whole.width))
+    matrix = sparse.hstack([matrix, -sparse.eye_array(whole.height)], format="csc")
+    basis, cost = solver.getBasis(), np.pad(cost, (0, whole.height))
+    basic = np.flatnonzero([each == highspy.HighsBasisStatus.kBasic for each in basis.col_status + basis.row_status])
+    own, of_held = np.split(cost - spsolve(matrix[:, basic].T, cost[basic]) @ matrix, [lp.width + lp.height])
+    return np.concatenate([own, np.bincount(held, of_held, len(cuts.upper))])
 
 
 def load(lp: LinearProgram) -> highspy.Highs:

@@ -73,12 +73,12 @@ def test_only_a_real_difference_of_water_values_moves_a_release(noise, by_a):
     assert dispatch.turbine[0].mean() == approx(by_a, abs=0.11)
 
 
-@pytest.mark.parametrize(("solve", "marginal_lake"), [(solve_with_kernel, 1000), (solve_choosing, 1001)])
+@pytest.mark.parametrize("solve", [solve_with_kernel, solve_choosing])
 @pytest.mark.parametrize("load", [24, 60])
-def test_drawing_evenly_adds_nothing_to_a_futures_marginal_cost(load, solve, marginal_lake):
+def test_drawing_evenly_adds_nothing_to_a_futures_marginal_cost(load, solve):
     """The fuller lake runs flat out though it is a little dearer, so the other meets more load, or else gas does.
 
-    HiGHS gives the cost for the dispatch that does not draw evenly. A cms-d makes 48 MWh.
+    A cms-d makes 48 MWh.
     """
     study = twins(A.format(900), B.format(300), load=load).study
     figures = step_figures(study, study.steps)
@@ -88,4 +88,4 @@ def test_drawing_evenly_adds_nothing_to_a_futures_marginal_cost(load, solve, mar
     given = Given(figures[0], start, pick(Outcome.expected(figures[0]), None), ForwardRange.fixed([0.5]), cuts)
     dispatch = submit_paths(Dispatcher(study, figures), given, lambda batch: partial(solve, batch))()
     assert dispatch.turbine[0].mean() == approx(10)
-    assert dispatch.marginal_cost.ravel() == approx(100 if load == 60 else marginal_lake / 48, rel=1e-9)
+    assert dispatch.marginal_cost.ravel() == approx(100 if load == 60 else 1000 / 48, rel=1e-9)

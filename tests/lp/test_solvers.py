@@ -163,7 +163,8 @@ def test_highs_still_serves_other_code_in_the_same_thread():
     assert hydrodss.optimize(hydrodss.sample("one-reservoir")).value > 0
 
 
-def test_duals_leave_out_the_costs_that_only_steer():
+@pytest.mark.parametrize("solve", [kernel.try_kernel, highs.solve_with_highs])
+def test_duals_leave_out_the_costs_that_only_steer(solve):
     """With the steering costs taken off, the bounds, priced by the duals, still add up to the cost of the answer."""
     for seed in range(40):
         batch = random_batch(seed, 0)
@@ -171,7 +172,7 @@ def test_duals_leave_out_the_costs_that_only_steer():
         lp, unpriced = batch.lp, np.random.default_rng(seed).normal(size=batch.lp.width) / 100
         plain = lp.parts[1].copy()
         lp.parts[1] += unpriced
-        answers = kernel.try_kernel(replace(batch, unpriced=unpriced))
+        answers = solve(replace(batch, unpriced=unpriced))
         matrix = np.zeros((lp.height, lp.width))
         matrix[lp.rows, lp.columns] = lp.parts[0]
         reduced, rows = np.hsplit(answers.dual, [lp.width])
