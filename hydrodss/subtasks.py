@@ -20,7 +20,7 @@ class _Part(Monitor):
 
     @property
     def stopping(self) -> bool:
-        return self._whole.stopping or super().stopping
+        return self._whole.stopping
 
 
 def part_of(monitor: Monitor, task: str, number: int = 0, count: int = 1) -> Monitor:
@@ -37,7 +37,7 @@ def silent(monitor: Monitor) -> Monitor:
 def meanwhile(work: Callable[[Monitor], Result], monitor: Monitor) -> Iterator[Callable[[], Result]]:
     """Does the work on another thread, and gives a function that waits for it. Leaving the block stops it."""
     latest: deque[Progress] = deque(maxlen=1)
-    own = _Part(monitor, latest.append)
+    own = Monitor(latest.append)
 
     def result() -> Result:
         is_done = False

@@ -75,16 +75,17 @@ class Cluster:
             wrong = f"These workers have another version of hydrodss, or none: {', '.join(others)}."
             raise refusal("--cluster", f"{wrong} {SAME_VERSION}")
         self._threads = max(sum(self._client.nthreads().values()), 1)
+        self._quiet = partial(_has_no_traceback)  # its own, since a plan has two clusters open at once
 
     def __enter__(self) -> "Cluster":
         # Dask would log a lost scheduler as a traceback, where ClusterLost says it in words.
-        logging.getLogger("distributed.client").addFilter(_has_no_traceback)
+        logging.getLogger("distributed.client").addFilter(self._quiet)
         return self
 
     def __exit__(self, *_: object) -> None:
         with suppress(Exception):  # the scheduler may be gone
             self._client.close(timeout=CONNECT_SECONDS)
-        logging.getLogger("distributed.client").removeFilter(_has_no_traceback)
+        logging.getLogger("distributed.client").removeFilter(self._quiet)
 
     def map(self, solver: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
         """Raises ClusterLost if the scheduler or all the workers are gone.

@@ -56,7 +56,7 @@ def tasks_of(batch: Batch) -> list[Batch]:
         return [batch]
     tasks = []
     for cases in np.array_split(batch.cases, count):
-        # A task carries only the starts that it uses.
+        # A task carries only the span of starts that it uses.
         first = cases[:, 0].min()
         starts = batch.variants[0]
         own = Variants(starts.index, starts.values[first : cases[:, 0].max() + 1])
