@@ -98,7 +98,7 @@ class Policy:
     transitions: Floats  # [step, previous regime, regime]
     inputs: str  # the `steering_fingerprints` of the study and the forecast that it was trained on
     forecast: str
-    memory: dict[str, Floats]  # what its method needs to resume
+    memory: dict[str, Floats]  # what its method needs to resume, and the verdict's sample
 
     @property
     def classes(self) -> int:

@@ -165,10 +165,9 @@ class _Run:
         evidence = self.evidence
         check = evidence.simulated if evidence else None
         doubts, checks = judged(learner, stop, evidence)
-        earned = {"earned_slopes": evidence.slopes} if evidence and evidence.slopes is not None else {}
         training = Training(
             method=self.method,
-            value=evidence.value if evidence and earned else learner.value(),
+            value=evidence.value if evidence and evidence.slopes is not None else learner.value(),
             bound=learner.bound,
             iterations=learner.iterations,
             lp_solves=learner.workers.solved + (self.before.lp_solves if self.before else 0),
@@ -195,5 +194,5 @@ class _Run:
             regimes.start,
             transitions,
             *steering_fingerprints(study.book, study.forecast),
-            learner.memory() | earned,
+            learner.memory() | (evidence.memory() if evidence else {}),
         )

@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from invented import many_reservoirs
+from published import hydro_thermal
 from pytest import approx
 from studies import PLANT_COLUMNS, book, lake, settings
 
 import hydrodss
 from hydrodss.planning.learn import train_project, verify_project
 from hydrodss.policy import train as training_module
+from hydrodss.policy.check import verify
 from hydrodss.policy.policy import Options
+from hydrodss.policy.stopping import Simulated
 from hydrodss.policy.storage_grid import Grid
 from hydrodss.progress import Monitor
 from hydrodss.study.editing.settings import with_setting
@@ -119,6 +122,22 @@ def test_a_grid_that_is_too_coarse_is_doubtful_and_verify_says_the_same():
 @pytest.fixture(scope="module")
 def four_lakes():
     return hydrodss.train(hydrodss.Project(many_reservoirs(4, "6 months", 4)), workers=1)
+
+
+@pytest.mark.parametrize(("gap", "shown"), [(0.8, (0.5, 0.3125)), (3, (3, 0.6)), (0.1, (0.1, 0.6))])
+def test_verify_counts_trainings_sample_only_where_its_own_leaves_the_verdict_open(gap, shown, monkeypatch):
+    """In percent. Its own is ± 0.6, and training found 0.2 ± 0.175 on as many paths."""
+    project = hydrodss.train(hydro_thermal(), method="sddp", workers=1)
+    value = project.policy.memory["simulated"][0]
+
+    def samples(passes, *_, **__):
+        percent = passes.learner.scale(value) / 100
+        project.policy.memory["simulated"] = np.array([value, value, 0, 0.2 * percent, 0.175 * percent, 64])
+        yield Simulated(value, value, 0, gap * percent, 0.6 * percent, paths=64)
+
+    monkeypatch.setattr(verify, "simulations", samples)
+    found = {line.key: 100 * line.figure for line in verify_project(project, Options(), Monitor()).lines}
+    assert (found["gap"], found["gap_error"]) == approx(shown)
 
 
 def test_the_steady_state_of_several_reservoirs_is_that_of_a_long_horizon(four_lakes):

@@ -41,6 +41,11 @@ class Evidence:
         """Today's, as it is reported."""
         return self.simulated.promised - (0 if self.slopes is None else self.simulated.gap)
 
+    def memory(self) -> dict[str, Floats]:
+        check = self.simulated
+        sample = np.array([check.promised, check.earned, check.error, check.gap, check.gap_error, check.paths])
+        return {"simulated": sample} | ({} if self.slopes is None else {"earned_slopes": self.slopes})
+
 
 def passes_for(learner: Learner, values: WaterValues) -> Passes:
     """Guided plants have their true storages, unless the values are cuts that left them out."""

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from math import isclose
 
 import numpy as np
 
@@ -60,15 +61,28 @@ def verify(problem: TrainingProblem, policy: Policy, options: Options, monitor: 
 
 
 def _simulated(passes: Passes, policy: Policy, options: Options) -> Simulated:
-    """It takes at most half of a time limit, and goes on for as long as its error alone keeps the verdict open."""
+    """It takes at most half of a time limit, and goes on for as long as its error alone keeps the verdict open.
+
+    Training's own sample is then counted too, since drawing as much again could take half as long as training did.
+    """
     learner, began = passes.learner, time.monotonic()
     enough = max(TRAINING_SHARE * policy.training.lp_solves, CHEAP_DISPATCHES)
-    for check in simulations(passes, policy.values, key=10):
+    for new in simulations(passes, policy.values, key=10):
+        check = _with_trainings(new, policy) if is_open(learner, new) else new
         if learner.workers.solved >= enough and not is_open(learner, check):
             break
         if time.monotonic() - began > (options.time_limit or np.inf) / 4:
             break
     return check
+
+
+def _with_trainings(new: Simulated, policy: Policy) -> Simulated:
+    if "simulated" not in policy.memory:
+        return new
+    promised, earned, error, gap, gap_error, paths = policy.memory["simulated"].tolist()
+    if not isclose(promised, new.promised):  # it was a sample of other values
+        return new
+    return Simulated(promised, earned, error, gap, gap_error, paths=int(paths)).pooled(new)
 
 
 def _afforded(options: Options) -> float:
