@@ -13,7 +13,7 @@ from hydrodss.lp.simplex import is_worn, optimise
 from hydrodss.lp.starting import Kept, keep, start
 from hydrodss.lp.structs import Struct
 
-MOST_NODES = 500  # of a case's search. Past that the best choice so far is taken
+MOST_NODES = 100_000  # of a case's search: about as long as HiGHS takes, which is then left to end it
 AS_GOOD = 1e-8  # a branch that can gain no more than this is not searched
 STEADY_PIVOT = 1e-3  # below this, a changed basic column is factored afresh
 
@@ -120,9 +120,9 @@ def write_watched(job: Job, first: int) -> None:
 
 @compiled
 def solve_case(job: Job, n: int) -> None:
-    """The objective is NaN if any LP of the search could not be verified."""
+    """The objective is NaN if any LP of the search could not be verified, or the search was too long."""
     w, tree, out = job.work, job.tree, n * (1 + 2 * job.watched_count)
-    best, nodes = np.inf, 0
+    best, nodes, gives_up = np.inf, 0, False
     while True:
         nodes += 1
         if solve_node(job) == OPTIMAL:
@@ -136,10 +136,10 @@ def solve_case(job: Job, n: int) -> None:
                 else:
                     best = cost
                     write_watched(job, out + 1)
-        gives_up = not job.is_warm or (nodes > MOST_NODES and not np.isinf(best))
+        gives_up = not job.is_warm or nodes > MOST_NODES
         if not next_branch(w, tree, -np.inf if gives_up else best - AS_GOOD):
             break
-    job.out[out] = best if job.is_warm and not np.isinf(best) else np.nan
+    job.out[out] = np.nan if gives_up or np.isinf(best) else best
 
 
 @compiled

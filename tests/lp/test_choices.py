@@ -9,7 +9,7 @@ from pytest import approx
 
 from hydrodss.lp.choosing import solve_choosing
 from hydrodss.lp.highs import solve_with_highs
-from hydrodss.lp.kernel import try_kernel
+from hydrodss.lp.kernel import solve_with_kernel, try_kernel
 from hydrodss.lp.program import Batch, Choices, LinearProgram, Member, SolveFailed
 
 LINE = [Member(column, column, is_share=True) for column in range(5)]
@@ -52,3 +52,23 @@ def test_both_solvers_make_the_best_choices(seed):
         answers = solve(replace(Batch.single(lp), choices=choices))
         assert answers.objective[0] == approx(best, abs=1e-7)
         assert not choices.broken(lp, answers.primal[0]).any()
+
+
+@pytest.mark.parametrize(("count", "is_handed_over"), [(13, False), (19, True)])
+def test_a_long_search_still_ends_at_the_best(count, is_handed_over):
+    """A knapsack whose items are each wholly in or out, and worth their weight, so that no bound cuts the search.
+
+    The weights are even and the room is odd, so it is never filled.
+    """
+    weights = 2.0 * np.random.default_rng(0).integers(100, 200, count)
+    room = weights.sum() // 4 * 2 + 1
+    matrix = np.vstack([np.tile(np.eye(count), 2), np.pad(weights, (0, count))])
+    rows, columns = np.nonzero(matrix)
+    lower, upper = np.r_[np.zeros(2 * count), np.ones(count), 0], np.r_[np.ones(3 * count), room]
+    lp = LinearProgram.of(rows, columns, matrix[rows, columns], -matrix[-1], lower, upper)
+    batch = replace(Batch.single(lp), choices=Choices.of([[Member(n, 0), Member(count + n, 2)] for n in range(count)]))
+    loads = {0.0}
+    for weight in weights:
+        loads |= {load + weight for load in loads if load + weight <= room}
+    assert np.isnan(try_kernel(batch).objective[0]) == is_handed_over
+    assert -solve_with_kernel(batch).objective[0] == approx(max(loads), abs=1e-6)
