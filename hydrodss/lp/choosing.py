@@ -71,9 +71,9 @@ def chosen(
 
 def solve_choosing(batch: Batch) -> Answers:
     """Any batch, by HiGHS alone. Cases whose plain answer breaks a choice are solved again one by one."""
-    lp = batch.lp
     if not len(batch.choices):
         return solve_with_highs(batch)
+    lp = batch.lp
     whole = solve_with_highs(replace(batch, watched=np.arange(lp.width + lp.height)))
     for n, case in enumerate(batch.cases.tolist()):
         own = replace(lp, data=lp.data.copy())
